@@ -17,7 +17,7 @@ export default defineConfig(
       // Few runs need these packages, so they are required where they are used, out of start-up.
       '@typescript-eslint/no-require-imports': [
         'error',
-        { allow: ['^tr46$', '^node:(crypto|v8)$', '^handlebars$', '/pipeline/build$'] },
+        { allow: ['^tr46$', '^node:(crypto|v8)$', '^handlebars$', '^./build$'] },
       ],
       // Options given here replace the strict preset's, and the rule's own defaults allow all of these.
       '@typescript-eslint/restrict-template-expressions': [

@@ -1,15 +1,15 @@
 // The library. Everything exported here is promised for good, and test/library.test.ts lists it.
-import type { BuildOptions, BuildResult } from './pipeline/build';
+import type { BuildOptions, BuildResult } from './build';
 
-export type { AddressMatch, ConfZone } from './bind/editing/conf-declarations';
-export type { NewStatement } from './bind/editing/conf-new-statement';
-export type { Statement } from './bind/editing/conf-statements';
-export { ParseError } from './bind/editing/errors';
-export { NamedConf, type NamedConfOptions } from './bind/editing/named-conf';
-export type { ZoneFileOptions } from './bind/editing/zone-document';
-export { ZoneFile } from './bind/editing/zone-file';
-export type { NewRecord, RecordQuery, ZoneRecord } from './bind/editing/zone-records';
-export type { Diagnostic } from './diagnostics/diagnostic';
+export type { AddressMatch, ConfZone } from './syntax/named-conf/editing/declarations';
+export type { NewStatement } from './syntax/named-conf/editing/new-statement';
+export type { Statement } from './syntax/named-conf/editing/statements';
+export { ParseError } from './syntax/editing/errors';
+export { NamedConf, type NamedConfOptions } from './syntax/named-conf/editing/named-conf';
+export type { ZoneFileOptions } from './syntax/zone-file/editing/document';
+export { ZoneFile } from './syntax/zone-file/editing/zone-file';
+export type { NewRecord, RecordQuery, ZoneRecord } from './syntax/zone-file/editing/records';
+export type { Diagnostic } from './base/diagnostics/diagnostic';
 export type { BuildOptions, BuildResult };
 
 /**
@@ -18,5 +18,5 @@ export type { BuildOptions, BuildResult };
  */
 export function build(options: BuildOptions): BuildResult {
   // Loaded at the first call, so that a program which only reads files starts fast.
-  return require('./pipeline/build').build(options);
+  return require('./build').build(options);
 }

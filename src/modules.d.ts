@@ -6,7 +6,7 @@ declare namespace NodeJS {
     (id: 'tr46'): typeof import('tr46');
     (id: 'handlebars'): typeof import('handlebars');
     /** From index.ts. */
-    (id: './pipeline/build'): typeof import('./pipeline/build');
+    (id: './pipeline/build'): typeof import('./build');
   }
 }
 

@@ -3,7 +3,7 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from '@jest/globals';
-import { RULES } from '../src/diagnostics/rules';
+import { RULES } from '../src/base/diagnostics/rules';
 import { describeWithBind, runBind } from './support/bind';
 import { nozone, repositoryRoot } from './support/cli';
 import { outputOf } from './support/run';

@@ -45,7 +45,7 @@ function compileSchema() {
 }
 
 function compileTemplates() {
-  const options = readJson('src/render/handlebars-options.json');
+  const options = readJson('src/pipeline/render/handlebars-options.json');
   const entries = readdirSync('templates').map((name) => {
     const specification = Handlebars.precompile(readFileSync(join('templates', name), 'utf8'), options);
     return `${JSON.stringify(name)}: ${specification}`;
@@ -72,8 +72,8 @@ async function bundle() {
   };
   writeLicences(await buildCommand(STAGE, common, define));
   // The library is two bundles, since its readers need none of the packages that `build` loads.
-  const external = [...Object.keys(readJson('package.json').dependencies), './pipeline/build'];
-  await build({ ...common, entryPoints: ['src/index.ts', 'src/pipeline/build.ts'], outdir: STAGE, external });
+  const external = [...Object.keys(readJson('package.json').dependencies), './build'];
+  await build({ ...common, entryPoints: ['src/index.ts', 'src/build.ts'], outdir: STAGE, external });
 }
 
 function emitTypes() {

@@ -1,4 +1,4 @@
-import { command } from './command';
+import { command } from './common/command';
 
 export const schemaCommand = command({
   usage: 'schema',

@@ -1,6 +1,6 @@
-import { Invalid } from '../diagnostics/invalid';
-import { quote } from '../diagnostics/wording';
-import { toByteString } from '../source/encoding';
+import { Invalid } from '../base/diagnostics/invalid';
+import { quote } from '../base/diagnostics/wording';
+import { toByteString } from '../base/encoding';
 
 /** Printable ASCII with no quote or backslash, which is the same escaped and unescaped. */
 const PLAIN = /^[ !#-[\]-~]*$/;

@@ -1,5 +1,5 @@
-import { Invalid } from '../diagnostics/invalid';
-import { quote } from '../diagnostics/wording';
+import { Invalid } from '../base/diagnostics/invalid';
+import { quote } from '../base/diagnostics/wording';
 import { decimalEscape, unescapeBytes } from './escapes';
 
 /**

@@ -1,6 +1,6 @@
 // Changes one entry of a YAML mapping by cutting and pasting text, which leaves all else as it was.
 import { isAlias, isCollection, isMap, isScalar, type Pair, type ParsedNode, type YAMLMap } from 'yaml';
-import { isBlank } from '../config/syntax/yaml';
+import { isBlank } from '../syntax/yaml/read';
 import { scalarText, valueText, type NewValue } from './yaml-text';
 
 export type MapPair = Pair<ParsedNode, ParsedNode | null>;

@@ -1,11 +1,11 @@
 // Sets or removes one key of a zone's definition, and proves that nothing else changed.
 import { isDeepStrictEqual } from 'node:util';
 import { isAlias, isMap, type YAMLMap } from 'yaml';
-import { pairOf, pairsOf, type Node } from '../config/syntax/tree';
-import { isBlank, parseDocuments, parseYaml } from '../config/syntax/yaml';
-import { Invalid } from '../diagnostics/invalid';
-import { closest, quote } from '../diagnostics/wording';
-import { SourceFile } from '../source/file';
+import { Invalid } from '../base/diagnostics/invalid';
+import { closest, quote } from '../base/diagnostics/wording';
+import { SourceFile } from '../base/file';
+import { pairOf, pairsOf, type Node } from '../syntax/tree';
+import { isBlank, parseDocuments, parseYaml } from '../syntax/yaml/read';
 import { Splicer, type MapPair } from './splices';
 import { valueText, type NewValue } from './yaml-text';
 

@@ -1,5 +1,5 @@
-import { quote } from '../diagnostics/wording';
-import { EnvironmentError } from '../source/environment-error';
+import { quote } from '../base/diagnostics/wording';
+import { EnvironmentError } from '../base/environment-error';
 
 /** The time, or the one that SOURCE_DATE_EPOCH sets for a reproducible build. */
 export function currentTime(): Date {

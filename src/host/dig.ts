@@ -1,9 +1,16 @@
 // Asks a name server, through dig.
 import { spawnSync, type SpawnSyncReturns } from 'node:child_process';
+import { EnvironmentError } from '../base/environment-error';
 import { withoutFinalDot, type Name } from '../dns/name';
-import { EnvironmentError } from '../source/environment-error';
-import { PRINT_OPTIONS, questionKey, repliesIn, transferredLines, typeForDig } from './dig-replies';
-import type { Question, Reply } from './dig-replies';
+import {
+  PRINT_OPTIONS,
+  questionKey,
+  repliesIn,
+  transferredLines,
+  typeForDig,
+  type Question,
+  type Reply,
+} from './dig-replies';
 import { codeOf, failure } from './failure';
 import { readKey, unusableKey, withNamelessFile } from './key-file';
 import type { ServerAddress } from './server-address';

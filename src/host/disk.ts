@@ -1,8 +1,8 @@
 import { closeSync, openSync, readdirSync, readSync, realpathSync, statSync, type Dirent } from 'node:fs';
 import { join } from 'node:path';
-import { TooLarge } from '../source/environment-error';
-import { LIMITS, MEGABYTE } from '../source/limits';
-import type { Source } from '../source/source';
+import { TooLarge } from '../base/environment-error';
+import { LIMITS, MEGABYTE } from '../base/limits';
+import type { Source } from '../base/source';
 import { codeOf, failure } from './failure';
 import { renewLocks } from './held-locks';
 

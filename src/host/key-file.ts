@@ -2,12 +2,12 @@
 import { closeSync, mkdtempSync, openSync, rmSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { escapeConfString } from '../bind/conf-text';
-import { parseKeyFile, type Secret } from '../config/server/key-file';
-import { canonicalName } from '../config/server/settings';
-import { decode } from '../source/encoding';
-import { EnvironmentError } from '../source/environment-error';
-import { SourceFile } from '../source/file';
+import { decode } from '../base/encoding';
+import { EnvironmentError } from '../base/environment-error';
+import { SourceFile } from '../base/file';
+import { parseKeyFile, type Secret } from '../pipeline/read/server/key-file';
+import { canonicalName } from '../pipeline/read/server/settings';
+import { escapeConfString } from '../syntax/named-conf/text';
 import { readIfThere } from './disk';
 import { trying } from './failure';
 

@@ -1,7 +1,7 @@
 // The file in which renders note what they wrote to a folder: only that is ever removed.
 import { join } from 'node:path';
-import { EnvironmentError } from '../source/environment-error';
-import { compareText } from '../source/order';
+import { EnvironmentError } from '../base/environment-error';
+import { compareText } from '../base/order';
 import { readIfThere } from './disk';
 
 export const LEDGER_NAME = '.nozone.json';

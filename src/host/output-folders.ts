@@ -1,10 +1,10 @@
 // Brings the output folders in line with a render.
 import { mkdirSync, rmdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { EnvironmentError } from '../base/environment-error';
 import type { Folders } from '../pipeline/layout';
-import { viewOfPath } from '../render/file-names';
-import { FILE_KINDS, SECRET_MODE, type OutputFile } from '../render/output-file';
-import { EnvironmentError } from '../source/environment-error';
+import { viewOfPath } from '../pipeline/render/file-names';
+import { FILE_KINDS, SECRET_MODE, type OutputFile } from '../pipeline/render/output-file';
 import { readIfThere, realPath } from './disk';
 import { quietly, trying } from './failure';
 import { LEDGER_NAME, ledgerText, readLedger, type Deployed, type Ledger } from './ledger';

@@ -1,7 +1,7 @@
 // The files on the disk that the pattern of an include matches.
 import { existsSync, readdirSync } from 'node:fs';
 import { basename, dirname, isAbsolute, sep } from 'node:path';
-import { pathsMatching } from '../source/glob';
+import { pathsMatching } from '../base/glob';
 import { realPath, unlessAbsent } from './disk';
 
 /** In the server's order. `coming` are files to count in though they are not there yet. */

@@ -1,9 +1,9 @@
 // HOST[:PORT]
 import { isIPv6 } from 'node:net';
-import { quote } from '../diagnostics/wording';
+import { quote } from '../base/diagnostics/wording';
+import { EnvironmentError } from '../base/environment-error';
 import { DNS_PORT } from '../dns/address';
 import { MAX_UINT16 } from '../dns/integer';
-import { EnvironmentError } from '../source/environment-error';
 
 export interface ServerAddress {
   readonly host: string;

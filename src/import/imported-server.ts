@@ -1,4 +1,4 @@
-import type { Declaration, View } from '../config/server/settings';
+import type { Declaration, View } from '../pipeline/read/server/settings';
 
 export type ImportedView = Omit<View, 'key'>;
 

@@ -1,7 +1,7 @@
-import type { ConfStatement } from '../bind/conf-syntax';
+import type { Place } from '../base/file';
 import type { Name } from '../dns/name';
-import type { DnsRecord } from '../model/record';
-import type { Place } from '../source/file';
+import type { DnsRecord } from '../pipeline/model/record';
+import type { ConfStatement } from '../syntax/named-conf/syntax';
 
 /** Its owner and the names in its data are absolute. */
 export interface ImportedRecord extends DnsRecord {

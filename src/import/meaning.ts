@@ -1,7 +1,7 @@
 // When two statements of named.conf say the same.
-import { bodyOf, keywordOf, type ConfStatement } from '../bind/conf-syntax';
-import type { Declaration } from '../config/server/settings';
 import { familyOf } from '../dns/address';
+import type { Declaration } from '../pipeline/read/server/settings';
+import { bodyOf, keywordOf, type ConfStatement } from '../syntax/named-conf/syntax';
 
 /** Their blocks hold options, whose order does not count. */
 export const OPTION_BLOCKS = ['zone', 'server'];

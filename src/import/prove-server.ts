@@ -1,6 +1,6 @@
 // Holds the views, ACLs and keys of an imported project to those of its source.
-import { canonicalName, type ServerSettings } from '../config/server/settings';
-import type { Place } from '../source/file';
+import type { Place } from '../base/file';
+import { canonicalName, type ServerSettings } from '../pipeline/read/server/settings';
 import type { ImportedServer } from './imported-server';
 import { definitionOf, meaningOf } from './meaning';
 

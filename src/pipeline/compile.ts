@@ -1,18 +1,18 @@
 import { resolve } from 'node:path';
-import { checkProject } from '../check/checks';
-import { checkViews } from '../check/views';
-import { readProject, type Project } from '../config/project';
-import { derive } from '../derive/derive';
-import { Collector } from '../diagnostics/collector';
-import { expandProject } from '../expand/project';
-import type { Zone } from '../model/zone';
-import { checkFileNames } from '../render/file-names';
-import type { Served } from '../render/served';
-import { keyFileReader } from '../render/servers/key-files';
-import { loadTemplates } from '../render/templates';
-import { EnvironmentError } from '../source/environment-error';
-import { NO_PROGRESS } from '../source/progress';
-import type { Source } from '../source/source';
+import { Collector } from '../base/diagnostics/collector';
+import { EnvironmentError } from '../base/environment-error';
+import { NO_PROGRESS } from '../base/progress';
+import type { Source } from '../base/source';
+import { checkProject } from './check/checks';
+import { checkViews } from './check/views';
+import { derive } from './derive/derive';
+import { expandProject } from './expand/project';
+import type { Zone } from './model/zone';
+import { readProject, type Project } from './read/project';
+import { checkFileNames } from './render/file-names';
+import type { Served } from './render/served';
+import { keyFileReader } from './render/servers/key-files';
+import { loadTemplates } from './render/templates';
 
 export interface CompileOptions {
   /** At least one file or folder. */

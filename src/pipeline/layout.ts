@@ -1,12 +1,12 @@
 import { resolve } from 'node:path';
-import { fitsConfString } from '../bind/conf-text';
-import type { Role } from '../bind/conf-zone-options';
-import type { Project, Target } from '../config/project';
-import { attempt, Invalid } from '../diagnostics/invalid';
-import { quote } from '../diagnostics/wording';
+import { attempt, Invalid } from '../base/diagnostics/invalid';
+import { quote } from '../base/diagnostics/wording';
+import { EnvironmentError } from '../base/environment-error';
 import { parseAddress } from '../dns/address';
-import type { Layout } from '../render/layout';
-import { EnvironmentError } from '../source/environment-error';
+import { fitsConfString } from '../syntax/named-conf/text';
+import type { Role } from '../syntax/named-conf/zone-options';
+import type { Project, Target } from './read/project';
+import type { Layout } from './render/layout';
 
 /** Where the original NoZone put its files. */
 export const ORIGINAL_FOLDERS = { conf: '/etc/named', data: '/var/named/data' };

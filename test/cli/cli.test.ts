@@ -1,7 +1,7 @@
 import { describe, expect, test } from '@jest/globals';
 import { version } from '../../package.json';
-import { diagnosticsText } from '../../src/cli/print/diagnostics/text';
-import { painterFor } from '../../src/cli/terminal';
+import { diagnosticsText } from '../../src/cli/common/diagnostics/text';
+import { painterFor } from '../../src/cli/common/terminal';
 import { nozone } from '../support/cli';
 import { BASE, buildText, site } from '../support/project';
 import { scratch } from '../support/scratch';

@@ -1,14 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from '@jest/globals';
-import { parseDataText } from '../../src/bind/zone-words';
-import { attempt, Invalid } from '../../src/diagnostics/invalid';
+import { attempt, Invalid } from '../../src/base/diagnostics/invalid';
 import { parseIpv4 } from '../../src/dns/address';
 import { absolute, parseZoneFileName, wireLength } from '../../src/dns/name';
 import { dataText, mapNames, namesIn, type RecordData } from '../../src/dns/record-data';
 import { textData } from '../../src/dns/text-data';
 import { MAX_DATA_BYTES, recordData } from '../../src/dns/types/parse';
 import { TYPE_NAMES, typeNamed, type RecordType } from '../../src/dns/types/table';
+import { parseDataText } from '../../src/syntax/zone-file/words';
 import { compileZone, describeWithBind, runBind } from '../support/bind';
 import { scratch } from '../support/scratch';
 

@@ -1,8 +1,8 @@
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { parse } from 'yaml';
+import { SourceFile } from '../../src/base/file';
 import { editZone } from '../../src/edit/zone-edit';
-import { SourceFile } from '../../src/source/file';
 
 const HEAD = 'x-a: &a {www: web}\nzones:\n  site:\n';
 const indented = (text) => HEAD + text.replace(/^(?=.)/gm, '    ');

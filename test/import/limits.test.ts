@@ -1,5 +1,5 @@
 import { afterEach, expect, jest, test } from '@jest/globals';
-import { LIMITS } from '../../src/source/limits';
+import { LIMITS } from '../../src/base/limits';
 import { HEAD, imported } from './sources-support';
 
 const list = (length, item) => Array.from({ length }, (_, index) => item(index));

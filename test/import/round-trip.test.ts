@@ -4,8 +4,8 @@ import fc from 'fast-check';
 import { isSerialAbove } from '../../src/dns/serial';
 import { serialOf } from '../../src/import/structure/serials';
 import { build } from '../../src/index';
-import { recordKey } from '../../src/model/record';
-import { projects } from '../check/projects';
+import { recordKey } from '../../src/pipeline/model/record';
+import { projects } from '../pipeline/check/projects';
 import { NOW } from '../support/project';
 import { imported, zoneOf } from './structure-support';
 

@@ -1,7 +1,7 @@
 import { expect } from '@jest/globals';
-import { importZones, type ImportRequest } from '../../src/commands/import';
+import { memorySource } from '../../src/base/memory';
+import { importZones, type ImportRequest } from '../../src/cli/import/import';
 import { build } from '../../src/index';
-import { memorySource } from '../../src/source/memory';
 import { NOW, recordsOf } from '../support/project';
 
 export const HEAD = '$TTL 1h\n@ SOA ns1.example.net. hostmaster 7 1h 15m 1w 1h\n@ NS ns1.example.net.\n';

@@ -1,10 +1,10 @@
 // Builds small projects in memory, through the library.
 import { expect } from '@jest/globals';
-import { readZoneFile } from '../../src/bind/zone-reader';
+import { SourceFile } from '../../src/base/file';
 import { relative } from '../../src/dns/name';
 import { dataText, mapNames } from '../../src/dns/record-data';
 import { build, type BuildOptions, type BuildResult } from '../../src/index';
-import { SourceFile } from '../../src/source/file';
+import { readZoneFile } from '../../src/syntax/zone-file/reader';
 
 export const NOW = new Date(1_800_000_000_000);
 

@@ -1,6 +1,6 @@
 // The grammar of RFC 7208, section 12.
-import { Invalid } from '../../diagnostics/invalid';
-import { closest, quote } from '../../diagnostics/wording';
+import { Invalid } from '../../base/diagnostics/invalid';
+import { closest, quote } from '../../base/diagnostics/wording';
 import { ADDRESS_BITS, familyOf, parseNetwork, type Family } from '../address';
 
 export interface SpfTerm {

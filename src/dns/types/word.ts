@@ -1,4 +1,4 @@
-import type { Place } from '../../source/file';
+import type { Place } from '../../base/file';
 
 /** One word of a zone file. */
 export interface Word {

@@ -1,10 +1,10 @@
 // The ACLs and keys that the imported zones and views name. The others stay in the server's named.conf.
-import { referencesIn, type ConfReference } from '../../bind/conf-address-match';
-import { bodyOf, keywordOf, type ConfStatement } from '../../bind/conf-syntax';
-import { parseLabel } from '../../config/definition/serving';
-import { canonicalName, type Declaration } from '../../config/server/settings';
-import { checkShape } from '../../config/server/statements';
-import { attempt, Invalid } from '../../diagnostics/invalid';
+import { attempt, Invalid } from '../../base/diagnostics/invalid';
+import { parseLabel } from '../../pipeline/read/definition/serving';
+import { canonicalName, type Declaration } from '../../pipeline/read/server/settings';
+import { checkShape } from '../../pipeline/read/server/statements';
+import { referencesIn, type ConfReference } from '../../syntax/named-conf/address-match';
+import { bodyOf, keywordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import type { ImportedServer } from '../imported-server';
 import type { ConfFiles } from './conf-files';
 import { nameOf } from './conf-views';

@@ -1,14 +1,14 @@
 // A named.conf with its includes put in their places, and the files that its paths lead to.
 import { dirname, isAbsolute } from 'node:path';
-import { CONTAINERS, missingSemicolon } from '../../bind/conf-semicolons';
-import { keywordOf, parseConf, wordOf, type ConfStatement } from '../../bind/conf-syntax';
-import { Invalid } from '../../diagnostics/invalid';
-import { quote } from '../../diagnostics/wording';
-import { EnvironmentError } from '../../source/environment-error';
-import type { SourceFile } from '../../source/file';
-import { isPattern, pathsMatching } from '../../source/glob';
-import { LIMITS } from '../../source/limits';
-import { displayPath } from '../../source/open';
+import { Invalid } from '../../base/diagnostics/invalid';
+import { quote } from '../../base/diagnostics/wording';
+import { EnvironmentError } from '../../base/environment-error';
+import type { SourceFile } from '../../base/file';
+import { isPattern, pathsMatching } from '../../base/glob';
+import { LIMITS } from '../../base/limits';
+import { displayPath } from '../../base/open';
+import { CONTAINERS, missingSemicolon } from '../../syntax/named-conf/semicolons';
+import { keywordOf, parseConf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import type { Reading } from './reading';
 
 const KEY_FILE = /\.keys?$/;

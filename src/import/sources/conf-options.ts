@@ -1,9 +1,9 @@
 // The options that a primary zone takes along: its own, and those of its view and the server that nozone has to know.
-import { Cursor } from '../../bind/conf-cursor';
-import { isDynamic, optionNamed, withWords } from '../../bind/conf-outer-options';
-import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../bind/conf-syntax';
-import { SOURCE_OPTIONS, suits, ZONE_OPTIONS } from '../../bind/conf-zone-options';
-import { quote } from '../../diagnostics/wording';
+import { quote } from '../../base/diagnostics/wording';
+import { Cursor } from '../../syntax/named-conf/cursor';
+import { isDynamic, optionNamed, withWords } from '../../syntax/named-conf/outer-options';
+import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
+import { SOURCE_OPTIONS, suits, ZONE_OPTIONS } from '../../syntax/named-conf/zone-options';
 import { withoutOutdated } from './conf-outdated';
 import type { Reading } from './reading';
 import { signs } from './served';

@@ -1,6 +1,6 @@
 // What older servers put after an address, and a project cannot have.
-import { keywordOf, type ConfPart, type ConfStatement } from '../../bind/conf-syntax';
-import { describePlace } from '../../source/file';
+import { describePlace } from '../../base/file';
+import { keywordOf, type ConfPart, type ConfStatement } from '../../syntax/named-conf/syntax';
 import type { Reading } from './reading';
 
 const SOURCE_OPTION = /^(?:notify|parental|transfer)-source(?:-v6)?$/;

@@ -1,11 +1,11 @@
 // The views of a named.conf. named takes no view in two parts, so all that one holds has to come along.
-import { optionNamed, withWords } from '../../bind/conf-outer-options';
-import { keywordsAt } from '../../bind/conf-server-options';
-import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../bind/conf-syntax';
-import { parseLabel } from '../../config/definition/serving';
-import { checkShape } from '../../config/server/statements';
-import { Invalid } from '../../diagnostics/invalid';
-import { quote } from '../../diagnostics/wording';
+import { Invalid } from '../../base/diagnostics/invalid';
+import { quote } from '../../base/diagnostics/wording';
+import { parseLabel } from '../../pipeline/read/definition/serving';
+import { checkShape } from '../../pipeline/read/server/statements';
+import { optionNamed, withWords } from '../../syntax/named-conf/outer-options';
+import { keywordsAt } from '../../syntax/named-conf/server-options';
+import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import type { ImportedView } from '../imported-server';
 import type { ConfFiles } from './conf-files';
 import { withoutOutdated } from './conf-outdated';

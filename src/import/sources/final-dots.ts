@@ -1,7 +1,7 @@
 // Names that were most likely meant to end in a dot.
-import type { FileRecord } from '../../bind/zone-reader';
-import type { Report } from '../../diagnostics/problem';
+import type { Report } from '../../base/diagnostics/problem';
 import { absolute, isWithin, labelsOf, ROOT, withAncestors, type Name } from '../../dns/name';
+import type { FileRecord } from '../../syntax/zone-file/reader';
 
 const TOP_LEVEL_LABEL = /^(?:[a-z]{2,}|xn--.+)$/;
 

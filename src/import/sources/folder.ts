@@ -1,9 +1,9 @@
 // A folder of zone files, with all that gathers beside them.
 import { join } from 'node:path';
+import type { SourceFile } from '../../base/file';
+import { displayPath } from '../../base/open';
+import { sortedBy } from '../../base/order';
 import { ROOT, labelsOf } from '../../dns/name';
-import type { SourceFile } from '../../source/file';
-import { displayPath } from '../../source/open';
-import { sortedBy } from '../../source/order';
 import type { ImportedZone } from '../imported-zone';
 import { hasSoa, kindOf, type FileKind } from './kind';
 import { isSplitZone, readOctodnsFile, readSplitZone } from './octodns';

@@ -1,7 +1,7 @@
 // What named keeps beside a zone file: a journal, and for inline signing a signed copy with its own.
+import { displayPath } from '../../base/open';
 import { withoutFinalDot } from '../../dns/name';
 import { greatestSerial, isSerialAbove, SOA_SERIAL_FIELD } from '../../dns/serial';
-import { displayPath } from '../../source/open';
 import type { ImportedZone } from '../imported-zone';
 import { serialOf } from '../structure/serials';
 import type { Reading } from './reading';

@@ -1,5 +1,5 @@
 // Tells what a file is, by its name and by how it starts.
-import type { SourceFile } from '../../source/file';
+import type { SourceFile } from '../../base/file';
 import { isPrivateKey } from './secrets';
 import { isRaw } from './zone-file';
 

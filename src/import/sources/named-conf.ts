@@ -1,13 +1,13 @@
 // The primary zones of a named.conf, and what has to come with them.
-import { isDynamic, optionNamed, reachingOptions } from '../../bind/conf-outer-options';
-import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../bind/conf-syntax';
-import { BUILT_IN_POLICIES } from '../../config/server/references';
-import { canonicalName } from '../../config/server/settings';
-import { Invalid } from '../../diagnostics/invalid';
-import { quote } from '../../diagnostics/wording';
+import { Invalid } from '../../base/diagnostics/invalid';
+import { quote } from '../../base/diagnostics/wording';
+import type { SourceFile } from '../../base/file';
 import { withoutFinalDot } from '../../dns/name';
 import { parseDomain } from '../../dns/typed-name';
-import type { SourceFile } from '../../source/file';
+import { BUILT_IN_POLICIES } from '../../pipeline/read/server/references';
+import { canonicalName } from '../../pipeline/read/server/settings';
+import { isDynamic, optionNamed, reachingOptions } from '../../syntax/named-conf/outer-options';
+import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import type { ImportedServer } from '../imported-server';
 import type { ImportedZone } from '../imported-zone';
 import { meaningOfAll } from '../meaning';

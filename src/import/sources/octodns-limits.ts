@@ -1,8 +1,8 @@
 // Holds octoDNS's YAML to the limits of a project's. An alias or an !include stands for all that it repeats.
-import { pairsOf, tooDeep, type Node } from '../../config/syntax/tree';
-import { Invalid } from '../../diagnostics/invalid';
-import type { Place } from '../../source/file';
-import { LIMITS } from '../../source/limits';
+import { Invalid } from '../../base/diagnostics/invalid';
+import type { Place } from '../../base/file';
+import { LIMITS } from '../../base/limits';
+import { pairsOf, tooDeep, type Node } from '../../syntax/tree';
 
 export class OverLimit extends Invalid {}
 

@@ -1,15 +1,15 @@
 // The value of an octoDNS record, as record data.
-import { parseDataText } from '../../bind/zone-words';
-import { itemsOf, pairOf, pairsOf, type Node } from '../../config/syntax/tree';
-import { Invalid } from '../../diagnostics/invalid';
-import { quote, series } from '../../diagnostics/wording';
+import { Invalid } from '../../base/diagnostics/invalid';
+import { quote, series } from '../../base/diagnostics/wording';
+import { toByteString } from '../../base/encoding';
 import { quoteBytes } from '../../dns/escapes';
 import { MAX_UINT8 } from '../../dns/integer';
 import type { RecordData } from '../../dns/record-data';
 import { textData } from '../../dns/text-data';
 import type { NameReader } from '../../dns/types/parse';
 import type { RecordType } from '../../dns/types/table';
-import { toByteString } from '../../source/encoding';
+import { itemsOf, pairOf, pairsOf, type Node } from '../../syntax/tree';
+import { parseDataText } from '../../syntax/zone-file/words';
 
 const SERVICE = 'svcpriority targetname svcparams=';
 

@@ -1,13 +1,13 @@
 // octoDNS's YAML, which differs from ours in its `!include` tag.
 import { dirname, resolve } from 'node:path';
 import * as yaml from 'yaml';
-import { isReadable } from '../../config/syntax/parse';
-import { addPair, itemsOf, pairsOf, type Node, type Pair } from '../../config/syntax/tree';
-import { isBlank, parseDocuments } from '../../config/syntax/yaml';
-import { explainYamlErrors, secondDocument } from '../../config/syntax/yaml-errors';
-import { attempt, Invalid } from '../../diagnostics/invalid';
-import { quote } from '../../diagnostics/wording';
-import type { Place, SourceFile } from '../../source/file';
+import { attempt, Invalid } from '../../base/diagnostics/invalid';
+import { quote } from '../../base/diagnostics/wording';
+import type { Place, SourceFile } from '../../base/file';
+import { isReadable } from '../../syntax/parse';
+import { addPair, itemsOf, pairsOf, type Node, type Pair } from '../../syntax/tree';
+import { explainYamlErrors, secondDocument } from '../../syntax/yaml/errors';
+import { isBlank, parseDocuments } from '../../syntax/yaml/read';
 import { assertShallow, OverLimit, Repeats } from './octodns-limits';
 import type { Reading } from './reading';
 

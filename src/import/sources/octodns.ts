@@ -1,8 +1,9 @@
 // The zone files of octoDNS's YamlProvider.
 import { basename, join } from 'node:path';
-import { itemsOf, pairOf, pairsOf, type Node, type Pair } from '../../config/syntax/tree';
-import { Invalid } from '../../diagnostics/invalid';
-import { closest, quote } from '../../diagnostics/wording';
+import { Invalid } from '../../base/diagnostics/invalid';
+import { closest, quote } from '../../base/diagnostics/wording';
+import type { Place, SourceFile } from '../../base/file';
+import { slipInValue } from '../../base/lookalikes';
 import { parseTtl } from '../../dns/duration';
 import {
   absolute,
@@ -17,8 +18,7 @@ import {
 import { parseDomain, parseName } from '../../dns/typed-name';
 import { recordData } from '../../dns/types/parse';
 import { TYPE_NAMES, typeNamed } from '../../dns/types/table';
-import type { Place, SourceFile } from '../../source/file';
-import { slipInValue } from '../../source/lookalikes';
+import { itemsOf, pairOf, pairsOf, type Node, type Pair } from '../../syntax/tree';
 import type { ImportedRecord, ImportedZone } from '../imported-zone';
 import { dataOf, textIn } from './octodns-values';
 import { OctodnsYaml } from './octodns-yaml';

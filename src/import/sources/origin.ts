@@ -1,11 +1,11 @@
 // The domain of a zone file that comes without a named.conf.
 import { basename } from 'node:path';
-import type { FileRecord } from '../../bind/zone-reader';
-import { attempt, Invalid } from '../../diagnostics/invalid';
-import type { Problem } from '../../diagnostics/problem';
+import { attempt, Invalid } from '../../base/diagnostics/invalid';
+import type { Problem } from '../../base/diagnostics/problem';
 import { isWithin, labelsOf, withoutFinalDot, type Name } from '../../dns/name';
 import { namesIn } from '../../dns/record-data';
 import { parseDomain } from '../../dns/typed-name';
+import type { FileRecord } from '../../syntax/zone-file/reader';
 import type { ImportedZone } from '../imported-zone';
 import { withServedSerial } from './journals';
 import type { Reading } from './reading';

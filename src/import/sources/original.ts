@@ -1,18 +1,18 @@
 // A .cfg file of the original NoZone.
 import { Document, Pair, Scalar, YAMLMap, YAMLSeq } from 'yaml';
-import { MAIN_FILE } from '../../config/files';
-import { parseCfg } from '../../config/syntax/cfg';
-import { pairOf, pairsOf, type Node } from '../../config/syntax/tree';
-import type { Diagnostic } from '../../diagnostics/diagnostic';
+import type { Diagnostic } from '../../base/diagnostics/diagnostic';
+import type { Place, SourceFile } from '../../base/file';
+import { memorySource } from '../../base/memory';
 import { absolute } from '../../dns/name';
 import { mapNames } from '../../dns/record-data';
 import { SOA_SERIAL_FIELD } from '../../dns/serial';
-import { recordKey } from '../../model/record';
-import type { Zone } from '../../model/zone';
 import { compile } from '../../pipeline/compile';
-import { newSerial } from '../../render/serial';
-import type { Place, SourceFile } from '../../source/file';
-import { memorySource } from '../../source/memory';
+import { recordKey } from '../../pipeline/model/record';
+import type { Zone } from '../../pipeline/model/zone';
+import { MAIN_FILE } from '../../pipeline/read/files';
+import { newSerial } from '../../pipeline/render/serial';
+import { parseCfg } from '../../syntax/cfg';
+import { pairOf, pairsOf, type Node } from '../../syntax/tree';
 import type { ImportedZone } from '../imported-zone';
 import { prove, type Proof } from '../prove';
 import type { Reading } from './reading';

@@ -1,5 +1,5 @@
-import { confWithoutSecrets, namesASecret } from '../../diagnostics/secrets';
-import { SourceFile } from '../../source/file';
+import { confWithoutSecrets, namesASecret } from '../../base/diagnostics/secrets';
+import { SourceFile } from '../../base/file';
 
 /** It parses as it stands, but diagnostics show its lines with stars for the secrets. */
 class GuardedFile extends SourceFile {

@@ -1,10 +1,10 @@
 // From the records of a file to the zone that named would serve, less what a signer made.
-import { keywordOf, wordOf, type ConfStatement } from '../../bind/conf-syntax';
-import type { FileRecord } from '../../bind/zone-reader';
-import { setKey } from '../../diff/record-sets';
 import { isWithin, withoutFinalDot, type Name } from '../../dns/name';
 import { dataText } from '../../dns/record-data';
 import { SIGNATURES, SIGNING_STATE } from '../../dns/signer-types';
+import { setKey } from '../../inspect/diff/record-sets';
+import { keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
+import type { FileRecord } from '../../syntax/zone-file/reader';
 import type { ImportedRecord, ImportedZone } from '../imported-zone';
 import type { Reading } from './reading';
 import { decidingRecords } from './set-ttls';

@@ -1,7 +1,7 @@
 // The one TTL that named gives a set whose records differ.
-import type { FileRecord } from '../../bind/zone-reader';
-import { Runs } from '../../bind/zone-runs';
-import { setKey } from '../../diff/record-sets';
+import { setKey } from '../../inspect/diff/record-sets';
+import type { FileRecord } from '../../syntax/zone-file/reader';
+import { Runs } from '../../syntax/zone-file/runs';
 
 /** By set, the record whose TTL stands: a later run overrules an earlier one, and $GENERATE stores at once. */
 export function decidingRecords(records: readonly FileRecord[]): Map<string, FileRecord> {

@@ -1,10 +1,10 @@
 // From the sources that a user names to their zones, each domain once in a view.
 import { basename, resolve } from 'node:path';
-import { canonicalName, type Declaration } from '../../config/server/settings';
-import { quote } from '../../diagnostics/wording';
+import { quote } from '../../base/diagnostics/wording';
+import { EnvironmentError } from '../../base/environment-error';
+import { SourceFile } from '../../base/file';
 import { withoutFinalDot, type Name } from '../../dns/name';
-import { EnvironmentError } from '../../source/environment-error';
-import { SourceFile } from '../../source/file';
+import { canonicalName, type Declaration } from '../../pipeline/read/server/settings';
 import { NO_SERVER, type ImportedServer } from '../imported-server';
 import type { ImportedZone } from '../imported-zone';
 import { definitionOf } from '../meaning';

@@ -1,12 +1,12 @@
 // axfr://HOST[:PORT]/DOMAIN
 import { isIPv6 } from 'node:net';
-import { attempt, Invalid } from '../../diagnostics/invalid';
-import { quote } from '../../diagnostics/wording';
+import { attempt, Invalid } from '../../base/diagnostics/invalid';
+import { quote } from '../../base/diagnostics/wording';
+import { EnvironmentError } from '../../base/environment-error';
 import { DNS_PORT } from '../../dns/address';
 import { MAX_UINT16 } from '../../dns/integer';
 import type { Name } from '../../dns/name';
 import { parseDomain } from '../../dns/typed-name';
-import { EnvironmentError } from '../../source/environment-error';
 
 export interface Transfer {
   readonly host: string;

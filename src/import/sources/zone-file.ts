@@ -1,11 +1,11 @@
 import { dirname } from 'node:path';
-import { readZoneFile, type FileRecord } from '../../bind/zone-reader';
-import { slipsInZone } from '../../bind/zone-slips';
-import { Invalid } from '../../diagnostics/invalid';
-import type { Report } from '../../diagnostics/problem';
-import { quote } from '../../diagnostics/wording';
+import { Invalid } from '../../base/diagnostics/invalid';
+import type { Report } from '../../base/diagnostics/problem';
+import { quote } from '../../base/diagnostics/wording';
+import type { Place, SourceFile } from '../../base/file';
 import { withoutFinalDot, type Name } from '../../dns/name';
-import type { Place, SourceFile } from '../../source/file';
+import { readZoneFile, type FileRecord } from '../../syntax/zone-file/reader';
+import { slipsInZone } from '../../syntax/zone-file/slips';
 import type { ImportedZone } from '../imported-zone';
 import { checkFinalDots } from './final-dots';
 import type { Reading } from './reading';

@@ -1,7 +1,7 @@
 // The facts that the very same zones hold, on one topic, make a base if they are worth a name.
+import { sortedBy } from '../../base/order';
 import { APEX } from '../../dns/name';
-import { append } from '../../model/content';
-import { sortedBy } from '../../source/order';
+import { append } from '../../pipeline/model/content';
 import { isList, united, type Fact, type Topic, type Tree } from './fact';
 import type { Group } from './groups';
 

@@ -1,5 +1,5 @@
 // Which definitions go into which file.
-import { MAIN_FILE } from '../../config/files';
+import { MAIN_FILE } from '../../pipeline/read/files';
 import type { Definition, Tree } from './fact';
 import { projectText } from './yaml';
 

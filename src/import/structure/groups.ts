@@ -1,7 +1,7 @@
 // Domains with the same content share one zone.
+import type { Progress } from '../../base/progress';
 import { withoutFinalDot } from '../../dns/name';
-import { append } from '../../model/content';
-import type { Progress } from '../../source/progress';
+import { append } from '../../pipeline/model/content';
 import type { ImportedZone } from '../imported-zone';
 import { item, united, type Fact, type Item } from './fact';
 import { findMachines } from './machines';

@@ -1,8 +1,8 @@
 // Addresses that always stand together make one machine, so each address is written once.
 import type { Name } from '../../dns/name';
 import { dataText } from '../../dns/record-data';
-import { append } from '../../model/content';
-import { isAddress } from '../../model/namespace';
+import { append } from '../../pipeline/model/content';
+import { isAddress } from '../../pipeline/model/namespace';
 import { addressesOf, type Host, type Machine } from './machine';
 import { canName, nameMachines } from './machine-names';
 import type { ZoneSets } from './sets';

@@ -1,6 +1,6 @@
 // Zones list one provider's mail servers with priorities of their own, or with a server more. The servers
 // are then written once, in a base whose priorities are variables where the zones disagree.
-import { append } from '../../model/content';
+import { append } from '../../pipeline/model/content';
 import { item, mappingOf, type Definition, type Fact } from './fact';
 import { providerLabel, type UniqueNames } from './naming';
 import { commonest } from './sets';

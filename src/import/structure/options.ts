@@ -1,11 +1,11 @@
 // A zone's options, as entries of `named` where no section gives them.
-import { keywordOf, type ConfStatement } from '../../bind/conf-syntax';
-import { checkHostNames } from '../../check/names';
-import { checkSizes } from '../../check/sizes';
 import { withoutFinalDot } from '../../dns/name';
-import { Content } from '../../model/content';
-import { heldRecord } from '../../model/record';
-import type { Zone } from '../../model/zone';
+import { checkHostNames } from '../../pipeline/check/names';
+import { checkSizes } from '../../pipeline/check/sizes';
+import { Content } from '../../pipeline/model/content';
+import { heldRecord } from '../../pipeline/model/record';
+import type { Zone } from '../../pipeline/model/zone';
+import { keywordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import type { ImportedZone } from '../imported-zone';
 import { item, type Fact, type Tree } from './fact';
 import { servingFacts } from './serving';

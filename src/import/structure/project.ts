@@ -1,9 +1,9 @@
 // From zones as a server has them to the files of a project.
 
+import { sortedBy } from '../../base/order';
+import { NO_PROGRESS, type Progress } from '../../base/progress';
 import { withoutFinalDot } from '../../dns/name';
-import { append } from '../../model/content';
-import { sortedBy } from '../../source/order';
-import { NO_PROGRESS, type Progress } from '../../source/progress';
+import { append } from '../../pipeline/model/content';
 import { NO_SERVER, type ImportedServer } from '../imported-server';
 import type { ImportedZone } from '../imported-zone';
 import { basesNeeded, factIn, findBases, type Base } from './bases';

@@ -1,6 +1,6 @@
 // The top-level keys that describe the server.
-import type { Declaration } from '../../config/server/settings';
-import { escapeVariables } from '../../config/definition/variables';
+import { escapeVariables } from '../../pipeline/read/definition/variables';
+import type { Declaration } from '../../pipeline/read/server/settings';
 import type { ImportedServer } from '../imported-server';
 import { mappingOf, type Tree } from './fact';
 import { entryOf, statementsTree } from './statements';

@@ -1,7 +1,7 @@
 // `transfer` and `dnssec`, where they give the very options that a zone has.
-import { referencesIn } from '../../bind/conf-address-match';
-import { optionNamed } from '../../bind/conf-outer-options';
-import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../bind/conf-syntax';
+import { referencesIn } from '../../syntax/named-conf/address-match';
+import { optionNamed } from '../../syntax/named-conf/outer-options';
+import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import { meaningOfAll } from '../meaning';
 import { item, mappingOf, oneOrList, type Fact, type Tree } from './fact';
 import { BLANK_ZONE, zonesOfTrial } from './trial';

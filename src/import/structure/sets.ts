@@ -1,7 +1,7 @@
 // A zone's records as sets, with the spelling that its names have in a project.
 import { absolute, APEX, isWithin, relative, ROOT, type Name } from '../../dns/name';
-import { DEFAULT_LIFETIMES } from '../../expand/soa';
-import { append } from '../../model/content';
+import { DEFAULT_LIFETIMES } from '../../pipeline/expand/soa';
+import { append } from '../../pipeline/model/content';
 import type { ImportedRecord, ImportedZone } from '../imported-zone';
 
 export interface RecordSet {

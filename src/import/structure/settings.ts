@@ -1,5 +1,6 @@
 // What every zone has, said or not: the fields of its SOA, and its TTLs. Unlike other facts, they override.
-import { attempt } from '../../diagnostics/invalid';
+import { attempt } from '../../base/diagnostics/invalid';
+import { sortedBy } from '../../base/order';
 import { unescapeBytes } from '../../dns/escapes';
 import {
   absolute,
@@ -13,9 +14,8 @@ import {
 } from '../../dns/name';
 import { namesIn } from '../../dns/record-data';
 import { parseMailbox } from '../../dns/typed-name';
-import { DEFAULT_LIFETIMES, TIMERS } from '../../expand/soa';
-import { append } from '../../model/content';
-import { sortedBy } from '../../source/order';
+import { DEFAULT_LIFETIMES, TIMERS } from '../../pipeline/expand/soa';
+import { append } from '../../pipeline/model/content';
 import { factKey, item, type Fact, type Tree } from './fact';
 import { commonest, type ZoneSets } from './sets';
 import type { Spellings } from './spelling';

@@ -1,5 +1,5 @@
 // What the SOA shares goes with the name servers. Where several sets of those have the same, it gets a base of its own.
-import { append } from '../../model/content';
+import { append } from '../../pipeline/model/content';
 import { factKey, type Definition, type Fact } from './fact';
 import type { UniqueNames } from './naming';
 

@@ -1,10 +1,10 @@
 // Statements of named.conf as YAML.
-import { ADDRESS_MATCH_LISTS, quotedValue, SERVER_LISTS } from '../../bind/conf-options';
-import { printStatement } from '../../bind/conf-print';
-import { keywordOf, type ConfPart, type ConfStatement } from '../../bind/conf-syntax';
-import { escapeVariables } from '../../config/definition/variables';
-import { attempt, Invalid } from '../../diagnostics/invalid';
-import { append } from '../../model/content';
+import { attempt, Invalid } from '../../base/diagnostics/invalid';
+import { append } from '../../pipeline/model/content';
+import { escapeVariables } from '../../pipeline/read/definition/variables';
+import { ADDRESS_MATCH_LISTS, quotedValue, SERVER_LISTS } from '../../syntax/named-conf/options';
+import { printStatement } from '../../syntax/named-conf/print';
+import { keywordOf, type ConfPart, type ConfStatement } from '../../syntax/named-conf/syntax';
 import { OPTION_BLOCKS } from '../meaning';
 import type { Tree } from './fact';
 

@@ -1,10 +1,10 @@
 // A TXT set as facts.
-import { escapeVariables } from '../../config/definition/variables';
+import { decode, toByteString } from '../../base/encoding';
+import { looksPasted } from '../../base/lookalikes';
 import { APEX, isAbsolute } from '../../dns/name';
 import { dataText, type RecordData } from '../../dns/record-data';
 import { isSpf, textData, textOf } from '../../dns/text-data';
-import { decode, toByteString } from '../../source/encoding';
-import { looksPasted } from '../../source/lookalikes';
+import { escapeVariables } from '../../pipeline/read/definition/variables';
 import type { ImportedRecord } from '../imported-zone';
 import { item, mappingOf, type Fact, type Topic, type Tree } from './fact';
 import type { Machine } from './machine';

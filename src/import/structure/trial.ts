@@ -1,6 +1,6 @@
-import type { Zone } from '../../model/zone';
+import { memorySource } from '../../base/memory';
 import { compile } from '../../pipeline/compile';
-import { memorySource } from '../../source/memory';
+import type { Zone } from '../../pipeline/model/zone';
 
 export const BLANK_ZONE = { domains: 'invalid', dns: 'ns.test.' };
 

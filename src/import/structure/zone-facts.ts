@@ -1,11 +1,11 @@
 // The records of one zone as facts, in the shortest section that gives the very same records.
-import { escapeVariables } from '../../config/definition/variables';
+import { compareText } from '../../base/order';
 import { formatDuration } from '../../dns/duration';
 import { APEX, ROOT, type Name } from '../../dns/name';
 import { dataText, mapNames, namesIn } from '../../dns/record-data';
 import { isSpf } from '../../dns/text-data';
-import { isAddress } from '../../model/namespace';
-import { compareText } from '../../source/order';
+import { isAddress } from '../../pipeline/model/namespace';
+import { escapeVariables } from '../../pipeline/read/definition/variables';
 import type { ImportedRecord } from '../imported-zone';
 import { item, mappingOf, oneOrList, type Fact, type Item, type Topic } from './fact';
 import { addressesOf, type Machine } from './machine';

@@ -1,0 +1,167 @@
+import type { Place, SourceFile } from '../file';
+import { firstLookalike } from '../lookalikes';
+import { compareText } from '../order';
+import type { Diagnostic, Location } from './diagnostic';
+import type { Note, Problem, Report } from './problem';
+import { Reaches, type Reach } from './reaches';
+import { RULES, type Level, type RuleLevels, type RuleName, type Severity } from './rules';
+import { withoutSecrets } from './secrets';
+import { quote } from './wording';
+
+export type { Reach };
+
+/** As many diagnostics as a person is shown, and so as many as are worth a guess. */
+export const MOST_SHOWN = 100;
+
+interface Finding {
+  readonly problem: Problem;
+  reaches: Reaches;
+}
+
+interface Judged extends Judgement {
+  readonly problem: Problem;
+}
+
+/** What the problems of one rule come to, where they touch the same zones and domains. */
+interface Judgement {
+  readonly severity: Severity;
+  readonly reaches: readonly Reach[];
+}
+
+type Reached = Pick<Diagnostic, 'zones' | 'domains'>;
+
+/** Gathers the problems of a run, and keeps one for each rule and place. */
+export class Collector {
+  /** The project's top-level `rules`. */
+  levels: RuleLevels = new Map();
+  /** The domains that a zone's definition reaches, once inheritance is known. */
+  heirsOf: (zone: string) => readonly Reach[] = () => [];
+
+  /** By the offset at which they start. */
+  private readonly findings = new Map<SourceFile, Map<number, Finding[]>>();
+  private readonly nobody = new Reaches();
+
+  /** For a problem that belongs to no zone. */
+  readonly report: Report = (problem) => {
+    this.findingOf(problem);
+  };
+
+  within(reach: Reach): Report {
+    return (problem) => {
+      const finding = this.findingOf(problem);
+      finding.reaches = finding.reaches.with(reach);
+    };
+  }
+
+  hasErrors(): boolean {
+    return this.judged().some(isError);
+  }
+
+  /** Errors first, so that warnings never crowd them out, and then in reading order. */
+  list(): Diagnostic[] {
+    const reachedBy = remembering((reaches: readonly Reach[]) => this.reachedBy(reaches));
+    return this.judged()
+      .sort(
+        (a, b) =>
+          compareText(a.severity, b.severity) ||
+          compareText(a.problem.at.file.path, b.problem.at.file.path) ||
+          a.problem.at.start - b.problem.at.start,
+      )
+      .map((judged, index) => describe(judged, reachedBy(judged.reaches), index < MOST_SHOWN));
+  }
+
+  private findingOf(problem: Problem): Finding {
+    const { file, start } = problem.at;
+    let inFile = this.findings.get(file);
+    if (!inFile) this.findings.set(file, (inFile = new Map<number, Finding[]>()));
+    let atPlace = inFile.get(start);
+    if (!atPlace) inFile.set(start, (atPlace = []));
+    let finding = atPlace.find((other) => isSame(other.problem, problem));
+    if (!finding) atPlace.push((finding = { problem, reaches: this.nobody }));
+    return finding;
+  }
+
+  /** A warning at the very place of an error is its echo. */
+  private judged(): Judged[] {
+    const judge = remembering((rule: RuleName) =>
+      remembering((reaches: Reaches) => this.judge(rule, reaches.list())),
+    );
+    return [...this.findings.values()]
+      .flatMap((inFile) => [...inFile.values()])
+      .flatMap((atPlace) => {
+        const all = atPlace.flatMap(({ problem, reaches }) => {
+          const judgement = judge(problem.rule)(reaches);
+          return judgement ? { problem, ...judgement } : [];
+        });
+        return all.some(isError) ? all.filter(isError) : all;
+      });
+  }
+
+  private judge(rule: RuleName, reaches: readonly Reach[]): Judgement | undefined {
+    const levelIn = (reach?: Reach): Level =>
+      reach?.levels?.get(rule) ?? this.levels.get(rule) ?? RULES[rule];
+    const levels = reaches.length > 0 ? reaches.map(levelIn) : [levelIn()];
+    if (levels.every((level) => level === 'off')) return undefined;
+    const severity = levels.includes('error') ? 'error' : 'warning';
+    return { severity, reaches: reaches.filter((reach) => levelIn(reach) !== 'off') };
+  }
+
+  private reachedBy(reaches: readonly Reach[]): Reached {
+    const all = reaches.flatMap((reach) => {
+      const heirs = reach.domain === undefined ? this.heirsOf(reach.zone) : [];
+      return heirs.length > 0 ? heirs : [reach];
+    });
+    return {
+      zones: [...new Set(all.map(({ zone }) => zone))].sort(),
+      domains: [...new Set(all.flatMap(({ domain }) => domain ?? []))].sort(),
+    };
+  }
+}
+
+function remembering<Key, T>(work: (key: Key) => T): (key: Key) => T {
+  const known = new Map<Key, { readonly result: T }>();
+  return (key) => {
+    let entry = known.get(key);
+    if (!entry) known.set(key, (entry = { result: work(key) }));
+    return entry.result;
+  };
+}
+
+/** Of two at one place. A missing key has no place of its own, so two of them share their mapping's. */
+function isSame(a: Problem, b: Problem): boolean {
+  return a.rule === b.rule && (a.rule !== 'missing-key' || a.message === b.message);
+}
+
+function describe({ problem, severity }: Judged, reached: Reached, worthGuessing: boolean): Diagnostic {
+  const guess = worthGuessing ? problem.guess?.() : undefined;
+  const suspects = worthGuessing && severity === 'error' ? lookalikeNear(problem) : [];
+  return {
+    severity,
+    rule: problem.rule,
+    message: withoutSecrets(problem.message),
+    hint: guess === undefined ? problem.hint : `did you mean ${quote(guess)}? If not, ${problem.hint}`,
+    ...locate(problem.at),
+    notes: [...suspects, ...(problem.notes ?? [])].map(({ at, message }) => ({ message, ...locate(at) })),
+    ...reached,
+  };
+}
+
+/** Whatever a reader makes of a pasted space or quote, the person cannot see it and has to be told. */
+function lookalikeNear({ message, at: { file, start } }: Problem): Note[] {
+  const { line, column } = file.position(start);
+  const lineStart = start - column + 1;
+  const found = firstLookalike(file.place(lineStart, lineStart + file.line(line).length));
+  if (!found || /curly|non-breaking|U\+/.test(message)) return [];
+  return [{ at: found.at, message: `this is ${found.name}; if that is the cause, ${found.mend}` }];
+}
+
+function isError({ severity }: Judged): boolean {
+  return severity === 'error';
+}
+
+function locate({ file, start, end }: Place): Location {
+  const { line, column } = file.position(start);
+  const sourceLine = withoutSecrets(file.line(line));
+  const endColumn = Math.max(Math.min(column + end - start, sourceLine.length + 1), column);
+  return { file: file.path, line, column, endColumn, sourceLine };
+}

@@ -1,0 +1,29 @@
+import type { Place } from '../file';
+
+/** What a parser throws for text that it cannot read. Whoever knows the place reports it. */
+export class Invalid extends Error {
+  /** `at` is for a parser that can point more closely than at the whole of its text. */
+  constructor(
+    message: string,
+    readonly hint: string,
+    readonly at?: Place,
+  ) {
+    // Nobody sees its stack, and to capture one is most of what a mistake costs.
+    const { stackTraceLimit } = Error;
+    Error.stackTraceLimit = 0;
+    super(message);
+    Error.stackTraceLimit = stackTraceLimit;
+  }
+}
+
+export type Parser<T> = (text: string) => T;
+
+/** Runs a parser, and hands back its refusal as a value. */
+export function attempt<Input, T>(parse: (input: Input) => T, input: Input): T | Invalid {
+  try {
+    return parse(input);
+  } catch (error) {
+    if (error instanceof Invalid) return error;
+    throw error;
+  }
+}

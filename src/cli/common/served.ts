@@ -1,0 +1,72 @@
+// What a server has of a project, for `verify` and for `diff --server`.
+import { series } from '../../base/diagnostics/wording';
+import type { ServerAddress } from '../../host/server-address';
+import { compareRecords } from '../../inspect/diff/compare-records';
+import { projectSide } from '../../inspect/diff/project-side';
+import { zoneKey, type Side } from '../../inspect/diff/side';
+import { servedSide } from '../../live/verify/compare-server';
+import { KeyRing } from '../../live/verify/keys';
+import { Inspection, type ViewReport } from '../../live/verify/views';
+import type { Compiled } from '../../pipeline/compile';
+import type { Layout } from '../../pipeline/render/layout';
+import { viewNamed } from './view';
+
+export interface ServerRequest {
+  readonly view?: string | undefined;
+  readonly keyFiles?: readonly string[] | undefined;
+}
+
+export interface ServerReport {
+  readonly views: readonly ViewReport[];
+  readonly remarks: readonly string[];
+}
+
+export class Inspector {
+  readonly keys: KeyRing;
+  private readonly zones: Side;
+
+  constructor(
+    private readonly compiled: Compiled,
+    private readonly layout: Layout,
+    private readonly request: ServerRequest,
+  ) {
+    this.keys = new KeyRing(compiled.server, request.keyFiles ?? []);
+    this.zones = projectSide(compiled, layout);
+  }
+
+  /** Throws `Unreachable`. */
+  inspect(server: ServerAddress): ServerReport {
+    const settings = this.compiled.server;
+    const { view } = this.request;
+    const inspection = new Inspection(server, this.zones, settings, this.keys);
+    const reports =
+      view === undefined ? inspection.ofAll() : [inspection.of(viewNamed(settings.views, view))];
+    return { views: reports.map((report) => this.withServedSerials(report)), remarks: inspection.remarks };
+  }
+
+  /** A user's template may put the serial into other records. */
+  private withServedSerials(report: ViewReport): ViewReport {
+    if (!this.compiled.templates.data.file) return report;
+    const side = projectSide(this.compiled, this.layout, servedSide(report.findings));
+    const zones = new Map(side.map((zone) => [zoneKey(zone), zone]));
+    const findings = report.findings.map((finding) => {
+      const zone = zones.get(zoneKey(finding.zone));
+      if (finding.kind !== 'served' || !zone) return finding;
+      return { ...finding, zone, differences: compareRecords(servedSide([finding])[0], zone) };
+    });
+    return { ...report, findings };
+  }
+}
+
+/** Why the answers are not known to be the view's own. */
+export function doubtAbout(report: ViewReport): string | undefined {
+  const { view = '', isByKey, isKeyRefused, answeredBy, resembles, alike } = report;
+  if (answeredBy !== undefined) {
+    if (isByKey) return `its key gets the answers of the view ${answeredBy}`;
+    if (isKeyRefused) return 'the server does not accept its key';
+    return `this machine gets the answers of the view ${answeredBy}; ask with a key for ${view}, or from one of its clients`;
+  }
+  if (resembles !== undefined)
+    return `the answers are more like those of ${resembles}; if the server sees this machine under another address, give --view ${resembles}`;
+  return alike.length > 0 ? `the answers could as well be those of ${series(alike, 'or')}` : undefined;
+}

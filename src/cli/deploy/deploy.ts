@@ -1,0 +1,183 @@
+import { dirname, resolve } from 'node:path';
+import { closest, quote } from '../../base/diagnostics/wording';
+import { EnvironmentError } from '../../base/environment-error';
+import { displayPath } from '../../base/open';
+import type { Progress } from '../../base/progress';
+import type { Source } from '../../base/source';
+import { withoutFinalDot, type Name } from '../../dns/name';
+import { makingReadable } from '../../host/access';
+import { holdingFolders } from '../../host/output-folders';
+import { parseServer, type ServerAddress } from '../../host/server-address';
+import { holdingSignals, stopIfInterrupted } from '../../host/signals';
+import { zoneKey } from '../../inspect/diff/side';
+import { checkoutAt, type Checkout } from '../../live/deploy/commit';
+import { goLive, hasWork, type Result } from '../../live/deploy/go-live';
+import { Setback } from '../../live/deploy/name-server';
+import { prepare, type Deployment } from '../../live/deploy/prepare';
+import { remarksOn } from '../../live/deploy/remarks';
+import { bothOf, openSite, type SiteOptions } from '../../live/deploy/site';
+import { checkStaged, hintFor } from '../../live/deploy/staging';
+import { compile, type Compiled, type CompileOptions } from '../../pipeline/compile';
+import { placeOutput } from '../../pipeline/layout';
+import { parseCommand } from '../../pipeline/read/deploy';
+import type { DeploySetting, Project, Target } from '../../pipeline/read/project';
+import type { Layout } from '../../pipeline/render/layout';
+import type { Comparison } from '../diff/diff';
+import { verdictOn, type Verdict } from '../render/render';
+
+export interface DeployRequest extends CompileOptions {
+  readonly out?: string | undefined;
+  readonly target?: Target | undefined;
+  readonly namedConf?: string | undefined;
+  readonly server?: ServerAddress | undefined;
+  readonly rndc?: readonly string[] | undefined;
+  readonly reseed?: readonly Name[] | undefined;
+  readonly dryRun?: boolean | undefined;
+  readonly force?: boolean | undefined;
+  readonly strict?: boolean | undefined;
+}
+
+/** Whoever watches a deploy sees the plan before anything is changed. */
+export interface Audience {
+  readonly showVerdict: (verdict: Verdict) => void;
+  readonly showPlan: (comparison: Comparison) => void;
+  readonly withProgress: <T>(work: (progress: Progress) => Promise<T>) => Promise<T>;
+}
+
+export type Outcome =
+  | { readonly kind: 'invalid' | 'risky' | 'dry-run' }
+  | { readonly kind: 'stale'; readonly deployed: string }
+  | { readonly kind: 'rejected'; readonly complaints: readonly string[]; readonly hint?: string | undefined }
+  | (Result & { readonly server: string; readonly domains: number; readonly hadWork: boolean });
+
+const THIS_MACHINE = '127.0.0.1';
+
+export async function deploy(source: Source, request: DeployRequest, audience: Audience): Promise<Outcome> {
+  const compiled = await audience.withProgress((progress) =>
+    Promise.resolve(compile({ ...source, progress }, request)),
+  );
+  if (compiled.collector.hasErrors()) {
+    audience.showVerdict(verdictOn(compiled, request));
+    return { kind: 'invalid' };
+  }
+  const { layout, options } = settle(source, request, compiled.project);
+  const reseeded = zonesToReseed(compiled, request.reseed ?? []);
+
+  const run = async (): Promise<Outcome> => {
+    const deployment = await audience.withProgress(async (progress) => {
+      progress('Asking the server');
+      const site = await openSite(options, compiled.server);
+      return prepare(source, compiled, { site, layout, reseeded }, progress);
+    });
+    const verdict = verdictOn(compiled, request);
+    audience.showVerdict(verdict);
+    return deployment && verdict.ok ? carryOut(source, deployment, request, audience) : { kind: 'invalid' };
+  };
+  const runOrReject = (): Promise<Outcome> =>
+    run().catch(async (error: unknown) => {
+      // Ctrl-C ends the server's tools too, and their failure is no news.
+      await stopIfInterrupted();
+      if (error instanceof Setback)
+        return { kind: 'rejected', complaints: [error.message], hint: error.hint };
+      throw error;
+    });
+  if (request.dryRun) return runOrReject();
+  return makingReadable(() => holdingFolders(bothOf(options.folders), runOrReject));
+}
+
+async function carryOut(
+  source: Source,
+  deployment: Deployment,
+  request: DeployRequest,
+  audience: Audience,
+): Promise<Outcome> {
+  const { site, plan, ledger, configuration, loads, zones } = deployment;
+  const deployed = ledger.deployed?.commit;
+  const checkout = checkoutOf(source, request, deployed);
+  const remarks = remarksOn(deployment, checkout, (path) => displayPath(source, path));
+  audience.showPlan({ plan, against: displayPath(source, site.folders.conf), remarks });
+  if (!request.force && deployed !== undefined && checkout?.isStale) return { kind: 'stale', deployed };
+  if (!request.force && plan.zones.some(({ risks }) => risks.length > 0)) return { kind: 'risky' };
+
+  const hadWork = hasWork(deployment);
+  return audience.withProgress(async (progress) => {
+    progress('Checking the new files');
+    const data = loads.map(({ zone: { domain, view }, path, text }) => ({ domain, view, path, text }));
+    const complaints = hadWork ? await checkStaged(site.server, configuration, data) : [];
+    await stopIfInterrupted();
+    if (complaints.length > 0) return { kind: 'rejected', complaints, hint: hintFor(complaints) };
+    if (request.dryRun) return { kind: 'dry-run' };
+    const result = await holdingSignals(() => goLive(deployment, checkout?.commit ?? deployed, progress));
+    const domains = new Set(zones.map(({ domain }) => domain)).size;
+    return { ...result, server: site.server.name, domains, hadWork };
+  });
+}
+
+function checkoutOf(
+  source: Source,
+  { configs: [config = '.'], force }: DeployRequest,
+  deployed: string | undefined,
+): Checkout | undefined {
+  const path = source.identity(resolve(source.cwd, config));
+  try {
+    return checkoutAt(source.list(path) ? path : dirname(path), deployed);
+  } catch (error) {
+    if (!(error instanceof EnvironmentError)) throw error;
+    if (force) return undefined;
+    throw new EnvironmentError(
+      `cannot tell whether this checkout is stale: ${error.message}`,
+      'let git work here for this user; or add --force, which deploys without recording the commit',
+    );
+  }
+}
+
+/** Flags come before `output.deploy`, and that before the rest of `output`. */
+function settle(
+  source: Source,
+  request: DeployRequest,
+  project: Project,
+): { layout: Layout; options: SiteOptions } {
+  const setting = <T>(key: DeploySetting, parse: (text: string) => T): T | undefined => {
+    const value = project.deploy.get(key)?.value;
+    return value === undefined ? undefined : parse(value);
+  };
+  // The files go straight to where the server reads them, so a folder that is given is that for all of them.
+  const out = request.out ?? setting('out', String);
+  const { target } = request;
+  const { layout, isChosen } = placeOutput({ out, confdir: out, datadir: out, target }, project, source.cwd);
+  if (!isChosen) {
+    throw new EnvironmentError(
+      'there is no folder to deploy to',
+      'give --out DIR; the project can hold it under output.deploy',
+    );
+  }
+  const options = {
+    target: layout.target,
+    folders: { conf: layout.confdir, data: layout.datadir },
+    address: request.server ?? setting('server', parseServer) ?? parseServer(THIS_MACHINE),
+    command: request.rndc ?? setting('rndc', parseCommand),
+    namedConf:
+      request.namedConf === undefined
+        ? setting('named-conf', String)
+        : resolve(source.cwd, request.namedConf),
+  };
+  return { layout, options };
+}
+
+/** By `zoneKey`: the domain's dynamic zones, in whatever views it has them. */
+function zonesToReseed({ zones }: Compiled, domains: readonly Name[]): Set<string> {
+  const dynamic = zones.filter(({ options }) => options.isDynamic);
+  const names = new Set(dynamic.map(({ domain }) => domain));
+  const wrong = domains.find((domain) => !names.has(domain));
+  if (wrong !== undefined) {
+    const meant = closest(wrong, names);
+    throw new EnvironmentError(
+      `the project has no dynamic zone ${quote(withoutFinalDot(wrong))} to reseed`,
+      meant === undefined
+        ? '--reseed is for a zone with update-policy or allow-update; any other follows the project by itself'
+        : `did you mean ${quote(withoutFinalDot(meant))}?`,
+    );
+  }
+  const wanted = new Set(domains);
+  return new Set(dynamic.filter(({ domain }) => wanted.has(domain)).map(zoneKey));
+}

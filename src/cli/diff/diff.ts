@@ -1,0 +1,221 @@
+import { dirname, resolve } from 'node:path';
+import { count } from '../../base/diagnostics/wording';
+import { EnvironmentError } from '../../base/environment-error';
+import { displayPath } from '../../base/open';
+import type { Source } from '../../base/source';
+import { isWithin } from '../../host/checkout';
+import { openRepository } from '../../host/git';
+import { commitSource } from '../../host/git-source';
+import { readLedger } from '../../host/ledger';
+import type { ServerAddress } from '../../host/server-address';
+import { compareSides } from '../../inspect/diff/compare';
+import { folderSide, folderTarget } from '../../inspect/diff/folder-side';
+import type { Plan } from '../../inspect/diff/plan';
+import { projectSide } from '../../inspect/diff/project-side';
+import {
+  compareServerSides,
+  folderServerSide,
+  projectServerSide,
+  type ServerSide,
+} from '../../inspect/diff/server-settings';
+import type { Side, SideZone } from '../../inspect/diff/side';
+import { isSecondary } from '../../inspect/diff/stanzas';
+import { isSecondaryEntry } from '../../inspect/diff/target-entries';
+import { compile, type Compiled, type CompileOptions } from '../../pipeline/compile';
+import { placeOutput, type Placement } from '../../pipeline/layout';
+import { findProject } from '../../pipeline/read/files';
+import type { Target } from '../../pipeline/read/project';
+import { outsideRepository, projectConfigs } from '../common/project';
+import type { ServerRequest } from '../common/served';
+import { viewNamed } from '../common/view';
+import type { Verdict } from '../render/render';
+import { compareWithServer } from './server';
+
+export interface DiffRequest extends ServerRequest, Pick<CompileOptions, 'templates'> {
+  /** The files that the user named, if any. */
+  readonly configs?: readonly string[] | undefined;
+  readonly against?: string | undefined;
+  readonly target?: Target | undefined;
+  readonly ref?: string | undefined;
+  readonly server?: ServerAddress | undefined;
+}
+
+export interface Comparison {
+  readonly plan: Plan;
+  /** The folder, the commit or the server, as the user knows it. */
+  readonly against: string;
+  /** What a reader must know about the old side. */
+  readonly remarks: readonly string[];
+}
+
+export interface DiffResult extends Pick<Verdict, 'diagnostics'> {
+  /** Undefined if there are errors. */
+  readonly comparison?: Comparison | undefined;
+}
+
+type OldSide = Omit<Comparison, 'plan'> & {
+  readonly side: Side;
+  readonly settings: ServerSide | undefined;
+};
+
+/** Compares the project with a server or a commit, or else with rendered output. It writes nothing. */
+export function diff(disk: Source, request: DiffRequest): DiffResult {
+  const configs = projectConfigs(disk, request.configs);
+  const compiled = compile(disk, { configs, templates: request.templates });
+  const { collector } = compiled;
+  if (collector.hasErrors()) return { diagnostics: collector.list() };
+
+  const placement = placeOutput({ target: targetFor(disk, compiled, request) }, compiled.project, disk.cwd);
+  const view = request.view === undefined ? undefined : viewNamed(compiled.server.views, request.view).name;
+  if (request.server) {
+    const comparison = compareWithServer(compiled, placement.layout, request.server, request);
+    return { diagnostics: collector.list(), comparison: collector.hasErrors() ? undefined : comparison };
+  }
+  const { side, settings, ...old } =
+    request.ref === undefined
+      ? oldOutput(disk, compiled, placement, request.against)
+      : oldProject(disk, request.ref, configs, placement, request);
+  const now = projectSide(compiled, placement.layout, side);
+  const server = compareServerSides(settings, projectServerSide(compiled, placement.layout));
+  if (collector.hasErrors()) return { diagnostics: collector.list() };
+  const plan = compareSides(side, now, server);
+  const zones = plan.zones.filter((zone) => view === undefined || (zone.view ?? view) === view);
+  return { diagnostics: collector.list(), comparison: { ...old, plan: { ...plan, zones } } };
+}
+
+/** Unless the user or the project names one, it is the server that the folder was rendered for. */
+function targetFor(
+  disk: Source,
+  compiled: Compiled,
+  { target, against, ref, server }: DiffRequest,
+): Target | undefined {
+  const named = target ?? compiled.project.target?.value;
+  if (named !== undefined || ref !== undefined || server) return named;
+  const folder = against === undefined ? usualFolder(disk, compiled) : resolve(disk.cwd, against);
+  return folder === undefined ? undefined : folderTarget(disk, folder);
+}
+
+function usualFolder({ cwd }: Source, { project }: Compiled): string | undefined {
+  const { isChosen, folders } = placeOutput({}, project, cwd);
+  return isChosen ? folders.conf : project.deploy.get('out')?.value;
+}
+
+function isCopy({ statements = [], entry, records }: SideZone): boolean {
+  return records.length === 0 && (entry ? isSecondaryEntry(entry) : isSecondary(statements));
+}
+
+function oldOutput(
+  disk: Source,
+  compiled: Compiled,
+  placement: Placement,
+  named: string | undefined,
+): OldSide {
+  const { zones, collector } = compiled;
+  const own = placement.isChosen ? placement.folders : undefined;
+  const usual = usualFolder(disk, compiled);
+  const folder = named === undefined ? usual : resolve(disk.cwd, named);
+  if (folder === undefined) {
+    throw new EnvironmentError(
+      'there is nothing to compare the project with',
+      'give --against DIR, --ref REF or --server HOST, or name the folder of the output under output: in the project',
+    );
+  }
+  const against = displayPath(disk, folder);
+  const isOwn = folder === own?.conf;
+  const domains = zones.map(({ domain }) => domain);
+  const folders = isOwn ? own : { conf: folder, data: folder };
+  const { files, dynamic } = readLedger(folders.data);
+  const side = folderSide(disk, folders, domains, collector.report, new Set([...files, ...dynamic]));
+  if (side?.some(isCopy)) {
+    throw new EnvironmentError(
+      `${against} holds the configuration of a secondary, which has no records to compare`,
+      'name the output of the primary, or a commit with --ref',
+    );
+  }
+  if (side) {
+    const { target } = placement.layout;
+    const settings = folderServerSide(disk, folder, side, readLedger(folder).files, collector.report, target);
+    if (settings) return { side, settings, against, remarks: [] };
+    const other = folderTarget(disk, folder);
+    const lack = other ? `was rendered for ${other}, not ${target}` : 'has no nozone.conf';
+    return {
+      side: side.map((zone) => ({ ...zone, statements: undefined, entry: undefined })),
+      settings,
+      against,
+      remarks: [`${against} ${lack}, so only records are compared.`],
+    };
+  }
+  const entries = disk.list(folder);
+  if (folder === usual || entries?.length === 0)
+    return {
+      side: [],
+      settings: new Map(),
+      against,
+      remarks: [`Nothing has been rendered to ${against}, so everything is new.`],
+    };
+  throw new EnvironmentError(
+    entries ? `${against} holds no output of nozone` : `there is no folder ${against} to compare with`,
+    'name a folder that nozone render wrote to; against an empty one, everything is new',
+  );
+}
+
+function oldProject(
+  disk: Source,
+  ref: string,
+  configs: readonly string[],
+  { layout }: Placement,
+  request: DiffRequest,
+): OldSide {
+  const repository = openRepository(disk.cwd);
+  const commit = commitSource(repository, ref, disk);
+  const paths = configs.map((config) => resolve(disk.cwd, config));
+  if (!paths.some((path) => isWithin(repository.root, commit.identity(path))))
+    throw outsideRepository(repository.root);
+
+  const isThere = (path: string): boolean => (commit.list(path) ?? commit.read(path)) !== undefined;
+  const oldConfigs = request.configs ? paths.filter(isThere) : formerProjectFile(commit, paths);
+  if (oldConfigs.length === 0)
+    return {
+      side: [],
+      settings: new Map(),
+      against: ref,
+      remarks: [`${ref} does not have the project, so everything is new.`],
+    };
+
+  const templates =
+    request.templates && isThere(resolve(disk.cwd, request.templates)) ? request.templates : undefined;
+  const compiled = compile(commit, { configs: oldConfigs, templates });
+  const side = projectSide(compiled, layout);
+  return {
+    side,
+    settings: projectServerSide(compiled, layout),
+    against: ref,
+    remarks: remarksOnErrors(compiled, ref),
+  };
+}
+
+/** It may have had its other name. One in a folder further up is another project. */
+function formerProjectFile(commit: Source, [path = '']: readonly string[]): string[] {
+  const found = findProject(commit);
+  return found !== undefined && dirname(found) === dirname(path) ? [found] : [];
+}
+
+/** A change that mends a broken commit deserves its diff too, as long as the commit's domains are known. */
+function remarksOnErrors({ collector, project, zones }: Compiled, ref: string): string[] {
+  const errors = collector
+    .list()
+    .filter(({ severity, rule }) => severity === 'error' && rule !== 'no-domains');
+  const [first] = errors;
+  if (!first) return [];
+  const which = `${count(errors.length, 'error')} (${first.file}:${first.line}: ${first.message})`;
+  const built = new Set(zones.map(({ domain }) => domain));
+  const listed = [...project.zones.values()].flatMap(({ domains }) =>
+    domains.flatMap(({ parsed }) => parsed ?? []),
+  );
+  if (project.complete && listed.every((domain) => built.has(domain)))
+    return [`${ref} has ${which}. Records that an error hides there are shown as new.`];
+  throw new EnvironmentError(
+    `the project cannot be read as ${ref} has it: it has ${which}`,
+    'compare with a commit that validates, or with rendered output by --against',
+  );
+}

@@ -1,0 +1,59 @@
+// docs/diff.md promises every field.
+import { absolute, withoutFinalDot, type Name } from '../../../dns/name';
+import { dataText, mapNames, type RecordData } from '../../../dns/record-data';
+import {
+  longestCached,
+  type Cause,
+  type SetChange,
+  type SettingChange,
+  type ZoneChange,
+} from '../../../inspect/diff/plan';
+import { jsonText } from '../../common/diagnostics/json';
+import type { Comparison } from '../diff';
+
+export function diffJson({ plan, remarks }: Comparison): string {
+  return jsonText({ domains: plan.zones.map(domainJson), server: plan.server.map(settingJson), remarks });
+}
+
+function domainJson({ domain, view, kind, cause, sets, settings, risks, isDynamic }: ZoneChange): object {
+  return {
+    domain: withoutFinalDot(domain),
+    view,
+    change: kind,
+    dynamic: isDynamic,
+    risks: risks.map((risk) => risk.kind),
+    cachedFor: longestCached(sets),
+    sources: sourcesJson([cause]),
+    records: sets.map((set) => setJson(set, domain)),
+    configuration: settings.map(settingJson),
+  };
+}
+
+function settingJson({ keyword, before, after, cause }: SettingChange): object {
+  return { option: keyword, before: before ?? null, after: after ?? null, sources: sourcesJson([cause]) };
+}
+
+function setJson(set: SetChange, domain: Name): object {
+  const { owner, type, kind, removed, added, kept, cachedFor } = set;
+  const textOf = (data: RecordData): string => dataText(mapNames(data, (name) => absolute(name, domain)));
+  const state = (ttl: number | undefined, own: SetChange['added']): object | null =>
+    ttl === undefined ? null : { ttl, values: [...kept, ...own.map(({ data }) => data)].map(textOf).sort() };
+  return {
+    name: withoutFinalDot(absolute(owner, domain)),
+    type,
+    change: kind,
+    before: state(set.oldTtl, removed),
+    after: state(set.newTtl, added),
+    cachedFor,
+    sources: sourcesJson([...[...added, ...removed].map(({ cause }) => cause), set.ttlCause]),
+  };
+}
+
+function sourcesJson(causes: readonly (Cause | undefined)[]): object[] {
+  const sources = new Map<string, object>();
+  for (const { at, isOld } of causes.filter((cause) => cause !== undefined)) {
+    const source = { file: at.file.path, line: at.file.position(at.start).line, old: isOld };
+    sources.set(JSON.stringify(source), source);
+  }
+  return [...sources.values()];
+}

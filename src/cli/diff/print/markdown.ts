@@ -1,0 +1,55 @@
+// A comment for a pull request. Users' text stands only in code, where it cannot link, mention or hide.
+import { count } from '../../../base/diagnostics/wording';
+import { printable } from '../../common/terminal';
+import type { Outline, Section } from './outline';
+import { sectionText } from './text';
+
+/** GitHub takes 65,536 characters. The rest is for the last line, and for what a workflow adds. */
+const MOST_BYTES = 64_000;
+const LONGEST_SPAN = 2000;
+
+export function diffMarkdown({ remarks, sections, risks, summary }: Outline): string {
+  const blocks = [
+    '### DNS changes',
+    summary,
+    ...risks.map(({ what, where }) => `**Risky: ${what}:** ${codeSpan(where)}`),
+    ...remarks.map(codeSpan),
+  ];
+  let room = MOST_BYTES - sizeOf(blocks.join('\n\n'));
+  let left = 0;
+  for (const block of sections.map(codeBlock)) {
+    if (sizeOf(block) > room) {
+      left++;
+      continue;
+    }
+    blocks.push(block);
+    room -= sizeOf(block);
+  }
+  if (left > 0)
+    blocks.push(`${count(left, 'more change')} would not fit in a comment; \`nozone diff\` shows all.`);
+  return `${blocks.join('\n\n')}\n`;
+}
+
+/** In bytes, which are never fewer than characters, with the blank line before it. */
+function sizeOf(block: string): number {
+  return Buffer.byteLength(block) + 2;
+}
+
+function codeBlock(section: Section): string {
+  const text = sectionText(section, (_, plain) => plain);
+  const fence = backticksAround(text, 3);
+  return `${fence}diff\n${text}\n${fence}`;
+}
+
+function codeSpan(raw: string): string {
+  const whole = printable(raw);
+  const text = whole.length > LONGEST_SPAN ? `${whole.slice(0, LONGEST_SPAN)}...` : whole;
+  const mark = backticksAround(text, 1);
+  return mark.length > 1 ? `${mark} ${text} ${mark}` : mark + text + mark;
+}
+
+/** More of them than the text has in a row. */
+function backticksAround(text: string, fewest: number): string {
+  const runs = text.match(/`+/g) ?? [];
+  return '`'.repeat(runs.reduce((most, run) => Math.max(most, run.length + 1), fewest));
+}

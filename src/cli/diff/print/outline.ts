@@ -1,0 +1,215 @@
+// What a diff says to people. text.ts and markdown.ts give it its looks.
+import { count, series } from '../../../base/diagnostics/wording';
+import { describePlace } from '../../../base/file';
+import { formatDuration } from '../../../dns/duration';
+import {
+  hasChanges,
+  longestCached,
+  type Cause,
+  type Plan,
+  type Risk,
+  type SettingChange,
+  type ZoneChange,
+} from '../../../inspect/diff/plan';
+import { MOST_DELETED_PERCENT } from '../../../inspect/diff/risks';
+import {
+  editsOfSetting,
+  sharedChanges,
+  type SharedChange,
+  type SharedEdit,
+} from '../../../inspect/diff/shared-changes';
+import { zoneKey, zoneName } from '../../../inspect/diff/side';
+import { append } from '../../../pipeline/model/content';
+import type { Comparison } from '../diff';
+
+export interface Line {
+  /** A line without a sign is a note on those above it. */
+  readonly sign: SharedEdit['sign'] | ' ';
+  readonly text: string;
+}
+
+export interface Section {
+  /** The place of the line behind the change, and that line. */
+  readonly heading: { readonly place: string; readonly source: string } | undefined;
+  readonly lines: readonly Line[];
+}
+
+/** Users' text is in all but `summary` and each risk's `what`. */
+export interface Outline {
+  readonly remarks: readonly string[];
+  readonly sections: readonly Section[];
+  readonly risks: readonly { readonly what: string; readonly where: string }[];
+  readonly summary: string;
+}
+
+/** Edits that share a line. */
+type Row = readonly SharedEdit[];
+
+interface Limits {
+  readonly domains: number;
+  readonly owners: number;
+  readonly lines: number;
+}
+
+const BRIEF: Limits = { domains: 5, owners: 6, lines: 14 };
+const WHOLE: Limits = { domains: Infinity, owners: Infinity, lines: Infinity };
+const WIDEST_SOURCE = 100;
+
+const RISKS: Record<Risk['kind'], string> = {
+  'domain-removed': 'domain removed',
+  'apex-ns-changed': 'apex NS changed',
+  'records-deleted': `over ${MOST_DELETED_PERCENT}% of the records deleted`,
+  'signing-changed': 'signing changed or dropped',
+};
+
+export function outlineOf(
+  { plan: { zones, server }, against, remarks }: Comparison,
+  verbose: boolean,
+): Outline {
+  const limits = verbose ? WHOLE : BRIEF;
+  const ofKind = (kind: ZoneChange['kind']): ZoneChange[] => zones.filter((zone) => zone.kind === kind);
+  const changed = ofKind('changed');
+  const stuck = changed.filter(({ isDynamic, sets }) => isDynamic && sets.length > 0);
+  const stuckRemark = `A render leaves the records of a dynamic zone as they are: ${namesOf(stuck, limits)}`;
+  return {
+    remarks: [...remarks, ...(stuck.length > 0 ? [stuckRemark] : [])],
+    sections: [
+      ...server.map((setting) => serverSection(setting, against)),
+      ...domainSections(ofKind('removed'), '-', against, limits),
+      ...domainSections(ofKind('added'), '+', against, limits),
+      ...sharedChanges(verbose ? zones : changed).map((change) => sectionOf(change, against, limits)),
+    ],
+    risks: risksOf(zones, limits),
+    summary: summaryOf({ zones, server }),
+  };
+}
+
+function serverSection(setting: SettingChange, against: string): Section {
+  const { cause } = setting;
+  return {
+    heading: cause && { place: placeOf(cause, against), source: sourceOf(cause) },
+    lines: editsOfSetting(setting).map(({ sign, text }) => ({ sign, text })),
+  };
+}
+
+function domainSections(
+  zones: readonly ZoneChange[],
+  sign: Line['sign'],
+  against: string,
+  limits: Limits,
+): Section[] {
+  if (zones.length === 0) return [];
+  const lines = zones.slice(0, limits.lines).map((zone) => {
+    const records = zone.sets.reduce((sum, { added, removed }) => sum + added.length + removed.length, 0);
+    const listed = zone.cause ? `, ${placeOf(zone.cause, against)}` : '';
+    return { sign, text: `domain ${zoneName(zone)} (${count(records, 'record')}${listed})` };
+  });
+  return [{ heading: undefined, lines: [...lines, ...omitted(zones.length - lines.length, 'more domain')] }];
+}
+
+function sectionOf({ cause, edits, zones }: SharedChange, against: string, limits: Limits): Section {
+  const rows = rowsOf(edits, zones.length, limits);
+  const cached = longestCached(edits);
+  const caches = cached > 0 ? [note(`old answers can stay in caches for ${formatDuration(cached)}`)] : [];
+  return {
+    heading: cause && { place: placeOf(cause, against), source: sourceOf(cause) },
+    lines: [
+      ...sampleOf(rows, limits.lines).flatMap((row) => lineOf(row, zones.length, limits)),
+      ...omitted(rows.length - limits.lines, 'more line'),
+      note(`in ${reachOf(zones, limits)}`),
+      ...caches,
+    ],
+  };
+}
+
+/** Owners that get the same share a line. In brief, so do those that only some of the zones have. */
+function rowsOf(edits: readonly SharedEdit[], reach: number, limits: Limits): Row[] {
+  const rows = new Map<string, SharedEdit[]>();
+  for (const edit of edits.toSorted((a, b) => b.zones.length - a.zones.length)) {
+    const isEverywhere = edit.zones.length === reach;
+    const some = limits === WHOLE && !isEverywhere ? edit.zones.map(zoneKey).join() : '';
+    append(rows, [edit.sign, edit.text, isEverywhere, some].join('\n'), edit);
+  }
+  return [...rows.values()];
+}
+
+/** Each set has its turn before any has a second, so that the many values of one hide no other. */
+function sampleOf(rows: readonly Row[], most: number): Row[] {
+  const turns = new Map<string, number>();
+  const queued = rows.map((row) => {
+    const key = [row[0]?.sign, row[0]?.topic].join();
+    const turn = turns.get(key) ?? 0;
+    turns.set(key, turn + 1);
+    return { row, turn };
+  });
+  const chosen = new Set(queued.toSorted((a, b) => a.turn - b.turn).slice(0, most));
+  return queued.filter((entry) => chosen.has(entry)).map(({ row }) => row);
+}
+
+function lineOf(row: Row, reach: number, limits: Limits): Line[] {
+  const [first] = row;
+  if (!first) return [];
+  const subjects = row.map(({ subject }) => subject);
+  const more = subjects.length > limits.owners ? ` and ${subjects.length - limits.owners} more` : '';
+  const zones = [...new Set(row.flatMap((edit) => edit.zones))];
+  const among = row.every((edit) => edit.zones.length === zones.length) ? 'in' : 'among';
+  const only =
+    first.zones.length === reach
+      ? ''
+      : `(${among} ${namesOf(zones, limits === WHOLE ? WHOLE : { domains: 2 })})`;
+  const parts = [subjects.slice(0, limits.owners).join(', ') + more, first.text, only];
+  return [{ sign: first.sign, text: parts.filter((part) => part !== '').join('  ') }];
+}
+
+function risksOf(zones: readonly ZoneChange[], limits: Limits): Outline['risks'] {
+  const names = new Map<string, string[]>();
+  for (const zone of zones) {
+    for (const risk of zone.risks) {
+      const share = risk.kind === 'records-deleted' ? ` (${risk.deleted} of ${risk.of})` : '';
+      append(names, RISKS[risk.kind], zoneName(zone) + share);
+    }
+  }
+  return Array.from(names, ([what, where]) => ({ what, where: series(where, 'and', limits.domains) }));
+}
+
+function summaryOf(plan: Plan): string {
+  const { zones, server } = plan;
+  if (!hasChanges(plan)) return 'No changes.';
+  const totals = ['changed', 'added', 'removed'].flatMap((kind) => {
+    const total = zones.filter((zone) => zone.kind === kind).length;
+    return total > 0 ? [`${count(total, 'domain')} ${kind}`] : [];
+  });
+  if (server.length > 0) totals.push(`${count(server.length, 'setting')} of the server changed`);
+  const cached = longestCached(zones.map(({ sets }) => ({ cachedFor: longestCached(sets) })));
+  const caches = cached > 0 ? ` Old answers can stay in caches for up to ${formatDuration(cached)}.` : '';
+  return `${totals.join(', ')}.${caches}`;
+}
+
+function reachOf(zones: readonly ZoneChange[], limits: Limits): string {
+  return (zones.length > 1 ? `${count(zones.length, 'domain')}: ` : '') + namesOf(zones, limits);
+}
+
+function namesOf(zones: readonly ZoneChange[], { domains }: Pick<Limits, 'domains'>): string {
+  return series(zones.map(zoneName), 'and', domains);
+}
+
+function placeOf({ at, isOld }: Cause, against: string): string {
+  return describePlace(at) + (isOld ? ` at ${against}` : '');
+}
+
+/** Of a long line, the part where the cause stands. */
+function sourceOf({ at: { file, start } }: Cause): string {
+  const { line, column } = file.position(start);
+  const text = file.line(line);
+  const from = text.length > WIDEST_SOURCE ? Math.max(column - 1 - WIDEST_SOURCE / 2, 0) : 0;
+  const to = from + WIDEST_SOURCE;
+  return (from > 0 ? '...' : '') + text.slice(from, to).trim() + (text.length > to ? '...' : '');
+}
+
+function note(text: string): Line {
+  return { sign: ' ', text };
+}
+
+function omitted(number: number, noun: string): Line[] {
+  return number > 0 ? [note(`and ${count(number, noun)}; --verbose lists all`)] : [];
+}

@@ -1,0 +1,116 @@
+import type { Diagnostic } from '../../base/diagnostics/diagnostic';
+import { attempt, Invalid, type Parser } from '../../base/diagnostics/invalid';
+import { closest, quote, series } from '../../base/diagnostics/wording';
+import { EnvironmentError } from '../../base/environment-error';
+import type { Source } from '../../base/source';
+import { parseAddress } from '../../dns/address';
+import { withAncestors, withoutFinalDot, type Name } from '../../dns/name';
+import { isReverseName, reverseName } from '../../dns/reverse';
+import { parseAbsoluteName } from '../../dns/typed-name';
+import { TYPE_NAMES, typeNamed } from '../../dns/types/table';
+import { explainAddress, type AddressExplanation } from '../../inspect/explain/address';
+import { explainName, type NameExplanation } from '../../inspect/explain/name';
+import { pointerName } from '../../inspect/explain/networks';
+import { compile, type CompileOptions } from '../../pipeline/compile';
+import type { Namespace } from '../../pipeline/model/namespace';
+import { viewNamed } from '../common/view';
+
+export type Question =
+  | { readonly address: string }
+  | { readonly pointerOf: string }
+  | { readonly name: Name; readonly type: string | undefined };
+
+export type Explanation = NameExplanation | AddressExplanation;
+
+export interface ViewExplanation {
+  /** Undefined in a project without views. */
+  readonly view: string | undefined;
+  readonly explanation: Explanation;
+}
+
+export interface ExplainResult {
+  /** With any, the explanations cover only what could be built. */
+  readonly errors: readonly Diagnostic[];
+  /** One for each view that was asked about. None if errors may be why the name is in no zone. */
+  readonly explanations: readonly ViewExplanation[];
+  /** Set if the name is outside the project. */
+  readonly outside?: { readonly name: string; readonly hint: string };
+}
+
+/** No top-level domain is a number, so digits and dots are an address, or a slip for one. */
+const MEANT_AS_ADDRESS = /^[\d./]+$|^[\da-f]*:[\da-f]*:/i;
+
+export function readQuestion(subject: string, typeText: string | undefined): Question {
+  const type = typeText === undefined ? undefined : readType(typeText);
+  if (subject === '.' || !MEANT_AS_ADDRESS.test(subject))
+    return { name: argument(parseAbsoluteName, subject), type };
+  const address = argument(parseAddress, subject);
+  if (type === undefined) return { address };
+  if (type === 'PTR') return { pointerOf: address };
+  throw new EnvironmentError(
+    `an address has no ${type} records`,
+    'leave the type out to see what leads to it, or ask for PTR',
+  );
+}
+
+function readType(text: string): string | undefined {
+  const type = typeNamed(text);
+  if (type || text.toUpperCase() === 'ANY') return type?.name;
+  const meant = closest(text, TYPE_NAMES);
+  throw new EnvironmentError(
+    `${quote(text)} is not a record type that a zone can hold`,
+    meant ? `did you mean ${meant}?` : 'write the name first, and then a type such as A or MX',
+  );
+}
+
+function argument<T>(parse: Parser<T>, text: string): T {
+  const result = attempt(parse, text);
+  if (result instanceof Invalid) throw new EnvironmentError(result.message, result.hint);
+  return result;
+}
+
+/** Without a `view`, it asks every view. */
+export function explain(
+  source: Source,
+  options: CompileOptions,
+  question: Question,
+  view?: string,
+): ExplainResult {
+  const { namespaces, server, collector } = compile(source, options);
+  const errors = collector.hasErrors() ? collector.list().filter(({ severity }) => severity === 'error') : [];
+  const asked = namespaces.filter((namespace) => view === undefined || namespace.view === view);
+  if (view !== undefined && errors.length === 0) viewNamed(server.views, view);
+  const explanations = asked.map((namespace) => ({
+    view: namespace.view,
+    explanation: answer(namespace, question),
+  }));
+  if ('address' in question) return { errors, explanations };
+  if (asked.some((namespace) => namespace.zoneOf(nameAsked(namespace, question))))
+    return { errors, explanations };
+  if (errors.length > 0) return { errors, explanations: [] };
+  const name = 'name' in question ? question.name : reverseName(question.pointerOf);
+  return { errors, explanations, outside: { name: withoutFinalDot(name), hint: hintFor(name, namespaces) } };
+}
+
+function answer(namespace: Namespace, question: Question): Explanation {
+  if ('address' in question) return explainAddress(namespace, question.address);
+  return explainName(namespace, nameAsked(namespace, question), 'type' in question ? question.type : 'PTR');
+}
+
+function nameAsked(namespace: Namespace, question: Exclude<Question, { address: string }>): Name {
+  return 'name' in question ? question.name : pointerName(namespace, question.pointerOf);
+}
+
+function hintFor(name: Name, namespaces: readonly Namespace[]): string {
+  const views = namespaces.flatMap((namespace) => (namespace.zoneOf(name) ? (namespace.view ?? []) : []));
+  if (views.length > 0) return `ask for it with --view ${series(views, 'or')}`;
+  if (isReverseName(name)) return 'a zone that lists its network under reverse would give it one';
+  const zones = namespaces.flatMap((namespace) => namespace.zones);
+  const domains = [...new Set(zones.map(({ domain }) => withoutFinalDot(domain)))];
+  const meant = withAncestors(name)
+    .map((above) => closest(withoutFinalDot(above), domains))
+    .find((domain) => domain !== undefined);
+  return meant === undefined
+    ? `write the whole name, with its domain; the project has ${series(domains, 'and', 3)}`
+    : `did you mean a name in ${meant}?`;
+}

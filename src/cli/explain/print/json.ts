@@ -1,0 +1,80 @@
+// Each field is named here, since whatever is printed is promised for good.
+import type { Place } from '../../../base/file';
+import { withoutFinalDot, type Name } from '../../../dns/name';
+import type { AddressExplanation } from '../../../inspect/explain/address';
+import { chainsOf, type Citation } from '../../../inspect/explain/citation';
+import type { ExplainedRecord, NameExplanation, ServedRecord } from '../../../inspect/explain/name';
+import { jsonText } from '../../common/diagnostics/json';
+import type { ViewExplanation } from '../explain';
+
+/** The shape depends on the project and the flags, and never on whether the views agree. */
+export function explanationJson(
+  ok: boolean,
+  explanations: readonly ViewExplanation[],
+  isOneView: boolean,
+): string {
+  const all = explanations.map(({ view, explanation }) => ({
+    view,
+    ...(explanation.kind === 'name' ? nameJson(explanation) : addressJson(explanation)),
+  }));
+  const [first] = all;
+  return jsonText(isOneView || first?.view === undefined ? { ok, ...first } : { ok, views: all });
+}
+
+function nameJson({ name, type, status, steps }: NameExplanation): object {
+  return {
+    name: plain(name),
+    type: type ?? null,
+    status,
+    steps: steps.map((step) => ({
+      name: plain(step.name),
+      domain: plain(step.domain),
+      outcome: step.outcome,
+      wildcard: plain(step.wildcard),
+      next: plain(step.next),
+      reasons: step.reasons,
+      records: step.records.map(explainedJson),
+      delegation: step.delegation.map(explainedJson),
+      losses: step.losses.map(citationJson),
+    })),
+  };
+}
+
+function addressJson({ address, machines, uses }: AddressExplanation): object {
+  return {
+    address,
+    machines: machines.map(({ name, at }) => ({ name, ...placeJson(at) })),
+    uses: uses.map((use) => ({
+      kind: use.kind,
+      domain: plain(use.domain),
+      ...recordJson(use),
+      via: use.via,
+      setSize: use.setSize,
+      ...placeJson(use.at),
+    })),
+  };
+}
+
+function plain(name: Name | undefined): string | null {
+  return name === undefined ? null : withoutFinalDot(name);
+}
+
+function recordJson({ name, ttl, type, data }: ServedRecord): object {
+  return { name: plain(name), ttl, type, data };
+}
+
+function explainedJson(record: ExplainedRecord): object {
+  return {
+    ...recordJson(record),
+    chains: chainsOf(record.sources),
+    sources: record.sources.map(citationJson),
+  };
+}
+
+function citationJson({ role, key, value, at, chain: [zone] }: Citation): object {
+  return { role, zone: zone ?? null, key, value, ...placeJson(at) };
+}
+
+function placeJson(at: Place | undefined): object {
+  return { file: at?.file.path ?? null, line: at?.file.position(at.start).line ?? null };
+}

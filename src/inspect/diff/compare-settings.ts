@@ -1,0 +1,97 @@
+// The statements of a zone, compared by what they say.
+import { append } from '../../pipeline/model/content';
+import { peerText } from '../../pipeline/model/transfer';
+import type { Zone } from '../../pipeline/model/zone';
+import { statementAt } from '../../syntax/named-conf/phrase';
+import { printStatement } from '../../syntax/named-conf/print';
+import { keywordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
+import { suits } from '../../syntax/named-conf/zone-options';
+import { Causes } from './causes';
+import type { SettingChange } from './plan';
+import type { SideZone } from './side';
+import { dataPathOf } from './stanzas';
+import type { ZoneEntry } from './target-entries';
+
+/** Words that BIND takes for one another. */
+const SYNONYMS = new Map([
+  ['master', 'primary'],
+  ['slave', 'secondary'],
+  ['masters', 'primaries'],
+  ['true', 'yes'],
+  ['false', 'no'],
+]);
+
+interface Setting {
+  readonly statements: readonly ConfStatement[];
+  readonly meaning: string;
+}
+
+export function compareSettings(old: SideZone | undefined, now: SideZone | undefined): SettingChange[] {
+  if ([old, now].some((zone) => zone && !zone.statements)) return compareEntries(old?.entry, now?.entry);
+  // Output is that of one server, but two projects can be compared for the secondaries too.
+  const areProjects = old?.provenance !== undefined && now?.provenance !== undefined;
+  const settingsIn = (zone: SideZone | undefined): Map<string, Setting> =>
+    settingsOf([
+      ...(zone?.statements ?? []),
+      ...(areProjects && zone?.provenance ? onSecondaries(zone.provenance.zone) : []),
+    ]);
+  const [before, after] = [settingsIn(old), settingsIn(now)];
+  const causes = new Causes(old, now);
+  return [...new Set([...before.keys(), ...after.keys()])]
+    .filter((keyword) => before.get(keyword)?.meaning !== after.get(keyword)?.meaning)
+    .sort()
+    .map((keyword) => ({
+      keyword,
+      before: textOf(before.get(keyword)),
+      after: textOf(after.get(keyword)),
+      cause: causes.ofOption(keyword),
+    }));
+}
+
+/** The statements that only a secondary has. */
+function onSecondaries({ options, transfer }: Zone): ConfStatement[] {
+  const own = [...options.statements.values()].filter((statement) => !suits(keywordOf(statement), 'primary'));
+  if (!transfer?.primaries.length) return own;
+  const peers = transfer.primaries.map((peer) => `${peerText(peer, transfer.key)};`);
+  return [statementAt(`primaries { ${peers.join(' ')} }`, transfer.at), ...own];
+}
+
+function compareEntries(old: ZoneEntry | undefined, now: ZoneEntry | undefined): SettingChange[] {
+  if (!old || !now) return [];
+  return [...new Set([...old.keys(), ...now.keys()])]
+    .filter((keyword) => old.get(keyword) !== now.get(keyword))
+    .map((keyword) => ({ keyword, before: old.get(keyword), after: now.get(keyword), cause: undefined }));
+}
+
+/** Where the data file lives is no setting, nor is it in a path that a template made of it. */
+function settingsOf(statements: readonly ConfStatement[]): Map<string, Setting> {
+  const byKeyword = new Map<string, ConfStatement[]>();
+  for (const statement of statements) append(byKeyword, usual(keywordOf(statement)), statement);
+  const path = dataPathOf(statements);
+  byKeyword.delete('file');
+
+  const meaningOf = ({ parts }: ConfStatement, from = 0): unknown[] =>
+    parts.slice(from).map((part) => {
+      if (part.kind === 'block') return part.statements.map((inner) => meaningOf(inner));
+      if (path && part.text.startsWith(path)) return { afterFile: part.text.slice(path.length) };
+      return from > 0 ? usual(part.text) : part.text;
+    });
+  return new Map(
+    Array.from(byKeyword, ([keyword, all]) => [
+      keyword,
+      { statements: all, meaning: JSON.stringify(all.map((statement) => meaningOf(statement, 1))) },
+    ]),
+  );
+}
+
+function usual(word: string): string {
+  return SYNONYMS.get(word) ?? word;
+}
+
+function textOf(setting: Setting | undefined): string | undefined {
+  return setting?.statements.map(oneLine).join(' ');
+}
+
+export function oneLine(statement: ConfStatement): string {
+  return printStatement(statement).replace(/\n */g, ' ');
+}

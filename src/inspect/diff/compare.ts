@@ -1,0 +1,64 @@
+// Two sides in, a plan out.
+import { sortedBy } from '../../base/order';
+import { append } from '../../pipeline/model/content';
+import type { DnsRecord } from '../../pipeline/model/record';
+import { compareRecords } from './compare-records';
+import { compareSettings } from './compare-settings';
+import type { Plan, Risk, SetChange, ZoneChange } from './plan';
+import { risksOf } from './risks';
+import { zoneKey, type Side, type SideZone } from './side';
+
+type Records = readonly DnsRecord[] | undefined;
+
+export function compareSides(before: Side, after: Side, server: Plan['server'] = []): Plan {
+  const byKey = (side: Side): Map<string, SideZone> => new Map(side.map((zone) => [zoneKey(zone), zone]));
+  const [oldZones, newZones] = [byKey(before), byKey(after)];
+  const setsOf = remembering(compareRecords);
+  const heirsOf = heirsIn(after, before);
+  const risksOfMove = (old: SideZone): Risk[] => {
+    const heirs = heirsOf(old);
+    if (heirs.length === 0) return risksOf(old, undefined, [], []);
+    const risks = heirs.flatMap((heir) => risksOf(old, heir, setsOf(old, heir), compareSettings(old, heir)));
+    return [...new Map(risks.map((risk) => [risk.kind, risk])).values()];
+  };
+  const zones: ZoneChange[] = [];
+  for (const [key, { view, domain }] of new Map([...oldZones, ...newZones])) {
+    const [old, now] = [oldZones.get(key), newZones.get(key)];
+    const sets = setsOf(old, now);
+    const settings = compareSettings(old, now);
+    const risks = !old ? [] : now ? risksOf(old, now, sets, settings, server) : risksOfMove(old);
+    if (old && now && sets.length + settings.length + risks.length === 0) continue;
+    const listed = old && now ? undefined : (now ?? old)?.provenance?.zone.at;
+    zones.push({
+      view,
+      domain,
+      kind: old && now ? 'changed' : now ? 'added' : 'removed',
+      cause: listed && { at: listed, isOld: !now },
+      sets,
+      settings,
+      risks,
+      isDynamic: now?.isDynamic ?? false,
+    });
+  }
+  return { zones: sortedBy(zones, zoneKey), server };
+}
+
+/** When views come, go or are renamed, a domain is not removed: its copies in the new views take over. */
+function heirsIn(after: Side, before: Side): (old: SideZone) => readonly SideZone[] {
+  const viewsOf = (side: Side): Set<string | undefined> => new Set(side.map(({ view }) => view));
+  const [oldViews, newViews] = [viewsOf(before), viewsOf(after)];
+  const byDomain = new Map<string, SideZone[]>();
+  for (const zone of after) if (!oldViews.has(zone.view)) append(byDomain, zone.domain, zone);
+  return ({ view, domain }) => (newViews.has(view) ? [] : (byDomain.get(domain) ?? []));
+}
+
+/** The domains of a zone mostly share their records, on both sides. */
+function remembering(compare: typeof compareRecords): typeof compareRecords {
+  const known = new Map<Records, Map<Records, SetChange[]>>();
+  return (old, now) => {
+    const byOld = known.get(now?.records) ?? new Map<Records, SetChange[]>();
+    const sets = byOld.get(old?.records) ?? compare(old, now);
+    known.set(now?.records, byOld.set(old?.records, sets));
+    return sets;
+  };
+}

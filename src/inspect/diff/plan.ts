@@ -1,0 +1,75 @@
+// What differs between two sides, as data.
+import type { Place } from '../../base/file';
+import type { Name } from '../../dns/name';
+import type { RecordData } from '../../dns/record-data';
+import type { ZoneId } from './side';
+
+/** The line behind a change. */
+export interface Cause {
+  readonly at: Place;
+  /** Whether it is a line of the old project. */
+  readonly isOld: boolean;
+}
+
+export interface ValueChange {
+  /** Names in the zone are relative, and an SOA's serial is 0. */
+  readonly data: RecordData;
+  readonly cause: Cause | undefined;
+}
+
+export interface SetChange {
+  /** Relative to the domain. */
+  readonly owner: Name;
+  readonly type: string;
+  readonly kind: 'added' | 'removed' | 'changed' | 'ttl';
+  /** Undefined on a side that lacks the set. */
+  readonly oldTtl: number | undefined;
+  readonly newTtl: number | undefined;
+  readonly removed: readonly ValueChange[];
+  readonly added: readonly ValueChange[];
+  readonly kept: readonly RecordData[];
+  readonly ttlCause: Cause | undefined;
+  /** For how many seconds resolvers may go on giving the old answer. */
+  readonly cachedFor: number;
+}
+
+/** A keyword of the zone statement, or a setting of the server, with its statements as text. */
+export interface SettingChange {
+  readonly keyword: string;
+  readonly before: string | undefined;
+  readonly after: string | undefined;
+  readonly cause: Cause | undefined;
+}
+
+export type Risk =
+  | { readonly kind: 'domain-removed' | 'apex-ns-changed' | 'signing-changed' }
+  | { readonly kind: 'records-deleted'; readonly deleted: number; readonly of: number };
+
+export interface ZoneChange extends ZoneId {
+  readonly kind: 'added' | 'removed' | 'changed';
+  /** Where an added or a removed domain is listed. */
+  readonly cause: Cause | undefined;
+  /** In the order of owner and type. Those of an added or a removed domain are all there. */
+  readonly sets: readonly SetChange[];
+  readonly settings: readonly SettingChange[];
+  readonly risks: readonly Risk[];
+  /** It takes updates, so a render leaves its data file as it is. */
+  readonly isDynamic: boolean;
+}
+
+export interface Plan {
+  /** Only those that differ, in the order of domain and view. */
+  readonly zones: readonly ZoneChange[];
+  /** Keys, ACLs, views and the rest of named.conf, from `compareServerSides`. */
+  readonly server: readonly SettingChange[];
+}
+
+export function hasChanges({ zones, server }: Plan): boolean {
+  return zones.length + server.length > 0;
+}
+
+export function longestCached(sets: Iterable<Pick<SetChange, 'cachedFor'>>): number {
+  let longest = 0;
+  for (const { cachedFor } of sets) longest = Math.max(longest, cachedFor);
+  return longest;
+}

@@ -1,0 +1,36 @@
+// What is compared. A project, a folder of output and a server's answers all come down to this.
+import { withoutFinalDot, type Name } from '../../dns/name';
+import type { DnsRecord } from '../../pipeline/model/record';
+import type { ConfStatement } from '../../syntax/named-conf/syntax';
+import type { Provenance } from './provenance';
+import type { ZoneEntry } from './target-entries';
+
+export interface ZoneId {
+  readonly view?: string | undefined;
+  readonly domain: Name;
+}
+
+export interface SideZone extends ZoneId {
+  /** With names relative to the domain: see `inZone`. Zones that share the list are compared once. */
+  readonly records: readonly DnsRecord[];
+  /** The body of its zone statement. Undefined where that cannot be known, and then it is not compared. */
+  readonly statements: readonly ConfStatement[] | undefined;
+  /** What the configuration of NSD or Knot says of it. */
+  readonly entry?: ZoneEntry | undefined;
+  /** It takes updates, so records of its own on a server or in a file are no difference. */
+  readonly isDynamic?: boolean;
+  /** Only a project's zone has this. */
+  readonly provenance?: Provenance;
+}
+
+export type Side = readonly SideZone[];
+
+/** Equal for the same zone on both sides. */
+export function zoneKey({ view, domain }: ZoneId): string {
+  return view === undefined ? domain : `${domain} ${view}`;
+}
+
+/** As people are shown it. */
+export function zoneName({ domain, view }: ZoneId): string {
+  return withoutFinalDot(domain) + (view === undefined ? '' : ` (view ${view})`);
+}

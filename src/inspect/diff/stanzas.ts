@@ -1,0 +1,31 @@
+import { attempt, Invalid } from '../../base/diagnostics/invalid';
+import { absolute, parseZoneFileName, ROOT, type Name } from '../../dns/name';
+import { optionNamed } from '../../syntax/named-conf/outer-options';
+import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
+
+export interface Stanza {
+  readonly domain: Name;
+  readonly view?: string | undefined;
+  readonly statements: readonly ConfStatement[];
+}
+
+/** The zones that a conf file declares. A user's template may put them inside a view. */
+export function stanzasIn(statements: readonly ConfStatement[]): Stanza[] {
+  return statements.flatMap((statement) => {
+    const keyword = keywordOf(statement);
+    if (keyword === 'view') return stanzasIn(bodyOf(statement));
+    const name = keyword === 'zone' ? attempt(parseZoneFileName, wordOf(statement, 1) ?? '') : undefined;
+    if (name === undefined || name instanceof Invalid) return [];
+    return [{ domain: absolute(name, ROOT), statements: bodyOf(statement) }];
+  });
+}
+
+export function dataPathOf(statements: readonly ConfStatement[]): string | undefined {
+  const file = optionNamed(statements, 'file');
+  return file && wordOf(file, 1);
+}
+
+export function isSecondary(statements: readonly ConfStatement[]): boolean {
+  const type = optionNamed(statements, 'type');
+  return type !== undefined && ['slave', 'secondary'].includes(wordOf(type, 1) ?? '');
+}

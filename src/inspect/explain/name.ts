@@ -1,0 +1,133 @@
+// `explain NAME [TYPE]`: the answer, and the lines behind each part of it.
+import { sortedBy } from '../../base/order';
+import { absolute, APEX, isWithin, relative, type Name } from '../../dns/name';
+import { dataText, mapNames } from '../../dns/record-data';
+import { targetOf } from '../../pipeline/check/follow';
+import { isAddress, wildcardFor, type Namespace } from '../../pipeline/model/namespace';
+import type { ZoneRecord } from '../../pipeline/model/record';
+import type { Zone } from '../../pipeline/model/zone';
+import { distinct, type Citation } from './citation';
+import { heritageOf } from './heritage';
+import { lossesAt } from './losses';
+import { provenance } from './provenance';
+import { reasonsFor } from './reasons';
+import { resolve, type Outcome, type Step } from './resolve';
+
+/** How a chain ends, by the outcome of its last step. */
+const STATUSES = {
+  answer: 'ANSWER',
+  alias: 'ANSWER',
+  dname: 'ANSWER',
+  signer: 'ANSWER',
+  delegated: 'REFERRAL',
+  'no-data': 'NODATA',
+  'empty-non-terminal': 'NODATA',
+  'no-name': 'NXDOMAIN',
+  outside: 'OUTSIDE',
+  loop: 'SERVFAIL',
+  'too-many-aliases': 'SERVFAIL',
+  'too-long': 'YXDOMAIN',
+} as const satisfies Record<Outcome, string>;
+
+export type Status = (typeof STATUSES)[Outcome];
+
+/** A record with all its names absolute. */
+export interface ServedRecord {
+  readonly name: Name;
+  readonly ttl: number;
+  readonly type: string;
+  readonly data: string;
+}
+
+export interface ExplainedRecord extends ServedRecord {
+  readonly sources: readonly Citation[];
+}
+
+export interface ExplainedStep {
+  readonly name: Name;
+  readonly domain: Name | undefined;
+  readonly outcome: Outcome;
+  readonly wildcard: Name | undefined;
+  readonly next: Name | undefined;
+  readonly reasons: readonly string[];
+  readonly records: readonly ExplainedRecord[];
+  readonly losses: readonly Citation[];
+  /** At a domain whose parent is in the project: the name servers and glue that the parent has for it. In a referral: the glue. */
+  readonly delegation: readonly ExplainedRecord[];
+}
+
+export interface NameExplanation {
+  readonly kind: 'name';
+  readonly name: Name;
+  readonly type: string | undefined;
+  readonly status: Status;
+  /** One for the name, and one for each that an alias leads to. */
+  readonly steps: readonly ExplainedStep[];
+}
+
+export function explainName(namespace: Namespace, name: Name, type: string | undefined): NameExplanation {
+  const steps = resolve(namespace, name, type).map((step) => explainStep(namespace, step, type));
+  return { kind: 'name', name, type, status: STATUSES[steps.at(-1)?.outcome ?? 'outside'], steps };
+}
+
+export function served({ owner, ttl, type, data }: ZoneRecord, { domain }: Zone): ServedRecord {
+  const text = dataText(mapNames(data, (name) => absolute(name, domain)));
+  return { name: absolute(owner, domain), ttl, type, data: text };
+}
+
+function explainStep(namespace: Namespace, step: Step, type: string | undefined): ExplainedStep {
+  const { name, zone, outcome, next } = step;
+  const plain = {
+    name,
+    outcome,
+    next,
+    domain: zone?.domain,
+    reasons: reasonsFor(step, type, namespace.view),
+  };
+  if (!zone) return { ...plain, wildcard: undefined, records: [], losses: [], delegation: [] };
+  const wildcard = step.wildcard && absolute(step.wildcard, zone.domain);
+  const records = sortedBy(step.records, (record) => record.type).map((record) => ({
+    ...served(record, zone),
+    ...(wildcard === undefined ? {} : { name }),
+    sources: provenance(namespace, zone, record),
+  }));
+
+  const owner = relative(name, zone.domain);
+  const lossesOf = (lost: Name, wanted?: string): Citation[] =>
+    lossesAt(heritageOf(zone), lost, wanted, step.records);
+  // A name that is gone altogether may have had any type, or a wildcard.
+  const losses = zone.content.exists(owner)
+    ? lossesOf(owner, type)
+    : distinct([...lossesOf(owner), ...lossesOf(wildcardFor(zone.content, owner), wildcard && type)]);
+  const showsServers = owner === APEX && (type === undefined || type === 'NS');
+  return {
+    ...plain,
+    wildcard,
+    records,
+    losses,
+    delegation:
+      outcome === 'delegated'
+        ? explained(namespace, zone, glueFor(step.records, zone))
+        : showsServers
+          ? delegationOf(namespace, zone)
+          : [],
+  };
+}
+
+/** The child answers for its own name, so no question brings these to light. */
+function delegationOf(namespace: Namespace, child: Zone): ExplainedRecord[] {
+  const parent = namespace.parentOf(child);
+  if (!parent) return [];
+  const servers = parent.content.find(relative(child.domain, parent.domain), 'NS');
+  return explained(namespace, parent, [...servers, ...glueFor(servers, parent)]);
+}
+
+function glueFor(servers: readonly ZoneRecord[], parent: Zone): ZoneRecord[] {
+  return servers
+    .filter((server) => isWithin(targetOf(server, parent), absolute(server.owner, parent.domain)))
+    .flatMap(({ data }) => parent.content.at(dataText(data)).filter(isAddress));
+}
+
+function explained(namespace: Namespace, zone: Zone, records: readonly ZoneRecord[]): ExplainedRecord[] {
+  return records.map((record) => ({ ...served(record, zone), sources: provenance(namespace, zone, record) }));
+}

@@ -1,0 +1,97 @@
+// The SPF records that speak of an address, by themselves or through those that they include.
+import { attempt, Invalid } from '../../base/diagnostics/invalid';
+import type { Place } from '../../base/file';
+import { ADDRESS_BITS, inNetwork, parseNetwork } from '../../dns/address';
+import type { SpfTerm } from '../../dns/mail/spf';
+import { absolute, type Name } from '../../dns/name';
+import { namesIn } from '../../dns/record-data';
+import { isSpf } from '../../dns/text-data';
+import { parseAbsoluteName } from '../../dns/typed-name';
+import { readSpf } from '../../pipeline/check/data/spf-lookups';
+import { append } from '../../pipeline/model/content';
+import type { ZoneRecord } from '../../pipeline/model/record';
+import type { Zone } from '../../pipeline/model/zone';
+import { given, type Value } from '../../pipeline/read/definition/entry';
+import type { Destinations } from './destinations';
+import { resolve } from './resolve';
+
+export interface Policy {
+  readonly zone: Zone;
+  readonly record: ZoneRecord;
+  /** Those that match the address. */
+  readonly terms: Set<string>;
+}
+
+export function policiesFor(destinations: Destinations): Policy[] {
+  const { namespace } = destinations;
+  const policies: Policy[] = [];
+  const includers = new Map<Name, { readonly policy: Policy; readonly term: string }[]>();
+  for (const zone of namespace.zones) {
+    for (const record of zone.content.ofType('TXT').filter(({ data }) => isSpf(data))) {
+      const policy = { zone, record, terms: new Set<string>() };
+      const owner = absolute(record.owner, zone.domain);
+      policies.push(policy);
+      const terms = readSpf(record.data);
+      for (const term of terms instanceof Invalid ? [] : terms) {
+        const included = includedBy(term, owner, destinations);
+        if (included !== undefined) append(includers, included, { policy, term: term.text });
+        else if (matches(term, owner, destinations)) policy.terms.add(term.text);
+      }
+    }
+  }
+  // The set grows while it is read, until no record includes one that is in it.
+  const matching = new Set(policies.filter(({ terms }) => terms.size > 0));
+  for (const { zone, record } of matching) {
+    for (const { policy, term } of includers.get(absolute(record.owner, zone.domain)) ?? []) {
+      policy.terms.add(term);
+      matching.add(policy);
+    }
+  }
+  return policies.filter((policy) => matching.has(policy));
+}
+
+/** Undefined if it has a macro, and so depends on the mail. */
+function nameIn({ argument }: SpfTerm, owner: Name): Name | undefined {
+  const name = argument === '' ? owner : attempt(parseAbsoluteName, argument);
+  return name instanceof Invalid ? undefined : name;
+}
+
+/** The owner of the record that an `include` or a `redirect` reads. */
+function includedBy(term: SpfTerm, owner: Name, { namespace }: Destinations): Name | undefined {
+  const name = term.name === 'include' || term.name === 'redirect' ? nameIn(term, owner) : undefined;
+  const last = name === undefined ? undefined : resolve(namespace, name, 'TXT').at(-1);
+  return last?.zone && absolute(last.wildcard ?? last.name, last.zone.domain);
+}
+
+function matches(term: SpfTerm, owner: Name, destinations: Destinations): boolean {
+  const { address, type } = destinations;
+  if (term.kind !== 'mechanism') return false;
+  if (term.name === 'ip4' || term.name === 'ip6') return inNetwork(address, parseNetwork(term.argument));
+  const name = term.name === 'a' || term.name === 'mx' ? nameIn(term, owner) : undefined;
+  if (name === undefined) return false;
+  const family = type === 'A' ? 4 : 6;
+  const [, ipv4, ipv6] = /(?:\/(\d+))?(?:\/\/(\d+))?$/.exec(term.text) ?? [];
+  const prefix = Number((family === 4 ? ipv4 : ipv6) ?? ADDRESS_BITS[family]);
+  return (term.name === 'a' ? [name] : mailServersOf(name, destinations))
+    .flatMap((host) => destinations.of(host))
+    .some((found) => inNetwork(address, { family, address: found, prefix }));
+}
+
+function mailServersOf(name: Name, { namespace }: Destinations): Name[] {
+  const { zone, outcome, records = [] } = resolve(namespace, name, 'MX').at(-1) ?? {};
+  if (!zone || outcome !== 'answer') return [];
+  return records.flatMap(({ data }) => namesIn(data)).map((host) => absolute(host, zone.domain));
+}
+
+/** The line of the first matching term. A record that `spf` puts together has lines in many zones. */
+export function placeOf({ zone, record, terms }: Policy): Place {
+  const [term = ''] = terms;
+  if (record.origin.section !== 'spf') return record.at;
+  const latestFirst = zone.ancestry.lineage.flatMap(({ spf }) => given(spf)?.value ?? []).reverse();
+  const written = latestFirst
+    .flatMap(({ ipv4, ipv6, include, redirect }) => [ipv4, ipv6, include, redirect])
+    .flatMap((entry): Value<string> | Value<string>[] => (entry?.kind === 'given' ? entry.value : []))
+    .find(({ parsed }) => parsed === term);
+  const field = term === 'a' || term === 'mx' ? term : term.startsWith('ip') ? 'machines' : 'include';
+  return written?.at ?? latestFirst.find((spf) => spf[field])?.[field]?.key ?? record.at;
+}

@@ -1,0 +1,84 @@
+// The inheritance graph, cut down to what a person can take in.
+import { count } from '../../base/diagnostics/wording';
+import { withoutFinalDot } from '../../dns/name';
+import type { InheritanceGraph } from '../../pipeline/merge/graph';
+import { append } from '../../pipeline/model/content';
+import { given } from '../../pipeline/read/definition/entry';
+import type { ZoneDefinition } from '../../pipeline/read/definition/zone';
+import type { Project } from '../../pipeline/read/project';
+
+/** A zone, or a crowd of zones that have the same parents and no heirs. */
+export interface GraphNode {
+  readonly title: string;
+  /** One item for each domain that is shown, and one for the rest. */
+  readonly domains: readonly string[];
+  readonly parents: readonly GraphNode[];
+  readonly isCrowd: boolean;
+}
+
+interface Member {
+  readonly name: string;
+  /** Such as ` [view internal]`; empty for a zone that is not kept to some views. */
+  readonly viewLabel: string;
+  readonly domains: readonly string[];
+  readonly parents: readonly string[];
+}
+
+const MOST_DOMAINS = 4;
+const MOST_SIBLINGS = 12;
+const SHOWN_OF_CROWD = 3;
+
+/** In the order of their names, with crowds last. The project has no cycle and no unknown parent. */
+export function outline(project: Project, graph: InheritanceGraph, showAll: boolean): GraphNode[] {
+  const members = membersOf(project, graph);
+  const crowds = showAll ? [] : crowdsAmong(members);
+  const hidden = new Set(crowds.flat());
+  const groups = [...members.filter((member) => !hidden.has(member)).map((member) => [member]), ...crowds];
+
+  const byName = new Map<string, GraphNode>();
+  const linked = groups.map((group) => {
+    const parents: GraphNode[] = [];
+    const isCrowd = group.length > 1;
+    const name = isCrowd ? `${group.length} more zones` : (group[0]?.name ?? '');
+    const domains = group.flatMap((member) => member.domains);
+    const shown = isCrowd ? [count(domains.length, 'domain')] : showAll ? domains : shortened(domains);
+    const node = { title: name + (group[0]?.viewLabel ?? ''), domains: shown, parents, isCrowd };
+    if (!isCrowd) byName.set(name, node);
+    return { node, parents, names: group[0]?.parents ?? [] };
+  });
+  for (const { parents, names } of linked) parents.push(...names.flatMap((name) => byName.get(name) ?? []));
+  return linked.map(({ node }) => node);
+}
+
+function membersOf({ zones, server }: Project, graph: InheritanceGraph): Member[] {
+  const { compare } = new Intl.Collator('en', { numeric: true });
+  return Array.from(zones, ([name, zone]) => ({
+    name,
+    viewLabel: server.views.length > 0 ? viewLabel(graph.lineage(zone)) : '',
+    // The name of a catalog has its domain in it.
+    domains: zone.isCatalog ? [] : zone.domains.map(({ parsed = '' }) => withoutFinalDot(parsed)),
+    parents: [...new Set(zone.inherits.flatMap((parent) => (parent.kind === 'scalar' ? parent.text : [])))],
+  })).sort((a, b) => compare(a.name, b.name));
+}
+
+function viewLabel(lineage: readonly ZoneDefinition[]): string {
+  const views = given(lineage.findLast(({ view }) => view)?.view)?.value.map(({ parsed }) => parsed);
+  return views ? ` [${views.length === 1 ? 'view' : 'views'} ${views.join(', ')}]` : '';
+}
+
+function crowdsAmong(members: readonly Member[]): Member[][] {
+  const inherited = new Set(members.flatMap(({ parents }) => parents));
+  const siblings = new Map<string, Member[]>();
+  for (const member of members) {
+    if (!inherited.has(member.name))
+      append(siblings, JSON.stringify([member.parents, member.viewLabel]), member);
+  }
+  return [...siblings.values()]
+    .filter(({ length }) => length > MOST_SIBLINGS)
+    .map((all) => all.slice(SHOWN_OF_CROWD));
+}
+
+function shortened(domains: readonly string[]): readonly string[] {
+  if (domains.length <= MOST_DOMAINS) return domains;
+  return [...domains.slice(0, MOST_DOMAINS - 1), `and ${domains.length - MOST_DOMAINS + 1} more`];
+}

@@ -1,0 +1,57 @@
+// Knot, through knotc.
+import { absolute, ROOT } from '../../dns/name';
+import { groupOfUser } from '../../host/access';
+import type { Server } from '../../host/dig';
+import { runProgram, severalAtOnce } from '../../host/program';
+import { SYNTAX } from '../../servers/common/syntax';
+import { colonDialect } from './colon-dialect';
+import type { Configuration } from './configuration';
+import { inBatches, type Control } from './control';
+import { askHoldings, type NameServer } from './name-server';
+
+const ZONE_ITEM = /^ *- +domain: *"?([^\s"]+).*((?:\n +[\w#].*)*)/gm;
+
+export function knot(control: Control, address: Server): NameServer {
+  return {
+    name: 'Knot',
+    dialect: { ...colonDialect('knot'), dataPath: (path) => SYNTAX.knot.zoneFile(path) ?? path },
+    status: () => control.status().then(() => ({})),
+    holdings: (zones) => Promise.resolve(askHoldings(address, zones).holdings),
+    async check({ root, folder, zones }) {
+      const batches = inBatches(zones.map(({ domain }) => domain));
+      const actions = [['conf-check'], ...batches.map((domains) => ['zone-check', ...domains])];
+      const runs = await severalAtOnce(actions, (words) =>
+        runProgram(['knotc', '-c', root, ...words], folder),
+      );
+      const failed = runs.find(({ ok }) => !ok);
+      return failed ? [failed.output || 'knotc failed'] : [];
+    },
+    reconfigure: () => control.order([['reload']]),
+    // With -b, knotc waits, and fails if a zone does not load. For a signed zone there is no other proof.
+    async reload(zones) {
+      for (const domains of inBatches(zones.map(({ domain }) => domain)))
+        await control.order([['-b', 'zone-reload', ...domains]]);
+    },
+    // The journal of a signed zone holds the whole zone. Once that is out of date, Knot cannot sign the zone again.
+    async dropJournals(zones) {
+      for (const domains of inBatches(zones.map(({ domain }) => domain)))
+        await control.order([['-b', '-f', 'zone-purge', ...domains, '+journal']]);
+    },
+    signing: signingIn,
+    async group(configuration) {
+      const user = configuration.match(/^ +user: *"?([\w.-]+)/m)?.[1];
+      return user === undefined ? undefined : groupOfUser(user);
+    },
+  };
+}
+
+function signingIn({ files }: Configuration): Map<string, string> {
+  const items = [...files.values()].flatMap(({ file }) => [...file.text.matchAll(ZONE_ITEM)]);
+  return new Map(
+    items.map(([, domain = '', options = '']) => {
+      const policy = /^ +dnssec-policy: *"?([^\s"]+)/m.exec(options)?.[1] ?? 'default';
+      const isSigned = /^ +dnssec-signing: *(?:on|true)/m.test(options);
+      return [absolute(domain.toLowerCase(), ROOT), isSigned ? policy : ''];
+    }),
+  );
+}

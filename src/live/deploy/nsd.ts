@@ -1,0 +1,49 @@
+// NSD, through nsd-control.
+import { absolute, ROOT } from '../../dns/name';
+import { groupOfUser } from '../../host/access';
+import type { Server } from '../../host/dig';
+import { runProgram, severalAtOnce } from '../../host/program';
+import { colonDialect } from './colon-dialect';
+import type { Configuration } from './configuration';
+import { MOST_SINGLY, type Control } from './control';
+import { askHoldings, type NameServer } from './name-server';
+
+const ZONE_NAME = /^[^#\n]*\bzone:\s+name:\s*"?([^\s"]+)/gm;
+
+export function nsd(control: Control, address: Server): NameServer {
+  return {
+    name: 'NSD',
+    dialect: colonDialect('nsd'),
+    status: () => control.status().then(() => ({})),
+    holdings(zones) {
+      // NSD signs nothing, so it serves the serial of the file even if that has keys in it.
+      const { holdings } = askHoldings(address, zones);
+      for (const [key, holding] of holdings) holdings.set(key, { ...holding, loaded: holding.served });
+      return Promise.resolve(holdings);
+    },
+    // A zone that NSD serves turns SERVFAIL if its new file is bad, so each is checked.
+    async check({ root, folder, zones }) {
+      const commands = [
+        ['nsd-checkconf', root],
+        ...zones.map(({ domain, path }) => ['nsd-checkzone', '--', domain, path]),
+      ];
+      const runs = await severalAtOnce(commands, (words) => runProgram(words, folder));
+      return runs.filter(({ ok }) => !ok).map(({ output }) => output || 'its checker failed');
+    },
+    reconfigure: () => control.order([['reconfig']]),
+    reload: (zones) =>
+      control.order(
+        zones.length > MOST_SINGLY ? [['reload']] : zones.map(({ domain }) => ['reload', domain]),
+      ),
+    signing: unsignedZonesIn,
+    async group(configuration) {
+      const user = configuration.match(/^[^#\n]*\busername:\s*"?([\w.-]*)/m)?.[1] ?? 'nsd';
+      return user === '' ? undefined : groupOfUser(user);
+    },
+  };
+}
+
+function unsignedZonesIn({ files }: Configuration): Map<string, string> {
+  const names = [...files.values()].flatMap(({ file }) => [...file.text.matchAll(ZONE_NAME)]);
+  return new Map(names.map(([, domain = '']) => [absolute(domain.toLowerCase(), ROOT), '']));
+}

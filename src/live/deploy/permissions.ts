@@ -1,0 +1,31 @@
+// Lets the server read what a deploy has written, and write where it has to.
+import { dirname } from 'node:path';
+import { EnvironmentError } from '../../base/environment-error';
+import { ACCESS, grant } from '../../host/access';
+import { hasSigningPolicy } from '../../pipeline/model/options';
+import type { Deployment } from './prepare';
+import { bothOf, dataPathIn } from './site';
+
+/** `paths` are files of the output. Nothing becomes readable to others: the server gets them through its group. */
+export async function openToServer(
+  { site, configuration, zones }: Deployment,
+  paths: readonly string[],
+): Promise<void> {
+  const { server, folders } = site;
+  const group = await server.group(configuration);
+  if (group === undefined) return;
+  const needs = new Map([...bothOf(folders), ...paths.map(dirname)].map((folder) => [folder, ACCESS.enter]));
+  for (const path of paths) needs.set(path, ACCESS.read);
+  for (const zone of server.updates ? zones : []) {
+    const { options } = zone;
+    if (options.isDynamic || hasSigningPolicy(options) || options.statements.has('ixfr-from-differences'))
+      needs.set(dirname(dataPathIn(folders, zone)), ACCESS.writeIn);
+  }
+  for (const [path, access] of needs) {
+    if (grant(path, group, access)) continue;
+    throw new EnvironmentError(
+      `cannot let ${server.name} ${access === ACCESS.writeIn ? 'write in' : 'read'} ${path}`,
+      `run as root, or as the owner of the folder and a member of the group ${group}`,
+    );
+  }
+}

@@ -1,0 +1,164 @@
+// Works out all that a deploy will do. It changes nothing.
+import { join } from 'node:path';
+import type { Progress } from '../../base/progress';
+import type { Source } from '../../base/source';
+import { greatestSerial } from '../../dns/serial';
+import { currentTime } from '../../host/clock';
+import { readLedger } from '../../host/ledger';
+import { checkNotAnothers, differsFromDisk } from '../../host/output-folders';
+import { modifiedAt } from '../../host/snapshot';
+import { compareSides } from '../../inspect/diff/compare';
+import type { Plan, ZoneChange } from '../../inspect/diff/plan';
+import { projectSide } from '../../inspect/diff/project-side';
+import { compareServerSides, folderServerSide, projectServerSide } from '../../inspect/diff/server-settings';
+import { zoneKey, type ZoneId } from '../../inspect/diff/side';
+import type { Compiled } from '../../pipeline/compile';
+import type { Zone } from '../../pipeline/model/zone';
+import type { Past } from '../../pipeline/render/data-file';
+import type { Layout } from '../../pipeline/render/layout';
+import { renderOutput } from '../../pipeline/render/output';
+import type { OutputFile } from '../../pipeline/render/output-file';
+import { pastFinder } from '../../pipeline/render/past';
+import { configure, type Configured } from './include';
+import { loadsOf, signingChanges, undeclared, unsignedHeirs, type Load } from './loads';
+import { asDeployed, oldSide, withSigningRisks } from './plan';
+import { serialOf } from './serials';
+import { bothOf, dataPathIn, pathOf, type Site } from './site';
+import { survey, type Survey } from './survey';
+
+export interface Deployment extends Survey, Configured {
+  readonly site: Site;
+  readonly plan: Plan;
+  readonly zones: readonly Zone[];
+  readonly files: readonly OutputFile[];
+  /** Those of the files that differ from the disk. */
+  readonly changed: readonly OutputFile[];
+  /** The paths of the files that will be removed. */
+  readonly stale: readonly string[];
+  readonly loads: readonly Load[];
+  /** The zones that the server has to stop serving. */
+  readonly dropped: readonly ZoneId[];
+  readonly reconfigures: boolean;
+}
+
+interface Destination {
+  readonly site: Site;
+  readonly layout: Layout;
+  /** By `zoneKey`. */
+  readonly reseeded: ReadonlySet<string>;
+}
+
+const SECOND_MS = 1000;
+
+/** Undefined if there are errors, which the collector then has. */
+export async function prepare(
+  source: Source,
+  compiled: Compiled,
+  destination: Destination,
+  progress: Progress,
+): Promise<Deployment | undefined> {
+  const { zones, collector } = compiled;
+  const { site, layout, reseeded } = destination;
+  const { folders } = site;
+  const found = await survey(source, site, zones, progress);
+  const changes = changesOf(compiled, destination, found);
+  await found.confirm([...changes, ...zones.filter((zone) => reseeded.has(zoneKey(zone)))]);
+  const render = (renewed: ReadonlySet<string>): OutputFile[] => {
+    const pastOf = servedPast(source, site, zones, { ...found, changes, renewed });
+    const serials = { now: currentTime(), forced: undefined, expectsHistory: true };
+    return renderOutput(compiled, { layout, serials, pastOf }, collector.report);
+  };
+  const draft = render(reseeded);
+  if (collector.hasErrors()) return undefined;
+  checkNotAnothers(folders.conf, draft, readLedger(folders.conf));
+
+  const configured = configure(site, draft);
+  const resigned = signingChanges(site, configured.configuration, zones, found);
+  await found.confirm([...resigned.keys()]);
+  const servedSigned = [...resigned.keys()].filter((zone) => found.holdings.get(zoneKey(zone))?.isSigned);
+  // A zone that loses its signatures has changed for secondaries, though its records have not.
+  const unsigned = servedSigned.filter((zone) => !resigned.get(zone) && !zone.options.isDynamic);
+  const files = unsigned.length > 0 ? render(new Set([...reseeded, ...unsigned.map(zoneKey)])) : draft;
+
+  const changed = files.filter((file) => {
+    const path = pathOf(folders, file);
+    return file.belongsToNamed ? modifiedAt(path) === 0 : differsFromDisk({ path, text: file.text });
+  });
+  const stale = stalePaths(site, files);
+  const loads = loadsOf(folders, zones, files, { ...found, resigned, reseeded });
+  const reconfigures =
+    configured.edit !== undefined ||
+    stale.length > 0 ||
+    changed.some(({ kind }) => kind !== 'data') ||
+    loads.some(({ before }) => !before) ||
+    mayBeUnread(site, files, found);
+  const plan = {
+    zones: withSigningRisks(changes, [
+      ...servedSigned,
+      ...unsignedHeirs(site, configured.configuration, zones, found),
+    ]),
+    server: serverChanges(source, compiled, destination, found),
+  };
+  const removed = changes.filter((zone) => zone.kind === 'removed' && found.holdings.has(zoneKey(zone)));
+  const dropped = undeclared(site.server, configured.configuration, removed);
+  return { ...found, ...configured, site, plan, zones, files, changed, stale, loads, dropped, reconfigures };
+}
+
+function changesOf(compiled: Compiled, { site, layout, reseeded }: Destination, found: Survey): ZoneChange[] {
+  const side = projectSide(compiled, layout, found.side).map((zone) =>
+    layout.target === 'bind' ? zone : { ...zone, statements: undefined },
+  );
+  const isSeeded = (zone: ZoneId): boolean =>
+    reseeded.has(zoneKey(zone)) || modifiedAt(dataPathIn(site.folders, zone)) === 0;
+  return asDeployed(compareSides(oldSide(found, side, site.address), side), isSeeded);
+}
+
+function serverChanges(
+  source: Source,
+  compiled: Compiled,
+  { site, layout }: Destination,
+  { side }: Survey,
+): Plan['server'] {
+  const { conf } = site.folders;
+  const old = folderServerSide(source, conf, side, readLedger(conf).files, () => undefined, layout.target);
+  return compareServerSides(old, projectServerSide(compiled, layout));
+}
+
+/** A new serial follows the one that is being served. The `renewed` zones get one whatever their files hold. */
+function servedPast(
+  source: Source,
+  { folders }: Site,
+  zones: readonly Zone[],
+  known: Survey & { changes: readonly ZoneChange[]; renewed: ReadonlySet<string> },
+): (zone: Zone) => Past {
+  const inFolder = pastFinder(source, [{ ...known.ledger, folder: folders.data, isOwn: true }], zones);
+  const changing = new Set(known.changes.map(zoneKey));
+  return (zone) => {
+    const [past, holding] = [inFolder(zone), known.holdings.get(zoneKey(zone))];
+    // A signer's serial runs ahead of the file's, which is no reason to write that again.
+    const isAhead = holding?.isSigned && !changing.has(zoneKey(zone));
+    const isArriving = !holding && past.files.length === 0;
+    const served = isArriving ? known.anywhere.get(zone.domain) : holding?.served;
+    const floor = greatestSerial([past.floor, holding?.loaded, isAhead ? undefined : served]);
+    if (!known.renewed.has(zoneKey(zone))) return { ...past, floor };
+    const written = past.files.map(({ file }) => serialOf(file.text, zone.domain));
+    return { files: [], floor: greatestSerial([floor, holding?.served, ...written]) };
+  };
+}
+
+function stalePaths({ folders }: Site, files: readonly OutputFile[]): string[] {
+  const current = new Set(files.map((file) => pathOf(folders, file)));
+  return bothOf(folders)
+    .flatMap((folder) => Array.from(readLedger(folder).files, (name) => join(folder, name)))
+    .filter((path) => !current.has(path));
+}
+
+/** Whether the server may not have read the configuration that is in the folder already. */
+function mayBeUnread({ folders, status }: Site, files: readonly OutputFile[], { ledger }: Survey): boolean {
+  const { configuredAt } = status;
+  if (ledger.deployed?.unfinished) return true;
+  if (configuredAt === undefined) return !ledger.deployed;
+  return files.some(
+    (file) => file.kind !== 'data' && modifiedAt(pathOf(folders, file)) >= configuredAt + SECOND_MS,
+  );
+}

@@ -1,0 +1,163 @@
+// What is there before a deploy: in the folder, and in the running server.
+import { join } from 'node:path';
+import { EnvironmentError } from '../../base/environment-error';
+import type { Progress } from '../../base/progress';
+import type { Source } from '../../base/source';
+import type { Name } from '../../dns/name';
+import { greatestSerial, isSerialAbove } from '../../dns/serial';
+import { readIfThere } from '../../host/disk';
+import { LEDGER_NAME, readLedger, type Ledger } from '../../host/ledger';
+import { describeServer } from '../../host/server-address';
+import { modifiedAt } from '../../host/snapshot';
+import { folderSide } from '../../inspect/diff/folder-side';
+import { zoneKey, type Side, type ZoneId } from '../../inspect/diff/side';
+import { dataFilePath } from '../../pipeline/render/file-names';
+import { MOST_SINGLY } from './control';
+import { askHoldings, namesOf, type Holding, type Holdings } from './name-server';
+import { serialOf } from './serials';
+import { dataPathIn, type Site } from './site';
+
+export interface Survey {
+  /** That of the data files' folder. */
+  readonly ledger: Ledger;
+  readonly side: Side;
+  readonly holdings: Holdings;
+  /** Those of the holdings that stand outside the folder, and that it takes over into its views. */
+  readonly outsiders: Holdings;
+  /** For a domain with a zone that is not served yet: its greatest served serial, in any view or in none. */
+  readonly anywhere: ReadonlyMap<Name, number | undefined>;
+  /** Brings `holdings` up to date for those of these zones whose served serial was only presumed. */
+  readonly confirm: (zones: readonly ZoneId[]) => Promise<void>;
+}
+
+export async function survey(
+  source: Source,
+  site: Site,
+  zones: readonly ZoneId[],
+  progress: Progress,
+): Promise<Survey> {
+  const { server, folders } = site;
+  const ledger = readLedger(folders.data);
+  const domains = zones.map(({ domain }) => domain);
+  // A file that somebody has damaged is about to be replaced, so its mistakes stop nothing.
+  const side = folderSide(source, folders, domains, () => undefined, ledger.files) ?? [];
+  const all = [...new Map([...side, ...zones].map((zone) => [zoneKey(zone), zone])).values()];
+  const presumed = stillProven(site, ledger, side);
+  // While the server has views, a query for a zone without one would show one of theirs.
+  const hasViews = side.some(({ view }) => view !== undefined);
+  const unknown = all.filter(
+    (zone) => !presumed.has(zoneKey(zone)) && !(hasViews && zone.view === undefined),
+  );
+  const holdings = new Map([...presumed, ...(await server.holdings(unknown, false, progress))]);
+  const isProven = ledger.deployed?.unfinished === false;
+  if (isProven)
+    await checkAddress(
+      site,
+      side.find((zone) => !holdings.has(zoneKey(zone))),
+    );
+  for (const [key, holding] of await behindSignatures(site, all, holdings, isProven, progress))
+    holdings.set(key, holding);
+
+  const confirm = async (some: readonly ZoneId[]): Promise<void> => {
+    const asked = some.filter(({ domain, view }) => {
+      const key = zoneKey({ domain, view });
+      const movesByItself = presumed.get(key)?.isSigned ?? false;
+      return (movesByItself || ledger.dynamic.has(dataFilePath({ domain, view }))) && presumed.delete(key);
+    });
+    for (const [key, holding] of await server.holdings(asked, true, progress)) holdings.set(key, holding);
+  };
+  const outsiders = askHoldings(site.address, hasViews ? [] : newToFolder(side, zones)).holdings;
+  for (const [key, holding] of outsiders) holdings.set(key, holding);
+
+  const arriving = new Set(zones.filter((zone) => !holdings.has(zoneKey(zone))).map(({ domain }) => domain));
+  const kin = all.filter(({ domain }) => arriving.has(domain));
+  await confirm(kin);
+  const anywhere = new Map(
+    Array.from(outsiders, ([domain, { served }]): [Name, number | undefined] => [domain, served]),
+  );
+  for (const zone of kin)
+    anywhere.set(
+      zone.domain,
+      greatestSerial([anywhere.get(zone.domain), holdings.get(zoneKey(zone))?.served]),
+    );
+  return { ledger, side, holdings, outsiders, anywhere, confirm };
+}
+
+/** The domains in views that the folder does not have yet, each without a view. */
+function newToFolder(side: Side, zones: readonly ZoneId[]): ZoneId[] {
+  const known = new Set(side.map(({ domain }) => domain));
+  const coming = zones.filter(({ domain, view }) => view !== undefined && !known.has(domain));
+  return Array.from(new Set(coming.map(({ domain }) => domain)), (domain) => ({ domain, view: undefined }));
+}
+
+function writtenSerial({ folders }: Site, zone: ZoneId): number | undefined {
+  return serialOf(readIfThere(dataPathIn(folders, zone)), zone.domain);
+}
+
+/**
+ * Asking for a zone in a view takes a process. Where there are many, the last deploy's proof stands
+ * for a file that is untouched since, as long as the server has been neither restarted nor reconfigured.
+ */
+function stillProven(site: Site, { deployed }: Ledger, side: Side): Map<string, Holding> {
+  const { server, status, folders, configuration } = site;
+  const hidden = side.filter((zone) => server.isHidden?.(zone));
+  const isSameRun = status.configuredAt !== undefined && status.configuredAt === deployed?.configuredAt;
+  if (!isSameRun || deployed.unfinished || hidden.length <= MOST_SINGLY) return new Map();
+  const provenAt = modifiedAt(join(folders.data, LEDGER_NAME));
+  const signing = server.signing(configuration);
+  return new Map(
+    hidden.flatMap((zone) => {
+      const serial =
+        modifiedAt(dataPathIn(folders, zone)) <= provenAt ? writtenSerial(site, zone) : undefined;
+      const isSigned = Boolean(signing.get(zoneKey(zone)));
+      return serial === undefined
+        ? []
+        : [[zoneKey(zone), { served: serial, loaded: serial, isSigned }] as const];
+    }),
+  );
+}
+
+/** With another server's answers, the guards would take a signed zone for one that is not served. */
+async function checkAddress({ server, address }: Site, unanswered: ZoneId | undefined): Promise<void> {
+  if (!unanswered || server.isHidden?.(unanswered) || !(await server.hasLoaded?.(unanswered))) return;
+  // It may have been loading.
+  if ((await server.holdings([unanswered], false)).size > 0) return;
+  throw new EnvironmentError(
+    `${describeServer(address)} does not answer for ${namesOf([unanswered])}, which ${server.name} has loaded`,
+    `give the address of that ${server.name} with --server`,
+  );
+}
+
+/** Asking what is behind a signed zone takes a process too, so there also the last deploy's proof stands for many. */
+async function behindSignatures(
+  site: Site,
+  zones: readonly ZoneId[],
+  holdings: Holdings,
+  isProven: boolean,
+  progress: Progress,
+): Promise<Holdings> {
+  const signed = zones.flatMap((zone) => {
+    const holding = holdings.get(zoneKey(zone));
+    return !holding || holding.loaded !== undefined
+      ? []
+      : { zone, holding, written: writtenSerial(site, zone) };
+  });
+  const doubtful = signed.filter(
+    ({ holding, written }) =>
+      !isProven ||
+      signed.length <= MOST_SINGLY ||
+      written === undefined ||
+      isSerialAbove(written, holding.served),
+  );
+  const exact = await site.server.holdings(
+    doubtful.map(({ zone }) => zone),
+    true,
+    progress,
+  );
+  return new Map(
+    signed.map(({ zone, holding, written }) => {
+      const best = exact.get(zoneKey(zone)) ?? holding;
+      return [zoneKey(zone), { ...best, loaded: best.loaded ?? (isProven ? written : undefined) }];
+    }),
+  );
+}

@@ -1,0 +1,149 @@
+// Compares what one server answers with a list of zones.
+import { SOA_SERIAL_FIELD } from '../../dns/serial';
+import { ask, Unreachable, type Server } from '../../host/dig';
+import { serialIn, transferredLines, type Reply } from '../../host/dig-replies';
+import { compareRecords } from '../../inspect/diff/compare-records';
+import type { SetChange } from '../../inspect/diff/plan';
+import type { Side, SideZone } from '../../inspect/diff/side';
+import { hasSigningPolicy, settingOf } from '../../pipeline/model/options';
+import type { DnsRecord } from '../../pipeline/model/record';
+import { keywordOf } from '../../syntax/named-conf/syntax';
+import { Questionnaire } from './queries';
+import { recordsIn, withoutSigners } from './records';
+
+export interface Served {
+  readonly kind: 'served';
+  readonly zone: SideZone;
+  readonly method: 'transfer' | 'queries';
+  readonly serial: number;
+  /** Less a signer's. */
+  readonly records: readonly DnsRecord[];
+  /** From the server's records to the zone's. None if they match. */
+  readonly differences: readonly SetChange[];
+  /** The number of sets that no question can show. */
+  readonly unseen: number;
+  /** The project has it signed, and the server shows no sign of a signer. */
+  readonly isUnsigned: boolean;
+}
+
+export interface NotServed {
+  /** `withheld` is a catalog on Knot, which denies having it to all who may not transfer it. */
+  readonly kind: 'missing' | 'key-refused' | 'withheld';
+  readonly zone: SideZone;
+  /** As the server answers a question for its SOA. */
+  readonly status: string;
+}
+
+export type Finding = Served | NotServed;
+
+export function isServed(finding: Finding): finding is Served {
+  return finding.kind === 'served';
+}
+
+/** Whether it shows nothing wrong. */
+export function matches(finding: Finding): boolean {
+  if (!isServed(finding)) return finding.kind === 'withheld';
+  return finding.differences.length === 0 && !finding.isUnsigned;
+}
+
+/** What the server has, to compare with a project. Of its configuration, only a lack of signing shows. */
+export function servedSide(findings: readonly Finding[]): Side {
+  return findings.filter(isServed).map(({ zone: { domain, view, statements }, records, isUnsigned }) => ({
+    domain,
+    view,
+    records,
+    statements: isUnsigned ? statements?.filter((one) => keywordOf(one) !== 'dnssec-policy') : undefined,
+  }));
+}
+
+/** Each transfer is held as text until it is read. */
+const ZONES_AT_ONCE = 2000;
+
+/**
+ * A finding for each zone, in their order. The zones are those of one view: the one that the key of
+ * `server` leads to. Throws `Unreachable`.
+ */
+export function compareServer(server: Server, zones: readonly SideZone[]): Finding[] {
+  const findings: Finding[] = [];
+  for (let start = 0; start < zones.length; start += ZONES_AT_ONCE)
+    findings.push(...compareBatch(server, zones.slice(start, start + ZONES_AT_ONCE)));
+  return findings;
+}
+
+function compareBatch(server: Server, zones: readonly SideZone[]): Finding[] {
+  const askEach = (type: string): Reply[] =>
+    ask(
+      server,
+      zones.map(({ domain }) => ({ name: domain, type })),
+    );
+  const soas = askEach('SOA');
+  const transfers = unlessUnreachable(() => askEach('AXFR'));
+  const findings = new Map<SideZone, Finding>();
+  const toAsk: SideZone[] = [];
+  for (const [index, zone] of zones.entries()) {
+    const [soa, transfer] = [soas[index], transfers[index]];
+    const lines = transfer && transferredLines(transfer);
+    if (lines) findings.set(zone, served(zone, 'transfer', recordsIn(lines, zone.domain), 0));
+    else if (soa && serialIn(soa, zone.domain) === undefined)
+      findings.set(zone, notServed(server, zone, soa));
+    else toAsk.push(zone);
+  }
+  for (const finding of byQueries(server, toAsk)) findings.set(finding.zone, finding);
+  return zones.flatMap((zone) => findings.get(zone) ?? []);
+}
+
+/** A server that answers questions may still hang up on a transfer, or be closed to TCP. */
+function unlessUnreachable(transfer: () => Reply[]): Reply[] {
+  try {
+    return transfer();
+  } catch (error) {
+    if (error instanceof Unreachable) return [];
+    throw error;
+  }
+}
+
+function byQueries(server: Server, zones: readonly SideZone[]): Finding[] {
+  const forms = zones.map((zone) => {
+    const questionnaire = new Questionnaire(zone, isToBeSigned(zone));
+    return { zone, questionnaire, questions: questionnaire.questions };
+  });
+  const replies = ask(
+    server,
+    forms.flatMap(({ questions }) => questions),
+  );
+  let next = 0;
+  return forms.map(({ zone, questionnaire, questions }) => {
+    const { records, unseen } = questionnaire.read(replies.slice(next, next + questions.length));
+    next += questions.length;
+    return served(zone, 'queries', records, unseen);
+  });
+}
+
+function served(zone: SideZone, method: Served['method'], all: readonly DnsRecord[], unseen: number): Served {
+  const isSigned = method === 'queries' || all.some(({ type }) => type === 'RRSIG' || type === 'TYPE65534');
+  const records = withoutSigners(all, zone.records, isSigned);
+  const serial = Number(records.find(({ type }) => type === 'SOA')?.data.fields[SOA_SERIAL_FIELD] ?? 0);
+  const hasSigner = records.length < all.length;
+  const isUnsigned = isToBeSigned(zone) && !hasSigner;
+  const differences = compareRecords({ domain: zone.domain, records, statements: undefined }, zone);
+  return { kind: 'served', zone, method, serial, records, differences, unseen, isUnsigned };
+}
+
+/** The policy `insecure` takes the signatures away. */
+function isToBeSigned({ provenance }: SideZone): boolean {
+  const options = provenance?.zone.options;
+  return (
+    options !== undefined && hasSigningPolicy(options) && settingOf(options, 'dnssec-policy') !== 'insecure'
+  );
+}
+
+function notServed(server: Server, zone: SideZone, { status, isKeyRefused }: Reply): NotServed {
+  if (isKeyRefused) return { kind: 'key-refused', zone, status };
+  const isWithheld = zone.provenance?.zone.isCatalog && status === 'REFUSED' && isKnot(server);
+  return { kind: isWithheld ? 'withheld' : 'missing', zone, status };
+}
+
+function isKnot({ host, port }: Server): boolean {
+  const [reply] = ask({ host, port }, [{ name: 'version.bind.', type: 'TXT', class: 'CH' }]);
+  return reply?.answer.some((line) => line.includes('Knot')) ?? false;
+}

@@ -1,0 +1,43 @@
+// The lines that dig prints, as the records of a zone.
+import { SourceFile } from '../../base/file';
+import { APEX, isAbsolute, parseZoneFileName, type Name } from '../../dns/name';
+import { dataText } from '../../dns/record-data';
+import { SIGNATURES, SIGNING_STATE } from '../../dns/signer-types';
+import { setKey } from '../../inspect/diff/record-sets';
+import { inZone, type DnsRecord } from '../../pipeline/model/record';
+import { readZoneFile } from '../../syntax/zone-file/reader';
+
+/** Those that lie in the domain, with relative names. */
+export function recordsIn(lines: readonly string[], domain: Name): DnsRecord[] {
+  return parse(lines, domain)
+    .map((record) => inZone(record, domain))
+    .filter(({ owner }) => !isAbsolute(owner));
+}
+
+function parse(lines: readonly string[], origin: Name): DnsRecord[] {
+  if (lines.length === 0) return [];
+  const file = new SourceFile('answer', `${lines.join('\n')}\n`);
+  const records = [...readZoneFile(file, { origin, report: () => undefined })];
+  if (records.length === lines.length) return records;
+  return lines.length === 1 ? lines.map(asPrinted) : lines.flatMap((line) => parse([line], origin));
+}
+
+/** A server may hold a record that nozone would refuse, and that is a difference like any other. */
+function asPrinted(line: string): DnsRecord {
+  const [owner = '', ttl, , type = '', ...fields] = line.split(/\s+/);
+  return { owner: parseZoneFileName(owner), ttl: Number(ttl), type, data: { fields, names: [], bytes: 0 } };
+}
+
+/** Less what a signer added. A record of such a type that is `wanted` is compared like any other. */
+export function withoutSigners(
+  records: readonly DnsRecord[],
+  wanted: readonly DnsRecord[],
+  isSigned: boolean,
+): DnsRecord[] {
+  const isSigners = ({ owner, type }: DnsRecord): boolean =>
+    SIGNATURES.has(type) || (isSigned && owner === APEX && SIGNING_STATE.has(type));
+  const keyOf = (record: DnsRecord): string => `${setKey(record)} ${dataText(record.data)}`;
+  const ours = new Map(wanted.filter(isSigners).map((record) => [keyOf(record), record]));
+  // The signer decides the TTL of a set that it adds to.
+  return records.flatMap((record) => (isSigners(record) ? (ours.get(keyOf(record)) ?? []) : record));
+}

@@ -1,0 +1,160 @@
+// Asks one server for each view of the project. No reply says which view gave it, so the answers must tell.
+import { describeServer, type ServerAddress } from '../../host/server-address';
+import type { Side, SideZone } from '../../inspect/diff/side';
+import { append } from '../../pipeline/model/content';
+import { lookupIn } from '../../pipeline/model/namespace';
+import type { ServerSettings, View } from '../../pipeline/read/server/settings';
+import { clientsOf, viewFor } from './client';
+import { compareServer, matches, type Finding } from './compare-server';
+import type { Key, KeyRing } from './keys';
+
+export interface ViewReport {
+  readonly view: string | undefined;
+  readonly findings: readonly Finding[];
+  /** Whether it was asked for with its own key, which the server took. */
+  readonly isByKey: boolean;
+  /** The server did not take its key, so no secondary can fetch it with that. */
+  readonly isKeyRefused: boolean;
+  /** Another view, which this machine gets instead. The findings then say nothing of this one. */
+  readonly answeredBy: string | undefined;
+  /** Another view that fits the answers better, though the project gives this machine this one. */
+  readonly resembles: string | undefined;
+  /** Other views, which fit them just as well. */
+  readonly alike: readonly string[];
+}
+
+export class Inspection {
+  readonly remarks: string[] = [];
+  private readonly refused = new Set<Key>();
+
+  constructor(
+    private readonly server: ServerAddress,
+    private readonly zones: Side,
+    private readonly settings: ServerSettings,
+    private readonly keys: KeyRing,
+  ) {}
+
+  /** Throws `Unreachable`. */
+  ofAll(): ViewReport[] {
+    const { views } = this.settings;
+    if (views.length === 0) return [this.of(undefined)];
+    const expected = this.expectedView();
+    const reports = views.map((view) => this.of(view));
+    if (!expected) return reports;
+    // By the answers alone, a view that is out of date could pass for another.
+    return reports.map((report) => {
+      if (report.isByKey) return report;
+      return report.view === expected.name
+        ? { ...report, answeredBy: undefined, resembles: report.answeredBy, alike: [] }
+        : { ...report, answeredBy: expected.name };
+    });
+  }
+
+  /** Throws `Unreachable`. */
+  of(view: View | undefined): ViewReport {
+    const own = this.zonesIn(view);
+    const viewKey = view?.key && this.keys.find(view.key.name);
+    const keyOf = (zone: SideZone | undefined): Key | undefined =>
+      view?.key ? viewKey : this.keyOfZone(zone);
+    const findings = this.compare(own, keyOf);
+    const isKeyRefused = viewKey !== undefined && this.refused.has(viewKey);
+    const isByKey = viewKey !== undefined && !isKeyRefused;
+    const report = {
+      view: view?.name,
+      findings,
+      isByKey,
+      isKeyRefused,
+      answeredBy: undefined,
+      resembles: undefined,
+      alike: [],
+    };
+    // Questions alone would find all of a view's records in another view that has more.
+    const isTransferred = findings.every((found) => found.kind === 'served' && found.method === 'transfer');
+    if (isByKey && (isTransferred || !findings.every(matches))) return report;
+
+    const ours = byDomain(own);
+    const rivals = this.settings.views
+      .filter((other) => other !== view)
+      .map((other) => {
+        const theirs = byDomain(this.zonesIn(other));
+        const distinct = [...theirs.values()].filter((zone) => !isShared(zone, ours));
+        const theirFindings = this.compare(distinct, ({ domain }) => keyOf(ours.get(domain)));
+        return { name: other.name, lead: fit(theirFindings, ours) - fit(findings, theirs) };
+      })
+      .sort((a, b) => b.lead - a.lead);
+    return {
+      ...report,
+      answeredBy: rivals.find(({ lead }) => lead > 0)?.name,
+      alike: isByKey ? [] : rivals.filter(({ lead }) => lead === 0).map(({ name }) => name),
+    };
+  }
+
+  /** The view that the project gives this machine when it asks without a view's key. */
+  private expectedView(): View | undefined {
+    const zones = this.settings.views.flatMap((view) => (view.key ? [] : this.zonesIn(view)));
+    const keys = zones.flatMap((zone) => this.keyOfZone(zone)?.keyName ?? []);
+    return viewFor(clientsOf(this.server.host), this.settings, new Set(keys));
+  }
+
+  private keyOfZone(zone: SideZone | undefined): Key | undefined {
+    return this.keys.find(zone?.provenance?.zone.transfer?.key?.name);
+  }
+
+  private zonesIn(view: View | undefined): Side {
+    return this.zones.filter((zone) => zone.view === view?.name);
+  }
+
+  /** A server that will not take a key may answer without it. */
+  private compare(zones: Side, keyOf: (zone: SideZone) => Key | undefined): Finding[] {
+    const groups = new Map<Key | undefined, SideZone[]>();
+    for (const zone of zones) append(groups, keyOf(zone), zone);
+    const found = new Map<SideZone, Finding>();
+    for (const [key, group] of groups) {
+      const signed = compareServer({ ...this.server, ...key }, group);
+      const again = signed.filter(({ kind }) => kind === 'key-refused').map(({ zone }) => zone);
+      const unsigned = compareServer(this.server, again);
+      for (const finding of [...signed, ...unsigned]) found.set(finding.zone, finding);
+      // Knot refuses any key for a zone that it lacks.
+      if (key && unsigned.some(({ kind }) => kind === 'served')) this.noteRefusal(key);
+    }
+    return zones.flatMap((zone) => found.get(zone) ?? []);
+  }
+
+  private noteRefusal(key: Key): void {
+    if (this.refused.has(key)) return;
+    this.refused.add(key);
+    this.remarks.push(
+      `${describeServer(this.server)} does not accept the key ${key.keyName} from here, so it was asked without.`,
+    );
+  }
+}
+
+type Zones = ReadonlyMap<string, SideZone>;
+
+function byDomain(zones: Side): Zones {
+  return new Map(zones.map((zone) => [zone.domain, zone]));
+}
+
+function isShared({ domain, records }: SideZone, others: Zones): boolean {
+  return others.get(domain)?.records === records;
+}
+
+/** How far the answers speak for one view against another: the records that they bear out, less those that they do not. */
+function fit(findings: readonly Finding[], others: Zones): number {
+  let score = 0;
+  for (const finding of findings) {
+    const { zone } = finding;
+    if (isShared(zone, others)) continue;
+    if (finding.kind !== 'served') {
+      score -= zone.records.length;
+      continue;
+    }
+    // A wildcard of the other view may have given the same answer.
+    const other = finding.method === 'queries' ? others.get(zone.domain)?.provenance?.zone : undefined;
+    score += zone.records.filter(({ owner }) => !other || lookupIn(other, owner).kind !== 'wildcard').length;
+    score -= finding.unseen;
+    for (const { added, removed } of finding.differences)
+      score -= 2 * Math.max(added.length + removed.length, 1);
+  }
+  return score;
+}

@@ -1,0 +1,125 @@
+import { attempt, Invalid } from '../../../base/diagnostics/invalid';
+import { isDmarc, parseDmarc, reportDomains } from '../../../dns/mail/dmarc';
+import {
+  absolute,
+  APEX,
+  isWithin,
+  labelsOf,
+  parentOf,
+  relative,
+  ROOT,
+  withAncestors,
+  withoutFinalDot,
+  type Name,
+} from '../../../dns/name';
+import { textOf } from '../../../dns/text-data';
+import { parseAbsoluteName } from '../../../dns/typed-name';
+import type { Namespace } from '../../model/namespace';
+import type { ZoneRecord } from '../../model/record';
+import type { Zone } from '../../model/zone';
+import { fullName } from '../rule';
+import { repeats, resolveText, textReader } from './reading';
+
+const readDmarc = textReader(parseDmarc);
+
+/** Suffixes such as co.uk, under which domains have different holders. */
+const PUBLIC_SECOND_LEVEL = /^(?:ac|co|com|edu|gov|ne|net|or|org)\.[a-z]{2}\.$/;
+
+function isPolicyName(owner: Name, { domain }: Zone): boolean {
+  return absolute(owner, domain).startsWith('_dmarc.');
+}
+
+/** A wildcard's text or a verification token can share the name, and is no mistake. */
+function isMeantAsDmarc({ owner, data }: ZoneRecord, zone: Zone): boolean {
+  const text = textOf(data);
+  if (/^[\s"']*v\s*=\s*dmarc1/i.test(text)) return true;
+  return isPolicyName(owner, zone) && /v\s*=\s*dmarc|(?:^|;)\s*(?:p|rua)\s*=/i.test(text);
+}
+
+/** A domain such as _dmarc.example.com is there to hold the policy of another. */
+function lacksPolicy({ domain, content }: Zone): boolean {
+  return !domain.includes('dmarc') && content.at('_dmarc').length === 0;
+}
+
+export function checkDmarc(zone: Zone): void {
+  const records = zone.content.ofType('TXT').filter((record) => isMeantAsDmarc(record, zone));
+  for (const { owner, data, at } of records) {
+    const tags = readDmarc(data);
+    if (tags instanceof Invalid) {
+      const message = `this DMARC record is malformed: ${tags.message}`;
+      zone.report({ rule: 'dmarc-syntax', at, message, hint: tags.hint });
+    } else if (!tags.has('p') && isPolicyName(owner, zone)) {
+      zone.report({
+        rule: 'dmarc-syntax',
+        at,
+        message: 'this DMARC record has no policy',
+        hint: 'put p=none, p=quarantine or p=reject after v=DMARC1',
+      });
+    } else if (tags.has('p') && owner === APEX && lacksPolicy(zone)) {
+      zone.report({
+        rule: 'dmarc-syntax',
+        at,
+        message: 'receivers do not look for a DMARC record at the domain itself',
+        hint: 'move it to _dmarc, or write it under dmarc',
+      });
+    }
+  }
+  const policies = records.filter(({ owner, data }) => isPolicyName(owner, zone) && isDmarc(textOf(data)));
+  for (const { last, amount, notes } of repeats(policies)) {
+    zone.report({
+      rule: 'dmarc-multiple',
+      at: last.at,
+      message: `${fullName(last.owner, zone)} has ${amount} DMARC records, so receivers take none of them`,
+      hint: 'keep one; it can list several addresses for reports',
+      notes,
+    });
+  }
+}
+
+/** RFC 7489, section 7.1: another organisation must say that it wants a domain's reports. */
+export function checkDmarcReports(zone: Zone, namespace: Namespace): void {
+  const { content, domain } = zone;
+  for (const record of [...content.ofType('TXT'), ...content.ofType('CNAME')]) {
+    if (!isPolicyName(record.owner, zone)) continue;
+    const name = absolute(record.owner, domain);
+    const sender = parentOf(name) ?? ROOT;
+    const texts = record.type === 'TXT' ? [record] : (resolveText(namespace, name) ?? []);
+    const receiver = texts.flatMap(receiversIn).find((to) => !takesReports(namespace, to, sender));
+    if (receiver === undefined) continue;
+    const home = namespace.domainOf(consentName(sender, receiver)) ?? receiver;
+    zone.report({
+      rule: 'dmarc-reports',
+      at: record.at,
+      message: `${withoutFinalDot(receiver)} does not authorise the DMARC reports of ${withoutFinalDot(sender)}, so none is sent`,
+      hint:
+        `in ${withoutFinalDot(home)}, add the text v=DMARC1 at ${relative(consentName(sender, receiver), home)}, ` +
+        `or at "${relative(consentName('*.', receiver), home)}" for every domain`,
+    });
+  }
+}
+
+function receiversIn({ data }: ZoneRecord): Name[] {
+  const tags = readDmarc(data);
+  if (tags instanceof Invalid) return [];
+  return ['rua', 'ruf']
+    .flatMap((tag) => reportDomains(tags.get(tag) ?? ''))
+    .map((host) => attempt(parseAbsoluteName, host))
+    .filter((name) => typeof name === 'string');
+}
+
+function consentName(sender: Name, receiver: Name): Name {
+  return `${sender}_report._dmarc.${receiver}`;
+}
+
+function takesReports(namespace: Namespace, receiver: Name, sender: Name): boolean {
+  if (mayShareHolder(sender, receiver)) return true;
+  return (
+    resolveText(namespace, consentName(sender, receiver))?.some(({ data }) => isDmarc(textOf(data))) ?? true
+  );
+}
+
+/** Without the Public Suffix List this errs towards yes, which spares a warning. */
+function mayShareHolder(a: Name, b: Name): boolean {
+  const shared = withAncestors(a).find((name) => isWithin(b, name)) ?? ROOT;
+  return shared === a || shared === b || (labelsOf(shared).length > 1 && !PUBLIC_SECOND_LEVEL.test(shared));
+}

@@ -1,0 +1,51 @@
+import { quote } from '../../../base/diagnostics/wording';
+import { formatDuration } from '../../../dns/duration';
+import { unescapeBytes } from '../../../dns/escapes';
+import { isAbsolute, labelsOf, withoutFinalDot } from '../../../dns/name';
+import { SOA_SERIAL_FIELD } from '../../../dns/serial';
+import type { Zone } from '../../model/zone';
+
+export function checkSoaTimers(zone: Zone): void {
+  for (const { data, at } of zone.content.ofType('SOA')) {
+    const [refresh = 0, retry = 0, expire = 0] = data.fields.slice(SOA_SERIAL_FIELD + 1).map(Number);
+    const [refreshText, retryText] = [
+      `refresh (${formatDuration(refresh)})`,
+      `retry (${formatDuration(retry)})`,
+    ];
+    if (expire < refresh + retry) {
+      zone.report({
+        rule: 'soa-timers',
+        at,
+        message: `expire (${formatDuration(expire)}) is shorter than ${refreshText} and ${retryText} together`,
+        hint: 'under lifetimes, make expire a week or more, so that secondaries outlast a failed refresh',
+      });
+    } else if (retry > refresh) {
+      zone.report({
+        rule: 'soa-timers',
+        at,
+        message: `${retryText} is longer than ${refreshText}, so secondaries ask less often after a failure`,
+        hint: 'under lifetimes, make retry shorter than refresh',
+      });
+    }
+  }
+}
+
+const GENERIC_DOMAINS = ['com', 'net', 'org'];
+
+/** A zone file spells an address with dots alone, and here that is a local part. */
+export function checkMailbox(zone: Zone): void {
+  for (const { written, namesAt, at } of zone.content.ofType('SOA')) {
+    const [, mailbox = ''] = written.fields;
+    if (isAbsolute(mailbox) || !mailbox.includes('.')) continue;
+    const local = unescapeBytes(mailbox);
+    const parts = local.split('.');
+    const top = parts.at(-1) ?? '';
+    if (parts.length < 3 || ![...GENERIC_DOMAINS, labelsOf(zone.domain).at(-1)].includes(top)) continue;
+    zone.report({
+      rule: 'soa-mailbox',
+      at: namesAt?.[1] ?? at,
+      message: `this is taken for a local part, so the address is ${local}@${withoutFinalDot(zone.domain)}`,
+      hint: `write the whole address, such as ${quote(local.replace('.', '@'))}`,
+    });
+  }
+}

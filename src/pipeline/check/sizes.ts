@@ -1,0 +1,82 @@
+import type { Place } from '../../base/file';
+import { absolute, MAX_NAME_BYTES, wireLength, type Name } from '../../dns/name';
+import { namesIn } from '../../dns/record-data';
+import { append, perContent } from '../model/content';
+import { settingOf } from '../model/options';
+import type { ZoneRecord } from '../model/record';
+import type { Zone } from '../model/zone';
+import { byAge, fullName } from './rule';
+
+/** named's own values. For both options, 0 means no limit. */
+const DEFAULT_LIMITS = { 'max-records-per-type': 100, 'max-types-per-name': 100 };
+/** named loads a little more, but then can neither answer with the set nor transfer the zone. */
+const MAX_SET_BYTES = 65_000;
+/** What each record after the first adds to an answer, besides its data. */
+const RECORD_OVERHEAD = 12;
+
+type Limit = keyof typeof DEFAULT_LIMITS;
+
+/** The most that any one name has, whatever the domain. */
+const upperBoundsOf = perContent(({ byOwner }) => {
+  const most = { records: 0, bytes: 0 };
+  for (const records of byOwner.values()) {
+    let bytes = 0;
+    for (const { data } of records)
+      bytes += RECORD_OVERHEAD + data.bytes + data.names.length * MAX_NAME_BYTES;
+    most.records = Math.max(most.records, records.length);
+    most.bytes = Math.max(most.bytes, bytes);
+  }
+  return most;
+});
+
+export function checkSizes(zone: Zone): void {
+  const fewest = Math.min(limitOf(zone, 'max-records-per-type'), limitOf(zone, 'max-types-per-name'));
+  const most = upperBoundsOf(zone.content);
+  if (most.records <= fewest && most.bytes <= MAX_SET_BYTES) return;
+  for (const [owner, records] of zone.content.byOwner) {
+    if (records.length > fewest || sizeOf(records, zone) > MAX_SET_BYTES) checkName(owner, records, zone);
+  }
+}
+
+function limitOf({ options }: Zone, option: Limit): number {
+  return Number(settingOf(options, option) ?? DEFAULT_LIMITS[option]) || Infinity;
+}
+
+function checkName(owner: Name, records: readonly ZoneRecord[], zone: Zone): void {
+  const newest = (some: readonly ZoneRecord[]): Place => some.toSorted(byAge).at(-1)?.origin.at ?? zone.at;
+  const checkCount = (rule: Limit, number: number, what: string, among: readonly ZoneRecord[]): void => {
+    if (number <= limitOf(zone, rule)) return;
+    zone.report({
+      rule,
+      at: newest(among),
+      message: `${fullName(owner, zone)} has ${number} ${what}, and named takes ${limitOf(zone, rule)}`,
+      hint: `spread them over several names, or lift the limit with named: {${rule}: 0}, on secondaries too`,
+    });
+  };
+
+  const sets = new Map<string, ZoneRecord[]>();
+  for (const record of records) {
+    // named keeps the signatures of each type as a set of their own.
+    append(sets, record.type === 'RRSIG' ? `RRSIG ${record.data.fields[0] ?? ''}` : record.type, record);
+  }
+  checkCount('max-types-per-name', sets.size, 'types of record', records);
+  for (const [type, set] of sets) {
+    checkCount('max-records-per-type', set.length, `${type} records`, set);
+    if (sizeOf(set, zone) <= MAX_SET_BYTES) continue;
+    zone.report({
+      rule: 'record-size',
+      at: newest(set),
+      message: `the ${type} data of ${fullName(owner, zone)} takes ${sizeOf(set, zone)} bytes, more than fits in an answer`,
+      hint: `keep it to ${MAX_SET_BYTES} bytes, or spread it over several names`,
+    });
+  }
+}
+
+function sizeOf(records: readonly ZoneRecord[], { domain }: Zone): number {
+  let size = -RECORD_OVERHEAD;
+  for (const { data } of records) {
+    size += RECORD_OVERHEAD + data.bytes;
+    if (data.names.length > 0) for (const name of namesIn(data)) size += wireLength(absolute(name, domain));
+  }
+  return size;
+}

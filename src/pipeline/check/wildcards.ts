@@ -1,0 +1,89 @@
+// A wildcard answers only for names that do not exist, and a name exists once anything lies below it.
+import { absolute, isWildcard, parentOf, type Name } from '../../dns/name';
+import { isSpf } from '../../dns/text-data';
+import { perContent, type Content } from '../model/content';
+import { cutAbove, type Namespace } from '../model/namespace';
+import type { ZoneRecord } from '../model/record';
+import type { Zone } from '../model/zone';
+import { isRefusedServer } from './name-servers';
+import { fullName, mayLack } from './rule';
+
+/** What a visitor or a sender would miss. */
+const ANSWERS = ['A', 'AAAA', 'CNAME', 'MX'];
+
+interface Blocked {
+  readonly blocker: ZoneRecord;
+  readonly wildcard: ZoneRecord;
+}
+
+/** The names beside a wildcard that exist, but have no answer of their own. */
+const blockedNamesOf = perContent((content) => {
+  const wildcards = wildcardsByParent(content);
+  const blocked = new Map<Name, Blocked>();
+  for (const record of wildcards.size > 0 ? content.records : []) {
+    for (let name = record.owner, up = parentOf(name); up !== undefined; name = up, up = parentOf(up)) {
+      const wildcard = wildcards.get(up);
+      if (!wildcard || (name === record.owner && !isRemark(record)) || blocked.has(name)) continue;
+      if (content.at(name).every(isRemark))
+        blocked.set(name, { blocker: content.at(name)[0] ?? record, wildcard });
+    }
+  }
+  return blocked;
+});
+
+export function checkWildcards(zone: Zone, namespace: Namespace): void {
+  for (const [name, { blocker, wildcard }] of blockedNamesOf(zone.content)) {
+    if (isMissed(zone, name, namespace)) report(zone, name, blocker, wildcard);
+  }
+}
+
+/** Where a host's name has one, check-names speaks. */
+const HOST_TYPES = ['A', 'AAAA', 'MX'];
+
+const partialWildcardsOf = perContent(({ records }) =>
+  records.filter(
+    ({ owner, type }) => owner.includes('*', isWildcard(owner) ? 1 : 0) && !HOST_TYPES.includes(type),
+  ),
+);
+
+export function checkPartialWildcards(zone: Zone): void {
+  for (const { owner, origin } of partialWildcardsOf(zone.content)) {
+    zone.report({
+      rule: 'partial-wildcard',
+      at: origin.at,
+      message: `a "*" is a wildcard only as the whole first label, so this one in ${fullName(owner, zone)} matches only itself`,
+      hint: 'write each name out; a wildcard such as "*.shop" answers for names of any depth below it',
+    });
+  }
+}
+
+function wildcardsByParent(content: Content): Map<Name | undefined, ZoneRecord> {
+  const wildcards = new Map<Name | undefined, ZoneRecord>();
+  for (const type of ANSWERS.toReversed()) {
+    for (const record of content.ofType(type))
+      if (isWildcard(record.owner)) wildcards.set(parentOf(record.owner), record);
+  }
+  return wildcards;
+}
+
+/** A record that says something about a host, such as a token. A name for an SPF include is no host. */
+function isRemark({ type, data }: ZoneRecord): boolean {
+  return type === 'CAA' || (type === 'TXT' && !isSpf(data));
+}
+
+/** Nobody visits a name that starts with an underscore, and other zones answer for their own. */
+function isMissed(zone: Zone, name: Name, namespace: Namespace): boolean {
+  if (name.startsWith('_') || mayLack(zone, name) || cutAbove(zone.content, name)) return false;
+  return namespace.domainOf(absolute(name, zone.domain)) === zone.domain && !isRefusedServer(zone, name);
+}
+
+function report(zone: Zone, name: Name, blocker: ZoneRecord, wildcard: ZoneRecord): void {
+  const cause = blocker.owner === name ? `this ${blocker.type} record` : fullName(blocker.owner, zone);
+  zone.report({
+    rule: 'wildcard-blocked',
+    at: blocker.origin.at,
+    message: `${cause} keeps the wildcard from answering for ${fullName(name, zone)}`,
+    hint: `give ${name} records of its own, under names or records`,
+    notes: [{ at: wildcard.origin.at, message: 'the wildcard is here' }],
+  });
+}

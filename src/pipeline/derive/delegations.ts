@@ -1,0 +1,74 @@
+// Puts a zone's name servers, and their glue, into its parent.
+import { APEX, isWithin, relative, withoutFinalDot, type Name } from '../../dns/name';
+import { dataText } from '../../dns/record-data';
+import { isAddress, type Namespace } from '../model/namespace';
+import type { Origin, ZoneRecord } from '../model/record';
+import type { Zone } from '../model/zone';
+import { Additions, portable } from './additions';
+
+export function deriveDelegations(namespace: Namespace): Namespace {
+  const additions = new Additions();
+  for (const zone of namespace.zones) {
+    if (!zone.delegate) continue;
+    const parent = namespace.parentOf(zone);
+    if (!parent) continue;
+    delegate(zone, parent, { section: 'delegate', at: zone.delegate.at, rank: 0 }, namespace, additions);
+  }
+  return additions.applyTo(namespace);
+}
+
+/** A base may ask for delegation wherever it can be had, so one domain with a parent, in one view, is enough. */
+export function checkParentsExist(namespaces: readonly Namespace[]): void {
+  const asking = namespaces.flatMap((namespace) =>
+    namespace.zones.flatMap((zone) =>
+      zone.delegate?.isInherited === false
+        ? { zone, at: zone.delegate.at, hasParent: namespace.domainAbove(zone.domain) !== undefined }
+        : [],
+    ),
+  );
+  const answered = new Set(asking.filter(({ hasParent }) => hasParent).map(({ at }) => at));
+  for (const { zone, at } of asking.filter((request) => !answered.has(request.at))) {
+    zone.report({
+      rule: 'no-parent',
+      at,
+      message: `no domain of the project lies above ${withoutFinalDot(zone.domain)}, so there is nothing to delegate it from`,
+      hint: 'add the parent domain to the project, or remove delegate and tell its operator the name servers',
+    });
+  }
+}
+
+export function delegate(
+  child: Zone,
+  parent: Zone,
+  origin: Origin,
+  namespace: Namespace,
+  additions: Additions,
+): void {
+  const servers = child.content.find(APEX, 'NS').map((record) => portable(record, child));
+  for (const server of servers) additions.add(parent, { ...server, origin });
+  for (const name of servers.map(({ data }) => dataText(data))) {
+    const home = isWithin(name, child.domain) ? namespace.zoneOf(name) : undefined;
+    if (!home) continue;
+    const glue = addressesAt(home, name).map((record) => portable(record, home));
+    checkGlueAgrees(parent, name, glue, origin);
+    for (const record of glue) additions.add(parent, { ...record, origin });
+  }
+}
+
+function addressesAt({ content, domain }: Zone, name: Name): ZoneRecord[] {
+  return content.at(relative(name, domain)).filter(isAddress);
+}
+
+/** Glue that was written by hand and has gone stale must not be pooled with the child's. */
+function checkGlueAgrees(parent: Zone, name: Name, glue: readonly ZoneRecord[], { at }: Origin): void {
+  const addresses = new Set(glue.map(({ data }) => dataText(data)));
+  const stale = addressesAt(parent, name).find(({ data }) => !addresses.has(dataText(data)));
+  if (!stale || glue.length === 0) return;
+  parent.report({
+    rule: 'machine-conflict',
+    at: stale.at,
+    message: `this gives ${withoutFinalDot(name)} the address ${dataText(stale.data)}, which its own zone does not`,
+    hint: 'remove this entry: delegate brings the glue',
+    notes: [{ at, message: 'the zone is delegated here' }],
+  });
+}

@@ -1,0 +1,116 @@
+// Gives each address in a reverse zone its one PTR record.
+import { addressValue } from '../../dns/address';
+import { relative, withAncestors, withoutFinalDot, type Name } from '../../dns/name';
+import { dataText } from '../../dns/record-data';
+import { reverseName } from '../../dns/reverse';
+import { append } from '../model/content';
+import { cutAbove, type Namespace } from '../model/namespace';
+import type { ZoneRecord } from '../model/record';
+import type { Pointer, ReverseNetwork, Zone } from '../model/zone';
+import { portable, type Additions } from './additions';
+
+/** A network, and the first domain of the zone that lists it. */
+export interface Request extends ReverseNetwork {
+  readonly zone: Zone;
+}
+
+export interface Coverage {
+  readonly byDomain: ReadonlyMap<Name, readonly Request[]>;
+  /** For an address in a classless network, from its usual name to the one that has the PTR. */
+  readonly aliases: ReadonlyMap<Name, Name>;
+}
+
+interface Offer extends Pointer {
+  readonly zone: Zone;
+}
+
+export function addPointers(
+  namespace: Namespace,
+  givers: readonly Zone[],
+  { byDomain, aliases }: Coverage,
+  additions: Additions,
+): void {
+  const offers = new Map<string, Offer[]>();
+  for (const zone of givers) {
+    for (const pointer of [...zone.reverse.flatMap(({ pointers }) => pointers), ...zone.pointers]) {
+      append(offers, pointer.address, { ...pointer, zone });
+    }
+  }
+  const listers = new Map(
+    Array.from(byDomain, ([domain, requests]) => [domain, new Set(requests.map(({ zone }) => zone))]),
+  );
+  const byAddress = Array.from(offers, ([address, rivals]) => ({
+    address,
+    rivals,
+    value: addressValue(address),
+  }));
+  for (const { address, rivals } of byAddress.sort((a, b) => Number(a.value - b.value))) {
+    const asked = reverseName(address);
+    const owner = aliases.get(asked) ?? asked;
+    const listing = listers.get(withAncestors(owner).find((name) => byDomain.has(name)) ?? '');
+    const home = listing && namespace.zoneOf(owner);
+    if (!home) continue;
+    const best = foremost(rivals, listing);
+    if (isTaken(home, owner, best)) continue;
+    const record = agreedRecord(best);
+    if (record) additions.add(home, { ...record, owner, ttl: home.content.defaultTtl });
+  }
+}
+
+/** Entries set by hand; then the machines of the zone that lists the network; and of those, any with a `ptr`. */
+function foremost(offers: readonly Offer[], listing: ReadonlySet<Zone>): readonly Offer[] {
+  const preferences: ((offer: Offer) => boolean)[] = [
+    ({ choice }) => choice === 'by-hand',
+    ({ zone }) => listing.has(zone),
+    ({ choice }) => choice === 'ptr',
+  ];
+  const narrowing = offers.some(({ choice }) => choice === 'by-hand') ? preferences.slice(0, 1) : preferences;
+  return narrowing.reduce((left, prefers) => (left.some(prefers) ? left.filter(prefers) : left), offers);
+}
+
+/** A reverse zone's own records and delegations come before those of machines. */
+function isTaken(home: Zone, name: Name, [offer]: readonly Offer[]): boolean {
+  const owner = relative(name, home.domain);
+  const own =
+    cutAbove(home.content, owner)?.records ??
+    home.content.at(owner).filter(({ type }) => type === 'PTR' || type === 'CNAME');
+  const [first] = own;
+  if (
+    first &&
+    offer?.choice === 'by-hand' &&
+    !own.some((record) => dataText(portable(record, home).data) === targetOf(offer))
+  ) {
+    offer.zone.report({
+      rule: 'ptr-conflict',
+      at: offer.record.origin.at,
+      message: `${withoutFinalDot(home.domain)} has its own ${first.type} record for ${offer.address}`,
+      hint: 'keep one of the two',
+      notes: [{ at: first.origin.at, message: 'it is here' }],
+    });
+  }
+  return first !== undefined;
+}
+
+function agreedRecord([first, ...others]: readonly Offer[]): ZoneRecord | undefined {
+  if (!first) return undefined;
+  const rival = others.find((other) => targetOf(other) !== targetOf(first));
+  if (!rival) return portable(first.record, first.zone);
+  const isOneMachine = rival.record.at === first.record.at;
+  rival.zone.report({
+    rule: 'ptr-conflict',
+    at: rival.record.at,
+    message: `${first.address} could lead back to ${targetOf(first)} or to ${targetOf(rival)}`,
+    hint:
+      first.choice === 'by-hand'
+        ? 'keep one of the two'
+        : isOneMachine
+          ? 'several zones inherit this machine: give it ptr: with the whole name that is meant, or ptr: false'
+          : 'give one of the machines ptr: false, or name the one target with ptr',
+    notes: isOneMachine ? [] : [{ at: first.record.at, message: 'the other is here' }],
+  });
+  return undefined;
+}
+
+function targetOf({ record, zone }: Offer): Name {
+  return dataText(portable(record, zone).data);
+}

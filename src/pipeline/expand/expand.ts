@@ -1,0 +1,131 @@
+import type { Problem } from '../../base/diagnostics/problem';
+import type { Level, RuleLevels, RuleName } from '../../base/diagnostics/rules';
+import type { Place } from '../../base/file';
+import { APEX, type Name } from '../../dns/name';
+import { mergeZone } from '../merge/merge';
+import { Merger, type Inheritance } from '../merge/merger';
+import { Scope } from '../merge/scope';
+import { Content } from '../model/content';
+import { GivenTtls } from '../model/ttls';
+import type { Expansion, SerialSettings } from '../model/zone';
+import { given } from '../read/definition/entry';
+import type { ZoneDefinition } from '../read/definition/zone';
+import type { Project } from '../read/project';
+import { forCatalog } from '../read/server/catalogs';
+import { checkMachinesAgree, expandDefault, expandMachines, expandNames, expandWildcard } from './addresses';
+import { catalogRecords } from './catalog';
+import { Draft, standing } from './draft';
+import { expandOptions } from './options';
+import { machinePointers, reverseNetworks } from './pointers';
+import { expandRecords } from './records';
+import { expandAliases, expandDns, expandMail } from './servers';
+import { expandMembership, expandTransfer } from './serving';
+import { settle } from './settle';
+import { lifetime, soaRecord } from './soa';
+import { expandDkim, expandDmarc, expandSpf, expandTxt } from './text';
+
+/** In the order of the zone file. */
+const EXPANDERS: readonly ((draft: Draft) => void)[] = [
+  expandDefault,
+  expandDns,
+  expandMail,
+  expandMachines,
+  expandNames,
+  expandAliases,
+  expandWildcard,
+  expandSpf,
+  expandDkim,
+  expandDmarc,
+  expandTxt,
+  expandRecords,
+];
+
+export interface Expanded {
+  readonly expansion: Expansion;
+  readonly problems: readonly Problem[];
+  /** Whether expanding for another domain of the zone would give the same. */
+  servesAlso(domain: Name): boolean;
+}
+
+export interface Surroundings extends Inheritance {
+  readonly project: Project;
+  /** Whether any zone of the project has `reverse`, and so may need this one's machines. */
+  readonly hasReverse: boolean;
+}
+
+/** Merges a zone's lineage for one of its domains, and turns the result into records. */
+export function expandZone(
+  definition: ZoneDefinition,
+  ancestry: readonly ZoneDefinition[],
+  domain: Name,
+  surroundings: Surroundings,
+): Expanded {
+  const { isCatalog = false } = definition;
+  const lineage = isCatalog ? ancestry.map(forCatalog) : ancestry;
+  const damaged = lineage.some((zone) => zone.damaged);
+  const scope = new Scope(domain, damaged);
+  const ranks = new Map(lineage.map(({ name }, rank) => [name.text, rank]));
+  const merger = new Merger(scope, surroundings.graph, surroundings.removals);
+  const draft = new Draft(mergeZone(lineage, merger), scope, ranks, damaged);
+  for (const expand of EXPANDERS) expand(draft);
+
+  const defaultTtl = lifetime(draft, 'ttl');
+  const ttls = new GivenTtls(draft.ttls);
+  const { records, superseded } = settle(draft, ttls, defaultTtl, surroundings);
+  checkMachinesAgree(draft, superseded);
+  if (isCatalog) records.push(...catalogRecords(definition.name, defaultTtl));
+  const transfer = expandTransfer(draft, surroundings.project);
+  const soa = soaRecord(draft, records, ttls.of(APEX, 'SOA')?.seconds ?? defaultTtl, definition.name);
+  const reverse = reverseNetworks(draft, definition.reverse);
+  const pointers = surroundings.hasReverse ? machinePointers(draft, records) : [];
+  const named = [...reverse.flatMap((network) => network.pointers), ...pointers]
+    .filter(({ choice }) => choice !== 'default')
+    .map(({ record }) => record);
+  const doubtful = damaged ? 'all' : draft.doubtful;
+  return {
+    expansion: {
+      content: new Content(soa ? [soa, ...records] : records, defaultTtl, doubtful, named),
+      ttls,
+      serial: serialSettings(draft, definition.name),
+      outsideServers: draft.outsideServers,
+      options: expandOptions(draft, surroundings.project, transfer),
+      transfer,
+      catalog: expandMembership(draft, surroundings.project),
+      isCatalog,
+      superseded,
+      reverse,
+      pointers,
+      delegate: delegation(draft),
+      levels: ruleLevels(draft),
+      variablesAt: scope.variablesAt,
+      ancestry: { lineage, graph: surroundings.graph },
+    },
+    problems: scope.problems,
+    servesAlso: (other) => scope.servesAlso(other),
+  };
+}
+
+function delegation(draft: Draft): Expansion['delegate'] {
+  const entry = given(draft.zone.delegate);
+  return entry && draft.scope.get(entry.value)
+    ? { at: entry.key, isInherited: draft.isInherited(entry) }
+    : undefined;
+}
+
+function serialSettings({ zone, scope }: Draft, otherwise: Place): SerialSettings {
+  const entry = given(zone.serial);
+  return {
+    policy: scope.get(entry?.value.policy) ?? 'unixtime',
+    after: scope.get(entry?.value.after),
+    at: entry?.key ?? otherwise,
+  };
+}
+
+function ruleLevels({ zone, scope }: Draft): RuleLevels {
+  const levels = new Map<RuleName, Level>();
+  for (const { name, value } of standing(zone.rules)) {
+    const [rule, level] = [scope.get(name), scope.get(value)];
+    if (rule !== undefined && level !== undefined) levels.set(rule, level);
+  }
+  return levels;
+}

@@ -1,0 +1,77 @@
+// What a zone asks of reverse zones. derive/reverse.ts puts the zones together.
+import type { Place } from '../../base/file';
+import { addressValue, familyOf, networkStart, type Network } from '../../dns/address';
+import { APEX, isWildcard, type Name } from '../../dns/name';
+import { dataText, mapNames } from '../../dns/record-data';
+import { recordData } from '../../dns/types/parse';
+import type { Machine } from '../merge/merge';
+import type { ZoneRecord } from '../model/record';
+import type { Pointer, ReverseNetwork } from '../model/zone';
+import { given, type Value } from '../read/definition/entry';
+import type { ReverseDefinition } from '../read/definition/reverse';
+import { inKeyOrder, type Draft } from './draft';
+
+export function reverseNetworks(draft: Draft, definitions: readonly ReverseDefinition[]): ReverseNetwork[] {
+  return definitions.flatMap(({ network: value, byHand }) => {
+    const network = draft.scope.get(value);
+    if (!network) return [];
+    const pointers = byHand.flatMap(
+      ({ address, target }) => handPointer(draft, network, address, target) ?? [],
+    );
+    return { network, at: value.at, pointers };
+  });
+}
+
+function handPointer(
+  draft: Draft,
+  network: Network,
+  key: Value<string>,
+  value: Value<Name>,
+): Pointer | undefined {
+  const [address, target] = [draft.scope.get(key), draft.scope.get(value)];
+  if (address === undefined || target === undefined) return undefined;
+  if (
+    familyOf(address) === network.family &&
+    networkStart({ ...network, address }) === addressValue(network.address)
+  ) {
+    return { address, choice: 'by-hand', record: pointerRecord(draft, target, value.at, key.at) };
+  }
+  draft.scope.report({
+    rule: 'out-of-zone',
+    at: key.at,
+    message: `${address} is not in ${network.address}/${network.prefix}`,
+    hint: 'correct the address, or list it under its own network',
+  });
+  return undefined;
+}
+
+/** `records` tells which addresses still stand at a machine's own name. */
+export function machinePointers(draft: Draft, records: readonly ZoneRecord[]): Pointer[] {
+  const { scope } = draft;
+  const published = new Set(records.map(({ owner, data }) => `${owner} ${dataText(data)}`));
+  return inKeyOrder(draft.zone.machines).flatMap((machine) => {
+    const { name, entry, ptr, publish } = machine;
+    const wish = given(ptr)?.value;
+    const wanted = wish ? scope.get(wish) : scope.get(given(publish)?.value) !== false && !isWildcard(name);
+    if (wanted === undefined || wanted === false) return [];
+    const target = wanted === true ? name : wanted;
+    const record = pointerRecord(draft, target, wish?.at ?? entry.key, entry.key);
+    return addressesOf(draft, machine)
+      .filter((address) => wish ?? published.has(`${name} ${address}`))
+      .map((address): Pointer => ({ address, choice: wish ? 'ptr' : 'default', record }));
+  });
+}
+
+function addressesOf({ scope }: Draft, { ipv4, ipv6 }: Machine): string[] {
+  return [ipv4, ipv6]
+    .flatMap((entry) => given(entry)?.value ?? [])
+    .flatMap((value) => scope.get(value) ?? [])
+    .map(dataText);
+}
+
+/** Its owner and its TTL are set when it has a zone. */
+function pointerRecord({ scope }: Draft, target: Name, at: Place, keyAt: Place): ZoneRecord {
+  const written = recordData('PTR', [target]);
+  const origin = { section: 'reverse', at: keyAt, rank: 0 } as const;
+  return { owner: APEX, type: 'PTR', ttl: 0, data: mapNames(written, scope.shorten), written, at, origin };
+}

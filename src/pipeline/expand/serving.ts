@@ -1,0 +1,58 @@
+// `transfer`, `dnssec` and `catalog`.
+import { closest, quote } from '../../base/diagnostics/wording';
+import { DNS_PORT } from '../../dns/address';
+import { withoutFinalDot } from '../../dns/name';
+import { statementAt } from '../../syntax/named-conf/phrase';
+import type { ConfStatement } from '../../syntax/named-conf/syntax';
+import type { Peer, Transfer } from '../model/transfer';
+import type { Membership } from '../model/zone';
+import { given, type Entry } from '../read/definition/entry';
+import type { PeerDefinition } from '../read/definition/serving';
+import type { Project } from '../read/project';
+import { checkDeclared, checkPolicyDeclared } from '../read/server/references';
+import type { Draft } from './draft';
+
+export function expandTransfer({ zone, scope }: Draft, { server, complete }: Project): Transfer | undefined {
+  const { entry, primaries, secondaries, key: keyEntry } = zone.transfer;
+  if (entry?.kind !== 'given') return undefined;
+  const peers = (listed: Entry<PeerDefinition[]> | undefined): Peer[] => {
+    const all = (given(listed)?.value ?? []).flatMap((peer) => {
+      const address = scope.get(peer.address);
+      return address === undefined ? [] : { address, port: scope.get(peer.port) };
+    });
+    return [...new Map(all.map((peer) => [`${peer.address} ${peer.port ?? DNS_PORT}`, peer])).values()];
+  };
+  const keyValue = given(keyEntry)?.value;
+  const name = scope.get(keyValue);
+  const key = keyValue && name !== undefined ? { name, at: keyValue.at } : undefined;
+  if (key && complete) checkDeclared(server, [{ kind: 'key', ...key }], scope.report);
+  return { at: entry.key, primaries: peers(primaries), secondaries: peers(secondaries), key };
+}
+
+export function signingStatements({ zone, scope }: Draft, { server, complete }: Project): ConfStatement[] {
+  const entry = given(zone.dnssec);
+  const policy = scope.get(entry?.value);
+  if (!entry || !policy) return [];
+  if (complete) checkPolicyDeclared(server, policy, entry.value.at, scope.report);
+  return [statementAt(`dnssec-policy "${policy}"`, entry.key), statementAt('inline-signing yes', entry.key)];
+}
+
+export function expandMembership(
+  { zone, scope }: Draft,
+  { catalogs, complete }: Project,
+): Membership | undefined {
+  const value = given(zone.catalog)?.value;
+  const domain = scope.get(value);
+  if (!value || domain === undefined) return undefined;
+  if (catalogs.has(domain)) return { domain, at: value.at };
+  if (complete) {
+    scope.report({
+      rule: 'undeclared',
+      at: value.at,
+      message: `no catalog is named ${quote(withoutFinalDot(domain))}`,
+      hint: 'declare it under the top-level key catalogs',
+      guess: () => closest(withoutFinalDot(domain), [...catalogs].map(withoutFinalDot)),
+    });
+  }
+  return undefined;
+}

@@ -1,0 +1,162 @@
+// Refuses a project that would grow past the limits, from its definitions alone: making the records
+// in order to count them would take the very memory that the limits are there to spare.
+import type { Problem } from '../../base/diagnostics/problem';
+import { LIMITS } from '../../base/limits';
+import { APEX, type Name } from '../../dns/name';
+import { classlessAliases, isClassless, reverseDomains } from '../../dns/reverse';
+import type { InheritanceGraph } from '../merge/graph';
+import { append } from '../model/content';
+import { given, type Entry, type Pending, type Table, type Value } from '../read/definition/entry';
+import { isText } from '../read/definition/variables';
+import type { MachineDefinition, ZoneDefinition } from '../read/definition/zone';
+import type { Project } from '../read/project';
+
+/** Of a machine, by its name. */
+type Addresses = (name: Value<Name>) => number;
+/** Of a value, with its variables filled in. */
+type Length = (value: Pending<unknown>) => number;
+
+/** Of one network, such as one whose prefix is a variable. */
+const MOST_REVERSE_ZONES = 128;
+
+export function sizeProblem({ zones, server }: Project, graph: InheritanceGraph): Problem | undefined {
+  const excess = server.views[LIMITS.views];
+  if (excess) {
+    const message = `with this view the project would have more than ${LIMITS.views} views`;
+    return { rule: 'limit', at: excess.at, message, hint: 'join the views that give the same answers' };
+  }
+  const addresses = addressCounter(zones.values());
+  const length = lengthCounter(zones.values());
+  const sizes = new Map(Array.from(zones.values(), (zone) => [zone, ownRecords(zone, addresses, length)]));
+  const total = { zones: 0, records: 0 };
+  for (const zone of zones.values()) {
+    if (zone.domains.length === 0) continue;
+    const lineage = graph.lineage(zone);
+    const ownViews = given(lineage.findLast(({ view }) => view)?.view)?.value.length;
+    const views = ownViews ?? Math.max(server.views.length, 1);
+    const reverse = reverseSize(zone);
+    const inDomain = sum(lineage, (ancestor) => sizes.get(ancestor) ?? 0);
+    const inReverse = reverse.zones > 0 ? sum(lineage, givenToReverseZone) : 0;
+    total.zones += views * (zone.domains.length + reverse.zones);
+    total.records += views * (zone.domains.length * inDomain + reverse.zones * inReverse + reverse.records);
+    const what = (['zones', 'records'] as const).find((key) => total[key] > LIMITS[key]);
+    if (what === undefined) continue;
+    return {
+      rule: 'limit',
+      at: zone.name,
+      message: `with this zone the project would make more than ${LIMITS[what]} ${what}`,
+      hint: 'each domain has all that it inherits, once in each view: give it less, or split the project',
+    };
+  }
+  return undefined;
+}
+
+/** What a later zone overrides counts too, and so does the zone itself: both have to be merged. */
+function ownRecords(zone: ZoneDefinition, addresses: Addresses, length: Length): number {
+  const weight = ({ at }: Value<unknown>): number =>
+    Math.max(Math.ceil((at.end - at.start) / LIMITS.recordLength), 1);
+  const filling = (value: Pending<unknown>): number =>
+    length(value) / LIMITS.recordLength + sum(value.texts.flat(), (piece) => (isText(piece) ? 0 : 1));
+  const hosts = (names: readonly Value<Name>[] = []): number => sum(names, addresses);
+  return (
+    Math.max(zone.inherits.length, 1) +
+    zone.settingsLength / LIMITS.recordLength +
+    sum(zone.pending, filling) +
+    hosts(given(given(zone.spf)?.value.machines)?.value) +
+    hosts(given(zone.default)?.value) +
+    hosts(given(zone.wildcard)?.value) +
+    inTable(zone.machines, addressesOf) +
+    inTable(zone.names, hosts) +
+    inTable(zone.dns, ({ machines }) => 1 + hosts(machines)) +
+    inTable(zone.mail, ({ machines }) => 1 + hosts(machines)) +
+    inTable(zone.aliases, () => 1) +
+    inTable(zone.dkim, () => 1) +
+    inTable(zone.vars, weight) +
+    inTable(zone.txt, (values) => sum(values, weight)) +
+    inTable(zone.records, ({ sets }) => sum(sets.values(), (set) => sum(given(set)?.value.values, weight)))
+  );
+}
+
+/** Each reverse zone gets the name servers and `transfer`. */
+function givenToReverseZone({ dns, records, settingsLength }: ZoneDefinition): number {
+  const servers = given(given(given(records)?.value.entries.get(APEX))?.value.sets.get('NS'));
+  return inTable(dns, () => 1) + (servers?.value.values.length ?? 0) + settingsLength / LIMITS.recordLength;
+}
+
+function reverseSize({ reverse }: ZoneDefinition): { zones: number; records: number } {
+  const size = { zones: 0, records: 0 };
+  for (const { network, byHand } of reverse) {
+    const { parsed } = network;
+    size.zones += parsed ? reverseDomains(parsed).length : network.pending ? MOST_REVERSE_ZONES : 1;
+    size.records += byHand.length + (parsed && isClassless(parsed) ? classlessAliases(parsed).length : 0);
+    if (size.zones > LIMITS.zones || size.records > LIMITS.records) break;
+  }
+  return size;
+}
+
+/** Which machine a name means is known only after merging, so it stands for the largest that it could. */
+function addressCounter(zones: Iterable<ZoneDefinition>): Addresses {
+  const usual = 2;
+  const larger = new Map<Name | undefined, number>();
+  for (const { machines } of zones) {
+    for (const entry of given(machines)?.value.entries.values() ?? []) {
+      const count = entry.kind === 'given' ? addressesOf(entry.value) : 0;
+      const { parsed } = entry.name;
+      if (count > (larger.get(parsed) ?? usual)) larger.set(parsed, count);
+    }
+  }
+  // With variables, a name could be any, and so could a machine's own.
+  const least = larger.get(undefined) ?? usual;
+  const most = [...larger.values()].reduce((a, b) => Math.max(a, b), usual);
+  return ({ parsed, pending }) => (pending ? most : Math.max(larger.get(parsed) ?? usual, least));
+}
+
+/** A variable likewise stands for the longest value that any zone gives it. */
+function lengthCounter(zones: Iterable<ZoneDefinition>): Length {
+  const values = new Map<string, Value<string>[]>();
+  for (const { vars } of zones) {
+    for (const [name, entry] of given(vars)?.value.entries ?? [])
+      if (entry.kind === 'given') append(values, name, entry.value);
+  }
+  const longest = new Map<string, number>();
+
+  function ofVariable(name: string, depth: number): number {
+    if (!longest.has(name) && depth < LIMITS.variableDepth) {
+      // This ends a cycle, which is reported later.
+      longest.set(name, 0);
+      const lengths = (values.get(name) ?? []).map(({ at, pending }) =>
+        pending ? ofValue(pending, depth + 1) : at.end - at.start,
+      );
+      longest.set(
+        name,
+        lengths.reduce((a, b) => Math.max(a, b), 0),
+      );
+    }
+    return longest.get(name) ?? 0;
+  }
+
+  function ofValue({ texts }: Pending<unknown>, depth: number): number {
+    const length = sum(texts.flat(), (piece) =>
+      isText(piece) ? piece.length : ofVariable(piece.name, depth),
+    );
+    return Math.min(length, LIMITS.filledLength);
+  }
+
+  return (value) => ofValue(value, 0);
+}
+
+function addressesOf({ ipv4, ipv6 }: MachineDefinition): number {
+  return (given(ipv4)?.value.length ?? 0) + (given(ipv6)?.value.length ?? 0);
+}
+
+function inTable<T>(table: Entry<Table<T>> | undefined, count: (value: T) => number): number {
+  return sum(given(table)?.value.entries.values(), (entry) =>
+    entry.kind === 'given' ? Math.max(count(entry.value), 1) : 1,
+  );
+}
+
+function sum<T>(items: Iterable<T> | undefined, count: (item: T) => number): number {
+  let total = 0;
+  for (const item of items ?? []) total += count(item);
+  return total;
+}

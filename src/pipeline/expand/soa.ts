@@ -1,0 +1,65 @@
+import type { Place } from '../../base/file';
+import { sortedBy } from '../../base/order';
+import { APEX } from '../../dns/name';
+import { dataText, mapNames } from '../../dns/record-data';
+import { recordData } from '../../dns/types/parse';
+import type { ZoneRecord } from '../model/record';
+import { given } from '../read/definition/entry';
+import type { Lifetime } from '../read/definition/zone';
+import type { Draft } from './draft';
+
+export const DEFAULT_LIFETIMES = { refresh: 3600, retry: 900, expire: 604_800, negative: 3600, ttl: 3600 };
+export const TIMERS = ['refresh', 'retry', 'expire', 'negative'] as const;
+
+export function lifetime({ zone, scope }: Draft, name: Lifetime): number {
+  return scope.get(given(zone.lifetimes[name])?.value) ?? DEFAULT_LIFETIMES[name];
+}
+
+/** The serial is 0 until the zone is rendered. `at` is the zone's name, for what has no place of its own. */
+export function soaRecord(
+  draft: Draft,
+  records: readonly ZoneRecord[],
+  ttl: number,
+  at: Place,
+): ZoneRecord | undefined {
+  const { zone, scope } = draft;
+  const primary = given(zone.primary)?.value;
+  const hostmaster = given(zone.hostmaster)?.value;
+  const server = defaultPrimary(records);
+  const primaryName = scope.get(primary) ?? (server && dataText(server.written));
+  if (primaryName === undefined) return undefined;
+
+  const timers = TIMERS.map((name) => String(lifetime(draft, name)));
+  const written = recordData('SOA', [
+    primaryName,
+    scope.get(hostmaster) ?? (server?.origin.section === 'catalog' ? primaryName : 'hostmaster'),
+    '0',
+    ...timers,
+  ]);
+  return {
+    owner: APEX,
+    type: 'SOA',
+    ttl,
+    data: mapNames(written, scope.shorten),
+    written,
+    at: latestTimer(draft) ?? at,
+    namesAt: [primary?.at ?? server?.at ?? at, hostmaster?.at ?? at],
+    origin: { section: 'soa', at, rank: 0 },
+  };
+}
+
+/** Timers that contradict each other are blamed on the one that was set last. */
+function latestTimer(draft: Draft): Place | undefined {
+  const { refresh, retry, expire } = draft.zone.lifetimes;
+  const written = [refresh, retry, expire].flatMap((entry) => given(entry) ?? []);
+  return written.sort((a, b) => draft.rankOf(a) - draft.rankOf(b)).at(-1)?.value.at;
+}
+
+function defaultPrimary(records: readonly ZoneRecord[]): ZoneRecord | undefined {
+  const servers = records.filter(({ owner, type }) => type === 'NS' && owner === APEX);
+  const listed = sortedBy(
+    servers.filter(({ origin }) => origin.section === 'dns'),
+    ({ written }) => dataText(written),
+  );
+  return listed.find(({ data }) => dataText(data) === 'ns1') ?? listed[0] ?? servers[0];
+}

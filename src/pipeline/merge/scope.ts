@@ -1,0 +1,73 @@
+import type { Problem, Report } from '../../base/diagnostics/problem';
+import type { Place } from '../../base/file';
+import { isAbsolute, isWithin, relative, withAncestors, withoutFinalDot, type Name } from '../../dns/name';
+import type { Entry, Pending, Value } from '../read/definition/entry';
+import { Variables, type Filled, type FilledVariable } from './variables';
+
+/**
+ * The domain that a zone is being merged and expanded for. It notes each question whose answer
+ * depends on the domain, so that the result can serve the zone's other domains when none does.
+ */
+export class Scope {
+  /** Held back, to be reported for every domain that the result serves. */
+  readonly problems: Problem[] = [];
+  /** The variables that each key or value names. `withInner` adds those that they use. */
+  readonly variablesAt = new Map<Place, readonly FilledVariable[]>();
+  private readonly namesAsked: Name[] = [];
+  private enclosingNames: Set<Name> | undefined;
+  private variables: Variables;
+  private usedDomain = false;
+
+  /** `damaged` says that a zone of the lineage lost a section to a mistake. */
+  constructor(
+    readonly domain: Name,
+    private readonly damaged: boolean,
+  ) {
+    this.variables = new Variables(new Map(), withoutFinalDot(domain), damaged);
+  }
+
+  readonly report: Report = (problem) => {
+    this.problems.push(problem);
+  };
+
+  define(vars: ReadonlyMap<string, Entry<Value<string>>>): void {
+    this.variables = new Variables(vars, withoutFinalDot(this.domain), this.damaged);
+    this.variables.problems().forEach(this.report);
+  }
+
+  /** Undefined for a value that is wrong, which has then been reported. */
+  get<T>(value: Value<T> | undefined): T | undefined {
+    if (!value?.pending) return value?.parsed;
+    const { result, problems, variables } = this.fill(value.at, value.pending);
+    problems.forEach(this.report);
+    this.variablesAt.set(value.at, variables);
+    return result;
+  }
+
+  /** Like `get`, for a value that may yet be overridden, and so is not blamed. */
+  peek<T>(value: Value<T>): T | undefined {
+    return value.pending ? this.fill(value.at, value.pending).result : value.parsed;
+  }
+
+  contains(name: Name): boolean {
+    this.namesAsked.push(name);
+    return isWithin(name, this.domain);
+  }
+
+  /** The relative form of a name in the domain. */
+  readonly shorten = (name: Name): Name =>
+    isAbsolute(name) && this.contains(name) ? relative(name, this.domain) : name;
+
+  /** Whether the work done in this scope would have come out the same for another domain. */
+  servesAlso(domain: Name): boolean {
+    if (this.usedDomain) return false;
+    this.enclosingNames ??= new Set(this.namesAsked.flatMap(withAncestors));
+    return !this.enclosingNames.has(this.domain) && !this.enclosingNames.has(domain);
+  }
+
+  private fill<T>(at: Place, pending: Pending<T>): Filled<T> {
+    const filled = this.variables.fill(at, pending);
+    this.usedDomain ||= filled.variables.some((variable) => variable.usesDomain);
+    return filled;
+  }
+}

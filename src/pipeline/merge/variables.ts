@@ -1,0 +1,175 @@
+// Fills in `${name}` for one domain.
+import { attempt, Invalid } from '../../base/diagnostics/invalid';
+import type { Problem } from '../../base/diagnostics/problem';
+import { closest, quote } from '../../base/diagnostics/wording';
+import type { Place } from '../../base/file';
+import { LIMITS } from '../../base/limits';
+import { given, type Entry, type Pending, type Value } from '../read/definition/entry';
+import { invalidValue } from '../read/definition/reader';
+import {
+  BUILT_IN_VARIABLES,
+  isBuiltIn,
+  isText,
+  type Pieces,
+  type VariableUse,
+} from '../read/definition/variables';
+
+export interface FilledVariable {
+  readonly name: string;
+  readonly text: string;
+  /** Undefined for a built-in one. */
+  readonly at: Place | undefined;
+  /** Those that its own value names. */
+  readonly uses: readonly FilledVariable[];
+  /** Whether it differs from one domain to the next. */
+  readonly usesDomain: boolean;
+}
+
+export interface Filled<T> {
+  /** Undefined if it could not be filled in, or was wrong then. */
+  readonly result: T | undefined;
+  /** Its own: those of a variable's definition are among `Variables.problems`. */
+  readonly problems: readonly Problem[];
+  /** Those that it names. */
+  readonly variables: readonly FilledVariable[];
+}
+
+/** As many variables as a diagnostic points at. */
+const MOST_NOTES = 20;
+
+/** Every variable that went into these, by way of others too. Each comes once, before those that it uses. */
+export function withInner(variables: readonly FilledVariable[] = [], most = Infinity): FilledVariable[] {
+  const found = new Map<string, FilledVariable>();
+  const add = (list: readonly FilledVariable[]): void => {
+    for (const variable of list) {
+      if (found.size >= most) return;
+      if (found.has(variable.name)) continue;
+      found.set(variable.name, variable);
+      add(variable.uses);
+    }
+  };
+  add(variables);
+  return [...found.values()];
+}
+
+export class Variables {
+  private readonly resolved = new Map<string, Filled<string>>();
+  private readonly open: string[] = [];
+  private readonly found: Problem[] = [];
+
+  /** With `damaged`, a variable may be missing only because its section could not be read. */
+  constructor(
+    private readonly entries: ReadonlyMap<string, Entry<Value<string>>>,
+    private readonly domain: string,
+    private readonly damaged: boolean,
+  ) {}
+
+  /** What is wrong with the definitions themselves, used or not. */
+  problems(): readonly Problem[] {
+    for (const name of [...this.entries.keys()].sort()) {
+      const entry = given(this.entries.get(name));
+      if (entry) this.resolve({ name, at: entry.key });
+    }
+    return this.found;
+  }
+
+  fill<T>(at: Place, { texts, parse }: Pending<T>): Filled<T> {
+    const parts = texts.map((pieces) => this.fillText(at, pieces));
+    const { problems, variables } = gather(parts);
+    const filled = parts.map(({ result }) => result).filter((text) => text !== undefined);
+    if (filled.length < parts.length) return { result: undefined, problems, variables };
+    const result = attempt(parse, filled);
+    if (!(result instanceof Invalid)) return { result, problems, variables };
+    const notes = withInner(variables, MOST_NOTES).flatMap(({ name, text, at: defined }) =>
+      defined ? { at: defined, message: `\${${name}} is ${quote(text)} from here` } : [],
+    );
+    return { result: undefined, problems: [{ ...invalidValue(at, result), notes }], variables };
+  }
+
+  private fillText(at: Place, pieces: Pieces): Filled<string> {
+    const parts = pieces.map((piece) => (isText(piece) ? plain(piece) : this.resolve(piece)));
+    const texts = parts.map(({ result }) => result).filter((text) => text !== undefined);
+    if (texts.length < parts.length) return { result: undefined, ...gather(parts) };
+    if (texts.reduce((length, text) => length + text.length, 0) <= LIMITS.filledLength) {
+      return { result: texts.join(''), ...gather(parts) };
+    }
+    return failed({
+      rule: 'limit',
+      at,
+      message: `with its variables filled in, this has more than ${LIMITS.filledLength} characters`,
+      hint: 'no record holds that much; look for variables that repeat each other',
+    });
+  }
+
+  private resolve({ name, at }: VariableUse): Filled<string> {
+    if (isBuiltIn(name)) {
+      const text = BUILT_IN_VARIABLES[name](this.domain);
+      return { ...plain(text), variables: [{ name, text, at: undefined, uses: [], usesDomain: true }] };
+    }
+    const known = this.resolved.get(name);
+    if (known) return known;
+    const value = given(this.entries.get(name))?.value;
+    if (!value) return this.damaged ? plain(undefined) : failed(this.unknown(name, at));
+    if (this.open.includes(name)) return failed(this.cycle(name, at));
+    if (this.open.length >= LIMITS.variableDepth) {
+      const message = `variables use one another more than ${LIMITS.variableDepth} levels deep`;
+      return failed({ rule: 'limit', at, message, hint: 'give some of them plain values' });
+    }
+
+    this.open.push(name);
+    const inner = value.pending ? this.fill(value.at, value.pending) : plain(value.parsed);
+    this.open.pop();
+    for (const problem of inner.problems) this.found.push(problem);
+    const { result: text, variables: uses } = inner;
+    const usesDomain = uses.some((used) => used.usesDomain);
+    const filled = {
+      ...plain(text),
+      variables: [{ name, text: text ?? '', at: value.at, uses, usesDomain }],
+    };
+    this.resolved.set(name, filled);
+    return filled;
+  }
+
+  private unknown(name: string, at: Place): Problem {
+    const names = (): string[] =>
+      [...this.entries].filter(([, entry]) => given(entry)).map(([known]) => known);
+    return {
+      rule: 'unknown-variable',
+      at,
+      message: `no variable is named ${quote(name)}`,
+      hint: 'define it under vars, or write $${ for a literal ${',
+      guess: () => closest(name, [...names(), ...Object.keys(BUILT_IN_VARIABLES)]),
+    };
+  }
+
+  private cycle(name: string, at: Place): Problem {
+    const names = this.open.slice(this.open.indexOf(name));
+    return {
+      rule: 'variable-cycle',
+      at,
+      message: `the variable ${quote(name)} is made from itself: ${[...names, name].join(' -> ')}`,
+      hint: 'give one of them a plain value; a variable cannot use the one that it overrides',
+      notes: names.slice(0, -1).flatMap((step) => {
+        const entry = this.entries.get(step);
+        return entry ? { at: entry.key, message: `${quote(step)} is defined here` } : [];
+      }),
+    };
+  }
+}
+
+function plain(result: string | undefined): Filled<string> {
+  return { result, problems: [], variables: [] };
+}
+
+function failed(problem: Problem): Filled<string> {
+  return { result: undefined, problems: [problem], variables: [] };
+}
+
+function gather(parts: readonly Filled<unknown>[]): Omit<Filled<unknown>, 'result'> {
+  return {
+    problems: parts.flatMap((part) => part.problems),
+    variables: [
+      ...new Map(parts.flatMap((part) => part.variables).map((used) => [used.name, used])).values(),
+    ],
+  };
+}

@@ -1,0 +1,105 @@
+import type { Place } from '../../base/file';
+import { APEX, parentOf, type Name } from '../../dns/name';
+import type { NameRole } from '../../dns/record-data';
+import type { ZoneRecord } from './record';
+
+/** A name in the data of a record. */
+export interface Reference {
+  readonly record: ZoneRecord;
+  /** Relative if it lies in the zone. */
+  readonly name: Name;
+  readonly written: Name;
+  readonly role: NameRole;
+  readonly at: Place;
+}
+
+const NONE: readonly ZoneRecord[] = [];
+
+/** The records of a zone. They name no domain, so one content can serve many. */
+export class Content {
+  readonly byOwner = new Map<Name, ZoneRecord[]>();
+  readonly references: Reference[] = [];
+  /** Whether it has a delegation or a DNAME. */
+  readonly hasCuts: boolean;
+  private readonly byType = new Map<string, ZoneRecord[]>();
+  private branches: Set<Name> | undefined;
+
+  /**
+   * `records` are in the order of the zone file. `doubtful` are the owners that lost a record to a
+   * mistake already reported; if it is `all`, a whole section was lost. `elsewhere` are records that
+   * go into other zones, but whose names were written in this one.
+   */
+  constructor(
+    readonly records: readonly ZoneRecord[],
+    readonly defaultTtl: number,
+    private readonly doubtful: ReadonlySet<Name> | 'all' = new Set(),
+    private readonly elsewhere: readonly ZoneRecord[] = [],
+  ) {
+    for (const record of records) {
+      append(this.byOwner, record.owner, record);
+      append(this.byType, record.type, record);
+      if (record.data.names.length > 0) this.noteReferences(record);
+    }
+    for (const record of elsewhere) this.noteReferences(record);
+    this.hasCuts = this.byType.has('DNAME') || this.ofType('NS').some(({ owner }) => owner !== APEX);
+  }
+
+  plus(records: readonly ZoneRecord[]): Content {
+    return new Content([...this.records, ...records], this.defaultTtl, this.doubtful, this.elsewhere);
+  }
+
+  at(owner: Name): readonly ZoneRecord[] {
+    return this.byOwner.get(owner) ?? NONE;
+  }
+
+  find(owner: Name, type: string): ZoneRecord[] {
+    return this.at(owner).filter((record) => record.type === type);
+  }
+
+  ofType(type: string): readonly ZoneRecord[] {
+    return this.byType.get(type) ?? NONE;
+  }
+
+  /** Whether the name has records, or names below it. */
+  exists(name: Name): boolean {
+    if (this.byOwner.has(name)) return true;
+    if (!this.branches) {
+      this.branches = new Set();
+      for (const owner of this.byOwner.keys()) {
+        for (let up = parentOf(owner); up !== undefined && !this.branches.has(up); up = parentOf(up)) {
+          this.branches.add(up);
+        }
+      }
+    }
+    return this.branches.has(name);
+  }
+
+  /** Whether something missing at this name may be no more than the echo of another mistake. */
+  isInDoubt(owner: Name): boolean {
+    return this.doubtful === 'all' || this.doubtful.has(owner);
+  }
+
+  private noteReferences(record: ZoneRecord): void {
+    record.data.names.forEach(({ index, role }, position) => {
+      const name = record.data.fields[index] ?? APEX;
+      const written = record.written.fields[index] ?? APEX;
+      this.references.push({ record, name, written, role, at: record.namesAt?.[position] ?? record.at });
+    });
+  }
+}
+
+/** Works out a fact about a content once, for all the domains that share it. A content never changes. */
+export function perContent<T extends object>(derive: (content: Content) => T): (content: Content) => T {
+  const known = new WeakMap<Content, T>();
+  return (content) => {
+    let fact = known.get(content);
+    if (!fact) known.set(content, (fact = derive(content)));
+    return fact;
+  };
+}
+
+export function append<Key, T>(lists: Map<Key, T[]>, key: Key, item: T): void {
+  const list = lists.get(key);
+  if (list) list.push(item);
+  else lists.set(key, [item]);
+}

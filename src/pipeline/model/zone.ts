@@ -1,0 +1,85 @@
+import type { Report } from '../../base/diagnostics/problem';
+import type { RuleLevels } from '../../base/diagnostics/rules';
+import type { Place } from '../../base/file';
+import type { Network } from '../../dns/address';
+import type { Name } from '../../dns/name';
+import type { InheritanceGraph } from '../merge/graph';
+import type { FilledVariable } from '../merge/variables';
+import type { SerialPolicy, ZoneDefinition } from '../read/definition/zone';
+import type { Content } from './content';
+import type { ZoneOptions } from './options';
+import type { Superseded, ZoneRecord } from './record';
+import type { Transfer } from './transfer';
+import type { GivenTtls } from './ttls';
+
+export interface SerialSettings {
+  readonly policy: SerialPolicy;
+  readonly after: number | undefined;
+  readonly at: Place;
+}
+
+/** A server that was given a machine, though its name lies outside the zone. */
+export interface OutsideServer {
+  readonly name: Name;
+  readonly at: Place;
+}
+
+/** A name that an address could lead back to. */
+export interface Pointer {
+  readonly address: string;
+  /** Whether it was set under `reverse`, by a machine's `ptr`, or is a machine's own name. */
+  readonly choice: 'by-hand' | 'ptr' | 'default';
+  readonly record: ZoneRecord;
+}
+
+export interface ReverseNetwork {
+  readonly network: Network;
+  readonly at: Place;
+  readonly pointers: readonly Pointer[];
+}
+
+/** The catalog that lists a zone. */
+export interface Membership {
+  readonly domain: Name;
+  readonly at: Place;
+}
+
+/** All that expanding a definition gives. The domains of a zone share one where they can. */
+export interface Expansion {
+  readonly content: Content;
+  readonly serial: SerialSettings;
+  readonly outsideServers: readonly OutsideServer[];
+  readonly options: ZoneOptions;
+  readonly transfer: Transfer | undefined;
+  readonly catalog: Membership | undefined;
+  readonly isCatalog: boolean;
+  readonly superseded: readonly Superseded[];
+  readonly ttls: GivenTtls;
+  readonly reverse: readonly ReverseNetwork[];
+  /** Those of its machines. */
+  readonly pointers: readonly Pointer[];
+  readonly delegate: { readonly at: Place; readonly isInherited: boolean } | undefined;
+  /** Its own `rules`. */
+  readonly levels: RuleLevels;
+  /** The variables that went into each key or value that has any. */
+  readonly variablesAt: ReadonlyMap<Place, readonly FilledVariable[]>;
+  /** What it was merged from. The merged entries are not kept, so whoever needs them all merges again. */
+  readonly ancestry: { readonly lineage: readonly ZoneDefinition[]; readonly graph: InheritanceGraph };
+}
+
+/** One domain, as it will be served. */
+export interface Zone extends Expansion {
+  readonly domain: Name;
+  /** The view that this copy is in, if the project has views. */
+  readonly view: string | undefined;
+  /** The views that its definition asks for; undefined for any that has no other zone for the domain. */
+  readonly views: readonly string[] | undefined;
+  /** Where the domain is listed. */
+  readonly at: Place;
+  /** Whether it is the domain of its definition that reverse zones take their names from. */
+  readonly isFirst: boolean;
+  /** The name of its definition, and where that stands. */
+  readonly definition: Place & { readonly text: string };
+  /** Reports a problem as reaching this domain, under the zone's own `rules`. */
+  readonly report: Report;
+}

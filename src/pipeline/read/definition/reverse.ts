@@ -1,0 +1,56 @@
+// `reverse`, and a machine's `ptr`.
+import { Invalid } from '../../../base/diagnostics/invalid';
+import { quote } from '../../../base/diagnostics/wording';
+import {
+  addressValue,
+  formatAddress,
+  networkStart,
+  parseAddress,
+  parseNetwork,
+  type Network,
+} from '../../../dns/address';
+import type { Name } from '../../../dns/name';
+import { parseName } from '../../../dns/typed-name';
+import { itemsOf, pairsOf, type Node } from '../../../syntax/tree';
+import type { Value } from './entry';
+import { parseFlag } from './parsers';
+import type { Reader } from './reader';
+
+export interface ReverseDefinition {
+  readonly network: Value<Network>;
+  readonly byHand: readonly { readonly address: Value<string>; readonly target: Value<Name> }[];
+}
+
+export function readReverse(node: Node | undefined, reader: Reader): ReverseDefinition[] {
+  if (node?.kind !== 'mapping') {
+    return itemsOf(node).map((item) => ({ network: reader.value(item, parseWholeNetwork), byHand: [] }));
+  }
+  return Array.from(pairsOf(node), ({ key, value }) => ({
+    network: reader.value(key, parseWholeNetwork),
+    byHand: Array.from(pairsOf(value), (pair) => ({
+      address: reader.value(pair.key, parseAddress),
+      target: reader.value(pair.value, parseName),
+    })),
+  }));
+}
+
+/** A target; or whether the machine's own name is wanted. */
+export function parsePointer(text: string): Name | boolean {
+  return /^(?:true|false|yes|no)$/i.test(text) ? parseFlag(text) : parseName(text);
+}
+
+function parseWholeNetwork(text: string): Network {
+  if (!text.includes('/')) {
+    throw new Invalid(
+      `${quote(text)} is not a network`,
+      'write an address and a prefix length, as in 192.0.2.0/24',
+    );
+  }
+  const network = parseNetwork(text);
+  const start = networkStart(network);
+  if (start === addressValue(network.address)) return network;
+  throw new Invalid(
+    `${quote(text)} has bits set past its prefix`,
+    `write ${formatAddress(start, network.family)}/${network.prefix}, or correct the prefix length`,
+  );
+}

@@ -1,0 +1,130 @@
+// Finds a project's files and follows their includes.
+import { dirname, join, resolve } from 'node:path';
+import type { Collector } from '../../base/diagnostics/collector';
+import { closest, quote } from '../../base/diagnostics/wording';
+import { EnvironmentError } from '../../base/environment-error';
+import type { SourceFile } from '../../base/file';
+import { displayPath, openFile } from '../../base/open';
+import { sortedBy } from '../../base/order';
+import type { Source } from '../../base/source';
+import { parseFile } from '../../syntax/parse';
+import { itemsOf, pairOf, type Node } from '../../syntax/tree';
+import { parsePath } from './definition/parsers';
+import { Reader } from './definition/reader';
+import { checkShape } from './shape';
+
+export const MAIN_FILE = 'nozone.yaml';
+export const PROJECT_NAMES = [MAIN_FILE, 'nozone.yml'];
+
+export interface ProjectFile {
+  readonly path: string;
+  readonly file: SourceFile;
+  /** Undefined if the file could not be parsed. */
+  readonly root: Node | undefined;
+}
+
+export interface ProjectFiles {
+  readonly files: readonly ProjectFile[];
+  /** False if a file is missing or unreadable, so that some zones may be unknown. */
+  readonly complete: boolean;
+}
+
+/** The project file in the working folder, or in the nearest one above it. */
+export function findProject(source: Source): string | undefined {
+  for (let folder = source.cwd; ; folder = dirname(folder)) {
+    const found = projectFileIn(source, folder);
+    if (found !== undefined || folder === dirname(folder)) return found;
+  }
+}
+
+function projectFileIn(source: Source, folder: string): string | undefined {
+  const [found, other] = PROJECT_NAMES.map((name) => join(folder, name)).filter((path) => source.read(path));
+  if (found === undefined || other === undefined || source.identity(found) === source.identity(other))
+    return found;
+  throw new EnvironmentError(
+    `both ${displayPath(source, found)} and ${displayPath(source, other)} exist`,
+    'remove one of the two, or name the file that you mean',
+  );
+}
+
+/** The files that a path stands for, or undefined where there is nothing. */
+function filesAt(source: Source, path: string): string[] | undefined {
+  if (!source.list(path)) return source.read(path) && [path];
+  const projectFile = projectFileIn(source, path);
+  return projectFile === undefined ? yamlFilesBelow(source, path, new Set()).sort() : [projectFile];
+}
+
+/** `visited` keeps a link to a folder above from being followed for ever. */
+function yamlFilesBelow(source: Source, folder: string, visited: Set<string>): string[] {
+  if (visited.has(source.identity(folder))) return [];
+  visited.add(source.identity(folder));
+  return sortedBy(source.list(folder) ?? [], ({ name }) => name).flatMap(({ name, isFolder }) => {
+    const path = join(folder, name);
+    if (isFolder) return name.startsWith('.') ? [] : yamlFilesBelow(source, path, visited);
+    // Emacs and macOS leave `.#x.yaml` and `._x.yaml` beside the real file.
+    return /^(?!\.[#_]).*\.ya?ml$/i.test(name) ? [path] : [];
+  });
+}
+
+export function readProjectFiles(
+  source: Source,
+  configs: readonly string[],
+  collector: Collector,
+): ProjectFiles {
+  const pending = configs.flatMap((config) => {
+    const paths = filesAt(source, resolve(source.cwd, config));
+    if (paths?.length) return paths;
+    const message = paths ? `${config} holds no .yaml or .yml file` : `${config} does not exist`;
+    throw new EnvironmentError(message, 'name a project file, or a folder of them');
+  });
+  const files: ProjectFile[] = [];
+  const seen = new Set<string>();
+  const aliased = { values: 0 };
+  let complete = true;
+
+  // The loop also takes the includes that it appends.
+  for (const path of pending) {
+    if (seen.has(source.identity(path))) continue;
+    seen.add(source.identity(path));
+    const file = openFile(source, path);
+    if (!file)
+      throw new EnvironmentError(`${displayPath(source, path)} cannot be read`, 'mend or remove the link');
+    const root = parseFile(file, collector.report, aliased, source.progress);
+    files.push({ path, file, root });
+    if (root) checkShape(root, collector);
+    else complete = false;
+    for (const item of itemsOf(pairOf(root, 'include')?.value)) {
+      const included = resolveInclude(source, dirname(path), item, collector);
+      if (included) for (const further of included) pending.push(further);
+      else complete = false;
+    }
+  }
+  return { files, complete };
+}
+
+function resolveInclude(
+  source: Source,
+  folder: string,
+  item: Node,
+  { report }: Collector,
+): string[] | undefined {
+  const written = Reader.topLevel(report).value(item, parsePath).parsed;
+  if (written === undefined) return undefined;
+  const paths = filesAt(source, resolve(folder, written));
+  if (paths) return paths;
+  const neighbours = source.list(dirname(resolve(folder, written))) ?? [];
+  report({
+    rule: 'missing-file',
+    at: item,
+    message: `there is no file or folder ${quote(written)}`,
+    hint: /[*?]/.test(written)
+      ? 'name the folder: it stands for every YAML file below it, and patterns are not expanded'
+      : 'write the path from the folder of this file',
+    guess: () =>
+      closest(
+        written,
+        neighbours.map(({ name }) => join(dirname(written), name)),
+      ),
+  });
+  return undefined;
+}

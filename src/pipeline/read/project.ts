@@ -1,0 +1,173 @@
+import { dirname, resolve } from 'node:path';
+import type { Collector } from '../../base/diagnostics/collector';
+import type { Report } from '../../base/diagnostics/problem';
+import type { Level, RuleName } from '../../base/diagnostics/rules';
+import { quote } from '../../base/diagnostics/wording';
+import type { Place } from '../../base/file';
+import type { Source } from '../../base/source';
+import type { Name } from '../../dns/name';
+import { pairOf, pairsOf } from '../../syntax/tree';
+import type { Value } from './definition/entry';
+import { oneOf, parsePath } from './definition/parsers';
+import { Reader } from './definition/reader';
+import { readRules } from './definition/rules';
+import { readZone, type ZoneDefinition } from './definition/zone';
+import { parseCommand } from './deploy';
+import { readProjectFiles, type ProjectFile } from './files';
+import { readCatalogs } from './server/catalogs';
+import { readServerSettings } from './server/read';
+import { checkServerReferences } from './server/references';
+import type { ServerSettings } from './server/settings';
+
+const OUTPUT_FOLDERS = ['out', 'confdir', 'datadir', 'templates'] as const;
+export const TARGETS = ['bind', 'nsd', 'knot'] as const;
+const DEPLOY_SETTINGS = ['out', 'named-conf', 'server', 'rndc'] as const;
+const parseTarget = oneOf(...TARGETS);
+
+export type Target = (typeof TARGETS)[number];
+export type OutputFolder = (typeof OUTPUT_FOLDERS)[number];
+export type DeploySetting = (typeof DEPLOY_SETTINGS)[number];
+
+/** A value that belongs to the whole project. */
+export interface Setting<T> {
+  readonly at: Place;
+  readonly value: T;
+}
+
+export interface Project {
+  /** The catalogs are among them. */
+  readonly zones: ReadonlyMap<string, ZoneDefinition>;
+  readonly catalogs: ReadonlySet<Name>;
+  readonly server: ServerSettings;
+  readonly target: Setting<Target> | undefined;
+  /** As absolute paths. */
+  readonly output: ReadonlyMap<OutputFolder, Setting<string>>;
+  /** Defaults for the flags of `deploy`, with absolute paths. */
+  readonly deploy: ReadonlyMap<DeploySetting, Setting<string>>;
+  /** Where to report what concerns the project as a whole. */
+  readonly start: Place;
+  /** False if some of it could not be read, so that zones may be unknown. */
+  readonly complete: boolean;
+}
+
+/** Reads every file of a project, checks its shape and its values, and joins the files into one. */
+export function readProject(source: Source, configs: readonly string[], collector: Collector): Project {
+  const { files, complete } = readProjectFiles(source, configs, collector);
+  const [first] = files;
+  if (!first) throw new RangeError('a project needs at least one file');
+  collector.levels = readLevels(files, collector.report);
+  const catalogs = readCatalogs(files, collector);
+  const server = readServerSettings(files, collector.report);
+  if (complete) checkServerReferences(server, collector.report);
+  return {
+    zones: readZones(files, catalogs, collector),
+    catalogs: new Set(catalogs.flatMap(({ domains }) => domains[0]?.parsed ?? [])),
+    server,
+    ...readOutput(files, collector.report),
+    deploy: readDeploy(files, collector.report),
+    start: pairOf(first.root, 'zones')?.key ?? first.file.place(0),
+    complete: complete && files.every(hasReadableZones),
+  };
+}
+
+function hasReadableZones({ root }: ProjectFile): boolean {
+  return [root, pairOf(root, 'zones')?.value].every(
+    (node) => node?.kind !== 'list' && node?.kind !== 'scalar',
+  );
+}
+
+function readZones(
+  files: readonly ProjectFile[],
+  catalogs: readonly ZoneDefinition[],
+  collector: Collector,
+): Map<string, ZoneDefinition> {
+  const zones = new Map(catalogs.map((catalog) => [catalog.name.text, catalog]));
+  for (const pair of files.flatMap(({ root }) => [...pairsOf(pairOf(root, 'zones')?.value)])) {
+    const name = pair.key.text;
+    const report = collector.within({ zone: name });
+    const definition = readZone(pair, report);
+    const first = zones.get(name);
+    if (!first) {
+      zones.set(name, definition);
+      continue;
+    }
+    report({
+      rule: 'duplicate-zone',
+      at: pair.key,
+      message: `the zone ${quote(name)} is defined twice`,
+      hint: 'join the two, or rename one and let it inherit from the other',
+      notes: [{ at: first.name, message: 'it is first defined here' }],
+    });
+  }
+  return zones;
+}
+
+function readLevels(files: readonly ProjectFile[], report: Report): Map<RuleName, Level> {
+  const reader = Reader.topLevel(report);
+  const levels = new Map<RuleName, Setting<Level>>();
+  for (const { root } of files) {
+    const node = pairOf(root, 'rules')?.value;
+    for (const entry of node ? readRules(node, reader).entries.values() : []) {
+      const rule = entry.name.parsed;
+      if (rule !== undefined && entry.kind === 'given') settle(levels, rule, entry.value, report);
+    }
+  }
+  return new Map([...levels].map(([rule, { value }]) => [rule, value]));
+}
+
+function readOutput(files: readonly ProjectFile[], report: Report): Pick<Project, 'output' | 'target'> {
+  const reader = Reader.topLevel(report);
+  const folders = new Map<OutputFolder, Setting<string>>();
+  const targets = new Map<'target', Setting<Target>>();
+  for (const { path, root } of files) {
+    const node = pairOf(root, 'output')?.value;
+    if (!node) continue;
+    const target = reader.part(node, 'target', parseTarget);
+    if (target) settle(targets, 'target', target, report);
+    for (const key of OUTPUT_FOLDERS) {
+      const folder = reader.part(node, key, (text) => resolve(dirname(path), parsePath(text)));
+      if (folder) settle(folders, key, folder, report);
+    }
+  }
+  return { output: folders, target: targets.get('target') };
+}
+
+function readDeploy(files: readonly ProjectFile[], report: Report): Project['deploy'] {
+  const reader = Reader.topLevel(report);
+  const settings = new Map<DeploySetting, Setting<string>>();
+  for (const { path, root } of files) {
+    const node = pairOf(pairOf(root, 'output')?.value, 'deploy')?.value;
+    if (!node) continue;
+    const parse = (key: DeploySetting, text: string): string => {
+      if (key === 'rndc') parseCommand(text);
+      return key === 'out' || key === 'named-conf' ? resolve(dirname(path), parsePath(text)) : text;
+    };
+    for (const key of DEPLOY_SETTINGS) {
+      const value = reader.part(node, key, (text) => parse(key, text));
+      if (value) settle(settings, key, value, report);
+    }
+  }
+  return settings;
+}
+
+/** Files have no order, so two that disagree on a setting cannot be ranked. */
+function settle<Key extends string, T>(
+  settings: Map<Key, Setting<T>>,
+  key: Key,
+  { at, parsed }: Value<T>,
+  report: Report,
+): void {
+  const first = settings.get(key);
+  if (parsed === undefined || first?.value === parsed) return;
+  if (!first) {
+    settings.set(key, { at, value: parsed });
+    return;
+  }
+  report({
+    rule: 'duplicate-key',
+    at,
+    message: `two files give ${quote(key)} different values`,
+    hint: 'keep one of the two',
+    notes: [{ at: first.at, message: 'the other value is here' }],
+  });
+}

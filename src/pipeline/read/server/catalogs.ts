@@ -1,0 +1,24 @@
+import type { Collector } from '../../../base/diagnostics/collector';
+import { withoutFinalDot } from '../../../dns/name';
+import { parseDomain } from '../../../dns/typed-name';
+import { Reader } from '../definition/reader';
+import { readZone, type ZoneDefinition } from '../definition/zone';
+import type { ProjectFile } from '../files';
+import { itemsIn } from './read';
+
+/** A catalog is a zone of one domain, under a name that sets it apart from the user's zones. */
+export function readCatalogs(files: readonly ProjectFile[], collector: Collector): ZoneDefinition[] {
+  return itemsIn(files, 'catalogs', collector.report).map(({ key, value }) => {
+    const domain = Reader.topLevel(collector.report).value(key, parseDomain);
+    const name = { ...key, text: `catalog ${withoutFinalDot(domain.parsed ?? key.text)}` };
+    const definition = readZone({ key: name, value }, collector.within({ zone: name.text }));
+    return { ...definition, domains: [domain], isCatalog: true };
+  });
+}
+
+/** What a catalog takes from a definition, its own or an ancestor's. */
+export function forCatalog(definition: ZoneDefinition): ZoneDefinition {
+  const { name, inherits, damaged, transfer, named, serial, lifetimes, vars, rules } = definition;
+  const blank = readZone({ key: name, value: { ...name, kind: 'empty' } }, () => undefined);
+  return { ...blank, inherits, damaged, transfer, named, serial, lifetimes, vars, rules };
+}

@@ -1,0 +1,161 @@
+import { dirname, resolve } from 'node:path';
+import { Invalid } from '../../../base/diagnostics/invalid';
+import type { Report } from '../../../base/diagnostics/problem';
+import { quote } from '../../../base/diagnostics/wording';
+import { sortedBy } from '../../../base/order';
+import { BUILT_IN_ACLS } from '../../../syntax/named-conf/address-match';
+import { keywordOf, type ConfStatement } from '../../../syntax/named-conf/syntax';
+import { fitsConfString } from '../../../syntax/named-conf/text';
+import { keyWrittenTwice, pairOf, pairsOf, type Pair } from '../../../syntax/tree';
+import type { Value } from '../definition/entry';
+import { readStatement } from '../definition/named';
+import { statementOf, type NamedValue } from '../definition/named-statement';
+import { parsePath } from '../definition/parsers';
+import { Reader } from '../definition/reader';
+import { parseLabel } from '../definition/serving';
+import type { ProjectFile } from '../files';
+import { inOrderOfUse } from './acl-order';
+import { withChannels } from './channels';
+import { canonicalName, type Declaration, type ServerSettings, type View } from './settings';
+import { checkShape, checkStatement, checkTopLevel } from './statements';
+
+/** An entry of a top-level section, and the file that has it. */
+interface Item extends Pair {
+  readonly path: string;
+}
+
+export function readServerSettings(files: readonly ProjectFile[], report: Report): ServerSettings {
+  const reader = Reader.topLevel(report);
+  const declared = (
+    section: string,
+    read: (item: Item) => Declaration | undefined,
+  ): Map<string, Declaration> => {
+    const declarations = itemsIn(files, section, report).flatMap((item) => read(item) ?? []);
+    return new Map(
+      sortedBy(declarations, ({ name }) => canonicalName(name)).map((one) => [canonicalName(one.name), one]),
+    );
+  };
+  return {
+    acls: inOrderOfUse(
+      declared('acls', (item) => readAcl(item, reader)),
+      report,
+    ),
+    keys: declared('keys', (item) => readDeclaration(item, reader.value(item.key, parseKeyName), reader)),
+    views: readViews(files, reader),
+    named: readNamedConf(files, reader),
+  };
+}
+
+/** A section's entries, from all files. */
+export function itemsIn(files: readonly ProjectFile[], section: string, report: Report): Item[] {
+  const items = new Map<string, Item>();
+  for (const { path, root } of files) {
+    for (const pair of pairsOf(pairOf(root, section)?.value)) {
+      const spelling = canonicalName(pair.key.text).replaceAll('"', '');
+      const first = items.get(spelling);
+      if (first) report(keyWrittenTwice(pair.key, first.key));
+      else items.set(spelling, { ...pair, path });
+    }
+  }
+  return [...items.values()];
+}
+
+function readDeclaration(
+  { key, value, path }: Item,
+  { parsed: name }: Value<string>,
+  reader: Reader,
+): Declaration | undefined {
+  const file = reader.part(value, 'file', (text) => {
+    const whole = resolve(dirname(path), parsePath(text));
+    if (fitsConfString(whole)) return whole;
+    throw new Invalid(
+      `the path ${quote(whole)} cannot be written in named.conf`,
+      'give the file a plainer name',
+    );
+  });
+  return name === undefined ? undefined : { name, at: key, file: file?.parsed };
+}
+
+function readAcl(item: Item, reader: Reader): Declaration | undefined {
+  const { key, value } = item;
+  const declaration = readDeclaration(item, reader.value(key, parseAclName), reader);
+  if (!declaration || (value.kind !== 'list' && value.kind !== 'scalar')) return declaration;
+  const [statement] = toStatements([{ key: { ...key, text: `acl "${declaration.name}"` }, value }], reader);
+  return {
+    ...declaration,
+    statement: statement && checkShape(statement, reader.report) ? statement : undefined,
+  };
+}
+
+/** On the wire, the name of a key is a domain name. */
+function parseKeyName(text: string): string {
+  if (!/\.\.|[^.]{64}/.test(parseLabel(text))) return text;
+  throw new Invalid(`${quote(text)} cannot name a key`, 'put 1 to 63 characters between its dots');
+}
+
+function parseAclName(text: string): string {
+  if (!BUILT_IN_ACLS.includes(text.toLowerCase()) && !/^[\d.]+$/.test(text)) return parseLabel(text);
+  throw new Invalid(`${quote(text)} already means something in a list of addresses`, 'use another name');
+}
+
+function readViews(files: readonly ProjectFile[], reader: Reader): View[] {
+  const sections = files.flatMap(({ root }) => pairOf(root, 'views') ?? []);
+  const [first, second] = sections.filter(({ value }) => value.kind === 'mapping' && value.pairs.size > 0);
+  if (first && second) {
+    reader.report({
+      ...keyWrittenTwice(second.key, first.key),
+      hint: 'keep all views in one file: their order counts, and files have none',
+    });
+  }
+  return itemsIn(files, 'views', reader.report).flatMap(({ key: at, value }) => {
+    const name = reader.value(at, parseViewName).parsed;
+    const key = reader.part(value, 'key', parseLabel);
+    const statements = toStatements(
+      [...pairsOf(value)].filter((pair) => pair.key.text !== 'key'),
+      reader,
+    );
+    if (name === undefined) return [];
+    return {
+      name,
+      at,
+      key: key?.parsed === undefined ? undefined : { name: key.parsed, at: key.at },
+      statements: statements.filter((statement) => checkStatement(statement, 'view', reader.report)),
+    };
+  });
+}
+
+function parseViewName(text: string): string {
+  if (!/^_(?:default|bind)$|\.(?:conf|data)$/i.test(text)) return parseLabel(text);
+  throw new Invalid(
+    `${quote(text)} is taken, by BIND or by the files beside the view's folder`,
+    'use another name',
+  );
+}
+
+function readNamedConf(files: readonly ProjectFile[], reader: Reader): ServerSettings['named'] {
+  const section = files
+    .map(({ root }) => pairOf(root, 'named'))
+    .find((pair) => pair?.value.kind === 'mapping');
+  if (!section) return undefined;
+  const statements = toStatements(itemsIn(files, 'named', reader.report), reader).map(withChannels);
+  // Relative paths in later statements start from the `directory` of `options`.
+  const ordered = sortedBy(statements, (statement) => (keywordOf(statement) === 'options' ? '' : 'later'));
+  return {
+    at: section.key,
+    statements: ordered.filter((statement) => checkTopLevel(statement, reader.report)),
+  };
+}
+
+function toStatements(pairs: readonly Pair[], reader: Reader): ConfStatement[] {
+  return sortedBy(pairs, ({ key }) => key.text)
+    .flatMap((pair) => withSingleIncludes(readStatement(pair, reader)))
+    .flatMap((value) => statementOf(value, { get: ({ parsed }) => parsed, report: reader.report }) ?? []);
+}
+
+/** A mapping can have `include` only once, so a list there stands for a statement each. */
+function withSingleIncludes({ key, value }: NamedValue): NamedValue[] {
+  if (value.kind === 'block')
+    return [{ key, value: { ...value, pairs: value.pairs.flatMap(withSingleIncludes) } }];
+  const isList = key.parsed === 'include' && value.kind === 'list';
+  return (isList ? value.items : [value]).map((one) => ({ key, value: one }));
+}

@@ -1,0 +1,108 @@
+// What may stand in the top-level `named` and in a view. Each check says whether the statement passed.
+import { attempt, Invalid } from '../../../base/diagnostics/invalid';
+import type { Report } from '../../../base/diagnostics/problem';
+import { closest, quote } from '../../../base/diagnostics/wording';
+import { addressMatchList } from '../../../syntax/named-conf/address-match';
+import { Cursor, type Shape } from '../../../syntax/named-conf/cursor';
+import { ADDRESS_MATCH_LISTS } from '../../../syntax/named-conf/options';
+import { FLAG_OPTIONS, keywordsAt, type ConfLevel } from '../../../syntax/named-conf/server-options';
+import { bodyOf, keywordOf, type ConfStatement } from '../../../syntax/named-conf/syntax';
+import { flagOr, oneOf } from '../../../syntax/named-conf/values';
+import { ZONE_OPTIONS } from '../../../syntax/named-conf/zone-options';
+
+const PLACES = { top: 'at the top of named.conf', options: 'in options', view: 'in a view' };
+const ZONE_TYPES = ['primary', 'master', 'secondary', 'slave'];
+
+/** Options that take more here than in a zone. */
+const WIDER_SHAPES = new Map<string, Shape>([
+  [
+    'check-names',
+    (cursor) => [cursor.oneOf([...ZONE_TYPES, 'response']), oneOf('fail', 'warn', 'ignore')(cursor)],
+  ],
+  ['dialup', flagOr('notify', 'notify-passive', 'passive', 'refresh')],
+  ['ixfr-from-differences', flagOr(...ZONE_TYPES)],
+]);
+
+/** At the top, and in a view, these define something, and so have a block. */
+const DEFINITIONS = keywordsAt('top').filter((keyword) => !['include', 'plugin', 'dyndb'].includes(keyword));
+
+export function checkTopLevel(statement: ConfStatement, report: Report): boolean {
+  const keyword = keywordOf(statement);
+  if (keyword === 'view') {
+    const hint = 'move it to the top-level key views';
+    report({ rule: 'server-option', at: statement, message: 'nozone writes the views itself', hint });
+    return false;
+  }
+  const options = keyword === 'options' ? bodyOf(statement) : [];
+  const verdicts = options.map((option) => checkStatement(option, 'options', report));
+  return !verdicts.includes(false) && checkStatement(statement, 'top', report);
+}
+
+export function checkStatement(statement: ConfStatement, level: ConfLevel, report: Report): boolean {
+  const keyword = keywordOf(statement);
+  const known = keywordsAt(level);
+  if (known.includes(keyword)) {
+    const isOption = level !== 'top' && keywordsAt('options').includes(keyword);
+    if (isOption || !DEFINITIONS.includes(keyword)) return checkShape(statement, report);
+    return hasNoSecret(statement, report) && hasBlock(statement, report) && checkAddresses(statement, report);
+  }
+  report({
+    rule: 'unknown-key',
+    at: statement,
+    message: `BIND 9.18 takes no ${quote(keyword)} ${PLACES[level]}`,
+    hint: keywordsAt('options').includes(keyword)
+      ? 'move it under options'
+      : "remove it; a newer BIND's option can stand in a file of its own, which you include here",
+    guess: () => closest(keyword, known),
+  });
+  return false;
+}
+
+/** Zone options, flags and lists of addresses are looked into; named-checkconf knows the rest. */
+export function checkShape(statement: ConfStatement, report: Report): boolean {
+  const keyword = keywordOf(statement);
+  const shape = WIDER_SHAPES.get(keyword) ?? ZONE_OPTIONS.get(keyword)?.shape;
+  if (shape) return fits(statement, 1, shape, report);
+  return FLAG_OPTIONS.includes(keyword)
+    ? fits(statement, 1, flagOr(), report)
+    : checkAddresses(statement, report);
+}
+
+/** Words may stand round the list, as `port 53` does in `listen-on`. */
+function checkAddresses(statement: ConfStatement, report: Report): boolean {
+  if (!ADDRESS_MATCH_LISTS.has(keywordOf(statement))) return true;
+  const lists = statement.parts.filter(({ kind }) => kind === 'block');
+  return fits({ ...statement, parts: lists.slice(0, 1) }, 0, addressMatchList, report);
+}
+
+function fits(statement: ConfStatement, start: number, shape: Shape, report: Report): boolean {
+  const fault = attempt((whole: ConfStatement) => {
+    Cursor.check(whole, start, shape);
+  }, statement);
+  if (!(fault instanceof Invalid)) return true;
+  report({ rule: 'invalid-value', at: fault.at ?? statement, message: fault.message, hint: fault.hint });
+  return false;
+}
+
+function hasBlock(statement: ConfStatement, report: Report): boolean {
+  const blocks = statement.parts.filter(({ kind }) => kind === 'block');
+  if (blocks.length === 1 && blocks[0] === statement.parts.at(-1)) return true;
+  report({
+    rule: 'wrong-shape',
+    at: statement,
+    message: `named expects a block after ${keywordOf(statement)}`,
+    hint: 'write a mapping, or a list of statements',
+  });
+  return false;
+}
+
+function hasNoSecret(statement: ConfStatement, report: Report): boolean {
+  if (keywordOf(statement) !== 'key') return true;
+  report({
+    rule: 'server-option',
+    at: statement,
+    message: 'a key statement holds a secret, which does not belong in the project',
+    hint: 'keep it in a file of its own, and declare it as keys: {NAME: {file: PATH}}',
+  });
+  return false;
+}

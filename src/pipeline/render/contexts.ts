@@ -1,0 +1,109 @@
+// What the template of a zone file receives. docs/templates.md promises all of it. Every value is text that is
+// already escaped: with numbers, Handlebars would add up `{{a}}{{b}}`.
+import { formatDuration } from '../../dns/duration';
+import { withoutFinalDot } from '../../dns/name';
+import { dataText } from '../../dns/record-data';
+import { perContent, type Content } from '../model/content';
+import type { SectionName, ZoneRecord } from '../model/record';
+import type { Zone } from '../model/zone';
+
+type RecordContext = Readonly<Record<'owner' | 'ttl' | 'type' | 'data' | 'comment' | 'line', string>>;
+
+interface SectionContext {
+  readonly title: string;
+  readonly records: readonly RecordContext[];
+  readonly lines: string;
+}
+
+const TITLES: Record<Exclude<SectionName, 'soa'>, string> = {
+  default: 'Primary name records for unqualified domain',
+  dns: 'DNS server records',
+  mail: 'E-Mail server records',
+  machines: 'Primary names',
+  names: 'Extra names',
+  aliases: 'Aliased names',
+  wildcard: 'Wildcard',
+  spf: 'SPF record',
+  dkim: 'DKIM keys',
+  dmarc: 'DMARC record',
+  txt: 'Text records',
+  records: 'Other records',
+  reverse: 'Reverse records',
+  delegate: 'Delegations',
+  catalog: 'Catalog',
+};
+
+const sharedContext = perContent((content) => {
+  const [soa] = content.ofType('SOA');
+  const [primary, hostmaster, , ...timers] = soa?.data.fields ?? [];
+  const [refresh, retry, expire, negative] = timers.map((seconds) => formatDuration(Number(seconds)));
+  const soaTtl = formatDuration(soa?.ttl ?? content.defaultTtl);
+  return {
+    ttl: formatDuration(content.defaultTtl),
+    soa: { ttl: soaTtl, primary, hostmaster, serial: '', refresh, retry, expire, negative },
+    sections: sectionsOf(content),
+  };
+});
+
+export function dataContext({ domain, view, content }: Zone, serial: number): object {
+  const { ttl, soa, sections } = sharedContext(content);
+  return {
+    domain: withoutFinalDot(domain),
+    view: view ?? '',
+    origin: domain,
+    ttl,
+    soa: { ...soa, serial: String(serial) },
+    sections,
+  };
+}
+
+function sectionsOf({ records, defaultTtl }: Content): SectionContext[] {
+  const runs: { readonly title: string; readonly members: ZoneRecord[] }[] = [];
+  for (const record of records) {
+    if (record.origin.section === 'soa') continue;
+    const title = TITLES[record.origin.section];
+    if (runs.at(-1)?.title !== title) runs.push({ title, members: [] });
+    runs.at(-1)?.members.push(record);
+  }
+  return runs.map(({ title, members }) => {
+    let contexts: RecordContext[] | undefined;
+    return {
+      title,
+      lines: members.map((record) => lineOf(record, defaultTtl)).join('\n'),
+      // The built-in template needs only the lines.
+      get records() {
+        return (contexts ??= members.map((record) => recordContext(record, defaultTtl)));
+      },
+    };
+  });
+}
+
+function recordContext(record: ZoneRecord, defaultTtl: number): RecordContext {
+  return {
+    owner: record.owner,
+    ttl: formatDuration(record.ttl),
+    type: record.type,
+    data: dataText(record.data),
+    comment: commentOn(record),
+    line: lineOf(record, defaultTtl),
+  };
+}
+
+function commentOn({ machine, owner }: ZoneRecord): string {
+  return machine === undefined || machine.name === owner ? '' : `Machine ${machine.name}`;
+}
+
+function lineOf(record: ZoneRecord, defaultTtl: number): string {
+  const ttl = record.ttl === defaultTtl ? '' : formatDuration(record.ttl);
+  const columns = [
+    record.owner.padEnd(20),
+    ttl.padEnd(4),
+    'IN',
+    record.type.padEnd(6),
+    dataText(record.data),
+  ];
+  const comment = commentOn(record);
+  if (comment) columns.push(';', comment);
+  // Joined, it is one string in memory and not a tree of ten.
+  return columns.join(' ');
+}

@@ -1,0 +1,82 @@
+import { quote } from '../../base/diagnostics/wording';
+import { ROOT, withoutFinalDot, type Name } from '../../dns/name';
+import { wordOf } from '../../syntax/named-conf/syntax';
+import type { Zone } from '../model/zone';
+
+export const INDEX_FILE = 'nozone.conf';
+export const NAMED_FILE = 'named.conf';
+export const OPTIONS_FILE = 'nozone-options.conf';
+export const KEYS_FILE = 'nozone-keys.conf';
+const RESERVED = [INDEX_FILE, NAMED_FILE, OPTIONS_FILE, KEYS_FILE];
+const MAX_FILE_NAME = 255;
+
+function stem(domain: Name): string {
+  return domain === ROOT ? 'root' : withoutFinalDot(domain).replaceAll('/', '_');
+}
+
+export function dataFileName(domain: Name): string {
+  return `${stem(domain)}.data`;
+}
+
+export function confFileName(domain: Name): string {
+  return `${stem(domain)}.conf`;
+}
+
+type ZoneId = Pick<Zone, 'domain' | 'view'>;
+
+/** Within the output folder. */
+export function dataFilePath({ domain, view }: ZoneId): string {
+  return inView(view, dataFileName(domain));
+}
+
+export function confFilePath({ domain, view }: ZoneId): string {
+  return inView(view, confFileName(domain));
+}
+
+function inView(view: string | undefined, name: string): string {
+  return view === undefined ? name : `${view}/${name}`;
+}
+
+export function viewOfPath(path: string): string | undefined {
+  return path.includes('/') ? path.slice(0, path.indexOf('/')) : undefined;
+}
+
+export function checkFileNames(zones: readonly Zone[]): void {
+  checkJournals(zones);
+  const owners = new Map<string, Zone>();
+  for (const zone of zones) {
+    const name = confFilePath(zone);
+    const other = owners.get(name);
+    owners.set(name, zone);
+    if (other || RESERVED.includes(name)) {
+      zone.report({
+        rule: 'file-name',
+        at: zone.at,
+        message: `this domain's file, ${quote(name)}, has the name of ${other ? "another domain's" : "one of nozone's own"}`,
+        hint: 'use another domain name',
+        notes: other ? [{ at: other.at, message: 'the other domain is here' }] : [],
+      });
+    } else if (confFileName(zone.domain).length > MAX_FILE_NAME) {
+      const message = `this domain gives a file name of more than ${MAX_FILE_NAME} characters`;
+      zone.report({ rule: 'file-name', at: zone.at, message, hint: 'use a shorter domain name' });
+    }
+  }
+}
+
+/** named lets two zones name one journal, and each then destroys the other's. */
+function checkJournals(zones: readonly Zone[]): void {
+  const owners = new Map<string | undefined, Name>();
+  for (const { domain, options, report } of zones) {
+    const at = options.statements.get('journal');
+    if (!at) continue;
+    const other = owners.get(wordOf(at, 1));
+    owners.set(wordOf(at, 1), domain);
+    if (other === undefined) continue;
+    report({
+      rule: 'server-option',
+      at,
+      message: `${withoutFinalDot(domain)} and ${other === domain ? 'its copy in another view' : withoutFinalDot(other)} would write to one journal`,
+      hint: `remove the option, or give each zone a journal of its own${other === domain ? '' : ', as with ${domain} in its name'}`,
+    });
+  }
+}

@@ -1,0 +1,98 @@
+// Finds what earlier renders left of each zone.
+import { join } from 'node:path';
+import { EnvironmentError } from '../../base/environment-error';
+import { displayPath } from '../../base/open';
+import type { Source } from '../../base/source';
+import type { Name } from '../../dns/name';
+import { greatestSerial } from '../../dns/serial';
+import type { Zone } from '../model/zone';
+import type { Past } from './data-file';
+import { dataFilePath, viewOfPath } from './file-names';
+import { PreviousFile } from './previous';
+
+/** A folder of output, and what is on record about it. */
+export interface EarlierOutput {
+  readonly folder: string;
+  /** Whether it is the folder that is being rendered to. */
+  readonly isOwn: boolean;
+  readonly files: ReadonlySet<string>;
+  readonly dynamic: ReadonlySet<string>;
+  readonly retired: ReadonlyMap<string, number>;
+}
+
+export function pastFinder(
+  source: Source,
+  outputs: readonly EarlierOutput[],
+  zones: readonly Zone[],
+): (zone: Zone) => Past {
+  const own = outputs.find(({ isOwn }) => isOwn);
+  const recorded = outputs.flatMap(({ files, dynamic, retired }) => [
+    ...files,
+    ...dynamic,
+    ...retired.keys(),
+  ]);
+  const unrecorded = outputs.flatMap(({ folder, files }) =>
+    files.size === 0 ? foldersIn(source, folder) : [],
+  );
+  const views = [
+    ...new Set([undefined, ...zones.map(({ view }) => view), ...recorded.map(viewOfPath), ...unrecorded]),
+  ];
+  const current = new Set(own?.dynamic.size ? zones.map(dataFilePath) : []);
+  const filesNamed = (name: string, { domain }: Zone): PreviousFile[] =>
+    outputs.flatMap(({ folder }) => PreviousFile.open(source, join(folder, name), domain) ?? []);
+
+  const retiredSerial = (name: string): (number | undefined)[] =>
+    outputs.map(({ retired }) => retired.get(name));
+  const inEveryView = (zone: Zone): string[] => views.map((view) => dataFilePath({ ...zone, view }));
+  const greatest = new Map<Name, number | undefined>();
+  const greatestOfDomain = (zone: Zone): number | undefined => {
+    if (greatest.has(zone.domain)) return greatest.get(zone.domain);
+    const names = inEveryView(zone);
+    const serials = names.flatMap((name) => filesNamed(name, zone)).map((file) => file.serial());
+    const serial = greatestSerial([
+      ...names.flatMap(retiredSerial),
+      ...serials.map((found) => ('serial' in found ? found.serial : undefined)),
+    ]);
+    greatest.set(zone.domain, serial);
+    return serial;
+  };
+
+  return (zone) => {
+    const name = dataFilePath(zone);
+    const files = filesNamed(name, zone);
+    // A file that is new to a view follows the domain's greatest serial in the folder.
+    const floor = files.length > 0 ? greatestSerial(retiredSerial(name)) : greatestOfDomain(zone);
+    if (!own) return { files, floor };
+
+    const existing = (file: string): string | undefined => {
+      const path = join(own.folder, file);
+      return source.read(path) && displayPath(source, path);
+    };
+    // A static zone has a journal too, if it is signed inline or has ixfr-from-differences.
+    const takesOver = zone.options.isDynamic ? existing(name) === undefined : own.dynamic.has(name);
+    const left =
+      zone.options.isDynamic && files.length === 0
+        ? inEveryView(zone).filter((other) => own.dynamic.has(other) && !current.has(other))
+        : [];
+    return {
+      files,
+      floor,
+      journal: takesOver ? existing(`${name}.jnl`) : undefined,
+      stranded: left.map(existing).find((path) => path !== undefined),
+    };
+  };
+}
+
+/** Output that was copied without its ledger still has the folders of its views. */
+function foldersIn(source: Source, folder: string): string[] {
+  const canList = (path: string): boolean => {
+    try {
+      return source.list(path) !== undefined;
+    } catch (error) {
+      if (error instanceof EnvironmentError) return false;
+      throw error;
+    }
+  };
+  const entries = canList(folder) ? (source.list(folder) ?? []) : [];
+  return entries.flatMap(({ name, isFolder }) => (isFolder && canList(join(folder, name)) ? name : []));
+}

@@ -1,0 +1,61 @@
+// Whether a server can use the file of a key. No message may quote from one, or point into it.
+import { Invalid } from '../../../base/diagnostics/invalid';
+import type { Report } from '../../../base/diagnostics/problem';
+import { quote, series } from '../../../base/diagnostics/wording';
+import { EnvironmentError } from '../../../base/environment-error';
+import { openFile } from '../../../base/open';
+import type { Source } from '../../../base/source';
+import type { Target } from '../../read/project';
+import { parseKeyFile, type KeyFile, type Secret } from '../../read/server/key-file';
+import { canonicalName, type Declaration } from '../../read/server/settings';
+
+/** Undefined where the file is on the server alone, or is for the server's eyes alone. */
+export type KeyFileReader = (path: string) => KeyFile | undefined;
+
+const ALGORITHMS = ['md5', 'sha1', 'sha224', 'sha256', 'sha384', 'sha512'].map((hash) => `hmac-${hash}`);
+const BASE64 = /^(?:[a-z\d+/]{4})*(?:[a-z\d+/]{4}|[a-z\d+/]{3}=|[a-z\d+/]{2}==)$/i;
+
+export function keyFileReader(source: Source): KeyFileReader {
+  return (path) => {
+    try {
+      const file = openFile(source, path);
+      return file && parseKeyFile(file);
+    } catch (error) {
+      if (error instanceof EnvironmentError) return undefined;
+      throw error;
+    }
+  };
+}
+
+export function definitionIn({ keys }: KeyFile, { name }: Declaration): Secret | undefined {
+  return keys.find((key) => canonicalName(key.name) === canonicalName(name));
+}
+
+/** Why the key of this file is of no use to the server, if it is not. Only BIND can cut a hash short. */
+export function faultOf(file: KeyFile, key: Declaration, target: Target, title: string): Invalid | undefined {
+  const subject = `the key ${quote(key.name)}`;
+  const remake = `write the file with tsig-keygen ${key.name}`;
+  if (file.syntax !== target && file.syntax !== 'bind') {
+    const servers = target === 'bind' ? title : `BIND or ${title}`;
+    return new Invalid(`the file of ${subject} is not in the syntax of ${servers}`, remake);
+  }
+  const isIncluded = file.syntax === target;
+  const definition = definitionIn(file, key);
+  if (isIncluded && file.includesMore && !definition?.secret) return undefined;
+  if (!definition) {
+    return new Invalid(
+      `${quote(key.file ?? '')} defines no key named ${quote(key.name)}`,
+      `use the name that the key has in that file, or ${remake}`,
+    );
+  }
+  if (!BASE64.test(definition.secret)) return new Invalid(`${subject} has no secret in base64`, remake);
+  // NSD and Knot have defaults and spellings of their own.
+  if (file.syntax !== 'bind') return undefined;
+  const algorithm = isIncluded ? definition.algorithm.replace(/-\d+$/, '') : definition.algorithm;
+  if (ALGORITHMS.includes(algorithm)) return undefined;
+  return new Invalid(`${subject} has no algorithm that ${title} knows`, `use ${series(ALGORITHMS, 'or')}`);
+}
+
+export function refuseKey({ at }: Declaration, { message, hint }: Invalid, report: Report): void {
+  report({ rule: 'key-file', at, message, hint });
+}

@@ -1,9 +1,0 @@
-import type { Report } from '../diagnostics/problem';
-import type { SourceFile } from '../source/file';
-
-export interface Template {
-  /** Set for a template of the user's, whose output has to be read back. */
-  readonly file?: SourceFile;
-  /** Undefined if it failed, which has then been reported. */
-  render(context: object, report: Report): string | undefined;
-}

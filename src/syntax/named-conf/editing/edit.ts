@@ -1,0 +1,102 @@
+// The splices that add, replace and remove statements, in the layout of the text round them.
+import { Invalid } from '../../../base/diagnostics/invalid';
+import { endOfMatch, insertion, lineEndingOf, linesAt, type Splice } from '../../editing/splice';
+import { INDENT, printStatement } from '../print';
+import type { ConfStatement } from '../syntax';
+import type { Node } from './statements';
+
+/** Where statements go in. They have lines of their own if there is an `indent` for those. */
+export interface Spot {
+  readonly offset: number;
+  readonly indent: string | undefined;
+}
+
+const REST_OF_LINE = /(?:[ \t]|\/\*(?:(?!\*\/)[^\n])*\*\/)*(?:(?:#|\/\/)[^\n]*)?(?:\r?\n|$)/y;
+const SPACES = /[ \t]*/y;
+
+export class ConfEdit {
+  /** One level of indentation. */
+  private readonly step: string;
+
+  constructor(private readonly text: string) {
+    this.step = /\{[ \t]*\r?\n([ \t]+)\S/.exec(text)?.[1] ?? INDENT;
+  }
+
+  before(node: Node): Spot {
+    const indent = this.indentBefore(node.syntax.start);
+    return { offset: indent === undefined ? node.syntax.start : node.commentStart, indent };
+  }
+
+  after({ syntax: { start, end } }: Node): Spot {
+    const indent = this.indentBefore(start);
+    const lineEnd = endOfMatch(REST_OF_LINE, this.text, end);
+    return indent === undefined || lineEnd === undefined
+      ? { offset: end, indent: undefined }
+      : { offset: lineEnd, indent };
+  }
+
+  /** The end of a statement's first block, or without one the end of the text. */
+  endOf(parent: Node | undefined): Spot {
+    if (!parent) return { offset: this.text.length, indent: '' };
+    const block = parent.syntax.parts.find((part) => part.kind === 'block');
+    if (!block)
+      throw new Invalid('the statement has no block to add to', 'replace it as a whole', parent.syntax);
+    const brace = block.end - 1;
+    const outer = this.indentBefore(brace);
+    const last = block.statements.at(-1);
+    if (outer === undefined) return { offset: last?.end ?? block.start + 1, indent: undefined };
+    return {
+      offset: brace - outer.length,
+      indent: (last && this.indentBefore(last.start)) ?? outer + this.step,
+    };
+  }
+
+  insert(
+    { offset, indent }: Spot,
+    statements: readonly ConfStatement[],
+    comment: string | undefined,
+  ): Splice {
+    const printed = statements.map((statement) => this.print(statement, indent ?? ''));
+    if (indent !== undefined) {
+      const lines = comment === undefined ? printed : [`// ${comment}`, ...printed];
+      return linesAt(
+        this.text,
+        offset,
+        lines.map((line) => indent + line),
+      );
+    }
+    const pieces = comment === undefined ? printed : [`/* ${comment.replaceAll('*/', '* /')} */`, ...printed];
+    const followsSpace = /[ \t]/.test(this.text.charAt(offset - 1));
+    return insertion(offset, pieces.map((piece) => (followsSpace ? `${piece} ` : ` ${piece}`)).join(''));
+  }
+
+  replace({ syntax: { start, end } }: Node, statement: ConfStatement): Splice {
+    return { start, end, text: this.print(statement, this.indentBefore(start) ?? '') };
+  }
+
+  /** A statement that has its lines to itself takes them along, with a comment at their end. */
+  remove({ syntax: { start, end } }: Node): Splice {
+    const indent = this.indentBefore(start);
+    const lineEnd = endOfMatch(REST_OF_LINE, this.text, end);
+    if (indent !== undefined && lineEnd !== undefined)
+      return { start: start - indent.length, end: lineEnd, text: '' };
+    return { start, end: endOfMatch(SPACES, this.text, end) ?? end, text: '' };
+  }
+
+  private print(statement: ConfStatement, indent: string): string {
+    return printStatement(statement).replace(
+      /\n( *)/g,
+      (_, spaces: string) =>
+        lineEndingOf(this.text) + indent + this.step.repeat(spaces.length / INDENT.length),
+    );
+  }
+
+  /** The white space from the start of the line to `offset`, if there is nothing else. */
+  private indentBefore(offset: number): string | undefined {
+    const { text } = this;
+    let start = offset;
+    while (text[start - 1] === ' ' || text[start - 1] === '\t') start--;
+    const startsLine = start === 0 || text[start - 1] === '\n' || (start === 1 && text.startsWith('\ufeff'));
+    return startsLine ? text.slice(start, offset) : undefined;
+  }
+}

@@ -1,0 +1,163 @@
+// The statements of a named.conf as a tree, with included files in their places.
+import { posix } from 'node:path';
+import { Invalid } from '../../../base/diagnostics/invalid';
+import { quote } from '../../../base/diagnostics/wording';
+import type { SourceFile } from '../../../base/file';
+import { LIMITS } from '../../../base/limits';
+import { missingSemicolon } from '../semicolons';
+import { keywordOf, parseConf, wordOf, type ConfStatement } from '../syntax';
+
+/** A statement as it was when it was read. It can still be given to an edit after others. */
+export interface Statement {
+  /** Its first word in lower case, or '' if it starts with a block. */
+  readonly keyword: string;
+  /** All its words and strings outside blocks, from the first on, without quotes. */
+  readonly words: readonly string[];
+  /** The statements in its blocks. An `include` is followed by those that it brings in. */
+  readonly statements: readonly Statement[];
+  readonly parent: Statement | undefined;
+  /** The comment lines just above it, as they are written. */
+  readonly comment: string | undefined;
+  readonly file: string;
+  readonly line: number;
+  /** The first of its statements that starts with these words, in any case. */
+  get(...words: string[]): Statement | undefined;
+  /** As it is written, from its first word to its ";". */
+  toString(): string;
+}
+
+/** The files that the path in an `include` stands for. */
+export type Include = (path: string) => readonly SourceFile[] | undefined;
+
+const NONE: readonly Node[] = [];
+
+const GAP_PIECE = /\/\*[^]*?\*\/|(?:#|\/\/)[^\n]*\n|[ \t\r]*\n|[ \t\r]+/g;
+
+export class Node implements Statement {
+  readonly keyword: string;
+  readonly words: readonly string[];
+  statements = NONE;
+  readonly #syntax: ConfStatement;
+  readonly #parent: Node | undefined;
+  readonly #gapStart: number;
+
+  /** `gapStart` is where the white space and comments before it start. */
+  constructor(syntax: ConfStatement, parent: Node | undefined, gapStart: number) {
+    this.keyword = keywordOf(syntax);
+    this.words = syntax.parts.filter((part) => part.kind !== 'block').map((part) => part.text);
+    this.#syntax = syntax;
+    this.#parent = parent;
+    this.#gapStart = gapStart;
+  }
+
+  get syntax(): ConfStatement {
+    return this.#syntax;
+  }
+
+  get parent(): Node | undefined {
+    return this.#parent;
+  }
+
+  get file(): string {
+    return this.syntax.file.path;
+  }
+
+  get line(): number {
+    return this.syntax.file.position(this.syntax.start).line;
+  }
+
+  get comment(): string | undefined {
+    return this.syntax.file.text.slice(this.commentStart, this.syntax.start).trim() || undefined;
+  }
+
+  /** The start of the comment lines above it, or else of its own line, or else of itself. */
+  get commentStart(): number {
+    const { file, start } = this.syntax;
+    const gap = file.text.slice(this.#gapStart, start);
+    let found = this.#gapStart === 0 ? Number(gap.startsWith('\ufeff')) : undefined;
+    for (const { 0: piece, index } of gap.matchAll(GAP_PIECE)) {
+      const isBlankLine = piece.trim() === '' && (index === 0 || gap[index - 1] === '\n');
+      if (piece.endsWith('\n') && (found === undefined || isBlankLine)) found = index + piece.length;
+    }
+    return found === undefined ? start : this.#gapStart + found;
+  }
+
+  get(...words: string[]): Node | undefined {
+    return this.statements.find(startingWith(words));
+  }
+
+  toString(): string {
+    return this.syntax.file.text.slice(this.syntax.start, this.syntax.end);
+  }
+}
+
+export function startingWith(words: readonly string[]): (statement: Statement) => boolean {
+  const wanted = words.map((word) => word.toLowerCase());
+  return (statement) => wanted.every((word, index) => statement.words[index]?.toLowerCase() === word);
+}
+
+/** Each statement, and then those inside it. */
+export function descendants(statements: readonly Node[], found: Node[] = []): Node[] {
+  for (const statement of statements) {
+    found.push(statement);
+    descendants(statement.statements, found);
+  }
+  return found;
+}
+
+/** Where named finds a path, once it has changed to its `directory`. */
+export function pathFrom(directory: string | undefined, path: string): string {
+  return directory === undefined || posix.isAbsolute(path) ? path : posix.join(directory, path);
+}
+
+export function readStatements(file: SourceFile, include: Include | undefined): Node[] {
+  let directory: string | undefined;
+  let includes = 0;
+
+  function read(
+    list: readonly ConfStatement[],
+    start: number,
+    parent: Node | undefined,
+    open: readonly string[],
+  ): Node[] {
+    const nodes: Node[] = [];
+    let gapStart = start;
+    for (const syntax of list) {
+      const fault = missingSemicolon(syntax, parent?.keyword ?? '');
+      if (fault) throw fault;
+      const node = new Node(syntax, parent, gapStart);
+      gapStart = syntax.end;
+      nodes.push(node);
+      for (const part of syntax.parts) {
+        if (part.kind !== 'block') continue;
+        node.statements = node.statements.concat(read(part.statements, part.start + 1, node, open));
+      }
+      if (node.keyword === 'directory' && parent?.keyword === 'options') directory = wordOf(syntax, 1);
+      if (node.keyword !== 'include' || !include) continue;
+      for (const inner of included(node, include, open)) nodes.push(inner);
+    }
+    return nodes;
+  }
+
+  function included({ syntax, parent }: Node, filesAt: Include, open: readonly string[]): Node[] {
+    const written = wordOf(syntax, 1);
+    if (written === undefined)
+      throw new Invalid('the include names no file', 'write include "FILE";', syntax);
+    const path = pathFrom(directory, written);
+    const files = filesAt(path);
+    if (!files)
+      throw new Invalid(`the included file ${quote(path)} cannot be read`, 'correct the path', syntax);
+    return files.flatMap((inner) => {
+      if (open.includes(inner.path)) {
+        throw new Invalid(`${quote(inner.path)} includes itself`, 'remove an include of the loop', syntax);
+      }
+      if (++includes > LIMITS.confIncludes || open.length > LIMITS.includeDepth) {
+        const hint = `include ${LIMITS.confIncludes} at most, no more than ${LIMITS.includeDepth} deep`;
+        throw new Invalid('too many files are included', hint, syntax);
+      }
+      return read(parseConf(inner), 0, parent, [...open, inner.path]);
+    });
+  }
+
+  return read(parseConf(file), 0, undefined, [file.path]);
+}

@@ -1,0 +1,19 @@
+import type { ConfPart, ConfStatement } from './syntax';
+import { escapeConfString } from './text';
+
+export const INDENT = '    ';
+const LONGEST_INLINE_BLOCK = 72;
+
+/** `indent` is that of the line on which the statement starts. */
+export function printStatement({ parts }: ConfStatement, indent = ''): string {
+  const words = parts.map((part) => printPart(part, indent));
+  return `${words.map((word, index) => (index === 0 || words[index - 1] === '!' ? word : ` ${word}`)).join('')};`;
+}
+
+function printPart(part: ConfPart, indent: string): string {
+  if (part.kind !== 'block') return part.kind === 'word' ? part.text : `"${escapeConfString(part.text)}"`;
+  const lines = part.statements.map((statement) => printStatement(statement, indent + INDENT));
+  const inline = ['{', ...lines, '}'].join(' ');
+  if (inline.length <= LONGEST_INLINE_BLOCK) return inline;
+  return `{\n${lines.map((line) => `${indent}${INDENT}${line}\n`).join('')}${indent}}`;
+}

@@ -1,0 +1,122 @@
+// The options that BIND 9.18 takes in a primary or a secondary zone.
+import { addressMatchList, transferList } from './address-match';
+import type { Shape } from './cursor';
+import { updatePolicy } from './update-policy';
+import * as value from './values';
+
+export type Role = 'primary' | 'secondary';
+
+interface ZoneOption {
+  readonly shape: Shape;
+  readonly suits: Role | 'both';
+}
+
+const flag = value.flagOr();
+const count = value.integer();
+const positive = value.integer(1);
+/** Four weeks at most. */
+const minutes = value.integer(0, 40_320);
+const severity = value.oneOf('fail', 'warn', 'ignore');
+const ipv4Source = value.sourceAddress(4);
+const ipv6Source = value.sourceAddress(6);
+
+const BOTH = {
+  'allow-query': addressMatchList,
+  'allow-query-on': addressMatchList,
+  'allow-transfer': transferList,
+  'also-notify': value.servers,
+  'alt-transfer-source': value.sourceAddress(4, false),
+  'alt-transfer-source-v6': value.sourceAddress(6, false),
+  'check-names': severity,
+  dialup: value.flagOr('notify'),
+  forward: value.oneOf('first', 'only'),
+  forwarders: value.forwarders,
+  'ixfr-from-differences': flag,
+  journal: value.someText,
+  'masterfile-format': value.oneOf('text', 'raw'),
+  'masterfile-style': value.oneOf('full', 'relative'),
+  'max-ixfr-ratio': value.ratio,
+  'max-journal-size': value.journalSize,
+  'max-records': count,
+  'max-records-per-type': count,
+  'max-transfer-idle-out': minutes,
+  'max-transfer-time-out': minutes,
+  'max-types-per-name': count,
+  notify: value.flagOr('explicit', 'primary-only', 'master-only'),
+  'notify-delay': count,
+  'notify-source': ipv4Source,
+  'notify-source-v6': ipv6Source,
+  'notify-to-soa': flag,
+  'zero-no-soa-ttl': flag,
+  'zone-statistics': value.flagOr('full', 'terse', 'none'),
+};
+
+const PRIMARY = {
+  'allow-update': addressMatchList,
+  'check-dup-records': severity,
+  'check-integrity': flag,
+  'check-mx': severity,
+  'check-mx-cname': severity,
+  'check-sibling': flag,
+  'check-spf': value.oneOf('warn', 'ignore'),
+  'check-srv-cname': severity,
+  'check-wildcard': flag,
+  'dnssec-secure-to-insecure': flag,
+  'max-zone-ttl': value.duration,
+  'serial-update-method': value.oneOf('date', 'increment', 'unixtime'),
+  'update-policy': updatePolicy,
+
+  // BIND lets a secondary sign too, but it would do so with keys that the parent's DS does not name.
+  'auto-dnssec': value.oneOf('allow', 'maintain', 'off'),
+  'dnskey-sig-validity': value.signatureDays,
+  'dnssec-dnskey-kskonly': flag,
+  'dnssec-loadkeys-interval': count,
+  'dnssec-policy': value.someText,
+  'dnssec-update-mode': value.oneOf('maintain', 'no-resign'),
+  'inline-signing': flag,
+  'key-directory': value.someText,
+  'parental-agents': value.servers,
+  'parental-source': ipv4Source,
+  'parental-source-v6': ipv6Source,
+  'sig-signing-nodes': count,
+  'sig-signing-signatures': count,
+  'sig-signing-type': value.integer(65_280, 65_535),
+  'sig-validity-interval': value.signatureValidity,
+  'update-check-ksk': flag,
+};
+
+const SECONDARY = {
+  'allow-notify': addressMatchList,
+  'allow-update-forwarding': addressMatchList,
+  'max-refresh-time': positive,
+  'max-retry-time': positive,
+  'max-transfer-idle-in': minutes,
+  'max-transfer-time-in': minutes,
+  'min-refresh-time': positive,
+  'min-retry-time': positive,
+  'multi-master': flag,
+  'request-expire': flag,
+  'request-ixfr': flag,
+  'transfer-source': ipv4Source,
+  'transfer-source-v6': ipv6Source,
+  'try-tcp-refresh': flag,
+  'use-alt-transfer-source': flag,
+};
+
+function suiting(suits: ZoneOption['suits'], shapes: Record<string, Shape>): [string, ZoneOption][] {
+  return Object.entries(shapes).map(([name, shape]) => [name, { shape, suits }]);
+}
+
+export const ZONE_OPTIONS: ReadonlyMap<string, ZoneOption> = new Map([
+  ...suiting('both', BOTH),
+  ...suiting('primary', PRIMARY),
+  ...suiting('secondary', SECONDARY),
+]);
+
+/** They say where a zone's data comes from, which is for nozone to say. */
+export const SOURCE_OPTIONS = ['type', 'file', 'masters', 'primaries', 'in-view', 'database', 'dlz'];
+
+export function suits(keyword: string, role: Role): boolean {
+  const suited = ZONE_OPTIONS.get(keyword)?.suits;
+  return suited === 'both' || suited === role;
+}

@@ -1,0 +1,111 @@
+// Decides where new records go, and which TTL they get.
+import { Invalid } from '../../../base/diagnostics/invalid';
+import type { SourceFile } from '../../../base/file';
+import type { Name } from '../../../dns/name';
+import { dataText } from '../../../dns/record-data';
+import { isSerialAbove } from '../../../dns/serial';
+import type { Defaults, FileRecord } from '../reader';
+import { describeRecord, isEditable, UNCHANGED, ZoneEdit, type TimedRecord } from './edit';
+import type { CheckedRecord } from './records';
+import { serialOf } from './serial';
+
+export interface ZoneText {
+  readonly file: SourceFile;
+  /** The zone's name, if the caller gave it. */
+  readonly origin: Name | undefined;
+  readonly records: readonly FileRecord[];
+  readonly end: Defaults;
+}
+
+export function planAddition(
+  { file, origin, records, end }: ZoneText,
+  added: readonly CheckedRecord[],
+): ZoneEdit {
+  const byOwner = new Map<string, TimedRecord[]>();
+  const ttls = new SetTtls(added, records);
+  for (const record of added) {
+    const group = byOwner.get(record.owner) ?? [];
+    group.push(ttls.timed(record, end.defaultTtl ?? records.at(-1)?.ttl));
+    byOwner.set(record.owner, group);
+  }
+  const lastOf = new Map<string, FileRecord>();
+  for (const record of records) {
+    if (byOwner.has(record.owner) && isEditable(record, file)) lastOf.set(record.owner, record);
+  }
+  const edit = new ZoneEdit(file, origin);
+  for (const record of records) {
+    const followedBy = lastOf.get(record.owner) === record ? byOwner.get(record.owner) : undefined;
+    edit.visit(record, followedBy ? { becomes: 'same', followedBy } : UNCHANGED);
+  }
+  const atEnd = [...byOwner].flatMap(([owner, group]) => (lastOf.has(owner) ? [] : group));
+  edit.insert(atEnd, file.text.length, end);
+  return edit;
+}
+
+/** `replacements` has, by the index of an old record, those that take its place. */
+export function planReplacement(
+  { file, origin, records }: ZoneText,
+  replacements: ReadonlyMap<number, readonly CheckedRecord[]>,
+): ZoneEdit {
+  const added = [...replacements.values()].flat();
+  const ttls = new SetTtls(
+    added,
+    records.filter((_, index) => !replacements.has(index)),
+  );
+  assertSerialStands(records, added);
+  const written = new Set<string>();
+  const isFirstOfItsKind = (record: CheckedRecord): boolean => {
+    const key = `${setOf(record)} ${dataText(record.data)}`;
+    if (written.has(key)) return false;
+    written.add(key);
+    return true;
+  };
+  const edit = new ZoneEdit(file, origin);
+  for (const [index, old] of records.entries()) {
+    const timed = replacements
+      .get(index)
+      ?.filter(isFirstOfItsKind)
+      .map((record) => ttls.timed(record, old.ttl));
+    edit.visit(old, timed ? { becomes: timed[0] ?? 'removed', followedBy: timed.slice(1) } : UNCHANGED);
+  }
+  return edit;
+}
+
+/** BIND gives all the records of a name and type one TTL, so a new one must not bring another. */
+class SetTtls {
+  private readonly bySet = new Map<string, number>();
+
+  constructor(added: readonly CheckedRecord[], kept: readonly FileRecord[]) {
+    const owners = new Set(added.map(({ owner }) => owner));
+    for (const record of [...kept, ...added]) {
+      if (record.ttl === undefined || !owners.has(record.owner)) continue;
+      if (!this.bySet.has(setOf(record))) this.bySet.set(setOf(record), record.ttl);
+    }
+  }
+
+  timed(record: CheckedRecord, fallback: number | undefined): TimedRecord {
+    const ttl = this.bySet.get(setOf(record)) ?? fallback;
+    if (ttl === undefined) throw new Invalid(`${describeRecord(record)} has no TTL`, 'give it one');
+    if (ttl !== (record.ttl ?? ttl)) {
+      throw new Invalid(
+        `${describeRecord(record)} would differ from others of its name and type, whose TTL is ${ttl}`,
+        'leave the TTL out, or replace them all at once',
+      );
+    }
+    this.bySet.set(setOf(record), ttl);
+    return { ...record, ttl };
+  }
+}
+
+function setOf({ owner, type, data }: CheckedRecord): string {
+  const covered = type === 'RRSIG' || type === 'SIG' ? data.fields[0] : '';
+  return [owner, type, covered].join(' ');
+}
+
+function assertSerialStands(old: readonly FileRecord[], added: readonly CheckedRecord[]): void {
+  const [before, after] = [old, added].map((records) => records.find(({ type }) => type === 'SOA'));
+  if (!before || !after) return;
+  const [from, to] = [serialOf(before), serialOf(after)];
+  if (to === from || isSerialAbove(to, from)) return;
+  throw new Invalid(`the serial would go back from ${from} to ${to}`, `give ${from} or a higher one`);
+}

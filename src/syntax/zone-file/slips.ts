@@ -1,0 +1,15 @@
+import type { SourceFile } from '../../base/file';
+import { firstLookalike, slipInValue, type Lookalike } from '../../base/lookalikes';
+import { Scanner } from './scanner';
+
+/** The pasted spaces and curly quotes that named would take for data: the first of each entry. */
+export function slipsInZone(file: SourceFile): Lookalike[] {
+  if (!firstLookalike(file.place(0, file.text.length))) return [];
+  const slips: Lookalike[] = [];
+  const scanner = new Scanner(file);
+  for (let entry = scanner.next(); entry; entry = scanner.next()) {
+    const [slip] = entry.words.flatMap(({ at }) => slipInValue(at) ?? []);
+    if (slip) slips.push(slip);
+  }
+  return slips;
+}

@@ -1,0 +1,115 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
+import schema from '../../schema/nozone.schema.json';
+import { nozone, repositoryRoot } from '../../support/cli';
+import { startLanguageServer } from '../../support/language-server';
+import { readFiles, scratch } from '../../support/scratch';
+
+let editor;
+let starter;
+let schemaLine;
+
+beforeAll(async () => {
+  const cwd = scratch();
+  nozone(['init', 'example.com'], { cwd });
+  starter = readFileSync(join(cwd, 'nozone.yaml'), 'utf8');
+  [schemaLine] = starter.split('\n');
+  editor = await startLanguageServer(cwd);
+});
+afterAll(() => editor.stop());
+
+const file = (...lines) => [schemaLine, ...lines, ''].join('\n');
+const zone = (...lines) => file('zones:', '  site:', ...lines.map((line) => `    ${line}`));
+const records = (...lines) => zone('records:', '  www:', ...lines.map((line) => `    ${line}`));
+
+describe('no false error', () => {
+  test('in the samples, or in a new project', async () => {
+    const samples = Object.entries(readFiles(join(repositoryRoot, 'samples'))).filter(([name]) =>
+      name.endsWith('.yaml'),
+    );
+    expect(samples).not.toEqual([]);
+    const problems = await Promise.all(samples.map(([, text]) => editor.problems(file(text))));
+    expect([...problems.flat(), ...(await editor.problems(starter))]).toEqual([]);
+  });
+
+  test('with variables, merges, any case and every form of a record', async () => {
+    const text = file(`
+x-short: &short {ttl: 5M}
+x-mail: &mail {mail: none, spf: {policy: REJECT}}
+x-server: &server {priority: 10}
+rules: {caa: off}
+zones:
+  parked: {<<: [*mail], domains: example.org}
+  site:
+    <<: *mail
+    vars: {policy: reject, n: 10, on: true}
+    serial: \${policy}
+    lifetimes: {<<: *short, retry: 600}
+    mail:
+      \${domain_dashed}.mx.example.net.: {<<: *server}
+    spf: {policy: "\${policy}", mx: "\${on}"}
+    named: {allow-query: [any], notify: no, check-names: ignore, max-records-per-type: 0}
+    reverse: {192.0.2.0/24: {192.0.2.1: gate.example.net.}}
+    records:
+      old: null
+      www:
+        <<: *short
+        mx: {preference: "\${n}", exchange: mx}
+        A: {ttl: 300, values: [192.0.2.1, 192.0.2.2]}
+        TXT: {add: [1.10, {raw: '"a" "b"'}]}
+        SRV: [10 5 5060 sip, {priority: 1, weight: 1, port: 1, target: sip}]
+        HTTPS: {values: {priority: 1, target: ., params: {alpn: [h2, h3], port: 443}}}
+        TYPE65280: \\# 1 00
+        AAAA: ~`);
+    expect(await editor.problems(text)).toEqual([]);
+  });
+
+  test('while a true one is shown', async () => {
+    expect(await editor.problems(zone('alaises: {}'))).toEqual([expect.stringContaining('alaises')]);
+  });
+});
+
+describe('hover', () => {
+  test.each(Object.entries(schema.definitions.zone.properties))('explains %s', async (key, property) => {
+    const { description } = { ...schema.definitions[property.$ref?.split('/').at(-1)], ...property };
+    expect(await editor.hover(zone(`${key[0]}‸${key.slice(1)}: {}`))).toContain(description);
+  });
+
+  test.each([
+    [['S‸RV: 1 1 1 sip'], 'Where a service runs'],
+    [['TY‸PE999: x'], 'The records of this type'],
+    [['t‸tl: 5M'], 'The TTL of every set'],
+    [['SRV: {we‸ight: 1}'], 'Its share'],
+    [['SRV:', '  - we‸ight: 1'], 'Its share'],
+    [['SRV:', '  va‸lues: []'], 'in place of those inherited'],
+    [['CAA:', '  add:', '    - t‸ag: issue'], 'issuewild for wildcards'],
+  ])('explains %j', async (lines, words) => {
+    expect(await editor.hover(records(...lines))).toContain(words);
+  });
+});
+
+describe('completion offers', () => {
+  test('the keys of a zone', async () => {
+    const keys = Object.keys(schema.definitions.zone.properties);
+    expect(await editor.completions(zone('‸'))).toEqual(expect.arrayContaining(keys));
+  });
+
+  test.each([
+    ['serial policies', () => zone('serial: ‸'), ['unixtime', 'date', 'increment']],
+    ['SPF policies', () => zone('spf:', '  policy: ‸'), ['reject', 'mark', 'accept']],
+    ['DMARC policies', () => zone('dmarc:', '  policy: ‸'), ['none', 'quarantine', 'reject']],
+    ['flags', () => zone('delegate: ‸'), ['true', 'false']],
+    ['rules', () => file('rules:', '  ‸'), ['dangling-target', 'spf-lookups']],
+    ['levels', () => zone('rules:', '  caa: ‸'), ['warning', 'error', expect.stringContaining('off')]],
+    ['zone options', () => zone('named:', '  ‸'), ['check-names', 'update-policy']],
+    ['types', () => records('‸'), ['ttl', 'A', 'MX', 'HTTPS', 'LOC']],
+    ['fields', () => records('MX:', '  ‸'), ['preference', 'exchange', 'ttl', 'values', 'add']],
+    ['fields in a list', () => records('SRV:', '  - priority: 1', '    ‸'), ['weight', 'port', 'target']],
+    ['fields under values', () => records('DS:', '  values:', '    - key_tag: 1', '      ‸'), ['digest']],
+    ['CAA tags', () => records('CAA:', '  tag: ‸'), ['issue', 'issuewild', 'iodef']],
+    ['service parameters', () => records('HTTPS:', '  params:', '    ‸'), ['alpn', 'ipv6hint']],
+  ])('%s', async (_, text, labels) => {
+    expect(await editor.completions(text())).toEqual(expect.arrayContaining(labels));
+  });
+});

@@ -1,6 +1,6 @@
 // The library's `build`, which is a bundle of its own.
-import type { Diagnostic } from './base/diagnostics/diagnostic';
-import { memorySource } from './base/memory';
+import type { Diagnostic } from './base/diagnostics/problem';
+import { memorySource } from './base/source';
 import { MAX_UINT32 } from './dns/integer';
 import { compile } from './pipeline/compile';
 import { placeOutput } from './pipeline/layout';

@@ -9,7 +9,7 @@ export { NamedConf, type NamedConfOptions } from './syntax/named-conf/editing/na
 export type { ZoneFileOptions } from './syntax/zone-file/editing/document';
 export { ZoneFile } from './syntax/zone-file/editing/zone-file';
 export type { NewRecord, RecordQuery, ZoneRecord } from './syntax/zone-file/editing/records';
-export type { Diagnostic } from './base/diagnostics/diagnostic';
+export type { Diagnostic } from './base/diagnostics/problem';
 export type { BuildOptions, BuildResult };
 
 /**

@@ -1,4 +1,5 @@
-import type { Progress } from './progress';
+import { relative, basename, dirname, resolve } from 'node:path';
+import { decode, SourceFile } from './file';
 
 export interface FolderEntry {
   readonly name: string;
@@ -20,4 +21,55 @@ export interface Source {
   identity(path: string): string;
   /** Hears how far the work on these files is. */
   readonly progress?: Progress | undefined;
+}
+
+/** Hears what a long run is doing, and how far it is where that is known. It is cheap to call. */
+export type Progress = (doing: string, done?: number, total?: number) => void;
+
+export const NO_PROGRESS: Progress = () => undefined;
+
+/** A path as people are shown it: from the working folder, unless that is the longer way. */
+export function displayPath(source: Source, path: string): string {
+  const near = relative(source.cwd, path) || '.';
+  return near.startsWith('..') && near.length >= path.length ? path : near;
+}
+
+export function openFile(source: Source, path: string): SourceFile | undefined {
+  const bytes = source.read(path);
+  return bytes && new SourceFile(displayPath(source, path), decode(bytes));
+}
+
+/** A source over files held in memory. Relative paths start from `cwd`. */
+export function memorySource(files: Iterable<readonly [string, string | Uint8Array]>, cwd = '/'): Source {
+  const contents = new Map<string, string | Uint8Array>();
+  const folders = new Map<string, FolderEntry[]>([[cwd, []]]);
+
+  function enter(path: string, isFolder: boolean): void {
+    const folder = dirname(path);
+    if (folder === path) return;
+    const entry = { name: basename(path), isFolder };
+    const entries = folders.get(folder);
+    if (entries) {
+      entries.push(entry);
+    } else {
+      folders.set(folder, [entry]);
+      enter(folder, true);
+    }
+  }
+
+  for (const [name, content] of files) {
+    const path = resolve(cwd, name);
+    if (!contents.has(path)) enter(path, false);
+    contents.set(path, content);
+  }
+
+  return {
+    cwd,
+    read(path) {
+      const content = contents.get(path);
+      return typeof content === 'string' ? Buffer.from(content) : content;
+    },
+    list: (path) => folders.get(path),
+    identity: (path) => path,
+  };
 }

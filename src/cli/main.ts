@@ -1,6 +1,6 @@
 import yargs from 'yargs';
 import { closest, quote } from '../base/diagnostics/wording';
-import { EnvironmentError, TooLarge } from '../base/environment-error';
+import { EnvironmentError, TooLarge } from '../base/errors';
 import { codeOf, failure } from '../host/failure';
 import { Interrupted } from '../host/signals';
 import { missingArgument, type Command } from './common/command';

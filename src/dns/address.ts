@@ -1,6 +1,6 @@
 import { isIPv4, isIPv6, SocketAddress } from 'node:net';
-import { Invalid } from '../base/diagnostics/invalid';
 import { quote } from '../base/diagnostics/wording';
+import { Invalid } from '../base/errors';
 
 export type Family = 4 | 6;
 

@@ -1,5 +1,5 @@
-import { Invalid } from '../base/diagnostics/invalid';
 import { quote } from '../base/diagnostics/wording';
+import { Invalid } from '../base/errors';
 import { MAX_UINT16 } from './integer';
 import { numeric, otherName } from './types/basic-kinds';
 import type { Field } from './types/kind';

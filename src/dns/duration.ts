@@ -1,5 +1,5 @@
-import { Invalid } from '../base/diagnostics/invalid';
 import { quote } from '../base/diagnostics/wording';
+import { Invalid } from '../base/errors';
 import { MAX_UINT32 } from './integer';
 
 /** RFC 2181: a TTL with its top bit set counts as zero. */

@@ -1,6 +1,6 @@
-import { Invalid } from '../base/diagnostics/invalid';
 import { quote } from '../base/diagnostics/wording';
-import { toByteString } from '../base/encoding';
+import { Invalid } from '../base/errors';
+import { toByteString } from '../base/file';
 
 /** Printable ASCII with no quote or backslash, which is the same escaped and unescaped. */
 const PLAIN = /^[ !#-[\]-~]*$/;

@@ -1,5 +1,5 @@
-import { Invalid } from '../base/diagnostics/invalid';
 import { quote } from '../base/diagnostics/wording';
+import { Invalid } from '../base/errors';
 
 export const MAX_UINT8 = 255;
 export const MAX_UINT16 = 65_535;

@@ -1,5 +1,5 @@
-import { Invalid } from '../base/diagnostics/invalid';
 import { quote } from '../base/diagnostics/wording';
+import { Invalid } from '../base/errors';
 import { familyOf } from './address';
 import { decimalEscape, unescapeBytes } from './escapes';
 import { absolute, APEX, escapeLabel, isAbsolute, labelsOf, parseNameWith, ROOT, type Name } from './name';

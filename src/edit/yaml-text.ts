@@ -1,7 +1,7 @@
 // New YAML text, for a place in a file that is there already.
 import { isAlias, isNode, parseDocument, Scalar, stringify, visit } from 'yaml';
-import { Invalid } from '../base/diagnostics/invalid';
 import { quote } from '../base/diagnostics/wording';
+import { Invalid } from '../base/errors';
 
 /** What `set` writes: text that stands for itself, or a piece of YAML. */
 export interface NewValue {

@@ -1,8 +1,8 @@
 // Sets or removes one key of a zone's definition, and proves that nothing else changed.
 import { isDeepStrictEqual } from 'node:util';
 import { isAlias, isMap, type YAMLMap } from 'yaml';
-import { Invalid } from '../base/diagnostics/invalid';
 import { closest, quote } from '../base/diagnostics/wording';
+import { Invalid } from '../base/errors';
 import { SourceFile } from '../base/file';
 import { pairOf, pairsOf, type Node } from '../syntax/tree';
 import { isBlank, parseDocuments, parseYaml } from '../syntax/yaml/read';

@@ -1,5 +1,5 @@
 import { quote } from '../base/diagnostics/wording';
-import { EnvironmentError } from '../base/environment-error';
+import { EnvironmentError } from '../base/errors';
 
 /** The time, or the one that SOURCE_DATE_EPOCH sets for a reproducible build. */
 export function currentTime(): Date {

@@ -1,5 +1,5 @@
 // Reads what dig prints for a batch of questions.
-import { attempt, Invalid } from '../base/diagnostics/invalid';
+import { attempt, Invalid } from '../base/errors';
 import { parseZoneFileName, type Name } from '../dns/name';
 import { typeNamed } from '../dns/types/table';
 

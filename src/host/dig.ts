@@ -1,6 +1,6 @@
 // Asks a name server, through dig.
 import { spawnSync, type SpawnSyncReturns } from 'node:child_process';
-import { EnvironmentError } from '../base/environment-error';
+import { EnvironmentError } from '../base/errors';
 import { withoutFinalDot, type Name } from '../dns/name';
 import {
   PRINT_OPTIONS,

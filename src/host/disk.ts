@@ -1,6 +1,6 @@
 import { closeSync, openSync, readdirSync, readSync, realpathSync, statSync, type Dirent } from 'node:fs';
 import { join } from 'node:path';
-import { TooLarge } from '../base/environment-error';
+import { TooLarge } from '../base/errors';
 import { LIMITS, MEGABYTE } from '../base/limits';
 import type { Source } from '../base/source';
 import { codeOf, failure } from './failure';

@@ -1,5 +1,5 @@
 import { getSystemErrorMap } from 'node:util';
-import { EnvironmentError } from '../base/environment-error';
+import { EnvironmentError } from '../base/errors';
 
 const HINTS = new Map([
   ['EACCES', 'run as a user who may, or use another folder'],

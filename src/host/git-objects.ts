@@ -1,6 +1,6 @@
 // What the index or a commit holds.
 import { extname, join } from 'node:path';
-import { EnvironmentError } from '../base/environment-error';
+import { EnvironmentError } from '../base/errors';
 import { git, type Repository } from './git';
 
 export interface GitEntry {

@@ -1,9 +1,8 @@
 // The world as it would be if the work tree held exactly the index, or a commit.
 import { lstatSync, readlinkSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, parse, sep } from 'node:path';
-import { EnvironmentError } from '../base/environment-error';
-import { displayPath } from '../base/open';
-import type { FolderEntry, Source } from '../base/source';
+import { EnvironmentError } from '../base/errors';
+import { displayPath, type FolderEntry, type Source } from '../base/source';
 import { isWithin } from './checkout';
 import { unlessAbsent } from './disk';
 import { commitNamed, openSubmodule, type Repository } from './git';

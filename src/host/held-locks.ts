@@ -2,7 +2,7 @@
 // this one lives, so it touches them as it works. One that it left alone for too long may be gone.
 import { closeSync, constants, openSync, utimesSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { EnvironmentError } from '../base/environment-error';
+import { EnvironmentError } from '../base/errors';
 import { codeOf } from './failure';
 
 export const LOCK_PREFIX = '.nozone-lock-';

@@ -2,9 +2,8 @@
 import { closeSync, mkdtempSync, openSync, rmSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { decode } from '../base/encoding';
-import { EnvironmentError } from '../base/environment-error';
-import { SourceFile } from '../base/file';
+import { EnvironmentError } from '../base/errors';
+import { decode, SourceFile } from '../base/file';
 import { parseKeyFile, type Secret } from '../pipeline/read/server/key-file';
 import { canonicalName } from '../pipeline/read/server/settings';
 import { escapeConfString } from '../syntax/named-conf/text';

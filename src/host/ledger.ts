@@ -1,6 +1,6 @@
 // The file in which renders note what they wrote to a folder: only that is ever removed.
 import { join } from 'node:path';
-import { EnvironmentError } from '../base/environment-error';
+import { EnvironmentError } from '../base/errors';
 import { compareText } from '../base/order';
 import { readIfThere } from './disk';
 

@@ -5,7 +5,7 @@ import { mkdirSync, readdirSync, readFileSync, readlinkSync, rmSync, statSync, w
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { EnvironmentError } from '../base/environment-error';
+import { EnvironmentError } from '../base/errors';
 import { codeOf, quietly, trying } from './failure';
 import { keepFresh, LOCK_PREFIX } from './held-locks';
 import { removeLitterNotedIn } from './litter';

@@ -1,7 +1,7 @@
 // Brings the output folders in line with a render.
 import { mkdirSync, rmdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { EnvironmentError } from '../base/environment-error';
+import { EnvironmentError } from '../base/errors';
 import type { Folders } from '../pipeline/layout';
 import { viewOfPath } from '../pipeline/render/file-names';
 import { FILE_KINDS, SECRET_MODE, type OutputFile } from '../pipeline/render/output-file';

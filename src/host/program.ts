@@ -1,7 +1,7 @@
 // Runs a name server's own tools.
 import { execFile } from 'node:child_process';
 import { delimiter } from 'node:path';
-import { EnvironmentError } from '../base/environment-error';
+import { EnvironmentError } from '../base/errors';
 import { codeOf, failure } from './failure';
 
 export interface Ran {

@@ -1,7 +1,7 @@
 // HOST[:PORT]
 import { isIPv6 } from 'node:net';
 import { quote } from '../base/diagnostics/wording';
-import { EnvironmentError } from '../base/environment-error';
+import { EnvironmentError } from '../base/errors';
 import { DNS_PORT } from '../dns/address';
 import { MAX_UINT16 } from '../dns/integer';
 

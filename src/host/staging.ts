@@ -1,7 +1,7 @@
 // Puts a file's new content on the disk beside it, ready to be renamed over it.
 import fs from 'node:fs';
 import { promisify } from 'node:util';
-import { EnvironmentError } from '../base/environment-error';
+import { EnvironmentError } from '../base/errors';
 import { quietly } from './failure';
 
 /** Until a replacement has the old file's owner and mode, nobody else may open it. */

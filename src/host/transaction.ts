@@ -1,7 +1,7 @@
 // Changes several files, all or none.
 import fs from 'node:fs';
 import { dirname } from 'node:path';
-import { EnvironmentError } from '../base/environment-error';
+import { EnvironmentError } from '../base/errors';
 import { realPath } from './disk';
 import { failure, quietly, trying } from './failure';
 import { confirmLocks, LockLost } from './held-locks';

@@ -1,9 +1,8 @@
 // Builds an imported project with the real pipeline, and holds the result to its source.
-import type { Diagnostic } from '../base/diagnostics/diagnostic';
-import type { Report } from '../base/diagnostics/problem';
+import type { Diagnostic, Report } from '../base/diagnostics/problem';
 import { isRuleName } from '../base/diagnostics/rules';
 import type { Place } from '../base/file';
-import { memorySource } from '../base/memory';
+import { memorySource } from '../base/source';
 import { withoutFinalDot, type Name } from '../dns/name';
 import { isSerialAbove } from '../dns/serial';
 import { compile } from '../pipeline/compile';

@@ -1,8 +1,7 @@
 import { resolve } from 'node:path';
 import { Collector } from '../base/diagnostics/collector';
-import { EnvironmentError } from '../base/environment-error';
-import { NO_PROGRESS } from '../base/progress';
-import type { Source } from '../base/source';
+import { EnvironmentError } from '../base/errors';
+import { NO_PROGRESS, type Source } from '../base/source';
 import { checkProject } from './check/checks';
 import { checkViews } from './check/views';
 import { derive } from './derive/derive';

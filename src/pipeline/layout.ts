@@ -1,7 +1,6 @@
 import { resolve } from 'node:path';
-import { attempt, Invalid } from '../base/diagnostics/invalid';
 import { quote } from '../base/diagnostics/wording';
-import { EnvironmentError } from '../base/environment-error';
+import { attempt, Invalid, EnvironmentError } from '../base/errors';
 import { parseAddress } from '../dns/address';
 import { fitsConfString } from '../syntax/named-conf/text';
 import type { Role } from '../syntax/named-conf/zone-options';

@@ -1,4 +1,4 @@
-import { Invalid } from '../base/diagnostics/invalid';
+import { Invalid } from '../base/errors';
 import type { SourceFile } from '../base/file';
 
 /** To BIND only LF ends a comment, so in a file with CR alone the first comment hides all the rest. */

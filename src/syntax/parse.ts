@@ -1,8 +1,7 @@
 import type { Report } from '../base/diagnostics/problem';
-import { firstStrayByte } from '../base/encoding';
-import { SourceFile } from '../base/file';
+import { firstStrayByte, SourceFile } from '../base/file';
 import { LIMITS, MEGABYTE } from '../base/limits';
-import type { Progress } from '../base/progress';
+import type { Progress } from '../base/source';
 import { parseCfg } from './cfg';
 import { unseenSlips } from './slips';
 import type { Node } from './tree';

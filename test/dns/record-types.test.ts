@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from '@jest/globals';
-import { attempt, Invalid } from '../../src/base/diagnostics/invalid';
+import { attempt, Invalid } from '../../src/base/errors';
 import { parseIpv4 } from '../../src/dns/address';
 import { absolute, parseZoneFileName, wireLength } from '../../src/dns/name';
 import { dataText, mapNames, namesIn, type RecordData } from '../../src/dns/record-data';

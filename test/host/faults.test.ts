@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { basename, join } from 'node:path';
 import { describe, expect, test } from '@jest/globals';
-import { EnvironmentError } from '../../src/base/environment-error';
+import { EnvironmentError } from '../../src/base/errors';
 import { edit } from '../../src/cli/edit/edit';
 import { importZones } from '../../src/cli/import/import';
 import { render } from '../../src/cli/render/render';

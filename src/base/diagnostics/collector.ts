@@ -1,14 +1,10 @@
 import type { Place, SourceFile } from '../file';
 import { firstLookalike } from '../lookalikes';
 import { compareText } from '../order';
-import type { Diagnostic, Location } from './diagnostic';
-import type { Note, Problem, Report } from './problem';
-import { Reaches, type Reach } from './reaches';
+import type { Diagnostic, Location, Note, Problem, Report } from './problem';
 import { RULES, type Level, type RuleLevels, type RuleName, type Severity } from './rules';
 import { withoutSecrets } from './secrets';
 import { quote } from './wording';
-
-export type { Reach };
 
 /** As many diagnostics as a person is shown, and so as many as are worth a guess. */
 export const MOST_SHOWN = 100;
@@ -164,4 +160,42 @@ function locate({ file, start, end }: Place): Location {
   const sourceLine = withoutSecrets(file.line(line));
   const endColumn = Math.max(Math.min(column + end - start, sourceLine.length + 1), column);
   return { file: file.path, line, column, endColumn, sourceLine };
+}
+
+/** Whom a problem touches. */
+export interface Reach {
+  readonly zone: string;
+  readonly domain?: string;
+  /** The zone's own `rules`. */
+  readonly levels?: RuleLevels | undefined;
+}
+
+/**
+ * A list that never changes, and may have a member twice. Lists that grow alike are one object, so
+ * the many mistakes of a base hold its many domains once.
+ */
+class Reaches {
+  private latestExtension: Reaches | undefined;
+
+  constructor(
+    private readonly last?: Reach,
+    private readonly earlier?: Reaches,
+  ) {}
+
+  with(reach: Reach): Reaches {
+    if (this.endsIn(reach)) return this;
+    if (!this.latestExtension?.endsIn(reach)) this.latestExtension = new Reaches(reach, this);
+    return this.latestExtension;
+  }
+
+  list(): Reach[] {
+    const all = this.last ? [this.last] : [];
+    for (let rest = this.earlier; rest?.last; rest = rest.earlier) all.push(rest.last);
+    return all;
+  }
+
+  private endsIn({ zone, domain, levels }: Reach): boolean {
+    const { last } = this;
+    return last?.zone === zone && last.domain === domain && last.levels === levels;
+  }
 }

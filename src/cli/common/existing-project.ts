@@ -1,9 +1,8 @@
 // Whether a folder is free for the project that `init` or `import` writes.
 import { join, sep } from 'node:path';
 import { Collector } from '../../base/diagnostics/collector';
-import { EnvironmentError } from '../../base/environment-error';
-import { displayPath, openFile } from '../../base/open';
-import type { Source } from '../../base/source';
+import { EnvironmentError } from '../../base/errors';
+import { displayPath, openFile, type Source } from '../../base/source';
 import { isProject } from '../../import/sources/kind';
 import { findProject, PROJECT_NAMES, readProjectFiles } from '../../pipeline/read/files';
 

@@ -1,8 +1,7 @@
 // The flags that several commands take.
 import type { InferredOptionTypes, Options } from 'yargs';
-import { attempt, Invalid, type Parser } from '../../base/diagnostics/invalid';
 import { quote, series } from '../../base/diagnostics/wording';
-import { EnvironmentError } from '../../base/environment-error';
+import { attempt, Invalid, type Parser, EnvironmentError } from '../../base/errors';
 import { MAX_UINT32 } from '../../dns/integer';
 import { TARGETS } from '../../pipeline/read/project';
 import type { RenderRequest } from '../render/render';

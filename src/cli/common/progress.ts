@@ -1,5 +1,4 @@
-import { NO_PROGRESS, type Progress } from '../../base/progress';
-import type { Source } from '../../base/source';
+import { NO_PROGRESS, type Progress, type Source } from '../../base/source';
 import { diskSource } from '../../host/disk';
 import { tuningEngine } from './engine';
 import { printable } from './terminal';

@@ -1,4 +1,4 @@
-import { EnvironmentError } from '../../base/environment-error';
+import { EnvironmentError } from '../../base/errors';
 import type { Source } from '../../base/source';
 import { findProject } from '../../pipeline/read/files';
 

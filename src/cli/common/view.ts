@@ -1,5 +1,5 @@
 import { closest, quote, series } from '../../base/diagnostics/wording';
-import { EnvironmentError } from '../../base/environment-error';
+import { EnvironmentError } from '../../base/errors';
 import type { View } from '../../pipeline/read/server/settings';
 
 /** The view that `--view` names. */

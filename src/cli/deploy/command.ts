@@ -1,6 +1,6 @@
 import { count } from '../../base/diagnostics/wording';
-import { EnvironmentError } from '../../base/environment-error';
-import type { Progress } from '../../base/progress';
+import { EnvironmentError } from '../../base/errors';
+import type { Progress } from '../../base/source';
 import { parseDomain } from '../../dns/typed-name';
 import { diskSource } from '../../host/disk';
 import { failure } from '../../host/failure';

@@ -1,9 +1,7 @@
 import { dirname, resolve } from 'node:path';
 import { closest, quote } from '../../base/diagnostics/wording';
-import { EnvironmentError } from '../../base/environment-error';
-import { displayPath } from '../../base/open';
-import type { Progress } from '../../base/progress';
-import type { Source } from '../../base/source';
+import { EnvironmentError } from '../../base/errors';
+import { displayPath, type Progress, type Source } from '../../base/source';
 import { withoutFinalDot, type Name } from '../../dns/name';
 import { makingReadable } from '../../host/access';
 import { holdingFolders } from '../../host/output-folders';

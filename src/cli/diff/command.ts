@@ -1,5 +1,5 @@
 import { series } from '../../base/diagnostics/wording';
-import { EnvironmentError } from '../../base/environment-error';
+import { EnvironmentError } from '../../base/errors';
 import { parseServer } from '../../host/server-address';
 import { hasChanges } from '../../inspect/diff/plan';
 import { command } from '../common/command';

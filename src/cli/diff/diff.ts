@@ -1,8 +1,7 @@
 import { dirname, resolve } from 'node:path';
 import { count } from '../../base/diagnostics/wording';
-import { EnvironmentError } from '../../base/environment-error';
-import { displayPath } from '../../base/open';
-import type { Source } from '../../base/source';
+import { EnvironmentError } from '../../base/errors';
+import { displayPath, type Source } from '../../base/source';
 import { isWithin } from '../../host/checkout';
 import { openRepository } from '../../host/git';
 import { commitSource } from '../../host/git-source';

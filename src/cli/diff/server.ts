@@ -1,6 +1,6 @@
 // `diff --server`: what `verify` finds, as a plan.
 import { count } from '../../base/diagnostics/wording';
-import { EnvironmentError } from '../../base/environment-error';
+import { EnvironmentError } from '../../base/errors';
 import { withoutFinalDot } from '../../dns/name';
 import { describeServer, type ServerAddress } from '../../host/server-address';
 import { compareSides } from '../../inspect/diff/compare';

@@ -1,9 +1,8 @@
 // `set` and `unset`.
 import { dirname, resolve } from 'node:path';
 import { Collector } from '../../base/diagnostics/collector';
-import { attempt, Invalid } from '../../base/diagnostics/invalid';
 import { closest, quote } from '../../base/diagnostics/wording';
-import { EnvironmentError } from '../../base/environment-error';
+import { attempt, Invalid, EnvironmentError } from '../../base/errors';
 import type { SourceFile } from '../../base/file';
 import type { Source } from '../../base/source';
 import { withoutFinalDot } from '../../dns/name';

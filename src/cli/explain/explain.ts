@@ -1,7 +1,6 @@
-import type { Diagnostic } from '../../base/diagnostics/diagnostic';
-import { attempt, Invalid, type Parser } from '../../base/diagnostics/invalid';
+import type { Diagnostic } from '../../base/diagnostics/problem';
 import { closest, quote, series } from '../../base/diagnostics/wording';
-import { EnvironmentError } from '../../base/environment-error';
+import { attempt, Invalid, type Parser, EnvironmentError } from '../../base/errors';
 import type { Source } from '../../base/source';
 import { parseAddress } from '../../dns/address';
 import { withAncestors, withoutFinalDot, type Name } from '../../dns/name';

@@ -1,5 +1,4 @@
-import { displayPath } from '../../base/open';
-import type { Source } from '../../base/source';
+import { displayPath, type Source } from '../../base/source';
 import { diskSource } from '../../host/disk';
 import { command } from '../common/command';
 import { oneOf, PROJECT_FLAGS } from '../common/flags';

@@ -1,8 +1,7 @@
 import { lstatSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve } from 'node:path';
-import { EnvironmentError } from '../../base/environment-error';
-import { displayPath } from '../../base/open';
-import type { Source } from '../../base/source';
+import { EnvironmentError } from '../../base/errors';
+import { displayPath, type Source } from '../../base/source';
 import { isWithin } from '../../host/checkout';
 import { readIfThere, realPath, unlessAbsent } from '../../host/disk';
 import { quietly, trying } from '../../host/failure';

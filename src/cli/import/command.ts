@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { count, series } from '../../base/diagnostics/wording';
-import { EnvironmentError } from '../../base/environment-error';
+import { EnvironmentError } from '../../base/errors';
 import { parseDomain } from '../../dns/typed-name';
 import { diskSource } from '../../host/disk';
 import { command } from '../common/command';

@@ -1,11 +1,9 @@
 // Makes a project of what a server, or another tool, has now.
 import { dirname, join, resolve } from 'node:path';
 import { Collector } from '../../base/diagnostics/collector';
-import type { Diagnostic } from '../../base/diagnostics/diagnostic';
-import { EnvironmentError } from '../../base/environment-error';
-import { displayPath, openFile } from '../../base/open';
-import { NO_PROGRESS, type Progress } from '../../base/progress';
-import type { Source } from '../../base/source';
+import type { Diagnostic } from '../../base/diagnostics/problem';
+import { EnvironmentError } from '../../base/errors';
+import { displayPath, openFile, NO_PROGRESS, type Progress, type Source } from '../../base/source';
 import type { Name } from '../../dns/name';
 import { currentTime } from '../../host/clock';
 import { transferZone } from '../../host/dig';

@@ -1,9 +1,8 @@
 // `render`, and the original's command line.
 import { basename } from 'node:path';
 import { count } from '../../base/diagnostics/wording';
-import { EnvironmentError } from '../../base/environment-error';
-import { displayPath } from '../../base/open';
-import type { Source } from '../../base/source';
+import { EnvironmentError } from '../../base/errors';
+import { displayPath, type Source } from '../../base/source';
 import { diskSource } from '../../host/disk';
 import { OPTIONS_FILE } from '../../pipeline/render/file-names';
 import { command } from '../common/command';

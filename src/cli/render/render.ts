@@ -1,8 +1,7 @@
 import { basename, resolve } from 'node:path';
-import type { Diagnostic } from '../../base/diagnostics/diagnostic';
-import { EnvironmentError } from '../../base/environment-error';
-import { displayPath } from '../../base/open';
-import type { Source } from '../../base/source';
+import type { Diagnostic } from '../../base/diagnostics/problem';
+import { EnvironmentError } from '../../base/errors';
+import { displayPath, type Source } from '../../base/source';
 import { absolute, ROOT } from '../../dns/name';
 import { currentTime } from '../../host/clock';
 import { LEDGER_NAME, readLedger } from '../../host/ledger';

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { EnvironmentError } from '../../base/environment-error';
+import { EnvironmentError } from '../../base/errors';
 import type { Source } from '../../base/source';
 import { Unreachable } from '../../host/dig';
 import { describeServer, parseServer, type ServerAddress } from '../../host/server-address';

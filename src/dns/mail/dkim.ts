@@ -1,6 +1,6 @@
 // The key records of RFC 6376, section 3.6.1, and RFC 8463.
-import { Invalid } from '../../base/diagnostics/invalid';
 import { count, quote } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
 import { DER_TAGS, derSequence, type DerElement } from '../der';
 import { itemsOf, parseTagList } from './tag-list';
 

@@ -1,6 +1,6 @@
 // The tags of RFC 7489, and np, psd and t of RFC 9989.
-import { Invalid } from '../../base/diagnostics/invalid';
 import { closest, quote, series } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
 import { itemsOf, parseTagList } from './tag-list';
 
 interface Syntax {

@@ -1,6 +1,6 @@
 // The grammar of RFC 7208, section 12.
-import { Invalid } from '../../base/diagnostics/invalid';
 import { closest, quote } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
 import { ADDRESS_BITS, familyOf, parseNetwork, type Family } from '../address';
 
 export interface SpfTerm {

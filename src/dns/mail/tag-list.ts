@@ -1,5 +1,5 @@
-import { Invalid } from '../../base/diagnostics/invalid';
 import { quote } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
 
 /** Reads the `tag=value; ...` of DKIM and DMARC (RFC 6376, section 3.2), in the order written. */
 export function parseTagList(text: string): Map<string, string> {

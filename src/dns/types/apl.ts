@@ -1,6 +1,6 @@
 // RFC 3123: a list of address prefixes.
-import { Invalid } from '../../base/diagnostics/invalid';
 import { quote } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
 import { ADDRESS_BITS, parseIpv4, parseIpv6, type Family } from '../address';
 import { parseInteger } from '../integer';
 import { optional } from './kind';

@@ -1,6 +1,6 @@
 // Numbers, names, addresses and strings: all that most types are made of.
-import { Invalid } from '../../base/diagnostics/invalid';
 import { quote, series } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
 import { parseIpv4, parseIpv6 } from '../address';
 import { parseDuration } from '../duration';
 import { quoteBytes, unescapeBytes } from '../escapes';

@@ -1,6 +1,6 @@
 // Bytes written as hex or base64. Either may be split by spaces, and is printed in one run.
-import { Invalid } from '../../base/diagnostics/invalid';
 import { count, quote } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
 import type { Kind } from './kind';
 import { toHex, type Wire } from './wire';
 

@@ -1,6 +1,6 @@
 // Keys, signatures and hashed names.
-import { Invalid } from '../../base/diagnostics/invalid';
 import { count, quote } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
 import { MAX_UINT16, MAX_UINT32, MAX_UINT8, parseInteger } from '../integer';
 import { labelsOf } from '../name';
 import { mnemonic, numeric, otherName, parseMnemonic, type Mnemonics } from './basic-kinds';

@@ -1,5 +1,5 @@
-import { Invalid } from '../../base/diagnostics/invalid';
 import { quote } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
 import type { Name } from '../name';
 import type { NameField, NameRole, RecordData } from '../record-data';
 import type { Word } from './word';

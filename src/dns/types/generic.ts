@@ -1,6 +1,6 @@
 // RFC 3597: `\# LENGTH HEX`, which can give the data of any type.
-import { Invalid } from '../../base/diagnostics/invalid';
 import { count, quote } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
 import { MAX_UINT16, parseInteger } from '../integer';
 import { parseHex } from './binary-kinds';
 import type { Draft } from './draft';

@@ -1,6 +1,6 @@
 // The addresses of X25 (RFC 1183), NSAP (RFC 1706), ATMA and A6 (RFC 2874).
-import { Invalid } from '../../base/diagnostics/invalid';
 import { quote } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
 import { ADDRESS_BITS, networkStart, parseIpv6 } from '../address';
 import { checkedString, host, uint } from './basic-kinds';
 import { parseHex } from './binary-kinds';

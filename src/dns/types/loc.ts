@@ -1,6 +1,6 @@
 // RFC 1876. Angles are worked in thousandths of a second of arc, and lengths in centimetres.
-import { Invalid } from '../../base/diagnostics/invalid';
 import { quote } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
 import { MAX_UINT32, parseInteger } from '../integer';
 import type { Kind } from './kind';
 import { malformed } from './wire';

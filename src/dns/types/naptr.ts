@@ -1,6 +1,6 @@
 // RFC 3402, 3.2: a substitution such as `!^(.*)$!sip:\1@example.com!i`, over a POSIX extended expression.
-import { Invalid } from '../../base/diagnostics/invalid';
 import { quote } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
 import { checkedString } from './basic-kinds';
 
 const MAX_REPEATS = 255;

@@ -1,5 +1,5 @@
-import { Invalid } from '../../base/diagnostics/invalid';
 import { count, quote } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
 import { parseIpv4, parseIpv6 } from '../address';
 import { MAX_NAME_BYTES, wireLength } from '../name';
 import { namesIn, type RecordData } from '../record-data';

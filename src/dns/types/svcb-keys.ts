@@ -1,7 +1,7 @@
 // The parameters of RFC 9460 and RFC 9461 that BIND 9.18 knows by name.
 import { isUtf8 } from 'node:buffer';
-import { Invalid } from '../../base/diagnostics/invalid';
 import { quote, series } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
 import { parseIpv4, parseIpv6, type Family } from '../address';
 import { quoteBytes, unescapeBytes } from '../escapes';
 import { MAX_UINT16, MAX_UINT8, parseInteger } from '../integer';

@@ -1,5 +1,5 @@
 // RFC 9460: the fields of SVCB and HTTPS.
-import { Invalid } from '../../base/diagnostics/invalid';
+import { Invalid } from '../../base/errors';
 import { quoteBytes, unescapeBytes } from '../escapes';
 import { host } from './basic-kinds';
 import type { Draft } from './draft';

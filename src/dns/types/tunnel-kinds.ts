@@ -1,6 +1,6 @@
 // The fields of IPSECKEY (RFC 4025), AMTRELAY (RFC 8777) and HIP (RFC 8005) that depend on one another.
-import { Invalid } from '../../base/diagnostics/invalid';
 import { quote } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
 import { MAX_UINT8 } from '../integer';
 import { ipv4, ipv6, target, uint, uint8 } from './basic-kinds';
 import { parseBase64, parseHex, toBase64 } from './binary-kinds';

@@ -1,6 +1,6 @@
 // Fields that name record types. The table hands in its own names, since it is made of these kinds.
-import { Invalid } from '../../base/diagnostics/invalid';
 import { quote } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
 import { MAX_UINT16, parseInteger } from '../integer';
 import { Missing } from './draft';
 import { optional, type Kind } from './kind';

@@ -1,5 +1,5 @@
 // Bytes are held as strings, one to a character, as everywhere in `dns/`.
-import { Invalid } from '../../base/diagnostics/invalid';
+import { Invalid } from '../../base/errors';
 import { addressValue, formatAddress, type Family } from '../address';
 import { escapeLabel, type Name } from '../name';
 

@@ -1,5 +1,5 @@
 // The ACLs and keys that the imported zones and views name. The others stay in the server's named.conf.
-import { attempt, Invalid } from '../../base/diagnostics/invalid';
+import { attempt, Invalid } from '../../base/errors';
 import { parseLabel } from '../../pipeline/read/definition/serving';
 import { canonicalName, type Declaration } from '../../pipeline/read/server/settings';
 import { checkShape } from '../../pipeline/read/server/statements';

@@ -1,12 +1,11 @@
 // A named.conf with its includes put in their places, and the files that its paths lead to.
 import { dirname, isAbsolute } from 'node:path';
-import { Invalid } from '../../base/diagnostics/invalid';
 import { quote } from '../../base/diagnostics/wording';
-import { EnvironmentError } from '../../base/environment-error';
+import { Invalid, EnvironmentError } from '../../base/errors';
 import type { SourceFile } from '../../base/file';
 import { isPattern, pathsMatching } from '../../base/glob';
 import { LIMITS } from '../../base/limits';
-import { displayPath } from '../../base/open';
+import { displayPath } from '../../base/source';
 import { CONTAINERS, missingSemicolon } from '../../syntax/named-conf/semicolons';
 import { keywordOf, parseConf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import type { Reading } from './reading';

@@ -1,6 +1,6 @@
 // The views of a named.conf. named takes no view in two parts, so all that one holds has to come along.
-import { Invalid } from '../../base/diagnostics/invalid';
 import { quote } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
 import { parseLabel } from '../../pipeline/read/definition/serving';
 import { checkShape } from '../../pipeline/read/server/statements';
 import { optionNamed, withWords } from '../../syntax/named-conf/outer-options';

@@ -1,8 +1,8 @@
 // A folder of zone files, with all that gathers beside them.
 import { join } from 'node:path';
 import type { SourceFile } from '../../base/file';
-import { displayPath } from '../../base/open';
 import { sortedBy } from '../../base/order';
+import { displayPath } from '../../base/source';
 import { ROOT, labelsOf } from '../../dns/name';
 import type { ImportedZone } from '../imported-zone';
 import { hasSoa, kindOf, type FileKind } from './kind';

@@ -1,5 +1,5 @@
 // What named keeps beside a zone file: a journal, and for inline signing a signed copy with its own.
-import { displayPath } from '../../base/open';
+import { displayPath } from '../../base/source';
 import { withoutFinalDot } from '../../dns/name';
 import { greatestSerial, isSerialAbove, SOA_SERIAL_FIELD } from '../../dns/serial';
 import type { ImportedZone } from '../imported-zone';

@@ -1,6 +1,6 @@
 // The primary zones of a named.conf, and what has to come with them.
-import { Invalid } from '../../base/diagnostics/invalid';
 import { quote } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
 import type { SourceFile } from '../../base/file';
 import { withoutFinalDot } from '../../dns/name';
 import { parseDomain } from '../../dns/typed-name';

@@ -1,5 +1,5 @@
 // Holds octoDNS's YAML to the limits of a project's. An alias or an !include stands for all that it repeats.
-import { Invalid } from '../../base/diagnostics/invalid';
+import { Invalid } from '../../base/errors';
 import type { Place } from '../../base/file';
 import { LIMITS } from '../../base/limits';
 import { pairsOf, tooDeep, type Node } from '../../syntax/tree';

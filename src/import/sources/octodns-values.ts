@@ -1,7 +1,7 @@
 // The value of an octoDNS record, as record data.
-import { Invalid } from '../../base/diagnostics/invalid';
 import { quote, series } from '../../base/diagnostics/wording';
-import { toByteString } from '../../base/encoding';
+import { Invalid } from '../../base/errors';
+import { toByteString } from '../../base/file';
 import { quoteBytes } from '../../dns/escapes';
 import { MAX_UINT8 } from '../../dns/integer';
 import type { RecordData } from '../../dns/record-data';

@@ -1,8 +1,8 @@
 // octoDNS's YAML, which differs from ours in its `!include` tag.
 import { dirname, resolve } from 'node:path';
 import * as yaml from 'yaml';
-import { attempt, Invalid } from '../../base/diagnostics/invalid';
 import { quote } from '../../base/diagnostics/wording';
+import { attempt, Invalid } from '../../base/errors';
 import type { Place, SourceFile } from '../../base/file';
 import { isReadable } from '../../syntax/parse';
 import { addPair, itemsOf, pairsOf, type Node, type Pair } from '../../syntax/tree';

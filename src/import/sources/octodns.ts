@@ -1,7 +1,7 @@
 // The zone files of octoDNS's YamlProvider.
 import { basename, join } from 'node:path';
-import { Invalid } from '../../base/diagnostics/invalid';
 import { closest, quote } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
 import type { Place, SourceFile } from '../../base/file';
 import { slipInValue } from '../../base/lookalikes';
 import { parseTtl } from '../../dns/duration';

@@ -1,7 +1,7 @@
 // The domain of a zone file that comes without a named.conf.
 import { basename } from 'node:path';
-import { attempt, Invalid } from '../../base/diagnostics/invalid';
 import type { Problem } from '../../base/diagnostics/problem';
+import { attempt, Invalid } from '../../base/errors';
 import { isWithin, labelsOf, withoutFinalDot, type Name } from '../../dns/name';
 import { namesIn } from '../../dns/record-data';
 import { parseDomain } from '../../dns/typed-name';

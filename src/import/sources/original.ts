@@ -1,8 +1,8 @@
 // A .cfg file of the original NoZone.
 import { Document, Pair, Scalar, YAMLMap, YAMLSeq } from 'yaml';
-import type { Diagnostic } from '../../base/diagnostics/diagnostic';
+import type { Diagnostic } from '../../base/diagnostics/problem';
 import type { Place, SourceFile } from '../../base/file';
-import { memorySource } from '../../base/memory';
+import { memorySource } from '../../base/source';
 import { absolute } from '../../dns/name';
 import { mapNames } from '../../dns/record-data';
 import { SOA_SERIAL_FIELD } from '../../dns/serial';

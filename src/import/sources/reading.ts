@@ -1,14 +1,12 @@
 // What all the sources of one import share: the files, and all that there is to say about them.
 import { isAbsolute, join, relative, resolve, sep } from 'node:path';
-import { attempt, Invalid } from '../../base/diagnostics/invalid';
 import type { Report } from '../../base/diagnostics/problem';
 import type { RuleName } from '../../base/diagnostics/rules';
 import { quote, series } from '../../base/diagnostics/wording';
+import { attempt, Invalid } from '../../base/errors';
 import { describePlace, type Place, type SourceFile } from '../../base/file';
 import { LIMITS } from '../../base/limits';
-import { displayPath, openFile } from '../../base/open';
-import type { Progress } from '../../base/progress';
-import type { Source } from '../../base/source';
+import { displayPath, openFile, type Progress, type Source } from '../../base/source';
 import { withSecretsHidden } from './secrets';
 
 const MOST_NAMED = 20;

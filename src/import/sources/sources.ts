@@ -1,7 +1,7 @@
 // From the sources that a user names to their zones, each domain once in a view.
 import { basename, resolve } from 'node:path';
 import { quote } from '../../base/diagnostics/wording';
-import { EnvironmentError } from '../../base/environment-error';
+import { EnvironmentError } from '../../base/errors';
 import { SourceFile } from '../../base/file';
 import { withoutFinalDot, type Name } from '../../dns/name';
 import { canonicalName, type Declaration } from '../../pipeline/read/server/settings';

@@ -1,8 +1,7 @@
 // axfr://HOST[:PORT]/DOMAIN
 import { isIPv6 } from 'node:net';
-import { attempt, Invalid } from '../../base/diagnostics/invalid';
 import { quote } from '../../base/diagnostics/wording';
-import { EnvironmentError } from '../../base/environment-error';
+import { attempt, Invalid, EnvironmentError } from '../../base/errors';
 import { DNS_PORT } from '../../dns/address';
 import { MAX_UINT16 } from '../../dns/integer';
 import type { Name } from '../../dns/name';

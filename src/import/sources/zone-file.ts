@@ -1,7 +1,7 @@
 import { dirname } from 'node:path';
-import { Invalid } from '../../base/diagnostics/invalid';
 import type { Report } from '../../base/diagnostics/problem';
 import { quote } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
 import type { Place, SourceFile } from '../../base/file';
 import { withoutFinalDot, type Name } from '../../dns/name';
 import { readZoneFile, type FileRecord } from '../../syntax/zone-file/reader';

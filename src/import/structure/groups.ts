@@ -1,5 +1,5 @@
 // Domains with the same content share one zone.
-import type { Progress } from '../../base/progress';
+import type { Progress } from '../../base/source';
 import { withoutFinalDot } from '../../dns/name';
 import { append } from '../../pipeline/model/content';
 import type { ImportedZone } from '../imported-zone';

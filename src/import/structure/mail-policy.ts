@@ -1,5 +1,5 @@
 // TXT values as `spf`, `dkim` and `dmarc`, where those give the very same text.
-import { attempt } from '../../base/diagnostics/invalid';
+import { attempt } from '../../base/errors';
 import { parseNetwork, type Family } from '../../dns/address';
 import { withoutFinalDot } from '../../dns/name';
 import { parseDomain } from '../../dns/typed-name';

@@ -1,7 +1,7 @@
 // From zones as a server has them to the files of a project.
 
 import { sortedBy } from '../../base/order';
-import { NO_PROGRESS, type Progress } from '../../base/progress';
+import { NO_PROGRESS, type Progress } from '../../base/source';
 import { withoutFinalDot } from '../../dns/name';
 import { append } from '../../pipeline/model/content';
 import { NO_SERVER, type ImportedServer } from '../imported-server';

@@ -1,5 +1,5 @@
 // What every zone has, said or not: the fields of its SOA, and its TTLs. Unlike other facts, they override.
-import { attempt } from '../../base/diagnostics/invalid';
+import { attempt } from '../../base/errors';
 import { sortedBy } from '../../base/order';
 import { unescapeBytes } from '../../dns/escapes';
 import {

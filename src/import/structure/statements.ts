@@ -1,5 +1,5 @@
 // Statements of named.conf as YAML.
-import { attempt, Invalid } from '../../base/diagnostics/invalid';
+import { attempt, Invalid } from '../../base/errors';
 import { append } from '../../pipeline/model/content';
 import { escapeVariables } from '../../pipeline/read/definition/variables';
 import { ADDRESS_MATCH_LISTS, quotedValue, SERVER_LISTS } from '../../syntax/named-conf/options';

@@ -1,5 +1,5 @@
 // A TXT set as facts.
-import { decode, toByteString } from '../../base/encoding';
+import { decode, toByteString } from '../../base/file';
 import { looksPasted } from '../../base/lookalikes';
 import { APEX, isAbsolute } from '../../dns/name';
 import { dataText, type RecordData } from '../../dns/record-data';

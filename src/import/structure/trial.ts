@@ -1,4 +1,4 @@
-import { memorySource } from '../../base/memory';
+import { memorySource } from '../../base/source';
 import { compile } from '../../pipeline/compile';
 import type { Zone } from '../../pipeline/model/zone';
 

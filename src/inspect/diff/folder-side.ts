@@ -1,9 +1,8 @@
 // Rendered output, as named would load it.
 import { basename, join, resolve } from 'node:path';
-import { attempt, Invalid } from '../../base/diagnostics/invalid';
 import type { Report } from '../../base/diagnostics/problem';
-import { openFile } from '../../base/open';
-import type { Source } from '../../base/source';
+import { attempt, Invalid } from '../../base/errors';
+import { openFile, type Source } from '../../base/source';
 import { absolute, parseZoneFileName, ROOT, type Name } from '../../dns/name';
 import type { Folders } from '../../pipeline/layout';
 import { inZone, type DnsRecord } from '../../pipeline/model/record';

@@ -1,5 +1,5 @@
 // A project, as render would write it.
-import { attempt, Invalid } from '../../base/diagnostics/invalid';
+import { attempt, Invalid } from '../../base/errors';
 import { SourceFile } from '../../base/file';
 import { SOA_SERIAL_FIELD } from '../../dns/serial';
 import type { Compiled } from '../../pipeline/compile';

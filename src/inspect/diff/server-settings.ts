@@ -1,8 +1,8 @@
 // All that the configuration says outside the zones: keys, ACLs, views and the rest of named.conf.
 import { basename, join } from 'node:path';
-import { attempt, Invalid } from '../../base/diagnostics/invalid';
 import type { Report } from '../../base/diagnostics/problem';
 import { settingWithoutSecrets } from '../../base/diagnostics/secrets';
+import { attempt, Invalid } from '../../base/errors';
 import { SourceFile, type Place } from '../../base/file';
 import type { Source } from '../../base/source';
 import type { Compiled } from '../../pipeline/compile';

@@ -1,4 +1,4 @@
-import { attempt, Invalid } from '../../base/diagnostics/invalid';
+import { attempt, Invalid } from '../../base/errors';
 import { absolute, parseZoneFileName, ROOT, type Name } from '../../dns/name';
 import { optionNamed } from '../../syntax/named-conf/outer-options';
 import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';

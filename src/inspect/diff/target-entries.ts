@@ -1,5 +1,5 @@
 // The nozone.conf of NSD and of Knot. Both are lists of entries, with one `keyword: value` to a line.
-import { attempt, Invalid } from '../../base/diagnostics/invalid';
+import { attempt, Invalid } from '../../base/errors';
 import { absolute, parseZoneFileName, ROOT, type Name } from '../../dns/name';
 import type { Compiled } from '../../pipeline/compile';
 import { append } from '../../pipeline/model/content';

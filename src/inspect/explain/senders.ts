@@ -1,5 +1,5 @@
 // The SPF records that speak of an address, by themselves or through those that they include.
-import { attempt, Invalid } from '../../base/diagnostics/invalid';
+import { attempt, Invalid } from '../../base/errors';
 import type { Place } from '../../base/file';
 import { ADDRESS_BITS, inNetwork, parseNetwork } from '../../dns/address';
 import type { SpfTerm } from '../../dns/mail/spf';

@@ -1,6 +1,6 @@
 // Has the server load what is on the disk, and waits until it serves that. No exit status proves it.
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Progress } from '../../base/progress';
+import type { Progress } from '../../base/source';
 import { isSerialAbove } from '../../dns/serial';
 import { stopIfInterrupted } from '../../host/signals';
 import { zoneKey, type ZoneId } from '../../inspect/diff/side';

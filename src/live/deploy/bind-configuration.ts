@@ -1,6 +1,6 @@
 // What a deploy reads in named.conf, and the one line that it adds.
 import { resolve } from 'node:path';
-import { attempt, Invalid } from '../../base/diagnostics/invalid';
+import { attempt, Invalid } from '../../base/errors';
 import type { SourceFile } from '../../base/file';
 import { zoneKey } from '../../inspect/diff/side';
 import { stanzasIn } from '../../inspect/diff/stanzas';

@@ -1,5 +1,5 @@
 // named, through rndc.
-import { NO_PROGRESS } from '../../base/progress';
+import { NO_PROGRESS } from '../../base/source';
 import { ROOT, withoutFinalDot } from '../../dns/name';
 import { groupWritingIn } from '../../host/access';
 import type { Server } from '../../host/dig';

@@ -1,7 +1,7 @@
 // A deploy from a stale checkout would undo a colleague's change.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { EnvironmentError } from '../../base/environment-error';
+import { EnvironmentError } from '../../base/errors';
 import { checkoutRoot } from '../../host/checkout';
 import { commitNamed, git, openRepository, type Repository } from '../../host/git';
 

@@ -1,8 +1,7 @@
 // A server's configuration: its main file and all that it includes, as they are or as they will be.
 import { basename, dirname, join, resolve } from 'node:path';
-import { decode } from '../../base/encoding';
-import { EnvironmentError } from '../../base/environment-error';
-import { SourceFile } from '../../base/file';
+import { EnvironmentError } from '../../base/errors';
+import { decode, SourceFile } from '../../base/file';
 import { readIfThere, realPath } from '../../host/disk';
 import { filesMatching } from '../../host/patterns';
 

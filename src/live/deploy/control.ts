@@ -1,7 +1,7 @@
 // rndc, nsd-control or knotc. Messages name the program alone, since its options are the user's.
 import { basename } from 'node:path';
 import { complaintWithoutSecrets } from '../../base/diagnostics/secrets';
-import { EnvironmentError } from '../../base/environment-error';
+import { EnvironmentError } from '../../base/errors';
 import { runProgram, severalAtOnce, type Ran } from '../../host/program';
 import { Refusal, Setback } from './name-server';
 

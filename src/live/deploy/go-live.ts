@@ -1,6 +1,6 @@
 // Installs a deployment, and has the server serve it or else puts everything back.
 import { join } from 'node:path';
-import type { Progress } from '../../base/progress';
+import type { Progress } from '../../base/source';
 import { greatestSerial } from '../../dns/serial';
 import { readIfThere } from '../../host/disk';
 import { quietly } from '../../host/failure';

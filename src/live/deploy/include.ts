@@ -1,6 +1,6 @@
 // The server's configuration as it will be, with the include of nozone.conf in it once.
 import { join } from 'node:path';
-import { decode } from '../../base/encoding';
+import { decode } from '../../base/file';
 import { readIfThere } from '../../host/disk';
 import { readLedger } from '../../host/ledger';
 import type { FileState } from '../../host/snapshot';

@@ -1,6 +1,6 @@
 // What a deploy needs of a name server. bind.ts, nsd.ts and knot.ts each provide it.
 import { series } from '../../base/diagnostics/wording';
-import type { Progress } from '../../base/progress';
+import type { Progress } from '../../base/source';
 import { ask, type Server } from '../../host/dig';
 import { serialIn } from '../../host/dig-replies';
 import { zoneKey, zoneName, type ZoneId } from '../../inspect/diff/side';

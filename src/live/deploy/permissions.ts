@@ -1,6 +1,6 @@
 // Lets the server read what a deploy has written, and write where it has to.
 import { dirname } from 'node:path';
-import { EnvironmentError } from '../../base/environment-error';
+import { EnvironmentError } from '../../base/errors';
 import { ACCESS, grant } from '../../host/access';
 import { hasSigningPolicy } from '../../pipeline/model/options';
 import type { Deployment } from './prepare';

@@ -1,7 +1,6 @@
 // Works out all that a deploy will do. It changes nothing.
 import { join } from 'node:path';
-import type { Progress } from '../../base/progress';
-import type { Source } from '../../base/source';
+import type { Progress, Source } from '../../base/source';
 import { greatestSerial } from '../../dns/serial';
 import { currentTime } from '../../host/clock';
 import { readLedger } from '../../host/ledger';

@@ -1,7 +1,7 @@
 // The machine that is deployed to: its server, that server's configuration, and the folders.
 import { existsSync } from 'node:fs';
 import { isAbsolute, join, resolve } from 'node:path';
-import { EnvironmentError } from '../../base/environment-error';
+import { EnvironmentError } from '../../base/errors';
 import { statIfThere } from '../../host/access';
 import type { ServerAddress } from '../../host/server-address';
 import type { ZoneId } from '../../inspect/diff/side';

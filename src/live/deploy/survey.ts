@@ -1,8 +1,7 @@
 // What is there before a deploy: in the folder, and in the running server.
 import { join } from 'node:path';
-import { EnvironmentError } from '../../base/environment-error';
-import type { Progress } from '../../base/progress';
-import type { Source } from '../../base/source';
+import { EnvironmentError } from '../../base/errors';
+import type { Progress, Source } from '../../base/source';
 import type { Name } from '../../dns/name';
 import { greatestSerial, isSerialAbove } from '../../dns/serial';
 import { readIfThere } from '../../host/disk';

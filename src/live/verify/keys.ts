@@ -1,5 +1,5 @@
 // Finds the keys that the project names among the files on this machine.
-import { EnvironmentError } from '../../base/environment-error';
+import { EnvironmentError } from '../../base/errors';
 import { keysIn, readKey } from '../../host/key-file';
 import { canonicalName, type ServerSettings } from '../../pipeline/read/server/settings';
 

@@ -1,4 +1,4 @@
-import type { Progress } from '../../base/progress';
+import type { Progress } from '../../base/source';
 import type { Namespace } from '../model/namespace';
 import type { Zone } from '../model/zone';
 import { checkAliasChains } from './alias-chains';

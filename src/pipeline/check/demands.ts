@@ -1,5 +1,5 @@
 // What a zone's options demand of its records, beyond what named asks of every zone.
-import { attempt, Invalid } from '../../base/diagnostics/invalid';
+import { attempt, Invalid } from '../../base/errors';
 import { familyOf } from '../../dns/address';
 import { formatDuration } from '../../dns/duration';
 import { isAbsolute, withoutFinalDot, type Name } from '../../dns/name';

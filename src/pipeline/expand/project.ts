@@ -1,5 +1,5 @@
 import type { Collector, Reach } from '../../base/diagnostics/collector';
-import type { Progress } from '../../base/progress';
+import type { Progress } from '../../base/source';
 import { withoutFinalDot, type Name } from '../../dns/name';
 import { isReverseName } from '../../dns/reverse';
 import { InheritanceGraph } from '../merge/graph';

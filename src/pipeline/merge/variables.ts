@@ -1,7 +1,7 @@
 // Fills in `${name}` for one domain.
-import { attempt, Invalid } from '../../base/diagnostics/invalid';
 import type { Problem } from '../../base/diagnostics/problem';
 import { closest, quote } from '../../base/diagnostics/wording';
+import { attempt, Invalid } from '../../base/errors';
 import type { Place } from '../../base/file';
 import { LIMITS } from '../../base/limits';
 import { given, type Entry, type Pending, type Value } from '../read/definition/entry';

@@ -1,5 +1,5 @@
 // What `output.deploy` and the flags of `deploy` have in common.
-import { Invalid } from '../../base/diagnostics/invalid';
+import { Invalid } from '../../base/errors';
 
 const PIECE = /\s+|'[^']*'|"(?:[^"\\]|\\[^])*"|\\[^]|[^\s'"\\]+|[^]/g;
 

@@ -2,11 +2,10 @@
 import { dirname, join, resolve } from 'node:path';
 import type { Collector } from '../../base/diagnostics/collector';
 import { closest, quote } from '../../base/diagnostics/wording';
-import { EnvironmentError } from '../../base/environment-error';
+import { EnvironmentError } from '../../base/errors';
 import type { SourceFile } from '../../base/file';
-import { displayPath, openFile } from '../../base/open';
 import { sortedBy } from '../../base/order';
-import type { Source } from '../../base/source';
+import { displayPath, openFile, type Source } from '../../base/source';
 import { parseFile } from '../../syntax/parse';
 import { itemsOf, pairOf, type Node } from '../../syntax/tree';
 import { parsePath } from './definition/parsers';

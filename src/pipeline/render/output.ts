@@ -1,5 +1,5 @@
 import type { Report } from '../../base/diagnostics/problem';
-import type { Progress } from '../../base/progress';
+import type { Progress } from '../../base/source';
 import { renderBindConf } from '../../servers/bind/files';
 import { renderTargetConf } from '../../servers/common/files';
 import { fitsTarget } from '../../servers/common/limits';

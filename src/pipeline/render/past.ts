@@ -1,8 +1,7 @@
 // Finds what earlier renders left of each zone.
 import { join } from 'node:path';
-import { EnvironmentError } from '../../base/environment-error';
-import { displayPath } from '../../base/open';
-import type { Source } from '../../base/source';
+import { EnvironmentError } from '../../base/errors';
+import { displayPath, type Source } from '../../base/source';
 import type { Name } from '../../dns/name';
 import { greatestSerial } from '../../dns/serial';
 import type { Zone } from '../model/zone';

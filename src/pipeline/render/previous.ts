@@ -2,8 +2,7 @@
 import { dirname, resolve } from 'node:path';
 import type { Problem, Report } from '../../base/diagnostics/problem';
 import type { Place, SourceFile } from '../../base/file';
-import { openFile } from '../../base/open';
-import type { Source } from '../../base/source';
+import { openFile, type Source } from '../../base/source';
 import { absolute, type Name } from '../../dns/name';
 import { SOA_SERIAL_FIELD } from '../../dns/serial';
 import { readZoneFile, type FileRecord } from '../../syntax/zone-file/reader';

@@ -1,7 +1,7 @@
 // Which key files BIND includes, and whether it can use them.
-import { Invalid } from '../../base/diagnostics/invalid';
 import type { Report } from '../../base/diagnostics/problem';
 import { quote } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
 import { canonicalName, type Declaration, type ServerSettings } from '../../pipeline/read/server/settings';
 import { faultOf, refuseKey, type KeyFileReader } from '../../pipeline/render/servers/key-files';
 import { referencesIn } from '../../syntax/named-conf/address-match';

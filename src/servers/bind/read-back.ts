@@ -1,8 +1,8 @@
 // What a user's template of a conf file writes must parse, and say all that the project does.
 import { basename } from 'node:path';
-import { attempt, Invalid } from '../../base/diagnostics/invalid';
 import type { Report } from '../../base/diagnostics/problem';
 import { quote } from '../../base/diagnostics/wording';
+import { attempt, Invalid } from '../../base/errors';
 import type { SourceFile } from '../../base/file';
 import { absolute, parseZoneFileName, ROOT, withoutFinalDot, type Name } from '../../dns/name';
 import type { Zone } from '../../pipeline/model/zone';

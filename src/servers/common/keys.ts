@@ -1,7 +1,7 @@
 // How NSD or Knot comes by the keys that it needs.
-import { Invalid } from '../../base/diagnostics/invalid';
 import type { Report } from '../../base/diagnostics/problem';
 import { quote } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
 import type { Secret } from '../../pipeline/read/server/key-file';
 import type { Declaration } from '../../pipeline/read/server/settings';
 import {

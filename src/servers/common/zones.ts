@@ -1,6 +1,6 @@
 // What NSD and Knot are told of each zone, before it is put in the words of either.
 import { quote } from '../../base/diagnostics/wording';
-import { EnvironmentError } from '../../base/environment-error';
+import { EnvironmentError } from '../../base/errors';
 import { ROOT, withoutFinalDot } from '../../dns/name';
 import type { Namespace } from '../../pipeline/model/namespace';
 import type { Peer } from '../../pipeline/model/transfer';

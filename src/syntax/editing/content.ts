@@ -1,6 +1,5 @@
 // Files as the caller hands them over, and as they go back.
-import { decode, toByteString } from '../../base/encoding';
-import { SourceFile } from '../../base/file';
+import { decode, toByteString, SourceFile } from '../../base/file';
 
 export type Content = string | Uint8Array;
 export type Encoder = (text: string) => Uint8Array;

@@ -1,5 +1,5 @@
 // What the library throws in place of `Invalid`.
-import { Invalid } from '../../base/diagnostics/invalid';
+import { Invalid } from '../../base/errors';
 import { describePlace, type Place } from '../../base/file';
 
 /** A mistake in a zone file or a named.conf. Lines and columns count from 1. */

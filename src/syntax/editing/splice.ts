@@ -1,6 +1,6 @@
 // Edits as changes to stretches of a text, which leave all the rest alone.
-import { Invalid } from '../../base/diagnostics/invalid';
 import { quote } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
 import { SourceFile } from '../../base/file';
 
 export interface Splice {

@@ -1,6 +1,6 @@
 // Address match lists, and the ACLs and keys that statements name.
-import { Invalid } from '../../base/diagnostics/invalid';
 import { quote } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
 import type { Place } from '../../base/file';
 import { addressValue, formatAddress, networkStart, parseNetwork, type Network } from '../../dns/address';
 import type { Shape } from './cursor';

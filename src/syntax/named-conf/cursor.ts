@@ -1,5 +1,5 @@
-import { attempt, Invalid, type Parser } from '../../base/diagnostics/invalid';
 import { closest, quote, series } from '../../base/diagnostics/wording';
+import { attempt, Invalid, type Parser } from '../../base/errors';
 import type { ConfPart, ConfStatement } from './syntax';
 
 /** Reads a value of one form from a cursor, and throws `Invalid`, with a place, if it has another. */

@@ -1,6 +1,6 @@
 // Users' text as a part of one statement. It is parsed, and printed anew, so it cannot reach beyond that.
-import { attempt, Invalid } from '../../base/diagnostics/invalid';
 import { quote } from '../../base/diagnostics/wording';
+import { attempt, Invalid } from '../../base/errors';
 import { SourceFile, type Place } from '../../base/file';
 import { parseConf, type ConfPart, type ConfStatement, type ConfWord } from './syntax';
 import { fitsConfString } from './text';

@@ -1,5 +1,5 @@
 // A missing ";" is no mistake of syntax: it makes the next statement a part of this one, where it is lost.
-import { Invalid } from '../../base/diagnostics/invalid';
+import { Invalid } from '../../base/errors';
 import { keywordsAt } from './server-options';
 import { keywordOf, type ConfStatement } from './syntax';
 

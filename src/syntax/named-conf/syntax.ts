@@ -1,5 +1,5 @@
 // The syntax of named.conf, which is the same for every statement: words, strings and blocks up to a ";".
-import { Invalid } from '../../base/diagnostics/invalid';
+import { Invalid } from '../../base/errors';
 import type { Place, SourceFile } from '../../base/file';
 import { LIMITS } from '../../base/limits';
 import { firstLookalike } from '../../base/lookalikes';

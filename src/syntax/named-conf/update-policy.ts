@@ -1,5 +1,5 @@
-import { Invalid } from '../../base/diagnostics/invalid';
 import { quote } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
 import { MAX_UINT16, parseInteger } from '../../dns/integer';
 import { absolute, isWildcard, parseZoneFileName, ROOT, type Name } from '../../dns/name';
 import { typeNamed } from '../../dns/types/table';

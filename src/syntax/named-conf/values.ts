@@ -1,6 +1,6 @@
 // The forms that the values of options take.
-import { Invalid } from '../../base/diagnostics/invalid';
 import { quote } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
 import { DNS_PORT, familyOf, parseAddress, type Family } from '../../dns/address';
 import { parseDuration } from '../../dns/duration';
 import { MAX_UINT16, MAX_UINT32 } from '../../dns/integer';

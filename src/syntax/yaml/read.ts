@@ -3,7 +3,7 @@ import type { Problem, Report } from '../../base/diagnostics/problem';
 import { closest, quote } from '../../base/diagnostics/wording';
 import type { Place, SourceFile } from '../../base/file';
 import { LIMITS } from '../../base/limits';
-import { NO_PROGRESS, type Progress } from '../../base/progress';
+import { NO_PROGRESS, type Progress } from '../../base/source';
 import { addPair, itemsOf, tooDeep, type Mapping, type Node, type Pair } from '../tree';
 import { explainYamlErrors, secondDocument } from './errors';
 

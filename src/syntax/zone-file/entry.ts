@@ -1,5 +1,5 @@
-import { Invalid } from '../../base/diagnostics/invalid';
 import { closest, quote } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
 import type { Place } from '../../base/file';
 import { classNamed, INTERNET, typeInClass } from '../../dns/classes';
 import { TYPE_NAMES, typeNamed, type RecordType } from '../../dns/types/table';

@@ -1,6 +1,6 @@
 // The range and the templates of BIND's $GENERATE.
-import { Invalid } from '../../base/diagnostics/invalid';
 import { quote } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
 
 export interface Range {
   readonly start: number;

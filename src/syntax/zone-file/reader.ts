@@ -1,7 +1,7 @@
 // Zone files (RFC 1035, section 5) as BIND 9.18 reads them.
-import { Invalid } from '../../base/diagnostics/invalid';
 import type { Report } from '../../base/diagnostics/problem';
 import { quote } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
 import type { Place, SourceFile } from '../../base/file';
 import { LIMITS } from '../../base/limits';
 import { INTERNET } from '../../dns/classes';

@@ -1,4 +1,4 @@
-import { Invalid } from '../../base/diagnostics/invalid';
+import { Invalid } from '../../base/errors';
 import type { Place, SourceFile } from '../../base/file';
 import type { Word } from '../../dns/types/word';
 import { endlessComment } from '../line-endings';

@@ -1,5 +1,5 @@
-import { Invalid } from '../../base/diagnostics/invalid';
 import { quote } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
 import type { Place } from '../../base/file';
 import {
   absolute,

@@ -1,4 +1,4 @@
-import { Invalid } from '../../base/diagnostics/invalid';
+import { Invalid } from '../../base/errors';
 import { SourceFile } from '../../base/file';
 import { startsWithCurlyQuote } from '../../base/lookalikes';
 import type { RecordData } from '../../dns/record-data';

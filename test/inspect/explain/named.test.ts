@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
-import { memorySource } from '../../../src/base/memory';
+import { memorySource } from '../../../src/base/source';
 import { build } from '../../../src/index';
 import { explainName } from '../../../src/inspect/explain/name';
 import { compile } from '../../../src/pipeline/compile';

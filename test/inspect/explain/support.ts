@@ -1,4 +1,4 @@
-import { memorySource } from '../../../src/base/memory';
+import { memorySource } from '../../../src/base/source';
 import { explain, readQuestion } from '../../../src/cli/explain/explain';
 import { explanationJson } from '../../../src/cli/explain/print/json';
 import { explanationsText } from '../../../src/cli/explain/print/views';

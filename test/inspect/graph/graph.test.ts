@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { memorySource } from '../../../src/base/memory';
+import { memorySource } from '../../../src/base/source';
 import { graph } from '../../../src/cli/graph/graph';
 import { graphDot, graphMermaid, graphTree } from '../../../src/cli/graph/print';
 import { describeWith } from '../../support/bind';

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { SourceFile } from '../../../src/base/file';
-import { memorySource } from '../../../src/base/memory';
+import { memorySource } from '../../../src/base/source';
 import { build } from '../../../src/index';
 import { compile } from '../../../src/pipeline/compile';
 import { recordKey } from '../../../src/pipeline/model/record';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
-import schema from '../../schema/nozone.schema.json';
+import schema from '../../../schema/nozone.schema.json';
 import { nozone, repositoryRoot } from '../../support/cli';
 import { startLanguageServer } from '../../support/language-server';
 import { readFiles, scratch } from '../../support/scratch';

@@ -5,7 +5,7 @@ import Ajv from 'ajv';
 import { parse } from 'yaml';
 import { RULES } from '../../../src/base/diagnostics/rules';
 import { TYPE_NAMES, typeNamed } from '../../../src/dns/types/table';
-import schema from '../../schema/nozone.schema.json';
+import schema from '../../../schema/nozone.schema.json';
 import { nozone, repositoryRoot } from '../../support/cli';
 import { buildText, site } from '../../support/project';
 

@@ -1,9 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
-import { attempt, Invalid } from '../../../src/base/diagnostics/invalid';
-import { decode } from '../../../src/base/encoding';
-import { SourceFile } from '../../../src/base/file';
+import { attempt, Invalid } from '../../../src/base/errors';
+import { decode, SourceFile } from '../../../src/base/file';
 import { parseZoneFileName } from '../../../src/dns/name';
 import { dataText } from '../../../src/dns/record-data';
 import { typeNamed } from '../../../src/dns/types/table';

@@ -1,8 +1,7 @@
 import { join } from 'node:path';
 import { describe, expect, test } from '@jest/globals';
 import type { Problem } from '../../../src/base/diagnostics/problem';
-import { decode } from '../../../src/base/encoding';
-import { describePlace, SourceFile, type Place } from '../../../src/base/file';
+import { decode, describePlace, SourceFile, type Place } from '../../../src/base/file';
 import { dataText } from '../../../src/dns/record-data';
 import { readZoneFile, type FileRecord } from '../../../src/syntax/zone-file/reader';
 import { compileZoneFile, describeWithBind, type BindRecord } from '../../support/bind';

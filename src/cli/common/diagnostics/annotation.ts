@@ -1,6 +1,6 @@
 // What the formats for code hosts have in common.
 import { relative, resolve, sep } from 'node:path';
-import type { Diagnostic } from '../../../base/diagnostics/diagnostic';
+import type { Diagnostic } from '../../../base/diagnostics/problem';
 import { isWithin } from '../../../host/checkout';
 import { reachOf } from './text';
 

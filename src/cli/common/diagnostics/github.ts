@@ -1,5 +1,5 @@
 // Workflow commands, which GitHub Actions shows as annotations.
-import type { Diagnostic } from '../../../base/diagnostics/diagnostic';
+import type { Diagnostic } from '../../../base/diagnostics/problem';
 import { printable } from '../terminal';
 import { advice, pathInCheckout, type Checkout } from './annotation';
 

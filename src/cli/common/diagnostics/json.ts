@@ -1,4 +1,4 @@
-import type { Diagnostic, Location } from '../../../base/diagnostics/diagnostic';
+import type { Diagnostic, Location } from '../../../base/diagnostics/problem';
 
 export function jsonText(value: unknown): string {
   return `${JSON.stringify(value, undefined, 2)}\n`;

@@ -1,7 +1,7 @@
 // SARIF 2.1.0, which code scanning services and editors read.
 import { isAbsolute } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { Diagnostic, Location } from '../../../base/diagnostics/diagnostic';
+import type { Diagnostic, Location } from '../../../base/diagnostics/problem';
 import { printable } from '../terminal';
 import { advice, pathInCheckout, type Checkout } from './annotation';
 import { jsonText } from './json';

@@ -1,5 +1,5 @@
 import { MOST_SHOWN } from '../../../base/diagnostics/collector';
-import type { Diagnostic, Location } from '../../../base/diagnostics/diagnostic';
+import type { Diagnostic, Location } from '../../../base/diagnostics/problem';
 import { count, series } from '../../../base/diagnostics/wording';
 import { printable, printableInPlace, type Paint, type Style } from '../terminal';
 

@@ -1,4 +1,4 @@
-import { Invalid } from '../../../base/diagnostics/invalid';
+import { Invalid } from '../../../base/errors';
 import type { Place } from '../../../base/file';
 import { parseDkim } from '../../../dns/mail/dkim';
 import { absolute } from '../../../dns/name';

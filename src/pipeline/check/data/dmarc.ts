@@ -1,4 +1,4 @@
-import { attempt, Invalid } from '../../../base/diagnostics/invalid';
+import { attempt, Invalid } from '../../../base/errors';
 import { isDmarc, parseDmarc, reportDomains } from '../../../dns/mail/dmarc';
 import {
   absolute,

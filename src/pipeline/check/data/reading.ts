@@ -1,6 +1,6 @@
 // What the rules for text share.
-import { attempt, type Invalid, type Parser } from '../../../base/diagnostics/invalid';
 import type { Note } from '../../../base/diagnostics/problem';
+import { attempt, type Invalid, type Parser } from '../../../base/errors';
 import { absolute, type Name } from '../../../dns/name';
 import { dataText, type RecordData } from '../../../dns/record-data';
 import { textOf } from '../../../dns/text-data';

@@ -1,6 +1,6 @@
 // Follows include and redirect as far as the project knows them.
-import { attempt, Invalid } from '../../../base/diagnostics/invalid';
 import type { Problem } from '../../../base/diagnostics/problem';
+import { attempt, Invalid } from '../../../base/errors';
 import { parseSpf, type SpfTerm } from '../../../dns/mail/spf';
 import { withoutFinalDot, type Name } from '../../../dns/name';
 import type { RecordData } from '../../../dns/record-data';

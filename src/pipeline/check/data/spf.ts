@@ -1,5 +1,5 @@
-import { Invalid } from '../../../base/diagnostics/invalid';
 import { quote } from '../../../base/diagnostics/wording';
+import { Invalid } from '../../../base/errors';
 import type { SpfTerm } from '../../../dns/mail/spf';
 import { absolute, APEX } from '../../../dns/name';
 import { isSpf, textOf } from '../../../dns/text-data';

@@ -1,6 +1,6 @@
 // `spf`, `dkim` and `dmarc`. Each parser gives the text that its part has in the record.
-import { Invalid, type Parser } from '../../../base/diagnostics/invalid';
 import { quote } from '../../../base/diagnostics/wording';
+import { Invalid, type Parser } from '../../../base/errors';
 import { parseNetwork, type Family } from '../../../dns/address';
 import { parseInteger } from '../../../dns/integer';
 import { withoutFinalDot, type Name } from '../../../dns/name';

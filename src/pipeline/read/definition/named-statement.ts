@@ -1,6 +1,6 @@
 // Turns what `named` holds into statements of named.conf, whose places are those in the project.
-import { attempt, Invalid } from '../../../base/diagnostics/invalid';
 import type { Report } from '../../../base/diagnostics/problem';
+import { attempt, Invalid } from '../../../base/errors';
 import type { Place } from '../../../base/file';
 import { sortedBy } from '../../../base/order';
 import { quotedValue, takesList, withQuotes } from '../../../syntax/named-conf/options';

@@ -1,7 +1,7 @@
 // Parsers for the kinds of value that several sections have.
-import { Invalid, type Parser } from '../../../base/diagnostics/invalid';
 import { closest, quote, series } from '../../../base/diagnostics/wording';
-import { toByteString } from '../../../base/encoding';
+import { Invalid, type Parser } from '../../../base/errors';
+import { toByteString } from '../../../base/file';
 import type { RecordData } from '../../../dns/record-data';
 import { textData } from '../../../dns/text-data';
 

@@ -1,5 +1,5 @@
-import { attempt, Invalid, type Parser } from '../../../base/diagnostics/invalid';
 import type { Problem, Report } from '../../../base/diagnostics/problem';
+import { attempt, Invalid, type Parser } from '../../../base/errors';
 import type { Place } from '../../../base/file';
 import {
   itemsOf,

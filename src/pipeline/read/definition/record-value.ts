@@ -1,7 +1,7 @@
 // One record under `records`: zone-file text, literal text, `{raw}`, or a mapping of its fields.
-import { attempt, Invalid, type Parser } from '../../../base/diagnostics/invalid';
 import { closest, quote, series } from '../../../base/diagnostics/wording';
-import { toByteString } from '../../../base/encoding';
+import { attempt, Invalid, type Parser } from '../../../base/errors';
+import { toByteString } from '../../../base/file';
 import { quoteBytes } from '../../../dns/escapes';
 import type { RecordData } from '../../../dns/record-data';
 import { parseName } from '../../../dns/typed-name';

@@ -1,6 +1,6 @@
 // `records`: owner, then type, then a set in its short or its long form.
-import { Invalid } from '../../../base/diagnostics/invalid';
 import { closest, quote } from '../../../base/diagnostics/wording';
+import { Invalid } from '../../../base/errors';
 import { parseTtl } from '../../../dns/duration';
 import type { RecordData } from '../../../dns/record-data';
 import { TYPE_NAMES, typeNamed, type RecordType } from '../../../dns/types/table';

@@ -1,6 +1,6 @@
 // `reverse`, and a machine's `ptr`.
-import { Invalid } from '../../../base/diagnostics/invalid';
 import { quote } from '../../../base/diagnostics/wording';
+import { Invalid } from '../../../base/errors';
 import {
   addressValue,
   formatAddress,

@@ -1,6 +1,6 @@
-import { Invalid } from '../../../base/diagnostics/invalid';
 import { isRuleName, RULES, type Level, type RuleName } from '../../../base/diagnostics/rules';
 import { closest, quote } from '../../../base/diagnostics/wording';
+import { Invalid } from '../../../base/errors';
 import type { Node } from '../../../syntax/tree';
 import type { Table, Value } from './entry';
 import { oneOf } from './parsers';

@@ -1,6 +1,6 @@
 // `dns` and `mail`: each is a mapping that adds to what was inherited, or a list that replaces it.
-import { Invalid } from '../../../base/diagnostics/invalid';
 import { quote } from '../../../base/diagnostics/wording';
+import { Invalid } from '../../../base/errors';
 import { MAX_UINT16, parseInteger } from '../../../dns/integer';
 import { ROOT, type Name } from '../../../dns/name';
 import { parseName } from '../../../dns/typed-name';

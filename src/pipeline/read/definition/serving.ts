@@ -1,6 +1,6 @@
 // A zone's `transfer`, `dnssec` and `view`.
-import { Invalid } from '../../../base/diagnostics/invalid';
 import { quote } from '../../../base/diagnostics/wording';
+import { Invalid } from '../../../base/errors';
 import { parseAddress } from '../../../dns/address';
 import { MAX_UINT16, parseInteger } from '../../../dns/integer';
 import { requiredItemsOf, type Node } from '../../../syntax/tree';

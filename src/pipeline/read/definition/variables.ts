@@ -1,6 +1,6 @@
 // The syntax of `${name}`. inherit/variables.ts fills the names in, once a domain is known.
-import { Invalid } from '../../../base/diagnostics/invalid';
 import { quote } from '../../../base/diagnostics/wording';
+import { Invalid } from '../../../base/errors';
 import type { Place } from '../../../base/file';
 import type { Scalar } from '../../../syntax/tree';
 

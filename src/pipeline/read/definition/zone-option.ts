@@ -1,6 +1,6 @@
-import { attempt, Invalid } from '../../../base/diagnostics/invalid';
 import type { Problem } from '../../../base/diagnostics/problem';
 import { closest, quote } from '../../../base/diagnostics/wording';
+import { attempt, Invalid } from '../../../base/errors';
 import { Cursor } from '../../../syntax/named-conf/cursor';
 import { keywordOf, type ConfStatement } from '../../../syntax/named-conf/syntax';
 import { SOURCE_OPTIONS, ZONE_OPTIONS } from '../../../syntax/named-conf/zone-options';

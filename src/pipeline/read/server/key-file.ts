@@ -1,5 +1,5 @@
 // Reads a file of TSIG keys, in the syntax of BIND, NSD or Knot.
-import { attempt, Invalid } from '../../../base/diagnostics/invalid';
+import { attempt, Invalid } from '../../../base/errors';
 import type { SourceFile } from '../../../base/file';
 import { optionNamed } from '../../../syntax/named-conf/outer-options';
 import { bodyOf, keywordOf, parseConf, wordOf } from '../../../syntax/named-conf/syntax';

@@ -1,7 +1,7 @@
 import { dirname, resolve } from 'node:path';
-import { Invalid } from '../../../base/diagnostics/invalid';
 import type { Report } from '../../../base/diagnostics/problem';
 import { quote } from '../../../base/diagnostics/wording';
+import { Invalid } from '../../../base/errors';
 import { sortedBy } from '../../../base/order';
 import { BUILT_IN_ACLS } from '../../../syntax/named-conf/address-match';
 import { keywordOf, type ConfStatement } from '../../../syntax/named-conf/syntax';

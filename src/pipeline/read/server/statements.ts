@@ -1,7 +1,7 @@
 // What may stand in the top-level `named` and in a view. Each check says whether the statement passed.
-import { attempt, Invalid } from '../../../base/diagnostics/invalid';
 import type { Report } from '../../../base/diagnostics/problem';
 import { closest, quote } from '../../../base/diagnostics/wording';
+import { attempt, Invalid } from '../../../base/errors';
 import { addressMatchList } from '../../../syntax/named-conf/address-match';
 import { Cursor, type Shape } from '../../../syntax/named-conf/cursor';
 import { ADDRESS_MATCH_LISTS } from '../../../syntax/named-conf/options';

@@ -1,5 +1,5 @@
 // Whom a list of addresses admits, and so which view a request gets, as far as the project tells.
-import { attempt, Invalid } from '../../../base/diagnostics/invalid';
+import { attempt, Invalid } from '../../../base/errors';
 import { inNetwork } from '../../../dns/address';
 import { parseConfNetwork } from '../../../syntax/named-conf/address-match';
 import { optionNamed } from '../../../syntax/named-conf/outer-options';

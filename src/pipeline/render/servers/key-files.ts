@@ -1,10 +1,8 @@
 // Whether a server can use the file of a key. No message may quote from one, or point into it.
-import { Invalid } from '../../../base/diagnostics/invalid';
 import type { Report } from '../../../base/diagnostics/problem';
 import { quote, series } from '../../../base/diagnostics/wording';
-import { EnvironmentError } from '../../../base/environment-error';
-import { openFile } from '../../../base/open';
-import type { Source } from '../../../base/source';
+import { Invalid, EnvironmentError } from '../../../base/errors';
+import { openFile, type Source } from '../../../base/source';
 import type { Target } from '../../read/project';
 import { parseKeyFile, type KeyFile, type Secret } from '../../read/server/key-file';
 import { canonicalName, type Declaration } from '../../read/server/settings';

@@ -1,4 +1,4 @@
-import { Invalid } from '../../../base/diagnostics/invalid';
+import { Invalid } from '../../../base/errors';
 import type { SourceFile } from '../../../base/file';
 import { spliced, type Splice } from '../../editing/splice';
 import { descendants, readStatements, type Include, type Node, type Statement } from './statements';

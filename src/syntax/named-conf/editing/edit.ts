@@ -1,5 +1,5 @@
 // The splices that add, replace and remove statements, in the layout of the text round them.
-import { Invalid } from '../../../base/diagnostics/invalid';
+import { Invalid } from '../../../base/errors';
 import { endOfMatch, insertion, lineEndingOf, linesAt, type Splice } from '../../editing/splice';
 import { INDENT, printStatement } from '../print';
 import type { ConfStatement } from '../syntax';

@@ -1,5 +1,5 @@
-import { Invalid } from '../../../base/diagnostics/invalid';
 import { quote } from '../../../base/diagnostics/wording';
+import { Invalid } from '../../../base/errors';
 import { encoderOf, fileOf, remembering, type Content, type Encoder } from '../../editing/content';
 import { parsing, requested } from '../../editing/errors';
 import { commentText, type Splice } from '../../editing/splice';

@@ -1,6 +1,6 @@
 // Statements that the caller gives as data. Each value becomes one word, so none can reach beyond it.
-import { Invalid } from '../../../base/diagnostics/invalid';
 import { quote } from '../../../base/diagnostics/wording';
+import { Invalid } from '../../../base/errors';
 import { SourceFile } from '../../../base/file';
 import { literalString } from '../phrase';
 import type { ConfPart, ConfStatement } from '../syntax';

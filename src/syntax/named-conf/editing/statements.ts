@@ -1,7 +1,7 @@
 // The statements of a named.conf as a tree, with included files in their places.
 import { posix } from 'node:path';
-import { Invalid } from '../../../base/diagnostics/invalid';
 import { quote } from '../../../base/diagnostics/wording';
+import { Invalid } from '../../../base/errors';
 import type { SourceFile } from '../../../base/file';
 import { LIMITS } from '../../../base/limits';
 import { missingSemicolon } from '../semicolons';

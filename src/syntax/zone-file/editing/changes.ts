@@ -1,5 +1,5 @@
 // Decides where new records go, and which TTL they get.
-import { Invalid } from '../../../base/diagnostics/invalid';
+import { Invalid } from '../../../base/errors';
 import type { SourceFile } from '../../../base/file';
 import type { Name } from '../../../dns/name';
 import { dataText } from '../../../dns/record-data';

@@ -1,6 +1,6 @@
-import { Invalid } from '../../../base/diagnostics/invalid';
 import type { Problem } from '../../../base/diagnostics/problem';
 import { quote } from '../../../base/diagnostics/wording';
+import { Invalid } from '../../../base/errors';
 import type { SourceFile } from '../../../base/file';
 import { classNamed } from '../../../dns/classes';
 import { parseTtl } from '../../../dns/duration';

@@ -1,6 +1,6 @@
 // Turns changes of records into splices, and sees to it that every other record keeps its meaning.
-import { Invalid } from '../../../base/diagnostics/invalid';
 import { quote } from '../../../base/diagnostics/wording';
+import { Invalid } from '../../../base/errors';
 import type { SourceFile } from '../../../base/file';
 import { relative, ROOT, type Name } from '../../../dns/name';
 import { dataText, mapNames, type RecordData } from '../../../dns/record-data';

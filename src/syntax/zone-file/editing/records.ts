@@ -1,7 +1,7 @@
 // Records as the caller sees them, names them and gives them.
-import { Invalid } from '../../../base/diagnostics/invalid';
 import { quote } from '../../../base/diagnostics/wording';
-import { toByteString } from '../../../base/encoding';
+import { Invalid } from '../../../base/errors';
+import { toByteString } from '../../../base/file';
 import { typeInClass } from '../../../dns/classes';
 import { parseTtl } from '../../../dns/duration';
 import { absolute, isWithin, labelsOf, parseZoneFileName, ROOT, type Name } from '../../../dns/name';

@@ -1,4 +1,4 @@
-import { Invalid } from '../../../base/diagnostics/invalid';
+import { Invalid } from '../../../base/errors';
 import type { SourceFile } from '../../../base/file';
 import { MAX_UINT32, parseInteger } from '../../../dns/integer';
 import { dateSerial, isSerialAbove, nextSerial, SOA_SERIAL_FIELD } from '../../../dns/serial';

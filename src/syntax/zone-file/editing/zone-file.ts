@@ -1,4 +1,4 @@
-import { Invalid } from '../../../base/diagnostics/invalid';
+import { Invalid } from '../../../base/errors';
 import { encoderOf, fileOf, type Encoder } from '../../editing/content';
 import { requested } from '../../editing/errors';
 import { planAddition, planReplacement } from './changes';

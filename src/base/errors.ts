@@ -1,4 +1,17 @@
-import type { Place } from '../file';
+import type { Place } from './file';
+
+/** Wrong usage or a failure of the machine, as opposed to a problem in the user's files. */
+export class EnvironmentError extends Error {
+  constructor(
+    message: string,
+    readonly hint?: string,
+  ) {
+    super(message);
+  }
+}
+
+/** A file that is too large to read. That is a problem in the input, though it has no place to point at. */
+export class TooLarge extends EnvironmentError {}
 
 /** What a parser throws for text that it cannot read. Whoever knows the place reports it. */
 export class Invalid extends Error {

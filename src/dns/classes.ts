@@ -2,7 +2,7 @@ import { quote } from '../base/diagnostics/wording';
 import { Invalid } from '../base/errors';
 import { MAX_UINT16 } from './integer';
 import { numeric, otherName } from './types/basic-kinds';
-import type { Field } from './types/kind';
+import type { Field } from './types/builder';
 import type { RecordType } from './types/table';
 
 export const INTERNET = 'IN';

@@ -4,9 +4,8 @@ import { describe, expect, test } from '@jest/globals';
 import { attempt, Invalid } from '../../src/base/errors';
 import { parseIpv4 } from '../../src/dns/address';
 import { absolute, parseZoneFileName, wireLength } from '../../src/dns/name';
-import { dataText, mapNames, namesIn, type RecordData } from '../../src/dns/record-data';
-import { textData } from '../../src/dns/text-data';
-import { MAX_DATA_BYTES, recordData } from '../../src/dns/types/parse';
+import { rdataText, mapNames, namesIn, type Rdata, txtRdata } from '../../src/dns/rdata';
+import { MAX_RDATA_BYTES, makeRdata } from '../../src/dns/types/parse';
 import { TYPE_NAMES, typeNamed, type RecordType } from '../../src/dns/types/table';
 import { parseDataText } from '../../src/syntax/zone-file/words';
 import { compileZone, describeWithBind, runBind } from '../support/bind';
@@ -41,14 +40,14 @@ function known(name: string): RecordType {
   return type;
 }
 
-function parse(type: string, text: string): RecordData {
+function parse(type: string, text: string): Rdata {
   return parseDataText(known(type), text, parseZoneFileName);
 }
 
 function refusal(type: string, text: string): Invalid {
   const outcome = attempt(() => parse(type, text), undefined);
   if (outcome instanceof Invalid) return outcome;
-  throw new Error(`accepted as ${dataText(outcome)}`);
+  throw new Error(`accepted as ${rdataText(outcome)}`);
 }
 
 /** A label that suits every type, NSEC3 included. */
@@ -118,9 +117,9 @@ describe('the table of types', () => {
 describe('record data', () => {
   test.each(VALID)('$type $text has one spelling', ({ type, text, outcome }) => {
     const data = parse(type, text);
-    expect(dataText(data)).toBe(outcome);
+    expect(rdataText(data)).toBe(outcome);
     expect(parse(type, outcome)).toEqual(data);
-    expect(recordData(type, data.fields)).toEqual(data);
+    expect(makeRdata(type, data.fields)).toEqual(data);
   });
 
   test.each([...REFUSED, ...ALTERED])('$type $text is refused', ({ type, text, outcome }) => {
@@ -147,16 +146,16 @@ describe('record data', () => {
   });
 
   test('TXT is spelt as literal text is', () => {
-    const data = textData(String.fromCharCode(...Array(256).keys()));
-    expect(parse('TXT', dataText(data))).toEqual(data);
+    const data = txtRdata(String.fromCharCode(...Array(256).keys()));
+    expect(parse('TXT', rdataText(data))).toEqual(data);
   });
 
   test('WKS knows common services by name', () => {
-    expect(dataText(parse('WKS', '192.0.2.1 tcp smtp FTP'))).toBe('192.0.2.1 6 21 25');
+    expect(rdataText(parse('WKS', '192.0.2.1 tcp smtp FTP'))).toBe('192.0.2.1 6 21 25');
   });
 
   test('recordData passes on the refusal of an address as it is', () => {
-    expect(attempt(() => recordData('A', ['::1']), undefined)).toEqual(attempt(parseIpv4, '::1'));
+    expect(attempt(() => makeRdata('A', ['::1']), undefined)).toEqual(attempt(parseIpv4, '::1'));
   });
 });
 
@@ -172,7 +171,7 @@ describeWithBind('BIND', () => {
     const bytes = bytesByBind(type, text);
     expect(parse(type, `\\# ${bytes.length} ${bytes.toString('hex')}`)).toEqual(data);
     expect(parse(type, compiled(type, text))).toEqual(data);
-    expect(compiled(type, dataText(data)).toLowerCase()).toBe(compiled(type, text).toLowerCase());
+    expect(compiled(type, rdataText(data)).toLowerCase()).toBe(compiled(type, text).toLowerCase());
     expect(namesIn(data).reduce((sum, name) => sum + wireLength(name), data.bytes)).toBe(bytes.length);
   });
 
@@ -186,8 +185,8 @@ describeWithBind('BIND', () => {
 
   test('has the same limit on the size of a record', () => {
     const sized = (bytes: number) => `\\# ${bytes} ${'00'.repeat(bytes)}`;
-    expect(parse('NULL', compiled('NULL', sized(MAX_DATA_BYTES))).bytes).toBe(MAX_DATA_BYTES);
-    expect(() => compiled('NULL', sized(MAX_DATA_BYTES + 1))).toThrow('BIND refuses');
-    expect(refusal('NULL', sized(MAX_DATA_BYTES + 1)).message).toContain('65511 bytes');
+    expect(parse('NULL', compiled('NULL', sized(MAX_RDATA_BYTES))).bytes).toBe(MAX_RDATA_BYTES);
+    expect(() => compiled('NULL', sized(MAX_RDATA_BYTES + 1))).toThrow('BIND refuses');
+    expect(refusal('NULL', sized(MAX_RDATA_BYTES + 1)).message).toContain('65511 bytes');
   });
 });

@@ -2,7 +2,7 @@
 import { expect } from '@jest/globals';
 import { SourceFile } from '../../src/base/file';
 import { relative } from '../../src/dns/name';
-import { dataText, mapNames } from '../../src/dns/record-data';
+import { rdataText, mapNames } from '../../src/dns/rdata';
 import { build, type BuildOptions, type BuildResult } from '../../src/index';
 import { readZoneFile } from '../../src/syntax/zone-file/reader';
 
@@ -43,7 +43,7 @@ export function recordsOf({ files, diagnostics }: BuildResult, domain = 'example
     throw new Error(message);
   };
   return [...readZoneFile(file, { origin, report })].map(({ owner, ttl, type, data }) => {
-    const text = dataText(mapNames(data, (name) => relative(name, origin)));
+    const text = rdataText(mapNames(data, (name) => relative(name, origin)));
     return `${relative(owner, origin)} ${ttl === 3600 ? '' : `${ttl} `}${type} ${text}`;
   });
 }

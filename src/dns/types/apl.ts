@@ -3,7 +3,7 @@ import { quote } from '../../base/diagnostics/wording';
 import { Invalid } from '../../base/errors';
 import { ADDRESS_BITS, parseIpv4, parseIpv6, type Family } from '../address';
 import { parseInteger } from '../integer';
-import { optional } from './kind';
+import { optional } from './builder';
 import { ADDRESS_BYTES, addressBytes, malformed, Wire } from './wire';
 
 const FAMILIES: Readonly<Record<number, Family>> = { 1: 4, 2: 6 };

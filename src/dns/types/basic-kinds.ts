@@ -5,11 +5,11 @@ import { parseIpv4, parseIpv6 } from '../address';
 import { parseDuration } from '../duration';
 import { quoteBytes, unescapeBytes } from '../escapes';
 import { MAX_UINT8, parseInteger } from '../integer';
-import type { NameRole } from '../record-data';
-import { repeated, type Kind } from './kind';
+import type { NameRole } from '../rdata';
+import { repeated, type FieldKind } from './builder';
 
 /** A number of `size` bytes, however `parse` lets it be spelt. */
-export function numeric(size: number, parse: (text: string) => number): Kind {
+export function numeric(size: number, parse: (text: string) => number): FieldKind {
   return {
     read: (draft) => {
       draft.add(String(parse(draft.bare())), size);
@@ -18,7 +18,7 @@ export function numeric(size: number, parse: (text: string) => number): Kind {
   };
 }
 
-export function uint(size: number, most = 256 ** size - 1): Kind {
+export function uint(size: number, most = 256 ** size - 1): FieldKind {
   return numeric(size, (text) => parseInteger(text, most));
 }
 
@@ -40,11 +40,11 @@ export function parseMnemonic(text: string, mnemonics: Mnemonics, most: number):
 }
 
 /** A number that has names too. It is printed as a number, which every server reads. */
-export function mnemonic(size: number, mnemonics: Mnemonics): Kind {
+export function mnemonic(size: number, mnemonics: Mnemonics): FieldKind {
   return numeric(size, (text) => parseMnemonic(text, mnemonics, 256 ** size - 1));
 }
 
-function name(role: NameRole): Kind {
+function name(role: NameRole): FieldKind {
   return {
     read: (draft) => {
       draft.addName(draft.bare(), role);
@@ -58,14 +58,14 @@ export const mailbox = name('mailbox');
 export const target = name('target');
 export const otherName = name('other');
 
-export const ipv4: Kind = {
+export const ipv4: FieldKind = {
   read: (draft) => {
     draft.add(parseIpv4(draft.bare()), 4);
   },
   decode: (wire) => [wire.address(4)],
 };
 
-export const ipv6: Kind = {
+export const ipv6: FieldKind = {
   read: (draft) => {
     draft.add(parseIpv6(draft.bare()), 16);
   },
@@ -73,7 +73,7 @@ export const ipv6: Kind = {
 };
 
 /** A character string of RFC 1035, whose bytes `check` may refuse. */
-export function checkedString(check?: (bytes: string) => void): Kind {
+export function checkedString(check?: (bytes: string) => void): FieldKind {
   return {
     literal: true,
     read(draft) {
@@ -95,7 +95,7 @@ export const string = checkedString();
 export const strings = repeated(string);
 
 /** A string that takes the rest of the data, and so has no limit of its own. */
-export const longString: Kind = {
+export const longString: FieldKind = {
   literal: true,
   read(draft) {
     const bytes = unescapeBytes(draft.word().text);
@@ -104,7 +104,7 @@ export const longString: Kind = {
   decode: (wire) => [quoteBytes(wire.rest())],
 };
 
-export const uri: Kind = {
+export const uri: FieldKind = {
   ...longString,
   read(draft) {
     longString.read(draft);
@@ -112,7 +112,7 @@ export const uri: Kind = {
   },
 };
 
-export const propertyTag: Kind = {
+export const propertyTag: FieldKind = {
   read(draft) {
     const tag = draft.bare();
     if (!/^[a-z\d]{1,255}$/i.test(tag)) {

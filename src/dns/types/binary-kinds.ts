@@ -1,7 +1,7 @@
 // Bytes written as hex or base64. Either may be split by spaces, and is printed in one run.
 import { count, quote } from '../../base/diagnostics/wording';
 import { Invalid } from '../../base/errors';
-import type { Kind } from './kind';
+import type { FieldKind } from './builder';
 import { toHex, type Wire } from './wire';
 
 /** Gives the digits in lower case. */
@@ -26,7 +26,7 @@ function restAs(wire: Wire, print: (bytes: string) => string): string[] {
   return wire.left > 0 ? [print(wire.rest())] : [];
 }
 
-export const base64: Kind = {
+export const base64: FieldKind = {
   read(draft) {
     const text = draft.run();
     draft.add(text, parseBase64(text).length);
@@ -35,7 +35,7 @@ export const base64: Kind = {
 };
 
 /** Hex whose size in bytes is fixed for some values of the field before it, and otherwise `least` or more. */
-export function digest(sizes: Readonly<Record<number, number>>, least = 1): Kind {
+export function digest(sizes: Readonly<Record<number, number>>, least = 1): FieldKind {
   return {
     read(draft) {
       const digestType = draft.numberAt(-1);
@@ -58,7 +58,7 @@ export function digest(sizes: Readonly<Record<number, number>>, least = 1): Kind
 export const hex = digest({});
 
 /** Base64, or `-` for no bytes. */
-export const base64OrDash: Kind = {
+export const base64OrDash: FieldKind = {
   read(draft) {
     if (draft.next?.text === '-') draft.add(draft.bare(), 0);
     else base64.read(draft);
@@ -67,7 +67,7 @@ export const base64OrDash: Kind = {
 };
 
 /** A fixed number of groups of hex digits, as in a MAC address. */
-export function hexGroups(groups: number, digits: number, separator: string): Kind {
+export function hexGroups(groups: number, digits: number, separator: string): FieldKind {
   const size = (groups * digits) / 2;
   const group = new RegExp(`^[\\da-f]{1,${digits}}$`, 'i');
   return {

@@ -5,7 +5,7 @@ import { MAX_UINT16, MAX_UINT32, MAX_UINT8, parseInteger } from '../integer';
 import { labelsOf } from '../name';
 import { mnemonic, numeric, otherName, parseMnemonic, type Mnemonics } from './basic-kinds';
 import { base64, parseHex, toBase64 } from './binary-kinds';
-import type { Kind } from './kind';
+import type { FieldKind } from './builder';
 import { toHex, Wire } from './wire';
 
 const PRIVATE_ALGORITHM_BY_NAME = 253;
@@ -48,7 +48,7 @@ export const keyFlags = numeric(2, (text) => {
 });
 
 /** Follows the flags, the protocol and the algorithm. */
-export const publicKey: Kind = {
+export const publicKey: FieldKind = {
   read: base64.read,
   decode(wire) {
     const key = wire.rest();
@@ -59,7 +59,7 @@ export const publicKey: Kind = {
 };
 
 /** The key of a KEY record, whose flags can say that there is none. */
-export const flaggedKey: Kind = {
+export const flaggedKey: FieldKind = {
   optional: true,
   read(draft) {
     if ((draft.numberAt(0) & NO_KEY) !== NO_KEY) publicKey.read(draft);
@@ -80,7 +80,7 @@ function parseTime(text: string): number {
   throw new Invalid(`${quote(text)} is not a time from 1970 to 2106`, 'write it in UTC, as YYYYMMDDHHMMSS');
 }
 
-export const calendarTime: Kind = {
+export const calendarTime: FieldKind = {
   read: (draft) => {
     draft.add(formatTime(parseTime(draft.bare())), 4);
   },
@@ -88,7 +88,7 @@ export const calendarTime: Kind = {
 };
 
 /** A calendar time, or seconds since 1970. */
-export const time: Kind = {
+export const time: FieldKind = {
   read(draft) {
     const text = draft.bare();
     draft.add(formatTime(text.length <= 10 ? parseInteger(text, MAX_UINT32) : parseTime(text)), 4);
@@ -97,7 +97,7 @@ export const time: Kind = {
 };
 
 /** The signer of an RRSIG, which lies at or above the name whose labels the third field counts. */
-export const signer: Kind = {
+export const signer: FieldKind = {
   read(draft) {
     otherName.read(draft);
     const labels = draft.numberAt(2);
@@ -116,7 +116,7 @@ const BASE32_HEX = 32;
 
 export const hashAlgorithm = mnemonic(1, { 'SHA-1': SHA1.code });
 
-export const salt: Kind = {
+export const salt: FieldKind = {
   read(draft) {
     const text = draft.bare();
     const digits = text === '-' ? '' : parseHex(text);
@@ -129,7 +129,7 @@ export const salt: Kind = {
 };
 
 /** The next owner of an NSEC3 record, in the base32 of RFC 4648 whose digits are 0 to v. */
-export const hashedName: Kind = {
+export const hashedName: FieldKind = {
   read(draft) {
     const text = draft.bare().toLowerCase();
     const size = Math.floor((text.length * 5) / 8);

@@ -3,13 +3,12 @@ import { count, quote } from '../../base/diagnostics/wording';
 import { Invalid } from '../../base/errors';
 import { MAX_UINT16, parseInteger } from '../integer';
 import { parseHex } from './binary-kinds';
-import type { Draft } from './draft';
-import type { Kind } from './kind';
+import type { RdataBuilder, FieldKind } from './builder';
 
 export const GENERIC_MARK = '\\#';
 export const GENERIC_FORM = `${GENERIC_MARK} LENGTH HEX`;
 
-function read(draft: Draft): void {
+function read(draft: RdataBuilder): void {
   const { text, quoted } = draft.word();
   if (text !== GENERIC_MARK || quoted) {
     throw new Invalid(
@@ -31,4 +30,4 @@ function read(draft: Draft): void {
 }
 
 /** The one field of a type that has no text form. */
-export const opaque: Kind = { read, decode: () => undefined };
+export const opaque: FieldKind = { read, decode: () => undefined };

@@ -4,7 +4,7 @@ import { Invalid } from '../../base/errors';
 import { ADDRESS_BITS, networkStart, parseIpv6 } from '../address';
 import { checkedString, host, uint } from './basic-kinds';
 import { parseHex } from './binary-kinds';
-import type { Kind } from './kind';
+import type { FieldKind } from './builder';
 import { ADDRESS_BYTES, toHex, Wire } from './wire';
 
 export const psdnAddress = checkedString((bytes) => {
@@ -12,7 +12,7 @@ export const psdnAddress = checkedString((bytes) => {
     throw new Invalid(`${quote(bytes)} is not an X.121 address`, 'write four digits or more');
 });
 
-export const nsapAddress: Kind = {
+export const nsapAddress: FieldKind = {
   read(draft) {
     const text = draft.bare();
     if (!/^0x/i.test(text)) throw new Invalid(`${quote(text)} does not start with 0x`, 'write 0x, then hex');
@@ -22,7 +22,7 @@ export const nsapAddress: Kind = {
   decode: (wire) => [`0x${toHex(wire.rest())}`],
 };
 
-export const atmAddress: Kind = {
+export const atmAddress: FieldKind = {
   read(draft) {
     const text = draft.bare();
     const plain = text.replaceAll('.', '');
@@ -43,7 +43,7 @@ export const atmAddress: Kind = {
 
 export const prefixLength = uint(1, ADDRESS_BITS[6]);
 
-export const addressSuffix: Kind = {
+export const addressSuffix: FieldKind = {
   optional: true,
   read(draft) {
     const prefix = draft.numberAt(0);
@@ -64,7 +64,7 @@ export const addressSuffix: Kind = {
   },
 };
 
-export const prefixName: Kind = {
+export const prefixName: FieldKind = {
   optional: true,
   read(draft) {
     if (draft.numberAt(0) > 0) host.read(draft);

@@ -2,7 +2,7 @@
 import { quote } from '../../base/diagnostics/wording';
 import { Invalid } from '../../base/errors';
 import { MAX_UINT32, parseInteger } from '../integer';
-import type { Kind } from './kind';
+import type { FieldKind } from './builder';
 import { malformed } from './wire';
 
 const SECOND = 1000;
@@ -39,7 +39,7 @@ function parseSeconds(text: string): number {
   throw new Invalid(`${quote(text)} is not a number of seconds`, 'write 0 to 59.999');
 }
 
-function coordinate(positive: string, negative: string, mostDegrees: number, offset: number): Kind {
+function coordinate(positive: string, negative: string, mostDegrees: number, offset: number): FieldKind {
   const side = `${positive} or ${negative}`;
   const isSide = (text: string | undefined): boolean => text === positive || text === negative;
 
@@ -70,7 +70,7 @@ function coordinate(positive: string, negative: string, mostDegrees: number, off
 const RECORD_BYTES = 16;
 const northward = coordinate('N', 'S', 90, 4);
 
-export const latitude: Kind = {
+export const latitude: FieldKind = {
   read: northward.read,
   decode(wire) {
     const version = wire.peek(0);
@@ -82,7 +82,7 @@ export const latitude: Kind = {
 
 export const longitude = coordinate('E', 'W', 180, 8);
 
-export const altitude: Kind = {
+export const altitude: FieldKind = {
   read(draft) {
     const length = parseLength(draft.bare(), -ZERO_ALTITUDE, MAX_UINT32 - ZERO_ALTITUDE);
     // The fifth byte is the version, which the text does not show.
@@ -92,7 +92,7 @@ export const altitude: Kind = {
 };
 
 /** A length of which a packet keeps one digit and a power of ten. */
-function extent(usual: number, offset: number): Kind {
+function extent(usual: number, offset: number): FieldKind {
   return {
     optional: true,
     read(draft) {

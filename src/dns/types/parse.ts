@@ -2,45 +2,52 @@ import { count, quote } from '../../base/diagnostics/wording';
 import { Invalid } from '../../base/errors';
 import { parseIpv4, parseIpv6 } from '../address';
 import { MAX_NAME_BYTES, wireLength } from '../name';
-import { namesIn, type RecordData } from '../record-data';
-import { Draft, Missing, NO_NAMES, type NameReader, type Rounding } from './draft';
+import { namesIn, type Rdata } from '../rdata';
+import {
+  RdataBuilder,
+  MissingField,
+  NO_NAMES,
+  type NameReader,
+  type Rounding,
+  type Field,
+  wordsOfFields,
+  type Word,
+} from './builder';
 import { GENERIC_FORM, GENERIC_MARK, opaque } from './generic';
-import type { Field } from './kind';
 import { typeNamed, type RecordType } from './table';
 import { fromHex, malformed, Wire } from './wire';
-import { wordsOf, type Word } from './word';
 
 export type { NameReader, Word };
 
 /** The most that BIND loads, a little under what the length field of a record could hold. */
-export const MAX_DATA_BYTES = 65_510;
+export const MAX_RDATA_BYTES = 65_510;
 
 const GENERIC_FIELDS: readonly Field[] = [{ ...opaque, name: 'data' }];
 
 /** Reads the words that follow the type in a zone file. Names stay as `readName` gives them. */
-export function parseRecordData(
+export function parseRdata(
   type: RecordType,
   words: readonly Word[],
   readName: NameReader,
   rounding?: Rounding,
-): RecordData {
+): Rdata {
   if (type.obsolete) {
     throw new Invalid(`${type.name} is obsolete, and named refuses a zone that has it`, 'use an MX record');
   }
   const data = isGeneric(type, words)
     ? parseGeneric(type, words, readName)
-    : readFields(type, type.fields, new Draft(words, readName, rounding));
-  if (data.bytes + data.names.length * MAX_NAME_BYTES > MAX_DATA_BYTES) checkSize(type, data);
+    : readFields(type, type.fields, new RdataBuilder(words, readName, rounding));
+  if (data.bytes + data.names.length * MAX_NAME_BYTES > MAX_RDATA_BYTES) checkSize(type, data);
   return data;
 }
 
 /** For code that holds the fields already, each as a word of a zone file, with names as `Name`s. */
-export function recordData(typeName: string, fields: readonly string[]): RecordData {
+export function makeRdata(typeName: string, fields: readonly string[]): Rdata {
   if (typeName === 'A') return { fields: [parseIpv4(fields[0] ?? '')], names: NO_NAMES, bytes: 4 };
   if (typeName === 'AAAA') return { fields: [parseIpv6(fields[0] ?? '')], names: NO_NAMES, bytes: 16 };
   const type = typeNamed(typeName);
   if (!type) throw new Error(`${typeName} is not a record type`);
-  return parseRecordData(type, wordsOf(fields), (name) => name);
+  return parseRdata(type, wordsOfFields(fields), (name) => name);
 }
 
 function isGeneric(type: RecordType, words: readonly Word[]): boolean {
@@ -51,7 +58,7 @@ function isGeneric(type: RecordType, words: readonly Word[]): boolean {
   return type.name !== 'TXT' || (second?.quoted === false && /^\d+$/.test(second.text));
 }
 
-function readFields(type: RecordType, fields: readonly Field[], draft: Draft): RecordData {
+function readFields(type: RecordType, fields: readonly Field[], draft: RdataBuilder): Rdata {
   for (const field of fields) {
     try {
       field.read(draft);
@@ -70,8 +77,8 @@ function readFields(type: RecordType, fields: readonly Field[], draft: Draft): R
 }
 
 /** Turns the bytes into text and reads that, so that both forms obey the same rules and come out alike. */
-function parseGeneric(type: RecordType, words: readonly Word[], readName: NameReader): RecordData {
-  const generic = readFields(type, GENERIC_FIELDS, new Draft(words, readName));
+function parseGeneric(type: RecordType, words: readonly Word[], readName: NameReader): Rdata {
+  const generic = readFields(type, GENERIC_FIELDS, new RdataBuilder(words, readName));
   const wire = new Wire(fromHex(generic.fields[2] ?? ''));
   const texts: string[][] = [];
   for (const field of type.fields) {
@@ -84,13 +91,13 @@ function parseGeneric(type: RecordType, words: readonly Word[], readName: NameRe
     }
   }
   if (wire.left > 0) throw malformed(`the ${type.name} record has ${count(wire.left, 'byte')} too many`);
-  return readFields(type, type.fields, new Draft(wordsOf(texts.flat()), readName));
+  return readFields(type, type.fields, new RdataBuilder(wordsOfFields(texts.flat()), readName));
 }
 
 function inField(error: Invalid, type: RecordType, field: Field, word: Word | undefined): Invalid {
   const fields = field.read === opaque.read ? GENERIC_FIELDS : type.fields;
   const message =
-    error instanceof Missing
+    error instanceof MissingField
       ? `the ${type.name} record lacks its ${field.name}${error.part ? ` (${error.part})` : ''}`
       : `${type.name} ${field.name}: ${error.message}`;
   return new Invalid(message, `${error.hint}; the form is ${formOf(type, fields)}`, error.at ?? word?.at);
@@ -105,11 +112,11 @@ function formOf(type: RecordType, fields: readonly Field[]): string {
   return [type.name, ...parts].join(' ');
 }
 
-function checkSize(type: RecordType, data: RecordData): void {
+function checkSize(type: RecordType, data: Rdata): void {
   const size = namesIn(data).reduce((sum, name) => sum + wireLength(name), data.bytes);
-  if (size <= MAX_DATA_BYTES) return;
+  if (size <= MAX_RDATA_BYTES) return;
   throw new Invalid(
     `the ${type.name} record has ${size} bytes`,
-    `shorten it to ${MAX_DATA_BYTES} bytes or fewer`,
+    `shorten it to ${MAX_RDATA_BYTES} bytes or fewer`,
   );
 }

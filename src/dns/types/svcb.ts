@@ -2,8 +2,7 @@
 import { Invalid } from '../../base/errors';
 import { quoteBytes, unescapeBytes } from '../escapes';
 import { host } from './basic-kinds';
-import type { Draft } from './draft';
-import { optional, type Kind } from './kind';
+import { type RdataBuilder, optional, type FieldKind } from './builder';
 import { ALPN, keyName, keysIn, MANDATORY, NO_DEFAULT_ALPN, parseKey, serviceKey } from './svcb-keys';
 import { malformed } from './wire';
 
@@ -16,14 +15,14 @@ interface Parameter {
 }
 
 /** At priority 0 the record is an alias, whose target need not be a host name. */
-export const serviceTarget: Kind = {
+export const serviceTarget: FieldKind = {
   read: (draft) => {
     draft.addName(draft.word().text, draft.numberAt(0) === 0 ? 'target' : 'host');
   },
   decode: host.decode,
 };
 
-function takeParameter(draft: Draft): Parameter {
+function takeParameter(draft: RdataBuilder): Parameter {
   const word = draft.bare();
   const [key = ''] = word.split('=', 1);
   const code = parseKey(key);

@@ -21,10 +21,10 @@ import {
   uri,
 } from './basic-kinds';
 import { base64, base64OrDash, digest, hex, hexGroups } from './binary-kinds';
+import { optional, repeated, type Field, type FieldKind } from './builder';
 import * as dnssec from './dnssec-kinds';
 import { opaque } from './generic';
 import * as historic from './historic-kinds';
-import { optional, repeated, type Field, type Kind } from './kind';
 import * as loc from './loc';
 import { substitution } from './naptr';
 import { serviceParameters, serviceTarget } from './svcb';
@@ -51,7 +51,7 @@ export interface RecordType extends Traits {
   readonly fields: readonly Field[];
 }
 
-function type(name: string, code: number, kinds: Record<string, Kind>, traits: Traits = {}): RecordType {
+function type(name: string, code: number, kinds: Record<string, FieldKind>, traits: Traits = {}): RecordType {
   const fields = Object.entries(kinds).map(([field, kind]) => ({ ...kind, name: field }));
   return { name, code, fields, ...traits };
 }
@@ -244,3 +244,15 @@ export function typeNamed(text: string): RecordType | undefined {
   if (code === undefined || isMeta(code)) return undefined;
   return TYPES.find((known) => known.code === code) ?? type(`TYPE${code}`, code, BYTES);
 }
+
+// The types of the records that a signer adds to a zone.
+export const SIGNATURES: ReadonlySet<string> = new Set(['RRSIG', 'NSEC', 'NSEC3']);
+/** At the apex of a signed zone. 65534 is where named keeps the state of its signing. */
+export const SIGNING_STATE: ReadonlySet<string> = new Set([
+  'DNSKEY',
+  'CDS',
+  'CDNSKEY',
+  'NSEC3PARAM',
+  'ZONEMD',
+  'TYPE65534',
+]);

@@ -4,10 +4,10 @@ import { Invalid } from '../../base/errors';
 import { MAX_UINT8 } from '../integer';
 import { ipv4, ipv6, target, uint, uint8 } from './basic-kinds';
 import { parseBase64, parseHex, toBase64 } from './binary-kinds';
-import type { Kind } from './kind';
+import type { FieldKind } from './builder';
 import { toHex } from './wire';
 
-const noGateway: Kind = {
+const noGateway: FieldKind = {
   read(draft) {
     const text = draft.bare();
     if (text === '.') {
@@ -28,7 +28,7 @@ const DISCOVERY_BIT = 0x80;
 export const gatewayType = uint(1, GATEWAYS.length - 1);
 
 /** In both types, its own type is the second byte; `typeField` is where that stands in the text. */
-export function gateway(typeField: number): Kind {
+export function gateway(typeField: number): FieldKind {
   return {
     read: (draft) => GATEWAYS[draft.numberAt(typeField)]?.read(draft),
     decode: (wire) => GATEWAYS[wire.peek(1) & ~DISCOVERY_BIT]?.decode(wire) ?? [],
@@ -36,12 +36,12 @@ export function gateway(typeField: number): Kind {
 }
 
 /** The top bit of the byte that it shares with `relayType`. */
-export const discoveryOptional: Kind = {
+export const discoveryOptional: FieldKind = {
   read: uint(0, 1).read,
   decode: (wire) => [wire.peek(1) & DISCOVERY_BIT ? '1' : '0'],
 };
 
-export const relayType: Kind = {
+export const relayType: FieldKind = {
   read: gatewayType.read,
   decode(wire) {
     const type = wire.uint(1) & ~DISCOVERY_BIT;
@@ -50,12 +50,12 @@ export const relayType: Kind = {
 };
 
 /** In a packet it stands between the sizes of the next two fields. */
-export const hipAlgorithm: Kind = {
+export const hipAlgorithm: FieldKind = {
   read: uint8.read,
   decode: (wire) => [String(wire.take(4).charCodeAt(1))],
 };
 
-export const hostIdentityTag: Kind = {
+export const hostIdentityTag: FieldKind = {
   read(draft) {
     const digits = parseHex(draft.bare());
     const size = digits.length / 2;
@@ -65,7 +65,7 @@ export const hostIdentityTag: Kind = {
   decode: (wire) => [toHex(wire.take(wire.peek(0)))],
 };
 
-export const hostIdentity: Kind = {
+export const hostIdentity: FieldKind = {
   read(draft) {
     const text = draft.bare();
     if (!text) throw new Invalid('it is empty', 'write the key in base64');

@@ -2,8 +2,7 @@
 import { quote } from '../../base/diagnostics/wording';
 import { Invalid } from '../../base/errors';
 import { MAX_UINT16, parseInteger } from '../integer';
-import { Missing } from './draft';
-import { optional, type Kind } from './kind';
+import { MissingField, optional, type FieldKind } from './builder';
 import { bitmapSize, bitsIn, malformed, risingSet } from './wire';
 
 export interface TypeNames {
@@ -24,7 +23,7 @@ function parseTypeOrNumber(text: string, names: TypeNames): number {
   return /^\d+$/.test(text) ? parseInteger(text, MAX_UINT16) : parseType(text, names);
 }
 
-export function oneType(names: TypeNames): Kind {
+export function oneType(names: TypeNames): FieldKind {
   return {
     read: (draft) => {
       draft.add(names.nameOf(parseTypeOrNumber(draft.bare(), names)), 2);
@@ -34,10 +33,10 @@ export function oneType(names: TypeNames): Kind {
 }
 
 /** RFC 4034, 4.1.2: a bitmap for each window of 256 types that has any. */
-export function typeBitmaps(names: TypeNames): Kind {
+export function typeBitmaps(names: TypeNames): FieldKind {
   return {
     read(draft) {
-      if (!draft.next) throw new Missing();
+      if (!draft.next) throw new MissingField();
       const codes = risingSet(Array.from(draft.rest(), (text) => parseType(text, names)));
       codes.forEach((code, index) => {
         const endsWindow = (codes[index + 1] ?? -1) >> 8 !== code >> 8;
@@ -61,7 +60,7 @@ export function typeBitmaps(names: TypeNames): Kind {
 }
 
 /** RFC 2535, 5.2: the single bitmap of an NXT record. */
-export function shortTypeBitmap(names: TypeNames): Kind {
+export function shortTypeBitmap(names: TypeNames): FieldKind {
   function parseLowType(text: string): number {
     const code = parseTypeOrNumber(text, names);
     if (code >= 1 && code <= MAX_NXT_TYPE) return code;

@@ -1,7 +1,7 @@
 // RFC 1035, 3.4.2. BIND asks the machine for these names; a fixed list reads alike everywhere.
 import { MAX_UINT16 } from '../integer';
 import { mnemonic, parseMnemonic, type Mnemonics } from './basic-kinds';
-import { optional } from './kind';
+import { optional } from './builder';
 import { bitmapSize, bitsIn, risingSet } from './wire';
 
 // prettier-ignore

@@ -4,8 +4,7 @@ import { Invalid } from '../../base/errors';
 import { toByteString } from '../../base/file';
 import { quoteBytes } from '../../dns/escapes';
 import { MAX_UINT8 } from '../../dns/integer';
-import type { RecordData } from '../../dns/record-data';
-import { textData } from '../../dns/text-data';
+import { type Rdata, txtRdata } from '../../dns/rdata';
 import type { NameReader } from '../../dns/types/parse';
 import type { RecordType } from '../../dns/types/table';
 import { itemsOf, pairOf, pairsOf, type Node } from '../../syntax/tree';
@@ -33,8 +32,8 @@ const LAYOUTS = new Map(
 /** octoDNS once gave a DS record the keys of a DNSKEY. */
 const OLD_DS = 'flags protocol algorithm public_key';
 
-export function dataOf(type: RecordType, value: Node, readName: NameReader): RecordData {
-  if (type.name === 'TXT' || type.name === 'SPF') return textData(toByteString(plainText(textIn(value))));
+export function dataOf(type: RecordType, value: Node, readName: NameReader): Rdata {
+  if (type.name === 'TXT' || type.name === 'SPF') return txtRdata(toByteString(plainText(textIn(value))));
   const layout = type.name === 'DS' && pairOf(value, 'public_key') ? OLD_DS : LAYOUTS.get(type.name);
   const text = layout !== undefined && value.kind === 'mapping' ? fieldsText(layout, value) : textIn(value);
   return parseDataText(type, text, readName);

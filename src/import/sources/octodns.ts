@@ -16,7 +16,7 @@ import {
   type Name,
 } from '../../dns/name';
 import { parseDomain, parseName } from '../../dns/typed-name';
-import { recordData } from '../../dns/types/parse';
+import { makeRdata } from '../../dns/types/parse';
 import { TYPE_NAMES, typeNamed } from '../../dns/types/table';
 import { itemsOf, pairOf, pairsOf, type Node, type Pair } from '../../syntax/tree';
 import type { ImportedRecord, ImportedZone } from '../imported-zone';
@@ -199,7 +199,7 @@ class ZoneReader {
   private addStandInServer(at: Place): void {
     const { domain } = this;
     const comment = 'The source names no name servers. Put yours here.';
-    const data = recordData('NS', [STAND_IN_SERVER]);
+    const data = makeRdata('NS', [STAND_IN_SERVER]);
     this.records.push({ owner: domain, type: 'NS', ttl: DEFAULT_TTL, data, at, comment });
     this.reading.report({
       rule: 'left-out',

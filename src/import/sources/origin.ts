@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import type { Problem } from '../../base/diagnostics/problem';
 import { attempt, Invalid } from '../../base/errors';
 import { isWithin, labelsOf, withoutFinalDot, type Name } from '../../dns/name';
-import { namesIn } from '../../dns/record-data';
+import { namesIn } from '../../dns/rdata';
 import { parseDomain } from '../../dns/typed-name';
 import type { FileRecord } from '../../syntax/zone-file/reader';
 import type { ImportedZone } from '../imported-zone';

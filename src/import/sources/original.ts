@@ -4,7 +4,7 @@ import type { Diagnostic } from '../../base/diagnostics/problem';
 import type { Place, SourceFile } from '../../base/file';
 import { memorySource } from '../../base/source';
 import { absolute } from '../../dns/name';
-import { mapNames } from '../../dns/record-data';
+import { mapNames } from '../../dns/rdata';
 import { SOA_SERIAL_FIELD } from '../../dns/serial';
 import { compile } from '../../pipeline/compile';
 import { recordKey } from '../../pipeline/model/record';

@@ -1,7 +1,7 @@
 // From the records of a file to the zone that named would serve, less what a signer made.
 import { isWithin, withoutFinalDot, type Name } from '../../dns/name';
-import { dataText } from '../../dns/record-data';
-import { SIGNATURES, SIGNING_STATE } from '../../dns/signer-types';
+import { rdataText } from '../../dns/rdata';
+import { SIGNATURES, SIGNING_STATE } from '../../dns/types/table';
 import { setKey } from '../../inspect/diff/record-sets';
 import { keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import type { FileRecord } from '../../syntax/zone-file/reader';
@@ -48,7 +48,7 @@ function isInside({ owner, at }: FileRecord, domain: Name, { report }: Reading):
 export function withoutRepeats(records: readonly ImportedRecord[], { report }: Reading): ImportedRecord[] {
   const firsts = new Map<string, ImportedRecord>();
   for (const record of records) {
-    const key = `${setKey(record)} ${dataText(record.data)}`;
+    const key = `${setKey(record)} ${rdataText(record.data)}`;
     const first = firsts.get(key);
     if (!first) firsts.set(key, record);
     // A transfer ends with its SOA again.

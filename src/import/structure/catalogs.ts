@@ -1,7 +1,7 @@
 // A catalog zone goes under `catalogs` only if that gives its very records: a secondary drops a member
 // whose ID changes.
 import { withoutFinalDot, type Name } from '../../dns/name';
-import { namesIn } from '../../dns/record-data';
+import { namesIn } from '../../dns/rdata';
 import { append } from '../../pipeline/model/content';
 import { recordKey } from '../../pipeline/model/record';
 import type { ImportedZone } from '../imported-zone';

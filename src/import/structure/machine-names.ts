@@ -1,6 +1,6 @@
 // A machine is called after the name that best says what it is.
 import { absolute, APEX, isAbsolute, isWildcard, labelsOf, type Name } from '../../dns/name';
-import { namesIn } from '../../dns/record-data';
+import { namesIn } from '../../dns/rdata';
 import type { Host, Machine } from './machine';
 import { siteLabel, UniqueNames, word } from './naming';
 import { commonest, type ZoneSets } from './sets';

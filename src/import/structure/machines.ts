@@ -1,6 +1,6 @@
 // Addresses that always stand together make one machine, so each address is written once.
 import type { Name } from '../../dns/name';
-import { dataText } from '../../dns/record-data';
+import { rdataText } from '../../dns/rdata';
 import { append } from '../../pipeline/model/content';
 import { isAddress } from '../../pipeline/model/namespace';
 import { addressesOf, type Host, type Machine } from './machine';
@@ -28,7 +28,7 @@ function groupAddresses(zones: readonly ZoneSets[]): Machine[] {
     for (const [owner, sets] of zone.byOwner) {
       const host: Host = { id: id++, zone, owner, machines: [] };
       for (const { records } of sets.filter(isAddress)) {
-        for (const { data } of records) append(hostsByAddress, dataText(data), host);
+        for (const { data } of records) append(hostsByAddress, rdataText(data), host);
       }
     }
   }

@@ -12,7 +12,7 @@ import {
   withoutFinalDot,
   type Name,
 } from '../../dns/name';
-import { namesIn } from '../../dns/record-data';
+import { namesIn } from '../../dns/rdata';
 import { parseMailbox } from '../../dns/typed-name';
 import { DEFAULT_LIFETIMES, TIMERS } from '../../pipeline/expand/soa';
 import { append } from '../../pipeline/model/content';

@@ -2,8 +2,7 @@
 import { decode, toByteString } from '../../base/file';
 import { looksPasted } from '../../base/lookalikes';
 import { APEX, isAbsolute } from '../../dns/name';
-import { dataText, type RecordData } from '../../dns/record-data';
-import { isSpf, textData, textOf } from '../../dns/text-data';
+import { rdataText, type Rdata, isSpf, txtRdata, txtValue } from '../../dns/rdata';
 import { escapeVariables } from '../../pipeline/read/definition/variables';
 import type { ImportedRecord } from '../imported-zone';
 import { item, mappingOf, type Fact, type Topic, type Tree } from './fact';
@@ -29,7 +28,7 @@ export function textFacts(
     if (short) return [{ path: short.path, items: [item(short.value, first.comment)], topic: 'mail' }];
     const items = some.map(({ data, comment }, index) => {
       const text = texts[index];
-      const value = escapeVariables(text ?? dataText(data));
+      const value = escapeVariables(text ?? rdataText(data));
       return item(text === undefined ? mappingOf({ raw: value }) : value, comment);
     });
     const isPlain = !hasOwnTtl && !texts.includes(undefined);
@@ -54,9 +53,9 @@ function shorthand(
 }
 
 /** Undefined unless it is visible UTF-8, and is split into strings just as nozone would split it. */
-function literalText(data: RecordData): string | undefined {
-  const text = decode(Buffer.from(textOf(data), 'latin1'));
-  const isSame = dataText(textData(toByteString(text))) === dataText(data);
+function literalText(data: Rdata): string | undefined {
+  const text = decode(Buffer.from(txtValue(data), 'latin1'));
+  const isSame = rdataText(txtRdata(toByteString(text))) === rdataText(data);
   const isVisible = !/[\p{C}\p{Zl}\p{Zp}]/u.test(text) && !looksPasted(text);
   return isSame && isVisible ? text : undefined;
 }

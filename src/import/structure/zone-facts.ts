@@ -2,8 +2,7 @@
 import { compareText } from '../../base/order';
 import { formatDuration } from '../../dns/duration';
 import { APEX, ROOT, type Name } from '../../dns/name';
-import { dataText, mapNames, namesIn } from '../../dns/record-data';
-import { isSpf } from '../../dns/text-data';
+import { rdataText, mapNames, namesIn, isSpf } from '../../dns/rdata';
 import { isAddress } from '../../pipeline/model/namespace';
 import { escapeVariables } from '../../pipeline/read/definition/variables';
 import type { ImportedRecord } from '../imported-zone';
@@ -100,7 +99,7 @@ class ZoneFacts {
     const path = this.pathOf(set, hasOwnTtl);
     const spelt = (target: (name: Name) => Name): Fact => {
       const items = records.map(({ data, comment }) => {
-        const text = escapeVariables(dataText(mapNames(data, target)));
+        const text = escapeVariables(rdataText(mapNames(data, target)));
         return item(
           path[0] === 'mail' && records.length === 1 && text === `0 ${ROOT}` ? 'none' : text,
           comment,
@@ -161,5 +160,5 @@ function isEachOnce(names: readonly Name[]): boolean {
 /** One order for a set in every zone, in which a priority of 5 comes before one of 10. */
 function byData({ data: a }: ImportedRecord, { data: b }: ImportedRecord): number {
   const priority = ({ fields }: ImportedRecord['data']): number => Number(fields[0]) || 0;
-  return priority(a) - priority(b) || compareText(dataText(a), dataText(b));
+  return priority(a) - priority(b) || compareText(rdataText(a), rdataText(b));
 }

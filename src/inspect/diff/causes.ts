@@ -1,8 +1,7 @@
 // Of the lines that have a part in a changed record, picks the one that was most likely edited.
 import type { Place } from '../../base/file';
 import type { Name } from '../../dns/name';
-import { dataText, type RecordData } from '../../dns/record-data';
-import { isSpf } from '../../dns/text-data';
+import { rdataText, type Rdata, isSpf } from '../../dns/rdata';
 import type { ZoneRecord } from '../../pipeline/model/record';
 import { EditedLines } from './edited-lines';
 import type { Cause, SetChange, ValueChange } from './plan';
@@ -32,15 +31,12 @@ export class Causes {
 
   ofValues(
     set: SetName,
-    removed: readonly RecordData[],
-    added: readonly RecordData[],
+    removed: readonly Rdata[],
+    added: readonly Rdata[],
   ): Pick<SetChange, 'removed' | 'added'> {
     const changes: Record<'removed' | 'added', ValueChange[]> = { removed: [], added: [] };
     // A new value most likely took the place of an old one of its sort.
-    for (const isOfSort of [
-      (data: RecordData) => isSpfIn(set, data),
-      (data: RecordData) => !isSpfIn(set, data),
-    ]) {
+    for (const isOfSort of [(data: Rdata) => isSpfIn(set, data), (data: Rdata) => !isSpfIn(set, data)]) {
       const gone = removed.filter(isOfSort);
       const come = added.filter(isOfSort).map((data, index) => ({
         data,
@@ -81,14 +77,14 @@ export class Causes {
   private ofValue(
     guess: Cause | undefined,
     set: SetName,
-    come: RecordData | undefined,
-    gone: RecordData | undefined,
+    come: Rdata | undefined,
+    gone: Rdata | undefined,
   ): Cause | undefined {
     if (!guess || !this.edited) return guess;
     return this.likeliest([guess, ...causesAt(this.now.placesOf(set, come), this.old.placesOf(set, gone))]);
   }
 
-  private ofNew(set: SetName, data: RecordData, replaced: RecordData | undefined): Cause | undefined {
+  private ofNew(set: SetName, data: Rdata, replaced: Rdata | undefined): Cause | undefined {
     const [old, now] = [this.old.provenance, this.now.provenance];
     if (set.type === 'SOA' && replaced) {
       const field = data.fields.findIndex((text, index) => text !== replaced.fields[index]);
@@ -103,7 +99,7 @@ export class Causes {
     return edited ?? firstCause(this.now.lineOf(set, data, this.old), undefined);
   }
 
-  private ofGone(set: SetName, data: RecordData): Cause | undefined {
+  private ofGone(set: SetName, data: Rdata): Cause | undefined {
     const value = { ...set, data };
     // One that was there before did not remove this value.
     const removal = this.old.provenance?.removal(value) ? undefined : this.now.provenance?.removal(value);
@@ -121,7 +117,7 @@ class Lines {
   }
 
   /** If the machine has that address on the other side too, it is the name that moved, and not the machine. */
-  lineOf(set: SetName, data: RecordData, other: Lines): Place | undefined {
+  lineOf(set: SetName, data: Rdata, other: Lines): Place | undefined {
     const record = this.record(set, data);
     if (!record?.machine) return record?.at;
     const { name } = record.machine;
@@ -138,35 +134,35 @@ class Lines {
     return isNew ? this.lineOf(sibling, sibling.data, other) : undefined;
   }
 
-  placesOf(set: SetName, data: RecordData | undefined): Place[] {
+  placesOf(set: SetName, data: Rdata | undefined): Place[] {
     return (data && this.provenance?.placesOf({ ...set, data })) ?? [];
   }
 
-  ingredientNotIn(set: SetName, data: RecordData, other: RecordData): Place | undefined {
+  ingredientNotIn(set: SetName, data: Rdata, other: Rdata): Place | undefined {
     const record = this.record(set, data);
     const ingredients = record && this.provenance?.ingredients(record);
     // Long text is cut into strings wherever the limit falls.
-    const otherText = dataText(other).replaceAll('" "', '');
+    const otherText = rdataText(other).replaceAll('" "', '');
     return ingredients?.find(({ text }) => !hasWord(otherText, text))?.at;
   }
 
-  private record(set: SetName, data: RecordData): ZoneRecord | undefined {
+  private record(set: SetName, data: Rdata): ZoneRecord | undefined {
     return this.provenance?.record({ ...set, data });
   }
 
-  private ownersOf(address: RecordData): ReadonlySet<Name> | undefined {
+  private ownersOf(address: Rdata): ReadonlySet<Name> | undefined {
     if (!this.owners) {
       this.owners = new Map();
       for (const { owner, type, data } of this.zone?.records ?? []) {
         if (type !== 'A' && type !== 'AAAA') continue;
-        this.owners.set(dataText(data), (this.owners.get(dataText(data)) ?? new Set<Name>()).add(owner));
+        this.owners.set(rdataText(data), (this.owners.get(rdataText(data)) ?? new Set<Name>()).add(owner));
       }
     }
-    return this.owners.get(dataText(address));
+    return this.owners.get(rdataText(address));
   }
 }
 
-function isSpfIn({ type }: SetName, data: RecordData): boolean {
+function isSpfIn({ type }: SetName, data: Rdata): boolean {
   return type === 'TXT' && isSpf(data);
 }
 

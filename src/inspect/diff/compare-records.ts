@@ -1,5 +1,5 @@
 import { sortedBy } from '../../base/order';
-import type { RecordData } from '../../dns/record-data';
+import type { Rdata } from '../../dns/rdata';
 import { Causes } from './causes';
 import type { SetChange } from './plan';
 import { RecordSets, setKey, type RecordSet } from './record-sets';
@@ -34,8 +34,8 @@ export function compareRecords(old: SideZone | undefined, now: SideZone | undefi
   return sortedBy(changes, setKey);
 }
 
-function valuesOnlyIn(set: RecordSet | undefined, other: RecordSet | undefined): RecordData[] {
-  const values: [string, RecordData][] = [];
+function valuesOnlyIn(set: RecordSet | undefined, other: RecordSet | undefined): Rdata[] {
+  const values: [string, Rdata][] = [];
   for (const value of set?.values ?? []) if (!other?.values.has(value[0])) values.push(value);
   return sortedBy(values, ([text]) => text).map(([, data]) => data);
 }

@@ -1,7 +1,7 @@
 // What differs between two sides, as data.
 import type { Place } from '../../base/file';
 import type { Name } from '../../dns/name';
-import type { RecordData } from '../../dns/record-data';
+import type { Rdata } from '../../dns/rdata';
 import type { ZoneId } from './side';
 
 /** The line behind a change. */
@@ -13,7 +13,7 @@ export interface Cause {
 
 export interface ValueChange {
   /** Names in the zone are relative, and an SOA's serial is 0. */
-  readonly data: RecordData;
+  readonly data: Rdata;
   readonly cause: Cause | undefined;
 }
 
@@ -27,7 +27,7 @@ export interface SetChange {
   readonly newTtl: number | undefined;
   readonly removed: readonly ValueChange[];
   readonly added: readonly ValueChange[];
-  readonly kept: readonly RecordData[];
+  readonly kept: readonly Rdata[];
   readonly ttlCause: Cause | undefined;
   /** For how many seconds resolvers may go on giving the old answer. */
   readonly cachedFor: number;

@@ -1,7 +1,7 @@
 // The lines of a project that have a part in one zone.
 import type { Place, SourceFile } from '../../base/file';
 import { absolute, APEX, labelsOf } from '../../dns/name';
-import { dataText, namesIn } from '../../dns/record-data';
+import { rdataText, namesIn } from '../../dns/rdata';
 import { TIMERS } from '../../pipeline/expand/soa';
 import { mergeZone, type MergedZone } from '../../pipeline/merge/merge';
 import { Merger } from '../../pipeline/merge/merger';
@@ -54,7 +54,7 @@ export class Provenance {
     if (!record) return [];
     const { copyOf, type, data } = record;
     const member =
-      this.zone.isCatalog && type === 'PTR' ? absolute(dataText(data), this.zone.domain) : undefined;
+      this.zone.isCatalog && type === 'PTR' ? absolute(rdataText(data), this.zone.domain) : undefined;
     const domain = member ?? copyOf?.domain;
     const listed = domain === undefined ? undefined : this.namespace.zoneOf(domain)?.at;
     const records = copyOf ? [record, copyOf.record] : [record];
@@ -148,7 +148,7 @@ export class Provenance {
       .flatMap(({ ipv4, ipv6 }) => [ipv4, ipv6].flatMap((entry) => given(entry)?.value ?? []));
     const terms = [...spf.terms.flatMap(({ value }) => value), ...(spf.ending ? [spf.ending.value] : [])];
     return [
-      ...addresses.flatMap((address) => asIngredient(address, dataText)),
+      ...addresses.flatMap((address) => asIngredient(address, rdataText)),
       ...terms.flatMap((term) => asIngredient(term, String)),
     ];
   }
@@ -164,7 +164,7 @@ export class Provenance {
 }
 
 function valueKey(value: SetValue): string {
-  return `${setKey(value)} ${dataText(value.data)}`;
+  return `${setKey(value)} ${rdataText(value.data)}`;
 }
 
 function asIngredient<T>({ parsed, at }: Value<T>, textOf: (parsed: T) => string): Ingredient[] {

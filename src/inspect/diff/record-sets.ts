@@ -1,5 +1,5 @@
 import { APEX, childOf, withAncestors, type Name } from '../../dns/name';
-import { dataText, type RecordData } from '../../dns/record-data';
+import { rdataText, type Rdata } from '../../dns/rdata';
 import { SOA_SERIAL_FIELD } from '../../dns/serial';
 import type { DnsRecord } from '../../pipeline/model/record';
 
@@ -9,10 +9,10 @@ export interface RecordSet {
   /** That of its first record, which named gives to them all. */
   readonly ttl: number;
   /** By their text. */
-  readonly values: Map<string, RecordData>;
+  readonly values: Map<string, Rdata>;
 }
 
-export function withoutSerial({ type, data }: DnsRecord): RecordData {
+export function withoutSerial({ type, data }: DnsRecord): Rdata {
   return type === 'SOA' ? { ...data, fields: data.fields.with(SOA_SERIAL_FIELD, '0') } : data;
 }
 
@@ -29,9 +29,9 @@ export class RecordSets {
     for (const record of records) {
       const { owner, type, ttl } = record;
       const key = setKey(record);
-      const set = this.byKey.get(key) ?? { owner, type, ttl, values: new Map<string, RecordData>() };
+      const set = this.byKey.get(key) ?? { owner, type, ttl, values: new Map<string, Rdata>() };
       const data = withoutSerial(record);
-      set.values.set(dataText(data), data);
+      set.values.set(rdataText(data), data);
       this.byKey.set(key, set);
     }
   }

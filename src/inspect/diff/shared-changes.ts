@@ -2,7 +2,7 @@
 import { describePlace } from '../../base/file';
 import { formatDuration } from '../../dns/duration';
 import { withoutFinalDot, type Name } from '../../dns/name';
-import { dataText, type RecordData } from '../../dns/record-data';
+import { rdataText, type Rdata } from '../../dns/rdata';
 import { TIMERS } from '../../pipeline/expand/soa';
 import { append } from '../../pipeline/model/content';
 import { longestCached, type Cause, type SetChange, type SettingChange, type ZoneChange } from './plan';
@@ -128,8 +128,8 @@ export function editsOfSet(set: SetChange): Edit[] {
   return edits;
 }
 
-function valueText(type: string, data: RecordData): string {
-  if (type !== 'SOA') return dataText(data);
+function valueText(type: string, data: Rdata): string {
+  if (type !== 'SOA') return rdataText(data);
   const [primary, hostmaster, , ...timers] = data.fields;
   const named = timers.map((seconds, index) => `${TIMERS[index] ?? ''} ${formatDuration(Number(seconds))}`);
   return [primary, hostmaster, `(${named.join(', ')})`].join(' ');

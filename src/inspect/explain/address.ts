@@ -1,7 +1,7 @@
 // `explain ADDRESS`: every record that leads to an address.
 import type { Place } from '../../base/file';
 import { absolute, ROOT, withAncestors, type Name } from '../../dns/name';
-import { dataText } from '../../dns/record-data';
+import { rdataText } from '../../dns/rdata';
 import { targetOf } from '../../pipeline/check/follow';
 import { append, type Reference } from '../../pipeline/model/content';
 import type { Namespace } from '../../pipeline/model/namespace';
@@ -47,7 +47,7 @@ export function explainAddress(namespace: Namespace, address: string): AddressEx
   const uses: Use[] = [];
   for (const zone of namespace.zones) {
     for (const record of zone.content.ofType(destinations.type)) {
-      if (dataText(record.data) !== address) continue;
+      if (rdataText(record.data) !== address) continue;
       uses.push(use('address', zone, record, address));
       if (record.machine) machines.set(record.at, record.machine.name);
     }
@@ -94,7 +94,7 @@ function leadsThere({ record, name, role }: Reference, zone: Zone, destinations:
   const glue = type === 'NS' ? zone.content.find(name, destinations.type) : [];
   return (
     destinations.reaches(absolute(isOwner ? owner : name, zone.domain)) ||
-    glue.some((other) => dataText(other.data) === destinations.address)
+    glue.some((other) => rdataText(other.data) === destinations.address)
   );
 }
 
@@ -115,7 +115,7 @@ function dnamesOver(uses: readonly Use[], namespace: Namespace): Use[] {
   const found: Use[] = [];
   for (const target of above) {
     for (const { zone, record } of byTarget.get(target) ?? []) {
-      found.push(use('alias', zone, record, dataText(record.data)));
+      found.push(use('alias', zone, record, rdataText(record.data)));
       for (const name of withAncestors(absolute(record.owner, zone.domain))) above.add(name);
     }
   }
@@ -125,7 +125,7 @@ function dnamesOver(uses: readonly Use[], namespace: Namespace): Use[] {
 function pointersOf(address: string, namespace: Namespace): Use[] {
   return resolve(namespace, pointerName(namespace, address), 'PTR').flatMap(({ zone, outcome, records }) =>
     zone && outcome !== 'delegated'
-      ? records.map((record) => use('reverse', zone, record, dataText(record.data)))
+      ? records.map((record) => use('reverse', zone, record, rdataText(record.data)))
       : [],
   );
 }

@@ -1,6 +1,6 @@
 import { familyOf } from '../../dns/address';
 import type { Name } from '../../dns/name';
-import { dataText } from '../../dns/record-data';
+import { rdataText } from '../../dns/rdata';
 import type { Namespace } from '../../pipeline/model/namespace';
 import { resolve } from './resolve';
 
@@ -20,7 +20,7 @@ export class Destinations {
     let addresses = this.known.get(name);
     if (!addresses) {
       const last = resolve(this.namespace, name, this.type).at(-1);
-      addresses = last?.outcome === 'answer' ? last.records.map(({ data }) => dataText(data)) : [];
+      addresses = last?.outcome === 'answer' ? last.records.map(({ data }) => rdataText(data)) : [];
       this.known.set(name, addresses);
     }
     return addresses;

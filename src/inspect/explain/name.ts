@@ -1,7 +1,7 @@
 // `explain NAME [TYPE]`: the answer, and the lines behind each part of it.
 import { sortedBy } from '../../base/order';
 import { absolute, APEX, isWithin, relative, type Name } from '../../dns/name';
-import { dataText, mapNames } from '../../dns/record-data';
+import { rdataText, mapNames } from '../../dns/rdata';
 import { targetOf } from '../../pipeline/check/follow';
 import { isAddress, wildcardFor, type Namespace } from '../../pipeline/model/namespace';
 import type { ZoneRecord } from '../../pipeline/model/record';
@@ -71,7 +71,7 @@ export function explainName(namespace: Namespace, name: Name, type: string | und
 }
 
 export function served({ owner, ttl, type, data }: ZoneRecord, { domain }: Zone): ServedRecord {
-  const text = dataText(mapNames(data, (name) => absolute(name, domain)));
+  const text = rdataText(mapNames(data, (name) => absolute(name, domain)));
   return { name: absolute(owner, domain), ttl, type, data: text };
 }
 
@@ -125,7 +125,7 @@ function delegationOf(namespace: Namespace, child: Zone): ExplainedRecord[] {
 function glueFor(servers: readonly ZoneRecord[], parent: Zone): ZoneRecord[] {
   return servers
     .filter((server) => isWithin(targetOf(server, parent), absolute(server.owner, parent.domain)))
-    .flatMap(({ data }) => parent.content.at(dataText(data)).filter(isAddress));
+    .flatMap(({ data }) => parent.content.at(rdataText(data)).filter(isAddress));
 }
 
 function explained(namespace: Namespace, zone: Zone, records: readonly ZoneRecord[]): ExplainedRecord[] {

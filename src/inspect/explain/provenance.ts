@@ -1,7 +1,7 @@
 // The lines that made any record, following a derived one back to the zone that it came from.
 import { inNetwork } from '../../dns/address';
 import { absolute, labelsOf, type Name } from '../../dns/name';
-import { dataText } from '../../dns/record-data';
+import { rdataText } from '../../dns/rdata';
 import { reverseName } from '../../dns/reverse';
 import type { Namespace } from '../../pipeline/model/namespace';
 import type { ZoneRecord } from '../../pipeline/model/record';
@@ -45,7 +45,7 @@ function dataSources(namespace: Namespace, zone: Zone, record: ZoneRecord): Cita
 
 /** A member is listed because of its own `catalog`. The rest is what every catalog has. */
 function catalogSources(namespace: Namespace, catalog: Zone, { type, data }: ZoneRecord): Citation[] {
-  const member = type === 'PTR' ? namespace.zoneOf(absolute(dataText(data), catalog.domain)) : undefined;
+  const member = type === 'PTR' ? namespace.zoneOf(absolute(rdataText(data), catalog.domain)) : undefined;
   if (!member) return [heritageOf(catalog).cite('entry', 'catalogs', catalog.at, textAt([catalog.at]))];
   const heritage = heritageOf(member);
   const listing = heritage.isListed ? 'domains' : 'reverse';
@@ -92,7 +92,7 @@ function pointerSources(namespace: Namespace, name: Name, home: Zone, record: Zo
   const field = [machine.ipv4, machine.ipv6].find((addresses) =>
     given(addresses)?.value.some((value) => {
       const data = heritage.scope.peek(value);
-      return data && dataText(data) === address;
+      return data && rdataText(data) === address;
     }),
   );
   return [

@@ -1,6 +1,6 @@
 // Finds out by ordinary questions what a server has of a zone. It sees no set that it does not ask for.
 import { absolute, APEX, isWithin, withAncestors, type Name } from '../../dns/name';
-import { dataText, namesIn } from '../../dns/record-data';
+import { rdataText, namesIn } from '../../dns/rdata';
 import type { Question, Reply } from '../../host/dig-replies';
 import type { SetName } from '../../inspect/diff/provenance';
 import { RecordSets, setKey, type RecordSet } from '../../inspect/diff/record-sets';
@@ -51,7 +51,7 @@ export class Questionnaire {
       const shown = reply && (this.isCut(set) ? this.ofDelegation(set, reply) : this.ofSet(set, reply));
       for (const key of shown?.sets ?? []) seen.add(key);
       for (const record of shown?.records ?? [])
-        found.set(`${setKey(record)} ${dataText(record.data)}`, record);
+        found.set(`${setKey(record)} ${rdataText(record.data)}`, record);
     }
     const assumed = this.zone.records.filter((record) => !seen.has(setKey(record)));
     return { records: [...found.values(), ...assumed], unseen: new Set(assumed.map(setKey)).size };

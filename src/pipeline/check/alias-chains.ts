@@ -1,7 +1,7 @@
 // Aliases that lead to aliases, in whichever of the project's zones they lie.
 import type { Note } from '../../base/diagnostics/problem';
 import { absolute, childOf, type Name } from '../../dns/name';
-import { dataText } from '../../dns/record-data';
+import { rdataText } from '../../dns/rdata';
 import type { Namespace } from '../model/namespace';
 import type { ZoneRecord } from '../model/record';
 import type { Zone } from '../model/zone';
@@ -66,7 +66,7 @@ function nextAlias(zone: Zone, record: ZoneRecord, namespace: Namespace): Link |
   if (found.kind !== 'found' && found.kind !== 'wildcard') return undefined;
   const alias = found.records.find(isCname);
   if (!alias || found.zone.content.isInDoubt(found.owner)) return undefined;
-  return isUnknownTarget(zone, namespace, dataText(record.written))
+  return isUnknownTarget(zone, namespace, rdataText(record.written))
     ? undefined
     : { zone: found.zone, record: alias };
 }
@@ -89,14 +89,14 @@ function walk(start: Link): void {
 function reportLoop(loop: readonly Link[]): void {
   const latest = loop.reduce((a, b) => (byAge(a.record, b.record) < 0 ? b : a));
   const { zone, record } = latest;
-  const way = loop.length === 1 ? '' : ` by way of ${fullName(dataText(record.data), zone)}`;
-  const byWildcard = loop.length === 1 && isCname(record) && dataText(record.data) !== record.owner;
+  const way = loop.length === 1 ? '' : ` by way of ${fullName(rdataText(record.data), zone)}`;
+  const byWildcard = loop.length === 1 && isCname(record) && rdataText(record.data) !== record.owner;
   zone.report({
     rule: 'alias-loop',
     at: record.at,
     message: `the alias ${fullName(record.owner, zone)} leads back to itself${way}`,
     hint: byWildcard
-      ? `define ${fullName(dataText(record.data), zone)}, or point at a name that has records of its own`
+      ? `define ${fullName(rdataText(record.data), zone)}, or point at a name that has records of its own`
       : 'point at a name that has records of its own',
     notes: notesAfter(latest),
   });
@@ -118,7 +118,7 @@ function notesAfter(first: Link): Note[] {
   const notes: Note[] = [];
   for (let link = first.next; link && link !== first && notes.length < MOST_NOTES; link = link.next) {
     const { zone, record } = link;
-    const message = `${fullName(record.owner, zone)} leads on to ${fullName(dataText(record.data), zone)}`;
+    const message = `${fullName(record.owner, zone)} leads on to ${fullName(rdataText(record.data), zone)}`;
     notes.push({ at: record.at, message });
   }
   return notes;

@@ -1,7 +1,7 @@
 // What one zone says at and below the names that it hands to others.
 import { count } from '../../base/diagnostics/wording';
 import { absolute, APEX, isAbsolute, isWildcard, isWithin, parentOf, type Name } from '../../dns/name';
-import { dataText } from '../../dns/record-data';
+import { rdataText } from '../../dns/rdata';
 import { append } from '../model/content';
 import { cutAbove, isAddress, type Namespace } from '../model/namespace';
 import type { ZoneRecord } from '../model/record';
@@ -22,7 +22,7 @@ function delegates({ type, owner }: ZoneRecord): boolean {
 /** Whether the record delegates to a server that could be found only by asking that server. */
 export function lacksGlue(zone: Zone, record: ZoneRecord): boolean {
   if (!delegates(record)) return false;
-  const server = dataText(record.data);
+  const server = rdataText(record.data);
   if (isAbsolute(server) || !isWithin(server, record.owner)) return false;
   return !zone.content.at(server).some(isAddress) && !mayLack(zone, server);
 }
@@ -30,7 +30,7 @@ export function lacksGlue(zone: Zone, record: ZoneRecord): boolean {
 export function checkGlue(zone: Zone): void {
   for (const record of zone.content.ofType('NS')) {
     if (record.origin.section === 'delegate' || !lacksGlue(zone, record)) continue;
-    const server = dataText(record.data);
+    const server = rdataText(record.data);
     zone.report({
       rule: 'missing-glue',
       at: record.at,
@@ -46,7 +46,7 @@ export function checkHiddenData(zone: Zone): void {
   const cutting = [...content.ofType('DNAME'), ...content.ofType('NS').filter(delegates)];
   if (cutting.length === 0) return;
   const cuts = new Map(cutting.map((record) => [record.owner, record]));
-  const servers = new Set(content.ofType('NS').map(({ data }) => dataText(data)));
+  const servers = new Set(content.ofType('NS').map(({ data }) => rdataText(data)));
 
   const hidden = new Map<ZoneRecord, ZoneRecord[]>();
   for (const [owner, records] of content.byOwner) {
@@ -79,7 +79,7 @@ function reportHidden(zone: Zone, cut: ZoneRecord, [first, ...more]: readonly Zo
     rule: 'hidden-data',
     at: first.origin.at,
     message: `${fullName(cut.owner, zone)} ${isDname ? 'has a DNAME' : 'is delegated'}, so the ${first.type} records of ${fullName(first.owner, zone)} are never served${others}`,
-    hint: `move them ${isDname ? `below ${fullName(dataText(cut.data), zone)}` : 'to the child zone'}, or remove them`,
+    hint: `move them ${isDname ? `below ${fullName(rdataText(cut.data), zone)}` : 'to the child zone'}, or remove them`,
     notes: [
       { at: cut.origin.at, message: `the ${isDname ? 'DNAME' : 'delegation'} is here` },
       ...more.slice(0, MOST_NOTES).map(({ owner, origin }) => ({

@@ -1,5 +1,5 @@
 import { absolute, childOf, relative, type Name } from '../../dns/name';
-import { dataText } from '../../dns/record-data';
+import { rdataText } from '../../dns/rdata';
 import type { Lookup, Namespace } from '../model/namespace';
 import type { ZoneRecord } from '../model/record';
 import type { Zone } from '../model/zone';
@@ -9,7 +9,7 @@ const MOST_REDIRECTIONS = 16;
 
 /** The absolute name that an NS, CNAME or DNAME record points at. */
 export function targetOf({ data }: ZoneRecord, { domain }: Zone): Name {
-  return absolute(dataText(data), domain);
+  return absolute(rdataText(data), domain);
 }
 
 /** Where a lookup ends once DNAMEs are obeyed. It is still `redirected` only if they never end. */

@@ -1,5 +1,5 @@
 import { APEX, isAbsolute, isWithin, type Name } from '../../dns/name';
-import { dataText } from '../../dns/record-data';
+import { rdataText } from '../../dns/rdata';
 import { isAddress, lookupIn, type Namespace } from '../model/namespace';
 import type { Zone } from '../model/zone';
 import { targetOf } from './follow';
@@ -22,8 +22,8 @@ export function checkNameServers(zone: Zone, namespace: Namespace): void {
     });
   }
   for (const server of servers) {
-    const name = dataText(server.data);
-    if (!lacksAddress(zone, name) || isUnknownTarget(zone, namespace, dataText(server.written))) continue;
+    const name = rdataText(server.data);
+    if (!lacksAddress(zone, name) || isUnknownTarget(zone, namespace, rdataText(server.written))) continue;
     const found = lookupIn(zone, name);
     const records = found.kind === 'missing' ? [] : found.records;
     const alias = records.find(({ type }) => type === 'CNAME' || found.kind === 'redirected');
@@ -42,7 +42,7 @@ export function checkNameServers(zone: Zone, namespace: Namespace): void {
 /** Whether the name is one of the zone's own servers, and is reported for having no address. */
 export function isRefusedServer(zone: Zone, name: Name): boolean {
   return (
-    zone.content.find(APEX, 'NS').some(({ data }) => dataText(data) === name) && lacksAddress(zone, name)
+    zone.content.find(APEX, 'NS').some(({ data }) => rdataText(data) === name) && lacksAddress(zone, name)
   );
 }
 

@@ -1,5 +1,5 @@
 import { ROOT } from '../../dns/name';
-import { namesIn } from '../../dns/record-data';
+import { namesIn } from '../../dns/rdata';
 import type { ZoneRecord } from '../model/record';
 import type { Zone } from '../model/zone';
 import { fullName, latestFirst, MOST_NOTES, setsOf } from './rule';

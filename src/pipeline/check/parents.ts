@@ -1,7 +1,7 @@
 // Whether a domain and the domain of the project above it agree.
 import { series } from '../../base/diagnostics/wording';
 import { APEX, parentOf, relative, type Name } from '../../dns/name';
-import { dataText } from '../../dns/record-data';
+import { rdataText } from '../../dns/rdata';
 import { cutAbove, isAddress, type Namespace } from '../model/namespace';
 import type { ZoneRecord } from '../model/record';
 import type { Zone } from '../model/zone';
@@ -69,14 +69,14 @@ function compareGlue(child: Zone, parent: Zone, server: Name): void {
   if (mayLack(child, owner)) return;
   const addresses = child.content.at(owner).filter(isAddress);
   const [first] = addresses;
-  const known = new Set(addresses.map(({ data }) => dataText(data)));
+  const known = new Set(addresses.map(({ data }) => rdataText(data)));
   const glue = parent.content.at(relative(server, parent.domain)).filter(isAddress);
-  const stale = glue.find(({ data }) => !known.has(dataText(data)));
+  const stale = glue.find(({ data }) => !known.has(rdataText(data)));
   if (!stale || !first) return;
   parent.report({
     rule: 'delegation-mismatch',
     at: stale.at,
-    message: `the glue for ${fullName(server, parent)} is ${dataText(stale.data)}, but its own zone gives it ${series([...known], 'and', MOST_NAMED)}`,
+    message: `the glue for ${fullName(server, parent)} is ${rdataText(stale.data)}, but its own zone gives it ${series([...known], 'and', MOST_NAMED)}`,
     hint: 'make the two the same; or remove the delegation and its glue, and give the child delegate: true',
     notes: [{ at: first.at, message: 'the child gives its address here' }],
   });

@@ -1,6 +1,6 @@
 // The DNSSEC records at the apex that named looks into when it loads a zone.
 import { APEX } from '../../dns/name';
-import { dataText } from '../../dns/record-data';
+import { rdataText } from '../../dns/rdata';
 import type { ZoneRecord } from '../model/record';
 import type { Zone } from '../model/zone';
 
@@ -21,7 +21,7 @@ export function checkKeyRequests(zone: Zone): void {
     const signing = new Set(content.find(APEX, 'DNSKEY').map(({ data }) => data.fields[KEY_ALGORITHM_FIELD]));
     for (const request of requests) {
       const algorithm = request.data.fields[algorithmField] ?? '';
-      if (dataText(request.data) === removal) {
+      if (rdataText(request.data) === removal) {
         if (requests.length === 1) continue;
         const message = `this ${type} record asks the parent to drop all keys, and another names a key`;
         refuse(zone, request, message, 'keep one or the other');

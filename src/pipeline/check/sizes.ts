@@ -1,6 +1,6 @@
 import type { Place } from '../../base/file';
 import { absolute, MAX_NAME_BYTES, wireLength, type Name } from '../../dns/name';
-import { namesIn } from '../../dns/record-data';
+import { namesIn } from '../../dns/rdata';
 import { append, perContent } from '../model/content';
 import { settingOf } from '../model/options';
 import type { ZoneRecord } from '../model/record';

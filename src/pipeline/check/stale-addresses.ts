@@ -1,5 +1,5 @@
 import { quote } from '../../base/diagnostics/wording';
-import { dataText } from '../../dns/record-data';
+import { rdataText } from '../../dns/rdata';
 import type { Zone } from '../model/zone';
 import { fullName } from './rule';
 
@@ -12,14 +12,14 @@ export function checkStaleAddresses(zone: Zone): void {
     if (type !== 'A' || judged.has(owner) || content.isInDoubt(owner)) continue;
     const addresses = content.find(owner, 'A');
     const [current] = addresses;
-    if (!current || addresses.some(({ data }) => dataText(data) === dataText(record.data))) continue;
+    if (!current || addresses.some(({ data }) => rdataText(data) === rdataText(record.data))) continue;
     const stale = content.find(owner, 'AAAA').find(({ origin }) => origin.rank < by.rank);
     if (!stale) continue;
     judged.add(owner);
     zone.report({
       rule: 'stale-aaaa',
       at: current.origin.at,
-      message: `${fullName(owner, zone)} gets a new A record here, but its inherited AAAA still leads to ${dataText(stale.data)}`,
+      message: `${fullName(owner, zone)} gets a new A record here, but its inherited AAAA still leads to ${rdataText(stale.data)}`,
       hint: `give it an AAAA too, or remove the old one, as in records: {${quote(owner)}: {AAAA: null}}`,
       notes: [{ at: stale.origin.at, message: 'the AAAA comes from here' }],
     });

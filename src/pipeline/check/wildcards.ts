@@ -1,6 +1,6 @@
 // A wildcard answers only for names that do not exist, and a name exists once anything lies below it.
 import { absolute, isWildcard, parentOf, type Name } from '../../dns/name';
-import { isSpf } from '../../dns/text-data';
+import { isSpf } from '../../dns/rdata';
 import { perContent, type Content } from '../model/content';
 import { cutAbove, type Namespace } from '../model/namespace';
 import type { ZoneRecord } from '../model/record';

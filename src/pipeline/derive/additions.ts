@@ -1,5 +1,5 @@
 import { absolute, relative, type Name } from '../../dns/name';
-import { dataText, mapNames } from '../../dns/record-data';
+import { rdataText, mapNames } from '../../dns/rdata';
 import { append } from '../model/content';
 import type { Namespace } from '../model/namespace';
 import type { ZoneRecord } from '../model/record';
@@ -27,7 +27,7 @@ export class Additions {
     const owner = relative(record.owner, domain);
     const data = mapNames(record.data, (name) => relative(name, domain));
     const set = content.find(owner, type);
-    if (set.some((other) => dataText(other.data) === dataText(data))) return;
+    if (set.some((other) => rdataText(other.data) === rdataText(data))) return;
     const ttl = set[0]?.ttl ?? ttls.of(owner, type)?.seconds ?? record.ttl;
     append(this.byDomain, domain, { ...record, owner, data, ttl });
   }

@@ -1,6 +1,6 @@
 // Lists each member in its catalog zone (RFC 9432).
 import { labelsOf, type Name } from '../../dns/name';
-import { recordData } from '../../dns/types/parse';
+import { makeRdata } from '../../dns/types/parse';
 import type { Namespace } from '../model/namespace';
 import { Additions } from './additions';
 
@@ -9,7 +9,7 @@ export function deriveCatalogs(namespace: Namespace): Namespace {
   for (const { domain, catalog: membership } of namespace.zones) {
     const catalog = membership && namespace.zoneOf(membership.domain);
     if (!catalog?.isCatalog || !membership) continue;
-    const data = recordData('PTR', [domain]);
+    const data = makeRdata('PTR', [domain]);
     const { at } = membership;
     additions.add(catalog, {
       owner: `${memberId(domain)}.zones.${catalog.domain}`,

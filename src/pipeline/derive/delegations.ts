@@ -1,6 +1,6 @@
 // Puts a zone's name servers, and their glue, into its parent.
 import { APEX, isWithin, relative, withoutFinalDot, type Name } from '../../dns/name';
-import { dataText } from '../../dns/record-data';
+import { rdataText } from '../../dns/rdata';
 import { isAddress, type Namespace } from '../model/namespace';
 import type { Origin, ZoneRecord } from '../model/record';
 import type { Zone } from '../model/zone';
@@ -46,7 +46,7 @@ export function delegate(
 ): void {
   const servers = child.content.find(APEX, 'NS').map((record) => portable(record, child));
   for (const server of servers) additions.add(parent, { ...server, origin });
-  for (const name of servers.map(({ data }) => dataText(data))) {
+  for (const name of servers.map(({ data }) => rdataText(data))) {
     const home = isWithin(name, child.domain) ? namespace.zoneOf(name) : undefined;
     if (!home) continue;
     const glue = addressesAt(home, name).map((record) => portable(record, home));
@@ -61,13 +61,13 @@ function addressesAt({ content, domain }: Zone, name: Name): ZoneRecord[] {
 
 /** Glue that was written by hand and has gone stale must not be pooled with the child's. */
 function checkGlueAgrees(parent: Zone, name: Name, glue: readonly ZoneRecord[], { at }: Origin): void {
-  const addresses = new Set(glue.map(({ data }) => dataText(data)));
-  const stale = addressesAt(parent, name).find(({ data }) => !addresses.has(dataText(data)));
+  const addresses = new Set(glue.map(({ data }) => rdataText(data)));
+  const stale = addressesAt(parent, name).find(({ data }) => !addresses.has(rdataText(data)));
   if (!stale || glue.length === 0) return;
   parent.report({
     rule: 'machine-conflict',
     at: stale.at,
-    message: `this gives ${withoutFinalDot(name)} the address ${dataText(stale.data)}, which its own zone does not`,
+    message: `this gives ${withoutFinalDot(name)} the address ${rdataText(stale.data)}, which its own zone does not`,
     hint: 'remove this entry: delegate brings the glue',
     notes: [{ at, message: 'the zone is delegated here' }],
   });

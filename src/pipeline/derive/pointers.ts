@@ -1,7 +1,7 @@
 // Gives each address in a reverse zone its one PTR record.
 import { addressValue } from '../../dns/address';
 import { relative, withAncestors, withoutFinalDot, type Name } from '../../dns/name';
-import { dataText } from '../../dns/record-data';
+import { rdataText } from '../../dns/rdata';
 import { reverseName } from '../../dns/reverse';
 import { append } from '../model/content';
 import { cutAbove, type Namespace } from '../model/namespace';
@@ -78,7 +78,7 @@ function isTaken(home: Zone, name: Name, [offer]: readonly Offer[]): boolean {
   if (
     first &&
     offer?.choice === 'by-hand' &&
-    !own.some((record) => dataText(portable(record, home).data) === targetOf(offer))
+    !own.some((record) => rdataText(portable(record, home).data) === targetOf(offer))
   ) {
     offer.zone.report({
       rule: 'ptr-conflict',
@@ -112,5 +112,5 @@ function agreedRecord([first, ...others]: readonly Offer[]): ZoneRecord | undefi
 }
 
 function targetOf({ record, zone }: Offer): Name {
-  return dataText(portable(record, zone).data);
+  return rdataText(portable(record, zone).data);
 }

@@ -2,7 +2,7 @@
 import type { Collector } from '../../base/diagnostics/collector';
 import { APEX, relative, withoutFinalDot, type Name } from '../../dns/name';
 import { classlessAliases, isClassless, reverseDomains } from '../../dns/reverse';
-import { recordData } from '../../dns/types/parse';
+import { makeRdata } from '../../dns/types/parse';
 import type { ViewZones } from '../expand/project';
 import { append, Content } from '../model/content';
 import { cutAbove, type Namespace } from '../model/namespace';
@@ -109,7 +109,7 @@ function linkToParent(
   for (const { asked, target } of isClassless(network) ? classlessAliases(network) : []) {
     if (aliases.get(asked) !== target || !isFree(asked)) continue;
     if (content.find(relative(asked, domain), 'CNAME').length > 0) continue;
-    const data = recordData('CNAME', [target]);
+    const data = makeRdata('CNAME', [target]);
     additions.add(parent, {
       owner: asked,
       type: 'CNAME',

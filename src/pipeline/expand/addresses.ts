@@ -3,7 +3,7 @@ import type { Problem } from '../../base/diagnostics/problem';
 import { closest, quote, series } from '../../base/diagnostics/wording';
 import { familyOf } from '../../dns/address';
 import { APEX, type Name } from '../../dns/name';
-import { dataText, type RecordData } from '../../dns/record-data';
+import { rdataText, type Rdata } from '../../dns/rdata';
 import type { Machine } from '../merge/merge';
 import type { Superseded } from '../model/record';
 import { given, type Entry, type Given, type Value } from '../read/definition/entry';
@@ -97,7 +97,7 @@ function withoutAddress({ entry }: Machine): Pick<Problem, 'message' | 'hint'> {
   };
 }
 
-function isFilled(addresses: Machine['ipv4']): addresses is Given<Value<RecordData>[]> {
+function isFilled(addresses: Machine['ipv4']): addresses is Given<Value<Rdata>[]> {
   return addresses?.kind === 'given' && addresses.value.length > 0;
 }
 
@@ -128,7 +128,7 @@ export function checkMachinesAgree(draft: Draft, superseded: readonly Superseded
         const machines = new Set(own.map(({ machine }) => quote(machine?.entry.key.text ?? '')));
         return {
           origin,
-          addresses: [...new Set(addresses.map(dataText))].sort().join(),
+          addresses: [...new Set(addresses.map(rdataText))].sort().join(),
           machines: series([...machines], 'and'),
         };
       });

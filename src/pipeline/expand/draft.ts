@@ -1,6 +1,6 @@
 import { quote } from '../../base/diagnostics/wording';
 import { absolute, APEX, isAbsolute, relative, ROOT, withoutFinalDot, type Name } from '../../dns/name';
-import type { RecordData } from '../../dns/record-data';
+import type { Rdata } from '../../dns/rdata';
 import type { Machine, MergedZone } from '../merge/merge';
 import type { Scope } from '../merge/scope';
 import { append } from '../model/content';
@@ -18,7 +18,7 @@ export interface Claim {
   readonly type: string;
   readonly origin: Origin & { readonly entry: Entry<unknown> };
   /** None if the entry is a removal. They are read only if the claim stands. */
-  readonly values: readonly Value<RecordData>[];
+  readonly values: readonly Value<Rdata>[];
   /** Whether it leaves inherited values standing. */
   readonly adds?: boolean;
   readonly machine?: Machine;
@@ -64,7 +64,7 @@ export class Draft {
   }
 
   /** Claims one record that was put together here, or puts the name in doubt if that failed. */
-  give(origin: Claim['origin'], owner: Name, type: string, data: RecordData | undefined): void {
+  give(origin: Claim['origin'], owner: Name, type: string, data: Rdata | undefined): void {
     this.claims.push({ owner, type, origin, values: [{ at: origin.at, parsed: data }] });
   }
 

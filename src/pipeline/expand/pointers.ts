@@ -2,8 +2,8 @@
 import type { Place } from '../../base/file';
 import { addressValue, familyOf, networkStart, type Network } from '../../dns/address';
 import { APEX, isWildcard, type Name } from '../../dns/name';
-import { dataText, mapNames } from '../../dns/record-data';
-import { recordData } from '../../dns/types/parse';
+import { rdataText, mapNames } from '../../dns/rdata';
+import { makeRdata } from '../../dns/types/parse';
 import type { Machine } from '../merge/merge';
 import type { ZoneRecord } from '../model/record';
 import type { Pointer, ReverseNetwork } from '../model/zone';
@@ -48,7 +48,7 @@ function handPointer(
 /** `records` tells which addresses still stand at a machine's own name. */
 export function machinePointers(draft: Draft, records: readonly ZoneRecord[]): Pointer[] {
   const { scope } = draft;
-  const published = new Set(records.map(({ owner, data }) => `${owner} ${dataText(data)}`));
+  const published = new Set(records.map(({ owner, data }) => `${owner} ${rdataText(data)}`));
   return inKeyOrder(draft.zone.machines).flatMap((machine) => {
     const { name, entry, ptr, publish } = machine;
     const wish = given(ptr)?.value;
@@ -66,12 +66,12 @@ function addressesOf({ scope }: Draft, { ipv4, ipv6 }: Machine): string[] {
   return [ipv4, ipv6]
     .flatMap((entry) => given(entry)?.value ?? [])
     .flatMap((value) => scope.get(value) ?? [])
-    .map(dataText);
+    .map(rdataText);
 }
 
 /** Its owner and its TTL are set when it has a zone. */
 function pointerRecord({ scope }: Draft, target: Name, at: Place, keyAt: Place): ZoneRecord {
-  const written = recordData('PTR', [target]);
+  const written = makeRdata('PTR', [target]);
   const origin = { section: 'reverse', at: keyAt, rank: 0 } as const;
   return { owner: APEX, type: 'PTR', ttl: 0, data: mapNames(written, scope.shorten), written, at, origin };
 }

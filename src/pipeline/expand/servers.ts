@@ -1,6 +1,6 @@
 // The sections that point at other names: `dns`, `mail` and `aliases`.
 import { APEX, isAbsolute, ROOT } from '../../dns/name';
-import { recordData } from '../../dns/types/parse';
+import { makeRdata } from '../../dns/types/parse';
 import type { Given, Named } from '../read/definition/entry';
 import type { NameServer } from '../read/definition/servers';
 import { findMachine, giveAddresses } from './addresses';
@@ -14,7 +14,7 @@ export function expandDns(draft: Draft): void {
       draft.originOf('dns', server),
       APEX,
       'NS',
-      target === undefined ? undefined : recordData('NS', [target]),
+      target === undefined ? undefined : makeRdata('NS', [target]),
     );
   }
   for (const server of servers) giveServerAddresses(draft, 'dns', server);
@@ -35,7 +35,7 @@ export function expandMail(draft: Draft): void {
       draft.originOf('mail', server),
       APEX,
       'MX',
-      isWhole ? recordData('MX', [String(priority), target]) : undefined,
+      isWhole ? makeRdata('MX', [String(priority), target]) : undefined,
     );
   }
   for (const server of servers) giveServerAddresses(draft, 'mail', server);

@@ -1,7 +1,6 @@
 // Decides which of the claims on a name and type stand, and makes records of them.
 import type { Name } from '../../dns/name';
-import { dataText, mapNames, type RecordData } from '../../dns/record-data';
-import { isSpf } from '../../dns/text-data';
+import { rdataText, mapNames, type Rdata, isSpf } from '../../dns/rdata';
 import type { Inheritance } from '../merge/merger';
 import { startsAsSpf } from '../merge/spf-text';
 import { append } from '../model/content';
@@ -16,7 +15,7 @@ const UNITED_TYPES = ['TXT', 'CAA'];
 /** One value of a claim. */
 interface Candidate {
   readonly claim: Claim;
-  readonly value: Value<RecordData>;
+  readonly value: Value<Rdata>;
   readonly isSpf: boolean;
 }
 
@@ -45,8 +44,8 @@ export function settle(draft: Draft, ttls: GivenTtls, defaultTtl: number, inheri
       const data = draft.scope.get(value);
       if (!data) draft.doubtful.add(first.owner);
       const record = data && toRecord(draft, claim, value, data, ttl);
-      if (!record || seen?.has(dataText(record.data))) continue;
-      seen?.add(dataText(record.data));
+      if (!record || seen?.has(rdataText(record.data))) continue;
+      seen?.add(rdataText(record.data));
       keep(record, claim);
     }
   };
@@ -122,7 +121,7 @@ function survivors(
   return standing;
 }
 
-function holdsSpf({ scope }: Draft, { type }: Claim, value: Value<RecordData>): boolean {
+function holdsSpf({ scope }: Draft, { type }: Claim, value: Value<Rdata>): boolean {
   if (type !== 'TXT') return false;
   const data = scope.peek(value);
   return data ? isSpf(data) : startsAsSpf(value);
@@ -157,8 +156,8 @@ function lowestMachineTtl({ scope }: Draft, candidates: readonly Candidate[]): n
 function toRecord(
   { scope }: Draft,
   claim: Claim,
-  { at }: Value<RecordData>,
-  written: RecordData,
+  { at }: Value<Rdata>,
+  written: Rdata,
   ttl: number,
 ): ZoneRecord {
   const { owner, type, origin, machine } = claim;

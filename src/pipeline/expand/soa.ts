@@ -1,8 +1,8 @@
 import type { Place } from '../../base/file';
 import { sortedBy } from '../../base/order';
 import { APEX } from '../../dns/name';
-import { dataText, mapNames } from '../../dns/record-data';
-import { recordData } from '../../dns/types/parse';
+import { rdataText, mapNames } from '../../dns/rdata';
+import { makeRdata } from '../../dns/types/parse';
 import type { ZoneRecord } from '../model/record';
 import { given } from '../read/definition/entry';
 import type { Lifetime } from '../read/definition/zone';
@@ -26,11 +26,11 @@ export function soaRecord(
   const primary = given(zone.primary)?.value;
   const hostmaster = given(zone.hostmaster)?.value;
   const server = defaultPrimary(records);
-  const primaryName = scope.get(primary) ?? (server && dataText(server.written));
+  const primaryName = scope.get(primary) ?? (server && rdataText(server.written));
   if (primaryName === undefined) return undefined;
 
   const timers = TIMERS.map((name) => String(lifetime(draft, name)));
-  const written = recordData('SOA', [
+  const written = makeRdata('SOA', [
     primaryName,
     scope.get(hostmaster) ?? (server?.origin.section === 'catalog' ? primaryName : 'hostmaster'),
     '0',
@@ -59,7 +59,7 @@ function defaultPrimary(records: readonly ZoneRecord[]): ZoneRecord | undefined 
   const servers = records.filter(({ owner, type }) => type === 'NS' && owner === APEX);
   const listed = sortedBy(
     servers.filter(({ origin }) => origin.section === 'dns'),
-    ({ written }) => dataText(written),
+    ({ written }) => rdataText(written),
   );
-  return listed.find(({ data }) => dataText(data) === 'ns1') ?? listed[0] ?? servers[0];
+  return listed.find(({ data }) => rdataText(data) === 'ns1') ?? listed[0] ?? servers[0];
 }

@@ -1,8 +1,7 @@
 // The sections that give TXT records.
 import { quote } from '../../base/diagnostics/wording';
 import { APEX, childOf, isAbsolute } from '../../dns/name';
-import { dataText, type RecordData } from '../../dns/record-data';
-import { textData } from '../../dns/text-data';
+import { rdataText, type Rdata, txtRdata } from '../../dns/rdata';
 import { given, type Value } from '../read/definition/entry';
 import type { TagList } from '../read/definition/mail-policy';
 import { findMachine } from './addresses';
@@ -32,7 +31,7 @@ export function expandSpf(draft: Draft): void {
   const senders = spfSenders(draft);
   if (ending) {
     const terms = new Set(['v=spf1', ...senders, scope.get(ending.value) ?? '']);
-    draft.give(draft.originOf('spf', latest), APEX, 'TXT', textData([...terms].join(' ')));
+    draft.give(draft.originOf('spf', latest), APEX, 'TXT', txtRdata([...terms].join(' ')));
   } else if (senders.length > 0) {
     scope.report({
       rule: 'spf-no-policy',
@@ -53,8 +52,8 @@ function spfSenders(draft: Draft): string[] {
     ...machines
       .flatMap(({ value }) => value.flatMap((name) => findMachine(draft, name) ?? []))
       .flatMap(({ ipv4, ipv6 }) => [
-        ...read(given(ipv4)?.value).map((address) => `ip4:${dataText(address)}`),
-        ...read(given(ipv6)?.value).map((address) => `ip6:${dataText(address)}`),
+        ...read(given(ipv4)?.value).map((address) => `ip4:${rdataText(address)}`),
+        ...read(given(ipv6)?.value).map((address) => `ip6:${rdataText(address)}`),
       ]),
     ...terms.flatMap(({ value }) => read(value)),
   ];
@@ -87,8 +86,8 @@ export function expandDmarc(draft: Draft): void {
   if (entry) draft.give(draft.originOf('dmarc', entry), '_dmarc', 'TXT', tagText(draft, entry.value));
 }
 
-function tagText({ scope }: Draft, tags: TagList): RecordData | undefined {
+function tagText({ scope }: Draft, tags: TagList): Rdata | undefined {
   const texts = tags.map(({ tag, values }) => ({ tag, parts: values.map((value) => scope.get(value)) }));
   if (texts.some(({ parts }) => parts.includes(undefined))) return undefined;
-  return textData(texts.map(({ tag, parts }) => `${tag}=${parts.join(',')}`).join('; '));
+  return txtRdata(texts.map(({ tag, parts }) => `${tag}=${parts.join(',')}`).join('; '));
 }

@@ -2,7 +2,7 @@
 // merged result: that is why the shared base of a diamond cannot undo an override.
 import type { Level, RuleName } from '../../base/diagnostics/rules';
 import type { Name } from '../../dns/name';
-import type { RecordData } from '../../dns/record-data';
+import type { Rdata } from '../../dns/rdata';
 import { given, type Entry, type Given, type Named, type Table, type Value } from '../read/definition/entry';
 import type { SpfDefinition, TagList } from '../read/definition/mail-policy';
 import type { NamedValue } from '../read/definition/named';
@@ -17,8 +17,8 @@ export interface Machine {
   readonly name: Name;
   /** The latest entry that speaks of it. */
   readonly entry: Named<Given<MachineDefinition>>;
-  readonly ipv4: Entry<Value<RecordData>[]> | undefined;
-  readonly ipv6: Entry<Value<RecordData>[]> | undefined;
+  readonly ipv4: Entry<Value<Rdata>[]> | undefined;
+  readonly ipv6: Entry<Value<Rdata>[]> | undefined;
   readonly publish: Entry<Value<boolean>> | undefined;
   readonly ttl: Entry<Value<number>> | undefined;
   readonly ptr: Entry<Value<Name | boolean>> | undefined;
@@ -43,13 +43,13 @@ export interface MergedZone {
   readonly default: Entry<Value<Name>[]> | undefined;
   readonly wildcard: Entry<Value<Name>[]> | undefined;
   readonly names: Merged<Value<Name>[]>;
-  readonly aliases: Merged<Value<RecordData>>;
+  readonly aliases: Merged<Value<Rdata>>;
   readonly dns: Merged<NameServer>;
   readonly mail: Merged<MailServer>;
   /** The latest list or `null` of each, which also ends the servers that `records` gave. */
   readonly serverResets: Record<'dns' | 'mail', Entry<unknown> | undefined>;
   /** Text is settled value by value, as the records are put together: see expand/settle.ts. */
-  readonly txt: ReadonlyMap<string, readonly Named<Entry<Value<RecordData>[]>>[]>;
+  readonly txt: ReadonlyMap<string, readonly Named<Entry<Value<Rdata>[]>>[]>;
   readonly spf: Spf;
   readonly dkim: Merged<TagList>;
   readonly dmarc: Entry<TagList> | undefined;

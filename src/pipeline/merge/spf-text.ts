@@ -1,7 +1,6 @@
 // SPF written as text replaces the `spf` section, whose senders must then not come back in a later zone.
 import { APEX } from '../../dns/name';
-import type { RecordData } from '../../dns/record-data';
-import { isSpf } from '../../dns/text-data';
+import { type Rdata, isSpf } from '../../dns/rdata';
 import { given, type Entry, type Value } from '../read/definition/entry';
 import type { SpfDefinition } from '../read/definition/mail-policy';
 import type { ZoneDefinition } from '../read/definition/zone';
@@ -17,7 +16,7 @@ export function withoutReplacedSpf(
 }
 
 /** Judged by how it starts, so that a value need not have its variables. */
-export function startsAsSpf({ parsed, pending }: Value<RecordData>): boolean {
+export function startsAsSpf({ parsed, pending }: Value<Rdata>): boolean {
   const start = pending?.texts[0]?.[0];
   return parsed ? isSpf(parsed) : typeof start === 'string' && /^"?v=spf1\s/i.test(start);
 }

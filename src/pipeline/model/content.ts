@@ -1,6 +1,6 @@
 import type { Place } from '../../base/file';
 import { APEX, parentOf, type Name } from '../../dns/name';
-import type { NameRole } from '../../dns/record-data';
+import type { NameRole } from '../../dns/rdata';
 import type { ZoneRecord } from './record';
 
 /** A name in the data of a record. */

@@ -1,6 +1,6 @@
 import type { Place } from '../../base/file';
 import { absolute, relative, type Name } from '../../dns/name';
-import { dataText, mapNames, type RecordData } from '../../dns/record-data';
+import { rdataText, mapNames, type Rdata } from '../../dns/rdata';
 import { SOA_SERIAL_FIELD } from '../../dns/serial';
 import type { Machine } from '../merge/merge';
 import type { Entry } from '../read/definition/entry';
@@ -41,13 +41,13 @@ export interface DnsRecord {
   readonly owner: Name;
   readonly type: string;
   readonly ttl: number;
-  readonly data: RecordData;
+  readonly data: Rdata;
 }
 
 /** A record of a zone. Its owner, and the names in its data that lie in the zone, are relative. */
 export interface ZoneRecord extends DnsRecord {
   /** The data as it was written, where a final dot still shows. */
-  readonly written: RecordData;
+  readonly written: Rdata;
   /** Where the data was written. */
   readonly at: Place;
   /** For data put together from several keys, where each of its names was written. */
@@ -68,7 +68,7 @@ export interface Superseded {
 /** Equal for two records exactly if a server would give the same answer, the SOA's serial aside. */
 export function recordKey({ owner, type, ttl, data }: DnsRecord, domain: Name): string {
   const full = mapNames(data, (name) => absolute(name, domain));
-  const text = type === 'SOA' ? full.fields.with(SOA_SERIAL_FIELD, '0').join(' ') : dataText(full);
+  const text = type === 'SOA' ? full.fields.with(SOA_SERIAL_FIELD, '0').join(' ') : rdataText(full);
   return `${absolute(owner, domain)} ${ttl} ${type} ${text}`;
 }
 

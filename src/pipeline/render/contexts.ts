@@ -2,7 +2,7 @@
 // already escaped: with numbers, Handlebars would add up `{{a}}{{b}}`.
 import { formatDuration } from '../../dns/duration';
 import { withoutFinalDot } from '../../dns/name';
-import { dataText } from '../../dns/record-data';
+import { rdataText } from '../../dns/rdata';
 import { perContent, type Content } from '../model/content';
 import type { SectionName, ZoneRecord } from '../model/record';
 import type { Zone } from '../model/zone';
@@ -83,7 +83,7 @@ function recordContext(record: ZoneRecord, defaultTtl: number): RecordContext {
     owner: record.owner,
     ttl: formatDuration(record.ttl),
     type: record.type,
-    data: dataText(record.data),
+    data: rdataText(record.data),
     comment: commentOn(record),
     line: lineOf(record, defaultTtl),
   };
@@ -100,7 +100,7 @@ function lineOf(record: ZoneRecord, defaultTtl: number): string {
     ttl.padEnd(4),
     'IN',
     record.type.padEnd(6),
-    dataText(record.data),
+    rdataText(record.data),
   ];
   const comment = commentOn(record);
   if (comment) columns.push(';', comment);

@@ -7,8 +7,8 @@ import { LIMITS } from '../../base/limits';
 import { INTERNET } from '../../dns/classes';
 import { MAX_TTL, parseDuration, parseTtl } from '../../dns/duration';
 import { ROOT, type Name } from '../../dns/name';
-import type { RecordData } from '../../dns/record-data';
-import { parseRecordData } from '../../dns/types/parse';
+import type { Rdata } from '../../dns/rdata';
+import { parseRdata } from '../../dns/types/parse';
 import { EntryWords, parseWord } from './entry';
 import { parseRange, parseTemplate } from './generate';
 import { PassedTtls } from './runs';
@@ -30,7 +30,7 @@ export interface FileRecord extends Defaults {
   readonly owner: Name;
   readonly ttl: number;
   readonly type: string;
-  readonly data: RecordData;
+  readonly data: Rdata;
   /** The whole entry, less a comment at its end. */
   readonly at: Place;
   /** Where the owner was written, which for an indented record is in an earlier one. */
@@ -128,7 +128,7 @@ class Reader {
     const { ttl: written, ttlAt, class: recordClass, type } = words.heading(this.class, this.readTtl);
     this.class = recordClass;
     this.latestTtl = written ?? this.latestTtl;
-    const data = parseRecordData(type, words.rest(), scope.readName, 'as-bind');
+    const data = parseRdata(type, words.rest(), scope.readName, 'as-bind');
     if (type.name === 'SOA' && this.latestTtl === undefined)
       this.defaultTtl ??= this.readTtl({ text: data.fields.at(-1) ?? '', at: words.restAt() });
     const ttl = written ?? this.impliedTtl();
@@ -254,7 +254,7 @@ class Reader {
       const counter = start + index * step;
       const owner = parseWord(ownerWord, () => scope.readName(ownerOf(counter)));
       const data = parseWord(dataWord, () =>
-        parseRecordData(type, dataWords(dataOf(counter)), scope.readName, 'as-bind'),
+        parseRdata(type, dataWords(dataOf(counter)), scope.readName, 'as-bind'),
       );
       yield {
         owner,

@@ -2,12 +2,12 @@
 // run, a set has the TTL of its first record. Glue does not end the run of its NS records.
 import type { Place, SourceFile } from '../../base/file';
 import { isWithin, ROOT, type Name } from '../../dns/name';
-import type { RecordData } from '../../dns/record-data';
+import type { Rdata } from '../../dns/rdata';
 
 interface Gathered {
   readonly owner: Name;
   readonly type: string;
-  readonly data: RecordData;
+  readonly data: Rdata;
   readonly at: Place;
 }
 

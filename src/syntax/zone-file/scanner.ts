@@ -1,6 +1,6 @@
 import { Invalid } from '../../base/errors';
 import type { Place, SourceFile } from '../../base/file';
-import type { Word } from '../../dns/types/word';
+import type { Word } from '../../dns/types/builder';
 import { endlessComment } from '../line-endings';
 
 /** Its place is made only when asked for, which for most words is never. */

@@ -1,8 +1,8 @@
 import { Invalid } from '../../base/errors';
 import { SourceFile } from '../../base/file';
 import { startsWithCurlyQuote } from '../../base/lookalikes';
-import type { RecordData } from '../../dns/record-data';
-import { parseRecordData, type NameReader, type Word } from '../../dns/types/parse';
+import type { Rdata } from '../../dns/rdata';
+import { parseRdata, type NameReader, type Word } from '../../dns/types/parse';
 import type { RecordType } from '../../dns/types/table';
 import { Scanner } from './scanner';
 
@@ -34,6 +34,6 @@ export function dataWords(text: string): Word[] {
 }
 
 /** Reads the data of one record, as it would stand after the type in a zone file. */
-export function parseDataText(type: RecordType, text: string, readName: NameReader): RecordData {
-  return parseRecordData(type, dataWords(text), readName);
+export function parseDataText(type: RecordType, text: string, readName: NameReader): Rdata {
+  return parseRdata(type, dataWords(text), readName);
 }

@@ -1,5 +1,5 @@
 import { describe, expect, test } from '@jest/globals';
-import { recordData } from '../../../src/dns/types/parse';
+import { makeRdata } from '../../../src/dns/types/parse';
 import { compareSides } from '../../../src/inspect/diff/compare';
 import { site } from '../../support/project';
 import { edited, project } from './support';
@@ -126,7 +126,7 @@ test('zones of one domain in two views are compared apart', () => {
     view,
     domain: 'example.com.',
     statements: undefined,
-    records: [{ owner: '@', type: 'A', ttl: 60, data: recordData('A', [address]) }],
+    records: [{ owner: '@', type: 'A', ttl: 60, data: makeRdata('A', [address]) }],
   });
   const inside = zone('inside', '10.0.0.1');
   const { zones } = compareSides(

@@ -4,7 +4,7 @@ import { expect, test } from '@jest/globals';
 import { attempt, Invalid } from '../../../src/base/errors';
 import { decode, SourceFile } from '../../../src/base/file';
 import { parseZoneFileName } from '../../../src/dns/name';
-import { dataText } from '../../../src/dns/record-data';
+import { rdataText } from '../../../src/dns/rdata';
 import { typeNamed } from '../../../src/dns/types/table';
 import { build } from '../../../src/index';
 import { parseConf } from '../../../src/syntax/named-conf/syntax';
@@ -112,7 +112,7 @@ test('record data is refused, or has a spelling that reads back the same', () =>
     const parse = (data) => parseDataText(type, data, parseZoneFileName);
     const data = type && attempt(parse, words.join(' '));
     if (!data || data instanceof Invalid) return false;
-    expect(dataText(parse(dataText(data)))).toBe(dataText(data));
+    expect(rdataText(parse(rdataText(data)))).toBe(rdataText(data));
     return true;
   });
 });
@@ -143,7 +143,7 @@ describeWithBind('the zone reader and named-compilezone', () => {
       } else if (status === 0) {
         taken++;
         const lines = records.map(
-          ({ owner, ttl, type, data }) => `${owner} ${ttl} ${type} ${dataText(data)}\n`,
+          ({ owner, ttl, type, data }) => `${owner} ${ttl} ${type} ${rdataText(data)}\n`,
         );
         const [ours, theirs] = [lines.join(''), text].map((zone) =>
           JSON.stringify(compileZone(ORIGIN, zone)),

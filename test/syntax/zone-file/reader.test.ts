@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from '@jest/globals';
 import type { Problem } from '../../../src/base/diagnostics/problem';
 import { decode, describePlace, SourceFile, type Place } from '../../../src/base/file';
-import { dataText } from '../../../src/dns/record-data';
+import { rdataText } from '../../../src/dns/rdata';
 import { readZoneFile, type FileRecord } from '../../../src/syntax/zone-file/reader';
 import { compileZoneFile, describeWithBind, type BindRecord } from '../../support/bind';
 import { scratch, type Files } from '../../support/scratch';
@@ -28,7 +28,7 @@ function read(zone: Text, others: Files = {}): { records: FileRecord[]; problems
 }
 
 function lines(records: readonly FileRecord[]): string[] {
-  return records.map(({ owner, ttl, type, data }) => `${owner} ${ttl} ${type} ${dataText(data)}`);
+  return records.map(({ owner, ttl, type, data }) => `${owner} ${ttl} ${type} ${rdataText(data)}`);
 }
 
 function textAt({ file, start, end }: Place): string {

@@ -1,6 +1,6 @@
 // docs/diff.md promises every field.
 import { absolute, withoutFinalDot, type Name } from '../../../dns/name';
-import { dataText, mapNames, type RecordData } from '../../../dns/record-data';
+import { rdataText, mapNames, type Rdata } from '../../../dns/rdata';
 import {
   longestCached,
   type Cause,
@@ -35,7 +35,7 @@ function settingJson({ keyword, before, after, cause }: SettingChange): object {
 
 function setJson(set: SetChange, domain: Name): object {
   const { owner, type, kind, removed, added, kept, cachedFor } = set;
-  const textOf = (data: RecordData): string => dataText(mapNames(data, (name) => absolute(name, domain)));
+  const textOf = (data: Rdata): string => rdataText(mapNames(data, (name) => absolute(name, domain)));
   const state = (ttl: number | undefined, own: SetChange['added']): object | null =>
     ttl === undefined ? null : { ttl, values: [...kept, ...own.map(({ data }) => data)].map(textOf).sort() };
   return {

@@ -3,7 +3,7 @@ import type { Problem } from '../../../base/diagnostics/problem';
 import { closest, count, quote, series } from '../../../base/diagnostics/wording';
 import { derSequence } from '../../../dns/der';
 import { unescapeBytes } from '../../../dns/escapes';
-import type { RecordData } from '../../../dns/record-data';
+import type { Rdata } from '../../../dns/rdata';
 import type { Zone } from '../../model/zone';
 
 type Fault = Pick<Problem, 'message' | 'hint'>;
@@ -52,7 +52,7 @@ export function checkCaa(zone: Zone): void {
   }
 }
 
-function caaFault({ fields: [flags = '', tag = '', quoted = ''] }: RecordData): Fault | undefined {
+function caaFault({ fields: [flags = '', tag = '', quoted = ''] }: Rdata): Fault | undefined {
   const property = PROPERTIES.get(tag.toLowerCase());
   if (!property) {
     const effect = Number(flags) >= CRITICAL ? 'as it is critical, they refuse to issue' : 'they ignore it';
@@ -91,7 +91,7 @@ export function checkAssociations(zone: Zone): void {
   }
 }
 
-function associationFault({ fields }: RecordData): Fault | undefined {
+function associationFault({ fields }: Rdata): Fault | undefined {
   for (const [index, { name, most }] of NUMBERED_FIELDS.entries()) {
     const value = Number(fields[index]);
     if (value <= most || value === PRIVATE_USE) continue;

@@ -2,7 +2,7 @@ import { Invalid } from '../../../base/errors';
 import type { Place } from '../../../base/file';
 import { parseDkim } from '../../../dns/mail/dkim';
 import { absolute } from '../../../dns/name';
-import { textOf } from '../../../dns/text-data';
+import { txtValue } from '../../../dns/rdata';
 import type { Zone } from '../../model/zone';
 import { textReader } from './reading';
 
@@ -17,7 +17,7 @@ export function checkDkim(zone: Zone): void {
   const firstKeyAt = new Map<string, Place>();
   for (const { owner, data, at } of zone.content.ofType('TXT')) {
     // A key can stand at any name that a selector is an alias of.
-    if (!SELECTOR.test(absolute(owner, zone.domain)) && !textOf(data).startsWith('v=DKIM1')) continue;
+    if (!SELECTOR.test(absolute(owner, zone.domain)) && !txtValue(data).startsWith('v=DKIM1')) continue;
     const key = readDkim(data);
     const other = firstKeyAt.get(owner);
     if (!(key instanceof Invalid)) firstKeyAt.set(owner, other ?? at);

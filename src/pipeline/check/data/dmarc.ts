@@ -12,7 +12,7 @@ import {
   withoutFinalDot,
   type Name,
 } from '../../../dns/name';
-import { textOf } from '../../../dns/text-data';
+import { txtValue } from '../../../dns/rdata';
 import { parseAbsoluteName } from '../../../dns/typed-name';
 import type { Namespace } from '../../model/namespace';
 import type { ZoneRecord } from '../../model/record';
@@ -31,7 +31,7 @@ function isPolicyName(owner: Name, { domain }: Zone): boolean {
 
 /** A wildcard's text or a verification token can share the name, and is no mistake. */
 function isMeantAsDmarc({ owner, data }: ZoneRecord, zone: Zone): boolean {
-  const text = textOf(data);
+  const text = txtValue(data);
   if (/^[\s"']*v\s*=\s*dmarc1/i.test(text)) return true;
   return isPolicyName(owner, zone) && /v\s*=\s*dmarc|(?:^|;)\s*(?:p|rua)\s*=/i.test(text);
 }
@@ -64,7 +64,7 @@ export function checkDmarc(zone: Zone): void {
       });
     }
   }
-  const policies = records.filter(({ owner, data }) => isPolicyName(owner, zone) && isDmarc(textOf(data)));
+  const policies = records.filter(({ owner, data }) => isPolicyName(owner, zone) && isDmarc(txtValue(data)));
   for (const { last, amount, notes } of repeats(policies)) {
     zone.report({
       rule: 'dmarc-multiple',
@@ -114,7 +114,7 @@ function consentName(sender: Name, receiver: Name): Name {
 function takesReports(namespace: Namespace, receiver: Name, sender: Name): boolean {
   if (mayShareHolder(sender, receiver)) return true;
   return (
-    resolveText(namespace, consentName(sender, receiver))?.some(({ data }) => isDmarc(textOf(data))) ?? true
+    resolveText(namespace, consentName(sender, receiver))?.some(({ data }) => isDmarc(txtValue(data))) ?? true
   );
 }
 

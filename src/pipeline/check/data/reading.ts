@@ -2,8 +2,7 @@
 import type { Note } from '../../../base/diagnostics/problem';
 import { attempt, type Invalid, type Parser } from '../../../base/errors';
 import { absolute, type Name } from '../../../dns/name';
-import { dataText, type RecordData } from '../../../dns/record-data';
-import { textOf } from '../../../dns/text-data';
+import { rdataText, type Rdata, txtValue } from '../../../dns/rdata';
 import { append } from '../../model/content';
 import type { Namespace } from '../../model/namespace';
 import type { ZoneRecord } from '../../model/record';
@@ -13,10 +12,10 @@ import { latestFirst, MOST_NOTES } from '../rule';
 const MOST_ALIASES = 16;
 
 /** Domains share most of their data, so each text is parsed only once. */
-export function textReader<T extends object>(parse: Parser<T>): (data: RecordData) => T | Invalid {
-  const known = new WeakMap<RecordData, T | Invalid>();
+export function textReader<T extends object>(parse: Parser<T>): (data: Rdata) => T | Invalid {
+  const known = new WeakMap<Rdata, T | Invalid>();
   return (data) => {
-    const parsed = known.get(data) ?? attempt(parse, textOf(data));
+    const parsed = known.get(data) ?? attempt(parse, txtValue(data));
     known.set(data, parsed);
     return parsed;
   };
@@ -36,7 +35,7 @@ export function resolveText(namespace: Namespace, name: Name): ZoneRecord[] | un
       const texts = records.filter(({ type }) => type === 'TXT');
       return options.isDynamic && texts.length === 0 ? undefined : texts;
     }
-    next = absolute(dataText(alias.data), domain);
+    next = absolute(rdataText(alias.data), domain);
   }
   return undefined;
 }

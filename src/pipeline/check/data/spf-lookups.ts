@@ -3,8 +3,7 @@ import type { Problem } from '../../../base/diagnostics/problem';
 import { attempt, Invalid } from '../../../base/errors';
 import { parseSpf, type SpfTerm } from '../../../dns/mail/spf';
 import { withoutFinalDot, type Name } from '../../../dns/name';
-import type { RecordData } from '../../../dns/record-data';
-import { isSpf } from '../../../dns/text-data';
+import { type Rdata, isSpf } from '../../../dns/rdata';
 import { parseAbsoluteName } from '../../../dns/typed-name';
 import type { Namespace } from '../../model/namespace';
 import type { ZoneRecord } from '../../model/record';
@@ -20,7 +19,7 @@ const LOOKUP_TERMS = new Set(['include', 'redirect', 'a', 'mx', 'ptr', 'exists']
 export const readSpf = textReader(parseSpf);
 
 /** The terms that cost a receiver a lookup when no sender matches. */
-function lookupsIn(data: RecordData): SpfTerm[] {
+function lookupsIn(data: Rdata): SpfTerm[] {
   const terms = readSpf(data);
   if (terms instanceof Invalid) return [];
   const all = terms.findIndex(({ name }) => name === 'all');
@@ -44,16 +43,16 @@ class Walk {
   /** A name that the first record refers to, and that has no SPF record. */
   deadEnd: Name | undefined;
 
-  private readonly open = new Set<RecordData>();
+  private readonly open = new Set<Rdata>();
 
   constructor(
     private readonly namespace: Namespace,
-    private readonly first: RecordData,
+    private readonly first: Rdata,
   ) {
     this.visit(first, []);
   }
 
-  private visit(data: RecordData, path: readonly Name[]): void {
+  private visit(data: Rdata, path: readonly Name[]): void {
     this.open.add(data);
     for (const term of lookupsIn(data)) {
       if (++this.lookups > MOST_COUNTED) break;

@@ -2,7 +2,7 @@ import { quote } from '../../../base/diagnostics/wording';
 import { Invalid } from '../../../base/errors';
 import type { SpfTerm } from '../../../dns/mail/spf';
 import { absolute, APEX } from '../../../dns/name';
-import { isSpf, textOf } from '../../../dns/text-data';
+import { isSpf, txtValue } from '../../../dns/rdata';
 import type { Namespace } from '../../model/namespace';
 import type { ZoneRecord } from '../../model/record';
 import type { Zone } from '../../model/zone';
@@ -16,7 +16,7 @@ const MEANT_AS_SPF = /^[\s"']*v\s*=\s*spf1/i;
 const LIST_NAME = /(?:^|\.)_|^spf\./;
 
 export function checkSpf(zone: Zone, namespace: Namespace): void {
-  const records = zone.content.ofType('TXT').filter(({ data }) => MEANT_AS_SPF.test(textOf(data)));
+  const records = zone.content.ofType('TXT').filter(({ data }) => MEANT_AS_SPF.test(txtValue(data)));
   for (const record of records) {
     const terms = readSpf(record.data);
     if (terms instanceof Invalid) {

@@ -1,11 +1,11 @@
-import { textOf } from '../../../dns/text-data';
+import { txtValue } from '../../../dns/rdata';
 import type { Zone } from '../../model/zone';
 
 /** YAML's `|` and `>` keep a last line break, which nobody means to publish. */
 export function checkLineBreaks(zone: Zone): void {
   for (const { data, at } of zone.content.ofType('TXT')) {
     const opening = at.file.text.slice(at.start, at.start + 2);
-    if (!/^(?:[|>]|<<)/.test(opening) || !textOf(data).endsWith('\n')) continue;
+    if (!/^(?:[|>]|<<)/.test(opening) || !txtValue(data).endsWith('\n')) continue;
     zone.report({
       rule: 'txt-line-break',
       at,
@@ -27,7 +27,7 @@ const MAIL_OWNER = /(?:^|\.)_(?:dmarc|domainkey)(?:\.|$)/;
 export function checkQuotes(zone: Zone): void {
   for (const { owner, data, at } of zone.content.ofType('TXT')) {
     if (!data.fields[0]?.startsWith('"\\"')) continue;
-    const text = textOf(data);
+    const text = txtValue(data);
     if (!QUOTED_STRINGS.test(text) || MAIL_TEXT.test(text) || MAIL_OWNER.test(owner)) continue;
     zone.report({
       rule: 'txt-quotes',

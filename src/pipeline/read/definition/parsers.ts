@@ -2,8 +2,7 @@
 import { closest, quote, series } from '../../../base/diagnostics/wording';
 import { Invalid, type Parser } from '../../../base/errors';
 import { toByteString } from '../../../base/file';
-import type { RecordData } from '../../../dns/record-data';
-import { textData } from '../../../dns/text-data';
+import { type Rdata, txtRdata } from '../../../dns/rdata';
 
 /** One of a few words, in any case. */
 export function oneOf<const Word extends string>(...words: Word[]): Parser<Word> {
@@ -24,14 +23,14 @@ export function parseFlag(text: string): boolean {
   throw new Invalid(`${quote(text)} is not true or false`, 'write true or false');
 }
 
-export function parseText(text: string): RecordData {
+export function parseText(text: string): Rdata {
   if (/\p{Surrogate}/u.test(text)) {
     throw new Invalid(
       'this text has half of a surrogate pair',
       'write the character itself, or its \\U escape',
     );
   }
-  return textData(toByteString(text));
+  return txtRdata(toByteString(text));
 }
 
 export function parsePath(text: string): string {

@@ -3,10 +3,10 @@ import { closest, quote, series } from '../../../base/diagnostics/wording';
 import { attempt, Invalid, type Parser } from '../../../base/errors';
 import { toByteString } from '../../../base/file';
 import { quoteBytes } from '../../../dns/escapes';
-import type { RecordData } from '../../../dns/record-data';
+import type { Rdata } from '../../../dns/rdata';
 import { parseName } from '../../../dns/typed-name';
-import type { Field } from '../../../dns/types/kind';
-import { parseRecordData, type Word } from '../../../dns/types/parse';
+import type { Field } from '../../../dns/types/builder';
+import { parseRdata, type Word } from '../../../dns/types/parse';
 import type { RecordType } from '../../../dns/types/table';
 import {
   itemsOf,
@@ -25,7 +25,7 @@ import type { Reader } from './reader';
 /** The keys of a set's long form, which no record has as fields. */
 export const SET_KEYS = ['ttl', 'values', 'add'];
 
-const scalarParsers = new Map<string, Parser<RecordData>>();
+const scalarParsers = new Map<string, Parser<Rdata>>();
 
 /** A stretch of a record's words, made from these scalars once their variables are filled in. */
 interface Part {
@@ -34,12 +34,7 @@ interface Part {
 }
 
 /** `typeKey` is the type as it was written: under `TYPE16`, unlike `TXT`, text is not literal. */
-export function readRecordValue(
-  node: Node,
-  type: RecordType,
-  typeKey: string,
-  reader: Reader,
-): Value<RecordData> {
+export function readRecordValue(node: Node, type: RecordType, typeKey: string, reader: Reader): Value<Rdata> {
   if (node.kind !== 'mapping') return reader.value(node, scalarParser(type, typeKey));
   const raw = node.pairs.get('raw');
   const fields = raw || type.name === 'TXT' ? [] : type.fields;
@@ -54,19 +49,19 @@ export function readRecordValue(
     (texts) => {
       const left = [...texts];
       const words = parts.flatMap((part) => part.words(left.splice(0, part.scalars.length)));
-      return parseRecordData(type, words, parseName);
+      return parseRdata(type, words, parseName);
     },
   );
 }
 
 /** The same function each time, by which the reader knows a value that it has refused before. */
-function scalarParser(type: RecordType, typeKey: string): Parser<RecordData> {
+function scalarParser(type: RecordType, typeKey: string): Parser<Rdata> {
   const known = scalarParsers.get(typeKey);
   if (known) return known;
   const spelt = typeKey.toUpperCase();
   // Unquoted, an SPF record would fall apart into one string for each term.
   const isLiteral = (text: string): boolean => spelt === 'TXT' || (spelt === 'SPF' && !text.startsWith('"'));
-  const parse = (text: string): RecordData =>
+  const parse = (text: string): Rdata =>
     isLiteral(text) ? parseText(text) : parseDataText(type, text, parseName);
   scalarParsers.set(typeKey, parse);
   return parse;

@@ -2,7 +2,7 @@
 import { closest, quote } from '../../../base/diagnostics/wording';
 import { Invalid } from '../../../base/errors';
 import { parseTtl } from '../../../dns/duration';
-import type { RecordData } from '../../../dns/record-data';
+import type { Rdata } from '../../../dns/rdata';
 import { TYPE_NAMES, typeNamed, type RecordType } from '../../../dns/types/table';
 import {
   keyWrittenTwice,
@@ -20,7 +20,7 @@ import { readRecordValue, SET_KEYS } from './record-value';
 export interface SetDefinition {
   readonly ttl: Entry<Value<number>> | undefined;
   /** None if only the TTL is given. */
-  readonly values: readonly Value<RecordData>[];
+  readonly values: readonly Value<Rdata>[];
   /** Whether the values stand beside the inherited ones. */
   readonly adds: boolean;
 }
@@ -55,7 +55,7 @@ export function readOwner(node: Node, reader: Reader): OwnerDefinition {
 }
 
 function readSet({ key, value: node }: Pair, type: RecordType, reader: Reader): SetDefinition {
-  const read = (values: Node): Value<RecordData>[] =>
+  const read = (values: Node): Value<Rdata>[] =>
     requiredItemsOf(values).map((item) => readRecordValue(item, type, key.text, reader));
   if (!SET_KEYS.some((setKey) => pairOf(node, setKey)))
     return { ttl: undefined, values: read(node), adds: false };

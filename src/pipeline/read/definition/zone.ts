@@ -2,9 +2,9 @@ import type { Report } from '../../../base/diagnostics/problem';
 import { parseDuration, parseTtl } from '../../../dns/duration';
 import { MAX_UINT32, parseInteger } from '../../../dns/integer';
 import type { Name } from '../../../dns/name';
-import type { RecordData } from '../../../dns/record-data';
+import type { Rdata } from '../../../dns/rdata';
 import { parseDomain, parseMailbox, parseName } from '../../../dns/typed-name';
-import { recordData } from '../../../dns/types/parse';
+import { makeRdata } from '../../../dns/types/parse';
 import {
   itemsOf,
   pairOf,
@@ -35,8 +35,8 @@ export interface SerialDefinition {
 }
 
 export interface MachineDefinition {
-  readonly ipv4: Entry<Value<RecordData>[]> | undefined;
-  readonly ipv6: Entry<Value<RecordData>[]> | undefined;
+  readonly ipv4: Entry<Value<Rdata>[]> | undefined;
+  readonly ipv6: Entry<Value<Rdata>[]> | undefined;
   readonly publish: Entry<Value<boolean>> | undefined;
   readonly ttl: Entry<Value<number>> | undefined;
   readonly ptr: Entry<Value<Name | boolean>> | undefined;
@@ -62,10 +62,10 @@ export interface ZoneDefinition {
   readonly default: Entry<Value<Name>[]> | undefined;
   readonly wildcard: Entry<Value<Name>[]> | undefined;
   readonly names: Entry<Table<Value<Name>[]>> | undefined;
-  readonly aliases: Entry<Table<Value<RecordData>>> | undefined;
+  readonly aliases: Entry<Table<Value<Rdata>>> | undefined;
   readonly dns: Entry<Table<NameServer>> | undefined;
   readonly mail: Entry<Table<MailServer>> | undefined;
-  readonly txt: Entry<Table<Value<RecordData>[]>> | undefined;
+  readonly txt: Entry<Table<Value<Rdata>[]>> | undefined;
   readonly spf: Entry<SpfDefinition> | undefined;
   readonly dkim: Entry<Table<TagList>> | undefined;
   readonly dmarc: Entry<TagList> | undefined;
@@ -87,9 +87,9 @@ export interface ZoneDefinition {
 
 const SETTINGS = ['spf', 'dkim', 'dmarc', 'transfer', 'named'];
 const parseSerialPolicy = oneOf('unixtime', 'date', 'increment');
-const parseA = (text: string): RecordData => recordData('A', [text]);
-const parseAaaa = (text: string): RecordData => recordData('AAAA', [text]);
-const parseAlias = (text: string): RecordData => recordData('CNAME', [parseName(text)]);
+const parseA = (text: string): Rdata => makeRdata('A', [text]);
+const parseAaaa = (text: string): Rdata => makeRdata('AAAA', [text]);
+const parseAlias = (text: string): Rdata => makeRdata('CNAME', [parseName(text)]);
 
 export function readZone({ key: name, value: zone }: Pair, report: Report): ZoneDefinition {
   const reader = new Reader(name.text, report);

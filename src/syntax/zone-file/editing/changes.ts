@@ -2,7 +2,7 @@
 import { Invalid } from '../../../base/errors';
 import type { SourceFile } from '../../../base/file';
 import type { Name } from '../../../dns/name';
-import { dataText } from '../../../dns/record-data';
+import { rdataText } from '../../../dns/rdata';
 import { isSerialAbove } from '../../../dns/serial';
 import type { Defaults, FileRecord } from '../reader';
 import { describeRecord, isEditable, UNCHANGED, ZoneEdit, type TimedRecord } from './edit';
@@ -55,7 +55,7 @@ export function planReplacement(
   assertSerialStands(records, added);
   const written = new Set<string>();
   const isFirstOfItsKind = (record: CheckedRecord): boolean => {
-    const key = `${setOf(record)} ${dataText(record.data)}`;
+    const key = `${setOf(record)} ${rdataText(record.data)}`;
     if (written.has(key)) return false;
     written.add(key);
     return true;

@@ -3,7 +3,7 @@ import { quote } from '../../../base/diagnostics/wording';
 import { Invalid } from '../../../base/errors';
 import type { SourceFile } from '../../../base/file';
 import { relative, ROOT, type Name } from '../../../dns/name';
-import { dataText, mapNames, type RecordData } from '../../../dns/record-data';
+import { rdataText, mapNames, type Rdata } from '../../../dns/rdata';
 import { endOfMatch, insertion, linesAt, type Splice } from '../../editing/splice';
 import type { Defaults, FileRecord } from '../reader';
 import { PassedTtls } from '../runs';
@@ -81,7 +81,7 @@ export class ZoneEdit {
     if (record.owner === old.owner && record.type === old.type) {
       this.keep({ ...old, ttl: record.ttl, data: record.data });
       if (old.ttlAt && record.ttl !== old.ttl) this.splices.push({ ...old.ttlAt, text: String(record.ttl) });
-      if (dataText(record.data) !== dataText(old.data)) this.rewriteData(old, record);
+      if (rdataText(record.data) !== rdataText(old.data)) this.rewriteData(old, record);
     } else {
       this.expect(record);
       this.splices.push({ start, end, text: printRecord(record, old) });
@@ -97,7 +97,7 @@ export class ZoneEdit {
     const words = old.type === 'SOA' ? soaWords(old) : undefined;
     if (!words) {
       const gap = /[ \t]/.test(this.file.text.charAt(old.dataAt.start - 1)) ? '' : ' ';
-      this.splices.push({ ...old.dataAt, text: gap + dataText(shortData(record, old.origin)) });
+      this.splices.push({ ...old.dataAt, text: gap + rdataText(shortData(record, old.origin)) });
       return;
     }
     const { fields } = shortData(record, old.origin);
@@ -139,7 +139,7 @@ export function isSameRecord(one: TimedRecord, other: TimedRecord): boolean {
     one.owner === other.owner &&
     one.type === other.type &&
     one.ttl === other.ttl &&
-    dataText(one.data) === dataText(other.data)
+    rdataText(one.data) === rdataText(other.data)
   );
 }
 
@@ -147,7 +147,7 @@ function shortName(name: Name, origin: Name): string {
   return origin === ROOT ? name : relative(name, origin);
 }
 
-function shortData({ data }: TimedRecord, origin: Name): RecordData {
+function shortData({ data }: TimedRecord, origin: Name): Rdata {
   return mapNames(data, (name) => shortName(name, origin));
 }
 
@@ -159,7 +159,7 @@ function printRecord(record: TimedRecord, defaults: Defaults): string {
     ...ttl,
     defaults.class,
     record.type,
-    dataText(shortData(record, origin)),
+    rdataText(shortData(record, origin)),
   ].join('\t');
 }
 

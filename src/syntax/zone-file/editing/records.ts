@@ -5,9 +5,8 @@ import { toByteString } from '../../../base/file';
 import { typeInClass } from '../../../dns/classes';
 import { parseTtl } from '../../../dns/duration';
 import { absolute, isWithin, labelsOf, parseZoneFileName, ROOT, type Name } from '../../../dns/name';
-import { dataText, type RecordData } from '../../../dns/record-data';
-import { textData } from '../../../dns/text-data';
-import { parseRecordData } from '../../../dns/types/parse';
+import { rdataText, type Rdata, txtRdata } from '../../../dns/rdata';
+import { parseRdata } from '../../../dns/types/parse';
 import { typeNamed, type RecordType } from '../../../dns/types/table';
 import { commentText } from '../../editing/splice';
 import type { FileRecord } from '../reader';
@@ -52,7 +51,7 @@ export interface NewRecord {
 export interface CheckedRecord {
   readonly owner: Name;
   readonly type: string;
-  readonly data: RecordData;
+  readonly data: Rdata;
   readonly ttl: number | undefined;
   readonly comment: string | undefined;
 }
@@ -67,7 +66,7 @@ export function toZoneRecord(record: FileRecord): ZoneRecord {
     ttl: record.ttl,
     class: record.class,
     type: record.type,
-    data: dataText(record.data),
+    data: rdataText(record.data),
     comment: record.comment,
     origin: record.origin,
     file: file.path,
@@ -88,7 +87,7 @@ export class RecordValues {
     const type = query.type === undefined ? undefined : this.readType(query.type);
     if (query.data !== undefined && !type)
       throw new Invalid('the query has data but no type', 'add the type');
-    const data = query.data !== undefined && type ? dataText(this.readData(type, query.data)) : undefined;
+    const data = query.data !== undefined && type ? rdataText(this.readData(type, query.data)) : undefined;
     return (record) =>
       (name === undefined || record.name === name) &&
       (type === undefined || record.type === type.name) &&
@@ -128,14 +127,14 @@ export class RecordValues {
     throw new Invalid(`${quote(text)} is not a record type`, 'give one such as A, MX or TYPE65280');
   }
 
-  private readData(type: RecordType, data: NewRecord['data']): RecordData {
+  private readData(type: RecordType, data: NewRecord['data']): Rdata {
     const isText = type.name === 'TXT' || type.name === 'SPF';
     if (typeof data !== 'string') {
-      if (isText) return textData(toByteString(data.text));
+      if (isText) return txtRdata(toByteString(data.text));
       throw new Invalid(`${type.name} data cannot be given as { text }`, 'give it as in a zone file');
     }
     const words = dataWords(data);
-    const parsed = parseRecordData(type, words, this.readName);
+    const parsed = parseRdata(type, words, this.readName);
     if (isText && parsed.fields.length > 1 && words.some((word) => !word.quoted)) {
       throw new Invalid(
         `${quote(data)} would be several strings, and lose its spaces`,

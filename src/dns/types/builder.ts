@@ -1,8 +1,33 @@
 import { quote } from '../../base/diagnostics/wording';
 import { Invalid } from '../../base/errors';
+import type { Place } from '../../base/file';
 import type { Name } from '../name';
-import type { NameField, NameRole, RecordData } from '../record-data';
-import type { Word } from './word';
+import type { NameField, NameRole, Rdata } from '../rdata';
+import type { Wire } from './wire';
+
+/** One word of a zone file. */
+export interface Word {
+  /** Without its quotes, and with its escapes not yet undone. */
+  readonly text: string;
+  readonly quoted: boolean;
+  /** No space parts it from the word before, as with the value in `alpn="h2"`. */
+  readonly joined?: boolean;
+  readonly at?: Place;
+}
+
+const QUOTED_FIELD = /^([\w-]+=)?"(.*)"$/;
+
+/** The words that fields in their canonical spelling stand for. */
+export function wordsOfFields(fields: readonly string[]): Word[] {
+  const words: Word[] = [];
+  for (const text of fields) {
+    const [, key, value] = QUOTED_FIELD.exec(text) ?? [];
+    if (key) words.push({ text: key, quoted: false });
+    if (value === undefined) words.push({ text, quoted: false });
+    else words.push({ text: value, quoted: true, joined: key !== undefined });
+  }
+  return words;
+}
 
 export type NameReader = (text: string) => Name;
 
@@ -10,7 +35,7 @@ export type NameReader = (text: string) => Name;
 export type Rounding = 'refuse' | 'as-bind';
 
 /** What a field throws when the words run out before it is complete. */
-export class Missing extends Invalid {
+export class MissingField extends Invalid {
   constructor(readonly part?: string) {
     super('the data ends too early', 'add it');
   }
@@ -31,7 +56,7 @@ function soleName(index: number, role: NameRole): readonly NameField[] {
 }
 
 /** Record data in the making: each field takes its words, and adds its canonical text. */
-export class Draft {
+export class RdataBuilder {
   readonly fields: string[] = [];
   private names = NO_NAMES;
   private severalNames: NameField[] | undefined;
@@ -57,7 +82,7 @@ export class Draft {
   /** Takes a word, quoted or not. `part` names it where a field has several. */
   word(part?: string): Word {
     const word = this.next;
-    if (!word) throw new Missing(part);
+    if (!word) throw new MissingField(part);
     this.taken++;
     return word;
   }
@@ -104,7 +129,46 @@ export class Draft {
     this.fields.push(this.readName(text));
   }
 
-  finish(): RecordData {
+  finish(): Rdata {
     return { fields: this.fields, names: this.severalNames ?? this.names, bytes: this.bytes };
   }
+}
+
+/** One sort of field. All its rules are in `read`, which the result of `decode` goes through too. */
+export interface FieldKind {
+  /** It is one string, which a map of fields gives without quotes or escapes. Others are zone-file words. */
+  readonly literal?: true;
+  /** It may be left out. */
+  readonly optional?: true;
+  /** Takes the field's words, and adds their canonical text. */
+  readonly read: (draft: RdataBuilder) => void;
+  /** Takes the field's bytes, and gives them as text; undefined for valid bytes that have no text form. */
+  readonly decode: (wire: Wire) => string[] | undefined;
+}
+
+export interface Field extends FieldKind {
+  readonly name: string;
+}
+
+/** The same kind, as the last field of a type that can do without it. */
+export function optional(kind: FieldKind): FieldKind {
+  return {
+    ...kind,
+    optional: true,
+    read(draft) {
+      if (draft.next) kind.read(draft);
+    },
+    decode: (wire) => (wire.left > 0 ? kind.decode(wire) : []),
+  };
+}
+
+/** The same kind, once or more, up to the end of the data. */
+export function repeated(kind: FieldKind): FieldKind {
+  return {
+    read(draft) {
+      do kind.read(draft);
+      while (draft.next);
+    },
+    decode: (wire) => wire.untilEnd(() => kind.decode(wire) ?? []).flat(),
+  };
 }

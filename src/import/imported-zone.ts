@@ -1,6 +1,6 @@
 import type { Place } from '../base/file';
 import type { Name } from '../dns/name';
-import type { DnsRecord } from '../pipeline/model/record';
+import type { DnsRecord } from '../dns/rrset';
 import type { ConfStatement } from '../syntax/named-conf/syntax';
 
 /** Its owner and the names in its data are absolute. */

@@ -1,10 +1,10 @@
 // Render, import, render gives the same records. NOZONE_SEED and NOZONE_RUNS search further.
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
+import { recordKey } from '../../src/dns/rrset';
 import { isSerialAbove } from '../../src/dns/serial';
 import { serialOf } from '../../src/import/structure/serials';
 import { build } from '../../src/index';
-import { recordKey } from '../../src/pipeline/model/record';
 import { projects } from '../pipeline/check/projects';
 import { NOW } from '../support/project';
 import { imported, zoneOf } from './structure-support';

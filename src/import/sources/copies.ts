@@ -1,8 +1,8 @@
 // The copies of a domain that the sources have, in and outside views.
 import { withoutFinalDot, type Name } from '../../dns/name';
+import { recordKey } from '../../dns/rrset';
 import { isSerialAbove } from '../../dns/serial';
 import { append } from '../../pipeline/model/content';
-import { recordKey } from '../../pipeline/model/record';
 import type { ImportedView } from '../imported-server';
 import type { ImportedZone } from '../imported-zone';
 import { meaningOfAll } from '../meaning';

@@ -1,8 +1,8 @@
 // From the records of a file to the zone that named would serve, less what a signer made.
 import { isWithin, withoutFinalDot, type Name } from '../../dns/name';
 import { rdataText } from '../../dns/rdata';
+import { rrsetKey } from '../../dns/rrset';
 import { SIGNATURES, SIGNING_STATE } from '../../dns/types/table';
-import { setKey } from '../../inspect/diff/record-sets';
 import { keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import type { FileRecord } from '../../syntax/zone-file/reader';
 import type { ImportedRecord, ImportedZone } from '../imported-zone';
@@ -20,7 +20,7 @@ export function servedRecords(
   const deciding = hasOneTtl ? undefined : decidingRecords(written);
   const inside = written.filter((record) => isInside(record, head.domain, reading));
   const records = withoutSigning(head, inside, reading).map((record) => {
-    const { ttl, at } = deciding?.get(setKey(record)) ?? record;
+    const { ttl, at } = deciding?.get(rrsetKey(record)) ?? record;
     if (ttl === record.ttl) return record;
     reading.report({
       rule: 'served-differently',
@@ -48,7 +48,7 @@ function isInside({ owner, at }: FileRecord, domain: Name, { report }: Reading):
 export function withoutRepeats(records: readonly ImportedRecord[], { report }: Reading): ImportedRecord[] {
   const firsts = new Map<string, ImportedRecord>();
   for (const record of records) {
-    const key = `${setKey(record)} ${rdataText(record.data)}`;
+    const key = `${rrsetKey(record)} ${rdataText(record.data)}`;
     const first = firsts.get(key);
     if (!first) firsts.set(key, record);
     // A transfer ends with its SOA again.

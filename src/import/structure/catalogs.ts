@@ -2,8 +2,8 @@
 // whose ID changes.
 import { withoutFinalDot, type Name } from '../../dns/name';
 import { namesIn } from '../../dns/rdata';
+import { recordKey } from '../../dns/rrset';
 import { append } from '../../pipeline/model/content';
-import { recordKey } from '../../pipeline/model/record';
 import type { ImportedZone } from '../imported-zone';
 import { mappingOf, type Tree } from './fact';
 import { optionFacts } from './options';

@@ -2,10 +2,11 @@
 import type { Place } from '../../base/file';
 import type { Name } from '../../dns/name';
 import { rdataText, type Rdata, isSpf } from '../../dns/rdata';
+import type { RRsetId } from '../../dns/rrset';
 import type { ZoneRecord } from '../../pipeline/model/record';
 import { EditedLines } from './edited-lines';
 import type { Cause, SetChange, ValueChange } from './plan';
-import type { Provenance, SetName } from './provenance';
+import type { Provenance } from './provenance';
 import type { SideZone } from './side';
 
 export function firstCause(now: Place | undefined, old: Place | undefined): Cause | undefined {
@@ -30,7 +31,7 @@ export class Causes {
   }
 
   ofValues(
-    set: SetName,
+    set: RRsetId,
     removed: readonly Rdata[],
     added: readonly Rdata[],
   ): Pick<SetChange, 'removed' | 'added'> {
@@ -55,7 +56,7 @@ export class Causes {
     return changes;
   }
 
-  ofTtl(set: SetName): Cause | undefined {
+  ofTtl(set: RRsetId): Cause | undefined {
     const [old, now] = [this.old.provenance, this.now.provenance];
     return this.likeliest([
       ...causesAt([now?.ownTtl(set)], [old?.ownTtl(set)]),
@@ -76,7 +77,7 @@ export class Causes {
   /** A record that a template adds has no line. */
   private ofValue(
     guess: Cause | undefined,
-    set: SetName,
+    set: RRsetId,
     come: Rdata | undefined,
     gone: Rdata | undefined,
   ): Cause | undefined {
@@ -84,7 +85,7 @@ export class Causes {
     return this.likeliest([guess, ...causesAt(this.now.placesOf(set, come), this.old.placesOf(set, gone))]);
   }
 
-  private ofNew(set: SetName, data: Rdata, replaced: Rdata | undefined): Cause | undefined {
+  private ofNew(set: RRsetId, data: Rdata, replaced: Rdata | undefined): Cause | undefined {
     const [old, now] = [this.old.provenance, this.now.provenance];
     if (set.type === 'SOA' && replaced) {
       const field = data.fields.findIndex((text, index) => text !== replaced.fields[index]);
@@ -99,7 +100,7 @@ export class Causes {
     return edited ?? firstCause(this.now.lineOf(set, data, this.old), undefined);
   }
 
-  private ofGone(set: SetName, data: Rdata): Cause | undefined {
+  private ofGone(set: RRsetId, data: Rdata): Cause | undefined {
     const value = { ...set, data };
     // One that was there before did not remove this value.
     const removal = this.old.provenance?.removal(value) ? undefined : this.now.provenance?.removal(value);
@@ -117,7 +118,7 @@ class Lines {
   }
 
   /** If the machine has that address on the other side too, it is the name that moved, and not the machine. */
-  lineOf(set: SetName, data: Rdata, other: Lines): Place | undefined {
+  lineOf(set: RRsetId, data: Rdata, other: Lines): Place | undefined {
     const record = this.record(set, data);
     if (!record?.machine) return record?.at;
     const { name } = record.machine;
@@ -128,17 +129,17 @@ class Lines {
   }
 
   /** A name loses the addresses of one family when it moves to a machine that has only the other. */
-  lineOfMove(set: SetName, other: Lines): Place | undefined {
+  lineOfMove(set: RRsetId, other: Lines): Place | undefined {
     const sibling = this.provenance?.otherFamily(set);
     const isNew = sibling?.machine && !other.ownersOf(sibling.data)?.has(set.owner);
     return isNew ? this.lineOf(sibling, sibling.data, other) : undefined;
   }
 
-  placesOf(set: SetName, data: Rdata | undefined): Place[] {
+  placesOf(set: RRsetId, data: Rdata | undefined): Place[] {
     return (data && this.provenance?.placesOf({ ...set, data })) ?? [];
   }
 
-  ingredientNotIn(set: SetName, data: Rdata, other: Rdata): Place | undefined {
+  ingredientNotIn(set: RRsetId, data: Rdata, other: Rdata): Place | undefined {
     const record = this.record(set, data);
     const ingredients = record && this.provenance?.ingredients(record);
     // Long text is cut into strings wherever the limit falls.
@@ -146,7 +147,7 @@ class Lines {
     return ingredients?.find(({ text }) => !hasWord(otherText, text))?.at;
   }
 
-  private record(set: SetName, data: Rdata): ZoneRecord | undefined {
+  private record(set: RRsetId, data: Rdata): ZoneRecord | undefined {
     return this.provenance?.record({ ...set, data });
   }
 
@@ -162,7 +163,7 @@ class Lines {
   }
 }
 
-function isSpfIn({ type }: SetName, data: Rdata): boolean {
+function isSpfIn({ type }: RRsetId, data: Rdata): boolean {
   return type === 'TXT' && isSpf(data);
 }
 

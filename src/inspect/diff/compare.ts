@@ -1,7 +1,7 @@
 // Two sides in, a plan out.
 import { sortedBy } from '../../base/order';
+import type { DnsRecord } from '../../dns/rrset';
 import { append } from '../../pipeline/model/content';
-import type { DnsRecord } from '../../pipeline/model/record';
 import { compareRecords } from './compare-records';
 import { compareSettings } from './compare-settings';
 import type { Plan, Risk, SetChange, ZoneChange } from './plan';

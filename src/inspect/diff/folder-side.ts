@@ -4,8 +4,8 @@ import type { Report } from '../../base/diagnostics/problem';
 import { attempt, Invalid } from '../../base/errors';
 import { openFile, type Source } from '../../base/source';
 import { absolute, parseZoneFileName, ROOT, type Name } from '../../dns/name';
+import { inZone, type DnsRecord } from '../../dns/rrset';
 import type { Folders } from '../../pipeline/layout';
-import { inZone, type DnsRecord } from '../../pipeline/model/record';
 import type { Target } from '../../pipeline/read/project';
 import {
   confFileName,

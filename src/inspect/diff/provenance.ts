@@ -2,6 +2,7 @@
 import type { Place, SourceFile } from '../../base/file';
 import { absolute, APEX, labelsOf } from '../../dns/name';
 import { rdataText, namesIn } from '../../dns/rdata';
+import { rdataKey, type RecordId, type RRsetId } from '../../dns/rrset';
 import { TIMERS } from '../../pipeline/expand/soa';
 import { mergeZone, type MergedZone } from '../../pipeline/merge/merge';
 import { Merger } from '../../pipeline/merge/merger';
@@ -9,14 +10,10 @@ import { Removals } from '../../pipeline/merge/removals';
 import { Scope } from '../../pipeline/merge/scope';
 import { withInner } from '../../pipeline/merge/variables';
 import type { Namespace } from '../../pipeline/model/namespace';
-import type { DnsRecord, ZoneRecord } from '../../pipeline/model/record';
+import type { ZoneRecord } from '../../pipeline/model/record';
 import type { Zone } from '../../pipeline/model/zone';
 import { given, type Entry, type Value } from '../../pipeline/read/definition/entry';
 import { keyOver } from './line-index';
-import { setKey, withoutSerial } from './record-sets';
-
-export type SetName = Pick<DnsRecord, 'owner' | 'type'>;
-export type SetValue = Pick<DnsRecord, 'owner' | 'type' | 'data'>;
 
 /** A piece of a record's data that was written by itself. */
 export interface Ingredient {
@@ -38,18 +35,13 @@ export class Provenance {
   ) {}
 
   /** Undefined for a record that a template added. */
-  record(value: SetValue): ZoneRecord | undefined {
-    this.written ??= new Map(
-      this.zone.content.records.map((record) => [
-        valueKey({ ...record, data: withoutSerial(record) }),
-        record,
-      ]),
-    );
-    return this.written.get(valueKey(value));
+  record(value: RecordId): ZoneRecord | undefined {
+    this.written ??= new Map(this.zone.content.records.map((record) => [rdataKey(record), record]));
+    return this.written.get(rdataKey(value));
   }
 
   /** Where its data and its name were given; for a derived record, also its original's, and that one's domain. */
-  placesOf(value: SetValue): Place[] {
+  placesOf(value: RecordId): Place[] {
     const record = this.record(value);
     if (!record) return [];
     const { copyOf, type, data } = record;
@@ -82,7 +74,7 @@ export class Provenance {
   }
 
   /** Where a TTL was given for this set in particular. */
-  ownTtl({ owner, type }: SetName): Place | undefined {
+  ownTtl({ owner, type }: RRsetId): Place | undefined {
     const ofMachines = this.zone.content.find(owner, type).map(({ ttl, machine }) => {
       const value = given(machine?.ttl)?.value;
       return value?.pending || value?.parsed === ttl ? value.at : undefined;
@@ -101,22 +93,22 @@ export class Provenance {
   }
 
   /** The `null`, or the later entry, that keeps a value out of the zone. */
-  removal(value: SetValue): Place | undefined {
-    this.replaced ??= new Map(this.zone.superseded.map(({ record, by }) => [valueKey(record), by.at]));
+  removal(value: RecordId): Place | undefined {
+    this.replaced ??= new Map(this.zone.superseded.map(({ record, by }) => [rdataKey(record), by.at]));
     return (
-      this.replaced.get(valueKey(value)) ??
+      this.replaced.get(rdataKey(value)) ??
       this.entriesFor(value).find((entry) => entry?.kind === 'removal')?.key
     );
   }
 
   /** For an A set, an AAAA record of the same name, and the other way round. */
-  otherFamily({ owner, type }: SetName): ZoneRecord | undefined {
+  otherFamily({ owner, type }: RRsetId): ZoneRecord | undefined {
     if (type !== 'A' && type !== 'AAAA') return undefined;
     return this.zone.content.at(owner).find((record) => record.type === (type === 'A' ? 'AAAA' : 'A'));
   }
 
   /** The entries outside `records` that could have given a value. */
-  private entriesFor({ owner, type, data }: SetValue): (Entry<unknown> | undefined)[] {
+  private entriesFor({ owner, type, data }: RecordId): (Entry<unknown> | undefined)[] {
     const { merged } = this;
     const [target = ''] = namesIn(data);
     if (type === 'CNAME') return [merged.aliases.get(owner)];
@@ -161,10 +153,6 @@ export class Provenance {
     } = this.zone;
     return (this.found ??= mergeZone(lineage, new Merger(new Scope(domain, false), graph, new Removals())));
   }
-}
-
-function valueKey(value: SetValue): string {
-  return `${setKey(value)} ${rdataText(value.data)}`;
 }
 
 function asIngredient<T>({ parsed, at }: Value<T>, textOf: (parsed: T) => string): Ingredient[] {

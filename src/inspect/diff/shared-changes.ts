@@ -3,10 +3,10 @@ import { describePlace } from '../../base/file';
 import { formatDuration } from '../../dns/duration';
 import { withoutFinalDot, type Name } from '../../dns/name';
 import { rdataText, type Rdata } from '../../dns/rdata';
+import { rrsetKey } from '../../dns/rrset';
 import { TIMERS } from '../../pipeline/expand/soa';
 import { append } from '../../pipeline/model/content';
 import { longestCached, type Cause, type SetChange, type SettingChange, type ZoneChange } from './plan';
-import { setKey } from './record-sets';
 
 /** One value, TTL or setting that goes (-), comes (+) or moves (~). */
 export interface Edit {
@@ -114,7 +114,7 @@ export function editsOfSetting({ keyword, before, after, cause }: SettingChange)
 
 export function editsOfSet(set: SetChange): Edit[] {
   const { owner, type, oldTtl = 0, newTtl = 0, cachedFor } = set;
-  const topic = setKey(set);
+  const topic = rrsetKey(set);
   const ofValues = (sign: Edit['sign'], values: SetChange['added'], ttl: number): Edit[] =>
     values.map(({ data, cause }) => {
       const text = `${formatDuration(ttl)} ${type} ${valueText(type, data)}`;

@@ -1,6 +1,6 @@
 // What is compared. A project, a folder of output and a server's answers all come down to this.
 import { withoutFinalDot, type Name } from '../../dns/name';
-import type { DnsRecord } from '../../pipeline/model/record';
+import type { DnsRecord } from '../../dns/rrset';
 import type { ConfStatement } from '../../syntax/named-conf/syntax';
 import type { Provenance } from './provenance';
 import type { ZoneEntry } from './target-entries';

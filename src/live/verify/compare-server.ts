@@ -1,4 +1,5 @@
 // Compares what one server answers with a list of zones.
+import type { DnsRecord } from '../../dns/rrset';
 import { SOA_SERIAL_FIELD } from '../../dns/serial';
 import { ask, Unreachable, type Server } from '../../host/dig';
 import { serialIn, transferredLines, type Reply } from '../../host/dig-replies';
@@ -6,7 +7,6 @@ import { compareRecords } from '../../inspect/diff/compare-records';
 import type { SetChange } from '../../inspect/diff/plan';
 import type { Side, SideZone } from '../../inspect/diff/side';
 import { hasSigningPolicy, settingOf } from '../../pipeline/model/options';
-import type { DnsRecord } from '../../pipeline/model/record';
 import { keywordOf } from '../../syntax/named-conf/syntax';
 import { Questionnaire } from './queries';
 import { recordsIn, withoutSigners } from './records';

@@ -1,12 +1,10 @@
 // Finds out by ordinary questions what a server has of a zone. It sees no set that it does not ask for.
 import { absolute, APEX, isWithin, withAncestors, type Name } from '../../dns/name';
-import { rdataText, namesIn } from '../../dns/rdata';
+import { namesIn } from '../../dns/rdata';
+import { rdataKey, rrsetKey, RRsets, type DnsRecord, type RRset, type RRsetId } from '../../dns/rrset';
 import type { Question, Reply } from '../../host/dig-replies';
-import type { SetName } from '../../inspect/diff/provenance';
-import { RecordSets, setKey, type RecordSet } from '../../inspect/diff/record-sets';
 import type { SideZone } from '../../inspect/diff/side';
 import { isAddress } from '../../pipeline/model/namespace';
-import type { DnsRecord } from '../../pipeline/model/record';
 import { recordsIn } from './records';
 
 /** Servers differ in what they answer when asked for these. */
@@ -23,17 +21,17 @@ export interface Survey {
 }
 
 export class Questionnaire {
-  private readonly sets: ReadonlyMap<string, RecordSet>;
-  private readonly asked: readonly SetName[];
+  private readonly sets: ReadonlyMap<string, RRset>;
+  private readonly asked: readonly RRsetId[];
 
   constructor(
     private readonly zone: SideZone,
     isToBeSigned: boolean,
   ) {
-    this.sets = new RecordSets(zone.records).byKey;
+    this.sets = new RRsets(zone.records).byKey;
     const signing = isToBeSigned ? [{ owner: APEX, type: 'DNSKEY' }] : [];
     const all = [...this.sets.values(), ...this.likelyLeftovers(), ...signing];
-    this.asked = [...new Map(all.map((set) => [setKey(set), set])).values()].filter((set) =>
+    this.asked = [...new Map(all.map((set) => [rrsetKey(set), set])).values()].filter((set) =>
       this.isVisible(set),
     );
   }
@@ -50,15 +48,14 @@ export class Questionnaire {
       const reply = replies[index];
       const shown = reply && (this.isCut(set) ? this.ofDelegation(set, reply) : this.ofSet(set, reply));
       for (const key of shown?.sets ?? []) seen.add(key);
-      for (const record of shown?.records ?? [])
-        found.set(`${setKey(record)} ${rdataText(record.data)}`, record);
+      for (const record of shown?.records ?? []) found.set(rdataKey(record), record);
     }
-    const assumed = this.zone.records.filter((record) => !seen.has(setKey(record)));
-    return { records: [...found.values(), ...assumed], unseen: new Set(assumed.map(setKey)).size };
+    const assumed = this.zone.records.filter((record) => !seen.has(rrsetKey(record)));
+    return { records: [...found.values(), ...assumed], unseen: new Set(assumed.map(rrsetKey)).size };
   }
 
   /** Sets that do harm if they outlive their removal from the project, at names that no wildcard answers for. */
-  private likelyLeftovers(): SetName[] {
+  private likelyLeftovers(): RRsetId[] {
     const hosts = new Set(this.zone.records.filter(isAddress).map(({ owner }) => owner)).add('*');
     return [
       ...USUAL_AT_APEX.map((type) => ({ owner: APEX, type })),
@@ -67,20 +64,20 @@ export class Questionnaire {
   }
 
   /** A delegation hides all at and below it but its NS and DS sets, and a DNAME all below it. */
-  private isVisible({ owner, type }: SetName): boolean {
-    const has = (name: Name, other: string): boolean => this.sets.has(setKey({ owner: name, type: other }));
+  private isVisible({ owner, type }: RRsetId): boolean {
+    const has = (name: Name, other: string): boolean => this.sets.has(rrsetKey({ owner: name, type: other }));
     const isDelegated = (name: Name): boolean => name !== APEX && has(name, 'NS');
     const above = withAncestors(owner).slice(1);
     if (NOT_ASKED.has(type) || above.some((name) => isDelegated(name) || has(name, 'DNAME'))) return false;
     return !isDelegated(owner) || type === 'NS' || type === 'DS';
   }
 
-  private isCut({ owner, type }: SetName): boolean {
+  private isCut({ owner, type }: RRsetId): boolean {
     return type === 'NS' && owner !== APEX;
   }
 
-  private ofSet(set: SetName, reply: Reply): Shown {
-    const sets = [setKey(set)];
+  private ofSet(set: RRsetId, reply: Reply): Shown {
+    const sets = [rrsetKey(set)];
     // What comes from a cache says nothing of the zone; a referral shows what hides the set.
     if (!reply.isAuthoritative) return { sets, records: this.referralIn(reply, set.owner) };
     const answer = recordsIn(reply.answer, this.zone.domain);
@@ -91,7 +88,7 @@ export class Questionnaire {
     return { sets, records: answer.filter(({ owner }) => owner === set.owner) };
   }
 
-  private ofDelegation(set: SetName, reply: Reply): Shown | undefined {
+  private ofDelegation(set: RRsetId, reply: Reply): Shown | undefined {
     if (reply.isAuthoritative) {
       const shown = this.ofSet(set, reply);
       // A server that has the child zone too answers from that, and never shows the delegation.
@@ -103,8 +100,8 @@ export class Questionnaire {
     const glue = recordsIn(reply.additional, this.zone.domain).filter(
       (record) => isAddress(record) && glued.has(record.owner),
     );
-    const glueSets = [...glued].flatMap((owner) => ADDRESS_TYPES.map((type) => setKey({ owner, type })));
-    return { sets: [setKey(set), ...glueSets], records: [...referral, ...glue] };
+    const glueSets = [...glued].flatMap((owner) => ADDRESS_TYPES.map((type) => rrsetKey({ owner, type })));
+    return { sets: [rrsetKey(set), ...glueSets], records: [...referral, ...glue] };
   }
 
   private referralIn({ authority }: Reply, name: Name): DnsRecord[] {
@@ -116,7 +113,7 @@ export class Questionnaire {
 
 /** What one reply says. */
 interface Shown {
-  /** The sets that it settles, by `setKey`, whether or not the server has them. */
+  /** The sets that it settles, by `rrsetKey`, whether or not the server has them. */
   readonly sets: readonly string[];
   readonly records: readonly DnsRecord[];
 }

@@ -1,10 +1,8 @@
 // The lines that dig prints, as the records of a zone.
 import { SourceFile } from '../../base/file';
 import { APEX, isAbsolute, parseZoneFileName, type Name } from '../../dns/name';
-import { rdataText } from '../../dns/rdata';
+import { inZone, rdataKey, type DnsRecord } from '../../dns/rrset';
 import { SIGNATURES, SIGNING_STATE } from '../../dns/types/table';
-import { setKey } from '../../inspect/diff/record-sets';
-import { inZone, type DnsRecord } from '../../pipeline/model/record';
 import { readZoneFile } from '../../syntax/zone-file/reader';
 
 /** Those that lie in the domain, with relative names. */
@@ -36,8 +34,7 @@ export function withoutSigners(
 ): DnsRecord[] {
   const isSigners = ({ owner, type }: DnsRecord): boolean =>
     SIGNATURES.has(type) || (isSigned && owner === APEX && SIGNING_STATE.has(type));
-  const keyOf = (record: DnsRecord): string => `${setKey(record)} ${rdataText(record.data)}`;
-  const ours = new Map(wanted.filter(isSigners).map((record) => [keyOf(record), record]));
+  const ours = new Map(wanted.filter(isSigners).map((record) => [rdataKey(record), record]));
   // The signer decides the TTL of a set that it adds to.
-  return records.flatMap((record) => (isSigners(record) ? (ours.get(keyOf(record)) ?? []) : record));
+  return records.flatMap((record) => (isSigners(record) ? (ours.get(rdataKey(record)) ?? []) : record));
 }

@@ -1,7 +1,7 @@
 import type { Place } from '../../base/file';
-import { absolute, relative, type Name } from '../../dns/name';
-import { rdataText, mapNames, type Rdata } from '../../dns/rdata';
-import { SOA_SERIAL_FIELD } from '../../dns/serial';
+import type { Name } from '../../dns/name';
+import type { Rdata } from '../../dns/rdata';
+import { inZone, type DnsRecord } from '../../dns/rrset';
 import type { Machine } from '../merge/merge';
 import type { Entry } from '../read/definition/entry';
 
@@ -37,13 +37,6 @@ export interface Origin {
   readonly entry?: Entry<unknown>;
 }
 
-export interface DnsRecord {
-  readonly owner: Name;
-  readonly type: string;
-  readonly ttl: number;
-  readonly data: Rdata;
-}
-
 /** A record of a zone. Its owner, and the names in its data that lie in the zone, are relative. */
 export interface ZoneRecord extends DnsRecord {
   /** The data as it was written, where a final dot still shows. */
@@ -63,23 +56,6 @@ export interface ZoneRecord extends DnsRecord {
 export interface Superseded {
   readonly record: ZoneRecord;
   readonly by: Origin;
-}
-
-/** Equal for two records exactly if a server would give the same answer, the SOA's serial aside. */
-export function recordKey({ owner, type, ttl, data }: DnsRecord, domain: Name): string {
-  const full = mapNames(data, (name) => absolute(name, domain));
-  const text = type === 'SOA' ? full.fields.with(SOA_SERIAL_FIELD, '0').join(' ') : rdataText(full);
-  return `${absolute(owner, domain)} ${ttl} ${type} ${text}`;
-}
-
-/** A record of a file or of a server, with names relative to its domain. */
-export function inZone({ owner, type, ttl, data }: DnsRecord, domain: Name): DnsRecord {
-  return {
-    owner: relative(owner, domain),
-    type,
-    ttl,
-    data: mapNames(data, (name) => relative(name, domain)),
-  };
 }
 
 /** A record that no project made, in the form that the checks take. `dataAt` is where its data stands. */

@@ -1,7 +1,7 @@
 import { SourceFile } from '../../base/file';
+import type { DnsRecord } from '../../dns/rrset';
 import { greatestSerial } from '../../dns/serial';
 import type { Namespace } from '../model/namespace';
-import type { DnsRecord } from '../model/record';
 import type { Zone } from '../model/zone';
 import { blaming } from './blame';
 import { dataContext } from './contexts';

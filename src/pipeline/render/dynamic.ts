@@ -1,8 +1,8 @@
 // A zone that takes updates belongs to named, which rewrites its file and keeps a journal beside it.
 import { count, series } from '../../base/diagnostics/wording';
 import { withoutFinalDot } from '../../dns/name';
+import type { DnsRecord } from '../../dns/rrset';
 import { fullName } from '../check/rule';
-import type { DnsRecord } from '../model/record';
 import type { Zone } from '../model/zone';
 import { dataFilePath } from './file-names';
 import type { PreviousFile } from './previous';

@@ -4,9 +4,9 @@ import type { Problem, Report } from '../../base/diagnostics/problem';
 import type { Place, SourceFile } from '../../base/file';
 import { openFile, type Source } from '../../base/source';
 import { absolute, type Name } from '../../dns/name';
+import { recordKey, type DnsRecord } from '../../dns/rrset';
 import { SOA_SERIAL_FIELD } from '../../dns/serial';
 import { readZoneFile, type FileRecord } from '../../syntax/zone-file/reader';
-import { recordKey, type DnsRecord } from '../model/record';
 
 export class PreviousFile {
   private constructor(

@@ -2,9 +2,9 @@
 import { quote } from '../../../base/diagnostics/wording';
 import { familyOf } from '../../../dns/address';
 import { withoutFinalDot } from '../../../dns/name';
+import { recordKey } from '../../../dns/rrset';
 import { optionNamed } from '../../../syntax/named-conf/outer-options';
 import { wordOf, type ConfStatement } from '../../../syntax/named-conf/syntax';
-import { recordKey } from '../../model/record';
 import type { Zone } from '../../model/zone';
 import { canonicalName, globalOptions, type View } from '../../read/server/settings';
 import { viewsReached, type Client } from '../../read/server/view-matching';

@@ -1,8 +1,8 @@
 // The ACLs and keys that the imported zones and views name. The others stay in the server's named.conf.
 import { attempt, Invalid } from '../../base/errors';
-import { parseLabel } from '../../pipeline/read/definition/serving';
 import { canonicalName, type Declaration } from '../../pipeline/read/server/settings';
 import { checkShape } from '../../pipeline/read/server/statements';
+import { parseLabel } from '../../pipeline/sections/settings';
 import { referencesIn, type ConfReference } from '../../syntax/named-conf/address-match';
 import { bodyOf, keywordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import type { ImportedServer } from '../imported-server';

@@ -1,8 +1,8 @@
 // The views of a named.conf. named takes no view in two parts, so all that one holds has to come along.
 import { quote } from '../../base/diagnostics/wording';
 import { Invalid } from '../../base/errors';
-import { parseLabel } from '../../pipeline/read/definition/serving';
 import { checkShape } from '../../pipeline/read/server/statements';
+import { parseLabel } from '../../pipeline/sections/settings';
 import { optionNamed, withWords } from '../../syntax/named-conf/outer-options';
 import { keywordsAt } from '../../syntax/named-conf/server-options';
 import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';

@@ -1,5 +1,5 @@
 // The top-level keys that describe the server.
-import { escapeVariables } from '../../pipeline/read/definition/variables';
+import { escapeVariables } from '../../pipeline/entries/variables';
 import type { Declaration } from '../../pipeline/read/server/settings';
 import type { ImportedServer } from '../imported-server';
 import { mappingOf, type Tree } from './fact';

@@ -1,6 +1,6 @@
 // A name can be written short, whole, or with `${domain}`. The spelling that most zones can share wins.
 import { ROOT, withoutFinalDot, type Name } from '../../dns/name';
-import { BUILT_IN_VARIABLES } from '../../pipeline/read/definition/variables';
+import { BUILT_IN_VARIABLES } from '../../pipeline/entries/variables';
 import { factKey, mapText, type Fact } from './fact';
 
 /** Ways to write one fact, the plainest first. */

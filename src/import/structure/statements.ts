@@ -1,7 +1,7 @@
 // Statements of named.conf as YAML.
 import { attempt, Invalid } from '../../base/errors';
+import { escapeVariables } from '../../pipeline/entries/variables';
 import { append } from '../../pipeline/model/content';
-import { escapeVariables } from '../../pipeline/read/definition/variables';
 import { ADDRESS_MATCH_LISTS, quotedValue, SERVER_LISTS } from '../../syntax/named-conf/options';
 import { printStatement } from '../../syntax/named-conf/print';
 import { keywordOf, type ConfPart, type ConfStatement } from '../../syntax/named-conf/syntax';

@@ -3,7 +3,7 @@ import { decode, toByteString } from '../../base/file';
 import { looksPasted } from '../../base/lookalikes';
 import { APEX, isAbsolute } from '../../dns/name';
 import { rdataText, type Rdata, isSpf, txtRdata, txtValue } from '../../dns/rdata';
-import { escapeVariables } from '../../pipeline/read/definition/variables';
+import { escapeVariables } from '../../pipeline/entries/variables';
 import type { ImportedRecord } from '../imported-zone';
 import { item, mappingOf, type Fact, type Topic, type Tree } from './fact';
 import type { Machine } from './machine';

@@ -1,6 +1,6 @@
 // Where both sides are projects, their text shows which lines were edited, and a cause should be one of those.
 import type { Place } from '../../base/file';
-import type { ZoneDefinition } from '../../pipeline/read/definition/zone';
+import type { ZoneDefinition } from '../../pipeline/read/zone';
 import { keyOver, lineIndexOf, type Line } from './line-index';
 import type { Cause } from './plan';
 import type { Provenance } from './provenance';

@@ -3,16 +3,15 @@ import type { Place, SourceFile } from '../../base/file';
 import { absolute, APEX, labelsOf } from '../../dns/name';
 import { rdataText, namesIn } from '../../dns/rdata';
 import { rdataKey, type RecordId, type RRsetId } from '../../dns/rrset';
+import { given, type Entry, type Value } from '../../pipeline/entries/entry';
+import { withInner } from '../../pipeline/entries/fill';
+import { Merger, Removals } from '../../pipeline/entries/merger';
+import { Scope } from '../../pipeline/entries/scope';
 import { TIMERS } from '../../pipeline/expand/soa';
 import { mergeZone, type MergedZone } from '../../pipeline/merge/merge';
-import { Merger } from '../../pipeline/merge/merger';
-import { Removals } from '../../pipeline/merge/removals';
-import { Scope } from '../../pipeline/merge/scope';
-import { withInner } from '../../pipeline/merge/variables';
 import type { Namespace } from '../../pipeline/model/namespace';
 import type { ZoneRecord } from '../../pipeline/model/record';
 import type { Zone } from '../../pipeline/model/zone';
-import { given, type Entry, type Value } from '../../pipeline/read/definition/entry';
 import { keyOver } from './line-index';
 
 /** A piece of a record's data that was written by itself. */

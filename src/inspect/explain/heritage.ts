@@ -1,13 +1,12 @@
 import type { Place } from '../../base/file';
 import type { Name } from '../../dns/name';
+import { given, type Entry, type Named, type Table, type Value } from '../../pipeline/entries/entry';
+import { withInner, type FilledVariable } from '../../pipeline/entries/fill';
+import { Merger, Removals } from '../../pipeline/entries/merger';
+import { Scope } from '../../pipeline/entries/scope';
 import { mergeZone, type MergedZone } from '../../pipeline/merge/merge';
-import { Merger } from '../../pipeline/merge/merger';
-import { Removals } from '../../pipeline/merge/removals';
-import { Scope } from '../../pipeline/merge/scope';
-import { withInner, type FilledVariable } from '../../pipeline/merge/variables';
 import type { Zone } from '../../pipeline/model/zone';
-import { given, type Entry, type Named, type Table, type Value } from '../../pipeline/read/definition/entry';
-import type { ZoneDefinition } from '../../pipeline/read/definition/zone';
+import type { ZoneDefinition } from '../../pipeline/read/zone';
 import { builtIn, placesIn, textAt, type Citation, type Role } from './citation';
 
 const known = new WeakMap<Zone, Heritage>();

@@ -1,8 +1,8 @@
 // What a name inherited and no longer has, and the lines that took it away.
 import type { Name } from '../../dns/name';
+import { given } from '../../pipeline/entries/entry';
 import type { Machine } from '../../pipeline/merge/merge';
 import type { ZoneRecord } from '../../pipeline/model/record';
-import { given } from '../../pipeline/read/definition/entry';
 import { distinct, type Citation } from './citation';
 import type { Heritage } from './heritage';
 import { removedEntries, removedSections, type Wants } from './removals';

@@ -1,7 +1,7 @@
 // The sections and entries that a later zone removed before they came to be records.
 import { APEX, childOf, type Name } from '../../dns/name';
-import type { Entry, Named } from '../../pipeline/read/definition/entry';
-import type { ZoneDefinition } from '../../pipeline/read/definition/zone';
+import type { Entry, Named } from '../../pipeline/entries/entry';
+import type { ZoneDefinition } from '../../pipeline/read/zone';
 import type { Citation } from './citation';
 import type { Heritage } from './heritage';
 

@@ -7,10 +7,10 @@ import { absolute, type Name } from '../../dns/name';
 import { namesIn, isSpf } from '../../dns/rdata';
 import { parseAbsoluteName } from '../../dns/typed-name';
 import { readSpf } from '../../pipeline/check/data/spf-lookups';
+import { given, type Value } from '../../pipeline/entries/entry';
 import { append } from '../../pipeline/model/content';
 import type { ZoneRecord } from '../../pipeline/model/record';
 import type { Zone } from '../../pipeline/model/zone';
-import { given, type Value } from '../../pipeline/read/definition/entry';
 import type { Destinations } from './destinations';
 import { resolve } from './resolve';
 

@@ -1,8 +1,8 @@
 // The lines that made a record which a zone gives by itself.
 import { formatDuration } from '../../dns/duration';
+import { given, type Entry } from '../../pipeline/entries/entry';
 import type { Machine } from '../../pipeline/merge/merge';
 import type { Origin, ZoneRecord } from '../../pipeline/model/record';
-import { given, type Entry } from '../../pipeline/read/definition/entry';
 import { builtIn, textAt, type Citation, type Role } from './citation';
 import type { Heritage } from './heritage';
 

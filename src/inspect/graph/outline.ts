@@ -1,11 +1,11 @@
 // The inheritance graph, cut down to what a person can take in.
 import { count } from '../../base/diagnostics/wording';
 import { withoutFinalDot } from '../../dns/name';
+import { given } from '../../pipeline/entries/entry';
 import type { InheritanceGraph } from '../../pipeline/merge/graph';
 import { append } from '../../pipeline/model/content';
-import { given } from '../../pipeline/read/definition/entry';
-import type { ZoneDefinition } from '../../pipeline/read/definition/zone';
 import type { Project } from '../../pipeline/read/project';
+import type { ZoneDefinition } from '../../pipeline/read/zone';
 
 /** A zone, or a crowd of zones that have the same parents and no heirs. */
 export interface GraphNode {

@@ -4,10 +4,10 @@ import { closest, quote, series } from '../../base/diagnostics/wording';
 import { familyOf } from '../../dns/address';
 import { APEX, type Name } from '../../dns/name';
 import { rdataText, type Rdata } from '../../dns/rdata';
+import { given, type Entry, type Given, type Value } from '../entries/entry';
 import type { Machine } from '../merge/merge';
 import type { Superseded } from '../model/record';
-import { given, type Entry, type Given, type Value } from '../read/definition/entry';
-import { inKeyOrder, standing, type Claim, type Draft } from './draft';
+import { inKeyOrder, standing, type Claim, type Draft } from '../sections/draft';
 
 export function expandDefault(draft: Draft): void {
   const entry = given(draft.zone.default);

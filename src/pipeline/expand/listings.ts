@@ -4,10 +4,10 @@ import type { Report } from '../../base/diagnostics/problem';
 import { closest, quote } from '../../base/diagnostics/wording';
 import type { Place } from '../../base/file';
 import { withoutFinalDot, type Name } from '../../dns/name';
+import { given } from '../entries/entry';
 import type { InheritanceGraph } from '../merge/graph';
-import { given } from '../read/definition/entry';
-import type { ZoneDefinition } from '../read/definition/zone';
 import type { Project } from '../read/project';
+import type { ZoneDefinition } from '../read/zone';
 
 export interface Listed {
   readonly definition: ZoneDefinition;

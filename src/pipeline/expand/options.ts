@@ -3,10 +3,10 @@ import { isDynamic } from '../../syntax/named-conf/outer-options';
 import { keywordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import { NO_OPTIONS, type ZoneOptions } from '../model/options';
 import type { Transfer } from '../model/transfer';
-import { zoneOption } from '../read/definition/zone-option';
 import type { Project } from '../read/project';
 import { checkStatementsDeclared } from '../read/server/references';
-import { standing, type Draft } from './draft';
+import { standing, type Draft } from '../sections/draft';
+import { zoneOption } from '../sections/named';
 import { signingStatements } from './serving';
 
 /** Those of `named` and `dnssec`. derive/transfers.ts adds those of `transfer`, which depend on the view. */

@@ -4,12 +4,12 @@ import { addressValue, familyOf, networkStart, type Network } from '../../dns/ad
 import { APEX, isWildcard, type Name } from '../../dns/name';
 import { rdataText, mapNames } from '../../dns/rdata';
 import { makeRdata } from '../../dns/types/parse';
+import { given, type Value } from '../entries/entry';
 import type { Machine } from '../merge/merge';
 import type { ZoneRecord } from '../model/record';
 import type { Pointer, ReverseNetwork } from '../model/zone';
-import { given, type Value } from '../read/definition/entry';
-import type { ReverseDefinition } from '../read/definition/reverse';
-import { inKeyOrder, type Draft } from './draft';
+import { inKeyOrder, type Draft } from '../sections/draft';
+import type { ReverseDefinition } from '../sections/reverse';
 
 export function reverseNetworks(draft: Draft, definitions: readonly ReverseDefinition[]): ReverseNetwork[] {
   return definitions.flatMap(({ network: value, byHand }) => {

@@ -1,9 +1,9 @@
 // The `records` section, and the removals by which the other sections reach what it gave.
 import { APEX, childOf, type Name } from '../../dns/name';
+import { given, type Entry, type Named, type Value } from '../entries/entry';
 import type { MergedOwner } from '../merge/records';
 import type { SectionName } from '../model/record';
-import { given, type Entry, type Named, type Value } from '../read/definition/entry';
-import { EVERY_TYPE, inKeyOrder, type Draft } from './draft';
+import { EVERY_TYPE, inKeyOrder, type Draft } from '../sections/draft';
 
 const ADDRESS_TYPES = ['A', 'AAAA'];
 

@@ -1,10 +1,10 @@
 // The sections that point at other names: `dns`, `mail` and `aliases`.
 import { APEX, isAbsolute, ROOT } from '../../dns/name';
 import { makeRdata } from '../../dns/types/parse';
-import type { Given, Named } from '../read/definition/entry';
-import type { NameServer } from '../read/definition/servers';
+import type { Given, Named } from '../entries/entry';
+import { standing, type Draft } from '../sections/draft';
+import type { NameServer } from '../sections/servers';
 import { findMachine, giveAddresses } from './addresses';
-import { standing, type Draft } from './draft';
 
 export function expandDns(draft: Draft): void {
   const servers = standing(draft.zone.dns);

@@ -4,13 +4,13 @@ import { DNS_PORT } from '../../dns/address';
 import { withoutFinalDot } from '../../dns/name';
 import { statementAt } from '../../syntax/named-conf/phrase';
 import type { ConfStatement } from '../../syntax/named-conf/syntax';
+import { given, type Entry } from '../entries/entry';
 import type { Peer, Transfer } from '../model/transfer';
 import type { Membership } from '../model/zone';
-import { given, type Entry } from '../read/definition/entry';
-import type { PeerDefinition } from '../read/definition/serving';
 import type { Project } from '../read/project';
 import { checkDeclared, checkPolicyDeclared } from '../read/server/references';
-import type { Draft } from './draft';
+import type { Draft } from '../sections/draft';
+import type { PeerDefinition } from '../sections/settings';
 
 export function expandTransfer({ zone, scope }: Draft, { server, complete }: Project): Transfer | undefined {
   const { entry, primaries, secondaries, key: keyEntry } = zone.transfer;

@@ -1,13 +1,13 @@
 // Decides which of the claims on a name and type stand, and makes records of them.
 import type { Name } from '../../dns/name';
 import { rdataText, mapNames, type Rdata, isSpf } from '../../dns/rdata';
-import type { Inheritance } from '../merge/merger';
+import { given, type Value } from '../entries/entry';
+import type { Inheritance } from '../entries/merger';
 import { startsAsSpf } from '../merge/spf-text';
 import { append } from '../model/content';
 import type { Superseded, ZoneRecord } from '../model/record';
 import type { GivenTtls } from '../model/ttls';
-import { given, type Value } from '../read/definition/entry';
-import { EVERY_TYPE, type Claim, type Draft } from './draft';
+import { EVERY_TYPE, type Claim, type Draft } from '../sections/draft';
 
 /** Between ancestors that are not related, the values of these types stand side by side. */
 const UNITED_TYPES = ['TXT', 'CAA'];

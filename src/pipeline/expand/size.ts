@@ -4,12 +4,12 @@ import type { Problem } from '../../base/diagnostics/problem';
 import { LIMITS } from '../../base/limits';
 import { APEX, type Name } from '../../dns/name';
 import { classlessAliases, isClassless, reverseDomains } from '../../dns/reverse';
+import { given, type Entry, type Pending, type Table, type Value } from '../entries/entry';
+import { isText } from '../entries/variables';
 import type { InheritanceGraph } from '../merge/graph';
 import { append } from '../model/content';
-import { given, type Entry, type Pending, type Table, type Value } from '../read/definition/entry';
-import { isText } from '../read/definition/variables';
-import type { MachineDefinition, ZoneDefinition } from '../read/definition/zone';
 import type { Project } from '../read/project';
+import type { MachineDefinition, ZoneDefinition } from '../read/zone';
 
 /** Of a machine, by its name. */
 type Addresses = (name: Value<Name>) => number;

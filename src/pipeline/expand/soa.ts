@@ -3,10 +3,10 @@ import { sortedBy } from '../../base/order';
 import { APEX } from '../../dns/name';
 import { rdataText, mapNames } from '../../dns/rdata';
 import { makeRdata } from '../../dns/types/parse';
+import { given } from '../entries/entry';
 import type { ZoneRecord } from '../model/record';
-import { given } from '../read/definition/entry';
-import type { Lifetime } from '../read/definition/zone';
-import type { Draft } from './draft';
+import type { Lifetime } from '../read/zone';
+import type { Draft } from '../sections/draft';
 
 export const DEFAULT_LIFETIMES = { refresh: 3600, retry: 900, expire: 604_800, negative: 3600, ttl: 3600 };
 export const TIMERS = ['refresh', 'retry', 'expire', 'negative'] as const;

@@ -2,10 +2,10 @@
 import { quote } from '../../base/diagnostics/wording';
 import { APEX, childOf, isAbsolute } from '../../dns/name';
 import { rdataText, type Rdata, txtRdata } from '../../dns/rdata';
-import { given, type Value } from '../read/definition/entry';
-import type { TagList } from '../read/definition/mail-policy';
+import { given, type Value } from '../entries/entry';
+import { inKeyOrder, standing, type Draft } from '../sections/draft';
+import type { TagList } from '../sections/mail-policy';
 import { findMachine } from './addresses';
-import { inKeyOrder, standing, type Draft } from './draft';
 
 export function expandTxt(draft: Draft): void {
   for (const history of inKeyOrder(draft.zone.txt)) {

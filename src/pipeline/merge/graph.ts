@@ -3,8 +3,8 @@ import type { Problem } from '../../base/diagnostics/problem';
 import { closest, quote } from '../../base/diagnostics/wording';
 import { sortedBy } from '../../base/order';
 import type { Scalar } from '../../syntax/tree';
-import type { ZoneDefinition } from '../read/definition/zone';
 import type { Project } from '../read/project';
+import type { ZoneDefinition } from '../read/zone';
 
 interface Edge {
   readonly child: ZoneDefinition;

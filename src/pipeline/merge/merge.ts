@@ -3,13 +3,13 @@
 import type { Level, RuleName } from '../../base/diagnostics/rules';
 import type { Name } from '../../dns/name';
 import type { Rdata } from '../../dns/rdata';
-import { given, type Entry, type Given, type Named, type Table, type Value } from '../read/definition/entry';
-import type { SpfDefinition, TagList } from '../read/definition/mail-policy';
-import type { NamedValue } from '../read/definition/named';
-import type { MailServer, NameServer } from '../read/definition/servers';
-import type { TransferDefinition } from '../read/definition/serving';
-import type { Lifetime, MachineDefinition, SerialDefinition, ZoneDefinition } from '../read/definition/zone';
-import { fieldOf, type History, type Merged, type Merger } from './merger';
+import { given, type Entry, type Given, type Named, type Table, type Value } from '../entries/entry';
+import { fieldOf, type History, type Merged, type Merger } from '../entries/merger';
+import type { Lifetime, MachineDefinition, SerialDefinition, ZoneDefinition } from '../read/zone';
+import type { SpfDefinition, TagList } from '../sections/mail-policy';
+import type { NamedValue } from '../sections/named';
+import type { MailServer, NameServer } from '../sections/servers';
+import type { TransferDefinition } from '../sections/settings';
 import { mergeOwner, type MergedOwner } from './records';
 import { withoutReplacedSpf } from './spf-text';
 

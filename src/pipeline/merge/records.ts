@@ -1,7 +1,7 @@
 // `records` merges by owner and type, and a TTL apart from the values that it is for.
-import type { Entry, Named, Value } from '../read/definition/entry';
-import type { OwnerDefinition, SetDefinition } from '../read/definition/records';
-import { fieldOf, type Merger } from './merger';
+import type { Entry, Named, Value } from '../entries/entry';
+import { fieldOf, type Merger } from '../entries/merger';
+import type { OwnerDefinition, SetDefinition } from '../sections/records';
 
 export interface MergedSet {
   readonly type: string;

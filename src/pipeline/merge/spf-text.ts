@@ -1,10 +1,10 @@
 // SPF written as text replaces the `spf` section, whose senders must then not come back in a later zone.
 import { APEX } from '../../dns/name';
 import { type Rdata, isSpf } from '../../dns/rdata';
-import { given, type Entry, type Value } from '../read/definition/entry';
-import type { SpfDefinition } from '../read/definition/mail-policy';
-import type { ZoneDefinition } from '../read/definition/zone';
-import type { History, Merger } from './merger';
+import { given, type Entry, type Value } from '../entries/entry';
+import type { History, Merger } from '../entries/merger';
+import type { ZoneDefinition } from '../read/zone';
+import type { SpfDefinition } from '../sections/mail-policy';
 
 export function withoutReplacedSpf(
   lineage: readonly ZoneDefinition[],

@@ -2,8 +2,8 @@ import type { Place } from '../../base/file';
 import type { Name } from '../../dns/name';
 import type { Rdata } from '../../dns/rdata';
 import { inZone, type DnsRecord } from '../../dns/rrset';
+import type { Entry } from '../entries/entry';
 import type { Machine } from '../merge/merge';
-import type { Entry } from '../read/definition/entry';
 
 /** The part of a definition that a record comes from, which is also its part of the zone file. */
 export type SectionName =

@@ -8,8 +8,8 @@ import { sortedBy } from '../../base/order';
 import { displayPath, openFile, type Source } from '../../base/source';
 import { parseFile } from '../../syntax/parse';
 import { itemsOf, pairOf, type Node } from '../../syntax/tree';
-import { parsePath } from './definition/parsers';
-import { Reader } from './definition/reader';
+import { parsePath } from '../entries/parsers';
+import { Reader } from '../entries/reader';
 import { checkShape } from './shape';
 
 export const MAIN_FILE = 'nozone.yaml';

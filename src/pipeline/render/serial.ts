@@ -2,7 +2,7 @@ import type { Place } from '../../base/file';
 import { withoutFinalDot } from '../../dns/name';
 import { dateSerial, greatestSerial, isSerialAbove, nextSerial } from '../../dns/serial';
 import type { Zone } from '../model/zone';
-import type { SerialPolicy } from '../read/definition/zone';
+import type { SerialPolicy } from '../read/zone';
 
 export interface SerialOptions {
   readonly now: Date;

@@ -1,8 +1,8 @@
 import { expect, test } from '@jest/globals';
 import { SourceFile } from '../../../src/base/file';
-import { readStatement } from '../../../src/pipeline/read/definition/named';
-import { statementOf } from '../../../src/pipeline/read/definition/named-statement';
-import { Reader } from '../../../src/pipeline/read/definition/reader';
+import { Reader } from '../../../src/pipeline/entries/reader';
+import { readStatement } from '../../../src/pipeline/sections/named';
+import { statementOf } from '../../../src/pipeline/sections/named-statement';
 import { referencesIn } from '../../../src/syntax/named-conf/address-match';
 import { printStatement } from '../../../src/syntax/named-conf/print';
 import { ZONE_OPTIONS } from '../../../src/syntax/named-conf/zone-options';

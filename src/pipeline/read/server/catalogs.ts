@@ -1,9 +1,9 @@
 import type { Collector } from '../../../base/diagnostics/collector';
 import { withoutFinalDot } from '../../../dns/name';
 import { parseDomain } from '../../../dns/typed-name';
-import { Reader } from '../definition/reader';
-import { readZone, type ZoneDefinition } from '../definition/zone';
+import { Reader } from '../../entries/reader';
 import type { ProjectFile } from '../files';
+import { readZone, type ZoneDefinition } from '../zone';
 import { itemsIn } from './read';
 
 /** A catalog is a zone of one domain, under a name that sets it apart from the user's zones. */

@@ -1,14 +1,14 @@
 // `spf`, `dkim` and `dmarc`. Each parser gives the text that its part has in the record.
-import { quote } from '../../../base/diagnostics/wording';
-import { Invalid, type Parser } from '../../../base/errors';
-import { parseNetwork, type Family } from '../../../dns/address';
-import { parseInteger } from '../../../dns/integer';
-import { withoutFinalDot, type Name } from '../../../dns/name';
-import { parseDomain, parseName } from '../../../dns/typed-name';
-import { pairOf, type Node } from '../../../syntax/tree';
-import { given, type Entry, type Value } from './entry';
-import { oneOf, parseFlag } from './parsers';
-import type { Reader } from './reader';
+import { quote } from '../../base/diagnostics/wording';
+import { Invalid, type Parser } from '../../base/errors';
+import { parseNetwork, type Family } from '../../dns/address';
+import { parseInteger } from '../../dns/integer';
+import { withoutFinalDot, type Name } from '../../dns/name';
+import { parseDomain, parseName } from '../../dns/typed-name';
+import { pairOf, type Node } from '../../syntax/tree';
+import { given, type Entry, type Value } from '../entries/entry';
+import { oneOf, parseFlag } from '../entries/parsers';
+import type { Reader } from '../entries/reader';
 
 export interface SpfDefinition {
   readonly policy: Entry<Value<string>> | undefined;

@@ -1,13 +1,13 @@
 import { quote } from '../../base/diagnostics/wording';
 import { absolute, APEX, isAbsolute, relative, ROOT, withoutFinalDot, type Name } from '../../dns/name';
 import type { Rdata } from '../../dns/rdata';
+import type { Entry, Named, Removal, Value } from '../entries/entry';
+import type { Scope } from '../entries/scope';
 import type { Machine, MergedZone } from '../merge/merge';
-import type { Scope } from '../merge/scope';
 import { append } from '../model/content';
 import type { Origin, SectionName } from '../model/record';
 import type { GivenTtl } from '../model/ttls';
 import type { OutsideServer } from '../model/zone';
-import type { Entry, Named, Removal, Value } from '../read/definition/entry';
 
 /** The type of a claim that removes a whole name. */
 export const EVERY_TYPE = '*';

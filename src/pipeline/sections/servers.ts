@@ -1,12 +1,12 @@
 // `dns` and `mail`: each is a mapping that adds to what was inherited, or a list that replaces it.
-import { quote } from '../../../base/diagnostics/wording';
-import { Invalid } from '../../../base/errors';
-import { MAX_UINT16, parseInteger } from '../../../dns/integer';
-import { ROOT, type Name } from '../../../dns/name';
-import { parseName } from '../../../dns/typed-name';
-import { itemsOf, type Node } from '../../../syntax/tree';
-import type { Table, Value } from './entry';
-import type { Reader } from './reader';
+import { quote } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
+import { MAX_UINT16, parseInteger } from '../../dns/integer';
+import { ROOT, type Name } from '../../dns/name';
+import { parseName } from '../../dns/typed-name';
+import { itemsOf, type Node } from '../../syntax/tree';
+import type { Table, Value } from '../entries/entry';
+import type { Reader } from '../entries/reader';
 
 export interface NameServer {
   readonly machines: readonly Value<Name>[];

@@ -1,9 +1,9 @@
 // `records`: owner, then type, then a set in its short or its long form.
-import { closest, quote } from '../../../base/diagnostics/wording';
-import { Invalid } from '../../../base/errors';
-import { parseTtl } from '../../../dns/duration';
-import type { Rdata } from '../../../dns/rdata';
-import { TYPE_NAMES, typeNamed, type RecordType } from '../../../dns/types/table';
+import { closest, quote } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
+import { parseTtl } from '../../dns/duration';
+import type { Rdata } from '../../dns/rdata';
+import { TYPE_NAMES, typeNamed, type RecordType } from '../../dns/types/table';
 import {
   keyWrittenTwice,
   pairOf,
@@ -12,9 +12,9 @@ import {
   type Node,
   type Pair,
   type Scalar,
-} from '../../../syntax/tree';
-import type { Entry, Value } from './entry';
-import { invalidValue, type Reader } from './reader';
+} from '../../syntax/tree';
+import type { Entry, Value } from '../entries/entry';
+import { invalidValue, type Reader } from '../entries/reader';
 import { readRecordValue, SET_KEYS } from './record-value';
 
 export interface SetDefinition {

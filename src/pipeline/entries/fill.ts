@@ -4,15 +4,9 @@ import { closest, quote } from '../../base/diagnostics/wording';
 import { attempt, Invalid } from '../../base/errors';
 import type { Place } from '../../base/file';
 import { LIMITS } from '../../base/limits';
-import { given, type Entry, type Pending, type Value } from '../read/definition/entry';
-import { invalidValue } from '../read/definition/reader';
-import {
-  BUILT_IN_VARIABLES,
-  isBuiltIn,
-  isText,
-  type Pieces,
-  type VariableUse,
-} from '../read/definition/variables';
+import { given, type Entry, type Pending, type Value } from './entry';
+import { invalidValue } from './reader';
+import { BUILT_IN_VARIABLES, isBuiltIn, isText, type Pieces, type VariableUse } from './variables';
 
 export interface FilledVariable {
   readonly name: string;

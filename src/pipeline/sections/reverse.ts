@@ -1,6 +1,6 @@
 // `reverse`, and a machine's `ptr`.
-import { quote } from '../../../base/diagnostics/wording';
-import { Invalid } from '../../../base/errors';
+import { quote } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
 import {
   addressValue,
   formatAddress,
@@ -8,13 +8,13 @@ import {
   parseAddress,
   parseNetwork,
   type Network,
-} from '../../../dns/address';
-import type { Name } from '../../../dns/name';
-import { parseName } from '../../../dns/typed-name';
-import { itemsOf, pairsOf, type Node } from '../../../syntax/tree';
-import type { Value } from './entry';
-import { parseFlag } from './parsers';
-import type { Reader } from './reader';
+} from '../../dns/address';
+import type { Name } from '../../dns/name';
+import { parseName } from '../../dns/typed-name';
+import { itemsOf, pairsOf, type Node } from '../../syntax/tree';
+import type { Value } from '../entries/entry';
+import { parseFlag } from '../entries/parsers';
+import type { Reader } from '../entries/reader';
 
 export interface ReverseDefinition {
   readonly network: Value<Network>;

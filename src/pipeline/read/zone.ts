@@ -1,10 +1,10 @@
-import type { Report } from '../../../base/diagnostics/problem';
-import { parseDuration, parseTtl } from '../../../dns/duration';
-import { MAX_UINT32, parseInteger } from '../../../dns/integer';
-import type { Name } from '../../../dns/name';
-import type { Rdata } from '../../../dns/rdata';
-import { parseDomain, parseMailbox, parseName } from '../../../dns/typed-name';
-import { makeRdata } from '../../../dns/types/parse';
+import type { Report } from '../../base/diagnostics/problem';
+import { parseDuration, parseTtl } from '../../dns/duration';
+import { MAX_UINT32, parseInteger } from '../../dns/integer';
+import type { Name } from '../../dns/name';
+import type { Rdata } from '../../dns/rdata';
+import { parseDomain, parseMailbox, parseName } from '../../dns/typed-name';
+import { makeRdata } from '../../dns/types/parse';
 import {
   itemsOf,
   pairOf,
@@ -13,18 +13,24 @@ import {
   type Node,
   type Pair,
   type Scalar,
-} from '../../../syntax/tree';
-import type { Entry, Pending, Table, Value } from './entry';
-import { readDkim, readDmarc, readSpf, type SpfDefinition, type TagList } from './mail-policy';
-import { readNamed, type NamedOptions } from './named';
-import { oneOf, parseFlag, parseText } from './parsers';
-import { Reader } from './reader';
-import { readOwner, type OwnerDefinition } from './records';
-import { parsePointer, readReverse, type ReverseDefinition } from './reverse';
-import { readRules, type RulesDefinition } from './rules';
-import { readDns, readMail, type MailServer, type NameServer } from './servers';
-import { parseLabel, parseSigning, readTransfer, type TransferDefinition } from './serving';
-import { parseVariableName } from './variables';
+} from '../../syntax/tree';
+import type { Entry, Pending, Table, Value } from '../entries/entry';
+import { oneOf, parseFlag, parseText } from '../entries/parsers';
+import { Reader } from '../entries/reader';
+import { parseVariableName } from '../entries/variables';
+import { readDkim, readDmarc, readSpf, type SpfDefinition, type TagList } from '../sections/mail-policy';
+import { readNamed, type NamedOptions } from '../sections/named';
+import { readOwner, type OwnerDefinition } from '../sections/records';
+import { parsePointer, readReverse, type ReverseDefinition } from '../sections/reverse';
+import { readDns, readMail, type MailServer, type NameServer } from '../sections/servers';
+import {
+  readRules,
+  type RulesDefinition,
+  parseLabel,
+  parseSigning,
+  readTransfer,
+  type TransferDefinition,
+} from '../sections/settings';
 
 export type SerialPolicy = 'unixtime' | 'date' | 'increment';
 export type Lifetime = 'refresh' | 'retry' | 'expire' | 'negative' | 'ttl';

@@ -1,8 +1,8 @@
 // Parsers for the kinds of value that several sections have.
-import { closest, quote, series } from '../../../base/diagnostics/wording';
-import { Invalid, type Parser } from '../../../base/errors';
-import { toByteString } from '../../../base/file';
-import { type Rdata, txtRdata } from '../../../dns/rdata';
+import { closest, quote, series } from '../../base/diagnostics/wording';
+import { Invalid, type Parser } from '../../base/errors';
+import { toByteString } from '../../base/file';
+import { type Rdata, txtRdata } from '../../dns/rdata';
 
 /** One of a few words, in any case. */
 export function oneOf<const Word extends string>(...words: Word[]): Parser<Word> {

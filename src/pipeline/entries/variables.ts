@@ -1,8 +1,8 @@
 // The syntax of `${name}`. inherit/variables.ts fills the names in, once a domain is known.
-import { quote } from '../../../base/diagnostics/wording';
-import { Invalid } from '../../../base/errors';
-import type { Place } from '../../../base/file';
-import type { Scalar } from '../../../syntax/tree';
+import { quote } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
+import type { Place } from '../../base/file';
+import type { Scalar } from '../../syntax/tree';
 
 export interface VariableUse {
   readonly name: string;

@@ -1,8 +1,8 @@
 import type { Problem, Report } from '../../base/diagnostics/problem';
 import type { Place } from '../../base/file';
 import { isAbsolute, isWithin, relative, withAncestors, withoutFinalDot, type Name } from '../../dns/name';
-import type { Entry, Pending, Value } from '../read/definition/entry';
-import { Variables, type Filled, type FilledVariable } from './variables';
+import type { Entry, Pending, Value } from './entry';
+import { Variables, type Filled, type FilledVariable } from './fill';
 
 /**
  * The domain that a zone is being merged and expanded for. It notes each question whose answer

@@ -1,13 +1,13 @@
 // One record under `records`: zone-file text, literal text, `{raw}`, or a mapping of its fields.
-import { closest, quote, series } from '../../../base/diagnostics/wording';
-import { attempt, Invalid, type Parser } from '../../../base/errors';
-import { toByteString } from '../../../base/file';
-import { quoteBytes } from '../../../dns/escapes';
-import type { Rdata } from '../../../dns/rdata';
-import { parseName } from '../../../dns/typed-name';
-import type { Field } from '../../../dns/types/builder';
-import { parseRdata, type Word } from '../../../dns/types/parse';
-import type { RecordType } from '../../../dns/types/table';
+import { closest, quote, series } from '../../base/diagnostics/wording';
+import { attempt, Invalid, type Parser } from '../../base/errors';
+import { toByteString } from '../../base/file';
+import { quoteBytes } from '../../dns/escapes';
+import type { Rdata } from '../../dns/rdata';
+import { parseName } from '../../dns/typed-name';
+import type { Field } from '../../dns/types/builder';
+import { parseRdata, type Word } from '../../dns/types/parse';
+import type { RecordType } from '../../dns/types/table';
 import {
   itemsOf,
   pairsOf,
@@ -16,11 +16,11 @@ import {
   type Node,
   type Pair,
   type Scalar,
-} from '../../../syntax/tree';
-import { dataWords, parseDataText } from '../../../syntax/zone-file/words';
-import type { Value } from './entry';
-import { parseFlag, parseText } from './parsers';
-import type { Reader } from './reader';
+} from '../../syntax/tree';
+import { dataWords, parseDataText } from '../../syntax/zone-file/words';
+import type { Value } from '../entries/entry';
+import { parseFlag, parseText } from '../entries/parsers';
+import type { Reader } from '../entries/reader';
 
 /** The keys of a set's long form, which no record has as fields. */
 export const SET_KEYS = ['ttl', 'values', 'add'];

@@ -1,6 +1,6 @@
 // The parts that a zone's definition is made of. Each remembers where it was written.
-import type { Place } from '../../../base/file';
-import type { Scalar } from '../../../syntax/tree';
+import type { Place } from '../../base/file';
+import type { Scalar } from '../../syntax/tree';
 import type { Pieces } from './variables';
 
 /** What a field's parser made of a scalar. */

@@ -1,17 +1,12 @@
 // Turns what `named` holds into statements of named.conf, whose places are those in the project.
-import type { Report } from '../../../base/diagnostics/problem';
-import { attempt, Invalid } from '../../../base/errors';
-import type { Place } from '../../../base/file';
-import { sortedBy } from '../../../base/order';
-import { quotedValue, takesList, withQuotes } from '../../../syntax/named-conf/options';
-import { parsePhrase, placeOf } from '../../../syntax/named-conf/phrase';
-import {
-  keywordOf,
-  type ConfBlock,
-  type ConfPart,
-  type ConfStatement,
-} from '../../../syntax/named-conf/syntax';
-import type { Value } from './entry';
+import type { Report } from '../../base/diagnostics/problem';
+import { attempt, Invalid } from '../../base/errors';
+import type { Place } from '../../base/file';
+import { sortedBy } from '../../base/order';
+import { quotedValue, takesList, withQuotes } from '../../syntax/named-conf/options';
+import { parsePhrase, placeOf } from '../../syntax/named-conf/phrase';
+import { keywordOf, type ConfBlock, type ConfPart, type ConfStatement } from '../../syntax/named-conf/syntax';
+import type { Value } from '../entries/entry';
 
 export type NamedNode =
   | { readonly kind: 'text'; readonly at: Place; readonly text: Value<string> }

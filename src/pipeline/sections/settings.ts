@@ -1,12 +1,45 @@
+import { isRuleName, RULES, type Level, type RuleName } from '../../base/diagnostics/rules';
+import { closest, quote } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
+import { parseAddress } from '../../dns/address';
+import { MAX_UINT16, parseInteger } from '../../dns/integer';
+import { type Node, requiredItemsOf } from '../../syntax/tree';
+import type { Table, Value, Entry } from '../entries/entry';
+import { oneOf, parseFlag } from '../entries/parsers';
+import type { Reader } from '../entries/reader';
+
+export type RulesDefinition = Table<Value<Level>, RuleName>;
+
+const parseLevel = oneOf('off', 'warning', 'error');
+
+export function readRules(node: Node, reader: Reader): RulesDefinition {
+  return reader.table(
+    node,
+    parseRuleName,
+    (value, { parsed: rule }) =>
+      reader.value(value, (text) => {
+        const level = parseLevel(text);
+        if (rule === undefined || RULES[rule] === 'warning' || level === 'error') return level;
+        throw new Invalid(
+          `${quote(rule)} is an error, and cannot be lowered`,
+          'remove this line, and mend what the rule reports',
+        );
+      }),
+    'fixed',
+  );
+}
+
+function parseRuleName(text: string): RuleName {
+  const name = text.toLowerCase();
+  if (isRuleName(name)) return name;
+  const meant = closest(name, Object.keys(RULES));
+  throw new Invalid(
+    `no rule is named ${quote(text)}`,
+    meant === undefined ? 'use the name in [brackets] that ends a warning' : `did you mean ${quote(meant)}?`,
+  );
+}
+
 // A zone's `transfer`, `dnssec` and `view`.
-import { quote } from '../../../base/diagnostics/wording';
-import { Invalid } from '../../../base/errors';
-import { parseAddress } from '../../../dns/address';
-import { MAX_UINT16, parseInteger } from '../../../dns/integer';
-import { requiredItemsOf, type Node } from '../../../syntax/tree';
-import type { Entry, Value } from './entry';
-import { parseFlag } from './parsers';
-import type { Reader } from './reader';
 
 export interface PeerDefinition {
   readonly address: Value<string> | undefined;

@@ -1,6 +1,6 @@
-import type { Problem, Report } from '../../../base/diagnostics/problem';
-import { attempt, Invalid, type Parser } from '../../../base/errors';
-import type { Place } from '../../../base/file';
+import type { Problem, Report } from '../../base/diagnostics/problem';
+import { attempt, Invalid, type Parser } from '../../base/errors';
+import type { Place } from '../../base/file';
 import {
   itemsOf,
   keyWrittenTwice,
@@ -10,8 +10,8 @@ import {
   type Node,
   type Pair,
   type Scalar,
-} from '../../../syntax/tree';
-import { missingValue } from '../shape';
+} from '../../syntax/tree';
+import { missingValue } from '../read/shape';
 import type { Entry, Named, Pending, Table, Value } from './entry';
 import { isText, piecesOf, unfilledSpelling } from './variables';
 

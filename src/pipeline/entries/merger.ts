@@ -1,8 +1,9 @@
 // The ways in which a later zone's entries meet an earlier one's. merge.ts says which key takes which.
-import { keyWrittenTwice } from '../../syntax/tree';
-import { given, type Entry, type Given, type Named, type Table, type Value } from '../read/definition/entry';
-import type { InheritanceGraph } from './graph';
-import type { Removals } from './removals';
+import type { Problem } from '../../base/diagnostics/problem';
+import { quote } from '../../base/diagnostics/wording';
+import { keyWrittenTwice, type Scalar } from '../../syntax/tree';
+import type { InheritanceGraph } from '../merge/graph';
+import { given, type Entry, type Given, type Named, type Table, type Value, type Removal } from './entry';
 import type { Scope } from './scope';
 
 /** What each zone of a lineage says about one key, earliest first. */
@@ -203,5 +204,33 @@ export class Merger {
     const entry: Entry<unknown> = later;
     if (entry.kind === 'removal') this.removals.note(entry, earlier?.kind === 'given');
     return earlier ? { ...later, overrode: earlier } : later;
+  }
+}
+
+/**
+ * Tells which `null`s removed nothing. One in a base is judged over all the zones that inherit it:
+ * a mixin may remove what only some of them have.
+ */
+export class Removals {
+  private readonly met = new Map<Scalar, Removal>();
+  private readonly useful = new Set<Scalar>();
+
+  note(removal: Removal, removedSomething: boolean): void {
+    this.met.set(removal.key, removal);
+    if (removedSomething) this.useful.add(removal.key);
+  }
+
+  idle(): { readonly zone: string; readonly problem: Problem }[] {
+    return [...this.met.values()]
+      .filter(({ key }) => !this.useful.has(key))
+      .map(({ zone, key }) => ({
+        zone,
+        problem: {
+          rule: 'nothing-to-remove',
+          at: key,
+          message: `${quote(key.text)} is not inherited here, so null removes nothing`,
+          hint: 'remove this entry, or check its spelling and its section against the zone that gives it',
+        },
+      }));
   }
 }

@@ -1,11 +1,10 @@
-// Makes the command: one bundle, V8's bytecode for it, and cli.js, which starts the two.
+// Makes the command: one bundle, its source map, V8's bytecode for it, and cli.js, which starts it.
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { build, transform } from 'esbuild';
-import { plainCalls } from './plain-calls.mjs';
 import { shortcuts } from './shortcuts.mjs';
 
 const require = createRequire(import.meta.url);
@@ -38,11 +37,15 @@ export async function buildCommand(folder, common, define) {
     define,
     entryPoints: ['src/cli/main.ts'],
     write: false,
-    // Less to read at each start.
-    minify: true,
+    // Less to read at each start. Names stay, and the map gives the files, for the stack trace of a crash.
+    minifyWhitespace: true,
+    minifySyntax: true,
+    sourcemap: 'external',
+    sourcesContent: false,
+    outfile: 'nozone.js',
     lineLimit: 200,
     metafile: true,
-    plugins: [shortcuts, plainCalls],
+    plugins: [shortcuts],
     banner: { js: '(function (require, __filename, __dirname) {' },
     footer: { js: '})' },
     alias: {
@@ -52,8 +55,9 @@ export async function buildCommand(folder, common, define) {
       yargs: require.resolve('yargs/yargs'),
     },
   });
+  const textOf = (extension) => outputFiles.find(({ path }) => path.endsWith(extension)).text;
   // esbuild leaves other characters only in comments and regular expressions, where an escape is the same.
-  const code = outputFiles[0].text.replace(/[^\0-\x7f]/gu, (character) =>
+  const code = textOf('.js').replace(/[^\0-\x7f]/gu, (character) =>
     character
       .split('')
       .map((unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`)
@@ -61,6 +65,7 @@ export async function buildCommand(folder, common, define) {
   );
   const bundle = `nozone-${createHash('sha256').update(code).digest('hex').slice(0, 12)}.js`;
   writeFileSync(join(folder, bundle), code);
+  writeFileSync(join(folder, `${bundle}.map`), textOf('.map'));
   await saveBytecode(folder, bundle);
   await writeLauncher(join(folder, 'cli.js'), bundle, false);
   return Object.keys(metafile.inputs);

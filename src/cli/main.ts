@@ -6,6 +6,7 @@ import { Interrupted } from '../host/signals';
 import { missingArgument, type Command } from './common/command';
 import { complain } from './common/complain';
 import { EXIT } from './common/exit';
+import { stackTraceOf } from './crash';
 
 /** In the order of the help. A run loads only the command that it names. */
 const COMMANDS = new Map<string, () => Promise<Command>>([
@@ -95,9 +96,7 @@ function fail(thrown: unknown): void {
   if (error instanceof EnvironmentError) {
     complain(error.message, error.hint);
   } else {
-    process.stderr.write(
-      `nozone: internal error; please report it\n${error instanceof Error ? (error.stack ?? '') : ''}\n`,
-    );
+    process.stderr.write(`nozone: internal error; please report it\n${stackTraceOf(error)}\n`);
   }
 }
 
@@ -106,5 +105,9 @@ process.stdout.on('error', (error) => {
   if (codeOf(error) !== 'EPIPE') fail(failure('write to standard output', error));
 });
 process.stderr.on('error', () => undefined);
+process.on('uncaughtException', (error) => {
+  fail(error);
+  process.exit();
+});
 
 main(process.argv.slice(2)).catch(fail);

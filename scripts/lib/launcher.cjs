@@ -18,7 +18,11 @@ function savedBytecode() {
 }
 
 // The bundle is ASCII, and latin1 is the fastest way to read that.
-const script = new Script(readFileSync(bundle, 'latin1'), { filename: bundle, cachedData: savedBytecode() });
+// The bytecode keeps the file's name for stack traces, so that name has no folder.
+const script = new Script(readFileSync(bundle, 'latin1'), {
+  filename: NOZONE_BUNDLE,
+  cachedData: savedBytecode(),
+});
 // The build asks for this. At exit, the bytecode has every function that the run called.
 if (NOZONE_SAVES_BYTECODE) process.on('exit', () => writeFileSync(bytecode, script.createCachedData()));
 script.runInThisContext()(require, __filename, __dirname);

@@ -11,13 +11,11 @@ export function stackTraceOf(error: unknown): string {
   const stack = error.stack ?? error.message;
   let map: SourceMap | undefined;
   try {
-    return stack
-      .replaceAll(join(__dirname, '/'), '')
-      .replace(PLACE_IN_BUNDLE, (place, bundle: string, line: string, column: string) => {
-        map ??= readSourceMap(bundle);
-        const origin = map.findOrigin(Number(line), Number(column));
-        return 'fileName' in origin ? `${origin.fileName}:${origin.lineNumber}` : place;
-      });
+    return stack.replace(PLACE_IN_BUNDLE, (place, bundle: string, line: string, column: string) => {
+      map ??= readSourceMap(bundle);
+      const origin = map.findOrigin(Number(line), Number(column));
+      return 'fileName' in origin ? `${origin.fileName}:${origin.lineNumber}` : place;
+    });
   } catch {
     // A map that cannot be read must not hide the crash.
     return stack;

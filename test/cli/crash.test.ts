@@ -16,10 +16,10 @@ const BROKEN_TIMER = `
     return mkdirSync(...args);
   };`;
 
-/** Renders with a fault planted in Node, from a copy of dist/ whose path is awkward to find in a stack trace. */
+/** Renders with a fault planted in Node, from a copy of dist/, as it would be installed. */
 function crash(fault: string, isCopied = (_path: string) => true) {
   const cwd = scratch({ 'nozone.yaml': projectWith('web'), 'fault.cjs': fault });
-  const dist = join(cwd, 'my (own) dist');
+  const dist = join(cwd, 'dist');
   cpSync(join(repositoryRoot, 'dist'), dist, {
     recursive: true,
     filter: (path) => !path.endsWith('types') && isCopied(path),

@@ -4,24 +4,23 @@ import { EnvironmentError, TooLarge } from '../base/errors';
 import { codeOf, failure } from '../host/failure';
 import { Interrupted } from '../host/signals';
 import { missingArgument, type Command } from './common/command';
-import { complain } from './common/complain';
-import { EXIT } from './common/exit';
+import { complain, EXIT } from './common/report';
 import { stackTraceOf } from './crash';
 
 /** In the order of the help. A run loads only the command that it names. */
 const COMMANDS = new Map<string, () => Promise<Command>>([
-  ['init', async () => (await import('./init/command.js')).initCommand],
-  ['import', async () => (await import('./import/command.js')).importCommand],
-  ['render', async () => (await import('./render/command.js')).renderCommand],
-  ['validate', async () => (await import('./validate/command.js')).validateCommand],
+  ['init', async () => (await import('./init.js')).initCommand],
+  ['import', async () => (await import('./import.js')).importCommand],
+  ['render', async () => (await import('./render.js')).renderCommand],
+  ['validate', async () => (await import('./validate.js')).validateCommand],
   ['diff', async () => (await import('./diff/command.js')).diffCommand],
   ['deploy', async () => (await import('./deploy/command.js')).deployCommand],
-  ['verify', async () => (await import('./verify/command.js')).verifyCommand],
+  ['verify', async () => (await import('./verify.js')).verifyCommand],
   ['explain', async () => (await import('./explain/command.js')).explainCommand],
   ['graph', async () => (await import('./graph/command.js')).graphCommand],
-  ['set', async () => (await import('./edit/command.js')).setCommand],
-  ['unset', async () => (await import('./edit/command.js')).unsetCommand],
-  ['hook', async () => (await import('./hook/command.js')).hookCommand],
+  ['set', async () => (await import('./edit.js')).setCommand],
+  ['unset', async () => (await import('./edit.js')).unsetCommand],
+  ['hook', async () => (await import('./hook.js')).hookCommand],
   ['schema', async () => (await import('./schema.js')).schemaCommand],
 ]);
 const NAMES = [...COMMANDS.keys(), 'completion'];
@@ -30,7 +29,7 @@ async function commandsFor([first = '']: readonly string[]): Promise<Command[]> 
   const load = COMMANDS.get(first);
   if (load) return [await load()];
   const all = await Promise.all(Array.from(COMMANDS.values(), (loadOne) => loadOne()));
-  return [...all, (await import('./render/command.js')).originalCommand];
+  return [...all, (await import('./render.js')).originalCommand];
 }
 
 async function main(args: readonly string[]): Promise<void> {

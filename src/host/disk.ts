@@ -1,9 +1,19 @@
-import { closeSync, openSync, readdirSync, readSync, realpathSync, statSync, type Dirent } from 'node:fs';
+import {
+  closeSync,
+  openSync,
+  readdirSync,
+  readSync,
+  realpathSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+  type Dirent,
+} from 'node:fs';
 import { join } from 'node:path';
 import { TooLarge } from '../base/errors';
 import { LIMITS, MEGABYTE } from '../base/limits';
 import type { Source } from '../base/source';
-import { codeOf, failure } from './failure';
+import { codeOf, failure, quietly } from './failure';
 import { renewLocks } from './held-locks';
 
 const NOT_THERE = new Set(['ENOENT', 'ENOTDIR', 'EISDIR']);
@@ -79,4 +89,18 @@ export function diskSource(cwd: string): Source {
       })),
     identity: realPath,
   };
+}
+
+/** False if the file is there already, in which case it is left alone. */
+export function createIfAbsent(path: string, content: string): boolean {
+  try {
+    writeFileSync(path, content, { flag: 'wx' });
+    return true;
+  } catch (error) {
+    if (codeOf(error) === 'EEXIST') return false;
+    quietly(() => {
+      rmSync(path);
+    });
+    throw failure(`write ${path}`, error);
+  }
 }

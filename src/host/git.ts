@@ -99,3 +99,10 @@ export function commitNamed(repository: Repository, revision: string): string {
 export function hooksFolder(repository: Repository): string {
   return resolve(repository.root, withoutLineEnd(git(repository, ['rev-parse', '--git-path', 'hooks'])));
 }
+
+export function outsideRepository(root: string): EnvironmentError {
+  return new EnvironmentError(
+    `the project is outside the repository at ${root}`,
+    'run this in the work tree that holds the project',
+  );
+}

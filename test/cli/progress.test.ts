@@ -1,6 +1,6 @@
 import { afterEach, beforeEach, expect, jest, test } from '@jest/globals';
 import { withProgress } from '../../src/cli/common/progress';
-import { render } from '../../src/cli/render/render';
+import { render } from '../../src/cli/render';
 import { diskSource } from '../../src/host/disk';
 import { BASE } from '../support/project';
 import { scratch } from '../support/scratch';

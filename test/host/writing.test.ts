@@ -3,7 +3,7 @@ import fs, { readdirSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { expect, jest, test } from '@jest/globals';
-import { render } from '../../src/cli/render/render';
+import { render } from '../../src/cli/render';
 import { diskSource } from '../../src/host/disk';
 import { lockFolder } from '../../src/host/lock';
 import { nozone } from '../support/cli';

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
 import { parse } from 'yaml';
-import { importZones } from '../../src/cli/import/import';
+import { importZones } from '../../src/cli/import';
 import { diskSource } from '../../src/host/disk';
 import { build } from '../../src/index';
 import { describeWithBind } from '../support/bind';

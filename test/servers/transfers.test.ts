@@ -1,7 +1,7 @@
 // Primaries and secondaries on loopback, configured by nothing but what nozone renders.
 import { join } from 'node:path';
 import { afterEach, expect, test } from '@jest/globals';
-import { render } from '../../src/cli/render/render';
+import { render } from '../../src/cli/render';
 import { diskSource } from '../../src/host/disk';
 import { describeWith, describeWithBind } from '../support/bind';
 import { eventually, freePort, LOOPBACK } from '../support/daemon';

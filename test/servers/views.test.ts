@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from '@jest/globals';
-import { render } from '../../src/cli/render/render';
+import { render } from '../../src/cli/render';
 import { diskSource } from '../../src/host/disk';
 import { compileZone, describeWithBind } from '../support/bind';
 import { BASE, buildText, site, zones } from '../support/project';

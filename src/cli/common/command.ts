@@ -8,7 +8,7 @@ export interface Command {
   readonly addTo: (cli: Argv) => void;
 }
 
-interface Definition<Flags extends Record<string, Options>> {
+interface CommandDefinition<Flags extends Record<string, Options>> {
   /** The name, and any arguments as `<name>`. */
   readonly usage: string;
   /** False keeps it out of the help. */
@@ -26,9 +26,11 @@ export function missingArgument({ name, usage }: Command): EnvironmentError {
   return new EnvironmentError(`an argument is missing: nozone ${usage}`, `see nozone ${name} --help`);
 }
 
-export function command<Flags extends Record<string, Options>>(definition: Definition<Flags>): Command {
+export function command<Flags extends Record<string, Options>>(
+  definition: CommandDefinition<Flags>,
+): Command {
   const { usage, summary, flags, examples = {}, takesWords, run } = definition;
-  const [name = '', ...positionals] = usage.split(' ');
+  const [name = usage, ...positionals] = usage.split(' ');
   const build = (cli: Argv): Argv<InferredOptionTypes<Flags>> => {
     const withFlags = cli.options(flags).example(Object.entries(examples));
     if (takesWords)

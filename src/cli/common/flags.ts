@@ -1,10 +1,10 @@
 // The flags that several commands take.
-import type { InferredOptionTypes, Options } from 'yargs';
+import type { Options } from 'yargs';
 import { quote, series } from '../../base/diagnostics/wording';
-import { attempt, Invalid, type Parser, EnvironmentError } from '../../base/errors';
+import { attempt, Invalid, EnvironmentError, type Parser } from '../../base/errors';
+import { must } from '../../base/invariant';
 import { MAX_UINT32 } from '../../dns/integer';
 import { TARGETS } from '../../pipeline/read/project';
-import type { RenderRequest } from '../render/render';
 import { FORMATS } from './report';
 
 interface Flag<T> extends Options {
@@ -23,9 +23,9 @@ export function repeatable(name: string, describe: string, alias?: string): Flag
 
 export function single<T>(name: string, describe: string, parse: (text: string) => T): Flag<T> {
   const coerce = (value: string | string[]): T => {
-    const [text = '', second] = values(name, value);
+    const [text, second] = values(name, value);
     if (second !== undefined) throw new EnvironmentError(`--${name} is given twice`);
-    return parse(text);
+    return parse(must(text, `the value of --${name}`));
   };
   return { type: 'string', requiresArg: true, describe, coerce };
 }
@@ -77,13 +77,6 @@ export const RENDER_FLAGS = {
   verbose: { type: 'boolean', alias: 'v', describe: 'Name each file that is written or removed' },
 } as const;
 
-export function renderOptions(
-  flags: InferredOptionTypes<typeof RENDER_FLAGS>,
-): Omit<RenderRequest, 'configs'> {
-  const { out, confdir, datadir, master, role, target, templates, previous, serial, strict } = flags;
-  return { out, confdir, datadir, primaries: master, role, target, templates, previous, serial, strict };
-}
-
 /** Turns a parser's refusal into a mistake of usage. */
 export function asFlag<T>(name: string, parse: Parser<T>): Parser<T> {
   return (text) => {
@@ -92,3 +85,5 @@ export function asFlag<T>(name: string, parse: Parser<T>): Parser<T> {
     return value;
   };
 }
+
+export const KEY_FLAG = repeatable('key', "A file of TSIG keys, in place of the project's (repeatable)");

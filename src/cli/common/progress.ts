@@ -1,6 +1,6 @@
 import { NO_PROGRESS, type Progress, type Source } from '../../base/source';
 import { diskSource } from '../../host/disk';
-import { tuningEngine } from './engine';
+import { tuningEngine } from '../../host/v8-flags';
 import { printable } from './terminal';
 
 const QUIET_MS = 1000;

@@ -1,8 +1,9 @@
+// The project, and the view of it, that a command line means.
+import { closest, quote, series } from '../../base/diagnostics/wording';
 import { EnvironmentError } from '../../base/errors';
 import type { Source } from '../../base/source';
 import { findProject } from '../../pipeline/read/files';
-
-const ORIGINAL_CONFIGS = ['/etc/nozone.yml', '/etc/nozone.cfg'];
+import type { View } from '../../pipeline/read/server/settings';
 
 /** The files that were named, or else the project that the working folder lies in. */
 export function projectConfigs(source: Source, named: readonly string[] | undefined): readonly string[] {
@@ -15,14 +16,15 @@ export function projectConfigs(source: Source, named: readonly string[] | undefi
   );
 }
 
-/** The file that the original NoZone would read. */
-export function originalConfig(source: Source): string | undefined {
-  return ORIGINAL_CONFIGS.find((path) => source.read(path));
-}
-
-export function outsideRepository(root: string): EnvironmentError {
-  return new EnvironmentError(
-    `the project is outside the repository at ${root}`,
-    'run this in the work tree that holds the project',
+/** The view that `--view` names. */
+export function viewNamed(views: readonly View[], name: string): View {
+  const view = views.find((candidate) => candidate.name === name);
+  if (view) return view;
+  if (views.length === 0) throw new EnvironmentError('the project has no views', 'leave out --view');
+  const names = views.map((known) => known.name);
+  const meant = closest(name, names);
+  throw new EnvironmentError(
+    `no view is named ${quote(name)}`,
+    meant === undefined ? `the project has ${series(names, 'and')}` : `did you mean ${quote(meant)}?`,
   );
 }

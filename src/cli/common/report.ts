@@ -1,19 +1,34 @@
 // How a command ends: its diagnostics in the chosen format, what it has to say, and its exit status.
+import type { Diagnostic } from '../../base/diagnostics/problem';
 import { checkoutRoot } from '../../host/checkout';
-import type { Verdict } from '../render/render';
-import { diagnosticsGithub } from './diagnostics/github';
+import type { Compiled } from '../../pipeline/compile';
+import { diagnosticsGithub, diagnosticsSarif } from './diagnostics/code-hosts';
 import { diagnosticsJson } from './diagnostics/json';
-import { diagnosticsSarif } from './diagnostics/sarif';
 import { diagnosticsText } from './diagnostics/text';
-import { EXIT } from './exit';
 import { painterFor, printable } from './terminal';
 
 export const FORMATS = ['text', 'json', 'github', 'sarif'] as const;
 export type Format = (typeof FORMATS)[number];
 
-type Outcome = Pick<Verdict, 'ok' | 'diagnostics'>;
+export interface Verdict {
+  readonly ok: boolean;
+  readonly diagnostics: readonly Diagnostic[];
+}
 
-const FOR_PROGRAMS: Record<Exclude<Format, 'text'>, (outcome: Outcome, cwd: string) => string> = {
+export interface ProjectVerdict extends Verdict {
+  readonly domains: number;
+}
+
+export function verdictOn(
+  { collector, zones }: Compiled,
+  { strict }: { readonly strict?: boolean | undefined },
+): ProjectVerdict {
+  const diagnostics = collector.list();
+  const ok = diagnostics.every(({ severity }) => severity === 'warning' && !strict);
+  return { ok, diagnostics, domains: new Set(zones.map(({ domain }) => domain)).size };
+}
+
+const FOR_PROGRAMS: Record<Exclude<Format, 'text'>, (verdict: Verdict, cwd: string) => string> = {
   json: ({ ok, diagnostics }) => diagnosticsJson(ok, diagnostics),
   github: ({ diagnostics }, cwd) => diagnosticsGithub(diagnostics, { cwd, root: checkoutRoot(cwd) }),
   sarif: ({ diagnostics }, cwd) => diagnosticsSarif(diagnostics, { cwd, root: checkoutRoot(cwd) }),
@@ -25,15 +40,36 @@ export function printLines(lines: readonly string[], stream: NodeJS.WriteStream 
 
 /** `successLines` are for people, and give way where standard output belongs to a program. */
 export function conclude(
-  outcome: Outcome,
+  verdict: Verdict,
   format: Format = 'text',
   successLines: readonly string[] = [],
 ): void {
-  const { ok, diagnostics } = outcome;
+  const { ok, diagnostics } = verdict;
   if (format === 'text') process.stderr.write(diagnosticsText(diagnostics, painterFor(process.stderr)));
-  else process.stdout.write(FOR_PROGRAMS[format](outcome, process.cwd()));
+  else process.stdout.write(FOR_PROGRAMS[format](verdict, process.cwd()));
   if (ok) printLines(successLines, format === 'text' ? process.stdout : process.stderr);
   else if (diagnostics[0]?.severity === 'warning')
     printLines(['With --strict, a warning fails the run.'], process.stderr);
   process.exitCode = ok ? EXIT.success : EXIT.input;
+}
+
+export const EXIT = {
+  success: 0,
+  /** Problems in the user's files. */
+  input: 1,
+  /** Wrong usage, or a failure of the machine. */
+  environment: 2,
+  /** `diff --exit-code` found a difference. */
+  difference: 3,
+};
+
+/** Prints an error that has no place in a file. */
+export function complain(message: string, hint: string | undefined, details: readonly string[] = []): void {
+  const paint = painterFor(process.stderr);
+  const lines = [
+    `nozone: ${paint('red', 'error:')} ${printable(message)}`,
+    ...details.map((line) => `  ${printable(line)}`),
+    ...(hint === undefined ? [] : [`  ${paint('green', 'hint:')} ${printable(hint)}`]),
+  ];
+  process.stderr.write(`${lines.join('\n')}\n`);
 }

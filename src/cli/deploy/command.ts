@@ -9,15 +9,13 @@ import { Interrupted } from '../../host/signals';
 import { Setback } from '../../live/deploy/name-server';
 import { parseCommand } from '../../pipeline/read/deploy';
 import { command } from '../common/command';
-import { complain } from '../common/complain';
-import { EXIT } from '../common/exit';
 import { asFlag, PROJECT_FLAGS, RENDER_FLAGS, repeatable, single } from '../common/flags';
+import { outlineOf } from '../common/plan/outline';
+import { diffText } from '../common/plan/text';
 import { withProgress } from '../common/progress';
 import { projectConfigs } from '../common/project';
-import { conclude, printLines } from '../common/report';
+import { complain, EXIT, conclude, printLines } from '../common/report';
 import { painterFor } from '../common/terminal';
-import { outlineOf } from '../diff/print/outline';
-import { diffText } from '../diff/print/text';
 import { deploy, type Outcome } from './deploy';
 
 const SHORT_COMMIT = 12;

@@ -20,8 +20,8 @@ import { placeOutput } from '../../pipeline/layout';
 import { parseCommand } from '../../pipeline/read/deploy';
 import type { DeploySetting, Project, Target } from '../../pipeline/read/project';
 import type { Layout } from '../../pipeline/render/layout';
-import type { Comparison } from '../diff/diff';
-import { verdictOn, type Verdict } from '../render/render';
+import type { Comparison } from '../common/plan/outline';
+import { verdictOn, type Verdict } from '../common/report';
 
 export interface DeployRequest extends CompileOptions {
   readonly out?: string | undefined;

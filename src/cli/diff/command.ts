@@ -3,17 +3,15 @@ import { EnvironmentError } from '../../base/errors';
 import { parseServer } from '../../host/server-address';
 import { hasChanges } from '../../inspect/diff/plan';
 import { command } from '../common/command';
-import { EXIT } from '../common/exit';
-import { oneOf, PROJECT_FLAGS, RENDER_FLAGS, single } from '../common/flags';
+import { oneOf, PROJECT_FLAGS, RENDER_FLAGS, single, KEY_FLAG } from '../common/flags';
+import { outlineOf, type Comparison } from '../common/plan/outline';
+import { diffText } from '../common/plan/text';
 import { onDisk } from '../common/progress';
-import { conclude } from '../common/report';
+import { EXIT, conclude } from '../common/report';
 import { painterFor } from '../common/terminal';
-import { KEY_FLAG } from '../verify/command';
-import { diff, type Comparison } from './diff';
+import { diff } from './diff';
 import { diffJson } from './print/json';
 import { diffMarkdown } from './print/markdown';
-import { outlineOf } from './print/outline';
-import { diffText } from './print/text';
 
 const FORMATS = ['text', 'json', 'markdown'] as const;
 

@@ -3,13 +3,12 @@ import { count } from '../../base/diagnostics/wording';
 import { EnvironmentError } from '../../base/errors';
 import { displayPath, type Source } from '../../base/source';
 import { isWithin } from '../../host/checkout';
-import { openRepository } from '../../host/git';
+import { openRepository, outsideRepository } from '../../host/git';
 import { commitSource } from '../../host/git-source';
 import { readLedger } from '../../host/ledger';
 import type { ServerAddress } from '../../host/server-address';
 import { compareSides } from '../../inspect/diff/compare';
 import { folderSide, folderTarget } from '../../inspect/diff/folder-side';
-import type { Plan } from '../../inspect/diff/plan';
 import { projectSide } from '../../inspect/diff/project-side';
 import {
   compareServerSides,
@@ -24,27 +23,20 @@ import { compile, type Compiled, type CompileOptions } from '../../pipeline/comp
 import { placeOutput, type Placement } from '../../pipeline/layout';
 import { findProject } from '../../pipeline/read/files';
 import type { Target } from '../../pipeline/read/project';
-import { outsideRepository, projectConfigs } from '../common/project';
-import type { ServerRequest } from '../common/served';
-import { viewNamed } from '../common/view';
-import type { Verdict } from '../render/render';
+import type { Comparison } from '../common/plan/outline';
+import { projectConfigs, viewNamed } from '../common/project';
+import type { Verdict } from '../common/report';
 import { compareWithServer } from './server';
 
-export interface DiffRequest extends ServerRequest, Pick<CompileOptions, 'templates'> {
+export interface DiffRequest extends Pick<CompileOptions, 'templates'> {
+  readonly view?: string | undefined;
+  readonly keyFiles?: readonly string[] | undefined;
   /** The files that the user named, if any. */
   readonly configs?: readonly string[] | undefined;
   readonly against?: string | undefined;
   readonly target?: Target | undefined;
   readonly ref?: string | undefined;
   readonly server?: ServerAddress | undefined;
-}
-
-export interface Comparison {
-  readonly plan: Plan;
-  /** The folder, the commit or the server, as the user knows it. */
-  readonly against: string;
-  /** What a reader must know about the old side. */
-  readonly remarks: readonly string[];
 }
 
 export interface DiffResult extends Pick<Verdict, 'diagnostics'> {
@@ -65,9 +57,9 @@ export function diff(disk: Source, request: DiffRequest): DiffResult {
   if (collector.hasErrors()) return { diagnostics: collector.list() };
 
   const placement = placeOutput({ target: targetFor(disk, compiled, request) }, compiled.project, disk.cwd);
-  const view = request.view === undefined ? undefined : viewNamed(compiled.server.views, request.view).name;
+  const view = request.view === undefined ? undefined : viewNamed(compiled.server.views, request.view);
   if (request.server) {
-    const comparison = compareWithServer(compiled, placement.layout, request.server, request);
+    const comparison = compareWithServer(compiled, placement.layout, request.server, { ...request, view });
     return { diagnostics: collector.list(), comparison: collector.hasErrors() ? undefined : comparison };
   }
   const { side, settings, ...old } =
@@ -78,7 +70,7 @@ export function diff(disk: Source, request: DiffRequest): DiffResult {
   const server = compareServerSides(settings, projectServerSide(compiled, placement.layout));
   if (collector.hasErrors()) return { diagnostics: collector.list() };
   const plan = compareSides(side, now, server);
-  const zones = plan.zones.filter((zone) => view === undefined || (zone.view ?? view) === view);
+  const zones = plan.zones.filter((zone) => !view || (zone.view ?? view.name) === view.name);
   return { diagnostics: collector.list(), comparison: { ...old, plan: { ...plan, zones } } };
 }
 
@@ -194,9 +186,9 @@ function oldProject(
 }
 
 /** It may have had its other name. One in a folder further up is another project. */
-function formerProjectFile(commit: Source, [path = '']: readonly string[]): string[] {
+function formerProjectFile(commit: Source, [path]: readonly string[]): string[] {
   const found = findProject(commit);
-  return found !== undefined && dirname(found) === dirname(path) ? [found] : [];
+  return found !== undefined && path !== undefined && dirname(found) === dirname(path) ? [found] : [];
 }
 
 /** A change that mends a broken commit deserves its diff too, as long as the commit's domains are known. */

@@ -1,28 +1,31 @@
 // `diff --server`: what `verify` finds, as a plan.
 import { count } from '../../base/diagnostics/wording';
 import { EnvironmentError } from '../../base/errors';
+import { must } from '../../base/invariant';
 import { withoutFinalDot } from '../../dns/name';
 import { describeServer, type ServerAddress } from '../../host/server-address';
 import { compareSides } from '../../inspect/diff/compare';
-import type { Plan } from '../../inspect/diff/plan';
 import { isServed, servedSide, type Finding } from '../../live/verify/compare-server';
+import { doubtAbout, Verifier, type ServerRequest } from '../../live/verify/verifier';
 import type { Compiled } from '../../pipeline/compile';
 import type { Layout } from '../../pipeline/render/layout';
-import { doubtAbout, Inspector, type ServerRequest } from '../common/served';
+import type { Comparison } from '../common/plan/outline';
 
 export function compareWithServer(
   compiled: Compiled,
   layout: Layout,
   server: ServerAddress,
   request: ServerRequest,
-): { plan: Plan; against: string; remarks: string[] } {
+): Comparison {
   const against = describeServer(server);
-  const inspector = new Inspector(compiled, layout, request);
-  const { views, remarks } = inspector.inspect(server);
+  const verifier = new Verifier(compiled, layout, request);
+  const { views, remarks } = verifier.verify(server);
   const doubts = views.flatMap((report) => {
     const doubt = doubtAbout(report);
     const state = report.answeredBy === undefined ? 'may not be the one that answered' : 'was not compared';
-    return doubt === undefined ? [] : `The view ${report.view ?? ''} ${state}: ${doubt}.`;
+    return doubt === undefined
+      ? []
+      : `The view ${must(report.view, 'the view in doubt')} ${state}: ${doubt}.`;
   });
   const reached = views.filter(({ answeredBy }) => answeredBy === undefined);
   if (reached.length === 0)
@@ -33,11 +36,11 @@ export function compareWithServer(
   return {
     plan: compareSides(servedSide(findings), wanted),
     against,
-    remarks: [...inspector.keys.remarks, ...remarks, ...doubts, ...remarksOn(findings, against)],
+    remarks: [...verifier.keys.remarks, ...remarks, ...doubts, ...remarksOnFindings(findings, against)],
   };
 }
 
-function remarksOn(findings: readonly Finding[], server: string): string[] {
+function remarksOnFindings(findings: readonly Finding[], server: string): string[] {
   const served = findings.filter(isServed);
   const transfers = served.filter(({ method }) => method === 'transfer').length;
   const queries = served.length - transfers;

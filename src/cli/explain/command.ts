@@ -1,10 +1,8 @@
 import { command } from '../common/command';
-import { complain } from '../common/complain';
-import { EXIT } from '../common/exit';
 import { oneOf, PROJECT_FLAGS, single } from '../common/flags';
 import { onDisk } from '../common/progress';
 import { projectConfigs } from '../common/project';
-import { conclude, printLines } from '../common/report';
+import { complain, EXIT, conclude, printLines } from '../common/report';
 import { painterFor } from '../common/terminal';
 import { explain, readQuestion } from './explain';
 import { explanationJson } from './print/json';

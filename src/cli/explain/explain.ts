@@ -12,7 +12,7 @@ import { explainName, type NameExplanation } from '../../inspect/explain/name';
 import { pointerName } from '../../inspect/explain/networks';
 import { compile, type CompileOptions } from '../../pipeline/compile';
 import type { Namespace } from '../../pipeline/model/namespace';
-import { viewNamed } from '../common/view';
+import { viewNamed } from '../common/project';
 
 export type Question =
   | { readonly address: string }

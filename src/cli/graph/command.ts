@@ -1,9 +1,13 @@
+import { Collector } from '../../base/diagnostics/collector';
+import type { Source } from '../../base/source';
+import { outline, type GraphNode } from '../../inspect/graph/outline';
+import { InheritanceGraph } from '../../pipeline/merge/graph';
+import { readProject } from '../../pipeline/read/project';
 import { command } from '../common/command';
 import { oneOf, PROJECT_FLAGS } from '../common/flags';
 import { onDisk } from '../common/progress';
 import { projectConfigs } from '../common/project';
-import { conclude } from '../common/report';
-import { graph } from './graph';
+import { conclude, type Verdict } from '../common/report';
 import { graphDot, graphMermaid, graphTree } from './print';
 
 const DRAWINGS = { tree: graphTree, mermaid: graphMermaid, dot: graphDot };
@@ -22,3 +26,16 @@ export const graphCommand = command({
     conclude(result, 'text', DRAWINGS[format](result.nodes));
   },
 });
+
+export interface GraphResult extends Verdict {
+  readonly nodes: readonly GraphNode[];
+}
+
+/** The zones are not expanded, so a mistake in their records does not keep the graph from being drawn. */
+export function graph(source: Source, configs: readonly string[], showAll: boolean): GraphResult {
+  const collector = new Collector();
+  const project = readProject(source, configs, collector);
+  const inheritance = new InheritanceGraph(project, collector);
+  const ok = !collector.hasErrors();
+  return { ok, diagnostics: collector.list(), nodes: ok ? outline(project, inheritance, showAll) : [] };
+}

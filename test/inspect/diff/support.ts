@@ -1,10 +1,10 @@
 import { expect } from '@jest/globals';
+import { outlineOf } from '../../../src/cli/common/plan/outline';
+import { diffText } from '../../../src/cli/common/plan/text';
 import { diff } from '../../../src/cli/diff/diff';
 import { diffJson } from '../../../src/cli/diff/print/json';
 import { diffMarkdown } from '../../../src/cli/diff/print/markdown';
-import { outlineOf } from '../../../src/cli/diff/print/outline';
-import { diffText } from '../../../src/cli/diff/print/text';
-import { render } from '../../../src/cli/render/render';
+import { render } from '../../../src/cli/render';
 import { diskSource } from '../../../src/host/disk';
 import { repository } from '../../support/git';
 import { BASE } from '../../support/project';

@@ -1,6 +1,6 @@
 import { expect, test } from '@jest/globals';
 import { memorySource } from '../../../src/base/source';
-import { graph } from '../../../src/cli/graph/graph';
+import { graph } from '../../../src/cli/graph/command';
 import { graphDot, graphMermaid, graphTree } from '../../../src/cli/graph/print';
 import { describeWith } from '../../support/bind';
 import { zones } from '../../support/project';

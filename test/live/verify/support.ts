@@ -1,9 +1,8 @@
 import { join } from 'node:path';
 import { expect } from '@jest/globals';
 import { diff } from '../../../src/cli/diff/diff';
-import { render } from '../../../src/cli/render/render';
-import { exitStatusOf, verificationText } from '../../../src/cli/verify/print';
-import { verify } from '../../../src/cli/verify/verify';
+import { render } from '../../../src/cli/render';
+import { exitStatusOf, verificationText, verify } from '../../../src/cli/verify';
 import { diskSource } from '../../../src/host/disk';
 import { shown } from '../../inspect/diff/support';
 import { LOOPBACK } from '../../support/daemon';

@@ -9,7 +9,7 @@ import {
   type ZoneChange,
 } from '../../../inspect/diff/plan';
 import { jsonText } from '../../common/diagnostics/json';
-import type { Comparison } from '../diff';
+import type { Comparison } from '../../common/plan/outline';
 
 export function diffJson({ plan, remarks }: Comparison): string {
   return jsonText({ domains: plan.zones.map(domainJson), server: plan.server.map(settingJson), remarks });

@@ -1,8 +1,8 @@
 // A comment for a pull request. Users' text stands only in code, where it cannot link, mention or hide.
 import { count } from '../../../base/diagnostics/wording';
+import type { Outline, Section } from '../../common/plan/outline';
+import { sectionText } from '../../common/plan/text';
 import { printable } from '../../common/terminal';
-import type { Outline, Section } from './outline';
-import { sectionText } from './text';
 
 /** GitHub takes 65,536 characters. The rest is for the last line, and for what a workflow adds. */
 const MOST_BYTES = 64_000;

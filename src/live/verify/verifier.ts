@@ -1,18 +1,20 @@
 // What a server has of a project, for `verify` and for `diff --server`.
 import { series } from '../../base/diagnostics/wording';
+import { must } from '../../base/invariant';
 import type { ServerAddress } from '../../host/server-address';
 import { compareRecords } from '../../inspect/diff/compare-records';
 import { projectSide } from '../../inspect/diff/project-side';
 import { zoneKey, type Side } from '../../inspect/diff/side';
-import { servedSide } from '../../live/verify/compare-server';
-import { KeyRing } from '../../live/verify/keys';
-import { Inspection, type ViewReport } from '../../live/verify/views';
 import type { Compiled } from '../../pipeline/compile';
+import type { View } from '../../pipeline/read/server/settings';
 import type { Layout } from '../../pipeline/render/layout';
-import { viewNamed } from './view';
+import { servedSide } from './compare-server';
+import { KeyRing } from './keys';
+import { Inspection, type ViewReport } from './views';
 
 export interface ServerRequest {
-  readonly view?: string | undefined;
+  /** By default, every view is verified. */
+  readonly view?: View | undefined;
   readonly keyFiles?: readonly string[] | undefined;
 }
 
@@ -21,7 +23,7 @@ export interface ServerReport {
   readonly remarks: readonly string[];
 }
 
-export class Inspector {
+export class Verifier {
   readonly keys: KeyRing;
   private readonly zones: Side;
 
@@ -35,12 +37,11 @@ export class Inspector {
   }
 
   /** Throws `Unreachable`. */
-  inspect(server: ServerAddress): ServerReport {
+  verify(server: ServerAddress): ServerReport {
     const settings = this.compiled.server;
     const { view } = this.request;
     const inspection = new Inspection(server, this.zones, settings, this.keys);
-    const reports =
-      view === undefined ? inspection.ofAll() : [inspection.of(viewNamed(settings.views, view))];
+    const reports = view ? [inspection.of(view)] : inspection.ofAll();
     return { views: reports.map((report) => this.withServedSerials(report)), remarks: inspection.remarks };
   }
 
@@ -60,11 +61,11 @@ export class Inspector {
 
 /** Why the answers are not known to be the view's own. */
 export function doubtAbout(report: ViewReport): string | undefined {
-  const { view = '', isByKey, isKeyRefused, answeredBy, resembles, alike } = report;
+  const { view, isByKey, isKeyRefused, answeredBy, resembles, alike } = report;
   if (answeredBy !== undefined) {
     if (isByKey) return `its key gets the answers of the view ${answeredBy}`;
     if (isKeyRefused) return 'the server does not accept its key';
-    return `this machine gets the answers of the view ${answeredBy}; ask with a key for ${view}, or from one of its clients`;
+    return `this machine gets the answers of the view ${answeredBy}; ask with a key for ${must(view, 'the view asked for')}, or from one of its clients`;
   }
   if (resembles !== undefined)
     return `the answers are more like those of ${resembles}; if the server sees this machine under another address, give --view ${resembles}`;

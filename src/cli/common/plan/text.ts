@@ -1,4 +1,4 @@
-import { printable, type Paint, type Style } from '../../common/terminal';
+import { printable, type Paint, type Style } from '../terminal';
 import type { Line, Outline, Section } from './outline';
 
 const STYLES: Record<Line['sign'], Style> = { '-': 'red', '+': 'green', '~': 'yellow', ' ': 'dim' };

@@ -1,16 +1,31 @@
-import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
-import { quote } from '../../base/diagnostics/wording';
-import { EnvironmentError } from '../../base/errors';
-import { memorySource, type Source } from '../../base/source';
-import { codeOf, failure, quietly } from '../../host/failure';
-import { compile } from '../../pipeline/compile';
-import { MAIN_FILE } from '../../pipeline/read/files';
-import { refuseProjectIn } from '../common/existing-project';
+import { quote } from '../base/diagnostics/wording';
+import { EnvironmentError } from '../base/errors';
+import { memorySource, type Source } from '../base/source';
+import { diskSource, createIfAbsent } from '../host/disk';
+import { compile } from '../pipeline/compile';
+import { MAIN_FILE } from '../pipeline/read/files';
+import { command } from './common/command';
+import { refuseProjectIn } from './common/existing-project';
+import { printLines } from './common/report';
 
 const SCHEMA_FILE = 'nozone.schema.json';
 const ORIGINAL_FILE = 'nozone.cfg';
+
+export const initCommand = command({
+  usage: 'init <domain>',
+  summary: 'Start a project in this folder',
+  flags: { domain: { type: 'string', describe: 'Its first domain', demandOption: true } } as const,
+  examples: { '$0 init example.com': 'Write a nozone.yaml for example.com' },
+  run({ domain }) {
+    const written = init(diskSource(process.cwd()), domain);
+    printLines([
+      ...written.map((name) => `wrote ${name}`),
+      'Put your own addresses in nozone.yaml, then run nozone render.',
+    ]);
+  },
+});
 
 function starter(domain: string): string {
   return `# yaml-language-server: $schema=./${SCHEMA_FILE}
@@ -47,7 +62,7 @@ zones:
 }
 
 /** Writes a first project, and the schema that its editor line names. Returns the names of the new files. */
-export function init(disk: Source, domain: string, schema: string): string[] {
+function init(disk: Source, domain: string): string[] {
   const hint = 'add the domain to it, or run this in another folder';
   refuseProjectIn(disk, disk.cwd, hint);
   if (disk.read(join(disk.cwd, ORIGINAL_FILE)))
@@ -62,21 +77,7 @@ export function init(disk: Source, domain: string, schema: string): string[] {
     );
   }
   // The project goes last, so that a run which fails can be repeated.
-  return Object.entries({ [SCHEMA_FILE]: schema, [MAIN_FILE]: text })
-    .filter(([name, content]) => create(join(disk.cwd, name), content))
+  return Object.entries({ [SCHEMA_FILE]: NOZONE_SCHEMA, [MAIN_FILE]: text })
+    .filter(([name, content]) => createIfAbsent(join(disk.cwd, name), content))
     .map(([name]) => name);
-}
-
-/** False if the file is there already, in which case it is left alone. */
-function create(path: string, content: string): boolean {
-  try {
-    writeFileSync(path, content, { flag: 'wx' });
-    return true;
-  } catch (error) {
-    if (codeOf(error) === 'EEXIST') return false;
-    quietly(() => {
-      rmSync(path);
-    });
-    throw failure(`write ${path}`, error);
-  }
 }

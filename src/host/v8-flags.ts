@@ -1,6 +1,6 @@
 // V8 is set up for a process that goes on for long. Much of what it optimizes and collects in a run of a
 // second comes too late, and takes a core from the run. Results are the same either way.
-import type { Source } from '../../base/source';
+import type { Source } from '../base/source';
 
 /** Below this, loading `node:v8` costs more than it saves. */
 const LEAST_BYTES = 65_536;

@@ -1,20 +1,66 @@
 // `set` and `unset`.
 import { dirname, resolve } from 'node:path';
-import { Collector } from '../../base/diagnostics/collector';
-import { closest, quote } from '../../base/diagnostics/wording';
-import { attempt, Invalid, EnvironmentError } from '../../base/errors';
-import type { SourceFile } from '../../base/file';
-import type { Source } from '../../base/source';
-import { withoutFinalDot } from '../../dns/name';
-import { editZone, type Edit } from '../../edit/zone-edit';
-import { diskSource, realPath } from '../../host/disk';
-import { holdingFolders } from '../../host/output-folders';
-import { interruptibly } from '../../host/signals';
-import { applyChanges } from '../../host/transaction';
-import { readProject, type Project } from '../../pipeline/read/project';
-import { validate, type Verdict } from '../render/render';
+import { Collector } from '../base/diagnostics/collector';
+import { closest, quote } from '../base/diagnostics/wording';
+import { attempt, Invalid, EnvironmentError } from '../base/errors';
+import type { SourceFile } from '../base/file';
+import type { Source } from '../base/source';
+import { withoutFinalDot } from '../dns/name';
+import { editZone, type Edit } from '../edit/zone-edit';
+import { diskSource, realPath } from '../host/disk';
+import { holdingFolders } from '../host/output-folders';
+import { interruptibly } from '../host/signals';
+import { applyChanges } from '../host/transaction';
+import { readProject, type Project } from '../pipeline/read/project';
+import { command, missingArgument, type Command } from './common/command';
+import { PROJECT_FLAGS } from './common/flags';
+import { onDisk } from './common/progress';
+import { projectConfigs } from './common/project';
+import { validate } from './common/rendering';
+import { conclude, printLines, type Verdict } from './common/report';
 
-export interface EditResult extends Pick<Verdict, 'ok' | 'diagnostics'> {
+export const setCommand: Command = command({
+  usage: 'set ZONE KEY... VALUE',
+  summary: 'Set a key of a zone in its YAML file',
+  takesWords: true,
+  flags: {
+    ...PROJECT_FLAGS,
+    // Without nargs, it would take a VALUE of true or false for its own.
+    yaml: { type: 'boolean', nargs: 0, describe: 'Read VALUE as YAML: a list, a mapping or null' },
+  } as const,
+  examples: {
+    '$0 set site machines web ipv4 192.0.2.11': 'Move a machine',
+    "$0 set site --yaml domains '[example.com, example.org]'": 'Set a list',
+    '$0 set site txt token -- -5f2a': 'Set a value that starts with a hyphen',
+  },
+  run({ _: words, config, yaml }) {
+    const [, zone, ...keys] = words.map(String);
+    const text = keys.pop();
+    if (zone === undefined || text === undefined || keys.length === 0) throw missingArgument(setCommand);
+    return runEdit(config, { zone, keys, value: { kind: yaml ? 'yaml' : 'text', text } });
+  },
+});
+
+export const unsetCommand: Command = command({
+  usage: 'unset ZONE KEY...',
+  summary: 'Remove a key of a zone from its YAML file',
+  takesWords: true,
+  flags: PROJECT_FLAGS,
+  examples: { '$0 unset site aliases old': 'Remove an alias' },
+  run({ _: words, config }) {
+    const [, zone, ...keys] = words.map(String);
+    if (zone === undefined || keys.length === 0) throw missingArgument(unsetCommand);
+    return runEdit(config, { zone, keys, value: undefined });
+  },
+});
+
+async function runEdit(named: readonly string[] | undefined, change: Edit): Promise<void> {
+  const result = await onDisk((disk) => edit(disk, projectConfigs(disk, named), change));
+  conclude(result, 'text', [result.saved === undefined ? 'nothing changed' : `wrote ${result.saved}`]);
+  if (!result.ok) printLines(['Nothing was saved.'], process.stderr);
+}
+
+export interface EditResult extends Verdict {
   /** The file that was saved, unless it said this already. */
   readonly saved?: string;
 }
@@ -72,8 +118,8 @@ function findZone(
 }
 
 function zoneOfDomain({ zones }: Project, domain: string): string | undefined {
-  const isIt = ({ parsed = '' }: { parsed?: string | undefined }): boolean =>
-    withoutFinalDot(parsed) === withoutFinalDot(domain);
+  const isIt = ({ parsed }: { parsed?: string | undefined }): boolean =>
+    parsed !== undefined && withoutFinalDot(parsed) === withoutFinalDot(domain);
   return [...zones.values()].find(({ domains }) => domains.some(isIt))?.name.text;
 }
 

@@ -20,7 +20,14 @@ import {
 } from '../../../inspect/diff/shared-changes';
 import { zoneKey, zoneName } from '../../../inspect/diff/side';
 import { append } from '../../../pipeline/model/content';
-import type { Comparison } from '../diff';
+
+export interface Comparison {
+  readonly plan: Plan;
+  /** The folder, the commit or the server, as the user knows it. */
+  readonly against: string;
+  /** What a reader must know about the old side. */
+  readonly remarks: readonly string[];
+}
 
 export interface Line {
   /** A line without a sign is a note on those above it. */

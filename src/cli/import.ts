@@ -1,22 +1,99 @@
-// Makes a project of what a server, or another tool, has now.
-import { dirname, join, resolve } from 'node:path';
-import { Collector } from '../../base/diagnostics/collector';
-import type { Diagnostic } from '../../base/diagnostics/problem';
-import { EnvironmentError } from '../../base/errors';
-import { displayPath, openFile, NO_PROGRESS, type Progress, type Source } from '../../base/source';
-import type { Name } from '../../dns/name';
-import { currentTime } from '../../host/clock';
-import { transferZone } from '../../host/dig';
-import { holdingFolders } from '../../host/output-folders';
-import { applyChanges } from '../../host/transaction';
-import { prove, type Proof } from '../../import/prove';
-import { translated } from '../../import/sources/original';
-import { Reading } from '../../import/sources/reading';
-import { readSources, type Found } from '../../import/sources/sources';
-import { isTransfer, type Transfer } from '../../import/sources/transfer';
-import { writeProject } from '../../import/structure/project';
-import { MAIN_FILE } from '../../pipeline/read/files';
-import { refuseProjectIn } from '../common/existing-project';
+// `import`: makes a project of what a server, or another tool, has now.
+import { join, dirname, resolve } from 'node:path';
+import { Collector } from '../base/diagnostics/collector';
+import type { Diagnostic } from '../base/diagnostics/problem';
+import { count, series } from '../base/diagnostics/wording';
+import { EnvironmentError } from '../base/errors';
+import { displayPath, openFile, NO_PROGRESS, type Progress, type Source } from '../base/source';
+import type { Name } from '../dns/name';
+import { parseDomain } from '../dns/typed-name';
+import { currentTime } from '../host/clock';
+import { transferZone } from '../host/dig';
+import { diskSource } from '../host/disk';
+import { holdingFolders } from '../host/output-folders';
+import { applyChanges } from '../host/transaction';
+import { prove, type Proof } from '../import/prove';
+import { translated } from '../import/sources/original';
+import { Reading } from '../import/sources/reading';
+import { readSources, type Found } from '../import/sources/sources';
+import { isTransfer, type Transfer } from '../import/sources/transfer';
+import { writeProject } from '../import/structure/project';
+import { MAIN_FILE } from '../pipeline/read/files';
+import { command } from './common/command';
+import { diagnosticsText } from './common/diagnostics/text';
+import { refuseProjectIn } from './common/existing-project';
+import { asFlag, single } from './common/flags';
+import { withProgress } from './common/progress';
+import { EXIT, printLines } from './common/report';
+import { painterFor } from './common/terminal';
+
+const MOST_FILES_NAMED = 3;
+
+export const importCommand = command({
+  usage: 'import <source..>',
+  summary: 'Make a project of existing zones',
+  flags: {
+    source: {
+      type: 'string',
+      array: true,
+      demandOption: true,
+      describe: 'A zone file, a folder, a named.conf, a .cfg, an octoDNS zone, or axfr://HOST[:PORT]/DOMAIN',
+    },
+    out: single('out', 'The folder for the project; without it, the YAML is printed', String),
+    origin: single('origin', 'The domain of a zone file that does not say', asFlag('origin', parseDomain)),
+    root: single('root', "The folder that stands for / in the sources' paths", String),
+    key: single('key', 'A TSIG key file for axfr://', String),
+    'no-factor': { type: 'boolean', describe: 'Write one flat zone a domain' },
+  } as const,
+  examples: {
+    '$0 import /etc/bind/named.conf --out dns': 'Bring in a whole server',
+    '$0 import db.example --origin example.com': 'Print one zone as YAML',
+    '$0 import axfr://192.0.2.1/example.com': 'Take a zone from a running server',
+  },
+  async run(flags) {
+    const { source: sources, origin, out, root, key: keyFile } = flags;
+    // yargs takes a lone "-" for an argument, and then drops it.
+    if (process.argv.includes('-'))
+      throw new EnvironmentError('"-" names no file', 'write /dev/stdin to read a zone file from a pipe');
+    const request = { sources, origin, out, root, keyFile, factor: !flags['no-factor'] };
+    const { diagnostics, notes, project } = await withProgress((progress) =>
+      importZones(diskSource(process.cwd()), request, progress),
+    );
+    process.stderr.write(diagnosticsText(diagnostics, painterFor(process.stderr)));
+    const hasErrors = diagnostics.some(({ severity }) => severity === 'error');
+    if (!hasErrors)
+      printLines(
+        notes.map((note) => `note: ${note}`),
+        process.stderr,
+      );
+    if (!project) {
+      const why = hasErrors
+        ? 'Nothing was imported.'
+        : `There is no zone to import in ${series(sources, 'or', MOST_FILES_NAMED)}.`;
+      printLines([why], process.stderr);
+      process.exitCode = EXIT.input;
+    } else if (out === undefined) {
+      for (const text of project.files.values()) process.stdout.write(text);
+      printLines(summary(project), process.stderr);
+    } else {
+      const paths = [...project.files.keys()].map((name) => join(out, name));
+      printLines([...summary(project), `Wrote ${series(paths, 'and', MOST_FILES_NAMED)}.`]);
+    }
+  },
+});
+
+function summary({ before, after }: ImportedProject): string[] {
+  const sizes = ({ zones, records, lines }: typeof before): string =>
+    `${count(zones, 'zone')}, ${count(records, 'record')}, ${count(lines, 'line')}`;
+  return [
+    `In:  ${sizes(before)}`,
+    `Out: ${sizes(after)}`,
+    'The project was built, and gives the same records and TTLs as the source.',
+    ...(after.warnings > 0
+      ? [`nozone validate has ${count(after.warnings, 'warning')} about those records.`]
+      : []),
+  ];
+}
 
 const ELSEWHERE = 'give --out another folder, or leave --out out to print the YAML';
 

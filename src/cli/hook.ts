@@ -1,9 +1,11 @@
-import { displayPath, type Source } from '../../base/source';
-import { diskSource } from '../../host/disk';
-import { command } from '../common/command';
-import { oneOf, PROJECT_FLAGS } from '../common/flags';
-import { printLines } from '../common/report';
-import { installHook, uninstallHook } from './hook';
+import { displayPath, type Source } from '../base/source';
+import { diskSource } from '../host/disk';
+import { openRepository } from '../host/git';
+import { installHook, uninstallHook } from '../host/hook';
+import { command } from './common/command';
+import { oneOf, PROJECT_FLAGS } from './common/flags';
+import { projectConfigs } from './common/project';
+import { printLines } from './common/report';
 
 export const hookCommand = command({
   usage: 'hook <action>',
@@ -19,12 +21,17 @@ export const hookCommand = command({
   },
   run({ action, config }) {
     const disk = diskSource(process.cwd());
-    printLines(action === 'install' ? install(disk, config) : uninstall(disk));
+    printLines(action === 'install' ? runInstall(disk, config) : runUninstall(disk));
   },
 });
 
-function install(disk: Source, configs: readonly string[] | undefined): string[] {
-  const { path, changed, keptPath } = installHook(disk, configs, __filename);
+function runInstall(disk: Source, configs: readonly string[] | undefined): string[] {
+  const { path, changed, keptPath } = installHook(
+    disk,
+    openRepository(disk.cwd),
+    projectConfigs(disk, configs),
+    __filename,
+  );
   return [
     changed ? `installed ${displayPath(disk, path)}` : `${displayPath(disk, path)} is installed already`,
     ...(keptPath
@@ -33,7 +40,7 @@ function install(disk: Source, configs: readonly string[] | undefined): string[]
   ];
 }
 
-function uninstall(disk: Source): string[] {
+function runUninstall(disk: Source): string[] {
   const { path, changed, keptPath } = uninstallHook(disk);
   if (!changed) return [`nozone has no hook at ${displayPath(disk, path)}`];
   return [`uninstalled ${displayPath(disk, path)}`, ...(keptPath ? ['the hook that was there is back'] : [])];

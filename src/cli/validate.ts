@@ -1,23 +1,51 @@
 import { resolve } from 'node:path';
-import { series } from '../../base/diagnostics/wording';
-import { EnvironmentError } from '../../base/errors';
-import { displayPath, type Source } from '../../base/source';
-import { isWithin } from '../../host/checkout';
-import { openRepository } from '../../host/git';
-import { indexSource } from '../../host/git-source';
-import { findProject } from '../../pipeline/read/files';
-import { outsideRepository, projectConfigs } from '../common/project';
-import { validate, type RenderRequest, type Verdict } from '../render/render';
+import { count, series } from '../base/diagnostics/wording';
+import { EnvironmentError } from '../base/errors';
+import { displayPath, type Source } from '../base/source';
+import { isWithin } from '../host/checkout';
+import { openRepository, outsideRepository } from '../host/git';
+import { indexSource } from '../host/git-source';
+import { findProject } from '../pipeline/read/files';
+import { command } from './common/command';
+import { RENDER_FLAGS } from './common/flags';
+import { onDisk } from './common/progress';
+import { projectConfigs } from './common/project';
+import { renderOptions, validate, type RenderRequest } from './common/rendering';
+import { conclude, printLines, type ProjectVerdict } from './common/report';
+
+export const validateCommand = command({
+  usage: 'validate',
+  summary: 'Do all that render does, short of writing',
+  flags: {
+    ...RENDER_FLAGS,
+    staged: { type: 'boolean', describe: 'Judge the project as the git index has it' },
+  } as const,
+  examples: {
+    '$0 validate --strict': 'Fail on warnings too',
+    '$0 validate --staged': 'Check what is about to be committed',
+    '$0 validate --format github': 'Annotate a pull request',
+  },
+  async run(flags) {
+    const options = renderOptions(flags);
+    const verdict = await onDisk((disk) =>
+      flags.staged
+        ? validateStaged(disk, flags.config, options)
+        : { ...validate(disk, { ...options, configs: projectConfigs(disk, flags.config) }), remarks: [] },
+    );
+    conclude(verdict, flags.format, [`${count(verdict.domains, 'domain')}, no errors`]);
+    printLines(verdict.remarks, process.stderr);
+  },
+});
 
 const MOST_NAMED = 3;
 
-export interface StagedVerdict extends Verdict {
+interface StagedVerdict extends ProjectVerdict {
   /** Why the diagnostics may not fit what the user sees on disk. */
   readonly remarks: readonly string[];
 }
 
 /** Judges the project as it would be committed. */
-export function validateStaged(
+function validateStaged(
   disk: Source,
   named: readonly string[] | undefined,
   options: Omit<RenderRequest, 'configs'>,

@@ -1,0 +1,91 @@
+// Diagnostics for code hosts, as GitHub annotations or as SARIF.
+import { relative, resolve, sep, isAbsolute } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import type { Diagnostic, Location } from '../../../base/diagnostics/problem';
+import { isWithin } from '../../../host/checkout';
+import { printable } from '../terminal';
+import { jsonText } from './json';
+import { reachOf } from './text';
+
+/** Diagnostics name files from `cwd`; a code host wants them from `root`. */
+interface PathBases {
+  readonly cwd: string;
+  readonly root: string;
+}
+
+/** Absolute if the file is outside the checkout. */
+function pathInCheckout(file: string, { cwd, root }: PathBases): string {
+  const path = resolve(cwd, file);
+  return isWithin(root, path) ? relative(root, path).replaceAll(sep, '/') : path;
+}
+
+/** The lines that follow a message. */
+function advice(diagnostic: Diagnostic): string[] {
+  const reach = reachOf(diagnostic);
+  return [...(reach ? [`${reach.label} ${reach.text}`] : []), `hint: ${diagnostic.hint}`];
+}
+
+// Workflow commands, which GitHub Actions shows as annotations.
+
+const escapeMessage = (text: string): string => text.replace(/[%\r\n]/g, encodeURIComponent);
+const escapeProperty = (text: string): string => text.replace(/[%\r\n:,]/g, encodeURIComponent);
+
+export function diagnosticsGithub(diagnostics: readonly Diagnostic[], checkout: PathBases): string {
+  return diagnostics.map((diagnostic) => workflowCommand(diagnostic, checkout)).join('');
+}
+
+function workflowCommand(diagnostic: Diagnostic, checkout: PathBases): string {
+  const { severity, rule, message, file, line, column, endColumn, notes } = diagnostic;
+  const properties = Object.entries({
+    file: pathInCheckout(file, checkout),
+    line,
+    col: column,
+    endColumn,
+    title: rule,
+  }).map(([name, value]) => `${name}=${escapeProperty(String(value))}`);
+  const lines = [
+    message,
+    ...notes.map((note) => `${pathInCheckout(note.file, checkout)}:${note.line}: note: ${note.message}`),
+    ...advice(diagnostic),
+  ];
+  return `::${severity} ${properties.join(',')}::${escapeMessage(lines.map(printable).join('\n'))}\n`;
+}
+
+// SARIF 2.1.0, which code scanning services and editors read.
+
+const SARIF_SCHEMA =
+  'https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json';
+
+export function diagnosticsSarif(diagnostics: readonly Diagnostic[], checkout: PathBases): string {
+  const rules = [...new Set(diagnostics.map(({ rule }) => rule))];
+  const results = diagnostics.map((diagnostic) => ({
+    ruleId: diagnostic.rule,
+    ruleIndex: rules.indexOf(diagnostic.rule),
+    level: diagnostic.severity,
+    message: messageOf([diagnostic.message, ...advice(diagnostic)]),
+    locations: [{ physicalLocation: physicalLocation(diagnostic, checkout) }],
+    relatedLocations: diagnostic.notes.map((note, id) => ({
+      id,
+      message: messageOf([note.message]),
+      physicalLocation: physicalLocation(note, checkout),
+    })),
+  }));
+  const driver = { name: 'nozone', version: NOZONE_VERSION, rules: rules.map((id) => ({ id })) };
+  return jsonText({
+    $schema: SARIF_SCHEMA,
+    version: '2.1.0',
+    runs: [{ tool: { driver }, columnKind: 'utf16CodeUnits', results }],
+  });
+}
+
+/** In a SARIF message, `{0}` is a placeholder and `[text](target)` a link. */
+function messageOf(lines: readonly string[]): { text: string } {
+  const text = lines.map(printable).join('\n').replace(/[{}]/g, '$&$&');
+  return { text: text.includes('](') ? text.replace(/[\\[\]]/g, '\\$&') : text };
+}
+
+function physicalLocation({ file, line, column, endColumn }: Location, checkout: PathBases): object {
+  const path = pathInCheckout(file, checkout);
+  const uri = isAbsolute(path) ? pathToFileURL(path).href : path.split('/').map(encodeURIComponent).join('/');
+  return { artifactLocation: { uri }, region: { startLine: line, startColumn: column, endColumn } };
+}

@@ -1,0 +1,69 @@
+// The work that `render`, `validate` and the edits share: all of a render, short of writing.
+import { resolve } from 'node:path';
+import type { InferredOptionTypes } from 'yargs';
+import { EnvironmentError } from '../../base/errors';
+import type { Source } from '../../base/source';
+import { currentTime } from '../../host/clock';
+import { readLedger } from '../../host/ledger';
+import { compile, type CompileOptions, type Compiled } from '../../pipeline/compile';
+import { placeOutput, type Placement, type LayoutOptions } from '../../pipeline/layout';
+import { renderOutput } from '../../pipeline/render/output';
+import type { OutputFile } from '../../pipeline/render/output-file';
+import { pastFinder } from '../../pipeline/render/past';
+import { RENDER_FLAGS } from './flags';
+import { verdictOn, type ProjectVerdict } from './report';
+
+export interface RenderRequest extends CompileOptions, LayoutOptions {
+  readonly previous?: string | undefined;
+  readonly serial?: number | undefined;
+  readonly strict?: boolean | undefined;
+}
+
+export function renderOptions(
+  flags: InferredOptionTypes<typeof RENDER_FLAGS>,
+): Omit<RenderRequest, 'configs'> {
+  const { out, confdir, datadir, master, role, target, templates, previous, serial, strict } = flags;
+  return { out, confdir, datadir, primaries: master, role, target, templates, previous, serial, strict };
+}
+
+export function validate(source: Source, request: RenderRequest): ProjectVerdict {
+  const compiled = compile(source, request);
+  const placement = placeOutput(request, compiled.project, source.cwd);
+  const folders = [
+    ...(placement.isChosen ? [placement.folders.data] : []),
+    ...previousFolder(source, request),
+  ];
+  if (!compiled.collector.hasErrors()) renderFiles(source, compiled, placement, folders, request);
+  return verdictOn(compiled, request);
+}
+
+export function previousFolder(source: Source, { previous }: RenderRequest): string[] {
+  if (previous === undefined) return [];
+  const folder = resolve(source.cwd, previous);
+  if (source.list(folder)) return [folder];
+  throw new EnvironmentError(
+    `there is no folder ${previous} to take serials from`,
+    'name the output of the last render',
+  );
+}
+
+export function renderFiles(
+  source: Source,
+  compiled: Compiled,
+  { layout, folders }: Placement,
+  pastFolders: readonly string[],
+  request: RenderRequest,
+): OutputFile[] {
+  const outputs = pastFolders.map((folder) => ({
+    ...readLedger(folder),
+    folder,
+    isOwn: folder === folders.data,
+  }));
+  const pastOf = pastFinder(source, outputs, compiled.zones);
+  const serials = { now: currentTime(), forced: request.serial, expectsHistory: pastFolders.length > 0 };
+  return renderOutput(
+    compiled,
+    { layout, serials, pastOf, progress: source.progress },
+    compiled.collector.report,
+  );
+}

@@ -1,0 +1,153 @@
+// `render`, and the original's command line.
+import { basename } from 'node:path';
+import { count } from '../base/diagnostics/wording';
+import { EnvironmentError } from '../base/errors';
+import { displayPath, type Source } from '../base/source';
+import { absolute, ROOT } from '../dns/name';
+import { diskSource } from '../host/disk';
+import { LEDGER_NAME, readLedger } from '../host/ledger';
+import { holdingFolders, install, type Written } from '../host/output-folders';
+import { interruptibly } from '../host/signals';
+import { compile } from '../pipeline/compile';
+import { placeOutput } from '../pipeline/layout';
+import { OPTIONS_FILE, dataFilePath } from '../pipeline/render/file-names';
+import { PreviousFile } from '../pipeline/render/previous';
+import { command } from './common/command';
+import { RENDER_FLAGS } from './common/flags';
+import { onDisk } from './common/progress';
+import { projectConfigs } from './common/project';
+import { renderOptions, previousFolder, renderFiles, type RenderRequest } from './common/rendering';
+import { conclude, verdictOn, type ProjectVerdict } from './common/report';
+
+const ORIGINAL_CONFIGS = ['/etc/nozone.yml', '/etc/nozone.cfg'];
+
+export const renderCommand = command({
+  usage: 'render',
+  summary: 'Write the zone files and their named.conf includes',
+  flags: RENDER_FLAGS,
+  examples: {
+    '$0 render --out out': 'Render into ./out',
+    '$0 render --out out --confdir /etc/bind/zones --datadir /etc/bind/zones':
+      'Render files to copy to a server',
+    '$0 render --out out --master 192.0.2.1': 'Configure a secondary',
+  },
+  async run(flags) {
+    const source = diskSource(process.cwd());
+    const request = { configs: projectConfigs(source, flags.config), ...renderOptions(flags) };
+    const result = await onDisk((disk) => render(disk, request, false));
+    conclude(result, flags.format, [
+      ...(flags.verbose ? fileLines(source, result) : []),
+      renderSummary(result),
+      ...optionsAdvice(source, result),
+    ]);
+  },
+});
+
+export const originalCommand = command({
+  usage: '$0',
+  summary: false,
+  flags: RENDER_FLAGS,
+  async run(flags, cli) {
+    const source = diskSource(process.cwd());
+    const configs = flags.config ?? [originalConfig(source) ?? []].flat();
+    if (configs.length > 0) {
+      // Silent like the original, since cron mails whatever is printed.
+      const request = { configs, ...renderOptions(flags) };
+      const result = await onDisk((disk) => render(disk, request, true));
+      conclude(
+        result,
+        flags.format,
+        flags.verbose ? [...fileLines(source, result), renderSummary(result)] : [],
+      );
+      return;
+    }
+    cli.showHelp('log');
+    if (Object.keys(RENDER_FLAGS).some((flag) => flag in flags)) {
+      throw new EnvironmentError(
+        'there is no /etc/nozone.yml or /etc/nozone.cfg',
+        'name a file with -c, or use nozone render',
+      );
+    }
+  },
+});
+
+function fileLines(source: Source, { written, removed }: RenderResult): string[] {
+  return [
+    ...written.map((path) => `wrote ${displayPath(source, path)}`),
+    ...removed.map((path) => `removed ${displayPath(source, path)}`),
+  ];
+}
+
+/** named.conf has one options statement, which nozone.conf cannot add to. */
+function optionsAdvice(source: Source, { written }: RenderResult): string[] {
+  const path = written.find((file) => basename(file) === OPTIONS_FILE);
+  if (path === undefined) return [];
+  return [
+    `Include ${displayPath(source, path)} inside the options of named.conf, or named will not take the members of a catalog.`,
+    'Set allow-transfer there too: without it, anybody can copy them.',
+  ];
+}
+
+function renderSummary({ domains, written, removed }: RenderResult): string {
+  const changes = [
+    ...(written.length > 0 ? [`${count(written.length, 'file')} written`] : []),
+    ...(removed.length > 0 ? [`${count(removed.length, 'file')} removed`] : []),
+  ];
+  return `${count(domains, 'domain')}, ${changes.join(', ') || 'nothing changed'}`;
+}
+
+export type RenderResult = ProjectVerdict & Written;
+
+const NOTHING_WRITTEN: Written = { written: [], removed: [] };
+
+/** With `originalFolders`, output that has been given no place goes where the original put it. */
+export async function render(
+  source: Source,
+  request: RenderRequest,
+  originalFolders: boolean,
+): Promise<RenderResult> {
+  const compiled = compile(source, request);
+  const placement = placeOutput(request, compiled.project, source.cwd);
+  const { folders, layout } = placement;
+  const pastFolders = [folders.data, ...previousFolder(source, request)];
+  if (compiled.collector.hasErrors()) return { ...verdictOn(compiled, request), ...NOTHING_WRITTEN };
+  if (!placement.isChosen && !originalFolders) {
+    throw new EnvironmentError(
+      'there is no folder to write to',
+      'give --out DIR, or both --confdir and --datadir; the project can hold them under output',
+    );
+  }
+
+  const isSecondary = layout.role === 'secondary';
+  const written = isSecondary ? [folders.conf] : [folders.conf, folders.data];
+  return holdingFolders(written, async () => {
+    for (const folder of written) checkNotDeployed(source, folder);
+    const files = await interruptibly(() => renderFiles(source, compiled, placement, pastFolders, request));
+    const verdict = verdictOn(compiled, request);
+    if (!verdict.ok) return { ...verdict, ...NOTHING_WRITTEN };
+    source.progress?.('Writing files');
+    const kept = new Set(isSecondary ? compiled.zones.map(dataFilePath) : []);
+    return {
+      ...verdict,
+      ...(await install(folders, { files, kept, serialIn: (path) => serialIn(source, path) })),
+    };
+  });
+}
+
+function checkNotDeployed(source: Source, folder: string): void {
+  if (!readLedger(folder).deployed) return;
+  throw new EnvironmentError(
+    `nozone deploy keeps ${displayPath(source, folder)}, and a render would pass by its checks`,
+    `run nozone deploy, or render into another folder; to give this one up, remove "deploy" from its ${LEDGER_NAME}`,
+  );
+}
+
+export function serialIn(source: Source, path: string): number | undefined {
+  const found = PreviousFile.open(source, path, absolute(basename(path, '.data'), ROOT))?.serial();
+  return found && 'serial' in found ? found.serial : undefined;
+}
+
+/** The file that the original NoZone would read. */
+function originalConfig(source: Source): string | undefined {
+  return ORIGINAL_CONFIGS.find((path) => source.read(path));
+}

@@ -1,0 +1,224 @@
+import { join } from 'node:path';
+import { count } from '../base/diagnostics/wording';
+import { EnvironmentError } from '../base/errors';
+import { must } from '../base/invariant';
+import type { Source } from '../base/source';
+import { withoutFinalDot } from '../dns/name';
+import { Unreachable } from '../host/dig';
+import { parseServer, describeServer, type ServerAddress } from '../host/server-address';
+import { editsOfSet } from '../inspect/diff/shared-changes';
+import type { SideZone } from '../inspect/diff/side';
+import { isServed, matches, type Served, type Finding } from '../live/verify/compare-server';
+import { lagsAmong, type Copy, type Lag } from '../live/verify/lag';
+import { doubtAbout, Verifier } from '../live/verify/verifier';
+import type { ViewReport } from '../live/verify/views';
+import { compile, type Compiled, type CompileOptions } from '../pipeline/compile';
+import { placeOutput, type Placement } from '../pipeline/layout';
+import { hasSigningPolicy } from '../pipeline/model/options';
+import { dataFilePath } from '../pipeline/render/file-names';
+import { PreviousFile } from '../pipeline/render/previous';
+import { command } from './common/command';
+import { PROJECT_FLAGS, RENDER_FLAGS, repeatable, single, KEY_FLAG } from './common/flags';
+import { onDisk } from './common/progress';
+import { projectConfigs, viewNamed } from './common/project';
+import { complain, conclude, printLines, EXIT, type Verdict } from './common/report';
+
+export const verifyCommand = command({
+  usage: 'verify',
+  summary: 'Compare what name servers answer with the project',
+  flags: {
+    ...PROJECT_FLAGS,
+    server: { ...repeatable('server', "HOST[:PORT], one or more; by default, deploy's"), array: true },
+    view: single('view', 'Verify this view alone', String),
+    key: KEY_FLAG,
+    templates: RENDER_FLAGS.templates,
+    verbose: { type: 'boolean', alias: 'v', describe: 'List every zone and every difference' },
+  } as const,
+  examples: {
+    '$0 verify --server 192.0.2.1': 'Whether it serves the project',
+    '$0 verify --server ns1 ns2': 'And whether one of the two lags',
+  },
+  async run({ config: configs, server, view, key: keyFiles, templates, verbose = false }) {
+    const request = { configs, servers: server?.map(parseServer), view, keyFiles, templates };
+    const { diagnostics, verification } = await onDisk((disk) => verify(disk, request));
+    conclude({ ok: verification !== undefined, diagnostics });
+    if (!verification) return;
+    printLines(verificationText(verification, verbose));
+    for (const { message, hint } of verification.servers.flatMap(({ unreachable }) => unreachable ?? []))
+      complain(message, hint);
+    process.exitCode = exitStatusOf(verification);
+  },
+});
+
+export interface VerifyRequest extends Pick<CompileOptions, 'templates'> {
+  readonly view?: string | undefined;
+  readonly keyFiles?: readonly string[] | undefined;
+  readonly configs?: readonly string[] | undefined;
+  /** By default, the project's `output.deploy.server`. */
+  readonly servers?: readonly ServerAddress[] | undefined;
+}
+
+interface ServerVerdict {
+  readonly server: string;
+  readonly unreachable?: Unreachable;
+  readonly views: readonly ViewReport[];
+  readonly remarks: readonly string[];
+}
+
+export interface Verification {
+  readonly servers: readonly ServerVerdict[];
+  readonly lags: ReadonlyMap<Served, Lag>;
+  readonly remarks: readonly string[];
+}
+
+export interface VerifyResult extends Pick<Verdict, 'diagnostics'> {
+  /** Undefined if the project has errors. */
+  readonly verification?: Verification;
+}
+
+/** Compares what servers answer with the project. It changes nothing. */
+export function verify(disk: Source, request: VerifyRequest): VerifyResult {
+  const compiled = compile(disk, {
+    configs: projectConfigs(disk, request.configs),
+    templates: request.templates,
+  });
+  const { collector, project } = compiled;
+  if (collector.hasErrors()) return { diagnostics: collector.list() };
+  const addresses = new Map(serversFor(request, compiled).map((server) => [describeServer(server), server]));
+  const placement = placeOutput({}, project, disk.cwd);
+  const view = request.view === undefined ? undefined : viewNamed(compiled.server.views, request.view);
+  const verifier = new Verifier(compiled, placement.layout, { ...request, view });
+  if (collector.hasErrors()) return { diagnostics: collector.list() };
+
+  const servers = Array.from(addresses, ([server, address]): ServerVerdict => {
+    try {
+      return { server, ...verifier.verify(address) };
+    } catch (error) {
+      if (error instanceof Unreachable) return { server, unreachable: error, views: [], remarks: [] };
+      throw error;
+    }
+  });
+  const served = servers.map(({ server, views }): [string, Served[]] => [
+    server,
+    views.flatMap(({ findings, answeredBy }) => (answeredBy === undefined ? findings.filter(isServed) : [])),
+  ]);
+  const lags = lagsAmong(new Map(served), renderedCopies(disk, compiled, placement));
+  return { diagnostics: collector.list(), verification: { servers, lags, remarks: verifier.keys.remarks } };
+}
+
+function serversFor({ servers }: VerifyRequest, { project }: Compiled): readonly ServerAddress[] {
+  if (servers?.length) return servers;
+  const own = project.deploy.get('server');
+  if (own) return [parseServer(own.value)];
+  throw new EnvironmentError(
+    'there is no server to verify',
+    'give --server HOST[:PORT], or set output.deploy.server in the project',
+  );
+}
+
+/** A zone that is signed or takes updates has a serial of the server's own. */
+function renderedCopies(
+  disk: Source,
+  { project }: Compiled,
+  { folders, isChosen }: Placement,
+): (zone: SideZone) => Copy | undefined {
+  const folder = project.deploy.get('out')?.value ?? (isChosen ? folders.data : undefined);
+  return ({ domain, provenance }) => {
+    const zone = provenance?.zone;
+    if (folder === undefined || !zone || zone.options.isDynamic || hasSigningPolicy(zone.options))
+      return undefined;
+    const previous = PreviousFile.open(disk, join(folder, dataFilePath(zone)), domain);
+    const found = previous?.serial();
+    return previous && found && 'serial' in found
+      ? { serial: found.serial, holder: previous.file.path }
+      : undefined;
+  };
+}
+
+const MOST_ZONES = 20;
+const MOST_LINES = 10;
+const LABELS = { '-': 'extra  ', '+': 'missing', '~': 'differs' };
+
+export function verificationText(verification: Verification, verbose: boolean): string[] {
+  const { servers, remarks } = verification;
+  const served = servers.flatMap(({ views }) => views.flatMap(({ findings }) => findings)).filter(isServed);
+  return [
+    ...servers.flatMap(({ server, views }) =>
+      views.flatMap((report) => viewLines(server, report, verification, verbose)),
+    ),
+    ...remarks,
+    ...servers.flatMap((server) => server.remarks),
+    ...(served.some(({ method }) => method === 'queries')
+      ? ['Queries can miss a set that only the server has; AXFR cannot.']
+      : []),
+  ];
+}
+
+export function exitStatusOf({ servers, lags }: Verification): number {
+  const isWrong = ({ answeredBy, isByKey, isKeyRefused, findings }: ViewReport): boolean =>
+    answeredBy === undefined ? !findings.every(matches) : isByKey || isKeyRefused;
+  const isOutOfReach = ({ views }: ServerVerdict): boolean =>
+    views.every((report) => report.answeredBy !== undefined && !isWrong(report));
+  if (servers.some(isOutOfReach)) return EXIT.environment;
+  return lags.size > 0 || servers.some(({ views }) => views.some(isWrong)) ? EXIT.input : EXIT.success;
+}
+
+function viewLines(server: string, report: ViewReport, { lags }: Verification, verbose: boolean): string[] {
+  const { view, findings, answeredBy } = report;
+  const doubt = doubtAbout(report);
+  const heading = `${server}${view === undefined ? '' : `, view ${view}`}:`;
+  if (answeredBy !== undefined) return [`${heading} not verified: ${must(doubt, 'the doubt about a view')}`];
+
+  const sound = findings.filter((finding) => isServed(finding) && matches(finding) && !lags.has(finding));
+  const share = sound.length === findings.length ? '' : `${sound.length} of `;
+  const tally = `${share}${count(findings.length, 'zone')} ${findings.length === 1 ? 'matches' : 'match'}`;
+  const entries = findings
+    .map((finding) => findingLines(finding, lags, verbose))
+    .filter((lines) => lines.length > 0);
+  const shown = verbose ? entries : entries.slice(0, MOST_ZONES);
+  return [
+    `${heading} ${tally}${methodsOf(findings.filter(isServed))}${doubt ? `, but ${doubt}` : ''}`,
+    ...[...shown.flat(), ...omitted(entries.length - shown.length, 'more zone')].map((line) => `  ${line}`),
+  ];
+}
+
+function methodsOf(served: readonly Served[]): string {
+  const transfers = served.filter(({ method }) => method === 'transfer').length;
+  const queries = served.length - transfers;
+  if (transfers > 0 && queries > 0) return ` (${transfers} compared by AXFR, ${queries} by queries)`;
+  return served.length > 0 ? ` (compared by ${transfers > 0 ? 'AXFR' : 'queries'})` : '';
+}
+
+function findingLines(finding: Finding, lags: Verification['lags'], verbose: boolean): string[] {
+  const domain = withoutFinalDot(finding.zone.domain);
+  if (finding.kind === 'withheld')
+    return [`${domain} is not verified: Knot shows a catalog only to those who may transfer it`];
+  if (finding.kind !== 'served') {
+    const answer = finding.status === 'NOERROR' ? 'without authority for it' : finding.status;
+    return [`${domain} is missing: the server answers ${answer}`];
+  }
+  const { serial, method, differences, unseen, isUnsigned } = finding;
+  const lag = lags.get(finding);
+  const edits = differences.flatMap(editsOfSet);
+  const shown = verbose ? edits : edits.slice(0, MOST_LINES);
+  const how = method === 'transfer' ? 'AXFR' : 'queries';
+  return [
+    ...(lag ? [`${domain} ${lagText(serial, lag)}`] : []),
+    ...(isUnsigned ? [`${domain} is not signed, though the project has it signed`] : []),
+    ...(edits.length > 0 ? [`${domain} differs:`] : []),
+    ...shown.map(({ sign, subject, text }) => `  ${LABELS[sign]}  ${subject}  ${text}`),
+    ...omitted(edits.length - shown.length, 'more record').map((line) => `  ${line}`),
+    ...(verbose ? [`${domain} has the serial ${serial}, and was compared by ${how}`] : []),
+    ...(unseen > 0 ? [`${domain} has ${count(unseen, 'set')} that no query shows`] : []),
+  ];
+}
+
+function lagText(serial: number, { holder, serial: wanted, isStuck }: Lag): string {
+  return isStuck
+    ? `has the serial ${serial}, so it will not fetch the project's records from ${holder}, which has ${wanted}`
+    : `lags: its serial is ${serial}, and ${holder} has ${wanted}`;
+}
+
+function omitted(number: number, noun: string): string[] {
+  return number > 0 ? [`and ${count(number, noun)}; --verbose lists all`] : [];
+}

@@ -1,0 +1,201 @@
+// git's pre-commit hook: its text, and how it takes the place of one that was there first.
+import { createHash } from 'node:crypto';
+import { lstatSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join, resolve, basename, relative } from 'node:path';
+import { EnvironmentError } from '../base/errors';
+import { must } from '../base/invariant';
+import { displayPath, type Source } from '../base/source';
+import { isWithin } from './checkout';
+import { readIfThere, realPath, unlessAbsent } from './disk';
+import { trying, quietly } from './failure';
+import { openRepository, hooksFolder, outsideRepository, type Repository } from './git';
+
+/** The name that a hook which was there first is kept under, in the same folder. */
+const KEPT_NAME = 'pre-commit.before-nozone';
+
+const SEAL = /^# nozone hook (\w+)\n/m;
+const CHECK = 'check_project ';
+
+interface HookPlan {
+  /** The absolute paths of Node and of this program, for clients that start without the user's PATH. */
+  readonly node: string;
+  readonly program: string;
+  /** The lines that `checkLine` makes, one for each project. */
+  readonly checks: readonly string[];
+  /** The text of the hook that was there first. */
+  readonly kept: string | undefined;
+}
+
+function shellWord(text: string): string {
+  return `'${text.replaceAll("'", `'\\''`)}'`;
+}
+
+function digestOf(text: string): string {
+  return createHash('sha256').update(text).digest('hex').slice(0, 16);
+}
+
+/** The paths are relative to the top of the work tree, and the first lies inside it. */
+function checkLine(paths: readonly string[]): string {
+  const words = [must(paths[0], "the project's path"), ...paths.map((path) => `--config=${path}`)];
+  return CHECK + words.map(shellWord).join(' ');
+}
+
+function checkLinesOf(script: string): string[] {
+  return script.split('\n').filter((line) => line.startsWith(CHECK));
+}
+
+/** Whose hook this is. The seal shows an edit, which replacing or removing the file would lose. */
+function authorOf(script: string): 'nozone' | 'both' | 'other' {
+  const digest = SEAL.exec(script)?.[1];
+  if (digest === undefined) return 'other';
+  return digest === digestOf(script.replace(SEAL, '')) ? 'nozone' : 'both';
+}
+
+/**
+ * Husky and its like choose what to run by the script's name, and run nothing under another. So a
+ * shell script that looks at $0 is read into a shell under the old name, unless it uses $0 to find itself.
+ */
+function keptCommand(text: string): string {
+  const shell = /^#!\s*((?:\S*\/|\S*\/env )(?:ba|da)?sh(?: -[eux]+)?) *\n/.exec(text)?.[1];
+  const findsItself = /BASH_SOURCE|readlink|realpath|(?:exec|sh) +"?\$0/.test(text);
+  if (shell === undefined || findsItself || !/\$\{?0/.test(text)) return '"$kept" "$@"';
+  return `${shell.split(' ').map(shellWord).join(' ')} -c '. "$NOZONE_KEPT_HOOK"' "$0" "$@"`;
+}
+
+function keptLines(text: string): string {
+  return `
+# The hook that was here goes first, since it may change what is staged.
+kept="$(dirname "$0")/${KEPT_NAME}"
+if [ -x "$kept" ]; then
+  NOZONE_KEPT_HOOK="$kept" ${keptCommand(text)} || exit
+fi
+`;
+}
+
+function hookScript({ node, program, checks, kept }: HookPlan): string {
+  const shebang = '#!/bin/sh\n';
+  const body = `# Written by "nozone hook install", and removed by "nozone hook uninstall".
+${kept === undefined ? '' : keptLines(kept)}
+run_nozone() {
+  if [ -x ${shellWord(node)} ] && [ -f ${shellWord(program)} ]; then
+    ${shellWord(node)} ${shellWord(program)} "$@"
+  elif command -v nozone >/dev/null; then
+    nozone "$@"
+  else
+    echo 'pre-commit: cannot find nozone. Install it and run "nozone hook install", or commit with --no-verify.' >&2
+    return 2
+  fi
+}
+
+check_project() {
+  # Another branch or work tree may not have the project.
+  if [ -n "$(git --literal-pathspecs ls-files -- "$1")" ] || git cat-file -e "HEAD:$1" 2>/dev/null; then
+    shift
+    run_nozone validate --staged "$@" || status=1
+  elif [ -e "$1" ]; then
+    printf 'pre-commit: nozone did not check %s, which git does not track.\\n' "$1" >&2
+  fi
+}
+
+status=0
+${checks.join('\n')}
+exit $status
+`;
+  return `${shebang}# nozone hook ${digestOf(shebang + body)}\n${body}`;
+}
+
+export interface HookChange {
+  readonly path: string;
+  readonly changed: boolean;
+  /** Where the hook that was there first is kept, or was until now. */
+  readonly keptPath: string | undefined;
+}
+
+interface Hooks {
+  readonly path: string;
+  readonly keptPath: string;
+  /** The text at `path`, if nozone wrote it. */
+  readonly ours: string | undefined;
+}
+
+/** Adds the project to those that the hook checks. `program` is the script of this command. */
+export function installHook(
+  disk: Source,
+  repository: Repository,
+  configs: readonly string[],
+  program: string,
+): HookChange {
+  const check = checkLine(pathsFromRoot(repository, disk, configs));
+  const { path, keptPath, ours } = readHooks(repository, disk);
+  const displaces = ours === undefined && isThere(path);
+  if (displaces && isThere(keptPath)) {
+    throw new EnvironmentError(
+      `there are two hooks already: ${displayPath(disk, path)} and ${displayPath(disk, keptPath)}`,
+      'merge them into the first, and remove the second',
+    );
+  }
+  const kept = readIfThere(displaces ? path : keptPath)?.toString();
+  const checks = [...new Set([...checkLinesOf(ours ?? ''), check])];
+  const script = hookScript({ node: process.execPath, program: realPath(program), checks, kept });
+
+  const draft = `${path}.${process.pid}.tmp`;
+  trying(`write ${displayPath(disk, path)}`, () => {
+    mkdirSync(dirname(path), { recursive: true });
+    try {
+      writeFileSync(draft, script, { mode: 0o777 });
+      if (displaces) renameSync(path, keptPath);
+      renameSync(draft, path);
+    } finally {
+      quietly(() => {
+        rmSync(draft);
+      });
+    }
+  });
+  return { path, changed: script !== ours, keptPath: isThere(keptPath) ? keptPath : undefined };
+}
+
+export function uninstallHook(disk: Source): HookChange {
+  const { path, keptPath, ours } = readHooks(openRepository(disk.cwd), disk);
+  if (ours === undefined) return { path, changed: false, keptPath: undefined };
+  const restores = isThere(keptPath);
+  trying(`remove ${displayPath(disk, path)}`, () => {
+    if (restores) renameSync(keptPath, path);
+    else rmSync(path);
+  });
+  return { path, changed: true, keptPath: restores ? keptPath : undefined };
+}
+
+function readHooks(repository: Repository, disk: Source): Hooks {
+  const folder = hooksFolder(repository);
+  const path = join(folder, 'pre-commit');
+  const text = readIfThere(path)?.toString() ?? '';
+  const author = authorOf(text);
+  if (author === 'both') {
+    throw new EnvironmentError(
+      `${displayPath(disk, path)} was edited after nozone wrote it`,
+      `move your own lines to ${KEPT_NAME} beside it, remove it, and run nozone hook install`,
+    );
+  }
+  return { path, keptPath: join(folder, KEPT_NAME), ours: author === 'nozone' ? text : undefined };
+}
+
+/** A link that leads nowhere is there too. */
+function isThere(path: string): boolean {
+  return unlessAbsent(path, () => lstatSync(path)) !== undefined;
+}
+
+/** Relative paths hold in every work tree, and after the clone has moved. Those come first. */
+function pathsFromRoot({ root }: Repository, disk: Source, configs: readonly string[]): string[] {
+  const paths = configs.map((config) => {
+    const given = resolve(disk.cwd, config);
+    if (!isThere(given))
+      throw new EnvironmentError(`${config} does not exist`, 'name a project file, or a folder of them');
+    if (given.includes('\n'))
+      throw new EnvironmentError(`the path ${config} has a line break`, 'give it a plainer name');
+    const path = join(realPath(dirname(given)), basename(given));
+    return isWithin(root, path) ? path : realPath(path);
+  });
+  const inside = paths.filter((path) => isWithin(root, path)).map((path) => relative(root, path) || '.');
+  if (inside.length > 0) return [...inside, ...paths.filter((path) => !isWithin(root, path))];
+  throw outsideRepository(root);
+}

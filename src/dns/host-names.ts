@@ -23,3 +23,8 @@ export function isHostOwner(owner: Name, type: string): boolean {
   const labels = labelsOf(owner).slice(0, -1);
   return type === 'A' && labels.some((label) => SPF_EXISTS_LABELS.has(label));
 }
+
+/** Whether the first label is in base32hex, as the owner of an NSEC3 record is. The name may be relative. */
+export function isHashedOwner(owner: Name): boolean {
+  return /^(?:[\da-v]{8})+(?:\.|$)/.test(owner);
+}

@@ -2,7 +2,7 @@
 import type { Place } from '../../base/file';
 import { absolute, ROOT, withAncestors, type Name } from '../../dns/name';
 import { rdataText } from '../../dns/rdata';
-import { targetOf } from '../../pipeline/check/follow';
+import { absoluteTarget } from '../../pipeline/check/follow';
 import { append, type Reference } from '../../pipeline/model/content';
 import type { Namespace } from '../../pipeline/model/namespace';
 import type { ZoneRecord } from '../../pipeline/model/record';
@@ -109,7 +109,7 @@ function dnamesOver(uses: readonly Use[], namespace: Namespace): Use[] {
   );
   if (dnames.length === 0) return [];
   const byTarget = new Map<Name, typeof dnames>();
-  for (const dname of dnames) append(byTarget, targetOf(dname.record, dname.zone), dname);
+  for (const dname of dnames) append(byTarget, absoluteTarget(dname.record, dname.zone), dname);
   const names = uses.filter(({ kind }) => kind === 'address' || kind === 'alias');
   const above = new Set(names.flatMap(({ name }) => withAncestors(name).slice(1)));
   const found: Use[] = [];

@@ -2,7 +2,7 @@
 import { sortedBy } from '../../base/order';
 import { absolute, APEX, isWithin, relative, type Name } from '../../dns/name';
 import { rdataText, mapNames } from '../../dns/rdata';
-import { targetOf } from '../../pipeline/check/follow';
+import { absoluteTarget } from '../../pipeline/check/follow';
 import { isAddress, wildcardFor, type Namespace } from '../../pipeline/model/namespace';
 import type { ZoneRecord } from '../../pipeline/model/record';
 import type { Zone } from '../../pipeline/model/zone';
@@ -124,7 +124,7 @@ function delegationOf(namespace: Namespace, child: Zone): ExplainedRecord[] {
 
 function glueFor(servers: readonly ZoneRecord[], parent: Zone): ZoneRecord[] {
   return servers
-    .filter((server) => isWithin(targetOf(server, parent), absolute(server.owner, parent.domain)))
+    .filter((server) => isWithin(absoluteTarget(server, parent), absolute(server.owner, parent.domain)))
     .flatMap(({ data }) => parent.content.at(rdataText(data)).filter(isAddress));
 }
 

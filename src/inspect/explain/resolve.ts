@@ -1,6 +1,6 @@
 // Answers a question as a server with all the project's zones would, and a resolver that asks only it.
 import { absolute, childOf, MAX_NAME_BYTES, relative, wireLength, type Name } from '../../dns/name';
-import { targetOf } from '../../pipeline/check/follow';
+import { absoluteTarget } from '../../pipeline/check/follow';
 import { lookupIn, wildcardFor, type Lookup, type Namespace } from '../../pipeline/model/namespace';
 import { hasSigningPolicy } from '../../pipeline/model/options';
 import type { ZoneRecord } from '../../pipeline/model/record';
@@ -64,7 +64,7 @@ function ask(namespace: Namespace, name: Name, type: string | undefined): Step {
 
   const dname = kind === 'redirected' ? records[0] : undefined;
   if (dname) {
-    const next = childOf(targetOf(dname, zone), relative(name, absolute(dname.owner, zone.domain)));
+    const next = childOf(absoluteTarget(dname, zone), relative(name, absolute(dname.owner, zone.domain)));
     return wireLength(next) > MAX_NAME_BYTES
       ? { name, zone, outcome: 'too-long', records }
       : { name, zone, outcome: 'dname', records, next };
@@ -82,7 +82,7 @@ function ask(namespace: Namespace, name: Name, type: string | undefined): Step {
   const alias = records.find((record) => record.type === 'CNAME');
   if (alias && (type === undefined || wanted.length === 0)) {
     const shown = type === undefined ? records : [alias];
-    return { ...place, outcome: 'alias', records: shown, next: targetOf(alias, zone) };
+    return { ...place, outcome: 'alias', records: shown, next: absoluteTarget(alias, zone) };
   }
   if (wanted.length > 0) return { ...place, outcome: 'answer', records: wanted };
   return { ...place, outcome: records.length > 0 ? 'no-data' : 'empty-non-terminal', records: [] };

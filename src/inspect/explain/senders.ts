@@ -6,7 +6,7 @@ import type { SpfTerm } from '../../dns/mail/spf';
 import { absolute, type Name } from '../../dns/name';
 import { namesIn, isSpf } from '../../dns/rdata';
 import { parseAbsoluteName } from '../../dns/typed-name';
-import { readSpf } from '../../pipeline/check/data/spf-lookups';
+import { readSpf } from '../../pipeline/check/rdata/spf';
 import { given, type Value } from '../../pipeline/entries/entry';
 import { append } from '../../pipeline/model/content';
 import type { ZoneRecord } from '../../pipeline/model/record';

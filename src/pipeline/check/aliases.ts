@@ -1,9 +1,14 @@
+// CNAME and DNAME records: what may stand beside one, and the chains and loops that they form.
+import type { Note } from '../../base/diagnostics/problem';
 import { quote } from '../../base/diagnostics/wording';
-import { APEX } from '../../dns/name';
+import { APEX, absolute, childOf, type Name } from '../../dns/name';
+import { rdataText } from '../../dns/rdata';
 import { typeNamed } from '../../dns/types/table';
+import type { Namespace } from '../model/namespace';
 import type { ZoneRecord } from '../model/record';
 import type { Zone } from '../model/zone';
-import { byAge, fullName, latestFirst, notesAt } from './rule';
+import { followDnames, absoluteTarget, isUnknownTarget } from './follow';
+import { byAge, fullName, clashesAmong, MOST_NOTES } from './rule';
 
 export function checkCnames(zone: Zone): void {
   for (const alias of zone.content.ofType('CNAME')) {
@@ -29,25 +34,27 @@ export function isCname({ type }: ZoneRecord): boolean {
 }
 
 function reportSeveral(zone: Zone, aliases: readonly ZoneRecord[]): void {
-  const [latest, ...earlier] = latestFirst(aliases);
-  if (!latest || earlier.length === 0) return;
-  zone.report({
-    rule: 'cname-conflict',
-    at: latest.at,
-    message: `${fullName(latest.owner, zone)} is an alias of ${aliases.length} names, and can be of only one`,
-    hint: 'keep one; to spread clients over several machines, list them under names',
-    notes: notesAt(earlier, 'another is here'),
-  });
+  for (const { latest, count, notes } of clashesAmong(aliases)) {
+    zone.report({
+      rule: 'cname-conflict',
+      at: latest.at,
+      message: `${fullName(latest.owner, zone)} is an alias of ${count} names, and can be of only one`,
+      hint: 'keep one; to spread clients over several machines, list them under names',
+      notes,
+    });
+  }
 }
 
 function reportOtherData(zone: Zone, alias: ZoneRecord, others: readonly ZoneRecord[]): void {
-  // Of what one entry gives, the first type is named.
+  // The sort is stable, so of the types that one entry gives, the first is named.
   const [other] = others.toSorted((a, b) => b.origin.rank - a.origin.rank);
   if (!other) return;
   const [earlier, later] = byAge(alias, other) < 0 ? [alias, other] : [other, alias];
   const inherited = [alias, ...others].filter(({ origin }) => origin.rank < later.origin.rank);
   const ways = [
-    earlier.origin.rank < later.origin.rank ? removalHint(later === alias ? inherited : [alias]) : undefined,
+    earlier.origin.rank < later.origin.rank
+      ? removalHint(alias.owner, later === alias ? inherited : [alias])
+      : undefined,
     other.origin.section === 'machines'
       ? 'rename one of the two, or give the machine publish: false'
       : undefined,
@@ -64,7 +71,121 @@ function reportOtherData(zone: Zone, alias: ZoneRecord, others: readonly ZoneRec
 }
 
 /** `records` can remove what any section gave. */
-function removalHint(inherited: readonly ZoneRecord[]): string {
+function removalHint(owner: Name, inherited: readonly ZoneRecord[]): string {
   const removals = [...new Set(inherited.map(({ type }) => `${type}: null`))].join(', ');
-  return `remove what is inherited with null, as in records: {${quote(inherited[0]?.owner ?? '')}: {${removals}}}`;
+  return `remove what is inherited with null, as in records: {${quote(owner)}: {${removals}}}`;
+}
+
+/** Resolvers give up after about ten, and a hosted service at the end often adds several of its own. */
+const LONGEST_CHAIN = 5;
+
+/** An alias that leads to another, or that another leads to. */
+interface AliasLink {
+  readonly zone: Zone;
+  readonly record: ZoneRecord;
+  next?: AliasLink;
+  /** Set by the walk that first reaches it. A link in a loop, or on the way to one, never gets an `end`. */
+  isSeen?: true;
+  end?: { readonly last: AliasLink; readonly length: number };
+}
+
+export function checkAliasChains(namespace: Namespace): void {
+  // Chains that run together are one mistake, so only the longest to each last alias is reported.
+  const longest = new Map<AliasLink, AliasLink>();
+  for (const link of linksOf(namespace)) {
+    followChain(link);
+    const { end } = link;
+    if (end && end.length > (longest.get(end.last)?.end?.length ?? LONGEST_CHAIN))
+      longest.set(end.last, link);
+  }
+  for (const first of longest.values()) reportChain(first);
+}
+
+function linksOf(namespace: Namespace): Iterable<AliasLink> {
+  const links = new Map<Name, AliasLink>();
+  const linkOf = ({ zone, record }: AliasLink): AliasLink => {
+    const key = `${record.type} ${absolute(record.owner, zone.domain)}`;
+    const link = links.get(key) ?? { zone, record };
+    links.set(key, link);
+    return link;
+  };
+  for (const zone of namespace.zones) {
+    for (const type of ['CNAME', 'DNAME']) {
+      for (const record of zone.content.ofType(type)) {
+        const next = nextAlias(zone, record, namespace);
+        if (next) linkOf({ zone, record }).next = linkOf(next);
+      }
+    }
+  }
+  return links.values();
+}
+
+function nextAlias(zone: Zone, record: ZoneRecord, namespace: Namespace): AliasLink | undefined {
+  const target = absoluteTarget(record, zone);
+  if (record.type === 'DNAME') {
+    const below = namespace.lookup(childOf(target, '*'));
+    return below.kind === 'redirected' && below.records[0]
+      ? { zone: below.zone, record: below.records[0] }
+      : undefined;
+  }
+  const found = followDnames(namespace.lookup(target), namespace);
+  if (found.kind !== 'found' && found.kind !== 'wildcard') return undefined;
+  const alias = found.records.find(isCname);
+  if (!alias || found.zone.content.isInDoubt(found.owner)) return undefined;
+  return isUnknownTarget(zone, namespace, rdataText(record.written))
+    ? undefined
+    : { zone: found.zone, record: alias };
+}
+
+/** Follows the links that no earlier walk has, so that each is passed once. */
+function followChain(start: AliasLink): void {
+  const path: AliasLink[] = [];
+  let reached: AliasLink | undefined = start;
+  for (; reached && !reached.isSeen; reached = reached.next) {
+    reached.isSeen = true;
+    path.push(reached);
+  }
+  if (reached && path.includes(reached)) reportLoop(path.slice(path.indexOf(reached)));
+  for (const link of path.reverse()) {
+    if (!link.next) link.end = { last: link, length: 1 };
+    else if (link.next.end) link.end = { last: link.next.end.last, length: link.next.end.length + 1 };
+  }
+}
+
+function reportLoop(loop: readonly AliasLink[]): void {
+  const latest = loop.reduce((a, b) => (byAge(a.record, b.record) < 0 ? b : a));
+  const { zone, record } = latest;
+  const way = loop.length === 1 ? '' : ` by way of ${fullName(rdataText(record.data), zone)}`;
+  const byWildcard = loop.length === 1 && isCname(record) && rdataText(record.data) !== record.owner;
+  zone.report({
+    rule: 'alias-loop',
+    at: record.at,
+    message: `the alias ${fullName(record.owner, zone)} leads back to itself${way}`,
+    hint: byWildcard
+      ? `define ${fullName(rdataText(record.data), zone)}, or point at a name that has records of its own`
+      : 'point at a name that has records of its own',
+    notes: notesAfter(latest),
+  });
+}
+
+function reportChain(first: AliasLink): void {
+  const { zone, record, end } = first;
+  if (!end) return;
+  zone.report({
+    rule: 'alias-chain',
+    at: record.at,
+    message: `${fullName(record.owner, zone)} starts a chain of ${end.length} aliases, and resolvers give up on long ones`,
+    hint: `point it straight at ${absoluteTarget(end.last.record, end.last.zone)}`,
+    notes: notesAfter(first),
+  });
+}
+
+function notesAfter(first: AliasLink): Note[] {
+  const notes: Note[] = [];
+  for (let link = first.next; link && link !== first && notes.length < MOST_NOTES; link = link.next) {
+    const { zone, record } = link;
+    const message = `${fullName(record.owner, zone)} leads on to ${fullName(rdataText(record.data), zone)}`;
+    notes.push({ at: record.at, message });
+  }
+  return notes;
 }

@@ -1,26 +1,28 @@
+// The check stage. A new rule is one more function in one of these lists.
 import type { Progress } from '../../base/source';
 import type { Namespace } from '../model/namespace';
 import type { Zone } from '../model/zone';
-import { checkAliasChains } from './alias-chains';
-import { checkCnames } from './aliases';
-import { DATA_CHECKS } from './data/checks';
-import { checkGlue, checkHiddenData, checkSignedDelegations } from './delegations';
+import { checkAliasChains, checkCnames } from './aliases';
+import { checkGlue, checkHiddenData, checkSignedDelegations, checkParent } from './delegations';
 import { checkDemands } from './demands';
 import { checkNameServers, checkOutsideServers, checkSecondServer } from './name-servers';
 import { checkHostNames, checkNameLengths } from './names';
-import { checkNullMx } from './null-mx';
 import { checkOptionsAgree } from './option-conflicts';
-import { checkParent } from './parents';
-import { checkPlacement, checkSingletons } from './placement';
+import { checkStaleAddresses, checkTtlsApply } from './overrides';
+import { checkAssociations, checkCaa } from './rdata/certificates';
+import { checkDkim } from './rdata/dkim';
+import { checkDmarc, checkDmarcReports } from './rdata/dmarc';
+import { checkNsec3Algorithm, checkCdsRecords, checkDigests } from './rdata/dnssec';
+import { checkMailbox, checkSoaTimers } from './rdata/soa';
+import { checkSpf, checkSpfType } from './rdata/spf';
+import { checkLineBreaks, checkQuotes } from './rdata/txt';
+import { checkNullMx, checkPlacement, checkSingletons } from './rrsets';
 import type { Check } from './rule';
-import { checkHashing, checkKeyRequests } from './signing';
 import { checkSizes } from './sizes';
-import { checkStaleAddresses } from './stale-addresses';
 import { checkTargets } from './targets';
-import { checkTtlsApply } from './ttls';
 import { checkPartialWildcards, checkWildcards } from './wildcards';
 
-/** What keeps named from loading a zone as it is written. */
+/** Faults that keep named from loading a zone as it is written. */
 const LOAD_CHECKS: readonly Check[] = [
   checkCnames,
   checkPlacement,
@@ -31,12 +33,12 @@ const LOAD_CHECKS: readonly Check[] = [
   checkSizes,
   checkOptionsAgree,
   checkDemands,
-  checkKeyRequests,
-  checkHashing,
+  checkCdsRecords,
+  checkNsec3Algorithm,
 ];
 
-/** What loads, and is not what was meant. */
-const SENSE_CHECKS: readonly Check[] = [
+/** Likely mistakes in a zone that named would load. */
+const MISTAKE_CHECKS: readonly Check[] = [
   checkTargets,
   checkOutsideServers,
   checkSecondServer,
@@ -49,7 +51,18 @@ const SENSE_CHECKS: readonly Check[] = [
   checkPartialWildcards,
   checkStaleAddresses,
   checkTtlsApply,
-  ...DATA_CHECKS,
+  checkLineBreaks,
+  checkQuotes,
+  checkSpf,
+  checkSpfType,
+  checkDmarc,
+  checkDmarcReports,
+  checkDkim,
+  checkCaa,
+  checkAssociations,
+  checkDigests,
+  checkSoaTimers,
+  checkMailbox,
 ];
 
 export function checkLoads(zone: Zone, namespace: Namespace): void {
@@ -60,7 +73,7 @@ export function checkProject(namespace: Namespace, progress: Progress): void {
   for (const [index, zone] of namespace.zones.entries()) {
     progress('Checking domains', index, namespace.zones.length);
     checkLoads(zone, namespace);
-    for (const check of SENSE_CHECKS) check(zone, namespace);
+    for (const check of MISTAKE_CHECKS) check(zone, namespace);
   }
   checkAliasChains(namespace);
 }

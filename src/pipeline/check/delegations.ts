@@ -1,20 +1,30 @@
-// What one zone says at and below the names that it hands to others.
-import { count } from '../../base/diagnostics/wording';
-import { absolute, APEX, isAbsolute, isWildcard, isWithin, parentOf, type Name } from '../../dns/name';
+// Delegations: their glue and DS records, the records that they hide, and whether parent and child agree.
+import { count, series } from '../../base/diagnostics/wording';
+import {
+  absolute,
+  APEX,
+  isAbsolute,
+  isWildcard,
+  isWithin,
+  parentOf,
+  type Name,
+  relative,
+} from '../../dns/name';
 import { rdataText } from '../../dns/rdata';
 import { append } from '../model/content';
 import { cutAbove, isAddress, type Namespace } from '../model/namespace';
 import type { ZoneRecord } from '../model/record';
 import type { Zone } from '../model/zone';
 import { isCname } from './aliases';
-import { fullName, mayLack, MOST_NOTES } from './rule';
+import { absoluteTarget } from './follow';
+import { fullName, mayLack, MOST_NOTES, notesAt } from './rule';
 
-/** What the parent has its say on at a delegation. A CNAME there is an error of its own. */
+/** The types that the parent may hold at a delegation. Another rule reports a CNAME there. */
 const AT_DELEGATION = new Set(['NS', 'DS', 'NSEC', 'RRSIG', 'CNAME']);
 /** A signed zone has these below its apex even if a DNAME stands there. */
 const BELOW_DNAME = new Set(['NSEC3', 'RRSIG']);
 
-/** An NS record at a wildcard is an error of its own. */
+/** Another rule reports an NS record at a wildcard. */
 function delegates({ type, owner }: ZoneRecord): boolean {
   return type === 'NS' && owner !== APEX && !isWildcard(owner);
 }
@@ -93,7 +103,7 @@ function reportHidden(zone: Zone, cut: ZoneRecord, [first, ...more]: readonly Zo
 export function checkSignedDelegations(zone: Zone, namespace: Namespace): void {
   const { content } = zone;
   for (const { owner, origin } of content.ofType('DS')) {
-    // Each of these is for another rule to tell.
+    // Other rules report each of these.
     if (owner === APEX || cutAbove(content, owner) || content.at(owner).some(isCname)) continue;
     const name = absolute(owner, zone.domain);
     if (mayLack(zone, owner) || namespace.domainOf(name) === name) continue;
@@ -104,4 +114,77 @@ export function checkSignedDelegations(zone: Zone, namespace: Namespace): void {
       hint: 'add the NS records of the child zone beside it, or remove it',
     });
   }
+}
+
+const MOST_SERVERS_NAMED = 4;
+
+export function checkParent(child: Zone, namespace: Namespace): void {
+  const parent = namespace.parentOf(child);
+  if (!parent || child.isCatalog || child.content.isInDoubt(APEX)) return;
+  const owner = relative(child.domain, parent.domain);
+  const servers = child.content.find(APEX, 'NS');
+  if (servers.length === 0 || parent.content.isInDoubt(owner)) return;
+
+  const cut = cutAbove(parent.content, owner);
+  if (cut?.kind !== 'delegated') {
+    if (!mayLack(parent, owner)) reportMissingDelegation(child, parent, owner);
+  } else if (cut.records[0]?.owner === owner) {
+    // Otherwise a zone that the project does not have stands between the two.
+    compareDelegation(child, servers, parent, cut.records);
+    for (const server of cut.records) compareGlue(child, parent, absoluteTarget(server, parent));
+  }
+}
+
+function reportMissingDelegation(child: Zone, parent: Zone, owner: Name): void {
+  const [ds] = parent.content.find(owner, 'DS');
+  child.report({
+    rule: 'missing-delegation',
+    at: child.at,
+    message: `${fullName(APEX, parent)} does not delegate ${fullName(APEX, child)}`,
+    hint: 'give this zone delegate: true, or give the parent NS records for it',
+    notes: [
+      { at: parent.at, message: 'the parent is listed here' },
+      ...(ds ? [{ at: ds.origin.at, message: 'this DS record has no NS records beside it' }] : []),
+    ],
+  });
+}
+
+function compareDelegation(
+  child: Zone,
+  servers: readonly ZoneRecord[],
+  parent: Zone,
+  delegation: readonly ZoneRecord[],
+): void {
+  const own = new Set(servers.map((record) => absoluteTarget(record, child)));
+  const delegated = new Set(delegation.map((record) => absoluteTarget(record, parent)));
+  const extra = delegation.find((record) => !own.has(absoluteTarget(record, parent)));
+  const [first] = delegation;
+  if (!first || (!extra && own.size === delegated.size)) return;
+  const list = (names: ReadonlySet<Name>): string =>
+    series([...names].map((name) => fullName(name, child)).sort(), 'and', MOST_SERVERS_NAMED);
+  parent.report({
+    rule: 'delegation-mismatch',
+    at: (extra ?? first).at,
+    message: `${fullName(APEX, child)} is delegated to ${list(delegated)}, but itself names ${list(own)}`,
+    hint: 'make the two the same; or remove these records, and give the child delegate: true',
+    notes: notesAt(servers, 'the child names a server here'),
+  });
+}
+
+function compareGlue(child: Zone, parent: Zone, server: Name): void {
+  const owner = relative(server, child.domain);
+  if (mayLack(child, owner)) return;
+  const addresses = child.content.at(owner).filter(isAddress);
+  const [first] = addresses;
+  const known = new Set(addresses.map(({ data }) => rdataText(data)));
+  const glue = parent.content.at(relative(server, parent.domain)).filter(isAddress);
+  const stale = glue.find(({ data }) => !known.has(rdataText(data)));
+  if (!stale || !first) return;
+  parent.report({
+    rule: 'delegation-mismatch',
+    at: stale.at,
+    message: `the glue for ${fullName(server, parent)} is ${rdataText(stale.data)}, but its own zone gives it ${series([...known], 'and', MOST_SERVERS_NAMED)}`,
+    hint: 'make the two the same; or remove the delegation and its glue, and give the child delegate: true',
+    notes: [{ at: first.at, message: 'the child gives its address here' }],
+  });
 }

@@ -1,6 +1,20 @@
-import { absolute, childOf, relative, type Name } from '../../dns/name';
+// Where the target of a record leads, for the checks that follow it.
+import type { Problem } from '../../base/diagnostics/problem';
+import { closest, quote } from '../../base/diagnostics/wording';
+import { familyOf } from '../../dns/address';
+import {
+  absolute,
+  childOf,
+  relative,
+  type Name,
+  APEX,
+  isAbsolute,
+  labelsOf,
+  withoutFinalDot,
+} from '../../dns/name';
 import { rdataText } from '../../dns/rdata';
-import type { Lookup, Namespace } from '../model/namespace';
+import type { Reference } from '../model/content';
+import { type Lookup, type Namespace, cutAbove } from '../model/namespace';
 import type { ZoneRecord } from '../model/record';
 import type { Zone } from '../model/zone';
 
@@ -8,19 +22,58 @@ import type { Zone } from '../model/zone';
 const MOST_REDIRECTIONS = 16;
 
 /** The absolute name that an NS, CNAME or DNAME record points at. */
-export function targetOf({ data }: ZoneRecord, { domain }: Zone): Name {
+export function absoluteTarget({ data }: ZoneRecord, { domain }: Zone): Name {
   return absolute(rdataText(data), domain);
 }
 
 /** Where a lookup ends once DNAMEs are obeyed. It is still `redirected` only if they never end. */
-export function pastDnames(start: Lookup, namespace: Namespace): Lookup {
+export function followDnames(start: Lookup, namespace: Namespace): Lookup {
   let found = start;
   for (let step = 0; step < MOST_REDIRECTIONS && found.kind === 'redirected'; step++) {
     const { zone, owner, records } = found;
     const [dname] = records;
     if (!dname) break;
     const prefix = relative(absolute(owner, zone.domain), absolute(dname.owner, zone.domain));
-    found = namespace.lookup(childOf(targetOf(dname, zone), prefix));
+    found = namespace.lookup(childOf(absoluteTarget(dname, zone), prefix));
   }
   return found;
+}
+
+export const ADDRESS_HINT =
+  'a target is a name, not an address: define a machine with that address, and name it here';
+
+/** Whether a target without a final dot is neither defined in this zone nor delegated from it. */
+export function isUnknownTarget(zone: Zone, namespace: Namespace, written: Name): boolean {
+  const { content, domain } = zone;
+  if (isAbsolute(written) || written === APEX || content.byOwner.has(written) || content.isInDoubt(written))
+    return false;
+  return (
+    cutAbove(content, written)?.kind !== 'delegated' &&
+    namespace.domainOf(absolute(written, domain)) === domain
+  );
+}
+
+export function unknownTarget(zone: Zone, { written, at }: Reference): Problem {
+  const address = addressIn(written);
+  if (address) return { rule: 'unknown-target', at, message: addressMessage(address), hint: ADDRESS_HINT };
+  return {
+    rule: 'unknown-target',
+    at,
+    message: `${quote(written)} means ${absolute(written, zone.domain)}, which this zone does not define`,
+    hint:
+      labelsOf(written).length > 1
+        ? `a whole name needs its final dot: write ${quote(`${written}.`)}`
+        : 'define that name here, or write the whole name of the target with its final dot',
+    guess: () => closest(written, zone.content.byOwner.keys()),
+  };
+}
+
+/** The IP address that was written where a name belongs, if it is one. */
+export function addressIn(written: Name): string | undefined {
+  const text = withoutFinalDot(written);
+  return /\d$/.test(text) && familyOf(text) ? text : undefined;
+}
+
+export function addressMessage(address: string): string {
+  return `${address} is an address, but resolvers would look it up as a name`;
 }

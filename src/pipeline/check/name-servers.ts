@@ -1,10 +1,10 @@
+// The NS records at the apex.
 import { APEX, isAbsolute, isWithin, type Name } from '../../dns/name';
 import { rdataText } from '../../dns/rdata';
 import { isAddress, lookupIn, type Namespace } from '../model/namespace';
 import type { Zone } from '../model/zone';
-import { targetOf } from './follow';
+import { absoluteTarget, isUnknownTarget } from './follow';
 import { fullName } from './rule';
-import { isUnknownTarget } from './unknown-targets';
 
 /** The NS records of zones that nobody is referred to, such as block lists and catalogs, point here. */
 const PLACEHOLDERS = ['localhost.', 'invalid.'];
@@ -40,7 +40,7 @@ export function checkNameServers(zone: Zone, namespace: Namespace): void {
 }
 
 /** Whether the name is one of the zone's own servers, and is reported for having no address. */
-export function isRefusedServer(zone: Zone, name: Name): boolean {
+export function isServerWithoutAddress(zone: Zone, name: Name): boolean {
   return (
     zone.content.find(APEX, 'NS').some(({ data }) => rdataText(data) === name) && lacksAddress(zone, name)
   );
@@ -55,7 +55,7 @@ function lacksAddress(zone: Zone, name: Name): boolean {
 export function checkSecondServer(zone: Zone): void {
   const [server, second] = zone.content.find(APEX, 'NS');
   if (!server || second || zone.content.isInDoubt(APEX)) return;
-  const name = targetOf(server, zone);
+  const name = absoluteTarget(server, zone);
   if (PLACEHOLDERS.some((placeholder) => isWithin(name, placeholder))) return;
   zone.report({
     rule: 'single-name-server',

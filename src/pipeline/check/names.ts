@@ -1,6 +1,6 @@
-import type { Problem } from '../../base/diagnostics/problem';
+// The length of names, and BIND's check-names.
 import type { Place } from '../../base/file';
-import { isHostName, isHostOwner, isMailboxName } from '../../dns/host-names';
+import { isHashedOwner, isHostName, isHostOwner, isMailboxName } from '../../dns/host-names';
 import {
   absolute,
   isAbsolute,
@@ -15,34 +15,33 @@ import { typeNamed } from '../../dns/types/table';
 import { perContent, type Reference } from '../model/content';
 import { settingOf } from '../model/options';
 import type { Zone } from '../model/zone';
-import { fullName } from './rule';
+import { fullName, type Finding } from './rule';
 
 const REVERSE_TREES = ['in-addr.arpa.', 'ip6.arpa.', 'ip6.int.'];
 const SERVICE_DISCOVERY = /^(?:b|db|r|dr|lb)\._dns-sd\._udp\./;
-const HASHED_OWNER = /^(?:[\da-v]{8})+\./;
 const HOST_NAME_HINT = 'use letters, digits and hyphens, with no hyphen at either end of a label';
 const LIFT_HINT = 'named: {check-names: warn} lets it load as it is';
 
-const extentOf = perContent(({ records, references }) => {
+const nameLengthsOf = perContent(({ records, references }) => {
   const longer = (most: number, name: Name): number =>
     isAbsolute(name) ? most : Math.max(most, wireLength(name));
   const ofOwners = records.reduce((most, { owner }) => longer(most, owner), 0);
   return { longestRelativeName: references.reduce((most, { name }) => longer(most, name), ofOwners) };
 });
 
-/** Under a domain that is a host name, all the others are host names too. */
-const oddNamesOf = perContent(({ byOwner, references }) => {
-  const isOdd = (name: Name): boolean => !isHostName(absolute(name, ROOT));
+/** The names that check-names has to look at, provided that the domain itself is a host name. */
+const nonHostNamesOf = perContent(({ byOwner, references }) => {
+  const isNonHost = (name: Name): boolean => !isHostName(absolute(name, ROOT));
   return {
-    owners: [...byOwner.keys()].filter(isOdd),
-    references: references.filter(({ name }) => isOdd(name)),
+    owners: [...byOwner.keys()].filter(isNonHost),
+    references: references.filter(({ name }) => isNonHost(name)),
   };
 });
 
 /** A name that fits by itself may be too long once the domain is added. */
 export function checkNameLengths(zone: Zone): void {
   const room = MAX_NAME_BYTES - wireLength(zone.domain) + 1;
-  if (extentOf(zone.content).longestRelativeName <= room) return;
+  if (nameLengthsOf(zone.content).longestRelativeName <= room) return;
   const check = (name: Name, at: Place): void => {
     if (isAbsolute(name) || wireLength(name) <= room) return;
     zone.report({
@@ -62,7 +61,7 @@ export function checkHostNames(zone: Zone): void {
   const level = settingOf(options, 'check-names') ?? 'fail';
   if (level !== 'ignore') checkHashedOwners(zone);
   if (level !== 'fail') return;
-  const blame = (name: Name, at: Place, { message, hint }: Pick<Problem, 'message' | 'hint'>): void => {
+  const blame = (name: Name, at: Place, { message, hint }: Finding): void => {
     // Where the domain is at fault every name in it would be, so the domain is blamed once.
     const isDomainsFault = !isAbsolute(name) && !isHostName(domain);
     zone.report({
@@ -74,7 +73,7 @@ export function checkHostNames(zone: Zone): void {
   };
 
   const { owners, references } = isHostName(domain)
-    ? oddNamesOf(content)
+    ? nonHostNamesOf(content)
     : { owners: content.byOwner.keys(), references: content.references };
   for (const owner of owners) {
     const records = content.at(owner);
@@ -116,8 +115,8 @@ export function checkHostNames(zone: Zone): void {
 /** The one part of check-names that `warn` does not lift. */
 function checkHashedOwners(zone: Zone): void {
   for (const { owner, origin } of zone.content.ofType('NSEC3')) {
-    // A wildcard is a misplaced record.
-    if (HASHED_OWNER.test(absolute(owner, zone.domain)) || isWildcard(owner)) continue;
+    // Another rule reports an NSEC3 record at a wildcard.
+    if (isHashedOwner(absolute(owner, zone.domain)) || isWildcard(owner)) continue;
     zone.report({
       rule: 'check-names',
       at: origin.at,

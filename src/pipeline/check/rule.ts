@@ -1,4 +1,5 @@
-import type { Note } from '../../base/diagnostics/problem';
+// What all the checks share.
+import type { Note, Problem } from '../../base/diagnostics/problem';
 import { absolute, withoutFinalDot, type Name } from '../../dns/name';
 import { append } from '../model/content';
 import type { Namespace } from '../model/namespace';
@@ -7,6 +8,9 @@ import type { Zone } from '../model/zone';
 
 /** Looks at one domain and reports through `zone.report`. It never changes anything. */
 export type Check = (zone: Zone, namespace: Namespace) => void;
+
+/** A problem whose rule and place its caller knows. */
+export type Finding = Pick<Problem, 'message' | 'hint'>;
 
 /** A name of the zone, as a message shows it. */
 export function fullName(name: Name, { domain }: Zone): string {
@@ -23,19 +27,35 @@ export function latestFirst(records: readonly ZoneRecord[]): ZoneRecord[] {
   return records.toSorted(byAge).reverse();
 }
 
-/** The records of a type, as a set for each name. */
-export function setsOf({ content }: Zone, type: string): Map<Name, ZoneRecord[]> {
-  const sets = new Map<Name, ZoneRecord[]>();
-  for (const record of content.ofType(type)) append(sets, record.owner, record);
-  return sets;
+export function byOwner(records: readonly ZoneRecord[]): Map<Name, ZoneRecord[]> {
+  const rrsets = new Map<Name, ZoneRecord[]>();
+  for (const record of records) append(rrsets, record.owner, record);
+  return rrsets;
 }
 
-/** Whether a record may be missing at this name for no fault: an earlier mistake took it, or an update brings it. */
+/** Several records at an owner that may have only one. */
+interface Clash {
+  readonly latest: ZoneRecord;
+  readonly count: number;
+  /** They point at the others. */
+  readonly notes: Note[];
+}
+
+export function clashesAmong(records: readonly ZoneRecord[]): Clash[] {
+  if (records.length < 2) return [];
+  return [...byOwner(records).values()].flatMap((rrset) => {
+    const [latest, ...earlier] = latestFirst(rrset);
+    if (!latest || earlier.length === 0) return [];
+    return { latest, count: rrset.length, notes: notesAt(earlier, 'another is here') };
+  });
+}
+
+/** Whether a missing record is no fault: a mistake already reported took it, or a dynamic update may add it. */
 export function mayLack({ content, options }: Zone, owner: Name): boolean {
   return options.isDynamic || content.isInDoubt(owner);
 }
 
-/** As many further places as one diagnostic shows. */
+/** The most notes that one diagnostic shows. */
 export const MOST_NOTES = 12;
 
 export function notesAt(records: readonly ZoneRecord[], message: string): Note[] {

@@ -1,6 +1,7 @@
+// named's limits on the RRsets of one owner.
 import type { Place } from '../../base/file';
 import { absolute, MAX_NAME_BYTES, wireLength, type Name } from '../../dns/name';
-import { namesIn } from '../../dns/rdata';
+import { fieldAt, namesIn } from '../../dns/rdata';
 import { append, perContent } from '../model/content';
 import { settingOf } from '../model/options';
 import type { ZoneRecord } from '../model/record';
@@ -9,9 +10,9 @@ import { byAge, fullName } from './rule';
 
 /** named's own values. For both options, 0 means no limit. */
 const DEFAULT_LIMITS = { 'max-records-per-type': 100, 'max-types-per-name': 100 };
-/** named loads a little more, but then can neither answer with the set nor transfer the zone. */
-const MAX_SET_BYTES = 65_000;
-/** What each record after the first adds to an answer, besides its data. */
+/** named loads a little more, but then can neither answer with the RRset nor transfer the zone. */
+const MAX_RRSET_BYTES = 65_000;
+/** What each record after the first adds to an answer, besides its rdata. */
 const RECORD_OVERHEAD = 12;
 
 type Limit = keyof typeof DEFAULT_LIMITS;
@@ -32,9 +33,10 @@ const upperBoundsOf = perContent(({ byOwner }) => {
 export function checkSizes(zone: Zone): void {
   const fewest = Math.min(limitOf(zone, 'max-records-per-type'), limitOf(zone, 'max-types-per-name'));
   const most = upperBoundsOf(zone.content);
-  if (most.records <= fewest && most.bytes <= MAX_SET_BYTES) return;
+  if (most.records <= fewest && most.bytes <= MAX_RRSET_BYTES) return;
   for (const [owner, records] of zone.content.byOwner) {
-    if (records.length > fewest || sizeOf(records, zone) > MAX_SET_BYTES) checkName(owner, records, zone);
+    if (records.length > fewest || answerSize(records, zone) > MAX_RRSET_BYTES)
+      checkOwnerSizes(owner, records, zone);
   }
 }
 
@@ -42,7 +44,7 @@ function limitOf({ options }: Zone, option: Limit): number {
   return Number(settingOf(options, option) ?? DEFAULT_LIMITS[option]) || Infinity;
 }
 
-function checkName(owner: Name, records: readonly ZoneRecord[], zone: Zone): void {
+function checkOwnerSizes(owner: Name, records: readonly ZoneRecord[], zone: Zone): void {
   const newest = (some: readonly ZoneRecord[]): Place => some.toSorted(byAge).at(-1)?.origin.at ?? zone.at;
   const checkCount = (rule: Limit, number: number, what: string, among: readonly ZoneRecord[]): void => {
     if (number <= limitOf(zone, rule)) return;
@@ -54,25 +56,25 @@ function checkName(owner: Name, records: readonly ZoneRecord[], zone: Zone): voi
     });
   };
 
-  const sets = new Map<string, ZoneRecord[]>();
+  const rrsets = new Map<string, ZoneRecord[]>();
   for (const record of records) {
-    // named keeps the signatures of each type as a set of their own.
-    append(sets, record.type === 'RRSIG' ? `RRSIG ${record.data.fields[0] ?? ''}` : record.type, record);
+    // named keeps the signatures of each type as an RRset of their own.
+    append(rrsets, record.type === 'RRSIG' ? `RRSIG ${fieldAt(record.data, 0)}` : record.type, record);
   }
-  checkCount('max-types-per-name', sets.size, 'types of record', records);
-  for (const [type, set] of sets) {
-    checkCount('max-records-per-type', set.length, `${type} records`, set);
-    if (sizeOf(set, zone) <= MAX_SET_BYTES) continue;
+  checkCount('max-types-per-name', rrsets.size, 'types of record', records);
+  for (const [type, rrset] of rrsets) {
+    checkCount('max-records-per-type', rrset.length, `${type} records`, rrset);
+    if (answerSize(rrset, zone) <= MAX_RRSET_BYTES) continue;
     zone.report({
       rule: 'record-size',
-      at: newest(set),
-      message: `the ${type} data of ${fullName(owner, zone)} takes ${sizeOf(set, zone)} bytes, more than fits in an answer`,
-      hint: `keep it to ${MAX_SET_BYTES} bytes, or spread it over several names`,
+      at: newest(rrset),
+      message: `the ${type} data of ${fullName(owner, zone)} takes ${answerSize(rrset, zone)} bytes, more than fits in an answer`,
+      hint: `keep it to ${MAX_RRSET_BYTES} bytes, or spread it over several names`,
     });
   }
 }
 
-function sizeOf(records: readonly ZoneRecord[], { domain }: Zone): number {
+function answerSize(records: readonly ZoneRecord[], { domain }: Zone): number {
   let size = -RECORD_OVERHEAD;
   for (const { data } of records) {
     size += RECORD_OVERHEAD + data.bytes;

@@ -7,12 +7,19 @@ import { isAddress, type Lookup, type Namespace } from '../model/namespace';
 import type { Zone } from '../model/zone';
 import { isCname } from './aliases';
 import { lacksGlue } from './delegations';
-import { pastDnames, targetOf } from './follow';
-import { isRefusedServer } from './name-servers';
+import {
+  followDnames,
+  absoluteTarget,
+  ADDRESS_HINT,
+  addressIn,
+  addressMessage,
+  isUnknownTarget,
+  unknownTarget,
+} from './follow';
+import { isServerWithoutAddress } from './name-servers';
 import { fullName, mayLack } from './rule';
-import { ADDRESS_HINT, addressIn, addressMessage, isUnknownTarget, unknownTarget } from './unknown-targets';
 
-type Inside = Exclude<Lookup, { kind: 'outside' }>;
+type LookupInProject = Exclude<Lookup, { kind: 'outside' }>;
 
 /** The types whose target must itself have the addresses (RFC 2181, RFC 2782). */
 const SERVER_TYPES = new Set(['MX', 'NS', 'SRV']);
@@ -23,11 +30,11 @@ export function checkTargets(zone: Zone, namespace: Namespace): void {
     if (role === 'mailbox' && isUnknownMailDomain(zone, namespace, written))
       zone.report(unknownTarget(zone, reference));
     if (role === 'mailbox' || role === 'other' || name === ROOT) continue;
-    // What `delegate` copies is judged in the zone that it comes from.
+    // What `delegate` copies is checked in the zone that it comes from.
     if (record.origin.section === 'delegate') continue;
     const problem = isUnknownTarget(zone, namespace, written)
       ? unknownTarget(zone, reference)
-      : judge(zone, reference, namespace);
+      : targetProblem(zone, reference, namespace);
     if (problem) zone.report(problem);
   }
 }
@@ -37,7 +44,7 @@ function isUnknownMailDomain(zone: Zone, namespace: Namespace, mailbox: Name): b
   return isUnknownTarget(zone, namespace, parentOf(mailbox) ?? APEX);
 }
 
-function judge(zone: Zone, reference: Reference, namespace: Namespace): Problem | undefined {
+function targetProblem(zone: Zone, reference: Reference, namespace: Namespace): Problem | undefined {
   const { record, name, written, at } = reference;
   const isServer = SERVER_TYPES.has(record.type);
   const found = namespace.lookup(absolute(name, zone.domain));
@@ -47,16 +54,16 @@ function judge(zone: Zone, reference: Reference, namespace: Namespace): Problem 
     return address ? { rule, at, message: addressMessage(address), hint: ADDRESS_HINT } : undefined;
   }
   const problem = isServer
-    ? judgeServer(reference, found)
-    : judgeName(reference, pastDnames(found, namespace));
-  return problem && !isExcused(zone, reference, found) ? problem : undefined;
+    ? serverProblem(reference, found)
+    : danglingProblem(reference, followDnames(found, namespace));
+  return problem && !isExempt(zone, reference, found) ? problem : undefined;
 }
 
-function judgeServer(reference: Reference, found: Inside): Problem | undefined {
+function serverProblem(reference: Reference, found: LookupInProject): Problem | undefined {
   const { record, at } = reference;
   const { zone, owner } = found;
   if (found.kind === 'delegated') return undefined;
-  if (found.kind === 'missing' || found.records.length === 0) return judgeName(reference, found);
+  if (found.kind === 'missing' || found.records.length === 0) return danglingProblem(reference, found);
   if (found.records.some(isAddress)) return undefined;
   const alias = found.kind === 'redirected' ? found.records[0] : found.records.find(isCname);
   if (alias && !zone.content.isInDoubt(owner)) {
@@ -65,7 +72,7 @@ function judgeServer(reference: Reference, found: Inside): Problem | undefined {
       at,
       message: `this ${record.type} record points at ${fullName(owner, zone)}, which is an alias`,
       hint: isCname(alias)
-        ? `point at ${targetOf(alias, zone)} instead, or give the name addresses in place of its CNAME`
+        ? `point at ${absoluteTarget(alias, zone)} instead, or give the name addresses in place of its CNAME`
         : 'point at the name that has the addresses',
       notes: [{ at: alias.origin.at, message: `its ${alias.type} comes from here` }],
     };
@@ -79,7 +86,7 @@ function judgeServer(reference: Reference, found: Inside): Problem | undefined {
   };
 }
 
-function judgeName({ record, at }: Reference, found: Lookup): Problem | undefined {
+function danglingProblem({ record, at }: Reference, found: Lookup): Problem | undefined {
   if (found.kind === 'outside') return undefined;
   // A DNAME needs only names below its target.
   if (found.kind !== 'missing' && (found.records.length > 0 || record.type === 'DNAME')) return undefined;
@@ -97,10 +104,14 @@ function judgeName({ record, at }: Reference, found: Lookup): Problem | undefine
   };
 }
 
-/** Whether another rule speaks of this target, or it is meant to lead nowhere. */
-function isExcused(zone: Zone, { record, name }: Reference, found: Inside): boolean {
+/** Whether another rule reports this target, or it is meant to lead nowhere. */
+function isExempt(zone: Zone, { record, name }: Reference, found: LookupInProject): boolean {
   // RFC 2317 gives every address an alias, whether or not it has a PTR.
   if (isCname(record) && found.zone !== zone && isWithin(zone.domain, 'in-addr.arpa.')) return true;
   if (zone.outsideServers.some((server) => server.name === name)) return true;
-  return isRefusedServer(zone, name) || isRefusedServer(found.zone, found.owner) || lacksGlue(zone, record);
+  return (
+    isServerWithoutAddress(zone, name) ||
+    isServerWithoutAddress(found.zone, found.owner) ||
+    lacksGlue(zone, record)
+  );
 }

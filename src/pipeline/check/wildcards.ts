@@ -5,11 +5,11 @@ import { perContent, type Content } from '../model/content';
 import { cutAbove, type Namespace } from '../model/namespace';
 import type { ZoneRecord } from '../model/record';
 import type { Zone } from '../model/zone';
-import { isRefusedServer } from './name-servers';
+import { isServerWithoutAddress } from './name-servers';
 import { fullName, mayLack } from './rule';
 
-/** What a visitor or a sender would miss. */
-const ANSWERS = ['A', 'AAAA', 'CNAME', 'MX'];
+/** The types that web and mail clients ask for. */
+const CLIENT_TYPES = ['A', 'AAAA', 'CNAME', 'MX'];
 
 interface Blocked {
   readonly blocker: ZoneRecord;
@@ -23,8 +23,8 @@ const blockedNamesOf = perContent((content) => {
   for (const record of wildcards.size > 0 ? content.records : []) {
     for (let name = record.owner, up = parentOf(name); up !== undefined; name = up, up = parentOf(up)) {
       const wildcard = wildcards.get(up);
-      if (!wildcard || (name === record.owner && !isRemark(record)) || blocked.has(name)) continue;
-      if (content.at(name).every(isRemark))
+      if (!wildcard || (name === record.owner && !isAnnotation(record)) || blocked.has(name)) continue;
+      if (content.at(name).every(isAnnotation))
         blocked.set(name, { blocker: content.at(name)[0] ?? record, wildcard });
     }
   }
@@ -33,11 +33,11 @@ const blockedNamesOf = perContent((content) => {
 
 export function checkWildcards(zone: Zone, namespace: Namespace): void {
   for (const [name, { blocker, wildcard }] of blockedNamesOf(zone.content)) {
-    if (isMissed(zone, name, namespace)) report(zone, name, blocker, wildcard);
+    if (needsAnswer(zone, name, namespace)) reportBlocked(zone, name, blocker, wildcard);
   }
 }
 
-/** Where a host's name has one, check-names speaks. */
+/** check-names reports a `*` in the owner of these. */
 const HOST_TYPES = ['A', 'AAAA', 'MX'];
 
 const partialWildcardsOf = perContent(({ records }) =>
@@ -59,7 +59,7 @@ export function checkPartialWildcards(zone: Zone): void {
 
 function wildcardsByParent(content: Content): Map<Name | undefined, ZoneRecord> {
   const wildcards = new Map<Name | undefined, ZoneRecord>();
-  for (const type of ANSWERS.toReversed()) {
+  for (const type of CLIENT_TYPES.toReversed()) {
     for (const record of content.ofType(type))
       if (isWildcard(record.owner)) wildcards.set(parentOf(record.owner), record);
   }
@@ -67,17 +67,19 @@ function wildcardsByParent(content: Content): Map<Name | undefined, ZoneRecord> 
 }
 
 /** A record that says something about a host, such as a token. A name for an SPF include is no host. */
-function isRemark({ type, data }: ZoneRecord): boolean {
+function isAnnotation({ type, data }: ZoneRecord): boolean {
   return type === 'CAA' || (type === 'TXT' && !isSpf(data));
 }
 
 /** Nobody visits a name that starts with an underscore, and other zones answer for their own. */
-function isMissed(zone: Zone, name: Name, namespace: Namespace): boolean {
+function needsAnswer(zone: Zone, name: Name, namespace: Namespace): boolean {
   if (name.startsWith('_') || mayLack(zone, name) || cutAbove(zone.content, name)) return false;
-  return namespace.domainOf(absolute(name, zone.domain)) === zone.domain && !isRefusedServer(zone, name);
+  return (
+    namespace.domainOf(absolute(name, zone.domain)) === zone.domain && !isServerWithoutAddress(zone, name)
+  );
 }
 
-function report(zone: Zone, name: Name, blocker: ZoneRecord, wildcard: ZoneRecord): void {
+function reportBlocked(zone: Zone, name: Name, blocker: ZoneRecord, wildcard: ZoneRecord): void {
   const cause = blocker.owner === name ? `this ${blocker.type} record` : fullName(blocker.owner, zone);
   zone.report({
     rule: 'wildcard-blocked',

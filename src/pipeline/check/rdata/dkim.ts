@@ -4,7 +4,7 @@ import { parseDkim } from '../../../dns/mail/dkim';
 import { absolute } from '../../../dns/name';
 import { txtValue } from '../../../dns/rdata';
 import type { Zone } from '../../model/zone';
-import { textReader } from './reading';
+import { textReader } from './txt';
 
 /** RFC 8301, section 3.2. */
 const LEAST_RSA_BITS = 1024;

@@ -17,8 +17,8 @@ import { parseAbsoluteName } from '../../../dns/typed-name';
 import type { Namespace } from '../../model/namespace';
 import type { ZoneRecord } from '../../model/record';
 import type { Zone } from '../../model/zone';
-import { fullName } from '../rule';
-import { repeats, resolveText, textReader } from './reading';
+import { clashesAmong, fullName } from '../rule';
+import { resolveText, textReader } from './txt';
 
 const readDmarc = textReader(parseDmarc);
 
@@ -65,11 +65,11 @@ export function checkDmarc(zone: Zone): void {
     }
   }
   const policies = records.filter(({ owner, data }) => isPolicyName(owner, zone) && isDmarc(txtValue(data)));
-  for (const { last, amount, notes } of repeats(policies)) {
+  for (const { latest, count, notes } of clashesAmong(policies)) {
     zone.report({
       rule: 'dmarc-multiple',
-      at: last.at,
-      message: `${fullName(last.owner, zone)} has ${amount} DMARC records, so receivers take none of them`,
+      at: latest.at,
+      message: `${fullName(latest.owner, zone)} has ${count} DMARC records, so receivers take none of them`,
       hint: 'keep one; it can list several addresses for reports',
       notes,
     });
@@ -84,16 +84,16 @@ export function checkDmarcReports(zone: Zone, namespace: Namespace): void {
     const name = absolute(record.owner, domain);
     const sender = parentOf(name) ?? ROOT;
     const texts = record.type === 'TXT' ? [record] : (resolveText(namespace, name) ?? []);
-    const receiver = texts.flatMap(receiversIn).find((to) => !takesReports(namespace, to, sender));
+    const receiver = texts.flatMap(receiversIn).find((to) => !authorisesReports(namespace, to, sender));
     if (receiver === undefined) continue;
-    const home = namespace.domainOf(consentName(sender, receiver)) ?? receiver;
+    const home = namespace.domainOf(authorisationName(sender, receiver)) ?? receiver;
     zone.report({
       rule: 'dmarc-reports',
       at: record.at,
       message: `${withoutFinalDot(receiver)} does not authorise the DMARC reports of ${withoutFinalDot(sender)}, so none is sent`,
       hint:
-        `in ${withoutFinalDot(home)}, add the text v=DMARC1 at ${relative(consentName(sender, receiver), home)}, ` +
-        `or at "${relative(consentName('*.', receiver), home)}" for every domain`,
+        `in ${withoutFinalDot(home)}, add the text v=DMARC1 at ${relative(authorisationName(sender, receiver), home)}, ` +
+        `or at "${relative(authorisationName('*.', receiver), home)}" for every domain`,
     });
   }
 }
@@ -107,19 +107,21 @@ function receiversIn({ data }: ZoneRecord): Name[] {
     .filter((name) => typeof name === 'string');
 }
 
-function consentName(sender: Name, receiver: Name): Name {
+function authorisationName(sender: Name, receiver: Name): Name {
   return `${sender}_report._dmarc.${receiver}`;
 }
 
-function takesReports(namespace: Namespace, receiver: Name, sender: Name): boolean {
-  if (mayShareHolder(sender, receiver)) return true;
+function authorisesReports(namespace: Namespace, receiver: Name, sender: Name): boolean {
+  if (mayShareOrganisation(sender, receiver)) return true;
   return (
-    resolveText(namespace, consentName(sender, receiver))?.some(({ data }) => isDmarc(txtValue(data))) ?? true
+    resolveText(namespace, authorisationName(sender, receiver))?.some(({ data }) =>
+      isDmarc(txtValue(data)),
+    ) ?? true
   );
 }
 
 /** Without the Public Suffix List this errs towards yes, which spares a warning. */
-function mayShareHolder(a: Name, b: Name): boolean {
+function mayShareOrganisation(a: Name, b: Name): boolean {
   const shared = withAncestors(a).find((name) => isWithin(b, name)) ?? ROOT;
   return shared === a || shared === b || (labelsOf(shared).length > 1 && !PUBLIC_SECOND_LEVEL.test(shared));
 }

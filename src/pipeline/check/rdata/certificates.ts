@@ -1,14 +1,12 @@
 // CAA (RFC 8659), and TLSA and SMIMEA (RFC 6698, RFC 8162).
-import type { Problem } from '../../../base/diagnostics/problem';
 import { closest, count, quote, series } from '../../../base/diagnostics/wording';
 import { derSequence } from '../../../dns/der';
 import { unescapeBytes } from '../../../dns/escapes';
-import type { Rdata } from '../../../dns/rdata';
+import { fieldAt, type Rdata } from '../../../dns/rdata';
 import type { Zone } from '../../model/zone';
+import type { Finding } from '../rule';
 
-type Fault = Pick<Problem, 'message' | 'hint'>;
-
-interface Property {
+interface CaaProperty {
   readonly accepts: (value: string) => boolean;
   readonly hint: string;
 }
@@ -23,16 +21,16 @@ function isIssuer(value: string): boolean {
   return parameters.join(';') === '' || parameters.every((parameter) => PARAMETER.test(parameter));
 }
 
-function matching(pattern: RegExp, hint: string): Property {
+function matching(pattern: RegExp, hint: string): CaaProperty {
   return { accepts: (value) => pattern.test(value), hint };
 }
 
-const ISSUER: Property = {
+const ISSUER: CaaProperty = {
   accepts: isIssuer,
   hint: 'write the domain of one authority, without a final dot, then any "; key=value"; or ";" to allow none',
 };
 
-const PROPERTIES = new Map<string, Property>([
+const CAA_PROPERTIES = new Map<string, CaaProperty>([
   ['issue', ISSUER],
   ['issuewild', ISSUER],
   ['issuemail', ISSUER],
@@ -52,14 +50,15 @@ export function checkCaa(zone: Zone): void {
   }
 }
 
-function caaFault({ fields: [flags = '', tag = '', quoted = ''] }: Rdata): Fault | undefined {
-  const property = PROPERTIES.get(tag.toLowerCase());
+function caaFault(rdata: Rdata): Finding | undefined {
+  const [flags, tag, value] = [fieldAt(rdata, 0), fieldAt(rdata, 1), fieldAt(rdata, 2).slice(1, -1)];
+  const property = CAA_PROPERTIES.get(tag.toLowerCase());
   if (!property) {
     const effect = Number(flags) >= CRITICAL ? 'as it is critical, they refuse to issue' : 'they ignore it';
-    const meant = closest(tag, PROPERTIES.keys());
+    const meant = closest(tag, CAA_PROPERTIES.keys());
     return {
       message: `authorities do not know the CAA tag ${quote(tag)}, and ${effect}`,
-      hint: meant ? `did you mean ${quote(meant)}?` : `use ${series([...PROPERTIES.keys()], 'or')}`,
+      hint: meant ? `did you mean ${quote(meant)}?` : `use ${series([...CAA_PROPERTIES.keys()], 'or')}`,
     };
   }
   if (flags !== '0' && Number(flags) !== CRITICAL)
@@ -67,9 +66,9 @@ function caaFault({ fields: [flags = '', tag = '', quoted = ''] }: Rdata): Fault
       message: `the CAA flags ${flags} have no meaning`,
       hint: `write 0, or ${CRITICAL} for critical`,
     };
-  if (property.accepts(unescapeBytes(quoted.slice(1, -1)))) return undefined;
+  if (property.accepts(unescapeBytes(value))) return undefined;
   const effect = property === ISSUER ? ', so it allows no authority' : '';
-  return { message: `${quote(quoted.slice(1, -1))} is not a value for ${tag}${effect}`, hint: property.hint };
+  return { message: `${quote(value)} is not a value for ${tag}${effect}`, hint: property.hint };
 }
 
 const PRIVATE_USE = 255;
@@ -91,16 +90,16 @@ export function checkAssociations(zone: Zone): void {
   }
 }
 
-function associationFault({ fields }: Rdata): Fault | undefined {
+function associationFault(rdata: Rdata): Finding | undefined {
   for (const [index, { name, most }] of NUMBERED_FIELDS.entries()) {
-    const value = Number(fields[index]);
+    const value = Number(fieldAt(rdata, index));
     if (value <= most || value === PRIVATE_USE) continue;
     return {
       message: `${name} ${value} has no meaning, so clients cannot use this record`,
       hint: `write a number from 0 to ${most}; the usual three are 3 1 1`,
     };
   }
-  const [, , matchingType = '', digits = ''] = fields;
+  const [matchingType, digits] = [fieldAt(rdata, 2), fieldAt(rdata, 3)];
   if (matchingType === WHOLE_DATA && !derSequence(Buffer.from(digits, 'hex'))) {
     return {
       message: 'matching type 0 takes a whole certificate or key, and this is neither',

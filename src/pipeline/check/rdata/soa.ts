@@ -2,12 +2,12 @@ import { quote } from '../../../base/diagnostics/wording';
 import { formatDuration } from '../../../dns/duration';
 import { unescapeBytes } from '../../../dns/escapes';
 import { isAbsolute, labelsOf, withoutFinalDot } from '../../../dns/name';
-import { SOA_SERIAL_FIELD } from '../../../dns/serial';
+import { soaFields } from '../../../dns/serial';
 import type { Zone } from '../../model/zone';
 
 export function checkSoaTimers(zone: Zone): void {
   for (const { data, at } of zone.content.ofType('SOA')) {
-    const [refresh = 0, retry = 0, expire = 0] = data.fields.slice(SOA_SERIAL_FIELD + 1).map(Number);
+    const { refresh, retry, expire } = soaFields(data);
     const [refreshText, retryText] = [
       `refresh (${formatDuration(refresh)})`,
       `retry (${formatDuration(retry)})`,
@@ -32,15 +32,15 @@ export function checkSoaTimers(zone: Zone): void {
 
 const GENERIC_DOMAINS = ['com', 'net', 'org'];
 
-/** A zone file spells an address with dots alone, and here that is a local part. */
+/** A zone file spells an address with dots alone, but `hostmaster` takes such text for a local part. */
 export function checkMailbox(zone: Zone): void {
   for (const { written, namesAt, at } of zone.content.ofType('SOA')) {
-    const [, mailbox = ''] = written.fields;
+    const mailbox = soaFields(written).rname;
     if (isAbsolute(mailbox) || !mailbox.includes('.')) continue;
     const local = unescapeBytes(mailbox);
     const parts = local.split('.');
-    const top = parts.at(-1) ?? '';
-    if (parts.length < 3 || ![...GENERIC_DOMAINS, labelsOf(zone.domain).at(-1)].includes(top)) continue;
+    if (parts.length < 3 || ![...GENERIC_DOMAINS, labelsOf(zone.domain).at(-1)].includes(parts.at(-1)))
+      continue;
     zone.report({
       rule: 'soa-mailbox',
       at: namesAt?.[1] ?? at,

@@ -1,4 +1,5 @@
 // As much of DER as tells a whole key or certificate from a damaged one.
+// node:crypto could tell too, but costs a render 10 ms to load and most of a millisecond for each key.
 
 export const DER_TAGS = { integer: 0x02, bitString: 0x03, sequence: 0x30 };
 

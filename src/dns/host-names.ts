@@ -1,5 +1,5 @@
 // The names that BIND's check-names lets into a primary zone. All of them are absolute.
-import { labelsOf, parentOf, ROOT, type Name } from './name';
+import { firstLabel, labelsOf, parentOf, ROOT, type Name } from './name';
 
 const HOST_NAME = /^(?:[a-z0-9](?:[a-z0-9-]*[a-z0-9])?\.)+$/;
 const SPF_EXISTS_LABELS = new Set(['_spf', '_spf_verify', '_spf_rate']);
@@ -10,9 +10,8 @@ export function isHostName(name: Name): boolean {
 }
 
 export function isMailboxName(name: Name): boolean {
-  const [local = ''] = labelsOf(name);
   // Every byte that is not printable has a decimal escape, and so have `#`, `[` and the backslash.
-  return !/\\(?!035|09[12])\d/.test(local) && isHostName(parentOf(name) ?? ROOT);
+  return !/\\(?!035|09[12])\d/.test(firstLabel(name)) && isHostName(parentOf(name) ?? ROOT);
 }
 
 /** For the types whose owner is a machine, with the exceptions that BIND makes for addresses. */

@@ -12,7 +12,7 @@ export type Name = string;
 export const APEX: Name = '@';
 export const ROOT: Name = '.';
 export const MAX_NAME_BYTES = 255;
-const MAX_LABEL_BYTES = 63;
+export const MAX_LABEL_BYTES = 63;
 
 const SEPARATOR = /(?<!\\)\./;
 const ALREADY_CANONICAL = /^(?=.{1,253}$)[a-z0-9_*/-]{1,63}(?:\.[a-z0-9_*/-]{1,63})*\.?$/;
@@ -65,6 +65,11 @@ export function childOf(name: Name, label: string): Name {
 /** The labels, still escaped, without the root's empty one. */
 export function labelsOf(name: Name): string[] {
   return name === ROOT || name === APEX ? [] : withoutFinalDot(name).split(SEPARATOR);
+}
+
+/** The leftmost label, still escaped. The root and the apex have the empty one. */
+export function firstLabel(name: Name): string {
+  return labelsOf(name)[0] ?? '';
 }
 
 export function isWildcard(name: Name): boolean {

@@ -1,4 +1,5 @@
 // The names of addresses and networks under in-addr.arpa and ip6.arpa.
+import { must } from '../base/invariant';
 import { ADDRESS_BITS, addressValue, familyOf, type Family, type Network } from './address';
 import { isWithin, type Name } from './name';
 
@@ -23,7 +24,7 @@ function nameOfBits(value: bigint, family: Family, bits: number): Name {
 
 /** The name that resolvers ask for. */
 export function reverseName(address: string): Name {
-  const family = familyOf(address) ?? 4;
+  const family = must(familyOf(address), 'the family of an address');
   return nameOfBits(addressValue(address), family, ADDRESS_BITS[family]);
 }
 
@@ -48,7 +49,7 @@ export function reverseDomains(network: Network): Name[] {
 
 /** For each address of a classless network, the name that is asked for and the one that it is an alias of. */
 export function classlessAliases(network: Network): { readonly asked: Name; readonly target: Name }[] {
-  const [domain = ''] = reverseDomains(network);
+  const domain = must(reverseDomains(network)[0], 'the zone of a network');
   const start = addressValue(network.address);
   return Array.from({ length: 2 ** (ADDRESS_BITS[4] - network.prefix) }, (_, index) => {
     const value = start + BigInt(index);

@@ -2,7 +2,7 @@
 import { sortedBy } from '../base/order';
 import { absolute, APEX, childOf, relative, withAncestors, type Name } from './name';
 import { rdataText, mapNames, type Rdata } from './rdata';
-import { SOA_SERIAL_FIELD } from './serial';
+import { withSoaSerial } from './serial';
 
 export interface RRsetId {
   readonly owner: Name;
@@ -53,7 +53,7 @@ export function recordKey(record: DnsRecord, domain: Name): string {
 }
 
 function withoutSerial({ type, data }: RecordId): Rdata {
-  return type === 'SOA' ? { ...data, fields: data.fields.with(SOA_SERIAL_FIELD, '0') } : data;
+  return type === 'SOA' ? withSoaSerial(data, 0) : data;
 }
 
 /** A record of a file or of a server, with names relative to its domain. */

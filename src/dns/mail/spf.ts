@@ -1,6 +1,7 @@
 // The grammar of RFC 7208, section 12.
 import { closest, quote } from '../../base/diagnostics/wording';
 import { Invalid } from '../../base/errors';
+import { must } from '../../base/invariant';
 import { ADDRESS_BITS, familyOf, parseNetwork, type Family } from '../address';
 
 export interface SpfTerm {
@@ -137,7 +138,7 @@ function withoutMacros(value: string, term: string): string {
 
 function checkDomain(domain: string, term: string): void {
   const labels = withoutMacros(domain, term).replace(/\.$/, '').split('.');
-  const last = labels.at(-1) ?? '';
+  const last = must(labels.at(-1), 'the last label');
   const endsWell = last.endsWith('%') || (labels.length > 1 && TOP_LABEL.test(last));
   // The grammar lets ":" and "," pass, but they come of a missing space, and no such name will exist.
   if (endsWell && labels.every((label) => /^[^:,;"]+$/.test(label))) return;

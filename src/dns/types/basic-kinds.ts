@@ -11,8 +11,8 @@ import { repeated, type FieldKind } from './builder';
 /** A number of `size` bytes, however `parse` lets it be spelt. */
 export function numeric(size: number, parse: (text: string) => number): FieldKind {
   return {
-    read: (draft) => {
-      draft.add(String(parse(draft.bare())), size);
+    read: (builder) => {
+      builder.add(String(parse(builder.bare())), size);
     },
     decode: (wire) => [String(wire.uint(size))],
   };
@@ -46,8 +46,8 @@ export function mnemonic(size: number, mnemonics: Mnemonics): FieldKind {
 
 function name(role: NameRole): FieldKind {
   return {
-    read: (draft) => {
-      draft.addName(draft.bare(), role);
+    read: (builder) => {
+      builder.addName(builder.bare(), role);
     },
     decode: (wire) => [wire.name()],
   };
@@ -59,15 +59,15 @@ export const target = name('target');
 export const otherName = name('other');
 
 export const ipv4: FieldKind = {
-  read: (draft) => {
-    draft.add(parseIpv4(draft.bare()), 4);
+  read: (builder) => {
+    builder.add(parseIpv4(builder.bare()), 4);
   },
   decode: (wire) => [wire.address(4)],
 };
 
 export const ipv6: FieldKind = {
-  read: (draft) => {
-    draft.add(parseIpv6(draft.bare()), 16);
+  read: (builder) => {
+    builder.add(parseIpv6(builder.bare()), 16);
   },
   decode: (wire) => [wire.address(6)],
 };
@@ -76,8 +76,8 @@ export const ipv6: FieldKind = {
 export function checkedString(check?: (bytes: string) => void): FieldKind {
   return {
     literal: true,
-    read(draft) {
-      const bytes = unescapeBytes(draft.word().text);
+    read(builder) {
+      const bytes = unescapeBytes(builder.word().text);
       if (bytes.length > MAX_UINT8) {
         throw new Invalid(
           `a string has ${bytes.length} bytes`,
@@ -85,7 +85,7 @@ export function checkedString(check?: (bytes: string) => void): FieldKind {
         );
       }
       check?.(bytes);
-      draft.add(quoteBytes(bytes), bytes.length + 1);
+      builder.add(quoteBytes(bytes), bytes.length + 1);
     },
     decode: (wire) => [quoteBytes(wire.counted())],
   };
@@ -97,31 +97,31 @@ export const strings = repeated(string);
 /** A string that takes the rest of the data, and so has no limit of its own. */
 export const longString: FieldKind = {
   literal: true,
-  read(draft) {
-    const bytes = unescapeBytes(draft.word().text);
-    draft.add(quoteBytes(bytes), bytes.length);
+  read(builder) {
+    const bytes = unescapeBytes(builder.word().text);
+    builder.add(quoteBytes(bytes), bytes.length);
   },
   decode: (wire) => [quoteBytes(wire.rest())],
 };
 
 export const uri: FieldKind = {
   ...longString,
-  read(draft) {
-    longString.read(draft);
-    if (!draft.last?.quoted) throw new Invalid('the URI has no quotes', 'put it in double quotes');
+  read(builder) {
+    longString.read(builder);
+    if (!builder.last?.quoted) throw new Invalid('the URI has no quotes', 'put it in double quotes');
   },
 };
 
 export const propertyTag: FieldKind = {
-  read(draft) {
-    const tag = draft.bare();
+  read(builder) {
+    const tag = builder.bare();
     if (!/^[a-z\d]{1,255}$/i.test(tag)) {
       throw new Invalid(
         `${quote(tag)} is not a tag`,
         'write letters and digits, such as issue, issuewild or iodef',
       );
     }
-    draft.add(tag, tag.length + 1);
+    builder.add(tag, tag.length + 1);
   },
   decode: (wire) => [wire.counted()],
 };

@@ -27,9 +27,9 @@ function restAs(wire: Wire, print: (bytes: string) => string): string[] {
 }
 
 export const base64: FieldKind = {
-  read(draft) {
-    const text = draft.run();
-    draft.add(text, parseBase64(text).length);
+  read(builder) {
+    const text = builder.run();
+    builder.add(text, parseBase64(text).length);
   },
   decode: (wire) => restAs(wire, toBase64),
 };
@@ -37,11 +37,11 @@ export const base64: FieldKind = {
 /** Hex whose size in bytes is fixed for some values of the field before it, and otherwise `least` or more. */
 export function digest(sizes: Readonly<Record<number, number>>, least = 1): FieldKind {
   return {
-    read(draft) {
-      const digestType = draft.numberAt(-1);
+    read(builder) {
+      const digestType = builder.numberAt(-1);
       const wanted = sizes[digestType];
-      if (!draft.next && (wanted ?? least) === 0) return;
-      const digits = parseHex(draft.run());
+      if (!builder.next && (wanted ?? least) === 0) return;
+      const digits = parseHex(builder.run());
       const size = digits.length / 2;
       if (wanted === undefined ? size < least : size !== wanted) {
         throw new Invalid(
@@ -49,7 +49,7 @@ export function digest(sizes: Readonly<Record<number, number>>, least = 1): Fiel
           `write all ${2 * (wanted ?? least)} hex digits, or correct the type before them`,
         );
       }
-      draft.add(digits, size);
+      builder.add(digits, size);
     },
     decode: (wire) => restAs(wire, toHex),
   };
@@ -59,9 +59,9 @@ export const hex = digest({});
 
 /** Base64, or `-` for no bytes. */
 export const base64OrDash: FieldKind = {
-  read(draft) {
-    if (draft.next?.text === '-') draft.add(draft.bare(), 0);
-    else base64.read(draft);
+  read(builder) {
+    if (builder.next?.text === '-') builder.add(builder.bare(), 0);
+    else base64.read(builder);
   },
   decode: (wire) => [toBase64(wire.rest()) || '-'],
 };
@@ -71,8 +71,8 @@ export function hexGroups(groups: number, digits: number, separator: string): Fi
   const size = (groups * digits) / 2;
   const group = new RegExp(`^[\\da-f]{1,${digits}}$`, 'i');
   return {
-    read(draft) {
-      const text = draft.bare();
+    read(builder) {
+      const text = builder.bare();
       const parts = text.toLowerCase().split(separator);
       if (parts.length !== groups || !parts.every((part) => group.test(part))) {
         throw new Invalid(
@@ -80,7 +80,7 @@ export function hexGroups(groups: number, digits: number, separator: string): Fi
           `write it as ${Array<string>(groups).fill('x'.repeat(digits)).join(separator)}`,
         );
       }
-      draft.add(parts.map((part) => part.padStart(digits, '0')).join(separator), size);
+      builder.add(parts.map((part) => part.padStart(digits, '0')).join(separator), size);
     },
     decode: (wire) => [Array.from({ length: groups }, () => toHex(wire.take(digits / 2))).join(separator)],
   };

@@ -1,3 +1,4 @@
+// How the words of a zone file become rdata, field by field.
 import { quote } from '../../base/diagnostics/wording';
 import { Invalid } from '../../base/errors';
 import type { Place } from '../../base/file';
@@ -55,7 +56,7 @@ function soleName(index: number, role: NameRole): readonly NameField[] {
   return (SOLE_NAMES[role][index] ??= [{ index, role }]);
 }
 
-/** Record data in the making: each field takes its words, and adds its canonical text. */
+/** Rdata in the making: each field takes its words, and adds its canonical text. */
 export class RdataBuilder {
   readonly fields: string[] = [];
   private names = NO_NAMES;
@@ -141,7 +142,7 @@ export interface FieldKind {
   /** It may be left out. */
   readonly optional?: true;
   /** Takes the field's words, and adds their canonical text. */
-  readonly read: (draft: RdataBuilder) => void;
+  readonly read: (builder: RdataBuilder) => void;
   /** Takes the field's bytes, and gives them as text; undefined for valid bytes that have no text form. */
   readonly decode: (wire: Wire) => string[] | undefined;
 }
@@ -155,8 +156,8 @@ export function optional(kind: FieldKind): FieldKind {
   return {
     ...kind,
     optional: true,
-    read(draft) {
-      if (draft.next) kind.read(draft);
+    read(builder) {
+      if (builder.next) kind.read(builder);
     },
     decode: (wire) => (wire.left > 0 ? kind.decode(wire) : []),
   };
@@ -165,9 +166,9 @@ export function optional(kind: FieldKind): FieldKind {
 /** The same kind, once or more, up to the end of the data. */
 export function repeated(kind: FieldKind): FieldKind {
   return {
-    read(draft) {
-      do kind.read(draft);
-      while (draft.next);
+    read(builder) {
+      do kind.read(builder);
+      while (builder.next);
     },
     decode: (wire) => wire.untilEnd(() => kind.decode(wire) ?? []).flat(),
   };

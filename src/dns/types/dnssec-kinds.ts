@@ -1,6 +1,7 @@
 // Keys, signatures and hashed names.
 import { count, quote } from '../../base/diagnostics/wording';
 import { Invalid } from '../../base/errors';
+import { must } from '../../base/invariant';
 import { MAX_UINT16, MAX_UINT32, MAX_UINT8, parseInteger } from '../integer';
 import { labelsOf } from '../name';
 import { mnemonic, numeric, otherName, parseMnemonic, type Mnemonics } from './basic-kinds';
@@ -61,8 +62,8 @@ export const publicKey: FieldKind = {
 /** The key of a KEY record, whose flags can say that there is none. */
 export const flaggedKey: FieldKind = {
   optional: true,
-  read(draft) {
-    if ((draft.numberAt(0) & NO_KEY) !== NO_KEY) publicKey.read(draft);
+  read(builder) {
+    if ((builder.numberAt(0) & NO_KEY) !== NO_KEY) publicKey.read(builder);
   },
   decode: publicKey.decode,
 };
@@ -81,27 +82,27 @@ function parseTime(text: string): number {
 }
 
 export const calendarTime: FieldKind = {
-  read: (draft) => {
-    draft.add(formatTime(parseTime(draft.bare())), 4);
+  read: (builder) => {
+    builder.add(formatTime(parseTime(builder.bare())), 4);
   },
   decode: (wire) => [formatTime(wire.uint(4))],
 };
 
 /** A calendar time, or seconds since 1970. */
 export const time: FieldKind = {
-  read(draft) {
-    const text = draft.bare();
-    draft.add(formatTime(text.length <= 10 ? parseInteger(text, MAX_UINT32) : parseTime(text)), 4);
+  read(builder) {
+    const text = builder.bare();
+    builder.add(formatTime(text.length <= 10 ? parseInteger(text, MAX_UINT32) : parseTime(text)), 4);
   },
   decode: calendarTime.decode,
 };
 
 /** The signer of an RRSIG, which lies at or above the name whose labels the third field counts. */
 export const signer: FieldKind = {
-  read(draft) {
-    otherName.read(draft);
-    const labels = draft.numberAt(2);
-    if (labelsOf(draft.fields.at(-1) ?? '').length <= labels) return;
+  read(builder) {
+    otherName.read(builder);
+    const labels = builder.numberAt(2);
+    if (labelsOf(must(builder.fields.at(-1), 'the signer')).length <= labels) return;
     throw new Invalid(
       `it is longer than the signed name, of ${count(labels, 'label')}`,
       'correct the signer, or the number of labels',
@@ -117,33 +118,33 @@ const BASE32_HEX = 32;
 export const hashAlgorithm = mnemonic(1, { 'SHA-1': SHA1.code });
 
 export const salt: FieldKind = {
-  read(draft) {
-    const text = draft.bare();
+  read(builder) {
+    const text = builder.bare();
     const digits = text === '-' ? '' : parseHex(text);
     if (digits.length > 2 * MAX_UINT8) {
       throw new Invalid(`it has ${digits.length / 2} bytes`, `use ${MAX_UINT8} or fewer, or - for no salt`);
     }
-    draft.add(digits || '-', digits.length / 2 + 1);
+    builder.add(digits || '-', digits.length / 2 + 1);
   },
   decode: (wire) => [toHex(wire.counted()) || '-'],
 };
 
 /** The next owner of an NSEC3 record, in the base32 of RFC 4648 whose digits are 0 to v. */
 export const hashedName: FieldKind = {
-  read(draft) {
-    const text = draft.bare().toLowerCase();
+  read(builder) {
+    const text = builder.bare().toLowerCase();
     const size = Math.floor((text.length * 5) / 8);
     const spareBits = (text.length * 5) % 8;
     if (!/^[\da-v]+$/.test(text) || spareBits >= 5 || parseInt(text.slice(-1), BASE32_HEX) % 2 ** spareBits) {
       throw new Invalid(`${quote(text)} is not base32hex`, 'copy the whole hash again, without padding');
     }
-    if (draft.numberAt(0) === SHA1.code ? size !== SHA1.bytes : size > MAX_HASH_BYTES) {
+    if (builder.numberAt(0) === SHA1.code ? size !== SHA1.bytes : size > MAX_HASH_BYTES) {
       throw new Invalid(
         `the hash has ${count(size, 'byte')}`,
         `SHA-1 gives ${SHA1.bytes} bytes (32 digits), and no hash has more than ${MAX_HASH_BYTES}`,
       );
     }
-    draft.add(text, size + 1);
+    builder.add(text, size + 1);
   },
   decode(wire) {
     const hash = wire.counted();

@@ -50,17 +50,17 @@ function coordinate(positive: string, negative: string, mostDegrees: number, off
   }
 
   return {
-    read(draft) {
-      let angle = parseInteger(draft.bare(), mostDegrees) * DEGREE;
-      if (!isSide(draft.next?.text)) angle += parseInteger(draft.bare(side), 59) * MINUTE;
-      if (!isSide(draft.next?.text)) angle += parseSeconds(draft.bare(side));
+    read(builder) {
+      let angle = parseInteger(builder.bare(), mostDegrees) * DEGREE;
+      if (!isSide(builder.next?.text)) angle += parseInteger(builder.bare(side), 59) * MINUTE;
+      if (!isSide(builder.next?.text)) angle += parseSeconds(builder.bare(side));
       if (angle > mostDegrees * DEGREE) {
         throw new Invalid(`it is over ${mostDegrees} degrees`, 'write degrees, then minutes and seconds');
       }
-      const text = draft.bare(side);
+      const text = builder.bare(side);
       if (!isSide(text))
         throw new Invalid(`${quote(text)} is not ${side}`, `end it with ${side}, in capitals`);
-      draft.addAll(format(text === negative ? -angle : angle), 4);
+      builder.addAll(format(text === negative ? -angle : angle), 4);
     },
     decode: (wire) => format(wire.peek(offset, 4) - ZERO_ANGLE),
   };
@@ -83,10 +83,10 @@ export const latitude: FieldKind = {
 export const longitude = coordinate('E', 'W', 180, 8);
 
 export const altitude: FieldKind = {
-  read(draft) {
-    const length = parseLength(draft.bare(), -ZERO_ALTITUDE, MAX_UINT32 - ZERO_ALTITUDE);
+  read(builder) {
+    const length = parseLength(builder.bare(), -ZERO_ALTITUDE, MAX_UINT32 - ZERO_ALTITUDE);
     // The fifth byte is the version, which the text does not show.
-    draft.add(formatLength(length), 5);
+    builder.add(formatLength(length), 5);
   },
   decode: (wire) => [formatLength(wire.peek(12, 4) - ZERO_ALTITUDE)],
 };
@@ -95,16 +95,16 @@ export const altitude: FieldKind = {
 function extent(usual: number, offset: number): FieldKind {
   return {
     optional: true,
-    read(draft) {
-      const length = draft.next ? parseLength(draft.bare(), 0, MAX_EXTENT) : usual;
+    read(builder) {
+      const length = builder.next ? parseLength(builder.bare(), 0, MAX_EXTENT) : usual;
       const kept = Number(String(length).replace(/(?!^)\d/g, '0'));
-      if (kept !== length && draft.rounding === 'refuse') {
+      if (kept !== length && builder.rounding === 'refuse') {
         throw new Invalid(
           `${formatLength(length)} would be served as ${formatLength(kept)}`,
           `write one digit and zeros, such as ${formatLength(kept)}`,
         );
       }
-      draft.add(formatLength(kept), 1);
+      builder.add(formatLength(kept), 1);
     },
     decode(wire) {
       const digit = wire.peek(offset) >> 4;

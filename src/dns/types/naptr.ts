@@ -6,9 +6,9 @@ import { checkedString } from './basic-kinds';
 const MAX_REPEATS = 255;
 const CLASS = /^\[:(?:alnum|alpha|blank|cntrl|digit|graph|lower|print|punct|space|upper|xdigit):\]$/;
 const SET_MEMBER = /\[([.=:])(?:(?!\1\]).)*\1\]|./gs;
-const TOKEN = /\\.|\{\d[^}]*\}?|\[\^?\]?(?:\[([.=:])(?:(?!\1\]).)*(?:\1\])?|[^\]])*\]?|./gs;
+const REGEXP_TOKEN = /\\.|\{\d[^}]*\}?|\[\^?\]?(?:\[([.=:])(?:(?!\1\]).)*(?:\1\])?|[^\]])*\]?|./gs;
 
-function wrong(message: string): Invalid {
+function badSubstitution(message: string): Invalid {
   return new Invalid(
     message,
     'write !EXPRESSION!REPLACEMENT! with a POSIX extended expression, or "" for none',
@@ -17,24 +17,26 @@ function wrong(message: string): Invalid {
 
 function checkSubstitution(bytes: string): void {
   if (bytes === '') return;
-  if (bytes.includes('\0')) throw wrong('it has a zero byte');
+  if (bytes.includes('\0')) throw badSubstitution('it has a zero byte');
   const delimiter = bytes.charAt(0);
-  if (/[\d\\i]/.test(delimiter)) throw wrong(`${quote(delimiter)} cannot be the delimiter`);
+  if (/[\d\\i]/.test(delimiter)) throw badSubstitution(`${quote(delimiter)} cannot be the delimiter`);
   const parts: string[][] = [];
   for (const token of bytes.match(/\\.|./gs) ?? []) {
     if (token === delimiter) parts.push([]);
     else parts.at(-1)?.push(token);
   }
   const [expression = [], replacement = [], flags = []] = parts;
-  if (parts.length !== 3) throw wrong(`it has ${parts.length} of the delimiter ${quote(delimiter)}, not 3`);
-  if (flags.some((flag) => flag !== 'i')) throw wrong('only the flag i may follow the last delimiter');
+  if (parts.length !== 3)
+    throw badSubstitution(`it has ${parts.length} of the delimiter ${quote(delimiter)}, not 3`);
+  if (flags.some((flag) => flag !== 'i'))
+    throw badSubstitution('only the flag i may follow the last delimiter');
   const groups = countGroups(expression.join(''));
   for (const token of replacement) checkReference(token, groups);
-  if (replacement.includes('\\0')) throw wrong('\\0 refers to no group');
+  if (replacement.includes('\\0')) throw badSubstitution('\\0 refers to no group');
 }
 
 function checkReference(token: string, groups: number): void {
-  if (/^\\\d$/.test(token) && Number(token[1]) > groups) throw wrong(`${token} refers to no group`);
+  if (/^\\\d$/.test(token) && Number(token[1]) > groups) throw badSubstitution(`${token} refers to no group`);
 }
 
 /** Checks an expression, and gives the number of its groups. */
@@ -42,15 +44,15 @@ function countGroups(expression: string): number {
   let groups = 0;
   let depth = 0;
   let previous = '(';
-  for (const token of expression.match(TOKEN) ?? []) {
+  for (const token of expression.match(REGEXP_TOKEN) ?? []) {
     const followsNothing = previous === '(' || previous === '|';
     if (isRepeat(token)) {
       if (followsNothing || isRepeat(previous) || previous === '^' || previous === '$') {
-        throw wrong(`${quote(token)} has nothing to repeat`);
+        throw badSubstitution(`${quote(token)} has nothing to repeat`);
       }
       if (token.startsWith('{')) checkBounds(token);
     } else if (token === '|' ? followsNothing : token === ')' && depth > 0 && previous === '|') {
-      throw wrong('an alternative is empty');
+      throw badSubstitution('an alternative is empty');
     } else if (token === '(') {
       groups++;
       depth++;
@@ -63,8 +65,9 @@ function countGroups(expression: string): number {
     }
     previous = token;
   }
-  if (depth > 0) throw wrong('a "(" is never closed');
-  if (previous === '(' || previous === '|') throw wrong('the expression, or its last alternative, is empty');
+  if (depth > 0) throw badSubstitution('a "(" is never closed');
+  if (previous === '(' || previous === '|')
+    throw badSubstitution('the expression, or its last alternative, is empty');
   return groups;
 }
 
@@ -75,16 +78,16 @@ function isRepeat(token: string): boolean {
 function checkBounds(token: string): void {
   const [, least, most] = /^\{(\d+)(?:,(\d+)?)?\}$/.exec(token) ?? [];
   if (Number(least) <= Number(most ?? least) && Number(most ?? least) <= MAX_REPEATS) return;
-  throw wrong(`${quote(token)} is not a count such as {2} or {2,5}, up to ${MAX_REPEATS}`);
+  throw badSubstitution(`${quote(token)} is not a count such as {2} or {2,5}, up to ${MAX_REPEATS}`);
 }
 
 function checkSet(token: string): void {
   const members = token.replace(/^\[\^?/, '').match(SET_MEMBER) ?? [];
-  if (members.pop() !== ']' || members.length === 0) throw wrong('a "[" is never closed');
+  if (members.pop() !== ']' || members.length === 0) throw badSubstitution('a "[" is never closed');
   members.forEach((member, index) => {
-    const opensMore = member === '[' && /^[.=:]$/.test(members[index + 1] ?? '');
+    const opensMore = member === '[' && /^[.=:]$/.test(members[index + 1] ?? ']');
     if (opensMore || (member.startsWith('[:') ? !CLASS.test(member) : /^\[(.)\1\]$/.test(member))) {
-      throw wrong(`${quote(token)} has an unknown class`);
+      throw badSubstitution(`${quote(token)} has an unknown class`);
     }
   });
   if (!hasSoundRanges(members)) {

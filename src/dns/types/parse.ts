@@ -1,5 +1,6 @@
 import { count, quote } from '../../base/diagnostics/wording';
 import { Invalid } from '../../base/errors';
+import { must } from '../../base/invariant';
 import { parseIpv4, parseIpv6 } from '../address';
 import { MAX_NAME_BYTES, wireLength } from '../name';
 import { namesIn, type Rdata } from '../rdata';
@@ -43,8 +44,10 @@ export function parseRdata(
 
 /** For code that holds the fields already, each as a word of a zone file, with names as `Name`s. */
 export function makeRdata(typeName: string, fields: readonly string[]): Rdata {
-  if (typeName === 'A') return { fields: [parseIpv4(fields[0] ?? '')], names: NO_NAMES, bytes: 4 };
-  if (typeName === 'AAAA') return { fields: [parseIpv6(fields[0] ?? '')], names: NO_NAMES, bytes: 16 };
+  if (typeName === 'A')
+    return { fields: [parseIpv4(must(fields[0], 'the address'))], names: NO_NAMES, bytes: 4 };
+  if (typeName === 'AAAA')
+    return { fields: [parseIpv6(must(fields[0], 'the address'))], names: NO_NAMES, bytes: 16 };
   const type = typeNamed(typeName);
   if (!type) throw new Error(`${typeName} is not a record type`);
   return parseRdata(type, wordsOfFields(fields), (name) => name);
@@ -58,16 +61,16 @@ function isGeneric(type: RecordType, words: readonly Word[]): boolean {
   return type.name !== 'TXT' || (second?.quoted === false && /^\d+$/.test(second.text));
 }
 
-function readFields(type: RecordType, fields: readonly Field[], draft: RdataBuilder): Rdata {
+function readFields(type: RecordType, fields: readonly Field[], builder: RdataBuilder): Rdata {
   for (const field of fields) {
     try {
-      field.read(draft);
+      field.read(builder);
     } catch (error) {
-      throw error instanceof Invalid ? inField(error, type, field, draft.last) : error;
+      throw error instanceof Invalid ? inField(error, type, field, builder.last) : error;
     }
   }
-  const extra = draft.next;
-  if (!extra) return draft.finish();
+  const extra = builder.next;
+  if (!extra) return builder.finish();
   const mend = fields.at(-1)?.literal ? 'put a string that has spaces in quotes' : 'remove the rest';
   throw new Invalid(
     `the ${type.name} record is complete before ${quote(extra.text)}`,
@@ -79,6 +82,7 @@ function readFields(type: RecordType, fields: readonly Field[], draft: RdataBuil
 /** Turns the bytes into text and reads that, so that both forms obey the same rules and come out alike. */
 function parseGeneric(type: RecordType, words: readonly Word[], readName: NameReader): Rdata {
   const generic = readFields(type, GENERIC_FIELDS, new RdataBuilder(words, readName));
+  // Rdata of length 0 has no hex.
   const wire = new Wire(fromHex(generic.fields[2] ?? ''));
   const texts: string[][] = [];
   for (const field of type.fields) {

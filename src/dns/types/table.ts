@@ -1,6 +1,5 @@
 // Every record type that BIND 9.18 knows. Reading, printing and comparing follow from its fields.
 import { MAX_UINT16 } from '../integer';
-import { prefixes } from './apl';
 import {
   host,
   ipv4,
@@ -30,7 +29,6 @@ import { substitution } from './naptr';
 import { serviceParameters, serviceTarget } from './svcb';
 import * as tunnel from './tunnel-kinds';
 import { oneType, shortTypeBitmap, typeBitmaps, type TypeNames } from './type-kinds';
-import { ipProtocol, services } from './wks';
 
 interface Traits {
   /** check-names holds the owner to the rules for host names. */
@@ -122,7 +120,7 @@ const COMMON_TYPES = [
   type('KX', 36, { preference: uint16, exchanger: target }),
   type('CERT', 37, { type: dnssec.certificateType, key_tag: uint16, algorithm, certificate: base64 }),
   type('DNAME', 39, { target }, { singleton: true }),
-  type('APL', 42, { prefixes }),
+  type('APL', 42, { prefixes: tunnel.prefixes }),
   type('DS', 43, DIGEST),
   type('SSHFP', 44, { algorithm: uint8, fingerprint_type: uint8, fingerprint: digest({ 1: 20, 2: 32 }, 0) }),
   type('IPSECKEY', 45, {
@@ -165,7 +163,7 @@ const RARE_TYPES = [
   type('MG', 8, { mgmname: otherName }, { mailboxOwner: true }),
   type('MR', 9, { newname: otherName }),
   type('NULL', 10, BYTES),
-  type('WKS', 11, { address: ipv4, protocol: ipProtocol, services }, { hostOwner: true }),
+  type('WKS', 11, { address: ipv4, protocol: historic.ipProtocol, services: historic.services }, { hostOwner: true }),
   type('X25', 19, { psdn_address: historic.psdnAddress }),
   type('ISDN', 20, { isdn_address: string, sa: optional(string) }),
   type('NSAP', 22, { address: historic.nsapAddress }),
@@ -229,7 +227,7 @@ function codeOf(text: string): number | undefined {
   return code <= MAX_UINT16 ? code : undefined;
 }
 
-/** Inside record data a rare type goes by its number, so that every server can read the record. */
+/** Inside rdata a rare type goes by its number, so that every server can read the record. */
 function nameOf(code: number): string {
   return COMMON_TYPES.find((known) => known.code === code)?.name ?? `TYPE${code}`;
 }
@@ -245,7 +243,7 @@ export function typeNamed(text: string): RecordType | undefined {
   return TYPES.find((known) => known.code === code) ?? type(`TYPE${code}`, code, BYTES);
 }
 
-// The types of the records that a signer adds to a zone.
+/** The types that a signer adds at any name. */
 export const SIGNATURES: ReadonlySet<string> = new Set(['RRSIG', 'NSEC', 'NSEC3']);
 /** At the apex of a signed zone. 65534 is where named keeps the state of its signing. */
 export const SIGNING_STATE: ReadonlySet<string> = new Set([

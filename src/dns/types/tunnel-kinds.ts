@@ -1,17 +1,18 @@
-// The fields of IPSECKEY (RFC 4025), AMTRELAY (RFC 8777) and HIP (RFC 8005) that depend on one another.
+// The fields of IPSECKEY (RFC 4025), AMTRELAY (RFC 8777), HIP (RFC 8005) and APL (RFC 3123).
 import { quote } from '../../base/diagnostics/wording';
 import { Invalid } from '../../base/errors';
-import { MAX_UINT8 } from '../integer';
+import { ADDRESS_BITS, parseIpv4, parseIpv6, type Family } from '../address';
+import { MAX_UINT8, parseInteger } from '../integer';
 import { ipv4, ipv6, target, uint, uint8 } from './basic-kinds';
 import { parseBase64, parseHex, toBase64 } from './binary-kinds';
-import type { FieldKind } from './builder';
-import { toHex } from './wire';
+import { type FieldKind, optional } from './builder';
+import { toHex, ADDRESS_BYTES, addressBytes, malformed, Wire } from './wire';
 
 const noGateway: FieldKind = {
-  read(draft) {
-    const text = draft.bare();
+  read(builder) {
+    const text = builder.bare();
     if (text === '.') {
-      draft.add(text, 0);
+      builder.add(text, 0);
       return;
     }
     throw new Invalid(
@@ -30,7 +31,7 @@ export const gatewayType = uint(1, GATEWAYS.length - 1);
 /** In both types, its own type is the second byte; `typeField` is where that stands in the text. */
 export function gateway(typeField: number): FieldKind {
   return {
-    read: (draft) => GATEWAYS[draft.numberAt(typeField)]?.read(draft),
+    read: (builder) => GATEWAYS[builder.numberAt(typeField)]?.read(builder),
     decode: (wire) => GATEWAYS[wire.peek(1) & ~DISCOVERY_BIT]?.decode(wire) ?? [],
   };
 }
@@ -56,20 +57,63 @@ export const hipAlgorithm: FieldKind = {
 };
 
 export const hostIdentityTag: FieldKind = {
-  read(draft) {
-    const digits = parseHex(draft.bare());
+  read(builder) {
+    const digits = parseHex(builder.bare());
     const size = digits.length / 2;
     if (size > MAX_UINT8) throw new Invalid(`it has ${size} bytes`, `use ${MAX_UINT8} or fewer`);
-    draft.add(digits, size + 1);
+    builder.add(digits, size + 1);
   },
   decode: (wire) => [toHex(wire.take(wire.peek(0)))],
 };
 
 export const hostIdentity: FieldKind = {
-  read(draft) {
-    const text = draft.bare();
+  read(builder) {
+    const text = builder.bare();
     if (!text) throw new Invalid('it is empty', 'write the key in base64');
-    draft.add(text, parseBase64(text).length + 2);
+    builder.add(text, parseBase64(text).length + 2);
   },
   decode: (wire) => [toBase64(wire.take(wire.peek(2, 2)))],
 };
+
+const FAMILIES: Readonly<Record<number, Family>> = { 1: 4, 2: 6 };
+const NEGATED = 0x80;
+const PREFIX_HEADER_BYTES = 4;
+
+function decodePrefix(wire: Wire): string | undefined {
+  const familyCode = wire.uint(2);
+  const prefix = wire.uint(1);
+  const signedSize = wire.uint(1);
+  const bytes = wire.take(signedSize & ~NEGATED);
+  if (bytes.endsWith('\0')) throw malformed('an address ends in a zero byte');
+  const family = FAMILIES[familyCode];
+  if (!family) return undefined;
+  if (bytes.length > ADDRESS_BYTES[family] || prefix > ADDRESS_BITS[family]) {
+    throw malformed(`a prefix is too long for IPv${family}`);
+  }
+  const address = new Wire(bytes.padEnd(ADDRESS_BYTES[family], '\0')).address(family);
+  return `${signedSize & NEGATED ? '!' : ''}${familyCode}:${address}/${prefix}`;
+}
+
+export const prefixes = optional({
+  read(builder) {
+    for (const text of builder.rest()) {
+      const [, sign = '', familyCode, written = '', length = ''] =
+        /^(!?)0*([12]):([^/]*)\/(.*)$/.exec(text) ?? [];
+      const family = FAMILIES[Number(familyCode)];
+      if (!family) {
+        throw new Invalid(
+          `${quote(text)} is not an address prefix`,
+          'write 1:192.0.2.0/24 for IPv4 or 2:2001:db8::/32 for IPv6, with ! in front to exclude it',
+        );
+      }
+      const address = family === 4 ? parseIpv4(written) : parseIpv6(written);
+      const prefix = parseInteger(length, ADDRESS_BITS[family]);
+      const size = addressBytes(address, family).replace(/\0+$/, '').length;
+      builder.add(`${sign}${Number(familyCode)}:${address}/${prefix}`, PREFIX_HEADER_BYTES + size);
+    }
+  },
+  decode(wire) {
+    const items = wire.untilEnd(() => decodePrefix(wire));
+    return items.every((item) => item !== undefined) ? items : undefined;
+  },
+});

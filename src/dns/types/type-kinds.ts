@@ -25,8 +25,8 @@ function parseTypeOrNumber(text: string, names: TypeNames): number {
 
 export function oneType(names: TypeNames): FieldKind {
   return {
-    read: (draft) => {
-      draft.add(names.nameOf(parseTypeOrNumber(draft.bare(), names)), 2);
+    read: (builder) => {
+      builder.add(names.nameOf(parseTypeOrNumber(builder.bare(), names)), 2);
     },
     decode: (wire) => [String(wire.uint(2))],
   };
@@ -35,12 +35,12 @@ export function oneType(names: TypeNames): FieldKind {
 /** RFC 4034, 4.1.2: a bitmap for each window of 256 types that has any. */
 export function typeBitmaps(names: TypeNames): FieldKind {
   return {
-    read(draft) {
-      if (!draft.next) throw new MissingField();
-      const codes = risingSet(Array.from(draft.rest(), (text) => parseType(text, names)));
+    read(builder) {
+      if (!builder.next) throw new MissingField();
+      const codes = risingSet(Array.from(builder.rest(), (text) => parseType(text, names)));
       codes.forEach((code, index) => {
         const endsWindow = (codes[index + 1] ?? -1) >> 8 !== code >> 8;
-        draft.add(names.nameOf(code), endsWindow ? 2 + bitmapSize([code % WINDOW_TYPES]) : 0);
+        builder.add(names.nameOf(code), endsWindow ? 2 + bitmapSize([code % WINDOW_TYPES]) : 0);
       });
     },
     decode(wire) {
@@ -67,9 +67,9 @@ export function shortTypeBitmap(names: TypeNames): FieldKind {
     throw new Invalid(`${quote(text)} does not fit in the bitmap`, `list only types 1 to ${MAX_NXT_TYPE}`);
   }
   return optional({
-    read(draft) {
-      const codes = risingSet(Array.from(draft.rest(), parseLowType));
-      draft.addAll(codes.map(names.nameOf), bitmapSize(codes));
+    read(builder) {
+      const codes = risingSet(Array.from(builder.rest(), parseLowType));
+      builder.addAll(codes.map(names.nameOf), bitmapSize(codes));
     },
     decode: (wire) => bitsIn(wire.rest()).map(String),
   });

@@ -1,9 +1,7 @@
 // Bytes are held as strings, one to a character, as everywhere in `dns/`.
 import { Invalid } from '../../base/errors';
 import { addressValue, formatAddress, type Family } from '../address';
-import { escapeLabel, type Name } from '../name';
-
-const MAX_LABEL_BYTES = 63;
+import { escapeLabel, MAX_LABEL_BYTES, type Name } from '../name';
 
 export const ADDRESS_BYTES = { 4: 4, 6: 16 } satisfies Record<Family, number>;
 
@@ -12,7 +10,7 @@ export function malformed(message: string): Invalid {
   return new Invalid(message, "correct the bytes, or write the data in the type's own form");
 }
 
-/** Reads record data as a packet has it. */
+/** Reads rdata as a packet has it. */
 export class Wire {
   private offset = 0;
 

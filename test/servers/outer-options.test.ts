@@ -2,11 +2,10 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
-import { describeWithBind } from '../support/bind';
 import { nozone } from '../support/cli';
 import { BASE, buildText, site } from '../support/project';
 import { scratch, writeFiles } from '../support/scratch';
-import { accepted, expectReport } from './support';
+import { expectReport } from './support';
 
 test.each([
   ['views: {a: {»dnssec-policy: default}}', '', 'give dnssec to the zones'],
@@ -17,20 +16,6 @@ test.each([
   ['views: {a: {dnssec-policy: default}}', 'named: {inline-signing: yes, »update-check-ksk: no}', 'beside'],
 ])('%s is an error with %j', (head, line, words) => {
   expectReport('server-option', `${head}\n${site(line)}`, words);
-});
-
-describeWithBind('named-checkconf accepts', () => {
-  test.each([
-    ['named: {options: {check-names primary: ignore}}', 'names: {a_b: web}'],
-    ['named: {options: {max-zone-ttl: 60}}\nviews: {a: {max-zone-ttl: 1D}}', ''],
-    ['named: {options: {masterfile-format: raw}}', 'named: {masterfile-format: text}'],
-    ['views: {a: {dnssec-policy: default}}', 'named: {dnssec-policy: none}'],
-    ['views: {a: {allow-update: 127.0.0.1}}', 'named: {dnssec-policy: default}'],
-    ['views: {a: {allow-update: 127.0.0.1}}', 'named: {update-policy: local}'],
-    ['named: {options: {update-check-ksk: no, sig-validity-interval: 30}}', 'dnssec: true'],
-  ])('%j with %j', (head, line) => {
-    expect(accepted(`${head}\n${site(line)}`)).toHaveProperty(['nozone.conf']);
-  });
 });
 
 test('check-names for secondary zones lifts nothing', () => {

@@ -1,5 +1,5 @@
 import { basename, dirname, join } from 'node:path';
-import { describe, test } from '@jest/globals';
+import { describe, expect, test } from '@jest/globals';
 import { run, type Outcome, type RunOptions } from './run';
 import { scratch } from './scratch';
 
@@ -11,8 +11,14 @@ export interface BindRecord {
   data: string;
 }
 
+function requireServerTest(software: string): void {
+  if (!expect.getState().testPath?.endsWith('.server.test.ts'))
+    throw new Error(`a test that needs ${software} belongs in a file named *.server.test.ts`);
+}
+
 /** `describe` for tests that run a program of scripts/server-packages.json. Without it they are skipped, or fail if `CI` is set. */
 export function describeWith(software: string, name: string, defineTests: () => void): void {
+  requireServerTest(software);
   const isMissing = process.env.NOZONE_MISSING_SERVERS?.split(',').includes(software);
   if (!isMissing) describe(name, defineTests);
   else if (!process.env.CI) describe.skip(name, defineTests);
@@ -29,6 +35,7 @@ export function describeWithBind(name: string, defineTests: () => void): void {
 
 /** Runs one of BIND's programs, such as `named-checkconf`. */
 export function runBind(program: string, args: readonly string[], options: RunOptions = {}): Outcome {
+  requireServerTest('BIND');
   // Left to themselves, these two look up a zone's outside targets on the network.
   const offline = ['named-checkzone', 'named-compilezone'].includes(program) ? ['-i', 'none'] : [];
   return run(program, [...offline, ...args], options);

@@ -11,7 +11,9 @@ import { scratch } from './scratch';
 
 export const LOOPBACK = '127.0.0.1';
 const PATIENCE_MS = 60_000;
-const PAUSE_MS = 50;
+const PAUSE_MS = 20;
+/** Each worker has ports of its own, so that none takes one that another has found free. */
+const PORT_LANES = 16;
 
 export interface Daemon {
   log(): string;
@@ -30,7 +32,8 @@ async function isFree(port: number): Promise<boolean> {
 
 /** Below the ports that the system hands to clients, one of which could take it before the server does. */
 export async function freePort(): Promise<number> {
-  const port = randomInt(10_000, 20_000);
+  const lane = Number(process.env.JEST_WORKER_ID) % PORT_LANES;
+  const port = 10_000 + randomInt(20_000 / PORT_LANES) * PORT_LANES + lane;
   if (handedOut.has(port)) return freePort();
   handedOut.add(port);
   return (await isFree(port)) ? port : freePort();

@@ -1,25 +1,9 @@
 import { expect, test } from '@jest/globals';
 import { memorySource } from '../../../src/base/source';
 import { graph } from '../../../src/cli/graph/command';
-import { graphDot, graphMermaid, graphTree } from '../../../src/cli/graph/print';
-import { describeWith } from '../../support/bind';
+import { graphMermaid, graphTree } from '../../../src/cli/graph/print';
 import { zones } from '../../support/project';
-import { outputOf } from '../../support/run';
-
-const nodesOf = (text, showAll = false) => graph(memorySource([['a.yaml', text]]), ['a.yaml'], showAll).nodes;
-const many = (length, item) => Array.from({ length }, (_, index) => item(index));
-const AWKWARD = [
-  'a "b" \\N\\',
-  'node',
-  '<b>&amp;</b> `x`',
-  'end]; -->',
-  'two\nlines',
-  'ü😀',
-  'x'.repeat(900),
-];
-const awkward = zones(
-  ...AWKWARD.map((name, n) => `${JSON.stringify(name)}: {inherits: ${JSON.stringify(AWKWARD.slice(0, n))}}`),
-);
+import { awkward, many, nodesOf } from './graph-support';
 
 test('a tree has each zone once, under its first parent', () => {
   const text = zones(
@@ -63,18 +47,6 @@ test('no name can leave its Mermaid label', () => {
   const [, ...lines] = graphMermaid(nodesOf(awkward));
   expect(lines.filter((line) => !/^ {2}z\d(?:\("[^"<>`\]]+"\)| --> z\d)$/.test(line))).toEqual([]);
   expect(lines).toHaveLength(7 + 21);
-});
-
-describeWith('Graphviz', 'dot', () => {
-  test('shows awkward names as they are', () => {
-    const text = `${awkward}  all: {domains: [${many(2000, (n) => `domain${n}.example`)}]}\n`;
-    const { objects, edges } = JSON.parse(
-      outputOf('dot', ['-Tjson'], { input: graphDot(nodesOf(text, true)).join('\n') }),
-    );
-    const titles = objects.map(({ _ldraw_ }) => _ldraw_.find(({ op }) => op === 'T').text);
-    expect(titles.sort()).toEqual([...AWKWARD.map((name) => name.replace('\n', '\\n')), 'all'].sort());
-    expect(edges).toHaveLength(21);
-  });
 });
 
 test('a zone shows the views that it is kept to, its own or inherited', () => {

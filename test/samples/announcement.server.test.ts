@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
-import { describeWithBind } from './support/bind';
-import { nozone, repositoryRoot } from './support/cli';
-import { startNamed, type Named } from './support/named';
-import { scratch } from './support/scratch';
+import { describeWithBind } from '../support/bind';
+import { nozone, repositoryRoot } from '../support/cli';
+import { startNamed, type Named } from '../support/named';
+import { scratch } from '../support/scratch';
 
 const MACHINE_NUMBERS = { platinum: 1, gold: 2, silver: 3 };
 

@@ -1,7 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, expect, test } from '@jest/globals';
-import { parseServer } from '../../../src/host/server-address';
 import { describeWith } from '../../support/bind';
 import { nozone } from '../../support/cli';
 import { eventually, freePort } from '../../support/daemon';
@@ -21,19 +20,6 @@ async function serve(tree, out = 'out', options = {}) {
 }
 
 const CLOSED = 'named: {allow-transfer: [none]}';
-
-test.each([
-  ['ns1.example.com', 'ns1.example.com', 53],
-  ['192.0.2.1:5353', '192.0.2.1', 5353],
-  ['2001:db8::1', '2001:db8::1', 53],
-  ['[::1]:5353', '::1', 5353],
-])('%s names a server', (text, host, port) => {
-  expect(parseServer(text)).toEqual({ host, port });
-});
-
-test.each(['-f', 'a b', 'a:0', 'a:65536', '[a]:53', 'a:'])('%s names none', (text) => {
-  expect(() => parseServer(text)).toThrow('does not name a server');
-});
 
 describeWith('BIND', 'verify', () => {
   test('exits 2 for a server that is not there, and still reports on the others', async () => {

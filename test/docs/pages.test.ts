@@ -1,43 +1,13 @@
 // A `yaml` block is a file of its page's project, and each line of a `dns` block is in that project's
 // output. A block whose fence says more than `yaml` is some other kind of file.
-import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { existsSync, mkdirSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from '@jest/globals';
-import { RULES } from '../src/base/diagnostics/rules';
-import { describeWithBind, runBind } from './support/bind';
-import { nozone, repositoryRoot } from './support/cli';
-import { outputOf } from './support/run';
-import { readFiles, scratch } from './support/scratch';
-
-const pages = ['README.md', ...readdirSync(join(repositoryRoot, 'docs')).map((name) => `docs/${name}`)];
-const read = (page) => readFileSync(join(repositoryRoot, page), 'utf8');
-const blocks = (page, language) =>
-  [...read(page).matchAll(/^```(.*)\n([^]*?)^```$/gm)]
-    .filter((match) => match[1] === language)
-    .map((match) => match[2]);
-const linesOf = (texts) => texts.flatMap((text) => text.trim().replace(/ +/g, ' ').split('\n'));
-
-describeWithBind('the examples', () => {
-  test.each(pages.filter((page) => blocks(page, 'yaml').length > 0))(
-    'of %s render as shown, and load',
-    (page) => {
-      const cwd = scratch(
-        Object.fromEntries(blocks(page, 'yaml').map((text, index) => [`${index}.yaml`, text])),
-      );
-      const { status, stdout, stderr } = nozone(['render', '-c', '.', '--out', 'out', '--strict'], { cwd });
-      expect([status, stderr]).toEqual([0, '']);
-      expect(linesOf(Object.values(readFiles(join(cwd, 'out'))))).toEqual(
-        expect.arrayContaining(linesOf(blocks(page, 'dns'))),
-      );
-      for (const session of blocks(page, 'console').filter((text) =>
-        text.startsWith('$ nozone render --out out\n'),
-      )) {
-        expect(session).toContain(stdout);
-      }
-      expect(runBind('named-checkconf', ['-z', 'out/nozone.conf'], { cwd }).status).toBe(0);
-    },
-  );
-});
+import { RULES } from '../../src/base/diagnostics/rules';
+import { nozone, repositoryRoot } from '../support/cli';
+import { outputOf } from '../support/run';
+import { scratch } from '../support/scratch';
+import { blocks, pages, read } from './support';
 
 test("the README's sessions, run in turn on its project, print what they show", () => {
   const cwd = scratch({ 'nozone.yaml': blocks('README.md', 'yaml')[0] });

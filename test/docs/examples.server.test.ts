@@ -1,0 +1,30 @@
+import { join } from 'node:path';
+import { expect, test } from '@jest/globals';
+import { describeWithBind, runBind } from '../support/bind';
+import { nozone } from '../support/cli';
+import { readFiles, scratch } from '../support/scratch';
+import { blocks, pages } from './support';
+
+const linesOf = (texts) => texts.flatMap((text) => text.trim().replace(/ +/g, ' ').split('\n'));
+
+describeWithBind('the examples', () => {
+  test.each(pages.filter((page) => blocks(page, 'yaml').length > 0))(
+    'of %s render as shown, and load',
+    (page) => {
+      const cwd = scratch(
+        Object.fromEntries(blocks(page, 'yaml').map((text, index) => [`${index}.yaml`, text])),
+      );
+      const { status, stdout, stderr } = nozone(['render', '-c', '.', '--out', 'out', '--strict'], { cwd });
+      expect([status, stderr]).toEqual([0, '']);
+      expect(linesOf(Object.values(readFiles(join(cwd, 'out'))))).toEqual(
+        expect.arrayContaining(linesOf(blocks(page, 'dns'))),
+      );
+      for (const session of blocks(page, 'console').filter((text) =>
+        text.startsWith('$ nozone render --out out\n'),
+      )) {
+        expect(session).toContain(stdout);
+      }
+      expect(runBind('named-checkconf', ['-z', 'out/nozone.conf'], { cwd }).status).toBe(0);
+    },
+  );
+});

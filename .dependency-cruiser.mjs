@@ -1,61 +1,75 @@
-/** The folders of src/. Each imports only from those before it. */
-const LAYERS = [
-  'source',
-  'diagnostics',
+/** The parts of src/. Each imports only from those before it. Those up to servers are the library. */
+const FOLDERS = [
+  'base',
   'dns',
-  'bind',
-  'config',
-  'inherit',
-  'model',
-  'expand',
-  'derive',
-  'check',
-  'render',
+  'syntax',
   'pipeline',
-  'diff',
-  'explain',
-  'graph',
+  'servers',
+  'inspect',
   'edit',
   'import',
   'host',
-  'verify',
-  'deploy',
-  'commands',
+  'live',
   'cli',
 ];
-const LIBRARY_LAYERS = LAYERS.slice(0, LAYERS.indexOf('pipeline') + 1);
-const LIBRARY_ENTRY = '^src/index\\.ts$';
+/** The same within src/pipeline/. The files beside these folders join the stages. */
+const STAGES = ['entries', 'sections', 'read', 'merge', 'model', 'expand', 'derive', 'check', 'render'];
+const LIBRARY = ['index', 'build'];
 
-/** The modules of Node that the library may use. Of `net` it uses only the address parsers. */
-const MODULES_WITHOUT_IO = ['buffer', 'crypto', 'net', 'path', 'path/posix', 'url', 'util'];
+/** The modules of Node that do no I/O. Of `net`, eslint.config.mjs allows only the address parsers. */
+const WITHOUT_IO = ['buffer', 'crypto', 'net', 'path', 'path/posix', 'timers/promises', 'url', 'util'];
 
-const inFolders = (folders) => `^src/(${folders.join('|')})/`;
+const anyOf = (names) => `(?:${names.join('|')})`;
+const after = (name, order) => order.slice(order.indexOf(name) + 1);
+
+const inOrder = (parent, order) =>
+  order.slice(0, -1).map((name) => ({
+    name: `${name}-imports-only-what-comes-before-it`,
+    from: { path: `^${parent}/${name}/` },
+    to: { path: `^${parent}/${anyOf(after(name, order))}/` },
+  }));
 
 const rules = [
   { name: 'no-cycles', from: {}, to: { circular: true } },
   { name: 'imports-resolve', from: {}, to: { couldNotResolve: true, pathNot: '^#' } },
-  ...LAYERS.map((layer, index) => ({
-    name: `${layer}-imports-only-earlier-layers`,
-    from: { path: inFolders([layer]) },
-    to: { path: '^src/', pathNot: inFolders(LAYERS.slice(0, index + 1)) },
-  })),
+  ...inOrder('src', FOLDERS),
+  ...inOrder('src/pipeline', STAGES),
   {
-    name: 'library-ends-at-pipeline',
-    from: { path: LIBRARY_ENTRY },
-    to: { path: '^src/', pathNot: inFolders(LIBRARY_LAYERS) },
+    name: 'library-ends-at-servers',
+    from: { path: `^src/${anyOf(LIBRARY)}\\.ts$` },
+    to: { path: `^src/${anyOf(after('servers', FOLDERS))}/` },
   },
   {
-    name: 'library-does-no-io',
-    from: { path: [LIBRARY_ENTRY, inFolders(LIBRARY_LAYERS)] },
-    to: { dependencyTypes: ['core'], pathNot: `^(node:)?(${MODULES_WITHOUT_IO.join('|')})$` },
+    name: 'servers-are-apart',
+    from: { path: '^src/servers/([^/]+)/' },
+    to: { path: '^src/servers/[^/]+/', pathNot: '^src/servers/(?:$1|common)/' },
+  },
+  {
+    name: 'servers-are-reached-through-their-targets',
+    from: { pathNot: '^src/servers/' },
+    to: { path: '^src/servers/[^/]+/', pathNot: '^src/servers/common/' },
+  },
+  {
+    name: 'commands-are-apart',
+    from: { path: '^src/cli/([^/.]+)', pathNot: '^src/cli/main\\.ts$' },
+    to: { path: '^src/cli/', pathNot: '^src/cli/(?:$1|common)[/.]' },
+  },
+  {
+    name: 'only-host-does-io',
+    from: { pathNot: '^src/host/' },
+    to: { dependencyTypes: ['core'], pathNot: `^(?:node:)?${anyOf(WITHOUT_IO)}$` },
   },
   {
     // A rule on modules needs a count of dependents; unlike a rule on imports, it sees unused files too.
-    name: 'folder-is-not-in-the-list-of-layers',
+    name: 'folder-has-no-place-in-the-order',
     from: {},
     module: {
       path: '^src/',
-      pathNot: [inFolders(LAYERS), LIBRARY_ENTRY, '^src/[^/]+\\.d\\.ts$'],
+      pathNot: [
+        `^src/${anyOf(FOLDERS.filter((name) => name !== 'pipeline'))}/`,
+        `^src/pipeline/(?:${anyOf(STAGES)}/|[^/]+$)`,
+        `^src/(?:${anyOf(LIBRARY)}|[^/]+\\.d)\\.ts$`,
+      ],
       numberOfDependentsLessThan: 100,
     },
   },

@@ -8,7 +8,7 @@ import type { Source } from '../base/source';
 import { withoutFinalDot } from '../dns/name';
 import { editZone, type Edit } from '../edit/zone-edit';
 import { diskSource, realPath } from '../host/disk';
-import { holdingFolders } from '../host/output-folders';
+import { withLockedFolders } from '../host/output-folders';
 import { interruptibly } from '../host/signals';
 import { applyChanges } from '../host/transaction';
 import { readProject, type Project } from '../pipeline/read/project';
@@ -71,7 +71,7 @@ export async function edit(source: Source, configs: readonly string[], change: E
   if ('ok' in found) return found;
   const folders = [found.start, found.file].map(({ path }) => dirname(realPath(resolve(cwd, path))));
   // Read again under the lock, or an edit made in between would be lost.
-  return holdingFolders(folders, () => editLocked({ ...source, ...diskSource(cwd) }, configs, change));
+  return withLockedFolders(folders, () => editLocked({ ...source, ...diskSource(cwd) }, configs, change));
 }
 
 async function editLocked(source: Source, configs: readonly string[], change: Edit): Promise<EditResult> {

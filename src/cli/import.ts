@@ -10,7 +10,7 @@ import { parseDomain } from '../dns/typed-name';
 import { currentTime } from '../host/clock';
 import { transferZone } from '../host/dig';
 import { diskSource } from '../host/disk';
-import { holdingFolders } from '../host/output-folders';
+import { withLockedFolders } from '../host/output-folders';
 import { applyChanges } from '../host/transaction';
 import { prove, type Proof } from '../import/prove';
 import { translated } from '../import/sources/original';
@@ -192,7 +192,7 @@ function projectOf(
 async function write(source: Source, folder: string, files: ReadonlyMap<string, string>): Promise<void> {
   const changes = [...files].map(([name, text]) => ({ path: join(folder, name), text }));
   const folders = new Set([folder, ...changes.map(({ path }) => dirname(path))]);
-  await holdingFolders([...folders], async () => {
+  await withLockedFolders([...folders], async () => {
     refuseProjectIn(source, folder, ELSEWHERE);
     // The project includes its other folders whole, so any YAML in them would become part of it.
     const strangers = [...folders]

@@ -6,7 +6,7 @@ import { displayPath, type Source } from '../base/source';
 import { absolute, ROOT } from '../dns/name';
 import { diskSource } from '../host/disk';
 import { LEDGER_NAME, readLedger } from '../host/ledger';
-import { holdingFolders, install, type Written } from '../host/output-folders';
+import { withLockedFolders, install, type Written } from '../host/output-folders';
 import { interruptibly } from '../host/signals';
 import { compile } from '../pipeline/compile';
 import { placeOutput } from '../pipeline/layout';
@@ -120,7 +120,7 @@ export async function render(
 
   const isSecondary = layout.role === 'secondary';
   const written = isSecondary ? [folders.conf] : [folders.conf, folders.data];
-  return holdingFolders(written, async () => {
+  return withLockedFolders(written, async () => {
     for (const folder of written) checkNotDeployed(source, folder);
     const files = await interruptibly(() => renderFiles(source, compiled, placement, pastFolders, request));
     const verdict = verdictOn(compiled, request);

@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { count, series } from '../base/diagnostics/wording';
 import { EnvironmentError } from '../base/errors';
 import { displayPath, type Source } from '../base/source';
-import { isWithin } from '../host/checkout';
+import { isInFolder } from '../host/disk';
 import { openRepository, outsideRepository } from '../host/git';
 import { indexSource } from '../host/git-source';
 import { findProject } from '../pipeline/read/files';
@@ -56,7 +56,7 @@ function validateStaged(
   const configs = projectConfigs(named || findProject(index) ? index : disk, named);
   const paths = configs.map((config) => resolve(disk.cwd, config));
   const inRepository = (path: string): boolean =>
-    isWithin(repository.root, path) || isWithin(repository.root, index.identity(path));
+    isInFolder(repository.root, path) || isInFolder(repository.root, index.identity(path));
   if (!paths.some(inRepository)) throw outsideRepository(repository.root);
   const isUnstaged = (path: string): boolean => !exists(index, path) && exists(disk, path);
   const forgotten = paths.find(isUnstaged);

@@ -1,6 +1,6 @@
 // A name server mostly runs as another user than nozone, and comes by its files through its group.
-import { chmodSync, chownSync, constants, statSync, type Stats } from 'node:fs';
-import { unlessAbsent } from './disk';
+import { chmodSync, chownSync, constants } from 'node:fs';
+import { statIfThere } from './disk';
 import { quietly } from './failure';
 import { runProgram } from './program';
 
@@ -8,10 +8,6 @@ import { runProgram } from './program';
 export const ACCESS = { read: 0o4, enter: 0o5, writeIn: 0o7 };
 const GROUP_SHIFT = 3;
 const WIDEST_UMASK = 0o022;
-
-export function statIfThere(path: string): Stats | undefined {
-  return unlessAbsent(path, () => statSync(path));
-}
 
 /** What `work` makes is readable to all, unless it asks for a mode of its own. */
 export async function makingReadable<T>(work: () => Promise<T>): Promise<T> {

@@ -1,5 +1,6 @@
 // Reads what dig prints for a batch of questions.
 import { attempt, Invalid } from '../base/errors';
+import { must } from '../base/invariant';
 import { parseZoneFileName, type Name } from '../dns/name';
 import { typeNamed } from '../dns/types/table';
 
@@ -34,7 +35,7 @@ export const PRINT_OPTIONS = [
   '+additional',
 ];
 
-const SECTIONS = new Map<string, 'answer' | 'authority' | 'additional'>([
+const REPLY_SECTIONS = new Map<string, 'answer' | 'authority' | 'additional'>([
   [';; ANSWER SECTION:', 'answer'],
   [';; AUTHORITY SECTION:', 'authority'],
   [';; ADDITIONAL SECTION:', 'additional'],
@@ -57,7 +58,8 @@ export function repliesIn(output: string, isCutShort: boolean): Map<string, Repl
   const exchanges = output.split(/^;; Sending:\n/m).slice(1, isCutShort ? -1 : undefined);
   const replies = new Map<string, Reply>();
   for (const exchange of exchanges) {
-    const [, text = '', type = ''] = /^;; QUESTION SECTION:\n;(\S+)\s+\w+\s+(\S+)/m.exec(exchange) ?? [];
+    const [, text, type] = /^;; QUESTION SECTION:\n;(\S+)\s+\w+\s+(\S+)/m.exec(exchange) ?? [];
+    if (text === undefined || type === undefined) continue;
     const name = attempt(parseZoneFileName, text);
     const reply = replyIn(exchange);
     if (reply && !(name instanceof Invalid)) replies.set(questionKey({ name, type }), reply);
@@ -79,7 +81,7 @@ function replyIn(exchange: string): Reply | undefined {
   };
   let lines: string[] | undefined;
   for (const line of text.split('\n')) {
-    const section = SECTIONS.get(line);
+    const section = REPLY_SECTIONS.get(line);
     if (section) lines = reply[section];
     else if (line !== '' && !line.startsWith(';') && !TSIG_LINE.test(line)) lines?.push(line);
   }
@@ -88,13 +90,14 @@ function replyIn(exchange: string): Reply | undefined {
 
 /** Undefined unless the server answers for this very domain, and from a zone of its own. */
 export function serialIn({ isAuthoritative, isKeyRefused, answer }: Reply, domain: Name): number | undefined {
-  const [, owner = '', serial] = SOA_LINE.exec(answer[0] ?? '') ?? [];
-  const isOwn = isAuthoritative && !isKeyRefused && attempt(parseZoneFileName, owner) === domain;
-  return isOwn ? Number(serial) : undefined;
+  const [first] = answer;
+  if (first === undefined || !isAuthoritative || isKeyRefused) return undefined;
+  const [, owner, serial] = SOA_LINE.exec(first) ?? [];
+  return owner !== undefined && attempt(parseZoneFileName, owner) === domain ? Number(serial) : undefined;
 }
 
 /** The lines of a whole zone. dig exits 0 even if the server refuses, or stops half way. */
 export function transferredLines({ answer, isKeyRefused }: Reply): string[] | undefined {
-  const isWhole = !isKeyRefused && answer.length > 1 && SOA_LINE.test(answer.at(-1) ?? '');
+  const isWhole = !isKeyRefused && answer.length > 1 && SOA_LINE.test(must(answer.at(-1), 'the last line'));
   return isWhole ? answer.slice(0, -1) : undefined;
 }

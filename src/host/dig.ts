@@ -12,7 +12,8 @@ import {
   type Reply,
 } from './dig-replies';
 import { codeOf, failure } from './failure';
-import { readKey, unusableKey, withNamelessFile } from './key-file';
+import { readKey, unusableKey } from './key-file';
+import { withNamelessFile } from './scratch';
 import type { ServerAddress } from './server-address';
 
 export interface Server extends ServerAddress {

@@ -7,23 +7,25 @@ import {
   rmSync,
   statSync,
   writeFileSync,
+  existsSync,
   type Dirent,
+  type Stats,
 } from 'node:fs';
-import { join } from 'node:path';
+import { join, dirname, isAbsolute, relative, sep } from 'node:path';
 import { TooLarge } from '../base/errors';
 import { LIMITS, MEGABYTE } from '../base/limits';
 import type { Source } from '../base/source';
-import { codeOf, failure, quietly } from './failure';
+import { codeOf, failure, quietly, trying } from './failure';
 import { renewLocks } from './held-locks';
 
-const NOT_THERE = new Set(['ENOENT', 'ENOTDIR', 'EISDIR']);
+const NOT_THERE = new Set<string | undefined>(['ENOENT', 'ENOTDIR', 'EISDIR']);
 const CHUNK_BYTES = 65_536;
 
 export function unlessAbsent<T>(path: string, read: () => T): T | undefined {
   try {
     return read();
   } catch (error) {
-    if (NOT_THERE.has(codeOf(error) ?? '')) return undefined;
+    if (NOT_THERE.has(codeOf(error))) return undefined;
     throw failure(`read ${path}`, error);
   }
 }
@@ -103,4 +105,41 @@ export function createIfAbsent(path: string, content: string): boolean {
     });
     throw failure(`write ${path}`, error);
   }
+}
+
+/** Whether `path` is `folder` or lies below it. */
+export function isInFolder(folder: string, path: string): boolean {
+  const way = relative(folder, path);
+  return way.split(sep)[0] !== '..' && !isAbsolute(way);
+}
+
+/** The top of the checkout that `cwd` lies in. It does not ask git, which a CI container may lack. */
+export function checkoutRoot(cwd: string): string {
+  for (let folder = cwd; folder !== dirname(folder); folder = dirname(folder)) {
+    if (existsSync(join(folder, '.git'))) return folder;
+  }
+  const workspace = process.env.GITHUB_WORKSPACE;
+  return workspace && isInFolder(workspace, cwd) ? workspace : cwd;
+}
+
+export function statIfThere(path: string): Stats | undefined {
+  return unlessAbsent(path, () => statSync(path));
+}
+
+/** In milliseconds; 0 for a file that is not there. */
+export function modifiedAt(path: string): number {
+  return statIfThere(path)?.mtimeMs ?? 0;
+}
+
+export function removeFiles(paths: readonly string[]): void {
+  for (const path of paths) {
+    trying(`remove ${path}`, () => {
+      rmSync(path, { force: true });
+    });
+  }
+}
+
+/** False too where this user may not look. */
+export function isOnDisk(path: string): boolean {
+  return existsSync(path);
 }

@@ -1,7 +1,7 @@
 import { getSystemErrorMap } from 'node:util';
 import { EnvironmentError } from '../base/errors';
 
-const HINTS = new Map([
+const HINTS_BY_CODE = new Map([
   ['EACCES', 'run as a user who may, or use another folder'],
   ['EPERM', 'run as a user who may, or use another folder'],
   ['EROFS', 'use a folder that can be written to'],
@@ -26,7 +26,7 @@ export function failure(action: string, error: unknown): unknown {
   const reason = [...getSystemErrorMap().values()].find(([name]) => name === code)?.[1];
   return new EnvironmentError(
     `cannot ${action}: ${reason ?? (error instanceof Error ? error.message : code)}`,
-    HINTS.get(code),
+    HINTS_BY_CODE.get(code),
   );
 }
 

@@ -1,12 +1,11 @@
 // The world as it would be if the work tree held exactly the index, or a commit.
 import { lstatSync, readlinkSync } from 'node:fs';
-import { basename, dirname, isAbsolute, join, parse, sep } from 'node:path';
+import { basename, dirname, isAbsolute, join, parse, sep, extname } from 'node:path';
 import { EnvironmentError } from '../base/errors';
+import { must } from '../base/invariant';
 import { displayPath, type FolderEntry, type Source } from '../base/source';
-import { isWithin } from './checkout';
-import { unlessAbsent } from './disk';
-import { commitNamed, openSubmodule, type Repository } from './git';
-import { blobReader, commitEntries, indexEntries, type GitEntry } from './git-objects';
+import { isInFolder, unlessAbsent } from './disk';
+import { commitNamed, openSubmodule, git, type Repository } from './git';
 
 /** As many as Linux follows in one path. */
 const MOST_LINKS = 40;
@@ -43,7 +42,7 @@ class GitSource implements Source {
 
   read(path: string): Uint8Array | undefined {
     const real = this.identity(path);
-    if (!isWithin(this.root, real)) return this.disk.read(this.onDisk(path, real));
+    if (!isInFolder(this.root, real)) return this.disk.read(this.onDisk(path, real));
     const file = this.tracked.get(real);
     if (file?.kind !== 'unmerged') return file?.content();
     throw new EnvironmentError(
@@ -54,7 +53,7 @@ class GitSource implements Source {
 
   list(path: string): readonly FolderEntry[] | undefined {
     const real = this.identity(path);
-    if (!isWithin(this.root, real)) return this.disk.list(real);
+    if (!isInFolder(this.root, real)) return this.disk.list(real);
     const names = this.folders.get(real);
     return names && Array.from(names, (name) => ({ name, isFolder: this.isFolder(join(real, name)) }));
   }
@@ -86,13 +85,13 @@ class GitSource implements Source {
 
   /** A pipe, as in `-c <(generate)`, opens only under the name that it was given. */
   private onDisk(path: string, real: string): string {
-    return isWithin(this.root, path) ? real : path;
+    return isInFolder(this.root, path) ? real : path;
   }
 
   private linkAt(path: string): string | undefined {
     const entry = this.tracked.get(path);
     if (entry?.kind === 'link') return entry.content().toString();
-    if (entry || this.folders.has(path) || isWithin(this.root, path)) return undefined;
+    if (entry || this.folders.has(path) || isInFolder(this.root, path)) return undefined;
     return unlessAbsent(path, () => (lstatSync(path).isSymbolicLink() ? readlinkSync(path) : undefined));
   }
 
@@ -100,7 +99,7 @@ class GitSource implements Source {
     const kind = this.tracked.get(path)?.kind;
     if (kind !== 'link') return kind === undefined || kind === 'submodule';
     const real = this.identity(path);
-    return isWithin(this.root, real) ? this.folders.has(real) : this.disk.list(real) !== undefined;
+    return isInFolder(this.root, real) ? this.folders.has(real) : this.disk.list(real) !== undefined;
   }
 
   /** A submodule is read at the commit that is recorded for it, when a path first leads there. */
@@ -132,5 +131,85 @@ class GitSource implements Source {
     const names = this.folders.get(folder);
     this.folders.set(folder, (names ?? new Set<string>()).add(basename(path)));
     if (!names) this.addToFolder(folder);
+  }
+}
+
+interface GitEntry {
+  /** Absolute: where the work tree would have it. */
+  readonly path: string;
+  readonly kind: 'file' | 'link' | 'submodule' | 'unmerged';
+  readonly id: string;
+}
+
+const ENTRY_KINDS = new Map<string, GitEntry['kind']>([
+  ['120000', 'link'],
+  ['160000', 'submodule'],
+]);
+
+function rowsOf(repository: Repository, ...args: readonly string[]): string[] {
+  return git(repository, args).toString().split('\0').slice(0, -1);
+}
+
+/** A row is `FIELD FIELD FIELD<tab>NAME`. */
+function splitRow(row: string): { fields: [string, string, string]; name: string } {
+  const tab = row.indexOf('\t');
+  const fields = row.slice(0, tab).split(' ');
+  const field = (index: number): string => must(fields[index], "a field of git's listing");
+  return { fields: [field(0), field(1), field(2)], name: row.slice(tab + 1) };
+}
+
+function indexEntries(repository: Repository): GitEntry[] {
+  // `git add -N` leaves an empty entry, which a commit does not take.
+  const onlyIntended = new Set(
+    rowsOf(repository, 'diff-files', '-z', '--name-only', '--diff-filter=A', '--ita-invisible-in-index'),
+  );
+  return rowsOf(repository, 'ls-files', '-z', '--stage')
+    .map(splitRow)
+    .filter(({ name }) => !onlyIntended.has(name))
+    .map(({ fields: [mode, id, stage], name }) => ({
+      path: join(repository.root, name),
+      kind: stage === '0' ? (ENTRY_KINDS.get(mode) ?? 'file') : 'unmerged',
+      id,
+    }));
+}
+
+function commitEntries(repository: Repository, commit: string): GitEntry[] {
+  return rowsOf(repository, 'ls-tree', '-z', '-r', '--full-tree', commit)
+    .map(splitRow)
+    .map(({ fields: [mode, , id], name }) => ({
+      path: join(repository.root, name),
+      kind: ENTRY_KINDS.get(mode) ?? 'file',
+      id,
+    }));
+}
+
+/** Starting git costs far more than reading a file, so one file brings all others of its sort with it. */
+function blobReader(repository: Repository, entries: readonly GitEntry[]): (entry: GitEntry) => Buffer {
+  const blobs = new Map<string, Buffer>();
+  const sortOf = ({ kind, path }: GitEntry): string => (kind === 'file' ? extname(path) || path : kind);
+  return (entry) => {
+    if (!blobs.has(entry.id)) {
+      const sort = sortOf(entry);
+      const ids = entries.filter((other) => sortOf(other) === sort).map(({ id }) => id);
+      for (const [id, bytes] of readBlobs(repository, ids)) blobs.set(id, bytes);
+    }
+    const bytes = blobs.get(entry.id);
+    if (bytes) return bytes;
+    throw new EnvironmentError(
+      `git has lost the content of ${entry.path}`,
+      'check the repository with git fsck',
+    );
+  };
+}
+
+/** git answers each id with the line `ID TYPE SIZE` and the content, or with `ID missing`. */
+function* readBlobs(repository: Repository, ids: readonly string[]): Generator<[string, Buffer]> {
+  const output = git(repository, ['cat-file', '--batch', '--buffer'], `${ids.join('\n')}\n`);
+  let offset = 0;
+  while (offset < output.length) {
+    const start = output.indexOf('\n', offset) + 1;
+    const [id, , size] = output.toString('latin1', offset, start - 1).split(' ');
+    offset = size === undefined ? start : start + Number(size) + 1;
+    if (id !== undefined && size !== undefined) yield [id, output.subarray(start, offset - 1)];
   }
 }

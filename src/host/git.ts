@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { EnvironmentError } from '../base/errors';
-import { realPath } from './disk';
+import { realPath, checkoutRoot } from './disk';
 import { codeOf, failure } from './failure';
 
 export interface Repository {
@@ -12,9 +12,9 @@ export interface Repository {
   readonly env: NodeJS.ProcessEnv;
 }
 
-type Answer = { readonly output: Buffer } | { readonly complaint: string };
+type GitAnswer = { readonly output: Buffer } | { readonly complaint: string };
 
-function ask({ root, env }: Repository, args: readonly string[], input?: string): Answer {
+function tryGit({ root, env }: Repository, args: readonly string[], input?: string): GitAnswer {
   const { error, status, stdout, stderr } = spawnSync('git', args, {
     cwd: root,
     env: { ...env, LC_ALL: 'C' },
@@ -25,20 +25,19 @@ function ask({ root, env }: Repository, args: readonly string[], input?: string)
     throw new EnvironmentError('cannot find git', 'install it, or add it to PATH');
   if (status === null) throw failure('run git', error ?? new EnvironmentError('git was stopped by a signal'));
   if (status === 0) return { output: stdout };
-  const [firstLine = ''] = stderr.toString().split('\n');
-  return { complaint: firstLine.replace(/^(fatal|error): /, '') };
+  return { complaint: stderr.toString().replace(/^(?:fatal|error): |\n[^]*/g, '') };
 }
 
 /** The output of a git command that must succeed. */
 export function git(repository: Repository, args: readonly string[], input?: string): Buffer {
-  const answer = ask(repository, args, input);
+  const answer = tryGit(repository, args, input);
   if ('output' in answer) return answer.output;
   throw new EnvironmentError(`git cannot read the repository: ${answer.complaint}`);
 }
 
 /** What `git rev-parse` says, or undefined if it fails. */
 function revParse(repository: Repository, ...args: readonly string[]): string | undefined {
-  const answer = ask(repository, ['rev-parse', ...args]);
+  const answer = tryGit(repository, ['rev-parse', ...args]);
   return 'output' in answer ? withoutLineEnd(answer.output) : undefined;
 }
 
@@ -49,7 +48,7 @@ function withoutLineEnd(output: Buffer): string {
 /** GIT_INDEX_FILE stays in force: with it, git shows a hook what `commit -a` or `commit FILE` will commit. */
 export function openRepository(cwd: string): Repository {
   const here = { root: cwd, env: environmentAt(cwd) };
-  const answer = ask(here, ['rev-parse', '--show-toplevel']);
+  const answer = tryGit(here, ['rev-parse', '--show-toplevel']);
   if ('complaint' in answer) {
     throw new EnvironmentError(
       answer.complaint.startsWith('not a git repository')
@@ -105,4 +104,44 @@ export function outsideRepository(root: string): EnvironmentError {
     `the project is outside the repository at ${root}`,
     'run this in the work tree that holds the project',
   );
+}
+
+export interface Checkout {
+  /** Undefined before the first commit. */
+  readonly commit: string | undefined;
+  /** It lacks the deployed commit, so a deploy from it would undo a colleague's change. */
+  readonly isStale: boolean;
+  readonly hasUncommitted: boolean;
+}
+
+/** Undefined outside a git checkout. */
+export function checkoutAt(folder: string, deployed: string | undefined): Checkout | undefined {
+  if (!existsSync(join(checkoutRoot(folder), '.git'))) return undefined;
+  const repository = openRepository(folder);
+  const commit = commitIfKnown(repository, 'HEAD');
+  const changes = git(repository, [
+    '--no-optional-locks',
+    '--literal-pathspecs',
+    'status',
+    '--porcelain',
+    '-uno',
+    '--',
+    folder,
+  ]);
+  return { commit, isStale: !descends(repository, commit, deployed), hasUncommitted: changes.length > 0 };
+}
+
+function descends(repository: Repository, commit: string | undefined, deployed: string | undefined): boolean {
+  if (deployed === undefined || deployed === commit) return true;
+  if (commit === undefined || commitIfKnown(repository, deployed) === undefined) return false;
+  return git(repository, ['rev-list', '-1', `${commit}..${deployed}`, '--']).length === 0;
+}
+
+function commitIfKnown(repository: Repository, revision: string): string | undefined {
+  try {
+    return commitNamed(repository, revision);
+  } catch (error) {
+    if (error instanceof EnvironmentError) return undefined;
+    throw error;
+  }
 }

@@ -5,8 +5,7 @@ import { dirname, join, resolve, basename, relative } from 'node:path';
 import { EnvironmentError } from '../base/errors';
 import { must } from '../base/invariant';
 import { displayPath, type Source } from '../base/source';
-import { isWithin } from './checkout';
-import { readIfThere, realPath, unlessAbsent } from './disk';
+import { isInFolder, readIfThere, realPath, unlessAbsent } from './disk';
 import { trying, quietly } from './failure';
 import { openRepository, hooksFolder, outsideRepository, type Repository } from './git';
 
@@ -193,9 +192,9 @@ function pathsFromRoot({ root }: Repository, disk: Source, configs: readonly str
     if (given.includes('\n'))
       throw new EnvironmentError(`the path ${config} has a line break`, 'give it a plainer name');
     const path = join(realPath(dirname(given)), basename(given));
-    return isWithin(root, path) ? path : realPath(path);
+    return isInFolder(root, path) ? path : realPath(path);
   });
-  const inside = paths.filter((path) => isWithin(root, path)).map((path) => relative(root, path) || '.');
-  if (inside.length > 0) return [...inside, ...paths.filter((path) => !isWithin(root, path))];
+  const inside = paths.filter((path) => isInFolder(root, path)).map((path) => relative(root, path) || '.');
+  if (inside.length > 0) return [...inside, ...paths.filter((path) => !isInFolder(root, path))];
   throw outsideRepository(root);
 }

@@ -1,21 +1,16 @@
 // Files of TSIG keys. Nothing that is read from one goes into a message, since it may be a secret.
-import { closeSync, mkdtempSync, openSync, rmSync, writeSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { EnvironmentError } from '../base/errors';
 import { decode, SourceFile } from '../base/file';
 import { parseKeyFile, type Secret } from '../pipeline/read/server/key-file';
 import { canonicalName } from '../pipeline/read/server/settings';
 import { escapeConfString } from '../syntax/named-conf/text';
 import { readIfThere } from './disk';
-import { trying } from './failure';
-
-export class KeyError extends EnvironmentError {}
 
 /** Each key's statement, by its `canonicalName`. */
 export function keysIn(path: string): Map<string, string> {
   const bytes = readIfThere(path);
-  if (!bytes) throw new KeyError(`there is no key file ${path}`, 'name a file that tsig-keygen wrote');
+  if (!bytes)
+    throw new EnvironmentError(`there is no key file ${path}`, 'name a file that tsig-keygen wrote');
   const { keys } = parseKeyFile(new SourceFile(path, decode(bytes)));
   const whole = keys.filter(({ name, secret }) => name !== '' && secret !== '');
   if (whole.length === 0) throw unusableKey(path);
@@ -29,8 +24,8 @@ function statementOf({ name, algorithm, secret }: Secret): string {
   return `key ${quoted(name)} { algorithm ${quoted(hmac)}; secret ${quoted(secret)}; };`;
 }
 
-export function unusableKey(path: string): KeyError {
-  return new KeyError(
+export function unusableKey(path: string): EnvironmentError {
+  return new EnvironmentError(
     `dig cannot use the key in ${path}`,
     'name a file with one key, as tsig-keygen writes it',
   );
@@ -44,27 +39,8 @@ export function readKey(path: string, name: string | undefined): string {
   if (name === undefined) throw unusableKey(path);
   const key = keys.get(canonicalName(name));
   if (key !== undefined) return key;
-  throw new KeyError(
+  throw new EnvironmentError(
     `${path} has no key named ${name}`,
     'give the key the same name there as in the project',
   );
-}
-
-/**
- * Lends an open file with this text, for a child to read. It has lost its name before
- * anything is written, so no crash leaves a secret behind.
- */
-export function withNamelessFile<T>(text: string, use: (descriptor: number) => T): T {
-  const descriptor = trying(`write to ${tmpdir()}`, () => {
-    const folder = mkdtempSync(join(tmpdir(), 'nozone-'));
-    const opened = openSync(join(folder, 'input'), 'wx+', 0o600);
-    rmSync(folder, { recursive: true });
-    writeSync(opened, text, 0);
-    return opened;
-  });
-  try {
-    return use(descriptor);
-  } finally {
-    closeSync(descriptor);
-  }
 }

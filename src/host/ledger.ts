@@ -5,7 +5,7 @@ import { compareText } from '../base/order';
 import { readIfThere } from './disk';
 
 export const LEDGER_NAME = '.nozone.json';
-const FORMAT = 1;
+const LEDGER_FORMAT = 1;
 /** No path but a view's folder: a ledger that somebody has edited must not reach outside its folder. */
 const OUTPUT_NAME = /^(?:\w[\w.-]*\/)?[\w-][\w.-]*\.(?:conf|data)$/;
 const COMMIT_ID = /^[\da-f]{40,64}$/;
@@ -35,14 +35,14 @@ export function readLedger(folder: string): Ledger {
   const path = join(folder, LEDGER_NAME);
   const bytes = readIfThere(path);
   if (!bytes) return { files: new Set(), dynamic: new Set(), retired: new Map() };
-  const { format, files, dynamic = [], retired, deploy } = fieldsOf(bytes.toString());
-  if (typeof format === 'number' && format > FORMAT) {
+  const { format, files, dynamic = [], retired, deploy } = jsonFieldsOf(bytes.toString());
+  if (typeof format === 'number' && format > LEDGER_FORMAT) {
     throw new EnvironmentError(`${path} was written by a newer nozone`, 'upgrade nozone');
   }
   const serials = typeof retired === 'object' && retired !== null ? Object.entries(retired) : undefined;
   const deployed = deployedIn(deploy);
   if (
-    format === FORMAT &&
+    format === LEDGER_FORMAT &&
     (deploy === undefined || deployed) &&
     Array.isArray(files) &&
     files.every(isOutputName) &&
@@ -61,7 +61,7 @@ export function readLedger(folder: string): Ledger {
 export function ledgerText({ files, dynamic, retired, deployed }: Ledger): string {
   const serials = Object.fromEntries([...retired].sort(([a], [b]) => compareText(a, b)));
   const fields = {
-    format: FORMAT,
+    format: LEDGER_FORMAT,
     files: [...files].sort(),
     dynamic: dynamic.size > 0 ? [...dynamic].sort() : undefined,
     retired: serials,
@@ -75,7 +75,7 @@ export function ledgerText({ files, dynamic, retired, deployed }: Ledger): strin
   return `${JSON.stringify(fields, undefined, 2)}\n`;
 }
 
-function fieldsOf(text: string): Partial<Record<string, unknown>> {
+function jsonFieldsOf(text: string): Partial<Record<string, unknown>> {
   try {
     const value: unknown = JSON.parse(text.replace(/^\ufeff/, ''));
     return typeof value === 'object' ? { ...value } : {};

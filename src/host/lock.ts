@@ -8,8 +8,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { EnvironmentError } from '../base/errors';
 import { codeOf, quietly, trying } from './failure';
 import { keepFresh, LOCK_PREFIX } from './held-locks';
-import { removeLitterNotedIn } from './litter';
-import { holdSignals, stopUnlessShielded } from './signals';
+import { holdSignals, stopUnlessUninterruptible } from './signals';
+import { removeLeftoversNotedIn } from './temporary-files';
 
 /** What follows the prefix: a process, its start, its host, and its container. */
 const HOLDER = /^(\d+)-(\d*)-([^@]*)(?:@(\d*))?$/;
@@ -20,9 +20,9 @@ const LAPSE_MS = 5000;
 /** So old a lock need not be watched, even if the two clocks differ. */
 const SURELY_LAPSED_MS = 60_000;
 
-type Life = 'alive' | 'dead' | 'unknown';
+type Liveness = 'alive' | 'dead' | 'unknown';
 /** By lock: its time of change when this run first saw it, and when that was. */
-type Sightings = Map<string, { readonly changedAt: number; readonly seenAt: number }>;
+type FirstSeen = Map<string, { readonly changedAt: number; readonly seenAt: number }>;
 
 /** Waits a moment for another run to end. Returns what releases the lock; until then, signals wait. */
 export async function lockFolder(folder: string): Promise<() => void> {
@@ -46,17 +46,17 @@ export async function lockFolder(folder: string): Promise<() => void> {
 }
 
 async function takeTurn(folder: string, own: string): Promise<void> {
-  const sightings: Sightings = new Map();
+  const firstSeen: FirstSeen = new Map();
   for (let attempt = 1; ; attempt++) {
-    const rivals = trying(`write to ${folder}`, () => {
-      // A rival that wrote nothing has removed the folder, if it had made it.
+    const others = trying(`write to ${folder}`, () => {
+      // Another run that wrote nothing has removed the folder, if it had made it.
       mkdirSync(folder, { recursive: true });
       writeFileSync(join(folder, own), '');
-      return rivalsOf(own, folder, sightings);
+      return otherLocks(own, folder, firstSeen);
     });
-    if (rivals.length === 0) return;
+    if (others.length === 0) return;
     withdraw(join(folder, own));
-    const living = rivals.find(({ life }) => life === 'alive');
+    const living = others.find(({ liveness }) => liveness === 'alive');
     if (living && attempt >= ATTEMPTS) {
       throw new EnvironmentError(
         `another nozone is writing to ${folder}`,
@@ -64,32 +64,36 @@ async function takeTurn(folder: string, own: string): Promise<void> {
       );
     }
     await sleep(Math.random() * LONGEST_PAUSE_MS);
-    await stopUnlessShielded();
+    await stopUnlessUninterruptible();
   }
 }
 
 /** Removes the locks of runs that have died. */
-function rivalsOf(own: string, folder: string, sightings: Sightings): { name: string; life: Life }[] {
+function otherLocks(
+  own: string,
+  folder: string,
+  firstSeen: FirstSeen,
+): { name: string; liveness: Liveness }[] {
   return readdirSync(folder).flatMap((name) => {
     const holder =
       name !== own && name.startsWith(LOCK_PREFIX) && HOLDER.exec(name.slice(LOCK_PREFIX.length));
     if (!holder) return [];
-    const [, pid, started = '', host, container = thisContainer()] = holder;
+    const [, pid, started, host, container = thisContainer()] = holder;
     const lock = join(folder, name);
     const isLocal = host === thisHost() && container === thisContainer();
-    const life = isLocal ? (isRunning(Number(pid), started) ? 'alive' : 'dead') : watch(lock, sightings);
-    if (life !== 'dead') return { name, life };
-    removeLitterNotedIn(lock);
+    const liveness = isLocal ? (isRunning(Number(pid), started) ? 'alive' : 'dead') : watch(lock, firstSeen);
+    if (liveness !== 'dead') return { name, liveness };
+    removeLeftoversNotedIn(lock);
     withdraw(lock);
     return [];
   });
 }
 
-function watch(lock: string, sightings: Sightings): Life {
+function watch(lock: string, firstSeen: FirstSeen): Liveness {
   const changedAt = statSync(lock, { throwIfNoEntry: false })?.mtimeMs ?? 0;
   if (Date.now() - changedAt > SURELY_LAPSED_MS) return 'dead';
-  const first = sightings.get(lock) ?? { changedAt, seenAt: performance.now() };
-  sightings.set(lock, first);
+  const first = firstSeen.get(lock) ?? { changedAt, seenAt: performance.now() };
+  firstSeen.set(lock, first);
   if (changedAt !== first.changedAt) return 'alive';
   return performance.now() - first.seenAt < LAPSE_MS ? 'unknown' : 'dead';
 }
@@ -113,13 +117,13 @@ function thisContainer(): string {
   }
 }
 
-function isRunning(pid: number, started: string): boolean {
+function isRunning(pid: number, started: string | undefined): boolean {
   try {
     process.kill(pid, 0);
   } catch (error) {
     if (codeOf(error) !== 'EPERM') return false;
   }
-  return started === '' || (startTime(pid) ?? started) === started;
+  return !started || (startTime(pid) ?? started) === started;
 }
 
 /** Where the system tells, when a process began: its id alone may since have gone to another. */

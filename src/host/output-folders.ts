@@ -9,12 +9,15 @@ import { readIfThere, realPath } from './disk';
 import { quietly, trying } from './failure';
 import { LEDGER_NAME, ledgerText, readLedger, type Deployed, type Ledger } from './ledger';
 import { lockFolder } from './lock';
-import { applyChanges, removeLitter, type Change } from './transaction';
+import { removeLeftovers } from './temporary-files';
+import { applyChanges, type FileChange } from './transaction';
 
 export interface Written {
   readonly written: readonly string[];
   readonly removed: readonly string[];
 }
+
+type FileWrite = FileChange & { readonly text: string };
 
 export interface Installation {
   readonly files: readonly OutputFile[];
@@ -27,13 +30,13 @@ export interface Installation {
 }
 
 /** Runs `work` while no other run can write to the folders. Folders made for nothing are removed again. */
-export async function holdingFolders<T>(folders: readonly string[], work: () => Promise<T>): Promise<T> {
+export async function withLockedFolders<T>(folders: readonly string[], work: () => Promise<T>): Promise<T> {
   const cleanups: (() => void)[] = [];
   try {
     for (const folder of folders) cleanups.push(makeFolder(folder));
     for (const folder of [...new Set(folders.map(realPath))].sort()) {
       cleanups.push(await lockFolder(folder));
-      removeLitter(folder);
+      removeLeftovers(folder);
     }
     return await work();
   } finally {
@@ -56,7 +59,7 @@ export async function install(chosen: Folders, installation: Installation): Prom
   const folders =
     realPath(chosen.conf) === realPath(chosen.data) ? { conf: chosen.conf, data: chosen.conf } : chosen;
   const folderOf = ({ kind }: OutputFile): string => (kind === 'data' ? folders.data : folders.conf);
-  const changed = (kind: OutputFile['kind']): Change[] =>
+  const changed = (kind: OutputFile['kind']): FileWrite[] =>
     files
       .filter((file) => file.kind === kind)
       .filter((file) => !file.belongsToNamed || !readIfThere(join(folderOf(file), file.name)))
@@ -91,7 +94,7 @@ export async function withViewFolders(folders: readonly string[], work: () => Pr
   try {
     for (const folder of folders) {
       makeFolder(folder);
-      removeLitter(folder);
+      removeLeftovers(folder);
     }
     await work();
   } finally {
@@ -126,20 +129,20 @@ function planFolder(
   folder: string,
   files: readonly OutputFile[],
   { kept, serialIn, deployed }: Installation,
-): { before: Change[]; stale: string[]; after: Change[]; viewFolders: string[] } {
+): { before: FileChange[]; stale: string[]; after: FileChange[]; viewFolders: string[] } {
   const old = readLedger(folder);
   checkNotAnothers(folder, files, old);
   const names = new Set(files.filter((file) => !file.belongsToNamed).map(({ name }) => name));
-  const ceded = new Set(files.filter((file) => file.belongsToNamed).map(({ name }) => name));
-  const owned = [...old.files].filter((name) => !ceded.has(name));
-  const dynamic = [...old.dynamic, ...ceded];
+  const handedOver = new Set(files.filter((file) => file.belongsToNamed).map(({ name }) => name));
+  const owned = [...old.files].filter((name) => !handedOver.has(name));
+  const dynamic = [...old.dynamic, ...handedOver];
   const stale = owned.filter((name) => !names.has(name) && !kept.has(name));
   const retired = new Map(old.retired);
   for (const name of stale) {
     const serial = name.endsWith('.data') ? serialIn(join(folder, name)) : undefined;
     if (serial !== undefined) retired.set(name, serial);
   }
-  const change = (ledger: Ledger): Change => ({
+  const change = (ledger: Ledger): FileWrite => ({
     path: join(folder, LEDGER_NAME),
     text: ledgerText({ ...ledger, deployed }),
   });
@@ -149,7 +152,7 @@ function planFolder(
     dynamic: new Set(dynamic.filter((name) => !names.has(name))),
     retired: new Map([...retired].filter(([name]) => !names.has(name))),
   });
-  const views = new Set([...owned, ...names, ...ceded].flatMap((name) => viewOfPath(name) ?? []));
+  const views = new Set([...owned, ...names, ...handedOver].flatMap((name) => viewOfPath(name) ?? []));
   return {
     viewFolders: Array.from(views, (view) => join(folder, view)),
     before: [before].filter(differsFromDisk),
@@ -158,6 +161,6 @@ function planFolder(
   };
 }
 
-export function differsFromDisk({ path, text }: Change): boolean {
-  return readIfThere(path)?.equals(Buffer.from(text ?? '')) !== true;
+export function differsFromDisk({ path, text }: FileWrite): boolean {
+  return readIfThere(path)?.equals(Buffer.from(text)) !== true;
 }

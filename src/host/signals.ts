@@ -7,8 +7,8 @@ import { codeOf } from './failure';
 const ENDING_SIGNALS: readonly NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP'];
 
 let holds = 0;
-/** How many calls of `holdingSignals` are under way. */
-let shields = 0;
+/** How many calls of `uninterruptibly` are under way. */
+let uninterruptibleDepth = 0;
 let received: NodeJS.Signals | undefined;
 
 /** Unwinds work that a signal has asked to stop. */
@@ -26,13 +26,13 @@ export function holdSignals(): () => Promise<void> {
 }
 
 /** Runs `work` to its end whatever signal comes, its writes too, unless it asks `stopIfInterrupted`. */
-export async function holdingSignals<T>(work: () => Promise<T>): Promise<T> {
+export async function uninterruptibly<T>(work: () => Promise<T>): Promise<T> {
   const release = holdSignals();
-  shields++;
+  uninterruptibleDepth++;
   try {
     return await work();
   } finally {
-    shields--;
+    uninterruptibleDepth--;
     await release();
   }
 }
@@ -43,9 +43,9 @@ export async function stopIfInterrupted(): Promise<void> {
   if (received !== undefined) throw new Interrupted(`stopped by ${received}`);
 }
 
-/** For a write, which inside `holdingSignals` may be the very one that puts things back. */
-export async function stopUnlessShielded(): Promise<void> {
-  if (shields === 0) await stopIfInterrupted();
+/** For writes. One inside `uninterruptibly` may be a rollback, which must not stop. */
+export async function stopUnlessUninterruptible(): Promise<void> {
+  if (uninterruptibleDepth === 0) await stopIfInterrupted();
 }
 
 /** Runs a computation that changes nothing, so that Ctrl-C ends it at once even while signals are held. */

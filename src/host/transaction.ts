@@ -1,17 +1,15 @@
 // Changes several files, all or none.
 import fs from 'node:fs';
 import { dirname } from 'node:path';
+import { promisify } from 'node:util';
 import { EnvironmentError } from '../base/errors';
 import { realPath } from './disk';
 import { failure, quietly, trying } from './failure';
 import { confirmLocks, LockLost } from './held-locks';
-import { temporaryBeside } from './litter';
-import { holdSignals, stopUnlessShielded } from './signals';
-import { syncFolder, writeSynced } from './staging';
+import { holdSignals, stopUnlessUninterruptible } from './signals';
+import { temporaryBeside } from './temporary-files';
 
-export { removeLitter } from './litter';
-
-export interface Change {
+export interface FileChange {
   readonly path: string;
   /** Undefined to remove the file. */
   readonly text: string | Buffer | undefined;
@@ -19,7 +17,7 @@ export interface Change {
   readonly mode?: number;
 }
 
-interface Step {
+interface FileStep {
   readonly target: string;
   /** The new content, ready beside its target. */
   readonly staged: string | undefined;
@@ -34,11 +32,11 @@ const SYNC_BATCH = 64;
  * A phase is on the disk before the next begins, so that the order holds across a power cut too.
  * A signal stops it while it stages, and waits once it has begun to replace.
  */
-export async function applyChanges(phases: readonly (readonly Change[])[]): Promise<void> {
+export async function applyChanges(phases: readonly (readonly FileChange[])[]): Promise<void> {
   const releaseSignals = holdSignals();
   const transaction = new Transaction();
   try {
-    const staged: Step[][] = [];
+    const staged: FileStep[][] = [];
     for (const changes of phases) staged.push(await transaction.stage(changes));
     transaction.commit(staged);
   } finally {
@@ -50,11 +48,11 @@ export async function applyChanges(phases: readonly (readonly Change[])[]): Prom
 class Transaction {
   private readonly temporaries = new Set<string>();
 
-  async stage(changes: readonly Change[]): Promise<Step[]> {
-    const steps: Step[] = [];
+  async stage(changes: readonly FileChange[]): Promise<FileStep[]> {
+    const steps: FileStep[] = [];
     for (let start = 0; start < changes.length; start += SYNC_BATCH) {
       confirmLocks();
-      // All are waited for, so that none is still being written when the litter is removed.
+      // All are waited for, so that none is still being written when the temporary files are removed.
       const batch = await Promise.allSettled(
         changes.slice(start, start + SYNC_BATCH).map((change) => this.stageOne(change)),
       );
@@ -62,13 +60,13 @@ class Transaction {
         if (outcome.status === 'rejected') throw outcome.reason;
         steps.push(outcome.value);
       }
-      await stopUnlessShielded();
+      await stopUnlessUninterruptible();
     }
     return steps;
   }
 
-  commit(phases: readonly (readonly Step[])[]): void {
-    const done: Step[] = [];
+  commit(phases: readonly (readonly FileStep[])[]): void {
+    const done: FileStep[] = [];
     try {
       for (const steps of phases) {
         for (const step of steps) {
@@ -102,7 +100,7 @@ class Transaction {
       });
   }
 
-  private async stageOne({ path, text, mode }: Change): Promise<Step> {
+  private async stageOne({ path, text, mode }: FileChange): Promise<FileStep> {
     if (text === undefined) return { target: path, staged: undefined };
     try {
       const entry = fs.lstatSync(path, { throwIfNoEntry: false });
@@ -120,7 +118,7 @@ class Transaction {
     }
   }
 
-  private apply(step: Step): void {
+  private apply(step: FileStep): void {
     const { target, staged } = step;
     trying(`${staged === undefined ? 'remove' : 'replace'} ${target}`, () => {
       if (fs.lstatSync(target, { throwIfNoEntry: false })) {
@@ -154,7 +152,58 @@ function duplicate(path: string, copy: string): void {
   }
 }
 
-function undo({ target, backup }: Step): void {
+function undo({ target, backup }: FileStep): void {
   if (backup === undefined) fs.rmSync(target, { force: true });
   else fs.renameSync(backup, target);
+}
+
+/** Until a replacement has the old file's owner and mode, nobody else may open it. */
+const OWNER_ONLY = 0o600;
+const GROUP_READS = 0o040;
+const OTHERS_READ = 0o004;
+
+interface Replaced {
+  readonly path: string;
+  readonly stats: fs.Stats;
+}
+
+/** `access` is the file that it will replace, or the mode of a new one. */
+async function writeSynced(path: string, text: string | Buffer, access?: Replaced | number): Promise<void> {
+  const descriptor = fs.openSync(path, 'wx', typeof access === 'object' ? OWNER_ONLY : access);
+  try {
+    if (typeof access === 'object') keepAccess(descriptor, access);
+    fs.writeFileSync(descriptor, text);
+    await promisify(fs.fsync)(descriptor);
+  } finally {
+    fs.closeSync(descriptor);
+  }
+}
+
+/** named often reads as another user. Only root can keep the owner; others can keep a group of theirs. */
+function keepAccess(descriptor: number, { path, stats: { uid, gid, mode } }: Replaced): void {
+  const keepsGroup = [uid, -1].some((owner) =>
+    quietly(() => {
+      fs.fchownSync(descriptor, owner, gid);
+    }),
+  );
+  const needsGroup = (mode & (GROUP_READS | OTHERS_READ)) === GROUP_READS;
+  if (!keepsGroup && needsGroup && fs.fstatSync(descriptor).gid !== gid) {
+    throw new EnvironmentError(
+      `cannot write ${path}: its group would no longer be able to read it`,
+      'run as root, or as a member of that group',
+    );
+  }
+  fs.fchmodSync(descriptor, mode & 0o7777);
+}
+
+/** Not every system can sync a folder, and the files themselves are whole either way. */
+function syncFolder(folder: string): void {
+  quietly(() => {
+    const descriptor = fs.openSync(folder, 'r');
+    try {
+      fs.fsyncSync(descriptor);
+    } finally {
+      fs.closeSync(descriptor);
+    }
+  });
 }

@@ -17,7 +17,7 @@ const SHORT_RUN_FLAGS = `${FLAGS} --interrupt-budget=400000`;
 const HAS_FLAGS = process.versions.v8.startsWith('11.');
 
 /** Sets V8's flags once what is read from `source` shows how long the run will be. */
-export function tuningEngine(source: Source): Source {
+export function tuningV8(source: Source): Source {
   let total = 0;
   return {
     ...source,

@@ -3,9 +3,9 @@ import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { afterEach, expect, jest, test } from '@jest/globals';
 import { readIfThere } from '../../src/host/disk';
+import { writeStates } from '../../src/host/file-state';
 import { lockFolder } from '../../src/host/lock';
-import { holdingFolders } from '../../src/host/output-folders';
-import { writeStates } from '../../src/host/snapshot';
+import { withLockedFolders } from '../../src/host/output-folders';
 import { applyChanges } from '../../src/host/transaction';
 import { readFiles, scratch } from '../support/scratch';
 import { intercepting, systemError } from './file-operations';
@@ -62,7 +62,7 @@ test('a run renews its lock as it reads', async () => {
 
 test.each(['lstatSync', 'fsync'])('a run that loses its lock at %s changes nothing', async (moment) => {
   const folder = scratch({ file: 'old' });
-  const outcome = await holdingFolders([folder], () => {
+  const outcome = await withLockedFolders([folder], () => {
     const lock = join(
       folder,
       readdirSync(folder).find((name) => name !== 'file'),

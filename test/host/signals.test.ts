@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { readdirSync, renameSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
-import { holdingSignals, Interrupted, stopIfInterrupted } from '../../src/host/signals';
+import { uninterruptibly, Interrupted, stopIfInterrupted } from '../../src/host/signals';
 import { cliPath, nozone } from '../support/cli';
 import { BASE, site } from '../support/project';
 import { readFiles, scratch, writeFiles } from '../support/scratch';
@@ -82,7 +82,7 @@ test('work that holds signals can ask whether one has come', async () => {
   // With a listener of the test's own, the signal is not sent on.
   const listener = () => undefined;
   process.on('SIGTERM', listener);
-  await holdingSignals(async () => {
+  await uninterruptibly(async () => {
     await stopIfInterrupted();
     process.emit('SIGTERM', 'SIGTERM');
     await expect(stopIfInterrupted()).rejects.toThrow(Interrupted);

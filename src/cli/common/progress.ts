@@ -1,6 +1,6 @@
 import { NO_PROGRESS, type Progress, type Source } from '../../base/source';
 import { diskSource } from '../../host/disk';
-import { tuningEngine } from '../../host/v8-flags';
+import { tuningV8 } from '../../host/v8-flags';
 import { printable } from './terminal';
 
 const QUIET_MS = 1000;
@@ -29,5 +29,5 @@ export async function withProgress<T>(
 
 /** Gives `work` the working folder's files, and shows its progress. It must print nothing itself. */
 export function onDisk<T>(work: (disk: Source) => T | Promise<T>): Promise<T> {
-  return withProgress((progress) => work(tuningEngine({ ...diskSource(process.cwd()), progress })));
+  return withProgress((progress) => work(tuningV8({ ...diskSource(process.cwd()), progress })));
 }

@@ -1,6 +1,6 @@
 // How a command ends: its diagnostics in the chosen format, what it has to say, and its exit status.
 import type { Diagnostic } from '../../base/diagnostics/problem';
-import { checkoutRoot } from '../../host/checkout';
+import { checkoutRoot } from '../../host/disk';
 import type { Compiled } from '../../pipeline/compile';
 import { diagnosticsGithub, diagnosticsSarif } from './diagnostics/code-hosts';
 import { diagnosticsJson } from './diagnostics/json';

@@ -4,11 +4,11 @@ import { EnvironmentError } from '../../base/errors';
 import { displayPath, type Progress, type Source } from '../../base/source';
 import { withoutFinalDot, type Name } from '../../dns/name';
 import { makingReadable } from '../../host/access';
-import { holdingFolders } from '../../host/output-folders';
+import { checkoutAt, type Checkout } from '../../host/git';
+import { withLockedFolders } from '../../host/output-folders';
 import { parseServer, type ServerAddress } from '../../host/server-address';
-import { holdingSignals, stopIfInterrupted } from '../../host/signals';
+import { uninterruptibly, stopIfInterrupted } from '../../host/signals';
 import { zoneKey } from '../../inspect/diff/side';
-import { checkoutAt, type Checkout } from '../../live/deploy/commit';
 import { goLive, hasWork, type Result } from '../../live/deploy/go-live';
 import { Setback } from '../../live/deploy/name-server';
 import { prepare, type Deployment } from '../../live/deploy/prepare';
@@ -80,7 +80,7 @@ export async function deploy(source: Source, request: DeployRequest, audience: A
       throw error;
     });
   if (request.dryRun) return runOrReject();
-  return makingReadable(() => holdingFolders(bothOf(options.folders), runOrReject));
+  return makingReadable(() => withLockedFolders(bothOf(options.folders), runOrReject));
 }
 
 async function carryOut(
@@ -105,7 +105,7 @@ async function carryOut(
     await stopIfInterrupted();
     if (complaints.length > 0) return { kind: 'rejected', complaints, hint: hintFor(complaints) };
     if (request.dryRun) return { kind: 'dry-run' };
-    const result = await holdingSignals(() => goLive(deployment, checkout?.commit ?? deployed, progress));
+    const result = await uninterruptibly(() => goLive(deployment, checkout?.commit ?? deployed, progress));
     const domains = new Set(zones.map(({ domain }) => domain)).size;
     return { ...result, server: site.server.name, domains, hadWork };
   });

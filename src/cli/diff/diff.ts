@@ -2,7 +2,7 @@ import { dirname, resolve } from 'node:path';
 import { count } from '../../base/diagnostics/wording';
 import { EnvironmentError } from '../../base/errors';
 import { displayPath, type Source } from '../../base/source';
-import { isWithin } from '../../host/checkout';
+import { isInFolder } from '../../host/disk';
 import { openRepository, outsideRepository } from '../../host/git';
 import { commitSource } from '../../host/git-source';
 import { readLedger } from '../../host/ledger';
@@ -160,7 +160,7 @@ function oldProject(
   const repository = openRepository(disk.cwd);
   const commit = commitSource(repository, ref, disk);
   const paths = configs.map((config) => resolve(disk.cwd, config));
-  if (!paths.some((path) => isWithin(repository.root, commit.identity(path))))
+  if (!paths.some((path) => isInFolder(repository.root, commit.identity(path))))
     throw outsideRepository(repository.root);
 
   const isThere = (path: string): boolean => (commit.list(path) ?? commit.read(path)) !== undefined;

@@ -2,8 +2,8 @@
 import { join } from 'node:path';
 import { decode } from '../../base/file';
 import { readIfThere } from '../../host/disk';
+import type { FileState } from '../../host/file-state';
 import { readLedger } from '../../host/ledger';
-import type { FileState } from '../../host/snapshot';
 import { INDEX_FILE } from '../../pipeline/render/file-names';
 import type { OutputFile } from '../../pipeline/render/output-file';
 import { Configuration, identityOf } from './configuration';

@@ -1,7 +1,5 @@
 // What named keeps beside a data file. When it sets a zone up, it drops the zone if a journal does not fit.
-import { rmSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { trying } from '../../host/failure';
 import type { ZoneOptions } from '../../pipeline/model/options';
 import { wordOf } from '../../syntax/named-conf/syntax';
 
@@ -22,12 +20,4 @@ export function signedCopyOf(path: string): string[] {
 /** All that named keeps beside a data file, unless an option has moved the journal. */
 export function companionsOf(path: string): string[] {
   return [`${path}.jnl`, ...signedCopyOf(path)];
-}
-
-export function removeFiles(paths: readonly string[]): void {
-  for (const path of paths) {
-    trying(`remove ${path}`, () => {
-      rmSync(path, { force: true });
-    });
-  }
 }

@@ -1,10 +1,10 @@
 // What a deploy does, or cannot do, beyond the zones of its plan.
 import { join } from 'node:path';
 import { series } from '../../base/diagnostics/wording';
+import type { Checkout } from '../../host/git';
 import { hasChanges } from '../../inspect/diff/plan';
 import { zoneKey } from '../../inspect/diff/side';
 import { INDEX_FILE, NAMED_FILE } from '../../pipeline/render/file-names';
-import type { Checkout } from './commit';
 import { namesOf } from './name-server';
 import type { Deployment } from './prepare';
 import { pathOf } from './site';

@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isSerialAbove } from '../../dns/serial';
 import { readIfThere } from '../../host/disk';
-import { rewriteLoaded } from '../../host/snapshot';
+import { rewriteLoaded } from '../../host/file-state';
 import { zoneKey, type ZoneId } from '../../inspect/diff/side';
 import { activate, type Activation } from './activate';
 import { namesOf, Setback } from './name-server';

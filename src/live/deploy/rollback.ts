@@ -2,13 +2,14 @@
 import { basename, dirname, join } from 'node:path';
 import type { Name } from '../../dns/name';
 import { greatestSerial } from '../../dns/serial';
+import { modifiedAt, removeFiles } from '../../host/disk';
+import { makeLaterThan, stateOf, writeStates, type FileState } from '../../host/file-state';
 import { LEDGER_NAME, ledgerText, readLedger, type Ledger } from '../../host/ledger';
 import { withViewFolders } from '../../host/output-folders';
-import { makeLaterThan, modifiedAt, stateOf, writeStates, type FileState } from '../../host/snapshot';
 import { zoneKey, type ZoneId } from '../../inspect/diff/side';
 import { dataFilePath, INDEX_FILE } from '../../pipeline/render/file-names';
 import { activate, isGone, isServed, loads as loadsSerial, type Activation, type Goal } from './activate';
-import { companionsOf, journalOf, removeFiles, signedCopyOf } from './journals';
+import { companionsOf, journalOf, signedCopyOf } from './journals';
 import { turning, undeclared, type Load } from './loads';
 import { namesOf, Setback, type Holding, type Holdings } from './name-server';
 import { openToServer } from './permissions';

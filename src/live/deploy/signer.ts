@@ -1,8 +1,8 @@
 // Until its inline signer has taken one change, BIND 9.18 loses a change that outgrows the zone's journal,
 // such as a new TTL for every record. So a zone's first change is the smallest: the next serial.
 import { isSerialAbove, nextSerial } from '../../dns/serial';
-import { readIfThere } from '../../host/disk';
-import { modifiedAt, rewriteLoaded } from '../../host/snapshot';
+import { readIfThere, modifiedAt } from '../../host/disk';
+import { rewriteLoaded } from '../../host/file-state';
 import { zoneKey } from '../../inspect/diff/side';
 import { activate, loads as loadsSerial, type Activation, type Goal } from './activate';
 import { journalOf } from './journals';

@@ -1,8 +1,7 @@
 // The machine that is deployed to: its server, that server's configuration, and the folders.
-import { existsSync } from 'node:fs';
 import { isAbsolute, join, resolve } from 'node:path';
 import { EnvironmentError } from '../../base/errors';
-import { statIfThere } from '../../host/access';
+import { statIfThere, isOnDisk } from '../../host/disk';
 import type { ServerAddress } from '../../host/server-address';
 import type { ZoneId } from '../../inspect/diff/side';
 import type { Folders } from '../../pipeline/layout';
@@ -62,8 +61,8 @@ export async function openSite(options: SiteOptions, settings: ServerSettings): 
   const told =
     sharesFile && command.includes('-c') ? command[command.indexOf('-c') + 1] : status.configuration;
   const running =
-    told !== undefined && (sharesFile || isAbsolute(told)) && existsSync(told) ? resolve(told) : undefined;
-  const namedConf = named ?? running ?? files.find((path) => existsSync(path));
+    told !== undefined && (sharesFile || isAbsolute(told)) && isOnDisk(told) ? resolve(told) : undefined;
+  const namedConf = named ?? running ?? files.find((path) => isOnDisk(path));
   const isGenerated = settings.named !== undefined && namedConf === join(folders.conf, NAMED_FILE);
   if (namedConf === undefined || !(isGenerated || statIfThere(namedConf)?.isFile())) {
     throw new EnvironmentError(

@@ -1,8 +1,6 @@
 // A copy of what is about to go live, for the server's own checker to read.
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { trying } from '../../host/failure';
+import { withScratchFolder, type ScratchFolder } from '../../host/scratch';
 import type { ZoneId } from '../../inspect/diff/side';
 import { spliced } from '../../syntax/editing/splice';
 import { identityOf, type Configuration } from './configuration';
@@ -25,35 +23,32 @@ export function hintFor(complaints: readonly string[]): string | undefined {
 }
 
 /** The checker's complaints, with the paths that the files will have. */
-export async function checkStaged(
+export function checkStaged(
   server: NameServer,
   configuration: Configuration,
   data: readonly (ZoneId & { readonly path: string; readonly text: string })[],
 ): Promise<string[]> {
-  // It is for this user's eyes alone, as the configuration may hold secrets.
-  const stage = trying('make a temporary folder', () => mkdtempSync(join(tmpdir(), 'nozone-')));
-  const originals = new Map<string, string>();
-  const placeFor = (path: string): string => {
-    const copy = join(stage, `${originals.size}.staged`);
-    originals.set(copy, path);
-    return copy;
-  };
-  try {
+  // The configuration may hold secrets, which no other user can read there.
+  return withScratchFolder(async ({ path: stage, write }) => {
+    const originals = new Map<string, string>();
+    const placeFor = (path: string): string => {
+      const copy = join(stage, `${originals.size}.staged`);
+      originals.set(copy, path);
+      return copy;
+    };
     const zones = data.map(({ domain, view, path, text }) => {
       const copy = placeFor(path);
       write(copy, text);
       return { domain, view, path: copy };
     });
-    const root = stageConfiguration(configuration, new Map(originals), placeFor);
+    const root = stageConfiguration(configuration, new Map(originals), placeFor, write);
     const complaints = await server.check({ root, folder: dirname(configuration.root), zones });
     const unstaged = (line: string): string =>
       line
         .replaceAll(stage, '\0')
         .replace(/\0(\/\d+\.staged)/g, (_, name: string) => originals.get(stage + name) ?? name);
     return linesOf(complaints.map(unstaged).join('\n'));
-  } finally {
-    rmSync(stage, { recursive: true, force: true });
-  }
+  });
 }
 
 /** Copies the files that change or that include others, and points each at the copies. */
@@ -61,6 +56,7 @@ function stageConfiguration(
   { root, files, overlay, dialect }: Configuration,
   dataCopies: ReadonlyMap<string, string>,
   placeFor: (path: string) => string,
+  write: ScratchFolder['write'],
 ): string {
   const copied = [...files].filter(
     ([identity, { includes }]) => overlay.has(identity) || includes.length > 0,
@@ -82,10 +78,4 @@ function stageConfiguration(
     );
   }
   return stagedPath(root);
-}
-
-function write(path: string, text: string): void {
-  trying(`write ${path}`, () => {
-    writeFileSync(path, text);
-  });
 }

@@ -10,7 +10,7 @@ import type { View } from '../../pipeline/read/server/settings';
 import type { Layout } from '../../pipeline/render/layout';
 import { servedSide } from './compare-server';
 import { KeyRing } from './keys';
-import { Inspection, type ViewReport } from './views';
+import { ViewVerifier, type ViewReport } from './views';
 
 export interface ServerRequest {
   /** By default, every view is verified. */
@@ -40,9 +40,9 @@ export class Verifier {
   verify(server: ServerAddress): ServerReport {
     const settings = this.compiled.server;
     const { view } = this.request;
-    const inspection = new Inspection(server, this.zones, settings, this.keys);
-    const reports = view ? [inspection.of(view)] : inspection.ofAll();
-    return { views: reports.map((report) => this.withServedSerials(report)), remarks: inspection.remarks };
+    const viewVerifier = new ViewVerifier(server, this.zones, settings, this.keys);
+    const reports = view ? [viewVerifier.of(view)] : viewVerifier.ofAll();
+    return { views: reports.map((report) => this.withServedSerials(report)), remarks: viewVerifier.remarks };
   }
 
   /** A user's template may put the serial into other records. */

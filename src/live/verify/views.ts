@@ -1,10 +1,11 @@
 // Asks one server for each view of the project. No reply says which view gave it, so the answers must tell.
-import { describeServer, type ServerAddress } from '../../host/server-address';
+import { familyOf, inNetwork, parseNetwork } from '../../dns/address';
+import { describeServer, ownAddresses, type ServerAddress } from '../../host/server-address';
 import type { Side, SideZone } from '../../inspect/diff/side';
 import { append } from '../../pipeline/model/content';
 import { lookupIn } from '../../pipeline/model/namespace';
 import type { ServerSettings, View } from '../../pipeline/read/server/settings';
-import { clientsOf, viewFor } from './client';
+import { viewsReached, type Client } from '../../pipeline/read/server/view-matching';
 import { compareServer, matches, type Finding } from './compare-server';
 import type { Key, KeyRing } from './keys';
 
@@ -23,7 +24,7 @@ export interface ViewReport {
   readonly alike: readonly string[];
 }
 
-export class Inspection {
+export class ViewVerifier {
   readonly remarks: string[] = [];
   private readonly refused = new Set<Key>();
 
@@ -157,4 +158,32 @@ function fit(findings: readonly Finding[], others: Zones): number {
       score -= 2 * Math.max(added.length + removed.length, 1);
   }
   return score;
+}
+
+/** This machine, as a server on one of its own networks sees it. */
+export type Asker = Omit<Client, 'key'>;
+
+/** None for a server beyond a router, which may translate addresses. */
+export function clientsOf(host: string): Asker[] {
+  const own = ownAddresses();
+  if (host === 'localhost') return ['127.0.0.1', '::1'].map((address) => ({ address, place: 'localhost' }));
+  if (familyOf(host) === undefined) return [];
+  if (own.some(({ address }) => address === host)) return [{ address: host, place: 'localhost' }];
+  return own
+    .filter(({ cidr }) => cidr !== null && inNetwork(host, parseNetwork(cidr)))
+    .map(({ address, internal }) => ({ address, place: internal ? 'localhost' : 'localnets' }));
+}
+
+/** Undefined unless it is certain, and the same for all. Their questions may be signed with any of `keys`. */
+export function viewFor(
+  askers: readonly Asker[],
+  server: ServerSettings,
+  keys: ReadonlySet<string>,
+): View | undefined {
+  const clients = askers.flatMap((asker) => [undefined, ...keys].map((key) => ({ ...asker, key })));
+  const [first, ...others] = clients.map((client) => {
+    const [view, rival] = viewsReached(server, client, undefined);
+    return rival ? undefined : view;
+  });
+  return others.every((other) => other === first) ? first : undefined;
 }

@@ -1,6 +1,6 @@
 import { expect, test } from '@jest/globals';
 import { diskSource } from '../../../src/host/disk';
-import { clientsOf, viewFor } from '../../../src/live/verify/client';
+import { clientsOf, viewFor } from '../../../src/live/verify/views';
 import { compile } from '../../../src/pipeline/compile';
 import { site } from '../../support/project';
 import { project } from './support';

@@ -2,7 +2,7 @@
 import { relative, resolve, sep, isAbsolute } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Diagnostic, Location } from '../../../base/diagnostics/problem';
-import { isWithin } from '../../../host/checkout';
+import { isInFolder } from '../../../host/disk';
 import { printable } from '../terminal';
 import { jsonText } from './json';
 import { reachOf } from './text';
@@ -16,7 +16,7 @@ interface PathBases {
 /** Absolute if the file is outside the checkout. */
 function pathInCheckout(file: string, { cwd, root }: PathBases): string {
   const path = resolve(cwd, file);
-  return isWithin(root, path) ? relative(root, path).replaceAll(sep, '/') : path;
+  return isInFolder(root, path) ? relative(root, path).replaceAll(sep, '/') : path;
 }
 
 /** The lines that follow a message. */

@@ -1,11 +1,11 @@
-// The files that a run makes for the time being, and their removal after one was killed.
+// The files that a write keeps beside its targets, and their removal after a run was killed.
 import { readdirSync, rmdirSync, rmSync, type Dirent } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { readIfThere } from './disk';
 import { quietly, trying } from './failure';
 import { LOCK_PREFIX, NOTE_END, noteInLocks } from './held-locks';
 
-const LITTER = /^\.nozone-\d+-\d+\.(?:new|old)$/;
+const TEMPORARY_NAME = /^\.nozone-\d+-\d+\.(?:new|old)$/;
 /** Not the id of the process, which is the same in one container after another. */
 const OWN_PREFIX = `.nozone-${Math.floor(Math.random() * 1e12)}-`;
 
@@ -18,7 +18,7 @@ export function temporaryBeside(target: string, kind: 'new' | 'old'): string {
   return `${start}${made++}.${kind}`;
 }
 
-export function removeLitterNotedIn(deadLock: string): void {
+export function removeLeftoversNotedIn(deadLock: string): void {
   quietly(() => {
     for (const start of readIfThere(deadLock)?.toString().split(NOTE_END).slice(0, -1) ?? []) {
       quietly(() => {
@@ -33,7 +33,7 @@ export function removeLitterNotedIn(deadLock: string): void {
 }
 
 /** Only the holder of the folder's lock may call it. */
-export function removeLitter(folder: string): void {
+export function removeLeftovers(folder: string): void {
   trying(`tidy ${folder}`, () => {
     const entries = readdirSync(folder, { withFileTypes: true });
     removeAmong(folder, entries);
@@ -52,7 +52,7 @@ function sweepInner(folder: string): void {
 }
 
 function removeAmong(folder: string, entries: readonly Dirent[]): number {
-  const litter = entries.filter(({ name }) => LITTER.test(name));
-  for (const { name } of litter) rmSync(join(folder, name), { force: true });
-  return litter.length;
+  const leftovers = entries.filter(({ name }) => TEMPORARY_NAME.test(name));
+  for (const { name } of leftovers) rmSync(join(folder, name), { force: true });
+  return leftovers.length;
 }

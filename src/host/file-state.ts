@@ -1,7 +1,6 @@
-// Files as they were before a deploy.
+// Files as whole states: taken before a deploy, and written by it or by its rollback.
 import { utimesSync } from 'node:fs';
-import { statIfThere } from './access';
-import { readIfThere } from './disk';
+import { statIfThere, readIfThere, modifiedAt } from './disk';
 import { quietly } from './failure';
 import { applyChanges } from './transaction';
 
@@ -34,11 +33,6 @@ export async function writeStates(phases: readonly (readonly FileState[])[]): Pr
 function differs({ path, bytes }: FileState): boolean {
   const present = readIfThere(path);
   return present && bytes ? !present.equals(bytes) : present !== bytes;
-}
-
-/** In milliseconds; 0 for a file that is not there. */
-export function modifiedAt(path: string): number {
-  return statIfThere(path)?.mtimeMs ?? 0;
 }
 
 /** named skips a file that is no later than the one that it last loaded, which may lie in the future. */

@@ -6,7 +6,7 @@ import type { Source } from '../base/source';
 import { withoutFinalDot } from '../dns/name';
 import { Unreachable } from '../host/dig';
 import { parseServer, describeServer, type ServerAddress } from '../host/server-address';
-import { editsOfSet } from '../inspect/diff/shared-changes';
+import { itemsOfRRset } from '../inspect/diff/shared-changes';
 import type { SideZone } from '../inspect/diff/side';
 import { isServed, matches, type Served, type Finding } from '../live/verify/compare-server';
 import { lagsAmong, type Copy, type Lag } from '../live/verify/lag';
@@ -199,7 +199,7 @@ function findingLines(finding: Finding, lags: Verification['lags'], verbose: boo
   }
   const { serial, method, differences, unseen, isUnsigned } = finding;
   const lag = lags.get(finding);
-  const edits = differences.flatMap(editsOfSet);
+  const edits = differences.flatMap(itemsOfRRset);
   const shown = verbose ? edits : edits.slice(0, MOST_LINES);
   const how = method === 'transfer' ? 'AXFR' : 'queries';
   return [

@@ -5,8 +5,8 @@ import { projectConfigs } from '../common/project';
 import { complain, EXIT, conclude, printLines } from '../common/report';
 import { painterFor } from '../common/terminal';
 import { explain, readQuestion } from './explain';
-import { explanationJson } from './print/json';
-import { explanationsText } from './print/views';
+import { explanationJson } from './json';
+import { explanationsText } from './text';
 
 export const explainCommand = command({
   usage: 'explain <name> [type]',

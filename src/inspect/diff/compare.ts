@@ -13,8 +13,8 @@ type Records = readonly DnsRecord[] | undefined;
 export function compareSides(before: Side, after: Side, server: Plan['server'] = []): Plan {
   const byKey = (side: Side): Map<string, SideZone> => new Map(side.map((zone) => [zoneKey(zone), zone]));
   const [oldZones, newZones] = [byKey(before), byKey(after)];
-  const setsOf = remembering(compareRecords);
-  const heirsOf = heirsIn(after, before);
+  const setsOf = oncePerRecordList(compareRecords);
+  const heirsOf = successorsIn(after, before);
   const risksOfMove = (old: SideZone): Risk[] => {
     const heirs = heirsOf(old);
     if (heirs.length === 0) return risksOf(old, undefined, [], []);
@@ -44,7 +44,7 @@ export function compareSides(before: Side, after: Side, server: Plan['server'] =
 }
 
 /** When views come, go or are renamed, a domain is not removed: its copies in the new views take over. */
-function heirsIn(after: Side, before: Side): (old: SideZone) => readonly SideZone[] {
+function successorsIn(after: Side, before: Side): (old: SideZone) => readonly SideZone[] {
   const viewsOf = (side: Side): Set<string | undefined> => new Set(side.map(({ view }) => view));
   const [oldViews, newViews] = [viewsOf(before), viewsOf(after)];
   const byDomain = new Map<string, SideZone[]>();
@@ -53,7 +53,7 @@ function heirsIn(after: Side, before: Side): (old: SideZone) => readonly SideZon
 }
 
 /** The domains of a zone mostly share their records, on both sides. */
-function remembering(compare: typeof compareRecords): typeof compareRecords {
+function oncePerRecordList(compare: typeof compareRecords): typeof compareRecords {
   const known = new Map<Records, Map<Records, SetChange[]>>();
   return (old, now) => {
     const byOld = known.get(now?.records) ?? new Map<Records, SetChange[]>();

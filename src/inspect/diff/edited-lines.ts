@@ -1,7 +1,7 @@
 // Where both sides are projects, their text shows which lines were edited, and a cause should be one of those.
 import type { Place } from '../../base/file';
 import type { ZoneDefinition } from '../../pipeline/read/zone';
-import { keyOver, lineIndexOf, type Line } from './line-index';
+import { keyOver, lineIndexOf, type KeyedLine } from './line-index';
 import type { Cause } from './plan';
 import type { Provenance } from './provenance';
 
@@ -22,7 +22,7 @@ export class EditedLines {
   }
 
   /** A line that was rewritten is given as it is now. */
-  private editIn(line: Line, cause: Cause): Cause | undefined {
+  private editIn(line: KeyedLine, cause: Cause): Cause | undefined {
     const { isOld } = cause;
     const other = this.counterpartOf(line, isOld);
     if (!other) return cause;
@@ -35,7 +35,7 @@ export class EditedLines {
     return alone && { at: alone.at, isOld: !isOld };
   }
 
-  private counterpartOf(line: Line, isOld: boolean): Line | undefined {
+  private counterpartOf(line: KeyedLine, isOld: boolean): KeyedLine | undefined {
     const file = (isOld ? this.now : this.old).files.get(line.at.file.path);
     return file && lineIndexOf(file).counterpartOf(line);
   }

@@ -2,7 +2,7 @@
 import type { Place, SourceFile } from '../../base/file';
 import { append } from '../../pipeline/model/content';
 
-export interface Line {
+export interface KeyedLine {
   readonly at: Place;
   /** The keys above it, and its own. An item of a list is its own key. */
   readonly path: string;
@@ -10,15 +10,15 @@ export interface Line {
   /** Its own place if it has a key, or else that of the key above it. */
   readonly keyAt: Place;
   /** Those directly below it. */
-  readonly children: Line[];
+  readonly children: KeyedLine[];
 }
 
-const KEY = /^[^-].*?(?=\s*[:=](?:\s|$))/;
-const known = new WeakMap<SourceFile, LineIndex>();
+const LEADING_KEY = /^[^-].*?(?=\s*[:=](?:\s|$))/;
+const lineIndexes = new WeakMap<SourceFile, LineIndex>();
 
 export function lineIndexOf(file: SourceFile): LineIndex {
-  const index = known.get(file) ?? new LineIndex(file);
-  known.set(file, index);
+  const index = lineIndexes.get(file) ?? new LineIndex(file);
+  lineIndexes.set(file, index);
   return index;
 }
 
@@ -29,11 +29,11 @@ export function keyOver(item: Place): Place {
 }
 
 export class LineIndex {
-  private readonly byNumber = new Map<number, Line>();
-  private readonly byPath = new Map<string, Line[]>();
+  private readonly byNumber = new Map<number, KeyedLine>();
+  private readonly byPath = new Map<string, KeyedLine[]>();
 
   constructor(private readonly file: SourceFile) {
-    const open: { readonly line: Line; readonly depth: number }[] = [];
+    const open: { readonly line: KeyedLine; readonly depth: number }[] = [];
     for (const { index, 0: whole, 1: indent = '', 2: rest = '' } of file.text.matchAll(
       /^([ \t]*)([^\s#].*)/gm,
     )) {
@@ -43,7 +43,7 @@ export class LineIndex {
       const parent = open.at(-1)?.line;
       const text = rest.trimEnd();
       const at = file.place(index + indent.length, index + whole.length);
-      const key = KEY.exec(text)?.[0];
+      const key = LEADING_KEY.exec(text)?.[0];
       const keyAt = key === undefined ? (parent?.keyAt ?? at) : at;
       const line = { keyAt, at, path: `${parent?.path ?? ''}\n${key ?? text}`, text, children: [] };
       parent?.children.push(line);
@@ -53,12 +53,12 @@ export class LineIndex {
     }
   }
 
-  lineAt({ start }: Place): Line | undefined {
+  lineAt({ start }: Place): KeyedLine | undefined {
     return this.byNumber.get(this.file.position(start).line);
   }
 
   /** The line that stands where one of another version does. */
-  counterpartOf({ path, text }: Line): Line | undefined {
+  counterpartOf({ path, text }: KeyedLine): KeyedLine | undefined {
     const [only, ...others] = this.byPath.get(path) ?? [];
     return others.length === 0 || only?.text === text ? only : others.find((line) => line.text === text);
   }

@@ -9,7 +9,7 @@ import { append } from '../../pipeline/model/content';
 import { longestCached, type Cause, type SetChange, type SettingChange, type ZoneChange } from './plan';
 
 /** One value, TTL or setting that goes (-), comes (+) or moves (~). */
-export interface Edit {
+export interface ChangeItem {
   readonly sign: '-' | '+' | '~';
   /** The owner; for a TTL, with the type. Empty for a setting. */
   readonly subject: string;
@@ -20,29 +20,29 @@ export interface Edit {
   readonly cachedFor: number;
 }
 
-export interface SharedEdit extends Edit {
+export interface SharedItem extends ChangeItem {
   readonly zones: readonly ZoneChange[];
 }
 
 export interface SharedChange {
   readonly cause: Cause | undefined;
-  readonly edits: readonly SharedEdit[];
+  readonly edits: readonly SharedItem[];
   readonly zones: readonly ZoneChange[];
 }
 
 /** Those that reach the most zones come first. */
 export function sharedChanges(zones: readonly ZoneChange[]): SharedChange[] {
-  const literal = gather(editsOf(zones));
-  const edits = gather(literal.map(generalised), literal);
+  const literal = joinEqual(itemsOfZones(zones));
+  const edits = joinEqual(literal.map(generalised), literal);
 
   const ranks = new Map(zones.map((zone, rank) => [zone, rank]));
   const byRank = (a: ZoneChange, b: ZoneChange): number => (ranks.get(a) ?? 0) - (ranks.get(b) ?? 0);
-  const reachOf = (some: readonly SharedEdit[]): ZoneChange[] =>
+  const reachOf = (some: readonly SharedItem[]): ZoneChange[] =>
     [...new Set(some.flatMap((edit) => edit.zones))].sort(byRank);
 
   // Where no line is known, sets that change in the same zones most likely belong together, whatever their values.
-  const topics = new Map<string, SharedEdit[]>();
-  const groups = new Map<string, SharedEdit[]>();
+  const topics = new Map<string, SharedItem[]>();
+  const groups = new Map<string, SharedItem[]>();
   for (const edit of edits) append(edit.cause ? groups : topics, causeKey(edit.cause) ?? edit.topic, edit);
   for (const topic of topics.values()) {
     const reach = reachOf(topic)
@@ -58,8 +58,8 @@ export function sharedChanges(zones: readonly ZoneChange[]): SharedChange[] {
 }
 
 /** Joins equal edits. One that turns out to be shared with no other stays as `alone` has it. */
-function gather(edits: readonly SharedEdit[], alone = edits): SharedEdit[] {
-  const equals = new Map<string, { readonly first: SharedEdit; readonly all: SharedEdit[] }>();
+function joinEqual(edits: readonly SharedItem[], alone = edits): SharedItem[] {
+  const equals = new Map<string, { readonly first: SharedItem; readonly all: SharedItem[] }>();
   for (const [index, edit] of edits.entries()) {
     const key = [causeKey(edit.cause), edit.sign, edit.subject, edit.text].join('\n');
     const known = equals.get(key);
@@ -74,14 +74,18 @@ function gather(edits: readonly SharedEdit[], alone = edits): SharedEdit[] {
 }
 
 /** An edit of one zone, with the variables that would give the zone's own name. */
-function generalised(edit: SharedEdit): SharedEdit {
+function generalised(edit: SharedItem): SharedItem {
   const [zone, other] = edit.zones;
   if (!zone || other) return edit;
   const { domain } = zone;
-  return { ...edit, subject: withVariables(edit.subject, domain), text: withVariables(edit.text, domain) };
+  return {
+    ...edit,
+    subject: withDomainVariables(edit.subject, domain),
+    text: withDomainVariables(edit.text, domain),
+  };
 }
 
-function withVariables(text: string, domain: Name): string {
+function withDomainVariables(text: string, domain: Name): string {
   const name = withoutFinalDot(domain);
   return text
     .replaceAll(name, () => '${domain}')
@@ -93,31 +97,31 @@ function causeKey(cause: Cause | undefined): string | undefined {
 }
 
 /** Zones that share their records share their list of sets too, and it is read once. */
-function editsOf(zones: readonly ZoneChange[]): SharedEdit[] {
+function itemsOfZones(zones: readonly ZoneChange[]): SharedItem[] {
   const bySets = new Map<ZoneChange['sets'], ZoneChange[]>();
   for (const zone of zones) append(bySets, zone.sets, zone);
   return [
     ...[...bySets].flatMap(([sets, sharing]) =>
-      sets.flatMap(editsOfSet).map((edit) => ({ ...edit, zones: sharing })),
+      sets.flatMap(itemsOfRRset).map((edit) => ({ ...edit, zones: sharing })),
     ),
     ...zones.flatMap((zone) =>
-      zone.settings.flatMap(editsOfSetting).map((edit) => ({ ...edit, zones: [zone] })),
+      zone.settings.flatMap(itemsOfSetting).map((edit) => ({ ...edit, zones: [zone] })),
     ),
   ];
 }
 
-export function editsOfSetting({ keyword, before, after, cause }: SettingChange): Edit[] {
-  const edit = (sign: Edit['sign'], text: string | undefined): Edit[] =>
+export function itemsOfSetting({ keyword, before, after, cause }: SettingChange): ChangeItem[] {
+  const edit = (sign: ChangeItem['sign'], text: string | undefined): ChangeItem[] =>
     text === undefined ? [] : [{ sign, subject: '', text, topic: keyword, cause, cachedFor: 0 }];
   return [...edit('-', before), ...edit('+', after)];
 }
 
-export function editsOfSet(set: SetChange): Edit[] {
+export function itemsOfRRset(set: SetChange): ChangeItem[] {
   const { owner, type, oldTtl = 0, newTtl = 0, cachedFor } = set;
   const topic = rrsetKey(set);
-  const ofValues = (sign: Edit['sign'], values: SetChange['added'], ttl: number): Edit[] =>
+  const ofValues = (sign: ChangeItem['sign'], values: SetChange['added'], ttl: number): ChangeItem[] =>
     values.map(({ data, cause }) => {
-      const text = `${formatDuration(ttl)} ${type} ${valueText(type, data)}`;
+      const text = `${formatDuration(ttl)} ${type} ${readableRdata(type, data)}`;
       return { sign, subject: owner, text, topic, cause, cachedFor };
     });
   const edits = [...ofValues('-', set.removed, oldTtl), ...ofValues('+', set.added, newTtl)];
@@ -128,7 +132,7 @@ export function editsOfSet(set: SetChange): Edit[] {
   return edits;
 }
 
-function valueText(type: string, data: Rdata): string {
+function readableRdata(type: string, data: Rdata): string {
   if (type !== 'SOA') return rdataText(data);
   const [primary, hostmaster, , ...timers] = data.fields;
   const named = timers.map((seconds, index) => `${TIMERS[index] ?? ''} ${formatDuration(Number(seconds))}`);

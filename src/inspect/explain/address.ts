@@ -8,10 +8,10 @@ import type { Namespace } from '../../pipeline/model/namespace';
 import type { ZoneRecord } from '../../pipeline/model/record';
 import type { Zone } from '../../pipeline/model/zone';
 import { Destinations } from './destinations';
-import { served, type ServedRecord } from './name';
+import { servedRecord, type ServedRecord } from './name';
 import { pointerName } from './networks';
 import { resolve } from './resolve';
-import { placeOf, policiesFor } from './senders';
+import { placeOfTerm, policiesFor } from './senders';
 
 export type UseKind = 'address' | 'alias' | 'name-server' | 'mail' | 'service' | 'spf' | 'reverse';
 
@@ -33,7 +33,7 @@ export interface AddressExplanation {
   readonly uses: readonly Use[];
 }
 
-const KINDS = new Map<string, UseKind>([
+const USE_KINDS = new Map<string, UseKind>([
   ['CNAME', 'alias'],
   ['NS', 'name-server'],
   ['SOA', 'name-server'],
@@ -55,7 +55,7 @@ export function explainAddress(namespace: Namespace, address: string): AddressEx
   }
   const senders = policiesFor(destinations).map((policy) => ({
     ...use('spf', policy.zone, policy.record, [...policy.terms].join(' ')),
-    at: placeOf(policy),
+    at: placeOfTerm(policy),
   }));
   return {
     kind: 'address',
@@ -69,7 +69,14 @@ function use(kind: UseKind, zone: Zone, record: ZoneRecord, via: string): Use {
   const { origin, machine, at, owner, type } = record;
   const setSize = zone.content.find(owner, type).length;
   // A machine's address is written once; what matters here is the line that uses it.
-  return { ...served(record, zone), kind, domain: zone.domain, via, setSize, at: machine ? origin.at : at };
+  return {
+    ...servedRecord(record, zone),
+    kind,
+    domain: zone.domain,
+    via,
+    setSize,
+    at: machine ? origin.at : at,
+  };
 }
 
 function pointingAt(zone: Zone, destinations: Destinations): Use[] {
@@ -77,7 +84,7 @@ function pointingAt(zone: Zone, destinations: Destinations): Use[] {
   for (const reference of zone.content.references) {
     const { record, name, at } = reference;
     if (leadsThere(reference, zone, destinations))
-      uses.set(record, { ...use(KINDS.get(record.type) ?? 'service', zone, record, name), at });
+      uses.set(record, { ...use(USE_KINDS.get(record.type) ?? 'service', zone, record, name), at });
   }
   for (const record of SERVICE_TYPES.flatMap((type) => zone.content.ofType(type))) {
     const hint = record.data.fields.find((field) => isHintOf(destinations.address, field));

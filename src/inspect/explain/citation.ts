@@ -1,10 +1,10 @@
 // A line of the project that bears on an answer, and how to quote it.
 import type { Place } from '../../base/file';
 
-export type Role = 'entry' | 'address' | 'ttl' | 'variable' | 'overridden' | 'removal' | 'removed';
+export type CitationRole = 'entry' | 'address' | 'ttl' | 'variable' | 'overridden' | 'removal' | 'removed';
 
 export interface Citation {
-  readonly role: Role;
+  readonly role: CitationRole;
   /** The keys that lead to it within its zone, such as `machines.web.ipv4`. */
   readonly key: string;
   /** As it was written. A variable's is filled in. */
@@ -15,7 +15,7 @@ export interface Citation {
   readonly chain: readonly string[];
 }
 
-export function builtIn(role: Role, key: string, value: string): Citation {
+export function builtInCitation(role: CitationRole, key: string, value: string): Citation {
   return { role, key, value, at: undefined, chain: [] };
 }
 

@@ -7,7 +7,7 @@ import { Scope } from '../../pipeline/entries/scope';
 import { mergeZone, type MergedZone } from '../../pipeline/merge/merge';
 import type { Zone } from '../../pipeline/model/zone';
 import type { ZoneDefinition } from '../../pipeline/read/zone';
-import { builtIn, placesIn, textAt, type Citation, type Role } from './citation';
+import { builtInCitation, placesIn, textAt, type Citation, type CitationRole } from './citation';
 
 const known = new WeakMap<Zone, Heritage>();
 
@@ -53,7 +53,13 @@ export class Heritage {
     return filled === undefined ? undefined : this.scope.shorten(filled);
   }
 
-  cite(role: Role, key: string, at: Place, value: string, zone = this.zone.definition.text): Citation {
+  cite(
+    role: CitationRole,
+    key: string,
+    at: Place,
+    value: string,
+    zone = this.zone.definition.text,
+  ): Citation {
     const chain: string[] = [];
     for (let next: string | undefined = zone; next !== undefined; next = this.heirs.get(next))
       chain.push(next);
@@ -61,7 +67,7 @@ export class Heritage {
   }
 
   /** `above` is the path of the key that the entry stands under, if any. */
-  citeEntry(role: Role, above: string, entry: Entry<unknown>): Citation {
+  citeEntry(role: CitationRole, above: string, entry: Entry<unknown>): Citation {
     const { key, zone } = entry;
     const places = placesIn(given(entry)?.value);
     // An item of a list is its own key, and so is a name server without a machine.
@@ -72,7 +78,7 @@ export class Heritage {
   }
 
   /** An entry that is in force, with its variables and all that it overrode. */
-  trace(role: Role, above: string, entry: Entry<unknown> | undefined): Citation[] {
+  trace(role: CitationRole, above: string, entry: Entry<unknown> | undefined): Citation[] {
     if (entry?.kind !== 'given') return [];
     return [
       this.citeEntry(role, above, entry),
@@ -81,7 +87,7 @@ export class Heritage {
     ];
   }
 
-  earlier(role: Role, above: string, { overrode }: Entry<unknown>): Citation[] {
+  earlier(role: CitationRole, above: string, { overrode }: Entry<unknown>): Citation[] {
     const citations: Citation[] = [];
     for (let entry = overrode; entry; entry = entry.overrode) {
       if (entry.kind === 'given') citations.push(this.citeEntry(role, sectionOf(entry.value, above), entry));
@@ -101,7 +107,7 @@ export class Heritage {
       return entry ? [entry] : [];
     };
     const [latest, ...overridden] = this.lineage.flatMap(({ vars }) => entryIn(vars)).reverse();
-    if (!at || !latest) return [builtIn('variable', `\${${name}}`, text)];
+    if (!at || !latest) return [builtInCitation('variable', `\${${name}}`, text)];
     return [
       this.cite('variable', `vars.${name}`, at, text, latest.zone),
       ...overridden.map((entry) => this.citeEntry('overridden', 'vars', entry)),

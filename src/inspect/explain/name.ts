@@ -29,7 +29,7 @@ const STATUSES = {
   'too-long': 'YXDOMAIN',
 } as const satisfies Record<Outcome, string>;
 
-export type Status = (typeof STATUSES)[Outcome];
+export type AnswerStatus = (typeof STATUSES)[Outcome];
 
 /** A record with all its names absolute. */
 export interface ServedRecord {
@@ -60,7 +60,7 @@ export interface NameExplanation {
   readonly kind: 'name';
   readonly name: Name;
   readonly type: string | undefined;
-  readonly status: Status;
+  readonly status: AnswerStatus;
   /** One for the name, and one for each that an alias leads to. */
   readonly steps: readonly ExplainedStep[];
 }
@@ -70,7 +70,7 @@ export function explainName(namespace: Namespace, name: Name, type: string | und
   return { kind: 'name', name, type, status: STATUSES[steps.at(-1)?.outcome ?? 'outside'], steps };
 }
 
-export function served({ owner, ttl, type, data }: ZoneRecord, { domain }: Zone): ServedRecord {
+export function servedRecord({ owner, ttl, type, data }: ZoneRecord, { domain }: Zone): ServedRecord {
   const text = rdataText(mapNames(data, (name) => absolute(name, domain)));
   return { name: absolute(owner, domain), ttl, type, data: text };
 }
@@ -87,7 +87,7 @@ function explainStep(namespace: Namespace, step: Step, type: string | undefined)
   if (!zone) return { ...plain, wildcard: undefined, records: [], losses: [], delegation: [] };
   const wildcard = step.wildcard && absolute(step.wildcard, zone.domain);
   const records = sortedBy(step.records, (record) => record.type).map((record) => ({
-    ...served(record, zone),
+    ...servedRecord(record, zone),
     ...(wildcard === undefined ? {} : { name }),
     sources: provenance(namespace, zone, record),
   }));
@@ -107,7 +107,7 @@ function explainStep(namespace: Namespace, step: Step, type: string | undefined)
     losses,
     delegation:
       outcome === 'delegated'
-        ? explained(namespace, zone, glueFor(step.records, zone))
+        ? withSources(namespace, zone, glueFor(step.records, zone))
         : showsServers
           ? delegationOf(namespace, zone)
           : [],
@@ -119,7 +119,7 @@ function delegationOf(namespace: Namespace, child: Zone): ExplainedRecord[] {
   const parent = namespace.parentOf(child);
   if (!parent) return [];
   const servers = parent.content.find(relative(child.domain, parent.domain), 'NS');
-  return explained(namespace, parent, [...servers, ...glueFor(servers, parent)]);
+  return withSources(namespace, parent, [...servers, ...glueFor(servers, parent)]);
 }
 
 function glueFor(servers: readonly ZoneRecord[], parent: Zone): ZoneRecord[] {
@@ -128,6 +128,9 @@ function glueFor(servers: readonly ZoneRecord[], parent: Zone): ZoneRecord[] {
     .flatMap(({ data }) => parent.content.at(rdataText(data)).filter(isAddress));
 }
 
-function explained(namespace: Namespace, zone: Zone, records: readonly ZoneRecord[]): ExplainedRecord[] {
-  return records.map((record) => ({ ...served(record, zone), sources: provenance(namespace, zone, record) }));
+function withSources(namespace: Namespace, zone: Zone, records: readonly ZoneRecord[]): ExplainedRecord[] {
+  return records.map((record) => ({
+    ...servedRecord(record, zone),
+    sources: provenance(namespace, zone, record),
+  }));
 }

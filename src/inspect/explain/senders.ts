@@ -14,17 +14,17 @@ import type { Zone } from '../../pipeline/model/zone';
 import type { Destinations } from './destinations';
 import { resolve } from './resolve';
 
-export interface Policy {
+export interface SpfPolicy {
   readonly zone: Zone;
   readonly record: ZoneRecord;
   /** Those that match the address. */
   readonly terms: Set<string>;
 }
 
-export function policiesFor(destinations: Destinations): Policy[] {
+export function policiesFor(destinations: Destinations): SpfPolicy[] {
   const { namespace } = destinations;
-  const policies: Policy[] = [];
-  const includers = new Map<Name, { readonly policy: Policy; readonly term: string }[]>();
+  const policies: SpfPolicy[] = [];
+  const includers = new Map<Name, { readonly policy: SpfPolicy; readonly term: string }[]>();
   for (const zone of namespace.zones) {
     for (const record of zone.content.ofType('TXT').filter(({ data }) => isSpf(data))) {
       const policy = { zone, record, terms: new Set<string>() };
@@ -32,9 +32,9 @@ export function policiesFor(destinations: Destinations): Policy[] {
       policies.push(policy);
       const terms = readSpf(record.data);
       for (const term of terms instanceof Invalid ? [] : terms) {
-        const included = includedBy(term, owner, destinations);
+        const included = includedOwner(term, owner, destinations);
         if (included !== undefined) append(includers, included, { policy, term: term.text });
-        else if (matches(term, owner, destinations)) policy.terms.add(term.text);
+        else if (coversAddress(term, owner, destinations)) policy.terms.add(term.text);
       }
     }
   }
@@ -56,13 +56,13 @@ function nameIn({ argument }: SpfTerm, owner: Name): Name | undefined {
 }
 
 /** The owner of the record that an `include` or a `redirect` reads. */
-function includedBy(term: SpfTerm, owner: Name, { namespace }: Destinations): Name | undefined {
+function includedOwner(term: SpfTerm, owner: Name, { namespace }: Destinations): Name | undefined {
   const name = term.name === 'include' || term.name === 'redirect' ? nameIn(term, owner) : undefined;
   const last = name === undefined ? undefined : resolve(namespace, name, 'TXT').at(-1);
   return last?.zone && absolute(last.wildcard ?? last.name, last.zone.domain);
 }
 
-function matches(term: SpfTerm, owner: Name, destinations: Destinations): boolean {
+function coversAddress(term: SpfTerm, owner: Name, destinations: Destinations): boolean {
   const { address, type } = destinations;
   if (term.kind !== 'mechanism') return false;
   if (term.name === 'ip4' || term.name === 'ip6') return inNetwork(address, parseNetwork(term.argument));
@@ -83,7 +83,7 @@ function mailServersOf(name: Name, { namespace }: Destinations): Name[] {
 }
 
 /** The line of the first matching term. A record that `spf` puts together has lines in many zones. */
-export function placeOf({ zone, record, terms }: Policy): Place {
+export function placeOfTerm({ zone, record, terms }: SpfPolicy): Place {
   const [term = ''] = terms;
   if (record.origin.section !== 'spf') return record.at;
   const latestFirst = zone.ancestry.lineage.flatMap(({ spf }) => given(spf)?.value ?? []).reverse();

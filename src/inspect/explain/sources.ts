@@ -3,7 +3,7 @@ import { formatDuration } from '../../dns/duration';
 import { given, type Entry } from '../../pipeline/entries/entry';
 import type { Machine } from '../../pipeline/merge/merge';
 import type { Origin, ZoneRecord } from '../../pipeline/model/record';
-import { builtIn, textAt, type Citation, type Role } from './citation';
+import { builtInCitation, textAt, type Citation, type CitationRole } from './citation';
 import type { Heritage } from './heritage';
 
 /** The sections that are one entry, not a table of them. */
@@ -40,7 +40,11 @@ function entrySources(heritage: Heritage, record: ZoneRecord): Citation[] {
 }
 
 /** The one line that best stands for a record. */
-export function citeRecord(heritage: Heritage, role: Role, { origin, owner, at }: ZoneRecord): Citation {
+export function citeRecord(
+  heritage: Heritage,
+  role: CitationRole,
+  { origin, owner, at }: ZoneRecord,
+): Citation {
   const { section, entry } = origin;
   const above = pathAbove(origin, owner);
   if (!entry) return heritage.cite(role, section, at, '');
@@ -135,5 +139,5 @@ export function ttlSources(heritage: Heritage, record: ZoneRecord): Citation[] {
   if (machine) return heritage.trace('ttl', machinePath(machine), machine.ttl);
   return given(merged.lifetimes.ttl)
     ? heritage.trace('ttl', 'lifetimes', merged.lifetimes.ttl)
-    : [builtIn('ttl', 'lifetimes.ttl', formatDuration(record.ttl))];
+    : [builtInCitation('ttl', 'lifetimes.ttl', formatDuration(record.ttl))];
 }

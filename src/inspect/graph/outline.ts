@@ -41,7 +41,7 @@ export function outline(project: Project, graph: InheritanceGraph, showAll: bool
     const isCrowd = group.length > 1;
     const name = isCrowd ? `${group.length} more zones` : (group[0]?.name ?? '');
     const domains = group.flatMap((member) => member.domains);
-    const shown = isCrowd ? [count(domains.length, 'domain')] : showAll ? domains : shortened(domains);
+    const shown = isCrowd ? [count(domains.length, 'domain')] : showAll ? domains : firstDomains(domains);
     const node = { title: name + (group[0]?.viewLabel ?? ''), domains: shown, parents, isCrowd };
     if (!isCrowd) byName.set(name, node);
     return { node, parents, names: group[0]?.parents ?? [] };
@@ -78,7 +78,7 @@ function crowdsAmong(members: readonly Member[]): Member[][] {
     .map((all) => all.slice(SHOWN_OF_CROWD));
 }
 
-function shortened(domains: readonly string[]): readonly string[] {
+function firstDomains(domains: readonly string[]): readonly string[] {
   if (domains.length <= MOST_DOMAINS) return domains;
   return [...domains.slice(0, MOST_DOMAINS - 1), `and ${domains.length - MOST_DOMAINS + 1} more`];
 }

@@ -1,7 +1,7 @@
 import { memorySource } from '../../../src/base/source';
 import { explain, readQuestion } from '../../../src/cli/explain/explain';
-import { explanationJson } from '../../../src/cli/explain/print/json';
-import { explanationsText } from '../../../src/cli/explain/print/views';
+import { explanationJson } from '../../../src/cli/explain/json';
+import { explanationsText } from '../../../src/cli/explain/text';
 import { BASE } from '../../support/project';
 
 /** Explains `question` about `text` as main.yaml, beside a base.yaml that has `BASE`. */

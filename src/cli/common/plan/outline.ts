@@ -13,10 +13,10 @@ import {
 } from '../../../inspect/diff/plan';
 import { MOST_DELETED_PERCENT } from '../../../inspect/diff/risks';
 import {
-  editsOfSetting,
+  itemsOfSetting,
   sharedChanges,
   type SharedChange,
-  type SharedEdit,
+  type SharedItem,
 } from '../../../inspect/diff/shared-changes';
 import { zoneKey, zoneName } from '../../../inspect/diff/side';
 import { append } from '../../../pipeline/model/content';
@@ -29,28 +29,28 @@ export interface Comparison {
   readonly remarks: readonly string[];
 }
 
-export interface Line {
+export interface DiffLine {
   /** A line without a sign is a note on those above it. */
-  readonly sign: SharedEdit['sign'] | ' ';
+  readonly sign: SharedItem['sign'] | ' ';
   readonly text: string;
 }
 
-export interface Section {
+export interface Paragraph {
   /** The place of the line behind the change, and that line. */
   readonly heading: { readonly place: string; readonly source: string } | undefined;
-  readonly lines: readonly Line[];
+  readonly lines: readonly DiffLine[];
 }
 
 /** Users' text is in all but `summary` and each risk's `what`. */
-export interface Outline {
+export interface DiffOutline {
   readonly remarks: readonly string[];
-  readonly sections: readonly Section[];
+  readonly paragraphs: readonly Paragraph[];
   readonly risks: readonly { readonly what: string; readonly where: string }[];
   readonly summary: string;
 }
 
 /** Edits that share a line. */
-type Row = readonly SharedEdit[];
+type Row = readonly SharedItem[];
 
 interface Limits {
   readonly domains: number;
@@ -72,66 +72,68 @@ const RISKS: Record<Risk['kind'], string> = {
 export function outlineOf(
   { plan: { zones, server }, against, remarks }: Comparison,
   verbose: boolean,
-): Outline {
+): DiffOutline {
   const limits = verbose ? WHOLE : BRIEF;
   const ofKind = (kind: ZoneChange['kind']): ZoneChange[] => zones.filter((zone) => zone.kind === kind);
   const changed = ofKind('changed');
   const stuck = changed.filter(({ isDynamic, sets }) => isDynamic && sets.length > 0);
-  const stuckRemark = `A render leaves the records of a dynamic zone as they are: ${namesOf(stuck, limits)}`;
+  const stuckRemark = `A render leaves the records of a dynamic zone as they are: ${zoneList(stuck, limits)}`;
   return {
     remarks: [...remarks, ...(stuck.length > 0 ? [stuckRemark] : [])],
-    sections: [
-      ...server.map((setting) => serverSection(setting, against)),
-      ...domainSections(ofKind('removed'), '-', against, limits),
-      ...domainSections(ofKind('added'), '+', against, limits),
-      ...sharedChanges(verbose ? zones : changed).map((change) => sectionOf(change, against, limits)),
+    paragraphs: [
+      ...server.map((setting) => settingParagraph(setting, against)),
+      ...domainParagraphs(ofKind('removed'), '-', against, limits),
+      ...domainParagraphs(ofKind('added'), '+', against, limits),
+      ...sharedChanges(verbose ? zones : changed).map((change) => changeParagraph(change, against, limits)),
     ],
-    risks: risksOf(zones, limits),
+    risks: riskSummaries(zones, limits),
     summary: summaryOf({ zones, server }),
   };
 }
 
-function serverSection(setting: SettingChange, against: string): Section {
+function settingParagraph(setting: SettingChange, against: string): Paragraph {
   const { cause } = setting;
   return {
-    heading: cause && { place: placeOf(cause, against), source: sourceOf(cause) },
-    lines: editsOfSetting(setting).map(({ sign, text }) => ({ sign, text })),
+    heading: cause && { place: causePlace(cause, against), source: causeText(cause) },
+    lines: itemsOfSetting(setting).map(({ sign, text }) => ({ sign, text })),
   };
 }
 
-function domainSections(
+function domainParagraphs(
   zones: readonly ZoneChange[],
-  sign: Line['sign'],
+  sign: DiffLine['sign'],
   against: string,
   limits: Limits,
-): Section[] {
+): Paragraph[] {
   if (zones.length === 0) return [];
   const lines = zones.slice(0, limits.lines).map((zone) => {
     const records = zone.sets.reduce((sum, { added, removed }) => sum + added.length + removed.length, 0);
-    const listed = zone.cause ? `, ${placeOf(zone.cause, against)}` : '';
+    const listed = zone.cause ? `, ${causePlace(zone.cause, against)}` : '';
     return { sign, text: `domain ${zoneName(zone)} (${count(records, 'record')}${listed})` };
   });
-  return [{ heading: undefined, lines: [...lines, ...omitted(zones.length - lines.length, 'more domain')] }];
+  return [
+    { heading: undefined, lines: [...lines, ...omissionNote(zones.length - lines.length, 'more domain')] },
+  ];
 }
 
-function sectionOf({ cause, edits, zones }: SharedChange, against: string, limits: Limits): Section {
-  const rows = rowsOf(edits, zones.length, limits);
+function changeParagraph({ cause, edits, zones }: SharedChange, against: string, limits: Limits): Paragraph {
+  const rows = editRows(edits, zones.length, limits);
   const cached = longestCached(edits);
   const caches = cached > 0 ? [note(`old answers can stay in caches for ${formatDuration(cached)}`)] : [];
   return {
-    heading: cause && { place: placeOf(cause, against), source: sourceOf(cause) },
+    heading: cause && { place: causePlace(cause, against), source: causeText(cause) },
     lines: [
-      ...sampleOf(rows, limits.lines).flatMap((row) => lineOf(row, zones.length, limits)),
-      ...omitted(rows.length - limits.lines, 'more line'),
-      note(`in ${reachOf(zones, limits)}`),
+      ...sampleOf(rows, limits.lines).flatMap((row) => rowLine(row, zones.length, limits)),
+      ...omissionNote(rows.length - limits.lines, 'more line'),
+      note(`in ${reachText(zones, limits)}`),
       ...caches,
     ],
   };
 }
 
 /** Owners that get the same share a line. In brief, so do those that only some of the zones have. */
-function rowsOf(edits: readonly SharedEdit[], reach: number, limits: Limits): Row[] {
-  const rows = new Map<string, SharedEdit[]>();
+function editRows(edits: readonly SharedItem[], reach: number, limits: Limits): Row[] {
+  const rows = new Map<string, SharedItem[]>();
   for (const edit of edits.toSorted((a, b) => b.zones.length - a.zones.length)) {
     const isEverywhere = edit.zones.length === reach;
     const some = limits === WHOLE && !isEverywhere ? edit.zones.map(zoneKey).join() : '';
@@ -153,7 +155,7 @@ function sampleOf(rows: readonly Row[], most: number): Row[] {
   return queued.filter((entry) => chosen.has(entry)).map(({ row }) => row);
 }
 
-function lineOf(row: Row, reach: number, limits: Limits): Line[] {
+function rowLine(row: Row, reach: number, limits: Limits): DiffLine[] {
   const [first] = row;
   if (!first) return [];
   const subjects = row.map(({ subject }) => subject);
@@ -163,12 +165,12 @@ function lineOf(row: Row, reach: number, limits: Limits): Line[] {
   const only =
     first.zones.length === reach
       ? ''
-      : `(${among} ${namesOf(zones, limits === WHOLE ? WHOLE : { domains: 2 })})`;
+      : `(${among} ${zoneList(zones, limits === WHOLE ? WHOLE : { domains: 2 })})`;
   const parts = [subjects.slice(0, limits.owners).join(', ') + more, first.text, only];
   return [{ sign: first.sign, text: parts.filter((part) => part !== '').join('  ') }];
 }
 
-function risksOf(zones: readonly ZoneChange[], limits: Limits): Outline['risks'] {
+function riskSummaries(zones: readonly ZoneChange[], limits: Limits): DiffOutline['risks'] {
   const names = new Map<string, string[]>();
   for (const zone of zones) {
     for (const risk of zone.risks) {
@@ -192,20 +194,20 @@ function summaryOf(plan: Plan): string {
   return `${totals.join(', ')}.${caches}`;
 }
 
-function reachOf(zones: readonly ZoneChange[], limits: Limits): string {
-  return (zones.length > 1 ? `${count(zones.length, 'domain')}: ` : '') + namesOf(zones, limits);
+function reachText(zones: readonly ZoneChange[], limits: Limits): string {
+  return (zones.length > 1 ? `${count(zones.length, 'domain')}: ` : '') + zoneList(zones, limits);
 }
 
-function namesOf(zones: readonly ZoneChange[], { domains }: Pick<Limits, 'domains'>): string {
+function zoneList(zones: readonly ZoneChange[], { domains }: Pick<Limits, 'domains'>): string {
   return series(zones.map(zoneName), 'and', domains);
 }
 
-function placeOf({ at, isOld }: Cause, against: string): string {
+function causePlace({ at, isOld }: Cause, against: string): string {
   return describePlace(at) + (isOld ? ` at ${against}` : '');
 }
 
 /** Of a long line, the part where the cause stands. */
-function sourceOf({ at: { file, start } }: Cause): string {
+function causeText({ at: { file, start } }: Cause): string {
   const { line, column } = file.position(start);
   const text = file.line(line);
   const from = text.length > WIDEST_SOURCE ? Math.max(column - 1 - WIDEST_SOURCE / 2, 0) : 0;
@@ -213,10 +215,10 @@ function sourceOf({ at: { file, start } }: Cause): string {
   return (from > 0 ? '...' : '') + text.slice(from, to).trim() + (text.length > to ? '...' : '');
 }
 
-function note(text: string): Line {
+function note(text: string): DiffLine {
   return { sign: ' ', text };
 }
 
-function omitted(number: number, noun: string): Line[] {
+function omissionNote(number: number, noun: string): DiffLine[] {
   return number > 0 ? [note(`and ${count(number, noun)}; --verbose lists all`)] : [];
 }

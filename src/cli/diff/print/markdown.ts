@@ -1,29 +1,29 @@
 // A comment for a pull request. Users' text stands only in code, where it cannot link, mention or hide.
 import { count } from '../../../base/diagnostics/wording';
-import type { Outline, Section } from '../../common/plan/outline';
-import { sectionText } from '../../common/plan/text';
+import type { DiffOutline, Paragraph } from '../../common/plan/outline';
+import { paragraphText } from '../../common/plan/text';
 import { printable } from '../../common/terminal';
 
 /** GitHub takes 65,536 characters. The rest is for the last line, and for what a workflow adds. */
 const MOST_BYTES = 64_000;
 const LONGEST_SPAN = 2000;
 
-export function diffMarkdown({ remarks, sections, risks, summary }: Outline): string {
+export function diffMarkdown({ remarks, paragraphs: sections, risks, summary }: DiffOutline): string {
   const blocks = [
     '### DNS changes',
     summary,
     ...risks.map(({ what, where }) => `**Risky: ${what}:** ${codeSpan(where)}`),
     ...remarks.map(codeSpan),
   ];
-  let room = MOST_BYTES - sizeOf(blocks.join('\n\n'));
+  let room = MOST_BYTES - blockBytes(blocks.join('\n\n'));
   let left = 0;
   for (const block of sections.map(codeBlock)) {
-    if (sizeOf(block) > room) {
+    if (blockBytes(block) > room) {
       left++;
       continue;
     }
     blocks.push(block);
-    room -= sizeOf(block);
+    room -= blockBytes(block);
   }
   if (left > 0)
     blocks.push(`${count(left, 'more change')} would not fit in a comment; \`nozone diff\` shows all.`);
@@ -31,12 +31,12 @@ export function diffMarkdown({ remarks, sections, risks, summary }: Outline): st
 }
 
 /** In bytes, which are never fewer than characters, with the blank line before it. */
-function sizeOf(block: string): number {
+function blockBytes(block: string): number {
   return Buffer.byteLength(block) + 2;
 }
 
-function codeBlock(section: Section): string {
-  const text = sectionText(section, (_, plain) => plain);
+function codeBlock(section: Paragraph): string {
+  const text = paragraphText(section, (_, plain) => plain);
   const fence = backticksAround(text, 3);
   return `${fence}diff\n${text}\n${fence}`;
 }

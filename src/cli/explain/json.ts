@@ -1,11 +1,11 @@
 // Each field is named here, since whatever is printed is promised for good.
-import type { Place } from '../../../base/file';
-import { withoutFinalDot, type Name } from '../../../dns/name';
-import type { AddressExplanation } from '../../../inspect/explain/address';
-import { chainsOf, type Citation } from '../../../inspect/explain/citation';
-import type { ExplainedRecord, NameExplanation, ServedRecord } from '../../../inspect/explain/name';
-import { jsonText } from '../../common/diagnostics/json';
-import type { ViewExplanation } from '../explain';
+import type { Place } from '../../base/file';
+import { withoutFinalDot, type Name } from '../../dns/name';
+import type { AddressExplanation } from '../../inspect/explain/address';
+import { chainsOf, type Citation } from '../../inspect/explain/citation';
+import type { ExplainedRecord, NameExplanation, ServedRecord } from '../../inspect/explain/name';
+import { jsonText } from '../common/diagnostics/json';
+import type { ViewExplanation } from './explain';
 
 /** The shape depends on the project and the flags, and never on whether the views agree. */
 export function explanationJson(
@@ -23,15 +23,15 @@ export function explanationJson(
 
 function nameJson({ name, type, status, steps }: NameExplanation): object {
   return {
-    name: plain(name),
+    name: nameOrNull(name),
     type: type ?? null,
     status,
     steps: steps.map((step) => ({
-      name: plain(step.name),
-      domain: plain(step.domain),
+      name: nameOrNull(step.name),
+      domain: nameOrNull(step.domain),
       outcome: step.outcome,
-      wildcard: plain(step.wildcard),
-      next: plain(step.next),
+      wildcard: nameOrNull(step.wildcard),
+      next: nameOrNull(step.next),
       reasons: step.reasons,
       records: step.records.map(explainedJson),
       delegation: step.delegation.map(explainedJson),
@@ -46,7 +46,7 @@ function addressJson({ address, machines, uses }: AddressExplanation): object {
     machines: machines.map(({ name, at }) => ({ name, ...placeJson(at) })),
     uses: uses.map((use) => ({
       kind: use.kind,
-      domain: plain(use.domain),
+      domain: nameOrNull(use.domain),
       ...recordJson(use),
       via: use.via,
       setSize: use.setSize,
@@ -55,12 +55,12 @@ function addressJson({ address, machines, uses }: AddressExplanation): object {
   };
 }
 
-function plain(name: Name | undefined): string | null {
+function nameOrNull(name: Name | undefined): string | null {
   return name === undefined ? null : withoutFinalDot(name);
 }
 
 function recordJson({ name, ttl, type, data }: ServedRecord): object {
-  return { name: plain(name), ttl, type, data };
+  return { name: nameOrNull(name), ttl, type, data };
 }
 
 function explainedJson(record: ExplainedRecord): object {

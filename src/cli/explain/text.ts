@@ -1,0 +1,241 @@
+// The explanations of several views, as text. Views that agree share one.
+import { series, count } from '../../base/diagnostics/wording';
+import { describePlace } from '../../base/file';
+import { formatDuration } from '../../dns/duration';
+import { withoutFinalDot, relative } from '../../dns/name';
+import type { AddressExplanation, Use, UseKind } from '../../inspect/explain/address';
+import { chainsOf, distinct, type Citation, type CitationRole } from '../../inspect/explain/citation';
+import type {
+  ExplainedRecord,
+  ExplainedStep,
+  NameExplanation,
+  AnswerStatus,
+} from '../../inspect/explain/name';
+import { append } from '../../pipeline/model/content';
+import { printable, type Paint } from '../common/terminal';
+import type { ViewExplanation } from './explain';
+
+export function explanationsText(explanations: readonly ViewExplanation[], layout: TextStyle): string[] {
+  const viewsByText = new Map<string, (string | undefined)[]>();
+  for (const { view, explanation } of explanations) {
+    const lines =
+      explanation.kind === 'name' ? nameText(explanation, layout) : addressText(explanation, layout);
+    append(viewsByText, lines.join('\n'), view);
+  }
+  const paragraphs = Array.from(viewsByText, ([text, views]) => {
+    const names = views.filter((view) => view !== undefined);
+    const heading = `In the ${names.length === 1 ? 'view' : 'views'} ${series(names, 'and')}:`;
+    return explanations.length > 1 ? `${layout.paint('cyan', heading)}\n${text}` : text;
+  });
+  return paragraphs.join('\n\n').split('\n');
+}
+
+// The explanation of a name, as text.
+
+const ROLE_LABELS: Record<CitationRole, string> = {
+  entry: 'from',
+  address: 'address',
+  ttl: 'ttl',
+  variable: 'with',
+  overridden: 'overrides',
+  removal: 'removed by',
+  removed: 'was',
+};
+
+/** The server's own word for an ending that is no answer. */
+const FAILURE_STATUSES: readonly AnswerStatus[] = ['NXDOMAIN', 'NODATA', 'REFERRAL', 'SERVFAIL', 'YXDOMAIN'];
+
+/** A paragraph: what it is about, and the rows of its table. */
+interface TextBlock {
+  readonly heading: readonly string[];
+  readonly rows: readonly (readonly string[])[];
+}
+
+export function nameText({ steps, status }: NameExplanation, layout: TextStyle): string[] {
+  const blocks = steps.flatMap((step) => {
+    const isEnding = step === steps.at(-1) && FAILURE_STATUSES.includes(status);
+    return blocksOf(step, isEnding ? `${status}: ` : '', layout);
+  });
+  const align = aligner(blocks.flatMap(({ rows }) => rows));
+  const line = (row: readonly string[]): string => {
+    const [label = '', ...cells] = align(row);
+    return `  ${layout.paint('dim', label)}  ${cells.join('  ')}`;
+  };
+  return blocks.flatMap(({ heading, rows }) => ['', ...heading, ...rows.map(line)]).slice(1);
+}
+
+function blocksOf(step: ExplainedStep, prefix: string, layout: TextStyle): TextBlock[] {
+  const reasons = step.reasons.map((reason, index) => printable(index === 0 ? prefix + reason : reason));
+  const losses = step.losses.map((citation) => citationRow(citation, layout));
+  if (step.records.length === 0) return [{ heading: reasons, rows: losses }];
+  const name = withoutFinalDot(step.name);
+  const blocksFor = (records: readonly ExplainedRecord[]): TextBlock[] =>
+    byEntry(records).map((group) => recordBlock(group, layout));
+  const blocks: TextBlock[] = [{ heading: reasons, rows: [] }, ...blocksFor(step.records)];
+  if (losses.length > 0) blocks.push({ heading: [`Left out at ${name}:`], rows: losses });
+  if (step.delegation.length > 0)
+    blocks.push(
+      {
+        heading: [
+          step.outcome === 'delegated' ? 'With this glue:' : `The parent zone delegates ${name} with:`,
+        ],
+        rows: [],
+      },
+      ...blocksFor(step.delegation),
+    );
+  return blocks.filter(({ heading }) => heading.length > 0);
+}
+
+/** Records that one entry gives share most of their lines, so they are shown together. */
+function byEntry(records: readonly ExplainedRecord[]): ExplainedRecord[][] {
+  const groups = new Map<string, ExplainedRecord[]>();
+  for (const record of records) {
+    const [first] = record.sources;
+    const entry = first?.role === 'address' ? 'machines' : first?.key.replace(/^(dns|mail)\..*/, '$1');
+    append(
+      groups,
+      `${record.name} ${record.type === 'AAAA' ? 'A' : record.type} ${entry ?? ''} ${first?.chain[0] ?? ''}`,
+      record,
+    );
+  }
+  return [...groups.values()];
+}
+
+function recordBlock(records: readonly ExplainedRecord[], layout: TextStyle): TextBlock {
+  // A record's lines end with those of its TTL, which a set shares. The default is not worth a line.
+  const parts = records.map(({ sources }) => ({
+    sources,
+    ttl: sources.findIndex(({ role }) => role === 'ttl'),
+  }));
+  const sources = distinct([
+    ...parts.flatMap((part) => part.sources.slice(0, part.ttl)),
+    ...parts.flatMap((part) => part.sources.slice(part.ttl)),
+  ]).filter(({ role, at }) => role !== 'ttl' || at);
+  const chains = chainsOf(sources).filter((chain) => chain.length > 1);
+  return {
+    heading: records.map(({ name, ttl, type, data }) =>
+      layout.paint('bold', printable(`${name} ${formatDuration(ttl)} ${type} ${data}`)),
+    ),
+    rows: [
+      ...sources.map((citation) => citationRow(citation, layout)),
+      ...(records[0]?.type === 'SOA' ? [['serial', '0 here, and set when the zone is rendered']] : []),
+      ...chains.map((chain, index) => [index === 0 ? 'through' : '', chain.join(' > ')]),
+    ],
+  };
+}
+
+function citationRow({ role, at, chain: [zone = ''], key, value }: Citation, layout: TextStyle): string[] {
+  const text = value === '' ? key : `${key}: ${clipped(value, layout)}`;
+  return [ROLE_LABELS[role], at ? describePlace(at) : 'built in', zone, text];
+}
+
+// The explanation of an address, as text. What many domains have alike is one line.
+
+/** Up to this many records under one heading, none is left out. */
+const FEW_USES = 24;
+const MOST_NAMES_SHOWN = 3;
+const MOST_ROWS = 8;
+/** Where nothing is left out, a group goes on in further rows. */
+const NAMES_IN_ROW = 4;
+
+const HEADINGS: readonly (readonly [UseKind, string])[] = [
+  ['address', 'Names with this address'],
+  ['alias', 'Aliases of those'],
+  ['name-server', 'Zones that it serves'],
+  ['mail', 'Mail that it receives'],
+  ['service', 'Services'],
+  ['spf', 'SPF records that cover it'],
+  ['reverse', 'Its reverse name'],
+];
+
+export function addressText({ address, machines, uses }: AddressExplanation, layout: TextStyle): string[] {
+  if (uses.length === 0) return [`Nothing in the project leads to ${address}.`];
+  const named = machines.map(({ name, at }) => `${name} (${describePlace(at)})`);
+  const domains = new Set(uses.map(({ domain }) => domain)).size;
+  const whose =
+    named.length > 0
+      ? `, the address of ${series(named, 'and', layout.verbose ? Infinity : MOST_NAMES_SHOWN)}`
+      : '';
+  return [
+    printable(`${address}${whose}: ${count(uses.length, 'record')} in ${count(domains, 'domain')}`),
+    ...HEADINGS.flatMap(([kind, heading]) =>
+      usesUnder(
+        heading,
+        uses.filter((use) => use.kind === kind),
+        layout,
+      ),
+    ),
+  ];
+}
+
+function usesUnder(heading: string, uses: readonly Use[], layout: TextStyle): string[] {
+  if (uses.length === 0) return [];
+  const groups = new Map<string, Use[]>();
+  for (const use of uses) {
+    const { name, domain, type, via, setSize, at } = use;
+    const alike = [relative(name, domain), type, via, setSize].join(' ');
+    append(groups, layout.verbose ? [alike, name, describePlace(at)].join(' ') : alike, use);
+  }
+  const ranked = [...groups.values()].sort((a, b) => b.length - a.length);
+  const isWhole = layout.verbose || uses.length <= FEW_USES;
+  const rows = isWhole
+    ? ranked.flatMap(inRows).map((group) => useRow(group, NAMES_IN_ROW, layout))
+    : ranked.slice(0, MOST_ROWS).map((group) => useRow(group, MOST_NAMES_SHOWN, layout));
+  const hidden = isWhole ? 0 : ranked.slice(MOST_ROWS).flat().length;
+  const align = aligner(rows);
+  return [
+    '',
+    layout.paint('bold', heading) + (isWhole ? '' : ` (${uses.length}; --verbose lists all)`),
+    ...rows.map((row) => `  ${align(row).join('  ')}`),
+    ...(hidden > 0 ? [`  and ${hidden} more`] : []),
+  ];
+}
+
+function inRows(group: readonly Use[]): Use[][] {
+  const length = Math.ceil(group.length / NAMES_IN_ROW);
+  return Array.from({ length }, (_, row) => group.slice(row * NAMES_IN_ROW, (row + 1) * NAMES_IN_ROW));
+}
+
+function useRow(group: readonly Use[], mostNames: number, layout: TextStyle): string[] {
+  const [first] = group;
+  if (!first) return [];
+  const { kind, type, via, setSize } = first;
+  const places = [...new Set(group.map(({ at }) => describePlace(at)))];
+  const share = setSize > 1 && kind !== 'spf' ? ` (1 of ${setSize})` : '';
+  return [
+    series(places, 'and', 1),
+    `${type}${kind === 'address' ? '' : ` ${clipped(via, layout)}`}${share}`,
+    series(
+      group.map(({ name }) => withoutFinalDot(name)),
+      'and',
+      mostNames,
+    ),
+  ];
+}
+
+// What the two kinds of explanation share as text.
+
+export interface TextStyle {
+  readonly paint: Paint;
+  readonly verbose: boolean;
+}
+
+const LONGEST_VALUE = 60;
+
+export function clipped(text: string, { verbose }: TextStyle): string {
+  const characters = Array.from(text);
+  return verbose || characters.length <= LONGEST_VALUE
+    ? text
+    : `${characters.slice(0, LONGEST_VALUE - 3).join('')}...`;
+}
+
+/** Gives a function that makes a row's cells safe to print, and pads all but its last to fit `rows`. */
+export function aligner(rows: readonly (readonly string[])[]): (row: readonly string[]) => string[] {
+  const widths: number[] = [];
+  for (const row of rows) {
+    for (const [column, cell] of row.slice(0, -1).entries())
+      widths[column] = Math.max(widths[column] ?? 0, printable(cell).length);
+  }
+  return (row) =>
+    row.map((cell, column) => printable(cell).padEnd(column < row.length - 1 ? (widths[column] ?? 0) : 0));
+}

@@ -5,23 +5,23 @@ import { must } from '../base/invariant';
 import type { Source } from '../base/source';
 import { withoutFinalDot } from '../dns/name';
 import { Unreachable } from '../host/dig';
-import { parseServer, describeServer, type ServerAddress } from '../host/server-address';
+import { describeServer, parseServer, type ServerAddress } from '../host/server-address';
 import { itemsOfRRset } from '../inspect/diff/shared-changes';
 import type { SideZone } from '../inspect/diff/side';
-import { isServed, matches, type Served, type Finding } from '../live/verify/compare-server';
+import { isServed, matches, type Finding, type Served } from '../live/verify/compare-server';
 import { lagsAmong, type Copy, type Lag } from '../live/verify/lag';
 import { doubtAbout, Verifier } from '../live/verify/verifier';
 import type { ViewReport } from '../live/verify/views';
 import { compile, type Compiled, type CompileOptions } from '../pipeline/compile';
 import { placeOutput, type Placement } from '../pipeline/layout';
-import { hasSigningPolicy } from '../pipeline/model/options';
+import { signingOf } from '../pipeline/model/options';
 import { dataFilePath } from '../pipeline/render/file-names';
 import { PreviousFile } from '../pipeline/render/previous';
 import { command } from './common/command';
-import { PROJECT_FLAGS, RENDER_FLAGS, repeatable, single, KEY_FLAG } from './common/flags';
+import { KEY_FLAG, PROJECT_FLAGS, RENDER_FLAGS, repeatable, single } from './common/flags';
 import { onDisk } from './common/progress';
 import { projectConfigs, viewNamed } from './common/project';
-import { complain, conclude, printLines, EXIT, type Verdict } from './common/report';
+import { complain, conclude, EXIT, printLines, type Verdict } from './common/report';
 
 export const verifyCommand = command({
   usage: 'verify',
@@ -125,8 +125,7 @@ function renderedCopies(
   const folder = project.deploy.get('out')?.value ?? (isChosen ? folders.data : undefined);
   return ({ domain, provenance }) => {
     const zone = provenance?.zone;
-    if (folder === undefined || !zone || zone.options.isDynamic || hasSigningPolicy(zone.options))
-      return undefined;
+    if (folder === undefined || !zone || zone.options.isDynamic || signingOf(zone.options)) return undefined;
     const previous = PreviousFile.open(disk, join(folder, dataFilePath(zone)), domain);
     const found = previous?.serial();
     return previous && found && 'serial' in found

@@ -10,6 +10,7 @@ import { compile } from '../pipeline/compile';
 import { append } from '../pipeline/model/content';
 import type { Zone } from '../pipeline/model/zone';
 import { MAIN_FILE } from '../pipeline/read/files';
+import { statementsOfZone } from '../servers/bind/zone-statement';
 import { printStatement } from '../syntax/named-conf/print';
 import { keywordOf } from '../syntax/named-conf/syntax';
 import { NO_SERVER, type ImportedServer } from './imported-server';
@@ -86,7 +87,7 @@ function compare(source: ImportedZone, zone: Zone, differs: Differs): void {
   }
   for (const key of unmatched) differs(source.at, `has a record that the source lacks: ${key}`);
 
-  const options = new Map(zone.options.statements);
+  const options = new Map(statementsOfZone(zone));
   for (const option of source.options) {
     const kept = options.get(keywordOf(option));
     if (!kept || meaningOf(kept) !== meaningOf(option))

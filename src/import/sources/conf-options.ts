@@ -1,7 +1,8 @@
 // The options that a primary zone takes along: its own, and those of its view and the server that nozone has to know.
 import { quote } from '../../base/diagnostics/wording';
+import { optionOf, optionsInForce, signingOf, type Enclosure } from '../../pipeline/model/options';
 import { Cursor } from '../../syntax/named-conf/cursor';
-import { isDynamic, optionNamed, withWords } from '../../syntax/named-conf/outer-options';
+import { optionNamed, withWords } from '../../syntax/named-conf/outer-options';
 import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import { SOURCE_OPTIONS, suits, ZONE_OPTIONS } from '../../syntax/named-conf/zone-options';
 import { withoutOutdated } from './conf-outdated';
@@ -17,38 +18,41 @@ const OF_SIGNING_BY_HAND =
 /** They describe the old data file, and would keep named from loading the new one. */
 const OF_THE_OLD_FILE = ['journal', 'masterfile-format'];
 
-/** `outer` has the `reachingOptions` of the zone's view, and then of the server. */
+/** Those of its view and of the server that a primary zone could set itself. */
+export function outerOptions({ outer }: Enclosure): ConfStatement[] {
+  return [...outer.values()].filter((option) => suits(keywordOf(option), 'primary'));
+}
+
 export function optionsOf(
   statement: ConfStatement,
-  outer: readonly ConfStatement[],
+  enclosure: Enclosure,
   name: string,
   reading: Reading,
 ): ConfStatement[] {
   const options = ownOptions(bodyOf(statement), name, reading);
-  const all = [...options, ...outer];
-  const isOn = (keyword: string): boolean => signs([optionNamed(all, keyword) ?? []].flat());
-  const hasPolicy = isOn('dnssec-policy');
-  const isSigned = hasPolicy || isOn('auto-dnssec') || isOn('inline-signing');
+  const inForce = optionsInForce(options, enclosure);
+  const hasPolicy = signingOf(inForce)?.policy !== undefined;
+  const isSigned = signs(options, enclosure);
 
   const inherit = (option: ConfStatement, isWanted: boolean): void => {
     const keyword = keywordOf(option);
     const isOverruled =
       optionNamed(options, keyword) !== undefined ||
       (keyword === 'allow-update' && optionNamed(options, 'update-policy') !== undefined) ||
-      (OF_SIGNING_BY_HAND.test(keyword) && optionNamed(all, 'dnssec-policy') !== undefined);
+      (OF_SIGNING_BY_HAND.test(keyword) && optionOf(inForce, 'dnssec-policy') !== undefined);
     if (isWanted && !isOverruled) options.push(option);
   };
-  for (const option of outer) {
+  for (const option of outerOptions(enclosure)) {
     const keyword = keywordOf(option);
     const isOfSigning = OF_SIGNING.test(keyword) || OF_SIGNING_BY_HAND.test(keyword);
     inherit(option, NEEDED.test(keyword) || (isSigned && isOfSigning));
   }
 
-  const format = optionNamed(outer, 'masterfile-format');
+  const format = enclosure.outer.get('masterfile-format');
   if (format && wordOf(format, 1) !== 'text') options.push(withWords(format, 'masterfile-format', 'text'));
 
   const policy = optionNamed(options, 'dnssec-policy');
-  if (policy && hasPolicy && !isDynamic(options) && !optionNamed(options, 'inline-signing')) {
+  if (policy && hasPolicy && !inForce.isDynamic && !optionNamed(options, 'inline-signing')) {
     reading.note(
       'added inline-signing, which a dnssec-policy implies in other versions than BIND 9.18',
       name,

@@ -4,16 +4,17 @@ import { Invalid } from '../../base/errors';
 import type { SourceFile } from '../../base/file';
 import { withoutFinalDot } from '../../dns/name';
 import { parseDomain } from '../../dns/typed-name';
+import { enclosureOf, optionsInForce, signingOf } from '../../pipeline/model/options';
 import { BUILT_IN_POLICIES } from '../../pipeline/read/server/references';
 import { canonicalName } from '../../pipeline/read/server/settings';
-import { isDynamic, optionNamed, reachingOptions } from '../../syntax/named-conf/outer-options';
+import { optionNamed } from '../../syntax/named-conf/outer-options';
 import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import type { ImportedServer } from '../imported-server';
 import type { ImportedZone } from '../imported-zone';
 import { meaningOfAll } from '../meaning';
 import { readDeclarations, STILL_NEEDED } from './conf-declarations';
 import { ConfFiles } from './conf-files';
-import { optionsOf } from './conf-options';
+import { optionsOf, outerOptions } from './conf-options';
 import {
   declaredViews,
   declaredZones,
@@ -72,8 +73,9 @@ function readZones(
   reading: Reading,
 ): Map<ConfStatement, ImportedZone> {
   const { statements } = files;
-  const server = reachingOptions(statements.filter((one) => keywordOf(one) === 'options').flatMap(bodyOf));
-  const ofViews = new Map(views.map((view) => [nameOf(view), reachingOptions(bodyOf(view))]));
+  const server = enclosureOf(statements);
+  const enclosures = new Map(views.map((view) => [nameOf(view), enclosureOf(statements, bodyOf(view))]));
+  const ofViews = new Map(views.map((view) => [nameOf(view), outerOptions(enclosureOf([], bodyOf(view)))]));
   const optionsIn = (view = ''): ConfStatement[] => ofViews.get(view) ?? [];
   const byName = new Map<string, ImportedZone>();
 
@@ -90,7 +92,7 @@ function readZones(
     const home = link && !more && keywordOf(link) === 'in-view' ? nameOf(link) : undefined;
     const shared = home === undefined ? undefined : byName.get(`${home} ${canonicalName(written)}`);
     // A shared zone has the options of its home. And if named writes to it, two copies would drift apart.
-    const isStill = shared && !isDynamic(shared.options) && !signs(shared.options);
+    const isStill = shared && !optionsInForce(shared.options).isDynamic && !signs(shared.options);
     if (isStill && meaningOfAll(optionsIn(home)) === meaningOfAll(optionsIn(view)))
       return { ...shared, at: statement, views: own };
 
@@ -109,7 +111,8 @@ function readZones(
         hint: 'it is imported under the name that clients ask for',
       });
     }
-    const options = optionsOf(statement, [...optionsIn(view), ...server], withoutFinalDot(domain), reading);
+    const enclosure = (view === undefined ? undefined : enclosures.get(view)) ?? server;
+    const options = optionsOf(statement, enclosure, withoutFinalDot(domain), reading);
     const primary = readPrimary(statement, { domain, at: statement, options, views: own }, files, reading);
     if (primary) byName.set(`${view ?? ''} ${canonicalName(written)}`, primary);
     return primary;
@@ -167,10 +170,10 @@ function readPrimary(
 }
 
 function noteDependencies({ domain, options }: ZoneHead, reading: Reading): void {
-  const policy = optionNamed(options, 'dnssec-policy');
-  const policyName = (policy && wordOf(policy, 1)) ?? 'none';
-  if (!BUILT_IN_POLICIES.includes(policyName)) reading.note(STILL_NEEDED, `dnssec-policy ${policyName}`);
-  if (isDynamic(options))
+  const policy = signingOf(optionsInForce(options))?.policy;
+  if (policy !== undefined && !BUILT_IN_POLICIES.includes(policy))
+    reading.note(STILL_NEEDED, `dnssec-policy ${policy}`);
+  if (optionsInForce(options).isDynamic)
     reading.note(
       'named takes updates for these, so render writes their data only once',
       withoutFinalDot(domain),

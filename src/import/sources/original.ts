@@ -11,6 +11,7 @@ import { compile } from '../../pipeline/compile';
 import type { Zone } from '../../pipeline/model/zone';
 import { MAIN_FILE } from '../../pipeline/read/files';
 import { newSerial } from '../../pipeline/render/serial';
+import { statementsOfZone } from '../../servers/bind/zone-statement';
 import { parseCfg } from '../../syntax/cfg';
 import { pairOf, pairsOf, type Node } from '../../syntax/tree';
 import type { ImportedZone } from '../imported-zone';
@@ -36,14 +37,14 @@ export function readOriginal(file: SourceFile, path: string, reading: Reading): 
 /** The file holds no serials, so each is what a render would give it `now`. */
 export function zonesOfOriginal({ zones }: Original, now: Date): ImportedZone[] {
   return zones.map((zone) => {
-    const { domain, at, content, options } = zone;
+    const { domain, at, content } = zone;
     const latest = String(newSerial(zone, undefined, { now, forced: undefined, expectsHistory: false }));
     const records = content.records.map(({ owner, type, ttl, data, at: written }) => {
       const whole = mapNames(data, (name) => absolute(name, domain));
       const fields = type === 'SOA' ? whole.fields.with(SOA_SERIAL_FIELD, latest) : whole.fields;
       return { owner: absolute(owner, domain), type, ttl, data: { ...whole, fields }, at: written };
     });
-    return { domain, at, records, options: [...options.statements.values()] };
+    return { domain, at, records, options: [...statementsOfZone(zone).values()] };
   });
 }
 

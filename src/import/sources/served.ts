@@ -3,7 +3,8 @@ import { isWithin, withoutFinalDot, type Name } from '../../dns/name';
 import { rdataText } from '../../dns/rdata';
 import { rrsetKey } from '../../dns/rrset';
 import { SIGNATURES, SIGNING_STATE } from '../../dns/types/table';
-import { keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
+import { isSignedInline, optionsInForce, signingOf, type Enclosure } from '../../pipeline/model/options';
+import type { ConfStatement } from '../../syntax/named-conf/syntax';
 import type { FileRecord } from '../../syntax/zone-file/reader';
 import type { ImportedRecord, ImportedZone } from '../imported-zone';
 import type { Reading } from './reading';
@@ -64,13 +65,10 @@ export function withoutRepeats(records: readonly ImportedRecord[], { report }: R
   return [...firsts.values()];
 }
 
-/** Whether named signs a zone that has these options. */
-export function signs(options: readonly ConfStatement[]): boolean {
-  return options.some(
-    (option) =>
-      ['dnssec-policy', 'auto-dnssec', 'inline-signing'].includes(keywordOf(option)) &&
-      !/^(?:none|off|no|false|0)$/i.test(wordOf(option, 1) ?? ''),
-  );
+/** With `inline-signing` alone, named goes on signing the copy that it has. */
+export function signs(statements: readonly ConfStatement[], enclosure?: Enclosure): boolean {
+  const options = optionsInForce(statements, enclosure);
+  return signingOf(options) !== undefined || isSignedInline(options);
 }
 
 function withoutSigning(

@@ -1,4 +1,5 @@
 // `transfer` and `dnssec`, where they give the very options that a zone has.
+import { statementsOfZone } from '../../servers/bind/zone-statement';
 import { referencesIn } from '../../syntax/named-conf/address-match';
 import { optionNamed } from '../../syntax/named-conf/outer-options';
 import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
@@ -44,7 +45,7 @@ function valueGiving(options: readonly ConfStatement[], { section, guess }: Shor
   if (value === undefined) return undefined;
   const keys = new Map(referencesIn(options).map(({ name }) => [name, {}]));
   const [zone] = zonesOfTrial({ keys, zones: { trial: { ...BLANK_ZONE, [section]: value } } });
-  const isSame = zone && meaningOfAll([...zone.options.statements.values()]) === meaningOfAll(options);
+  const isSame = zone && meaningOfAll([...statementsOfZone(zone).values()]) === meaningOfAll(options);
   return isSame ? value : undefined;
 }
 

@@ -1,11 +1,8 @@
 // The statements of a zone, compared by what they say.
 import { append } from '../../pipeline/model/content';
-import { peerText } from '../../pipeline/model/transfer';
-import type { Zone } from '../../pipeline/model/zone';
-import { statementAt } from '../../syntax/named-conf/phrase';
+import { statementsOfSecondaries } from '../../servers/bind/zone-statement';
 import { printStatement } from '../../syntax/named-conf/print';
 import { keywordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
-import { suits } from '../../syntax/named-conf/zone-options';
 import { Causes } from './causes';
 import type { SettingChange } from './plan';
 import type { SideZone } from './side';
@@ -33,7 +30,7 @@ export function compareSettings(old: SideZone | undefined, now: SideZone | undef
   const settingsIn = (zone: SideZone | undefined): Map<string, Setting> =>
     settingsOf([
       ...(zone?.statements ?? []),
-      ...(areProjects && zone?.provenance ? onSecondaries(zone.provenance.zone) : []),
+      ...(areProjects && zone?.provenance ? statementsOfSecondaries(zone.provenance.zone) : []),
     ]);
   const [before, after] = [settingsIn(old), settingsIn(now)];
   const causes = new Causes(old, now);
@@ -46,14 +43,6 @@ export function compareSettings(old: SideZone | undefined, now: SideZone | undef
       after: textOf(after.get(keyword)),
       cause: causes.ofOption(keyword),
     }));
-}
-
-/** The statements that only a secondary has. */
-function onSecondaries({ options, transfer }: Zone): ConfStatement[] {
-  const own = [...options.statements.values()].filter((statement) => !suits(keywordOf(statement), 'primary'));
-  if (!transfer?.primaries.length) return own;
-  const peers = transfer.primaries.map((peer) => `${peerText(peer, transfer.key)};`);
-  return [statementAt(`primaries { ${peers.join(' ')} }`, transfer.at), ...own];
 }
 
 function compareEntries(old: ZoneEntry | undefined, now: ZoneEntry | undefined): SettingChange[] {

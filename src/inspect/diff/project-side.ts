@@ -9,8 +9,9 @@ import { recordsWritten } from '../../pipeline/render/data-file';
 import { confFileName } from '../../pipeline/render/file-names';
 import type { Layout } from '../../pipeline/render/layout';
 import type { Template } from '../../pipeline/render/template';
-import { confContext, optionsFor } from '../../servers/bind/contexts';
+import { confContext } from '../../servers/bind/contexts';
 import { readBackConf } from '../../servers/bind/read-back';
+import { optionsFor } from '../../servers/bind/zone-statement';
 import { parseConf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import { Provenance } from './provenance';
 import { zoneKey, type Side } from './side';
@@ -49,7 +50,7 @@ function statementsWritten(
   if (text === undefined) return undefined;
   const output = new SourceFile(confFileName(zone.domain), text);
   if (template.file)
-    readBackConf(output, zone, optionsFor(zone, layout), blaming(template.file, output, zone.report));
+    readBackConf(output, zone, optionsFor(zone, layout.role), blaming(template.file, output, zone.report));
   const statements = attempt(parseConf, output);
   if (statements instanceof Invalid) return undefined;
   return stanzasIn(statements).find(({ domain }) => domain === zone.domain)?.statements;

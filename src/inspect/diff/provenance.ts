@@ -1,7 +1,7 @@
 // The lines of a project that have a part in one zone.
 import type { Place, SourceFile } from '../../base/file';
 import { absolute, APEX, labelsOf } from '../../dns/name';
-import { rdataText, namesIn } from '../../dns/rdata';
+import { namesIn, rdataText } from '../../dns/rdata';
 import { rdataKey, type RecordId, type RRsetId } from '../../dns/rrset';
 import { given, type Entry, type Value } from '../../pipeline/entries/entry';
 import { withInner } from '../../pipeline/entries/fill';
@@ -12,6 +12,7 @@ import { mergeZone, type MergedZone } from '../../pipeline/merge/merge';
 import type { Namespace } from '../../pipeline/model/namespace';
 import type { ZoneRecord } from '../../pipeline/model/record';
 import type { Zone } from '../../pipeline/model/zone';
+import { statementsOfZone } from '../../servers/bind/zone-statement';
 import { keyOver } from './line-index';
 
 /** A piece of a record's data that was written by itself. */
@@ -88,7 +89,7 @@ export class Provenance {
   /** Where an option of the zone is set, or removed. */
   option(keyword: string): Place | undefined {
     if (keyword === 'primaries') return this.zone.transfer?.at;
-    return this.zone.options.statements.get(keyword) ?? this.merged.named.get(keyword)?.key;
+    return statementsOfZone(this.zone).get(keyword) ?? this.merged.named.get(keyword)?.key;
   }
 
   /** The `null`, or the later entry, that keeps a value out of the zone. */

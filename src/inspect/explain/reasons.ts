@@ -11,7 +11,7 @@ import {
   type Name,
 } from '../../dns/name';
 import { wildcardFor } from '../../pipeline/model/namespace';
-import { hasSigningPolicy } from '../../pipeline/model/options';
+import { signingOf } from '../../pipeline/model/options';
 import type { Zone } from '../../pipeline/model/zone';
 import { MOST_ALIASES, type Step } from './resolve';
 
@@ -109,7 +109,7 @@ function caveats({ name, outcome }: Step, zone: Zone, type = ''): string[] {
   const domain = shown(APEX, zone);
   const isAtCut = outcome !== 'delegated' && zone.content.find(relative(name, zone.domain), 'NS').length > 0;
   const dsHome = name === zone.domain ? `which ${domain} does not have in this project` : domain;
-  const isSigned = hasSigningPolicy(zone.options);
+  const isSigned = signingOf(zone.options) !== undefined;
   const sentences: [boolean, string][] = [
     [type === 'DS' && isAtCut, `DS records are answered by the parent zone, ${dsHome}.`],
     [zone.options.isDynamic, `${domain} takes dynamic updates, so the server may hold other records.`],

@@ -2,7 +2,7 @@
 import { absolute, childOf, MAX_NAME_BYTES, relative, wireLength, type Name } from '../../dns/name';
 import { absoluteTarget } from '../../pipeline/check/follow';
 import { lookupIn, wildcardFor, type Lookup, type Namespace } from '../../pipeline/model/namespace';
-import { hasSigningPolicy } from '../../pipeline/model/options';
+import { signingOf } from '../../pipeline/model/options';
 import type { ZoneRecord } from '../../pipeline/model/record';
 import type { Zone } from '../../pipeline/model/zone';
 
@@ -77,7 +77,7 @@ function ask(namespace: Namespace, name: Name, type: string | undefined): Step {
   };
   const wanted = records.filter((record) => type === undefined || record.type === type);
   const isSigners = type === 'RRSIG' ? records.length > 0 : type === 'DNSKEY' && name === zone.domain;
-  if (isSigners && wanted.length === 0 && hasSigningPolicy(zone.options))
+  if (isSigners && wanted.length === 0 && signingOf(zone.options))
     return { ...place, outcome: 'signer', records: [] };
   const alias = records.find((record) => record.type === 'CNAME');
   if (alias && (type === undefined || wanted.length === 0)) {

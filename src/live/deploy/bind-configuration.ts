@@ -4,16 +4,18 @@ import { attempt, Invalid } from '../../base/errors';
 import type { SourceFile } from '../../base/file';
 import { zoneKey } from '../../inspect/diff/side';
 import { stanzasIn } from '../../inspect/diff/stanzas';
+import {
+  enclosureOf,
+  optionsInForce,
+  signingFingerprint,
+  type Enclosure,
+} from '../../pipeline/model/options';
 import { ParseError } from '../../syntax/editing/errors';
 import { NamedConf } from '../../syntax/named-conf/editing/named-conf';
-import { printStatement } from '../../syntax/named-conf/print';
 import { bodyOf, keywordOf, parseConf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import { escapeConfString, escapeIncludePath } from '../../syntax/named-conf/text';
 import type { Configuration, Dialect, Include } from './configuration';
 import { Setback } from './name-server';
-
-/** Beside the policy, these decide which keys sign a zone. */
-const KEY_OPTIONS = ['auto-dnssec', 'inline-signing', 'key-directory'];
 
 export const BIND_DIALECT: Dialect = {
   includesIn: (file, place) =>
@@ -72,32 +74,27 @@ export function signingIn(
       return paths?.flatMap((path) => read(path, open)) ?? statement;
     });
 
-  const top = read(configuration.root, []);
-  const options = expanded(named('options', top).flatMap(bodyOf));
-  const policies = new Map(named('dnssec-policy', top).map((one) => [wordOf(one, 1), printStatement(one)]));
+  const top = read(configuration.root, []).map((statement) =>
+    keywordOf(statement) === 'options' ? withBody(statement, expanded(bodyOf(statement))) : statement,
+  );
   const signing = new Map<string, string>();
-  const addZones = (statements: readonly ConfStatement[], around: ConfStatement[], view?: string): void => {
-    for (const { domain, statements: own } of stanzasIn(named('zone', statements))) {
-      const inForce = [...own, ...around];
-      const valueOf = (keyword: string): string | undefined => {
-        const [first] = named(keyword, inForce);
-        return first && wordOf(first, 1);
-      };
-      const policy = valueOf('dnssec-policy') ?? 'none';
-      const isSigned = policy !== 'none' || (valueOf('auto-dnssec') ?? 'off') !== 'off';
-      const settings = [policies.get(policy) ?? policy, ...KEY_OPTIONS.map(valueOf)];
-      signing.set(zoneKey({ domain, view }), isSigned ? JSON.stringify(settings) : '');
-    }
+  const addZones = (statements: readonly ConfStatement[], enclosure: Enclosure, view?: string): void => {
+    for (const { domain, statements: own } of stanzasIn(named('zone', statements)))
+      signing.set(zoneKey({ domain, view }), signingFingerprint(optionsInForce(own, enclosure)) ?? '');
   };
-  addZones(top, options);
+  addZones(top, enclosureOf(top));
   for (const statement of named('view', top)) {
     const [view = '', body] = [wordOf(statement, 1), expanded(bodyOf(statement))];
-    const around = [...body.filter((inner) => keywordOf(inner) !== 'zone'), ...options];
-    addZones(body, around, isOwnView(view) ? view : undefined);
+    addZones(body, enclosureOf(top, body), isOwnView(view) ? view : undefined);
   }
   return signing;
 }
 
 function named(keyword: string, statements: readonly ConfStatement[]): ConfStatement[] {
   return statements.filter((statement) => keywordOf(statement) === keyword);
+}
+
+function withBody(statement: ConfStatement, statements: readonly ConfStatement[]): ConfStatement {
+  const parts = statement.parts.map((part) => (part.kind === 'block' ? { ...part, statements } : part));
+  return { ...statement, parts };
 }

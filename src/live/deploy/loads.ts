@@ -1,7 +1,7 @@
 // Which zones the server has to take up.
 import { zoneKey, type ZoneId } from '../../inspect/diff/side';
 import type { Folders } from '../../pipeline/layout';
-import { settingOf } from '../../pipeline/model/options';
+import { signingOf } from '../../pipeline/model/options';
 import type { Zone } from '../../pipeline/model/zone';
 import { dataFilePath } from '../../pipeline/render/file-names';
 import type { OutputFile } from '../../pipeline/render/output-file';
@@ -96,6 +96,6 @@ function signingTurn(
 ): Load['signing'] {
   if (willBeSigned === false) return 'stops';
   // That policy takes the keys away, and gives none.
-  const givesKeys = willBeSigned && settingOf(zone.options, 'dnssec-policy') !== 'insecure';
+  const givesKeys = willBeSigned && signingOf(zone.options)?.policy !== 'insecure';
   return givesKeys && !before?.isSigned ? 'starts' : undefined;
 }

@@ -2,7 +2,7 @@
 import { dirname } from 'node:path';
 import { EnvironmentError } from '../../base/errors';
 import { ACCESS, grant } from '../../host/access';
-import { hasSigningPolicy } from '../../pipeline/model/options';
+import { signingOf } from '../../pipeline/model/options';
 import type { Deployment } from './prepare';
 import { bothOf, dataPathIn } from './site';
 
@@ -18,7 +18,7 @@ export async function openToServer(
   for (const path of paths) needs.set(path, ACCESS.read);
   for (const zone of server.updates ? zones : []) {
     const { options } = zone;
-    if (options.isDynamic || hasSigningPolicy(options) || options.statements.has('ixfr-from-differences'))
+    if (options.isDynamic || signingOf(options) || options.statements.has('ixfr-from-differences'))
       needs.set(dirname(dataPathIn(folders, zone)), ACCESS.writeIn);
   }
   for (const [path, access] of needs) {

@@ -6,8 +6,7 @@ import { serialIn, transferredLines, type Reply } from '../../host/dig-replies';
 import { compareRecords } from '../../inspect/diff/compare-records';
 import type { SetChange } from '../../inspect/diff/plan';
 import type { Side, SideZone } from '../../inspect/diff/side';
-import { hasSigningPolicy, settingOf } from '../../pipeline/model/options';
-import { keywordOf } from '../../syntax/named-conf/syntax';
+import { optionsInForce, signingOf, staysSigned } from '../../pipeline/model/options';
 import { Questionnaire } from './queries';
 import { recordsIn, withoutSigners } from './records';
 
@@ -52,7 +51,7 @@ export function servedSide(findings: readonly Finding[]): Side {
     domain,
     view,
     records,
-    statements: isUnsigned ? statements?.filter((one) => keywordOf(one) !== 'dnssec-policy') : undefined,
+    statements: isUnsigned ? statements?.filter((one) => !signingOf(optionsInForce([one]))) : undefined,
   }));
 }
 
@@ -129,12 +128,8 @@ function served(zone: SideZone, method: Served['method'], all: readonly DnsRecor
   return { kind: 'served', zone, method, serial, records, differences, unseen, isUnsigned };
 }
 
-/** The policy `insecure` takes the signatures away. */
 function isToBeSigned({ provenance }: SideZone): boolean {
-  const options = provenance?.zone.options;
-  return (
-    options !== undefined && hasSigningPolicy(options) && settingOf(options, 'dnssec-policy') !== 'insecure'
-  );
+  return provenance !== undefined && staysSigned(provenance.zone.options);
 }
 
 function notServed(server: Server, zone: SideZone, { status, isKeyRefused }: Reply): NotServed {

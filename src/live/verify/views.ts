@@ -4,6 +4,7 @@ import { describeServer, ownAddresses, type ServerAddress } from '../../host/ser
 import type { Side, SideZone } from '../../inspect/diff/side';
 import { append } from '../../pipeline/model/content';
 import { lookupIn } from '../../pipeline/model/namespace';
+import { transferKeyOf } from '../../pipeline/model/transfer';
 import type { ServerSettings, View } from '../../pipeline/read/server/settings';
 import { viewsReached, type Client } from '../../pipeline/read/server/view-matching';
 import { compareServer, matches, type Finding } from './compare-server';
@@ -98,7 +99,8 @@ export class ViewVerifier {
   }
 
   private keyOfZone(zone: SideZone | undefined): Key | undefined {
-    return this.keys.find(zone?.provenance?.zone.transfer?.key?.name);
+    const own = zone?.provenance?.zone;
+    return this.keys.find(own?.transfer && transferKeyOf(own)?.name);
   }
 
   private zonesIn(view: View | undefined): Side {

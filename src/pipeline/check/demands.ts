@@ -7,7 +7,7 @@ import { optionNamed } from '../../syntax/named-conf/outer-options';
 import { bodyOf, wordOf } from '../../syntax/named-conf/syntax';
 import { isYes, parseConfDuration } from '../../syntax/named-conf/values';
 import { isAddress, lookupIn } from '../model/namespace';
-import { hasOptions, hasSigningPolicy, optionOf, settingOf, type ZoneOptions } from '../model/options';
+import { hasOptions, optionOf, settingOf, signingOf, type ZoneOptions } from '../model/options';
 import type { Zone } from '../model/zone';
 import { fullName } from './rule';
 
@@ -44,8 +44,9 @@ function checkRecordCount({ options, content, report }: Zone): void {
 
 function checkLongestTtl(zone: Zone): void {
   const { options, content } = zone;
-  const isSigned = hasSigningPolicy(options);
-  const at = optionOf(options, isSigned ? 'dnssec-policy' : 'max-zone-ttl');
+  const signing = signingOf(options);
+  const hasPolicy = signing?.policy !== undefined;
+  const at = hasPolicy ? signing.at : optionOf(options, 'max-zone-ttl');
   const most = longestTtl(options);
   const record = at && content.records.find(({ ttl }) => ttl > most);
   if (!record) return;
@@ -53,19 +54,19 @@ function checkLongestTtl(zone: Zone): void {
     rule: 'server-option',
     at,
     message: `this allows no TTL above ${formatDuration(most)}, and the ${record.type} record of ${fullName(record.owner, zone)} has ${formatDuration(record.ttl)}, so named refuses the zone`,
-    hint: `lower the TTL, or ${isSigned ? 'use a policy of your own with a higher' : 'raise'} max-zone-ttl`,
+    hint: `lower the TTL, or ${hasPolicy ? 'use a policy of your own with a higher' : 'raise'} max-zone-ttl`,
     notes: [{ at: record.origin.at, message: 'the record is given here' }],
   });
 }
 
 /** A signing policy's limit takes the place of the zone's. */
 function longestTtl(options: ZoneOptions): number {
-  const isSigned = hasSigningPolicy(options);
-  if (isSigned && settingOf(options, 'dnssec-policy') === 'default') return DEFAULT_POLICY_TTL;
-  const { policy } = options;
-  const limit = isSigned
-    ? policy && optionNamed(bodyOf(policy), 'max-zone-ttl')
-    : optionOf(options, 'max-zone-ttl');
+  const { policy, definition } = signingOf(options) ?? {};
+  if (policy === 'default') return DEFAULT_POLICY_TTL;
+  const limit =
+    policy === undefined
+      ? optionOf(options, 'max-zone-ttl')
+      : definition && optionNamed(bodyOf(definition), 'max-zone-ttl');
   const seconds = attempt(parseConfDuration, (limit && wordOf(limit, 1)) ?? 'unlimited');
   return seconds instanceof Invalid || seconds === 0 ? Infinity : seconds;
 }

@@ -1,7 +1,7 @@
 // Options that are each well-formed, and that named refuses together.
+import type { Place } from '../../base/file';
 import { bodyOf } from '../../syntax/named-conf/syntax';
-import { isYes } from '../../syntax/named-conf/values';
-import { hasOptions, hasSigningPolicy, optionOf, settingOf } from '../model/options';
+import { hasOptions, isSignedInline, optionOf, settingOf, signingOf } from '../model/options';
 import type { Zone } from '../model/zone';
 
 const DECIDED_BY_POLICY = [
@@ -15,9 +15,13 @@ const SIGNATURE_TIMES = ['dnskey-sig-validity', 'sig-validity-interval'];
 
 export function checkOptionsAgree({ options, report }: Zone): void {
   if (!hasOptions(options) || options.isInDoubt) return;
-  const { statements } = options;
+  const { statements, dnssec } = options;
+  const signing = signingOf(options);
+  const hasPolicy = signing?.policy !== undefined;
+  const placeOfOption = (keyword: string): Place | undefined =>
+    (keyword === 'dnssec-policy' ? dnssec?.at : undefined) ?? optionOf(options, keyword);
   const refuse = (keyword: string, message: string, hint: string, rival = ''): void => {
-    const [at, other] = [optionOf(options, keyword), optionOf(options, rival)];
+    const [at, other] = [placeOfOption(keyword), placeOfOption(rival)];
     const notes = other ? [{ at: other, message: `${rival} is set here` }] : [];
     if (at) report({ rule: 'server-option', at, message, hint, notes });
   };
@@ -29,16 +33,14 @@ export function checkOptionsAgree({ options, report }: Zone): void {
 
   if (statements.has('update-policy')) refuseBeside('allow-update', 'update-policy');
 
-  if (statements.has('dnssec-policy') || hasSigningPolicy(options))
+  if (statements.has('dnssec-policy') || hasPolicy)
     for (const keyword of SIGNATURE_TIMES) refuseBeside(keyword, 'dnssec-policy');
-  const signsByHand = (settingOf(options, 'auto-dnssec') ?? 'off') !== 'off';
-  if (hasSigningPolicy(options)) {
+  if (hasPolicy) {
     for (const keyword of DECIDED_BY_POLICY) refuseBeside(keyword, 'dnssec-policy');
-    if (signsByHand) refuseBeside('auto-dnssec', 'dnssec-policy');
+    if (settingOf(options, 'auto-dnssec') !== 'off') refuseBeside('auto-dnssec', 'dnssec-policy');
   }
-  const maySign = options.isDynamic || isYes(settingOf(options, 'inline-signing'));
-  if (!maySign && (hasSigningPolicy(options) || signsByHand)) {
-    const signer = hasSigningPolicy(options) ? 'dnssec-policy' : 'auto-dnssec';
+  if (signing && !options.isDynamic && !isSignedInline(options)) {
+    const signer = hasPolicy ? 'dnssec-policy' : 'auto-dnssec';
     refuse(
       signer,
       `named refuses ${signer} for a zone that takes no updates and is not signed inline`,

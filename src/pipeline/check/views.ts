@@ -7,7 +7,7 @@ import { optionNamed } from '../../syntax/named-conf/outer-options';
 import { bodyOf, keywordOf, wordOf } from '../../syntax/named-conf/syntax';
 import { isYes } from '../../syntax/named-conf/values';
 import type { Namespace } from '../model/namespace';
-import { optionOf, settingOf } from '../model/options';
+import { settingOf, signingOf } from '../model/options';
 import type { Zone } from '../model/zone';
 import { canonicalName, type ServerSettings, type View } from '../read/server/settings';
 import { checkForeignZones } from './foreign-zones';
@@ -70,13 +70,12 @@ function isOnlyForItsKey({ key, statements }: View): boolean {
 function checkOnePolicy(zones: readonly Zone[]): void {
   const signed = new Map<Name, Zone>();
   for (const zone of zones) {
-    const at = optionOf(zone.options, 'dnssec-policy');
-    const policy = settingOf(zone.options, 'dnssec-policy');
-    if (!at || policy === 'none') continue;
+    const { policy, at } = signingOf(zone.options) ?? {};
+    if (!at || policy === undefined) continue;
     const keys = `${zone.domain} ${settingOf(zone.options, 'key-directory') ?? ''}`;
     const other = signed.get(keys) ?? zone;
     signed.set(keys, other);
-    if (settingOf(other.options, 'dnssec-policy') === policy) continue;
+    if (signingOf(other.options)?.policy === policy) continue;
     zone.report({
       rule: 'server-option',
       at,

@@ -2,9 +2,8 @@
 import { closest, quote } from '../../base/diagnostics/wording';
 import { DNS_PORT } from '../../dns/address';
 import { withoutFinalDot } from '../../dns/name';
-import { statementAt } from '../../syntax/named-conf/phrase';
-import type { ConfStatement } from '../../syntax/named-conf/syntax';
 import { given, type Entry } from '../entries/entry';
+import type { ZoneOptions } from '../model/options';
 import type { Peer, Transfer } from '../model/transfer';
 import type { Membership } from '../model/zone';
 import type { Project } from '../read/project';
@@ -15,9 +14,11 @@ import type { PeerDefinition } from '../sections/settings';
 export function expandTransfer({ zone, scope }: Draft, { server, complete }: Project): Transfer | undefined {
   const { entry, primaries, secondaries, key: keyEntry } = zone.transfer;
   if (entry?.kind !== 'given') return undefined;
+  let isInDoubt = false;
   const peers = (listed: Entry<PeerDefinition[]> | undefined): Peer[] => {
     const all = (given(listed)?.value ?? []).flatMap((peer) => {
       const address = scope.get(peer.address);
+      isInDoubt ||= address === undefined;
       return address === undefined ? [] : { address, port: scope.get(peer.port) };
     });
     return [...new Map(all.map((peer) => [`${peer.address} ${peer.port ?? DNS_PORT}`, peer])).values()];
@@ -26,15 +27,15 @@ export function expandTransfer({ zone, scope }: Draft, { server, complete }: Pro
   const name = scope.get(keyValue);
   const key = keyValue && name !== undefined ? { name, at: keyValue.at } : undefined;
   if (key && complete) checkDeclared(server, [{ kind: 'key', ...key }], scope.report);
-  return { at: entry.key, primaries: peers(primaries), secondaries: peers(secondaries), key };
+  return { at: entry.key, primaries: peers(primaries), secondaries: peers(secondaries), key, isInDoubt };
 }
 
-export function signingStatements({ zone, scope }: Draft, { server, complete }: Project): ConfStatement[] {
+export function expandDnssec({ zone, scope }: Draft, { server, complete }: Project): ZoneOptions['dnssec'] {
   const entry = given(zone.dnssec);
   const policy = scope.get(entry?.value);
-  if (!entry || !policy) return [];
+  if (!entry || !policy) return undefined;
   if (complete) checkPolicyDeclared(server, policy, entry.value.at, scope.report);
-  return [statementAt(`dnssec-policy "${policy}"`, entry.key), statementAt('inline-signing yes', entry.key)];
+  return { policy, at: entry.key };
 }
 
 export function expandMembership(

@@ -11,11 +11,20 @@ export interface Transfer {
   readonly at: Place;
   readonly primaries: readonly Peer[];
   readonly secondaries: readonly Peer[];
-  /** In a view that has a key, it is the view's. */
+  /** As the project gives it. `transferKeyOf` has the one that is used. */
   readonly key: KeyUse | undefined;
+  /** An address was wrong, so a list may be shorter than was meant. */
+  readonly isInDoubt: boolean;
 }
 
-/** As BIND's `primaries` and `also-notify` have it. */
-export function peerText({ address, port }: Peer, key: KeyUse | undefined): string {
-  return `${address}${port === undefined ? '' : ` port ${port}`}${key ? ` key "${key.name}"` : ''}`;
+/** Only its key leads a secondary to a view, so that key signs the transfers of all the view's zones. */
+export function transferKeyOf(zone: {
+  readonly viewKey?: KeyUse | undefined;
+  readonly transfer: Transfer | undefined;
+}): KeyUse | undefined {
+  return zone.viewKey ?? zone.transfer?.key;
+}
+
+export function addressesOf(peers: readonly Peer[]): string[] {
+  return [...new Set(peers.map(({ address }) => address))];
 }

@@ -5,6 +5,7 @@ import type { Network } from '../../dns/address';
 import type { Name } from '../../dns/name';
 import type { FilledVariable } from '../entries/fill';
 import type { InheritanceGraph } from '../merge/graph';
+import type { KeyUse } from '../read/server/settings';
 import type { SerialPolicy, ZoneDefinition } from '../read/zone';
 import type { Content } from './content';
 import type { ZoneOptions } from './options';
@@ -72,6 +73,8 @@ export interface Zone extends Expansion {
   readonly domain: Name;
   /** The view that this copy is in, if the project has views. */
   readonly view: string | undefined;
+  /** The key that leads to that view. */
+  readonly viewKey?: KeyUse | undefined;
   /** The views that its definition asks for; undefined for any that has no other zone for the domain. */
   readonly views: readonly string[] | undefined;
   /** Where the domain is listed. */

@@ -10,7 +10,6 @@ import type { Layout } from './layout';
 import type { OutputFile } from './output-file';
 import type { SerialOptions } from './serial';
 import type { Served } from './served';
-import { withViewKeys } from './servers/secondary';
 import { checkSecondary } from './servers/secondary-checks';
 
 export interface RenderOptions {
@@ -24,12 +23,11 @@ export interface RenderOptions {
 export function renderOutput(project: Served, options: RenderOptions, report: Report): OutputFile[] {
   const { layout } = options;
   const { role, target } = layout;
-  const served = role === 'secondary' ? { ...project, namespaces: withViewKeys(project) } : project;
-  if (target !== 'bind' && !fitsTarget(served, layout, target, report)) return [];
-  if (role === 'secondary') checkSecondary(served, layout);
-  const data = role === 'primary' ? renderData(served, options) : [];
-  if (target === 'bind') return [...data, ...renderBindConf(served, layout, report)];
-  return [...data, ...renderTargetConf(served, layout, target, report)];
+  if (target !== 'bind' && !fitsTarget(project, layout, target, report)) return [];
+  if (role === 'secondary') checkSecondary(project, layout);
+  const data = role === 'primary' ? renderData(project, options) : [];
+  if (target === 'bind') return [...data, ...renderBindConf(project, layout, report)];
+  return [...data, ...renderTargetConf(project, layout, target, report)];
 }
 
 function renderData(

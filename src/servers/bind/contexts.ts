@@ -1,34 +1,23 @@
 // What the templates of BIND's configuration receive. docs/templates.md promises all of it.
 import { withoutFinalDot } from '../../dns/name';
-import { peerText } from '../../pipeline/model/transfer';
+import { transferKeyOf } from '../../pipeline/model/transfer';
 import type { Zone } from '../../pipeline/model/zone';
 import { confFilePath, dataFilePath, INDEX_FILE } from '../../pipeline/render/file-names';
 import { inFolder, type Layout } from '../../pipeline/render/layout';
 import { primariesOf } from '../../pipeline/render/servers/secondary';
 import { INDENT, printStatement } from '../../syntax/named-conf/print';
-import { keywordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
+import type { ConfStatement } from '../../syntax/named-conf/syntax';
 import { escapeConfString, escapeIncludePath } from '../../syntax/named-conf/text';
-import { suits } from '../../syntax/named-conf/zone-options';
 import type { IndexContent } from './statements';
-
-/** The zone's options that suit this server. */
-export function optionsFor({ options, transfer }: Zone, { role }: Layout): ConfStatement[] {
-  // The secondaries of `transfer` hear of a change from the primary, and not from one another.
-  const isPrimarysAlone = (keyword: string): boolean =>
-    keyword === 'also-notify' && Boolean(transfer?.secondaries.length);
-  return [...options.statements.values()].filter((statement) => {
-    const keyword = keywordOf(statement);
-    return suits(keyword, role) && (role === 'primary' || !isPrimarysAlone(keyword));
-  });
-}
+import { optionsFor, peerText } from './zone-statement';
 
 export function confContext(zone: Zone, layout: Layout): object {
   return {
     domain: withoutFinalDot(zone.domain),
     view: zone.view ?? '',
     dataFile: escapeConfString(inFolder(layout.datadir, dataFilePath(zone))),
-    primaries: primariesOf(zone, layout).map((peer) => peerText(peer, zone.transfer?.key)),
-    options: printAll(optionsFor(zone, layout), INDENT),
+    primaries: primariesOf(zone, layout).map((peer) => peerText(peer, transferKeyOf(zone))),
+    options: printAll(optionsFor(zone, layout.role), INDENT),
   };
 }
 

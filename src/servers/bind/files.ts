@@ -8,10 +8,11 @@ import type { OutputFile } from '../../pipeline/render/output-file';
 import type { Served } from '../../pipeline/render/served';
 import { declaredZones } from '../../pipeline/render/servers/secondary';
 import type { Template } from '../../pipeline/render/template';
-import { confContext, indexContext, namedContext, optionsContext, optionsFor } from './contexts';
+import { confContext, indexContext, namedContext, optionsContext } from './contexts';
 import { checkKeyFiles } from './keys';
 import { readBackConf, readBackIndex, readBackNamed, readBackStatements } from './read-back';
 import { catalogStatement, indexContent, namedStatements } from './statements';
+import { optionsFor } from './zone-statement';
 
 export function renderBindConf(
   { server, namespaces, templates, readKeyFile }: Served,
@@ -35,7 +36,7 @@ export function renderBindConf(
 
   for (const zone of namespaces.flatMap((namespace) => declaredZones(namespace, layout))) {
     const readBack = (output: SourceFile, blame: Report): void => {
-      readBackConf(output, zone, optionsFor(zone, layout), blame);
+      readBackConf(output, zone, optionsFor(zone, layout.role), blame);
     };
     add(['conf', confFilePath(zone)], templates.conf, confContext(zone, layout), readBack, zone.report);
   }

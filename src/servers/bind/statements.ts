@@ -3,7 +3,7 @@ import type { Report } from '../../base/diagnostics/problem';
 import type { Place } from '../../base/file';
 import { withoutFinalDot } from '../../dns/name';
 import type { Namespace } from '../../pipeline/model/namespace';
-import { peerText } from '../../pipeline/model/transfer';
+import { transferKeyOf } from '../../pipeline/model/transfer';
 import type { Zone } from '../../pipeline/model/zone';
 import { globalOptions, type Declaration, type ServerSettings } from '../../pipeline/read/server/settings';
 import { viewStatements } from '../../pipeline/read/server/view-matching';
@@ -16,6 +16,7 @@ import { keywordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import { escapeIncludePath } from '../../syntax/named-conf/text';
 import { suits } from '../../syntax/named-conf/zone-options';
 import { keysOfSecondary } from './keys';
+import { peerList, statementsOfZone } from './zone-statement';
 
 export interface IndexContent {
   /** Those that this server needs. */
@@ -68,7 +69,7 @@ function declarationsOf(keys: readonly Declaration[], server: ServerSettings): C
 function secondaryKeys(server: ServerSettings, namespaces: readonly Namespace[]): Declaration[] {
   const { views, named } = server;
   const zones = namespaces.flatMap((namespace) => namespace.zones);
-  const options = [...new Set(zones.flatMap((zone) => [...zone.options.statements.values()]))];
+  const options = [...new Set(zones.flatMap((zone) => [...statementsOfZone(zone).values()]))];
   const isKept = (option: ConfStatement): boolean => suits(keywordOf(option), 'secondary');
   const kept = [
     ...options.filter(isKept),
@@ -86,8 +87,8 @@ function secondaryKeys(server: ServerSettings, namespaces: readonly Namespace[])
 export function catalogStatement({ zones }: Namespace, layout: Layout): ConfStatement | undefined {
   const catalogs = layout.role === 'secondary' ? zones.filter(({ isCatalog }) => isCatalog) : [];
   const entries = catalogs.map((zone) => {
-    const primaries = primariesOf(zone, layout).map((peer) => `${peerText(peer, zone.transfer?.key)};`);
-    return `zone "${withoutFinalDot(zone.domain)}" default-primaries { ${primaries.join(' ')} };`;
+    const primaries = peerList(primariesOf(zone, layout), transferKeyOf(zone));
+    return `zone "${withoutFinalDot(zone.domain)}" default-primaries ${primaries};`;
   });
   return catalogs[0] && statementAt(`catalog-zones { ${entries.join(' ')} }`, catalogs[0].at);
 }

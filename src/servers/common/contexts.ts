@@ -1,7 +1,7 @@
 // What the templates of NSD's and Knot's configuration receive. docs/templates.md promises all of it.
-import type { Peer } from '../../pipeline/model/transfer';
+import { addressesOf, type Peer } from '../../pipeline/model/transfer';
 import { inFolder, type Layout } from '../../pipeline/render/layout';
-import { addressesOf, endpoint, spelt, type TargetZone } from './zones';
+import { endpoint, spelt, type TargetZone } from './zones';
 
 const EVERY_ADDRESS = ['0.0.0.0/0', '::0/0'];
 

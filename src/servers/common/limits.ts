@@ -8,7 +8,7 @@ import type { Layout } from '../../pipeline/render/layout';
 import type { Served } from '../../pipeline/render/served';
 import { isNone } from '../../syntax/named-conf/address-match';
 import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
-import { optionsFor } from '../bind/contexts';
+import { suits } from '../../syntax/named-conf/zone-options';
 import { checkArrangement, checkReadable } from './data-limits';
 import { SYNTAX, type OtherTarget } from './syntax';
 
@@ -55,9 +55,8 @@ function checkOptionsFit(zone: Zone, layout: Layout, target: OtherTarget): void 
   const refuse = (at: Place, message: string, hint: string): void => {
     zone.report({ rule: 'target', at, message, hint });
   };
-  const signing = statementsOfDnssec(zone);
-  for (const statement of optionsFor(zone, layout)) {
-    if (signing.includes(statement) || holdsAnyway(statement, zone)) continue;
+  for (const statement of zone.options.statements.values()) {
+    if (!suits(keywordOf(statement), layout.role) || holdsAnyway(statement, zone)) continue;
     const message = `${quote(keywordOf(statement))} is an option of BIND's, and cannot be written for ${title}`;
     refuse(
       statement,
@@ -65,19 +64,16 @@ function checkOptionsFit(zone: Zone, layout: Layout, target: OtherTarget): void 
       'remove it, or render for BIND; transfer says who may copy a zone on any server',
     );
   }
-  const [policy] = signing;
-  if (!policy || layout.role === 'secondary') return;
+  const { dnssec } = zone.options;
+  if (!dnssec || layout.role === 'secondary') return;
   if (target === 'nsd')
-    refuse(policy, 'NSD cannot sign a zone', 'sign it on a BIND or Knot primary, with NSD as a secondary');
-  else if (wordOf(policy, 1) === 'insecure')
-    refuse(policy, 'Knot has no policy "insecure"', 'have the DS record removed, and then set dnssec: false');
-}
-
-/** The two that `dnssec` stands for have its place. Under `named`, each has a place of its own. */
-function statementsOfDnssec({ options: { statements } }: Zone): ConfStatement[] {
-  const [policy, inline] = [statements.get('dnssec-policy'), statements.get('inline-signing')];
-  if (!policy || !inline) return [];
-  return policy.file === inline.file && policy.start === inline.start ? [policy, inline] : [];
+    refuse(dnssec.at, 'NSD cannot sign a zone', 'sign it on a BIND or Knot primary, with NSD as a secondary');
+  else if (dnssec.policy === 'insecure')
+    refuse(
+      dnssec.at,
+      'Knot has no policy "insecure"',
+      'have the DS record removed, and then set dnssec: false',
+    );
 }
 
 function holdsAnyway(statement: ConfStatement, { transfer }: Zone): boolean {

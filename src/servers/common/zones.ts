@@ -3,13 +3,13 @@ import { quote } from '../../base/diagnostics/wording';
 import { EnvironmentError } from '../../base/errors';
 import { ROOT, withoutFinalDot } from '../../dns/name';
 import type { Namespace } from '../../pipeline/model/namespace';
-import type { Peer } from '../../pipeline/model/transfer';
+import { signingOf } from '../../pipeline/model/options';
+import { addressesOf, type Peer } from '../../pipeline/model/transfer';
 import type { Zone } from '../../pipeline/model/zone';
 import { canonicalName, type Declaration, type ServerSettings } from '../../pipeline/read/server/settings';
 import { dataFilePath } from '../../pipeline/render/file-names';
 import { inFolder, type Layout } from '../../pipeline/render/layout';
 import { declaredZones, primariesOf } from '../../pipeline/render/servers/secondary';
-import { wordOf } from '../../syntax/named-conf/syntax';
 import { SYNTAX, type OtherTarget } from './syntax';
 
 export interface TargetZone {
@@ -38,7 +38,6 @@ export function targetZones(
   const isPrimary = layout.role === 'primary';
   return declaredZones(namespace, layout).map((zone: Zone) => {
     const { key, secondaries = [] } = zone.transfer ?? {};
-    const signing = isPrimary ? zone.options.statements.get('dnssec-policy') : undefined;
     return {
       domain: zone.domain === ROOT ? ROOT : withoutFinalDot(zone.domain),
       dataFile: spelt(inFolder(layout.datadir, dataFilePath(zone)), 'zoneFile', target),
@@ -46,8 +45,10 @@ export function targetZones(
       primaries: primariesOf(zone, layout),
       notified: isPrimary ? secondaries : [],
       allowed: addressesOf(secondaries),
-      isGuarded: ['allow-transfer', 'allow-update'].some((option) => zone.options.statements.has(option)),
-      policy: signing && wordOf(signing, 1),
+      isGuarded:
+        zone.transfer !== undefined ||
+        ['allow-transfer', 'allow-update'].some((option) => zone.options.statements.has(option)),
+      policy: isPrimary ? signingOf(zone.options)?.policy : undefined,
       givesMembers: zone.isCatalog && !isPrimary,
     };
   });
@@ -61,10 +62,6 @@ export function spelt(path: string, use: 'zoneFile' | 'include', target: OtherTa
     `the path ${quote(path)} cannot be written in the configuration of ${SYNTAX[target].title}`,
     'use a folder with a plainer name',
   );
-}
-
-export function addressesOf(peers: readonly Peer[]): string[] {
-  return [...new Set(peers.map(({ address }) => address))];
 }
 
 export function endpoint({ address, port }: Peer): string {

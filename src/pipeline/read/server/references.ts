@@ -67,7 +67,7 @@ export function checkPolicyDeclared(settings: ServerSettings, name: string, at: 
 }
 
 /** named tells capitals from small letters in the name of a policy. */
-export function policyNamed(settings: ServerSettings, name: string): ConfStatement | undefined {
+function policyNamed(settings: ServerSettings, name: string): ConfStatement | undefined {
   return inNamed(settings, 'dnssec-policy').find((policy) => wordOf(policy, 1) === name);
 }
 

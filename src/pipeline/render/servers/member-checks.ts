@@ -2,10 +2,11 @@
 import { quote } from '../../../base/diagnostics/wording';
 import type { Place } from '../../../base/file';
 import { DNS_PORT } from '../../../dns/address';
+import { statementsOfZone } from '../../../servers/bind/zone-statement';
 import { printStatement } from '../../../syntax/named-conf/print';
 import type { ConfStatement } from '../../../syntax/named-conf/syntax';
 import type { Namespace } from '../../model/namespace';
-import type { Peer } from '../../model/transfer';
+import { transferKeyOf, type Peer } from '../../model/transfer';
 import type { Zone } from '../../model/zone';
 import { canonicalName, type ServerSettings } from '../../read/server/settings';
 import { matcher, type Client, type Verdict } from '../../read/server/view-matching';
@@ -35,8 +36,8 @@ export function checkMembers(namespace: Namespace, server: ServerSettings, layou
     if (layout.target === 'bind') checkQueriesStayClosed(zone, admits);
     const guard =
       layout.target === 'knot'
-        ? catalog.options.statements.get('allow-transfer')
-        : (zone.options.outer?.get('allow-transfer') ?? added);
+        ? statementsOfZone(catalog).get('allow-transfer')
+        : (zone.options.outer.get('allow-transfer') ?? added);
     if (guard) checkTransfersStayClosed(zone, catalog, guard, admits);
   }
 }
@@ -55,8 +56,7 @@ function checkFitsCatalog(zone: Zone, catalog: Zone, layout: Layout): void {
   };
   const [own, theirs] = [primariesOf(zone, layout), primariesOf(catalog, layout)];
   if (theirs.length === 0) return;
-  const { key } = transfer;
-  const catalogKey = catalog.transfer?.key;
+  const [key, catalogKey] = [transferKeyOf(zone), transferKeyOf(catalog)];
   if (key && canonicalName(key.name) !== canonicalName(catalogKey?.name ?? ''))
     refuse(key.at, `with the key of its catalog, and that is not ${quote(key.name)}`);
   else if (!key && catalogKey && layout.target === 'knot')
@@ -71,7 +71,7 @@ function isSamePeer(one: Peer, other: Peer): boolean {
 
 function checkQueriesStayClosed({ options, report }: Zone, admits: Admits): void {
   for (const keyword of ['allow-query', 'allow-query-on']) {
-    const [at, general] = [options.statements.get(keyword), options.outer?.get(keyword)];
+    const [at, general] = [options.statements.get(keyword), options.outer.get(keyword)];
     if (!at || admits(at, ANYBODY) === 'yes') continue;
     if (general && printStatement(general) === printStatement(at)) continue;
     report({
@@ -83,15 +83,11 @@ function checkQueriesStayClosed({ options, report }: Zone, admits: Admits): void
   }
 }
 
-function checkTransfersStayClosed(
-  zone: Zone,
-  { transfer }: Zone,
-  guard: ConfStatement,
-  admits: Admits,
-): void {
-  const own = zone.options.statements.get('allow-transfer');
+function checkTransfersStayClosed(zone: Zone, catalog: Zone, guard: ConfStatement, admits: Admits): void {
+  const own = statementsOfZone(zone).get('allow-transfer');
   if (!own) return;
-  const peers = transfer?.secondaries.map(({ address }) => ({ address, key: transfer.key?.name })) ?? [];
+  const key = transferKeyOf(catalog)?.name;
+  const peers = catalog.transfer?.secondaries.map(({ address }) => ({ address, key })) ?? [];
   const stranger = [ANYBODY, ...peers].find((client) => {
     const verdict = admits(own, client);
     return admits(guard, client) === 'yes' && (client === ANYBODY ? verdict !== 'yes' : verdict === 'no');

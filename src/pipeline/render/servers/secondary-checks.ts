@@ -1,5 +1,5 @@
 // Whether a secondary would get each zone, and serve it as the primary does.
-import { hasSigningPolicy, NO_OPTIONS, optionOf } from '../../model/options';
+import { optionsInForce, signingOf } from '../../model/options';
 import type { Zone } from '../../model/zone';
 import type { Layout } from '../layout';
 import type { Served } from '../served';
@@ -28,9 +28,8 @@ function checkHasPrimaries(zone: Zone, layout: Layout): void {
 
 /** A secondary's statement leaves out the zone's own signing options, and so those round it would count. */
 function checkIsNotSigned({ options, report }: Zone): void {
-  const outer = { ...options, statements: NO_OPTIONS.statements };
-  const at = optionOf(outer, 'dnssec-policy');
-  if (!at || !hasSigningPolicy(outer)) return;
+  const { policy, at } = signingOf(optionsInForce([], options)) ?? {};
+  if (!at || policy === undefined) return;
   report({
     rule: 'server-option',
     at,

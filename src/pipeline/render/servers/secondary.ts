@@ -1,10 +1,10 @@
 // Where a secondary gets each zone from.
+import { statementsOfZone } from '../../../servers/bind/zone-statement';
 import type { ConfStatement } from '../../../syntax/named-conf/syntax';
 import type { Namespace } from '../../model/namespace';
 import type { Peer } from '../../model/transfer';
 import type { Zone } from '../../model/zone';
 import type { Layout } from '../layout';
-import type { Served } from '../served';
 
 /** None on a primary. */
 export function primariesOf({ transfer }: Zone, { role, primaries }: Layout): readonly Peer[] {
@@ -32,19 +32,5 @@ export function catalogOf({ catalog }: Zone, namespace: Namespace): Zone | undef
 /** Who may copy the members from a BIND secondary whose options do not say. Undefined for nobody. */
 export function guardOfCatalogs({ zones }: Namespace): ConfStatement | undefined {
   const [catalog, second] = zones.filter(({ isCatalog }) => isCatalog);
-  return second ? undefined : catalog?.options.statements.get('allow-transfer');
-}
-
-/** A zone without `transfer` needs its view's key too, when --master says where to fetch it. */
-export function withViewKeys(project: Served): Namespace[] {
-  return project.namespaces.map((namespace) => {
-    const key = project.server.views.find(({ name }) => name === namespace.view)?.key;
-    if (!key) return namespace;
-    return namespace.withZones(
-      namespace.zones.map((zone) => ({
-        ...zone,
-        transfer: zone.transfer ?? { at: zone.definition, primaries: [], secondaries: [], key },
-      })),
-    );
-  });
+  return catalog && !second ? statementsOfZone(catalog).get('allow-transfer') : undefined;
 }

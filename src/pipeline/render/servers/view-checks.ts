@@ -3,8 +3,10 @@ import { quote } from '../../../base/diagnostics/wording';
 import { familyOf } from '../../../dns/address';
 import { withoutFinalDot } from '../../../dns/name';
 import { recordKey } from '../../../dns/rrset';
+import { statementsOfZone } from '../../../servers/bind/zone-statement';
 import { optionNamed } from '../../../syntax/named-conf/outer-options';
 import { wordOf, type ConfStatement } from '../../../syntax/named-conf/syntax';
+import { transferKeyOf } from '../../model/transfer';
 import type { Zone } from '../../model/zone';
 import { canonicalName, globalOptions, type View } from '../../read/server/settings';
 import { viewsReached, type Client } from '../../read/server/view-matching';
@@ -48,8 +50,8 @@ export function checkViewsFetched({ server, namespaces }: Served, layout: Layout
   }
 }
 
-function takesKey({ transfer, options }: Zone, { key }: Request): boolean {
-  const wanted = options.statements.has('allow-transfer') ? transfer?.key : undefined;
+function takesKey(zone: Zone, { key }: Request): boolean {
+  const wanted = statementsOfZone(zone).has('allow-transfer') ? transferKeyOf(zone) : undefined;
   return !wanted || canonicalName(wanted.name) === canonicalName(key ?? '');
 }
 

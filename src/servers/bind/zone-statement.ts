@@ -1,0 +1,73 @@
+// A zone's options in the words of named.conf: those of `named`, and what `dnssec` and `transfer` come to.
+import { addressesOf, transferKeyOf, type Peer, type Transfer } from '../../pipeline/model/transfer';
+import type { Zone } from '../../pipeline/model/zone';
+import type { KeyUse } from '../../pipeline/read/server/settings';
+import { statementAt } from '../../syntax/named-conf/phrase';
+import { keywordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
+import { suits, type Role } from '../../syntax/named-conf/zone-options';
+
+/** By keyword, for a primary and a secondary together. */
+export function statementsOfZone(zone: Zone): ReadonlyMap<string, ConfStatement> {
+  const { statements, dnssec } = zone.options;
+  if (!dnssec && !zone.transfer) return statements;
+  const signing = dnssec
+    ? [
+        statementAt(`dnssec-policy "${dnssec.policy}"`, dnssec.at),
+        statementAt('inline-signing yes', dnssec.at),
+      ]
+    : [];
+  const added = [...signing, ...transferStatements(zone)];
+  return new Map([...statements, ...added.map((statement) => [keywordOf(statement), statement] as const)]);
+}
+
+/** The zone's options that suit this server. */
+export function optionsFor(zone: Zone, role: Role): ConfStatement[] {
+  return [...statementsOfZone(zone).values()].filter((statement) => {
+    const keyword = keywordOf(statement);
+    // The secondaries of `transfer` hear of a change from the primary, and not from one another.
+    const isPrimarysAlone = keyword === 'also-notify' && Boolean(zone.transfer?.secondaries.length);
+    return suits(keyword, role) && (role === 'primary' || !isPrimarysAlone);
+  });
+}
+
+/** The statements that only a secondary has. */
+export function statementsOfSecondaries(zone: Zone): ConfStatement[] {
+  const { options, transfer } = zone;
+  const own = [...options.statements.values()].filter((statement) => !suits(keywordOf(statement), 'primary'));
+  if (!transfer?.primaries.length) return own;
+  return [statementAt(`primaries ${peerList(transfer.primaries, transferKeyOf(zone))}`, transfer.at), ...own];
+}
+
+/** The domains of a zone share their `transfer`, and may be thousands. */
+const written = new WeakMap<Transfer, Map<KeyUse | undefined, readonly ConfStatement[]>>();
+
+function transferStatements(zone: Zone): readonly ConfStatement[] {
+  const { transfer } = zone;
+  if (!transfer) return [];
+  const { secondaries, at } = transfer;
+  const key = transferKeyOf(zone);
+  const byKey = written.get(transfer) ?? new Map<KeyUse | undefined, readonly ConfStatement[]>();
+  const statements = byKey.get(key) ?? [
+    statementAt(`allow-transfer { ${allowed(addressesOf(secondaries), key)} }`, at),
+    ...(secondaries.length > 0 ? [statementAt(`also-notify ${peerList(secondaries, key)}`, at)] : []),
+  ];
+  written.set(transfer, byKey.set(key, statements));
+  return statements;
+}
+
+function allowed(addresses: readonly string[], key: KeyUse | undefined): string {
+  if (!key) return addresses.map((address) => `${address};`).join(' ') || 'none;';
+  // A list is matched by address OR key. Refusing every other address first makes it AND.
+  const others =
+    addresses.length > 0 ? `!{ ${addresses.map((address) => `!${address};`).join(' ')} any; };` : '';
+  return `${others} key "${key.name}";`;
+}
+
+export function peerList(peers: readonly Peer[], key: KeyUse | undefined): string {
+  return `{ ${peers.map((peer) => `${peerText(peer, key)};`).join(' ')} }`;
+}
+
+/** As `primaries` and `also-notify` have it. */
+export function peerText({ address, port }: Peer, key: KeyUse | undefined): string {
+  return `${address}${port === undefined ? '' : ` port ${port}`}${key ? ` key "${key.name}"` : ''}`;
+}

@@ -1,13 +1,32 @@
-// The facts that the very same zones hold, on one topic, make a base if they are worth a name.
+// What the zones share. Domains with the same facts form a group, which becomes one zone. Facts of one
+// topic that the very same groups have become a base, if that saves enough lines.
+import { must } from '../../base/invariant';
 import { sortedBy } from '../../base/order';
-import { APEX } from '../../dns/name';
+import type { Progress } from '../../base/source';
+import { APEX, withoutFinalDot } from '../../dns/name';
 import { append } from '../../pipeline/model/content';
-import { isList, united, type Fact, type Topic, type Tree } from './fact';
-import type { Group } from './groups';
+import type { ImportedZone } from '../imported-zone';
+import {
+  isList,
+  withAllComments,
+  type Fact,
+  type Topic,
+  type Tree,
+  item,
+  type CommentedValue,
+  chooseSpellings,
+  type Spellings,
+} from './fact';
+import { findMachines } from './machines';
+import { optionFacts } from './options';
+import { zoneFacts } from './records';
+import { ZoneRRsets } from './rrsets';
+import { greatestCounter, serialKind, serialOf, serialValue, soaOf } from './serials';
+import { soaSetting, soaSettings, type SoaSetting } from './soa';
 
 export interface Base {
   readonly topic: Topic;
-  readonly heirs: readonly Group[];
+  readonly heirs: readonly DomainGroup[];
   /** By their keys. */
   readonly facts: Map<string, Fact>;
 }
@@ -15,13 +34,13 @@ export interface Base {
 const TOPIC_ORDER: readonly Topic[] = ['dns', 'mail', 'other', 'options'];
 const ADDRESS_SECTIONS = new Set(['default', 'wildcard', 'names']);
 /** A change to one of these has to reach every zone that has it, so they are always written once. */
-const VITAL_SECTIONS = new Set(['dns', 'mail', 'machines', 'transfer']);
+const ALWAYS_SHARED_SECTIONS = new Set(['dns', 'mail', 'machines', 'transfer']);
 /** Anything else has to spare this many values from being repeated. */
 const LEAST_SAVING = 5;
 /** Each heir merges the whole list, whichever machines it uses. */
 const MOST_MERGED_HOSTS = 100_000;
 
-export function findBases(groups: readonly Group[]): Base[] {
+export function findBases(groups: readonly DomainGroup[]): Base[] {
   if (groups.length < 2) return [];
   const holders = new Map<string, number[]>();
   for (const [index, { facts }] of groups.entries()) {
@@ -37,11 +56,11 @@ export function findBases(groups: readonly Group[]): Base[] {
     const id = `${first.topic} ${indexes.join()}`;
     const base = bases.get(id) ?? { topic: first.topic, heirs, facts: new Map<string, Fact>() };
     bases.set(id, base);
-    base.facts.set(key, united(first, equals));
+    base.facts.set(key, withAllComments(first, equals));
   }
   for (const base of bases.values()) dropStrayTtls(base);
   const rank = ({ topic }: Base): number => TOPIC_ORDER.indexOf(topic);
-  return withHostsTogether([...bases.values()].filter(isWorthAName)).sort(
+  return withUnpublishedTogether([...bases.values()].filter(deservesBase)).sort(
     (a, b) => rank(a) - rank(b) || b.heirs.length - a.heirs.length,
   );
 }
@@ -56,7 +75,7 @@ function dropStrayTtls({ facts }: Base): void {
 }
 
 /** A machine that is not published gives a zone no record by itself, so one base can list them all. */
-function withHostsTogether(bases: Base[]): Base[] {
+function withUnpublishedTogether(bases: Base[]): Base[] {
   const lists = new Set(bases.filter(({ facts }) => [...facts.values()].every(isUnpublishedMachine)));
   const facts = new Map(
     sortedBy(
@@ -73,18 +92,18 @@ function isUnpublishedMachine({ path, items: [machine] }: Fact): boolean {
   return path[0] === 'machines' && machine?.value instanceof Map && machine.value.has('publish');
 }
 
-function isWorthAName({ facts, heirs }: Base): boolean {
+function deservesBase({ facts, heirs }: Base): boolean {
   const all = [...facts.values()];
-  if (all.some(({ path: [section = ''] }) => VITAL_SECTIONS.has(section))) return true;
+  if (all.some(({ path: [section] }) => ALWAYS_SHARED_SECTIONS.has(section))) return true;
   const size = all.reduce(
-    (sum, { items }) => sum + items.reduce((inner, { value }) => inner + sizeOf(value), 0),
+    (sum, { items }) => sum + items.reduce((inner, { value }) => inner + valueCount(value), 0),
     0,
   );
   // A single value takes no more room than the name of a base would.
   return size > 1 && size * (heirs.length - 1) >= LEAST_SAVING;
 }
 
-function sizeOf(tree: Tree): number {
+function valueCount(tree: Tree): number {
   return typeof tree !== 'object' ? 1 : isList(tree) ? tree.length : tree.size;
 }
 
@@ -101,9 +120,7 @@ export function basesNeeded<B extends Base>(bases: readonly B[]): Map<B, B[]> {
   }
   return new Map(
     bases.map((base) => {
-      const uses = [...base.facts.values()].filter(({ path: [section = ''] }) =>
-        ADDRESS_SECTIONS.has(section),
-      );
+      const uses = [...base.facts.values()].filter(({ path: [section] }) => ADDRESS_SECTIONS.has(section));
       const names = uses.flatMap(({ items }) =>
         items.flatMap(({ value }) => (isList(value) ? value : [value])),
       );
@@ -112,4 +129,76 @@ export function basesNeeded<B extends Base>(bases: readonly B[]): Map<B, B[]> {
       return [base, [...needed]];
     }),
   );
+}
+
+/** Domains, and all that is true of each of them. */
+export interface DomainGroup {
+  readonly zones: readonly ImportedZone[];
+  /** By their keys. */
+  readonly facts: ReadonlyMap<string, Fact>;
+  readonly settings: readonly SoaSetting[];
+}
+
+export function groupZones(zones: readonly ImportedZone[], progress: Progress): DomainGroup[] {
+  const all = zones.map((zone) => new ZoneRRsets(zone));
+  const machines = findMachines(all);
+  const facts = chooseSpellings(
+    all.map((rrsets, index) => {
+      progress('Finding the structure', index, all.length);
+      const options = optionFacts(rrsets.source).map((fact): Spellings => [fact]);
+      return {
+        domain: rrsets.domain,
+        facts: zoneFacts(rrsets, machines.get(rrsets) ?? new Map()).concat(options),
+      };
+    }),
+  );
+  const settings = chooseSpellings(
+    all.map((rrsets) => ({ domain: rrsets.domain, facts: soaSettings(rrsets) })),
+  );
+
+  const byContent = new Map<string, DomainGroup[]>();
+  for (const [index, zone] of zones.entries()) {
+    const ownFacts = must(facts[index], "a zone's facts");
+    const own = must(settings[index], "a zone's settings");
+    const content = [
+      zone.views?.join(),
+      serialKind(serialOf(zone)),
+      ...own.keys(),
+      zones.length > 1 ? [...ownFacts.keys()].sort().join('\0') : '',
+    ].join('\0');
+    append(byContent, content, { zones: [zone], facts: ownFacts, settings: [...own.values()] });
+  }
+  const counter = greatestCounter(zones.map(serialOf));
+  return Array.from(byContent.values(), (equals) => joinGroups(equals, counter));
+}
+
+function joinGroups(equals: readonly DomainGroup[], counter: number): DomainGroup {
+  const zones = equals.flatMap((group) => group.zones);
+  const serial = serialValue(zones.map(serialOf), counter);
+  const [first, ...others] = equals;
+  const facts = new Map(first?.facts);
+  if (others.length > 0) {
+    for (const [key, fact] of facts)
+      facts.set(
+        key,
+        withAllComments(
+          fact,
+          equals.flatMap((group) => group.facts.get(key) ?? []),
+        ),
+      );
+  }
+  const settings = (first?.settings ?? []).map((own, index) => ({
+    ...own,
+    isDefault: equals.every((group) => group.settings[index]?.isDefault),
+  }));
+  if (serial !== undefined) settings.push(soaSetting(['serial'], serial, false));
+  return { zones, facts, settings };
+}
+
+const SOA_FIELD = String.raw`\b(?:serial|refresh|retry|expir|minimum|negative|ttl|default)`;
+const SOA_LEGEND = new RegExp(`^${SOA_FIELD}.*|${SOA_FIELD}.*${SOA_FIELD}.*`, 'is');
+
+/** The comment beside an SOA comes along, up to where it only names the fields, as BIND's own do. */
+export function domainItem(zone: ImportedZone): CommentedValue {
+  return item(withoutFinalDot(zone.domain), soaOf(zone)?.comment?.replace(SOA_LEGEND, '').trim());
 }

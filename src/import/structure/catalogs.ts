@@ -1,5 +1,6 @@
 // A catalog zone goes under `catalogs` only if that gives its very records: a secondary drops a member
 // whose ID changes.
+import { must } from '../../base/invariant';
 import { withoutFinalDot, type Name } from '../../dns/name';
 import { namesIn } from '../../dns/rdata';
 import { recordKey } from '../../dns/rrset';
@@ -7,9 +8,9 @@ import { append } from '../../pipeline/model/content';
 import type { ImportedZone } from '../imported-zone';
 import { mappingOf, type Tree } from './fact';
 import { optionFacts } from './options';
+import { ZoneRRsets } from './rrsets';
 import { serialOf, serialValue } from './serials';
-import { ZoneSets } from './sets';
-import { zoneSettings } from './settings';
+import { soaSettings } from './soa';
 import { BLANK_ZONE, zonesOfTrial } from './trial';
 
 export interface Catalogs {
@@ -50,13 +51,13 @@ export function isCatalog({ domain, records }: ImportedZone): boolean {
 }
 
 function definitionGiving(zone: ImportedZone, members: readonly Name[]): Tree | undefined {
-  const settings = zoneSettings(new ZoneSets(zone)).map(([plainest]) => plainest);
+  const settings = soaSettings(new ZoneRRsets(zone)).map(([plainest]) => plainest);
   const lifetimes = settings.filter(({ path, isDefault }) => path[0] === 'lifetimes' && !isDefault);
   const sections = new Map<string, Map<string, Tree>>();
   const definition = new Map(mappingOf({ serial: serialValue([serialOf(zone)], 0) }));
   for (const { path, items } of [...lifetimes, ...optionFacts(zone)]) {
-    const [section = '', key] = path;
-    const value = items[0]?.value ?? '';
+    const [section, key] = path;
+    const value = must(items[0], 'the value of a setting').value;
     if (key !== undefined) sections.set(section, new Map(sections.get(section)).set(key, value));
     definition.set(section, sections.get(section) ?? value);
   }

@@ -1,7 +1,11 @@
-// A project is put together from facts: each is one entry of a zone, and true of it wherever it is written.
+// A fact is one entry of a zone's definition, which means the same in a base as in the zone itself.
+// Import turns records into facts, finds those that zones share, and writes them as YAML.
+import { ROOT, withoutFinalDot, type Name } from '../../dns/name';
+import { BUILT_IN_VARIABLES } from '../../pipeline/entries/variables';
+
 export type Tree = string | number | boolean | readonly Tree[] | ReadonlyMap<string, Tree>;
 
-export interface Item {
+export interface CommentedValue {
   readonly value: Tree;
   readonly comments: readonly string[];
 }
@@ -9,20 +13,23 @@ export interface Item {
 /** Facts of different topics never share a base, so that its name can say what it is. */
 export type Topic = 'dns' | 'mail' | 'options' | 'other';
 
+/** A section, and the keys below it. */
+export type FactPath = readonly [string, ...string[]];
+
 export interface Fact {
   /** The keys that lead to it from the zone's name. */
-  readonly path: readonly string[];
+  readonly path: FactPath;
   /** One is written alone, and several as a list. Their order means nothing, and can depend on the domain. */
-  readonly items: readonly Item[];
+  readonly items: readonly CommentedValue[];
   readonly topic: Topic;
 }
 
 /** What is written under one name in `zones`. */
-export interface Definition {
+export interface ZoneOutline {
   readonly name: string;
   readonly inherits: readonly string[];
   /** None for a base. */
-  readonly domains: readonly Item[];
+  readonly domains: readonly CommentedValue[];
   readonly facts: readonly Fact[];
 }
 
@@ -30,7 +37,7 @@ export function isList(tree: Tree): tree is readonly Tree[] {
   return Array.isArray(tree);
 }
 
-export function item(value: Tree, comment?: string): Item {
+export function item(value: Tree, comment?: string): CommentedValue {
   return { value, comments: comment ? [comment] : [] };
 }
 
@@ -71,7 +78,7 @@ function treeKey(tree: Tree): string {
 }
 
 /** One fact for several equal ones, with the comments of them all. */
-export function united(first: Fact, equals: readonly Fact[]): Fact {
+export function withAllComments(first: Fact, equals: readonly Fact[]): Fact {
   const commented = equals.filter(({ items }) => items.some(({ comments }) => comments.length > 0));
   if (commented.length === 0) return first;
   const comments = new Map(first.items.map(({ value }) => [treeKey(value), new Set<string>()]));
@@ -82,4 +89,62 @@ export function united(first: Fact, equals: readonly Fact[]): Fact {
     comments: [...(comments.get(treeKey(value)) ?? [])],
   }));
   return { ...first, items };
+}
+
+/** Ways to write one fact, the plainest first. A name may be relative, absolute, or hold `${domain}`. */
+export type Spellings<F extends Fact = Fact> = readonly [F, ...F[]];
+
+/** They hold only addresses, durations, and names that the project declares. */
+const LITERAL_SECTIONS = new Set([
+  'machines',
+  'default',
+  'wildcard',
+  'names',
+  'lifetimes',
+  'transfer',
+  'dnssec',
+  'catalog',
+]);
+
+/** For each zone, its facts by their keys, each in the spelling that the most zones have too. */
+export function chooseSpellings<F extends Fact>(
+  zones: readonly { readonly domain: Name; readonly facts: readonly Spellings<F>[] }[],
+): Map<string, F>[] {
+  if (zones.length === 1)
+    return zones.map(({ facts }) => new Map(facts.map(([plainest]) => [factKey(plainest), plainest])));
+  const counts = new Map<string, number>();
+  const offers = zones.map(({ domain, facts }) =>
+    facts.map((spellings) => {
+      const general = withDomainVariable(spellings[0], domain);
+      const byKey = new Map(
+        [...spellings, ...(general ? [general] : [])].map((fact) => [factKey(fact), fact]),
+      );
+      for (const key of byKey.keys()) counts.set(key, (counts.get(key) ?? 0) + 1);
+      return [...byKey];
+    }),
+  );
+  const countOf = ([key]: [string, F]): number => counts.get(key) ?? 0;
+  return offers.map(
+    (facts) =>
+      new Map(facts.map((all) => all.reduce((best, next) => (countOf(next) > countOf(best) ? next : best)))),
+  );
+}
+
+/** Undefined if the fact does not mention the domain. */
+function withDomainVariable<F extends Fact>(fact: F, domain: Name): F | undefined {
+  if (domain === ROOT || LITERAL_SECTIONS.has(fact.path[0])) return undefined;
+  const generalize = (text: string): string => generalizeText(text, withoutFinalDot(domain));
+  const items = fact.items.map(({ value, comments }) => ({ value: mapText(value, generalize), comments }));
+  return items.some(({ value }, index) => value !== fact.items[index]?.value)
+    ? { ...fact, items }
+    : undefined;
+}
+
+function generalizeText(text: string, domain: string): string {
+  for (const [name, valueFor] of Object.entries(BUILT_IN_VARIABLES)) {
+    // A "$" in front of a variable would escape it.
+    if (text.includes(valueFor(domain)) && !text.includes('$'))
+      return text.replaceAll(valueFor(domain), () => `\${${name}}`);
+  }
+  return text;
 }

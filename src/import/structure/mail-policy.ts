@@ -4,7 +4,7 @@ import { parseNetwork, type Family } from '../../dns/address';
 import { withoutFinalDot } from '../../dns/name';
 import { parseDomain } from '../../dns/typed-name';
 import { mappingOf, oneOrList, type Tree } from './fact';
-import type { Machine } from './machine';
+import type { FoundMachine } from './machines';
 
 const SPF =
   /^v=spf1(?<a> a)?(?<mx> mx)?(?<networks>(?: ip[46]:\S+)*)(?<includes>(?: include:\S+)*) (?:(?<all>[-~?])all|redirect=(?<redirect>\S+))$/;
@@ -17,13 +17,13 @@ const DMARC = new RegExp(
   String.raw`^v=DMARC1; p=${DMARC_POLICY}(?:; sp=${DMARC_POLICY})?(?:; pct=(100|[1-9]?\d))?` +
     `(?:; rua=${REPORTS})?(?:; ruf=${REPORTS})?(?:; adkim=([rs]))?(?:; aspf=([rs]))?$`,
 );
-const SPF_POLICIES: Record<string, string> = { '-': 'reject', '~': 'mark', '?': 'accept' };
+const POLICY_BY_QUALIFIER: Record<string, string> = { '-': 'reject', '~': 'mark', '?': 'accept' };
 const ALIGNMENTS: Record<string, string> = { r: 'relaxed', s: 'strict' };
 
 /** `machineAt` finds the zone's machine that has an address. */
 export function spfValue(
   text: string,
-  machineAt: (address: string) => Machine | undefined,
+  machineAt: (address: string) => FoundMachine | undefined,
 ): Tree | undefined {
   const terms = text.split(' ');
   const groups = SPF.exec(text)?.groups;
@@ -31,8 +31,8 @@ export function spfValue(
   const { a, mx, all = '', redirect } = groups;
   const networks = terms.filter((term) => /^ip[46]:/.test(term));
   const machines = takeMachines(networks, machineAt);
-  const [ipv4, ipv6] = [argumentsOf(networks, 'ip4:'), argumentsOf(networks, 'ip6:')];
-  const include = argumentsOf(terms, 'include:');
+  const [ipv4, ipv6] = [valuesAfter(networks, 'ip4:'), valuesAfter(networks, 'ip6:')];
+  const include = valuesAfter(terms, 'include:');
   const isSame =
     networks.slice(0, ipv4.length).every((term) => term.startsWith('ip4:')) &&
     ipv4.every((network) => keepsNetwork(network, 4)) &&
@@ -40,7 +40,7 @@ export function spfValue(
     include.concat(redirect ?? []).every(keepsDomain);
   if (!isSame) return undefined;
   return mappingOf({
-    policy: SPF_POLICIES[all],
+    policy: POLICY_BY_QUALIFIER[all],
     redirect,
     a: a === undefined ? undefined : true,
     mx: mx === undefined ? undefined : true,
@@ -52,8 +52,12 @@ export function spfValue(
 }
 
 /** Removes the terms of whole machines from the front of `networks`, and gives the machines' names. */
-function takeMachines(networks: string[], machineAt: (address: string) => Machine | undefined): string[] {
-  const machine = machineAt(networks[0]?.slice('ip4:'.length) ?? '');
+function takeMachines(
+  networks: string[],
+  machineAt: (address: string) => FoundMachine | undefined,
+): string[] {
+  const [first] = networks;
+  const machine = first === undefined ? undefined : machineAt(first.slice('ip4:'.length));
   if (!machine) return [];
   const terms = [...machine.ipv4.map((ip) => `ip4:${ip}`), ...machine.ipv6.map((ip) => `ip6:${ip}`)];
   if (terms.some((term, index) => networks[index] !== term)) return [];
@@ -61,7 +65,7 @@ function takeMachines(networks: string[], machineAt: (address: string) => Machin
   return [machine.name, ...takeMachines(networks, machineAt)];
 }
 
-function argumentsOf(terms: readonly string[], prefix: string): string[] {
+function valuesAfter(terms: readonly string[], prefix: string): string[] {
   return terms.filter((term) => term.startsWith(prefix)).map((term) => term.slice(prefix.length));
 }
 
@@ -88,7 +92,7 @@ export function dmarcValue(text: string): Tree | undefined {
   const match = DMARC.exec(text);
   if (!match) return undefined;
   const [, policy, subdomains, percent, aggregate, forensic, dkim = '', spf = ''] = match;
-  const addresses = (list?: string): Tree => oneOrList(argumentsOf(list?.split(',') ?? [], 'mailto:'));
+  const addresses = (list?: string): Tree => oneOrList(valuesAfter(list?.split(',') ?? [], 'mailto:'));
   return mappingOf({
     policy,
     subdomain_policy: subdomains,

@@ -1,9 +1,14 @@
 // Names for what the source has no name for.
+import { must } from '../../base/invariant';
 import { labelsOf, type Name } from '../../dns/name';
+import { commonest } from './rrsets';
 
 const SECOND_LEVEL = /^(?:ac|co|com|edu|gov|net|or|org)$/;
 /** It leaves room in a label for what is added to it. */
 const LONGEST_WORD = 24;
+
+/** Names that would do, the best first. */
+export type Candidates = readonly string[];
 
 /** Hands out names, none of them twice. */
 export class UniqueNames {
@@ -14,10 +19,10 @@ export class UniqueNames {
     this.taken = new Set(taken);
   }
 
-  /** The first wish that is free, or else the last one with a number. */
-  take(wishes: readonly string[]): string {
-    const stem = wishes.at(-1) ?? '';
-    let name = wishes.find((wish) => !this.taken.has(wish)) ?? stem;
+  /** The first candidate that is free, or else the last one with a number. */
+  take(candidates: Candidates): string {
+    const stem = must(candidates.at(-1), 'a candidate name');
+    let name = candidates.find((candidate) => !this.taken.has(candidate)) ?? stem;
     while (this.taken.has(name)) {
       const number = (this.lastNumber.get(stem) ?? 1) + 1;
       this.lastNumber.set(stem, number);
@@ -29,18 +34,22 @@ export class UniqueNames {
 }
 
 /** Any text as a short run of letters, digits and hyphens. */
-export function word(text: string): string {
+export function slug(text: string): string {
   const plain = text.toLowerCase().replace(/[^a-z0-9-]+/g, '-');
   return plain.slice(0, LONGEST_WORD).replace(/^-+|-+$/g, '') || 'other';
 }
 
 /** What a domain is called for short. */
 export function siteLabel(domain: Name): string {
-  return word(labelsOf(domain)[0] ?? 'root');
+  return slug(labelsOf(domain)[0] ?? 'root');
+}
+
+export function commonestSite(domains: readonly Name[]): string {
+  return must(commonest(domains.map(siteLabel)), 'a domain');
 }
 
 /** Who runs a host: `google` for `aspmx.l.google.com.`, and `example` for `mx.example.co.uk.`. */
 export function providerLabel(host: Name): string {
   const [top = '', second = top, third = second] = labelsOf(host).reverse();
-  return word(top.length === 2 && SECOND_LEVEL.test(second) ? third : second);
+  return slug(top.length === 2 && SECOND_LEVEL.test(second) ? third : second);
 }

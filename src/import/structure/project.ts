@@ -6,16 +6,14 @@ import { withoutFinalDot } from '../../dns/name';
 import { append } from '../../pipeline/model/content';
 import { NO_SERVER, type ImportedServer } from '../imported-server';
 import type { ImportedZone } from '../imported-zone';
-import { basesNeeded, factIn, findBases, type Base } from './bases';
+import { basesNeeded, factIn, findBases, type Base, domainItem, groupZones, type DomainGroup } from './bases';
 import { findCatalogs, isCatalog } from './catalogs';
-import { item, type Definition, type Fact } from './fact';
-import { filesOf } from './files';
-import { domainItem, groupZones, type Group } from './groups';
-import { withMailShared } from './mail-variants';
+import { item, type ZoneOutline, type Fact } from './fact';
+import { withMailShared } from './mail-bases';
 import { UniqueNames } from './naming';
-import { serverSections } from './server';
-import { ownSettings, sharedSettings, type Setting } from './settings';
-import { withSoaShared } from './soa-bases';
+import { ownSettings, sharedSettings, type SoaSetting, withSoaShared } from './soa';
+import { serverSections } from './statements';
+import { filesOf } from './yaml';
 import { baseNames, zoneNames } from './zone-names';
 
 export interface ProjectOptions {
@@ -32,7 +30,7 @@ const PLAIN_CATALOGS =
 
 interface NamedBase extends Base {
   readonly name: string;
-  readonly settings: readonly Setting[];
+  readonly settings: readonly SoaSetting[];
 }
 
 /** The text of each file, by its path in the project's folder. No view has a domain twice. */
@@ -56,7 +54,11 @@ export function writeProject(
   return filesOf(definitions, serverSections(server, catalogs.definitions), singleFile);
 }
 
-function definitionsOf(groups: readonly Group[], found: readonly Base[], names: UniqueNames): Definition[] {
+function definitionsOf(
+  groups: readonly DomainGroup[],
+  found: readonly Base[],
+  names: UniqueNames,
+): ZoneOutline[] {
   const bases = found.map((base): NamedBase => ({
     ...base,
     name: names.take(baseNames(base, groups.length)),
@@ -64,16 +66,16 @@ function definitionsOf(groups: readonly Group[], found: readonly Base[], names: 
     settings: factIn(base, 'dns') ? sharedSettings(base.heirs.map(({ settings }) => settings)) : [],
   }));
   const needed = basesNeeded(bases);
-  const ancestors = new Map<Group, NamedBase[]>();
+  const ancestors = new Map<DomainGroup, NamedBase[]>();
   for (const base of bases) for (const heir of base.heirs) append(ancestors, heir, base);
 
-  const baseDefinition = (base: NamedBase): Definition => ({
+  const baseDefinition = (base: NamedBase): ZoneOutline => ({
     name: base.name,
     inherits: (needed.get(base) ?? []).map(({ name }) => name),
     domains: [],
     facts: [...base.settings, ...base.facts.values()],
   });
-  const zoneDefinition = (group: Group): Definition => {
+  const zoneDefinition = (group: DomainGroup): ZoneOutline => {
     const all = ancestors.get(group) ?? [];
     const indirect = new Set(all.flatMap((base) => needed.get(base) ?? []));
     return {
@@ -86,7 +88,7 @@ function definitionsOf(groups: readonly Group[], found: readonly Base[], names: 
   return [...bases.map(baseDefinition), ...groups.map(zoneDefinition)];
 }
 
-function ownFacts({ zones, facts, settings }: Group, bases: readonly NamedBase[]): Fact[] {
+function ownFacts({ zones, facts, settings }: DomainGroup, bases: readonly NamedBase[]): Fact[] {
   const own = new Map(facts);
   for (const base of bases) for (const key of base.facts.keys()) own.delete(key);
   const inherited = bases.flatMap((base) => base.settings);

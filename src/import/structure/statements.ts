@@ -1,12 +1,14 @@
-// Statements of named.conf as YAML.
+// Statements of named.conf as YAML: a zone's options, and the top-level keys that describe the server.
 import { attempt, Invalid } from '../../base/errors';
 import { escapeVariables } from '../../pipeline/entries/variables';
 import { append } from '../../pipeline/model/content';
+import type { Declaration } from '../../pipeline/read/server/settings';
 import { ADDRESS_MATCH_LISTS, quotedValue, SERVER_LISTS } from '../../syntax/named-conf/options';
 import { printStatement } from '../../syntax/named-conf/print';
 import { keywordOf, type ConfPart, type ConfStatement } from '../../syntax/named-conf/syntax';
+import type { ImportedServer } from '../imported-server';
 import { OPTION_BLOCKS } from '../meaning';
-import type { Tree } from './fact';
+import { type Tree, mappingOf } from './fact';
 
 const PLAIN_NAME = /^(?!(?:key|geoip|port|tls)$)[a-z][\w.-]*$/i;
 const TAKE_A_NAME = ['in-view', 'dnssec-policy'];
@@ -40,10 +42,12 @@ function blockTree(statement: ConfStatement, body: readonly ConfStatement[]): Tr
   const keyword = keywordOf(statement);
   if (OPTION_BLOCKS.includes(keyword)) return statementsTree(body);
   const holdsNames = ADDRESS_MATCH_LISTS.has(keyword) || SERVER_LISTS.has(keyword);
-  return body.map((inner) => phrase(inner, holdsNames ? inner.parts.map(unquoted) : inner.parts));
+  return body.map((inner) =>
+    phrase(inner, holdsNames ? inner.parts.map(withoutNeedlessQuotes) : inner.parts),
+  );
 }
 
-function unquoted(part: ConfPart): ConfPart {
+function withoutNeedlessQuotes(part: ConfPart): ConfPart {
   return part.kind === 'string' && PLAIN_NAME.test(part.text) ? { ...part, kind: 'word' } : part;
 }
 
@@ -59,4 +63,21 @@ function bareString(statement: ConfStatement): string | undefined {
 function phrase(statement: ConfStatement, parts: readonly ConfPart[]): string {
   const text = printStatement({ ...statement, parts }).slice(0, -1);
   return escapeVariables(text.replace(/\n\s*/g, ' '));
+}
+
+export function serverSections(
+  { acls, keys, views }: ImportedServer,
+  catalogs: ReadonlyMap<string, Tree>,
+): Map<string, Tree> {
+  const sections = Object.entries({
+    acls: new Map(acls.map(declarationEntry)),
+    keys: new Map(keys.map(declarationEntry)),
+    views: new Map(views.map(({ name, statements }) => [name, statementsTree(statements)])),
+    catalogs,
+  });
+  return new Map(sections.filter(([, entries]) => entries.size > 0));
+}
+
+function declarationEntry({ name, file, statement }: Declaration): [string, Tree] {
+  return [name, statement ? entryOf(statement)[1] : mappingOf({ file: file && escapeVariables(file) })];
 }

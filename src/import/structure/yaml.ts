@@ -1,6 +1,8 @@
-// Definitions as YAML text.
+// The outlines of the zones as the YAML files of a project.
 import { Document, isCollection, Pair, Scalar, YAMLMap, YAMLSeq, type Node } from 'yaml';
-import { isList, item, type Definition, type Item, type Tree } from './fact';
+import { must } from '../../base/invariant';
+import { MAIN_FILE } from '../../pipeline/read/files';
+import { isList, item, type ZoneOutline, type CommentedValue, type Tree } from './fact';
 
 const KEY_ORDER = `inherits domains view hostmaster primary serial lifetimes dns vars mail spf dkim dmarc
   machines default wildcard names aliases txt records transfer catalog dnssec named`.split(/\s+/);
@@ -9,10 +11,10 @@ const KEY_ORDER = `inherits domains view hostmaster primary serial lifetimes dns
 const LONGEST_INLINE = 72;
 
 /** The facts of a definition, nested by their paths. */
-type Branch = Map<string, Branch | Item[]>;
+type Branch = Map<string, Branch | CommentedValue[]>;
 
 /** `top` is for the keys that stand beside `zones`. */
-export function projectText(definitions: readonly Definition[], top: ReadonlyMap<string, Tree>): string {
+function projectText(definitions: readonly ZoneOutline[], top: ReadonlyMap<string, Tree>): string {
   const root = new YAMLMap();
   for (const [name, value] of top) {
     const [key, node] = [new Scalar(name), treeNode(value)];
@@ -40,7 +42,7 @@ export function projectText(definitions: readonly Definition[], top: ReadonlyMap
   });
 }
 
-function branchOf({ inherits, domains, facts }: Definition): Branch {
+function branchOf({ inherits, domains, facts }: ZoneOutline): Branch {
   const zone: Branch = new Map();
   if (inherits.length > 0)
     zone.set(
@@ -52,11 +54,11 @@ function branchOf({ inherits, domains, facts }: Definition): Branch {
     let branch = zone;
     for (const key of path.slice(0, -1)) {
       const known = branch.get(key);
-      const next: Branch = known instanceof Map ? known : new Map<string, Branch | Item[]>();
+      const next: Branch = known instanceof Map ? known : new Map<string, Branch | CommentedValue[]>();
       branch.set(key, next);
       branch = next;
     }
-    const key = path.at(-1) ?? '';
+    const key = must(path.at(-1), 'a key');
     const earlier = branch.get(key);
     branch.set(key, Array.isArray(earlier) ? [...earlier, ...items] : [...items]);
   }
@@ -72,13 +74,13 @@ function branchNode(branch: Branch, depth: number): Node {
   for (const [key, content] of branch) {
     const isDomains = key === 'domains' && depth === 0;
     const node = content instanceof Map ? branchNode(content, depth + 1) : itemsNode(content, isDomains);
-    if (key === 'lifetimes' && depth === 0) fit(node);
+    if (key === 'lifetimes' && depth === 0) inlineIfShort(node);
     map.items.push(new Pair(new Scalar(key), node));
   }
-  return depth < 2 ? map : fit(map);
+  return depth < 2 ? map : inlineIfShort(map);
 }
 
-function itemsNode(items: readonly Item[], isAlwaysList = false): Node {
+function itemsNode(items: readonly CommentedValue[], isAlwaysList = false): Node {
   const nodes = items.map(({ value, comments }) => withComments(treeNode(value), comments));
   const [only] = nodes;
   return only && nodes.length === 1 && !isAlwaysList ? only : listNode(nodes);
@@ -89,13 +91,13 @@ function treeNode(tree: Tree): Node {
   if (isList(tree)) return listNode(tree.map(treeNode));
   const map = new YAMLMap();
   for (const [key, value] of tree) map.items.push(new Pair(new Scalar(key), treeNode(value)));
-  return fit(map);
+  return inlineIfShort(map);
 }
 
 function listNode(nodes: Node[]): Node {
   const list = new YAMLSeq();
   list.items = nodes;
-  return fit(list);
+  return inlineIfShort(list);
 }
 
 function withComments(node: Node, comments: readonly string[]): Node {
@@ -109,7 +111,7 @@ function withComments(node: Node, comments: readonly string[]): Node {
 }
 
 /** Puts a list or mapping on one line if it is short, and has no comment inside. */
-function fit(node: Node): Node {
+function inlineIfShort(node: Node): Node {
   if (isCollection(node)) node.flow = innerWidth(node.items) <= LONGEST_INLINE;
   return node;
 }
@@ -127,4 +129,34 @@ function innerWidth(parts: readonly unknown[]): number {
 
 function hasComment({ comment, commentBefore }: Node): boolean {
   return Boolean(comment ?? commentBefore);
+}
+
+const ZONES_FOLDER = 'zones';
+/** In facts, which take about a line each. A larger project is easier to find one's way in by file names. */
+const MOST_IN_ONE_FILE = 300;
+const MOST_IN_SHORT_BASE = 50;
+/** It leaves room for an ending, where a file's name has at most 255 bytes. */
+const LONGEST_FILE_NAME = 200;
+
+/** In a large project, the main file keeps the short bases, and each other zone gets a file. */
+export function filesOf(
+  definitions: readonly ZoneOutline[],
+  top: ReadonlyMap<string, Tree>,
+  singleFile: boolean,
+): Map<string, string> {
+  const zones = definitions.filter(({ domains }) => domains.length > 0);
+  const size = definitions.reduce((sum, { facts }) => sum + facts.length, 0);
+  if (singleFile || zones.length < 2 || size <= MOST_IN_ONE_FILE)
+    return new Map([[MAIN_FILE, projectText(definitions, top)]]);
+
+  const staysInMain = ({ domains, facts }: ZoneOutline): boolean =>
+    domains.length === 0 && facts.length <= MOST_IN_SHORT_BASE;
+  const bases = definitions.filter(staysInMain);
+  const files = new Map([[MAIN_FILE, projectText(bases, new Map([['include', ZONES_FOLDER], ...top]))]]);
+  for (const zone of definitions.filter((definition) => !staysInMain(definition))) {
+    const stem = `${ZONES_FOLDER}/${zone.name.replace(/[^\w.-]/g, '_').slice(0, LONGEST_FILE_NAME)}`;
+    const path = files.has(`${stem}.yaml`) ? `${stem}-${files.size}.yaml` : `${stem}.yaml`;
+    files.set(path, projectText([zone], new Map()));
+  }
+  return files;
 }

@@ -1,26 +1,31 @@
 // Zones list one provider's mail servers with priorities of their own, or with a server more. The servers
 // are then written once, in a base whose priorities are variables where the zones disagree.
+import { must } from '../../base/invariant';
 import { append } from '../../pipeline/model/content';
-import { item, mappingOf, type Definition, type Fact } from './fact';
+import { item, mappingOf, type ZoneOutline, type Fact } from './fact';
 import { providerLabel, type UniqueNames } from './naming';
-import { commonest } from './sets';
+import { commonest } from './rrsets';
 
 const OUTSIDE_SERVER = /^(\d+) ([\w.-]+\.)$/;
 const FEWEST_SHARED = 2;
 
-interface Variant {
-  readonly definition: Definition;
+interface MailVariant {
+  readonly definition: ZoneOutline;
   readonly fact: Fact;
   readonly servers: ReadonlyMap<string, { readonly priority: number; readonly comments: readonly string[] }>;
 }
 
 /** The first variant of a provider, which is its most used, gives the base its priorities. */
-export function withMailShared(definitions: readonly Definition[], names: UniqueNames): Definition[] {
-  const byProvider = new Map<string, Variant[]>();
+export function withMailShared(definitions: readonly ZoneOutline[], names: UniqueNames): ZoneOutline[] {
+  const byProvider = new Map<string, MailVariant[]>();
   for (const variant of definitions.flatMap((definition) => variantOf(definition) ?? []))
-    append(byProvider, commonest([...variant.servers.keys()].map(providerLabel)) ?? '', variant);
+    append(
+      byProvider,
+      must(commonest([...variant.servers.keys()].map(providerLabel)), 'a mail server'),
+      variant,
+    );
 
-  const replacements = new Map<Definition, Definition[]>();
+  const replacements = new Map<ZoneOutline, ZoneOutline[]>();
   for (const [provider, [model, ...others]] of byProvider) {
     if (!model) continue;
     const family = [model];
@@ -52,7 +57,7 @@ export function withMailShared(definitions: readonly Definition[], names: Unique
   return all.sort((a, b) => Math.sign(a.domains.length) - Math.sign(b.domains.length));
 }
 
-function variantOf(definition: Definition): Variant | undefined {
+function variantOf(definition: ZoneOutline): MailVariant | undefined {
   const fact = definition.facts.find(({ path }) => path[0] === 'mail');
   const servers = new Map(
     fact?.items.flatMap(({ value, comments }) => {
@@ -65,7 +70,7 @@ function variantOf(definition: Definition): Variant | undefined {
 }
 
 /** By server. Servers whose priorities are equal in every variant share a variable. */
-function variablesFor(shared: readonly string[], family: readonly Variant[]): Map<string, string> {
+function variablesFor(shared: readonly string[], family: readonly MailVariant[]): Map<string, string> {
   const byPriorities = new Map<string, string>();
   const variables = new Map<string, string>();
   for (const server of shared) {
@@ -82,9 +87,9 @@ function baseOf(
   name: string,
   shared: readonly string[],
   variables: ReadonlyMap<string, string>,
-  model: Variant,
-  family: readonly Variant[],
-): Definition {
+  model: MailVariant,
+  family: readonly MailVariant[],
+): ZoneOutline {
   const items = shared.map((server) => {
     const variable = variables.get(server);
     const priority = variable === undefined ? String(model.servers.get(server)?.priority) : `\${${variable}}`;
@@ -95,16 +100,16 @@ function baseOf(
 }
 
 function heirOf(
-  variant: Variant,
+  variant: MailVariant,
   base: string,
   shared: readonly string[],
   variables: ReadonlyMap<string, string>,
-  model: Variant,
-): Definition {
+  model: MailVariant,
+): ZoneOutline {
   const { definition, fact, servers } = variant;
   const further = [...servers]
     .filter(([server]) => !shared.includes(server))
-    .map(([server, { priority, comments }]) => ({
+    .map(([server, { priority, comments }]): Fact => ({
       ...fact,
       path: ['mail', server],
       items: [{ value: mappingOf({ priority }), comments }],
@@ -115,7 +120,11 @@ function heirOf(
 }
 
 /** The variables that a variant sets otherwise than the one that it inherits them from. */
-function varsOf({ servers }: Variant, variables: ReadonlyMap<string, string>, inherited?: Variant): Fact[] {
+function varsOf(
+  { servers }: MailVariant,
+  variables: ReadonlyMap<string, string>,
+  inherited?: MailVariant,
+): Fact[] {
   const values = new Map<string, number>();
   for (const [server, { priority }] of servers) {
     const variable = variables.get(server);

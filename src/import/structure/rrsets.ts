@@ -1,10 +1,10 @@
-// A zone's records as sets, with the spelling that its names have in a project.
+// A zone's RRsets, with their names spelt as a project spells them.
 import { absolute, APEX, isWithin, relative, ROOT, type Name } from '../../dns/name';
 import { DEFAULT_LIFETIMES } from '../../pipeline/expand/soa';
 import { append } from '../../pipeline/model/content';
 import type { ImportedRecord, ImportedZone } from '../imported-zone';
 
-export interface RecordSet {
+export interface ImportedRRset {
   /** As its key is written. */
   readonly owner: Name;
   readonly type: string;
@@ -12,30 +12,30 @@ export interface RecordSet {
   readonly records: ImportedRecord[];
 }
 
-export class ZoneSets {
+export class ZoneRRsets {
   readonly domain: Name;
   /** In the order of the source. */
-  readonly byOwner = new Map<Name, RecordSet[]>();
-  /** The TTL that leaves the fewest sets to state their own. */
+  readonly byOwner = new Map<Name, ImportedRRset[]>();
+  /** The TTL that leaves the fewest RRsets to state their own. */
   readonly ttl: number;
 
   constructor(readonly source: ImportedZone) {
     this.domain = source.domain;
     for (const record of source.records) {
       const owner = this.ownerKey(record.owner);
-      const set = this.find(owner, record.type);
-      if (set) set.records.push(record);
+      const rrset = this.find(owner, record.type);
+      if (rrset) rrset.records.push(record);
       else append(this.byOwner, owner, { owner, type: record.type, ttl: record.ttl, records: [record] });
     }
     // The SOA and the name servers tend to have a TTL of their own, which a base can give them.
     const all = [...this.byOwner.values()].flat();
-    const others = all.filter((set) => !isAuthority(set));
+    const others = all.filter((rrset) => !isApexSoaOrNs(rrset));
     const ttls = (others.length > 0 ? others : all).map(({ ttl }) => ttl);
     this.ttl = commonest(ttls) ?? DEFAULT_LIFETIMES.ttl;
   }
 
-  find(owner: Name, type: string): RecordSet | undefined {
-    return this.byOwner.get(owner)?.find((set) => set.type === type);
+  find(owner: Name, type: string): ImportedRRset | undefined {
+    return this.byOwner.get(owner)?.find((rrset) => rrset.type === type);
   }
 
   /** A target is relative only if the zone defines it. */
@@ -44,7 +44,7 @@ export class ZoneSets {
     return name !== ROOT && this.byOwner.has(short) ? short : name;
   };
 
-  /** A relative name that ends in the domain's own would be taken for a slip. */
+  /** A relative name that ends in the domain's own would be taken for a missing final dot. */
   private ownerKey(name: Name): Name {
     const short = relative(name, this.domain);
     if (short === APEX || this.domain === ROOT) return short;
@@ -52,7 +52,7 @@ export class ZoneSets {
   }
 }
 
-export function isAuthority({ owner, type }: RecordSet): boolean {
+export function isApexSoaOrNs({ owner, type }: ImportedRRset): boolean {
   return owner === APEX && (type === 'SOA' || type === 'NS');
 }
 

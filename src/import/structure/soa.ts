@@ -1,0 +1,137 @@
+// The settings that every zone has, stated or not: the fields of its SOA, and its TTLs.
+// Unlike other facts, a zone's own override those of its base.
+import { attempt } from '../../base/errors';
+import { sortedBy } from '../../base/order';
+import { unescapeBytes } from '../../dns/escapes';
+import {
+  absolute,
+  APEX,
+  childOf,
+  firstLabel,
+  parentOf,
+  ROOT,
+  withoutFinalDot,
+  type Name,
+} from '../../dns/name';
+import { namesIn } from '../../dns/rdata';
+import { parseMailbox } from '../../dns/typed-name';
+import { DEFAULT_LIFETIMES, TIMERS } from '../../pipeline/expand/soa';
+import { append } from '../../pipeline/model/content';
+import { factKey, item, type Fact, type FactPath, type Spellings, type Tree, type ZoneOutline } from './fact';
+import type { UniqueNames } from './naming';
+import { durationValue } from './records';
+import { commonest, type ZoneRRsets } from './rrsets';
+
+export interface SoaSetting extends Fact {
+  /** Whether the zone has it when nothing says so. */
+  readonly isDefault: boolean;
+}
+
+export function soaSetting(path: FactPath, value: Tree, isDefault: boolean): SoaSetting {
+  return { path, items: [item(value)], topic: 'dns', isDefault };
+}
+
+/** All but `serial`, which a zone's domains share without being equal in it. */
+export function soaSettings(zone: ZoneRRsets): Spellings<SoaSetting>[] {
+  const lifetime = (key: keyof typeof DEFAULT_LIFETIMES, seconds: number): Spellings<SoaSetting> => [
+    soaSetting(['lifetimes', key], durationValue(seconds), seconds === DEFAULT_LIFETIMES[key]),
+  ];
+  const ttls = ['SOA', 'NS'].flatMap((type) => zone.find(APEX, type) ?? []);
+  const [primary, mailbox, , ...timers] = zone.find(APEX, 'SOA')?.records[0]?.data.fields ?? [];
+  return [
+    ...(mailbox === undefined ? [] : [hostmaster(mailbox, zone.domain)]),
+    ...primaryOf(zone, primary),
+    ...TIMERS.slice(0, timers.length).map((key, index) => lifetime(key, Number(timers[index]))),
+    lifetime('ttl', zone.ttl),
+    ...ttls.map(({ type, ttl }): Spellings<SoaSetting> => [
+      soaSetting(['records', APEX, type, 'ttl'], durationValue(ttl), ttl === zone.ttl),
+    ]),
+  ];
+}
+
+function hostmaster(mailbox: Name, domain: Name): Spellings<SoaSetting> {
+  const local = unescapeBytes(firstLabel(mailbox));
+  const gives = (text: string): boolean =>
+    !text.includes('${') &&
+    attempt((typed: string) => absolute(parseMailbox(typed), domain), text) === mailbox;
+  const address = `${local}@${withoutFinalDot(parentOf(mailbox) ?? ROOT)}`;
+  // A name that is no address is written as a zone file has it, where an "@" must not show.
+  const [first = mailbox.replaceAll('\\@', '\\064'), ...others] = [local, address].filter(gives);
+  const spelt = (text: string): SoaSetting =>
+    soaSetting(['hostmaster'], text, mailbox === childOf(domain, 'hostmaster'));
+  return [spelt(first), ...others.map(spelt)];
+}
+
+function primaryOf(zone: ZoneRRsets, given: Name | undefined): Spellings<SoaSetting>[] {
+  const servers = zone.find(APEX, 'NS')?.records.flatMap(({ data }) => namesIn(data)) ?? [];
+  const ns1 = servers.find((server) => server === childOf(zone.domain, 'ns1'));
+  // Which server sorts first can depend on how `dns` comes to be spelt.
+  const defaults = [zone.target, String].map((spell) => ns1 ?? sortedBy(servers, spell)[0]);
+  const primary = given ?? defaults[0];
+  if (primary === undefined) return [];
+  const isDefault = defaults.every((server) => server === primary);
+  return [
+    [soaSetting(['primary'], zone.target(primary), isDefault), soaSetting(['primary'], primary, isDefault)],
+  ];
+}
+
+/** The settings that take fewer lines in a base, with its heirs stating what differs, than in each heir. */
+export function sharedSettings(heirs: readonly (readonly SoaSetting[])[]): SoaSetting[] {
+  const byPath = new Map<string, SoaSetting[]>();
+  for (const one of heirs.flat()) append(byPath, one.path.join(), one);
+  return [...byPath.values()].flatMap((all) => {
+    const keys = all.map(factKey);
+    const usual = commonest(keys);
+    const agreeing = all.filter((_, index) => keys[index] === usual);
+    const linesIfShared = 1 + all.length - agreeing.length;
+    return linesIfShared < all.filter(({ isDefault }) => !isDefault).length ? agreeing.slice(0, 1) : [];
+  });
+}
+
+/** Those of a zone's settings that it has to state, given what it inherits. */
+export function ownSettings(settings: readonly SoaSetting[], inherited: readonly SoaSetting[]): SoaSetting[] {
+  return settings.filter((own) => {
+    const rival = inherited.find(({ path }) => path.join() === own.path.join());
+    return rival ? factKey(rival) !== factKey(own) : !own.isDefault;
+  });
+}
+
+/** Definitions that agree in these are taken to have one operator. */
+const IDENTIFYING_SECTIONS = ['hostmaster', 'lifetimes'];
+const SOA_SECTIONS = [...IDENTIFYING_SECTIONS, 'serial'];
+/** With fewer values, the name of a base would take as much room. */
+const FEWEST_VALUES = 3;
+
+/** SOA settings go into the base of the name servers. Where several such bases agree, they get one of their own. */
+export function withSoaShared(definitions: readonly ZoneOutline[], names: UniqueNames): ZoneOutline[] {
+  const byValues = new Map<string, ZoneOutline[]>();
+  // The others inherit their name servers, and state only what they override.
+  for (const definition of definitions.filter((one) => factsIn(one, ['dns']).length > 0)) {
+    const values = factsIn(definition, IDENTIFYING_SECTIONS).filter(({ path }) => path[1] !== 'ttl');
+    if (values.length >= FEWEST_VALUES) append(byValues, values.map(factKey).sort().join('\0'), definition);
+  }
+
+  const baseOf = new Map<ZoneOutline, ZoneOutline>();
+  for (const heirs of byValues.values()) {
+    const [first, ...others] = heirs.map((heir) => factsIn(heir, SOA_SECTIONS));
+    if (!first || others.length === 0) continue;
+    const facts = first.filter((fact) => others.every((theirs) => includesFact(theirs, fact)));
+    const base = { name: names.take(['soa']), inherits: [], domains: [], facts };
+    for (const heir of heirs) baseOf.set(heir, base);
+  }
+  return [...new Set(baseOf.values()), ...definitions.map((one) => inheriting(one, baseOf.get(one)))];
+}
+
+function inheriting(definition: ZoneOutline, base: ZoneOutline | undefined): ZoneOutline {
+  if (!base) return definition;
+  const facts = definition.facts.filter((fact) => !includesFact(base.facts, fact));
+  return { ...definition, inherits: [base.name, ...definition.inherits], facts };
+}
+
+function factsIn({ facts }: ZoneOutline, sections: readonly string[]): Fact[] {
+  return facts.filter(({ path: [section] }) => sections.includes(section));
+}
+
+function includesFact(facts: readonly Fact[], wanted: Fact): boolean {
+  return facts.some((fact) => fact.path[0] === wanted.path[0] && factKey(fact) === factKey(wanted));
+}

@@ -56,7 +56,7 @@ const rules = [
   },
   {
     name: 'only-host-does-io',
-    from: { pathNot: '^src/host/' },
+    from: { pathNot: ['^src/host/', '\\.d\\.ts$'] },
     to: { dependencyTypes: ['core'], pathNot: `^(?:node:)?${anyOf(WITHOUT_IO)}$` },
   },
   {

@@ -27,6 +27,17 @@ export default defineConfig(
     },
   },
   {
+    // The import check sees modules, not names, and node:net has both sockets and address parsers.
+    files: ['src/**/*.ts'],
+    ignores: ['src/host/**'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        { name: 'node:net', allowImportNames: ['isIP', 'isIPv4', 'isIPv6', 'SocketAddress'] },
+      ],
+    },
+  },
+  {
     files: ['**/*.ts'],
     ignores: ['src/**'],
     extends: [typescript.configs.recommended],

@@ -1,11 +1,11 @@
 import yargs from 'yargs';
 import { closest, quote } from '../base/diagnostics/wording';
 import { EnvironmentError, TooLarge } from '../base/errors';
+import { stackTraceOf } from '../host/crash';
 import { codeOf, failure } from '../host/failure';
 import { Interrupted } from '../host/signals';
 import { missingArgument, type Command } from './common/command';
 import { complain, EXIT } from './common/report';
-import { stackTraceOf } from './crash';
 
 /** In the order of the help. A run loads only the command that it names. */
 const COMMANDS = new Map<string, () => Promise<Command>>([

@@ -6,7 +6,7 @@ import { diskSource } from '../../host/disk';
 import { failure } from '../../host/failure';
 import { parseServer } from '../../host/server-address';
 import { Interrupted } from '../../host/signals';
-import { Setback } from '../../live/deploy/name-server';
+import { ServerFailure } from '../../live/deploy/name-server';
 import { parseCommand } from '../../pipeline/read/deploy';
 import { command } from '../common/command';
 import { asFlag, PROJECT_FLAGS, RENDER_FLAGS, repeatable, single } from '../common/flags';
@@ -16,7 +16,7 @@ import { withProgress } from '../common/progress';
 import { projectConfigs } from '../common/project';
 import { complain, EXIT, conclude, printLines } from '../common/report';
 import { painterFor } from '../common/terminal';
-import { deploy, type Outcome } from './deploy';
+import { deploy, type DeployOutcome } from './deploy';
 
 const SHORT_COMMIT = 12;
 const REPEAT_MS = 250;
@@ -60,7 +60,7 @@ export const deployCommand = command({
         process.stdout.write(diffText(outlineOf(comparison, verbose), painterFor(process.stdout)));
       },
     });
-    process.exitCode = report(outcome);
+    process.exitCode = reportOutcome(outcome);
   },
 });
 
@@ -81,7 +81,7 @@ function withSteadyProgress<T>(work: (progress: Progress) => Promise<T>): Promis
 }
 
 /** Gives the exit status. */
-function report(outcome: Outcome): number {
+function reportOutcome(outcome: DeployOutcome): number {
   switch (outcome.kind) {
     case 'invalid':
       return EXIT.input;
@@ -119,8 +119,15 @@ function report(outcome: Outcome): number {
   }
 }
 
-function reportFailure({ server, cause, stuck }: Extract<Outcome, { kind: 'failed' }>): number {
-  const [first, second] = [explained(cause), stuck === undefined ? undefined : explained(stuck)];
+function reportFailure({
+  server,
+  cause,
+  rollbackFailure,
+}: Extract<DeployOutcome, { kind: 'failed' }>): number {
+  const [first, second] = [
+    explained(cause),
+    rollbackFailure === undefined ? undefined : explained(rollbackFailure),
+  ];
   complain(first.message, first.hint);
   if (!second) {
     printLines([`The files were put back, and ${server} serves the old answers.`], process.stderr);
@@ -136,7 +143,7 @@ function reportFailure({ server, cause, stuck }: Extract<Outcome, { kind: 'faile
 /** Anything but a known kind of trouble is a fault of ours, and is thrown on. */
 function explained(thrown: unknown): { message: string; hint?: string | undefined } {
   const error = thrown instanceof EnvironmentError ? thrown : failure('go on', thrown);
-  if (error instanceof Setback || error instanceof EnvironmentError || error instanceof Interrupted)
+  if (error instanceof ServerFailure || error instanceof EnvironmentError || error instanceof Interrupted)
     return error;
   throw error;
 }

@@ -3,18 +3,18 @@ import { closest, quote } from '../../base/diagnostics/wording';
 import { EnvironmentError } from '../../base/errors';
 import { displayPath, type Progress, type Source } from '../../base/source';
 import { withoutFinalDot, type Name } from '../../dns/name';
+import { zoneKey } from '../../dns/zone-id';
 import { makingReadable } from '../../host/access';
 import { checkoutAt, type Checkout } from '../../host/git';
 import { withLockedFolders } from '../../host/output-folders';
 import { parseServer, type ServerAddress } from '../../host/server-address';
 import { uninterruptibly, stopIfInterrupted } from '../../host/signals';
-import { zoneKey } from '../../inspect/diff/side';
-import { goLive, hasWork, type Result } from '../../live/deploy/go-live';
-import { Setback } from '../../live/deploy/name-server';
+import { goLive, hasWork, type GoLiveResult } from '../../live/deploy/go-live';
+import { ServerFailure } from '../../live/deploy/name-server';
 import { prepare, type Deployment } from '../../live/deploy/prepare';
-import { remarksOn } from '../../live/deploy/remarks';
-import { bothOf, openSite, type SiteOptions } from '../../live/deploy/site';
-import { checkStaged, hintFor } from '../../live/deploy/staging';
+import { remarksOnDeployment } from '../../live/deploy/remarks';
+import { distinctFolders, openSite, type SiteOptions } from '../../live/deploy/site';
+import { checkStaged, hintForComplaints } from '../../live/deploy/staging';
 import { compile, type Compiled, type CompileOptions } from '../../pipeline/compile';
 import { placeOutput } from '../../pipeline/layout';
 import { parseCommand } from '../../pipeline/read/deploy';
@@ -36,74 +36,78 @@ export interface DeployRequest extends CompileOptions {
 }
 
 /** Whoever watches a deploy sees the plan before anything is changed. */
-export interface Audience {
+export interface DeployReporter {
   readonly showVerdict: (verdict: Verdict) => void;
   readonly showPlan: (comparison: Comparison) => void;
   readonly withProgress: <T>(work: (progress: Progress) => Promise<T>) => Promise<T>;
 }
 
-export type Outcome =
+export type DeployOutcome =
   | { readonly kind: 'invalid' | 'risky' | 'dry-run' }
   | { readonly kind: 'stale'; readonly deployed: string }
   | { readonly kind: 'rejected'; readonly complaints: readonly string[]; readonly hint?: string | undefined }
-  | (Result & { readonly server: string; readonly domains: number; readonly hadWork: boolean });
+  | (GoLiveResult & { readonly server: string; readonly domains: number; readonly hadWork: boolean });
 
 const THIS_MACHINE = '127.0.0.1';
 
-export async function deploy(source: Source, request: DeployRequest, audience: Audience): Promise<Outcome> {
-  const compiled = await audience.withProgress((progress) =>
+export async function deploy(
+  source: Source,
+  request: DeployRequest,
+  reporter: DeployReporter,
+): Promise<DeployOutcome> {
+  const compiled = await reporter.withProgress((progress) =>
     Promise.resolve(compile({ ...source, progress }, request)),
   );
   if (compiled.collector.hasErrors()) {
-    audience.showVerdict(verdictOn(compiled, request));
+    reporter.showVerdict(verdictOn(compiled, request));
     return { kind: 'invalid' };
   }
-  const { layout, options } = settle(source, request, compiled.project);
+  const { layout, options } = deploySettings(source, request, compiled.project);
   const reseeded = zonesToReseed(compiled, request.reseed ?? []);
 
-  const run = async (): Promise<Outcome> => {
-    const deployment = await audience.withProgress(async (progress) => {
+  const run = async (): Promise<DeployOutcome> => {
+    const deployment = await reporter.withProgress(async (progress) => {
       progress('Asking the server');
       const site = await openSite(options, compiled.server);
       return prepare(source, compiled, { site, layout, reseeded }, progress);
     });
     const verdict = verdictOn(compiled, request);
-    audience.showVerdict(verdict);
-    return deployment && verdict.ok ? carryOut(source, deployment, request, audience) : { kind: 'invalid' };
+    reporter.showVerdict(verdict);
+    return deployment && verdict.ok ? carryOut(source, deployment, request, reporter) : { kind: 'invalid' };
   };
-  const runOrReject = (): Promise<Outcome> =>
+  const runOrReject = (): Promise<DeployOutcome> =>
     run().catch(async (error: unknown) => {
       // Ctrl-C ends the server's tools too, and their failure is no news.
       await stopIfInterrupted();
-      if (error instanceof Setback)
+      if (error instanceof ServerFailure)
         return { kind: 'rejected', complaints: [error.message], hint: error.hint };
       throw error;
     });
   if (request.dryRun) return runOrReject();
-  return makingReadable(() => withLockedFolders(bothOf(options.folders), runOrReject));
+  return makingReadable(() => withLockedFolders(distinctFolders(options.folders), runOrReject));
 }
 
 async function carryOut(
   source: Source,
   deployment: Deployment,
   request: DeployRequest,
-  audience: Audience,
-): Promise<Outcome> {
+  reporter: DeployReporter,
+): Promise<DeployOutcome> {
   const { site, plan, ledger, configuration, loads, zones } = deployment;
   const deployed = ledger.deployed?.commit;
   const checkout = checkoutOf(source, request, deployed);
-  const remarks = remarksOn(deployment, checkout, (path) => displayPath(source, path));
-  audience.showPlan({ plan, against: displayPath(source, site.folders.conf), remarks });
+  const remarks = remarksOnDeployment(deployment, checkout, (path) => displayPath(source, path));
+  reporter.showPlan({ plan, against: displayPath(source, site.folders.conf), remarks });
   if (!request.force && deployed !== undefined && checkout?.isStale) return { kind: 'stale', deployed };
   if (!request.force && plan.zones.some(({ risks }) => risks.length > 0)) return { kind: 'risky' };
 
   const hadWork = hasWork(deployment);
-  return audience.withProgress(async (progress) => {
+  return reporter.withProgress(async (progress) => {
     progress('Checking the new files');
     const data = loads.map(({ zone: { domain, view }, path, text }) => ({ domain, view, path, text }));
     const complaints = hadWork ? await checkStaged(site.server, configuration, data) : [];
     await stopIfInterrupted();
-    if (complaints.length > 0) return { kind: 'rejected', complaints, hint: hintFor(complaints) };
+    if (complaints.length > 0) return { kind: 'rejected', complaints, hint: hintForComplaints(complaints) };
     if (request.dryRun) return { kind: 'dry-run' };
     const result = await uninterruptibly(() => goLive(deployment, checkout?.commit ?? deployed, progress));
     const domains = new Set(zones.map(({ domain }) => domain)).size;
@@ -130,7 +134,7 @@ function checkoutOf(
 }
 
 /** Flags come before `output.deploy`, and that before the rest of `output`. */
-function settle(
+function deploySettings(
   source: Source,
   request: DeployRequest,
   project: Project,

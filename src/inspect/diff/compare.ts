@@ -1,12 +1,13 @@
 // Two sides in, a plan out.
 import { sortedBy } from '../../base/order';
 import type { DnsRecord } from '../../dns/rrset';
+import { zoneKey } from '../../dns/zone-id';
 import { append } from '../../pipeline/model/content';
 import { compareRecords } from './compare-records';
 import { compareSettings } from './compare-settings';
 import type { Plan, Risk, SetChange, ZoneChange } from './plan';
 import { risksOf } from './risks';
-import { zoneKey, type Side, type SideZone } from './side';
+import type { Side, SideZone } from './side';
 
 type Records = readonly DnsRecord[] | undefined;
 

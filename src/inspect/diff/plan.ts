@@ -2,7 +2,7 @@
 import type { Place } from '../../base/file';
 import type { Name } from '../../dns/name';
 import type { Rdata } from '../../dns/rdata';
-import type { ZoneId } from './side';
+import type { ZoneId } from '../../dns/zone-id';
 
 /** The line behind a change. */
 export interface Cause {

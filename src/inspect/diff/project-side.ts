@@ -2,6 +2,7 @@
 import { attempt, Invalid } from '../../base/errors';
 import { SourceFile } from '../../base/file';
 import { SOA_SERIAL_FIELD } from '../../dns/serial';
+import { zoneKey } from '../../dns/zone-id';
 import type { Compiled } from '../../pipeline/compile';
 import type { Zone } from '../../pipeline/model/zone';
 import { blaming } from '../../pipeline/render/blame';
@@ -14,7 +15,7 @@ import { readBackConf } from '../../servers/bind/read-back';
 import { optionsFor } from '../../servers/bind/zone-statement';
 import { parseConf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import { Provenance } from './provenance';
-import { zoneKey, type Side } from './side';
+import type { Side } from './side';
 import { stanzasIn } from './stanzas';
 import { projectEntries } from './target-entries';
 

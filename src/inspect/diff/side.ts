@@ -1,14 +1,9 @@
 // What is compared. A project, a folder of output and a server's answers all come down to this.
-import { withoutFinalDot, type Name } from '../../dns/name';
 import type { DnsRecord } from '../../dns/rrset';
+import type { ZoneId } from '../../dns/zone-id';
 import type { ConfStatement } from '../../syntax/named-conf/syntax';
 import type { Provenance } from './provenance';
 import type { ZoneEntry } from './target-entries';
-
-export interface ZoneId {
-  readonly view?: string | undefined;
-  readonly domain: Name;
-}
 
 export interface SideZone extends ZoneId {
   /** With names relative to the domain: see `inZone`. Zones that share the list are compared once. */
@@ -24,13 +19,3 @@ export interface SideZone extends ZoneId {
 }
 
 export type Side = readonly SideZone[];
-
-/** Equal for the same zone on both sides. */
-export function zoneKey({ view, domain }: ZoneId): string {
-  return view === undefined ? domain : `${domain} ${view}`;
-}
-
-/** As people are shown it. */
-export function zoneName({ domain, view }: ZoneId): string {
-  return withoutFinalDot(domain) + (view === undefined ? '' : ` (view ${view})`);
-}

@@ -2,104 +2,111 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Progress } from '../../base/source';
 import { isSerialAbove } from '../../dns/serial';
+import { zoneKey, type ZoneId } from '../../dns/zone-id';
 import { stopIfInterrupted } from '../../host/signals';
-import { zoneKey, type ZoneId } from '../../inspect/diff/side';
-import { MOST_SINGLY } from './control';
-import { namesOf, Refusal, Setback, type Holding, type Holdings, type NameServer } from './name-server';
+import { MOST_SINGLE_COMMANDS } from './control';
+import {
+  zoneNames,
+  CommandRefused,
+  ServerFailure,
+  type LiveZone,
+  type LiveZones,
+  type NameServer,
+} from './name-server';
 
-export interface Goal {
+export interface LoadGoal {
   readonly zone: ZoneId;
   /** Whether a reload brings it about, and whether a new configuration may do so by itself. */
   readonly reload: 'at-once' | 'if-late' | 'never';
-  readonly isMet: (holding: Holding) => boolean;
+  readonly isMet: (live: LiveZone) => boolean;
   /** The zone is not to be served at all. */
   readonly mustGo?: boolean;
   /** Whether a signed zone's served serial shows by itself that the file was loaded. */
-  readonly isEvident?: (served: number) => boolean;
-  /** What will do, once there has been time enough for a load that was under way. */
-  readonly willDo?: (holding: Holding) => boolean;
+  readonly provesLoad?: (served: number) => boolean;
+  /** A weaker test than `isMet`. It counts once a load that was under way has had time to end. */
+  readonly isAcceptable?: (live: LiveZone) => boolean;
 }
 
 export interface Activation {
   readonly server: NameServer;
   readonly progress: Progress;
   /** How long the server may go without meeting any goal, in milliseconds. */
-  readonly patience: number;
-  /** Hears of a command that the server took, or may have. */
-  readonly onObeyed?: () => void;
+  readonly timeoutMs: number;
+  /** Called when the server has accepted a command, or may have. */
+  readonly onAccepted?: () => void;
   /** A rollback goes on past commands that fail, and past Ctrl-C. */
-  readonly isDogged?: boolean;
+  readonly isRollback?: boolean;
 }
 
 const FIRST_PAUSE_MS = 20;
 const LONGEST_PAUSE_MS = 500;
 const FIRST_RESEND_MS = 1000;
-const LEAST_LEAP = 10;
+const LEAST_JUMP = 10;
 const SETTLING_SHARE = 1 / 4;
 
-export function isServed(zone: ZoneId): Goal {
+export function servedGoal(zone: ZoneId): LoadGoal {
   return { zone, reload: 'never', isMet: () => true };
 }
 
-export function isGone(zone: ZoneId): Goal {
+export function goneGoal(zone: ZoneId): LoadGoal {
   return { zone, reload: 'never', isMet: () => false, mustGo: true };
 }
 
 /** The file with this serial is loaded, and a signer has caught up with it. */
-export function loads(serial: number | undefined, before: Holding | undefined): Goal['isMet'] {
+export function hasLoadedSerial(serial: number | undefined, before: LiveZone | undefined): LoadGoal['isMet'] {
   const passed = before?.loaded === undefined || before.loaded === serial ? undefined : before.served;
   return ({ loaded, served, isSigned }) =>
     loaded === undefined ||
     (loaded === serial && (!isSigned || passed === undefined || isSerialAbove(served, passed)));
 }
 
-/** A signer raises a serial one at a time, so a leap to that of the file comes from the file. */
-export function leapsTo(
+/** A signer raises a serial one at a time, so a jump to that of the file comes from the file. */
+export function jumpsTo(
   serial: number | undefined,
-  before: Holding | undefined,
+  before: LiveZone | undefined,
 ): (served: number) => boolean {
   if (!before) return () => true;
-  const isLeap = serial !== undefined && isSerialAbove(serial, before.served + LEAST_LEAP);
-  return (served) => isLeap && served === serial;
+  const isJump = serial !== undefined && isSerialAbove(serial, before.served + LEAST_JUMP);
+  return (served) => isJump && served === serial;
 }
 
 /** Gives each zone as it was when it met its goal. */
 export async function activate(
-  goals: readonly Goal[],
+  goals: readonly LoadGoal[],
   reconfigures: boolean,
   how: Activation,
-): Promise<Holdings> {
-  const { server, progress, patience, isDogged } = how;
-  const orders = new Orders(how);
+): Promise<LiveZones> {
+  const { server, progress, timeoutMs, isRollback } = how;
+  const commands = new CommandSender(how);
   progress(`Reloading ${server.name}`);
-  await orders.send(
+  await commands.send(
     reconfigures,
     goals.filter(({ reload }) => reload === 'at-once'),
   );
 
-  const seen = new Map<string, Holding>();
+  const seen = new Map<string, LiveZone>();
   let open = goals;
   let [advancedAt, resendAfter, pause] = [Date.now(), FIRST_RESEND_MS, FIRST_PAUSE_MS];
   while (open.length > 0) {
     progress(`Waiting for ${server.name}`, goals.length - open.length, goals.length);
-    if (!isDogged) await stopIfInterrupted();
+    if (!isRollback) await stopIfInterrupted();
     const waited = Date.now() - advancedAt;
-    const holdings = await look(how, open);
-    for (const [key, holding] of holdings) seen.set(key, holding);
-    const unmet = open.filter(({ zone, isMet, mustGo, willDo }) => {
-      const holding = holdings.get(zoneKey(zone));
-      if (!holding) return !mustGo;
+    const liveZones = await observe(how, open);
+    for (const [key, live] of liveZones) seen.set(key, live);
+    const unmet = open.filter(({ zone, isMet, mustGo, isAcceptable }) => {
+      const live = liveZones.get(zoneKey(zone));
+      if (!live) return !mustGo;
       // Where the loaded serial cannot be seen, the command's success was most of the proof.
-      if (holding.loaded === undefined && orders.isRebuffed && willDo) return !willDo(holding);
-      return !(isMet(holding) || (waited > patience * SETTLING_SHARE && willDo?.(holding)));
+      if (live.loaded === undefined && commands.hasFailedCommand && isAcceptable) return !isAcceptable(live);
+      return !(isMet(live) || (waited > timeoutMs * SETTLING_SHARE && isAcceptable?.(live)));
     });
     if (unmet.length < open.length) {
       [advancedAt, resendAfter] = [Date.now(), FIRST_RESEND_MS];
-    } else if (waited > patience) {
-      throw orders.unreadConfiguration ?? timeout(how, open, holdings);
+    } else if (waited > timeoutMs) {
+      throw commands.unreadConfiguration ?? timeoutFailure(how, open, liveZones);
     } else if (waited > resendAfter) {
       // named drops a reload that comes while the zone is still loading.
-      await orders.send(
+      await commands.send(
         reconfigures,
         open.filter(({ reload }) => reload !== 'never'),
       );
@@ -109,71 +116,75 @@ export async function activate(
     if (open.length > 0) await sleep(pause);
     pause = Math.min(pause * 2, LONGEST_PAUSE_MS);
   }
-  if (orders.unreadConfiguration) throw orders.unreadConfiguration;
+  if (commands.unreadConfiguration) throw commands.unreadConfiguration;
   return seen;
 }
 
 /** Sends commands, and remembers the failures that a rollback goes on past. */
-class Orders {
-  isRebuffed = false;
-  unreadConfiguration: Setback | undefined;
+class CommandSender {
+  hasFailedCommand = false;
+  unreadConfiguration: ServerFailure | undefined;
 
   constructor(private readonly how: Activation) {}
 
-  async send(reconfigures: boolean, reloaded: readonly Goal[]): Promise<void> {
+  async send(reconfigures: boolean, reloaded: readonly LoadGoal[]): Promise<void> {
     const { server } = this.how;
     if (reconfigures) this.unreadConfiguration = await this.failureOf(server.reconfigure());
     if (reloaded.length > 0) await this.failureOf(server.reload(reloaded.map(({ zone }) => zone)));
   }
 
-  private async failureOf(command: Promise<void>): Promise<Setback | undefined> {
-    const { onObeyed, isDogged } = this.how;
-    let mayBeObeyed = true;
+  private async failureOf(command: Promise<void>): Promise<ServerFailure | undefined> {
+    const { onAccepted, isRollback } = this.how;
+    let mayBeAccepted = true;
     try {
       await command;
       return undefined;
     } catch (error) {
       // Ctrl-C ends the control program too, perhaps after the server has heard it.
-      if (!isDogged) await stopIfInterrupted();
-      mayBeObeyed = !(error instanceof Refusal);
-      if (!isDogged || !(error instanceof Setback)) throw error;
-      this.isRebuffed = true;
+      if (!isRollback) await stopIfInterrupted();
+      mayBeAccepted = !(error instanceof CommandRefused);
+      if (!isRollback || !(error instanceof ServerFailure)) throw error;
+      this.hasFailedCommand = true;
       return error;
     } finally {
-      if (mayBeObeyed) onObeyed?.();
+      if (mayBeAccepted) onAccepted?.();
     }
   }
 }
 
 /** Asking what is behind a signed zone takes a process, which many zones are spared where they can be. */
-async function look({ server, progress }: Activation, goals: readonly Goal[]): Promise<Holdings> {
+async function observe({ server, progress }: Activation, goals: readonly LoadGoal[]): Promise<LiveZones> {
   const zones = goals.map(({ zone }) => zone);
-  if (goals.length <= MOST_SINGLY) return server.holdings(zones, true);
-  const holdings = new Map(await server.holdings(zones, false, progress));
+  if (goals.length <= MOST_SINGLE_COMMANDS) return server.liveZones(zones, true);
+  const liveZones = new Map(await server.liveZones(zones, false, progress));
   const doubtful = goals
-    .filter(({ zone, isEvident }) => {
-      const holding = holdings.get(zoneKey(zone));
-      return holding && holding.loaded === undefined && !isEvident?.(holding.served);
+    .filter(({ zone, provesLoad }) => {
+      const live = liveZones.get(zoneKey(zone));
+      return live && live.loaded === undefined && !provesLoad?.(live.served);
     })
     .map(({ zone }) => zone);
-  for (const zone of doubtful) holdings.delete(zoneKey(zone));
-  return new Map([...holdings, ...(await server.holdings(doubtful, true, progress))]);
+  for (const zone of doubtful) liveZones.delete(zoneKey(zone));
+  return new Map([...liveZones, ...(await server.liveZones(doubtful, true, progress))]);
 }
 
-function timeout({ server, patience }: Activation, open: readonly Goal[], holdings: Holdings): Setback {
-  const after = `after ${Math.round(patience / 1000)} s`;
+function timeoutFailure(
+  { server, timeoutMs }: Activation,
+  open: readonly LoadGoal[],
+  liveZones: LiveZones,
+): ServerFailure {
+  const after = `after ${Math.round(timeoutMs / 1000)} s`;
   const unloaded = open.filter(({ mustGo }) => !mustGo).map(({ zone }) => zone);
   if (!unloaded[0]) {
-    return new Setback(
-      `${server.name} still serves ${namesOf(open.map(({ zone }) => zone))} ${after}`,
+    return new ServerFailure(
+      `${server.name} still serves ${zoneNames(open.map(({ zone }) => zone))} ${after}`,
       'check that --named-conf is the file that it reads, and --server its address',
     );
   }
-  const first = holdings.get(zoneKey(unloaded[0]));
+  const first = liveZones.get(zoneKey(unloaded[0]));
   const state = first ? `is at serial ${first.served}` : 'is not served at all';
   const which = `${unloaded.length > 1 ? 'the first' : 'the zone'} ${state}`;
-  return new Setback(
-    `${server.name} does not serve the files of ${namesOf(unloaded)} ${after}: ${which}`,
+  return new ServerFailure(
+    `${server.name} does not serve the files of ${zoneNames(unloaded)} ${after}: ${which}`,
     'its log tells why; it must be able to read the folder, and to write there for a signed zone, and --server must be its address',
   );
 }

@@ -2,7 +2,7 @@
 import { resolve } from 'node:path';
 import { attempt, Invalid } from '../../base/errors';
 import type { SourceFile } from '../../base/file';
-import { zoneKey } from '../../inspect/diff/side';
+import { zoneKey } from '../../dns/zone-id';
 import { stanzasIn } from '../../inspect/diff/stanzas';
 import {
   enclosureOf,
@@ -14,10 +14,10 @@ import { ParseError } from '../../syntax/editing/errors';
 import { NamedConf } from '../../syntax/named-conf/editing/named-conf';
 import { bodyOf, keywordOf, parseConf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import { escapeConfString, escapeIncludePath } from '../../syntax/named-conf/text';
-import type { Configuration, Dialect, Include } from './configuration';
-import { Setback } from './name-server';
+import type { Configuration, ConfigurationDialect, Include } from './configuration';
+import { ServerFailure } from './name-server';
 
-export const BIND_DIALECT: Dialect = {
+export const BIND_DIALECT: ConfigurationDialect = {
   includesIn: (file, place) =>
     /include|directory/i.test(file.text) ? includesAmong(statementsOf(file), place, undefined) : [],
   including: (paths) => paths.map((path) => `include "${escapeIncludePath(path)}";`).join(' '),
@@ -28,7 +28,7 @@ export const BIND_DIALECT: Dialect = {
       conf.add(['include', escapeIncludePath(included).replaceAll('\\"', '"')]);
       return Buffer.from(conf.toBytes());
     } catch (error) {
-      throw error instanceof ParseError ? new Setback(error.message, error.hint) : error;
+      throw error instanceof ParseError ? new ServerFailure(error.message, error.hint) : error;
     }
   },
 };

@@ -1,26 +1,26 @@
 // named, through rndc.
 import { NO_PROGRESS } from '../../base/source';
 import { ROOT, withoutFinalDot } from '../../dns/name';
+import { zoneKey, type ZoneId } from '../../dns/zone-id';
 import { groupWritingIn } from '../../host/access';
 import type { Server } from '../../host/dig';
 import { runProgram, severalAtOnce } from '../../host/program';
-import { zoneKey, type ZoneId } from '../../inspect/diff/side';
 import { canonicalName } from '../../pipeline/read/server/settings';
 import { BIND_DIALECT, signingIn } from './bind-configuration';
 import type { Configuration } from './configuration';
-import { MOST_SINGLY, type Control } from './control';
+import { MOST_SINGLE_COMMANDS, type ControlProgram } from './control';
 import {
-  askHoldings,
-  Refusal,
-  type Holding,
-  type Holdings,
+  queryLiveZones,
+  CommandRefused,
+  type LiveZone,
+  type LiveZones,
   type NameServer,
-  type Staged,
-  type Status,
+  type StagedConfiguration,
+  type ServerStatus,
 } from './name-server';
 
 /** What the files on the disk say about how named can be asked. */
-interface Surroundings {
+interface ConfigurationFacts {
   /** The views of named.conf that include a project which has none of its own. */
   readonly views: readonly string[];
   readonly restrictsQueries: boolean;
@@ -33,56 +33,56 @@ const RECONFIGURE_ATTEMPTS = 3;
 export class Bind implements NameServer {
   readonly name = 'named';
   readonly dialect = BIND_DIALECT;
-  private known: Surroundings | undefined;
+  private known: ConfigurationFacts | undefined;
   private configuredAt: number | undefined;
 
   readonly updates = {
     freeze: async (zone: ZoneId): Promise<boolean> => {
       const command = ['freeze', ...this.wordsFor(zone)];
-      const { ok, output } = await this.control.ask(...command);
+      const { ok, output } = await this.control.run(...command);
       if (ok || output.includes('already frozen')) return ok;
-      throw this.control.setback(command, output);
+      throw this.control.failureOf(command, output);
     },
-    thaw: (zone: ZoneId): Promise<void> => this.control.order([['thaw', ...this.wordsFor(zone)]]),
+    thaw: (zone: ZoneId): Promise<void> => this.control.runAll([['thaw', ...this.wordsFor(zone)]]),
   };
 
   constructor(
-    private readonly control: Control,
+    private readonly control: ControlProgram,
     private readonly address: Server,
     private readonly onDisk: () => { configuration: Configuration; index: string },
   ) {}
 
-  async status(): Promise<Status> {
+  async status(): Promise<ServerStatus> {
     const fields = fieldsOf(await this.control.status());
     this.configuredAt = Date.parse(fields.get('last configured') ?? '') || undefined;
     return { configuration: fields.get('configuration file'), configuredAt: this.configuredAt };
   }
 
   /** Queries show neither the file behind a signed zone, nor another client's view, nor a zone that refuses them. */
-  async holdings(zones: readonly ZoneId[], isExact: boolean, progress = NO_PROGRESS): Promise<Holdings> {
+  async liveZones(zones: readonly ZoneId[], isExact: boolean, progress = NO_PROGRESS): Promise<LiveZones> {
     const inViews = zones.filter((zone) => this.isHidden(zone));
-    const { holdings, refused } = askHoldings(
+    const { liveZones, refused } = queryLiveZones(
       this.address,
       zones.filter((zone) => !this.isHidden(zone)),
     );
     // Even so, --server has to be a server.
-    askHoldings(this.address, inViews.slice(0, 1));
+    queryLiveZones(this.address, inViews.slice(0, 1));
 
-    const signed = isExact ? zones.filter((zone) => holdings.get(zoneKey(zone))?.isSigned) : [];
-    const asked = [...inViews, ...(this.surroundings.restrictsQueries ? refused : []), ...signed];
+    const signed = isExact ? zones.filter((zone) => liveZones.get(zoneKey(zone))?.isSigned) : [];
+    const asked = [...inViews, ...(this.facts.restrictsQueries ? refused : []), ...signed];
     const absentViews = new Set<string | undefined>();
     let done = 0;
     await severalAtOnce(asked, async (zone) => {
       progress('Asking named for serials', done++, asked.length);
-      const holding = absentViews.has(zone.view) ? undefined : await this.zoneStatus(zone, absentViews);
-      if (holding) holdings.set(zoneKey(zone), holding);
-      else holdings.delete(zoneKey(zone));
+      const live = absentViews.has(zone.view) ? undefined : await this.zoneStatus(zone, absentViews);
+      if (live) liveZones.set(zoneKey(zone), live);
+      else liveZones.delete(zoneKey(zone));
     });
-    return holdings;
+    return liveZones;
   }
 
   isHidden({ view }: ZoneId): boolean {
-    return view !== undefined || this.surroundings.views.length > 0;
+    return view !== undefined || this.facts.views.length > 0;
   }
 
   async hasLoaded(zone: ZoneId): Promise<boolean> {
@@ -90,7 +90,7 @@ export class Bind implements NameServer {
   }
 
   /** A zone of somebody else's that does not load is no reason to stop. */
-  async check({ root, folder, zones }: Staged): Promise<string[]> {
+  async check({ root, folder, zones }: StagedConfiguration): Promise<string[]> {
     const { ok, output } = await runProgram(
       ['named-checkconf', ...(zones.length > 0 ? ['-z'] : []), root],
       folder,
@@ -113,11 +113,11 @@ export class Bind implements NameServer {
     this.known = undefined;
     for (let attempt = 0; attempt < RECONFIGURE_ATTEMPTS; attempt++) {
       const [earlier, thisSecond] = [this.configuredAt, new Date().setMilliseconds(0)];
-      await this.control.order([['reconfig']]);
-      const { configuredAt } = await this.status().catch((): Status => ({}));
+      await this.control.runAll([['reconfig']]);
+      const { configuredAt } = await this.status().catch((): ServerStatus => ({}));
       if (configuredAt === undefined || configuredAt !== earlier || configuredAt >= thisSecond) return;
     }
-    throw new Refusal(
+    throw new CommandRefused(
       'named does not read its configuration again',
       'check that --rndc passes every command on',
     );
@@ -125,13 +125,13 @@ export class Bind implements NameServer {
 
   /** A bare `reload` reads only the files that are later than those it loaded. */
   reload(zones: readonly ZoneId[]): Promise<void> {
-    const isBatch = zones.length > MOST_SINGLY || this.surroundings.views.length > 1;
+    const isBatch = zones.length > MOST_SINGLE_COMMANDS || this.facts.views.length > 1;
     const commands = isBatch ? [['reload']] : zones.map((zone) => ['reload', ...this.wordsFor(zone)]);
-    return this.control.order(commands, /already running/);
+    return this.control.runAll(commands, /already running/);
   }
 
   signing(configuration: Configuration): Map<string, string> {
-    const around = this.surroundings.views;
+    const around = this.facts.views;
     return signingIn(configuration, (view) => !around.includes(view));
   }
 
@@ -140,7 +140,7 @@ export class Bind implements NameServer {
     return groupWritingIn(folder);
   }
 
-  private get surroundings(): Surroundings {
+  private get facts(): ConfigurationFacts {
     if (this.known) return this.known;
     const { configuration, index } = this.onDisk();
     return (this.known = {
@@ -153,19 +153,19 @@ export class Bind implements NameServer {
   private async zoneStatus(
     zone: ZoneId,
     absentViews?: Set<string | undefined>,
-  ): Promise<Holding | undefined> {
+  ): Promise<LiveZone | undefined> {
     const command = ['zonestatus', ...this.wordsFor(zone)];
-    const { ok, output } = await this.control.ask(...command);
+    const { ok, output } = await this.control.run(...command);
     if (!ok && output.includes('no matching view')) absentViews?.add(zone.view);
     if (!ok && /not found|not loaded|no matching|multiple/.test(output)) return undefined;
     const fields = fieldsOf(output);
     const loaded = Number(fields.get('serial'));
-    if (!ok || Number.isNaN(loaded)) throw this.control.setback(command, output);
+    if (!ok || Number.isNaN(loaded)) throw this.control.failureOf(command, output);
     const served = Number(fields.get('signed serial') ?? loaded);
     return { served, loaded, isSigned: fields.get('secure') === 'yes' };
   }
 
-  private wordsFor({ domain, view = this.surroundings.views[0] }: ZoneId): string[] {
+  private wordsFor({ domain, view = this.facts.views[0] }: ZoneId): string[] {
     return [domain === ROOT ? domain : withoutFinalDot(domain), ...(view === undefined ? [] : ['IN', view])];
   }
 }

@@ -2,12 +2,12 @@
 import { dirname, isAbsolute, join } from 'node:path';
 import { SYNTAX, type OtherTarget } from '../../servers/common/syntax';
 import { lineEndingOf } from '../../syntax/editing/splice';
-import type { Dialect } from './configuration';
+import type { ConfigurationDialect } from './configuration';
 
 /** Comments and other strings are matched so as to be passed over. */
 const INCLUDE = /#.*|"(?:[^"\\\n]|\\.)*"|(?<!\S)include[ \t]*:[ \t]*(?:"((?:[^"\\\n]|\\.)*)"|([^\s#]+))/g;
 
-export function colonDialect(target: OtherTarget): Dialect {
+export function colonDialect(target: OtherTarget): ConfigurationDialect {
   const including = (paths: readonly string[]): string =>
     paths.map((path) => `include: "${SYNTAX[target].include(path) ?? path}"`).join('\n');
   return {

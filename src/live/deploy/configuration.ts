@@ -13,7 +13,7 @@ export interface Include {
   readonly view?: string | undefined;
 }
 
-export interface Dialect {
+export interface ConfigurationDialect {
   /** In their order. It may move `place.folder`, where the relative paths that follow start. */
   includesIn(file: SourceFile, place: { folder: string }): Iterable<Include>;
   /** What takes the place of an include, to bring in these files instead. */
@@ -47,7 +47,7 @@ export class Configuration {
 
   constructor(
     readonly root: string,
-    readonly dialect: Dialect,
+    readonly dialect: ConfigurationDialect,
     readonly overlay: Overlay = new Map(),
   ) {
     this.place = { folder: dirname(root) };

@@ -3,21 +3,21 @@ import { basename } from 'node:path';
 import { complaintWithoutSecrets } from '../../base/diagnostics/secrets';
 import { EnvironmentError } from '../../base/errors';
 import { runProgram, severalAtOnce, type Ran } from '../../host/program';
-import { Refusal, Setback } from './name-server';
+import { CommandRefused, ServerFailure } from './name-server';
 
 /** Up to this many zones get a process each. More are reloaded by one command. */
-export const MOST_SINGLY = 64;
+export const MOST_SINGLE_COMMANDS = 64;
 const MOST_LINES = 10;
 
-export class Control {
+export class ControlProgram {
   constructor(private readonly words: readonly string[]) {}
 
-  ask(...args: readonly string[]): Promise<Ran> {
+  run(...args: readonly string[]): Promise<Ran> {
     return runProgram([...this.words, ...args]);
   }
 
   async status(): Promise<string> {
-    const { ok, output } = await this.ask('status');
+    const { ok, output } = await this.run('status');
     if (ok) return output;
     throw new EnvironmentError(
       `${this.program} cannot reach the server: ${linesOf(output).join('; ')}`,
@@ -26,19 +26,19 @@ export class Control {
   }
 
   /** One command that fails does not keep the others from being sent. */
-  async order(commands: readonly (readonly string[])[], harmless?: RegExp): Promise<void> {
+  async runAll(commands: readonly (readonly string[])[], harmless?: RegExp): Promise<void> {
     const failures = await severalAtOnce(commands, async (args) => {
-      const { ok, output } = await this.ask(...args);
-      return ok || harmless?.test(output) ? undefined : this.setback(args, output);
+      const { ok, output } = await this.run(...args);
+      return ok || harmless?.test(output) ? undefined : this.failureOf(args, output);
     });
     const first = failures.find((failure) => failure !== undefined);
-    if (first) throw failures.includes(undefined) ? first : new Refusal(first.message, first.hint);
+    if (first) throw failures.includes(undefined) ? first : new CommandRefused(first.message, first.hint);
   }
 
-  setback(args: readonly string[], output: string): Setback {
+  failureOf(args: readonly string[], output: string): ServerFailure {
     const command = [this.program, ...args.slice(0, 4), ...(args.length > 4 ? ['...'] : [])].join(' ');
     const reason = linesOf(output).join('; ') || 'it gave no reason';
-    return new Setback(`${command} failed: ${reason}`, "the server's log tells more");
+    return new ServerFailure(`${command} failed: ${reason}`, "the server's log tells more");
   }
 
   private get program(): string {

@@ -7,7 +7,7 @@ import { readLedger } from '../../host/ledger';
 import { INDEX_FILE } from '../../pipeline/render/file-names';
 import type { OutputFile } from '../../pipeline/render/output-file';
 import { Configuration, identityOf } from './configuration';
-import { Setback } from './name-server';
+import { ServerFailure } from './name-server';
 import { pathOf, type Site } from './site';
 
 export interface Configured {
@@ -29,7 +29,7 @@ export function configure(site: Site, files: readonly OutputFile[]): Configured 
   const configuration = new Configuration(old.root, old.dialect, overlay);
   if (configuration.get(index)) return { configuration, edit: undefined };
   if (overlay.has(identityOf(namedConf))) {
-    throw new Setback(
+    throw new ServerFailure(
       `${namedConf} is a file of nozone's, and would be gone or would not include ${INDEX_FILE}`,
       "keep the project's top-level named:, or first start the server with a file of your own",
     );

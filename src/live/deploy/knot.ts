@@ -6,17 +6,17 @@ import { runProgram, severalAtOnce } from '../../host/program';
 import { SYNTAX } from '../../servers/common/syntax';
 import { colonDialect } from './colon-dialect';
 import type { Configuration } from './configuration';
-import { inBatches, type Control } from './control';
-import { askHoldings, type NameServer } from './name-server';
+import { inBatches, type ControlProgram } from './control';
+import { queryLiveZones, type NameServer } from './name-server';
 
 const ZONE_ITEM = /^ *- +domain: *"?([^\s"]+).*((?:\n +[\w#].*)*)/gm;
 
-export function knot(control: Control, address: Server): NameServer {
+export function knot(control: ControlProgram, address: Server): NameServer {
   return {
     name: 'Knot',
     dialect: { ...colonDialect('knot'), dataPath: (path) => SYNTAX.knot.zoneFile(path) ?? path },
     status: () => control.status().then(() => ({})),
-    holdings: (zones) => Promise.resolve(askHoldings(address, zones).holdings),
+    liveZones: (zones) => Promise.resolve(queryLiveZones(address, zones).liveZones),
     async check({ root, folder, zones }) {
       const batches = inBatches(zones.map(({ domain }) => domain));
       const actions = [['conf-check'], ...batches.map((domains) => ['zone-check', ...domains])];
@@ -26,16 +26,16 @@ export function knot(control: Control, address: Server): NameServer {
       const failed = runs.find(({ ok }) => !ok);
       return failed ? [failed.output || 'knotc failed'] : [];
     },
-    reconfigure: () => control.order([['reload']]),
+    reconfigure: () => control.runAll([['reload']]),
     // With -b, knotc waits, and fails if a zone does not load. For a signed zone there is no other proof.
     async reload(zones) {
       for (const domains of inBatches(zones.map(({ domain }) => domain)))
-        await control.order([['-b', 'zone-reload', ...domains]]);
+        await control.runAll([['-b', 'zone-reload', ...domains]]);
     },
     // The journal of a signed zone holds the whole zone. Once that is out of date, Knot cannot sign the zone again.
     async dropJournals(zones) {
       for (const domains of inBatches(zones.map(({ domain }) => domain)))
-        await control.order([['-b', '-f', 'zone-purge', ...domains, '+journal']]);
+        await control.runAll([['-b', '-f', 'zone-purge', ...domains, '+journal']]);
     },
     signing: signingIn,
     async group(configuration) {

@@ -5,21 +5,21 @@ import type { Server } from '../../host/dig';
 import { runProgram, severalAtOnce } from '../../host/program';
 import { colonDialect } from './colon-dialect';
 import type { Configuration } from './configuration';
-import { MOST_SINGLY, type Control } from './control';
-import { askHoldings, type NameServer } from './name-server';
+import { MOST_SINGLE_COMMANDS, type ControlProgram } from './control';
+import { queryLiveZones, type NameServer } from './name-server';
 
 const ZONE_NAME = /^[^#\n]*\bzone:\s+name:\s*"?([^\s"]+)/gm;
 
-export function nsd(control: Control, address: Server): NameServer {
+export function nsd(control: ControlProgram, address: Server): NameServer {
   return {
     name: 'NSD',
     dialect: colonDialect('nsd'),
     status: () => control.status().then(() => ({})),
-    holdings(zones) {
+    liveZones(zones) {
       // NSD signs nothing, so it serves the serial of the file even if that has keys in it.
-      const { holdings } = askHoldings(address, zones);
-      for (const [key, holding] of holdings) holdings.set(key, { ...holding, loaded: holding.served });
-      return Promise.resolve(holdings);
+      const { liveZones } = queryLiveZones(address, zones);
+      for (const [key, live] of liveZones) liveZones.set(key, { ...live, loaded: live.served });
+      return Promise.resolve(liveZones);
     },
     // A zone that NSD serves turns SERVFAIL if its new file is bad, so each is checked.
     async check({ root, folder, zones }) {
@@ -30,10 +30,10 @@ export function nsd(control: Control, address: Server): NameServer {
       const runs = await severalAtOnce(commands, (words) => runProgram(words, folder));
       return runs.filter(({ ok }) => !ok).map(({ output }) => output || 'its checker failed');
     },
-    reconfigure: () => control.order([['reconfig']]),
+    reconfigure: () => control.runAll([['reconfig']]),
     reload: (zones) =>
-      control.order(
-        zones.length > MOST_SINGLY ? [['reload']] : zones.map(({ domain }) => ['reload', domain]),
+      control.runAll(
+        zones.length > MOST_SINGLE_COMMANDS ? [['reload']] : zones.map(({ domain }) => ['reload', domain]),
       ),
     signing: unsignedZonesIn,
     async group(configuration) {

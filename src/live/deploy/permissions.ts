@@ -4,7 +4,7 @@ import { EnvironmentError } from '../../base/errors';
 import { ACCESS, grant } from '../../host/access';
 import { signingOf } from '../../pipeline/model/options';
 import type { Deployment } from './prepare';
-import { bothOf, dataPathIn } from './site';
+import { distinctFolders, dataPathIn } from './site';
 
 /** `paths` are files of the output. Nothing becomes readable to others: the server gets them through its group. */
 export async function openToServer(
@@ -14,7 +14,9 @@ export async function openToServer(
   const { server, folders } = site;
   const group = await server.group(configuration);
   if (group === undefined) return;
-  const needs = new Map([...bothOf(folders), ...paths.map(dirname)].map((folder) => [folder, ACCESS.enter]));
+  const needs = new Map(
+    [...distinctFolders(folders), ...paths.map(dirname)].map((folder) => [folder, ACCESS.enter]),
+  );
   for (const path of paths) needs.set(path, ACCESS.read);
   for (const zone of server.updates ? zones : []) {
     const { options } = zone;

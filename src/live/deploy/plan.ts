@@ -1,7 +1,8 @@
 // The plan of `diff`, put right by what only the running server can tell.
+import { zoneKey, type ZoneId } from '../../dns/zone-id';
 import type { Server } from '../../host/dig';
 import type { Plan, Risk, ZoneChange } from '../../inspect/diff/plan';
-import { zoneKey, type Side, type ZoneId } from '../../inspect/diff/side';
+import type { Side } from '../../inspect/diff/side';
 import { compareServer } from '../verify/compare-server';
 import type { Survey } from './survey';
 
@@ -9,12 +10,12 @@ import type { Survey } from './survey';
  * The folder's zones. One that is served though its file is not there, as when nozone takes it over,
  * stands as the server shows it.
  */
-export function oldSide({ side, holdings, outsiders }: Survey, project: Side, address: Server): Side {
+export function oldSide({ side, liveZones, unmanaged }: Survey, project: Side, address: Server): Side {
   const known = new Map(side.map((zone) => [zoneKey(zone), zone]));
   const withoutFile = project.filter((zone) => !known.get(zoneKey(zone))?.records.length);
   for (const zone of withoutFile) known.delete(zoneKey(zone));
   const isShown = ({ domain, view }: ZoneId): boolean =>
-    (view === undefined ? holdings : outsiders).has(domain);
+    (view === undefined ? liveZones : unmanaged).has(domain);
   const asked = [...new Map(withoutFile.filter(isShown).map((zone) => [zone.domain, zone])).values()];
   const served = compareServer(address, asked).flatMap((finding) =>
     finding.kind === 'served'

@@ -2,6 +2,7 @@
 import { join } from 'node:path';
 import type { Progress, Source } from '../../base/source';
 import { greatestSerial } from '../../dns/serial';
+import { zoneKey, type ZoneId } from '../../dns/zone-id';
 import { currentTime } from '../../host/clock';
 import { modifiedAt } from '../../host/disk';
 import { readLedger } from '../../host/ledger';
@@ -10,7 +11,6 @@ import { compareSides } from '../../inspect/diff/compare';
 import type { Plan, ZoneChange } from '../../inspect/diff/plan';
 import { projectSide } from '../../inspect/diff/project-side';
 import { compareServerSides, folderServerSide, projectServerSide } from '../../inspect/diff/server-settings';
-import { zoneKey, type ZoneId } from '../../inspect/diff/side';
 import type { Compiled } from '../../pipeline/compile';
 import type { Zone } from '../../pipeline/model/zone';
 import type { Past } from '../../pipeline/render/data-file';
@@ -19,10 +19,10 @@ import { renderOutput } from '../../pipeline/render/output';
 import type { OutputFile } from '../../pipeline/render/output-file';
 import { pastFinder } from '../../pipeline/render/past';
 import { configure, type Configured } from './include';
-import { loadsOf, signingChanges, undeclared, unsignedHeirs, type Load } from './loads';
+import { loadsOf, signingChanges, undeclared, unsignedSuccessors, type ZoneLoad } from './loads';
 import { asDeployed, oldSide, withSigningRisks } from './plan';
 import { serialOf } from './serials';
-import { bothOf, dataPathIn, pathOf, type Site } from './site';
+import { distinctFolders, dataPathIn, pathOf, type Site } from './site';
 import { survey, type Survey } from './survey';
 
 export interface Deployment extends Survey, Configured {
@@ -34,7 +34,7 @@ export interface Deployment extends Survey, Configured {
   readonly changed: readonly OutputFile[];
   /** The paths of the files that will be removed. */
   readonly stale: readonly string[];
-  readonly loads: readonly Load[];
+  readonly loads: readonly ZoneLoad[];
   /** The zones that the server has to stop serving. */
   readonly dropped: readonly ZoneId[];
   readonly reconfigures: boolean;
@@ -63,7 +63,7 @@ export async function prepare(
   const changes = changesOf(compiled, destination, found);
   await found.confirm([...changes, ...zones.filter((zone) => reseeded.has(zoneKey(zone)))]);
   const render = (renewed: ReadonlySet<string>): OutputFile[] => {
-    const pastOf = servedPast(source, site, zones, { ...found, changes, renewed });
+    const pastOf = servedHistory(source, site, zones, { ...found, changes, renewed });
     const serials = { now: currentTime(), forced: undefined, expectsHistory: true };
     return renderOutput(compiled, { layout, serials, pastOf }, collector.report);
   };
@@ -74,7 +74,7 @@ export async function prepare(
   const configured = configure(site, draft);
   const resigned = signingChanges(site, configured.configuration, zones, found);
   await found.confirm([...resigned.keys()]);
-  const servedSigned = [...resigned.keys()].filter((zone) => found.holdings.get(zoneKey(zone))?.isSigned);
+  const servedSigned = [...resigned.keys()].filter((zone) => found.liveZones.get(zoneKey(zone))?.isSigned);
   // A zone that loses its signatures has changed for secondaries, though its records have not.
   const unsigned = servedSigned.filter((zone) => !resigned.get(zone) && !zone.options.isDynamic);
   const files = unsigned.length > 0 ? render(new Set([...reseeded, ...unsigned.map(zoneKey)])) : draft;
@@ -94,11 +94,11 @@ export async function prepare(
   const plan = {
     zones: withSigningRisks(changes, [
       ...servedSigned,
-      ...unsignedHeirs(site, configured.configuration, zones, found),
+      ...unsignedSuccessors(site, configured.configuration, zones, found),
     ]),
     server: serverChanges(source, compiled, destination, found),
   };
-  const removed = changes.filter((zone) => zone.kind === 'removed' && found.holdings.has(zoneKey(zone)));
+  const removed = changes.filter((zone) => zone.kind === 'removed' && found.liveZones.has(zoneKey(zone)));
   const dropped = undeclared(site.server, configured.configuration, removed);
   return { ...found, ...configured, site, plan, zones, files, changed, stale, loads, dropped, reconfigures };
 }
@@ -124,7 +124,7 @@ function serverChanges(
 }
 
 /** A new serial follows the one that is being served. The `renewed` zones get one whatever their files hold. */
-function servedPast(
+function servedHistory(
   source: Source,
   { folders }: Site,
   zones: readonly Zone[],
@@ -133,21 +133,21 @@ function servedPast(
   const inFolder = pastFinder(source, [{ ...known.ledger, folder: folders.data, isOwn: true }], zones);
   const changing = new Set(known.changes.map(zoneKey));
   return (zone) => {
-    const [past, holding] = [inFolder(zone), known.holdings.get(zoneKey(zone))];
+    const [past, live] = [inFolder(zone), known.liveZones.get(zoneKey(zone))];
     // A signer's serial runs ahead of the file's, which is no reason to write that again.
-    const isAhead = holding?.isSigned && !changing.has(zoneKey(zone));
-    const isArriving = !holding && past.files.length === 0;
-    const served = isArriving ? known.anywhere.get(zone.domain) : holding?.served;
-    const floor = greatestSerial([past.floor, holding?.loaded, isAhead ? undefined : served]);
+    const isAhead = live?.isSigned && !changing.has(zoneKey(zone));
+    const isArriving = !live && past.files.length === 0;
+    const served = isArriving ? known.highestSerials.get(zone.domain) : live?.served;
+    const floor = greatestSerial([past.floor, live?.loaded, isAhead ? undefined : served]);
     if (!known.renewed.has(zoneKey(zone))) return { ...past, floor };
     const written = past.files.map(({ file }) => serialOf(file.text, zone.domain));
-    return { files: [], floor: greatestSerial([floor, holding?.served, ...written]) };
+    return { files: [], floor: greatestSerial([floor, live?.served, ...written]) };
   };
 }
 
 function stalePaths({ folders }: Site, files: readonly OutputFile[]): string[] {
   const current = new Set(files.map((file) => pathOf(folders, file)));
-  return bothOf(folders)
+  return distinctFolders(folders)
     .flatMap((folder) => Array.from(readLedger(folder).files, (name) => join(folder, name)))
     .filter((path) => !current.has(path));
 }

@@ -1,17 +1,17 @@
 // What a deploy does, or cannot do, beyond the zones of its plan.
 import { join } from 'node:path';
 import { series } from '../../base/diagnostics/wording';
+import { zoneKey } from '../../dns/zone-id';
 import type { Checkout } from '../../host/git';
 import { hasChanges } from '../../inspect/diff/plan';
-import { zoneKey } from '../../inspect/diff/side';
 import { INDEX_FILE, NAMED_FILE } from '../../pipeline/render/file-names';
-import { namesOf } from './name-server';
+import { zoneNames } from './name-server';
 import type { Deployment } from './prepare';
 import { pathOf } from './site';
 
 const MOST_FILES = 3;
 
-export function remarksOn(
+export function remarksOnDeployment(
   deployment: Deployment,
   checkout: Checkout | undefined,
   shown: (path: string) => string,
@@ -30,8 +30,8 @@ export function remarksOn(
   return [
     ledger.deployed?.unfinished && 'The last deploy did not end. This one finishes it.',
     behind.length > 0 &&
-      `${server.name} has yet to load the file of ${namesOf(behind.map(({ zone }) => zone))}.`,
-    reseeded.length > 0 && `Reseeding drops every update that was made to ${namesOf(reseeded)}.`,
+      `${server.name} has yet to load the file of ${zoneNames(behind.map(({ zone }) => zone))}.`,
+    reseeded.length > 0 && `Reseeding drops every update that was made to ${zoneNames(reseeded)}.`,
     unlisted.length > 0 &&
       `The configuration changes in ${series(
         unlisted.map((file) => shown(pathOf(folders, file))),

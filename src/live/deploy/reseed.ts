@@ -1,11 +1,11 @@
 // Gives a dynamic zone other data: freeze, write, thaw.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isSerialAbove } from '../../dns/serial';
+import { zoneKey, type ZoneId } from '../../dns/zone-id';
 import { readIfThere } from '../../host/disk';
 import { rewriteLoaded } from '../../host/file-state';
-import { zoneKey, type ZoneId } from '../../inspect/diff/side';
 import { activate, type Activation } from './activate';
-import { namesOf, Setback } from './name-server';
+import { zoneNames, ServerFailure } from './name-server';
 import { serialOf, withSerialAbove } from './serials';
 
 const PAUSE_MS = 50;
@@ -17,29 +17,29 @@ export async function reseed(
   how: Activation,
   keep?: (old: Buffer) => void,
 ): Promise<void> {
-  const { server, patience } = how;
+  const { server, timeoutMs } = how;
   const hasFrozen = await server.updates?.freeze(zone);
   let serial: number | undefined;
   try {
-    const holding = (await server.holdings([zone], true)).get(zoneKey(zone));
+    const live = (await server.liveZones([zone], true)).get(zoneKey(zone));
     const serialOnDisk = (): number | undefined => serialOf(readIfThere(path), zone.domain);
     // named writes its pending updates after rndc has returned, and would write them over the new file.
-    const deadline = Date.now() + patience;
+    const deadline = Date.now() + timeoutMs;
     while (
       hasFrozen &&
-      holding?.loaded !== undefined &&
-      isSerialAbove(holding.loaded, serialOnDisk() ?? holding.loaded)
+      live?.loaded !== undefined &&
+      isSerialAbove(live.loaded, serialOnDisk() ?? live.loaded)
     ) {
       if (Date.now() > deadline)
-        throw new Setback(
-          `named does not write the updates of ${namesOf([zone])} to its file`,
+        throw new ServerFailure(
+          `named does not write the updates of ${zoneNames([zone])} to its file`,
           'let it write to the folder',
         );
       await sleep(PAUSE_MS);
     }
     const old = readIfThere(path);
     if (old) keep?.(old);
-    const bytes = withSerialAbove(data, zone.domain, [holding?.served, holding?.loaded, serialOnDisk()]);
+    const bytes = withSerialAbove(data, zone.domain, [live?.served, live?.loaded, serialOnDisk()]);
     serial = serialOf(bytes, zone.domain);
     await rewriteLoaded([{ path, bytes }]);
   } finally {

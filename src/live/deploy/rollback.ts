@@ -2,28 +2,28 @@
 import { basename, dirname, join } from 'node:path';
 import type { Name } from '../../dns/name';
 import { greatestSerial } from '../../dns/serial';
+import { zoneKey, type ZoneId } from '../../dns/zone-id';
 import { modifiedAt, removeFiles } from '../../host/disk';
 import { makeLaterThan, stateOf, writeStates, type FileState } from '../../host/file-state';
 import { LEDGER_NAME, ledgerText, readLedger, type Ledger } from '../../host/ledger';
 import { withViewFolders } from '../../host/output-folders';
-import { zoneKey, type ZoneId } from '../../inspect/diff/side';
 import { dataFilePath, INDEX_FILE } from '../../pipeline/render/file-names';
-import { activate, isGone, isServed, loads as loadsSerial, type Activation, type Goal } from './activate';
+import { activate, goneGoal, servedGoal, hasLoadedSerial, type Activation, type LoadGoal } from './activate';
 import { companionsOf, journalOf, signedCopyOf } from './journals';
-import { turning, undeclared, type Load } from './loads';
-import { namesOf, Setback, type Holding, type Holdings } from './name-server';
+import { withSigningChange, undeclared, type ZoneLoad } from './loads';
+import { zoneNames, ServerFailure, type LiveZone, type LiveZones } from './name-server';
 import { openToServer } from './permissions';
 import type { Deployment } from './prepare';
 import { reseed } from './reseed';
 import { serialOf, withSerialAbove } from './serials';
-import { bothOf, dataPathIn, pathOf } from './site';
+import { distinctFolders, dataPathIn, pathOf } from './site';
 
 export class Rollback {
   /** By path. */
   private readonly states = new Map<string, FileState>();
   private readonly ledgers: readonly { folder: string; state: FileState; ledger: Ledger }[];
-  private readonly updates = new Map<Load, Buffer>();
-  private hasObeyed = false;
+  private readonly updates = new Map<ZoneLoad, Buffer>();
+  private hasAccepted = false;
 
   /** To be made before anything is changed. */
   constructor(private readonly deployment: Deployment) {
@@ -31,7 +31,7 @@ export class Rollback {
     for (const file of changed) this.keepFile(pathOf(site.folders, file));
     for (const path of [...stale, ...(edit ? [edit.path] : [])]) this.keepFile(path);
     for (const { zone, path } of loads) if (!zone.options.isDynamic) this.keepFile(path);
-    this.ledgers = bothOf(site.folders).map((folder) => ({
+    this.ledgers = distinctFolders(site.folders).map((folder) => ({
       folder,
       state: stateOf(join(folder, LEDGER_NAME)),
       ledger: readLedger(folder),
@@ -42,54 +42,56 @@ export class Rollback {
     if (!this.states.has(path)) this.states.set(path, stateOf(path));
   }
 
-  keepUpdates(load: Load, data: Buffer): void {
+  keepUpdates(load: ZoneLoad, data: Buffer): void {
     this.updates.set(load, data);
   }
 
   /** From then on, the server may be loading the new files. */
-  readonly noteObeyed = (): void => {
-    this.hasObeyed = true;
+  readonly noteAccepted = (): void => {
+    this.hasAccepted = true;
   };
 
   /** Throws unless the server is seen to serve the old answers. */
   async run(how: Activation): Promise<void> {
-    const { site, loads, reconfigures, plan, holdings } = this.deployment;
+    const { site, loads, reconfigures, plan, liveZones } = this.deployment;
     how.progress('Putting the files back');
     const zones = loads.map(({ zone }) => zone);
-    const now: Holdings = await how.server.holdings(zones, true, how.progress).catch(() => new Map());
+    const now: LiveZones = await how.server.liveZones(zones, true, how.progress).catch(() => new Map());
     // A command that reported a failure may have been carried out all the same.
-    if (loads.some(({ zone, before }) => hasTurned(before, now.get(zoneKey(zone))))) this.noteObeyed();
+    if (loads.some(({ zone, before }) => hasSigningChanged(before, now.get(zoneKey(zone)))))
+      this.noteAccepted();
     const hasMoved =
-      this.hasObeyed || zones.some((zone) => now.has(zoneKey(zone)) !== holdings.has(zoneKey(zone)));
+      this.hasAccepted || zones.some((zone) => now.has(zoneKey(zone)) !== liveZones.has(zoneKey(zone)));
     const goals = loads.flatMap((load) => this.revert(load, now.get(zoneKey(load.zone))) ?? []);
-    const removed = plan.zones.filter((zone) => zone.kind === 'removed' && holdings.has(zoneKey(zone)));
-    const returning = hasMoved ? this.outrunHeirs(removed, now) : [];
+    const removed = plan.zones.filter((zone) => zone.kind === 'removed' && liveZones.has(zoneKey(zone)));
+    const returning = hasMoved ? this.raiseSerialsOfMoved(removed, now) : [];
     await this.restoreFiles();
     removeFiles(returning.flatMap(companionsOf));
-    if (this.hasObeyed) await how.server.dropJournals?.(turning(loads, 'stops')).catch(() => undefined);
+    if (this.hasAccepted)
+      await how.server.dropJournals?.(withSigningChange(loads, 'stops')).catch(() => undefined);
     await this.restoreLedgers(now, true);
 
     const unlisted = reconfigures ? undeclared(site.server, site.configuration, [...zones, ...removed]) : [];
     // These were taken over from statements that are gone, and the old configuration would drop them.
-    const takenOver = unlisted.filter((zone) => holdings.has(zoneKey(zone)));
-    const [strangers, orphans] = hasMoved ? [unlisted, takenOver] : [[], []];
+    const takenOver = unlisted.filter((zone) => liveZones.has(zoneKey(zone)));
+    const [toDrop, atRisk] = hasMoved ? [unlisted, takenOver] : [[], []];
     // No answer would show a new ACL that the server took in that way.
     if (reconfigures && !hasMoved && takenOver.length === 0)
       await how.server.reconfigure().catch(() => undefined);
     try {
       for (const [load, data] of this.updates) await reseed(load, data, how);
     } finally {
-      if (orphans.length > 0) await activate(goals, false, how);
+      if (atRisk.length > 0) await activate(goals, false, how);
       else
         await activate(
-          [...goals, ...removed.map(isServed), ...strangers.map(isGone)],
+          [...goals, ...removed.map(servedGoal), ...toDrop.map(goneGoal)],
           reconfigures && hasMoved,
           how,
         );
     }
-    if (orphans.length > 0) {
-      throw new Setback(
-        `${site.namedConf} has no statement for ${namesOf(orphans)}, so it was not read again`,
+    if (atRisk.length > 0) {
+      throw new ServerFailure(
+        `${site.namedConf} has no statement for ${zoneNames(atRisk)}, so it was not read again`,
         `deploy again, or put the old statements back, before ${site.server.name} is reloaded or restarted`,
       );
     }
@@ -98,13 +100,13 @@ export class Rollback {
   }
 
   /** The loads whose files were not there before. */
-  private get created(): Load[] {
+  private get created(): ZoneLoad[] {
     return this.deployment.loads.filter(({ path }) => this.states.has(path) && !this.states.get(path)?.bytes);
   }
 
   /** A zone that moved to another view comes back above the serial that it had there. Gives the paths of such. */
-  private outrunHeirs(removed: readonly ZoneId[], now: Holdings): string[] {
-    const { site, loads, holdings } = this.deployment;
+  private raiseSerialsOfMoved(removed: readonly ZoneId[], now: LiveZones): string[] {
+    const { site, loads, liveZones } = this.deployment;
     const passed = new Map<Name, number | undefined>();
     for (const { zone, path, serial } of loads) {
       if (this.states.get(path)?.bytes) continue;
@@ -116,31 +118,31 @@ export class Rollback {
     return removed.flatMap((zone) => {
       const old = this.states.get(dataPathIn(site.folders, zone));
       if (!old?.bytes || !passed.has(zone.domain)) return [];
-      const floors = [passed.get(zone.domain), holdings.get(zoneKey(zone))?.served];
+      const floors = [passed.get(zone.domain), liveZones.get(zoneKey(zone))?.served];
       this.states.set(old.path, { ...old, bytes: withSerialAbove(old.bytes, zone.domain, floors) });
       return old.path;
     });
   }
 
   /** Raises the serial of the file that will be put back, if need be. */
-  private revert(load: Load, now: Holding | undefined): Goal | undefined {
+  private revert(load: ZoneLoad, now: LiveZone | undefined): LoadGoal | undefined {
     const { zone, path, serial, before } = load;
     const old = this.states.get(path);
-    if (!old?.bytes || zone.options.isDynamic) return before && isServed(zone);
-    const isUnmoved = ({ loaded, served }: Holding): boolean =>
+    if (!old?.bytes || zone.options.isDynamic) return before && servedGoal(zone);
+    const isUnmoved = ({ loaded, served }: LiveZone): boolean =>
       loaded === undefined ? served === before?.served : loaded === before?.loaded;
-    if (!this.hasObeyed && (now ? isUnmoved(now) : !before))
+    if (!this.hasAccepted && (now ? isUnmoved(now) : !before))
       return before && { zone, reload: 'never', isMet: isUnmoved };
     const bytes = withSerialAbove(old.bytes, zone.domain, [serial, before?.served, now?.served]);
     this.states.set(path, { ...old, bytes });
     if (!before && !now) return undefined;
-    const isLoaded = loadsSerial(serialOf(bytes, zone.domain), now);
-    const isSignedAsBefore = ({ isSigned }: Holding): boolean => isSigned || !before?.isSigned;
+    const isLoaded = hasLoadedSerial(serialOf(bytes, zone.domain), now);
+    const isSignedAsBefore = ({ isSigned }: LiveZone): boolean => isSigned || !before?.isSigned;
     return {
       zone,
       reload: 'at-once',
-      isMet: (holding) => isLoaded(holding) && isSignedAsBefore(holding),
-      willDo: (holding) => isUnmoved(holding) && isSignedAsBefore(holding),
+      isMet: (live) => isLoaded(live) && isSignedAsBefore(live),
+      isAcceptable: (live) => isUnmoved(live) && isSignedAsBefore(live),
     };
   }
 
@@ -152,7 +154,7 @@ export class Rollback {
     const times = loads
       .filter(({ path }) => this.states.has(path))
       .map(({ path }) => ({ path, time: modifiedAt(path) }));
-    const own = [...bothOf(site.folders), dirname(site.namedConf)];
+    const own = [...distinctFolders(site.folders), dirname(site.namedConf)];
     const viewFolders = new Set(
       states.map(({ path }) => dirname(path)).filter((folder) => !own.includes(folder)),
     );
@@ -166,16 +168,16 @@ export class Rollback {
     for (const { path, time } of times) makeLaterThan(path, time);
     // A file that was removed has come back without its group.
     await openToServer({ ...this.deployment, zones: [] }, this.deployment.stale).catch(() => undefined);
-    for (const { zone, path, signing } of site.server.updates && this.hasObeyed ? loads : []) {
+    for (const { zone, path, signing } of site.server.updates && this.hasAccepted ? loads : []) {
       if (signing && !zone.options.isDynamic)
         removeFiles([journalOf(path, zone.options, configuration.folder), ...signedCopyOf(path)]);
     }
   }
 
   /** A domain that came and went again leaves its serial behind. */
-  private async restoreLedgers(now: Holdings, unfinished: boolean): Promise<void> {
+  private async restoreLedgers(now: LiveZones, unfinished: boolean): Promise<void> {
     const { site } = this.deployment;
-    const passing = this.hasObeyed ? this.created : [];
+    const passing = this.hasAccepted ? this.created : [];
     const states = this.ledgers.map(({ folder, state, ledger }): FileState => {
       const retired = new Map(ledger.retired);
       for (const { zone, serial } of folder === site.folders.data ? passing : []) {
@@ -191,7 +193,7 @@ export class Rollback {
   }
 }
 
-function hasTurned(before: Holding | undefined, now: Holding | undefined): boolean {
+function hasSigningChanged(before: LiveZone | undefined, now: LiveZone | undefined): boolean {
   return before !== undefined && now !== undefined && before.isSigned !== now.isSigned;
 }
 

@@ -1,19 +1,19 @@
 // Until its inline signer has taken one change, BIND 9.18 loses a change that outgrows the zone's journal,
 // such as a new TTL for every record. So a zone's first change is the smallest: the next serial.
 import { isSerialAbove, nextSerial } from '../../dns/serial';
+import { zoneKey } from '../../dns/zone-id';
 import { readIfThere, modifiedAt } from '../../host/disk';
 import { rewriteLoaded } from '../../host/file-state';
-import { zoneKey } from '../../inspect/diff/side';
-import { activate, loads as loadsSerial, type Activation, type Goal } from './activate';
+import { activate, hasLoadedSerial, type Activation, type LoadGoal } from './activate';
 import { journalOf } from './journals';
-import type { Load } from './loads';
+import type { ZoneLoad } from './loads';
 import type { Deployment } from './prepare';
 import { serialOf, withSerialAbove } from './serials';
 
 interface Primer {
   readonly path: string;
   readonly bytes: Buffer;
-  readonly goal: Goal;
+  readonly goal: LoadGoal;
 }
 
 /** Changes no answer but for serials, and gives the deployment with what named then holds. */
@@ -32,7 +32,7 @@ export async function primeSigners(deployment: Deployment, how: Activation): Pro
   };
 }
 
-function primerFor({ zone, path, serial, before, signing }: Load, directory: string): Primer | undefined {
+function primerFor({ zone, path, serial, before, signing }: ZoneLoad, directory: string): Primer | undefined {
   if (!before?.isSigned || before.loaded === undefined || signing || zone.options.isDynamic) return undefined;
   // named makes the journal with the first change.
   if (modifiedAt(journalOf(path, zone.options, directory)) !== 0) return undefined;
@@ -41,6 +41,6 @@ function primerFor({ zone, path, serial, before, signing }: Load, directory: str
   const bytes = withSerialAbove(old, zone.domain, [before.loaded]);
   // A later serial is that of other records, which named has not loaded.
   if (serialOf(bytes, zone.domain) !== next) return undefined;
-  const goal: Goal = { zone, reload: 'at-once', isMet: loadsSerial(next, before) };
+  const goal: LoadGoal = { zone, reload: 'at-once', isMet: hasLoadedSerial(next, before) };
   return { path, bytes, goal };
 }

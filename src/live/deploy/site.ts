@@ -1,9 +1,9 @@
 // The machine that is deployed to: its server, that server's configuration, and the folders.
 import { isAbsolute, join, resolve } from 'node:path';
 import { EnvironmentError } from '../../base/errors';
+import type { ZoneId } from '../../dns/zone-id';
 import { statIfThere, isOnDisk } from '../../host/disk';
 import type { ServerAddress } from '../../host/server-address';
-import type { ZoneId } from '../../inspect/diff/side';
 import type { Folders } from '../../pipeline/layout';
 import type { Target } from '../../pipeline/read/project';
 import type { ServerSettings } from '../../pipeline/read/server/settings';
@@ -12,9 +12,9 @@ import type { OutputFile } from '../../pipeline/render/output-file';
 import { Bind } from './bind';
 import { BIND_DIALECT } from './bind-configuration';
 import { Configuration } from './configuration';
-import { Control } from './control';
+import { ControlProgram } from './control';
 import { knot } from './knot';
-import type { NameServer, Status } from './name-server';
+import type { NameServer, ServerStatus } from './name-server';
 import { nsd } from './nsd';
 
 export interface SiteOptions {
@@ -28,7 +28,7 @@ export interface SiteOptions {
 export interface Site {
   readonly server: NameServer;
   readonly address: ServerAddress;
-  readonly status: Status;
+  readonly status: ServerStatus;
   readonly folders: Folders;
   /** As it is on the disk before the deploy, from its main file down. */
   readonly configuration: Configuration;
@@ -48,7 +48,7 @@ export async function openSite(options: SiteOptions, settings: ServerSettings): 
   // rndc has a configuration of its own, but the other two read their server's.
   const sharesFile = target !== 'bind';
   const command = options.command ?? [program, ...(sharesFile && named !== undefined ? ['-c', named] : [])];
-  const control = new Control(command);
+  const control = new ControlProgram(command);
   let root = '';
   const onDisk = (): { configuration: Configuration; index: string } => ({
     configuration: new Configuration(root, BIND_DIALECT),
@@ -87,6 +87,6 @@ export function pathOf({ conf, data }: Folders, { kind, name }: Pick<OutputFile,
 }
 
 /** The one folder, or the two. */
-export function bothOf({ conf, data }: Folders): string[] {
+export function distinctFolders({ conf, data }: Folders): string[] {
   return [...new Set([conf, data])];
 }

@@ -1,13 +1,13 @@
 // A copy of what is about to go live, for the server's own checker to read.
 import { dirname, join } from 'node:path';
+import type { ZoneId } from '../../dns/zone-id';
 import { withScratchFolder, type ScratchFolder } from '../../host/scratch';
-import type { ZoneId } from '../../inspect/diff/side';
 import { spliced } from '../../syntax/editing/splice';
 import { identityOf, type Configuration } from './configuration';
 import { linesOf } from './control';
 import type { NameServer } from './name-server';
 
-const HINTS: readonly (readonly [RegExp, string])[] = [
+const CHECKER_HINTS: readonly (readonly [RegExp, string])[] = [
   [
     /must be in views/,
     'with views, move every other zone into one; if the views are in named.conf, include nozone.conf inside one by hand',
@@ -18,8 +18,8 @@ const HINTS: readonly (readonly [RegExp, string])[] = [
   ],
 ];
 
-export function hintFor(complaints: readonly string[]): string | undefined {
-  return HINTS.find(([pattern]) => complaints.some((line) => pattern.test(line)))?.[1];
+export function hintForComplaints(complaints: readonly string[]): string | undefined {
+  return CHECKER_HINTS.find(([pattern]) => complaints.some((line) => pattern.test(line)))?.[1];
 }
 
 /** The checker's complaints, with the paths that the files will have. */

@@ -4,14 +4,15 @@ import { EnvironmentError } from '../../base/errors';
 import type { Progress, Source } from '../../base/source';
 import type { Name } from '../../dns/name';
 import { greatestSerial, isSerialAbove } from '../../dns/serial';
+import { zoneKey, type ZoneId } from '../../dns/zone-id';
 import { readIfThere, modifiedAt } from '../../host/disk';
 import { LEDGER_NAME, readLedger, type Ledger } from '../../host/ledger';
 import { describeServer } from '../../host/server-address';
 import { folderSide } from '../../inspect/diff/folder-side';
-import { zoneKey, type Side, type ZoneId } from '../../inspect/diff/side';
+import type { Side } from '../../inspect/diff/side';
 import { dataFilePath } from '../../pipeline/render/file-names';
-import { MOST_SINGLY } from './control';
-import { askHoldings, namesOf, type Holding, type Holdings } from './name-server';
+import { MOST_SINGLE_COMMANDS } from './control';
+import { queryLiveZones, zoneNames, type LiveZone, type LiveZones } from './name-server';
 import { serialOf } from './serials';
 import { dataPathIn, type Site } from './site';
 
@@ -19,12 +20,12 @@ export interface Survey {
   /** That of the data files' folder. */
   readonly ledger: Ledger;
   readonly side: Side;
-  readonly holdings: Holdings;
-  /** Those of the holdings that stand outside the folder, and that it takes over into its views. */
-  readonly outsiders: Holdings;
+  readonly liveZones: LiveZones;
+  /** Live zones that are declared outside the folder, and that the deploy takes over into views. */
+  readonly unmanaged: LiveZones;
   /** For a domain with a zone that is not served yet: its greatest served serial, in any view or in none. */
-  readonly anywhere: ReadonlyMap<Name, number | undefined>;
-  /** Brings `holdings` up to date for those of these zones whose served serial was only presumed. */
+  readonly highestSerials: ReadonlyMap<Name, number | undefined>;
+  /** Brings `liveZones` up to date for those of these zones whose served serial was only presumed. */
   readonly confirm: (zones: readonly ZoneId[]) => Promise<void>;
 }
 
@@ -40,21 +41,21 @@ export async function survey(
   // A file that somebody has damaged is about to be replaced, so its mistakes stop nothing.
   const side = folderSide(source, folders, domains, () => undefined, ledger.files) ?? [];
   const all = [...new Map([...side, ...zones].map((zone) => [zoneKey(zone), zone])).values()];
-  const presumed = stillProven(site, ledger, side);
+  const presumed = presumedLive(site, ledger, side);
   // While the server has views, a query for a zone without one would show one of theirs.
   const hasViews = side.some(({ view }) => view !== undefined);
   const unknown = all.filter(
     (zone) => !presumed.has(zoneKey(zone)) && !(hasViews && zone.view === undefined),
   );
-  const holdings = new Map([...presumed, ...(await server.holdings(unknown, false, progress))]);
+  const liveZones = new Map([...presumed, ...(await server.liveZones(unknown, false, progress))]);
   const isProven = ledger.deployed?.unfinished === false;
   if (isProven)
     await checkAddress(
       site,
-      side.find((zone) => !holdings.has(zoneKey(zone))),
+      side.find((zone) => !liveZones.has(zoneKey(zone))),
     );
-  for (const [key, holding] of await behindSignatures(site, all, holdings, isProven, progress))
-    holdings.set(key, holding);
+  for (const [key, live] of await loadedSerialsOfSigned(site, all, liveZones, isProven, progress))
+    liveZones.set(key, live);
 
   const confirm = async (some: readonly ZoneId[]): Promise<void> => {
     const asked = some.filter(({ domain, view }) => {
@@ -62,23 +63,23 @@ export async function survey(
       const movesByItself = presumed.get(key)?.isSigned ?? false;
       return (movesByItself || ledger.dynamic.has(dataFilePath({ domain, view }))) && presumed.delete(key);
     });
-    for (const [key, holding] of await server.holdings(asked, true, progress)) holdings.set(key, holding);
+    for (const [key, live] of await server.liveZones(asked, true, progress)) liveZones.set(key, live);
   };
-  const outsiders = askHoldings(site.address, hasViews ? [] : newToFolder(side, zones)).holdings;
-  for (const [key, holding] of outsiders) holdings.set(key, holding);
+  const unmanaged = queryLiveZones(site.address, hasViews ? [] : newToFolder(side, zones)).liveZones;
+  for (const [key, live] of unmanaged) liveZones.set(key, live);
 
-  const arriving = new Set(zones.filter((zone) => !holdings.has(zoneKey(zone))).map(({ domain }) => domain));
-  const kin = all.filter(({ domain }) => arriving.has(domain));
-  await confirm(kin);
-  const anywhere = new Map(
-    Array.from(outsiders, ([domain, { served }]): [Name, number | undefined] => [domain, served]),
+  const arriving = new Set(zones.filter((zone) => !liveZones.has(zoneKey(zone))).map(({ domain }) => domain));
+  const sameDomain = all.filter(({ domain }) => arriving.has(domain));
+  await confirm(sameDomain);
+  const highestSerials = new Map(
+    Array.from(unmanaged, ([domain, { served }]): [Name, number | undefined] => [domain, served]),
   );
-  for (const zone of kin)
-    anywhere.set(
+  for (const zone of sameDomain)
+    highestSerials.set(
       zone.domain,
-      greatestSerial([anywhere.get(zone.domain), holdings.get(zoneKey(zone))?.served]),
+      greatestSerial([highestSerials.get(zone.domain), liveZones.get(zoneKey(zone))?.served]),
     );
-  return { ledger, side, holdings, outsiders, anywhere, confirm };
+  return { ledger, side, liveZones, unmanaged, highestSerials, confirm };
 }
 
 /** The domains in views that the folder does not have yet, each without a view. */
@@ -96,11 +97,11 @@ function writtenSerial({ folders }: Site, zone: ZoneId): number | undefined {
  * Asking for a zone in a view takes a process. Where there are many, the last deploy's proof stands
  * for a file that is untouched since, as long as the server has been neither restarted nor reconfigured.
  */
-function stillProven(site: Site, { deployed }: Ledger, side: Side): Map<string, Holding> {
+function presumedLive(site: Site, { deployed }: Ledger, side: Side): Map<string, LiveZone> {
   const { server, status, folders, configuration } = site;
   const hidden = side.filter((zone) => server.isHidden?.(zone));
   const isSameRun = status.configuredAt !== undefined && status.configuredAt === deployed?.configuredAt;
-  if (!isSameRun || deployed.unfinished || hidden.length <= MOST_SINGLY) return new Map();
+  if (!isSameRun || deployed.unfinished || hidden.length <= MOST_SINGLE_COMMANDS) return new Map();
   const provenAt = modifiedAt(join(folders.data, LEDGER_NAME));
   const signing = server.signing(configuration);
   return new Map(
@@ -119,42 +120,40 @@ function stillProven(site: Site, { deployed }: Ledger, side: Side): Map<string, 
 async function checkAddress({ server, address }: Site, unanswered: ZoneId | undefined): Promise<void> {
   if (!unanswered || server.isHidden?.(unanswered) || !(await server.hasLoaded?.(unanswered))) return;
   // It may have been loading.
-  if ((await server.holdings([unanswered], false)).size > 0) return;
+  if ((await server.liveZones([unanswered], false)).size > 0) return;
   throw new EnvironmentError(
-    `${describeServer(address)} does not answer for ${namesOf([unanswered])}, which ${server.name} has loaded`,
+    `${describeServer(address)} does not answer for ${zoneNames([unanswered])}, which ${server.name} has loaded`,
     `give the address of that ${server.name} with --server`,
   );
 }
 
 /** Asking what is behind a signed zone takes a process too, so there also the last deploy's proof stands for many. */
-async function behindSignatures(
+async function loadedSerialsOfSigned(
   site: Site,
   zones: readonly ZoneId[],
-  holdings: Holdings,
+  liveZones: LiveZones,
   isProven: boolean,
   progress: Progress,
-): Promise<Holdings> {
+): Promise<LiveZones> {
   const signed = zones.flatMap((zone) => {
-    const holding = holdings.get(zoneKey(zone));
-    return !holding || holding.loaded !== undefined
-      ? []
-      : { zone, holding, written: writtenSerial(site, zone) };
+    const live = liveZones.get(zoneKey(zone));
+    return !live || live.loaded !== undefined ? [] : { zone, live, written: writtenSerial(site, zone) };
   });
   const doubtful = signed.filter(
-    ({ holding, written }) =>
+    ({ live, written }) =>
       !isProven ||
-      signed.length <= MOST_SINGLY ||
+      signed.length <= MOST_SINGLE_COMMANDS ||
       written === undefined ||
-      isSerialAbove(written, holding.served),
+      isSerialAbove(written, live.served),
   );
-  const exact = await site.server.holdings(
+  const exact = await site.server.liveZones(
     doubtful.map(({ zone }) => zone),
     true,
     progress,
   );
   return new Map(
-    signed.map(({ zone, holding, written }) => {
-      const best = exact.get(zoneKey(zone)) ?? holding;
+    signed.map(({ zone, live, written }) => {
+      const best = exact.get(zoneKey(zone)) ?? live;
       return [zoneKey(zone), { ...best, loaded: best.loaded ?? (isProven ? written : undefined) }];
     }),
   );

@@ -1,6 +1,7 @@
 // Finds the servers whose copy of a zone is older than another's, or than the rendered file.
 import { isSerialAbove } from '../../dns/serial';
-import { zoneKey, type SideZone } from '../../inspect/diff/side';
+import { zoneKey } from '../../dns/zone-id';
+import type { SideZone } from '../../inspect/diff/side';
 import { append } from '../../pipeline/model/content';
 import { matches, type Served } from './compare-server';
 

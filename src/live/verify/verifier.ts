@@ -1,10 +1,11 @@
 // What a server has of a project, for `verify` and for `diff --server`.
 import { series } from '../../base/diagnostics/wording';
 import { must } from '../../base/invariant';
+import { zoneKey } from '../../dns/zone-id';
 import type { ServerAddress } from '../../host/server-address';
 import { compareRecords } from '../../inspect/diff/compare-records';
 import { projectSide } from '../../inspect/diff/project-side';
-import { zoneKey, type Side } from '../../inspect/diff/side';
+import type { Side } from '../../inspect/diff/side';
 import type { Compiled } from '../../pipeline/compile';
 import type { View } from '../../pipeline/read/server/settings';
 import type { Layout } from '../../pipeline/render/layout';

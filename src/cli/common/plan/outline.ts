@@ -2,6 +2,7 @@
 import { count, series } from '../../../base/diagnostics/wording';
 import { describePlace } from '../../../base/file';
 import { formatDuration } from '../../../dns/duration';
+import { zoneName, zoneKey } from '../../../dns/zone-id';
 import {
   hasChanges,
   longestCached,
@@ -18,7 +19,6 @@ import {
   type SharedChange,
   type SharedItem,
 } from '../../../inspect/diff/shared-changes';
-import { zoneKey, zoneName } from '../../../inspect/diff/side';
 import { append } from '../../../pipeline/model/content';
 
 export interface Comparison {

@@ -3,9 +3,9 @@ import { posix } from 'node:path';
 import { quote } from '../../../base/diagnostics/wording';
 import { Invalid } from '../../../base/errors';
 import type { SourceFile } from '../../../base/file';
-import { LIMITS } from '../../../base/limits';
+import { readConfWithIncludes } from '../includes';
 import { missingSemicolon } from '../semicolons';
-import { keywordOf, parseConf, wordOf, type ConfStatement } from '../syntax';
+import { keywordOf, type ConfStatement } from '../syntax';
 
 /** A statement as it was when it was read. It can still be given to an edit after others. */
 export interface Statement {
@@ -29,14 +29,12 @@ export interface Statement {
 /** The files that the path in an `include` stands for. */
 export type Include = (path: string) => readonly SourceFile[] | undefined;
 
-const NONE: readonly Node[] = [];
-
 const GAP_PIECE = /\/\*[^]*?\*\/|(?:#|\/\/)[^\n]*\n|[ \t\r]*\n|[ \t\r]+/g;
 
 export class Node implements Statement {
   readonly keyword: string;
   readonly words: readonly string[];
-  statements = NONE;
+  readonly statements: Node[] = [];
   readonly #syntax: ConfStatement;
   readonly #parent: Node | undefined;
   readonly #gapStart: number;
@@ -110,54 +108,32 @@ export function pathFrom(directory: string | undefined, path: string): string {
   return directory === undefined || posix.isAbsolute(path) ? path : posix.join(directory, path);
 }
 
-export function readStatements(file: SourceFile, include: Include | undefined): Node[] {
+export function readStatements(file: SourceFile, filesAt: Include | undefined): Node[] {
+  const top: Node[] = [];
+  const nodes = new Map<ConfStatement, Node>();
   let directory: string | undefined;
-  let includes = 0;
-
-  function read(
-    list: readonly ConfStatement[],
-    start: number,
-    parent: Node | undefined,
-    open: readonly string[],
-  ): Node[] {
-    const nodes: Node[] = [];
-    let gapStart = start;
-    for (const syntax of list) {
-      const fault = missingSemicolon(syntax, parent?.keyword ?? '');
+  readConfWithIncludes(file, {
+    visit(syntax, holder, gapStart) {
+      const fault = missingSemicolon(syntax, holder ? keywordOf(holder) : '');
       if (fault) throw fault;
+      const parent = holder && nodes.get(holder);
       const node = new Node(syntax, parent, gapStart);
-      gapStart = syntax.end;
-      nodes.push(node);
-      for (const part of syntax.parts) {
-        if (part.kind !== 'block') continue;
-        node.statements = node.statements.concat(read(part.statements, part.start + 1, node, open));
-      }
-      if (node.keyword === 'directory' && parent?.keyword === 'options') directory = wordOf(syntax, 1);
-      if (node.keyword !== 'include' || !include) continue;
-      for (const inner of included(node, include, open)) nodes.push(inner);
-    }
-    return nodes;
-  }
-
-  function included({ syntax, parent }: Node, filesAt: Include, open: readonly string[]): Node[] {
-    const written = wordOf(syntax, 1);
-    if (written === undefined)
-      throw new Invalid('the include names no file', 'write include "FILE";', syntax);
-    const path = pathFrom(directory, written);
-    const files = filesAt(path);
-    if (!files)
-      throw new Invalid(`the included file ${quote(path)} cannot be read`, 'correct the path', syntax);
-    return files.flatMap((inner) => {
-      if (open.includes(inner.path)) {
-        throw new Invalid(`${quote(inner.path)} includes itself`, 'remove an include of the loop', syntax);
-      }
-      if (++includes > LIMITS.confIncludes || open.length > LIMITS.includeDepth) {
-        const hint = `include ${LIMITS.confIncludes} at most, no more than ${LIMITS.includeDepth} deep`;
-        throw new Invalid('too many files are included', hint, syntax);
-      }
-      return read(parseConf(inner), 0, parent, [...open, inner.path]);
-    });
-  }
-
-  return read(parseConf(file), 0, undefined, [file.path]);
+      nodes.set(syntax, node);
+      (parent?.statements ?? top).push(node);
+      return true;
+    },
+    onDirectory: (path) => (directory = path),
+    filesOf({ path: written }) {
+      if (!filesAt) return undefined;
+      if (written === undefined) throw new Invalid('the include names no file', 'write include "FILE";');
+      const path = pathFrom(directory, written);
+      const files = filesAt(path);
+      if (files) return files;
+      throw new Invalid(`the included file ${quote(path)} cannot be read`, 'correct the path');
+    },
+    refuse(fault) {
+      throw fault;
+    },
+  });
+  return top;
 }

@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { must } from './invariant';
 
 /** A stretch of a file, in UTF-16 offsets. Lines and columns are worked out only to be shown. */
 export interface Place {
@@ -32,16 +33,16 @@ export class SourceFile {
     let high = starts.length - 1;
     while (low < high) {
       const middle = (low + high + 1) >> 1;
-      if ((starts[middle] ?? 0) <= offset) low = middle;
+      if (must(starts[middle], 'the start of a line') <= offset) low = middle;
       else high = middle - 1;
     }
-    return { line: low + 1, column: Math.max(offset - (starts[low] ?? 0), 0) + 1 };
+    return { line: low + 1, column: Math.max(offset - must(starts[low], 'the start of a line'), 0) + 1 };
   }
 
   /** The text of a line, without its ending. */
   line(number: number): string {
     const starts = this.starts();
-    const start = starts[number - 1] ?? 0;
+    const start = must(starts[number - 1], 'the start of a line');
     let end = starts[number] ?? this.text.length;
     // No regular expression: it would scan a long line again for each mistake on it.
     for (const ending of '\n\r') if (end > start && this.text[end - 1] === ending) end--;

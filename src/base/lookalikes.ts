@@ -27,7 +27,7 @@ export function firstLookalike(place: Place): Lookalike | undefined {
   return find(place, ANY);
 }
 
-/** The first that is surely a slip in a value as it was typed: a curly quote inside text is none. */
+/** The first that is surely a mistake in a value as it was typed: a curly quote inside text is none. */
 export function slipInValue(place: Place): Lookalike | undefined {
   return find(place, ODD_SPACE) ?? find({ ...place, end: Math.min(place.start + 1, place.end) }, CURLY_QUOTE);
 }

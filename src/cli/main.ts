@@ -53,7 +53,7 @@ async function main(args: readonly string[]): Promise<void> {
   for (const { addTo } of commands) addTo(cli);
   // yargs takes a last word "help" for the flag, but after a command it is a name, as in `unset site aliases help`.
   const asksForHelp = args.some((arg) => arg === '--help' || arg === '-h');
-  if (!asksForHelp && NAMES.includes(args[0] ?? '')) cli.help(false);
+  if (!asksForHelp && NAMES.some((name) => name === args[0])) cli.help(false);
   await cli
     .completion('completion', 'Print a completion script for bash or zsh')
     .version(NOZONE_VERSION)

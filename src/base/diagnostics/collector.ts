@@ -6,10 +6,10 @@ import { RULES, type Level, type RuleLevels, type RuleName, type Severity } from
 import { withoutSecrets } from './secrets';
 import { quote } from './wording';
 
-/** As many diagnostics as a person is shown, and so as many as are worth a guess. */
+/** How many diagnostics a person is shown. Only these get a "did you mean", which is slow to find. */
 export const MOST_SHOWN = 100;
 
-interface Finding {
+interface Reported {
   readonly problem: Problem;
   reaches: Reaches;
 }
@@ -34,18 +34,18 @@ export class Collector {
   heirsOf: (zone: string) => readonly Reach[] = () => [];
 
   /** By the offset at which they start. */
-  private readonly findings = new Map<SourceFile, Map<number, Finding[]>>();
+  private readonly reported = new Map<SourceFile, Map<number, Reported[]>>();
   private readonly nobody = new Reaches();
 
   /** For a problem that belongs to no zone. */
   readonly report: Report = (problem) => {
-    this.findingOf(problem);
+    this.entryFor(problem);
   };
 
   within(reach: Reach): Report {
     return (problem) => {
-      const finding = this.findingOf(problem);
-      finding.reaches = finding.reaches.with(reach);
+      const entry = this.entryFor(problem);
+      entry.reaches = entry.reaches.with(reach);
     };
   }
 
@@ -55,7 +55,7 @@ export class Collector {
 
   /** Errors first, so that warnings never crowd them out, and then in reading order. */
   list(): Diagnostic[] {
-    const reachedBy = remembering((reaches: readonly Reach[]) => this.reachedBy(reaches));
+    const reachedBy = memoized((reaches: readonly Reach[]) => this.reachedBy(reaches));
     return this.judged()
       .sort(
         (a, b) =>
@@ -66,23 +66,23 @@ export class Collector {
       .map((judged, index) => describe(judged, reachedBy(judged.reaches), index < MOST_SHOWN));
   }
 
-  private findingOf(problem: Problem): Finding {
+  private entryFor(problem: Problem): Reported {
     const { file, start } = problem.at;
-    let inFile = this.findings.get(file);
-    if (!inFile) this.findings.set(file, (inFile = new Map<number, Finding[]>()));
+    let inFile = this.reported.get(file);
+    if (!inFile) this.reported.set(file, (inFile = new Map<number, Reported[]>()));
     let atPlace = inFile.get(start);
     if (!atPlace) inFile.set(start, (atPlace = []));
-    let finding = atPlace.find((other) => isSame(other.problem, problem));
-    if (!finding) atPlace.push((finding = { problem, reaches: this.nobody }));
-    return finding;
+    let entry = atPlace.find((other) => isSame(other.problem, problem));
+    if (!entry) atPlace.push((entry = { problem, reaches: this.nobody }));
+    return entry;
   }
 
-  /** A warning at the very place of an error is its echo. */
+  /** A warning at the very place of an error is dropped, since it mostly follows from that. */
   private judged(): Judged[] {
-    const judge = remembering((rule: RuleName) =>
-      remembering((reaches: Reaches) => this.judge(rule, reaches.list())),
+    const judge = memoized((rule: RuleName) =>
+      memoized((reaches: Reaches) => this.judge(rule, reaches.list())),
     );
-    return [...this.findings.values()]
+    return [...this.reported.values()]
       .flatMap((inFile) => [...inFile.values()])
       .flatMap((atPlace) => {
         const all = atPlace.flatMap(({ problem, reaches }) => {
@@ -114,7 +114,7 @@ export class Collector {
   }
 }
 
-function remembering<Key, T>(work: (key: Key) => T): (key: Key) => T {
+function memoized<Key, T>(work: (key: Key) => T): (key: Key) => T {
   const known = new Map<Key, { readonly result: T }>();
   return (key) => {
     let entry = known.get(key);

@@ -1,4 +1,5 @@
 import { styleText } from 'node:util';
+import { must } from '../../base/invariant';
 
 export type Style = 'bold' | 'dim' | 'red' | 'yellow' | 'cyan' | 'green';
 export type Paint = (style: Style, text: string) => string;
@@ -9,7 +10,7 @@ const UNSAFE = /[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu;
 /** Users' text made safe to print: it can neither steer a terminal nor pose as a line of its own. */
 export function printable(text: string): string {
   return text.replace(UNSAFE, (character) =>
-    character === '\n' ? '\\n' : `\\u{${(character.codePointAt(0) ?? 0).toString(16)}}`,
+    character === '\n' ? '\\n' : `\\u{${must(character.codePointAt(0), 'a code point').toString(16)}}`,
   );
 }
 

@@ -36,7 +36,7 @@ export interface ExplainResult {
   readonly outside?: { readonly name: string; readonly hint: string };
 }
 
-/** No top-level domain is a number, so digits and dots are an address, or a slip for one. */
+/** No top-level domain is a number, so digits and dots are an address, or a mistyped one. */
 const MEANT_AS_ADDRESS = /^[\d./]+$|^[\da-f]*:[\da-f]*:/i;
 
 export function readQuestion(subject: string, typeText: string | undefined): Question {

@@ -7,19 +7,19 @@ import { compareRecords } from '../../inspect/diff/compare-records';
 import type { SetChange } from '../../inspect/diff/plan';
 import type { Side, SideZone } from '../../inspect/diff/side';
 import { optionsInForce, signingOf, staysSigned } from '../../pipeline/model/options';
-import { Questionnaire } from './queries';
-import { recordsIn, withoutSigners } from './records';
+import { ZoneQueries } from './queries';
+import { recordsIn, withoutSignerRecords } from './records';
 
 export interface Served {
   readonly kind: 'served';
   readonly zone: SideZone;
   readonly method: 'transfer' | 'queries';
   readonly serial: number;
-  /** Less a signer's. */
+  /** Without those that a signer added. */
   readonly records: readonly DnsRecord[];
   /** From the server's records to the zone's. None if they match. */
   readonly differences: readonly SetChange[];
-  /** The number of sets that no question can show. */
+  /** The number of RRsets that no question can show. */
   readonly unseen: number;
   /** The project has it signed, and the server shows no sign of a signer. */
   readonly isUnsigned: boolean;
@@ -102,17 +102,17 @@ function unlessUnreachable(transfer: () => Reply[]): Reply[] {
 }
 
 function byQueries(server: Server, zones: readonly SideZone[]): Finding[] {
-  const forms = zones.map((zone) => {
-    const questionnaire = new Questionnaire(zone, isToBeSigned(zone));
-    return { zone, questionnaire, questions: questionnaire.questions };
+  const perZone = zones.map((zone) => {
+    const queries = new ZoneQueries(zone, isToBeSigned(zone));
+    return { zone, queries, questions: queries.questions };
   });
   const replies = ask(
     server,
-    forms.flatMap(({ questions }) => questions),
+    perZone.flatMap(({ questions }) => questions),
   );
   let next = 0;
-  return forms.map(({ zone, questionnaire, questions }) => {
-    const { records, unseen } = questionnaire.read(replies.slice(next, next + questions.length));
+  return perZone.map(({ zone, queries, questions }) => {
+    const { records, unseen } = queries.read(replies.slice(next, next + questions.length));
     next += questions.length;
     return served(zone, 'queries', records, unseen);
   });
@@ -120,7 +120,7 @@ function byQueries(server: Server, zones: readonly SideZone[]): Finding[] {
 
 function served(zone: SideZone, method: Served['method'], all: readonly DnsRecord[], unseen: number): Served {
   const isSigned = method === 'queries' || all.some(({ type }) => type === 'RRSIG' || type === 'TYPE65534');
-  const records = withoutSigners(all, zone.records, isSigned);
+  const records = withoutSignerRecords(all, zone.records, isSigned);
   const serial = Number(records.find(({ type }) => type === 'SOA')?.data.fields[SOA_SERIAL_FIELD] ?? 0);
   const hasSigner = records.length < all.length;
   const isUnsigned = isToBeSigned(zone) && !hasSigner;

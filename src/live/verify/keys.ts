@@ -12,7 +12,7 @@ export class KeyRing {
   /** Sentences on the keys that were wanted, and are not to be had. */
   readonly remarks: string[] = [];
   private readonly known = new Map<string, Key | undefined>();
-  private readonly spare: Key | undefined;
+  private readonly onlyGiven: Key | undefined;
 
   /** The keys in `files`, which the user named, come before those in the project's files. */
   constructor(
@@ -21,12 +21,12 @@ export class KeyRing {
   ) {
     for (const keyFile of files)
       for (const keyName of keysIn(keyFile).keys()) this.known.set(keyName, { keyFile, keyName });
-    this.spare = this.known.size === 1 ? [...this.known.values()][0] : undefined;
+    this.onlyGiven = this.known.size === 1 ? [...this.known.values()][0] : undefined;
   }
 
   /** Where the project names no key, a lone one that the user gave is meant. */
   find(name: string | undefined): Key | undefined {
-    if (name === undefined) return this.spare;
+    if (name === undefined) return this.onlyGiven;
     const keyName = canonicalName(name);
     if (!this.known.has(keyName)) this.known.set(keyName, this.declared(keyName));
     return this.known.get(keyName);

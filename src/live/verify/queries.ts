@@ -1,4 +1,4 @@
-// Finds out by ordinary questions what a server has of a zone. It sees no set that it does not ask for.
+// Finds out by ordinary questions what a server has of a zone. It sees no RRset that it does not ask for.
 import { absolute, APEX, isWithin, withAncestors, type Name } from '../../dns/name';
 import { namesIn } from '../../dns/rdata';
 import { rdataKey, rrsetKey, RRsets, type DnsRecord, type RRset, type RRsetId } from '../../dns/rrset';
@@ -13,26 +13,26 @@ const NOT_ASKED = new Set(['RRSIG', 'NSEC3']);
 const ADDRESS_TYPES = ['A', 'AAAA'];
 const USUAL_AT_APEX = [...ADDRESS_TYPES, 'MX', 'TXT', 'CAA'];
 
-export interface Survey {
-  /** A set that no question can show is here as it is wanted. */
+export interface QueriedRecords {
+  /** An RRset that no query can show is taken from the project. */
   readonly records: readonly DnsRecord[];
-  /** How many such sets there are. */
+  /** How many such RRsets there are. */
   readonly unseen: number;
 }
 
-export class Questionnaire {
-  private readonly sets: ReadonlyMap<string, RRset>;
+export class ZoneQueries {
+  private readonly rrsets: ReadonlyMap<string, RRset>;
   private readonly asked: readonly RRsetId[];
 
   constructor(
     private readonly zone: SideZone,
     isToBeSigned: boolean,
   ) {
-    this.sets = new RRsets(zone.records).byKey;
+    this.rrsets = new RRsets(zone.records).byKey;
     const signing = isToBeSigned ? [{ owner: APEX, type: 'DNSKEY' }] : [];
-    const all = [...this.sets.values(), ...this.likelyLeftovers(), ...signing];
-    this.asked = [...new Map(all.map((set) => [rrsetKey(set), set])).values()].filter((set) =>
-      this.isVisible(set),
+    const all = [...this.rrsets.values(), ...this.likelyLeftovers(), ...signing];
+    this.asked = [...new Map(all.map((rrset) => [rrsetKey(rrset), rrset])).values()].filter((rrset) =>
+      this.isVisible(rrset),
     );
   }
 
@@ -41,20 +41,21 @@ export class Questionnaire {
   }
 
   /** `replies` are in the order of `questions`. */
-  read(replies: readonly Reply[]): Survey {
+  read(replies: readonly Reply[]): QueriedRecords {
     const seen = new Set<string>();
     const found = new Map<string, DnsRecord>();
-    for (const [index, set] of this.asked.entries()) {
+    for (const [index, rrset] of this.asked.entries()) {
       const reply = replies[index];
-      const shown = reply && (this.isCut(set) ? this.ofDelegation(set, reply) : this.ofSet(set, reply));
-      for (const key of shown?.sets ?? []) seen.add(key);
+      const shown =
+        reply && (this.isDelegation(rrset) ? this.ofDelegation(rrset, reply) : this.ofRRset(rrset, reply));
+      for (const key of shown?.rrsets ?? []) seen.add(key);
       for (const record of shown?.records ?? []) found.set(rdataKey(record), record);
     }
     const assumed = this.zone.records.filter((record) => !seen.has(rrsetKey(record)));
     return { records: [...found.values(), ...assumed], unseen: new Set(assumed.map(rrsetKey)).size };
   }
 
-  /** Sets that do harm if they outlive their removal from the project, at names that no wildcard answers for. */
+  /** RRsets that do harm if they outlive their removal from the project, at names that no wildcard answers for. */
   private likelyLeftovers(): RRsetId[] {
     const hosts = new Set(this.zone.records.filter(isAddress).map(({ owner }) => owner)).add('*');
     return [
@@ -63,45 +64,46 @@ export class Questionnaire {
     ];
   }
 
-  /** A delegation hides all at and below it but its NS and DS sets, and a DNAME all below it. */
+  /** A delegation hides all at and below it but its NS and DS RRsets, and a DNAME all below it. */
   private isVisible({ owner, type }: RRsetId): boolean {
-    const has = (name: Name, other: string): boolean => this.sets.has(rrsetKey({ owner: name, type: other }));
+    const has = (name: Name, other: string): boolean =>
+      this.rrsets.has(rrsetKey({ owner: name, type: other }));
     const isDelegated = (name: Name): boolean => name !== APEX && has(name, 'NS');
     const above = withAncestors(owner).slice(1);
     if (NOT_ASKED.has(type) || above.some((name) => isDelegated(name) || has(name, 'DNAME'))) return false;
     return !isDelegated(owner) || type === 'NS' || type === 'DS';
   }
 
-  private isCut({ owner, type }: RRsetId): boolean {
+  private isDelegation({ owner, type }: RRsetId): boolean {
     return type === 'NS' && owner !== APEX;
   }
 
-  private ofSet(set: RRsetId, reply: Reply): Shown {
-    const sets = [rrsetKey(set)];
-    // What comes from a cache says nothing of the zone; a referral shows what hides the set.
-    if (!reply.isAuthoritative) return { sets, records: this.referralIn(reply, set.owner) };
+  private ofRRset(rrset: RRsetId, reply: Reply): ReplyContent {
+    const rrsets = [rrsetKey(rrset)];
+    // What comes from a cache says nothing of the zone; a referral shows what hides the RRset.
+    if (!reply.isAuthoritative) return { rrsets, records: this.referralIn(reply, rrset.owner) };
     const answer = recordsIn(reply.answer, this.zone.domain);
     const redirections = answer.filter(
-      ({ owner, type }) => type === 'DNAME' && owner !== set.owner && isWithin(set.owner, owner),
+      ({ owner, type }) => type === 'DNAME' && owner !== rrset.owner && isWithin(rrset.owner, owner),
     );
-    if (redirections.length > 0) return { sets, records: redirections };
-    return { sets, records: answer.filter(({ owner }) => owner === set.owner) };
+    if (redirections.length > 0) return { rrsets, records: redirections };
+    return { rrsets, records: answer.filter(({ owner }) => owner === rrset.owner) };
   }
 
-  private ofDelegation(set: RRsetId, reply: Reply): Shown | undefined {
+  private ofDelegation(rrset: RRsetId, reply: Reply): ReplyContent | undefined {
     if (reply.isAuthoritative) {
-      const shown = this.ofSet(set, reply);
+      const shown = this.ofRRset(rrset, reply);
       // A server that has the child zone too answers from that, and never shows the delegation.
       return shown.records.some(({ type }) => type === 'NS') ? undefined : shown;
     }
-    const referral = this.referralIn(reply, set.owner);
+    const referral = this.referralIn(reply, rrset.owner);
     const servers = new Set(referral.flatMap(({ data }) => namesIn(data)));
-    const glued = new Set([...servers].filter((name) => !name.endsWith('.') && isWithin(name, set.owner)));
+    const glued = new Set([...servers].filter((name) => !name.endsWith('.') && isWithin(name, rrset.owner)));
     const glue = recordsIn(reply.additional, this.zone.domain).filter(
       (record) => isAddress(record) && glued.has(record.owner),
     );
-    const glueSets = [...glued].flatMap((owner) => ADDRESS_TYPES.map((type) => rrsetKey({ owner, type })));
-    return { sets: [rrsetKey(set), ...glueSets], records: [...referral, ...glue] };
+    const glueRRsets = [...glued].flatMap((owner) => ADDRESS_TYPES.map((type) => rrsetKey({ owner, type })));
+    return { rrsets: [rrsetKey(rrset), ...glueRRsets], records: [...referral, ...glue] };
   }
 
   private referralIn({ authority }: Reply, name: Name): DnsRecord[] {
@@ -112,8 +114,8 @@ export class Questionnaire {
 }
 
 /** What one reply says. */
-interface Shown {
-  /** The sets that it settles, by `rrsetKey`, whether or not the server has them. */
-  readonly sets: readonly string[];
+interface ReplyContent {
+  /** The RRsets that it answers for, by `rrsetKey`, whether or not the server has them. */
+  readonly rrsets: readonly string[];
   readonly records: readonly DnsRecord[];
 }

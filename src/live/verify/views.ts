@@ -75,19 +75,19 @@ export class ViewVerifier {
     if (isByKey && (isTransferred || !findings.every(matches))) return report;
 
     const ours = byDomain(own);
-    const rivals = this.settings.views
+    const others = this.settings.views
       .filter((other) => other !== view)
       .map((other) => {
         const theirs = byDomain(this.zonesIn(other));
         const distinct = [...theirs.values()].filter((zone) => !isShared(zone, ours));
         const theirFindings = this.compare(distinct, ({ domain }) => keyOf(ours.get(domain)));
-        return { name: other.name, lead: fit(theirFindings, ours) - fit(findings, theirs) };
+        return { name: other.name, lead: evidenceFor(theirFindings, ours) - evidenceFor(findings, theirs) };
       })
       .sort((a, b) => b.lead - a.lead);
     return {
       ...report,
-      answeredBy: rivals.find(({ lead }) => lead > 0)?.name,
-      alike: isByKey ? [] : rivals.filter(({ lead }) => lead === 0).map(({ name }) => name),
+      answeredBy: others.find(({ lead }) => lead > 0)?.name,
+      alike: isByKey ? [] : others.filter(({ lead }) => lead === 0).map(({ name }) => name),
     };
   }
 
@@ -142,8 +142,8 @@ function isShared({ domain, records }: SideZone, others: Zones): boolean {
   return others.get(domain)?.records === records;
 }
 
-/** How far the answers speak for one view against another: the records that they bear out, less those that they do not. */
-function fit(findings: readonly Finding[], others: Zones): number {
+/** Scores a view against another: its records that the answers confirm, less those that they contradict. */
+function evidenceFor(findings: readonly Finding[], others: Zones): number {
   let score = 0;
   for (const finding of findings) {
     const { zone } = finding;
@@ -163,10 +163,10 @@ function fit(findings: readonly Finding[], others: Zones): number {
 }
 
 /** This machine, as a server on one of its own networks sees it. */
-export type Asker = Omit<Client, 'key'>;
+export type LocalClient = Omit<Client, 'key'>;
 
 /** None for a server beyond a router, which may translate addresses. */
-export function clientsOf(host: string): Asker[] {
+export function clientsOf(host: string): LocalClient[] {
   const own = ownAddresses();
   if (host === 'localhost') return ['127.0.0.1', '::1'].map((address) => ({ address, place: 'localhost' }));
   if (familyOf(host) === undefined) return [];
@@ -178,11 +178,11 @@ export function clientsOf(host: string): Asker[] {
 
 /** Undefined unless it is certain, and the same for all. Their questions may be signed with any of `keys`. */
 export function viewFor(
-  askers: readonly Asker[],
+  locals: readonly LocalClient[],
   server: ServerSettings,
   keys: ReadonlySet<string>,
 ): View | undefined {
-  const clients = askers.flatMap((asker) => [undefined, ...keys].map((key) => ({ ...asker, key })));
+  const clients = locals.flatMap((local) => [undefined, ...keys].map((key) => ({ ...local, key })));
   const [first, ...others] = clients.map((client) => {
     const [view, rival] = viewsReached(server, client, undefined);
     return rival ? undefined : view;

@@ -37,10 +37,10 @@ function find({ file, start, end }: Place, pattern: RegExp): Lookalike | undefin
   const from = start === 0 && file.text.startsWith('\ufeff') ? 1 : start;
   const match = pattern.exec(file.text.slice(from, end));
   if (!match) return undefined;
-  return { at: file.place(from + match.index, from + match.index + 1), ...describe(match[0]) };
+  return { at: file.place(from + match.index, from + match.index + 1), ...nameAndMend(match[0]) };
 }
 
-function describe(character: string): Pick<Lookalike, 'name' | 'mend'> {
+function nameAndMend(character: string): Pick<Lookalike, 'name' | 'mend'> {
   if (CURLY_QUOTE.test(character)) return { name: 'a curly quote', mend: 'retype it as a straight quote' };
   const code = `U+${character.charCodeAt(0).toString(16).toUpperCase().padStart(4, '0')}`;
   if (character === '\ufeff') return { name: `a stray byte-order mark (${code})`, mend: 'remove it' };

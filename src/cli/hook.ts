@@ -3,7 +3,7 @@ import { diskSource } from '../host/disk';
 import { openRepository } from '../host/git';
 import { installHook, uninstallHook } from '../host/hook';
 import { command } from './common/command';
-import { oneOf, PROJECT_FLAGS } from './common/flags';
+import { choice, PROJECT_FLAGS } from './common/flags';
 import { projectConfigs } from './common/project';
 import { printLines } from './common/report';
 
@@ -11,7 +11,10 @@ export const hookCommand = command({
   usage: 'hook <action>',
   summary: "Install or uninstall git's pre-commit hook",
   flags: {
-    action: { ...oneOf('action', 'What to do', ['install', 'uninstall'], 'nozone hook'), demandOption: true },
+    action: {
+      ...choice('action', 'What to do', ['install', 'uninstall'], 'nozone hook'),
+      demandOption: true,
+    },
     ...PROJECT_FLAGS,
   } as const,
   examples: {

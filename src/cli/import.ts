@@ -130,7 +130,7 @@ export async function importZones(
   const folder = request.out === undefined ? undefined : resolve(source.cwd, request.out);
   if (folder !== undefined) refuseProjectIn(source, folder, ELSEWHERE);
   const result = convert(source, request, progress);
-  if (folder !== undefined && result.project) await write(source, folder, result.project.files);
+  if (folder !== undefined && result.project) await writeImported(source, folder, result.project.files);
   return result;
 }
 
@@ -189,7 +189,11 @@ function projectOf(
   return { files, before, after: prove(zones, files, report, server) };
 }
 
-async function write(source: Source, folder: string, files: ReadonlyMap<string, string>): Promise<void> {
+async function writeImported(
+  source: Source,
+  folder: string,
+  files: ReadonlyMap<string, string>,
+): Promise<void> {
   const changes = [...files].map(([name, text]) => ({ path: join(folder, name), text }));
   const folders = new Set([folder, ...changes.map(({ path }) => dirname(path))]);
   await withLockedFolders([...folders], async () => {

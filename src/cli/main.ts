@@ -2,7 +2,7 @@ import yargs from 'yargs';
 import { closest, quote } from '../base/diagnostics/wording';
 import { EnvironmentError, TooLarge } from '../base/errors';
 import { stackTraceOf } from '../host/crash';
-import { codeOf, failure } from '../host/failure';
+import { errorCode, failure } from '../host/failure';
 import { Interrupted } from '../host/signals';
 import { missingArgument, type Command } from './common/command';
 import { complain, EXIT } from './common/report';
@@ -101,7 +101,7 @@ function fail(thrown: unknown): void {
 
 // A reader that has had enough, as in `| head`, is no failure.
 process.stdout.on('error', (error) => {
-  if (codeOf(error) !== 'EPIPE') fail(failure('write to standard output', error));
+  if (errorCode(error) !== 'EPIPE') fail(failure('write to standard output', error));
 });
 process.stderr.on('error', () => undefined);
 process.on('uncaughtException', (error) => {

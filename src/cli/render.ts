@@ -6,7 +6,7 @@ import { displayPath, type Source } from '../base/source';
 import { absolute, ROOT } from '../dns/name';
 import { diskSource } from '../host/disk';
 import { LEDGER_NAME, readLedger } from '../host/ledger';
-import { withLockedFolders, install, type Written } from '../host/output-folders';
+import { withLockedFolders, install, type InstallResult } from '../host/output-folders';
 import { interruptibly } from '../host/signals';
 import { compile } from '../pipeline/compile';
 import { placeOutput } from '../pipeline/layout';
@@ -96,9 +96,9 @@ function renderSummary({ domains, written, removed }: RenderResult): string {
   return `${count(domains, 'domain')}, ${changes.join(', ') || 'nothing changed'}`;
 }
 
-export type RenderResult = ProjectVerdict & Written;
+export type RenderResult = ProjectVerdict & InstallResult;
 
-const NOTHING_WRITTEN: Written = { written: [], removed: [] };
+const NOTHING_WRITTEN: InstallResult = { written: [], removed: [] };
 
 /** With `originalFolders`, output that has been given no place goes where the original put it. */
 export async function render(

@@ -37,7 +37,7 @@ export const validateCommand = command({
   },
 });
 
-const MOST_NAMED = 3;
+const MOST_UNSTAGED_NAMED = 3;
 
 interface StagedVerdict extends ProjectVerdict {
   /** Why the diagnostics may not fit what the user sees on disk. */
@@ -73,7 +73,9 @@ function validateStaged(
   const unstaged = [...missed].filter(isUnstaged).map((path) => displayPath(disk, path));
   const remarks = [
     'This is the project as it is staged. Stage each fix with git add.',
-    ...(unstaged.length > 0 ? [`On disk, but not staged: ${series(unstaged, 'and', MOST_NAMED)}`] : []),
+    ...(unstaged.length > 0
+      ? [`On disk, but not staged: ${series(unstaged, 'and', MOST_UNSTAGED_NAMED)}`]
+      : []),
   ];
   return { ...verdict, remarks };
 }

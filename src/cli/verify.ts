@@ -8,9 +8,9 @@ import { Unreachable } from '../host/dig';
 import { describeServer, parseServer, type ServerAddress } from '../host/server-address';
 import { itemsOfRRset } from '../inspect/diff/shared-changes';
 import type { SideZone } from '../inspect/diff/side';
-import { isServed, matches, type Finding, type Served } from '../live/verify/compare-server';
+import { isServedZone, matches, type ZoneFinding, type ServedZone } from '../live/verify/compare-server';
 import { lagsAmong, type Copy, type Lag } from '../live/verify/lag';
-import { doubtAbout, Verifier } from '../live/verify/verifier';
+import { doubtAboutView, Verifier } from '../live/verify/verifier';
 import type { ViewReport } from '../live/verify/views';
 import { compile, type Compiled, type CompileOptions } from '../pipeline/compile';
 import { placeOutput, type Placement } from '../pipeline/layout';
@@ -67,7 +67,7 @@ interface ServerVerdict {
 
 export interface Verification {
   readonly servers: readonly ServerVerdict[];
-  readonly lags: ReadonlyMap<Served, Lag>;
+  readonly lags: ReadonlyMap<ServedZone, Lag>;
   readonly remarks: readonly string[];
 }
 
@@ -98,9 +98,11 @@ export function verify(disk: Source, request: VerifyRequest): VerifyResult {
       throw error;
     }
   });
-  const served = servers.map(({ server, views }): [string, Served[]] => [
+  const served = servers.map(({ server, views }): [string, ServedZone[]] => [
     server,
-    views.flatMap(({ findings, answeredBy }) => (answeredBy === undefined ? findings.filter(isServed) : [])),
+    views.flatMap(({ findings, answeredBy }) =>
+      answeredBy === undefined ? findings.filter(isServedZone) : [],
+    ),
   ]);
   const lags = lagsAmong(new Map(served), renderedCopies(disk, compiled, placement));
   return { diagnostics: collector.list(), verification: { servers, lags, remarks: verifier.keys.remarks } };
@@ -135,12 +137,14 @@ function renderedCopies(
 }
 
 const MOST_ZONES = 20;
-const MOST_LINES = 10;
+const MOST_RECORDS_SHOWN = 10;
 const LABELS = { '-': 'extra  ', '+': 'missing', '~': 'differs' };
 
 export function verificationText(verification: Verification, verbose: boolean): string[] {
   const { servers, remarks } = verification;
-  const served = servers.flatMap(({ views }) => views.flatMap(({ findings }) => findings)).filter(isServed);
+  const served = servers
+    .flatMap(({ views }) => views.flatMap(({ findings }) => findings))
+    .filter(isServedZone);
   return [
     ...servers.flatMap(({ server, views }) =>
       views.flatMap((report) => viewLines(server, report, verification, verbose)),
@@ -164,11 +168,11 @@ export function exitStatusOf({ servers, lags }: Verification): number {
 
 function viewLines(server: string, report: ViewReport, { lags }: Verification, verbose: boolean): string[] {
   const { view, findings, answeredBy } = report;
-  const doubt = doubtAbout(report);
+  const doubt = doubtAboutView(report);
   const heading = `${server}${view === undefined ? '' : `, view ${view}`}:`;
   if (answeredBy !== undefined) return [`${heading} not verified: ${must(doubt, 'the doubt about a view')}`];
 
-  const sound = findings.filter((finding) => isServed(finding) && matches(finding) && !lags.has(finding));
+  const sound = findings.filter((finding) => isServedZone(finding) && matches(finding) && !lags.has(finding));
   const share = sound.length === findings.length ? '' : `${sound.length} of `;
   const tally = `${share}${count(findings.length, 'zone')} ${findings.length === 1 ? 'matches' : 'match'}`;
   const entries = findings
@@ -176,19 +180,19 @@ function viewLines(server: string, report: ViewReport, { lags }: Verification, v
     .filter((lines) => lines.length > 0);
   const shown = verbose ? entries : entries.slice(0, MOST_ZONES);
   return [
-    `${heading} ${tally}${methodsOf(findings.filter(isServed))}${doubt ? `, but ${doubt}` : ''}`,
+    `${heading} ${tally}${methodsOf(findings.filter(isServedZone))}${doubt ? `, but ${doubt}` : ''}`,
     ...[...shown.flat(), ...omitted(entries.length - shown.length, 'more zone')].map((line) => `  ${line}`),
   ];
 }
 
-function methodsOf(served: readonly Served[]): string {
+function methodsOf(served: readonly ServedZone[]): string {
   const transfers = served.filter(({ method }) => method === 'transfer').length;
   const queries = served.length - transfers;
   if (transfers > 0 && queries > 0) return ` (${transfers} compared by AXFR, ${queries} by queries)`;
   return served.length > 0 ? ` (compared by ${transfers > 0 ? 'AXFR' : 'queries'})` : '';
 }
 
-function findingLines(finding: Finding, lags: Verification['lags'], verbose: boolean): string[] {
+function findingLines(finding: ZoneFinding, lags: Verification['lags'], verbose: boolean): string[] {
   const domain = withoutFinalDot(finding.zone.domain);
   if (finding.kind === 'withheld')
     return [`${domain} is not verified: Knot shows a catalog only to those who may transfer it`];
@@ -199,7 +203,7 @@ function findingLines(finding: Finding, lags: Verification['lags'], verbose: boo
   const { serial, method, differences, unseen, isUnsigned } = finding;
   const lag = lags.get(finding);
   const edits = differences.flatMap(itemsOfRRset);
-  const shown = verbose ? edits : edits.slice(0, MOST_LINES);
+  const shown = verbose ? edits : edits.slice(0, MOST_RECORDS_SHOWN);
   const how = method === 'transfer' ? 'AXFR' : 'queries';
   return [
     ...(lag ? [`${domain} ${lagText(serial, lag)}`] : []),

@@ -89,7 +89,10 @@ function replyIn(exchange: string): Reply | undefined {
 }
 
 /** Undefined unless the server answers for this very domain, and from a zone of its own. */
-export function serialIn({ isAuthoritative, isKeyRefused, answer }: Reply, domain: Name): number | undefined {
+export function servedSerial(
+  { isAuthoritative, isKeyRefused, answer }: Reply,
+  domain: Name,
+): number | undefined {
   const [first] = answer;
   if (first === undefined || !isAuthoritative || isKeyRefused) return undefined;
   const [, owner, serial] = SOA_LINE.exec(first) ?? [];

@@ -11,7 +11,7 @@ import {
   type Question,
   type Reply,
 } from './dig-replies';
-import { codeOf, failure } from './failure';
+import { errorCode, failure } from './failure';
 import { readKey, unusableKey } from './key-file';
 import { withNamelessFile } from './scratch';
 import type { ServerAddress } from './server-address';
@@ -35,7 +35,7 @@ const BATCH_MILLISECONDS = 20_000;
 const BATCH_SIZE = 20_000;
 
 /** A reply for each question, in their order. Throws `Unreachable`. */
-export function ask(server: Server, questions: readonly Question[]): Reply[] {
+export function query(server: Server, questions: readonly Question[]): Reply[] {
   const replies = new Map<string, Reply>();
   let open = [...new Map(questions.map((question) => [questionKey(question), question])).values()];
   for (let [first] = open; first; [first] = open) {
@@ -95,12 +95,12 @@ function dig(
       ? run([], 'ignore')
       : withNamelessFile(readKey(keyFile, keyName), (key) => run(['-k', '/dev/fd/3'], key));
   const { error, status, stderr } = result;
-  if (codeOf(error) === 'ENOENT')
+  if (errorCode(error) === 'ENOENT')
     throw new EnvironmentError(
       'cannot find dig',
       'install it (bind9-dnsutils or bind-utils), or add it to PATH',
     );
-  if (status === null && codeOf(error) !== 'ETIMEDOUT')
+  if (status === null && errorCode(error) !== 'ETIMEDOUT')
     throw failure('run dig', error ?? new EnvironmentError('dig was stopped by a signal'));
   // dig goes on without a key that it cannot read. Its own words are not passed on, since they may quote the secret.
   if (keyFile !== undefined && /couldn't \w+ key/i.test(result.stdout.slice(0, 500) + stderr))

@@ -15,7 +15,7 @@ import { join, dirname, isAbsolute, relative, sep } from 'node:path';
 import { TooLarge } from '../base/errors';
 import { LIMITS, MEGABYTE } from '../base/limits';
 import type { Source } from '../base/source';
-import { codeOf, failure, quietly, trying } from './failure';
+import { errorCode, failure, quietly, trying } from './failure';
 import { renewLocks } from './held-locks';
 
 const NOT_THERE = new Set<string | undefined>(['ENOENT', 'ENOTDIR', 'EISDIR']);
@@ -25,7 +25,7 @@ export function unlessAbsent<T>(path: string, read: () => T): T | undefined {
   try {
     return read();
   } catch (error) {
-    if (NOT_THERE.has(codeOf(error))) return undefined;
+    if (NOT_THERE.has(errorCode(error))) return undefined;
     throw failure(`read ${path}`, error);
   }
 }
@@ -99,7 +99,7 @@ export function createIfAbsent(path: string, content: string): boolean {
     writeFileSync(path, content, { flag: 'wx' });
     return true;
   } catch (error) {
-    if (codeOf(error) === 'EEXIST') return false;
+    if (errorCode(error) === 'EEXIST') return false;
     quietly(() => {
       rmSync(path);
     });

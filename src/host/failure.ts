@@ -14,14 +14,14 @@ const HINTS_BY_CODE = new Map([
   ['EEXIST', 'a file stands where this path needs a folder'],
 ]);
 
-export function codeOf(error: unknown): string | undefined {
+export function errorCode(error: unknown): string | undefined {
   const code: unknown = Reflect.get(Object(error), 'code');
   return typeof code === 'string' ? code : undefined;
 }
 
 /** A failed system call in plain words. Anything else is a fault of ours, and stays as it is. */
 export function failure(action: string, error: unknown): unknown {
-  const code = codeOf(error);
+  const code = errorCode(error);
   if (code === undefined) return error;
   const reason = [...getSystemErrorMap().values()].find(([name]) => name === code)?.[1];
   return new EnvironmentError(

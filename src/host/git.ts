@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { EnvironmentError } from '../base/errors';
 import { realPath, checkoutRoot } from './disk';
-import { codeOf, failure } from './failure';
+import { errorCode, failure } from './failure';
 
 export interface Repository {
   /** The top of the work tree, with links followed. */
@@ -21,7 +21,7 @@ function tryGit({ root, env }: Repository, args: readonly string[], input?: stri
     input,
     maxBuffer: Infinity,
   });
-  if (codeOf(error) === 'ENOENT')
+  if (errorCode(error) === 'ENOENT')
     throw new EnvironmentError('cannot find git', 'install it, or add it to PATH');
   if (status === null) throw failure('run git', error ?? new EnvironmentError('git was stopped by a signal'));
   if (status === 0) return { output: stdout };

@@ -3,7 +3,7 @@
 import { closeSync, constants, openSync, utimesSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { EnvironmentError } from '../base/errors';
-import { codeOf } from './failure';
+import { errorCode } from './failure';
 
 export const LOCK_PREFIX = '.nozone-lock-';
 export const NOTE_END = '\0';
@@ -65,7 +65,7 @@ function renewNow(): void {
     try {
       utimesSync(lock, now, now);
     } catch (error) {
-      if (codeOf(error) === 'ENOENT') lost.add(lock);
+      if (errorCode(error) === 'ENOENT') lost.add(lock);
     }
   }
 }

@@ -7,18 +7,18 @@ import { escapeConfString } from '../syntax/named-conf/text';
 import { readIfThere } from './disk';
 
 /** Each key's statement, by its `canonicalName`. */
-export function keysIn(path: string): Map<string, string> {
+export function keysInFile(path: string): Map<string, string> {
   const bytes = readIfThere(path);
   if (!bytes)
     throw new EnvironmentError(`there is no key file ${path}`, 'name a file that tsig-keygen wrote');
   const { keys } = parseKeyFile(new SourceFile(path, decode(bytes)));
   const whole = keys.filter(({ name, secret }) => name !== '' && secret !== '');
   if (whole.length === 0) throw unusableKey(path);
-  return new Map(whole.map((key) => [canonicalName(key.name), statementOf(key)]));
+  return new Map(whole.map((key) => [canonicalName(key.name), keyStatementFor(key)]));
 }
 
 /** NSD and Knot may leave the algorithm out, and NSD its `hmac-`. */
-function statementOf({ name, algorithm, secret }: Secret): string {
+function keyStatementFor({ name, algorithm, secret }: Secret): string {
   const quoted = (text: string): string => `"${escapeConfString(text)}"`;
   const hmac = `hmac-${algorithm.replace(/^hmac-/, '') || 'sha256'}`;
   return `key ${quoted(name)} { algorithm ${quoted(hmac)}; secret ${quoted(secret)}; };`;
@@ -33,7 +33,7 @@ export function unusableKey(path: string): EnvironmentError {
 
 /** Without a name, the file must have one key alone. */
 export function readKey(path: string, name: string | undefined): string {
-  const keys = keysIn(path);
+  const keys = keysInFile(path);
   const [only, second] = keys.values();
   if (name === undefined && only !== undefined && second === undefined) return only;
   if (name === undefined) throw unusableKey(path);

@@ -6,7 +6,7 @@ import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { EnvironmentError } from '../base/errors';
-import { codeOf, quietly, trying } from './failure';
+import { errorCode, quietly, trying } from './failure';
 import { keepFresh, LOCK_PREFIX } from './held-locks';
 import { holdSignals, stopUnlessUninterruptible } from './signals';
 import { removeLeftoversNotedIn } from './temporary-files';
@@ -14,7 +14,7 @@ import { removeLeftoversNotedIn } from './temporary-files';
 /** What follows the prefix: a process, its start, its host, and its container. */
 const HOLDER = /^(\d+)-(\d*)-([^@]*)(?:@(\d*))?$/;
 const ATTEMPTS = 40;
-const LONGEST_PAUSE_MS = 100;
+const LONGEST_RETRY_PAUSE_MS = 100;
 /** A lock from another host or container lapses when it has not been renewed for this long. */
 const LAPSE_MS = 5000;
 /** So old a lock need not be watched, even if the two clocks differ. */
@@ -63,7 +63,7 @@ async function takeTurn(folder: string, own: string): Promise<void> {
         `run again when it has ended; its lock is ${living.name}`,
       );
     }
-    await sleep(Math.random() * LONGEST_PAUSE_MS);
+    await sleep(Math.random() * LONGEST_RETRY_PAUSE_MS);
     await stopUnlessUninterruptible();
   }
 }
@@ -121,7 +121,7 @@ function isRunning(pid: number, started: string | undefined): boolean {
   try {
     process.kill(pid, 0);
   } catch (error) {
-    if (codeOf(error) !== 'EPERM') return false;
+    if (errorCode(error) !== 'EPERM') return false;
   }
   return !started || (startTime(pid) ?? started) === started;
 }

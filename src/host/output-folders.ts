@@ -12,7 +12,7 @@ import { lockFolder } from './lock';
 import { removeLeftovers } from './temporary-files';
 import { applyChanges, type FileChange } from './transaction';
 
-export interface Written {
+export interface InstallResult {
   readonly written: readonly string[];
   readonly removed: readonly string[];
 }
@@ -54,7 +54,7 @@ function makeFolder(folder: string): () => void {
 }
 
 /** In an order that lets named load the folders at any instant. */
-export async function install(chosen: Folders, installation: Installation): Promise<Written> {
+export async function install(chosen: Folders, installation: Installation): Promise<InstallResult> {
   const { files } = installation;
   const folders =
     realPath(chosen.conf) === realPath(chosen.data) ? { conf: chosen.conf, data: chosen.conf } : chosen;

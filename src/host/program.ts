@@ -2,7 +2,7 @@
 import { execFile } from 'node:child_process';
 import { delimiter } from 'node:path';
 import { EnvironmentError } from '../base/errors';
-import { codeOf, failure } from './failure';
+import { errorCode, failure } from './failure';
 
 export interface Ran {
   readonly ok: boolean;
@@ -22,12 +22,12 @@ export function runProgram([program = '', ...args]: readonly string[], cwd?: str
   return new Promise<Ran>((resolve, reject) => {
     const options = { cwd, env, maxBuffer: Infinity, timeout: LONGEST_RUN_MS };
     const child = execFile(program, args, options, (error: Error | null, stdout, stderr) => {
-      if (error && codeOf(error) !== undefined) reject(error);
+      if (error && errorCode(error) !== undefined) reject(error);
       else resolve({ ok: !error, output: stdout + stderr });
     });
     child.stdin?.end();
   }).catch((error: unknown) => {
-    if (codeOf(error) !== 'ENOENT') throw failure(`run ${program}`, error);
+    if (errorCode(error) !== 'ENOENT') throw failure(`run ${program}`, error);
     throw new EnvironmentError(`cannot find ${program}`, 'install it, or add it to PATH');
   });
 }

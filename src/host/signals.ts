@@ -2,7 +2,7 @@
 // nothing listens, so that the signal ends the process at once, even in the middle of a computation.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { runInNewContext } from 'node:vm';
-import { codeOf } from './failure';
+import { errorCode } from './failure';
 
 const ENDING_SIGNALS: readonly NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP'];
 
@@ -59,7 +59,7 @@ export async function interruptibly<T>(compute: () => T): Promise<T> {
     // No listener is called during a computation, but a script can be broken off.
     runInNewContext('run()', { run }, { breakOnSigint: true, displayErrors: false });
   } catch (error) {
-    if (codeOf(error) !== 'ERR_SCRIPT_EXECUTION_INTERRUPTED') throw error;
+    if (errorCode(error) !== 'ERR_SCRIPT_EXECUTION_INTERRUPTED') throw error;
     remember('SIGINT');
   }
   if (!outcome) throw new Interrupted('stopped by SIGINT');

@@ -63,7 +63,7 @@ export class Collector {
           compareText(a.problem.at.file.path, b.problem.at.file.path) ||
           a.problem.at.start - b.problem.at.start,
       )
-      .map((judged, index) => describe(judged, reachedBy(judged.reaches), index < MOST_SHOWN));
+      .map((judged, index) => toDiagnostic(judged, reachedBy(judged.reaches), index < MOST_SHOWN));
   }
 
   private entryFor(problem: Problem): Reported {
@@ -128,7 +128,7 @@ function isSame(a: Problem, b: Problem): boolean {
   return a.rule === b.rule && (a.rule !== 'missing-key' || a.message === b.message);
 }
 
-function describe({ problem, severity }: Judged, reached: Reached, worthGuessing: boolean): Diagnostic {
+function toDiagnostic({ problem, severity }: Judged, reached: Reached, worthGuessing: boolean): Diagnostic {
   const guess = worthGuessing ? problem.guess?.() : undefined;
   const suspects = worthGuessing && severity === 'error' ? lookalikeNear(problem) : [];
   return {

@@ -5,7 +5,7 @@ import { attempt, Invalid, EnvironmentError, type Parser } from '../../base/erro
 import { must } from '../../base/invariant';
 import { MAX_UINT32 } from '../../dns/integer';
 import { TARGETS } from '../../pipeline/read/project';
-import { FORMATS } from './report';
+import { DIAGNOSTIC_FORMATS } from './report';
 
 interface Flag<T> extends Options {
   readonly coerce: (value: string | string[]) => T;
@@ -31,7 +31,7 @@ export function single<T>(name: string, describe: string, parse: (text: string) 
 }
 
 /** A flag or an argument that takes one of a few words, in any case. */
-export function oneOf<T extends string>(
+export function choice<T extends string>(
   name: string,
   describe: string,
   words: readonly T[],
@@ -64,8 +64,8 @@ export const RENDER_FLAGS = {
   confdir: single('confdir', 'Where the .conf files will live on the server', String),
   datadir: single('datadir', 'Where the .data files will live on the server', String),
   master: repeatable('master', 'Configure a secondary of this address (repeatable)', 'primary'),
-  target: oneOf('target', 'The server to write for', TARGETS),
-  role: oneOf('role', 'A secondary gets no data, and fetches each zone from its primaries', [
+  target: choice('target', 'The server to write for', TARGETS),
+  role: choice('role', 'A secondary gets no data, and fetches each zone from its primaries', [
     'primary',
     'secondary',
   ] as const),
@@ -73,7 +73,11 @@ export const RENDER_FLAGS = {
   previous: single('previous', 'A folder of earlier output to continue the serials of', String),
   serial: single('serial', 'The serial for new and changed zones', parseSerial),
   strict: { type: 'boolean', describe: 'Fail on warnings too' },
-  format: oneOf('format', 'How to print diagnostics; all but text go to standard output', FORMATS),
+  format: choice(
+    'format',
+    'How to print diagnostics; all but text go to standard output',
+    DIAGNOSTIC_FORMATS,
+  ),
   verbose: { type: 'boolean', alias: 'v', describe: 'Name each file that is written or removed' },
 } as const;
 

@@ -7,8 +7,8 @@ import { diagnosticsJson } from './diagnostics/json';
 import { diagnosticsText } from './diagnostics/text';
 import { painterFor, printable } from './terminal';
 
-export const FORMATS = ['text', 'json', 'github', 'sarif'] as const;
-export type Format = (typeof FORMATS)[number];
+export const DIAGNOSTIC_FORMATS = ['text', 'json', 'github', 'sarif'] as const;
+export type Format = (typeof DIAGNOSTIC_FORMATS)[number];
 
 export interface Verdict {
   readonly ok: boolean;

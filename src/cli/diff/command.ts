@@ -3,7 +3,7 @@ import { EnvironmentError } from '../../base/errors';
 import { parseServer } from '../../host/server-address';
 import { hasChanges } from '../../inspect/diff/plan';
 import { command } from '../common/command';
-import { oneOf, PROJECT_FLAGS, RENDER_FLAGS, single, KEY_FLAG } from '../common/flags';
+import { choice, PROJECT_FLAGS, RENDER_FLAGS, single, KEY_FLAG } from '../common/flags';
 import { outlineOf, type Comparison } from '../common/plan/outline';
 import { diffText } from '../common/plan/text';
 import { onDisk } from '../common/progress';
@@ -13,13 +13,14 @@ import { diff } from './diff';
 import { diffJson } from './print/json';
 import { diffMarkdown } from './print/markdown';
 
-const FORMATS = ['text', 'json', 'markdown'] as const;
+const DIFF_FORMATS = ['text', 'json', 'markdown'] as const;
 
-const PRINTERS: Record<(typeof FORMATS)[number], (comparison: Comparison, verbose: boolean) => string> = {
-  text: (comparison, verbose) => diffText(outlineOf(comparison, verbose), painterFor(process.stdout)),
-  json: diffJson,
-  markdown: (comparison, verbose) => diffMarkdown(outlineOf(comparison, verbose)),
-};
+const PRINTERS: Record<(typeof DIFF_FORMATS)[number], (comparison: Comparison, verbose: boolean) => string> =
+  {
+    text: (comparison, verbose) => diffText(outlineOf(comparison, verbose), painterFor(process.stdout)),
+    json: diffJson,
+    markdown: (comparison, verbose) => diffMarkdown(outlineOf(comparison, verbose)),
+  };
 
 export const diffCommand = command({
   usage: 'diff',
@@ -33,7 +34,7 @@ export const diffCommand = command({
     view: single('view', 'Compare the zones of this view alone', String),
     target: RENDER_FLAGS.target,
     templates: RENDER_FLAGS.templates,
-    format: oneOf('format', 'How to print the changes', FORMATS),
+    format: choice('format', 'How to print the changes', DIFF_FORMATS),
     'exit-code': { type: 'boolean', describe: `Exit ${EXIT.difference} if anything differs` },
     verbose: { type: 'boolean', alias: 'v', describe: 'List every domain and every record' },
   } as const,

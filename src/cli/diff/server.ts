@@ -5,8 +5,8 @@ import { must } from '../../base/invariant';
 import { withoutFinalDot } from '../../dns/name';
 import { describeServer, type ServerAddress } from '../../host/server-address';
 import { compareSides } from '../../inspect/diff/compare';
-import { isServed, servedSide, type Finding } from '../../live/verify/compare-server';
-import { doubtAbout, Verifier, type ServerRequest } from '../../live/verify/verifier';
+import { isServedZone, servedSide, type ZoneFinding } from '../../live/verify/compare-server';
+import { doubtAboutView, Verifier, type ServerRequest } from '../../live/verify/verifier';
 import type { Compiled } from '../../pipeline/compile';
 import type { Layout } from '../../pipeline/render/layout';
 import type { Comparison } from '../common/plan/outline';
@@ -21,7 +21,7 @@ export function compareWithServer(
   const verifier = new Verifier(compiled, layout, request);
   const { views, remarks } = verifier.verify(server);
   const doubts = views.flatMap((report) => {
-    const doubt = doubtAbout(report);
+    const doubt = doubtAboutView(report);
     const state = report.answeredBy === undefined ? 'may not be the one that answered' : 'was not compared';
     return doubt === undefined
       ? []
@@ -40,8 +40,8 @@ export function compareWithServer(
   };
 }
 
-function remarksOnFindings(findings: readonly Finding[], server: string): string[] {
-  const served = findings.filter(isServed);
+function remarksOnFindings(findings: readonly ZoneFinding[], server: string): string[] {
+  const served = findings.filter(isServedZone);
   const transfers = served.filter(({ method }) => method === 'transfer').length;
   const queries = served.length - transfers;
   return [

@@ -1,5 +1,5 @@
 import { command } from '../common/command';
-import { oneOf, PROJECT_FLAGS, single } from '../common/flags';
+import { choice, PROJECT_FLAGS, single } from '../common/flags';
 import { onDisk } from '../common/progress';
 import { projectConfigs } from '../common/project';
 import { complain, EXIT, conclude, printLines } from '../common/report';
@@ -16,7 +16,7 @@ export const explainCommand = command({
     type: { type: 'string', describe: 'A record type; by default, every set at the name' },
     ...PROJECT_FLAGS,
     view: single('view', 'Answer as this view does; by default, as each does', String),
-    format: oneOf('format', 'How to print the explanation', ['text', 'json']),
+    format: choice('format', 'How to print the explanation', ['text', 'json']),
     verbose: { type: 'boolean', alias: 'v', describe: 'Cut no list or value short' },
   } as const,
   examples: {

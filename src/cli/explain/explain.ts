@@ -14,7 +14,7 @@ import { compile, type CompileOptions } from '../../pipeline/compile';
 import type { Namespace } from '../../pipeline/model/namespace';
 import { viewNamed } from '../common/project';
 
-export type Question =
+export type ExplainQuestion =
   | { readonly address: string }
   | { readonly pointerOf: string }
   | { readonly name: Name; readonly type: string | undefined };
@@ -39,7 +39,7 @@ export interface ExplainResult {
 /** No top-level domain is a number, so digits and dots are an address, or a mistyped one. */
 const MEANT_AS_ADDRESS = /^[\d./]+$|^[\da-f]*:[\da-f]*:/i;
 
-export function readQuestion(subject: string, typeText: string | undefined): Question {
+export function readQuestion(subject: string, typeText: string | undefined): ExplainQuestion {
   const type = typeText === undefined ? undefined : readType(typeText);
   if (subject === '.' || !MEANT_AS_ADDRESS.test(subject))
     return { name: argument(parseAbsoluteName, subject), type };
@@ -72,7 +72,7 @@ function argument<T>(parse: Parser<T>, text: string): T {
 export function explain(
   source: Source,
   options: CompileOptions,
-  question: Question,
+  question: ExplainQuestion,
   view?: string,
 ): ExplainResult {
   const { namespaces, server, collector } = compile(source, options);
@@ -88,19 +88,23 @@ export function explain(
     return { errors, explanations };
   if (errors.length > 0) return { errors, explanations: [] };
   const name = 'name' in question ? question.name : reverseName(question.pointerOf);
-  return { errors, explanations, outside: { name: withoutFinalDot(name), hint: hintFor(name, namespaces) } };
+  return {
+    errors,
+    explanations,
+    outside: { name: withoutFinalDot(name), hint: hintForOutsideName(name, namespaces) },
+  };
 }
 
-function answer(namespace: Namespace, question: Question): Explanation {
+function answer(namespace: Namespace, question: ExplainQuestion): Explanation {
   if ('address' in question) return explainAddress(namespace, question.address);
   return explainName(namespace, nameAsked(namespace, question), 'type' in question ? question.type : 'PTR');
 }
 
-function nameAsked(namespace: Namespace, question: Exclude<Question, { address: string }>): Name {
+function nameAsked(namespace: Namespace, question: Exclude<ExplainQuestion, { address: string }>): Name {
   return 'name' in question ? question.name : pointerName(namespace, question.pointerOf);
 }
 
-function hintFor(name: Name, namespaces: readonly Namespace[]): string {
+function hintForOutsideName(name: Name, namespaces: readonly Namespace[]): string {
   const views = namespaces.flatMap((namespace) => (namespace.zoneOf(name) ? (namespace.view ?? []) : []));
   if (views.length > 0) return `ask for it with --view ${series(views, 'or')}`;
   if (isReverseName(name)) return 'a zone that lists its network under reverse would give it one';

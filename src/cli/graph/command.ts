@@ -4,7 +4,7 @@ import { outline, type GraphNode } from '../../inspect/graph/outline';
 import { InheritanceGraph } from '../../pipeline/merge/graph';
 import { readProject } from '../../pipeline/read/project';
 import { command } from '../common/command';
-import { oneOf, PROJECT_FLAGS } from '../common/flags';
+import { choice, PROJECT_FLAGS } from '../common/flags';
 import { onDisk } from '../common/progress';
 import { projectConfigs } from '../common/project';
 import { conclude, type Verdict } from '../common/report';
@@ -17,7 +17,7 @@ export const graphCommand = command({
   summary: 'Draw which zone inherits from which',
   flags: {
     ...PROJECT_FLAGS,
-    format: oneOf('format', 'How to draw it', ['tree', 'mermaid', 'dot'] as const),
+    format: choice('format', 'How to draw it', ['tree', 'mermaid', 'dot'] as const),
     verbose: { type: 'boolean', alias: 'v', describe: 'Name every zone and every domain' },
   } as const,
   examples: { '$0 graph --format dot | dot -Tsvg > zones.svg': 'Make a picture with Graphviz' },

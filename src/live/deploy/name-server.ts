@@ -2,8 +2,8 @@
 import { series } from '../../base/diagnostics/wording';
 import type { Progress } from '../../base/source';
 import { zoneName, zoneKey, type ZoneId } from '../../dns/zone-id';
-import { ask, type Server } from '../../host/dig';
-import { serialIn } from '../../host/dig-replies';
+import { query, type Server } from '../../host/dig';
+import { servedSerial } from '../../host/dig-replies';
 import type { Configuration, ConfigurationDialect } from './configuration';
 
 /** A zone as the running server has it. */
@@ -89,12 +89,12 @@ export function queryLiveZones(
   zones: readonly ZoneId[],
 ): { liveZones: Map<string, LiveZone>; refused: ZoneId[] } {
   const questions = zones.flatMap(({ domain }) => ['SOA', 'DNSKEY'].map((type) => ({ name: domain, type })));
-  const replies = ask(server, questions);
+  const replies = query(server, questions);
   const liveZones = new Map<string, LiveZone>();
   const refused: ZoneId[] = [];
   zones.forEach((zone, index) => {
     const [soa, keys] = replies.slice(2 * index, 2 * index + 2);
-    const served = soa && serialIn(soa, zone.domain);
+    const served = soa && servedSerial(soa, zone.domain);
     const isSigned = keys?.answer.some((line) => /^\S+\s+\d+\s+IN\s+DNSKEY\s/.test(line)) ?? false;
     if (served !== undefined)
       liveZones.set(zoneKey(zone), { served, loaded: isSigned ? undefined : served, isSigned });

@@ -3,7 +3,7 @@ import { zoneKey, type ZoneId } from '../../dns/zone-id';
 import type { Server } from '../../host/dig';
 import type { Plan, Risk, ZoneChange } from '../../inspect/diff/plan';
 import type { Side } from '../../inspect/diff/side';
-import { compareServer } from '../verify/compare-server';
+import { compareServedZones } from '../verify/compare-server';
 import type { Survey } from './survey';
 
 /**
@@ -17,7 +17,7 @@ export function oldSide({ side, liveZones, unmanaged }: Survey, project: Side, a
   const isShown = ({ domain, view }: ZoneId): boolean =>
     (view === undefined ? liveZones : unmanaged).has(domain);
   const asked = [...new Map(withoutFile.filter(isShown).map((zone) => [zone.domain, zone])).values()];
-  const served = compareServer(address, asked).flatMap((finding) =>
+  const served = compareServedZones(address, asked).flatMap((finding) =>
     finding.kind === 'served'
       ? { domain: finding.zone.domain, records: finding.records, statements: undefined }
       : [],

@@ -1,16 +1,16 @@
 // Compares what one server answers with a list of zones.
 import type { DnsRecord } from '../../dns/rrset';
 import { SOA_SERIAL_FIELD } from '../../dns/serial';
-import { ask, Unreachable, type Server } from '../../host/dig';
-import { serialIn, transferredLines, type Reply } from '../../host/dig-replies';
+import { query, Unreachable, type Server } from '../../host/dig';
+import { servedSerial, transferredLines, type Reply } from '../../host/dig-replies';
 import { compareRecords } from '../../inspect/diff/compare-records';
 import type { SetChange } from '../../inspect/diff/plan';
 import type { Side, SideZone } from '../../inspect/diff/side';
 import { optionsInForce, signingOf, staysSigned } from '../../pipeline/model/options';
 import { ZoneQueries } from './queries';
-import { recordsIn, withoutSignerRecords } from './records';
+import { recordsInReply, withoutSignerRecords } from './records';
 
-export interface Served {
+export interface ServedZone {
   readonly kind: 'served';
   readonly zone: SideZone;
   readonly method: 'transfer' | 'queries';
@@ -33,21 +33,21 @@ export interface NotServed {
   readonly status: string;
 }
 
-export type Finding = Served | NotServed;
+export type ZoneFinding = ServedZone | NotServed;
 
-export function isServed(finding: Finding): finding is Served {
+export function isServedZone(finding: ZoneFinding): finding is ServedZone {
   return finding.kind === 'served';
 }
 
 /** Whether it shows nothing wrong. */
-export function matches(finding: Finding): boolean {
-  if (!isServed(finding)) return finding.kind === 'withheld';
+export function matches(finding: ZoneFinding): boolean {
+  if (!isServedZone(finding)) return finding.kind === 'withheld';
   return finding.differences.length === 0 && !finding.isUnsigned;
 }
 
 /** What the server has, to compare with a project. Of its configuration, only a lack of signing shows. */
-export function servedSide(findings: readonly Finding[]): Side {
-  return findings.filter(isServed).map(({ zone: { domain, view, statements }, records, isUnsigned }) => ({
+export function servedSide(findings: readonly ZoneFinding[]): Side {
+  return findings.filter(isServedZone).map(({ zone: { domain, view, statements }, records, isUnsigned }) => ({
     domain,
     view,
     records,
@@ -62,28 +62,28 @@ const ZONES_AT_ONCE = 2000;
  * A finding for each zone, in their order. The zones are those of one view: the one that the key of
  * `server` leads to. Throws `Unreachable`.
  */
-export function compareServer(server: Server, zones: readonly SideZone[]): Finding[] {
-  const findings: Finding[] = [];
+export function compareServedZones(server: Server, zones: readonly SideZone[]): ZoneFinding[] {
+  const findings: ZoneFinding[] = [];
   for (let start = 0; start < zones.length; start += ZONES_AT_ONCE)
     findings.push(...compareBatch(server, zones.slice(start, start + ZONES_AT_ONCE)));
   return findings;
 }
 
-function compareBatch(server: Server, zones: readonly SideZone[]): Finding[] {
+function compareBatch(server: Server, zones: readonly SideZone[]): ZoneFinding[] {
   const askEach = (type: string): Reply[] =>
-    ask(
+    query(
       server,
       zones.map(({ domain }) => ({ name: domain, type })),
     );
   const soas = askEach('SOA');
   const transfers = unlessUnreachable(() => askEach('AXFR'));
-  const findings = new Map<SideZone, Finding>();
+  const findings = new Map<SideZone, ZoneFinding>();
   const toAsk: SideZone[] = [];
   for (const [index, zone] of zones.entries()) {
     const [soa, transfer] = [soas[index], transfers[index]];
     const lines = transfer && transferredLines(transfer);
-    if (lines) findings.set(zone, served(zone, 'transfer', recordsIn(lines, zone.domain), 0));
-    else if (soa && serialIn(soa, zone.domain) === undefined)
+    if (lines) findings.set(zone, served(zone, 'transfer', recordsInReply(lines, zone.domain), 0));
+    else if (soa && servedSerial(soa, zone.domain) === undefined)
       findings.set(zone, notServed(server, zone, soa));
     else toAsk.push(zone);
   }
@@ -101,12 +101,12 @@ function unlessUnreachable(transfer: () => Reply[]): Reply[] {
   }
 }
 
-function byQueries(server: Server, zones: readonly SideZone[]): Finding[] {
+function byQueries(server: Server, zones: readonly SideZone[]): ZoneFinding[] {
   const perZone = zones.map((zone) => {
     const queries = new ZoneQueries(zone, isToBeSigned(zone));
     return { zone, queries, questions: queries.questions };
   });
-  const replies = ask(
+  const replies = query(
     server,
     perZone.flatMap(({ questions }) => questions),
   );
@@ -118,7 +118,12 @@ function byQueries(server: Server, zones: readonly SideZone[]): Finding[] {
   });
 }
 
-function served(zone: SideZone, method: Served['method'], all: readonly DnsRecord[], unseen: number): Served {
+function served(
+  zone: SideZone,
+  method: ServedZone['method'],
+  all: readonly DnsRecord[],
+  unseen: number,
+): ServedZone {
   const isSigned = method === 'queries' || all.some(({ type }) => type === 'RRSIG' || type === 'TYPE65534');
   const records = withoutSignerRecords(all, zone.records, isSigned);
   const serial = Number(records.find(({ type }) => type === 'SOA')?.data.fields[SOA_SERIAL_FIELD] ?? 0);
@@ -139,6 +144,6 @@ function notServed(server: Server, zone: SideZone, { status, isKeyRefused }: Rep
 }
 
 function isKnot({ host, port }: Server): boolean {
-  const [reply] = ask({ host, port }, [{ name: 'version.bind.', type: 'TXT', class: 'CH' }]);
+  const [reply] = query({ host, port }, [{ name: 'version.bind.', type: 'TXT', class: 'CH' }]);
   return reply?.answer.some((line) => line.includes('Knot')) ?? false;
 }

@@ -1,6 +1,6 @@
 // Finds the keys that the project names among the files on this machine.
 import { EnvironmentError } from '../../base/errors';
-import { keysIn, readKey } from '../../host/key-file';
+import { keysInFile, readKey } from '../../host/key-file';
 import { canonicalName, type ServerSettings } from '../../pipeline/read/server/settings';
 
 export interface Key {
@@ -20,7 +20,7 @@ export class KeyRing {
     files: readonly string[],
   ) {
     for (const keyFile of files)
-      for (const keyName of keysIn(keyFile).keys()) this.known.set(keyName, { keyFile, keyName });
+      for (const keyName of keysInFile(keyFile).keys()) this.known.set(keyName, { keyFile, keyName });
     this.onlyGiven = this.known.size === 1 ? [...this.known.values()][0] : undefined;
   }
 

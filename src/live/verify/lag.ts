@@ -3,7 +3,7 @@ import { isSerialAbove } from '../../dns/serial';
 import { zoneKey } from '../../dns/zone-id';
 import type { SideZone } from '../../inspect/diff/side';
 import { append } from '../../pipeline/model/content';
-import { matches, type Served } from './compare-server';
+import { matches, type ServedZone } from './compare-server';
 
 export interface Copy {
   readonly serial: number;
@@ -18,15 +18,15 @@ export interface Lag extends Copy {
 
 /** For each finding that lags, the copy that it should have. `findings` are by the name of their server. */
 export function lagsAmong(
-  findings: ReadonlyMap<string, readonly Served[]>,
+  findings: ReadonlyMap<string, readonly ServedZone[]>,
   renderedCopy: (zone: SideZone) => Copy | undefined,
-): Map<Served, Lag> {
-  const byZone = new Map<string, (Copy & { readonly finding: Served })[]>();
+): Map<ServedZone, Lag> {
+  const byZone = new Map<string, (Copy & { readonly finding: ServedZone })[]>();
   for (const [holder, served] of findings)
     for (const finding of served)
       append(byZone, zoneKey(finding.zone), { finding, holder, serial: finding.serial });
 
-  const lags = new Map<Served, Lag>();
+  const lags = new Map<ServedZone, Lag>();
   for (const copies of byZone.values()) {
     // A server that has the project's records does not lag behind one that has others.
     const right = newest(copies.filter(({ finding }) => matches(finding)));

@@ -5,7 +5,7 @@ import { rdataKey, rrsetKey, RRsets, type DnsRecord, type RRset, type RRsetId } 
 import type { Question, Reply } from '../../host/dig-replies';
 import type { SideZone } from '../../inspect/diff/side';
 import { isAddress } from '../../pipeline/model/namespace';
-import { recordsIn } from './records';
+import { recordsInReply } from './records';
 
 /** Servers differ in what they answer when asked for these. */
 const NOT_ASKED = new Set(['RRSIG', 'NSEC3']);
@@ -82,7 +82,7 @@ export class ZoneQueries {
     const rrsets = [rrsetKey(rrset)];
     // What comes from a cache says nothing of the zone; a referral shows what hides the RRset.
     if (!reply.isAuthoritative) return { rrsets, records: this.referralIn(reply, rrset.owner) };
-    const answer = recordsIn(reply.answer, this.zone.domain);
+    const answer = recordsInReply(reply.answer, this.zone.domain);
     const redirections = answer.filter(
       ({ owner, type }) => type === 'DNAME' && owner !== rrset.owner && isWithin(rrset.owner, owner),
     );
@@ -99,7 +99,7 @@ export class ZoneQueries {
     const referral = this.referralIn(reply, rrset.owner);
     const servers = new Set(referral.flatMap(({ data }) => namesIn(data)));
     const glued = new Set([...servers].filter((name) => !name.endsWith('.') && isWithin(name, rrset.owner)));
-    const glue = recordsIn(reply.additional, this.zone.domain).filter(
+    const glue = recordsInReply(reply.additional, this.zone.domain).filter(
       (record) => isAddress(record) && glued.has(record.owner),
     );
     const glueRRsets = [...glued].flatMap((owner) => ADDRESS_TYPES.map((type) => rrsetKey({ owner, type })));
@@ -107,7 +107,7 @@ export class ZoneQueries {
   }
 
   private referralIn({ authority }: Reply, name: Name): DnsRecord[] {
-    return recordsIn(authority, this.zone.domain).filter(
+    return recordsInReply(authority, this.zone.domain).filter(
       ({ owner, type }) => type === 'NS' && owner !== APEX && isWithin(name, owner),
     );
   }

@@ -7,7 +7,7 @@ import { SIGNATURES, SIGNING_STATE } from '../../dns/types/table';
 import { readZoneFile } from '../../syntax/zone-file/reader';
 
 /** Those that lie in the domain, with relative names. */
-export function recordsIn(lines: readonly string[], domain: Name): DnsRecord[] {
+export function recordsInReply(lines: readonly string[], domain: Name): DnsRecord[] {
   return parseLines(lines, domain)
     .map((record) => inZone(record, domain))
     .filter(({ owner }) => !isAbsolute(owner));

@@ -61,7 +61,7 @@ export class Verifier {
 }
 
 /** Why the answers are not known to be the view's own. */
-export function doubtAbout(report: ViewReport): string | undefined {
+export function doubtAboutView(report: ViewReport): string | undefined {
   const { view, isByKey, isKeyRefused, answeredBy, resembles, alike } = report;
   if (answeredBy !== undefined) {
     if (isByKey) return `its key gets the answers of the view ${answeredBy}`;

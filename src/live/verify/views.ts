@@ -7,12 +7,12 @@ import { lookupIn } from '../../pipeline/model/namespace';
 import { transferKeyOf } from '../../pipeline/model/transfer';
 import type { ServerSettings, View } from '../../pipeline/read/server/settings';
 import { viewsReached, type Client } from '../../pipeline/read/server/view-matching';
-import { compareServer, matches, type Finding } from './compare-server';
+import { compareServedZones, matches, type ZoneFinding } from './compare-server';
 import type { Key, KeyRing } from './keys';
 
 export interface ViewReport {
   readonly view: string | undefined;
-  readonly findings: readonly Finding[];
+  readonly findings: readonly ZoneFinding[];
   /** Whether it was asked for with its own key, which the server took. */
   readonly isByKey: boolean;
   /** The server did not take its key, so no secondary can fetch it with that. */
@@ -108,14 +108,14 @@ export class ViewVerifier {
   }
 
   /** A server that will not take a key may answer without it. */
-  private compare(zones: Side, keyOf: (zone: SideZone) => Key | undefined): Finding[] {
+  private compare(zones: Side, keyOf: (zone: SideZone) => Key | undefined): ZoneFinding[] {
     const groups = new Map<Key | undefined, SideZone[]>();
     for (const zone of zones) append(groups, keyOf(zone), zone);
-    const found = new Map<SideZone, Finding>();
+    const found = new Map<SideZone, ZoneFinding>();
     for (const [key, group] of groups) {
-      const signed = compareServer({ ...this.server, ...key }, group);
+      const signed = compareServedZones({ ...this.server, ...key }, group);
       const again = signed.filter(({ kind }) => kind === 'key-refused').map(({ zone }) => zone);
-      const unsigned = compareServer(this.server, again);
+      const unsigned = compareServedZones(this.server, again);
       for (const finding of [...signed, ...unsigned]) found.set(finding.zone, finding);
       // Knot refuses any key for a zone that it lacks.
       if (key && unsigned.some(({ kind }) => kind === 'served')) this.noteRefusal(key);
@@ -143,7 +143,7 @@ function isShared({ domain, records }: SideZone, others: Zones): boolean {
 }
 
 /** Scores a view against another: its records that the answers confirm, less those that they contradict. */
-function evidenceFor(findings: readonly Finding[], others: Zones): number {
+function evidenceFor(findings: readonly ZoneFinding[], others: Zones): number {
   let score = 0;
   for (const finding of findings) {
     const { zone } = finding;

@@ -15,8 +15,8 @@ export function diagnosticsJson(ok: boolean, diagnostics: readonly Diagnostic[])
         rule,
         message,
         hint,
-        ...placeOf(diagnostic),
-        notes: notes.map((note) => ({ message: note.message, ...placeOf(note) })),
+        ...locationJson(diagnostic),
+        notes: notes.map((note) => ({ message: note.message, ...locationJson(note) })),
         zones,
         domains,
       };
@@ -24,6 +24,6 @@ export function diagnosticsJson(ok: boolean, diagnostics: readonly Diagnostic[])
   });
 }
 
-function placeOf({ file, line, column, endColumn }: Location): Omit<Location, 'sourceLine'> {
+function locationJson({ file, line, column, endColumn }: Location): Omit<Location, 'sourceLine'> {
   return { file, line, column, endColumn };
 }

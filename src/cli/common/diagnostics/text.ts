@@ -5,7 +5,7 @@ import { printable, printableInPlace, type Paint, type Style } from '../terminal
 
 const WIDEST_LINE = 120;
 const MOST_NAMES = 3;
-const MOST_NOTES = 5;
+const MOST_NOTES_PRINTED = 5;
 
 /** Diagnostics as a compiler prints them, with their count at the end. */
 export function diagnosticsText(diagnostics: readonly Diagnostic[], paint: Paint): string {
@@ -17,11 +17,11 @@ export function diagnosticsText(diagnostics: readonly Diagnostic[], paint: Paint
     ...(warnings ? [count(warnings, 'warning')] : []),
   ];
   const cut = diagnostics.length > MOST_SHOWN ? `; the first ${MOST_SHOWN} are shown` : '';
-  const blocks = diagnostics.slice(0, MOST_SHOWN).map((diagnostic) => block(diagnostic, paint));
+  const blocks = diagnostics.slice(0, MOST_SHOWN).map((diagnostic) => diagnosticText(diagnostic, paint));
   return `${blocks.join('\n\n')}\n\n${paint('bold', series(totals, 'and') + cut)}\n`;
 }
 
-function block(diagnostic: Diagnostic, paint: Paint): string {
+function diagnosticText(diagnostic: Diagnostic, paint: Paint): string {
   const { severity, message, rule, notes, hint } = diagnostic;
   const colour = severity === 'error' ? 'red' : 'yellow';
   const reach = reachOf(diagnostic);
@@ -29,7 +29,7 @@ function block(diagnostic: Diagnostic, paint: Paint): string {
     `${paint('bold', `${where(diagnostic)}:`)} ${paint(colour, `${severity}:`)} ${printable(message)} ${paint('dim', `[${rule}]`)}`,
     ...excerpt(diagnostic, colour, paint),
     ...notes
-      .slice(0, MOST_NOTES)
+      .slice(0, MOST_NOTES_PRINTED)
       .flatMap((note) => [
         `  ${where(note)}: ${paint('cyan', 'note:')} ${printable(note.message)}`,
         ...excerpt(note, 'cyan', paint),

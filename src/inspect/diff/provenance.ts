@@ -8,10 +8,11 @@ import { withInner } from '../../pipeline/entries/fill';
 import { Merger, Removals } from '../../pipeline/entries/merger';
 import { Scope } from '../../pipeline/entries/scope';
 import { TIMERS } from '../../pipeline/expand/soa';
-import { mergeZone, type MergedZone } from '../../pipeline/merge/merge';
+import { mergeZone } from '../../pipeline/merge/merge';
 import type { Namespace } from '../../pipeline/model/namespace';
 import type { ZoneRecord } from '../../pipeline/model/record';
 import type { Zone } from '../../pipeline/model/zone';
+import type { MergedZone } from '../../pipeline/sections/table';
 import { statementsOfZone } from '../../servers/bind/zone-statement';
 import { keyOver } from './line-index';
 
@@ -112,8 +113,8 @@ export class Provenance {
     const { merged } = this;
     const [target = ''] = namesIn(data);
     if (type === 'CNAME') return [merged.aliases.get(owner)];
-    if (type === 'MX' && owner === APEX) return [merged.mail.get(target)];
-    if (type === 'NS' && owner === APEX) return [merged.dns.get(target)];
+    if (type === 'MX' && owner === APEX) return [merged.mail.servers.get(target)];
+    if (type === 'NS' && owner === APEX) return [merged.dns.servers.get(target)];
     if (type === 'TXT') return [this.tagList(owner)];
     if (type !== 'A' && type !== 'AAAA') return [];
     const machine = this.zone.ancestry.lineage.flatMap(
@@ -121,7 +122,7 @@ export class Provenance {
     );
     return [
       owner === APEX ? merged.default : owner === '*' ? merged.wildcard : undefined,
-      ...[merged.names, merged.dns, merged.mail].map((table) => table.get(owner)),
+      ...[merged.names, merged.dns.servers, merged.mail.servers].map((table) => table.get(owner)),
       this.otherFamily({ owner, type })?.machine?.[type === 'A' ? 'ipv4' : 'ipv6'],
       machine.at(-1),
     ];

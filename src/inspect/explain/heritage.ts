@@ -4,9 +4,10 @@ import { given, type Entry, type Named, type Table, type Value } from '../../pip
 import { withInner, type FilledVariable } from '../../pipeline/entries/fill';
 import { Merger, Removals } from '../../pipeline/entries/merger';
 import { Scope } from '../../pipeline/entries/scope';
-import { mergeZone, type MergedZone } from '../../pipeline/merge/merge';
+import { mergeZone } from '../../pipeline/merge/merge';
 import type { Zone } from '../../pipeline/model/zone';
 import type { ZoneDefinition } from '../../pipeline/read/zone';
+import type { MergedZone } from '../../pipeline/sections/table';
 import { builtInCitation, placesIn, textAt, type Citation, type CitationRole } from './citation';
 
 const known = new WeakMap<Zone, Heritage>();

@@ -1,7 +1,7 @@
 // What a name inherited and no longer has, and the lines that took it away.
 import type { Name } from '../../dns/name';
 import { given } from '../../pipeline/entries/entry';
-import type { Machine } from '../../pipeline/merge/merge';
+import type { MergedMachine } from '../../pipeline/sections/machine';
 import type { ZoneRecord } from '../../pipeline/model/record';
 import { distinct, type Citation } from './citation';
 import type { Heritage } from './heritage';
@@ -77,7 +77,7 @@ function lostAddresses(
 }
 
 /** A zone that gives only one family of addresses drops the other, under the key of the one. */
-function lostField(heritage: Heritage, machine: Machine, field: Machine['ipv4']): Citation[] {
+function lostField(heritage: Heritage, machine: MergedMachine, field: MergedMachine['ipv4']): Citation[] {
   const above = machinePath(machine);
   const removed = field?.kind === 'removal' ? heritage.earlier('removed', above, field) : [];
   if (!field || removed.length === 0) return [];

@@ -1,8 +1,9 @@
 // The lines that made a record which a zone gives by itself.
 import { formatDuration } from '../../dns/duration';
 import { given, type Entry } from '../../pipeline/entries/entry';
-import type { Machine } from '../../pipeline/merge/merge';
-import type { Origin, ZoneRecord } from '../../pipeline/model/record';
+import type { MergedMachine } from '../../pipeline/sections/machine';
+import type { ZoneRecord } from '../../pipeline/model/record';
+import type { Origin } from '../../pipeline/sections/draft';
 import { builtInCitation, textAt, type Citation, type CitationRole } from './citation';
 import type { Heritage } from './heritage';
 
@@ -57,11 +58,11 @@ export function pathAbove({ section }: Origin, owner: string): string {
   return SINGLE_SECTIONS.includes(section) ? '' : section;
 }
 
-export function machinePath({ entry }: Machine): string {
+export function machinePath({ entry }: MergedMachine): string {
   return `machines.${entry.key.text}`;
 }
 
-function machineSources(heritage: Heritage, machine: Machine): Citation[] {
+function machineSources(heritage: Heritage, machine: MergedMachine): Citation[] {
   return [
     ...heritage.variablesAt([machine.entry.key]),
     ...heritage.trace('entry', machinePath(machine), machine.publish),

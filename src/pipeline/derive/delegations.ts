@@ -2,8 +2,9 @@
 import { APEX, isWithin, relative, withoutFinalDot, type Name } from '../../dns/name';
 import { rdataText } from '../../dns/rdata';
 import { isAddress, type Namespace } from '../model/namespace';
-import type { Origin, ZoneRecord } from '../model/record';
+import type { ZoneRecord } from '../model/record';
 import type { Zone } from '../model/zone';
+import type { Origin } from '../sections/draft';
 import { Additions, portable } from './additions';
 
 export function deriveDelegations(namespace: Namespace): Namespace {

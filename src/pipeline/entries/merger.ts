@@ -1,9 +1,8 @@
-// The ways in which a later zone's entries meet an earlier one's. merge.ts says which key takes which.
+// The ways in which a later zone's entries meet an earlier one's. The table of sections says which key takes which.
 import type { Problem } from '../../base/diagnostics/problem';
 import { quote } from '../../base/diagnostics/wording';
 import { keyWrittenTwice, type Scalar } from '../../syntax/tree';
-import type { InheritanceGraph } from '../merge/graph';
-import { given, type Entry, type Given, type Named, type Table, type Value, type Removal } from './entry';
+import { given, type Entry, type Given, type Named, type Removal, type Table, type Value } from './entry';
 import type { Scope } from './scope';
 
 /** What each zone of a lineage says about one key, earliest first. */
@@ -20,22 +19,28 @@ export function fieldOf<Group, T>(
   return groups.map((group) => (group?.kind === 'given' ? pick(group.value) : group));
 }
 
+interface Ancestry {
+  inheritsFrom(zone: string, ancestor: string): boolean;
+}
+
 /** What all the zones of a project are merged with. */
 export interface Inheritance {
-  readonly graph: InheritanceGraph;
+  readonly graph: Ancestry;
   readonly removals: Removals;
 }
 
 export class Merger {
   constructor(
     private readonly scope: Scope,
-    private readonly graph: InheritanceGraph,
+    private readonly graph: Ancestry,
     private readonly removals: Removals,
   ) {}
 
-  /** Comes before all else, since the keys of other sections may have variables. */
-  variables(history: History<Table<Value<string>>>): void {
-    this.scope.define(this.byKey(history));
+  /** Like `byKey`, and the scope has the variables from then on. */
+  variables(history: History<Table<Value<string>>>): Merged<Value<string>> {
+    const vars = this.byKey(history);
+    this.scope.define(vars);
+    return vars;
   }
 
   /** The latest entry stands. */
@@ -78,7 +83,7 @@ export class Merger {
 
   /** Drops the entries that something outside their history has replaced. `rivals` has that, zone by zone. */
   unlessReplaced<T>(history: History<T>, rivals: History<unknown>): History<T> {
-    // The last entry meets its rivals when the records are settled.
+    // The last entry meets its rivals as a claim.
     const last = history.findLastIndex((entry) => entry !== undefined);
     const laterRivals: Entry<unknown>[] = [];
     return history

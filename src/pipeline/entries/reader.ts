@@ -1,4 +1,5 @@
 import type { Problem, Report } from '../../base/diagnostics/problem';
+import { quote } from '../../base/diagnostics/wording';
 import { attempt, Invalid, type Parser } from '../../base/errors';
 import type { Place } from '../../base/file';
 import {
@@ -11,7 +12,6 @@ import {
   type Pair,
   type Scalar,
 } from '../../syntax/tree';
-import { missingValue } from '../read/shape';
 import type { Entry, Named, Pending, Table, Value } from './entry';
 import { isText, piecesOf, unfilledSpelling } from './variables';
 
@@ -104,13 +104,6 @@ export class Reader {
     return this.entry(parent, key, (node) => this.values(node, parse));
   }
 
-  /** Like `entry`, but with nothing under it a section says nothing. */
-  section<T>(parent: Node, key: string, read: Read<T>): Entry<T> | undefined {
-    const node = pairOf(parent, key)?.value;
-    const isBlank = node?.kind === 'empty' || (node?.kind === 'mapping' && node.pairs.size === 0);
-    return isBlank ? undefined : this.entry(parent, key, read);
-  }
-
   /** A mapping whose keys are the user's own. */
   table<T, Key extends string>(
     node: Node,
@@ -175,6 +168,25 @@ export class Reader {
   private reportEmpty(node: Node): void {
     this.report(missingValue(node, 'give it a value, or write null to remove what was inherited'));
   }
+}
+
+export function missingValue(at: Node, hint: string): Problem {
+  const before = at.file.text.slice(Math.max(at.start - 80, 0), at.start);
+  const after = at.file.text.slice(at.end, at.end + 80);
+  const cutAtComma = /,\s*$/.test(before) && /^\s*[,}]/.test(after);
+  return {
+    rule: 'missing-value',
+    at,
+    message:
+      at.end > at.start
+        ? `${quote(at.file.text.slice(at.start, at.end))} has no value`
+        : 'this item is empty',
+    hint: cutAtComma
+      ? 'inside { }, a comma ends a value: quote text that has one, and put a space after each colon'
+      : /^\s*:\s+#\S/.test(after)
+        ? 'a "#" after a space starts a comment: quote a value that begins with one'
+        : hint,
+  };
 }
 
 function noVariablesHere(): Invalid {

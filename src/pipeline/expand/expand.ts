@@ -5,40 +5,21 @@ import { APEX, type Name } from '../../dns/name';
 import { given } from '../entries/entry';
 import { Merger, type Inheritance } from '../entries/merger';
 import { Scope } from '../entries/scope';
-import { mergeZone } from '../merge/merge';
+import type { InheritanceGraph } from '../merge/graph';
+import { mergeZone, type ZoneDraft } from '../merge/merge';
 import { Content } from '../model/content';
 import { GivenTtls } from '../model/ttls';
 import type { Expansion, SerialSettings } from '../model/zone';
 import type { Project } from '../read/project';
-import { forCatalog } from '../read/server/catalogs';
-import type { ZoneDefinition } from '../read/zone';
-import { Draft, standing } from '../sections/draft';
-import { checkMachinesAgree, expandDefault, expandMachines, expandNames, expandWildcard } from './addresses';
+import { forCatalog, type ZoneDefinition } from '../read/zone';
+import { Draft, standing, type SectionName } from '../sections/draft';
+import { RECORD_SECTIONS, SECTIONS, type MergedZone } from '../sections/table';
 import { catalogRecords } from './catalog';
+import { resolveClaims } from './claims';
 import { expandOptions } from './options';
 import { machinePointers, reverseNetworks } from './pointers';
-import { expandRecords } from './records';
-import { expandAliases, expandDns, expandMail } from './servers';
 import { expandMembership, expandTransfer } from './serving';
-import { settle } from './settle';
 import { lifetime, soaRecord } from './soa';
-import { expandDkim, expandDmarc, expandSpf, expandTxt } from './text';
-
-/** In the order of the zone file. */
-const EXPANDERS: readonly ((draft: Draft) => void)[] = [
-  expandDefault,
-  expandDns,
-  expandMail,
-  expandMachines,
-  expandNames,
-  expandAliases,
-  expandWildcard,
-  expandSpf,
-  expandDkim,
-  expandDmarc,
-  expandTxt,
-  expandRecords,
-];
 
 export interface Expanded {
   readonly expansion: Expansion;
@@ -48,6 +29,7 @@ export interface Expanded {
 }
 
 export interface Surroundings extends Inheritance {
+  readonly graph: InheritanceGraph;
   readonly project: Project;
   /** Whether any zone of the project has `reverse`, and so may need this one's machines. */
   readonly hasReverse: boolean;
@@ -67,16 +49,16 @@ export function expandZone(
   const ranks = new Map(lineage.map(({ name }, rank) => [name.text, rank]));
   const merger = new Merger(scope, surroundings.graph, surroundings.removals);
   const draft = new Draft(mergeZone(lineage, merger), scope, ranks, damaged);
-  for (const expand of EXPANDERS) expand(draft);
+  for (const name of RECORD_SECTIONS) makeClaims('expand', name, draft);
+  if (draft.zone.records.size > 0) for (const name of RECORD_SECTIONS) makeClaims('remove', name, draft);
 
   const defaultTtl = lifetime(draft, 'ttl');
   const ttls = new GivenTtls(draft.ttls);
-  const { records, superseded } = settle(draft, ttls, defaultTtl, surroundings);
-  checkMachinesAgree(draft, superseded);
+  const { records, superseded } = resolveClaims(draft, ttls, defaultTtl, surroundings);
   if (isCatalog) records.push(...catalogRecords(definition.name, defaultTtl));
   const transfer = expandTransfer(draft, surroundings.project);
   const soa = soaRecord(draft, records, ttls.of(APEX, 'SOA')?.seconds ?? defaultTtl, definition.name);
-  const reverse = reverseNetworks(draft, definition.reverse);
+  const reverse = reverseNetworks(draft, draft.zone.reverse);
   const pointers = surroundings.hasReverse ? machinePointers(draft, records) : [];
   const named = [...reverse.flatMap((network) => network.pointers), ...pointers]
     .filter(({ choice }) => choice !== 'default')
@@ -105,14 +87,22 @@ export function expandZone(
   };
 }
 
-function delegation(draft: Draft): Expansion['delegate'] {
+function makeClaims<Key extends SectionName>(
+  step: 'expand' | 'remove',
+  name: Key,
+  draft: Draft<Pick<MergedZone, Key | 'machines'>>,
+): void {
+  SECTIONS[name].records?.[step]?.(draft.zone[name], draft, name);
+}
+
+function delegation(draft: ZoneDraft): Expansion['delegate'] {
   const entry = given(draft.zone.delegate);
   return entry && draft.scope.get(entry.value)
     ? { at: entry.key, isInherited: draft.isInherited(entry) }
     : undefined;
 }
 
-function serialSettings({ zone, scope }: Draft, otherwise: Place): SerialSettings {
+function serialSettings({ zone, scope }: ZoneDraft, otherwise: Place): SerialSettings {
   const entry = given(zone.serial);
   return {
     policy: scope.get(entry?.value.policy) ?? 'unixtime',
@@ -121,7 +111,7 @@ function serialSettings({ zone, scope }: Draft, otherwise: Place): SerialSetting
   };
 }
 
-function ruleLevels({ zone, scope }: Draft): RuleLevels {
+function ruleLevels({ zone, scope }: ZoneDraft): RuleLevels {
   const levels = new Map<RuleName, Level>();
   for (const { name, value } of standing(zone.rules)) {
     const [rule, level] = [scope.get(name), scope.get(value)];

@@ -8,6 +8,7 @@ import { given } from '../entries/entry';
 import type { InheritanceGraph } from '../merge/graph';
 import type { Project } from '../read/project';
 import type { ZoneDefinition } from '../read/zone';
+import { viewsOf } from '../sections/settings';
 
 export interface Listed {
   readonly definition: ZoneDefinition;
@@ -55,17 +56,12 @@ export function listedZones(project: Project, graph: InheritanceGraph, collector
   return listed;
 }
 
-/** They are needed before merging, since they say which zones may share a domain. */
-function viewsOf(lineage: readonly ZoneDefinition[]): string[] | undefined {
-  const entry = given(lineage.findLast(({ view }) => view)?.view);
-  return entry && [...new Set(entry.value.flatMap(({ parsed }) => parsed ?? []))];
-}
-
 function checkByItself({ reverse, domains, view }: ZoneDefinition, project: Project, report: Report): void {
-  if (reverse[0] && domains.length === 0) {
+  const [first] = given(reverse)?.value ?? [];
+  if (first && domains.length === 0) {
     report({
       rule: 'missing-key',
-      at: reverse[0].network.at,
+      at: first.network.at,
       message:
         'reverse is never inherited, and this zone has no domain to give its reverse zones name servers',
       hint: 'move reverse to a zone that has domains',

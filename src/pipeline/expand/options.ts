@@ -1,14 +1,19 @@
 import type { Place } from '../../base/file';
+import type { ZoneDraft } from '../merge/merge';
 import { NO_OPTIONS, optionsInForce, type ZoneOptions } from '../model/options';
 import type { Transfer } from '../model/transfer';
 import type { Project } from '../read/project';
 import { checkStatementsDeclared } from '../read/server/references';
-import { standing, type Draft } from '../sections/draft';
+import { standing } from '../sections/draft';
 import { zoneOption } from '../sections/named';
 import { expandDnssec } from './serving';
 
 /** Those of `named` and `dnssec`. The derive stage adds those of the zone's view. */
-export function expandOptions(draft: Draft, project: Project, transfer: Transfer | undefined): ZoneOptions {
+export function expandOptions(
+  draft: ZoneDraft,
+  project: Project,
+  transfer: Transfer | undefined,
+): ZoneOptions {
   const { zone, scope } = draft;
   const entries = standing(zone.named);
   const dnssec = expandDnssec(draft, project);

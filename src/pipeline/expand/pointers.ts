@@ -5,10 +5,10 @@ import { APEX, isWildcard, type Name } from '../../dns/name';
 import { rdataText, mapNames } from '../../dns/rdata';
 import { makeRdata } from '../../dns/types/parse';
 import { given, type Value } from '../entries/entry';
-import type { Machine } from '../merge/merge';
 import type { ZoneRecord } from '../model/record';
 import type { Pointer, ReverseNetwork } from '../model/zone';
 import { inKeyOrder, type Draft } from '../sections/draft';
+import type { MergedMachine } from '../sections/machine';
 import type { ReverseDefinition } from '../sections/reverse';
 
 export function reverseNetworks(draft: Draft, definitions: readonly ReverseDefinition[]): ReverseNetwork[] {
@@ -62,7 +62,7 @@ export function machinePointers(draft: Draft, records: readonly ZoneRecord[]): P
   });
 }
 
-function addressesOf({ scope }: Draft, { ipv4, ipv6 }: Machine): string[] {
+function addressesOf({ scope }: Draft, { ipv4, ipv6 }: MergedMachine): string[] {
   return [ipv4, ipv6]
     .flatMap((entry) => given(entry)?.value ?? [])
     .flatMap((value) => scope.get(value) ?? [])

@@ -2,6 +2,7 @@ import type { Collector, Reach } from '../../base/diagnostics/collector';
 import type { Progress } from '../../base/source';
 import { withoutFinalDot, type Name } from '../../dns/name';
 import { isReverseName } from '../../dns/reverse';
+import { given } from '../entries/entry';
 import { Removals } from '../entries/merger';
 import { InheritanceGraph } from '../merge/graph';
 import { append } from '../model/content';
@@ -24,7 +25,7 @@ export function expandProject(project: Project, collector: Collector, progress: 
   const tooLarge = sizeProblem(project, graph);
   if (tooLarge) collector.report(tooLarge);
   const listed = tooLarge ? [] : listedZones(project, graph, collector);
-  const hasReverse = [...project.zones.values()].some(({ reverse }) => reverse.length > 0);
+  const hasReverse = [...project.zones.values()].some(({ reverse }) => given(reverse)?.value.length);
   const surroundings = { project, graph, removals: new Removals(), hasReverse };
   const zones: Zone[] = [];
   const unbuilt = new Set<Name>();

@@ -3,15 +3,18 @@ import { closest, quote } from '../../base/diagnostics/wording';
 import { DNS_PORT } from '../../dns/address';
 import { withoutFinalDot } from '../../dns/name';
 import { given, type Entry } from '../entries/entry';
+import type { ZoneDraft } from '../merge/merge';
 import type { ZoneOptions } from '../model/options';
 import type { Peer, Transfer } from '../model/transfer';
 import type { Membership } from '../model/zone';
 import type { Project } from '../read/project';
 import { checkDeclared, checkPolicyDeclared } from '../read/server/references';
-import type { Draft } from '../sections/draft';
 import type { PeerDefinition } from '../sections/settings';
 
-export function expandTransfer({ zone, scope }: Draft, { server, complete }: Project): Transfer | undefined {
+export function expandTransfer(
+  { zone, scope }: ZoneDraft,
+  { server, complete }: Project,
+): Transfer | undefined {
   const { entry, primaries, secondaries, key: keyEntry } = zone.transfer;
   if (entry?.kind !== 'given') return undefined;
   let isInDoubt = false;
@@ -30,7 +33,10 @@ export function expandTransfer({ zone, scope }: Draft, { server, complete }: Pro
   return { at: entry.key, primaries: peers(primaries), secondaries: peers(secondaries), key, isInDoubt };
 }
 
-export function expandDnssec({ zone, scope }: Draft, { server, complete }: Project): ZoneOptions['dnssec'] {
+export function expandDnssec(
+  { zone, scope }: ZoneDraft,
+  { server, complete }: Project,
+): ZoneOptions['dnssec'] {
   const entry = given(zone.dnssec);
   const policy = scope.get(entry?.value);
   if (!entry || !policy) return undefined;
@@ -39,7 +45,7 @@ export function expandDnssec({ zone, scope }: Draft, { server, complete }: Proje
 }
 
 export function expandMembership(
-  { zone, scope }: Draft,
+  { zone, scope }: ZoneDraft,
   { catalogs, complete }: Project,
 ): Membership | undefined {
   const value = given(zone.catalog)?.value;

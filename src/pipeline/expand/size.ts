@@ -4,12 +4,16 @@ import type { Problem } from '../../base/diagnostics/problem';
 import { LIMITS } from '../../base/limits';
 import { APEX, type Name } from '../../dns/name';
 import { classlessAliases, isClassless, reverseDomains } from '../../dns/reverse';
-import { given, type Entry, type Pending, type Table, type Value } from '../entries/entry';
+import { given, type Pending, type Value } from '../entries/entry';
 import { isText } from '../entries/variables';
 import type { InheritanceGraph } from '../merge/graph';
 import { append } from '../model/content';
 import type { Project } from '../read/project';
-import type { MachineDefinition, ZoneDefinition } from '../read/zone';
+import type { ZoneDefinition } from '../read/zone';
+import type { SectionName } from '../sections/draft';
+import { addressCount } from '../sections/machine';
+import { sum, type Measure } from '../sections/section';
+import { SECTION_NAMES, SECTIONS, type SectionEntries } from '../sections/table';
 
 /** Of a machine, by its name. */
 type Addresses = (name: Value<Name>) => number;
@@ -26,8 +30,12 @@ export function sizeProblem({ zones, server }: Project, graph: InheritanceGraph)
     return { rule: 'limit', at: excess.at, message, hint: 'join the views that give the same answers' };
   }
   const addresses = addressCounter(zones.values());
+  const measure: Measure = {
+    addresses: (machines = []) => sum(machines, addresses),
+    values: (values = []) => sum(values, valueWeight),
+  };
   const length = lengthCounter(zones.values());
-  const sizes = new Map(Array.from(zones.values(), (zone) => [zone, ownRecords(zone, addresses, length)]));
+  const sizes = new Map(Array.from(zones.values(), (zone) => [zone, ownRecords(zone, measure, length)]));
   const total = { zones: 0, records: 0 };
   for (const zone of zones.values()) {
     if (zone.domains.length === 0) continue;
@@ -52,40 +60,44 @@ export function sizeProblem({ zones, server }: Project, graph: InheritanceGraph)
 }
 
 /** What a later zone overrides counts too, and so does the zone itself: both have to be merged. */
-function ownRecords(zone: ZoneDefinition, addresses: Addresses, length: Length): number {
-  const weight = ({ at }: Value<unknown>): number =>
-    Math.max(Math.ceil((at.end - at.start) / LIMITS.recordLength), 1);
+function ownRecords(zone: ZoneDefinition, measure: Measure, length: Length): number {
   const filling = (value: Pending<unknown>): number =>
     length(value) / LIMITS.recordLength + sum(value.texts.flat(), (piece) => (isText(piece) ? 0 : 1));
-  const hosts = (names: readonly Value<Name>[] = []): number => sum(names, addresses);
   return (
     Math.max(zone.inherits.length, 1) +
     zone.settingsLength / LIMITS.recordLength +
     sum(zone.pending, filling) +
-    hosts(given(given(zone.spf)?.value.machines)?.value) +
-    hosts(given(zone.default)?.value) +
-    hosts(given(zone.wildcard)?.value) +
-    inTable(zone.machines, addressesOf) +
-    inTable(zone.names, hosts) +
-    inTable(zone.dns, ({ machines }) => 1 + hosts(machines)) +
-    inTable(zone.mail, ({ machines }) => 1 + hosts(machines)) +
-    inTable(zone.aliases, () => 1) +
-    inTable(zone.dkim, () => 1) +
-    inTable(zone.vars, weight) +
-    inTable(zone.txt, (values) => sum(values, weight)) +
-    inTable(zone.records, ({ sets }) => sum(sets.values(), (set) => sum(given(set)?.value.values, weight)))
+    sum(SECTION_NAMES, (name) => sectionSize(zone, name, measure))
   );
+}
+
+function sectionSize<Key extends SectionName>(
+  zone: Pick<SectionEntries, Key>,
+  name: Key,
+  measure: Measure,
+): number {
+  const entry: SectionEntries[Key] = zone[name];
+  const { size } = SECTIONS[name];
+  return size && entry?.kind === 'given' ? size(entry.value, measure) : 0;
+}
+
+function valueWeight({ at }: Value<unknown>): number {
+  return Math.max(Math.ceil((at.end - at.start) / LIMITS.recordLength), 1);
 }
 
 /** Each reverse zone gets the name servers and `transfer`. */
 function givenToReverseZone({ dns, records, settingsLength }: ZoneDefinition): number {
   const servers = given(given(given(records)?.value.entries.get(APEX))?.value.sets.get('NS'));
-  return inTable(dns, () => 1) + (servers?.value.values.length ?? 0) + settingsLength / LIMITS.recordLength;
+  return (
+    (given(dns)?.value.entries.size ?? 0) +
+    (servers?.value.values.length ?? 0) +
+    settingsLength / LIMITS.recordLength
+  );
 }
 
 function reverseSize({ reverse }: ZoneDefinition): { zones: number; records: number } {
   const size = { zones: 0, records: 0 };
-  for (const { network, byHand } of reverse) {
+  for (const { network, byHand } of given(reverse)?.value ?? []) {
     const { parsed } = network;
     size.zones += parsed ? reverseDomains(parsed).length : network.pending ? MOST_REVERSE_ZONES : 1;
     size.records += byHand.length + (parsed && isClassless(parsed) ? classlessAliases(parsed).length : 0);
@@ -100,7 +112,7 @@ function addressCounter(zones: Iterable<ZoneDefinition>): Addresses {
   const larger = new Map<Name | undefined, number>();
   for (const { machines } of zones) {
     for (const entry of given(machines)?.value.entries.values() ?? []) {
-      const count = entry.kind === 'given' ? addressesOf(entry.value) : 0;
+      const count = entry.kind === 'given' ? addressCount(entry.value) : 0;
       const { parsed } = entry.name;
       if (count > (larger.get(parsed) ?? usual)) larger.set(parsed, count);
     }
@@ -143,20 +155,4 @@ function lengthCounter(zones: Iterable<ZoneDefinition>): Length {
   }
 
   return (value) => ofValue(value, 0);
-}
-
-function addressesOf({ ipv4, ipv6 }: MachineDefinition): number {
-  return (given(ipv4)?.value.length ?? 0) + (given(ipv6)?.value.length ?? 0);
-}
-
-function inTable<T>(table: Entry<Table<T>> | undefined, count: (value: T) => number): number {
-  return sum(given(table)?.value.entries.values(), (entry) =>
-    entry.kind === 'given' ? Math.max(count(entry.value), 1) : 1,
-  );
-}
-
-function sum<T>(items: Iterable<T> | undefined, count: (item: T) => number): number {
-  let total = 0;
-  for (const item of items ?? []) total += count(item);
-  return total;
 }

@@ -4,20 +4,20 @@ import { APEX } from '../../dns/name';
 import { rdataText, mapNames } from '../../dns/rdata';
 import { makeRdata } from '../../dns/types/parse';
 import { given } from '../entries/entry';
+import type { ZoneDraft } from '../merge/merge';
 import type { ZoneRecord } from '../model/record';
-import type { Lifetime } from '../read/zone';
-import type { Draft } from '../sections/draft';
+import type { Lifetime } from '../sections/soa';
 
 export const DEFAULT_LIFETIMES = { refresh: 3600, retry: 900, expire: 604_800, negative: 3600, ttl: 3600 };
 export const TIMERS = ['refresh', 'retry', 'expire', 'negative'] as const;
 
-export function lifetime({ zone, scope }: Draft, name: Lifetime): number {
+export function lifetime({ zone, scope }: ZoneDraft, name: Lifetime): number {
   return scope.get(given(zone.lifetimes[name])?.value) ?? DEFAULT_LIFETIMES[name];
 }
 
 /** The serial is 0 until the zone is rendered. `at` is the zone's name, for what has no place of its own. */
 export function soaRecord(
-  draft: Draft,
+  draft: ZoneDraft,
   records: readonly ZoneRecord[],
   ttl: number,
   at: Place,
@@ -49,7 +49,7 @@ export function soaRecord(
 }
 
 /** Timers that contradict each other are blamed on the one that was set last. */
-function latestTimer(draft: Draft): Place | undefined {
+function latestTimer(draft: ZoneDraft): Place | undefined {
   const { refresh, retry, expire } = draft.zone.lifetimes;
   const written = [refresh, retry, expire].flatMap((entry) => given(entry) ?? []);
   return written.sort((a, b) => draft.rankOf(a) - draft.rankOf(b)).at(-1)?.value.at;

@@ -6,7 +6,9 @@ import type { Name } from '../../dns/name';
 import type { FilledVariable } from '../entries/fill';
 import type { InheritanceGraph } from '../merge/graph';
 import type { KeyUse } from '../read/server/settings';
-import type { SerialPolicy, ZoneDefinition } from '../read/zone';
+import type { ZoneDefinition } from '../read/zone';
+import type { OutsideServer } from '../sections/draft';
+import type { SerialPolicy } from '../sections/soa';
 import type { Content } from './content';
 import type { ZoneOptions } from './options';
 import type { Superseded, ZoneRecord } from './record';
@@ -16,12 +18,6 @@ import type { GivenTtls } from './ttls';
 export interface SerialSettings {
   readonly policy: SerialPolicy;
   readonly after: number | undefined;
-  readonly at: Place;
-}
-
-/** A server that was given a machine, though its name lies outside the zone. */
-export interface OutsideServer {
-  readonly name: Name;
   readonly at: Place;
 }
 

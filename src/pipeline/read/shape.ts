@@ -6,6 +6,7 @@ import type { Collector } from '../../base/diagnostics/collector';
 import type { Problem } from '../../base/diagnostics/problem';
 import { closest, quote, series } from '../../base/diagnostics/wording';
 import { pairOf, pairsOf, type Mapping, type Node, type Pair, type Scalar } from '../../syntax/tree';
+import { missingValue } from '../entries/reader';
 
 /** The node that an error is about, and the keys that lead to it. */
 interface Site {
@@ -129,25 +130,6 @@ function explain(error: ErrorObject, site: Site): Problem | undefined {
     at: key && !site.isItem && startsOnLaterLine(node, key) ? key : node,
     message: `${subject} cannot be ${KIND_WORDS[node.kind]}${error.keyword === 'type' ? '' : ' of this kind'}`,
     hint: colonHint(site) ?? example(),
-  };
-}
-
-export function missingValue(at: Node, hint: string): Problem {
-  const before = at.file.text.slice(Math.max(at.start - 80, 0), at.start);
-  const after = at.file.text.slice(at.end, at.end + 80);
-  const cutAtComma = /,\s*$/.test(before) && /^\s*[,}]/.test(after);
-  return {
-    rule: 'missing-value',
-    at,
-    message:
-      at.end > at.start
-        ? `${quote(at.file.text.slice(at.start, at.end))} has no value`
-        : 'this item is empty',
-    hint: cutAtComma
-      ? 'inside { }, a comma ends a value: quote text that has one, and put a space after each colon'
-      : /^\s*:\s+#\S/.test(after)
-        ? 'a "#" after a space starts a comment: quote a value that begins with one'
-        : hint,
   };
 }
 

@@ -1,11 +1,13 @@
 // What the template of a zone file receives. docs/templates.md promises all of it. Every value is text that is
 // already escaped: with numbers, Handlebars would add up `{{a}}{{b}}`.
+import { must } from '../../base/invariant';
 import { formatDuration } from '../../dns/duration';
 import { withoutFinalDot } from '../../dns/name';
 import { rdataText } from '../../dns/rdata';
 import { perContent, type Content } from '../model/content';
-import type { SectionName, ZoneRecord } from '../model/record';
+import type { ZoneRecord } from '../model/record';
 import type { Zone } from '../model/zone';
+import { SECTIONS } from '../sections/table';
 
 type RecordContext = Readonly<Record<'owner' | 'ttl' | 'type' | 'data' | 'comment' | 'line', string>>;
 
@@ -14,24 +16,6 @@ interface SectionContext {
   readonly records: readonly RecordContext[];
   readonly lines: string;
 }
-
-const TITLES: Record<Exclude<SectionName, 'soa'>, string> = {
-  default: 'Primary name records for unqualified domain',
-  dns: 'DNS server records',
-  mail: 'E-Mail server records',
-  machines: 'Primary names',
-  names: 'Extra names',
-  aliases: 'Aliased names',
-  wildcard: 'Wildcard',
-  spf: 'SPF record',
-  dkim: 'DKIM keys',
-  dmarc: 'DMARC record',
-  txt: 'Text records',
-  records: 'Other records',
-  reverse: 'Reverse records',
-  delegate: 'Delegations',
-  catalog: 'Catalog',
-};
 
 const sharedContext = perContent((content) => {
   const [soa] = content.ofType('SOA');
@@ -61,7 +45,7 @@ function sectionsOf({ records, defaultTtl }: Content): SectionContext[] {
   const runs: { readonly title: string; readonly members: ZoneRecord[] }[] = [];
   for (const record of records) {
     if (record.origin.section === 'soa') continue;
-    const title = TITLES[record.origin.section];
+    const title = must(SECTIONS[record.origin.section].title, 'the title of a section that gives records');
     if (runs.at(-1)?.title !== title) runs.push({ title, members: [] });
     runs.at(-1)?.members.push(record);
   }

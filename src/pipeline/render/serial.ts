@@ -2,7 +2,7 @@ import type { Place } from '../../base/file';
 import { withoutFinalDot } from '../../dns/name';
 import { dateSerial, greatestSerial, isSerialAbove, nextSerial } from '../../dns/serial';
 import type { Zone } from '../model/zone';
-import type { SerialPolicy } from '../read/zone';
+import type { SerialPolicy } from '../sections/soa';
 
 export interface SerialOptions {
   readonly now: Date;

@@ -1,31 +1,74 @@
+// What the sections of a zone are expanded into: claims on RRsets, each with the entry that made it.
+import type schema from '../../../schema/nozone.schema.json';
 import { quote } from '../../base/diagnostics/wording';
+import type { Place } from '../../base/file';
 import { absolute, APEX, isAbsolute, relative, ROOT, withoutFinalDot, type Name } from '../../dns/name';
 import type { Rdata } from '../../dns/rdata';
 import type { Entry, Named, Removal, Value } from '../entries/entry';
 import type { Scope } from '../entries/scope';
-import type { Machine, MergedZone } from '../merge/merge';
-import { append } from '../model/content';
-import type { Origin, SectionName } from '../model/record';
-import type { GivenTtl } from '../model/ttls';
-import type { OutsideServer } from '../model/zone';
+import type { MergedMachine } from './machine';
 
-/** The type of a claim that removes a whole name. */
+/** Every key that the schema gives a zone, but for the two that say which zone it is. */
+export type SectionName = Exclude<keyof typeof schema.definitions.zone.properties, 'inherits' | 'domains'>;
+
+/** Why an owner has a record. */
+export interface Origin {
+  /** It also says under which title the zone file has the record. */
+  readonly section: SectionName | 'soa';
+  /** The key that gives the record: its owner's, or under `records` its type's. */
+  readonly at: Place;
+  /** Under `records`, the owner's key. */
+  readonly nameAt?: Place;
+  /** The place of that key's zone in the lineage: a higher rank overrides a lower one. */
+  readonly rank: number;
+  /** Its merged entry, which leads on to what it overrode. */
+  readonly entry?: Entry<unknown>;
+}
+
+export interface EntryOrigin extends Origin {
+  readonly entry: Entry<unknown>;
+}
+
+/** The type of a claim that removes every RRset of an owner. */
 export const EVERY_TYPE = '*';
 
-/** What one entry says about the records of one name and type. */
+/** What one entry says about one RRset. expand/claims.ts decides between those of several entries. */
 export interface Claim {
   readonly owner: Name;
   readonly type: string;
-  readonly origin: Origin & { readonly entry: Entry<unknown> };
+  readonly origin: EntryOrigin;
   /** None if the entry is a removal. They are read only if the claim stands. */
   readonly values: readonly Value<Rdata>[];
   /** Whether it leaves inherited values standing. */
   readonly adds?: boolean;
-  readonly machine?: Machine;
+  readonly machine?: MergedMachine;
+}
+
+/** A TTL that `records` gives. */
+export interface GivenTtl {
+  readonly owner: Name;
+  /** Undefined if it is for every RRset of the owner. */
+  readonly type: string | undefined;
+  readonly seconds: number;
+  readonly at: Place;
+  /** The place of its zone in the lineage. */
+  readonly rank: number;
+  readonly isInherited: boolean;
+}
+
+/** A server that was given a machine, though its name lies outside the zone. */
+export interface OutsideServer {
+  readonly name: Name;
+  readonly at: Place;
+}
+
+/** All that one section sees of the others while it is expanded. */
+interface WithMachines {
+  readonly machines: ReadonlyMap<string, MergedMachine>;
 }
 
 /** A zone while its sections are being expanded. */
-export class Draft {
+export class Draft<Sections extends WithMachines = WithMachines> {
   /** In the order of the zone file. */
   readonly claims: Claim[] = [];
   readonly ttls: GivenTtl[] = [];
@@ -33,23 +76,13 @@ export class Draft {
   /** Owners that lost a record to a mistake that has been reported. */
   readonly doubtful = new Set<Name>();
 
-  private grouped: Claim[][] | undefined;
-
   /** `ranks` gives each zone's place in the lineage. `damaged` says that one of them lost a section. */
   constructor(
-    readonly zone: MergedZone,
+    readonly zone: Sections,
     readonly scope: Scope,
     private readonly ranks: ReadonlyMap<string, number>,
     readonly damaged: boolean,
   ) {}
-
-  /** The claims on each name. It is for when all have been made. */
-  claimsByOwner(): readonly (readonly Claim[])[] {
-    if (this.grouped) return this.grouped;
-    const byOwner = new Map<Name, Claim[]>();
-    for (const claim of this.claims) append(byOwner, claim.owner, claim);
-    return (this.grouped = [...byOwner.values()]);
-  }
 
   rankOf({ zone }: Entry<unknown>): number {
     return this.ranks.get(zone) ?? 0;
@@ -59,13 +92,13 @@ export class Draft {
     return this.rankOf(entry) < this.ranks.size - 1;
   }
 
-  originOf(section: SectionName, entry: Entry<unknown>): Claim['origin'] {
+  originOf(section: SectionName, entry: Entry<unknown>): EntryOrigin {
     return { section, at: entry.key, rank: this.rankOf(entry), entry };
   }
 
-  /** Claims one record that was put together here, or puts the name in doubt if that failed. */
-  give(origin: Claim['origin'], owner: Name, type: string, data: Rdata | undefined): void {
-    this.claims.push({ owner, type, origin, values: [{ at: origin.at, parsed: data }] });
+  /** Claims one record that was put together here, or puts its owner in doubt if that failed. */
+  give(origin: EntryOrigin, owner: Name, type: string, rdata: Rdata | undefined): void {
+    this.claims.push({ owner, type, origin, values: [{ at: origin.at, parsed: rdata }] });
   }
 
   remove(section: SectionName, entry: Entry<unknown>, owner: Name, type: string): void {

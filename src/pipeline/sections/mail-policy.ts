@@ -1,25 +1,16 @@
-// `spf`, `dkim` and `dmarc`. Each parser gives the text that its part has in the record.
+// `dkim` and `dmarc`. Each parser gives the text that its tag has in the record.
 import { quote } from '../../base/diagnostics/wording';
 import { Invalid, type Parser } from '../../base/errors';
-import { parseNetwork, type Family } from '../../dns/address';
 import { parseInteger } from '../../dns/integer';
-import { withoutFinalDot, type Name } from '../../dns/name';
-import { parseDomain, parseName } from '../../dns/typed-name';
+import { APEX, childOf, isAbsolute, withoutFinalDot } from '../../dns/name';
+import { txtRdata, type Rdata } from '../../dns/rdata';
+import { parseDomain } from '../../dns/typed-name';
 import { pairOf, type Node } from '../../syntax/tree';
-import { given, type Entry, type Value } from '../entries/entry';
-import { oneOf, parseFlag } from '../entries/parsers';
+import type { Given, Named, Value } from '../entries/entry';
+import { oneOf } from '../entries/parsers';
 import type { Reader } from '../entries/reader';
-
-export interface SpfDefinition {
-  readonly policy: Entry<Value<string>> | undefined;
-  readonly redirect: Entry<Value<string>> | undefined;
-  readonly a: Entry<Value<boolean>> | undefined;
-  readonly mx: Entry<Value<boolean>> | undefined;
-  readonly machines: Entry<Value<Name>[]> | undefined;
-  readonly ipv4: Entry<Value<string>[]> | undefined;
-  readonly ipv6: Entry<Value<string>[]> | undefined;
-  readonly include: Entry<Value<string>[]> | undefined;
-}
+import type { Draft, EntryOrigin } from './draft';
+import { keyedSection, wholeSection } from './section';
 
 /** A `tag=value; ...` record, in order. A tag with several values joins them with commas. */
 export type TagList = readonly { readonly tag: string; readonly values: readonly Value<string>[] }[];
@@ -31,8 +22,6 @@ interface TagField {
   readonly otherwise?: string;
 }
 
-const SPF_POLICIES = { reject: '-all', mark: '~all', accept: '?all' };
-const parseSpfPolicy = oneOf('reject', 'mark', 'accept');
 const parseDmarcPolicy = oneOf('none', 'quarantine', 'reject');
 const parseAlignment = oneOf('strict', 'relaxed');
 
@@ -54,59 +43,34 @@ const DMARC_FIELDS: readonly TagField[] = [
   { key: 'spf_alignment', tag: 'aspf', parse: (text) => parseAlignment(text).charAt(0) },
 ];
 
-export function readSpf(node: Node, reader: Reader): SpfDefinition {
-  const policy = reader.field(node, 'policy', (text) => SPF_POLICIES[parseSpfPolicy(text)]);
-  const redirect = reader.field(node, 'redirect', (text) => `redirect=${parseSpfDomain(text)}`);
-  if (policy && redirect && given(policy) && given(redirect)) {
-    reader.report({
-      rule: 'conflicting-keys',
-      at: redirect.key,
-      message: 'an SPF record ends in a policy or a redirect, not both',
-      hint: "keep one of the two; to allow another domain's senders beside a policy, use include",
-      notes: [{ at: policy.key, message: 'the policy is here' }],
-    });
-  }
-  return {
-    policy,
-    redirect,
-    a: reader.field(node, 'a', parseFlag),
-    mx: reader.field(node, 'mx', parseFlag),
-    machines: reader.listField(node, 'machines', parseName),
-    ipv4: reader.listField(node, 'ipv4', (text) => parseSpfNetwork(text, 4)),
-    ipv6: reader.listField(node, 'ipv6', (text) => parseSpfNetwork(text, 6)),
-    include: reader.listField(node, 'include', (text) => `include:${parseSpfDomain(text)}`),
-  };
-}
+export const dkimSection = keyedSection({
+  title: 'DKIM keys',
+  order: 90,
+  read: (node, reader) => readTags(node, reader, DKIM_FIELDS),
+  size: () => 1,
+  countsLength: true,
+  rrsets: (selector) => [{ owner: childOf('_domainkey', selector), type: 'TXT' }],
+  expand: expandDkim,
+});
 
-export function readDkim(node: Node, reader: Reader): TagList {
-  return readTags(node, reader, DKIM_FIELDS);
-}
-
-export function readDmarc(node: Node, reader: Reader): TagList {
-  return readTags(node, reader, DMARC_FIELDS);
-}
+export const dmarcSection = wholeSection({
+  title: 'DMARC record',
+  order: 100,
+  read: (node, reader) => readTags(node, reader, DMARC_FIELDS),
+  mayBeBlank: true,
+  size: () => 0,
+  countsLength: true,
+  rrsets: [{ owner: '_dmarc', type: 'TXT' }],
+  expand(tags, origin, draft) {
+    draft.give(origin, '_dmarc', 'TXT', tagText(draft, tags));
+  },
+});
 
 function readTags(node: Node, reader: Reader, fields: readonly TagField[]): TagList {
   return fields.flatMap(({ key, tag, parse, otherwise }) => {
     if (pairOf(node, key)) return { tag, values: reader.parts(node, key, parse) };
     return otherwise === undefined ? [] : { tag, values: [{ at: node, parsed: otherwise }] };
   });
-}
-
-function parseSpfNetwork(text: string, family: Family): string {
-  const { address, prefix } = parseNetwork(text, family);
-  return `ip${family}:${address}${text.includes('/') ? `/${prefix}` : ''}`;
-}
-
-function parseSpfDomain(text: string): string {
-  if (/^(?:include:|redirect=)/i.test(text)) {
-    throw new Invalid(
-      `${quote(text)} is not a domain`,
-      'write the domain alone: nozone adds what stands before it',
-    );
-  }
-  const hasMacros = text.includes('%{') && /^[!-~]+$/.test(text);
-  return withoutFinalDot(hasMacros ? text : parseDomain(text));
 }
 
 function parseService(text: string): string {
@@ -134,11 +98,33 @@ function parseReportAddresses(text: string): string {
 }
 
 function parseReportAddress(text: string): string {
-  const mail = /^(?:mailto:)?([\w#$%&'*+/=?^`{|}~.-]+)@([^@!]+)(!\d+[kmgt]?)?$/i.exec(text);
-  if (mail) return `mailto:${mail[1] ?? ''}@${withoutFinalDot(parseDomain(mail[2] ?? ''))}${mail[3] ?? ''}`;
+  const [, mailbox, domain, sizeLimit = ''] =
+    /^(?:mailto:)?([\w#$%&'*+/=?^`{|}~.-]+)@([^@!]+)(!\d+[kmgt]?)?$/i.exec(text) ?? [];
+  if (mailbox && domain) return `mailto:${mailbox}@${withoutFinalDot(parseDomain(domain))}${sizeLimit}`;
   if (/^(?!mailto:)[a-z][a-z0-9+.-]*:\/\/[!-:<-~]+$/i.test(text)) return text;
   throw new Invalid(
     `${quote(text)} is not an address for reports`,
     'write an address, such as dmarc@example.com',
   );
+}
+
+function expandDkim(entry: Named<Given<TagList>>, origin: EntryOrigin, draft: Draft): void {
+  const selector = draft.scope.get(entry.name);
+  if (selector === undefined) return;
+  if (selector === APEX || isAbsolute(selector) || /(?:^|\.)_domainkey(?:\.|$)/.test(selector)) {
+    draft.scope.report({
+      rule: 'invalid-value',
+      at: entry.key,
+      message: `${quote(entry.key.text)} is not a DKIM selector`,
+      hint: 'write only what comes before "._domainkey"',
+    });
+    return;
+  }
+  draft.give(origin, childOf('_domainkey', selector), 'TXT', tagText(draft, entry.value));
+}
+
+function tagText({ scope }: Draft, tags: TagList): Rdata | undefined {
+  const texts = tags.map(({ tag, values }) => ({ tag, parts: values.map((value) => scope.get(value)) }));
+  if (texts.some(({ parts }) => parts.includes(undefined))) return undefined;
+  return txtRdata(texts.map(({ tag, parts }) => `${tag}=${parts.join(',')}`).join('; '));
 }

@@ -8,15 +8,21 @@ import { keywordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import { SOURCE_OPTIONS, ZONE_OPTIONS } from '../../syntax/named-conf/zone-options';
 import { pairsOf, type Node, type Pair } from '../../syntax/tree';
 import type { Table, Value } from '../entries/entry';
+import type { Merged } from '../entries/merger';
 import type { Reader } from '../entries/reader';
 import { type NamedNode, type NamedValue, statementOf, type Resolver } from './named-statement';
-
-export type { NamedValue };
+import type { Section } from './section';
 
 /** By keyword: a zone has each option once, whatever its arguments. */
-export type NamedOptions = Table<NamedValue>;
+export const namedSection: Section<Table<NamedValue>, Merged<NamedValue>> = {
+  read: readNamed,
+  mayBeBlank: true,
+  countsLength: true,
+  inCatalog: true,
+  merge: (history, merger) => merger.byKey(history),
+};
 
-export function readNamed(node: Node, reader: Reader): NamedOptions {
+function readNamed(node: Node, reader: Reader): Table<NamedValue> {
   // The table sees only keywords, so that a variable among a key's arguments does not make it another key.
   const pairs = new Map<string, Pair>();
   const keys = new Map<Place, Value<string>>();

@@ -1,4 +1,4 @@
-// `reverse`, and a machine's `ptr`.
+// `reverse`. derive/reverse.ts makes the reverse zones.
 import { quote } from '../../base/diagnostics/wording';
 import { Invalid } from '../../base/errors';
 import {
@@ -12,17 +12,25 @@ import {
 import type { Name } from '../../dns/name';
 import { parseName } from '../../dns/typed-name';
 import { itemsOf, pairsOf, type Node } from '../../syntax/tree';
-import type { Value } from '../entries/entry';
-import { parseFlag } from '../entries/parsers';
+import { given, type Value } from '../entries/entry';
 import type { Reader } from '../entries/reader';
+import type { Section } from './section';
 
 export interface ReverseDefinition {
   readonly network: Value<Network>;
   readonly byHand: readonly { readonly address: Value<string>; readonly target: Value<Name> }[];
 }
 
-export function readReverse(node: Node | undefined, reader: Reader): ReverseDefinition[] {
-  if (node?.kind !== 'mapping') {
+export const reverseSection: Section<ReverseDefinition[], ReverseDefinition[]> = {
+  title: 'Reverse records',
+  read: readReverse,
+  mayBeBlank: true,
+  // It is never inherited.
+  merge: (history) => given(history.at(-1))?.value ?? [],
+};
+
+function readReverse(node: Node, reader: Reader): ReverseDefinition[] {
+  if (node.kind !== 'mapping') {
     return itemsOf(node).map((item) => ({ network: reader.value(item, parseWholeNetwork), byHand: [] }));
   }
   return Array.from(pairsOf(node), ({ key, value }) => ({
@@ -32,11 +40,6 @@ export function readReverse(node: Node | undefined, reader: Reader): ReverseDefi
       target: reader.value(pair.value, parseName),
     })),
   }));
-}
-
-/** A target; or whether the machine's own name is wanted. */
-export function parsePointer(text: string): Name | boolean {
-  return /^(?:true|false|yes|no)$/i.test(text) ? parseFlag(text) : parseName(text);
 }
 
 function parseWholeNetwork(text: string): Network {

@@ -2,11 +2,16 @@
 import { quote } from '../../base/diagnostics/wording';
 import { Invalid } from '../../base/errors';
 import { MAX_UINT16, parseInteger } from '../../dns/integer';
-import { ROOT, type Name } from '../../dns/name';
+import { APEX, isAbsolute, ROOT, type Name } from '../../dns/name';
 import { parseName } from '../../dns/typed-name';
+import { makeRdata } from '../../dns/types/parse';
 import { itemsOf, type Node } from '../../syntax/tree';
-import type { Table, Value } from '../entries/entry';
+import type { Entry, Given, Named, Table, Value } from '../entries/entry';
+import type { Merged } from '../entries/merger';
 import type { Reader } from '../entries/reader';
+import { addressRRsets, findMachine, giveAddresses } from './addresses';
+import { standing, type Draft } from './draft';
+import { tableSize, type Section } from './section';
 
 export interface NameServer {
   readonly machines: readonly Value<Name>[];
@@ -16,7 +21,49 @@ export interface MailServer extends NameServer {
   readonly priority: Value<number> | undefined;
 }
 
-export function readDns(node: Node, reader: Reader): Table<NameServer> {
+export interface MergedServers<Server> {
+  readonly servers: Merged<Server>;
+  /** The latest list or `null`, which also ends the servers that `records` gave. */
+  readonly reset: Entry<unknown> | undefined;
+}
+
+type ServersSection<Server> = Section<Table<Server>, MergedServers<Server>>;
+
+export const dnsSection = serversSection('NS', 'DNS server records', 20, readDns, expandDns);
+export const mailSection = serversSection('MX', 'E-Mail server records', 30, readMail, expandMail);
+
+function serversSection<Server extends NameServer>(
+  type: string,
+  title: string,
+  order: number,
+  read: (node: Node, reader: Reader) => Table<Server>,
+  expand: (servers: readonly Named<Given<Server>>[], draft: Draft) => void,
+): ServersSection<Server> {
+  return {
+    title,
+    read,
+    mayBeBlank: true,
+    size: (table, measure) => tableSize(table, ({ machines }) => 1 + measure.addresses(machines)),
+    merge: (history, merger) => ({
+      servers: merger.byKey(history),
+      reset: history.findLast((entry) => entry?.kind === 'removal' || entry?.value.replaces),
+    }),
+    records: {
+      order,
+      table: (table) => table,
+      rrsets: (server) => [{ owner: APEX, type, target: server }, ...addressRRsets(server)],
+      latest: ({ servers }) => servers,
+      expand({ servers }, draft) {
+        expand(standing(servers), draft);
+      },
+      remove({ reset }, draft, section) {
+        if (reset) draft.remove(section, reset, APEX, type);
+      },
+    },
+  };
+}
+
+function readDns(node: Node, reader: Reader): Table<NameServer> {
   if (node.kind !== 'mapping') {
     return reader.listTable(node, (item) => ({
       name: reader.value(item, parseName),
@@ -28,7 +75,7 @@ export function readDns(node: Node, reader: Reader): Table<NameServer> {
   }));
 }
 
-export function readMail(node: Node, reader: Reader): Table<MailServer> {
+function readMail(node: Node, reader: Reader): Table<MailServer> {
   if (node.kind === 'mapping') {
     return reader.table(node, parseName, (value) => ({
       priority: reader.part(value, 'priority', parsePriority),
@@ -56,4 +103,52 @@ function parseMailItem(text: string, isAlone: boolean): { priority: number; targ
     `${quote(text)} is not a priority and a mail server`,
     'write both, as in "10 mx.example.net."; a domain that takes no mail has mail: none',
   );
+}
+
+function expandDns(servers: readonly Named<Given<NameServer>>[], draft: Draft): void {
+  for (const server of servers) {
+    const target = draft.scope.get(server.name);
+    draft.give(
+      draft.originOf('dns', server),
+      APEX,
+      'NS',
+      target === undefined ? undefined : makeRdata('NS', [target]),
+    );
+  }
+  for (const server of servers) giveServerAddresses(draft, 'dns', server);
+}
+
+function expandMail(listed: readonly Named<Given<MailServer>>[], draft: Draft): void {
+  const { scope } = draft;
+  // An inherited `none` gives way to a server that a later zone adds.
+  const latest = listed.reduce((rank, server) => Math.max(rank, draft.rankOf(server)), 0);
+  const servers = listed.filter(
+    (server) => scope.get(server.name) !== ROOT || draft.rankOf(server) === latest,
+  );
+  for (const server of servers) {
+    const [target, priority] = [scope.get(server.name), scope.get(server.value.priority)];
+    const isWhole = target !== undefined && priority !== undefined;
+    draft.give(
+      draft.originOf('mail', server),
+      APEX,
+      'MX',
+      isWhole ? makeRdata('MX', [String(priority), target]) : undefined,
+    );
+  }
+  for (const server of servers) giveServerAddresses(draft, 'mail', server);
+}
+
+function giveServerAddresses(draft: Draft, section: 'dns' | 'mail', server: Named<Given<NameServer>>): void {
+  const { machines } = server.value;
+  const name = draft.scope.get(server.name);
+  if (machines.length === 0 || name === undefined) return;
+  // No error: with several domains, the server's name may well lie in just one of them.
+  if (isAbsolute(name) && !draft.scope.contains(name)) {
+    if (machines.every((machine) => findMachine(draft, machine)))
+      draft.outsideServers.push({ name, at: server.key });
+    return;
+  }
+  const owner = draft.ownerOf(server);
+  if (owner === undefined) draft.doubtful.add(name);
+  else giveAddresses(draft, draft.originOf(section, server), owner, machines);
 }

@@ -1,16 +1,93 @@
+// The sections that set how a zone is built and served, and give it no records by themselves.
 import { isRuleName, RULES, type Level, type RuleName } from '../../base/diagnostics/rules';
 import { closest, quote } from '../../base/diagnostics/wording';
 import { Invalid } from '../../base/errors';
 import { parseAddress } from '../../dns/address';
 import { MAX_UINT16, parseInteger } from '../../dns/integer';
-import { type Node, requiredItemsOf } from '../../syntax/tree';
-import type { Table, Value, Entry } from '../entries/entry';
+import { parseDomain } from '../../dns/typed-name';
+import { requiredItemsOf, type Node } from '../../syntax/tree';
+import type { Entry, Table, Value } from '../entries/entry';
+import { fieldOf, type Merged } from '../entries/merger';
 import { oneOf, parseFlag } from '../entries/parsers';
 import type { Reader } from '../entries/reader';
+import { parseVariableName } from '../entries/variables';
+import { tableSize, wholeSetting, type Section, type WholeSection } from './section';
 
 export type RulesDefinition = Table<Value<Level>, RuleName>;
 
+export interface PeerDefinition {
+  readonly address: Value<string> | undefined;
+  readonly port: Value<number> | undefined;
+}
+
+export interface TransferDefinition {
+  readonly primaries: Entry<PeerDefinition[]> | undefined;
+  readonly secondaries: Entry<PeerDefinition[]> | undefined;
+  readonly key: Entry<Value<string>> | undefined;
+}
+
+export interface MergedTransfer extends TransferDefinition {
+  readonly entry: Entry<TransferDefinition> | undefined;
+}
+
 const parseLevel = oneOf('off', 'warning', 'error');
+
+export const varsSection: Section<Table<Value<string>>, Merged<Value<string>>> = {
+  read: (node, reader) =>
+    reader.table(node, parseVariableName, (value) => reader.value(value, String), 'fixed'),
+  mayBeBlank: true,
+  inCatalog: true,
+  size: (table, measure) => tableSize(table, (value) => measure.values([value])),
+  merge: (history, merger) => merger.variables(history),
+};
+
+export const rulesSection: Section<RulesDefinition, Merged<Value<Level>, RuleName>> = {
+  read: readRules,
+  mayBeBlank: true,
+  inCatalog: true,
+  merge: (history, merger) => merger.byKey(history),
+};
+
+/** It says which zones may share a domain, so `viewsOf` looks at it before anything is merged. */
+export const viewSection: WholeSection<Value<string>[]> = {
+  read: (node, reader) => requiredItemsOf(node).map((item) => reader.fixed(item, parseLabel)),
+  merge: (history) => history.findLast(Boolean),
+};
+
+export const delegateSection = {
+  ...wholeSetting((node, reader) => reader.value(node, parseFlag)),
+  title: 'Delegations',
+};
+
+export const catalogSection = {
+  ...wholeSetting((node, reader) => reader.value(node, parseDomain)),
+  title: 'Catalog',
+};
+
+export const dnssecSection = wholeSetting((node, reader) => reader.value(node, parseSigning));
+
+export const transferSection: Section<TransferDefinition, MergedTransfer> = {
+  read: readTransfer,
+  mayBeBlank: true,
+  countsLength: true,
+  inCatalog: true,
+  merge: (history, merger) => ({
+    entry: merger.whole(history),
+    primaries: merger.whole(fieldOf(history, (transfer) => transfer.primaries)),
+    secondaries: merger.whole(fieldOf(history, (transfer) => transfer.secondaries)),
+    key: merger.whole(fieldOf(history, (transfer) => transfer.key)),
+  }),
+};
+
+/** The views that a lineage keeps its zone to, if it does. */
+export function viewsOf(
+  lineage: readonly { readonly view: Entry<Value<string>[]> | undefined }[],
+): string[] | undefined {
+  const entry = lineage.findLast(({ view }) => view)?.view;
+  return entry?.kind === 'given'
+    ? [...new Set(entry.value.flatMap(({ parsed }) => parsed ?? []))]
+    : undefined;
+}
 
 export function readRules(node: Node, reader: Reader): RulesDefinition {
   return reader.table(
@@ -39,20 +116,7 @@ function parseRuleName(text: string): RuleName {
   );
 }
 
-// A zone's `transfer`, `dnssec` and `view`.
-
-export interface PeerDefinition {
-  readonly address: Value<string> | undefined;
-  readonly port: Value<number> | undefined;
-}
-
-export interface TransferDefinition {
-  readonly primaries: Entry<PeerDefinition[]> | undefined;
-  readonly secondaries: Entry<PeerDefinition[]> | undefined;
-  readonly key: Entry<Value<string>> | undefined;
-}
-
-export function readTransfer(node: Node, reader: Reader): TransferDefinition {
+function readTransfer(node: Node, reader: Reader): TransferDefinition {
   const readPeers = (peers: Node): PeerDefinition[] =>
     requiredItemsOf(peers).map((peer) => ({
       address:
@@ -76,7 +140,7 @@ export function parseLabel(text: string): string {
 }
 
 /** The name of a signing policy, or false for none. */
-export function parseSigning(text: string): string | false {
+function parseSigning(text: string): string | false {
   if (/^none$/i.test(text)) return false;
   return /^(?:true|false|yes|no)$/i.test(text) ? parseFlag(text) && 'default' : parseLabel(text);
 }

@@ -15,10 +15,3 @@ export function readCatalogs(files: readonly ProjectFile[], collector: Collector
     return { ...definition, domains: [domain], isCatalog: true };
   });
 }
-
-/** What a catalog takes from a definition, its own or an ancestor's. */
-export function forCatalog(definition: ZoneDefinition): ZoneDefinition {
-  const { name, inherits, damaged, transfer, named, serial, lifetimes, vars, rules } = definition;
-  const blank = readZone({ key: name, value: { ...name, kind: 'empty' } }, () => undefined);
-  return { ...blank, inherits, damaged, transfer, named, serial, lifetimes, vars, rules };
-}

@@ -1,13 +1,14 @@
-// Decides which of the claims on a name and type stand, and makes records of them.
+// Decides which of the claims on an RRset stand, and makes records of them.
+import { quote, series } from '../../base/diagnostics/wording';
 import type { Name } from '../../dns/name';
-import { rdataText, mapNames, type Rdata, isSpf } from '../../dns/rdata';
+import { isSpf, mapNames, rdataText, type Rdata } from '../../dns/rdata';
 import { given, type Value } from '../entries/entry';
 import type { Inheritance } from '../entries/merger';
-import { startsAsSpf } from '../merge/spf-text';
 import { append } from '../model/content';
 import type { Superseded, ZoneRecord } from '../model/record';
 import type { GivenTtls } from '../model/ttls';
 import { EVERY_TYPE, type Claim, type Draft } from '../sections/draft';
+import { startsAsSpf } from '../sections/spf';
 
 /** Between ancestors that are not related, the values of these types stand side by side. */
 const UNITED_TYPES = ['TXT', 'CAA'];
@@ -19,21 +20,28 @@ interface Candidate {
   readonly isSpf: boolean;
 }
 
-export interface Settled {
+interface ResolvedClaims {
   readonly records: ZoneRecord[];
   readonly superseded: Superseded[];
 }
 
-export function settle(draft: Draft, ttls: GivenTtls, defaultTtl: number, inheritance: Inheritance): Settled {
+export function resolveClaims(
+  draft: Draft,
+  ttls: GivenTtls,
+  defaultTtl: number,
+  inheritance: Inheritance,
+): ResolvedClaims {
   const superseded: Superseded[] = [];
   const noteLoss = ({ claim, value }: Candidate, by: Claim): void => {
-    const data = draft.scope.peek(value);
-    if (data) superseded.push({ record: toRecord(draft, claim, value, data, defaultTtl), by: by.origin });
+    const rdata = draft.scope.peek(value);
+    if (rdata) superseded.push({ record: toRecord(draft, claim, value, rdata, defaultTtl), by: by.origin });
   };
   noteRemovals(draft, inheritance);
-  const byOwner = draft.claimsByOwner();
+  const groups = new Map<Name, Claim[]>();
+  for (const claim of draft.claims) append(groups, claim.owner, claim);
+  const byOwner = [...groups.values()];
 
-  const settleSet = (claims: readonly Claim[], keep: (record: ZoneRecord, claim: Claim) => void): void => {
+  const resolveRRset = (claims: readonly Claim[], keep: (record: ZoneRecord, claim: Claim) => void): void => {
     const candidates = survivors(draft, claims, inheritance, noteLoss);
     const first = candidates[0]?.claim;
     if (!first) return;
@@ -41,32 +49,34 @@ export function settle(draft: Draft, ttls: GivenTtls, defaultTtl: number, inheri
       ttls.of(first.owner, first.type)?.seconds ?? lowestMachineTtl(draft, candidates) ?? defaultTtl;
     const seen = candidates.length > 1 ? new Set<string>() : undefined;
     for (const { claim, value } of candidates) {
-      const data = draft.scope.get(value);
-      if (!data) draft.doubtful.add(first.owner);
-      const record = data && toRecord(draft, claim, value, data, ttl);
+      const rdata = draft.scope.get(value);
+      if (!rdata) draft.doubtful.add(first.owner);
+      const record = rdata && toRecord(draft, claim, value, rdata, ttl);
       if (!record || seen?.has(rdataText(record.data))) continue;
       seen?.add(rdataText(record.data));
       keep(record, claim);
     }
   };
 
-  // Most claims are alone in their set, and need not wait to be put back in the order of the file.
+  // Most claims are alone in their RRset, and need not wait to be put back in the order of the file.
   const contested = new Map<Claim, ZoneRecord[]>();
-  for (const claims of byOwner.filter(hasRivals)) {
+  for (const claims of byOwner.filter(isContested)) {
     for (const claim of claims) contested.set(claim, []);
-    for (const set of claimsBySet(claims))
-      settleSet(set, (record, claim) => contested.get(claim)?.push(record));
+    for (const rrset of claimsByRRset(claims))
+      resolveRRset(rrset, (record, claim) => contested.get(claim)?.push(record));
   }
   const records: ZoneRecord[] = [];
   const keep = (record: ZoneRecord): number => records.push(record);
   for (const claim of draft.claims) {
     const won = contested.get(claim);
     if (won) won.forEach(keep);
-    else settleSet([claim], keep);
+    else resolveRRset([claim], keep);
   }
+  checkMachinesAgree(draft, byOwner, superseded);
   return { records, superseded };
 }
 
+/** Tells `Removals` of each `null` among the claims, so that one which removes nothing draws a warning. */
 function noteRemovals(draft: Draft, { removals }: Inheritance): void {
   let withMachines: Set<Name> | undefined;
   for (const { owner, origin } of draft.claims) {
@@ -78,20 +88,20 @@ function noteRemovals(draft: Draft, { removals }: Inheritance): void {
   }
 }
 
-function hasRivals(ofName: readonly Claim[]): boolean {
-  return ofName.some(
-    ({ type }, index) => type === EVERY_TYPE || ofName.findIndex((other) => other.type === type) < index,
+function isContested(ofOwner: readonly Claim[]): boolean {
+  return ofOwner.some(
+    ({ type }, index) => type === EVERY_TYPE || ofOwner.findIndex((other) => other.type === type) < index,
   );
 }
 
-/** Each in the order of the lineage, with the removals of the whole name among them. */
-function claimsBySet(ofName: readonly Claim[]): Claim[][] {
+/** Each in the order of the lineage, with the removals of the whole owner among them. */
+function claimsByRRset(ofOwner: readonly Claim[]): Claim[][] {
   const byType = new Map<string, Claim[]>();
-  for (const claim of ofName) append(byType, claim.type, claim);
-  const nameRemovals = byType.get(EVERY_TYPE) ?? [];
+  for (const claim of ofOwner) append(byType, claim.type, claim);
+  const ownerRemovals = byType.get(EVERY_TYPE) ?? [];
   byType.delete(EVERY_TYPE);
   return Array.from(byType.values(), (own) =>
-    own.concat(nameRemovals).sort((a, b) => a.origin.rank - b.origin.rank),
+    own.concat(ownerRemovals).sort((a, b) => a.origin.rank - b.origin.rank),
   );
 }
 
@@ -123,8 +133,8 @@ function survivors(
 
 function holdsSpf({ scope }: Draft, { type }: Claim, value: Value<Rdata>): boolean {
   if (type !== 'TXT') return false;
-  const data = scope.peek(value);
-  return data ? isSpf(data) : startsAsSpf(value);
+  const rdata = scope.peek(value);
+  return rdata ? isSpf(rdata) : startsAsSpf(value);
 }
 
 /** Whether a later claim takes the place of an earlier value. Otherwise the two combine. */
@@ -162,4 +172,49 @@ function toRecord(
 ): ZoneRecord {
   const { owner, type, origin, machine } = claim;
   return { owner, type, ttl, data: mapNames(written, scope.shorten), written, at, origin, machine };
+}
+
+/** Two sections may give an owner the same addresses, but pooling different ones is never meant. */
+function checkMachinesAgree(
+  draft: Draft,
+  byOwner: readonly (readonly Claim[])[],
+  superseded: readonly Superseded[],
+): void {
+  const { scope, doubtful } = draft;
+  const replaced = new Set(superseded.map(({ record }) => record.origin));
+  const standsForMachine = ({ machine, origin }: Claim): boolean =>
+    machine !== undefined && !replaced.has(origin);
+  for (const claims of byOwner) {
+    const one = claims.find(standsForMachine);
+    if (!one || one.origin === claims.findLast(standsForMachine)?.origin || doubtful.has(one.owner)) continue;
+    const { owner } = one;
+    const group = claims.filter(standsForMachine);
+    const sides = [...new Set(group.map(({ origin }) => origin))]
+      .sort((a, b) => a.rank - b.rank || a.at.start - b.at.start)
+      .map((origin) => {
+        const own = group.filter((claim) => claim.origin === origin);
+        const addresses = own.flatMap(({ values }) => values.flatMap((value) => scope.get(value) ?? []));
+        const machines = new Set(
+          own.flatMap(({ machine }) => (machine ? quote(machine.entry.key.text) : [])),
+        );
+        return {
+          origin,
+          addresses: [...new Set(addresses.map(rdataText))].sort().join(),
+          machines: series([...machines], 'and'),
+        };
+      });
+    const [first] = sides;
+    const later = sides.findLast(({ addresses }) => addresses !== first?.addresses);
+    if (!first || !later) continue;
+    const published = [first, later].some(({ origin }) => origin.section === 'machines');
+    scope.report({
+      rule: 'machine-conflict',
+      at: later.origin.at,
+      message: `${later.origin.section} gives ${quote(owner)} the machine ${later.machines}, but ${first.origin.section} gives it ${first.machines}`,
+      hint: published
+        ? `rename one of the two, or give the machine ${quote(owner)} publish: false`
+        : `make the change in ${first.origin.section}, or remove one of the two (with null, if it is inherited)`,
+      notes: [{ at: first.origin.at, message: `${first.origin.section} gives it here` }],
+    });
+  }
 }

@@ -1,0 +1,109 @@
+// The table of sections. Reading, merging, expanding, removal, sizes, provenance and import follow from it.
+import type { Name } from '../../dns/name';
+import type { Entry, Table } from '../entries/entry';
+import { aliasesSection, defaultSection, machinesSection, namesSection, wildcardSection } from './addresses';
+import type { SectionName } from './draft';
+import { dkimSection, dmarcSection } from './mail-policy';
+import { namedSection } from './named';
+import { recordsSection, txtSection } from './records';
+import { reverseSection } from './reverse';
+import type { Section } from './section';
+import { dnsSection, mailSection } from './servers';
+import {
+  catalogSection,
+  delegateSection,
+  dnssecSection,
+  rulesSection,
+  transferSection,
+  varsSection,
+  viewSection,
+} from './settings';
+import { hostmasterSection, lifetimesSection, primarySection, serialSection } from './soa';
+import { spfSection } from './spf';
+
+/** In the order in which `import` writes them. It does not compile unless it has just the schema's keys. */
+const ROWS = {
+  view: viewSection,
+  hostmaster: hostmasterSection,
+  primary: primarySection,
+  serial: serialSection,
+  lifetimes: lifetimesSection,
+  dns: dnsSection,
+  vars: varsSection,
+  mail: mailSection,
+  spf: spfSection,
+  dkim: dkimSection,
+  dmarc: dmarcSection,
+  machines: machinesSection,
+  default: defaultSection,
+  wildcard: wildcardSection,
+  names: namesSection,
+  aliases: aliasesSection,
+  txt: txtSection,
+  records: recordsSection,
+  reverse: reverseSection,
+  delegate: delegateSection,
+  transfer: transferSection,
+  catalog: catalogSection,
+  dnssec: dnssecSection,
+  named: namedSection,
+  rules: rulesSection,
+} satisfies Record<SectionName, unknown>;
+
+type SectionValues = { [Key in SectionName]: ReturnType<(typeof ROWS)[Key]['read']> };
+
+/** What one zone says under each key, if anything. */
+export type SectionEntries<Keys extends SectionName = SectionName> = {
+  [Key in Keys]: Entry<SectionValues[Key]> | undefined;
+};
+
+/** What a whole lineage comes to under each key. */
+export type MergedZone = { [Key in SectionName]: ReturnType<(typeof ROWS)[Key]['merge']> };
+
+export const SECTIONS: {
+  readonly [Key in SectionName]: Section<SectionValues[Key], MergedZone[Key], SectionEntries>;
+} = ROWS;
+
+export const SECTION_NAMES = Object.keys(ROWS).filter((key): key is SectionName => key in ROWS);
+
+/** Those that give records to their own zone, in the order of the zone file. */
+export const RECORD_SECTIONS = SECTION_NAMES.flatMap((name) => {
+  const { records } = SECTIONS[name];
+  return records ? { name, order: records.order } : [];
+})
+  .sort((a, b) => a.order - b.order)
+  .map(({ name }) => name);
+
+/** An object with a member for each section, made in the order of `names`. */
+export function bySection<T extends Record<SectionName, unknown>>(
+  make: <Key extends SectionName>(name: Key) => T[Key],
+  names: readonly SectionName[] = SECTION_NAMES,
+): T {
+  const made: Partial<T> = {};
+  for (const name of names) made[name] = make(name);
+  if (hasEverySection(made)) return made;
+  throw new Error('a section is missing');
+}
+
+function hasEverySection<T>(made: Partial<T>): made is T {
+  return Object.keys(made).length === SECTION_NAMES.length;
+}
+
+/** What a zone says under a section that gives records, if its keys are the user's own. */
+export function tableIn<Key extends SectionName>(
+  zone: SectionEntries<Key>,
+  name: Key,
+): Entry<Table<unknown>> | undefined {
+  const entry: Entry<SectionValues[Key]> | undefined = zone[name];
+  const table = SECTIONS[name].records?.table;
+  if (!entry || !table) return undefined;
+  return entry.kind === 'given' ? { ...entry, value: table(entry.value) } : entry;
+}
+
+/** The latest entry of each key, in a section that gives records. */
+export function latestEntries<Key extends SectionName>(
+  merged: Pick<MergedZone, Key>,
+  name: Key,
+): Iterable<readonly [Name, Entry<unknown>]> {
+  return SECTIONS[name].records?.latest(merged[name]) ?? [];
+}

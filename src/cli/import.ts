@@ -13,10 +13,10 @@ import { diskSource } from '../host/disk';
 import { withLockedFolders } from '../host/output-folders';
 import { applyChanges } from '../host/transaction';
 import { prove, type Proof } from '../import/prove';
-import { translated } from '../import/sources/original';
+import { isAxfrSource, type AxfrSource } from '../import/sources/axfr';
+import { translateCfg } from '../import/sources/cfg';
 import { Reading } from '../import/sources/reading';
-import { readSources, type Found } from '../import/sources/sources';
-import { isTransfer, type Transfer } from '../import/sources/transfer';
+import { readSources, type Imported } from '../import/sources/sources';
 import { writeProject } from '../import/structure/project';
 import { MAIN_FILE } from '../pipeline/read/files';
 import { command } from './common/command';
@@ -142,10 +142,10 @@ function convert(source: Source, request: ImportRequest, progress: Progress): Im
       `there is no folder ${displayPath(source, root)}`,
       '--root names the folder that stands for /',
     );
-  if (request.keyFile !== undefined && !sources.some(isTransfer))
+  if (request.keyFile !== undefined && !sources.some(isAxfrSource))
     throw new EnvironmentError('--key is for axfr:// sources', 'leave it out');
   const keyFile = request.keyFile === undefined ? undefined : resolve(source.cwd, request.keyFile);
-  const transfer = ({ host, port, domain }: Transfer): string =>
+  const transfer = ({ host, port, domain }: AxfrSource): string =>
     transferZone({ host, port, keyFile }, domain);
 
   const collector = new Collector();
@@ -162,7 +162,7 @@ function convert(source: Source, request: ImportRequest, progress: Progress): Im
 }
 
 function projectOf(
-  { zones, server, originals }: Found,
+  { zones, server, originals }: Imported,
   request: ImportRequest,
   reading: Reading,
 ): ImportedProject {
@@ -174,7 +174,7 @@ function projectOf(
     lines,
   };
   // A .cfg has the structure that its owner gave it.
-  const own = factor && request.sources.length === 1 && originals[0] ? translated(originals[0]) : undefined;
+  const own = factor && request.sources.length === 1 && originals[0] ? translateCfg(originals[0]) : undefined;
   if (own) return { files: new Map([[MAIN_FILE, own.text]]), before, after: own.proof };
 
   const note = reading.note.bind(reading);

@@ -1,7 +1,8 @@
-// Builds an imported project with the real pipeline, and holds the result to its source.
+// Builds an imported project with the real pipeline, and compares the result with its source.
 import type { Diagnostic, Report } from '../base/diagnostics/problem';
 import { isRuleName } from '../base/diagnostics/rules';
 import type { Place } from '../base/file';
+import { must } from '../base/invariant';
 import { memorySource } from '../base/source';
 import { withoutFinalDot, type Name } from '../dns/name';
 import { recordKey } from '../dns/rrset';
@@ -10,17 +11,15 @@ import { compile } from '../pipeline/compile';
 import { append } from '../pipeline/model/content';
 import type { Zone } from '../pipeline/model/zone';
 import { MAIN_FILE } from '../pipeline/read/files';
+import { canonicalName, type ServerSettings } from '../pipeline/read/server/settings';
 import { statementsOfZone } from '../servers/bind/zone-statement';
 import { printStatement } from '../syntax/named-conf/print';
 import { keywordOf } from '../syntax/named-conf/syntax';
-import { NO_SERVER, type ImportedServer } from './imported-server';
-import type { ImportedZone } from './imported-zone';
-import { meaningOf } from './meaning';
-import { compareServer, type Differs } from './prove-server';
+import { EMPTY_SERVER, importedSerial, soaOf, type ImportedServer, type ImportedZone } from './imported';
+import { meaningOf, definitionOf } from './meaning';
 import { RELAXED_OPTIONS } from './structure/options';
-import { serialOf, soaOf } from './structure/serials';
 
-/** What the new project comes to. */
+/** The size of the new project. */
 export interface Proof {
   readonly zones: number;
   readonly records: number;
@@ -28,39 +27,39 @@ export interface Proof {
   readonly warnings: number;
 }
 
-const OUR_FAULT = 'the source is not at fault: try --no-factor, and report this as a bug of nozone';
+const BUG_HINT = 'the source is not at fault: try --no-factor, and report this as a bug of nozone';
 
 /** The project stands only if nothing is reported. Each report is an error, at its place in the source. */
 export function prove(
   zones: readonly ImportedZone[],
   files: ReadonlyMap<string, string>,
   report: Report,
-  server: ImportedServer = NO_SERVER,
+  server: ImportedServer = EMPTY_SERVER,
 ): Proof {
   const compiled = compile(memorySource(files), { configs: [MAIN_FILE] });
-  const built = new Map(compiled.zones.map((zone) => [slotOf(zone.domain, zone.view), zone]));
+  const built = new Map(compiled.zones.map((zone) => [zoneLabel(zone.domain, zone.view), zone]));
   const allViews = server.views.length > 0 ? server.views.map(({ name }) => name) : [undefined];
-  const slotsOf = ({ domain, views }: ImportedZone): string[] =>
-    (views ?? allViews).map((view) => slotOf(domain, view));
+  const zoneLabels = ({ domain, views }: ImportedZone): string[] =>
+    (views ?? allViews).map((view) => zoneLabel(domain, view));
   const diagnostics = compiled.collector.list();
   const errors = diagnostics.filter(({ severity }) => severity === 'error');
   if (errors.length > 0) {
-    reportAtSource(errors, zones, (source) => built.get(slotsOf(source)[0] ?? ''), report);
+    reportAtSource(errors, zones, (source) => built.get(must(zoneLabels(source)[0], 'a view')), report);
   } else {
-    const differs: Differs = (at, message) => {
-      report({ rule: 'zone-file', at, message: `the imported project ${message}`, hint: OUR_FAULT });
+    const differs: ReportDifference = (at, message) => {
+      report({ rule: 'zone-file', at, message: `the imported project ${message}`, hint: BUG_HINT });
     };
-    compareServer(server, compiled.server, differs);
+    proveServer(server, compiled.server, differs);
     for (const source of zones) {
-      for (const slot of slotsOf(source)) {
-        const zone = built.get(slot);
-        built.delete(slot);
-        if (zone) compare(source, zone, differs);
-        else differs(source.at, `lacks the zone ${slot}`);
+      for (const label of zoneLabels(source)) {
+        const zone = built.get(label);
+        built.delete(label);
+        if (zone) proveZone(source, zone, differs);
+        else differs(source.at, `lacks the zone ${label}`);
       }
     }
-    for (const slot of built.keys())
-      if (zones[0]) differs(zones[0].at, `has a zone that the source lacks: ${slot}`);
+    for (const label of built.keys())
+      if (zones[0]) differs(zones[0].at, `has a zone that the source lacks: ${label}`);
   }
   // A zone counts once, however many views have it.
   const distinct = new Map(compiled.zones.map((zone) => [`${zone.domain} ${zone.definition.text}`, zone]));
@@ -72,11 +71,11 @@ export function prove(
   };
 }
 
-function slotOf(domain: Name, view: string | undefined): string {
+function zoneLabel(domain: Name, view: string | undefined): string {
   return `${withoutFinalDot(domain)}${view === undefined ? '' : ` in the view ${view}`}`;
 }
 
-function compare(source: ImportedZone, zone: Zone, differs: Differs): void {
+function proveZone(source: ImportedZone, zone: Zone, differs: ReportDifference): void {
   const { domain } = source;
   const hasSoa = soaOf(source) !== undefined;
   const records = zone.content.records.filter(({ type }) => hasSoa || type !== 'SOA');
@@ -98,7 +97,7 @@ function compare(source: ImportedZone, zone: Zone, differs: Differs): void {
     if (!RELAXED_OPTIONS.has(keyword)) differs(source.at, `has an option that the source lacks: ${keyword}`);
   }
 
-  const serial = serialOf(source);
+  const serial = importedSerial(source);
   const { after } = zone.serial;
   if (serial !== undefined && after !== serial && (after === undefined || !isSerialAbove(after, serial)))
     differs(soaOf(source)?.at ?? source.at, `does not continue above the serial ${serial}`);
@@ -154,4 +153,30 @@ function sourcePlaces(source: ImportedZone, zone: Zone | undefined): Map<string,
     for (const place of [at, ...namesAt, origin.at, origin.nameAt]) link(place, original);
   }
   return places;
+}
+
+type ReportDifference = (at: Place, message: string) => void;
+
+/** The views, ACLs and keys. */
+function proveServer(source: ImportedServer, built: ServerSettings, differs: ReportDifference): void {
+  for (const [index, { name, at, statements }] of source.views.entries()) {
+    const view = built.views[index];
+    if (view?.name !== name) {
+      differs(at, `does not have the view ${name} in its place`);
+      continue;
+    }
+    const [wanted, kept] = [new Set(statements.map(meaningOf)), new Set(view.statements.map(meaningOf))];
+    for (const statement of statements) {
+      if (!kept.has(meaningOf(statement))) differs(statement, `lacks this statement of the view ${name}`);
+    }
+    if (view.key !== undefined || kept.size > wanted.size)
+      differs(at, `has a statement in the view ${name} that the source lacks`);
+  }
+  for (const section of ['acls', 'keys'] as const) {
+    for (const declaration of source[section]) {
+      const kept = built[section].get(canonicalName(declaration.name));
+      if (!kept || definitionOf(kept) !== definitionOf(declaration))
+        differs(declaration.at, `does not have ${declaration.name} under ${section} as the source has it`);
+    }
+  }
 }

@@ -3,7 +3,7 @@ import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { recordKey } from '../../src/dns/rrset';
 import { isSerialAbove } from '../../src/dns/serial';
-import { serialOf } from '../../src/import/structure/serials';
+import { importedSerial } from '../../src/import/imported';
 import { build } from '../../src/index';
 import { projects } from '../pipeline/check/projects';
 import { NOW } from '../support/project';
@@ -26,7 +26,7 @@ function expectRoundTrip(before, factor): string {
   expect(after.size).toBe(before.length);
   for (const zone of before) {
     expect(keys(after.get(zone.domain))).toEqual(keys(zone));
-    expect(isSerialAbove(serialOf(after.get(zone.domain)), serialOf(zone))).toBe(true);
+    expect(isSerialAbove(importedSerial(after.get(zone.domain)), importedSerial(zone))).toBe(true);
   }
   return text;
 }

@@ -3,7 +3,7 @@ import { expect } from '@jest/globals';
 import { parse } from 'yaml';
 import { describePlace, SourceFile } from '../../src/base/file';
 import { NO_PROGRESS } from '../../src/base/source';
-import type { ImportedZone } from '../../src/import/imported-zone';
+import type { ImportedZone } from '../../src/import/imported';
 import { prove } from '../../src/import/prove';
 import { writeProject } from '../../src/import/structure/project';
 import { parseConf } from '../../src/syntax/named-conf/syntax';

@@ -1,11 +1,11 @@
 // The options that a primary zone takes along: its own, and those of its view and the server that nozone has to know.
 import { quote } from '../../base/diagnostics/wording';
+import { describePlace } from '../../base/file';
 import { optionOf, optionsInForce, signingOf, type Enclosure } from '../../pipeline/model/options';
 import { Cursor } from '../../syntax/named-conf/cursor';
 import { optionNamed, withWords } from '../../syntax/named-conf/outer-options';
-import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
+import { bodyOf, keywordOf, wordOf, type ConfStatement, type ConfPart } from '../../syntax/named-conf/syntax';
 import { SOURCE_OPTIONS, suits, ZONE_OPTIONS } from '../../syntax/named-conf/zone-options';
-import { withoutOutdated } from './conf-outdated';
 import type { Reading } from './reading';
 import { signs } from './served';
 
@@ -97,4 +97,36 @@ function isWellFormed(option: ConfStatement, reading: Reading): boolean {
     return true;
   };
   return reading.trying('invalid-value', option, check) ?? false;
+}
+
+const SOURCE_OPTION = /^(?:notify|parental|transfer)-source(?:-v6)?$/;
+
+/** The statement without any `dscp N`, and without `port 53` as the port to send from. */
+export function withoutOutdated(statement: ConfStatement, reading: Reading): ConfStatement {
+  const keyword = keywordOf(statement);
+  const parts: ConfPart[] = [];
+  for (const part of statement.parts) {
+    const pair = parts.length > 1 ? `${bareText(parts.at(-1))} ${bareText(part)}` : '';
+    if (/^dscp \d+$/.test(pair)) {
+      parts.pop();
+      reading.note('left out dscp, which BIND 9.18 ignores', describePlace(part));
+    } else if (pair === 'port 53' && SOURCE_OPTION.test(keyword)) {
+      parts.pop();
+      reading.report({
+        rule: 'left-out',
+        at: part,
+        message: `BIND 9.18 refuses port 53 in ${keyword} while it listens there, so the port is left out`,
+        hint: 'named will send from any port; see that firewalls let that through',
+      });
+    } else if (part.kind === 'block') {
+      parts.push({ ...part, statements: part.statements.map((inner) => withoutOutdated(inner, reading)) });
+    } else {
+      parts.push(part);
+    }
+  }
+  return { ...statement, parts };
+}
+
+function bareText(part: ConfPart | undefined): string {
+  return part?.kind === 'word' ? part.text.toLowerCase() : '';
 }

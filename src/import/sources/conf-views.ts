@@ -1,14 +1,16 @@
 // The views of a named.conf. named takes no view in two parts, so all that one holds has to come along.
 import { quote } from '../../base/diagnostics/wording';
-import { Invalid } from '../../base/errors';
+import { Invalid, attempt } from '../../base/errors';
+import { canonicalName, type Declaration } from '../../pipeline/read/server/settings';
 import { checkShape } from '../../pipeline/read/server/statements';
 import { parseLabel } from '../../pipeline/sections/settings';
+import { referencesIn, type ConfReference } from '../../syntax/named-conf/address-match';
 import { optionNamed, withWords } from '../../syntax/named-conf/outer-options';
 import { keywordsAt } from '../../syntax/named-conf/server-options';
 import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
-import type { ImportedView } from '../imported-server';
+import type { ImportedView, ImportedServer } from '../imported';
 import type { ConfFiles } from './conf-files';
-import { withoutOutdated } from './conf-outdated';
+import { withoutOutdated } from './conf-options';
 import type { Reading } from './reading';
 
 export interface DeclaredZone {
@@ -20,7 +22,7 @@ export function isInternet(className = 'IN'): boolean {
   return /^(?:IN|CLASS1)$/i.test(className);
 }
 
-export function nameOf(statement: ConfStatement): string {
+export function statementName(statement: ConfStatement): string {
   return wordOf(statement, 1) ?? '';
 }
 
@@ -29,7 +31,7 @@ export function declaredViews(statements: readonly ConfStatement[], reading: Rea
   const names = new Set<string>();
   return statements.filter((view) => {
     if (keywordOf(view) !== 'view') return false;
-    const name = nameOf(view);
+    const name = statementName(view);
     if (!isInternet(wordOf(view, 2))) {
       reading.note("views of other classes stay in the server's own named.conf", name);
       return false;
@@ -44,7 +46,7 @@ export function declaredViews(statements: readonly ConfStatement[], reading: Rea
   });
 }
 
-export function declaredZones(
+export function zoneStatements(
   statements: readonly ConfStatement[],
   views: readonly ConfStatement[],
   { report }: Reading,
@@ -76,7 +78,7 @@ export function readView(
   files: ConfFiles,
   reading: Reading,
 ): ImportedView {
-  const name = nameOf(view);
+  const name = statementName(view);
   const known = new Set(keywordsAt('view'));
   const keyFiles = new Set<string>();
   const statements = bodyOf(view).flatMap((statement): ConfStatement | [] => {
@@ -90,7 +92,7 @@ export function readView(
       const path = files.ownFileOf(statement)?.path;
       if (path === undefined)
         return leave(
-          `the key ${quote(nameOf(statement))} holds a secret, and cannot come along with its view`,
+          `the key ${quote(statementName(statement))} holds a secret, and cannot come along with its view`,
           'move it to the top level of named.conf, under a name that no other key has',
         );
       if (keyFiles.has(path)) return [];
@@ -117,6 +119,62 @@ export function usesDatabase(statement: ConfStatement): boolean {
   if (['dlz', 'dyndb'].includes(keywordOf(statement))) return true;
   const body = bodyOf(statement);
   const database = optionNamed(body, 'database');
-  const isExternal = database !== undefined && !/^(?:rbt|qpzone)/.test(nameOf(database));
+  const isExternal = database !== undefined && !/^(?:rbt|qpzone)/.test(statementName(database));
   return isExternal || optionNamed(body, 'dlz') !== undefined;
+}
+
+export const STILL_NEEDED = 'the project names these, which named.conf must go on defining';
+
+/** The ACLs and keys that the imported zones and views name. The others stay in the server's named.conf. */
+export function readDeclarations(
+  users: Record<'ofZones' | 'ofViews', readonly ConfStatement[]>,
+  files: ConfFiles,
+  reading: Reading,
+): Omit<ImportedServer, 'views'> {
+  const idOf = (kind: string, name: string): string => `${kind} ${canonicalName(name)}`;
+  const defined = new Map(files.statements.map((one) => [idOf(keywordOf(one), statementName(one)), one]));
+  const inViews = files.statements.filter((one) => keywordOf(one) === 'view').flatMap(bodyOf);
+  const ofViewFiles = new Set(
+    inViews.filter((one) => files.ownFileOf(one)).map((one) => idOf('key', statementName(one))),
+  );
+  const declared = { acl: new Map<string, Declaration>(), key: new Map<string, Declaration>() };
+
+  const define = ({ kind, name, at }: ConfReference): Declaration => {
+    const statement = defined.get(idOf(kind, name));
+    const ownFile = statement && files.ownFileOf(statement);
+    if (ownFile?.include) {
+      reading.replaces(`include "${statementName(ownFile.include)}"`, ownFile.include);
+      return { name, at, file: ownFile.path };
+    }
+    // A pattern may bring other files too, so its include has to stay.
+    if (statement && !ownFile && kind === 'acl' && canBeSpeltOut(statement)) {
+      reading.replaces(`acl ${name}`, statement);
+      return { name: statementName(statement), at: statement, statement };
+    }
+    if (!ofViewFiles.has(idOf(kind, name))) reading.note(STILL_NEEDED, `${kind} ${name}`);
+    return { name, at };
+  };
+
+  // A zone may name what the project does not declare, and a view may not.
+  const ofViews = referencesIn(users.ofViews);
+  for (const { name, at } of ofViews) reading.trying('invalid-value', at, () => parseLabel(name));
+  const references = [...ofViews, ...referencesIn(users.ofZones)];
+  for (const reference of references) {
+    const { kind, name } = reference;
+    if (!isLabel(name)) reading.note(STILL_NEEDED, `${kind} ${name}`);
+    if (!isLabel(name) || declared[kind].has(canonicalName(name))) continue;
+    const declaration = define(reference);
+    declared[kind].set(canonicalName(name), declaration);
+    for (const inner of referencesIn(declaration.statement ? [declaration.statement] : []))
+      references.push(inner);
+  }
+  return { acls: [...declared.acl.values()], keys: [...declared.key.values()] };
+}
+
+function canBeSpeltOut(acl: ConfStatement): boolean {
+  return checkShape(acl, () => undefined) && referencesIn([acl]).every(({ name }) => isLabel(name));
+}
+
+function isLabel(name: string): boolean {
+  return !(attempt(parseLabel, name) instanceof Invalid);
 }

@@ -4,14 +4,20 @@ import type { SourceFile } from '../../base/file';
 import { sortedBy } from '../../base/order';
 import { displayPath } from '../../base/source';
 import { ROOT, labelsOf } from '../../dns/name';
-import type { ImportedZone } from '../imported-zone';
-import { hasSoa, kindOf, type FileKind } from './kind';
+import type { ImportedZone } from '../imported';
+import { hasSoa, fileKind, type FileKind } from './file-kind';
 import { isSplitZone, readOctodnsFile, readSplitZone } from './octodns';
-import { domainInName, hasZoneAffix, readLooseZone } from './origin';
 import type { Reading } from './reading';
-import { isRaw, looseZoneText, recordsIn } from './zone-file';
+import {
+  domainInName,
+  hasZoneAffix,
+  importLooseZone,
+  isRaw,
+  looseZoneSource,
+  fileRecords,
+} from './zone-file';
 
-interface Candidate {
+interface FolderFile {
   readonly name: string;
   readonly path: string;
   readonly file: SourceFile;
@@ -22,7 +28,7 @@ const NAME_OF_A_PART = /\.(?:inc|incl|include|part|common|shared|base|soa|head|h
 const NO_ZONES = 'files that hold no zone';
 
 /** These are never opened. */
-const BY_NAME: readonly (readonly [string, RegExp])[] = [
+const SKIPPED_BY_NAME: readonly (readonly [string, RegExp])[] = [
   ['hidden files', /^\./],
   ['backups', /[~#]$|,v$|\.(?:bak|backup|old|orig|save|swp|tmp|rej|dpkg-\w+|rpm\w+)(?:[._-]?\d[\d._-]*)?$/i],
   ['backups', /[a-z][._-](?:19|20)\d\d-?\d\d-?\d\d[\d_-]*$| (?:copy|\(\d+\))(?:\.\w+)?$/i],
@@ -31,7 +37,7 @@ const BY_NAME: readonly (readonly [string, RegExp])[] = [
   [NO_ZONES, /^(?:readme|licen[cs]e|copying|changelog|makefile)(?:\.(?:md|txt|rst))?$/i],
 ];
 
-const BY_KIND: Partial<Record<FileKind, string>> = {
+const SKIPPED_BY_KIND: Partial<Record<FileKind, string>> = {
   conf: "configuration, which gives the zones' options if you import it instead",
   cfg: 'nozone projects',
   project: 'nozone projects',
@@ -49,18 +55,20 @@ export function readFolder(folder: string, reading: Reading): ImportedZone[] {
   };
 
   const zones: ImportedZone[] = [];
-  const candidates: Candidate[] = [];
+  const candidates: FolderFile[] = [];
   for (const { name, isFolder } of entries) {
     const path = join(folder, name);
     const isSignedCopy = name.endsWith('.signed') && names.has(name.slice(0, -'.signed'.length));
-    const what = isSignedCopy ? 'signed copies' : BY_NAME.find(([, pattern]) => pattern.test(name))?.[0];
+    const what = isSignedCopy
+      ? 'signed copies'
+      : SKIPPED_BY_NAME.find(([, pattern]) => pattern.test(name))?.[0];
     const file = isFolder || what !== undefined ? undefined : reading.open(path);
-    if (file) candidates.push({ name, path, file, kind: kindOf(file, name) });
+    if (file) candidates.push({ name, path, file, kind: fileKind(file, name) });
     else if (isFolder && isSplitZone(path)) zones.push(...readFolder(path, reading));
     else pass(what ?? (isFolder ? 'folders, which you can name as further sources' : 'broken links'), path);
   }
 
-  const includes = new Map(candidates.map((candidate) => [candidate, includedBy(candidate, reading)]));
+  const includes = new Map(candidates.map((candidate) => [candidate, filesIncludedBy(candidate, reading)]));
   const fragments = new Set([...includes.values()].flat());
   for (const [index, candidate] of candidates.entries()) {
     reading.progress('Reading files', index, candidates.length);
@@ -74,23 +82,23 @@ export function readFolder(folder: string, reading: Reading): ImportedZone[] {
       const zone =
         kind === 'octodns'
           ? readOctodnsFile(file, path, undefined, reading)
-          : readLooseZone(looseZoneText(file, path, reading), path, undefined, reading);
+          : importLooseZone(looseZoneSource(file, path, reading), path, undefined, reading);
       if (zone) zones.push(zone);
     }
   }
   return zones;
 }
 
-function includedBy({ file, path, kind }: Candidate, reading: Reading): SourceFile[] {
+function filesIncludedBy({ file, path, kind }: FolderFile, reading: Reading): SourceFile[] {
   const included: (SourceFile | undefined)[] = [];
   if (kind === 'zone' && /^\$INCLUDE/im.test(file.text)) {
-    // Faults are told when the zone is read in earnest.
-    const text = looseZoneText(file, path, reading);
+    // Faults are reported when the zone itself is read.
+    const text = looseZoneSource(file, path, reading);
     const take = (other: SourceFile): SourceFile => {
       included.push(other);
       return other;
     };
-    Array.from(recordsIn(text, ROOT, reading, () => undefined, take));
+    Array.from(fileRecords(text, ROOT, reading, () => undefined, take));
   } else if (kind === 'octodns') {
     for (const [, written = ''] of file.text.matchAll(/^[^#\n]*!include[ [\]"']+([^\s,\]"']+)/gm))
       included.push(reading.open(join(path, '..', written)));
@@ -99,9 +107,9 @@ function includedBy({ file, path, kind }: Candidate, reading: Reading): SourceFi
   return included.includes(file) ? [] : included.filter((other) => other !== undefined);
 }
 
-function whyNoZone({ name, file, kind }: Candidate, included: readonly SourceFile[]): string | undefined {
+function whyNoZone({ name, file, kind }: FolderFile, included: readonly SourceFile[]): string | undefined {
   if (kind === 'octodns') return isDomainLike(name.replace(/\.ya?ml$/i, '')) ? undefined : NO_ZONES;
-  if (kind !== 'zone') return BY_KIND[kind];
+  if (kind !== 'zone') return SKIPPED_BY_KIND[kind];
   if (isRaw(file)) return "zones in named's raw format, which named-compilezone can turn into text";
   if (file.text.startsWith('#!')) return NO_ZONES;
   // One that is named or starts like a zone, and lacks its SOA, is broken.
@@ -110,7 +118,7 @@ function whyNoZone({ name, file, kind }: Candidate, included: readonly SourceFil
 }
 
 /** One domain's file may be the whole of another's, by an $INCLUDE. */
-function standsAlone({ name, file }: Candidate): boolean {
+function standsAlone({ name, file }: FolderFile): boolean {
   return hasSoa(file) && isDomainLike(name) && !NAME_OF_A_PART.test(name);
 }
 

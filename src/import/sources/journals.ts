@@ -1,13 +1,12 @@
 // What named keeps beside a zone file: a journal, and for inline signing a signed copy with its own.
 import { displayPath } from '../../base/source';
 import { withoutFinalDot } from '../../dns/name';
-import { greatestSerial, isSerialAbove, SOA_SERIAL_FIELD } from '../../dns/serial';
-import type { ImportedZone } from '../imported-zone';
-import { serialOf } from '../structure/serials';
+import { greatestSerial, isSerialAbove, withSoaSerial } from '../../dns/serial';
+import { importedSerial, type ImportedZone } from '../imported';
 import type { Reading } from './reading';
 
 const JOURNAL = { mark: ';BIND LOG V9', lastSerialAt: 24 };
-/** After its header come record sets, each with its length first. An SOA's set ends with five numbers. */
+/** After its header come RRsets, each with its length first. That of the SOA ends with five numbers. */
 const RAW = { format: 2, version: 1, headerBytes: 24, typeAt: 6, soaType: 6, serialFromEnd: 20 };
 
 /** The zone with the serial that secondaries have seen, which may be well above that of its file. */
@@ -19,7 +18,7 @@ export function withServedSerial(
 ): ImportedZone {
   const { source } = reading;
   const name = withoutFinalDot(zone.domain);
-  const written = serialOf(zone) ?? 0;
+  const written = importedSerial(zone) ?? 0;
   const journal = source.read(journalPath);
   const updated = serialInJournal(journal);
   if (journal?.length && (updated === undefined || isSerialAbove(updated, written))) {
@@ -34,20 +33,16 @@ export function withServedSerial(
     serialInRaw(source.read(`${path}.signed`)),
     serialInJournal(source.read(`${path}.signed.jnl`)),
   ];
-  const served = greatestSerial([written, updated, ...signed]);
+  const served = greatestSerial([written, updated, ...signed]) ?? written;
   if (served === written) return zone;
 
   reading.note(
     'named serves these with a higher serial than their files have, and the project goes on from that',
     name,
   );
-  const records = zone.records.map((record) => {
-    if (record.type !== 'SOA') return record;
-    return {
-      ...record,
-      data: { ...record.data, fields: record.data.fields.with(SOA_SERIAL_FIELD, String(served)) },
-    };
-  });
+  const records = zone.records.map((record) =>
+    record.type === 'SOA' ? { ...record, data: withSoaSerial(record.data, served) } : record,
+  );
   return { ...zone, records };
 }
 

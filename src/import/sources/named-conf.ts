@@ -9,17 +9,17 @@ import { BUILT_IN_POLICIES } from '../../pipeline/read/server/references';
 import { canonicalName } from '../../pipeline/read/server/settings';
 import { optionNamed } from '../../syntax/named-conf/outer-options';
 import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
-import type { ImportedServer } from '../imported-server';
-import type { ImportedZone } from '../imported-zone';
+import type { ImportedServer, ImportedZone } from '../imported';
 import { meaningOfAll } from '../meaning';
-import { readDeclarations, STILL_NEEDED } from './conf-declarations';
 import { ConfFiles } from './conf-files';
 import { optionsOf, outerOptions } from './conf-options';
 import {
+  readDeclarations,
+  STILL_NEEDED,
   declaredViews,
-  declaredZones,
+  zoneStatements,
   isInternet,
-  nameOf,
+  statementName,
   readView,
   usesDatabase,
   type DeclaredZone,
@@ -27,7 +27,7 @@ import {
 import { withServedSerial } from './journals';
 import type { Reading } from './reading';
 import { signs, type ZoneHead } from './served';
-import { readZone } from './zone-file';
+import { importZoneFile } from './zone-file';
 
 const OLD_TYPES = new Map(Object.entries({ master: 'primary', slave: 'secondary' }));
 const OTHER_TYPES = [
@@ -42,7 +42,7 @@ const OTHER_TYPES = [
 ];
 const TAKEN_ALONG = ['zone', 'view', 'acl', 'key'];
 
-export function readNamedConf(
+export function importNamedConf(
   file: SourceFile,
   path: string,
   reading: Reading,
@@ -53,7 +53,7 @@ export function readNamedConf(
       reading.note("these statements stay in the server's own named.conf", keyword);
   }
   const viewStatements = declaredViews(files.statements, reading);
-  const imported = readZones(viewStatements, files, reading);
+  const imported = importPrimaries(viewStatements, files, reading);
   const zones = [...imported.values()];
   const replaced = new Set(imported.keys());
   const views = viewStatements.map((view) => readView(view, replaced, files, reading));
@@ -67,21 +67,25 @@ export function readNamedConf(
 }
 
 /** By their statements. */
-function readZones(
+function importPrimaries(
   views: readonly ConfStatement[],
   files: ConfFiles,
   reading: Reading,
 ): Map<ConfStatement, ImportedZone> {
   const { statements } = files;
   const server = enclosureOf(statements);
-  const enclosures = new Map(views.map((view) => [nameOf(view), enclosureOf(statements, bodyOf(view))]));
-  const ofViews = new Map(views.map((view) => [nameOf(view), outerOptions(enclosureOf([], bodyOf(view)))]));
+  const enclosures = new Map(
+    views.map((view) => [statementName(view), enclosureOf(statements, bodyOf(view))]),
+  );
+  const ofViews = new Map(
+    views.map((view) => [statementName(view), outerOptions(enclosureOf([], bodyOf(view)))]),
+  );
   const optionsIn = (view = ''): ConfStatement[] => ofViews.get(view) ?? [];
   const byName = new Map<string, ImportedZone>();
 
   const read = (zone: DeclaredZone): ImportedZone | undefined => {
     const { statement } = zone;
-    const view = zone.view && nameOf(zone.view);
+    const view = zone.view && statementName(zone.view);
     const keyword = keywordOf(statement);
     if (keyword !== 'zone') throw new Invalid(`${quote(keyword)} is not a statement`, 'write zone');
     const written = wordOf(statement, 1);
@@ -89,7 +93,7 @@ function readZones(
     const own = view === undefined ? undefined : [view];
 
     const [link, more] = bodyOf(statement);
-    const home = link && !more && keywordOf(link) === 'in-view' ? nameOf(link) : undefined;
+    const home = link && !more && keywordOf(link) === 'in-view' ? statementName(link) : undefined;
     const shared = home === undefined ? undefined : byName.get(`${home} ${canonicalName(written)}`);
     // A shared zone has the options of its home. And if named writes to it, two copies would drift apart.
     const isStill = shared && !optionsInForce(shared.options).isDynamic && !signs(shared.options);
@@ -119,7 +123,7 @@ function readZones(
   };
 
   const imported = new Map<ConfStatement, ImportedZone>();
-  const declared = declaredZones(statements, views, reading);
+  const declared = zoneStatements(statements, views, reading);
   for (const [index, zone] of declared.entries()) {
     reading.progress('Reading zones', index, declared.length);
     const found = reading.trying('invalid-value', zone.statement, () => read(zone));
@@ -163,7 +167,7 @@ function readPrimary(
   if (!found) return undefined;
 
   noteDependencies(head, reading);
-  const zone = readZone({ file: found.file, folders: files.folders }, head, reading);
+  const zone = importZoneFile({ file: found.file, folders: files.folders }, head, reading);
   const journal = optionNamed(body, 'journal');
   const journalPath = journal && reading.locate(wordOf(journal, 1) ?? '', files.folders);
   return zone && withServedSerial(zone, found.path, reading, journalPath);

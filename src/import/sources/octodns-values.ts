@@ -10,21 +10,21 @@ import type { RecordType } from '../../dns/types/table';
 import { itemsOf, pairOf, pairsOf, type Node } from '../../syntax/tree';
 import { parseDataText } from '../../syntax/zone-file/words';
 
-const SERVICE = 'svcpriority targetname svcparams=';
+const SVCB_LAYOUT = 'svcpriority targetname svcparams=';
 
 /** Each type's keys, in the order of a zone file: `old|new` are two spellings, `"` marks text, `=` a default. */
 const LAYOUTS = new Map(
   Object.entries({
     CAA: 'flags=0 tag "value',
     DS: 'key_tag algorithm digest_type digest',
-    HTTPS: SERVICE,
+    HTTPS: SVCB_LAYOUT,
     LOC: `lat_degrees lat_minutes lat_seconds lat_direction long_degrees long_minutes long_seconds long_direction
       altitude size precision_horz precision_vert`,
     MX: 'preference|priority exchange|value',
     NAPTR: 'order preference "flags "service "regexp replacement',
     SRV: 'priority weight port target',
     SSHFP: 'algorithm fingerprint_type fingerprint',
-    SVCB: SERVICE,
+    SVCB: SVCB_LAYOUT,
     TLSA: 'certificate_usage selector matching_type certificate_association_data',
     URI: 'priority weight "target',
   }),
@@ -32,7 +32,7 @@ const LAYOUTS = new Map(
 /** octoDNS once gave a DS record the keys of a DNSKEY. */
 const OLD_DS = 'flags protocol algorithm public_key';
 
-export function dataOf(type: RecordType, value: Node, readName: NameReader): Rdata {
+export function octodnsRdata(type: RecordType, value: Node, readName: NameReader): Rdata {
   if (type.name === 'TXT' || type.name === 'SPF') return txtRdata(toByteString(plainText(textIn(value))));
   const layout = type.name === 'DS' && pairOf(value, 'public_key') ? OLD_DS : LAYOUTS.get(type.name);
   const text = layout !== undefined && value.kind === 'mapping' ? fieldsText(layout, value) : textIn(value);
@@ -70,7 +70,7 @@ function fieldsText(layout: string, value: Node): string {
       .find((found) => found && found.kind !== 'empty');
     if (!node && fallback !== undefined) return fallback;
     if (!node) throw new Invalid(`this value lacks its ${name}`, `add ${name}`, value);
-    if (name === 'svcparams') return serviceParameters(node);
+    if (name === 'svcparams') return svcParamsText(node);
     return isText ? quoted(textIn(node)) : textIn(node);
   });
   return words.join(' ');
@@ -82,7 +82,7 @@ function quoted(text: string): string {
   return quoteBytes(toByteString(isEscaped ? text.replace(/\\(.)/g, '$1') : text));
 }
 
-function serviceParameters(node: Node): string {
+function svcParamsText(node: Node): string {
   const parameters = [...pairsOf(node)].map(({ key, value }) => {
     const items = itemsOf(value).map(textIn);
     return items.length > 0 ? `${key.text}="${items.join(',')}"` : key.text;

@@ -19,11 +19,11 @@ import { parseDomain, parseName } from '../../dns/typed-name';
 import { makeRdata } from '../../dns/types/parse';
 import { TYPE_NAMES, typeNamed } from '../../dns/types/table';
 import { itemsOf, pairOf, pairsOf, type Node, type Pair } from '../../syntax/tree';
-import type { ImportedRecord, ImportedZone } from '../imported-zone';
-import { dataOf, textIn } from './octodns-values';
+import type { ImportedRecord, ImportedZone } from '../imported';
+import { octodnsRdata, textIn } from './octodns-values';
 import { OctodnsYaml } from './octodns-yaml';
 import type { Reading } from './reading';
-import { withoutRepeats } from './served';
+import { withoutDuplicateRecords } from './served';
 
 const DEFAULT_TTL = 3600;
 const KEYS = ['type', 'ttl', 'value', 'values', 'octodns', 'geo', 'dynamic'];
@@ -39,7 +39,7 @@ export function readOctodnsFile(
   const at = file.place(0);
   const name = basename(path).replace(/\.ya?ml$/i, '');
   const domain = origin ?? reading.trying('zone-origin', at, () => domainIn(name));
-  return domain === undefined ? undefined : new ZoneReader(domain, reading).read(at, [{ file, path }]);
+  return domain === undefined ? undefined : new OctodnsZoneReader(domain, reading).read(at, [{ file, path }]);
 }
 
 /** octoDNS can keep a zone as a folder of files, whose name ends in a dot. */
@@ -56,7 +56,7 @@ export function readSplitZone(folder: string, reading: Reading): ImportedZone | 
   });
   const at = files[0]?.file.place(0);
   const domain = at && reading.trying('zone-origin', at, () => domainIn(basename(folder)));
-  return at && domain !== undefined ? new ZoneReader(domain, reading).read(at, files) : undefined;
+  return at && domain !== undefined ? new OctodnsZoneReader(domain, reading).read(at, files) : undefined;
 }
 
 function domainIn(name: string): Name {
@@ -68,9 +68,9 @@ function domainIn(name: string): Name {
   return parseDomain(name);
 }
 
-class ZoneReader {
+class OctodnsZoneReader {
   private readonly yaml: OctodnsYaml;
-  private readonly sets = new Set<string>();
+  private readonly rrsets = new Set<string>();
   private readonly records: ImportedRecord[] = [];
 
   constructor(
@@ -92,10 +92,10 @@ class ZoneReader {
         reading.trying('invalid-value', pair.key, this.readName.bind(this, pair));
     }
     if (trees.some(({ kind }) => kind !== 'mapping' && kind !== 'empty')) return undefined;
-    if (!this.sets.has(`${domain} NS`)) this.addStandInServer(at);
-    if (!this.sets.has(`${domain} SOA`))
+    if (!this.rrsets.has(`${domain} NS`)) this.addStandInServer(at);
+    if (!this.rrsets.has(`${domain} SOA`))
       reading.note("octoDNS keeps no SOA, so these get nozone's own", withoutFinalDot(domain));
-    return { domain, at, records: withoutRepeats(this.records, reading), options: [] };
+    return { domain, at, records: withoutDuplicateRecords(this.records, reading), options: [] };
   }
 
   private readName({ key, value }: Pair): void {
@@ -104,10 +104,10 @@ class ZoneReader {
       throw new Invalid(`${owner} lies outside the zone`, 'write a name relative to the domain');
     const comment = this.yaml.comments.get(key);
     for (const set of value.kind === 'list' ? value.items : [value])
-      this.reading.trying('invalid-value', key, this.readSet.bind(this, owner, set, comment));
+      this.reading.trying('invalid-value', key, this.readRRset.bind(this, owner, set, comment));
   }
 
-  private readSet(owner: Name, set: Node, comment: string | undefined): void {
+  private readRRset(owner: Name, set: Node, comment: string | undefined): void {
     const typeNode = pairOf(set, 'type')?.value;
     if (!typeNode) throw new Invalid('this record has no type', 'write its type, and its value or values');
     const typeName = textIn(typeNode);
@@ -117,9 +117,9 @@ class ZoneReader {
       const hint = `did you mean ${quote(closest(typeName, TYPE_NAMES) ?? 'A')}?`;
       throw new Invalid(`${quote(typeName)} is not a record type`, hint, typeNode);
     }
-    if (this.sets.has(`${owner} ${type.name}`))
+    if (this.rrsets.has(`${owner} ${type.name}`))
       throw new Invalid(`${owner} has a second ${type.name} entry`, 'join the two under values', typeNode);
-    this.sets.add(`${owner} ${type.name}`);
+    this.rrsets.add(`${owner} ${type.name}`);
 
     const ttlNode = pairOf(set, 'ttl')?.value;
     const ttl = ttlNode && this.reading.trying('invalid-value', ttlNode, () => parseTtl(textIn(ttlNode)));
@@ -129,9 +129,9 @@ class ZoneReader {
     if (values.length === 0) throw new Invalid('this record has no value', 'add value or values', typeNode);
     for (const [index, at] of values.entries()) {
       if (!this.reading.admits(at)) return;
-      this.warnOfSlip(at);
+      this.warnOfLookalike(at);
       const data = this.reading.trying('invalid-value', at, () =>
-        dataOf(type, at, (name) => this.target(name, at)),
+        octodnsRdata(type, at, (name) => this.target(name, at)),
       );
       const beside = this.yaml.comments.get(at) ?? (index === 0 ? comment : undefined);
       if (data)
@@ -139,7 +139,7 @@ class ZoneReader {
     }
   }
 
-  private warnOfSlip(value: Node): void {
+  private warnOfLookalike(value: Node): void {
     const slip = value.kind === 'scalar' ? slipInValue(value) : undefined;
     if (!slip) return;
     this.reading.report({

@@ -2,14 +2,14 @@
 import { isAbsolute, join, relative, resolve, sep } from 'node:path';
 import type { Report } from '../../base/diagnostics/problem';
 import type { RuleName } from '../../base/diagnostics/rules';
+import { confWithoutSecrets, namesASecret } from '../../base/diagnostics/secrets';
 import { quote, series } from '../../base/diagnostics/wording';
 import { attempt, Invalid } from '../../base/errors';
-import { describePlace, type Place, type SourceFile } from '../../base/file';
+import { describePlace, type Place, SourceFile } from '../../base/file';
 import { LIMITS } from '../../base/limits';
 import { displayPath, openFile, type Progress, type Source } from '../../base/source';
-import { withSecretsHidden } from './secrets';
 
-const MOST_NAMED = 20;
+const MOST_NAMES_IN_NOTE = 20;
 
 export class Reading {
   private readonly opened = new Map<string, SourceFile>();
@@ -26,7 +26,7 @@ export class Reading {
     private readonly root = '/',
   ) {}
 
-  /** A file is read once, however many zones have it, so that each of its faults is told once. */
+  /** A file is read once, however many zones have it, so that each of its faults is reported once. */
   open(path: string): SourceFile | undefined {
     const identity = this.source.identity(path);
     const known = this.opened.get(identity);
@@ -116,10 +116,28 @@ export class Reading {
 
   get notes(): string[] {
     const notes = [...this.noted].map(
-      ([heading, names]) => `${heading}: ${series([...names], 'and', MOST_NAMED)}`,
+      ([heading, names]) => `${heading}: ${series([...names], 'and', MOST_NAMES_IN_NOTE)}`,
     );
     if (this.replaced.size === 0) return notes;
     const all = series([...this.replaced], 'and', this.replaced.size);
     return [...notes, `when you include the rendered nozone.conf, take these out of named.conf: ${all}`];
   }
+}
+
+/** It parses as it stands, but diagnostics show its lines with stars for the secrets. */
+class MaskedFile extends SourceFile {
+  private hidden: SourceFile | undefined;
+
+  override line(number: number): string {
+    this.hidden ??= new SourceFile(this.path, confWithoutSecrets(this.text));
+    return this.hidden.line(number);
+  }
+}
+
+function withSecretsHidden(file: SourceFile): SourceFile {
+  return namesASecret(file.text) ? new MaskedFile(file.path, file.text) : file;
+}
+
+export function isPrivateKey({ text }: SourceFile): boolean {
+  return /^(?:Private-key-format:|-----BEGIN [A-Z ]*PRIVATE KEY)/m.test(text);
 }

@@ -1,14 +1,24 @@
 // From the records of a file to the zone that named would serve, less what a signer made.
-import { isWithin, withoutFinalDot, type Name } from '../../dns/name';
+import type { Report } from '../../base/diagnostics/problem';
+import { must } from '../../base/invariant';
+import {
+  isWithin,
+  withoutFinalDot,
+  type Name,
+  absolute,
+  labelsOf,
+  ROOT,
+  withAncestors,
+} from '../../dns/name';
 import { rdataText } from '../../dns/rdata';
 import { rrsetKey } from '../../dns/rrset';
 import { SIGNATURES, SIGNING_STATE } from '../../dns/types/table';
 import { isSignedInline, optionsInForce, signingOf, type Enclosure } from '../../pipeline/model/options';
 import type { ConfStatement } from '../../syntax/named-conf/syntax';
 import type { FileRecord } from '../../syntax/zone-file/reader';
-import type { ImportedRecord, ImportedZone } from '../imported-zone';
+import { Runs } from '../../syntax/zone-file/runs';
+import type { ImportedRecord, ImportedZone } from '../imported';
 import type { Reading } from './reading';
-import { decidingRecords } from './set-ttls';
 
 export type ZoneHead = Omit<ImportedZone, 'records'>;
 
@@ -18,7 +28,7 @@ export function servedRecords(
   reading: Reading,
 ): ImportedRecord[] {
   const hasOneTtl = written.every(({ ttl }) => ttl === written[0]?.ttl);
-  const deciding = hasOneTtl ? undefined : decidingRecords(written);
+  const deciding = hasOneTtl ? undefined : ttlGivingRecords(written);
   const inside = written.filter((record) => isInside(record, head.domain, reading));
   const records = withoutSigning(head, inside, reading).map((record) => {
     const { ttl, at } = deciding?.get(rrsetKey(record)) ?? record;
@@ -32,7 +42,7 @@ export function servedRecords(
     });
     return { ...record, ttl };
   });
-  return withoutRepeats(records, reading);
+  return withoutDuplicateRecords(records, reading);
 }
 
 function isInside({ owner, at }: FileRecord, domain: Name, { report }: Reading): boolean {
@@ -46,7 +56,10 @@ function isInside({ owner, at }: FileRecord, domain: Name, { report }: Reading):
   return false;
 }
 
-export function withoutRepeats(records: readonly ImportedRecord[], { report }: Reading): ImportedRecord[] {
+export function withoutDuplicateRecords(
+  records: readonly ImportedRecord[],
+  { report }: Reading,
+): ImportedRecord[] {
   const firsts = new Map<string, ImportedRecord>();
   for (const record of records) {
     const key = `${rrsetKey(record)} ${rdataText(record.data)}`;
@@ -118,5 +131,55 @@ export function checkSoa(
   } else if (second) {
     const notes = [{ at: first.at, message: 'the first is here' }];
     reading.report({ rule, at: second.at, message: `${name} has two SOA records`, hint: 'keep one', notes });
+  }
+}
+
+/** By RRset, the record whose TTL named gives to all: a later run overrules an earlier one, and $GENERATE stores at once. */
+function ttlGivingRecords(records: readonly FileRecord[]): Map<string, FileRecord> {
+  const stored = new Map<string, FileRecord>();
+  const store = (record: FileRecord): void => void stored.set(rrsetKey(record), record);
+  const runs = new Runs(store);
+  for (const record of records) {
+    if (record.generated) store(record);
+    else runs.add(record);
+  }
+  runs.end();
+  return stored;
+}
+
+const TOP_LEVEL_LABEL = /^(?:[a-z]{2,}|xn--.+)$/;
+
+/** Reports the names that were most likely meant to end in a dot. */
+export function checkFinalDots(domain: Name, records: readonly FileRecord[], report: Report): void {
+  const suspects = records.filter(
+    ({ origin, undotted }) => origin !== ROOT && undotted.some((name) => name.includes('.')),
+  );
+  if (suspects.length === 0) return;
+  const owners = new Set(records.map(({ owner }) => owner));
+  const cuts = new Set(
+    records.filter(({ type }) => type === 'NS' || type === 'DNAME').map(({ owner }) => owner),
+  );
+  cuts.delete(domain);
+  const isDefined = (name: Name): boolean =>
+    owners.has(name) || withAncestors(name).some((above) => cuts.has(above));
+
+  for (const { owner, ownerAt, data, dataAt, origin, undotted } of suspects) {
+    for (const written of undotted) {
+      const served = absolute(written, origin);
+      const labels = labelsOf(written);
+      const role = data.names.find(({ index }) => data.fields[index] === served)?.role;
+      const repeatsDomain = labels.length > 1 && domain !== ROOT && isWithin(absolute(written, ROOT), domain);
+      // A mailbox is no name of the zone, so it takes a label more to look like another domain's.
+      const looksWhole =
+        labels.length > (role === 'mailbox' ? 2 : 1) && TOP_LEVEL_LABEL.test(must(labels.at(-1), 'a label'));
+      const leadsNowhere = role !== undefined && role !== 'other' && !isDefined(served);
+      if (!repeatsDomain && !(looksWhole && leadsNowhere)) continue;
+      report({
+        rule: 'missing-dot',
+        at: served === owner ? ownerAt : dataAt,
+        message: `${written} has no final dot, so it is served as ${served}`,
+        hint: `it is imported as it is served; if you meant "${written}.", change it in the project`,
+      });
+    }
   }
 }

@@ -4,36 +4,42 @@ import { quote } from '../../base/diagnostics/wording';
 import { EnvironmentError } from '../../base/errors';
 import { SourceFile } from '../../base/file';
 import { withoutFinalDot, type Name } from '../../dns/name';
+import { isSerialAbove } from '../../dns/serial';
+import { append } from '../../pipeline/model/content';
 import { canonicalName, type Declaration } from '../../pipeline/read/server/settings';
-import { NO_SERVER, type ImportedServer } from '../imported-server';
-import type { ImportedZone } from '../imported-zone';
-import { definitionOf } from '../meaning';
-import { oneOfEach } from './copies';
+import {
+  EMPTY_SERVER,
+  importedSerial,
+  recordsKey,
+  type ImportedServer,
+  type ImportedView,
+  type ImportedZone,
+} from '../imported';
+import { definitionOf, meaningOfAll } from '../meaning';
+import { isAxfrSource, parseAxfrSource, type AxfrSource } from './axfr';
+import { readCfgProject, zonesOfCfg, type CfgProject } from './cfg';
+import { fileKind, type FileKind } from './file-kind';
 import { readFolder } from './folder';
-import { kindOf, type FileKind } from './kind';
-import { readNamedConf } from './named-conf';
+import { importNamedConf } from './named-conf';
 import { readOctodnsFile } from './octodns';
-import { readLooseZone } from './origin';
-import { readOriginal, zonesOfOriginal, type Original } from './original';
 import type { Reading } from './reading';
-import { isTransfer, parseTransfer, type Transfer } from './transfer';
-import { looseZoneText, readZone } from './zone-file';
+import { importLooseZone, looseZoneSource, importZoneFile } from './zone-file';
 
 export interface SourceOptions {
   /** For a single file that is a single zone. */
   readonly origin: Name | undefined;
   readonly now: Date;
   /** Fetches a zone, as the text of a zone file. */
-  readonly transfer: (transfer: Transfer) => string;
+  readonly transfer: (transfer: AxfrSource) => string;
 }
 
-export interface Found {
+export interface Imported {
   readonly zones: readonly ImportedZone[];
   readonly server: ImportedServer;
-  readonly originals: readonly Original[];
+  readonly originals: readonly CfgProject[];
 }
 
-const NO_SOURCES: Partial<Record<FileKind, readonly [string, string]>> = {
+const REFUSED_KINDS: Partial<Record<FileKind, readonly [string, string]>> = {
   'octodns-config': [
     "is octoDNS's configuration",
     "name the directory of its YamlProvider, which has the zones' files",
@@ -43,10 +49,10 @@ const NO_SOURCES: Partial<Record<FileKind, readonly [string, string]>> = {
   binary: ['is not text', 'name a zone file; rndc sync writes a journal into its zone file'],
 };
 
-export function readSources(names: readonly string[], options: SourceOptions, reading: Reading): Found {
+export function readSources(names: readonly string[], options: SourceOptions, reading: Reading): Imported {
   const { source } = reading;
-  const originals: Original[] = [];
-  let server = NO_SERVER;
+  const originals: CfgProject[] = [];
+  let server = EMPTY_SERVER;
   const refuseOrigin = (): void => {
     if (options.origin === undefined) return;
     throw new EnvironmentError(
@@ -57,40 +63,40 @@ export function readSources(names: readonly string[], options: SourceOptions, re
   if (names.length > 1) refuseOrigin();
 
   const zones = names.flatMap((name): ImportedZone | ImportedZone[] => {
-    if (isTransfer(name)) {
+    if (isAxfrSource(name)) {
       refuseOrigin();
-      return readTransfer(name, options, reading) ?? [];
+      return readAxfrSource(name, options, reading) ?? [];
     }
     // As with named's -t, an absolute path may be one inside the root.
     const paths = [...reading.candidates(name, [source.cwd]), resolve(source.cwd, name)];
     const path = paths.find((candidate) => source.list(candidate) ?? reading.open(candidate));
     if (path === undefined) throw new EnvironmentError(`${name} does not exist`, 'see nozone import --help');
     const file = reading.open(path);
-    const kind = file && kindOf(file, basename(path));
-    const [what, hint] = (kind && NO_SOURCES[kind]) ?? [];
+    const kind = file && fileKind(file, basename(path));
+    const [what, hint] = (kind && REFUSED_KINDS[kind]) ?? [];
     if (what !== undefined) throw new EnvironmentError(`${name} ${what}`, hint);
     if (file && kind === 'zone')
-      return readLooseZone(looseZoneText(file, path, reading), path, options.origin, reading) ?? [];
+      return importLooseZone(looseZoneSource(file, path, reading), path, options.origin, reading) ?? [];
     if (file && kind === 'octodns') return readOctodnsFile(file, path, options.origin, reading) ?? [];
     refuseOrigin();
     if (!file) return readFolder(path, reading);
     if (kind === 'conf') {
-      const conf = readNamedConf(file, path, reading);
+      const conf = importNamedConf(file, path, reading);
       server = joinedServers(server, conf.server, reading);
       return conf.zones;
     }
-    const original = readOriginal(file, path, reading);
+    const original = readCfgProject(file, path, reading);
     originals.push(original);
-    return zonesOfOriginal(original, options.now);
+    return zonesOfCfg(original, options.now);
   });
-  return { zones: oneOfEach(zones, server.views, reading), server, originals };
+  return { zones: withoutCopies(zones, server.views, reading), server, originals };
 }
 
-function readTransfer(name: string, options: SourceOptions, reading: Reading): ImportedZone | undefined {
-  const transfer = parseTransfer(name);
+function readAxfrSource(name: string, options: SourceOptions, reading: Reading): ImportedZone | undefined {
+  const transfer = parseAxfrSource(name);
   reading.progress(`Transferring ${withoutFinalDot(transfer.domain)}`);
   const file = new SourceFile(name, options.transfer(transfer));
-  return readZone(
+  return importZoneFile(
     { file, folders: [] },
     { domain: transfer.domain, at: file.place(0), options: [] },
     reading,
@@ -121,4 +127,53 @@ function joinedServers(first: ImportedServer, second: ImportedServer, { report }
     return [...byName.values()];
   };
   return { views: [...first.views, ...second.views], acls: joined('acls'), keys: joined('keys') };
+}
+
+/** Equal copies are one zone, with the greatest serial. Others must have no view in common. */
+function withoutCopies(
+  zones: readonly ImportedZone[],
+  views: readonly ImportedView[],
+  reading: Reading,
+): ImportedZone[] {
+  const byDomain = new Map<Name, ImportedZone[]>();
+  for (const zone of zones) append(byDomain, zone.domain, zone);
+  return [...byDomain.values()]
+    .flatMap((copies) => (copies.length === 1 ? copies : joinCopies(copies, reading)))
+    .map((zone) => (zone.views?.length === views.length ? { ...zone, views: undefined } : zone));
+}
+
+function joinCopies(copies: readonly ImportedZone[], reading: Reading): ImportedZone[] {
+  const byContent = new Map<string, ImportedZone>();
+  for (const zone of copies) {
+    const name = withoutFinalDot(zone.domain);
+    const content = `${recordsKey(zone.domain, zone.records)}\n\n${meaningOfAll(zone.options)}`;
+    const equal = byContent.get(content);
+    const rival = [...byContent.values()].find((other) => other !== equal && shareAView(zone, other));
+    if (rival) {
+      const difference =
+        recordsKey(zone.domain, zone.records) === recordsKey(rival.domain, rival.records)
+          ? 'options'
+          : 'records';
+      reading.report({
+        rule: 'duplicate-domain',
+        at: zone.at,
+        message: `there are two copies of ${name}, whose ${difference} differ`,
+        hint: 'remove one; if they belong to views, import the named.conf that has those',
+        notes: [{ at: rival.at, message: 'the other is here' }],
+      });
+      continue;
+    }
+    if (equal && shareAView(zone, equal)) reading.note('found equal copies of these, and took one', name);
+    byContent.set(content, equal ? joinEqualCopies(equal, zone) : zone);
+  }
+  return [...byContent.values()];
+}
+
+function joinEqualCopies(first: ImportedZone, second: ImportedZone): ImportedZone {
+  const later = isSerialAbove(importedSerial(second) ?? 0, importedSerial(first) ?? 0) ? second : first;
+  return { ...later, views: first.views && second.views && [...new Set([...first.views, ...second.views])] };
+}
+
+function shareAView({ views: some }: ImportedZone, { views: others }: ImportedZone): boolean {
+  return !some || !others || some.some((view) => others.includes(view));
 }

@@ -1,19 +1,22 @@
-import { dirname } from 'node:path';
-import type { Report } from '../../base/diagnostics/problem';
+// A zone file, and its domain where no named.conf gives that.
+import { dirname, basename } from 'node:path';
+import type { Report, Problem } from '../../base/diagnostics/problem';
 import { quote } from '../../base/diagnostics/wording';
-import { Invalid } from '../../base/errors';
+import { Invalid, attempt } from '../../base/errors';
 import type { Place, SourceFile } from '../../base/file';
-import { withoutFinalDot, type Name } from '../../dns/name';
+import { must } from '../../base/invariant';
+import { withoutFinalDot, type Name, isWithin, labelsOf } from '../../dns/name';
+import { namesIn } from '../../dns/rdata';
+import { parseDomain } from '../../dns/typed-name';
 import { readZoneFile, type FileRecord } from '../../syntax/zone-file/reader';
 import { slipsInZone } from '../../syntax/zone-file/slips';
-import type { ImportedZone } from '../imported-zone';
-import { checkFinalDots } from './final-dots';
-import type { Reading } from './reading';
-import { isPrivateKey } from './secrets';
-import { checkSoa, servedRecords, type ZoneHead } from './served';
-import { isTransfer } from './transfer';
+import type { ImportedZone } from '../imported';
+import { isAxfrSource } from './axfr';
+import { withServedSerial } from './journals';
+import { type Reading, isPrivateKey } from './reading';
+import { checkFinalDots, checkSoa, servedRecords, type ZoneHead } from './served';
 
-export interface ZoneText {
+export interface ZoneFileSource {
   readonly file: SourceFile;
   /** Where the relative path of an $INCLUDE may start. */
   readonly folders: readonly string[];
@@ -23,13 +26,13 @@ const RECORDS_A_STEP = 10_000;
 const LONE_COMMENT = /^[ \t]*;.*\w/m;
 
 /** Without a named.conf, the folder that named ran in has to be looked for. */
-export function looseZoneText(file: SourceFile, path: string, { source }: Reading): ZoneText {
+export function looseZoneSource(file: SourceFile, path: string, { source }: Reading): ZoneFileSource {
   return { file, folders: [dirname(path), source.cwd, dirname(dirname(path))] };
 }
 
 /** `take` sees each included file, and gives the one to read for it. */
-export function recordsIn(
-  { file, folders }: ZoneText,
+export function fileRecords(
+  { file, folders }: ZoneFileSource,
   origin: Name,
   reading: Reading,
   report: Report,
@@ -47,7 +50,11 @@ export function recordsIn(
 }
 
 /** Undefined if the text is broken, which has then been reported. */
-export function readZone(text: ZoneText, head: ZoneHead, reading: Reading): ImportedZone | undefined {
+export function importZoneFile(
+  text: ZoneFileSource,
+  head: ZoneHead,
+  reading: Reading,
+): ImportedZone | undefined {
   const { file } = text;
   if (isRaw(file)) {
     reading.report({
@@ -66,7 +73,7 @@ export function readZone(text: ZoneText, head: ZoneHead, reading: Reading): Impo
   return { ...head, records };
 }
 
-function writtenRecords(text: ZoneText, domain: Name, reading: Reading): FileRecord[] | undefined {
+function writtenRecords(text: ZoneFileSource, domain: Name, reading: Reading): FileRecord[] | undefined {
   let faults = 0;
   const searched = new Set<SourceFile>();
   const report: Report = (fault) => {
@@ -77,8 +84,8 @@ function writtenRecords(text: ZoneText, domain: Name, reading: Reading): FileRec
     reading.useAsNamed(file);
     if (searched.has(file)) return file;
     searched.add(file);
-    warnOfSlips(file, reading.report);
-    if (!isTransfer(file.path) && LONE_COMMENT.test(file.text))
+    warnOfLookalikes(file, reading.report);
+    if (!isAxfrSource(file.path) && LONE_COMMENT.test(file.text))
       reading.note('left out the comments that stand beside no record', file.path);
     return file;
   };
@@ -92,7 +99,7 @@ function writtenRecords(text: ZoneText, domain: Name, reading: Reading): FileRec
   };
   take(text.file);
   const records: FileRecord[] = [];
-  for (const record of recordsIn(text, domain, reading, report, take, onLongTtl)) {
+  for (const record of fileRecords(text, domain, reading, report, take, onLongTtl)) {
     if (!reading.admits(record.at)) return undefined;
     if (records.push(record) % RECORDS_A_STEP === 0)
       reading.progress(`Reading ${text.file.path}: ${records.length} records`);
@@ -100,7 +107,7 @@ function writtenRecords(text: ZoneText, domain: Name, reading: Reading): FileRec
   return faults === 0 ? records : undefined;
 }
 
-function warnOfSlips(file: SourceFile, report: Report): void {
+function warnOfLookalikes(file: SourceFile, report: Report): void {
   for (const { at, name, mend } of slipsInZone(file)) {
     const message = `this is ${name}, which named takes for part of the record`;
     report({
@@ -114,4 +121,85 @@ function warnOfSlips(file: SourceFile, report: Report): void {
 
 export function isRaw({ text }: SourceFile): boolean {
   return text.startsWith('\0\0\0\x02');
+}
+
+/** Stands in for the origin, to show which names depend on it. */
+const UNKNOWN_ORIGIN: Name = 'unknown-origin.invalid.';
+const FILE_PREFIX = /^(?:db|named|zone)[._]/i;
+const FILE_SUFFIX = /(?:\.(?:zone|db|hosts|dns|txt|bind|data|fwd|forward|rev|reverse|signed))+$/i;
+
+export function hasZoneAffix(name: string): boolean {
+  return /^db\.|\.(?:zone|db)$/i.test(name);
+}
+
+/** The domain in a name such as db.X, X.zone, X.db or X. `db.192.0.2` has none. */
+export function domainInName(name: string): Name | undefined {
+  const unsigned = name.replace(/\.signed$/i, '');
+  const bare = unsigned.replace(FILE_SUFFIX, '');
+  const domain = attempt(parseDomain, bare.replace(FILE_PREFIX, ''));
+  return domain instanceof Invalid || /(?:^|\.)[\d_-]*\.$/.test(domain) ? undefined : domain;
+}
+
+export function importLooseZone(
+  text: ZoneFileSource,
+  path: string,
+  given: Name | undefined,
+  reading: Reading,
+): ImportedZone | undefined {
+  const domain = given ?? findOrigin(text, basename(path), reading);
+  if (domain === undefined) return undefined;
+  const head = { domain, at: text.file.place(0), options: [] };
+  const zone = importZoneFile(text, head, reading);
+  return zone && withServedSerial(zone, path, reading);
+}
+
+function findOrigin(text: ZoneFileSource, name: string, reading: Reading): Name | undefined {
+  const named = domainInName(name);
+  if (isRaw(text.file)) return named ?? UNKNOWN_ORIGIN;
+  const faults: Problem[] = [];
+  const records: FileRecord[] = [];
+  for (const record of fileRecords(text, UNKNOWN_ORIGIN, reading, (fault) => faults.push(fault))) {
+    if (record.type === 'SOA' && !isWithin(record.owner, UNKNOWN_ORIGIN)) return record.owner;
+    records.push(record);
+  }
+  const soa = records.find(({ type }) => type === 'SOA');
+  if (!soa && faults.length > 0) {
+    faults.forEach(reading.report);
+    return undefined;
+  }
+  const doubt = named === undefined ? 'nor does its name' : whyNameIsDoubtful(named, records);
+  if (named !== undefined && doubt === undefined) {
+    reading.note("took these domains from their files' names", withoutFinalDot(named));
+    return named;
+  }
+  reading.report({
+    rule: 'zone-origin',
+    at: soa?.at ?? text.file.place(0),
+    message: soa
+      ? `the file does not say which domain it is for, ${must(doubt, 'the reason')}`
+      : 'the file has no SOA record, so it is no whole zone',
+    hint: soa
+      ? 'import it alone with --origin NAME, give it an $ORIGIN line, or import the named.conf that lists it'
+      : 'import the zone file that includes it, or the named.conf',
+  });
+  return undefined;
+}
+
+/** Why a file's name cannot be trusted, judging by the names that the file spells out. */
+function whyNameIsDoubtful(domain: Name, records: readonly FileRecord[]): string | undefined {
+  const suggestion = `and though its name suggests ${withoutFinalDot(domain)},`;
+  const isReverse = records.some(({ type, owner }) => type === 'PTR' && /^\d+\./.test(owner));
+  if (isReverse && !isWithin(domain, 'arpa.')) return `${suggestion} it looks like a reverse zone`;
+  if (isReverse && /^\d+_\d+\./.test(domain)) return `${suggestion} the "_" may stand for a "/"`;
+  const names = records.flatMap(({ owner, data }) => [owner, ...namesIn(data)]);
+  if (names.some((name) => isWithin(name, domain))) return undefined;
+  const labels = labelsOf(domain);
+  if (labels.length < 2) return `${suggestion} nothing in it agrees`;
+
+  // The name may have a word too many, as in db.example.com.inside and inside.example.com.zone.
+  const [start, end] = [labels.slice(0, -1), labels.slice(1)].map((part) => `${part.join('.')}.`);
+  const rival =
+    names.find((name) => isWithin(name, start ?? domain)) ??
+    records.find(({ owner }) => isWithin(owner, end ?? domain))?.owner;
+  return labels.length > 2 && rival !== undefined ? `${suggestion} it has the name ${rival}` : undefined;
 }

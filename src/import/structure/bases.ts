@@ -5,13 +5,13 @@ import { sortedBy } from '../../base/order';
 import type { Progress } from '../../base/source';
 import { APEX, withoutFinalDot } from '../../dns/name';
 import { append } from '../../pipeline/model/content';
-import type { ImportedZone } from '../imported-zone';
+import { importedSerial, soaOf, type ImportedZone } from '../imported';
 import {
   isList,
   withAllComments,
   type Fact,
   type Topic,
-  type Tree,
+  type FactValue,
   item,
   type CommentedValue,
   chooseSpellings,
@@ -21,8 +21,7 @@ import { findMachines } from './machines';
 import { optionFacts } from './options';
 import { zoneFacts } from './records';
 import { ZoneRRsets } from './rrsets';
-import { greatestCounter, serialKind, serialOf, serialValue, soaOf } from './serials';
-import { soaSetting, soaSettings, type SoaSetting } from './soa';
+import { greatestCounter, serialKind, serialValue, soaSetting, soaSettings, type SoaSetting } from './soa';
 
 export interface Base {
   readonly topic: Topic;
@@ -103,7 +102,7 @@ function deservesBase({ facts, heirs }: Base): boolean {
   return size > 1 && size * (heirs.length - 1) >= LEAST_SAVING;
 }
 
-function valueCount(tree: Tree): number {
+function valueCount(tree: FactValue): number {
   return typeof tree !== 'object' ? 1 : isList(tree) ? tree.length : tree.size;
 }
 
@@ -114,7 +113,7 @@ export function factIn({ facts }: Base, section: string): Fact | undefined {
 /** For each base, the others that have machines which it uses. It inherits them, so as to work by itself. */
 export function basesNeeded<B extends Base>(bases: readonly B[]): Map<B, B[]> {
   // No other machine has the name of an unpublished one.
-  const homes = new Map<Tree | undefined, B>();
+  const homes = new Map<FactValue | undefined, B>();
   for (const base of bases) {
     for (const fact of base.facts.values()) if (isUnpublishedMachine(fact)) homes.set(fact.path[1], base);
   }
@@ -162,19 +161,19 @@ export function groupZones(zones: readonly ImportedZone[], progress: Progress): 
     const own = must(settings[index], "a zone's settings");
     const content = [
       zone.views?.join(),
-      serialKind(serialOf(zone)),
+      serialKind(importedSerial(zone)),
       ...own.keys(),
       zones.length > 1 ? [...ownFacts.keys()].sort().join('\0') : '',
     ].join('\0');
     append(byContent, content, { zones: [zone], facts: ownFacts, settings: [...own.values()] });
   }
-  const counter = greatestCounter(zones.map(serialOf));
+  const counter = greatestCounter(zones.map(importedSerial));
   return Array.from(byContent.values(), (equals) => joinGroups(equals, counter));
 }
 
 function joinGroups(equals: readonly DomainGroup[], counter: number): DomainGroup {
   const zones = equals.flatMap((group) => group.zones);
-  const serial = serialValue(zones.map(serialOf), counter);
+  const serial = serialValue(zones.map(importedSerial), counter);
   const [first, ...others] = equals;
   const facts = new Map(first?.facts);
   if (others.length > 0) {

@@ -5,17 +5,15 @@ import { withoutFinalDot, type Name } from '../../dns/name';
 import { namesIn } from '../../dns/rdata';
 import { recordKey } from '../../dns/rrset';
 import { append } from '../../pipeline/model/content';
-import type { ImportedZone } from '../imported-zone';
-import { mappingOf, type Tree } from './fact';
-import { optionFacts } from './options';
+import { importedSerial, type ImportedZone } from '../imported';
+import { mappingOf, type FactValue } from './fact';
+import { optionFacts, BLANK_ZONE, compileTrial } from './options';
 import { ZoneRRsets } from './rrsets';
-import { serialOf, serialValue } from './serials';
-import { soaSettings } from './soa';
-import { BLANK_ZONE, zonesOfTrial } from './trial';
+import { serialValue, soaSettings } from './soa';
 
 export interface Catalogs {
   /** The value of `catalogs`. */
-  readonly definitions: ReadonlyMap<string, Tree>;
+  readonly definitions: ReadonlyMap<string, FactValue>;
   /** The other zones, each member with its `catalog`. */
   readonly zones: readonly ImportedZone[];
 }
@@ -24,7 +22,7 @@ export function findCatalogs(zones: readonly ImportedZone[], viewCount: number):
   const copies = new Map<Name, ImportedZone[]>();
   for (const zone of zones) append(copies, zone.domain, zone);
   const catalogOf = new Map<Name, Name>();
-  const definitions = new Map<string, Tree>();
+  const definitions = new Map<string, FactValue>();
   // A catalog is in every view, and lists there the members that the view has.
   const canJoin = (member: Name): boolean => {
     const all = copies.get(member) ?? [];
@@ -50,11 +48,11 @@ export function isCatalog({ domain, records }: ImportedZone): boolean {
   );
 }
 
-function definitionGiving(zone: ImportedZone, members: readonly Name[]): Tree | undefined {
+function definitionGiving(zone: ImportedZone, members: readonly Name[]): FactValue | undefined {
   const settings = soaSettings(new ZoneRRsets(zone)).map(([plainest]) => plainest);
   const lifetimes = settings.filter(({ path, isDefault }) => path[0] === 'lifetimes' && !isDefault);
-  const sections = new Map<string, Map<string, Tree>>();
-  const definition = new Map(mappingOf({ serial: serialValue([serialOf(zone)], 0) }));
+  const sections = new Map<string, Map<string, FactValue>>();
+  const definition = new Map(mappingOf({ serial: serialValue([importedSerial(zone)], 0) }));
   for (const { path, items } of [...lifetimes, ...optionFacts(zone)]) {
     const [section, key] = path;
     const value = must(items[0], 'the value of a setting').value;
@@ -63,7 +61,7 @@ function definitionGiving(zone: ImportedZone, members: readonly Name[]): Tree | 
   }
 
   const catalog = withoutFinalDot(zone.domain);
-  const built = zonesOfTrial({
+  const built = compileTrial({
     catalogs: { [catalog]: { lifetimes: definition.get('lifetimes') } },
     zones: { members: { ...BLANK_ZONE, domains: members, catalog } },
   }).find(({ domain }) => domain === zone.domain);

@@ -3,10 +3,10 @@
 import { ROOT, withoutFinalDot, type Name } from '../../dns/name';
 import { BUILT_IN_VARIABLES } from '../../pipeline/entries/variables';
 
-export type Tree = string | number | boolean | readonly Tree[] | ReadonlyMap<string, Tree>;
+export type FactValue = string | number | boolean | readonly FactValue[] | ReadonlyMap<string, FactValue>;
 
 export interface CommentedValue {
-  readonly value: Tree;
+  readonly value: FactValue;
   readonly comments: readonly string[];
 }
 
@@ -33,22 +33,22 @@ export interface ZoneOutline {
   readonly facts: readonly Fact[];
 }
 
-export function isList(tree: Tree): tree is readonly Tree[] {
+export function isList(tree: FactValue): tree is readonly FactValue[] {
   return Array.isArray(tree);
 }
 
-export function item(value: Tree, comment?: string): CommentedValue {
+export function item(value: FactValue, comment?: string): CommentedValue {
   return { value, comments: comment ? [comment] : [] };
 }
 
-export function oneOrList(values: readonly Tree[]): Tree {
+export function oneOrList(values: readonly FactValue[]): FactValue {
   const [only] = values;
   return only !== undefined && values.length === 1 ? only : values;
 }
 
 /** A mapping of the fields that have a value. */
-export function mappingOf(fields: Record<string, Tree | undefined>): ReadonlyMap<string, Tree> {
-  const mapping = new Map<string, Tree>();
+export function mappingOf(fields: Record<string, FactValue | undefined>): ReadonlyMap<string, FactValue> {
+  const mapping = new Map<string, FactValue>();
   for (const [key, value] of Object.entries(fields)) {
     if (value !== undefined && !(isList(value) && value.length === 0)) mapping.set(key, value);
   }
@@ -56,7 +56,7 @@ export function mappingOf(fields: Record<string, Tree | undefined>): ReadonlyMap
 }
 
 /** The tree with each of its texts changed, but not its keys. */
-export function mapText(tree: Tree, change: (text: string) => string): Tree {
+export function mapText(tree: FactValue, change: (text: string) => string): FactValue {
   if (typeof tree === 'string') return change(tree);
   if (typeof tree !== 'object') return tree;
   if (isList(tree)) return tree.map((part) => mapText(part, change));
@@ -66,27 +66,27 @@ export function mapText(tree: Tree, change: (text: string) => string): Tree {
 /** Equal for two facts exactly if they say the same, whatever their comments. */
 export function factKey({ path, items }: Fact): string {
   return `${path.join('\n')}\n\n${items
-    .map(({ value }) => treeKey(value))
+    .map(({ value }) => valueKey(value))
     .sort()
     .join('\n')}`;
 }
 
-function treeKey(tree: Tree): string {
+function valueKey(tree: FactValue): string {
   if (typeof tree !== 'object') return JSON.stringify(tree);
-  if (isList(tree)) return `[${tree.map(treeKey).join()}]`;
-  return `{${Array.from(tree, ([key, value]) => `${key}:${treeKey(value)}`).join()}}`;
+  if (isList(tree)) return `[${tree.map(valueKey).join()}]`;
+  return `{${Array.from(tree, ([key, value]) => `${key}:${valueKey(value)}`).join()}}`;
 }
 
 /** One fact for several equal ones, with the comments of them all. */
 export function withAllComments(first: Fact, equals: readonly Fact[]): Fact {
   const commented = equals.filter(({ items }) => items.some(({ comments }) => comments.length > 0));
   if (commented.length === 0) return first;
-  const comments = new Map(first.items.map(({ value }) => [treeKey(value), new Set<string>()]));
+  const comments = new Map(first.items.map(({ value }) => [valueKey(value), new Set<string>()]));
   for (const one of commented.flatMap(({ items }) => items))
-    for (const comment of one.comments) comments.get(treeKey(one.value))?.add(comment);
+    for (const comment of one.comments) comments.get(valueKey(one.value))?.add(comment);
   const items = first.items.map(({ value }) => ({
     value,
-    comments: [...(comments.get(treeKey(value)) ?? [])],
+    comments: [...(comments.get(valueKey(value)) ?? [])],
   }));
   return { ...first, items };
 }

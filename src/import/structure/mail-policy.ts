@@ -3,7 +3,7 @@ import { attempt } from '../../base/errors';
 import { parseNetwork, type Family } from '../../dns/address';
 import { withoutFinalDot } from '../../dns/name';
 import { parseDomain } from '../../dns/typed-name';
-import { mappingOf, oneOrList, type Tree } from './fact';
+import { mappingOf, oneOrList, type FactValue } from './fact';
 import type { FoundMachine } from './machines';
 
 const SPF =
@@ -24,7 +24,7 @@ const ALIGNMENTS: Record<string, string> = { r: 'relaxed', s: 'strict' };
 export function spfValue(
   text: string,
   machineAt: (address: string) => FoundMachine | undefined,
-): Tree | undefined {
+): FactValue | undefined {
   const terms = text.split(' ');
   const groups = SPF.exec(text)?.groups;
   if (!groups || new Set(terms).size < terms.length) return undefined;
@@ -81,18 +81,18 @@ function keepsDomain(text: string): boolean {
   return attempt((domain: string) => withoutFinalDot(parseDomain(domain)), text) === text;
 }
 
-export function dkimValue(text: string): Tree | undefined {
+export function dkimValue(text: string): FactValue | undefined {
   const groups = DKIM.exec(text)?.groups;
   if (!groups) return undefined;
   const { keytype, service, pubkey } = groups;
   return mappingOf({ keytype: keytype === 'rsa' ? undefined : keytype, service, pubkey });
 }
 
-export function dmarcValue(text: string): Tree | undefined {
+export function dmarcValue(text: string): FactValue | undefined {
   const match = DMARC.exec(text);
   if (!match) return undefined;
   const [, policy, subdomains, percent, aggregate, forensic, dkim = '', spf = ''] = match;
-  const addresses = (list?: string): Tree => oneOrList(valuesAfter(list?.split(',') ?? [], 'mailto:'));
+  const addresses = (list?: string): FactValue => oneOrList(valuesAfter(list?.split(',') ?? [], 'mailto:'));
   return mappingOf({
     policy,
     subdomain_policy: subdomains,

@@ -1,19 +1,24 @@
-// A zone's options, as entries of `named` where no section gives them.
+// A zone's options as facts: `transfer` and `dnssec` where those give the very same statements, and
+// entries of `named` for the rest.
+import { memorySource } from '../../base/source';
 import { withoutFinalDot } from '../../dns/name';
 import { checkHostNames } from '../../pipeline/check/names';
 import { checkSizes } from '../../pipeline/check/sizes';
+import { compile } from '../../pipeline/compile';
 import { Content } from '../../pipeline/model/content';
 import { heldRecord } from '../../pipeline/model/record';
 import type { Zone } from '../../pipeline/model/zone';
-import { keywordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
-import type { ImportedZone } from '../imported-zone';
-import { item, type Fact, type Tree } from './fact';
-import { servingFacts } from './serving';
+import { statementsOfZone } from '../../servers/bind/zone-statement';
+import { referencesIn } from '../../syntax/named-conf/address-match';
+import { optionNamed } from '../../syntax/named-conf/outer-options';
+import { keywordOf, type ConfStatement, bodyOf, wordOf } from '../../syntax/named-conf/syntax';
+import type { ImportedZone } from '../imported';
+import { meaningOfAll } from '../meaning';
+import { item, type Fact, type FactValue, mappingOf, oneOrList } from './fact';
 import { entryOf } from './statements';
-import { BLANK_ZONE, zonesOfTrial } from './trial';
 
 /** Each lifts the rule of the same name. */
-export const RELAXED_OPTIONS: ReadonlyMap<string, Tree> = new Map<string, Tree>([
+export const RELAXED_OPTIONS: ReadonlyMap<string, FactValue> = new Map<string, FactValue>([
   ['check-names', 'warn'],
   ['max-records-per-type', 0],
   ['max-types-per-name', 0],
@@ -35,7 +40,7 @@ export function optionFacts(zone: ImportedZone): Fact[] {
   ];
 }
 
-function namedFact(key: string, value: Tree, comment?: string): Fact {
+function namedFact(key: string, value: FactValue, comment?: string): Fact {
   return { path: ['named', key], items: [item(value, comment)], topic: 'options' };
 }
 
@@ -47,7 +52,7 @@ let blankZone: Zone | undefined;
 
 /** The real checks decide. They get the source's records, in a zone that is otherwise blank. */
 function rulesBrokenBy({ domain, records }: ImportedZone): Set<string> {
-  blankZone ??= zonesOfTrial({ zones: { blank: BLANK_ZONE } })[0];
+  blankZone ??= compileTrial({ zones: { blank: BLANK_ZONE } })[0];
   const rules = new Set<string>();
   if (!blankZone) return rules;
   const held = records.map((record) => heldRecord(record, domain));
@@ -60,4 +65,77 @@ function rulesBrokenBy({ domain, records }: ImportedZone): Set<string> {
   checkHostNames(zone);
   checkSizes(zone);
   return rules;
+}
+
+interface Shorthand {
+  readonly section: string;
+  /** The options that it stands for. */
+  readonly keywords: readonly string[];
+  /** The one value that could give them. */
+  readonly guess: (options: readonly ConfStatement[]) => FactValue | undefined;
+}
+
+const SHORTHANDS: readonly Shorthand[] = [
+  { section: 'transfer', keywords: ['allow-transfer', 'also-notify'], guess: guessTransfer },
+  { section: 'dnssec', keywords: ['dnssec-policy', 'inline-signing'], guess: guessSigning },
+];
+
+/** By the meaning of the options, which many zones share. */
+const shorthandValues = new Map<string, FactValue | undefined>();
+
+/** The facts, and the options that are left for `named`. */
+function servingFacts(options: readonly ConfStatement[]): { facts: Fact[]; rest: ConfStatement[] } {
+  const facts: Fact[] = [];
+  const taken = new Set<ConfStatement>();
+  for (const shorthand of SHORTHANDS) {
+    const own = options.filter((option) => shorthand.keywords.includes(keywordOf(option)));
+    if (own.length === 0) continue;
+    const meaning = meaningOfAll(own);
+    if (!shorthandValues.has(meaning)) shorthandValues.set(meaning, valueGiving(own, shorthand));
+    const value = shorthandValues.get(meaning);
+    if (value === undefined) continue;
+    facts.push({ path: [shorthand.section], items: [item(value)], topic: 'options' });
+    for (const option of own) taken.add(option);
+  }
+  return { facts, rest: options.filter((option) => !taken.has(option)) };
+}
+
+function valueGiving(
+  options: readonly ConfStatement[],
+  { section, guess }: Shorthand,
+): FactValue | undefined {
+  const value = guess(options);
+  if (value === undefined) return undefined;
+  const keys = new Map(referencesIn(options).map(({ name }) => [name, {}]));
+  const [zone] = compileTrial({ keys, zones: { trial: { ...BLANK_ZONE, [section]: value } } });
+  const isSame = zone && meaningOfAll([...statementsOfZone(zone).values()]) === meaningOfAll(options);
+  return isSame ? value : undefined;
+}
+
+function guessTransfer(options: readonly ConfStatement[]): FactValue | undefined {
+  const notified = options.filter((option) => keywordOf(option) === 'also-notify').flatMap(bodyOf);
+  const secondaries = notified.map((peer) => {
+    const address = keywordOf(peer);
+    return wordOf(peer, 1) === 'port' ? mappingOf({ address, port: Number(wordOf(peer, 2)) }) : address;
+  });
+  const key = referencesIn(options).find(({ kind }) => kind === 'key')?.name;
+  const transfer = mappingOf({ secondaries: oneOrList(secondaries), key });
+  return transfer.size > 0 ? transfer : undefined;
+}
+
+function guessSigning(options: readonly ConfStatement[]): FactValue | undefined {
+  const statement = optionNamed(options, 'dnssec-policy');
+  const policy = statement && wordOf(statement, 1);
+  return policy === 'default' ? true : policy;
+}
+
+export const BLANK_ZONE = { domains: 'invalid', dns: 'ns.test.' };
+
+/** The zones of a small project, so that the real pipeline says what a key gives. None after an error. */
+export function compileTrial(project: object): readonly Zone[] {
+  const text = JSON.stringify(project, (_, value: unknown): unknown =>
+    value instanceof Map ? Object.fromEntries(value) : value,
+  );
+  const { zones, collector } = compile(memorySource([['trial.yaml', text]]), { configs: ['trial.yaml'] });
+  return collector.hasErrors() ? [] : zones;
 }

@@ -4,8 +4,7 @@ import { sortedBy } from '../../base/order';
 import { NO_PROGRESS, type Progress } from '../../base/source';
 import { withoutFinalDot } from '../../dns/name';
 import { append } from '../../pipeline/model/content';
-import { NO_SERVER, type ImportedServer } from '../imported-server';
-import type { ImportedZone } from '../imported-zone';
+import { EMPTY_SERVER, type ImportedServer, type ImportedZone } from '../imported';
 import { basesNeeded, factIn, findBases, type Base, domainItem, groupZones, type DomainGroup } from './bases';
 import { findCatalogs, isCatalog } from './catalogs';
 import { item, type ZoneOutline, type Fact } from './fact';
@@ -36,7 +35,7 @@ interface NamedBase extends Base {
 /** The text of each file, by its path in the project's folder. No view has a domain twice. */
 export function writeProject(
   zones: readonly ImportedZone[],
-  { factor, singleFile, progress, server = NO_SERVER, note }: ProjectOptions,
+  { factor, singleFile, progress, server = EMPTY_SERVER, note }: ProjectOptions,
 ): ReadonlyMap<string, string> {
   const catalogs = findCatalogs(zones, server.views.length);
   for (const { domain } of catalogs.zones.filter(isCatalog)) note?.(PLAIN_CATALOGS, withoutFinalDot(domain));

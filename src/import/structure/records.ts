@@ -7,7 +7,7 @@ import { APEX, ROOT, type Name, isAbsolute } from '../../dns/name';
 import { rdataText, mapNames, namesIn, isSpf, type Rdata, txtRdata, txtValue } from '../../dns/rdata';
 import { escapeVariables } from '../../pipeline/entries/variables';
 import { isAddress } from '../../pipeline/model/namespace';
-import type { ImportedRecord } from '../imported-zone';
+import type { ImportedRecord } from '../imported';
 import {
   item,
   mappingOf,
@@ -17,7 +17,7 @@ import {
   type FactPath,
   type Spellings,
   type Topic,
-  type Tree,
+  type FactValue,
 } from './fact';
 import { machineAddresses, type FoundMachine, type ZoneMachines } from './machines';
 import { dkimValue, dmarcValue, spfValue } from './mail-policy';
@@ -209,8 +209,8 @@ function mailPolicyFact(
   owner: string,
   text: string,
   machineAt: (address: string) => FoundMachine | undefined,
-): { path: FactPath; value: Tree } | undefined {
-  const at = (path: FactPath, value: Tree | undefined): ReturnType<typeof mailPolicyFact> =>
+): { path: FactPath; value: FactValue } | undefined {
+  const at = (path: FactPath, value: FactValue | undefined): ReturnType<typeof mailPolicyFact> =>
     value === undefined ? undefined : { path, value };
   if (owner === APEX) return at(['spf'], spfValue(text, machineAt));
   if (owner === '_dmarc') return at(['dmarc'], dmarcValue(text));

@@ -2,7 +2,7 @@
 import { absolute, APEX, isWithin, relative, ROOT, type Name } from '../../dns/name';
 import { DEFAULT_LIFETIMES } from '../../pipeline/expand/soa';
 import { append } from '../../pipeline/model/content';
-import type { ImportedRecord, ImportedZone } from '../imported-zone';
+import type { ImportedRecord, ImportedZone } from '../imported';
 
 export interface ImportedRRset {
   /** As its key is written. */

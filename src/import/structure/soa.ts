@@ -17,7 +17,16 @@ import { namesIn } from '../../dns/rdata';
 import { parseMailbox } from '../../dns/typed-name';
 import { DEFAULT_LIFETIMES, TIMERS } from '../../pipeline/expand/soa';
 import { append } from '../../pipeline/model/content';
-import { factKey, item, type Fact, type FactPath, type Spellings, type Tree, type ZoneOutline } from './fact';
+import {
+  factKey,
+  item,
+  type Fact,
+  type FactPath,
+  type Spellings,
+  type FactValue,
+  type ZoneOutline,
+  mappingOf,
+} from './fact';
 import type { UniqueNames } from './naming';
 import { durationValue } from './records';
 import { commonest, type ZoneRRsets } from './rrsets';
@@ -27,7 +36,7 @@ export interface SoaSetting extends Fact {
   readonly isDefault: boolean;
 }
 
-export function soaSetting(path: FactPath, value: Tree, isDefault: boolean): SoaSetting {
+export function soaSetting(path: FactPath, value: FactValue, isDefault: boolean): SoaSetting {
   return { path, items: [item(value)], topic: 'dns', isDefault };
 }
 
@@ -134,4 +143,35 @@ function factsIn({ facts }: ZoneOutline, sections: readonly string[]): Fact[] {
 
 function includesFact(facts: readonly Fact[], wanted: Fact): boolean {
   return facts.some((fact) => fact.path[0] === wanted.path[0] && factKey(fact) === factKey(wanted));
+}
+
+const DATE_SERIAL = /^(?:199|20\d)\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])\d\d$/;
+/** The clock passed this in 2001, so a serial below it only counts changes. */
+const FIRST_TIME = 1_000_000_000;
+/** Up to here, every serial is above all smaller ones by RFC 1982, and so is the next one after it. */
+const LAST_COMPARABLE = 2_100_000_000;
+
+/** Serials of one kind can all go on from the greatest of them. */
+export function serialKind(serial: number | undefined): string {
+  if (serial !== undefined && DATE_SERIAL.test(String(serial))) return 'date';
+  return serial === undefined || serial <= LAST_COMPARABLE ? 'unixtime' : `after ${serial}`;
+}
+
+/** The greatest serial that the clock is sure to be above, which therefore holds no other zone back. */
+export function greatestCounter(serials: readonly (number | undefined)[]): number {
+  return serials.reduce<number>(
+    (most, serial = 0) => (serial < FIRST_TIME ? Math.max(most, serial) : most),
+    0,
+  );
+}
+
+/** The value of `serial` for domains whose serials are of one kind, or undefined if none has any. */
+export function serialValue(
+  serials: readonly (number | undefined)[],
+  atLeast: number,
+): FactValue | undefined {
+  const known = serials.filter((serial) => serial !== undefined);
+  if (known.length === 0) return undefined;
+  const after = known.reduce((most, serial) => Math.max(most, serial), atLeast);
+  return mappingOf({ policy: serialKind(known[0]) === 'date' ? 'date' : undefined, after });
 }

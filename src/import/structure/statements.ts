@@ -6,14 +6,14 @@ import type { Declaration } from '../../pipeline/read/server/settings';
 import { ADDRESS_MATCH_LISTS, quotedValue, SERVER_LISTS } from '../../syntax/named-conf/options';
 import { printStatement } from '../../syntax/named-conf/print';
 import { keywordOf, type ConfPart, type ConfStatement } from '../../syntax/named-conf/syntax';
-import type { ImportedServer } from '../imported-server';
+import type { ImportedServer } from '../imported';
 import { OPTION_BLOCKS } from '../meaning';
-import { type Tree, mappingOf } from './fact';
+import { type FactValue, mappingOf } from './fact';
 
 const PLAIN_NAME = /^(?!(?:key|geoip|port|tls)$)[a-z][\w.-]*$/i;
 const TAKE_A_NAME = ['in-view', 'dnssec-policy'];
 
-export function entryOf(statement: ConfStatement): [string, Tree] {
+export function entryOf(statement: ConfStatement): [string, FactValue] {
   const { parts } = statement;
   const last = parts.at(-1);
   if (last?.kind === 'block')
@@ -23,10 +23,10 @@ export function entryOf(statement: ConfStatement): [string, Tree] {
 }
 
 /** Statements that would have one key are told apart by their arguments. */
-export function statementsTree(statements: readonly ConfStatement[]): Map<string, Tree> {
+export function statementsTree(statements: readonly ConfStatement[]): Map<string, FactValue> {
   const byKey = new Map<string, ConfStatement[]>();
   for (const statement of statements) append(byKey, entryOf(statement)[0], statement);
-  const entries = [...byKey].flatMap(([key, same]): [string, Tree][] => {
+  const entries = [...byKey].flatMap(([key, same]): [string, FactValue][] => {
     if (same.length === 1) return same.map(entryOf);
     if (key === 'include') return [[key, same.map((one) => entryOf(one)[1])]];
     return same.map((one) =>
@@ -38,7 +38,7 @@ export function statementsTree(statements: readonly ConfStatement[]): Map<string
   return new Map(entries);
 }
 
-function blockTree(statement: ConfStatement, body: readonly ConfStatement[]): Tree {
+function blockTree(statement: ConfStatement, body: readonly ConfStatement[]): FactValue {
   const keyword = keywordOf(statement);
   if (OPTION_BLOCKS.includes(keyword)) return statementsTree(body);
   const holdsNames = ADDRESS_MATCH_LISTS.has(keyword) || SERVER_LISTS.has(keyword);
@@ -67,8 +67,8 @@ function phrase(statement: ConfStatement, parts: readonly ConfPart[]): string {
 
 export function serverSections(
   { acls, keys, views }: ImportedServer,
-  catalogs: ReadonlyMap<string, Tree>,
-): Map<string, Tree> {
+  catalogs: ReadonlyMap<string, FactValue>,
+): Map<string, FactValue> {
   const sections = Object.entries({
     acls: new Map(acls.map(declarationEntry)),
     keys: new Map(keys.map(declarationEntry)),
@@ -78,6 +78,6 @@ export function serverSections(
   return new Map(sections.filter(([, entries]) => entries.size > 0));
 }
 
-function declarationEntry({ name, file, statement }: Declaration): [string, Tree] {
+function declarationEntry({ name, file, statement }: Declaration): [string, FactValue] {
   return [name, statement ? entryOf(statement)[1] : mappingOf({ file: file && escapeVariables(file) })];
 }

@@ -2,7 +2,7 @@
 import { Document, isCollection, Pair, Scalar, YAMLMap, YAMLSeq, type Node } from 'yaml';
 import { must } from '../../base/invariant';
 import { MAIN_FILE } from '../../pipeline/read/files';
-import { isList, item, type ZoneOutline, type CommentedValue, type Tree } from './fact';
+import { isList, item, type ZoneOutline, type CommentedValue, type FactValue } from './fact';
 
 const KEY_ORDER = `inherits domains view hostmaster primary serial lifetimes dns vars mail spf dkim dmarc
   machines default wildcard names aliases txt records transfer catalog dnssec named`.split(/\s+/);
@@ -14,7 +14,7 @@ const LONGEST_INLINE = 72;
 type Branch = Map<string, Branch | CommentedValue[]>;
 
 /** `top` is for the keys that stand beside `zones`. */
-function projectText(definitions: readonly ZoneOutline[], top: ReadonlyMap<string, Tree>): string {
+function projectText(definitions: readonly ZoneOutline[], top: ReadonlyMap<string, FactValue>): string {
   const root = new YAMLMap();
   for (const [name, value] of top) {
     const [key, node] = [new Scalar(name), treeNode(value)];
@@ -86,7 +86,7 @@ function itemsNode(items: readonly CommentedValue[], isAlwaysList = false): Node
   return only && nodes.length === 1 && !isAlwaysList ? only : listNode(nodes);
 }
 
-function treeNode(tree: Tree): Node {
+function treeNode(tree: FactValue): Node {
   if (typeof tree !== 'object') return new Scalar(tree);
   if (isList(tree)) return listNode(tree.map(treeNode));
   const map = new YAMLMap();
@@ -141,7 +141,7 @@ const LONGEST_FILE_NAME = 200;
 /** In a large project, the main file keeps the short bases, and each other zone gets a file. */
 export function filesOf(
   definitions: readonly ZoneOutline[],
-  top: ReadonlyMap<string, Tree>,
+  top: ReadonlyMap<string, FactValue>,
   singleFile: boolean,
 ): Map<string, string> {
   const zones = definitions.filter(({ domains }) => domains.length > 0);

@@ -7,20 +7,20 @@ import { MAX_UINT16 } from '../../dns/integer';
 import type { Name } from '../../dns/name';
 import { parseDomain } from '../../dns/typed-name';
 
-export interface Transfer {
+export interface AxfrSource {
   readonly host: string;
   readonly port: number;
   readonly domain: Name;
 }
 
-const FORM = /^axfr:\/\/(?:\[([^\]]+)\]|(\w[\w.-]*))(?::(\d+))?\/(.+?)\/?$/i;
+const AXFR_URL = /^axfr:\/\/(?:\[([^\]]+)\]|(\w[\w.-]*))(?::(\d+))?\/(.+?)\/?$/i;
 
-export function isTransfer(source: string): boolean {
+export function isAxfrSource(source: string): boolean {
   return /^axfr:/i.test(source);
 }
 
-export function parseTransfer(source: string): Transfer {
-  const [, address, host = address, digits, name = ''] = FORM.exec(source) ?? [];
+export function parseAxfrSource(source: string): AxfrSource {
+  const [, address, host = address, digits, name = ''] = AXFR_URL.exec(source) ?? [];
   const port = Number(digits ?? DNS_PORT);
   const domain = attempt(parseDomain, name);
   const isServer =

@@ -5,8 +5,7 @@ import type { Place, SourceFile } from '../../base/file';
 import { memorySource } from '../../base/source';
 import { absolute } from '../../dns/name';
 import { mapNames } from '../../dns/rdata';
-import { recordKey } from '../../dns/rrset';
-import { SOA_SERIAL_FIELD } from '../../dns/serial';
+import { withSoaSerial } from '../../dns/serial';
 import { compile } from '../../pipeline/compile';
 import type { Zone } from '../../pipeline/model/zone';
 import { MAIN_FILE } from '../../pipeline/read/files';
@@ -14,17 +13,17 @@ import { newSerial } from '../../pipeline/render/serial';
 import { statementsOfZone } from '../../servers/bind/zone-statement';
 import { parseCfg } from '../../syntax/cfg';
 import { pairOf, pairsOf, type Node } from '../../syntax/tree';
-import type { ImportedZone } from '../imported-zone';
+import { recordsKey, type ImportedZone } from '../imported';
 import { prove, type Proof } from '../prove';
 import type { Reading } from './reading';
 
-export interface Original {
+export interface CfgProject {
   readonly file: SourceFile;
   readonly zones: readonly Zone[];
   readonly errors: readonly Diagnostic[];
 }
 
-export function readOriginal(file: SourceFile, path: string, reading: Reading): Original {
+export function readCfgProject(file: SourceFile, path: string, reading: Reading): CfgProject {
   reading.use(file);
   const { zones, collector } = compile(reading.source, { configs: [path] });
   return {
@@ -35,14 +34,19 @@ export function readOriginal(file: SourceFile, path: string, reading: Reading): 
 }
 
 /** The file holds no serials, so each is what a render would give it `now`. */
-export function zonesOfOriginal({ zones }: Original, now: Date): ImportedZone[] {
+export function zonesOfCfg({ zones }: CfgProject, now: Date): ImportedZone[] {
   return zones.map((zone) => {
     const { domain, at, content } = zone;
-    const latest = String(newSerial(zone, undefined, { now, forced: undefined, expectsHistory: false }));
+    const serial = newSerial(zone, undefined, { now, forced: undefined, expectsHistory: false });
     const records = content.records.map(({ owner, type, ttl, data, at: written }) => {
       const whole = mapNames(data, (name) => absolute(name, domain));
-      const fields = type === 'SOA' ? whole.fields.with(SOA_SERIAL_FIELD, latest) : whole.fields;
-      return { owner: absolute(owner, domain), type, ttl, data: { ...whole, fields }, at: written };
+      return {
+        owner: absolute(owner, domain),
+        type,
+        ttl,
+        data: type === 'SOA' ? withSoaSerial(whole, serial) : whole,
+        at: written,
+      };
     });
     return { domain, at, records, options: [...statementsOfZone(zone).values()] };
   });
@@ -52,7 +56,7 @@ export function zonesOfOriginal({ zones }: Original, now: Date): ImportedZone[] 
  * The same zones, inheritance and comments in YAML, if that gives the same records. It does not where
  * the file has paths, which start from its own folder.
  */
-export function translated({ file, zones }: Original): { text: string; proof: Proof } | undefined {
+export function translateCfg({ file, zones }: CfgProject): { text: string; proof: Proof } | undefined {
   const root = parseCfg(file, () => undefined);
   if (!root || pairOf(root, 'include') || pairOf(root, 'output')) return undefined;
   const document = new Document(undefined, { schema: 'failsafe' });
@@ -60,16 +64,16 @@ export function translated({ file, zones }: Original): { text: string; proof: Pr
   const text = document.toString({ lineWidth: 0, flowCollectionPadding: false });
   const files = new Map([[MAIN_FILE, text]]);
   const built = compile(memorySource(files), { configs: [MAIN_FILE] });
-  const isSame = !built.collector.hasErrors() && recordsText(built.zones) === recordsText(zones);
+  const isSame = !built.collector.hasErrors() && projectKey(built.zones) === projectKey(zones);
   // `prove` would want serials, which the file has not; here it only counts.
   return isSame ? { text, proof: prove([], files, () => undefined) } : undefined;
 }
 
-function recordsText(zones: readonly Zone[]): string {
-  const keys = zones.flatMap(({ domain, content }) =>
-    content.records.map((record) => recordKey(record, domain)),
-  );
-  return keys.sort().join('\n');
+function projectKey(zones: readonly Zone[]): string {
+  return zones
+    .map(({ domain, content }) => recordsKey(domain, content.records))
+    .sort()
+    .join('\n');
 }
 
 function yamlOf(node: Node): Scalar | YAMLMap | YAMLSeq {

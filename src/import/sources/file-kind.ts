@@ -1,15 +1,15 @@
 // Tells what a file is, by its name and by how it starts.
 import type { SourceFile } from '../../base/file';
-import { isPrivateKey } from './secrets';
+import { isPrivateKey } from './reading';
 import { isRaw } from './zone-file';
 
 export type FileKind = 'zone' | 'conf' | 'cfg' | 'octodns' | 'octodns-config' | 'project' | 'key' | 'binary';
 
-const BLANK = /\s+|(?:#|\/\/).*|\/\*[^]*?\*\//y;
+const SPACE_OR_COMMENT = /\s+|(?:#|\/\/).*|\/\*[^]*?\*\//y;
 /** A keyword and its arguments, up to a block. In a zone file a brace comes only after a quote or a `$`. */
 const CONF_START = /^(?:include\s*"|[a-z][\w-]*(?:\s*"[^"\n]*"|\s+[\w./-]+){0,3}\s*(?:\{|\/[/*]|#))/i;
 
-export function kindOf(file: SourceFile, name: string): FileKind {
+export function fileKind(file: SourceFile, name: string): FileKind {
   const { text } = file;
   if (isPrivateKey(file)) return 'key';
   if (text.slice(0, 1000).includes('\0') && !isRaw(file)) return 'binary';
@@ -37,6 +37,6 @@ export function hasSoa({ text }: SourceFile): boolean {
 
 function firstWords(text: string): string {
   let start = 0;
-  for (BLANK.lastIndex = 0; BLANK.test(text);) start = BLANK.lastIndex;
+  for (SPACE_OR_COMMENT.lastIndex = 0; SPACE_OR_COMMENT.test(text);) start = SPACE_OR_COMMENT.lastIndex;
   return text.slice(start, start + 500);
 }

@@ -1,0 +1,57 @@
+// What `sources/` reads from any source, and `structure/` writes as a project.
+import type { Place } from '../base/file';
+import type { Name } from '../dns/name';
+import { recordKey, type DnsRecord } from '../dns/rrset';
+import { soaFields } from '../dns/serial';
+import type { Declaration, View } from '../pipeline/read/server/settings';
+import type { ConfStatement } from '../syntax/named-conf/syntax';
+
+/** Its owner and the names in its rdata are absolute. */
+export interface ImportedRecord extends DnsRecord {
+  readonly at: Place;
+  /** The comment beside it, without its mark. */
+  readonly comment?: string | undefined;
+}
+
+/** A zone as its server serves it. */
+export interface ImportedZone {
+  readonly domain: Name;
+  readonly at: Place;
+  /** All in the zone, each once, with one TTL to an RRset. Only a source that has no SOA gives none. */
+  readonly records: readonly ImportedRecord[];
+  /** The options of its zone statement that nozone does not write by itself. */
+  readonly options: readonly ConfStatement[];
+  /** The views that have it. Undefined if all do, or there are none. */
+  readonly views?: readonly string[] | undefined;
+  /** The one of the project's `catalogs` that lists it. */
+  readonly catalog?: Name | undefined;
+}
+
+export type ImportedView = Omit<View, 'key'>;
+
+/** What stands round the imported zones in a named.conf, and has to come with them. */
+export interface ImportedServer {
+  /** In their order, with all their statements but the imported zones. */
+  readonly views: readonly ImportedView[];
+  readonly acls: readonly Declaration[];
+  readonly keys: readonly Declaration[];
+}
+
+export const EMPTY_SERVER: ImportedServer = { views: [], acls: [], keys: [] };
+
+export function soaOf({ records }: ImportedZone): ImportedRecord | undefined {
+  return records.find(({ type }) => type === 'SOA');
+}
+
+export function importedSerial(zone: ImportedZone): number | undefined {
+  const soa = soaOf(zone);
+  return soa && soaFields(soa.data).serial;
+}
+
+/** Equal for two zones exactly if they have the same records, serials aside. */
+export function recordsKey(domain: Name, records: readonly DnsRecord[]): string {
+  return records
+    .map((record) => recordKey(record, domain))
+    .sort()
+    .join('\n');
+}

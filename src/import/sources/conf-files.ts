@@ -4,10 +4,12 @@ import { quote } from '../../base/diagnostics/wording';
 import { Invalid, EnvironmentError } from '../../base/errors';
 import type { SourceFile } from '../../base/file';
 import { isPattern, pathsMatching } from '../../base/glob';
-import { LIMITS } from '../../base/limits';
+import { must } from '../../base/invariant';
 import { displayPath } from '../../base/source';
+import type { FaultKind } from '../../syntax/includes';
+import { readConfWithIncludes, type ConfInclude } from '../../syntax/named-conf/includes';
 import { CONTAINERS, missingSemicolon } from '../../syntax/named-conf/semicolons';
-import { keywordOf, parseConf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
+import { keywordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import type { Reading } from './reading';
 
 const KEY_FILE = /\.keys?$/;
@@ -29,7 +31,7 @@ export class ConfFiles {
   /** Where relative paths may start: `directory`, or before that wherever named was started. */
   folders: readonly string[];
   readonly statements: readonly ConfStatement[];
-  private includes = 0;
+  private readonly paths = new Map<SourceFile, string>();
   private readonly ownFiles = new Map<ConfStatement, OwnFile>();
 
   constructor(
@@ -38,7 +40,18 @@ export class ConfFiles {
     private readonly reading: Reading,
   ) {
     this.folders = [dirname(path), reading.source.cwd];
-    this.statements = this.read(file, '', []);
+    reading.useAsNamed(file);
+    this.statements = readConfWithIncludes(file, {
+      visit: (statement, parent) => this.hasItsSemicolon(statement, parent),
+      onDirectory: (written) => (this.folders = reading.candidates(written, this.folders)),
+      filesOf: (include) => this.filesOf(include),
+      onIncluded: this.noteOwnFile.bind(this),
+      refuse: (fault, kind, include) => {
+        const { at = file.place(0), hint } = fault;
+        const rule = kind === 'syntax' ? 'syntax' : 'missing-file';
+        reading.report({ rule, at, message: messageOf(fault, kind, include?.path), hint });
+      },
+    });
   }
 
   /** Throws `Invalid` where there is no such file. */
@@ -57,63 +70,43 @@ export class ConfFiles {
     return this.ownFiles.get(declaration);
   }
 
-  private read(file: SourceFile, parent: string, open: readonly SourceFile[]): ConfStatement[] {
-    this.reading.useAsNamed(file);
-    const statements = this.reading.trying('syntax', file.place(0), () => parseConf(file));
-    return this.expand(statements ?? [], parent, [...open, file]);
+  private hasItsSemicolon(statement: ConfStatement, parent: ConfStatement | undefined): boolean {
+    const fault = missingSemicolon(statement, parent ? keywordOf(parent) : '');
+    if (fault)
+      this.reading.report({
+        rule: 'syntax',
+        at: fault.at ?? statement,
+        message: fault.message,
+        hint: fault.hint,
+      });
+    return !fault;
   }
 
-  private expand(
-    statements: readonly ConfStatement[],
-    parent: string,
-    open: readonly SourceFile[],
-  ): ConfStatement[] {
-    return statements.flatMap((statement) => {
-      const keyword = keywordOf(statement);
-      const fault = missingSemicolon(statement, parent);
-      if (fault) {
-        const { at = statement, message, hint } = fault;
-        this.reading.report({ rule: 'syntax', at, message, hint });
-        return [];
-      }
-      if (keyword === 'include')
-        return (
-          this.reading.trying('missing-file', statement, () => this.include(statement, parent, open)) ?? []
-        );
-      if (keyword === 'directory' && parent === 'options')
-        this.folders = this.reading.candidates(wordOf(statement, 1) ?? '.', this.folders);
-      if (!CONTAINERS.includes(keyword)) return statement;
-      const parts = statement.parts.map((part) =>
-        part.kind === 'block' ? { ...part, statements: this.expand(part.statements, keyword, open) } : part,
-      );
-      return { ...statement, parts };
-    });
-  }
-
-  private include(statement: ConfStatement, parent: string, open: readonly SourceFile[]): ConfStatement[] {
-    const written = wordOf(statement, 1);
-    if (written === undefined || statement.parts.length > 2)
+  private filesOf({ path: written, parts, parents }: ConfInclude): SourceFile[] | undefined {
+    const holders = parents.map(keywordOf);
+    // What the other statements include, such as the channels of `logging`, is not imported.
+    if (!holders.every((keyword) => CONTAINERS.includes(keyword))) return undefined;
+    if (written === undefined || parts.length > 2)
       throw new Invalid('an include takes one path', 'write include "PATH"; with its ";"');
-    const files = this.filesOf(written);
+    const found = this.matching(written);
     // A view comes along whole, and so does its include of keys that cannot be read.
-    if (files.length === 0 && parent === 'view') return [statement];
-    return files.flatMap(({ path, file }) => {
-      if (open.includes(file))
-        throw new Invalid(`${quote(written)} includes itself`, 'remove an include of the loop');
-      if (++this.includes > LIMITS.confIncludes || open.length > LIMITS.includeDepth) {
-        const hint = `include ${LIMITS.confIncludes} at most, no more than ${LIMITS.includeDepth} deep`;
-        throw new Invalid('the configuration includes too many files', hint);
-      }
-      const statements = this.read(file, parent, open);
-      if (statements.every((one) => one.file === file && ['key', 'acl'].includes(keywordOf(one)))) {
-        const include = isPattern(written) ? undefined : statement;
-        for (const one of statements) this.ownFiles.set(one, { path: this.reading.onServer(path), include });
-      }
-      return statements;
+    if (found.length === 0 && holders.at(-1) === 'view') return undefined;
+    return found.map(({ path, file }) => {
+      this.paths.set(file, path);
+      this.reading.useAsNamed(file);
+      return file;
     });
   }
 
-  private filesOf(written: string): Located[] {
+  private noteOwnFile(file: SourceFile, statements: readonly ConfStatement[], include: ConfInclude): void {
+    if (!statements.every((one) => one.file === file && ['key', 'acl'].includes(keywordOf(one)))) return;
+    const path = this.reading.onServer(must(this.paths.get(file), 'the path of an included file'));
+    const isByPattern = include.path !== undefined && isPattern(include.path);
+    for (const one of statements)
+      this.ownFiles.set(one, { path, include: isByPattern ? undefined : include });
+  }
+
+  private matching(written: string): Located[] {
     try {
       if (!isPattern(written)) return [this.locate(written)];
       const starts = isAbsolute(written) ? this.reading.candidates('/', []) : this.folders;
@@ -137,4 +130,10 @@ export class ConfFiles {
       return [];
     }
   }
+}
+
+/** A loop is named as the include writes it, since the file may have been found under --root. */
+function messageOf({ message }: Invalid, kind: FaultKind, written: string | undefined): string {
+  if (kind === 'loop' && written !== undefined) return `${quote(written)} includes itself`;
+  return kind === 'limit' ? 'the configuration includes too many files' : message;
 }

@@ -1,23 +1,34 @@
 // NSD and Knot both write `include: "PATH"`.
 import { dirname, isAbsolute, join } from 'node:path';
+import { absolute, ROOT, type Name } from '../../dns/name';
 import { SYNTAX, type OtherTarget } from '../../servers/common/syntax';
+import {
+  readColonConf,
+  settingOf,
+  entryName,
+  type ColonEntry,
+  type ColonSyntax,
+} from '../../syntax/colon-conf';
 import { lineEndingOf } from '../../syntax/editing/splice';
-import type { ConfigurationDialect } from './configuration';
-
-/** Comments and other strings are matched so as to be passed over. */
-const INCLUDE = /#.*|"(?:[^"\\\n]|\\.)*"|(?<!\S)include[ \t]*:[ \t]*(?:"((?:[^"\\\n]|\\.)*)"|([^\s#]+))/g;
+import { NO_INCLUDES } from '../../syntax/includes';
+import type { Configuration, ConfigurationDialect } from './configuration';
 
 export function colonDialect(target: OtherTarget): ConfigurationDialect {
   const including = (paths: readonly string[]): string =>
     paths.map((path) => `include: "${SYNTAX[target].include(path) ?? path}"`).join('\n');
   return {
     including,
-    *includesIn({ path, text }) {
-      for (const { 0: whole, 1: quoted, 2: written = quoted, index } of text.matchAll(INCLUDE)) {
-        if (written === undefined) continue;
-        const pattern = target === 'knot' && !isAbsolute(written) ? join(dirname(path), written) : written;
-        yield { start: index, end: index + whole.length, pattern };
-      }
+    findIncludes(main, finder) {
+      readColonConf(main, target, {
+        ...NO_INCLUDES,
+        filesOf(include) {
+          const { file, path } = include;
+          return finder.filesOf(
+            include,
+            target === 'knot' && !isAbsolute(path) ? join(dirname(file.path), path) : path,
+          );
+        },
+      });
     },
     withInclude({ bytes }, path) {
       const text = bytes.toString();
@@ -26,4 +37,21 @@ export function colonDialect(target: OtherTarget): ConfigurationDialect {
       return Buffer.concat([bytes, Buffer.from(gap + including([path]) + ending)]);
     },
   };
+}
+
+export function zoneEntries({ main, reader }: Configuration, syntax: ColonSyntax): [Name, ColonEntry][] {
+  return readColonConf(main, syntax, reader).flatMap((entry): [Name, ColonEntry][] => {
+    const name = entry.section === 'zone' ? entryName(entry) : undefined;
+    return name === undefined ? [] : [[absolute(name.toLowerCase(), ROOT), entry]];
+  });
+}
+
+export function serverSetting(
+  { main, reader }: Configuration,
+  syntax: ColonSyntax,
+  keyword: string,
+): string | undefined {
+  return readColonConf(main, syntax, reader)
+    .flatMap((entry) => (entry.section === 'server' ? (settingOf(entry, keyword) ?? []) : []))
+    .at(-1);
 }

@@ -1,21 +1,22 @@
 // A server's configuration: its main file and all that it includes, as they are or as they will be.
 import { basename, dirname, join, resolve } from 'node:path';
 import { EnvironmentError } from '../../base/errors';
-import { decode, SourceFile } from '../../base/file';
+import { decode, SourceFile, type Place } from '../../base/file';
+import { LIMITS } from '../../base/limits';
 import { readIfThere, realPath } from '../../host/disk';
 import { filesMatching } from '../../host/patterns';
+import { NO_INCLUDES, type IncludeReader } from '../../syntax/includes';
 
-export interface Include {
-  readonly start: number;
-  readonly end: number;
-  readonly pattern: string;
-  /** The view that it stands in, within its own file. */
-  readonly view?: string | undefined;
+export interface IncludeFinder {
+  /** `view` is the one that the include stands in. */
+  filesOf(include: Place, pattern: string, view?: string): readonly SourceFile[];
+  /** Moves the folder where the relative paths that follow start. */
+  changeFolder(path: string): void;
 }
 
 export interface ConfigurationDialect {
-  /** In their order. It may move `place.folder`, where the relative paths that follow start. */
-  includesIn(file: SourceFile, place: { folder: string }): Iterable<Include>;
+  /** Goes through the includes in the server's order. Mistakes are for the server's checker to report. */
+  findIncludes(main: SourceFile, finder: IncludeFinder): void;
   /** What takes the place of an include, to bring in these files instead. */
   including(paths: readonly string[]): string;
   /** The file with an include of `path` at its end. */
@@ -26,7 +27,11 @@ export interface ConfigurationDialect {
 
 export interface ConfigurationFile {
   readonly file: SourceFile;
-  readonly includes: readonly (Include & { readonly paths: readonly string[] })[];
+  /** By their offsets in the file. */
+  readonly includes: Map<
+    number,
+    { readonly start: number; readonly end: number; readonly paths: readonly string[] }
+  >;
   /** The views that include it. */
   readonly views: Set<string>;
 }
@@ -43,20 +48,39 @@ export function identityOf(path: string): string {
 export class Configuration {
   /** By `identityOf`. A file that cannot be read is left out, for the server's checker to complain of. */
   readonly files = new Map<string, ConfigurationFile>();
-  private readonly place: { folder: string };
+  readonly main: SourceFile;
+  /** Where the server's relative paths start. */
+  folder: string;
+  /** Leads a reader of `main` to the files that were found. Each zone may have an include of its own. */
+  readonly reader: IncludeReader<Place> = {
+    ...NO_INCLUDES,
+    limit: LIMITS.confIncludes + LIMITS.zones,
+    filesOf: ({ file, start }) =>
+      this.bySource
+        .get(file)
+        ?.includes.get(start)
+        ?.paths.flatMap((path) => this.get(path)?.file ?? []),
+  };
+  private readonly bySource = new Map<SourceFile, ConfigurationFile>();
 
   constructor(
     readonly root: string,
     readonly dialect: ConfigurationDialect,
     readonly overlay: Overlay = new Map(),
   ) {
-    this.place = { folder: dirname(root) };
-    this.read(root, undefined);
-  }
-
-  /** Where the server's relative paths start. */
-  get folder(): string {
-    return this.place.folder;
+    this.folder = dirname(root);
+    this.main = this.open(root, undefined) ?? new SourceFile(root, '');
+    dialect.findIncludes(this.main, {
+      changeFolder: (path) => (this.folder = resolve(this.folder, path)),
+      filesOf: ({ file, start, end }, pattern, view) => {
+        const paths = this.pathsOf(pattern);
+        this.bySource.get(file)?.includes.set(start, { start, end, paths });
+        // Most files are those of zones, and need not be parsed for this.
+        return paths
+          .flatMap((path) => this.open(path, view) ?? [])
+          .filter(({ text }) => /include|directory/i.test(text));
+      },
+    });
   }
 
   get(path: string): ConfigurationFile | undefined {
@@ -72,20 +96,26 @@ export class Configuration {
     return undefined;
   }
 
-  private read(path: string, view: string | undefined): void {
+  /** Undefined if it cannot be read, or has been met in this view before. */
+  private open(path: string, view: string | undefined): SourceFile | undefined {
     const identity = identityOf(path);
     const known = this.files.get(identity);
-    if (known && view !== undefined) known.views.add(view);
-    const text = known ? undefined : this.textOf(identity);
-    if (text === undefined) return;
-    const file = new SourceFile(path, text);
-    const includes: ConfigurationFile['includes'][number][] = [];
-    this.files.set(identity, { file, includes, views: new Set(view === undefined ? [] : [view]) });
-    for (const include of this.dialect.includesIn(file, this.place)) {
-      const paths = this.pathsOf(include.pattern);
-      includes.push({ ...include, paths });
-      for (const inner of paths) this.read(inner, include.view ?? view);
+    if (known) {
+      if (view === undefined || known.views.has(view)) return undefined;
+      known.views.add(view);
+      return known.file;
     }
+    const text = this.textOf(identity);
+    if (text === undefined) return undefined;
+    const file = new SourceFile(path, text);
+    const found: ConfigurationFile = {
+      file,
+      includes: new Map(),
+      views: new Set(view === undefined ? [] : [view]),
+    };
+    this.files.set(identity, found);
+    this.bySource.set(file, found);
+    return file;
   }
 
   private pathsOf(pattern: string): string[] {

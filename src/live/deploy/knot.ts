@@ -1,15 +1,13 @@
 // Knot, through knotc.
-import { absolute, ROOT } from '../../dns/name';
 import { groupOfUser } from '../../host/access';
 import type { Server } from '../../host/dig';
 import { runProgram, severalAtOnce } from '../../host/program';
 import { SYNTAX } from '../../servers/common/syntax';
-import { colonDialect } from './colon-dialect';
+import { settingOf } from '../../syntax/colon-conf';
+import { colonDialect, serverSetting, zoneEntries } from './colon-dialect';
 import type { Configuration } from './configuration';
 import { inBatches, type ControlProgram } from './control';
 import { queryLiveZones, type NameServer } from './name-server';
-
-const ZONE_ITEM = /^ *- +domain: *"?([^\s"]+).*((?:\n +[\w#].*)*)/gm;
 
 export function knot(control: ControlProgram, address: Server): NameServer {
   return {
@@ -39,19 +37,17 @@ export function knot(control: ControlProgram, address: Server): NameServer {
     },
     signing: signingIn,
     async group(configuration) {
-      const user = configuration.match(/^ +user: *"?([\w.-]+)/m)?.[1];
+      const user = serverSetting(configuration, 'knot', 'user')?.split(':')[0];
       return user === undefined ? undefined : groupOfUser(user);
     },
   };
 }
 
-function signingIn({ files }: Configuration): Map<string, string> {
-  const items = [...files.values()].flatMap(({ file }) => [...file.text.matchAll(ZONE_ITEM)]);
+function signingIn(configuration: Configuration): Map<string, string> {
   return new Map(
-    items.map(([, domain = '', options = '']) => {
-      const policy = /^ +dnssec-policy: *"?([^\s"]+)/m.exec(options)?.[1] ?? 'default';
-      const isSigned = /^ +dnssec-signing: *(?:on|true)/m.test(options);
-      return [absolute(domain.toLowerCase(), ROOT), isSigned ? policy : ''];
+    zoneEntries(configuration, 'knot').map(([domain, entry]) => {
+      const isSigned = /^(?:on|true)$/i.test(settingOf(entry, 'dnssec-signing') ?? 'off');
+      return [domain, isSigned ? (settingOf(entry, 'dnssec-policy') ?? 'default') : ''];
     }),
   );
 }

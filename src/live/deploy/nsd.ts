@@ -1,14 +1,10 @@
 // NSD, through nsd-control.
-import { absolute, ROOT } from '../../dns/name';
 import { groupOfUser } from '../../host/access';
 import type { Server } from '../../host/dig';
 import { runProgram, severalAtOnce } from '../../host/program';
-import { colonDialect } from './colon-dialect';
-import type { Configuration } from './configuration';
+import { colonDialect, serverSetting, zoneEntries } from './colon-dialect';
 import { MOST_SINGLE_COMMANDS, type ControlProgram } from './control';
 import { queryLiveZones, type NameServer } from './name-server';
-
-const ZONE_NAME = /^[^#\n]*\bzone:\s+name:\s*"?([^\s"]+)/gm;
 
 export function nsd(control: ControlProgram, address: Server): NameServer {
   return {
@@ -35,15 +31,10 @@ export function nsd(control: ControlProgram, address: Server): NameServer {
       control.runAll(
         zones.length > MOST_SINGLE_COMMANDS ? [['reload']] : zones.map(({ domain }) => ['reload', domain]),
       ),
-    signing: unsignedZonesIn,
+    signing: (configuration) => new Map(zoneEntries(configuration, 'nsd').map(([domain]) => [domain, ''])),
     async group(configuration) {
-      const user = configuration.match(/^[^#\n]*\busername:\s*"?([\w.-]*)/m)?.[1] ?? 'nsd';
+      const user = serverSetting(configuration, 'nsd', 'username') ?? 'nsd';
       return user === '' ? undefined : groupOfUser(user);
     },
   };
-}
-
-function unsignedZonesIn({ files }: Configuration): Map<string, string> {
-  const names = [...files.values()].flatMap(({ file }) => [...file.text.matchAll(ZONE_NAME)]);
-  return new Map(names.map(([, domain = '']) => [absolute(domain.toLowerCase(), ROOT), '']));
 }

@@ -58,9 +58,7 @@ function stageConfiguration(
   placeFor: (path: string) => string,
   write: ScratchFolder['write'],
 ): string {
-  const copied = [...files].filter(
-    ([identity, { includes }]) => overlay.has(identity) || includes.length > 0,
-  );
+  const copied = [...files].filter(([identity, { includes }]) => overlay.has(identity) || includes.size > 0);
   const copies = new Map(copied.map(([identity, { file }]) => [identity, placeFor(file.path)]));
   const stagedPath = (path: string): string => copies.get(identityOf(path)) ?? path;
   const strings = new Map<string, string>();
@@ -68,7 +66,7 @@ function stageConfiguration(
     if (dialect.dataPath) strings.set(`"${dialect.dataPath(path)}"`, `"${dialect.dataPath(copy)}"`);
   }
   for (const [, { file, includes }] of copied) {
-    const splices = includes
+    const splices = [...includes.values()]
       .filter(({ paths }) => paths.length > 0)
       .map(({ start, end, paths }) => ({ start, end, text: dialect.including(paths.map(stagedPath)) }));
     const { text } = spliced(file, splices);

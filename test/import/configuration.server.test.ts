@@ -8,7 +8,7 @@ import { startNamed } from '../support/named';
 import { NOW } from '../support/project';
 import { outputOf } from '../support/run';
 import { scratch, writeFiles } from '../support/scratch';
-import { HEAD } from './sources-support';
+import { HEAD } from './sources/support';
 
 const SECRET = 'c2VjcmV0c2VjcmV0c2VjcmV0';
 const key = (name) => `key "${name}" { algorithm hmac-sha256; secret "${SECRET}"; };\n`;

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { expect, test } from '@jest/globals';
 import { parse } from 'yaml';
-import { HEAD, imported } from './sources-support';
+import { HEAD, imported } from './sources/support';
 
 const SECRET = 'c2VjcmV0c2VjcmV0c2VjcmV0';
 const key = (name) => `key "${name}" { algorithm hmac-sha256; secret "${SECRET}"; };\n`;

@@ -1,6 +1,6 @@
 import { afterEach, expect, jest, test } from '@jest/globals';
 import { LIMITS } from '../../src/base/limits';
-import { HEAD, imported } from './sources-support';
+import { HEAD, imported } from './sources/support';
 
 const list = (length, item) => Array.from({ length }, (_, index) => item(index));
 const chain = (length, text) => Object.fromEntries(list(length, (n) => [`f${n}`, text(`f${n + 1}`)]));

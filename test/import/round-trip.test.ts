@@ -7,7 +7,7 @@ import { importedSerial } from '../../src/import/imported';
 import { build } from '../../src/index';
 import { projects } from '../pipeline/check/projects';
 import { NOW } from '../support/project';
-import { imported, zoneOf } from './structure-support';
+import { imported, zoneOf } from './structure/support';
 
 const seed = Number(process.env.NOZONE_SEED ?? 1035);
 const numRuns = Number(process.env.NOZONE_RUNS ?? 150);

@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { imported } from './sources-support';
+import { imported } from './support';
 
 const APEX = "'': {type: NS, value: ns1.example.net.}\n";
 const zone = (text, files = {}) =>

@@ -1,5 +1,5 @@
 import { describe, expect, test } from '@jest/globals';
-import { HEAD, imported } from './sources-support';
+import { HEAD, imported } from './support';
 
 describe('the domain of a zone file', () => {
   test.each([

@@ -1,6 +1,6 @@
 import { expect, test } from '@jest/globals';
 import { prove } from '../../src/import/prove';
-import { problemsOf, site, written } from './structure-support';
+import { problemsOf, site, written } from './structure/support';
 
 const zones = [site('example.com', 'www A 192.0.2.1', { serial: 7, options: 'notify no;' })];
 const text = written(zones).get('nozone.yaml') ?? '';

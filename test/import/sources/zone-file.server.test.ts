@@ -1,8 +1,8 @@
 import { expect, test } from '@jest/globals';
-import { build } from '../../src/index';
-import { describeWithBind, compileZone } from '../support/bind';
-import { NOW } from '../support/project';
-import { HEAD, imported } from './sources-support';
+import { build } from '../../../src/index';
+import { describeWithBind, compileZone } from '../../support/bind';
+import { NOW } from '../../support/project';
+import { HEAD, imported } from './support';
 
 const zone = (text: string) => imported({ 'db.example.com': HEAD + text }, 'db.example.com');
 

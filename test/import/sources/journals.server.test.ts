@@ -2,10 +2,10 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { expect, test } from '@jest/globals';
-import { describeWithBind, runBind } from '../support/bind';
-import { startNamed } from '../support/named';
-import { scratch } from '../support/scratch';
-import { HEAD, imported } from './sources-support';
+import { describeWithBind, runBind } from '../../support/bind';
+import { startNamed } from '../../support/named';
+import { scratch } from '../../support/scratch';
+import { HEAD, imported } from './support';
 
 describeWithBind('the serial of a zone that named signs', () => {
   test('is taken from its signed copy', async () => {

@@ -1,8 +1,8 @@
 import { expect } from '@jest/globals';
-import { memorySource } from '../../src/base/source';
-import { importZones, type ImportRequest } from '../../src/cli/import';
-import { build } from '../../src/index';
-import { NOW, recordsOf } from '../support/project';
+import { memorySource } from '../../../src/base/source';
+import { importZones, type ImportRequest } from '../../../src/cli/import';
+import { build } from '../../../src/index';
+import { NOW, recordsOf } from '../../support/project';
 
 export const HEAD = '$TTL 1h\n@ SOA ns1.example.net. hostmaster 7 1h 15m 1w 1h\n@ NS ns1.example.net.\n';
 

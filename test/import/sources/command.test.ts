@@ -1,7 +1,7 @@
 import { expect, test } from '@jest/globals';
-import { nozone } from '../support/cli';
-import { readFiles, scratch } from '../support/scratch';
-import { HEAD } from './sources-support';
+import { nozone } from '../../support/cli';
+import { readFiles, scratch } from '../../support/scratch';
+import { HEAD } from './support';
 
 test('without --out, standard output has the YAML alone', () => {
   const cwd = scratch({ 'db.example.com': HEAD });

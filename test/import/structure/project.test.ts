@@ -1,8 +1,8 @@
 import { describe, expect, test } from '@jest/globals';
-import { isSerialAbove } from '../../src/dns/serial';
-import { build } from '../../src/index';
-import { NOW, serialOf } from '../support/project';
-import { imported, site, zoneOf } from './structure-support';
+import { isSerialAbove } from '../../../src/dns/serial';
+import { build } from '../../../src/index';
+import { NOW, serialOf } from '../../support/project';
+import { imported, site, zoneOf } from './support';
 
 const lone = (body, options = {}) => imported([site('example.com', body, options)]).zones['example.com'];
 

@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { HEAD, imported } from './sources-support';
+import { HEAD, imported } from './support';
 
 const primary = (name, options = '') => `zone "${name}" { type primary; file "db"; ${options} };\n`;
 const server = (conf, files = {}) => imported({ 'named.conf': conf, db: HEAD, ...files }, 'named.conf');

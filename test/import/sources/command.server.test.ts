@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from '@jest/globals';
-import { describeWithBind } from '../support/bind';
-import { nozone } from '../support/cli';
-import { startNamed, type Named } from '../support/named';
-import { scratch } from '../support/scratch';
-import { HEAD } from './sources-support';
+import { describeWithBind } from '../../support/bind';
+import { nozone } from '../../support/cli';
+import { startNamed, type Named } from '../../support/named';
+import { scratch } from '../../support/scratch';
+import { HEAD } from './support';
 
 describeWithBind('a transfer', () => {
   const key = (secret) => `key xfr { algorithm hmac-sha256; secret "${secret}"; };\n`;

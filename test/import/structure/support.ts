@@ -1,13 +1,13 @@
 // Imports zone-file text in memory, and proves the result.
 import { expect } from '@jest/globals';
 import { parse } from 'yaml';
-import { describePlace, SourceFile } from '../../src/base/file';
-import { NO_PROGRESS } from '../../src/base/source';
-import type { ImportedZone } from '../../src/import/imported';
-import { prove } from '../../src/import/prove';
-import { writeProject } from '../../src/import/structure/project';
-import { parseConf } from '../../src/syntax/named-conf/syntax';
-import { readZoneFile } from '../../src/syntax/zone-file/reader';
+import { describePlace, SourceFile } from '../../../src/base/file';
+import { NO_PROGRESS } from '../../../src/base/source';
+import type { ImportedZone } from '../../../src/import/imported';
+import { prove } from '../../../src/import/prove';
+import { writeProject } from '../../../src/import/structure/project';
+import { parseConf } from '../../../src/syntax/named-conf/syntax';
+import { readZoneFile } from '../../../src/syntax/zone-file/reader';
 
 export function zoneOf(domain: string, text: string, options = ''): ImportedZone {
   const file = new SourceFile(domain, text);

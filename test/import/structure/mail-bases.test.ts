@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { imported, site } from './structure-support';
+import { imported, site } from './support';
 
 const mail = (...servers: string[]) => servers.map((server) => `@ MX ${server}.post.test.`).join('\n');
 

@@ -1,6 +1,6 @@
 import { expect, test } from '@jest/globals';
-import { compileZone, describeWithBind } from '../support/bind';
-import { imported } from './sources-support';
+import { compileZone, describeWithBind } from '../../support/bind';
+import { imported } from './support';
 
 const WITHOUT_TTL = `@ 100 SOA ns.test. h 1 2 3 4 5
 @ NS ns.test.

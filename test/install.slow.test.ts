@@ -28,14 +28,30 @@ const withoutGitSettings = Object.fromEntries(
     .map((name) => [name, undefined]),
 );
 
-/** A repository of the working tree as it is now, uncommitted changes included. */
+/**
+ * A repository of the working tree as it is now, uncommitted changes included. The tag `source` has only
+ * that. The last commit has the checkout's build too, which `prepare` then finds up to date.
+ */
 function commitWorkingTree(): string {
   const repository = scratch();
   const env = { ...withoutGitSettings, GIT_CONFIG_GLOBAL: '/dev/null' };
   const git = (...args: string[]) => outputOf('git', args, { cwd: repository, env });
+  const commit = (message: string) =>
+    git('-c', 'user.name=test', '-c', 'user.email=test@example.com', 'commit', '--message', message);
   git('init');
   git('--work-tree', repositoryRoot, 'add', '--all');
-  git('-c', 'user.name=test', '-c', 'user.email=test@example.com', 'commit', '--message', 'Working tree');
+  commit('Working tree');
+  git('tag', 'source');
+  git(
+    '--work-tree',
+    repositoryRoot,
+    'add',
+    '--force',
+    'dist',
+    '.generated/*.cjs',
+    '.generated/last-build.json',
+  );
+  commit('Build');
   git('checkout', '--', '.');
   return repository;
 }
@@ -63,7 +79,8 @@ beforeAll(async () => {
   const installs = [
     pack(repository).then((tarball) => npm(fromTarball, 'install', tarball)),
     npm(fromGit, 'install', url),
-    npm(globalPrefix, 'install', '--global', '--install-links', '--prefix', globalPrefix, url),
+    // Only this one builds. It is the hardest, since `prepare` inherits --global.
+    npm(globalPrefix, 'install', '--global', '--install-links', '--prefix', globalPrefix, `${url}#source`),
   ];
   // All of them end before a failure is reported, so that none is left writing to a removed folder.
   await Promise.allSettled(installs);

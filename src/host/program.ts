@@ -3,6 +3,7 @@ import { execFile } from 'node:child_process';
 import { delimiter } from 'node:path';
 import { EnvironmentError } from '../base/errors';
 import { errorCode, failure } from './failure';
+import { noteChildEndedBy } from './signals';
 
 export interface Ran {
   readonly ok: boolean;
@@ -22,6 +23,7 @@ export function runProgram([program = '', ...args]: readonly string[], cwd?: str
   return new Promise<Ran>((resolve, reject) => {
     const options = { cwd, env, maxBuffer: Infinity, timeout: LONGEST_RUN_MS };
     const child = execFile(program, args, options, (error: Error | null, stdout, stderr) => {
+      noteChildEndedBy(child.signalCode);
       if (error && errorCode(error) !== undefined) reject(error);
       else resolve({ ok: !error, output: stdout + stderr });
     });

@@ -66,6 +66,11 @@ export async function interruptibly<T>(compute: () => T): Promise<T> {
   return outcome.result;
 }
 
+/** Ctrl-C ends a child process too, and Node may hear of that before it hears of the signal. */
+export function noteChildEndedBy(signal: NodeJS.Signals | null): void {
+  if (holds > 0 && signal === 'SIGINT') remember(signal);
+}
+
 /** Node hears of signals once in each turn of its loop, and this turn's moment may have passed. */
 async function hearSignals(): Promise<void> {
   await nextTurn();

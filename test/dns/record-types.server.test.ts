@@ -52,8 +52,9 @@ describeWithBind('BIND', () => {
     const data = mapNames(parse(type, text), (name) => absolute(name, ORIGIN));
     const bytes = bytesByBind(type, text);
     expect(parse(type, `\\# ${bytes.length} ${bytes.toString('hex')}`)).toEqual(data);
-    expect(parse(type, compiled(type, text))).toEqual(data);
-    expect(compiled(type, rdataText(data)).toLowerCase()).toBe(compiled(type, text).toLowerCase());
+    const printed = compiled(type, text);
+    expect(parse(type, printed)).toEqual(data);
+    expect(compiled(type, rdataText(data)).toLowerCase()).toBe(printed.toLowerCase());
     expect(namesIn(data).reduce((sum, name) => sum + wireLength(name), data.bytes)).toBe(bytes.length);
   });
 

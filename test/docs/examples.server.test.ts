@@ -1,3 +1,5 @@
+// A `yaml` block is a file of its page's project, and each line of a `dns` block is in that project's
+// output. A block whose fence says more than `yaml` is some other kind of file.
 import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
 import { describeWithBind, runBind } from '../support/bind';

@@ -1,5 +1,3 @@
-// A `yaml` block is a file of its page's project, and each line of a `dns` block is in that project's
-// output. A block whose fence says more than `yaml` is some other kind of file.
 import { existsSync, mkdirSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from '@jest/globals';

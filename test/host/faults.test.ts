@@ -7,6 +7,7 @@ import { render } from '../../src/cli/render';
 import { diskSource } from '../../src/host/disk';
 import { applyChanges } from '../../src/host/transaction';
 import { BASE, site } from '../support/project';
+import { testAsRoot } from '../support/root';
 import { readFiles, scratch } from '../support/scratch';
 import { intercepting, systemError } from './file-operations';
 import { CONFIGS, distinct, restore, statesAfterFaults, visible } from './faults-support';
@@ -60,6 +61,14 @@ describe('a write', () => {
     expect(calls.filter((call) => /^(?:fsync|rename)/.test(call)).join(' ')).toBe(
       'fsync fsync renameSync renameSync fsyncSync',
     );
+  });
+
+  testAsRoot('keeps the owner of a file', async () => {
+    const path = join(scratch({ file: 'old' }), 'file');
+    fs.chownSync(path, 53, 54);
+    await applyChanges([[{ path, text: 'new' }]]);
+    expect(fs.statSync(path)).toMatchObject({ uid: 53, gid: 54 });
+    expect(fs.readFileSync(path, 'utf8')).toBe('new');
   });
 
   test('keeps mode, owner and links, and never shows a secret to others', async () => {

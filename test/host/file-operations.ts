@@ -1,6 +1,6 @@
 // Lets a test step in before each call that the product makes to the file system.
 import fs from 'node:fs';
-import { jest } from '@jest/globals';
+import { afterAll } from '@jest/globals';
 
 const OPERATIONS = `statSync lstatSync readdirSync readSync openSync closeSync writeFileSync fsync fsyncSync
   fchmodSync fchownSync mkdirSync rmdirSync linkSync renameSync rmSync unlinkSync copyFileSync`.split(/\s+/);
@@ -9,7 +9,11 @@ let hook: ((operation: string, args: unknown[]) => void) | undefined;
 
 for (const operation of OPERATIONS) {
   const real = fs[operation];
-  jest.spyOn(fs, operation).mockImplementation((...args) => {
+  afterAll(() => {
+    fs[operation] = real;
+  });
+  // A spy of jest's would keep every call, and there are hundreds of thousands.
+  fs[operation] = (...args) => {
     // Neither the hook's own calls count, nor those that Node makes within this one.
     const active = hook;
     hook = undefined;
@@ -19,7 +23,7 @@ for (const operation of OPERATIONS) {
     } finally {
       hook = active;
     }
-  });
+  };
 }
 
 /** Gives what `work` returns or throws. */

@@ -1,7 +1,7 @@
 import { readdirSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
-import { afterEach, expect, jest, test } from '@jest/globals';
+import { afterEach, beforeEach, expect, jest, test } from '@jest/globals';
 import { readIfThere } from '../../src/host/disk';
 import { writeStates } from '../../src/host/file-state';
 import { lockFolder } from '../../src/host/lock';
@@ -16,11 +16,16 @@ const touch = (path: string, time: number) => utimesSync(path, new Date(time), n
 /** Each look at the clock takes so long. */
 function hurry(step: number): void {
   let now = 0;
-  const clock = jest.spyOn(performance, 'now').mockImplementation(() => (now += step));
-  restorers.push(() => clock.mockRestore());
+  jest.spyOn(performance, 'now').mockImplementation(() => (now += step));
 }
-const restorers = [];
-afterEach(() => restorers.splice(0).forEach((restore) => restore()));
+
+beforeEach(() => {
+  // A run pauses for a random time between its attempts.
+  jest.spyOn(Math, 'random').mockReturnValue(0);
+});
+afterEach(() => {
+  jest.restoreAllMocks();
+});
 
 test.each([
   ['is old', -120_000, 0],

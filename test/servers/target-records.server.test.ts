@@ -1,13 +1,14 @@
+// Whatever nozone lets through for NSD or Knot, that server must answer with just as named does.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
 import { describeWith, describeWithBind } from '../support/bind';
 import { repositoryRoot } from '../support/cli';
 import { eventually } from '../support/daemon';
-import { buildText, site, zones } from '../support/project';
+import { buildText, zones } from '../support/project';
 import { scratch } from '../support/scratch';
 import { START_SERVER } from '../support/servers';
-import { accepted, expectReport, filesOf, SECONDARY } from './support';
+import { accepted } from './support';
 
 const VALID = readFileSync(join(repositoryRoot, 'test/dns/fixtures/valid-records.txt'), 'utf8')
   .split('\n')
@@ -60,19 +61,5 @@ for (const [title, target] of [
         expect(await answersOf(target, fitting)).toEqual(await answersOf('bind', fitting));
       });
     });
-  });
-
-  test.each([
-    ['records: {old: {DNAME: example.net.}, www.old: {»A: 192.0.2.7}}', 'below a DNAME'],
-    ['records: {a: {CNAME: web, »KEY: 256 3 8 AQID}}', 'beside a CNAME'],
-    ['records: {a: {RESINFO: »qnamemin}}', 'cannot read RESINFO'],
-    ['records: {a: {SSHFP: »1 0}}', 'without a fingerprint'],
-  ])(`${title} would refuse %s`, (line, words) => {
-    expectReport('target', site(line), words, { target });
-  });
-
-  test(`${title} takes any type as a secondary`, () => {
-    const text = site('records: {a: {RESINFO: qnamemin}}', 'transfer: {primaries: 192.0.2.1}');
-    expect(filesOf(text, { ...SECONDARY, target })['nozone.conf']).toContain('"example.com"');
   });
 }

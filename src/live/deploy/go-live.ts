@@ -27,7 +27,8 @@ export type GoLiveResult =
   /** `rollbackFailure` is what kept the old answers from being confirmed, if anything did. */
   | { readonly kind: 'failed'; readonly cause: unknown; readonly rollbackFailure: unknown };
 
-const LEAST_TIMEOUT_MS = 10_000;
+/** The variable is for our own tests, one of which waits this out. */
+const LEAST_TIMEOUT_MS = Number(process.env.NOZONE_TEST_WAIT_MS) || 10_000;
 const BYTES_A_MILLISECOND = 200;
 
 export async function goLive(

@@ -1,17 +1,15 @@
 // Who can read what a deploy writes. Only root can run a server as another user.
 import { chmodSync, chownSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, jest, test } from '@jest/globals';
+import { expect, test } from '@jest/globals';
 import { describeWith, describeWithBind } from '../../support/bind';
 import { cliPath } from '../../support/cli';
+import { testAsRoot } from '../../support/root';
 import { outputOf, run } from '../../support/run';
 import { scratch } from '../../support/scratch';
 import { keyFileText } from '../../support/servers';
-import { OLD, primary, TEST_LIMIT_MS, VIEWS, zone } from './support';
+import { OLD, primary, VIEWS, zone } from './support';
 
-jest.setTimeout(TEST_LIMIT_MS);
-
-const testAsRoot = process.getuid?.() === 0 ? test : test.skip;
 const modeOf = (path: string) => statSync(path).mode & 0o777;
 
 function deployPrivately(site: Awaited<ReturnType<typeof primary>>) {

@@ -9,17 +9,14 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { expect, jest, test } from '@jest/globals';
+import { expect, test } from '@jest/globals';
 import { describeWithBind } from '../../support/bind';
 import { cliPath, nozone } from '../../support/cli';
 import { eventually } from '../../support/daemon';
 import { workTree } from '../../support/git';
 import { outputOf } from '../../support/run';
 import { readFiles, writeFiles } from '../../support/scratch';
-import { NEW, OLD, primary, TEST_LIMIT_MS, zone } from './support';
-
-jest.setTimeout(TEST_LIMIT_MS);
+import { NEW, OLD, primary, zone } from './support';
 
 describeWithBind('deploy to named', () => {
   test('adds the include once, reloads just what changed, and keeps render out', async () => {
@@ -175,8 +172,7 @@ describeWithBind('deploy to named', () => {
     expect(site.address('b.test')).toBe(OLD);
     deployLosingOne(zone('a', 'a.test'));
     expect(site.address('b.test')).toBeUndefined();
-    // named tells only the second in which it read its configuration.
-    await sleep(1000);
+    await site.pastLastConfigured();
     deployLosingOne(zone('a', 'a.test', OLD, 'named: {allow-query: [none]}'));
     expect(site.server.ask('a.test', 'A').status).toBe('REFUSED');
   });

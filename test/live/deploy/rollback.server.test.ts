@@ -1,10 +1,8 @@
 import { readFileSync, writeFileSync } from 'node:fs';
-import { expect, jest, test } from '@jest/globals';
+import { expect, test } from '@jest/globals';
 import { describeWithBind } from '../../support/bind';
 import { readFiles, scratch } from '../../support/scratch';
-import { NEW, OLD, primary, TEST_LIMIT_MS, zone } from './support';
-
-jest.setTimeout(TEST_LIMIT_MS);
+import { NEW, OLD, primary, zone } from './support';
 
 describeWithBind('a deploy that fails', () => {
   test('brings the old answers back under later serials, when named drops a zone that its checker passed', async () => {
@@ -16,6 +14,7 @@ describeWithBind('a deploy that fails', () => {
     const names = Object.keys(readFiles(site.out)).filter((name) => !name.endsWith('.jnl'));
     const serials = ['a.test', 's.test'].map(site.serial);
 
+    site.shortenWait();
     const tooMany = 'records: {many: {A: [192.0.2.1, 192.0.2.2, 192.0.2.3, 192.0.2.4]}}';
     site.project(zones(NEW) + zone('b', 'b.test', NEW, tooMany) + zone('new', 'new.test'));
     const { status, stderr } = site.deploy('--force');
@@ -43,9 +42,13 @@ describeWithBind('a deploy that fails', () => {
 
   test('undoes a configuration that named took though rndc failed', async () => {
     const site = await primary();
+    const keys = `dig -r +short @127.0.0.1 -p ${site.server.port} a.test DNSKEY`;
+    const untilTaken = `for _ in $(seq 200); do [ -z "$(${keys})" ] && break; done`;
     const failOnce = (more: string, mark: string) => {
       site.project(zone('a', 'a.test', OLD, more));
-      site.intercept(`[ "$1" = reconfig ] && mkdir ${mark} 2>/dev/null && real "$@" && sleep 0.3 && exit 1`);
+      site.intercept(
+        `[ "$1" = reconfig ] && mkdir ${mark} 2>/dev/null && real "$@" && ${untilTaken} && exit 1`,
+      );
       expect(site.deploy('--force').status).toBe(1);
       expect([site.address('a.test'), site.isSigned('a.test')]).toEqual([OLD, true]);
     };

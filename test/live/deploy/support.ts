@@ -4,15 +4,14 @@ import { once } from 'node:events';
 import { chmodSync, existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
-import { afterEach } from '@jest/globals';
+import { afterEach, expect } from '@jest/globals';
 import { cliPath, neutralEnvironment, nozone } from '../../support/cli';
-import { startDaemon, type Daemon } from '../../support/daemon';
+import { eventually, startDaemon, type Daemon } from '../../support/daemon';
 import { gitEnvironment } from '../../support/git';
 import { outputOf } from '../../support/run';
 import { scratch, writeFiles } from '../../support/scratch';
 import { START_SERVER, type ServerOptions } from '../../support/servers';
 
-export const TEST_LIMIT_MS = 120_000;
 export const OLD = '192.0.2.10';
 export const NEW = '192.0.2.11';
 
@@ -37,7 +36,7 @@ export async function primary(
   running.push(server);
   const [root, tools] = [scratch(), scratch()];
   const out = join(server.folder, 'zones');
-  const [log, control] = [join(tools, 'log'), join(tools, 'control')];
+  const [log, wrapper] = [join(tools, 'log'), join(tools, 'control')];
 
   /** Shell that runs before each command of the control program, and may exit in its place. */
   const intercept = (script: string) => {
@@ -45,13 +44,16 @@ export async function primary(
     writeFiles(tools, {
       control: `#!/bin/sh\necho "$*" >> '${log}'\ncd '${tools}'\nreal() { ${real} "$@"; }\n${script}\nreal "$@"\n`,
     });
-    chmodSync(control, 0o755);
+    chmodSync(wrapper, 0o755);
   };
   intercept('');
   const args = (more: string[]) => [
     ...['deploy', '--out', out, '--target', target, '--named-conf', server.configuration],
-    ...['--server', `127.0.0.1:${server.port}`, '--rndc', control, ...more],
+    ...['--server', `127.0.0.1:${server.port}`, '--rndc', wrapper, ...more],
   ];
+  const env = { ...gitEnvironment };
+  const control = (...words: string[]) =>
+    outputOf(server.control[0]!, [...server.control.slice(1), ...words]);
   const commands = () => (existsSync(log) ? readFileSync(log, 'utf8').trim().split('\n') : []);
 
   return {
@@ -72,22 +74,28 @@ export async function primary(
     /** `orders` are the commands that it sent, less those that only ask. */
     deploy(...more: string[]) {
       rmSync(log, { force: true });
-      const outcome = nozone(args(more), { cwd: root, env: gitEnvironment });
+      const outcome = nozone(args(more), { cwd: root, env });
       return { ...outcome, orders: commands().filter((line) => !/^(zone)?status/.test(line)) };
     },
     /** It has a process group of its own, as at a terminal, so an interception may signal -$PPID. */
     async deployUntilSignal(...more: string[]) {
-      const env = { ...process.env, ...neutralEnvironment };
       const child = spawn(process.execPath, [cliPath, ...args(more)], {
         cwd: root,
-        env,
+        env: { ...process.env, ...neutralEnvironment },
         detached: true,
         stdio: ['ignore', 'ignore', 'pipe'],
       });
       const [stderr, [, signal]] = await Promise.all([text(child.stderr), once(child, 'close')]);
       return { signal, stderr };
     },
-    control: (...words: string[]) => outputOf(server.control[0]!, [...server.control.slice(1), ...words]),
+    control,
+    /** For a test in which `deploy` waits in vain. */
+    shortenWait: () => Object.assign(env, { NOZONE_TEST_WAIT_MS: '3000' }),
+    /** named tells only the second in which it read its configuration. This waits for the next. */
+    async pastLastConfigured() {
+      const configuredAt = Date.parse(/^last configured: (.*)/m.exec(control('status'))[1]);
+      await eventually(() => expect(Date.now()).toBeGreaterThan(configuredAt + 1000));
+    },
     address: (name: string) => server.ask(name, 'A').answers.find(({ type }) => type === 'A')?.data,
     addressInside: (name: string) =>
       outputOf('dig', ['-r', '+short', '-b', '127.0.0.2', '@127.0.0.1', '-p', `${server.port}`, name]).trim(),

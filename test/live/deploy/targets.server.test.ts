@@ -1,12 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, jest, test } from '@jest/globals';
+import { expect, test } from '@jest/globals';
 import { describeWith } from '../../support/bind';
 import { writeFiles } from '../../support/scratch';
 import { keyFileText } from '../../support/servers';
-import { NEW, OLD, primary, TEST_LIMIT_MS, zone } from './support';
-
-jest.setTimeout(TEST_LIMIT_MS);
+import { NEW, OLD, primary, zone } from './support';
 
 for (const [software, target, reload] of [
   ['NSD', 'nsd', 'reload b.test.'],

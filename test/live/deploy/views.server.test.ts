@@ -1,14 +1,11 @@
 import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { expect, jest, test } from '@jest/globals';
+import { expect, test } from '@jest/globals';
 import { serialOf } from '../../../src/live/deploy/serials';
 import { describeWithBind } from '../../support/bind';
 import { eventually } from '../../support/daemon';
 import { scratch } from '../../support/scratch';
-import { NEW, OLD, primary, TEST_LIMIT_MS, VIEWS, zone } from './support';
-
-jest.setTimeout(TEST_LIMIT_MS);
+import { NEW, OLD, primary, VIEWS, zone } from './support';
 
 const written = (folder: string, name: string) => serialOf(readFileSync(join(folder, name)), 's.test.');
 
@@ -113,8 +110,7 @@ describeWithBind('deploy with views', () => {
     expect(site.deploy().status).toBe(0);
     expect(site.address('d1.test')).toBe(OLD);
 
-    // named tells only the second in which it read its configuration.
-    await sleep(1000);
+    await site.pastLastConfigured();
     await site.restart();
     expect([site.deploy().status, asked().size]).toEqual([0, 67]);
   });

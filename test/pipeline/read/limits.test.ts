@@ -1,6 +1,6 @@
 import { readFileSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test } from '@jest/globals';
+import { afterEach, describe, expect, jest, test } from '@jest/globals';
 import { SourceFile } from '../../../src/base/file';
 import { LIMITS } from '../../../src/base/limits';
 import { readZoneFile } from '../../../src/syntax/zone-file/reader';
@@ -12,6 +12,10 @@ const list = (length, item) => Array.from({ length }, (_, index) => item(index))
 const domains = (length) => `domains: [${list(length, (n) => `d${n}.example`)}]`;
 const address = (n) => `10.0.${n >> 8}.${n & 255}`;
 const names = (length, machine = 'web') => `names: {${list(length, (n) => `n${n}: ${machine}`)}}`;
+
+afterEach(() => {
+  jest.restoreAllMocks();
+});
 
 describe('limits', () => {
   test('the page has each, in the order of the table', () => {
@@ -130,6 +134,7 @@ describe('limits', () => {
     ],
     ['a partial that calls itself', '{{#*inline "a"}}{{> a}}{{> a}}{{/inline}}{{> a}}', 'template'],
   ])('refuse a template with %s', (_, template, rule) => {
+    jest.replaceProperty(LIMITS, 'templateOutput', 100_000);
     const options = { templates: 'own', files: { 'own/zone.data.hbs': template } };
     const { diagnostics } = buildText(zones(`a: {inherits: base, ${domains(30)}}`), options);
     expect(diagnostics).toMatchObject([{ rule, file: 'own/zone.data.hbs' }]);

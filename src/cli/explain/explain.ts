@@ -9,7 +9,7 @@ import { parseAbsoluteName } from '../../dns/typed-name';
 import { TYPE_NAMES, typeNamed } from '../../dns/types/table';
 import { explainAddress, type AddressExplanation } from '../../inspect/explain/address';
 import { explainName, type NameExplanation } from '../../inspect/explain/name';
-import { pointerName } from '../../inspect/explain/networks';
+import { pointerName } from '../../inspect/explain/resolve';
 import { compile, type CompileOptions } from '../../pipeline/compile';
 import type { Namespace } from '../../pipeline/model/namespace';
 import { viewNamed } from '../common/project';

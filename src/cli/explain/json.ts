@@ -2,8 +2,8 @@
 import type { Place } from '../../base/file';
 import { withoutFinalDot, type Name } from '../../dns/name';
 import type { AddressExplanation } from '../../inspect/explain/address';
-import { chainsOf, type Citation } from '../../inspect/explain/citation';
 import type { ExplainedRecord, NameExplanation, ServedRecord } from '../../inspect/explain/name';
+import { chainsOf, type Citation } from '../../inspect/provenance/citation';
 import { jsonText } from '../common/diagnostics/json';
 import type { ViewExplanation } from './explain';
 

@@ -4,13 +4,13 @@ import { describePlace } from '../../base/file';
 import { formatDuration } from '../../dns/duration';
 import { withoutFinalDot, relative } from '../../dns/name';
 import type { AddressExplanation, Use, UseKind } from '../../inspect/explain/address';
-import { chainsOf, distinct, type Citation, type CitationRole } from '../../inspect/explain/citation';
 import type {
   ExplainedRecord,
   ExplainedStep,
   NameExplanation,
   AnswerStatus,
 } from '../../inspect/explain/name';
+import { chainsOf, distinct, type Citation, type CitationRole } from '../../inspect/provenance/citation';
 import { append } from '../../pipeline/model/content';
 import { printable, type Paint } from '../common/terminal';
 import type { ViewExplanation } from './explain';

@@ -5,7 +5,7 @@ import { rdataText, type Rdata, isSpf } from '../../dns/rdata';
 import type { RRsetId } from '../../dns/rrset';
 import type { ZoneRecord } from '../../pipeline/model/record';
 import { EditedLines } from './edited-lines';
-import type { Cause, SetChange, ValueChange } from './plan';
+import type { Cause, RRsetChange, RdataChange } from './plan';
 import type { Provenance } from './provenance';
 import type { SideZone } from './side';
 
@@ -34,8 +34,8 @@ export class Causes {
     set: RRsetId,
     removed: readonly Rdata[],
     added: readonly Rdata[],
-  ): Pick<SetChange, 'removed' | 'added'> {
-    const changes: Record<'removed' | 'added', ValueChange[]> = { removed: [], added: [] };
+  ): Pick<RRsetChange, 'removed' | 'added'> {
+    const changes: Record<'removed' | 'added', RdataChange[]> = { removed: [], added: [] };
     // A new value most likely took the place of an old one of its sort.
     for (const isOfSort of [(data: Rdata) => isSpfIn(set, data), (data: Rdata) => !isSpfIn(set, data)]) {
       const gone = removed.filter(isOfSort);

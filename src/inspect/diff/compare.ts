@@ -1,11 +1,11 @@
 // Two sides in, a plan out.
 import { sortedBy } from '../../base/order';
-import type { DnsRecord } from '../../dns/rrset';
+import { type DnsRecord, compareRRsets, RRsets } from '../../dns/rrset';
 import { zoneKey } from '../../dns/zone-id';
 import { append } from '../../pipeline/model/content';
-import { compareRecords } from './compare-records';
+import { Causes } from './causes';
 import { compareSettings } from './compare-settings';
-import type { Plan, Risk, SetChange, ZoneChange } from './plan';
+import type { Plan, Risk, RRsetChange, ZoneChange } from './plan';
 import { risksOf } from './risks';
 import type { Side, SideZone } from './side';
 
@@ -55,11 +55,39 @@ function successorsIn(after: Side, before: Side): (old: SideZone) => readonly Si
 
 /** The domains of a zone mostly share their records, on both sides. */
 function oncePerRecordList(compare: typeof compareRecords): typeof compareRecords {
-  const known = new Map<Records, Map<Records, SetChange[]>>();
+  const known = new Map<Records, Map<Records, RRsetChange[]>>();
   return (old, now) => {
-    const byOld = known.get(now?.records) ?? new Map<Records, SetChange[]>();
+    const byOld = known.get(now?.records) ?? new Map<Records, RRsetChange[]>();
     const sets = byOld.get(old?.records) ?? compare(old, now);
     known.set(now?.records, byOld.set(old?.records, sets));
     return sets;
   };
+}
+
+/** The RRsets that differ between two states of one zone, with the lines behind each difference. */
+export function compareRecords(old: SideZone | undefined, now: SideZone | undefined): RRsetChange[] {
+  const [before, after] = [new RRsets(old?.records ?? []), new RRsets(now?.records ?? [])];
+  if (now?.isDynamic && !old?.provenance) dropUpdates(before, after);
+  const causes = new Causes(old, now);
+  return compareRRsets(before, after).map((difference) => {
+    const { owner, type, removed, added, oldTtl, newTtl } = difference;
+    const isNewTtl = oldTtl !== undefined && newTtl !== undefined && oldTtl !== newTtl;
+    return {
+      ...difference,
+      ...causes.ofValues({ owner, type }, removed, added),
+      ttlCause: isNewTtl ? causes.ofTtl(difference) : undefined,
+    };
+  });
+}
+
+/** What updates have put into a dynamic zone is no difference. */
+function dropUpdates(served: RRsets, wanted: RRsets): void {
+  for (const [key, rrset] of served.byKey) {
+    if (rrset.type === 'SOA') continue;
+    const ours = wanted.byKey.get(key);
+    const rdata = new Map([...rrset.rdata].filter(([text]) => ours?.rdata.has(text)));
+    if (!ours) served.byKey.delete(key);
+    // An update that adds to an RRset gives the whole RRset its TTL.
+    else if (rdata.size < rrset.rdata.size) served.byKey.set(key, { ...rrset, rdata, ttl: ours.ttl });
+  }
 }

@@ -11,13 +11,13 @@ export interface Cause {
   readonly isOld: boolean;
 }
 
-export interface ValueChange {
+export interface RdataChange {
   /** Names in the zone are relative, and an SOA's serial is 0. */
   readonly data: Rdata;
   readonly cause: Cause | undefined;
 }
 
-export interface SetChange {
+export interface RRsetChange {
   /** Relative to the domain. */
   readonly owner: Name;
   readonly type: string;
@@ -25,8 +25,8 @@ export interface SetChange {
   /** Undefined on a side that lacks the set. */
   readonly oldTtl: number | undefined;
   readonly newTtl: number | undefined;
-  readonly removed: readonly ValueChange[];
-  readonly added: readonly ValueChange[];
+  readonly removed: readonly RdataChange[];
+  readonly added: readonly RdataChange[];
   readonly kept: readonly Rdata[];
   readonly ttlCause: Cause | undefined;
   /** For how many seconds resolvers may go on giving the old answer. */
@@ -50,7 +50,7 @@ export interface ZoneChange extends ZoneId {
   /** Where an added or a removed domain is listed. */
   readonly cause: Cause | undefined;
   /** In the order of owner and type. Those of an added or a removed domain are all there. */
-  readonly sets: readonly SetChange[];
+  readonly sets: readonly RRsetChange[];
   readonly settings: readonly SettingChange[];
   readonly risks: readonly Risk[];
   /** It takes updates, so a render leaves its data file as it is. */
@@ -68,7 +68,7 @@ export function hasChanges({ zones, server }: Plan): boolean {
   return zones.length + server.length > 0;
 }
 
-export function longestCached(sets: Iterable<Pick<SetChange, 'cachedFor'>>): number {
+export function longestCached(sets: Iterable<Pick<RRsetChange, 'cachedFor'>>): number {
   let longest = 0;
   for (const { cachedFor } of sets) longest = Math.max(longest, cachedFor);
   return longest;

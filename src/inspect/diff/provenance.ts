@@ -14,7 +14,7 @@ import type { ZoneRecord } from '../../pipeline/model/record';
 import type { Zone } from '../../pipeline/model/zone';
 import type { MergedZone } from '../../pipeline/sections/table';
 import { statementsOfZone } from '../../servers/bind/zone-statement';
-import { keyOver } from './line-index';
+import { keyOver } from './edited-lines';
 
 /** A piece of a record's data that was written by itself. */
 export interface Ingredient {

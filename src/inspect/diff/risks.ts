@@ -2,7 +2,7 @@
 import { APEX } from '../../dns/name';
 import { optionNamed } from '../../syntax/named-conf/outer-options';
 import { keywordOf, wordOf } from '../../syntax/named-conf/syntax';
-import type { Risk, SetChange, SettingChange } from './plan';
+import type { Risk, RRsetChange, SettingChange } from './plan';
 import type { SideZone } from './side';
 
 export const MOST_DELETED_PERCENT = 30;
@@ -25,7 +25,7 @@ const SIGNING_OPTIONS = [
 export function risksOf(
   old: SideZone,
   now: SideZone | undefined,
-  sets: readonly SetChange[],
+  sets: readonly RRsetChange[],
   settings: readonly SettingChange[],
   server: readonly SettingChange[] = [],
 ): Risk[] {

@@ -6,7 +6,7 @@ import { rdataText, type Rdata } from '../../dns/rdata';
 import { rrsetKey } from '../../dns/rrset';
 import { TIMERS } from '../../pipeline/expand/soa';
 import { append } from '../../pipeline/model/content';
-import { longestCached, type Cause, type SetChange, type SettingChange, type ZoneChange } from './plan';
+import { longestCached, type Cause, type RRsetChange, type SettingChange, type ZoneChange } from './plan';
 
 /** One value, TTL or setting that goes (-), comes (+) or moves (~). */
 export interface ChangeItem {
@@ -116,10 +116,10 @@ export function itemsOfSetting({ keyword, before, after, cause }: SettingChange)
   return [...edit('-', before), ...edit('+', after)];
 }
 
-export function itemsOfRRset(set: SetChange): ChangeItem[] {
+export function itemsOfRRset(set: RRsetChange): ChangeItem[] {
   const { owner, type, oldTtl = 0, newTtl = 0, cachedFor } = set;
   const topic = rrsetKey(set);
-  const ofValues = (sign: ChangeItem['sign'], values: SetChange['added'], ttl: number): ChangeItem[] =>
+  const ofValues = (sign: ChangeItem['sign'], values: RRsetChange['added'], ttl: number): ChangeItem[] =>
     values.map(({ data, cause }) => {
       const text = `${formatDuration(ttl)} ${type} ${readableRdata(type, data)}`;
       return { sign, subject: owner, text, topic, cause, cachedFor };

@@ -7,10 +7,8 @@ import { append, type Reference } from '../../pipeline/model/content';
 import type { Namespace } from '../../pipeline/model/namespace';
 import type { ZoneRecord } from '../../pipeline/model/record';
 import type { Zone } from '../../pipeline/model/zone';
-import { Destinations } from './destinations';
 import { servedRecord, type ServedRecord } from './name';
-import { pointerName } from './networks';
-import { resolve } from './resolve';
+import { Destinations, pointerName, resolve } from './resolve';
 import { placeOfTerm, policiesFor } from './senders';
 
 export type UseKind = 'address' | 'alias' | 'name-server' | 'mail' | 'service' | 'spf' | 'reverse';

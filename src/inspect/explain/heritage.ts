@@ -8,7 +8,7 @@ import { mergeZone } from '../../pipeline/merge/merge';
 import type { Zone } from '../../pipeline/model/zone';
 import type { ZoneDefinition } from '../../pipeline/read/zone';
 import type { MergedZone } from '../../pipeline/sections/table';
-import { builtInCitation, placesIn, textAt, type Citation, type CitationRole } from './citation';
+import { builtInCitation, placesIn, textAt, type Citation, type CitationRole } from '../provenance/citation';
 
 const known = new WeakMap<Zone, Heritage>();
 

@@ -1,9 +1,9 @@
 // What a name inherited and no longer has, and the lines that took it away.
 import type { Name } from '../../dns/name';
 import { given } from '../../pipeline/entries/entry';
-import type { MergedMachine } from '../../pipeline/sections/machine';
 import type { ZoneRecord } from '../../pipeline/model/record';
-import { distinct, type Citation } from './citation';
+import type { MergedMachine } from '../../pipeline/sections/machine';
+import { distinct, type Citation } from '../provenance/citation';
 import type { Heritage } from './heritage';
 import { removedEntries, removedSections, type Wants } from './removals';
 import { citeRecord, machinePath, pathAbove } from './sources';

@@ -6,12 +6,12 @@ import { absoluteTarget } from '../../pipeline/check/follow';
 import { isAddress, wildcardFor, type Namespace } from '../../pipeline/model/namespace';
 import type { ZoneRecord } from '../../pipeline/model/record';
 import type { Zone } from '../../pipeline/model/zone';
-import { distinct, type Citation } from './citation';
+import { distinct, type Citation } from '../provenance/citation';
 import { heritageOf } from './heritage';
 import { lossesAt } from './losses';
 import { provenance } from './provenance';
 import { reasonsFor } from './reasons';
-import { resolve, type Outcome, type Step } from './resolve';
+import { resolve, type StepOutcome, type ResolutionStep } from './resolve';
 
 /** How a chain ends, by the outcome of its last step. */
 const STATUSES = {
@@ -27,9 +27,9 @@ const STATUSES = {
   loop: 'SERVFAIL',
   'too-many-aliases': 'SERVFAIL',
   'too-long': 'YXDOMAIN',
-} as const satisfies Record<Outcome, string>;
+} as const satisfies Record<StepOutcome, string>;
 
-export type AnswerStatus = (typeof STATUSES)[Outcome];
+export type AnswerStatus = (typeof STATUSES)[StepOutcome];
 
 /** A record with all its names absolute. */
 export interface ServedRecord {
@@ -46,7 +46,7 @@ export interface ExplainedRecord extends ServedRecord {
 export interface ExplainedStep {
   readonly name: Name;
   readonly domain: Name | undefined;
-  readonly outcome: Outcome;
+  readonly outcome: StepOutcome;
   readonly wildcard: Name | undefined;
   readonly next: Name | undefined;
   readonly reasons: readonly string[];
@@ -75,7 +75,7 @@ export function servedRecord({ owner, ttl, type, data }: ZoneRecord, { domain }:
   return { name: absolute(owner, domain), ttl, type, data: text };
 }
 
-function explainStep(namespace: Namespace, step: Step, type: string | undefined): ExplainedStep {
+function explainStep(namespace: Namespace, step: ResolutionStep, type: string | undefined): ExplainedStep {
   const { name, zone, outcome, next } = step;
   const plain = {
     name,

@@ -7,7 +7,7 @@ import { given } from '../../pipeline/entries/entry';
 import type { Namespace } from '../../pipeline/model/namespace';
 import type { ZoneRecord } from '../../pipeline/model/record';
 import type { ReverseNetwork, Zone } from '../../pipeline/model/zone';
-import { distinct, textAt, type Citation } from './citation';
+import { distinct, textAt, type Citation } from '../provenance/citation';
 import { heritageOf } from './heritage';
 import { givenTtlSources, machinePath, ownSources, ttlSources } from './sources';
 

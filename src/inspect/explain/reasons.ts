@@ -13,20 +13,24 @@ import {
 import { wildcardFor } from '../../pipeline/model/namespace';
 import { signingOf } from '../../pipeline/model/options';
 import type { Zone } from '../../pipeline/model/zone';
-import { MOST_ALIASES, type Step } from './resolve';
+import { LONGEST_ALIAS_CHAIN, type ResolutionStep } from './resolve';
 
 /** What a server adds to a zone that it signs. */
 const SIGNING_TYPES = ['DNSKEY', 'RRSIG', 'NSEC', 'NSEC3', 'NSEC3PARAM', 'CDS', 'CDNSKEY'];
 
 /** Sentences. A plain answer needs none. */
-export function reasonsFor(step: Step, type: string | undefined, view: string | undefined): string[] {
+export function reasonsFor(
+  step: ResolutionStep,
+  type: string | undefined,
+  view: string | undefined,
+): string[] {
   const { zone, wildcard, outcome } = step;
   const name = withoutFinalDot(step.name);
   if (!zone) {
     if (outcome === 'loop') return [`The aliases lead back to ${name}, so resolvers give up.`];
     if (outcome === 'outside')
       return [`${name} is in no domain of the ${view === undefined ? 'project' : 'view'}.`];
-    return [`${name} comes after more than ${MOST_ALIASES} aliases, so resolvers give up.`];
+    return [`${name} comes after more than ${LONGEST_ALIAS_CHAIN} aliases, so resolvers give up.`];
   }
   return [
     ...(wildcard === undefined
@@ -41,7 +45,7 @@ function shown(owner: Name, { domain }: Zone): string {
   return withoutFinalDot(absolute(owner, domain));
 }
 
-function outcomeReasons(step: Step, zone: Zone, type = ''): string[] {
+function outcomeReasons(step: ResolutionStep, zone: Zone, type = ''): string[] {
   const asked = withoutFinalDot(step.name);
   const owner = step.wildcard ?? relative(step.name, zone.domain);
   const name = shown(owner, zone);
@@ -74,7 +78,7 @@ function outcomeReasons(step: Step, zone: Zone, type = ''): string[] {
   }
 }
 
-function unusedWildcard({ name, wildcard }: Step, zone: Zone, type: string): string[] {
+function unusedWildcard({ name, wildcard }: ResolutionStep, zone: Zone, type: string): string[] {
   const above = parentOf(relative(name, zone.domain));
   if (wildcard !== undefined || above === undefined) return [];
   const unused = wildcardFor(zone.content, above);
@@ -105,7 +109,7 @@ function missingReasons(zone: Zone, owner: Name): string[] {
 }
 
 /** Where the server may say more than the project does, or another zone than expected says it. */
-function caveats({ name, outcome }: Step, zone: Zone, type = ''): string[] {
+function caveats({ name, outcome }: ResolutionStep, zone: Zone, type = ''): string[] {
   const domain = shown(APEX, zone);
   const isAtCut = outcome !== 'delegated' && zone.content.find(relative(name, zone.domain), 'NS').length > 0;
   const dsHome = name === zone.domain ? `which ${domain} does not have in this project` : domain;

@@ -2,7 +2,7 @@
 import { APEX, childOf, type Name } from '../../dns/name';
 import type { Entry, Named } from '../../pipeline/entries/entry';
 import type { ZoneDefinition } from '../../pipeline/read/zone';
-import type { Citation } from './citation';
+import type { Citation } from '../provenance/citation';
 import type { Heritage } from './heritage';
 
 /** The tables of a zone. Those in one list have the same keys, and so remove each other's entries. */

@@ -1,5 +1,8 @@
 // Answers a question as a server with all the project's zones would, and a resolver that asks only it.
-import { absolute, childOf, MAX_NAME_BYTES, relative, wireLength, type Name } from '../../dns/name';
+import { familyOf, ADDRESS_BITS, formatAddress, networkStart } from '../../dns/address';
+import { absolute, childOf, MAX_NAME_BYTES, relative, wireLength, type Name, labelsOf } from '../../dns/name';
+import { rdataText } from '../../dns/rdata';
+import { isClassless, reverseDomains, reverseName } from '../../dns/reverse';
 import { absoluteTarget } from '../../pipeline/check/follow';
 import { lookupIn, wildcardFor, type Lookup, type Namespace } from '../../pipeline/model/namespace';
 import { signingOf } from '../../pipeline/model/options';
@@ -7,9 +10,9 @@ import type { ZoneRecord } from '../../pipeline/model/record';
 import type { Zone } from '../../pipeline/model/zone';
 
 /** More than a resolver follows. */
-export const MOST_ALIASES = 16;
+export const LONGEST_ALIAS_CHAIN = 16;
 
-export type Outcome =
+export type StepOutcome =
   | 'answer'
   | 'alias'
   | 'dname'
@@ -24,9 +27,9 @@ export type Outcome =
   | 'too-long';
 
 /** What is said about one name of a chain. */
-export interface Step {
+export interface ResolutionStep {
   readonly name: Name;
-  readonly outcome: Outcome;
+  readonly outcome: StepOutcome;
   /** Undefined if no zone was asked. */
   readonly zone?: Zone;
   /** The wildcard that stands in for the name, relative to the zone. */
@@ -37,11 +40,11 @@ export interface Step {
 }
 
 /** Without a type, every set at the name is the answer. */
-export function resolve(namespace: Namespace, name: Name, type: string | undefined): Step[] {
-  const steps: Step[] = [];
+export function resolve(namespace: Namespace, name: Name, type: string | undefined): ResolutionStep[] {
+  const steps: ResolutionStep[] = [];
   let next: Name | undefined = name;
   while (next !== undefined) {
-    const step: Step = deadEnd(steps, next) ?? ask(namespace, next, type);
+    const step: ResolutionStep = deadEnd(steps, next) ?? answerAt(namespace, next, type);
     steps.push(step);
     // The CNAME that a DNAME stands for is itself the answer to a question for one.
     next = type === 'CNAME' ? undefined : step.next;
@@ -49,12 +52,14 @@ export function resolve(namespace: Namespace, name: Name, type: string | undefin
   return steps;
 }
 
-function deadEnd(earlier: readonly Step[], name: Name): Step | undefined {
+function deadEnd(earlier: readonly ResolutionStep[], name: Name): ResolutionStep | undefined {
   if (earlier.some((step) => step.name === name)) return { name, outcome: 'loop', records: [] };
-  return earlier.length > MOST_ALIASES ? { name, outcome: 'too-many-aliases', records: [] } : undefined;
+  return earlier.length > LONGEST_ALIAS_CHAIN
+    ? { name, outcome: 'too-many-aliases', records: [] }
+    : undefined;
 }
 
-function ask(namespace: Namespace, name: Name, type: string | undefined): Step {
+function answerAt(namespace: Namespace, name: Name, type: string | undefined): ResolutionStep {
   const found = type === 'DS' ? lookupForDs(namespace, name) : namespace.lookup(name);
   if (found.kind === 'outside') return { name, outcome: 'outside', records: [] };
   const { zone } = found;
@@ -96,4 +101,43 @@ function lookupForDs(namespace: Namespace, name: Name): Lookup {
   if (found?.kind !== 'delegated') return found ?? namespace.lookup(name);
   if (found.records[0]?.owner !== found.owner) return found;
   return { ...found, kind: 'found', records: found.zone.content.at(found.owner) };
+}
+
+/** The addresses of one family that names end at. Many domains name the same few hosts, so it remembers. */
+export class Destinations {
+  readonly type: 'A' | 'AAAA';
+  private readonly known = new Map<Name, readonly string[]>();
+
+  constructor(
+    readonly namespace: Namespace,
+    readonly address: string,
+  ) {
+    this.type = familyOf(address) === 4 ? 'A' : 'AAAA';
+  }
+
+  of(name: Name): readonly string[] {
+    let addresses = this.known.get(name);
+    if (!addresses) {
+      const last = resolve(this.namespace, name, this.type).at(-1);
+      addresses = last?.outcome === 'answer' ? last.records.map(({ data }) => rdataText(data)) : [];
+      this.known.set(name, addresses);
+    }
+    return addresses;
+  }
+
+  reaches(name: Name): boolean {
+    return this.of(name).includes(this.address);
+  }
+}
+
+/** The name to ask for an address's PTR. The aliases that lead into a classless zone may be the provider's. */
+export function pointerName(namespace: Namespace, address: string): Name {
+  const usual = reverseName(address);
+  if (familyOf(address) !== 4 || namespace.lookup(usual).kind === 'found') return usual;
+  for (let prefix = ADDRESS_BITS[4]; isClassless({ family: 4, address, prefix }); prefix--) {
+    const start = formatAddress(networkStart({ family: 4, address, prefix }), 4);
+    const [domain = ''] = reverseDomains({ family: 4, address: start, prefix });
+    if (namespace.zoneOf(domain)?.domain === domain) return childOf(domain, labelsOf(usual)[0] ?? '');
+  }
+  return usual;
 }

@@ -11,8 +11,7 @@ import { given, type Value } from '../../pipeline/entries/entry';
 import { append } from '../../pipeline/model/content';
 import type { ZoneRecord } from '../../pipeline/model/record';
 import type { Zone } from '../../pipeline/model/zone';
-import type { Destinations } from './destinations';
-import { resolve } from './resolve';
+import { type Destinations, resolve } from './resolve';
 
 export interface SpfPolicy {
   readonly zone: Zone;

@@ -1,10 +1,10 @@
 // The lines that made a record which a zone gives by itself.
 import { formatDuration } from '../../dns/duration';
 import { given, type Entry } from '../../pipeline/entries/entry';
-import type { MergedMachine } from '../../pipeline/sections/machine';
 import type { ZoneRecord } from '../../pipeline/model/record';
 import type { Origin } from '../../pipeline/sections/draft';
-import { builtInCitation, textAt, type Citation, type CitationRole } from './citation';
+import type { MergedMachine } from '../../pipeline/sections/machine';
+import { builtInCitation, textAt, type Citation, type CitationRole } from '../provenance/citation';
 import type { Heritage } from './heritage';
 
 /** The sections that are one entry, not a table of them. */

@@ -3,8 +3,8 @@ import type { DnsRecord } from '../../dns/rrset';
 import { SOA_SERIAL_FIELD } from '../../dns/serial';
 import { query, Unreachable, type Server } from '../../host/dig';
 import { servedSerial, transferredLines, type Reply } from '../../host/dig-replies';
-import { compareRecords } from '../../inspect/diff/compare-records';
-import type { SetChange } from '../../inspect/diff/plan';
+import { compareRecords } from '../../inspect/diff/compare';
+import type { RRsetChange } from '../../inspect/diff/plan';
 import type { Side, SideZone } from '../../inspect/diff/side';
 import { optionsInForce, signingOf, staysSigned } from '../../pipeline/model/options';
 import { ZoneQueries } from './queries';
@@ -18,7 +18,7 @@ export interface ServedZone {
   /** Without those that a signer added. */
   readonly records: readonly DnsRecord[];
   /** From the server's records to the zone's. None if they match. */
-  readonly differences: readonly SetChange[];
+  readonly differences: readonly RRsetChange[];
   /** The number of RRsets that no question can show. */
   readonly unseen: number;
   /** The project has it signed, and the server shows no sign of a signer. */

@@ -3,7 +3,7 @@ import { series } from '../../base/diagnostics/wording';
 import { must } from '../../base/invariant';
 import { zoneKey } from '../../dns/zone-id';
 import type { ServerAddress } from '../../host/server-address';
-import { compareRecords } from '../../inspect/diff/compare-records';
+import { compareRecords } from '../../inspect/diff/compare';
 import { projectSide } from '../../inspect/diff/project-side';
 import type { Side } from '../../inspect/diff/side';
 import type { Compiled } from '../../pipeline/compile';

@@ -4,7 +4,7 @@ import { rdataText, mapNames, type Rdata } from '../../../dns/rdata';
 import {
   longestCached,
   type Cause,
-  type SetChange,
+  type RRsetChange,
   type SettingChange,
   type ZoneChange,
 } from '../../../inspect/diff/plan';
@@ -33,10 +33,10 @@ function settingJson({ keyword, before, after, cause }: SettingChange): object {
   return { option: keyword, before: before ?? null, after: after ?? null, sources: sourcesJson([cause]) };
 }
 
-function setJson(set: SetChange, domain: Name): object {
+function setJson(set: RRsetChange, domain: Name): object {
   const { owner, type, kind, removed, added, kept, cachedFor } = set;
   const textOf = (data: Rdata): string => rdataText(mapNames(data, (name) => absolute(name, domain)));
-  const state = (ttl: number | undefined, own: SetChange['added']): object | null =>
+  const state = (ttl: number | undefined, own: RRsetChange['added']): object | null =>
     ttl === undefined ? null : { ttl, values: [...kept, ...own.map(({ data }) => data)].map(textOf).sort() };
   return {
     name: withoutFinalDot(absolute(owner, domain)),

@@ -4,6 +4,7 @@ import { isAlias, isMap, type YAMLMap } from 'yaml';
 import { closest, quote } from '../base/diagnostics/wording';
 import { Invalid } from '../base/errors';
 import { SourceFile } from '../base/file';
+import { must } from '../base/invariant';
 import { pairOf, pairsOf, type Node } from '../syntax/tree';
 import { isBlank, parseDocuments, parseYaml } from '../syntax/yaml/read';
 import { Splicer, type MapPair } from './splices';
@@ -64,7 +65,7 @@ function nodesAlong(root: Node | undefined, path: readonly string[]): Node[] {
 function speltAsWritten(root: Node | undefined, path: readonly string[], mayCreate: boolean): string[] {
   let node = root;
   return path.map((key, depth) => {
-    const holder = quote(path[depth - 1] ?? '');
+    const holder = depth === 0 ? 'the file' : quote(must(path[depth - 1], 'the key above'));
     if (node && node.kind !== 'mapping' && node.kind !== 'empty') {
       const what = { scalar: 'a single value', list: 'a list', null: 'null' }[node.kind];
       throw new Invalid(
@@ -96,7 +97,7 @@ function speltAsWritten(root: Node | undefined, path: readonly string[], mayCrea
   });
 }
 
-/** A mapping that loses its only key goes too, but for the zone, and a network, which says something alone. */
+/** A mapping that loses its only key is removed too. The zone stays, and so does a network under `reverse`. */
 function highestEmptied(root: Node | undefined, path: readonly string[]): readonly string[] {
   const nodes = nodesAlong(root, path);
   let { length } = path;
@@ -119,12 +120,12 @@ function spliced(
     steps.push({ map: node, pair });
     node = pair.value;
   }
-  const [last, holder] = [steps.at(-1), steps.at(-2)];
+  const [last, parent] = [steps.at(-1), steps.at(-2)];
   if (!last) return undefined;
   const splicer = new Splicer(text, indentationStep(text));
   const rest = path.slice(steps.length);
   if (!value)
-    return rest.length === 0 && holder ? splicer.remove(last.map, last.pair, holder.pair) : undefined;
+    return rest.length === 0 && parent ? splicer.remove(last.map, last.pair, parent.pair) : undefined;
   if (rest.length === 0) return splicer.replaceValue(last.map, last.pair, value);
   if (isMap(node)) return splicer.append(node, rest, value);
   return isAlias(node) || isBlank(node) ? splicer.open(last.map, last.pair, rest, value) : undefined;

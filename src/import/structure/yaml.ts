@@ -1,11 +1,11 @@
 // The outlines of the zones as the YAML files of a project.
 import { Document, isCollection, Pair, Scalar, YAMLMap, YAMLSeq, type Node } from 'yaml';
 import { must } from '../../base/invariant';
+import { SECTION_NAMES } from '../../pipeline/sections/table';
 import { MAIN_FILE } from '../../pipeline/read/files';
 import { isList, item, type ZoneOutline, type CommentedValue, type FactValue } from './fact';
 
-const KEY_ORDER = `inherits domains view hostmaster primary serial lifetimes dns vars mail spf dkim dmarc
-  machines default wildcard names aliases txt records transfer catalog dnssec named`.split(/\s+/);
+const KEY_ORDER: readonly string[] = ['inherits', 'domains', ...SECTION_NAMES];
 
 /** A longer list or mapping gets a line for each of its entries. */
 const LONGEST_INLINE = 72;
@@ -67,7 +67,7 @@ function branchOf({ inherits, domains, facts }: ZoneOutline): Branch {
 
 /** The keys of a zone are at depth 0. */
 function branchNode(branch: Branch, depth: number): Node {
-  // A set of `records` that has no TTL of its own takes the short form.
+  // An RRset of `records` that has no TTL of its own takes the short form.
   const values = depth === 3 && branch.size === 1 ? branch.get('values') : undefined;
   if (Array.isArray(values)) return itemsNode(values);
   const map = new YAMLMap<Node, Node>();

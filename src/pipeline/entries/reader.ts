@@ -2,6 +2,7 @@ import type { Problem, Report } from '../../base/diagnostics/problem';
 import { quote } from '../../base/diagnostics/wording';
 import { attempt, Invalid, type Parser } from '../../base/errors';
 import type { Place } from '../../base/file';
+import { must } from '../../base/invariant';
 import {
   itemsOf,
   keyWrittenTwice,
@@ -44,7 +45,8 @@ export class Reader {
   value<T>(node: Node, parse: Parser<T>): Value<T> {
     if (node.kind === 'empty') this.reportEmpty(node);
     if (node.kind !== 'scalar') return { at: node, parsed: undefined };
-    if (node.text.includes('${')) return this.combined(node, [node], ([text = '']) => parse(text));
+    if (node.text.includes('${'))
+      return this.combined(node, [node], ([text]) => parse(must(text, 'the text of a scalar')));
     const refusal = refusals.get(node);
     if (refusal?.parse === parse) return this.checked<T>(node, refusal.invalid);
     const result = attempt(parse, node.text);

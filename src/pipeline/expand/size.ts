@@ -1,6 +1,7 @@
 // Refuses a project that would grow past the limits, from its definitions alone: making the records
 // in order to count them would take the very memory that the limits are there to spare.
 import type { Problem } from '../../base/diagnostics/problem';
+import { must } from '../../base/invariant';
 import { LIMITS } from '../../base/limits';
 import { APEX, type Name } from '../../dns/name';
 import { classlessAliases, isClassless, reverseDomains } from '../../dns/reverse';
@@ -15,12 +16,12 @@ import { addressCount } from '../sections/machine';
 import { sum, type Measure } from '../sections/section';
 import { SECTION_NAMES, SECTIONS, type SectionEntries } from '../sections/table';
 
-/** Of a machine, by its name. */
-type Addresses = (name: Value<Name>) => number;
-/** Of a value, with its variables filled in. */
-type Length = (value: Pending<unknown>) => number;
+/** The most addresses that a machine of this name has. */
+type AddressCounter = (name: Value<Name>) => number;
+/** The greatest length of a value once its variables are filled in. */
+type LengthCounter = (value: Pending<unknown>) => number;
 
-/** Of one network, such as one whose prefix is a variable. */
+/** The most reverse zones that one network needs. A network with a variable counts as that many. */
 const MOST_REVERSE_ZONES = 128;
 
 export function sizeProblem({ zones, server }: Project, graph: InheritanceGraph): Problem | undefined {
@@ -43,7 +44,7 @@ export function sizeProblem({ zones, server }: Project, graph: InheritanceGraph)
     const ownViews = given(lineage.findLast(({ view }) => view)?.view)?.value.length;
     const views = ownViews ?? Math.max(server.views.length, 1);
     const reverse = reverseSize(zone);
-    const inDomain = sum(lineage, (ancestor) => sizes.get(ancestor) ?? 0);
+    const inDomain = sum(lineage, (ancestor) => must(sizes.get(ancestor), 'the size of an ancestor'));
     const inReverse = reverse.zones > 0 ? sum(lineage, givenToReverseZone) : 0;
     total.zones += views * (zone.domains.length + reverse.zones);
     total.records += views * (zone.domains.length * inDomain + reverse.zones * inReverse + reverse.records);
@@ -60,7 +61,7 @@ export function sizeProblem({ zones, server }: Project, graph: InheritanceGraph)
 }
 
 /** What a later zone overrides counts too, and so does the zone itself: both have to be merged. */
-function ownRecords(zone: ZoneDefinition, measure: Measure, length: Length): number {
+function ownRecords(zone: ZoneDefinition, measure: Measure, length: LengthCounter): number {
   const filling = (value: Pending<unknown>): number =>
     length(value) / LIMITS.recordLength + sum(value.texts.flat(), (piece) => (isText(piece) ? 0 : 1));
   return (
@@ -107,7 +108,7 @@ function reverseSize({ reverse }: ZoneDefinition): { zones: number; records: num
 }
 
 /** Which machine a name means is known only after merging, so it stands for the largest that it could. */
-function addressCounter(zones: Iterable<ZoneDefinition>): Addresses {
+function addressCounter(zones: Iterable<ZoneDefinition>): AddressCounter {
   const usual = 2;
   const larger = new Map<Name | undefined, number>();
   for (const { machines } of zones) {
@@ -124,7 +125,7 @@ function addressCounter(zones: Iterable<ZoneDefinition>): Addresses {
 }
 
 /** A variable likewise stands for the longest value that any zone gives it. */
-function lengthCounter(zones: Iterable<ZoneDefinition>): Length {
+function lengthCounter(zones: Iterable<ZoneDefinition>): LengthCounter {
   const values = new Map<string, Value<string>[]>();
   for (const { vars } of zones) {
     for (const [name, entry] of given(vars)?.value.entries ?? [])

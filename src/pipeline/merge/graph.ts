@@ -1,6 +1,7 @@
 import type { Collector } from '../../base/diagnostics/collector';
 import type { Problem } from '../../base/diagnostics/problem';
 import { closest, quote } from '../../base/diagnostics/wording';
+import { must } from '../../base/invariant';
 import { sortedBy } from '../../base/order';
 import type { Scalar } from '../../syntax/tree';
 import type { Project } from '../read/project';
@@ -14,7 +15,7 @@ interface Edge {
 
 interface Cycle {
   readonly closing: Edge;
-  /** The first of those that lead from the closing edge's parent back to its child. */
+  /** The first few edges that lead from the closing edge's parent back to its child. */
   readonly steps: readonly Edge[];
   readonly omitted: number;
 }
@@ -29,8 +30,8 @@ export class InheritanceGraph {
   private readonly broken = new Set<ZoneDefinition>();
   /** Each zone's place in an order that has parents before children. */
   private readonly ranks = new Map<ZoneDefinition, number>();
-  /** By ancestor, what `inheritsFrom` had to search for. */
-  private readonly heirs = new Map<ZoneDefinition, Map<ZoneDefinition, boolean>>();
+  /** The answers of `inheritsFrom` that took a search, by ancestor and then by zone. */
+  private readonly searched = new Map<ZoneDefinition, Map<ZoneDefinition, boolean>>();
 
   constructor(
     private readonly project: Project,
@@ -63,27 +64,31 @@ export class InheritanceGraph {
     const zone = this.project.zones.get(name);
     const ancestor = this.project.zones.get(ancestorName);
     if (!zone || !ancestor) return false;
-    const known = this.heirs.get(ancestor) ?? new Map<ZoneDefinition, boolean>();
+    const known = this.searched.get(ancestor) ?? new Map<ZoneDefinition, boolean>();
     const between = new Set([zone]);
     const found = this.searchUp(between, ancestor, known);
-    if (between.size > 1) this.heirs.set(ancestor, known.set(zone, found));
+    if (between.size > 1) this.searched.set(ancestor, known.set(zone, found));
     return found;
   }
 
-  /** Adds to `zones` those that it passes. */
+  private rankOf(zone: ZoneDefinition): number {
+    return must(this.ranks.get(zone), 'the rank of a zone');
+  }
+
+  /** Whether `ancestor` lies above one of `zones`, to which the search adds each zone that it passes. */
   private searchUp(
     zones: Set<ZoneDefinition>,
     ancestor: ZoneDefinition,
     known: ReadonlyMap<ZoneDefinition, boolean>,
   ): boolean {
-    const lowest = this.ranks.get(ancestor) ?? 0;
+    const lowest = this.rankOf(ancestor);
     for (const zone of zones) {
       const answer = known.get(zone);
       if (answer) return true;
       if (answer === false) continue;
       for (const { parent } of this.edges.get(zone) ?? []) {
         if (parent === ancestor) return true;
-        if ((this.ranks.get(parent) ?? 0) > lowest) zones.add(parent);
+        if (this.rankOf(parent) > lowest) zones.add(parent);
       }
     }
     return false;

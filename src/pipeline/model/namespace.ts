@@ -55,11 +55,13 @@ export class Namespace {
   }
 
   parentOf({ domain }: Zone): Zone | undefined {
-    return this.byDomain.get(this.domainAbove(domain) ?? '');
+    const above = parentOf(domain);
+    return above === undefined ? undefined : this.zoneOf(above);
   }
 
   zoneOf(name: Name): Zone | undefined {
-    return this.byDomain.get(this.domainOf(name) ?? '');
+    const domain = this.domainOf(name);
+    return domain === undefined ? undefined : this.byDomain.get(domain);
   }
 
   lookup(name: Name): Lookup {
@@ -85,7 +87,7 @@ export function wildcardFor(content: Content, owner: Name): Name {
   return childOf(withAncestors(owner).find((name) => content.exists(name)) ?? APEX, '*');
 }
 
-/** The highest delegation or DNAME that takes a name out of the zone's hands. */
+/** The highest delegation or DNAME above a name, which hides the zone's own records there. */
 export function cutAbove(
   content: Content,
   owner: Name,

@@ -5,13 +5,13 @@ import { inZone, type DnsRecord } from '../../dns/rrset';
 import type { Origin } from '../sections/draft';
 import type { MergedMachine } from '../sections/machine';
 
-/** A record of a zone. Its owner, and the names in its data that lie in the zone, are relative. */
+/** A record of a zone. Its owner, and the names in its rdata that lie in the zone, are relative. */
 export interface ZoneRecord extends DnsRecord {
-  /** The data as it was written, where a final dot still shows. */
+  /** The rdata as it was written, where a final dot still shows. */
   readonly written: Rdata;
-  /** Where the data was written. */
+  /** Where the rdata was written. */
   readonly at: Place;
-  /** For data put together from several keys, where each of its names was written. */
+  /** For rdata put together from several keys, where each of its names was written. */
   readonly namesAt?: readonly Place[];
   readonly origin: Origin;
   /** The machine whose address it is. */
@@ -26,13 +26,13 @@ export interface Superseded {
   readonly by: Origin;
 }
 
-/** A record that no project made, in the form that the checks take. `dataAt` is where its data stands. */
+/** A record that no project made, in the form that the checks take. `rdataAt` is where its rdata stands. */
 export function heldRecord(
   record: DnsRecord & { readonly at: Place },
   domain: Name,
-  dataAt = record.at,
+  rdataAt = record.at,
 ): ZoneRecord {
   const { owner, type, ttl, data } = inZone(record, domain);
   const origin = { section: 'records', at: record.at, rank: 0 } as const;
-  return { owner, type, ttl, data, written: record.data, at: dataAt, origin };
+  return { owner, type, ttl, data, written: record.data, at: rdataAt, origin };
 }

@@ -2,6 +2,7 @@
 import type schema from '../../../schema/nozone.schema.json';
 import { quote } from '../../base/diagnostics/wording';
 import type { Place } from '../../base/file';
+import { must } from '../../base/invariant';
 import { absolute, APEX, isAbsolute, relative, ROOT, withoutFinalDot, type Name } from '../../dns/name';
 import type { Rdata } from '../../dns/rdata';
 import type { Entry, Named, Removal, Value } from '../entries/entry';
@@ -85,7 +86,7 @@ export class Draft<Sections extends WithMachines = WithMachines> {
   ) {}
 
   rankOf({ zone }: Entry<unknown>): number {
-    return this.ranks.get(zone) ?? 0;
+    return must(this.ranks.get(zone), 'the zone of an entry in its lineage');
   }
 
   isInherited(entry: Entry<unknown>): boolean {

@@ -1,6 +1,7 @@
 // One record under `records`: zone-file text, literal text, `{raw}`, or a mapping of its fields.
 import { closest, quote, series } from '../../base/diagnostics/wording';
 import { attempt, Invalid, type Parser } from '../../base/errors';
+import { must } from '../../base/invariant';
 import { toByteString } from '../../base/file';
 import { quoteBytes } from '../../dns/escapes';
 import type { Rdata } from '../../dns/rdata';
@@ -22,8 +23,8 @@ import type { Value } from '../entries/entry';
 import { parseFlag, parseText } from '../entries/parsers';
 import type { Reader } from '../entries/reader';
 
-/** The keys of a set's long form, which no record has as fields. */
-export const SET_KEYS = ['ttl', 'values', 'add'];
+/** The keys of an RRset's long form, which no record has as fields. */
+export const RRSET_KEYS = ['ttl', 'values', 'add'];
 
 const scalarParsers = new Map<string, Parser<Rdata>>();
 
@@ -80,12 +81,12 @@ function hasOnlyKnownKeys(
       rule: 'unknown-key',
       at: key,
       message: `unknown key ${quote(key.text)} in this ${type.name} record`,
-      hint: SET_KEYS.includes(key.text)
+      hint: RRSET_KEYS.includes(key.text)
         ? `${key.text} belongs to the whole set, as in ${type.name}: {ttl: 5M, values: [...]}`
         : type.name === 'TXT' && !node.pairs.has('raw')
           ? 'quote text that has ": " in it; a set takes ttl, values and add'
           : `the keys here are ${series(known, 'and')}`,
-      guess: () => closest(key.text, [...known, ...SET_KEYS.filter((setKey) => setKey !== key.text)]),
+      guess: () => closest(key.text, [...known, ...RRSET_KEYS.filter((rrsetKey) => rrsetKey !== key.text)]),
     });
   }
   return unknown.length === 0;
@@ -131,7 +132,10 @@ function fieldParts(field: Field, node: Node, takesSeveral: boolean, reader: Rea
     if (at.kind !== 'scalar') return undefined;
     return {
       scalars: [at],
-      words: ([text = '']) => (field.literal ? [literalWord(text, at)] : fieldWords(text, at, takesSeveral)),
+      words([filled]) {
+        const text = must(filled, 'the text of a field');
+        return field.literal ? [literalWord(text, at)] : fieldWords(text, at, takesSeveral);
+      },
     };
   });
 }
@@ -154,7 +158,8 @@ function parameterPart({ key, value }: Pair): Part | undefined {
   if (items.length === 0 || !items.every((item) => item.kind === 'scalar')) return undefined;
   return {
     scalars: [key, ...items],
-    words([name = '', ...texts]) {
+    words([filled, ...texts]) {
+      const name = must(filled, 'the key of a parameter');
       if (name.includes('=')) throw new Invalid(`${quote(name)} is not a key`, 'write it as key: value', key);
       const text = texts.join(',');
       if (name === 'no-default-alpn') return parseFlag(text) ? [{ text: name, quoted: false, at: key }] : [];

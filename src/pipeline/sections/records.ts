@@ -19,7 +19,7 @@ import { fieldOf, type Merger } from '../entries/merger';
 import { parseText } from '../entries/parsers';
 import { invalidValue, type Reader } from '../entries/reader';
 import { EVERY_TYPE, inKeyOrder, type Draft } from './draft';
-import { readRecordValue, SET_KEYS } from './record-value';
+import { readRecordValue, RRSET_KEYS } from './record-value';
 import { lastEntries, sum, tableOf, type Section } from './section';
 
 export interface RRsetDefinition {
@@ -117,7 +117,7 @@ function readOwner(node: Node, reader: Reader): OwnerDefinition {
 function readRRset({ key, value: node }: Pair, type: RecordType, reader: Reader): RRsetDefinition {
   const read = (values: Node): Value<Rdata>[] =>
     requiredItemsOf(values).map((item) => readRecordValue(item, type, key.text, reader));
-  if (!SET_KEYS.some((setKey) => pairOf(node, setKey)))
+  if (!RRSET_KEYS.some((rrsetKey) => pairOf(node, rrsetKey)))
     return { ttl: undefined, values: read(node), adds: false };
 
   const [values, add] = [pairOf(node, 'values'), pairOf(node, 'add')];
@@ -131,14 +131,14 @@ function readRRset({ key, value: node }: Pair, type: RecordType, reader: Reader)
       notes: [{ at: values.key, message: 'values is here' }],
     });
   }
-  const strays = [...pairsOf(node)].filter((pair) => !SET_KEYS.includes(pair.key.text));
+  const strays = [...pairsOf(node)].filter((pair) => !RRSET_KEYS.includes(pair.key.text));
   for (const { key: stray } of strays) {
     reader.report({
       rule: 'unknown-key',
       at: stray,
       message: `unknown key ${quote(stray.text)} in this ${type.name} set`,
       hint: 'beside ttl, the records go under values or add, as in {ttl: 5M, values: [...]}',
-      guess: () => closest(stray.text, SET_KEYS),
+      guess: () => closest(stray.text, RRSET_KEYS),
     });
   }
   const listed = (values ?? add)?.value;
@@ -164,7 +164,7 @@ let fieldNames: Set<string> | undefined;
 
 function reportUnknownType(key: Scalar, reader: Reader): void {
   fieldNames ??= new Set([
-    ...SET_KEYS,
+    ...RRSET_KEYS,
     ...TYPE_NAMES.flatMap((type) => typeNamed(type)?.fields.map(({ name }) => name) ?? []),
   ]);
   const isField = fieldNames.has(key.text);

@@ -1,8 +1,7 @@
 // A name server mostly runs as another user than nozone, and comes by its files through its group.
-import { chmodSync, chownSync, constants } from 'node:fs';
+import { chmodSync, chownSync } from 'node:fs';
 import { statIfThere } from './disk';
 import { quietly } from './failure';
-import { runProgram } from './program';
 
 /** As the bits of a mode for "others". */
 export const ACCESS = { read: 0o4, enter: 0o5, writeIn: 0o7 };
@@ -18,21 +17,6 @@ export async function makingReadable<T>(work: () => Promise<T>): Promise<T> {
   } finally {
     process.umask(own);
   }
-}
-
-/** By the user's name or number. Undefined for one that the system does not know. */
-export async function groupOfUser(user: string): Promise<number | undefined> {
-  const { ok, output } = await runProgram(['id', '-g', '--', user]);
-  return ok ? Number(output) : undefined;
-}
-
-/** The group of whoever is meant to write in a folder. Undefined if that is root or this user. */
-export async function groupWritingIn(folder: string): Promise<number | undefined> {
-  const stats = statIfThere(folder);
-  if (!stats) return undefined;
-  if (stats.uid !== 0 && stats.uid !== process.getuid?.())
-    return (await groupOfUser(String(stats.uid))) ?? stats.gid;
-  return stats.gid !== 0 && stats.mode & constants.S_IWGRP ? stats.gid : undefined;
 }
 
 /** Changes nothing where the group has that access already. False if this user may not give it. */

@@ -10,7 +10,6 @@ import { withLockedFolders } from '../../host/output-folders';
 import { parseServer, type ServerAddress } from '../../host/server-address';
 import { uninterruptibly, stopIfInterrupted } from '../../host/signals';
 import { goLive, hasWork, type GoLiveResult } from '../../live/deploy/go-live';
-import { ServerFailure } from '../../live/deploy/name-server';
 import { prepare, type Deployment } from '../../live/deploy/prepare';
 import { remarksOnDeployment } from '../../live/deploy/remarks';
 import { distinctFolders, openSite, type SiteOptions } from '../../live/deploy/site';
@@ -20,6 +19,7 @@ import { placeOutput } from '../../pipeline/layout';
 import { parseCommand } from '../../pipeline/read/deploy';
 import type { DeploySetting, Project, Target } from '../../pipeline/read/project';
 import type { Layout } from '../../pipeline/render/layout';
+import { ServerFailure } from '../../servers/common/driver';
 import type { Comparison } from '../common/plan/outline';
 import { verdictOn, type Verdict } from '../common/report';
 

@@ -4,15 +4,15 @@ import type { Progress } from '../../base/source';
 import { isSerialAbove } from '../../dns/serial';
 import { zoneKey, type ZoneId } from '../../dns/zone-id';
 import { stopIfInterrupted } from '../../host/signals';
-import { MOST_SINGLE_COMMANDS } from './control';
+import { MOST_SINGLE_COMMANDS } from '../../servers/common/control-program';
 import {
-  zoneNames,
   CommandRefused,
   ServerFailure,
   type LiveZone,
   type LiveZones,
-  type NameServer,
-} from './name-server';
+  type ServerDriver,
+} from '../../servers/common/driver';
+import { listOfZones } from './live-zones';
 
 export interface LoadGoal {
   readonly zone: ZoneId;
@@ -28,7 +28,7 @@ export interface LoadGoal {
 }
 
 export interface Activation {
-  readonly server: NameServer;
+  readonly server: ServerDriver;
   readonly progress: Progress;
   /** How long the server may go without meeting any goal, in milliseconds. */
   readonly timeoutMs: number;
@@ -176,7 +176,7 @@ function timeoutFailure(
   const unloaded = open.filter(({ mustGo }) => !mustGo).map(({ zone }) => zone);
   if (!unloaded[0]) {
     return new ServerFailure(
-      `${server.name} still serves ${zoneNames(open.map(({ zone }) => zone))} ${after}`,
+      `${server.name} still serves ${listOfZones(open.map(({ zone }) => zone))} ${after}`,
       'check that --named-conf is the file that it reads, and --server its address',
     );
   }
@@ -184,7 +184,7 @@ function timeoutFailure(
   const state = first ? `is at serial ${first.served}` : 'is not served at all';
   const which = `${unloaded.length > 1 ? 'the first' : 'the zone'} ${state}`;
   return new ServerFailure(
-    `${server.name} does not serve the files of ${zoneNames(unloaded)} ${after}: ${which}`,
+    `${server.name} does not serve the files of ${listOfZones(unloaded)} ${after}: ${which}`,
     'its log tells why; it must be able to read the folder, and to write there for a signed zone, and --server must be its address',
   );
 }

@@ -5,25 +5,8 @@ import { decode, SourceFile, type Place } from '../../base/file';
 import { LIMITS } from '../../base/limits';
 import { readIfThere, realPath } from '../../host/disk';
 import { filesMatching } from '../../host/patterns';
+import type { ServerConfiguration, ConfigurationDialect } from '../../servers/common/driver';
 import { NO_INCLUDES, type IncludeReader } from '../../syntax/includes';
-
-export interface IncludeFinder {
-  /** `view` is the one that the include stands in. */
-  filesOf(include: Place, pattern: string, view?: string): readonly SourceFile[];
-  /** Moves the folder where the relative paths that follow start. */
-  changeFolder(path: string): void;
-}
-
-export interface ConfigurationDialect {
-  /** Goes through the includes in the server's order. Mistakes are for the server's checker to report. */
-  findIncludes(main: SourceFile, finder: IncludeFinder): void;
-  /** What takes the place of an include, to bring in these files instead. */
-  including(paths: readonly string[]): string;
-  /** The file with an include of `path` at its end. */
-  withInclude(file: { path: string; bytes: Buffer }, path: string): Buffer;
-  /** As it stands between quotes. Without this, the checker is not led to the data by the configuration. */
-  dataPath?(path: string): string;
-}
 
 export interface ConfigurationFile {
   readonly file: SourceFile;
@@ -45,11 +28,10 @@ export function identityOf(path: string): string {
   return real !== path || dirname(path) === path ? real : join(identityOf(dirname(path)), basename(path));
 }
 
-export class Configuration {
+export class Configuration implements ServerConfiguration {
   /** By `identityOf`. A file that cannot be read is left out, for the server's checker to complain of. */
   readonly files = new Map<string, ConfigurationFile>();
   readonly main: SourceFile;
-  /** Where the server's relative paths start. */
   folder: string;
   /** Leads a reader of `main` to the files that were found. Each zone may have an include of its own. */
   readonly reader: IncludeReader<Place> = {
@@ -87,7 +69,6 @@ export class Configuration {
     return this.files.get(identityOf(path));
   }
 
-  /** The first match in any of the files. */
   match(pattern: RegExp): RegExpExecArray | undefined {
     for (const { file } of this.files.values()) {
       const found = pattern.exec(file.text);

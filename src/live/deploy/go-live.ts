@@ -5,21 +5,19 @@ import { greatestSerial } from '../../dns/serial';
 import { zoneKey } from '../../dns/zone-id';
 import { readIfThere, modifiedAt, removeFiles } from '../../host/disk';
 import { quietly } from '../../host/failure';
-import { makeLaterThan, writeStates } from '../../host/file-state';
+import { makeLaterThan, writeStates, rewriteLoaded } from '../../host/file-state';
 import { LEDGER_NAME, ledgerText, readLedger } from '../../host/ledger';
 import { install } from '../../host/output-folders';
 import { stopIfInterrupted } from '../../host/signals';
 import { dataFilePath } from '../../pipeline/render/file-names';
+import type { ServerStatus } from '../../servers/common/driver';
+import { serialOf } from '../../syntax/zone-file/serial';
 import { activate, goneGoal, jumpsTo, hasLoadedSerial, type Activation, type LoadGoal } from './activate';
-import { companionsOf, journalOf, signedCopyOf } from './journals';
 import { withSigningChange, type ZoneLoad } from './loads';
-import type { ServerStatus } from './name-server';
 import { openToServer } from './permissions';
 import type { Deployment } from './prepare';
 import { reseed } from './reseed';
 import { Rollback } from './rollback';
-import { serialOf } from './serials';
-import { primeSigners } from './signer';
 import { distinctFolders, dataPathIn, pathOf } from './site';
 
 export type GoLiveResult =
@@ -78,6 +76,30 @@ export function hasWork({ loads, reconfigures }: Deployment): boolean {
   return loads.length > 0 || reconfigures;
 }
 
+/** Changes no answer but for serials, and gives the deployment with what the server then has. */
+async function primeSigners(deployment: Deployment, how: Activation): Promise<Deployment> {
+  const { site, loads, configuration } = deployment;
+  const primers = loads.flatMap(({ zone, path, serial, before, signing }) => {
+    if (!before?.isSigned || before.loaded === undefined || serial === undefined) return [];
+    if (signing || zone.options.isDynamic) return [];
+    const primer = site.server.signerPrimer?.(
+      { zone, path, loaded: before.loaded, serial },
+      configuration.folder,
+    );
+    if (!primer) return [];
+    const goal: LoadGoal = { zone, reload: 'at-once', isMet: hasLoadedSerial(primer.serial, before) };
+    return { path, bytes: primer.bytes, goal };
+  });
+  if (primers.length === 0) return deployment;
+  await rewriteLoaded(primers);
+  const goals = primers.map(({ goal }) => goal);
+  const primed = await activate(goals, false, how);
+  return {
+    ...deployment,
+    loads: loads.map((load) => ({ ...load, before: primed.get(zoneKey(load.zone)) ?? load.before })),
+  };
+}
+
 async function installFiles(deployment: Deployment, commit: string | undefined): Promise<void> {
   const { site, files, side, liveZones, loads, ledger } = deployment;
   const old = new Map(side.map((zone) => [dataPathIn(site.folders, zone), zone]));
@@ -100,18 +122,18 @@ async function thawLeftFrozen({ site, zones, ledger, liveZones }: Deployment): P
     await site.server.updates?.thaw(zone);
 }
 
-/** For a zone that named is about to set up anew. */
+/** For a zone that the server is about to set up anew. */
 async function prepareFreshLoad(load: ZoneLoad, deployment: Deployment, rollback: Rollback): Promise<void> {
   const { zone, path, text, before, signing, isReseeded } = load;
-  if (!deployment.site.server.updates) return;
+  const { companions } = deployment.site.server;
   const seedsNow = isReseeded && !before;
   if (seedsNow) {
     rollback.keepFile(path);
     await writeStates([[{ path, bytes: Buffer.from(text) }]]);
   }
   if (seedsNow || (!zone.options.isDynamic && (!before || signing)))
-    removeFiles([journalOf(path, zone.options, deployment.configuration.folder)]);
-  if (signing === 'starts') removeFiles(signedCopyOf(path));
+    removeFiles(companions.journalsOf(path, zone.options, deployment.configuration.folder));
+  if (signing === 'starts') removeFiles(companions.signedCopyOf(path));
 }
 
 async function serve(
@@ -150,7 +172,8 @@ async function finish({ site, stale, loads }: Deployment, commit: string | undef
   await site.server.dropJournals?.(withSigningChange(loads, 'stops')).catch(() => undefined);
   const gone = stale.filter((path) => path.endsWith('.data'));
   const unsigned = loads.filter(({ signing }) => signing === 'stops').map(({ path }) => path);
+  const { allOf, signedCopyOf } = site.server.companions;
   quietly(() => {
-    removeFiles([...gone.flatMap(companionsOf), ...unsigned.flatMap(signedCopyOf)]);
+    removeFiles([...gone.flatMap(allOf), ...unsigned.flatMap(signedCopyOf)]);
   });
 }

@@ -6,8 +6,8 @@ import type { FileState } from '../../host/file-state';
 import { readLedger } from '../../host/ledger';
 import { INDEX_FILE } from '../../pipeline/render/file-names';
 import type { OutputFile } from '../../pipeline/render/output-file';
+import { ServerFailure } from '../../servers/common/driver';
 import { Configuration, identityOf } from './configuration';
-import { ServerFailure } from './name-server';
 import { pathOf, type Site } from './site';
 
 export interface Configured {

@@ -5,9 +5,9 @@ import { signingOf } from '../../pipeline/model/options';
 import type { Zone } from '../../pipeline/model/zone';
 import { dataFilePath } from '../../pipeline/render/file-names';
 import type { OutputFile } from '../../pipeline/render/output-file';
+import type { LiveZone, ServerDriver } from '../../servers/common/driver';
+import { serialOf } from '../../syntax/zone-file/serial';
 import type { Configuration } from './configuration';
-import type { LiveZone, NameServer } from './name-server';
-import { serialOf } from './serials';
 import { dataPathIn, type Site } from './site';
 import type { Survey } from './survey';
 
@@ -56,7 +56,7 @@ export function unsignedSuccessors(
 
 /** Those of the zones that a configuration does not have. One without a view is answered for from any view. */
 export function undeclared<T extends ZoneId>(
-  server: NameServer,
+  server: ServerDriver,
   configuration: Configuration,
   zones: readonly T[],
 ): T[] {

@@ -2,7 +2,6 @@
 import { dirname } from 'node:path';
 import { EnvironmentError } from '../../base/errors';
 import { ACCESS, grant } from '../../host/access';
-import { signingOf } from '../../pipeline/model/options';
 import type { Deployment } from './prepare';
 import { distinctFolders, dataPathIn } from './site';
 
@@ -18,9 +17,8 @@ export async function openToServer(
     [...distinctFolders(folders), ...paths.map(dirname)].map((folder) => [folder, ACCESS.enter]),
   );
   for (const path of paths) needs.set(path, ACCESS.read);
-  for (const zone of server.updates ? zones : []) {
-    const { options } = zone;
-    if (options.isDynamic || signingOf(options) || options.statements.has('ixfr-from-differences'))
+  for (const zone of zones) {
+    if (server.companions.areWrittenFor(zone.options))
       needs.set(dirname(dataPathIn(folders, zone)), ACCESS.writeIn);
   }
   for (const [path, access] of needs) {

@@ -18,10 +18,10 @@ import type { Layout } from '../../pipeline/render/layout';
 import { renderOutput } from '../../pipeline/render/output';
 import type { OutputFile } from '../../pipeline/render/output-file';
 import { pastFinder } from '../../pipeline/render/past';
+import { serialOf } from '../../syntax/zone-file/serial';
 import { configure, type Configured } from './include';
 import { loadsOf, signingChanges, undeclared, unsignedSuccessors, type ZoneLoad } from './loads';
 import { asDeployed, oldSide, withSigningRisks } from './plan';
-import { serialOf } from './serials';
 import { distinctFolders, dataPathIn, pathOf, type Site } from './site';
 import { survey, type Survey } from './survey';
 

@@ -5,7 +5,7 @@ import { zoneKey } from '../../dns/zone-id';
 import type { Checkout } from '../../host/git';
 import { hasChanges } from '../../inspect/diff/plan';
 import { INDEX_FILE, NAMED_FILE } from '../../pipeline/render/file-names';
-import { zoneNames } from './name-server';
+import { listOfZones } from './live-zones';
 import type { Deployment } from './prepare';
 import { pathOf } from './site';
 
@@ -30,8 +30,8 @@ export function remarksOnDeployment(
   return [
     ledger.deployed?.unfinished && 'The last deploy did not end. This one finishes it.',
     behind.length > 0 &&
-      `${server.name} has yet to load the file of ${zoneNames(behind.map(({ zone }) => zone))}.`,
-    reseeded.length > 0 && `Reseeding drops every update that was made to ${zoneNames(reseeded)}.`,
+      `${server.name} has yet to load the file of ${listOfZones(behind.map(({ zone }) => zone))}.`,
+    reseeded.length > 0 && `Reseeding drops every update that was made to ${listOfZones(reseeded)}.`,
     unlisted.length > 0 &&
       `The configuration changes in ${series(
         unlisted.map((file) => shown(pathOf(folders, file))),

@@ -4,9 +4,10 @@ import { isSerialAbove } from '../../dns/serial';
 import { zoneKey, type ZoneId } from '../../dns/zone-id';
 import { readIfThere } from '../../host/disk';
 import { rewriteLoaded } from '../../host/file-state';
+import { ServerFailure } from '../../servers/common/driver';
+import { serialOf, withSerialAbove } from '../../syntax/zone-file/serial';
 import { activate, type Activation } from './activate';
-import { zoneNames, ServerFailure } from './name-server';
-import { serialOf, withSerialAbove } from './serials';
+import { listOfZones } from './live-zones';
 
 const PAUSE_MS = 50;
 
@@ -32,7 +33,7 @@ export async function reseed(
     ) {
       if (Date.now() > deadline)
         throw new ServerFailure(
-          `named does not write the updates of ${zoneNames([zone])} to its file`,
+          `${server.name} does not write the updates of ${listOfZones([zone])} to its file`,
           'let it write to the folder',
         );
       await sleep(PAUSE_MS);

@@ -8,14 +8,14 @@ import { makeLaterThan, stateOf, writeStates, type FileState } from '../../host/
 import { LEDGER_NAME, ledgerText, readLedger, type Ledger } from '../../host/ledger';
 import { withViewFolders } from '../../host/output-folders';
 import { dataFilePath, INDEX_FILE } from '../../pipeline/render/file-names';
+import { ServerFailure, type LiveZone, type LiveZones } from '../../servers/common/driver';
+import { serialOf, withSerialAbove } from '../../syntax/zone-file/serial';
 import { activate, goneGoal, servedGoal, hasLoadedSerial, type Activation, type LoadGoal } from './activate';
-import { companionsOf, journalOf, signedCopyOf } from './journals';
+import { listOfZones } from './live-zones';
 import { withSigningChange, undeclared, type ZoneLoad } from './loads';
-import { zoneNames, ServerFailure, type LiveZone, type LiveZones } from './name-server';
 import { openToServer } from './permissions';
 import type { Deployment } from './prepare';
 import { reseed } from './reseed';
-import { serialOf, withSerialAbove } from './serials';
 import { distinctFolders, dataPathIn, pathOf } from './site';
 
 export class Rollback {
@@ -66,7 +66,7 @@ export class Rollback {
     const removed = plan.zones.filter((zone) => zone.kind === 'removed' && liveZones.has(zoneKey(zone)));
     const returning = hasMoved ? this.raiseSerialsOfMoved(removed, now) : [];
     await this.restoreFiles();
-    removeFiles(returning.flatMap(companionsOf));
+    removeFiles(returning.flatMap(site.server.companions.allOf));
     if (this.hasAccepted)
       await how.server.dropJournals?.(withSigningChange(loads, 'stops')).catch(() => undefined);
     await this.restoreLedgers(now, true);
@@ -91,11 +91,11 @@ export class Rollback {
     }
     if (atRisk.length > 0) {
       throw new ServerFailure(
-        `${site.namedConf} has no statement for ${zoneNames(atRisk)}, so it was not read again`,
+        `${site.namedConf} has no statement for ${listOfZones(atRisk)}, so it was not read again`,
         `deploy again, or put the old statements back, before ${site.server.name} is reloaded or restarted`,
       );
     }
-    if (how.server.updates) removeFiles(this.created.flatMap(({ path }) => companionsOf(path)));
+    removeFiles(this.created.flatMap(({ path }) => site.server.companions.allOf(path)));
     await this.restoreLedgers(now, false);
   }
 
@@ -168,9 +168,10 @@ export class Rollback {
     for (const { path, time } of times) makeLaterThan(path, time);
     // A file that was removed has come back without its group.
     await openToServer({ ...this.deployment, zones: [] }, this.deployment.stale).catch(() => undefined);
-    for (const { zone, path, signing } of site.server.updates && this.hasAccepted ? loads : []) {
+    const { journalsOf, signedCopyOf } = site.server.companions;
+    for (const { zone, path, signing } of this.hasAccepted ? loads : []) {
       if (signing && !zone.options.isDynamic)
-        removeFiles([journalOf(path, zone.options, configuration.folder), ...signedCopyOf(path)]);
+        removeFiles([...journalsOf(path, zone.options, configuration.folder), ...signedCopyOf(path)]);
     }
   }
 

@@ -1,21 +1,20 @@
 // The machine that is deployed to: its server, that server's configuration, and the folders.
-import { isAbsolute, join, resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import { EnvironmentError } from '../../base/errors';
 import type { ZoneId } from '../../dns/zone-id';
 import { statIfThere, isOnDisk } from '../../host/disk';
+import { LOCAL_MACHINE } from '../../host/machine';
 import type { ServerAddress } from '../../host/server-address';
 import type { Folders } from '../../pipeline/layout';
 import type { Target } from '../../pipeline/read/project';
 import type { ServerSettings } from '../../pipeline/read/server/settings';
 import { dataFilePath, INDEX_FILE, NAMED_FILE } from '../../pipeline/render/file-names';
 import type { OutputFile } from '../../pipeline/render/output-file';
-import { Bind } from './bind';
-import { BIND_DIALECT } from './bind-configuration';
+import { ControlProgram } from '../../servers/common/control-program';
+import type { ServerDriver, ServerStatus } from '../../servers/common/driver';
+import { DRIVERS } from '../../servers/drivers';
 import { Configuration } from './configuration';
-import { ControlProgram } from './control';
-import { knot } from './knot';
-import type { NameServer, ServerStatus } from './name-server';
-import { nsd } from './nsd';
+import { queryLiveZones } from './live-zones';
 
 export interface SiteOptions {
   readonly target: Target;
@@ -26,7 +25,7 @@ export interface SiteOptions {
 }
 
 export interface Site {
-  readonly server: NameServer;
+  readonly server: ServerDriver;
   readonly address: ServerAddress;
   readonly status: ServerStatus;
   readonly folders: Folders;
@@ -36,33 +35,22 @@ export interface Site {
   readonly namedConf: string;
 }
 
-const USUAL: Record<Target, { readonly program: string; readonly files: readonly string[] }> = {
-  bind: { program: 'rndc', files: ['/etc/bind/named.conf', '/etc/named.conf'] },
-  nsd: { program: 'nsd-control', files: ['/etc/nsd/nsd.conf'] },
-  knot: { program: 'knotc', files: ['/etc/knot/knot.conf'] },
-};
-
 export async function openSite(options: SiteOptions, settings: ServerSettings): Promise<Site> {
   const { target, folders, address, namedConf: named } = options;
-  const { program, files } = USUAL[target];
-  // rndc has a configuration of its own, but the other two read their server's.
-  const sharesFile = target !== 'bind';
-  const command = options.command ?? [program, ...(sharesFile && named !== undefined ? ['-c', named] : [])];
-  const control = new ControlProgram(command);
+  const driver = DRIVERS[target];
   let root = '';
-  const onDisk = (): { configuration: Configuration; index: string } => ({
-    configuration: new Configuration(root, BIND_DIALECT),
-    index: join(folders.conf, INDEX_FILE),
+  const server: ServerDriver = driver.open({
+    machine: LOCAL_MACHINE,
+    control: new ControlProgram(LOCAL_MACHINE, options.command ?? driver.controlCommand(named)),
+    queryZones: (zones) => queryLiveZones(address, zones),
+    readConfiguration: () => new Configuration(root, server.dialect),
+    indexPath: join(folders.conf, INDEX_FILE),
   });
-  const server =
-    target === 'bind' ? new Bind(control, address, onDisk) : { nsd, knot }[target](control, address);
 
   const status = await server.status();
-  const told =
-    sharesFile && command.includes('-c') ? command[command.indexOf('-c') + 1] : status.configuration;
-  const running =
-    told !== undefined && (sharesFile || isAbsolute(told)) && isOnDisk(told) ? resolve(told) : undefined;
-  const namedConf = named ?? running ?? files.find((path) => isOnDisk(path));
+  const told = server.mainFile(status);
+  const running = told !== undefined && isOnDisk(told) ? resolve(told) : undefined;
+  const namedConf = named ?? running ?? driver.usualFiles.find((path) => isOnDisk(path));
   const isGenerated = settings.named !== undefined && namedConf === join(folders.conf, NAMED_FILE);
   if (namedConf === undefined || !(isGenerated || statIfThere(namedConf)?.isFile())) {
     throw new EnvironmentError(

@@ -2,10 +2,10 @@
 import { dirname, join } from 'node:path';
 import type { ZoneId } from '../../dns/zone-id';
 import { withScratchFolder, type ScratchFolder } from '../../host/scratch';
+import { printableOutput } from '../../servers/common/control-program';
+import type { ServerDriver } from '../../servers/common/driver';
 import { spliced } from '../../syntax/editing/splice';
 import { identityOf, type Configuration } from './configuration';
-import { linesOf } from './control';
-import type { NameServer } from './name-server';
 
 const CHECKER_HINTS: readonly (readonly [RegExp, string])[] = [
   [
@@ -24,7 +24,7 @@ export function hintForComplaints(complaints: readonly string[]): string | undef
 
 /** The checker's complaints, with the paths that the files will have. */
 export function checkStaged(
-  server: NameServer,
+  server: ServerDriver,
   configuration: Configuration,
   data: readonly (ZoneId & { readonly path: string; readonly text: string })[],
 ): Promise<string[]> {
@@ -47,7 +47,7 @@ export function checkStaged(
       line
         .replaceAll(stage, '\0')
         .replace(/\0(\/\d+\.staged)/g, (_, name: string) => originals.get(stage + name) ?? name);
-    return linesOf(complaints.map(unstaged).join('\n'));
+    return printableOutput(complaints.map(unstaged).join('\n'));
   });
 }
 

@@ -11,9 +11,10 @@ import { describeServer } from '../../host/server-address';
 import { folderSide } from '../../inspect/diff/folder-side';
 import type { Side } from '../../inspect/diff/side';
 import { dataFilePath } from '../../pipeline/render/file-names';
-import { MOST_SINGLE_COMMANDS } from './control';
-import { queryLiveZones, zoneNames, type LiveZone, type LiveZones } from './name-server';
-import { serialOf } from './serials';
+import { MOST_SINGLE_COMMANDS } from '../../servers/common/control-program';
+import type { LiveZone, LiveZones } from '../../servers/common/driver';
+import { serialOf } from '../../syntax/zone-file/serial';
+import { queryLiveZones, listOfZones } from './live-zones';
 import { dataPathIn, type Site } from './site';
 
 export interface Survey {
@@ -122,7 +123,7 @@ async function checkAddress({ server, address }: Site, unanswered: ZoneId | unde
   // It may have been loading.
   if ((await server.liveZones([unanswered], false)).size > 0) return;
   throw new EnvironmentError(
-    `${describeServer(address)} does not answer for ${zoneNames([unanswered])}, which ${server.name} has loaded`,
+    `${describeServer(address)} does not answer for ${listOfZones([unanswered])}, which ${server.name} has loaded`,
     `give the address of that ${server.name} with --server`,
   );
 }

@@ -1,7 +1,7 @@
 import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
-import { serialOf } from '../../../src/live/deploy/serials';
+import { serialOf } from '../../../src/syntax/zone-file/serial';
 import { describeWithBind } from '../../support/bind';
 import { eventually } from '../../support/daemon';
 import { scratch } from '../../support/scratch';

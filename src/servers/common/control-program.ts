@@ -2,25 +2,34 @@
 import { basename } from 'node:path';
 import { complaintWithoutSecrets } from '../../base/diagnostics/secrets';
 import { EnvironmentError } from '../../base/errors';
-import { runProgram, severalAtOnce, type Ran } from '../../host/program';
-import { CommandRefused, ServerFailure } from './name-server';
+import { must } from '../../base/invariant';
+import { severalAtOnce, type Machine, type ProgramResult } from '../../base/machine';
+import { CommandRefused, ServerFailure } from './driver';
 
 /** Up to this many zones get a process each. More are reloaded by one command. */
 export const MOST_SINGLE_COMMANDS = 64;
-const MOST_LINES = 10;
+const MOST_OUTPUT_LINES = 10;
 
 export class ControlProgram {
-  constructor(private readonly words: readonly string[]) {}
+  constructor(
+    private readonly machine: Machine,
+    private readonly words: readonly string[],
+  ) {}
 
-  run(...args: readonly string[]): Promise<Ran> {
-    return runProgram([...this.words, ...args]);
+  /** The word after an option of the command. */
+  optionValue(option: string): string | undefined {
+    return this.words.includes(option) ? this.words[this.words.indexOf(option) + 1] : undefined;
+  }
+
+  run(...args: readonly string[]): Promise<ProgramResult> {
+    return this.machine.run([...this.words, ...args]);
   }
 
   async status(): Promise<string> {
     const { ok, output } = await this.run('status');
     if (ok) return output;
     throw new EnvironmentError(
-      `${this.program} cannot reach the server: ${linesOf(output).join('; ')}`,
+      `${this.program} cannot reach the server: ${printableOutput(output).join('; ')}`,
       "start the server, and give the command that controls it with --rndc 'COMMAND'",
     );
   }
@@ -37,27 +46,27 @@ export class ControlProgram {
 
   failureOf(args: readonly string[], output: string): ServerFailure {
     const command = [this.program, ...args.slice(0, 4), ...(args.length > 4 ? ['...'] : [])].join(' ');
-    const reason = linesOf(output).join('; ') || 'it gave no reason';
+    const reason = printableOutput(output).join('; ') || 'it gave no reason';
     return new ServerFailure(`${command} failed: ${reason}`, "the server's log tells more");
   }
 
   private get program(): string {
-    return basename(this.words[0] ?? '');
+    return basename(must(this.words[0], 'the program of a command'));
   }
 }
 
 /** What a tool printed, fit to be shown. */
-export function linesOf(output: string): string[] {
+export function printableOutput(output: string): string[] {
   return output
     .split('\n')
     .map((line) => line.trim())
     .filter((line) => line !== '')
-    .slice(0, MOST_LINES)
+    .slice(0, MOST_OUTPUT_LINES)
     .map(complaintWithoutSecrets);
 }
 
-export function inBatches<T>(items: readonly T[], size = 500): T[][] {
-  return Array.from({ length: Math.ceil(items.length / size) }, (_, index) =>
-    items.slice(index * size, (index + 1) * size),
-  );
+/** By the user's name or number. Undefined for one that the system does not know. */
+export async function groupOfUser(machine: Machine, user: string): Promise<number | undefined> {
+  const { ok, output } = await machine.run(['id', '-g', '--', user]);
+  return ok ? Number(output) : undefined;
 }

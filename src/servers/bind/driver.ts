@@ -1,23 +1,26 @@
 // named, through rndc.
+import { isAbsolute } from 'node:path';
+import { severalAtOnce, type Machine } from '../../base/machine';
 import { NO_PROGRESS } from '../../base/source';
 import { ROOT, withoutFinalDot } from '../../dns/name';
 import { zoneKey, type ZoneId } from '../../dns/zone-id';
-import { groupWritingIn } from '../../host/access';
-import type { Server } from '../../host/dig';
-import { runProgram, severalAtOnce } from '../../host/program';
 import { canonicalName } from '../../pipeline/read/server/settings';
-import { BIND_DIALECT, signingIn } from './bind-configuration';
-import type { Configuration } from './configuration';
-import { MOST_SINGLE_COMMANDS, type ControlProgram } from './control';
+import { MOST_SINGLE_COMMANDS, groupOfUser, type ControlProgram } from '../common/control-program';
 import {
-  queryLiveZones,
   CommandRefused,
   type LiveZone,
   type LiveZones,
-  type NameServer,
+  type ServerDriver,
   type StagedConfiguration,
   type ServerStatus,
-} from './name-server';
+  type DriverFactory,
+  type DriverContext,
+  type SignedZoneLoad,
+  type SignerPrimer,
+  type ServerConfiguration,
+} from '../common/driver';
+import { BIND_DIALECT, signingInNamedConf } from './configuration';
+import { BIND_COMPANION_FILES, primerFor } from './journals';
 
 /** What the files on the disk say about how named can be asked. */
 interface ConfigurationFacts {
@@ -29,10 +32,20 @@ interface ConfigurationFacts {
 /** How named-checkconf -z sums up a zone that does not load. */
 const BAD_ZONE = /^[^\s/]+\/(\S+)\/IN: /im;
 const RECONFIGURE_ATTEMPTS = 3;
+const GROUP_WRITES = 0o020;
 
-export class Bind implements NameServer {
+export const BIND_DRIVER: DriverFactory = {
+  usualFiles: ['/etc/bind/named.conf', '/etc/named.conf'],
+  // rndc has a configuration of its own.
+  controlCommand: () => ['rndc'],
+  open: (context) => new BindDriver(context),
+};
+
+class BindDriver implements ServerDriver {
   readonly name = 'named';
   readonly dialect = BIND_DIALECT;
+  readonly companions = BIND_COMPANION_FILES;
+  private readonly control: ControlProgram;
   private known: ConfigurationFacts | undefined;
   private configuredAt: number | undefined;
 
@@ -46,27 +59,31 @@ export class Bind implements NameServer {
     thaw: (zone: ZoneId): Promise<void> => this.control.runAll([['thaw', ...this.wordsFor(zone)]]),
   };
 
-  constructor(
-    private readonly control: ControlProgram,
-    private readonly address: Server,
-    private readonly onDisk: () => { configuration: Configuration; index: string },
-  ) {}
+  constructor(private readonly context: DriverContext) {
+    this.control = context.control;
+  }
 
   async status(): Promise<ServerStatus> {
-    const fields = fieldsOf(await this.control.status());
+    const fields = statusFields(await this.control.status());
     this.configuredAt = Date.parse(fields.get('last configured') ?? '') || undefined;
     return { configuration: fields.get('configuration file'), configuredAt: this.configuredAt };
+  }
+
+  /** A relative path starts from a folder that named does not tell. */
+  mainFile({ configuration }: ServerStatus): string | undefined {
+    return configuration !== undefined && isAbsolute(configuration) ? configuration : undefined;
+  }
+
+  signerPrimer(load: SignedZoneLoad, folder: string): SignerPrimer | undefined {
+    return primerFor(this.context.machine, load, folder);
   }
 
   /** Queries show neither the file behind a signed zone, nor another client's view, nor a zone that refuses them. */
   async liveZones(zones: readonly ZoneId[], isExact: boolean, progress = NO_PROGRESS): Promise<LiveZones> {
     const inViews = zones.filter((zone) => this.isHidden(zone));
-    const { liveZones, refused } = queryLiveZones(
-      this.address,
-      zones.filter((zone) => !this.isHidden(zone)),
-    );
+    const { liveZones, refused } = this.context.queryZones(zones.filter((zone) => !this.isHidden(zone)));
     // Even so, --server has to be a server.
-    queryLiveZones(this.address, inViews.slice(0, 1));
+    this.context.queryZones(inViews.slice(0, 1));
 
     const signed = isExact ? zones.filter((zone) => liveZones.get(zoneKey(zone))?.isSigned) : [];
     const asked = [...inViews, ...(this.facts.restrictsQueries ? refused : []), ...signed];
@@ -91,7 +108,7 @@ export class Bind implements NameServer {
 
   /** A zone of somebody else's that does not load is no reason to stop. */
   async check({ root, folder, zones }: StagedConfiguration): Promise<string[]> {
-    const { ok, output } = await runProgram(
+    const { ok, output } = await this.context.machine.run(
       ['named-checkconf', ...(zones.length > 0 ? ['-z'] : []), root],
       folder,
     );
@@ -130,21 +147,21 @@ export class Bind implements NameServer {
     return this.control.runAll(commands, /already running/);
   }
 
-  signing(configuration: Configuration): Map<string, string> {
+  signing(configuration: ServerConfiguration): Map<string, string> {
     const around = this.facts.views;
-    return signingIn(configuration, (view) => !around.includes(view));
+    return signingInNamedConf(configuration, (view) => !around.includes(view));
   }
 
   /** named does not start unless it can write to its `directory`. */
-  group({ folder }: Configuration): Promise<number | undefined> {
-    return groupWritingIn(folder);
+  group({ folder }: ServerConfiguration): Promise<number | undefined> {
+    return groupWritingIn(this.context.machine, folder);
   }
 
   private get facts(): ConfigurationFacts {
     if (this.known) return this.known;
-    const { configuration, index } = this.onDisk();
+    const configuration = this.context.readConfiguration();
     return (this.known = {
-      views: [...(configuration.get(index)?.views ?? [])],
+      views: [...(configuration.get(this.context.indexPath)?.views ?? [])],
       restrictsQueries: configuration.match(/allow-query/i) !== undefined,
     });
   }
@@ -158,7 +175,7 @@ export class Bind implements NameServer {
     const { ok, output } = await this.control.run(...command);
     if (!ok && output.includes('no matching view')) absentViews?.add(zone.view);
     if (!ok && /not found|not loaded|no matching|multiple/.test(output)) return undefined;
-    const fields = fieldsOf(output);
+    const fields = statusFields(output);
     const loaded = Number(fields.get('serial'));
     if (!ok || Number.isNaN(loaded)) throw this.control.failureOf(command, output);
     const served = Number(fields.get('signed serial') ?? loaded);
@@ -170,8 +187,17 @@ export class Bind implements NameServer {
   }
 }
 
-function fieldsOf(output: string): Map<string, string> {
+function statusFields(output: string): Map<string, string> {
   return new Map(
     Array.from(output.matchAll(/^([\w ]+): (.*)$/gm), ([, key = '', value = '']) => [key, value]),
   );
+}
+
+/** The group of whoever is meant to write in a folder. Undefined if that is root or this user. */
+async function groupWritingIn(machine: Machine, folder: string): Promise<number | undefined> {
+  const stats = machine.stat(folder);
+  if (!stats) return undefined;
+  if (stats.uid !== 0 && stats.uid !== machine.userId)
+    return (await groupOfUser(machine, String(stats.uid))) ?? stats.gid;
+  return stats.gid !== 0 && stats.mode & GROUP_WRITES ? stats.gid : undefined;
 }

@@ -1,19 +1,30 @@
 // NSD, through nsd-control.
-import { groupOfUser } from '../../host/access';
-import type { Server } from '../../host/dig';
-import { runProgram, severalAtOnce } from '../../host/program';
-import { colonDialect, serverSetting, zoneEntries } from './colon-dialect';
-import { MOST_SINGLE_COMMANDS, type ControlProgram } from './control';
-import { queryLiveZones, type NameServer } from './name-server';
+import { severalAtOnce } from '../../base/machine';
+import { colonDialect, serverSetting, zoneEntries } from '../common/colon-dialect';
+import { groupOfUser, MOST_SINGLE_COMMANDS } from '../common/control-program';
+import {
+  NO_COMPANION_FILES,
+  type ServerDriver,
+  type DriverFactory,
+  type DriverContext,
+} from '../common/driver';
 
-export function nsd(control: ControlProgram, address: Server): NameServer {
+export const NSD_DRIVER: DriverFactory = {
+  usualFiles: ['/etc/nsd/nsd.conf'],
+  controlCommand: (mainFile) => ['nsd-control', ...(mainFile === undefined ? [] : ['-c', mainFile])],
+  open: openNsd,
+};
+
+function openNsd({ machine, control, queryZones }: DriverContext): ServerDriver {
   return {
     name: 'NSD',
     dialect: colonDialect('nsd'),
     status: () => control.status().then(() => ({})),
+    mainFile: () => control.optionValue('-c'),
+    companions: NO_COMPANION_FILES,
     liveZones(zones) {
       // NSD signs nothing, so it serves the serial of the file even if that has keys in it.
-      const { liveZones } = queryLiveZones(address, zones);
+      const { liveZones } = queryZones(zones);
       for (const [key, live] of liveZones) liveZones.set(key, { ...live, loaded: live.served });
       return Promise.resolve(liveZones);
     },
@@ -23,7 +34,7 @@ export function nsd(control: ControlProgram, address: Server): NameServer {
         ['nsd-checkconf', root],
         ...zones.map(({ domain, path }) => ['nsd-checkzone', '--', domain, path]),
       ];
-      const runs = await severalAtOnce(commands, (words) => runProgram(words, folder));
+      const runs = await severalAtOnce(commands, (words) => machine.run(words, folder));
       return runs.filter(({ ok }) => !ok).map(({ output }) => output || 'its checker failed');
     },
     reconfigure: () => control.runAll([['reconfig']]),
@@ -34,7 +45,7 @@ export function nsd(control: ControlProgram, address: Server): NameServer {
     signing: (configuration) => new Map(zoneEntries(configuration, 'nsd').map(([domain]) => [domain, ''])),
     async group(configuration) {
       const user = serverSetting(configuration, 'nsd', 'username') ?? 'nsd';
-      return user === '' ? undefined : groupOfUser(user);
+      return user === '' ? undefined : groupOfUser(machine, user);
     },
   };
 }

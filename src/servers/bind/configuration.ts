@@ -13,8 +13,7 @@ import { NamedConf } from '../../syntax/named-conf/editing/named-conf';
 import { readConfWithIncludes } from '../../syntax/named-conf/includes';
 import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import { escapeConfString, escapeIncludePath } from '../../syntax/named-conf/text';
-import type { Configuration, ConfigurationDialect } from './configuration';
-import { ServerFailure } from './name-server';
+import { ServerFailure, type ConfigurationDialect, type ServerConfiguration } from '../common/driver';
 
 export const BIND_DIALECT: ConfigurationDialect = {
   findIncludes(main, finder) {
@@ -24,7 +23,7 @@ export const BIND_DIALECT: ConfigurationDialect = {
         finder.changeFolder(path);
       },
       filesOf(include) {
-        const [view] = named('view', include.parents);
+        const [view] = withKeyword('view', include.parents);
         return include.path === undefined
           ? []
           : finder.filesOf(include, include.path, view && wordOf(view, 1));
@@ -45,24 +44,24 @@ export const BIND_DIALECT: ConfigurationDialect = {
 };
 
 /** A zone takes its signing options from its view and from `options` too, and a policy is its definition. */
-export function signingIn(
-  configuration: Configuration,
+export function signingInNamedConf(
+  configuration: ServerConfiguration,
   isOwnView: (view: string) => boolean,
 ): Map<string, string> {
   const top = readConfWithIncludes(configuration.main, configuration.reader);
   const signing = new Map<string, string>();
   const addZones = (statements: readonly ConfStatement[], enclosure: Enclosure, view?: string): void => {
-    for (const { domain, statements: own } of stanzasIn(named('zone', statements)))
+    for (const { domain, statements: own } of stanzasIn(withKeyword('zone', statements)))
       signing.set(zoneKey({ domain, view }), signingFingerprint(optionsInForce(own, enclosure)) ?? '');
   };
   addZones(top, enclosureOf(top));
-  for (const statement of named('view', top)) {
+  for (const statement of withKeyword('view', top)) {
     const [view = '', body] = [wordOf(statement, 1), bodyOf(statement)];
     addZones(body, enclosureOf(top, body), isOwnView(view) ? view : undefined);
   }
   return signing;
 }
 
-function named(keyword: string, statements: readonly ConfStatement[]): ConfStatement[] {
+function withKeyword(keyword: string, statements: readonly ConfStatement[]): ConfStatement[] {
   return statements.filter((statement) => keywordOf(statement) === keyword);
 }

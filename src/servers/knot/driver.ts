@@ -1,25 +1,36 @@
 // Knot, through knotc.
-import { groupOfUser } from '../../host/access';
-import type { Server } from '../../host/dig';
-import { runProgram, severalAtOnce } from '../../host/program';
-import { SYNTAX } from '../../servers/common/syntax';
+import { severalAtOnce } from '../../base/machine';
 import { settingOf } from '../../syntax/colon-conf';
-import { colonDialect, serverSetting, zoneEntries } from './colon-dialect';
-import type { Configuration } from './configuration';
-import { inBatches, type ControlProgram } from './control';
-import { queryLiveZones, type NameServer } from './name-server';
+import { colonDialect, serverSetting, zoneEntries } from '../common/colon-dialect';
+import { groupOfUser } from '../common/control-program';
+import {
+  NO_COMPANION_FILES,
+  type ServerDriver,
+  type DriverFactory,
+  type DriverContext,
+  type ServerConfiguration,
+} from '../common/driver';
+import { SYNTAX } from '../common/syntax';
 
-export function knot(control: ControlProgram, address: Server): NameServer {
+export const KNOT_DRIVER: DriverFactory = {
+  usualFiles: ['/etc/knot/knot.conf'],
+  controlCommand: (mainFile) => ['knotc', ...(mainFile === undefined ? [] : ['-c', mainFile])],
+  open: openKnot,
+};
+
+function openKnot({ machine, control, queryZones }: DriverContext): ServerDriver {
   return {
     name: 'Knot',
     dialect: { ...colonDialect('knot'), dataPath: (path) => SYNTAX.knot.zoneFile(path) ?? path },
     status: () => control.status().then(() => ({})),
-    liveZones: (zones) => Promise.resolve(queryLiveZones(address, zones).liveZones),
+    mainFile: () => control.optionValue('-c'),
+    companions: NO_COMPANION_FILES,
+    liveZones: (zones) => Promise.resolve(queryZones(zones).liveZones),
     async check({ root, folder, zones }) {
       const batches = inBatches(zones.map(({ domain }) => domain));
       const actions = [['conf-check'], ...batches.map((domains) => ['zone-check', ...domains])];
       const runs = await severalAtOnce(actions, (words) =>
-        runProgram(['knotc', '-c', root, ...words], folder),
+        machine.run(['knotc', '-c', root, ...words], folder),
       );
       const failed = runs.find(({ ok }) => !ok);
       return failed ? [failed.output || 'knotc failed'] : [];
@@ -35,19 +46,25 @@ export function knot(control: ControlProgram, address: Server): NameServer {
       for (const domains of inBatches(zones.map(({ domain }) => domain)))
         await control.runAll([['-b', '-f', 'zone-purge', ...domains, '+journal']]);
     },
-    signing: signingIn,
+    signing: signingInKnotConf,
     async group(configuration) {
       const user = serverSetting(configuration, 'knot', 'user')?.split(':')[0];
-      return user === undefined ? undefined : groupOfUser(user);
+      return user === undefined ? undefined : groupOfUser(machine, user);
     },
   };
 }
 
-function signingIn(configuration: Configuration): Map<string, string> {
+function signingInKnotConf(configuration: ServerConfiguration): Map<string, string> {
   return new Map(
     zoneEntries(configuration, 'knot').map(([domain, entry]) => {
       const isSigned = /^(?:on|true)$/i.test(settingOf(entry, 'dnssec-signing') ?? 'off');
       return [domain, isSigned ? (settingOf(entry, 'dnssec-policy') ?? 'default') : ''];
     }),
+  );
+}
+
+function inBatches<T>(items: readonly T[], size = 500): T[][] {
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, index) =>
+    items.slice(index * size, (index + 1) * size),
   );
 }

@@ -2,9 +2,9 @@
 import { SourceFile } from '../../base/file';
 import type { Name } from '../../dns/name';
 import { greatestSerial, isSerialAbove, nextSerial, SOA_SERIAL_FIELD } from '../../dns/serial';
-import { spliced } from '../../syntax/editing/splice';
-import { serialSplice } from '../../syntax/zone-file/editing/serial';
-import { readZoneFile, type FileRecord } from '../../syntax/zone-file/reader';
+import { spliced } from '../editing/splice';
+import { serialSplice } from './editing/serial';
+import { readZoneFile, type FileRecord } from './reader';
 
 function soaIn(file: SourceFile, origin: Name): FileRecord | undefined {
   for (const record of readZoneFile(file, { origin, report: () => undefined, include: () => undefined })) {

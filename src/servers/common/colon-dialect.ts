@@ -1,7 +1,6 @@
 // NSD and Knot both write `include: "PATH"`.
 import { dirname, isAbsolute, join } from 'node:path';
 import { absolute, ROOT, type Name } from '../../dns/name';
-import { SYNTAX, type OtherTarget } from '../../servers/common/syntax';
 import {
   readColonConf,
   settingOf,
@@ -11,7 +10,8 @@ import {
 } from '../../syntax/colon-conf';
 import { lineEndingOf } from '../../syntax/editing/splice';
 import { NO_INCLUDES } from '../../syntax/includes';
-import type { Configuration, ConfigurationDialect } from './configuration';
+import type { ConfigurationDialect, ServerConfiguration } from './driver';
+import { SYNTAX, type OtherTarget } from './syntax';
 
 export function colonDialect(target: OtherTarget): ConfigurationDialect {
   const including = (paths: readonly string[]): string =>
@@ -39,7 +39,10 @@ export function colonDialect(target: OtherTarget): ConfigurationDialect {
   };
 }
 
-export function zoneEntries({ main, reader }: Configuration, syntax: ColonSyntax): [Name, ColonEntry][] {
+export function zoneEntries(
+  { main, reader }: ServerConfiguration,
+  syntax: ColonSyntax,
+): [Name, ColonEntry][] {
   return readColonConf(main, syntax, reader).flatMap((entry): [Name, ColonEntry][] => {
     const name = entry.section === 'zone' ? entryName(entry) : undefined;
     return name === undefined ? [] : [[absolute(name.toLowerCase(), ROOT), entry]];
@@ -47,7 +50,7 @@ export function zoneEntries({ main, reader }: Configuration, syntax: ColonSyntax
 }
 
 export function serverSetting(
-  { main, reader }: Configuration,
+  { main, reader }: ServerConfiguration,
   syntax: ColonSyntax,
   keyword: string,
 ): string | undefined {

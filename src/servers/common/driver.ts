@@ -1,0 +1,175 @@
+// What a deploy needs of a running name server. Each server's folder has a driver.ts that provides it.
+import { SourceFile, type Place } from '../../base/file';
+import type { Machine } from '../../base/machine';
+import type { Progress } from '../../base/source';
+import type { ZoneId } from '../../dns/zone-id';
+import type { ZoneOptions } from '../../pipeline/model/options';
+import type { Zone } from '../../pipeline/model/zone';
+import type { IncludeReader } from '../../syntax/includes';
+import { ControlProgram } from './control-program';
+
+export interface DriverFactory {
+  /** Where the server's main file usually is. */
+  readonly usualFiles: readonly string[];
+  /** The command that controls the server, if the user gives none. `mainFile` is the file that they named. */
+  controlCommand(mainFile: string | undefined): string[];
+  open(context: DriverContext): ServerDriver;
+}
+
+/** All that a driver has of the world. */
+export interface DriverContext {
+  readonly machine: Machine;
+  readonly control: ControlProgram;
+  /** Sends queries to the server's address, in one batch. */
+  readonly queryZones: (zones: readonly ZoneId[]) => QueriedZones;
+  /** Reads the configuration as it is now. It may be called once `status` has answered. */
+  readonly readConfiguration: () => ServerConfiguration;
+  /** The path of nozone.conf. */
+  readonly indexPath: string;
+}
+
+export interface QueriedZones {
+  readonly liveZones: Map<string, LiveZone>;
+  /** The zones for which the server refuses queries. */
+  readonly refused: readonly ZoneId[];
+}
+
+/** The server's main file and all that it includes. */
+export interface ServerConfiguration {
+  readonly main: SourceFile;
+  /** Leads a reader of `main` to the included files. */
+  readonly reader: IncludeReader<Place>;
+  /** Where the server's relative paths start. */
+  readonly folder: string;
+  /** The views that include a file, if any file leads to it. */
+  get(path: string): { readonly views: ReadonlySet<string> } | undefined;
+  /** The first match in any of the files. */
+  match(pattern: RegExp): RegExpExecArray | undefined;
+}
+
+export interface IncludeFinder {
+  /** `view` is the one that the include stands in. */
+  filesOf(include: Place, pattern: string, view?: string): readonly SourceFile[];
+  /** Moves the folder where the relative paths that follow start. */
+  changeFolder(path: string): void;
+}
+
+export interface ConfigurationDialect {
+  /** Goes through the includes in the server's order. Mistakes are for the server's checker to report. */
+  findIncludes(main: SourceFile, finder: IncludeFinder): void;
+  /** What takes the place of an include, to bring in these files instead. */
+  including(paths: readonly string[]): string;
+  /** The file with an include of `path` at its end. */
+  withInclude(file: { path: string; bytes: Buffer }, path: string): Buffer;
+  /** As it stands between quotes. Without this, the checker is not led to the data by the configuration. */
+  dataPath?(path: string): string;
+}
+
+/** A zone as the running server has it. */
+export interface LiveZone {
+  readonly served: number;
+  /** The serial of the file behind it. A signer serves its own, so this may be unknown. */
+  readonly loaded: number | undefined;
+  readonly isSigned: boolean;
+}
+
+/** By `zoneKey`. A zone that the server does not serve is left out. */
+export type LiveZones = ReadonlyMap<string, LiveZone>;
+
+export interface ServerStatus {
+  /** The file that it was started with, if it tells. */
+  readonly configuration?: string | undefined;
+  /** When it last read that, in milliseconds but true only to the second. */
+  readonly configuredAt?: number | undefined;
+}
+
+/** A copy of the configuration that is about to go live. */
+export interface StagedConfiguration {
+  readonly root: string;
+  /** Where to run the checker. */
+  readonly folder: string;
+  /** Those that are to be loaded, each with the path of its staged data. */
+  readonly zones: readonly (ZoneId & { readonly path: string })[];
+}
+
+export interface ServerDriver {
+  readonly name: string;
+  readonly dialect: ConfigurationDialect;
+  /** Throws `EnvironmentError` if it cannot be reached. */
+  status(): Promise<ServerStatus>;
+  /** The main file of the running server, where its status or its control command tells. */
+  mainFile(status: ServerStatus): string | undefined;
+  /** With `isExact`, it finds out what a signed zone has loaded, even if that is slow. */
+  liveZones(zones: readonly ZoneId[], isExact: boolean, progress?: Progress): Promise<LiveZones>;
+  /** For a server that can be asked without --server: whether it has the zone. */
+  hasLoaded?(zone: ZoneId): Promise<boolean>;
+  /** Whether no query can tell of this zone, so that asking takes a process. */
+  isHidden?(zone: ZoneId): boolean;
+  /** What its checker finds wrong. */
+  check(staged: StagedConfiguration): Promise<string[]>;
+  reconfigure(): Promise<void>;
+  reload(zones: readonly ZoneId[]): Promise<void>;
+  /** For a server that keeps journals in a database: drops those of zones that it now serves unsigned. */
+  dropJournals?(zones: readonly ZoneId[]): Promise<void>;
+  /** By `zoneKey`, for each zone that is declared: all that decides how it is signed, or '' if it is not. */
+  signing(configuration: ServerConfiguration): ReadonlyMap<string, string>;
+  /** The group that it runs in, where that is known and matters. */
+  group(configuration: ServerConfiguration): Promise<number | undefined>;
+  /** For a server that takes dynamic updates. */
+  readonly updates?: DynamicUpdates;
+  readonly companions: CompanionFiles;
+  /** For a server whose signer has to take a small change before it can take the real one. */
+  signerPrimer?(zone: SignedZoneLoad, folder: string): SignerPrimer | undefined;
+}
+
+/** The files that a server keeps beside a zone's data file. */
+export interface CompanionFiles {
+  /** `folder` is that of `ServerConfiguration`. */
+  readonly journalsOf: (path: string, options: ZoneOptions, folder: string) => string[];
+  /** One that is left from an earlier time would be served with its old serial. */
+  readonly signedCopyOf: (path: string) => string[];
+  /** All of them, unless an option has moved the journal. */
+  readonly allOf: (path: string) => string[];
+  /** Whether the server has to write in the folder of such a zone. */
+  readonly areWrittenFor: (options: ZoneOptions) => boolean;
+}
+
+export const NO_COMPANION_FILES: CompanionFiles = {
+  journalsOf: () => [],
+  signedCopyOf: () => [],
+  allOf: () => [],
+  areWrittenFor: () => false,
+};
+
+/** A zone that is served signed, and whose file is about to go from the serial `loaded` to `serial`. */
+export interface SignedZoneLoad {
+  readonly zone: Zone;
+  readonly path: string;
+  readonly loaded: number;
+  readonly serial: number;
+}
+
+/** The zone's present data under another serial. */
+export interface SignerPrimer {
+  readonly bytes: Buffer;
+  readonly serial: number;
+}
+
+export interface DynamicUpdates {
+  /** False if the zone was frozen already. */
+  freeze(zone: ZoneId): Promise<boolean>;
+  thaw(zone: ZoneId): Promise<void>;
+}
+
+/** The server failed a command, or did not come to serve what it should. */
+export class ServerFailure extends Error {
+  constructor(
+    message: string,
+    readonly hint?: string,
+  ) {
+    super(message);
+  }
+}
+
+/** The server accepted no part of a command, so no load is under way. */
+export class CommandRefused extends ServerFailure {}

@@ -7,8 +7,7 @@ import { SourceFile } from '../base/file';
 import { must } from '../base/invariant';
 import { pairOf, pairsOf, type Node } from '../syntax/tree';
 import { isBlank, parseDocuments, parseYaml } from '../syntax/yaml/read';
-import { Splicer, type MapPair } from './splices';
-import { valueText, type NewValue } from './yaml-text';
+import { Splicer, type MapPair, valueText, type NewValue } from './splices';
 
 export interface Edit {
   readonly zone: string;
@@ -18,7 +17,7 @@ export interface Edit {
 }
 
 /** A pair on the way to the key, and the mapping that has it. */
-interface Step {
+interface PathStep {
   readonly map: YAMLMap.Parsed;
   readonly pair: MapPair;
 }
@@ -34,12 +33,14 @@ export function editZone(file: SourceFile, { zone, keys, value }: Edit): string 
   const root = treeOf(file);
   const path = speltAsWritten(root, ['zones', zone, ...keys], value !== undefined);
   const target = value ? path : highestEmptied(root, path);
-  const text = spliced(file, target, value);
+  const text = splicedText(file, target, value);
 
   const written =
-    value && dataOf(pairOf(treeOf(new SourceFile('', `value: ${valueText(value, false)}`)), 'value')?.value);
-  const wanted = changed(dataOf(root), target, value && { data: written });
-  if (text !== undefined && isDeepStrictEqual(dataOf(treeOf(new SourceFile('', text))), wanted)) return text;
+    value &&
+    plainData(pairOf(treeOf(new SourceFile('', `value: ${valueText(value, false)}`)), 'value')?.value);
+  const wanted = changed(plainData(root), target, value && { data: written });
+  if (text !== undefined && isDeepStrictEqual(plainData(treeOf(new SourceFile('', text))), wanted))
+    return text;
   throw new Invalid(
     `${quote(keys.join(' '))} cannot be changed without changing something else: it may be shared through a YAML anchor`,
     'edit the file by hand, or write this part of the zone out',
@@ -107,12 +108,12 @@ function highestEmptied(root: Node | undefined, path: readonly string[]): readon
   return path.slice(0, length);
 }
 
-function spliced(
+function splicedText(
   { text }: SourceFile,
   path: readonly string[],
   value: NewValue | undefined,
 ): string | undefined {
-  const steps: Step[] = [];
+  const steps: PathStep[] = [];
   let node = parseDocuments(text).find(({ contents }) => !isBlank(contents))?.contents ?? null;
   for (const key of path) {
     const pair = isMap(node) ? node.items.find((item) => item.key.toString() === key) : undefined;
@@ -135,11 +136,11 @@ function indentationStep(text: string): number {
   return /^( +)[^\s#-]/m.exec(text)?.[1]?.length ?? 2;
 }
 
-function dataOf(node: Node | undefined): Data {
+function plainData(node: Node | undefined): Data {
   if (node?.kind === 'scalar') return node.text;
-  if (node?.kind === 'list') return node.items.map(dataOf);
+  if (node?.kind === 'list') return node.items.map(plainData);
   if (node?.kind !== 'mapping') return node?.kind === 'null' ? null : undefined;
-  return new Map(Array.from(node.pairs, ([key, { value }]) => [key, dataOf(value)]));
+  return new Map(Array.from(node.pairs, ([key, { value }]) => [key, plainData(value)]));
 }
 
 function changed(

@@ -6,7 +6,7 @@ import type { Place } from '../../base/file';
 import { LIMITS } from '../../base/limits';
 import { given, type Entry, type Pending, type Value } from './entry';
 import { invalidValue } from './reader';
-import { BUILT_IN_VARIABLES, isBuiltIn, isText, type Pieces, type VariableUse } from './variables';
+import { BUILT_IN_VARIABLES, isBuiltIn, isLiteralText, type Pieces, type VariableUse } from './variables';
 
 export interface FilledVariable {
   readonly name: string;
@@ -29,7 +29,7 @@ export interface Filled<T> {
 }
 
 /** As many variables as a diagnostic points at. */
-const MOST_NOTES = 20;
+const MOST_VARIABLE_NOTES = 20;
 
 /** Every variable that went into these, by way of others too. Each comes once, before those that it uses. */
 export function withInner(variables: readonly FilledVariable[] = [], most = Infinity): FilledVariable[] {
@@ -74,14 +74,14 @@ export class Variables {
     if (filled.length < parts.length) return { result: undefined, problems, variables };
     const result = attempt(parse, filled);
     if (!(result instanceof Invalid)) return { result, problems, variables };
-    const notes = withInner(variables, MOST_NOTES).flatMap(({ name, text, at: defined }) =>
+    const notes = withInner(variables, MOST_VARIABLE_NOTES).flatMap(({ name, text, at: defined }) =>
       defined ? { at: defined, message: `\${${name}} is ${quote(text)} from here` } : [],
     );
     return { result: undefined, problems: [{ ...invalidValue(at, result), notes }], variables };
   }
 
   private fillText(at: Place, pieces: Pieces): Filled<string> {
-    const parts = pieces.map((piece) => (isText(piece) ? plain(piece) : this.resolve(piece)));
+    const parts = pieces.map((piece) => (isLiteralText(piece) ? plain(piece) : this.resolve(piece)));
     const texts = parts.map(({ result }) => result).filter((text) => text !== undefined);
     if (texts.length < parts.length) return { result: undefined, ...gather(parts) };
     if (texts.reduce((length, text) => length + text.length, 0) <= LIMITS.filledLength) {

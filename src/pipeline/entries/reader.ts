@@ -14,7 +14,7 @@ import {
   type Scalar,
 } from '../../syntax/tree';
 import type { Entry, Named, Pending, Table, Value } from './entry';
-import { isText, piecesOf, unfilledSpelling } from './variables';
+import { isLiteralText, piecesOf, unfilledSpelling } from './variables';
 
 type Read<T> = (node: Node) => T;
 
@@ -63,7 +63,7 @@ export class Reader {
   combined<T>(at: Place, scalars: readonly Scalar[], parse: (texts: readonly string[]) => T): Value<T> {
     const texts = attempt((all) => all.map(piecesOf), scalars);
     if (texts instanceof Invalid) return this.checked<T>(at, texts);
-    if (texts.every((pieces) => pieces.every(isText))) {
+    if (texts.every((pieces) => pieces.every(isLiteralText))) {
       return this.checked(
         at,
         attempt(

@@ -44,13 +44,13 @@ export function piecesOf(scalar: Scalar): Pieces {
   });
 }
 
-export function isText(piece: string | VariableUse): piece is string {
+export function isLiteralText(piece: string | VariableUse): piece is string {
   return typeof piece === 'string';
 }
 
 /** Equal for two keys that are the same name whatever their variables are. */
 export function unfilledSpelling(pieces: Pieces): string {
-  return pieces.map((piece) => (isText(piece) ? piece.toLowerCase() : `\${${piece.name}}`)).join('');
+  return pieces.map((piece) => (isLiteralText(piece) ? piece.toLowerCase() : `\${${piece.name}}`)).join('');
 }
 
 /** Text as it has to be written to stand for itself. */

@@ -4,9 +4,8 @@ import type { Name } from '../../dns/name';
 import { isSpf, mapNames, rdataText, type Rdata } from '../../dns/rdata';
 import { given, type Value } from '../entries/entry';
 import type { Inheritance } from '../entries/merger';
-import { append } from '../model/content';
+import { append, type GivenTtls } from '../model/content';
 import type { Superseded, ZoneRecord } from '../model/record';
-import type { GivenTtls } from '../model/ttls';
 import { EVERY_TYPE, type Claim, type Draft } from '../sections/draft';
 import { startsAsSpf } from '../sections/spf';
 
@@ -14,7 +13,7 @@ import { startsAsSpf } from '../sections/spf';
 const UNITED_TYPES = ['TXT', 'CAA'];
 
 /** One value of a claim. */
-interface Candidate {
+interface ClaimedValue {
   readonly claim: Claim;
   readonly value: Value<Rdata>;
   readonly isSpf: boolean;
@@ -32,7 +31,7 @@ export function resolveClaims(
   inheritance: Inheritance,
 ): ResolvedClaims {
   const superseded: Superseded[] = [];
-  const noteLoss = ({ claim, value }: Candidate, by: Claim): void => {
+  const noteLoss = ({ claim, value }: ClaimedValue, by: Claim): void => {
     const rdata = draft.scope.peek(value);
     if (rdata) superseded.push({ record: toRecord(draft, claim, value, rdata, defaultTtl), by: by.origin });
   };
@@ -42,13 +41,12 @@ export function resolveClaims(
   const byOwner = [...groups.values()];
 
   const resolveRRset = (claims: readonly Claim[], keep: (record: ZoneRecord, claim: Claim) => void): void => {
-    const candidates = survivors(draft, claims, inheritance, noteLoss);
-    const first = candidates[0]?.claim;
+    const values = survivors(draft, claims, inheritance, noteLoss);
+    const first = values[0]?.claim;
     if (!first) return;
-    const ttl =
-      ttls.of(first.owner, first.type)?.seconds ?? lowestMachineTtl(draft, candidates) ?? defaultTtl;
-    const seen = candidates.length > 1 ? new Set<string>() : undefined;
-    for (const { claim, value } of candidates) {
+    const ttl = ttls.of(first.owner, first.type)?.seconds ?? lowestMachineTtl(draft, values) ?? defaultTtl;
+    const seen = values.length > 1 ? new Set<string>() : undefined;
+    for (const { claim, value } of values) {
       const rdata = draft.scope.get(value);
       if (!rdata) draft.doubtful.add(first.owner);
       const record = rdata && toRecord(draft, claim, value, rdata, ttl);
@@ -109,9 +107,9 @@ function survivors(
   draft: Draft,
   claims: readonly Claim[],
   inheritance: Inheritance,
-  noteLoss: (loser: Candidate, by: Claim) => void,
-): Candidate[] {
-  let standing: Candidate[] = [];
+  noteLoss: (loser: ClaimedValue, by: Claim) => void,
+): ClaimedValue[] {
+  let standing: ClaimedValue[] = [];
   for (const claim of claims) {
     const own = claim.values.map((value) => ({ claim, value, isSpf: holdsSpf(draft, claim, value) }));
     if (standing.length === 0) {
@@ -119,7 +117,7 @@ function survivors(
       continue;
     }
     const gives = { spf: own.some((value) => value.isSpf), other: own.some((value) => !value.isSpf) };
-    const kept: Candidate[] = [];
+    const kept: ClaimedValue[] = [];
     for (const earlier of standing) {
       if (displaces(claim, gives, earlier, inheritance)) noteLoss(earlier, claim);
       else kept.push(earlier);
@@ -141,22 +139,22 @@ function holdsSpf({ scope }: Draft, { type }: Claim, value: Value<Rdata>): boole
 function displaces(
   { origin: later, type, adds }: Claim,
   gives: { readonly spf: boolean; readonly other: boolean },
-  candidate: Candidate,
+  claimed: ClaimedValue,
   { graph }: Inheritance,
 ): boolean {
-  const earlier = candidate.claim.origin;
+  const earlier = claimed.claim.origin;
   if (later.rank === earlier.rank || adds) return false;
   const sections = [earlier.section, later.section];
   const meet = sections.includes('records') || sections.every((section) => section === 'txt');
-  if (later.entry.kind === 'removal') return later.section === 'spf' ? candidate.isSpf : meet;
+  if (later.entry.kind === 'removal') return later.section === 'spf' ? claimed.isSpf : meet;
   if (!UNITED_TYPES.includes(type)) return meet;
-  const replaces = candidate.isSpf ? gives.spf : gives.other && meet;
+  const replaces = claimed.isSpf ? gives.spf : gives.other && meet;
   return replaces && graph.inheritsFrom(later.entry.zone, earlier.entry.zone);
 }
 
-function lowestMachineTtl({ scope }: Draft, candidates: readonly Candidate[]): number | undefined {
+function lowestMachineTtl({ scope }: Draft, values: readonly ClaimedValue[]): number | undefined {
   let lowest: number | undefined;
-  for (const { claim } of candidates) {
+  for (const { claim } of values) {
     const ttl = scope.get(given(claim.machine?.ttl)?.value);
     if (ttl !== undefined) lowest = Math.min(ttl, lowest ?? ttl);
   }

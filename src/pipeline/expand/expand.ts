@@ -7,19 +7,17 @@ import { Merger, type Inheritance } from '../entries/merger';
 import { Scope } from '../entries/scope';
 import type { InheritanceGraph } from '../merge/graph';
 import { mergeZone, type ZoneDraft } from '../merge/merge';
-import { Content } from '../model/content';
-import { GivenTtls } from '../model/ttls';
+import { Content, GivenTtls } from '../model/content';
 import type { Expansion, SerialSettings } from '../model/zone';
 import type { Project } from '../read/project';
 import { forCatalog, type ZoneDefinition } from '../read/zone';
 import { Draft, standing, type SectionName } from '../sections/draft';
 import { RECORD_SECTIONS, SECTIONS, type MergedZone } from '../sections/table';
-import { catalogRecords } from './catalog';
 import { resolveClaims } from './claims';
 import { expandOptions } from './options';
 import { machinePointers, reverseNetworks } from './pointers';
 import { expandMembership, expandTransfer } from './serving';
-import { lifetime, soaRecord } from './soa';
+import { catalogRecords, lifetime, soaRecord } from './soa';
 
 export interface Expanded {
   readonly expansion: Expansion;

@@ -56,13 +56,13 @@ export function machinePointers(draft: Draft, records: readonly ZoneRecord[]): P
     if (wanted === undefined || wanted === false) return [];
     const target = wanted === true ? name : wanted;
     const record = pointerRecord(draft, target, wish?.at ?? entry.key, entry.key);
-    return addressesOf(draft, machine)
+    return machineAddresses(draft, machine)
       .filter((address) => wish ?? published.has(`${name} ${address}`))
       .map((address): Pointer => ({ address, choice: wish ? 'ptr' : 'default', record }));
   });
 }
 
-function addressesOf({ scope }: Draft, { ipv4, ipv6 }: MergedMachine): string[] {
+function machineAddresses({ scope }: Draft, { ipv4, ipv6 }: MergedMachine): string[] {
   return [ipv4, ipv6]
     .flatMap((entry) => given(entry)?.value ?? [])
     .flatMap((value) => scope.get(value) ?? [])

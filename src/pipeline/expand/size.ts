@@ -6,7 +6,7 @@ import { LIMITS } from '../../base/limits';
 import { APEX, type Name } from '../../dns/name';
 import { classlessAliases, isClassless, reverseDomains } from '../../dns/reverse';
 import { given, type Pending, type Value } from '../entries/entry';
-import { isText } from '../entries/variables';
+import { isLiteralText } from '../entries/variables';
 import type { InheritanceGraph } from '../merge/graph';
 import { append } from '../model/content';
 import type { Project } from '../read/project';
@@ -63,7 +63,7 @@ export function sizeProblem({ zones, server }: Project, graph: InheritanceGraph)
 /** What a later zone overrides counts too, and so does the zone itself: both have to be merged. */
 function ownRecords(zone: ZoneDefinition, measure: Measure, length: LengthCounter): number {
   const filling = (value: Pending<unknown>): number =>
-    length(value) / LIMITS.recordLength + sum(value.texts.flat(), (piece) => (isText(piece) ? 0 : 1));
+    length(value) / LIMITS.recordLength + sum(value.texts.flat(), (piece) => (isLiteralText(piece) ? 0 : 1));
   return (
     Math.max(zone.inherits.length, 1) +
     zone.settingsLength / LIMITS.recordLength +
@@ -150,7 +150,7 @@ function lengthCounter(zones: Iterable<ZoneDefinition>): LengthCounter {
 
   function ofValue({ texts }: Pending<unknown>, depth: number): number {
     const length = sum(texts.flat(), (piece) =>
-      isText(piece) ? piece.length : ofVariable(piece.name, depth),
+      isLiteralText(piece) ? piece.length : ofVariable(piece.name, depth),
     );
     return Math.min(length, LIMITS.filledLength);
   }

@@ -1,3 +1,4 @@
+// The records that nozone makes itself: the SOA, and those that every catalog has.
 import type { Place } from '../../base/file';
 import { sortedBy } from '../../base/order';
 import { APEX } from '../../dns/name';
@@ -62,4 +63,16 @@ function defaultPrimary(records: readonly ZoneRecord[]): ZoneRecord | undefined 
     ({ written }) => rdataText(written),
   );
   return listed.find(({ data }) => rdataText(data) === 'ns1') ?? listed[0] ?? servers[0];
+}
+
+/** RFC 9432: no resolver looks for a catalog, so it names a server that cannot exist. */
+const CATALOG_SERVER = 'invalid.';
+
+/** What a catalog has before its members. */
+export function catalogRecords(at: Place, ttl: number): ZoneRecord[] {
+  const record = (owner: string, type: string, field: string): ZoneRecord => {
+    const data = makeRdata(type, [field]);
+    return { owner, type, ttl, data, written: data, at, origin: { section: 'catalog', at, rank: 0 } };
+  };
+  return [record(APEX, 'NS', CATALOG_SERVER), record('version', 'TXT', '"2"')];
 }

@@ -1,6 +1,7 @@
 import type { Place } from '../../base/file';
 import { APEX, parentOf, type Name } from '../../dns/name';
 import type { NameRole } from '../../dns/rdata';
+import type { GivenTtl } from '../sections/draft';
 import type { ZoneRecord } from './record';
 
 /** A name in the data of a record. */
@@ -13,7 +14,7 @@ export interface Reference {
   readonly at: Place;
 }
 
-const NONE: readonly ZoneRecord[] = [];
+const NO_RECORDS: readonly ZoneRecord[] = [];
 
 /** The records of a zone. They name no domain, so one content can serve many. */
 export class Content {
@@ -49,7 +50,7 @@ export class Content {
   }
 
   at(owner: Name): readonly ZoneRecord[] {
-    return this.byOwner.get(owner) ?? NONE;
+    return this.byOwner.get(owner) ?? NO_RECORDS;
   }
 
   find(owner: Name, type: string): ZoneRecord[] {
@@ -57,7 +58,7 @@ export class Content {
   }
 
   ofType(type: string): readonly ZoneRecord[] {
-    return this.byType.get(type) ?? NONE;
+    return this.byType.get(type) ?? NO_RECORDS;
   }
 
   /** Whether the name has records, or names below it. */
@@ -102,4 +103,21 @@ export function append<Key, T>(lists: Map<Key, T[]>, key: Key, item: T): void {
   const list = lists.get(key);
   if (list) list.push(item);
   else lists.set(key, [item]);
+}
+
+/** The TTLs that `records` gives. They are kept apart from the records, since they also hold for RRsets that are derived later. */
+export class GivenTtls {
+  private readonly byOwner = new Map<Name, GivenTtl[]>();
+
+  constructor(readonly all: readonly GivenTtl[] = []) {
+    for (const ttl of all) append(this.byOwner, ttl.owner, ttl);
+  }
+
+  /** That of the latest zone; within one zone, the RRset's own. */
+  of(owner: Name, type: string): GivenTtl | undefined {
+    const given = this.byOwner.get(owner);
+    const ofRRset = given?.find((ttl) => ttl.type === type);
+    const ofOwner = given?.find((ttl) => ttl.type === undefined);
+    return ofRRset && ofOwner && ofOwner.rank > ofRRset.rank ? ofOwner : (ofRRset ?? ofOwner);
+  }
 }

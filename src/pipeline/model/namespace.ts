@@ -10,11 +10,11 @@ export type Lookup =
   /** No such name, and no wildcard for it. */
   | { readonly kind: 'missing'; readonly zone: Zone; readonly owner: Name }
   /** The name, or the wildcard that answers for it. An empty non-terminal has no records. */
-  | (Found & { readonly kind: 'found' | 'wildcard' })
+  | (LookupMatch & { readonly kind: 'found' | 'wildcard' })
   /** The NS records of the delegation that it lies at or under, or the DNAME above it. */
-  | (Found & { readonly kind: 'delegated' | 'redirected' });
+  | (LookupMatch & { readonly kind: 'delegated' | 'redirected' });
 
-interface Found {
+interface LookupMatch {
   readonly zone: Zone;
   /** The name that was asked for, relative to the zone. */
   readonly owner: Name;

@@ -9,11 +9,10 @@ import type { KeyUse } from '../read/server/settings';
 import type { ZoneDefinition } from '../read/zone';
 import type { OutsideServer } from '../sections/draft';
 import type { SerialPolicy } from '../sections/soa';
-import type { Content } from './content';
+import type { Content, GivenTtls } from './content';
 import type { ZoneOptions } from './options';
 import type { Superseded, ZoneRecord } from './record';
 import type { Transfer } from './transfer';
-import type { GivenTtls } from './ttls';
 
 export interface SerialSettings {
   readonly policy: SerialPolicy;

@@ -39,8 +39,8 @@ export const machinesSection: Section<Table<MachineDefinition>, ReadonlyMap<stri
   },
 };
 
-export const defaultSection = addressesAt(APEX, 'Primary name records for unqualified domain', 10);
-export const wildcardSection = addressesAt('*', 'Wildcard', 70);
+export const defaultSection = machineListSection(APEX, 'Primary name records for unqualified domain', 10);
+export const wildcardSection = machineListSection('*', 'Wildcard', 70);
 
 export const namesSection: Section<Table<Value<Name>[]>, Merged<Value<Name>[]>, NamesAndAliases> = {
   ...keyedSection({
@@ -77,20 +77,20 @@ export const aliasesSection: Section<Table<Value<Rdata>>, Merged<Value<Rdata>>, 
 type MergedPair = [Merged<Value<Name>[]>, Merged<Value<Rdata>>];
 
 /** Two rows ask for the one merge. A merger serves one zone, and so can be its key. */
-const mergedPairs = new WeakMap<Merger, MergedPair>();
+const mergedNames = new WeakMap<Merger, MergedPair>();
 
 function mergeNamesAndAliases(lineage: readonly NamesAndAliases[], merger: Merger): MergedPair {
   const pair =
-    mergedPairs.get(merger) ??
+    mergedNames.get(merger) ??
     merger.byKeyAcross(
       lineage.map(({ names }) => names),
       lineage.map(({ aliases }) => aliases),
     );
-  mergedPairs.set(merger, pair);
+  mergedNames.set(merger, pair);
   return pair;
 }
 
-function addressesAt(owner: Name, title: string, order: number): WholeSection<Value<Name>[]> {
+function machineListSection(owner: Name, title: string, order: number): WholeSection<Value<Name>[]> {
   return wholeSection({
     title,
     order,

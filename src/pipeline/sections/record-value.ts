@@ -42,7 +42,7 @@ export function readRecordValue(node: Node, type: RecordType, typeKey: string, r
   if (!hasOnlyKnownKeys(node, type, fields, reader)) return { at: node, parsed: undefined };
   if (raw) return reader.value(raw.value, (text) => parseDataText(type, text, parseName));
 
-  const parts = partsOf(node, type, reader);
+  const parts = rdataParts(node, type, reader);
   if (!parts) return { at: node, parsed: undefined };
   return reader.combined(
     node,
@@ -92,7 +92,7 @@ function hasOnlyKnownKeys(
   return unknown.length === 0;
 }
 
-function partsOf(node: Mapping, type: RecordType, reader: Reader): Part[] | undefined {
+function rdataParts(node: Mapping, type: RecordType, reader: Reader): Part[] | undefined {
   const lastGiven = type.fields.findLastIndex(({ name }) => node.pairs.has(name));
   const missing = type.fields.filter(
     ({ name, optional }, index) => !node.pairs.has(name) && (!optional || index < lastGiven),

@@ -13,11 +13,11 @@ import { addressRRsets, findMachine, giveAddresses } from './addresses';
 import { standing, type Draft } from './draft';
 import { tableSize, type Section } from './section';
 
-export interface NameServer {
+export interface ServerDefinition {
   readonly machines: readonly Value<Name>[];
 }
 
-export interface MailServer extends NameServer {
+export interface MailServerDefinition extends ServerDefinition {
   readonly priority: Value<number> | undefined;
 }
 
@@ -32,7 +32,7 @@ type ServersSection<Server> = Section<Table<Server>, MergedServers<Server>>;
 export const dnsSection = serversSection('NS', 'DNS server records', 20, readDns, expandDns);
 export const mailSection = serversSection('MX', 'E-Mail server records', 30, readMail, expandMail);
 
-function serversSection<Server extends NameServer>(
+function serversSection<Server extends ServerDefinition>(
   type: string,
   title: string,
   order: number,
@@ -63,7 +63,7 @@ function serversSection<Server extends NameServer>(
   };
 }
 
-function readDns(node: Node, reader: Reader): Table<NameServer> {
+function readDns(node: Node, reader: Reader): Table<ServerDefinition> {
   if (node.kind !== 'mapping') {
     return reader.listTable(node, (item) => ({
       name: reader.value(item, parseName),
@@ -75,7 +75,7 @@ function readDns(node: Node, reader: Reader): Table<NameServer> {
   }));
 }
 
-function readMail(node: Node, reader: Reader): Table<MailServer> {
+function readMail(node: Node, reader: Reader): Table<MailServerDefinition> {
   if (node.kind === 'mapping') {
     return reader.table(node, parseName, (value) => ({
       priority: reader.part(value, 'priority', parsePriority),
@@ -105,7 +105,7 @@ function parseMailItem(text: string, isAlone: boolean): { priority: number; targ
   );
 }
 
-function expandDns(servers: readonly Named<Given<NameServer>>[], draft: Draft): void {
+function expandDns(servers: readonly Named<Given<ServerDefinition>>[], draft: Draft): void {
   for (const server of servers) {
     const target = draft.scope.get(server.name);
     draft.give(
@@ -118,7 +118,7 @@ function expandDns(servers: readonly Named<Given<NameServer>>[], draft: Draft): 
   for (const server of servers) giveServerAddresses(draft, 'dns', server);
 }
 
-function expandMail(listed: readonly Named<Given<MailServer>>[], draft: Draft): void {
+function expandMail(listed: readonly Named<Given<MailServerDefinition>>[], draft: Draft): void {
   const { scope } = draft;
   // An inherited `none` gives way to a server that a later zone adds.
   const latest = listed.reduce((rank, server) => Math.max(rank, draft.rankOf(server)), 0);
@@ -138,7 +138,11 @@ function expandMail(listed: readonly Named<Given<MailServer>>[], draft: Draft): 
   for (const server of servers) giveServerAddresses(draft, 'mail', server);
 }
 
-function giveServerAddresses(draft: Draft, section: 'dns' | 'mail', server: Named<Given<NameServer>>): void {
+function giveServerAddresses(
+  draft: Draft,
+  section: 'dns' | 'mail',
+  server: Named<Given<ServerDefinition>>,
+): void {
   const { machines } = server.value;
   const name = draft.scope.get(server.name);
   if (machines.length === 0 || name === undefined) return;

@@ -1,10 +1,19 @@
+// YAML to a tree. The yaml package parses; anchors, merges, tags and limits are worked out here.
 import * as yaml from 'yaml';
 import type { Problem, Report } from '../../base/diagnostics/problem';
 import { closest, quote } from '../../base/diagnostics/wording';
-import type { Place, SourceFile } from '../../base/file';
+import { SourceFile, type Place } from '../../base/file';
 import { LIMITS } from '../../base/limits';
 import { NO_PROGRESS, type Progress } from '../../base/source';
-import { addPair, itemsOf, tooDeep, type Mapping, type Node, type Pair } from '../tree';
+import {
+  addPair,
+  keyWrittenTwice,
+  requiredItemsOf,
+  tooDeep,
+  type Mapping,
+  type Node,
+  type Pair,
+} from '../tree';
 import { explainYamlErrors, secondDocument } from './errors';
 
 /** Far past the limit on nesting, which is reported later. Each level costs the parser memory. */
@@ -25,19 +34,7 @@ export function parseYaml(
   aliased: AliasCount = { values: 0 },
   progress: Progress = NO_PROGRESS,
 ): Node | undefined {
-  const documents = parseDocuments(file.text, (offset) => {
-    progress(`Reading ${file.path}: ${Math.floor((100 * offset) / (file.text.length || 1))}%`);
-  });
-  const errors = documents.flatMap((document) => document.errors);
-  const [first, second] = documents.filter(({ contents }) => !isBlank(contents));
-  const problems = explainYamlErrors(file, errors);
-  if (second && errors.length === 0) problems.push(secondDocument(file.place(second.range[0])));
-  problems.forEach(report);
-  if (problems.length > 0) return undefined;
-
-  const builder = new TreeBuilder(file, report, aliased);
-  const root = builder.convert(first?.contents ?? null, file.place(0), 0);
-  return builder.failed ? undefined : root;
+  return new TreeBuilder(report, aliased).build(file, progress);
 }
 
 export function parseDocuments(text: string, onReach?: (offset: number) => void): yaml.Document.Parsed[] {
@@ -63,47 +60,97 @@ export function isBlank(node: yaml.ParsedNode | null): boolean {
   return node === null || (yaml.isScalar(node) && node.type === 'PLAIN' && node.source === '');
 }
 
-interface Anchor {
+/** A node that can be used again, with what each further use counts towards the limits. */
+export interface Measured {
   readonly node: Node;
   readonly size: number;
   /** How many levels lie below it. */
   readonly height: number;
 }
 
-class TreeBuilder {
-  failed = false;
+export type YamlValue = Exclude<yaml.ParsedNode, yaml.Alias>;
+
+/** Builds the trees of a project's files. The YAML of another tool overrides what differs there. */
+export class TreeBuilder {
+  protected failed = false;
+  protected readonly wording = {
+    tooManyAliases: {
+      message: `the aliases of the project stand for more than ${LIMITS.aliasedValues} values`,
+      hint: 'use fewer aliases inside anchors; zones can share what they have in common with inherits',
+    },
+    unknownAliasHint: (name: string): string =>
+      `define the anchor earlier in this same file, or quote the value if it is text: ${quote(`*${name}`)}`,
+    mergeHint: 'write <<: *anchor, or <<: [*one, *two], where each anchor marks a mapping',
+  };
+  /** Whether a mapping may have the key `<<` several times. */
+  protected readonly takesSeveralMerges: boolean = false;
+  private file = new SourceFile('', '');
   /** An anchor is undefined while its own value is being read. */
-  private readonly anchors = new Map<string, Anchor | undefined>();
+  private anchors = new Map<string, Measured | undefined>();
   private values = 0;
-  /** The greatest depth reached within the anchor that is being read. */
+  /** The greatest depth reached within the node that is being measured. */
   private deepest = 0;
 
   constructor(
-    private readonly file: SourceFile,
     private readonly report: Report,
-    private readonly aliased: AliasCount,
+    private readonly aliased: AliasCount = { values: 0 },
   ) {}
 
+  /** Undefined if the file is too broken to have a tree. */
+  build(file: SourceFile, progress = NO_PROGRESS): Node | undefined {
+    const root = this.document(file, 0, progress);
+    const { failed } = this;
+    this.failed = false;
+    return failed ? undefined : root;
+  }
+
+  /** `depth` is above 0 for a file that stands in for a value of another. Its anchors are its own. */
+  protected document(file: SourceFile, depth: number, progress = NO_PROGRESS): Node {
+    const documents = parseDocuments(file.text, (offset) => {
+      progress(`Reading ${file.path}: ${Math.floor((100 * offset) / (file.text.length || 1))}%`);
+    });
+    const errors = documents.flatMap((document) => document.errors);
+    const [first, second] = documents.filter(({ contents }) => !isBlank(contents));
+    const problems = explainYamlErrors(file, errors);
+    if (second && errors.length === 0) problems.push(secondDocument(file.place(second.range[0])));
+    for (const problem of problems) this.fail(problem);
+    if (problems.length > 0) return emptyAt(file.place(0));
+
+    const outer = [this.file, this.anchors] as const;
+    [this.file, this.anchors] = [file, new Map<string, Measured | undefined>()];
+    const root = this.convert(first?.contents ?? null, file.place(0), depth);
+    [this.file, this.anchors] = outer;
+    return root;
+  }
+
   /** `holder` is the key or list that the node belongs to. */
-  convert(source: yaml.ParsedNode | null, holder: Place, depth: number): Node {
-    if (source === null) return empty(holder);
+  private convert(source: yaml.ParsedNode | null, holder: Place, depth: number): Node {
+    if (source === null) return emptyAt(holder);
     if (yaml.isAlias(source)) return this.resolve(source, depth);
     if (depth > LIMITS.nesting) return this.fail(tooDeep(this.placeOf(source)));
-    if (source.tag !== undefined && !PLAIN_TAGS.test(source.tag)) return this.refuseTag(source, holder);
-
-    const before = this.values++;
-    const deepest = (this.deepest = Math.max(this.deepest, depth));
+    const tagFault =
+      source.tag === undefined ? undefined : this.tagFault(source.tag, this.placeOf(source), holder);
+    if (tagFault) return this.fail(tagFault);
     if (!source.anchor) return this.content(source, holder, depth);
 
     this.anchors.set(source.anchor, undefined);
-    this.deepest = depth;
-    const node = this.content(source, holder, depth);
-    this.anchors.set(source.anchor, { node, size: this.values - before, height: this.deepest - depth });
-    this.deepest = Math.max(this.deepest, deepest);
-    return node;
+    const anchor = this.measure(depth, () => this.content(source, holder, depth));
+    this.anchors.set(source.anchor, anchor);
+    return anchor.node;
   }
 
-  private content(source: Exclude<yaml.ParsedNode, yaml.Alias>, holder: Place, depth: number): Node {
+  protected measure(depth: number, read: () => Node): Measured {
+    const { values, deepest } = this;
+    this.deepest = depth;
+    const node = read();
+    const height = this.deepest - depth;
+    this.deepest = Math.max(this.deepest, deepest);
+    return { node, size: this.values - values, height };
+  }
+
+  protected content(source: YamlValue, holder: Place, depth: number): Node {
+    this.values++;
+    this.deepest = Math.max(this.deepest, depth);
     const { file } = this;
     const [start, end] = source.range;
     if (yaml.isMap(source)) return this.mapping(source, depth);
@@ -112,7 +159,7 @@ class TreeBuilder {
       return { kind: 'list', file, start, end, items };
     }
     if (source.type === 'PLAIN' && source.tag !== 'tag:yaml.org,2002:str') {
-      if (source.source === '') return empty(holder);
+      if (source.source === '') return emptyAt(holder);
       if (NULL_WORDS.has(source.source)) return { kind: 'null', file, start, end };
     }
     this.values += Math.floor(source.source.length / LIMITS.recordLength);
@@ -121,23 +168,27 @@ class TreeBuilder {
 
   private mapping(source: yaml.YAMLMap.Parsed, depth: number): Mapping {
     const pairs = new Map<string, Pair>();
+    const merges: Pair[] = [];
     for (const item of source.items) {
       const key = this.key(item.key, depth);
       const value = this.convert(item.value, key ?? this.placeOf(source), depth + 1);
-      if (key) addPair(pairs, { key, value }, this.report);
+      if (!key) continue;
+      const isMerge = key.text === '<<' && this.file.text[key.start] === '<';
+      if (!isMerge) addPair(pairs, { key, value }, this.report);
+      else if (merges[0] && !this.takesSeveralMerges) this.report(keyWrittenTwice(key, merges[0].key));
+      else merges.push({ key, value });
     }
-    const merge = pairs.get('<<');
-    if (merge && this.file.text[merge.key.start] === '<') {
-      pairs.delete('<<');
-      this.mergeInto(pairs, merge);
-    }
+    for (const merge of merges) this.mergeInto(pairs, merge);
     return { kind: 'mapping', file: this.file, start: source.range[0], end: source.range[1], pairs };
   }
 
   private key(source: yaml.ParsedNode, depth: number): Pair['key'] | undefined {
     const at = this.placeOf(source);
     const key = this.convert(source, at, depth + 1);
-    if (key.kind === 'scalar') return key;
+    return key.kind === 'scalar' ? key : this.keyThatIsNoText(key, at);
+  }
+
+  protected keyThatIsNoText(key: Node, at: Place): Pair['key'] | undefined {
     if (key.kind === 'null')
       return { ...key, kind: 'scalar', text: this.file.text.slice(key.start, key.end) };
     if (key.kind === 'empty' && this.failed) return undefined;
@@ -151,14 +202,17 @@ class TreeBuilder {
     return undefined;
   }
 
+  protected mergeSources(value: Node): readonly Node[] {
+    return requiredItemsOf(value);
+  }
+
   /** A mapping's own keys win over those of `<<`, and an earlier mapping over a later one. */
   private mergeInto(pairs: Map<string, Pair>, { key, value }: Pair): void {
-    const sources = value.kind === 'list' ? itemsOf(value) : [value];
-    for (const source of sources) {
+    for (const source of this.mergeSources(value)) {
       if (source.kind === 'mapping') {
         for (const [text, pair] of source.pairs) if (!pairs.has(text)) pairs.set(text, pair);
       } else if (!this.failed) {
-        const hint = 'write <<: *anchor, or <<: [*one, *two], where each anchor marks a mapping';
+        const hint = this.wording.mergeHint;
         this.fail({ rule: 'syntax', at: key, message: '<< can only merge mappings', hint });
       }
     }
@@ -167,19 +221,18 @@ class TreeBuilder {
   private resolve(alias: yaml.Alias.Parsed, depth: number): Node {
     const at = this.placeOf(alias);
     const anchor = this.anchors.get(alias.source);
-    if (!anchor) return this.fail(this.unknownAlias(alias.source, at));
-    if (this.failed && this.aliased.values > LIMITS.aliasedValues) return empty(at);
-    if (depth + anchor.height > LIMITS.nesting) return this.failed ? empty(at) : this.fail(tooDeep(at));
+    return anchor ? this.repeat(anchor, at, depth) : this.fail(this.unknownAlias(alias.source, at));
+  }
+
+  /** Counts a node that is used once more. A limit that is passed is reported once. */
+  protected repeat(anchor: Measured, at: Place, depth: number): Node {
+    if (this.failed && this.aliased.values > LIMITS.aliasedValues) return emptyAt(at);
+    if (depth + anchor.height > LIMITS.nesting) return this.failed ? emptyAt(at) : this.fail(tooDeep(at));
     this.deepest = Math.max(this.deepest, depth + anchor.height);
     this.values += anchor.size;
     this.aliased.values += anchor.size;
     if (this.aliased.values <= LIMITS.aliasedValues) return anchor.node;
-    return this.fail({
-      rule: 'limit',
-      at,
-      message: `the aliases of the project stand for more than ${LIMITS.aliasedValues} values`,
-      hint: 'use fewer aliases inside anchors; zones can share what they have in common with inherits',
-    });
+    return this.fail({ rule: 'limit', at, ...this.wording.tooManyAliases });
   }
 
   private unknownAlias(name: string, at: Place): Problem {
@@ -191,25 +244,27 @@ class TreeBuilder {
       rule: 'syntax',
       at,
       message: `no anchor &${name} comes before this alias`,
-      hint: `define the anchor earlier in this same file, or quote the value if it is text: ${quote(`*${name}`)}`,
+      hint: this.wording.unknownAliasHint(name),
       guess: () => closest(name, this.anchors.keys())?.replace(/^/, '*'),
     };
   }
 
-  private refuseTag(source: yaml.ParsedNode, holder: Place): Node {
-    const start = this.file.text.lastIndexOf('!', source.range[0]);
-    return this.fail({
+  /** `at` is the place of the value that follows the tag. */
+  protected tagFault(tag: string, at: Place, holder: Place): Problem | undefined {
+    if (PLAIN_TAGS.test(tag)) return undefined;
+    const start = at.file.text.lastIndexOf('!', at.start);
+    return {
       rule: 'syntax',
-      at: start < 0 ? holder : this.file.place(start, source.range[0]),
+      at: start < 0 ? holder : at.file.place(start, at.start),
       message: 'a value that starts with "!" is a YAML tag, and nozone has none',
       hint: 'quote the value if the "!" is part of it',
-    });
+    };
   }
 
-  private fail(problem: Problem): Node {
+  protected fail(problem: Problem): Node {
     this.failed = true;
     this.report(problem);
-    return empty(problem.at);
+    return emptyAt(problem.at);
   }
 
   private placeOf({ range }: yaml.ParsedNode): Place {
@@ -217,6 +272,6 @@ class TreeBuilder {
   }
 }
 
-function empty({ file, start, end }: Place): Node {
+export function emptyAt({ file, start, end }: Place): Node {
   return { kind: 'empty', file, start, end };
 }

@@ -102,3 +102,16 @@ test('a pasted space is kept, with a warning', async () => {
 test('a merge of what is no mapping is refused', async () => {
   expect((await zone('<<: common.yaml\n')).said).toEqual(['example.com.yaml:2 syntax']);
 });
+
+test('a mapping may merge several times, and from a file that is empty', async () => {
+  const { said, records } = await zone(
+    '<<: !include a.yaml\n<<: !include b.yaml\n<<: !include empty.yaml\n',
+    {
+      'a.yaml': 'a: {type: TXT, value: first}\n',
+      'b.yaml': 'a: {type: TXT, value: second}\nb: {type: TXT, value: second}\n',
+      'empty.yaml': '',
+    },
+  );
+  expect(said).toEqual([]);
+  expect(records()).toEqual(expect.arrayContaining(['a TXT "first"', 'b TXT "second"']));
+});

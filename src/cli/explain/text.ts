@@ -10,7 +10,13 @@ import type {
   NameExplanation,
   AnswerStatus,
 } from '../../inspect/explain/name';
-import { chainsOf, distinct, type Citation, type CitationRole } from '../../inspect/provenance/citation';
+import {
+  chainsOf,
+  distinct,
+  givenBy,
+  type Citation,
+  type CitationRole,
+} from '../../inspect/provenance/citation';
 import { append } from '../../pipeline/model/content';
 import { printable, type Paint } from '../common/terminal';
 import type { ViewExplanation } from './explain';
@@ -90,11 +96,9 @@ function blocksOf(step: ExplainedStep, prefix: string, layout: TextStyle): TextB
 function byEntry(records: readonly ExplainedRecord[]): ExplainedRecord[][] {
   const groups = new Map<string, ExplainedRecord[]>();
   for (const record of records) {
-    const [first] = record.sources;
-    const entry = first?.role === 'address' ? 'machines' : first?.key.replace(/^(dns|mail)\..*/, '$1');
     append(
       groups,
-      `${record.name} ${record.type === 'AAAA' ? 'A' : record.type} ${entry ?? ''} ${first?.chain[0] ?? ''}`,
+      [record.name, record.type === 'AAAA' ? 'A' : record.type, givenBy(record.sources)].join(' '),
       record,
     );
   }

@@ -1,12 +1,15 @@
 // Of the lines that have a part in a changed record, picks the one that was most likely edited.
 import type { Place } from '../../base/file';
 import type { Name } from '../../dns/name';
-import { rdataText, type Rdata, isSpf } from '../../dns/rdata';
+import { isSpf, rdataText, type Rdata } from '../../dns/rdata';
 import type { RRsetId } from '../../dns/rrset';
 import type { ZoneRecord } from '../../pipeline/model/record';
-import { EditedLines } from './edited-lines';
-import type { Cause, RRsetChange, RdataChange } from './plan';
-import type { Provenance } from './provenance';
+import { statementsOfZone } from '../../servers/bind/zone-statement';
+import { defaultTtlPlace, ingredientsOf, ownTtlPlace, soaFieldPlace } from '../provenance/entries';
+import type { Provenance } from '../provenance/provenance';
+import { otherFamily, RemovalIndex } from '../provenance/removals';
+import { EditedLines, keyOver } from './edited-lines';
+import type { Cause, RdataChange, RRsetChange } from './plan';
 import type { SideZone } from './side';
 
 export function firstCause(now: Place | undefined, old: Place | undefined): Cause | undefined {
@@ -21,27 +24,28 @@ function causesAt(now: readonly (Place | undefined)[], old: readonly (Place | un
 }
 
 export class Causes {
-  private readonly old: Lines;
-  private readonly now: Lines;
+  private readonly old: SideLines;
+  private readonly now: SideLines;
   private readonly edited: EditedLines | undefined;
 
   constructor(old: SideZone | undefined, now: SideZone | undefined) {
-    [this.old, this.now] = [new Lines(old), new Lines(now)];
-    this.edited = old?.provenance && now?.provenance && new EditedLines(old.provenance, now.provenance);
+    [this.old, this.now] = [new SideLines(old), new SideLines(now)];
+    this.edited = EditedLines.between(old, now);
   }
 
-  ofValues(
-    set: RRsetId,
+  ofRdata(
+    rrset: RRsetId,
     removed: readonly Rdata[],
     added: readonly Rdata[],
   ): Pick<RRsetChange, 'removed' | 'added'> {
     const changes: Record<'removed' | 'added', RdataChange[]> = { removed: [], added: [] };
-    // A new value most likely took the place of an old one of its sort.
-    for (const isOfSort of [(data: Rdata) => isSpfIn(set, data), (data: Rdata) => !isSpfIn(set, data)]) {
+    // A new SPF record most likely took the place of the old one, and other rdata that of other rdata.
+    for (const wantsSpf of [true, false]) {
+      const isOfSort = (data: Rdata): boolean => (rrset.type === 'TXT' && isSpf(data)) === wantsSpf;
       const gone = removed.filter(isOfSort);
       const come = added.filter(isOfSort).map((data, index) => ({
         data,
-        cause: this.ofValue(this.ofNew(set, data, gone[index]), set, data, gone[index]),
+        cause: this.checked(this.ofAdded(rrset, data, gone[index]), rrset, data, gone[index]),
       }));
       for (const change of come) changes.added.push(change);
       for (const [index, data] of gone.entries())
@@ -49,106 +53,126 @@ export class Causes {
           data,
           cause:
             come[index]?.cause ??
-            this.ofValue(this.ofGone(set, data), set, undefined, data) ??
+            this.checked(this.ofRemoved(rrset, data), rrset, undefined, data) ??
             come[0]?.cause,
         });
     }
     return changes;
   }
 
-  ofTtl(set: RRsetId): Cause | undefined {
-    const [old, now] = [this.old.provenance, this.now.provenance];
+  ofTtl(rrset: RRsetId): Cause | undefined {
     return this.likeliest([
-      ...causesAt([now?.ownTtl(set)], [old?.ownTtl(set)]),
-      ...causesAt([now?.defaultTtl()], [old?.defaultTtl()]),
+      ...this.onBothSides((side) => ownTtlPlace(side, rrset)),
+      ...this.onBothSides(defaultTtlPlace),
     ]);
   }
 
   ofOption(keyword: string): Cause | undefined {
-    return this.likeliest(
-      causesAt([this.now.provenance?.option(keyword)], [this.old.provenance?.option(keyword)]),
-    );
+    return this.likeliest(this.onBothSides((side) => optionPlace(side, keyword)));
+  }
+
+  /** The new side's comes first. */
+  private onBothSides(find: (side: Provenance) => Place | undefined): Cause[] {
+    const [old, now] = [this.old.provenance, this.now.provenance];
+    return causesAt([now && find(now)], [old && find(old)]);
   }
 
   private likeliest(candidates: readonly Cause[]): Cause | undefined {
     return this.edited?.among(candidates) ?? candidates[0];
   }
 
-  /** A record that a template adds has no line. */
-  private ofValue(
+  /** A guess gives way to a line of the record that was edited. There is none for a record that a template adds. */
+  private checked(
     guess: Cause | undefined,
-    set: RRsetId,
-    come: Rdata | undefined,
-    gone: Rdata | undefined,
+    rrset: RRsetId,
+    added: Rdata | undefined,
+    removed: Rdata | undefined,
   ): Cause | undefined {
     if (!guess || !this.edited) return guess;
-    return this.likeliest([guess, ...causesAt(this.now.placesOf(set, come), this.old.placesOf(set, gone))]);
+    return this.likeliest([
+      guess,
+      ...causesAt(this.now.placesOf(rrset, added), this.old.placesOf(rrset, removed)),
+    ]);
   }
 
-  private ofNew(set: RRsetId, data: Rdata, replaced: Rdata | undefined): Cause | undefined {
-    const [old, now] = [this.old.provenance, this.now.provenance];
-    if (set.type === 'SOA' && replaced) {
+  private ofAdded(rrset: RRsetId, data: Rdata, replaced: Rdata | undefined): Cause | undefined {
+    if (rrset.type === 'SOA' && replaced) {
       const field = data.fields.findIndex((text, index) => text !== replaced.fields[index]);
-      return firstCause(now?.soaField(field), old?.soaField(field));
+      return this.onBothSides((side) => soaFieldPlace(side, field))[0];
     }
     const edited =
       replaced &&
       firstCause(
-        this.now.ingredientNotIn(set, data, replaced),
-        this.old.ingredientNotIn(set, replaced, data),
+        this.now.ingredientNotIn(rrset, data, replaced),
+        this.old.ingredientNotIn(rrset, replaced, data),
       );
-    return edited ?? firstCause(this.now.lineOf(set, data, this.old), undefined);
+    return edited ?? firstCause(this.now.lineOf(rrset, data, this.old), undefined);
   }
 
-  private ofGone(set: RRsetId, data: Rdata): Cause | undefined {
-    const value = { ...set, data };
-    // One that was there before did not remove this value.
-    const removal = this.old.provenance?.removal(value) ? undefined : this.now.provenance?.removal(value);
-    return firstCause(removal ?? this.now.lineOfMove(set, this.old), this.old.lineOf(set, data, this.now));
+  private ofRemoved(rrset: RRsetId, data: Rdata): Cause | undefined {
+    // A removal that was there before did not remove this record.
+    const removal = this.old.removalOf(rrset, data) ? undefined : this.now.removalOf(rrset, data);
+    return firstCause(
+      removal ?? this.now.lineOfMove(rrset, this.old),
+      this.old.lineOf(rrset, data, this.now),
+    );
   }
 }
 
-/** One side of a zone. */
-class Lines {
+/** The lines behind one side of a zone. A side that is no project has none. */
+class SideLines {
   readonly provenance: Provenance | undefined;
   private owners: Map<string, Set<Name>> | undefined;
+  private removals: RemovalIndex | undefined;
 
   constructor(private readonly zone: SideZone | undefined) {
     this.provenance = zone?.provenance;
   }
 
   /** If the machine has that address on the other side too, it is the name that moved, and not the machine. */
-  lineOf(set: RRsetId, data: Rdata, other: Lines): Place | undefined {
-    const record = this.record(set, data);
+  lineOf(rrset: RRsetId, data: Rdata, other: SideLines): Place | undefined {
+    const record = this.record(rrset, data);
     if (!record?.machine) return record?.at;
     const { name } = record.machine;
     const owners = other.ownersOf(data);
-    const isPublished = this.record({ owner: name, type: set.type }, data) !== undefined;
+    const isPublished = this.record({ owner: name, type: rrset.type }, data) !== undefined;
     const stayed = isPublished ? owners?.has(name) : owners !== undefined;
     return stayed ? record.origin.at : record.at;
   }
 
   /** A name loses the addresses of one family when it moves to a machine that has only the other. */
-  lineOfMove(set: RRsetId, other: Lines): Place | undefined {
-    const sibling = this.provenance?.otherFamily(set);
-    const isNew = sibling?.machine && !other.ownersOf(sibling.data)?.has(set.owner);
+  lineOfMove(rrset: RRsetId, other: SideLines): Place | undefined {
+    const sibling = this.provenance && otherFamily(this.provenance, rrset);
+    const isNew = sibling?.machine && !other.ownersOf(sibling.data)?.has(rrset.owner);
     return isNew ? this.lineOf(sibling, sibling.data, other) : undefined;
   }
 
-  placesOf(set: RRsetId, data: Rdata | undefined): Place[] {
-    return (data && this.provenance?.placesOf({ ...set, data })) ?? [];
+  /** Where its rdata and its owner were given; for a derived record, also its original's, and that one's domain. */
+  placesOf(rrset: RRsetId, data: Rdata | undefined): Place[] {
+    const record = data && this.record(rrset, data);
+    if (!record || !this.provenance) return [];
+    const { copyOf } = record;
+    const home =
+      this.provenance.memberIn(record) ?? (copyOf && this.provenance.namespace.zoneOf(copyOf.domain));
+    const records = copyOf ? [record, copyOf.record] : [record];
+    return [...records.flatMap(({ at, origin }) => [at, origin.at]), ...(home ? [keyOver(home.at)] : [])];
   }
 
-  ingredientNotIn(set: RRsetId, data: Rdata, other: Rdata): Place | undefined {
-    const record = this.record(set, data);
-    const ingredients = record && this.provenance?.ingredients(record);
+  ingredientNotIn(rrset: RRsetId, data: Rdata, other: Rdata): Place | undefined {
+    const record = this.record(rrset, data);
+    const ingredients = record && this.provenance && ingredientsOf(this.provenance, record);
     // Long text is cut into strings wherever the limit falls.
     const otherText = rdataText(other).replaceAll('" "', '');
     return ingredients?.find(({ text }) => !hasWord(otherText, text))?.at;
   }
 
-  private record(set: RRsetId, data: Rdata): ZoneRecord | undefined {
-    return this.provenance?.record({ ...set, data });
+  removalOf(rrset: RRsetId, data: Rdata): Place | undefined {
+    this.removals ??= this.provenance && new RemovalIndex(this.provenance);
+    return this.removals?.removalOf({ ...rrset, data });
+  }
+
+  private record(rrset: RRsetId, data: Rdata): ZoneRecord | undefined {
+    return this.provenance?.record({ ...rrset, data });
   }
 
   private ownersOf(address: Rdata): ReadonlySet<Name> | undefined {
@@ -163,8 +187,11 @@ class Lines {
   }
 }
 
-function isSpfIn({ type }: RRsetId, data: Rdata): boolean {
-  return type === 'TXT' && isSpf(data);
+/** Where an option of the zone is set, or removed. */
+function optionPlace(provenance: Provenance, keyword: string): Place | undefined {
+  const { zone } = provenance;
+  if (keyword === 'primaries') return zone.transfer?.at;
+  return statementsOfZone(zone).get(keyword) ?? provenance.merged.named.get(keyword)?.key;
 }
 
 /** 192.0.2.1 is not in 192.0.2.10. */

@@ -74,7 +74,7 @@ export function compareRecords(old: SideZone | undefined, now: SideZone | undefi
     const isNewTtl = oldTtl !== undefined && newTtl !== undefined && oldTtl !== newTtl;
     return {
       ...difference,
-      ...causes.ofValues({ owner, type }, removed, added),
+      ...causes.ofRdata({ owner, type }, removed, added),
       ttlCause: isNewTtl ? causes.ofTtl(difference) : undefined,
     };
   });

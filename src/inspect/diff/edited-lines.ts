@@ -1,15 +1,25 @@
 // Where both sides are projects, their text shows which lines were edited, and a cause should be one of those.
 import type { Place, SourceFile } from '../../base/file';
 import { append } from '../../pipeline/model/content';
-import type { ZoneDefinition } from '../../pipeline/read/zone';
+import { parentsOf } from '../../pipeline/read/zone';
 import type { Cause } from './plan';
-import type { Provenance } from './provenance';
+import type { SideZone } from './side';
+
+type ProjectZone = Required<Pick<SideZone, 'provenance' | 'files'>>;
 
 export class EditedLines {
-  constructor(
-    private readonly old: Provenance,
-    private readonly now: Provenance,
+  private constructor(
+    private readonly old: ProjectZone,
+    private readonly now: ProjectZone,
   ) {}
+
+  /** Undefined unless both sides are projects. */
+  static between(old: SideZone | undefined, now: SideZone | undefined): EditedLines | undefined {
+    const [before, after] = [old, now].map(
+      (side) => side?.provenance && side.files && { provenance: side.provenance, files: side.files },
+    );
+    return before && after && new EditedLines(before, after);
+  }
 
   /** The first edit in or below one of the lines, or else one to the zone's ancestry. */
   among(candidates: readonly Cause[]): Cause | undefined {
@@ -42,7 +52,7 @@ export class EditedLines {
 
   /** Where the domain went to another zone, or a zone of its lineage got other parents. */
   private ofAncestry(): Cause | undefined {
-    const [old, now] = [this.old.zone, this.now.zone];
+    const [old, now] = [this.old.provenance.zone, this.now.provenance.zone];
     if (old.definition.text !== now.definition.text) return { at: keyOver(now.at), isOld: false };
     const earlier = new Map(old.ancestry.lineage.map((zone) => [zone.name.text, parentsOf(zone)]));
     for (const zone of now.ancestry.lineage.toReversed()) {
@@ -58,13 +68,8 @@ export class EditedLines {
   }
 }
 
-function parentsOf({ inherits }: ZoneDefinition): (Place & { readonly text: string })[] {
-  return inherits.filter((parent) => parent.kind === 'scalar');
-}
-
-// The lines of a project's file by the keys that they stand under, to find them again in another version of it.
-
-export interface KeyedLine {
+/** A line with the keys that it stands under, by which it is found again in another version of its file. */
+interface KeyedLine {
   readonly at: Place;
   /** The keys above it, and its own. An item of a list is its own key. */
   readonly path: string;
@@ -78,7 +83,7 @@ export interface KeyedLine {
 const LEADING_KEY = /^[^-].*?(?=\s*[:=](?:\s|$))/;
 const lineIndexes = new WeakMap<SourceFile, LineIndex>();
 
-export function lineIndexOf(file: SourceFile): LineIndex {
+function lineIndexOf(file: SourceFile): LineIndex {
   const index = lineIndexes.get(file) ?? new LineIndex(file);
   lineIndexes.set(file, index);
   return index;
@@ -90,7 +95,7 @@ export function keyOver(item: Place): Place {
   return line && line.keyAt !== line.at ? line.keyAt : item;
 }
 
-export class LineIndex {
+class LineIndex {
   private readonly byNumber = new Map<number, KeyedLine>();
   private readonly byPath = new Map<string, KeyedLine[]>();
 

@@ -14,7 +14,7 @@ import { confContext } from '../../servers/bind/contexts';
 import { readBackConf } from '../../servers/bind/read-back';
 import { optionsFor } from '../../servers/bind/zone-statement';
 import { parseConf, type ConfStatement } from '../../syntax/named-conf/syntax';
-import { Provenance } from './provenance';
+import { Provenance } from '../provenance/provenance';
 import type { Side } from './side';
 import { stanzasIn } from './stanzas';
 import { projectEntries } from './target-entries';
@@ -36,7 +36,8 @@ export function projectSide(compiled: Compiled, layout: Layout, earlier: Side = 
       statements: statementsWritten(zone, templates.conf, layout),
       entry: entries?.zones.get(zone.domain),
       isDynamic: zone.options.isDynamic,
-      provenance: new Provenance(zone, namespace, files),
+      provenance: new Provenance(zone, namespace),
+      files,
     };
   });
 }

@@ -1,8 +1,9 @@
 // What is compared. A project, a folder of output and a server's answers all come down to this.
+import type { SourceFile } from '../../base/file';
 import type { DnsRecord } from '../../dns/rrset';
 import type { ZoneId } from '../../dns/zone-id';
 import type { ConfStatement } from '../../syntax/named-conf/syntax';
-import type { Provenance } from './provenance';
+import type { Provenance } from '../provenance/provenance';
 import type { ZoneEntry } from './target-entries';
 
 export interface SideZone extends ZoneId {
@@ -16,6 +17,8 @@ export interface SideZone extends ZoneId {
   readonly isDynamic?: boolean;
   /** Only a project's zone has this. */
   readonly provenance?: Provenance;
+  /** With it, the files of the project that define zones, by their paths. */
+  readonly files?: ReadonlyMap<string, SourceFile>;
 }
 
 export type Side = readonly SideZone[];

@@ -1,4 +1,5 @@
 // `explain NAME [TYPE]`: the answer, and the lines behind each part of it.
+import { must } from '../../base/invariant';
 import { sortedBy } from '../../base/order';
 import { absolute, APEX, isWithin, relative, type Name } from '../../dns/name';
 import { rdataText, mapNames } from '../../dns/rdata';
@@ -7,9 +8,9 @@ import { isAddress, wildcardFor, type Namespace } from '../../pipeline/model/nam
 import type { ZoneRecord } from '../../pipeline/model/record';
 import type { Zone } from '../../pipeline/model/zone';
 import { distinct, type Citation } from '../provenance/citation';
-import { heritageOf } from './heritage';
-import { lossesAt } from './losses';
-import { provenance } from './provenance';
+import { provenanceOf } from '../provenance/provenance';
+import { lossesAt } from '../provenance/removals';
+import { sourcesOf } from '../provenance/sources';
 import { reasonsFor } from './reasons';
 import { resolve, type StepOutcome, type ResolutionStep } from './resolve';
 
@@ -67,7 +68,7 @@ export interface NameExplanation {
 
 export function explainName(namespace: Namespace, name: Name, type: string | undefined): NameExplanation {
   const steps = resolve(namespace, name, type).map((step) => explainStep(namespace, step, type));
-  return { kind: 'name', name, type, status: STATUSES[steps.at(-1)?.outcome ?? 'outside'], steps };
+  return { kind: 'name', name, type, status: STATUSES[must(steps.at(-1), 'a step').outcome], steps };
 }
 
 export function servedRecord({ owner, ttl, type, data }: ZoneRecord, { domain }: Zone): ServedRecord {
@@ -89,12 +90,12 @@ function explainStep(namespace: Namespace, step: ResolutionStep, type: string | 
   const records = sortedBy(step.records, (record) => record.type).map((record) => ({
     ...servedRecord(record, zone),
     ...(wildcard === undefined ? {} : { name }),
-    sources: provenance(namespace, zone, record),
+    sources: sourcesOf(provenanceOf(zone, namespace), record),
   }));
 
   const owner = relative(name, zone.domain);
   const lossesOf = (lost: Name, wanted?: string): Citation[] =>
-    lossesAt(heritageOf(zone), lost, wanted, step.records);
+    lossesAt(provenanceOf(zone, namespace), lost, wanted, step.records);
   // A name that is gone altogether may have had any type, or a wildcard.
   const losses = zone.content.exists(owner)
     ? lossesOf(owner, type)
@@ -131,6 +132,6 @@ function glueFor(servers: readonly ZoneRecord[], parent: Zone): ZoneRecord[] {
 function withSources(namespace: Namespace, zone: Zone, records: readonly ZoneRecord[]): ExplainedRecord[] {
   return records.map((record) => ({
     ...servedRecord(record, zone),
-    sources: provenance(namespace, zone, record),
+    sources: sourcesOf(provenanceOf(zone, namespace), record),
   }));
 }

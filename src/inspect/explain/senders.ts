@@ -1,16 +1,17 @@
 // The SPF records that speak of an address, by themselves or through those that they include.
 import { attempt, Invalid } from '../../base/errors';
 import type { Place } from '../../base/file';
+import { must } from '../../base/invariant';
 import { ADDRESS_BITS, inNetwork, parseNetwork } from '../../dns/address';
 import type { SpfTerm } from '../../dns/mail/spf';
 import { absolute, type Name } from '../../dns/name';
 import { namesIn, isSpf } from '../../dns/rdata';
 import { parseAbsoluteName } from '../../dns/typed-name';
 import { readSpf } from '../../pipeline/check/rdata/spf';
-import { given, type Value } from '../../pipeline/entries/entry';
 import { append } from '../../pipeline/model/content';
 import type { ZoneRecord } from '../../pipeline/model/record';
 import type { Zone } from '../../pipeline/model/zone';
+import { spfTermPlace } from '../../pipeline/sections/spf';
 import { type Destinations, resolve } from './resolve';
 
 export interface SpfPolicy {
@@ -83,13 +84,6 @@ function mailServersOf(name: Name, { namespace }: Destinations): Name[] {
 
 /** The line of the first matching term. A record that `spf` puts together has lines in many zones. */
 export function placeOfTerm({ zone, record, terms }: SpfPolicy): Place {
-  const [term = ''] = terms;
-  if (record.origin.section !== 'spf') return record.at;
-  const latestFirst = zone.ancestry.lineage.flatMap(({ spf }) => given(spf)?.value ?? []).reverse();
-  const written = latestFirst
-    .flatMap(({ ipv4, ipv6, include, redirect }) => [ipv4, ipv6, include, redirect])
-    .flatMap((entry): Value<string> | Value<string>[] => (entry?.kind === 'given' ? entry.value : []))
-    .find(({ parsed }) => parsed === term);
-  const field = term === 'a' || term === 'mx' ? term : term.startsWith('ip') ? 'machines' : 'include';
-  return written?.at ?? latestFirst.find((spf) => spf[field])?.[field]?.key ?? record.at;
+  const [term] = terms;
+  return spfTermPlace(zone.ancestry.lineage, record.origin, must(term, 'a matching term')) ?? record.at;
 }

@@ -1,11 +1,12 @@
 // The inheritance graph, cut down to what a person can take in.
 import { count } from '../../base/diagnostics/wording';
+import { must } from '../../base/invariant';
 import { withoutFinalDot } from '../../dns/name';
 import { given } from '../../pipeline/entries/entry';
 import type { InheritanceGraph } from '../../pipeline/merge/graph';
 import { append } from '../../pipeline/model/content';
 import type { Project } from '../../pipeline/read/project';
-import type { ZoneDefinition } from '../../pipeline/read/zone';
+import { parentsOf, type ZoneDefinition } from '../../pipeline/read/zone';
 
 /** A zone, or a crowd of zones that have the same parents and no heirs. */
 export interface GraphNode {
@@ -38,13 +39,14 @@ export function outline(project: Project, graph: InheritanceGraph, showAll: bool
   const byName = new Map<string, GraphNode>();
   const linked = groups.map((group) => {
     const parents: GraphNode[] = [];
+    const first = must(group[0], 'a member');
     const isCrowd = group.length > 1;
-    const name = isCrowd ? `${group.length} more zones` : (group[0]?.name ?? '');
+    const name = isCrowd ? `${group.length} more zones` : first.name;
     const domains = group.flatMap((member) => member.domains);
     const shown = isCrowd ? [count(domains.length, 'domain')] : showAll ? domains : firstDomains(domains);
-    const node = { title: name + (group[0]?.viewLabel ?? ''), domains: shown, parents, isCrowd };
+    const node = { title: name + first.viewLabel, domains: shown, parents, isCrowd };
     if (!isCrowd) byName.set(name, node);
-    return { node, parents, names: group[0]?.parents ?? [] };
+    return { node, parents, names: first.parents };
   });
   for (const { parents, names } of linked) parents.push(...names.flatMap((name) => byName.get(name) ?? []));
   return linked.map(({ node }) => node);
@@ -56,8 +58,10 @@ function membersOf({ zones, server }: Project, graph: InheritanceGraph): Member[
     name,
     viewLabel: server.views.length > 0 ? viewLabel(graph.lineage(zone)) : '',
     // The name of a catalog has its domain in it.
-    domains: zone.isCatalog ? [] : zone.domains.map(({ parsed = '' }) => withoutFinalDot(parsed)),
-    parents: [...new Set(zone.inherits.flatMap((parent) => (parent.kind === 'scalar' ? parent.text : [])))],
+    domains: zone.isCatalog
+      ? []
+      : zone.domains.map(({ parsed }) => withoutFinalDot(must(parsed, 'a domain'))),
+    parents: [...new Set(parentsOf(zone).map(({ text }) => text))],
   })).sort((a, b) => compare(a.name, b.name));
 }
 

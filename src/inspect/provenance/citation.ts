@@ -1,5 +1,6 @@
 // A line of the project that bears on an answer, and how to quote it.
 import type { Place } from '../../base/file';
+import { listsTargets } from '../../pipeline/sections/table';
 
 export type CitationRole = 'entry' | 'address' | 'ttl' | 'variable' | 'overridden' | 'removal' | 'removed';
 
@@ -32,6 +33,13 @@ export function chainsOf(citations: readonly Citation[]): (readonly string[])[] 
   const byStart = new Map(chains.map((chain) => [chain[0], chain]));
   const passed = new Set([...byStart.values()].flatMap((chain) => chain.slice(1)));
   return [...byStart].flatMap(([start, chain]) => (start === undefined || passed.has(start) ? [] : [chain]));
+}
+
+/** Equal for the sources of records that one zone gives by one entry, one list of targets or one machine's name. */
+export function givenBy([first]: readonly Citation[]): string {
+  if (!first) return '';
+  const section = first.key.replace(/\..*/s, '');
+  return [first.role === 'address' || listsTargets(section) ? section : first.key, first.chain[0]].join(' ');
 }
 
 /** Where each `Value` within an entry's value stands. Entries differ in shape, but all end in those. */

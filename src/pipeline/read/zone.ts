@@ -73,3 +73,8 @@ export function forCatalog(definition: ZoneDefinition): ZoneDefinition {
   for (const key of SECTION_NAMES) if (SECTIONS[key].inCatalog) take(taken, definition, key);
   return taken;
 }
+
+/** The names under `inherits`. */
+export function parentsOf({ inherits }: ZoneDefinition): Scalar[] {
+  return inherits.filter((parent) => parent.kind === 'scalar');
+}

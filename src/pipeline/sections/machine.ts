@@ -71,3 +71,23 @@ export function mergeMachines(
 export function addressCount({ ipv4, ipv6 }: MachineFields): number {
   return (given(ipv4)?.value.length ?? 0) + (given(ipv6)?.value.length ?? 0);
 }
+
+export const MACHINES_PATH = 'machines';
+
+/** The path of the key that its fields stand under. */
+export function machinePath({ entry }: MergedMachine): string {
+  return `${MACHINES_PATH}.${entry.key.text}`;
+}
+
+/** The field that gives its A, or else its AAAA records. */
+export function addressField({ ipv4, ipv6 }: MachineFields, type: string): MachineFields['ipv4'] {
+  return type === 'A' ? ipv4 : ipv6;
+}
+
+/** Merging keeps no trace of a machine that was removed. */
+export function latestMachineEntry(
+  lineage: readonly { readonly machines: Entry<Table<MachineDefinition>> | undefined }[],
+  name: Name,
+): Entry<unknown> | undefined {
+  return lineage.flatMap(({ machines }) => given(machines)?.value.entries.get(name) ?? []).at(-1);
+}

@@ -10,7 +10,7 @@ import type { Given, Named, Value } from '../entries/entry';
 import { oneOf } from '../entries/parsers';
 import type { Reader } from '../entries/reader';
 import type { Draft, EntryOrigin } from './draft';
-import { keyedSection, wholeSection } from './section';
+import { asIngredient, keyedSection, wholeSection, type Ingredient } from './section';
 
 /** A `tag=value; ...` record, in order. A tag with several values joins them with commas. */
 export type TagList = readonly { readonly tag: string; readonly values: readonly Value<string>[] }[];
@@ -49,6 +49,7 @@ export const dkimSection = keyedSection({
   read: (node, reader) => readTags(node, reader, DKIM_FIELDS),
   size: () => 1,
   countsLength: true,
+  ingredients: tagIngredients,
   rrsets: (selector) => [{ owner: childOf('_domainkey', selector), type: 'TXT' }],
   expand: expandDkim,
 });
@@ -60,11 +61,18 @@ export const dmarcSection = wholeSection({
   mayBeBlank: true,
   size: () => 0,
   countsLength: true,
+  ingredients: tagIngredients,
   rrsets: [{ owner: '_dmarc', type: 'TXT' }],
   expand(tags, origin, draft) {
     draft.give(origin, '_dmarc', 'TXT', tagText(draft, tags));
   },
 });
+
+function tagIngredients(tags: TagList): Ingredient[] {
+  return tags.flatMap(({ tag, values }) =>
+    values.flatMap((value, index) => asIngredient(value, (text) => (index ? text : `${tag}=${text}`))),
+  );
+}
 
 function readTags(node: Node, reader: Reader, fields: readonly TagField[]): TagList {
   return fields.flatMap(({ key, tag, parse, otherwise }) => {

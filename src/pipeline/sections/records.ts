@@ -18,9 +18,9 @@ import { given, type Entry, type Named, type Table, type Value } from '../entrie
 import { fieldOf, type Merger } from '../entries/merger';
 import { parseText } from '../entries/parsers';
 import { invalidValue, type Reader } from '../entries/reader';
-import { EVERY_TYPE, inKeyOrder, type Draft } from './draft';
+import { EVERY_TYPE, inKeyOrder, type Draft, type GivenTtl } from './draft';
 import { readRecordValue, RRSET_KEYS } from './record-value';
-import { lastEntries, sum, tableOf, type Section } from './section';
+import { lastEntries, sum, tableOf, type EntryAtPath, type Section } from './section';
 
 export interface RRsetDefinition {
   readonly ttl: Entry<Value<number>> | undefined;
@@ -246,4 +246,16 @@ function expandTxt(merged: ReadonlyMap<string, TxtHistory>, draft: Draft): void 
         draft.claims.push({ owner, type: 'TXT', origin: draft.originOf('txt', entry), values: entry.value });
     }
   }
+}
+
+/** The entry that gave a TTL. */
+export function ttlPart(
+  { records }: { readonly records: ReadonlyMap<string, MergedOwner> },
+  { owner, type }: GivenTtl,
+): EntryAtPath | undefined {
+  const merged = records.get(owner);
+  if (!merged) return undefined;
+  return type === undefined
+    ? { above: `records.${owner}`, entry: merged.ttl }
+    : { above: `records.${owner}.${type}`, entry: merged.sets.find((rrset) => rrset.type === type)?.ttl };
 }

@@ -1,4 +1,5 @@
 // What a row of the table of sections says, and the two usual kinds of row that give records.
+import type { Place } from '../../base/file';
 import { APEX, type Name } from '../../dns/name';
 import type { RRsetId } from '../../dns/rrset';
 import { parseName } from '../../dns/typed-name';
@@ -6,7 +7,9 @@ import type { Node } from '../../syntax/tree';
 import { type Entry, type Given, type Named, type Table, type Value } from '../entries/entry';
 import type { History, Merged, Merger } from '../entries/merger';
 import type { Reader } from '../entries/reader';
-import { standing, type Draft, type EntryOrigin, type SectionName } from './draft';
+import type { Scope } from '../entries/scope';
+import { standing, type Draft, type EntryOrigin, type Origin, type SectionName } from './draft';
+import type { MergedMachine } from './machine';
 
 /** One key of a zone. It is read as `T` and merged into `Result`; `Others` are the sections that merging looks at. */
 export interface Section<T, Result, Others = unknown> {
@@ -23,6 +26,37 @@ export interface Section<T, Result, Others = unknown> {
   /** The heading over its records in the zone file. */
   readonly title?: string;
   readonly records?: RecordRules<T, Result>;
+  /** For `explain`, if a record of it is put together from several entries. Otherwise its origin says all. */
+  readonly parts?: (merged: Result, tracing: Tracing) => RecordParts;
+  /** For `diff`, which blames the piece that is new. Otherwise it looks at the variables, and then at the lines. */
+  readonly ingredients?: (merged: Result, tracing: Tracing) => Ingredient[];
+}
+
+/** The record that is asked about, and what a section needs of its zone to answer. */
+export interface Tracing {
+  readonly origin: Origin;
+  readonly scope: Scope;
+  readonly machines: ReadonlyMap<string, MergedMachine>;
+}
+
+/** A merged entry, and the path of the key that it stands under: `machines.web`, or nothing for a zone's own key. */
+export interface EntryAtPath {
+  readonly above: string;
+  readonly entry: Entry<unknown> | undefined;
+}
+
+export interface RecordParts {
+  readonly entries: readonly EntryAtPath[];
+  /** Those of the machines that the entries name. */
+  readonly addresses: readonly EntryAtPath[];
+  /** The entries that were overridden, and the removals. */
+  readonly lost: readonly EntryAtPath[];
+}
+
+/** A piece of a record's rdata that was written by itself. */
+export interface Ingredient {
+  readonly text: string;
+  readonly at: Place;
 }
 
 /** How a section gives records to its own zone. */
@@ -63,6 +97,7 @@ interface SectionParts<T> extends Pick<Section<T, unknown>, 'read' | 'countsLeng
   readonly title: string;
   readonly order: number;
   readonly size: (value: T, measure: Measure) => number;
+  readonly ingredients?: (value: T) => Ingredient[];
 }
 
 interface WholeParts<T> extends SectionParts<T> {
@@ -84,10 +119,17 @@ export function wholeSetting<T>(read: (node: Node, reader: Reader) => T): WholeS
 }
 
 /** A section that is inherited whole, and gives records at fixed owners. */
-export function wholeSection<T>({ order, rrsets, expand, ...parts }: WholeParts<T>): WholeSection<T> {
+export function wholeSection<T>({
+  order,
+  rrsets,
+  expand,
+  ingredients,
+  ...parts
+}: WholeParts<T>): WholeSection<T> {
   return {
     ...wholeSetting(parts.read),
     ...parts,
+    ingredients: ingredients && ((entry) => (entry?.kind === 'given' ? ingredients(entry.value) : [])),
     records: {
       order,
       rrsets: () => rrsets,
@@ -105,11 +147,15 @@ export function wholeSection<T>({ order, rrsets, expand, ...parts }: WholeParts<
 
 /** A section that maps names to values, each of which is inherited by itself. */
 export function keyedSection<T>(parts: KeyedParts<T>): Section<Table<T>, Merged<T>> {
-  const { order, keySpace, rrsets, expand, read, size, ...rest } = parts;
+  const { order, keySpace, rrsets, expand, read, size, ingredients, ...rest } = parts;
   return {
     ...rest,
     ...tableOf(read, size),
     merge: (history, merger) => merger.byKey(history),
+    ingredients:
+      ingredients &&
+      ((merged, { origin }) =>
+        standing(merged).flatMap(({ key, value }) => (key === origin.at ? ingredients(value) : []))),
     records: {
       order,
       keySpace,
@@ -165,4 +211,9 @@ export function lastEntries<T>(
       .slice(-1)
       .map((entry) => [key, entry] as const),
   );
+}
+
+/** None for a value that has variables, or is wrong. */
+export function asIngredient<T>({ parsed, at }: Value<T>, textOf: (parsed: T) => string): Ingredient[] {
+  return parsed === undefined ? [] : [{ text: textOf(parsed), at }];
 }

@@ -11,7 +11,7 @@ import { fieldOf, type Merged } from '../entries/merger';
 import { oneOf, parseFlag } from '../entries/parsers';
 import type { Reader } from '../entries/reader';
 import { parseVariableName } from '../entries/variables';
-import { tableSize, wholeSetting, type Section, type WholeSection } from './section';
+import { tableSize, wholeSetting, type EntryAtPath, type Section, type WholeSection } from './section';
 
 export type RulesDefinition = Table<Value<Level>, RuleName>;
 
@@ -40,6 +40,11 @@ export const varsSection: Section<Table<Value<string>>, Merged<Value<string>>> =
   size: (table, measure) => tableSize(table, (value) => measure.values([value])),
   merge: (history, merger) => merger.variables(history),
 };
+
+/** The entry that defines a variable. */
+export function variablePart({ vars }: { readonly vars: Merged<Value<string>> }, name: string): EntryAtPath {
+  return { above: 'vars', entry: vars.get(name) };
+}
 
 export const rulesSection: Section<RulesDefinition, Merged<Value<Level>, RuleName>> = {
   read: readRules,

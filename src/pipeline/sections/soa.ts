@@ -7,7 +7,7 @@ import type { Entry, Value } from '../entries/entry';
 import { fieldOf } from '../entries/merger';
 import { oneOf } from '../entries/parsers';
 import type { Reader } from '../entries/reader';
-import { wholeSetting, type Section } from './section';
+import { wholeSetting, type EntryAtPath, type Section } from './section';
 
 export type SerialPolicy = 'unixtime' | 'date' | 'increment';
 export type Lifetime = 'refresh' | 'retry' | 'expire' | 'negative' | 'ttl';
@@ -51,4 +51,21 @@ function readSerial(node: Node, reader: Reader): SerialDefinition {
         : reader.value(node, parseSerialPolicy),
     after: reader.part(node, 'after', (text) => parseInteger(text, MAX_UINT32)),
   };
+}
+
+interface SoaSections extends Record<'primary' | 'hostmaster' | 'serial', Entry<unknown> | undefined> {
+  readonly lifetimes: Lifetimes;
+}
+
+/** The entry behind each field of the SOA, in the order of its rdata. */
+export function soaParts({ primary, hostmaster, serial, lifetimes }: SoaSections): EntryAtPath[] {
+  const { refresh, retry, expire, negative } = lifetimes;
+  return [
+    ...[primary, hostmaster, serial].map((entry) => ({ above: '', entry })),
+    ...[refresh, retry, expire, negative].map((entry) => ({ above: 'lifetimes', entry })),
+  ];
+}
+
+export function defaultTtlPart({ lifetimes }: SoaSections): EntryAtPath {
+  return { above: 'lifetimes', entry: lifetimes.ttl };
 }

@@ -1,6 +1,7 @@
 // `spf`. Each parser gives the text that its term has in the record.
 import { quote } from '../../base/diagnostics/wording';
 import { Invalid } from '../../base/errors';
+import type { Place } from '../../base/file';
 import { parseNetwork, type Family } from '../../dns/address';
 import { APEX, withoutFinalDot, type Name } from '../../dns/name';
 import { isSpf, rdataText, txtRdata, type Rdata } from '../../dns/rdata';
@@ -11,9 +12,10 @@ import { fieldOf, type History, type Merger } from '../entries/merger';
 import { oneOf, parseFlag } from '../entries/parsers';
 import type { Reader } from '../entries/reader';
 import { findMachine } from './addresses';
-import type { Draft } from './draft';
+import type { Draft, Origin } from './draft';
+import { machinePath } from './machine';
 import type { OwnerDefinition } from './records';
-import type { Section } from './section';
+import { asIngredient, type Ingredient, type RecordParts, type Section, type Tracing } from './section';
 
 export interface SpfDefinition {
   readonly policy: Entry<Value<string>> | undefined;
@@ -64,6 +66,8 @@ export const spfSection: Section<SpfDefinition, MergedSpf, TextSections> = {
     },
     expand: expandSpf,
   },
+  parts: spfParts,
+  ingredients: spfIngredients,
 };
 
 function readSpf(node: Node, reader: Reader): SpfDefinition {
@@ -178,4 +182,62 @@ function spfSenders({ a, mx, machines, terms }: MergedSpf, draft: Draft): string
       ]),
     ...terms.flatMap(({ value }) => read(value)),
   ];
+}
+
+/** What each zone put into the record, and what of that did not last. */
+function spfParts({ history, a, mx, machines, terms, ending }: MergedSpf, tracing: Tracing): RecordParts {
+  const { scope } = tracing;
+  const standing = [...a, ...mx, ...machines, ...terms, ...(ending ? [ending] : [])];
+  const written = history
+    .flatMap((entry) => given(entry)?.value ?? [])
+    .flatMap((spf) => [
+      spf.a,
+      spf.mx,
+      spf.machines,
+      spf.ipv4,
+      spf.ipv6,
+      spf.include,
+      spf.policy,
+      spf.redirect,
+    ]);
+  const senders = machines
+    .flatMap(({ value }) => value.flatMap((name) => scope.peek(name) ?? []))
+    .flatMap((name) => tracing.machines.get(scope.shorten(name)) ?? []);
+  return {
+    entries: standing.map((entry) => ({ above: 'spf', entry })),
+    addresses: senders.flatMap((machine) =>
+      [machine.ipv4, machine.ipv6].map((entry) => ({ above: machinePath(machine), entry })),
+    ),
+    lost: written.flatMap((entry) =>
+      standing.some(({ key }) => key === entry?.key) ? [] : { above: 'spf', entry },
+    ),
+  };
+}
+
+function spfIngredients({ machines, terms, ending }: MergedSpf, tracing: Tracing): Ingredient[] {
+  const addresses = machines
+    .flatMap(({ value }) => value.flatMap(({ parsed }) => parsed ?? []))
+    .flatMap((name) => tracing.machines.get(name) ?? [])
+    .flatMap(({ ipv4, ipv6 }) => [ipv4, ipv6].flatMap((entry) => given(entry)?.value ?? []));
+  const texts = [...terms.flatMap(({ value }) => value), ...(ending ? [ending.value] : [])];
+  return [
+    ...addresses.flatMap((address) => asIngredient(address, rdataText)),
+    ...texts.flatMap((term) => asIngredient(term, String)),
+  ];
+}
+
+/** Where a term of a record was written, if this section gave the record: the term itself, or else its key. */
+export function spfTermPlace(
+  lineage: readonly { readonly spf: Entry<SpfDefinition> | undefined }[],
+  { section }: Origin,
+  term: string,
+): Place | undefined {
+  if (section !== 'spf') return undefined;
+  const latestFirst = lineage.flatMap(({ spf }) => given(spf)?.value ?? []).reverse();
+  const written = latestFirst
+    .flatMap(({ ipv4, ipv6, include, redirect }) => [ipv4, ipv6, include, redirect])
+    .flatMap((entry): Value<string> | Value<string>[] => (entry?.kind === 'given' ? entry.value : []))
+    .find(({ parsed }) => parsed === term);
+  const field = term === 'a' || term === 'mx' ? term : term.startsWith('ip') ? 'machines' : 'include';
+  return written?.at ?? latestFirst.find((spf) => spf[field])?.[field]?.key;
 }

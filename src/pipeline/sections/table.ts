@@ -1,13 +1,13 @@
 // The table of sections. Reading, merging, expanding, removal, sizes, provenance and import follow from it.
-import type { Name } from '../../dns/name';
+import { APEX, type Name } from '../../dns/name';
 import type { Entry, Table } from '../entries/entry';
 import { aliasesSection, defaultSection, machinesSection, namesSection, wildcardSection } from './addresses';
-import type { SectionName } from './draft';
+import type { Origin, SectionName } from './draft';
 import { dkimSection, dmarcSection } from './mail-policy';
 import { namedSection } from './named';
 import { recordsSection, txtSection } from './records';
 import { reverseSection } from './reverse';
-import type { Section } from './section';
+import type { EntryRRset, Ingredient, RecordParts, Section, Tracing } from './section';
 import { dnsSection, mailSection } from './servers';
 import {
   catalogSection,
@@ -106,4 +106,44 @@ export function latestEntries<Key extends SectionName>(
   name: Key,
 ): Iterable<readonly [Name, Entry<unknown>]> {
   return SECTIONS[name].records?.latest(merged[name]) ?? [];
+}
+
+/** The RRsets that the entry of a key speaks for. The key of a section that is one entry is the apex. */
+export function rrsetsOf(name: SectionName, key: Name): readonly EntryRRset[] {
+  return SECTIONS[name].records?.rrsets(key) ?? [];
+}
+
+export function isPerValue(name: Origin['section']): boolean {
+  return name !== 'soa' && SECTIONS[name].records?.perValue === true;
+}
+
+/** Whether `path` is a section whose keys are the targets of one RRset, as those of `mail` are. */
+export function listsTargets(path: string): boolean {
+  return RECORD_SECTIONS.some(
+    (name) => name === path && rrsetsOf(name, APEX).some(({ target }) => target !== undefined),
+  );
+}
+
+/** If `path` is a table that gives records: the tables that have the same keys, itself among them. */
+export function keySpaceOf(path: string): SectionName[] {
+  const spaceOf = (name: SectionName): string => SECTIONS[name].records?.keySpace ?? name;
+  const tables = RECORD_SECTIONS.filter((name) => SECTIONS[name].records?.table);
+  const own = tables.find((name) => name === path);
+  return own ? tables.filter((name) => spaceOf(name) === spaceOf(own)) : [];
+}
+
+export function partsIn<Key extends SectionName>(
+  merged: Pick<MergedZone, Key>,
+  name: Key,
+  tracing: Tracing,
+): RecordParts | undefined {
+  return SECTIONS[name].parts?.(merged[name], tracing);
+}
+
+export function ingredientsIn<Key extends SectionName>(
+  merged: Pick<MergedZone, Key>,
+  name: Key,
+  tracing: Tracing,
+): Ingredient[] | undefined {
+  return SECTIONS[name].ingredients?.(merged[name], tracing);
 }

@@ -15,7 +15,7 @@ import { applyChanges } from '../host/transaction';
 import { prove, type Proof } from '../import/prove';
 import { isAxfrSource, type AxfrSource } from '../import/sources/axfr';
 import { translateCfg } from '../import/sources/cfg';
-import { Reading } from '../import/sources/reading';
+import { Reading } from '../import/sources/context';
 import { readSources, type Imported } from '../import/sources/sources';
 import { writeProject } from '../import/structure/project';
 import { MAIN_FILE } from '../pipeline/read/files';

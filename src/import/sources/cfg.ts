@@ -15,7 +15,7 @@ import { parseCfg } from '../../syntax/cfg';
 import { pairOf, pairsOf, type Node } from '../../syntax/tree';
 import { recordsKey, type ImportedZone } from '../imported';
 import { prove, type Proof } from '../prove';
-import type { Reading } from './reading';
+import type { Reading } from './context';
 
 export interface CfgProject {
   readonly file: SourceFile;

@@ -10,7 +10,7 @@ import type { FaultKind } from '../../syntax/includes';
 import { readConfWithIncludes, type ConfInclude } from '../../syntax/named-conf/includes';
 import { CONTAINERS, missingSemicolon } from '../../syntax/named-conf/semicolons';
 import { keywordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
-import type { Reading } from './reading';
+import type { Reading } from './context';
 
 const KEY_FILE = /\.keys?$/;
 

@@ -6,7 +6,7 @@ import { Cursor } from '../../syntax/named-conf/cursor';
 import { optionNamed, withWords } from '../../syntax/named-conf/outer-options';
 import { bodyOf, keywordOf, wordOf, type ConfStatement, type ConfPart } from '../../syntax/named-conf/syntax';
 import { SOURCE_OPTIONS, suits, ZONE_OPTIONS } from '../../syntax/named-conf/zone-options';
-import type { Reading } from './reading';
+import type { Reading } from './context';
 import { signs } from './served';
 
 /** The outer options that decide whether a zone loads, and whether named writes to it. */

@@ -11,7 +11,7 @@ import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/name
 import type { ImportedView, ImportedServer } from '../imported';
 import type { ConfFiles } from './conf-files';
 import { withoutOutdated } from './conf-options';
-import type { Reading } from './reading';
+import type { Reading } from './context';
 
 export interface DeclaredZone {
   readonly statement: ConfStatement;

@@ -1,6 +1,6 @@
 // Tells what a file is, by its name and by how it starts.
 import type { SourceFile } from '../../base/file';
-import { isPrivateKey } from './reading';
+import { isPrivateKey } from './context';
 import { isRaw } from './zone-file';
 
 export type FileKind = 'zone' | 'conf' | 'cfg' | 'octodns' | 'octodns-config' | 'project' | 'key' | 'binary';

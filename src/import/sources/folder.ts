@@ -5,9 +5,9 @@ import { sortedBy } from '../../base/order';
 import { displayPath } from '../../base/source';
 import { ROOT, labelsOf } from '../../dns/name';
 import type { ImportedZone } from '../imported';
+import type { Reading } from './context';
 import { hasSoa, fileKind, type FileKind } from './file-kind';
 import { isSplitZone, readOctodnsFile, readSplitZone } from './octodns';
-import type { Reading } from './reading';
 import {
   domainInName,
   hasZoneAffix,

@@ -3,7 +3,7 @@ import { displayPath } from '../../base/source';
 import { withoutFinalDot } from '../../dns/name';
 import { greatestSerial, isSerialAbove, withSoaSerial } from '../../dns/serial';
 import { importedSerial, type ImportedZone } from '../imported';
-import type { Reading } from './reading';
+import type { Reading } from './context';
 
 const JOURNAL = { mark: ';BIND LOG V9', lastSerialAt: 24 };
 /** After its header come RRsets, each with its length first. That of the SOA ends with five numbers. */

@@ -24,8 +24,8 @@ import {
   usesDatabase,
   type DeclaredZone,
 } from './conf-views';
+import type { Reading } from './context';
 import { withServedSerial } from './journals';
-import type { Reading } from './reading';
 import { signs, type ZoneHead } from './served';
 import { importZoneFile } from './zone-file';
 

@@ -8,7 +8,7 @@ import { LIMITS } from '../../base/limits';
 import { isReadable } from '../../syntax/parse';
 import { itemsOf, pairsOf, type Node } from '../../syntax/tree';
 import { emptyAt, TreeBuilder, type Measured, type YamlValue } from '../../syntax/yaml/read';
-import type { Reading } from './reading';
+import type { Reading } from './context';
 
 /** Reads the files of one zone. An !include counts towards the limits as an alias does. */
 export class OctodnsYaml extends TreeBuilder {

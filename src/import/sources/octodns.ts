@@ -20,9 +20,9 @@ import { makeRdata } from '../../dns/types/parse';
 import { TYPE_NAMES, typeNamed } from '../../dns/types/table';
 import { itemsOf, pairOf, pairsOf, type Node, type Pair } from '../../syntax/tree';
 import type { ImportedRecord, ImportedZone } from '../imported';
+import type { Reading } from './context';
 import { octodnsRdata, textIn } from './octodns-values';
 import { OctodnsYaml } from './octodns-yaml';
-import type { Reading } from './reading';
 import { withoutDuplicateRecords } from './served';
 
 const DEFAULT_TTL = 3600;

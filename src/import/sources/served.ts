@@ -18,7 +18,7 @@ import type { ConfStatement } from '../../syntax/named-conf/syntax';
 import type { FileRecord } from '../../syntax/zone-file/reader';
 import { Runs } from '../../syntax/zone-file/runs';
 import type { ImportedRecord, ImportedZone } from '../imported';
-import type { Reading } from './reading';
+import type { Reading } from './context';
 
 export type ZoneHead = Omit<ImportedZone, 'records'>;
 

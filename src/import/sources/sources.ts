@@ -18,11 +18,11 @@ import {
 import { definitionOf, meaningOfAll } from '../meaning';
 import { isAxfrSource, parseAxfrSource, type AxfrSource } from './axfr';
 import { readCfgProject, zonesOfCfg, type CfgProject } from './cfg';
+import type { Reading } from './context';
 import { fileKind, type FileKind } from './file-kind';
 import { readFolder } from './folder';
 import { importNamedConf } from './named-conf';
 import { readOctodnsFile } from './octodns';
-import type { Reading } from './reading';
 import { importLooseZone, looseZoneSource, importZoneFile } from './zone-file';
 
 export interface SourceOptions {

@@ -12,8 +12,8 @@ import { readZoneFile, type FileRecord } from '../../syntax/zone-file/reader';
 import { slipsInZone } from '../../syntax/zone-file/slips';
 import type { ImportedZone } from '../imported';
 import { isAxfrSource } from './axfr';
+import { type Reading, isPrivateKey } from './context';
 import { withServedSerial } from './journals';
-import { type Reading, isPrivateKey } from './reading';
 import { checkFinalDots, checkSoa, servedRecords, type ZoneHead } from './served';
 
 export interface ZoneFileSource {

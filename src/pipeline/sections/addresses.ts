@@ -19,7 +19,7 @@ import {
 } from './machine';
 import { keyedSection, lastEntries, tableOf, wholeSection, type Section, type WholeSection } from './section';
 
-interface NamesAndAliases {
+export interface NamesAndAliases {
   readonly names: Entry<Table<Value<Name>[]>> | undefined;
   readonly aliases: Entry<Table<Value<Rdata>>> | undefined;
 }

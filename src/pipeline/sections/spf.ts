@@ -38,7 +38,7 @@ export interface MergedSpf {
 }
 
 /** The sections in which SPF can be written as text. */
-interface TextSections {
+export interface TextSections {
   readonly txt: Entry<Table<Value<Rdata>[]>> | undefined;
   readonly records: Entry<Table<OwnerDefinition>> | undefined;
 }

@@ -6,6 +6,7 @@ import { compile } from './pipeline/compile';
 import { placeOutput } from './pipeline/layout';
 import { renderOutput } from './pipeline/render/output';
 import { pastFinder } from './pipeline/render/past';
+import { TARGETS } from './servers/targets';
 
 export interface BuildOptions {
   /** The project's files, by path. */
@@ -49,7 +50,7 @@ export function build(options: BuildOptions): BuildResult {
   if (configs.length === 0) throw new RangeError('config must name a file or a folder');
 
   const source = memorySource(Object.entries(options.files));
-  const compiled = compile(source, { configs, templates: options.templates });
+  const compiled = compile(source, { configs, templates: options.templates, servers: [options] }, TARGETS);
   const { collector } = compiled;
   const { layout } = placeOutput({ confdir, datadir, primaries, role, target }, compiled.project, source.cwd);
   const serials = { now, forced: serial, expectsHistory: true };

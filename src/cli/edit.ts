@@ -2,7 +2,7 @@
 import { dirname, resolve } from 'node:path';
 import { Collector } from '../base/diagnostics/collector';
 import { closest, quote } from '../base/diagnostics/wording';
-import { attempt, Invalid, EnvironmentError } from '../base/errors';
+import { attempt, EnvironmentError, Invalid } from '../base/errors';
 import type { SourceFile } from '../base/file';
 import type { Source } from '../base/source';
 import { withoutFinalDot } from '../dns/name';
@@ -12,6 +12,7 @@ import { withLockedFolders } from '../host/output-folders';
 import { interruptibly } from '../host/signals';
 import { applyChanges } from '../host/transaction';
 import { readProject, type Project } from '../pipeline/read/project';
+import { TARGETS } from '../servers/targets';
 import { command, missingArgument, type Command } from './common/command';
 import { PROJECT_FLAGS } from './common/flags';
 import { onDisk } from './common/progress';
@@ -102,7 +103,7 @@ function findZone(
   zone: string,
 ): { file: SourceFile; start: SourceFile } | EditResult {
   const collector = new Collector();
-  const project = readProject(source, configs, collector);
+  const project = readProject(source, configs, TARGETS, collector);
   const file = project.zones.get(zone)?.name.file;
   if (file) return { file, start: project.start.file };
   if (project.complete) {

@@ -3,9 +3,10 @@ import { stringify } from 'yaml';
 import { quote } from '../base/diagnostics/wording';
 import { EnvironmentError } from '../base/errors';
 import { memorySource, type Source } from '../base/source';
-import { diskSource, createIfAbsent } from '../host/disk';
+import { createIfAbsent, diskSource } from '../host/disk';
 import { compile } from '../pipeline/compile';
 import { MAIN_FILE } from '../pipeline/read/files';
+import { TARGETS } from '../servers/targets';
 import { command } from './common/command';
 import { refuseProjectIn } from './common/existing-project';
 import { printLines } from './common/report';
@@ -68,7 +69,7 @@ function init(disk: Source, domain: string): string[] {
   if (disk.read(join(disk.cwd, ORIGINAL_FILE)))
     throw new EnvironmentError(`there is a project already: ${ORIGINAL_FILE}`, hint);
   const text = starter(domain);
-  const { collector } = compile(memorySource([[MAIN_FILE, text]]), { configs: [MAIN_FILE] });
+  const { collector } = compile(memorySource([[MAIN_FILE, text]]), { configs: [MAIN_FILE] }, TARGETS);
   const [problem] = collector.list();
   if (problem) {
     throw new EnvironmentError(

@@ -6,17 +6,18 @@ import { displayPath, type Source } from '../base/source';
 import { absolute, ROOT } from '../dns/name';
 import { diskSource } from '../host/disk';
 import { LEDGER_NAME, readLedger } from '../host/ledger';
-import { withLockedFolders, install, type InstallResult } from '../host/output-folders';
+import { install, withLockedFolders, type InstallResult } from '../host/output-folders';
 import { interruptibly } from '../host/signals';
 import { compile } from '../pipeline/compile';
 import { placeOutput } from '../pipeline/layout';
-import { OPTIONS_FILE, dataFilePath } from '../pipeline/render/file-names';
+import { dataFilePath, OPTIONS_FILE } from '../pipeline/render/file-names';
 import { PreviousFile } from '../pipeline/render/previous';
+import { TARGETS } from '../servers/targets';
 import { command } from './common/command';
 import { RENDER_FLAGS } from './common/flags';
 import { onDisk } from './common/progress';
 import { projectConfigs } from './common/project';
-import { renderOptions, previousFolder, renderFiles, type RenderRequest } from './common/rendering';
+import { previousFolder, renderFiles, renderOptions, type RenderRequest } from './common/rendering';
 import { conclude, verdictOn, type ProjectVerdict } from './common/report';
 
 const ORIGINAL_CONFIGS = ['/etc/nozone.yml', '/etc/nozone.cfg'];
@@ -106,7 +107,7 @@ export async function render(
   request: RenderRequest,
   originalFolders: boolean,
 ): Promise<RenderResult> {
-  const compiled = compile(source, request);
+  const compiled = compile(source, { ...request, servers: [request] }, TARGETS);
   const placement = placeOutput(request, compiled.project, source.cwd);
   const { folders, layout } = placement;
   const pastFolders = [folders.data, ...previousFolder(source, request)];

@@ -8,7 +8,7 @@ import { Unreachable } from '../host/dig';
 import { describeServer, parseServer, type ServerAddress } from '../host/server-address';
 import { itemsOfRRset } from '../inspect/diff/shared-changes';
 import type { SideZone } from '../inspect/diff/side';
-import { isServedZone, matches, type ZoneFinding, type ServedZone } from '../live/verify/compare-server';
+import { isServedZone, matches, type ServedZone, type ZoneFinding } from '../live/verify/compare-server';
 import { lagsAmong, type Copy, type Lag } from '../live/verify/lag';
 import { doubtAboutView, Verifier } from '../live/verify/verifier';
 import type { ViewReport } from '../live/verify/views';
@@ -17,6 +17,7 @@ import { placeOutput, type Placement } from '../pipeline/layout';
 import { signingOf } from '../pipeline/model/options';
 import { dataFilePath } from '../pipeline/render/file-names';
 import { PreviousFile } from '../pipeline/render/previous';
+import { TARGETS } from '../servers/targets';
 import { command } from './common/command';
 import { KEY_FLAG, PROJECT_FLAGS, RENDER_FLAGS, repeatable, single } from './common/flags';
 import { onDisk } from './common/progress';
@@ -78,10 +79,14 @@ export interface VerifyResult extends Pick<Verdict, 'diagnostics'> {
 
 /** Compares what servers answer with the project. It changes nothing. */
 export function verify(disk: Source, request: VerifyRequest): VerifyResult {
-  const compiled = compile(disk, {
-    configs: projectConfigs(disk, request.configs),
-    templates: request.templates,
-  });
+  const compiled = compile(
+    disk,
+    {
+      configs: projectConfigs(disk, request.configs),
+      templates: request.templates,
+    },
+    TARGETS,
+  );
   const { collector, project } = compiled;
   if (collector.hasErrors()) return { diagnostics: collector.list() };
   const addresses = new Map(serversFor(request, compiled).map((server) => [describeServer(server), server]));

@@ -1,8 +1,9 @@
 // Files of TSIG keys. Nothing that is read from one goes into a message, since it may be a secret.
 import { EnvironmentError } from '../base/errors';
 import { decode, SourceFile } from '../base/file';
-import { parseKeyFile, type Secret } from '../pipeline/read/server/key-file';
 import { canonicalName } from '../pipeline/read/server/settings';
+import { parseKeyFile, type TsigKey } from '../pipeline/target';
+import { TARGETS } from '../servers/targets';
 import { escapeConfString } from '../syntax/named-conf/text';
 import { readIfThere } from './disk';
 
@@ -11,14 +12,14 @@ export function keysInFile(path: string): Map<string, string> {
   const bytes = readIfThere(path);
   if (!bytes)
     throw new EnvironmentError(`there is no key file ${path}`, 'name a file that tsig-keygen wrote');
-  const { keys } = parseKeyFile(new SourceFile(path, decode(bytes)));
+  const { keys } = parseKeyFile(new SourceFile(path, decode(bytes)), TARGETS);
   const whole = keys.filter(({ name, secret }) => name !== '' && secret !== '');
   if (whole.length === 0) throw unusableKey(path);
   return new Map(whole.map((key) => [canonicalName(key.name), keyStatementFor(key)]));
 }
 
 /** NSD and Knot may leave the algorithm out, and NSD its `hmac-`. */
-function keyStatementFor({ name, algorithm, secret }: Secret): string {
+function keyStatementFor({ name, algorithm, secret }: TsigKey): string {
   const quoted = (text: string): string => `"${escapeConfString(text)}"`;
   const hmac = `hmac-${algorithm.replace(/^hmac-/, '') || 'sha256'}`;
   return `key ${quoted(name)} { algorithm ${quoted(hmac)}; secret ${quoted(secret)}; };`;

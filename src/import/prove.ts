@@ -12,11 +12,12 @@ import { append } from '../pipeline/model/content';
 import type { Zone } from '../pipeline/model/zone';
 import { MAIN_FILE } from '../pipeline/read/files';
 import { canonicalName, type ServerSettings } from '../pipeline/read/server/settings';
-import { statementsOfZone } from '../servers/bind/zone-statement';
+import { statementsOfZone } from '../servers/common/named-options';
+import { TARGETS } from '../servers/targets';
 import { printStatement } from '../syntax/named-conf/print';
 import { keywordOf } from '../syntax/named-conf/syntax';
 import { EMPTY_SERVER, importedSerial, soaOf, type ImportedServer, type ImportedZone } from './imported';
-import { meaningOf, definitionOf } from './meaning';
+import { definitionOf, meaningOf } from './meaning';
 import { RELAXED_OPTIONS } from './structure/options';
 
 /** The size of the new project. */
@@ -36,7 +37,7 @@ export function prove(
   report: Report,
   server: ImportedServer = EMPTY_SERVER,
 ): Proof {
-  const compiled = compile(memorySource(files), { configs: [MAIN_FILE] });
+  const compiled = compile(memorySource(files), { configs: [MAIN_FILE] }, TARGETS);
   const built = new Map(compiled.zones.map((zone) => [zoneLabel(zone.domain, zone.view), zone]));
   const allViews = server.views.length > 0 ? server.views.map(({ name }) => name) : [undefined];
   const zoneLabels = ({ domain, views }: ImportedZone): string[] =>

@@ -1,23 +1,26 @@
 import { resolve } from 'node:path';
 import { Collector } from '../base/diagnostics/collector';
 import { EnvironmentError } from '../base/errors';
-import { NO_PROGRESS, type Source } from '../base/source';
+import { NO_PROGRESS, openFile, type Source } from '../base/source';
 import { checkProject } from './check/checks';
+import { checkServer } from './check/servers';
 import { checkViews } from './check/views';
 import { derive } from './derive/derive';
 import { expandProject } from './expand/project';
+import { profileOf, type ServerChoice } from './layout';
 import type { Zone } from './model/zone';
 import { readProject, type Project } from './read/project';
 import { checkFileNames } from './render/file-names';
-import type { Served } from './render/served';
-import { keyFileReader } from './render/servers/key-files';
 import { loadTemplates } from './render/templates';
+import { parseKeyFile, type KeyFile, type Served, type Targets } from './target';
 
 export interface CompileOptions {
   /** At least one file or folder. */
   readonly configs: readonly string[];
   /** Takes the place of the project's `output.templates`. */
   readonly templates?: string | undefined;
+  /** The servers to check the project for, beside the checks that hold on all. */
+  readonly servers?: readonly ServerChoice[] | undefined;
 }
 
 /** A project that is ready to be rendered, unless its collector has errors. */
@@ -29,22 +32,36 @@ export interface Compiled extends Served {
 }
 
 /** The stages that need no earlier output: read, merge and expand, check. Each goes on past mistakes. */
-export function compile(source: Source, options: CompileOptions): Compiled {
+export function compile(source: Source, options: CompileOptions, targets: Targets): Compiled {
   const collector = new Collector();
   const { progress = NO_PROGRESS } = source;
-  const project = readProject(source, options.configs, collector);
+  const project = readProject(source, options.configs, targets, collector);
   const { server } = project;
   const namespaces = derive(expandProject(project, collector, progress), server, collector);
   const zones = namespaces.flatMap((namespace) => namespace.zones);
   for (const namespace of namespaces) checkProject(namespace, progress);
   checkViews(server, namespaces, collector.report);
   checkFileNames(zones);
-  const templates = loadTemplates(
-    source,
-    templateFolder(source, project, options, collector),
-    collector.report,
-  );
-  return { project, server, namespaces, zones, templates, readKeyFile: keyFileReader(source), collector };
+  const folder = templateFolder(source, project, options, collector);
+  const served: Served = {
+    server,
+    namespaces,
+    template: loadTemplates(source, folder, targets, collector.report),
+    readKeyFile: (path) => readKeyFile(source, path, targets),
+  };
+  for (const choice of options.servers ?? [])
+    checkServer(served, profileOf(choice, project), collector.report);
+  return { ...served, project, zones, collector };
+}
+
+function readKeyFile(source: Source, path: string, targets: Targets): KeyFile | undefined {
+  try {
+    const file = openFile(source, path);
+    return file && parseKeyFile(file, targets);
+  } catch (error) {
+    if (error instanceof EnvironmentError) return undefined;
+    throw error;
+  }
 }
 
 function templateFolder(

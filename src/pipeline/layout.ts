@@ -1,22 +1,26 @@
 import { resolve } from 'node:path';
-import { quote } from '../base/diagnostics/wording';
-import { attempt, Invalid, EnvironmentError } from '../base/errors';
+import { quote, series } from '../base/diagnostics/wording';
+import { attempt, EnvironmentError, Invalid } from '../base/errors';
 import { parseAddress } from '../dns/address';
 import { fitsConfString } from '../syntax/named-conf/text';
 import type { Role } from '../syntax/named-conf/zone-options';
-import type { Project, Target } from './read/project';
-import type { Layout } from './render/layout';
+import type { Project } from './read/project';
+import type { Layout, ServerProfile } from './target';
 
 /** Where the original NoZone put its files. */
 export const ORIGINAL_FOLDERS = { conf: '/etc/named', data: '/var/named/data' };
 
-export interface LayoutOptions {
+/** What is left out is as the project says, or else a primary of the default target. */
+export interface ServerChoice {
+  readonly primaries?: readonly string[] | undefined;
+  readonly role?: Role | undefined;
+  readonly target?: string | undefined;
+}
+
+export interface LayoutOptions extends ServerChoice {
   readonly out?: string | undefined;
   readonly confdir?: string | undefined;
   readonly datadir?: string | undefined;
-  readonly primaries?: readonly string[] | undefined;
-  readonly role?: Role | undefined;
-  readonly target?: Target | undefined;
 }
 
 /** Where files are written on this machine. */
@@ -42,19 +46,33 @@ export function placeOutput(options: LayoutOptions, project: Project, cwd: strin
   const [conf, data] = [folder('confdir') ?? out, folder('datadir') ?? out];
   const confdir = writable(conf ?? ORIGINAL_FOLDERS.conf);
   const datadir = writable(data ?? ORIGINAL_FOLDERS.data);
-  const primaries = [...new Set(options.primaries?.map(primaryAddress))];
-  const role = options.role ?? (primaries.length > 0 ? 'secondary' : 'primary');
+  return {
+    layout: { confdir, datadir, ...profileOf(options, project) },
+    folders: { conf: out ?? confdir, data: out ?? datadir },
+    isChosen: conf !== undefined && data !== undefined,
+  };
+}
+
+export function profileOf(choice: ServerChoice, project: Project): ServerProfile {
+  const primaries = [...new Set(choice.primaries?.map(primaryAddress))];
+  const role = choice.role ?? (primaries.length > 0 ? 'secondary' : 'primary');
   if (role === 'primary' && primaries.length > 0) {
     throw new EnvironmentError(
       'a primary fetches from no other server',
       'leave out the role or the primaries',
     );
   }
-  return {
-    layout: { confdir, datadir, role, target: options.target ?? project.target?.value ?? 'bind', primaries },
-    folders: { conf: out ?? confdir, data: out ?? datadir },
-    isChosen: conf !== undefined && data !== undefined,
-  };
+  const { targets } = project;
+  const wanted = choice.target ?? project.target?.value ?? targets[0].name;
+  const target = targets.find(({ name }) => name === wanted);
+  if (!target)
+    throw new RangeError(
+      `target must be ${series(
+        targets.map(({ name }) => name),
+        'or',
+      )}`,
+    );
+  return { target, role, primaries };
 }
 
 function writable(path: string): string {

@@ -1,10 +1,10 @@
 // The flags that several commands take.
 import type { Options } from 'yargs';
 import { quote, series } from '../../base/diagnostics/wording';
-import { attempt, Invalid, EnvironmentError, type Parser } from '../../base/errors';
+import { attempt, EnvironmentError, Invalid, type Parser } from '../../base/errors';
 import { must } from '../../base/invariant';
 import { MAX_UINT32 } from '../../dns/integer';
-import { TARGETS } from '../../pipeline/read/project';
+import { TARGETS } from '../../servers/targets';
 import { DIAGNOSTIC_FORMATS } from './report';
 
 interface Flag<T> extends Options {
@@ -64,7 +64,11 @@ export const RENDER_FLAGS = {
   confdir: single('confdir', 'Where the .conf files will live on the server', String),
   datadir: single('datadir', 'Where the .data files will live on the server', String),
   master: repeatable('master', 'Configure a secondary of this address (repeatable)', 'primary'),
-  target: choice('target', 'The server to write for', TARGETS),
+  target: choice(
+    'target',
+    'The server to write for',
+    TARGETS.map(({ name }) => name),
+  ),
   role: choice('role', 'A secondary gets no data, and fetches each zone from its primaries', [
     'primary',
     'secondary',

@@ -5,12 +5,13 @@ import { EnvironmentError } from '../../base/errors';
 import type { Source } from '../../base/source';
 import { currentTime } from '../../host/clock';
 import { readLedger } from '../../host/ledger';
-import { compile, type CompileOptions, type Compiled } from '../../pipeline/compile';
-import { placeOutput, type Placement, type LayoutOptions } from '../../pipeline/layout';
+import { compile, type Compiled, type CompileOptions } from '../../pipeline/compile';
+import { placeOutput, type LayoutOptions, type Placement } from '../../pipeline/layout';
 import { renderOutput } from '../../pipeline/render/output';
 import type { OutputFile } from '../../pipeline/render/output-file';
 import { pastFinder } from '../../pipeline/render/past';
-import { RENDER_FLAGS } from './flags';
+import { TARGETS } from '../../servers/targets';
+import type { RENDER_FLAGS } from './flags';
 import { verdictOn, type ProjectVerdict } from './report';
 
 export interface RenderRequest extends CompileOptions, LayoutOptions {
@@ -27,7 +28,7 @@ export function renderOptions(
 }
 
 export function validate(source: Source, request: RenderRequest): ProjectVerdict {
-  const compiled = compile(source, request);
+  const compiled = compile(source, { ...request, servers: [request] }, TARGETS);
   const placement = placeOutput(request, compiled.project, source.cwd);
   const folders = [
     ...(placement.isChosen ? [placement.folders.data] : []),

@@ -8,7 +8,7 @@ import { makingReadable } from '../../host/access';
 import { checkoutAt, type Checkout } from '../../host/git';
 import { withLockedFolders } from '../../host/output-folders';
 import { parseServer, type ServerAddress } from '../../host/server-address';
-import { uninterruptibly, stopIfInterrupted } from '../../host/signals';
+import { stopIfInterrupted, uninterruptibly } from '../../host/signals';
 import { goLive, hasWork, type GoLiveResult } from '../../live/deploy/go-live';
 import { prepare, type Deployment } from '../../live/deploy/prepare';
 import { remarksOnDeployment } from '../../live/deploy/remarks';
@@ -17,15 +17,16 @@ import { checkStaged, hintForComplaints } from '../../live/deploy/staging';
 import { compile, type Compiled, type CompileOptions } from '../../pipeline/compile';
 import { placeOutput } from '../../pipeline/layout';
 import { parseCommand } from '../../pipeline/read/deploy';
-import type { DeploySetting, Project, Target } from '../../pipeline/read/project';
-import type { Layout } from '../../pipeline/render/layout';
+import type { DeploySetting, Project } from '../../pipeline/read/project';
+import type { Layout } from '../../pipeline/target';
 import { ServerFailure } from '../../servers/common/driver';
+import { TARGETS } from '../../servers/targets';
 import type { Comparison } from '../common/plan/outline';
 import { verdictOn, type Verdict } from '../common/report';
 
 export interface DeployRequest extends CompileOptions {
   readonly out?: string | undefined;
-  readonly target?: Target | undefined;
+  readonly target?: string | undefined;
   readonly namedConf?: string | undefined;
   readonly server?: ServerAddress | undefined;
   readonly rndc?: readonly string[] | undefined;
@@ -56,7 +57,7 @@ export async function deploy(
   reporter: DeployReporter,
 ): Promise<DeployOutcome> {
   const compiled = await reporter.withProgress((progress) =>
-    Promise.resolve(compile({ ...source, progress }, request)),
+    Promise.resolve(compile({ ...source, progress }, { ...request, servers: [request] }, TARGETS)),
   );
   if (compiled.collector.hasErrors()) {
     reporter.showVerdict(verdictOn(compiled, request));

@@ -8,21 +8,15 @@ import { commitSource } from '../../host/git-source';
 import { readLedger } from '../../host/ledger';
 import type { ServerAddress } from '../../host/server-address';
 import { compareSides } from '../../inspect/diff/compare';
-import { folderSide, folderTarget } from '../../inspect/diff/folder-side';
+import { folderSide, renderedFolder } from '../../inspect/diff/folder-side';
 import { projectSide } from '../../inspect/diff/project-side';
-import {
-  compareServerSides,
-  folderServerSide,
-  projectServerSide,
-  type ServerSide,
-} from '../../inspect/diff/server-settings';
-import type { Side, SideZone } from '../../inspect/diff/side';
-import { isSecondary } from '../../inspect/diff/stanzas';
-import { isSecondaryEntry } from '../../inspect/diff/target-entries';
+import { compareServerSides, folderServerSide, projectServerSide } from '../../inspect/diff/server-settings';
+import type { Side } from '../../inspect/diff/side';
 import { compile, type Compiled, type CompileOptions } from '../../pipeline/compile';
 import { placeOutput, type Placement } from '../../pipeline/layout';
 import { findProject } from '../../pipeline/read/files';
-import type { Target } from '../../pipeline/read/project';
+import type { ConfiguredSettings } from '../../pipeline/target';
+import { TARGETS } from '../../servers/targets';
 import type { Comparison } from '../common/plan/outline';
 import { projectConfigs, viewNamed } from '../common/project';
 import type { Verdict } from '../common/report';
@@ -34,7 +28,7 @@ export interface DiffRequest extends Pick<CompileOptions, 'templates'> {
   /** The files that the user named, if any. */
   readonly configs?: readonly string[] | undefined;
   readonly against?: string | undefined;
-  readonly target?: Target | undefined;
+  readonly target?: string | undefined;
   readonly ref?: string | undefined;
   readonly server?: ServerAddress | undefined;
 }
@@ -46,13 +40,13 @@ export interface DiffResult extends Pick<Verdict, 'diagnostics'> {
 
 type OldSide = Omit<Comparison, 'plan'> & {
   readonly side: Side;
-  readonly settings: ServerSide | undefined;
+  readonly settings: ConfiguredSettings | undefined;
 };
 
 /** Compares the project with a server or a commit, or else with rendered output. It writes nothing. */
 export function diff(disk: Source, request: DiffRequest): DiffResult {
   const configs = projectConfigs(disk, request.configs);
-  const compiled = compile(disk, { configs, templates: request.templates });
+  const compiled = compile(disk, { configs, templates: request.templates }, TARGETS);
   const { collector } = compiled;
   if (collector.hasErrors()) return { diagnostics: collector.list() };
 
@@ -79,20 +73,16 @@ function targetFor(
   disk: Source,
   compiled: Compiled,
   { target, against, ref, server }: DiffRequest,
-): Target | undefined {
+): string | undefined {
   const named = target ?? compiled.project.target?.value;
   if (named !== undefined || ref !== undefined || server) return named;
   const folder = against === undefined ? usualFolder(disk, compiled) : resolve(disk.cwd, against);
-  return folder === undefined ? undefined : folderTarget(disk, folder);
+  return folder === undefined ? undefined : renderedFolder(disk, folder)?.target.name;
 }
 
 function usualFolder({ cwd }: Source, { project }: Compiled): string | undefined {
   const { isChosen, folders } = placeOutput({}, project, cwd);
   return isChosen ? folders.conf : project.deploy.get('out')?.value;
-}
-
-function isCopy({ statements = [], entry, records }: SideZone): boolean {
-  return records.length === 0 && (entry ? isSecondaryEntry(entry) : isSecondary(statements));
 }
 
 function oldOutput(
@@ -116,8 +106,15 @@ function oldOutput(
   const domains = zones.map(({ domain }) => domain);
   const folders = isOwn ? own : { conf: folder, data: folder };
   const { files, dynamic } = readLedger(folders.data);
-  const side = folderSide(disk, folders, domains, collector.report, new Set([...files, ...dynamic]));
-  if (side?.some(isCopy)) {
+  const written = readLedger(folder).files;
+  const side = folderSide(
+    disk,
+    folders,
+    domains,
+    collector.report,
+    new Set([...files, ...dynamic, ...written]),
+  );
+  if (side?.some(({ isSecondary, records }) => isSecondary && records.length === 0)) {
     throw new EnvironmentError(
       `${against} holds the configuration of a secondary, which has no records to compare`,
       'name the output of the primary, or a commit with --ref',
@@ -125,12 +122,12 @@ function oldOutput(
   }
   if (side) {
     const { target } = placement.layout;
-    const settings = folderServerSide(disk, folder, side, readLedger(folder).files, collector.report, target);
+    const settings = folderServerSide(disk, folder, side, written, collector.report, target);
     if (settings) return { side, settings, against, remarks: [] };
-    const other = folderTarget(disk, folder);
-    const lack = other ? `was rendered for ${other}, not ${target}` : 'has no nozone.conf';
+    const other = renderedFolder(disk, folder)?.target;
+    const lack = other ? `was rendered for ${other.name}, not ${target.name}` : 'has no nozone.conf';
     return {
-      side: side.map((zone) => ({ ...zone, statements: undefined, entry: undefined })),
+      side: side.map((zone) => ({ ...zone, statements: undefined, entry: undefined, signing: undefined })),
       settings,
       against,
       remarks: [`${against} ${lack}, so only records are compared.`],
@@ -175,7 +172,7 @@ function oldProject(
 
   const templates =
     request.templates && isThere(resolve(disk.cwd, request.templates)) ? request.templates : undefined;
-  const compiled = compile(commit, { configs: oldConfigs, templates });
+  const compiled = compile(commit, { configs: oldConfigs, templates }, TARGETS);
   const side = projectSide(compiled, layout);
   return {
     side,

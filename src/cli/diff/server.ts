@@ -8,7 +8,7 @@ import { compareSides } from '../../inspect/diff/compare';
 import { isServedZone, servedSide, type ZoneFinding } from '../../live/verify/compare-server';
 import { doubtAboutView, Verifier, type ServerRequest } from '../../live/verify/verifier';
 import type { Compiled } from '../../pipeline/compile';
-import type { Layout } from '../../pipeline/render/layout';
+import type { Layout } from '../../pipeline/target';
 import type { Comparison } from '../common/plan/outline';
 
 export function compareWithServer(

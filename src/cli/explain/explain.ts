@@ -1,6 +1,6 @@
 import type { Diagnostic } from '../../base/diagnostics/problem';
 import { closest, quote, series } from '../../base/diagnostics/wording';
-import { attempt, Invalid, type Parser, EnvironmentError } from '../../base/errors';
+import { attempt, EnvironmentError, Invalid, type Parser } from '../../base/errors';
 import type { Source } from '../../base/source';
 import { parseAddress } from '../../dns/address';
 import { withAncestors, withoutFinalDot, type Name } from '../../dns/name';
@@ -12,6 +12,7 @@ import { explainName, type NameExplanation } from '../../inspect/explain/name';
 import { pointerName } from '../../inspect/explain/resolve';
 import { compile, type CompileOptions } from '../../pipeline/compile';
 import type { Namespace } from '../../pipeline/model/namespace';
+import { TARGETS } from '../../servers/targets';
 import { viewNamed } from '../common/project';
 
 export type ExplainQuestion =
@@ -75,7 +76,7 @@ export function explain(
   question: ExplainQuestion,
   view?: string,
 ): ExplainResult {
-  const { namespaces, server, collector } = compile(source, options);
+  const { namespaces, server, collector } = compile(source, options, TARGETS);
   const errors = collector.hasErrors() ? collector.list().filter(({ severity }) => severity === 'error') : [];
   const asked = namespaces.filter((namespace) => view === undefined || namespace.view === view);
   if (view !== undefined && errors.length === 0) viewNamed(server.views, view);

@@ -3,6 +3,7 @@ import type { Source } from '../../base/source';
 import { outline, type GraphNode } from '../../inspect/graph/outline';
 import { InheritanceGraph } from '../../pipeline/merge/graph';
 import { readProject } from '../../pipeline/read/project';
+import { TARGETS } from '../../servers/targets';
 import { command } from '../common/command';
 import { choice, PROJECT_FLAGS } from '../common/flags';
 import { onDisk } from '../common/progress';
@@ -34,7 +35,7 @@ export interface GraphResult extends Verdict {
 /** The zones are not expanded, so a mistake in their records does not keep the graph from being drawn. */
 export function graph(source: Source, configs: readonly string[], showAll: boolean): GraphResult {
   const collector = new Collector();
-  const project = readProject(source, configs, collector);
+  const project = readProject(source, configs, TARGETS, collector);
   const inheritance = new InheritanceGraph(project, collector);
   const ok = !collector.hasErrors();
   return { ok, diagnostics: collector.list(), nodes: ok ? outline(project, inheritance, showAll) : [] };

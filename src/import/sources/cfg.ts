@@ -10,7 +10,8 @@ import { compile } from '../../pipeline/compile';
 import type { Zone } from '../../pipeline/model/zone';
 import { MAIN_FILE } from '../../pipeline/read/files';
 import { newSerial } from '../../pipeline/render/serial';
-import { statementsOfZone } from '../../servers/bind/zone-statement';
+import { statementsOfZone } from '../../servers/common/named-options';
+import { TARGETS } from '../../servers/targets';
 import { parseCfg } from '../../syntax/cfg';
 import { pairOf, pairsOf, type Node } from '../../syntax/tree';
 import { recordsKey, type ImportedZone } from '../imported';
@@ -25,7 +26,7 @@ export interface CfgProject {
 
 export function readCfgProject(file: SourceFile, path: string, reading: Reading): CfgProject {
   reading.use(file);
-  const { zones, collector } = compile(reading.source, { configs: [path] });
+  const { zones, collector } = compile(reading.source, { configs: [path] }, TARGETS);
   return {
     file,
     zones,
@@ -63,7 +64,7 @@ export function translateCfg({ file, zones }: CfgProject): { text: string; proof
   document.contents = yamlOf(root);
   const text = document.toString({ lineWidth: 0, flowCollectionPadding: false });
   const files = new Map([[MAIN_FILE, text]]);
-  const built = compile(memorySource(files), { configs: [MAIN_FILE] });
+  const built = compile(memorySource(files), { configs: [MAIN_FILE] }, TARGETS);
   const isSame = !built.collector.hasErrors() && projectKey(built.zones) === projectKey(zones);
   // `prove` would want serials, which the file has not; here it only counts.
   return isSame ? { text, proof: prove([], files, () => undefined) } : undefined;

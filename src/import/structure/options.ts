@@ -8,13 +8,14 @@ import { compile } from '../../pipeline/compile';
 import { Content } from '../../pipeline/model/content';
 import { heldRecord } from '../../pipeline/model/record';
 import type { Zone } from '../../pipeline/model/zone';
-import { statementsOfZone } from '../../servers/bind/zone-statement';
+import { statementsOfZone } from '../../servers/common/named-options';
+import { TARGETS } from '../../servers/targets';
 import { referencesIn } from '../../syntax/named-conf/address-match';
 import { optionNamed } from '../../syntax/named-conf/outer-options';
-import { keywordOf, type ConfStatement, bodyOf, wordOf } from '../../syntax/named-conf/syntax';
+import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import type { ImportedZone } from '../imported';
 import { meaningOfAll } from '../meaning';
-import { item, type Fact, type FactValue, mappingOf, oneOrList } from './fact';
+import { item, mappingOf, oneOrList, type Fact, type FactValue } from './fact';
 import { entryOf } from './statements';
 
 /** Each lifts the rule of the same name. */
@@ -136,6 +137,10 @@ export function compileTrial(project: object): readonly Zone[] {
   const text = JSON.stringify(project, (_, value: unknown): unknown =>
     value instanceof Map ? Object.fromEntries(value) : value,
   );
-  const { zones, collector } = compile(memorySource([['trial.yaml', text]]), { configs: ['trial.yaml'] });
+  const { zones, collector } = compile(
+    memorySource([['trial.yaml', text]]),
+    { configs: ['trial.yaml'] },
+    TARGETS,
+  );
   return collector.hasErrors() ? [] : zones;
 }

@@ -4,7 +4,7 @@ import type { Name } from '../../dns/name';
 import { isSpf, rdataText, type Rdata } from '../../dns/rdata';
 import type { RRsetId } from '../../dns/rrset';
 import type { ZoneRecord } from '../../pipeline/model/record';
-import { statementsOfZone } from '../../servers/bind/zone-statement';
+import { statementsOfZone } from '../../servers/common/named-options';
 import { defaultTtlPlace, ingredientsOf, ownTtlPlace, soaFieldPlace } from '../provenance/entries';
 import type { Provenance } from '../provenance/provenance';
 import { otherFamily, RemovalIndex } from '../provenance/removals';

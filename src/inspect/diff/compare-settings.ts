@@ -1,13 +1,13 @@
 // The statements of a zone, compared by what they say.
 import { append } from '../../pipeline/model/content';
-import { statementsOfSecondaries } from '../../servers/bind/zone-statement';
-import { printStatement } from '../../syntax/named-conf/print';
+import type { ZoneConfiguration } from '../../pipeline/target';
+import { statementsOfSecondaries } from '../../servers/common/named-options';
+import { oneLine } from '../../syntax/named-conf/print';
+import { dataPathOf } from '../../syntax/named-conf/stanzas';
 import { keywordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import { Causes } from './causes';
 import type { SettingChange } from './plan';
 import type { SideZone } from './side';
-import { dataPathOf } from './stanzas';
-import type { ZoneEntry } from './target-entries';
 
 /** Words that BIND takes for one another. */
 const SYNONYMS = new Map([
@@ -45,7 +45,7 @@ export function compareSettings(old: SideZone | undefined, now: SideZone | undef
     }));
 }
 
-function compareEntries(old: ZoneEntry | undefined, now: ZoneEntry | undefined): SettingChange[] {
+function compareEntries(old: ZoneConfiguration['entry'], now: ZoneConfiguration['entry']): SettingChange[] {
   if (!old || !now) return [];
   return [...new Set([...old.keys(), ...now.keys()])]
     .filter((keyword) => old.get(keyword) !== now.get(keyword))
@@ -79,8 +79,4 @@ function usual(word: string): string {
 
 function textOf(setting: Setting | undefined): string | undefined {
   return setting?.statements.map(oneLine).join(' ');
-}
-
-export function oneLine(statement: ConfStatement): string {
-  return printStatement(statement).replace(/\n */g, ' ');
 }

@@ -1,6 +1,6 @@
 // Two sides in, a plan out.
 import { sortedBy } from '../../base/order';
-import { type DnsRecord, compareRRsets, RRsets } from '../../dns/rrset';
+import { compareRRsets, RRsets, type DnsRecord } from '../../dns/rrset';
 import { zoneKey } from '../../dns/zone-id';
 import { append } from '../../pipeline/model/content';
 import { Causes } from './causes';
@@ -27,7 +27,7 @@ export function compareSides(before: Side, after: Side, server: Plan['server'] =
     const [old, now] = [oldZones.get(key), newZones.get(key)];
     const sets = setsOf(old, now);
     const settings = compareSettings(old, now);
-    const risks = !old ? [] : now ? risksOf(old, now, sets, settings, server) : risksOfMove(old);
+    const risks = !old ? [] : now ? risksOf(old, now, sets, settings) : risksOfMove(old);
     if (old && now && sets.length + settings.length + risks.length === 0) continue;
     const listed = old && now ? undefined : (now ?? old)?.provenance?.zone.at;
     zones.push({

@@ -1,4 +1,4 @@
-// Rendered output, as named would load it.
+// Rendered output, as the server would load it.
 import { basename, join, resolve } from 'node:path';
 import type { Report } from '../../base/diagnostics/problem';
 import { attempt, Invalid } from '../../base/errors';
@@ -6,19 +6,12 @@ import { openFile, type Source } from '../../base/source';
 import { absolute, parseZoneFileName, ROOT, type Name } from '../../dns/name';
 import { inZone, type DnsRecord } from '../../dns/rrset';
 import type { Folders } from '../../pipeline/layout';
-import type { Target } from '../../pipeline/read/project';
-import {
-  confFileName,
-  dataFileName,
-  dataFilePath,
-  INDEX_FILE,
-  viewOfPath,
-} from '../../pipeline/render/file-names';
+import { dataFileName, dataFilePath, INDEX_FILE, viewOfPath } from '../../pipeline/render/file-names';
 import { PreviousFile } from '../../pipeline/render/previous';
-import { bodyOf, keywordOf, parseConf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
+import type { RenderedFolder, Target } from '../../pipeline/target';
+import { TARGETS } from '../../servers/targets';
+import { dataPathOf } from '../../syntax/named-conf/stanzas';
 import type { Side, SideZone } from './side';
-import { dataPathOf, stanzasIn, type Stanza } from './stanzas';
-import { entriesIn, isSecondaryEntry, type TargetEntries } from './target-entries';
 
 /**
  * Undefined if the folders hold no output. Paths inside the files are those of the server, so only
@@ -31,17 +24,16 @@ export function folderSide(
   folders: Folders,
   domains: readonly Name[],
   report: Report,
-  written?: ReadonlySet<string>,
+  written: ReadonlySet<string> = new Set(),
 ): Side | undefined {
-  const index = readConf(source, join(folders.conf, INDEX_FILE), report);
+  const rendered = renderedFolder(source, folders.conf, written);
+  const declared = rendered?.target.output.zonesInFolder(rendered, report);
   const dataFiles = dataFilesIn(source, folders.data);
-  const entries = index ? undefined : folderEntries(source, folders.conf);
-  const zones = index
-    ? declaredZones(source, folders.conf, index, report)
-    : entries
-      ? zonesWithEntries(entries, dataFiles)
-      : zonesWithData(written?.size ? dataFiles.filter((path) => written.has(path)) : dataFiles, domains);
-  if (!index && zones.length === 0) return undefined;
+  // A primary's configuration that does not say where its data lies is nothing to compare with.
+  const zones: Omit<SideZone, 'records'>[] =
+    declared?.filter(({ statements, isSecondary }) => dataFiles.length > 0 || statements || isSecondary) ??
+    zonesWithData(written.size > 0 ? dataFiles.filter((path) => written.has(path)) : dataFiles, domains);
+  if (zones.length === 0 && declared?.length !== 0) return undefined;
   const recordsOf = recordReader(source, report);
   return zones.map((zone) => {
     // Without any data file, the folder is a confdir, whose stanzas say where the data is.
@@ -64,67 +56,15 @@ function dataFilesIn(source: Source, folder: string): string[] {
   return [...own, ...inViews];
 }
 
-/** A user's template may include other files too. Their zones are not the project's to remove. */
-function declaredZones(
+/** A folder of output, with the server that it was rendered for. Undefined if it has no index. */
+export function renderedFolder(
   source: Source,
-  folder: string,
-  index: readonly ConfStatement[],
-  report: Report,
-): Stanza[] {
-  const zonesIn = (statements: readonly ConfStatement[], view: string | undefined): Stanza[] => {
-    const names = [
-      ...includesIn(statements).map((path) => basename(path)),
-      ...stanzasIn(statements).map(({ domain }) => confFileName(domain)),
-    ];
-    return [...new Set(names)].flatMap((name) =>
-      stanzasIn(readConf(source, join(folder, view ?? '', name), report) ?? [])
-        .filter(({ domain }) => confFileName(domain) === name)
-        .map((stanza) => ({ ...stanza, view })),
-    );
-  };
-  return index.flatMap((statement) => {
-    const view = keywordOf(statement) === 'view' ? wordOf(statement, 1) : undefined;
-    const inView = view === undefined ? [] : zonesIn(bodyOf(statement), view);
-    // A view that a user's template adds has no folder.
-    return inView.length > 0 ? inView : zonesIn([statement], undefined);
-  });
-}
-
-function includesIn(statements: readonly ConfStatement[]): string[] {
-  return statements.flatMap((statement) =>
-    keywordOf(statement) === 'include' ? (wordOf(statement, 1) ?? []) : includesIn(bodyOf(statement)),
-  );
-}
-
-/** Undefined if it is not there, or is not for BIND. */
-export function readConf(source: Source, path: string, report: Report): ConfStatement[] | undefined {
-  const file = openFile(source, path);
-  if (!file || entriesIn(file.text)) return undefined;
-  const statements = attempt(parseConf, file);
-  if (!(statements instanceof Invalid)) return statements;
-  const { message, hint, at = file.place(0) } = statements;
-  report({ rule: 'syntax', at, message, hint });
-  return [];
-}
-
-export function folderEntries(source: Source, folder: string): TargetEntries | undefined {
-  return entriesIn(openFile(source, join(folder, INDEX_FILE))?.text ?? '');
-}
-
-/** The server that the folder was rendered for, if it has an index. */
-export function folderTarget(source: Source, folder: string): Target | undefined {
-  const index = openFile(source, join(folder, INDEX_FILE));
-  return index && (entriesIn(index.text)?.target ?? 'bind');
-}
-
-/** A primary's configuration alone, whose data lies elsewhere, is nothing to compare with. */
-function zonesWithEntries(
-  { zones }: TargetEntries,
-  dataFiles: readonly string[],
-): Omit<SideZone, 'records'>[] {
-  return Array.from(zones, ([domain, entry]) => ({ domain, entry, statements: undefined })).filter(
-    ({ entry }) => dataFiles.length > 0 || isSecondaryEntry(entry),
-  );
+  path: string,
+  written: ReadonlySet<string> = new Set(),
+): (RenderedFolder & { readonly target: Target }) | undefined {
+  const index = openFile(source, join(path, INDEX_FILE));
+  const target = index && TARGETS.findLast(({ output }) => output.recognises(index));
+  return target && { source, path, index, written, target };
 }
 
 function zonesWithData(paths: readonly string[], domains: readonly Name[]): Omit<SideZone, 'records'>[] {
@@ -132,7 +72,7 @@ function zonesWithData(paths: readonly string[], domains: readonly Name[]): Omit
   return paths.flatMap((path) => {
     const domain = byFile.get(basename(path)) ?? attempt(parseZoneFileName, basename(path, '.data'));
     if (domain instanceof Invalid) return [];
-    return { domain: absolute(domain, ROOT), view: viewOfPath(path), statements: undefined };
+    return { domain: absolute(domain, ROOT), view: viewOfPath(path) };
   });
 }
 

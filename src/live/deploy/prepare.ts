@@ -14,15 +14,15 @@ import { compareServerSides, folderServerSide, projectServerSide } from '../../i
 import type { Compiled } from '../../pipeline/compile';
 import type { Zone } from '../../pipeline/model/zone';
 import type { Past } from '../../pipeline/render/data-file';
-import type { Layout } from '../../pipeline/render/layout';
 import { renderOutput } from '../../pipeline/render/output';
 import type { OutputFile } from '../../pipeline/render/output-file';
 import { pastFinder } from '../../pipeline/render/past';
+import type { Layout } from '../../pipeline/target';
 import { serialOf } from '../../syntax/zone-file/serial';
 import { configure, type Configured } from './include';
 import { loadsOf, signingChanges, undeclared, unsignedSuccessors, type ZoneLoad } from './loads';
 import { asDeployed, oldSide, withSigningRisks } from './plan';
-import { distinctFolders, dataPathIn, pathOf, type Site } from './site';
+import { dataPathIn, distinctFolders, pathOf, type Site } from './site';
 import { survey, type Survey } from './survey';
 
 export interface Deployment extends Survey, Configured {
@@ -105,7 +105,7 @@ export async function prepare(
 
 function changesOf(compiled: Compiled, { site, layout, reseeded }: Destination, found: Survey): ZoneChange[] {
   const side = projectSide(compiled, layout, found.side).map((zone) =>
-    layout.target === 'bind' ? zone : { ...zone, statements: undefined },
+    zone.entry ? { ...zone, statements: undefined } : zone,
   );
   const isSeeded = (zone: ZoneId): boolean =>
     reseeded.has(zoneKey(zone)) || modifiedAt(dataPathIn(site.folders, zone)) === 0;

@@ -2,17 +2,17 @@
 import { join, resolve } from 'node:path';
 import { EnvironmentError } from '../../base/errors';
 import type { ZoneId } from '../../dns/zone-id';
-import { statIfThere, isOnDisk } from '../../host/disk';
+import { isOnDisk, statIfThere } from '../../host/disk';
 import { LOCAL_MACHINE } from '../../host/machine';
 import type { ServerAddress } from '../../host/server-address';
 import type { Folders } from '../../pipeline/layout';
-import type { Target } from '../../pipeline/read/project';
 import type { ServerSettings } from '../../pipeline/read/server/settings';
 import { dataFilePath, INDEX_FILE, NAMED_FILE } from '../../pipeline/render/file-names';
 import type { OutputFile } from '../../pipeline/render/output-file';
+import type { Target } from '../../pipeline/target';
 import { ControlProgram } from '../../servers/common/control-program';
 import type { ServerDriver, ServerStatus } from '../../servers/common/driver';
-import { DRIVERS } from '../../servers/drivers';
+import { driverOf } from '../../servers/targets';
 import { Configuration } from './configuration';
 import { queryLiveZones } from './live-zones';
 
@@ -37,7 +37,7 @@ export interface Site {
 
 export async function openSite(options: SiteOptions, settings: ServerSettings): Promise<Site> {
   const { target, folders, address, namedConf: named } = options;
-  const driver = DRIVERS[target];
+  const driver = driverOf(target);
   let root = '';
   const server: ServerDriver = driver.open({
     machine: LOCAL_MACHINE,

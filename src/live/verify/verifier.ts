@@ -8,7 +8,8 @@ import { projectSide } from '../../inspect/diff/project-side';
 import type { Side } from '../../inspect/diff/side';
 import type { Compiled } from '../../pipeline/compile';
 import type { View } from '../../pipeline/read/server/settings';
-import type { Layout } from '../../pipeline/render/layout';
+import { DATA_TEMPLATE } from '../../pipeline/render/templates';
+import type { Layout } from '../../pipeline/target';
 import { servedSide } from './compare-server';
 import { KeyRing } from './keys';
 import { ViewVerifier, type ViewReport } from './views';
@@ -48,7 +49,7 @@ export class Verifier {
 
   /** A user's template may put the serial into other records. */
   private withServedSerials(report: ViewReport): ViewReport {
-    if (!this.compiled.templates.data.file) return report;
+    if (!this.compiled.template(DATA_TEMPLATE).file) return report;
     const side = projectSide(this.compiled, this.layout, servedSide(report.findings));
     const zones = new Map(side.map((zone) => [zoneKey(zone), zone]));
     const findings = report.findings.map((finding) => {

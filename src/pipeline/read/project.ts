@@ -11,6 +11,7 @@ import type { Value } from '../entries/entry';
 import { oneOf, parsePath } from '../entries/parsers';
 import { Reader } from '../entries/reader';
 import { readRules } from '../sections/settings';
+import type { Targets } from '../target';
 import { parseCommand } from './deploy';
 import { readProjectFiles, type ProjectFile } from './files';
 import { readCatalogs } from './server/catalogs';
@@ -20,11 +21,8 @@ import type { ServerSettings } from './server/settings';
 import { readZone, type ZoneDefinition } from './zone';
 
 const OUTPUT_FOLDERS = ['out', 'confdir', 'datadir', 'templates'] as const;
-export const TARGETS = ['bind', 'nsd', 'knot'] as const;
 const DEPLOY_SETTINGS = ['out', 'named-conf', 'server', 'rndc'] as const;
-const parseTarget = oneOf(...TARGETS);
 
-export type Target = (typeof TARGETS)[number];
 export type OutputFolder = (typeof OUTPUT_FOLDERS)[number];
 export type DeploySetting = (typeof DEPLOY_SETTINGS)[number];
 
@@ -39,7 +37,10 @@ export interface Project {
   readonly zones: ReadonlyMap<string, ZoneDefinition>;
   readonly catalogs: ReadonlySet<Name>;
   readonly server: ServerSettings;
-  readonly target: Setting<Target> | undefined;
+  /** Those that it was read with. */
+  readonly targets: Targets;
+  /** The name of one of them. */
+  readonly target: Setting<string> | undefined;
   /** As absolute paths. */
   readonly output: ReadonlyMap<OutputFolder, Setting<string>>;
   /** Defaults for the flags of `deploy`, with absolute paths. */
@@ -51,7 +52,12 @@ export interface Project {
 }
 
 /** Reads every file of a project, checks its shape and its values, and joins the files into one. */
-export function readProject(source: Source, configs: readonly string[], collector: Collector): Project {
+export function readProject(
+  source: Source,
+  configs: readonly string[],
+  targets: Targets,
+  collector: Collector,
+): Project {
   const { files, complete } = readProjectFiles(source, configs, collector);
   const [first] = files;
   if (!first) throw new RangeError('a project needs at least one file');
@@ -63,7 +69,8 @@ export function readProject(source: Source, configs: readonly string[], collecto
     zones: readZones(files, catalogs, collector),
     catalogs: new Set(catalogs.flatMap(({ domains }) => domains[0]?.parsed ?? [])),
     server,
-    ...readOutput(files, collector.report),
+    targets,
+    ...readOutput(files, targets, collector.report),
     deploy: readDeploy(files, collector.report),
     start: pairOf(first.root, 'zones')?.key ?? first.file.place(0),
     complete: complete && files.every(hasReadableZones),
@@ -115,21 +122,26 @@ function readLevels(files: readonly ProjectFile[], report: Report): Map<RuleName
   return new Map([...levels].map(([rule, { value }]) => [rule, value]));
 }
 
-function readOutput(files: readonly ProjectFile[], report: Report): Pick<Project, 'output' | 'target'> {
+function readOutput(
+  files: readonly ProjectFile[],
+  targets: Targets,
+  report: Report,
+): Pick<Project, 'output' | 'target'> {
   const reader = Reader.topLevel(report);
   const folders = new Map<OutputFolder, Setting<string>>();
-  const targets = new Map<'target', Setting<Target>>();
+  const chosen = new Map<'target', Setting<string>>();
+  const parseTarget = oneOf(...targets.map(({ name }) => name));
   for (const { path, root } of files) {
     const node = pairOf(root, 'output')?.value;
     if (!node) continue;
     const target = reader.part(node, 'target', parseTarget);
-    if (target) settle(targets, 'target', target, report);
+    if (target) settle(chosen, 'target', target, report);
     for (const key of OUTPUT_FOLDERS) {
       const folder = reader.part(node, key, (text) => resolve(dirname(path), parsePath(text)));
       if (folder) settle(folders, key, folder, report);
     }
   }
-  return { output: folders, target: targets.get('target') };
+  return { output: folders, target: chosen.get('target') };
 }
 
 function readDeploy(files: readonly ProjectFile[], report: Report): Project['deploy'] {

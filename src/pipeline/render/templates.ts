@@ -4,54 +4,43 @@ import runtime from 'handlebars/runtime';
 import type { Report } from '../../base/diagnostics/problem';
 import { closest, quote, series } from '../../base/diagnostics/wording';
 import { SourceFile } from '../../base/file';
+import { must } from '../../base/invariant';
 import { openFile, type Source } from '../../base/source';
 import { isText } from '../../syntax/parse';
+import type { Targets } from '../target';
 import type { Template } from './template';
 import { compileUserTemplate } from './user-template';
 
-const FILE_NAMES = {
-  data: 'zone.data.hbs',
-  conf: 'zone.conf.hbs',
-  index: 'nozone.conf.hbs',
-  named: 'named.conf.hbs',
-  options: 'nozone-options.conf.hbs',
-  nsd: 'nsd.conf.hbs',
-  nsdKeys: 'nsd-keys.conf.hbs',
-  knot: 'knot.conf.hbs',
-  knotKeys: 'knot-keys.conf.hbs',
-};
+export const DATA_TEMPLATE = 'zone.data.hbs';
 
-export type Templates = Readonly<Record<keyof typeof FILE_NAMES, Template>>;
-
-/** The built-in templates, less those that `folder` has its own of. */
-export function loadTemplates(source: Source, folder: string | undefined, report: Report): Templates {
-  const own = folder === undefined ? new Map<string, SourceFile>() : templateFiles(source, folder, report);
-  const load = (name: string): Template => {
-    const file = own.get(name);
-    return file ? compileUserTemplate(file, report) : builtIn(name);
-  };
-  return {
-    data: load(FILE_NAMES.data),
-    conf: load(FILE_NAMES.conf),
-    index: load(FILE_NAMES.index),
-    named: load(FILE_NAMES.named),
-    options: load(FILE_NAMES.options),
-    nsd: load(FILE_NAMES.nsd),
-    nsdKeys: load(FILE_NAMES.nsdKeys),
-    knot: load(FILE_NAMES.knot),
-    knotKeys: load(FILE_NAMES.knotKeys),
+/** The built-in templates by file name, less those that `folder` has its own of. */
+export function loadTemplates(
+  source: Source,
+  folder: string | undefined,
+  targets: Targets,
+  report: Report,
+): (fileName: string) => Template {
+  const known = [DATA_TEMPLATE, ...targets.flatMap(({ templates }) => templates)];
+  const own = folder === undefined ? [] : templateFiles(source, folder, known, report);
+  const loaded = new Map(Array.from(own, ([name, file]) => [name, compileUserTemplate(file, report)]));
+  return (name) => {
+    const template = loaded.get(name) ?? builtIn(name);
+    loaded.set(name, template);
+    return template;
   };
 }
 
 function builtIn(name: string): Template {
-  const specification = precompiled[name];
-  if (!specification) throw new Error(`the build lacks the template ${name}`);
-  const render = runtime.template(specification);
+  const render = runtime.template(must(precompiled[name], `the built-in template ${name}`));
   return { render: (context) => render(context) };
 }
 
-function templateFiles(source: Source, folder: string, report: Report): Map<string, SourceFile> {
-  const known = Object.values(FILE_NAMES);
+function templateFiles(
+  source: Source,
+  folder: string,
+  known: readonly string[],
+  report: Report,
+): Map<string, SourceFile> {
   const files = new Map<string, SourceFile>();
   for (const { name, isFolder } of source.list(folder) ?? []) {
     const meant = closest(name, known) ?? closest(`${name}.hbs`, known);

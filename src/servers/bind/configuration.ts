@@ -1,6 +1,5 @@
 // What a deploy reads in named.conf, and the one line that it adds.
 import { zoneKey } from '../../dns/zone-id';
-import { stanzasIn } from '../../inspect/diff/stanzas';
 import {
   enclosureOf,
   optionsInForce,
@@ -11,6 +10,7 @@ import { ParseError } from '../../syntax/editing/errors';
 import { NO_INCLUDES } from '../../syntax/includes';
 import { NamedConf } from '../../syntax/named-conf/editing/named-conf';
 import { readConfWithIncludes } from '../../syntax/named-conf/includes';
+import { stanzasIn } from '../../syntax/named-conf/stanzas';
 import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import { escapeConfString, escapeIncludePath } from '../../syntax/named-conf/text';
 import { ServerFailure, type ConfigurationDialect, type ServerConfiguration } from '../common/driver';

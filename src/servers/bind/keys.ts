@@ -1,27 +1,59 @@
 // Which key files BIND includes, and whether it can use them.
 import type { Report } from '../../base/diagnostics/problem';
 import { quote } from '../../base/diagnostics/wording';
-import { Invalid } from '../../base/errors';
+import { attempt, Invalid } from '../../base/errors';
+import type { SourceFile } from '../../base/file';
+import type { Namespace } from '../../pipeline/model/namespace';
 import { canonicalName, type Declaration, type ServerSettings } from '../../pipeline/read/server/settings';
-import { faultOf, refuseKey, type KeyFileReader } from '../../pipeline/render/servers/key-files';
+import { viewStatements } from '../../pipeline/read/server/view-matching';
+import type { KeyFile, Served, ServerProfile } from '../../pipeline/target';
 import { referencesIn } from '../../syntax/named-conf/address-match';
+import { optionNamed } from '../../syntax/named-conf/outer-options';
 import { printStatement } from '../../syntax/named-conf/print';
-import { bodyOf, type ConfStatement } from '../../syntax/named-conf/syntax';
+import { bodyOf, keywordOf, parseConf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
+import { suits, type Role } from '../../syntax/named-conf/zone-options';
+import { faultOf, refuseKey, tsigKey } from '../common/key-files';
+import { statementsOfZone } from '../common/named-options';
 
-/**
- * A missing include is fatal, and a secondary should not hold the keys that allow updates.
- * `kept` are the statements that it has, and `dropped` those that only the primary has.
- */
-export function keysOfSecondary(
-  { acls, keys }: ServerSettings,
-  kept: readonly ConfStatement[],
-  dropped: readonly ConfStatement[],
+/** Undefined if the file is not in the syntax of named.conf. */
+export function readKeyStatements(file: SourceFile, syntax: string): KeyFile | undefined {
+  const statements = attempt(parseConf, file);
+  if (statements instanceof Invalid) return undefined;
+  const keys = statements
+    .filter((statement) => keywordOf(statement) === 'key')
+    .map((definition) => {
+      const valueOf = (keyword: string): string | undefined => {
+        const statement = optionNamed(bodyOf(definition), keyword);
+        return statement && wordOf(statement, 1);
+      };
+      return tsigKey(wordOf(definition, 1), valueOf('algorithm'), valueOf('secret'));
+    });
+  const all = [...statements, ...statements.flatMap(bodyOf)];
+  return { syntax, isPortable: true, keys, includesMore: all.some((one) => keywordOf(one) === 'include') };
+}
+
+/** A missing include is fatal, and a secondary should not hold the keys that allow updates. */
+export function keysNeeded(
+  server: ServerSettings,
+  namespaces: readonly Namespace[],
+  role: Role,
 ): Declaration[] {
+  const { acls, keys, views, named } = server;
+  if (role === 'primary') return [...keys.values()];
+  const zones = namespaces.flatMap((namespace) => namespace.zones);
+  const options = [...new Set(zones.flatMap((zone) => [...statementsOfZone(zone).values()]))];
+  const isKept = (option: ConfStatement): boolean => suits(keywordOf(option), 'secondary');
+  const kept = [
+    ...options.filter(isKept),
+    ...views.flatMap((view) => viewStatements(view, views)),
+    ...(named?.statements ?? []),
+  ];
+  const dropped = options.filter((option) => !isKept(option));
   const words = new Set(kept.flatMap(wordsOf));
-  const primarys = new Set(referencesIn(dropped).map(({ name }) => canonicalName(name)));
+  const ofPrimary = new Set(referencesIn(dropped).map(({ name }) => canonicalName(name)));
   // Backwards, each ACL comes after all that name it. One that nothing names is for the server's own use.
   for (const [name, { statement }] of [...acls].reverse()) {
-    const users = words.has(name) || !primarys.has(name) ? words : primarys;
+    const users = words.has(name) || !ofPrimary.has(name) ? words : ofPrimary;
     for (const word of statement ? bodyOf(statement).flatMap(wordsOf) : []) users.add(word);
   }
   return [...keys].flatMap(([name, key]) => (words.has(name) ? key : []));
@@ -35,15 +67,15 @@ function wordsOf(statement: ConfStatement): string[] {
 
 /** named starts without a key that its zones name, and then refuses every transfer. */
 export function checkKeyFiles(
-  keys: readonly Declaration[],
-  readKeyFile: KeyFileReader,
+  { server, namespaces, readKeyFile }: Served,
+  { role, target }: ServerProfile,
   report: Report,
 ): void {
   const holders = new Map<string, string>();
-  for (const key of keys) {
+  for (const key of keysNeeded(server, namespaces, role)) {
     const file = key.file === undefined ? undefined : readKeyFile(key.file);
     if (!file || key.file === undefined) continue;
-    const fault = faultOf(file, key, 'bind', 'BIND');
+    const fault = faultOf(file, key, target);
     if (fault) refuseKey(key, fault, report);
     for (const name of file.keys.map((defined) => canonicalName(defined.name))) {
       const other: string = holders.get(name) ?? key.file;

@@ -2,30 +2,30 @@
 import { dirname, isAbsolute, join } from 'node:path';
 import { absolute, ROOT, type Name } from '../../dns/name';
 import {
+  entryName,
   readColonConf,
   settingOf,
-  entryName,
   type ColonEntry,
   type ColonSyntax,
 } from '../../syntax/colon-conf';
 import { lineEndingOf } from '../../syntax/editing/splice';
 import { NO_INCLUDES } from '../../syntax/includes';
+import type { ColonServer } from './colon-server';
 import type { ConfigurationDialect, ServerConfiguration } from './driver';
-import { SYNTAX, type OtherTarget } from './syntax';
 
-export function colonDialect(target: OtherTarget): ConfigurationDialect {
+export function colonDialect(colon: ColonServer): ConfigurationDialect {
   const including = (paths: readonly string[]): string =>
-    paths.map((path) => `include: "${SYNTAX[target].include(path) ?? path}"`).join('\n');
+    paths.map((path) => `include: "${colon.include(path) ?? path}"`).join('\n');
   return {
     including,
     findIncludes(main, finder) {
-      readColonConf(main, target, {
+      readColonConf(main, colon.name, {
         ...NO_INCLUDES,
         filesOf(include) {
           const { file, path } = include;
           return finder.filesOf(
             include,
-            target === 'knot' && !isAbsolute(path) ? join(dirname(file.path), path) : path,
+            colon.includesFromOwnFolder && !isAbsolute(path) ? join(dirname(file.path), path) : path,
           );
         },
       });

@@ -1,12 +1,13 @@
 // What a deploy needs of a running name server. Each server's folder has a driver.ts that provides it.
-import { SourceFile, type Place } from '../../base/file';
+import type { Place, SourceFile } from '../../base/file';
 import type { Machine } from '../../base/machine';
 import type { Progress } from '../../base/source';
 import type { ZoneId } from '../../dns/zone-id';
 import type { ZoneOptions } from '../../pipeline/model/options';
 import type { Zone } from '../../pipeline/model/zone';
+import type { Target } from '../../pipeline/target';
 import type { IncludeReader } from '../../syntax/includes';
-import { ControlProgram } from './control-program';
+import type { ControlProgram } from './control-program';
 
 export interface DriverFactory {
   /** Where the server's main file usually is. */
@@ -173,3 +174,8 @@ export class ServerFailure extends Error {
 
 /** The server accepted no part of a command, so no load is under way. */
 export class CommandRefused extends ServerFailure {}
+
+/** A target that `deploy` can control. The pipeline does not see the driver. */
+export interface DrivenTarget extends Target {
+  readonly driver: DriverFactory;
+}

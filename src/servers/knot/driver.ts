@@ -1,27 +1,27 @@
 // Knot, through knotc.
 import { severalAtOnce } from '../../base/machine';
-import { settingOf } from '../../syntax/colon-conf';
 import { colonDialect, serverSetting, zoneEntries } from '../common/colon-dialect';
+import type { ColonServer } from '../common/colon-server';
 import { groupOfUser } from '../common/control-program';
 import {
   NO_COMPANION_FILES,
-  type ServerDriver,
-  type DriverFactory,
   type DriverContext,
-  type ServerConfiguration,
+  type DriverFactory,
+  type ServerDriver,
 } from '../common/driver';
-import { SYNTAX } from '../common/syntax';
 
-export const KNOT_DRIVER: DriverFactory = {
-  usualFiles: ['/etc/knot/knot.conf'],
-  controlCommand: (mainFile) => ['knotc', ...(mainFile === undefined ? [] : ['-c', mainFile])],
-  open: openKnot,
-};
+export function knotDriver(colon: ColonServer): DriverFactory {
+  return {
+    usualFiles: ['/etc/knot/knot.conf'],
+    controlCommand: (mainFile) => ['knotc', ...(mainFile === undefined ? [] : ['-c', mainFile])],
+    open: (context) => openKnot(colon, context),
+  };
+}
 
-function openKnot({ machine, control, queryZones }: DriverContext): ServerDriver {
+function openKnot(colon: ColonServer, { machine, control, queryZones }: DriverContext): ServerDriver {
   return {
     name: 'Knot',
-    dialect: { ...colonDialect('knot'), dataPath: (path) => SYNTAX.knot.zoneFile(path) ?? path },
+    dialect: { ...colonDialect(colon), dataPath: (path) => colon.zoneFile(path) ?? path },
     status: () => control.status().then(() => ({})),
     mainFile: () => control.optionValue('-c'),
     companions: NO_COMPANION_FILES,
@@ -46,21 +46,18 @@ function openKnot({ machine, control, queryZones }: DriverContext): ServerDriver
       for (const domains of inBatches(zones.map(({ domain }) => domain)))
         await control.runAll([['-b', '-f', 'zone-purge', ...domains, '+journal']]);
     },
-    signing: signingInKnotConf,
+    signing: (configuration) =>
+      new Map(
+        zoneEntries(configuration, colon.name).map(([domain, entry]) => [
+          domain,
+          colon.signingPolicy(entry) ?? '',
+        ]),
+      ),
     async group(configuration) {
       const user = serverSetting(configuration, 'knot', 'user')?.split(':')[0];
       return user === undefined ? undefined : groupOfUser(machine, user);
     },
   };
-}
-
-function signingInKnotConf(configuration: ServerConfiguration): Map<string, string> {
-  return new Map(
-    zoneEntries(configuration, 'knot').map(([domain, entry]) => {
-      const isSigned = /^(?:on|true)$/i.test(settingOf(entry, 'dnssec-signing') ?? 'off');
-      return [domain, isSigned ? (settingOf(entry, 'dnssec-policy') ?? 'default') : ''];
-    }),
-  );
 }
 
 function inBatches<T>(items: readonly T[], size = 500): T[][] {

@@ -1,24 +1,27 @@
 // NSD, through nsd-control.
 import { severalAtOnce } from '../../base/machine';
 import { colonDialect, serverSetting, zoneEntries } from '../common/colon-dialect';
+import type { ColonServer } from '../common/colon-server';
 import { groupOfUser, MOST_SINGLE_COMMANDS } from '../common/control-program';
 import {
   NO_COMPANION_FILES,
-  type ServerDriver,
-  type DriverFactory,
   type DriverContext,
+  type DriverFactory,
+  type ServerDriver,
 } from '../common/driver';
 
-export const NSD_DRIVER: DriverFactory = {
-  usualFiles: ['/etc/nsd/nsd.conf'],
-  controlCommand: (mainFile) => ['nsd-control', ...(mainFile === undefined ? [] : ['-c', mainFile])],
-  open: openNsd,
-};
+export function nsdDriver(colon: ColonServer): DriverFactory {
+  return {
+    usualFiles: ['/etc/nsd/nsd.conf'],
+    controlCommand: (mainFile) => ['nsd-control', ...(mainFile === undefined ? [] : ['-c', mainFile])],
+    open: (context) => openNsd(colon, context),
+  };
+}
 
-function openNsd({ machine, control, queryZones }: DriverContext): ServerDriver {
+function openNsd(colon: ColonServer, { machine, control, queryZones }: DriverContext): ServerDriver {
   return {
     name: 'NSD',
-    dialect: colonDialect('nsd'),
+    dialect: colonDialect(colon),
     status: () => control.status().then(() => ({})),
     mainFile: () => control.optionValue('-c'),
     companions: NO_COMPANION_FILES,

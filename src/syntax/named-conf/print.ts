@@ -17,3 +17,7 @@ function printPart(part: ConfPart, indent: string): string {
   if (inline.length <= LONGEST_INLINE_BLOCK) return inline;
   return `{\n${lines.map((line) => `${indent}${INDENT}${line}\n`).join('')}${indent}}`;
 }
+
+export function oneLine(statement: ConfStatement): string {
+  return printStatement(statement).replace(/\n */g, ' ');
+}

@@ -6,6 +6,7 @@ import { memorySource } from '../../../src/base/source';
 import { build } from '../../../src/index';
 import { explainName } from '../../../src/inspect/explain/name';
 import { compile } from '../../../src/pipeline/compile';
+import { TARGETS } from '../../../src/servers/targets';
 import { describeWithBind } from '../../support/bind';
 import { startNamed } from '../../support/named';
 import { BASE, NOW } from '../../support/project';
@@ -126,7 +127,7 @@ describeWithBind('explain and named', () => {
       await named.stop();
     }
 
-    const [namespace] = compile(memorySource(Object.entries(files)), { configs: ['.'] }).namespaces;
+    const [namespace] = compile(memorySource(Object.entries(files)), { configs: ['.'] }, TARGETS).namespaces;
     const met = new Set();
     for (const [index, [name, type]] of questions.entries()) {
       const { status, steps } = explainName(namespace, name, type);

@@ -2,6 +2,7 @@ import { expect, test } from '@jest/globals';
 import { diskSource } from '../../../src/host/disk';
 import { clientsOf, viewFor } from '../../../src/live/verify/views';
 import { compile } from '../../../src/pipeline/compile';
+import { TARGETS } from '../../../src/servers/targets';
 import { site } from '../../support/project';
 import { project } from './support';
 
@@ -25,7 +26,7 @@ test.each([
 keys: {used: {}, unused: {}}
 views: {first: {${condition}}, second: {match-clients: [any]}}
 ${site()}`);
-  const { server, collector } = compile(diskSource(root), { configs: ['nozone.yaml'] });
+  const { server, collector } = compile(diskSource(root), { configs: ['nozone.yaml'] }, TARGETS);
   expect(collector.hasErrors()).toBe(false);
   expect(viewFor([{ address: '10.9.0.1', place: 'localnets' }], server, new Set(['used']))?.name).toBe(
     expected,

@@ -7,6 +7,7 @@ import { memorySource } from '../../../src/base/source';
 import { recordKey } from '../../../src/dns/rrset';
 import { build } from '../../../src/index';
 import { compile } from '../../../src/pipeline/compile';
+import { TARGETS } from '../../../src/servers/targets';
 import { dataFileName } from '../../../src/pipeline/render/file-names';
 import { readZoneFile } from '../../../src/syntax/zone-file/reader';
 import { compileZoneFile, describeWithBind, runBind } from '../../support/bind';
@@ -43,7 +44,11 @@ describeWithBind('random projects', () => {
       const { status, stdout, stderr } = runBind('named-checkconf', ['-z', join(folder, 'nozone.conf')]);
       if (status !== 0) throw new Error(`BIND refuses it: ${stdout}${stderr}`);
 
-      const [namespace] = compile(memorySource(Object.entries(files)), { configs: ['.'] }).namespaces;
+      const [namespace] = compile(
+        memorySource(Object.entries(files)),
+        { configs: ['.'] },
+        TARGETS,
+      ).namespaces;
       for (const { domain, content } of namespace.zones) {
         const keys = (records) => records.map((record) => recordKey(record, domain)).sort();
         expect(keys(dumpOf(domain, folder))).toEqual(keys(content.records));

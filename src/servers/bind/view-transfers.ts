@@ -1,24 +1,23 @@
 // A secondary that holds several views fetches them all from one address, so only a key tells them apart.
-import { quote } from '../../../base/diagnostics/wording';
-import { familyOf } from '../../../dns/address';
-import { withoutFinalDot } from '../../../dns/name';
-import { recordKey } from '../../../dns/rrset';
-import { statementsOfZone } from '../../../servers/bind/zone-statement';
-import { optionNamed } from '../../../syntax/named-conf/outer-options';
-import { wordOf, type ConfStatement } from '../../../syntax/named-conf/syntax';
-import { transferKeyOf } from '../../model/transfer';
-import type { Zone } from '../../model/zone';
-import { canonicalName, globalOptions, type View } from '../../read/server/settings';
-import { viewsReached, type Client } from '../../read/server/view-matching';
-import type { Layout } from '../layout';
-import type { Served } from '../served';
-import { catalogOf, primariesOf } from './secondary';
+import { quote } from '../../base/diagnostics/wording';
+import { familyOf } from '../../dns/address';
+import { withoutFinalDot } from '../../dns/name';
+import { recordKey } from '../../dns/rrset';
+import { catalogOf, primariesOf } from '../../pipeline/model/secondaries';
+import { transferKeyOf } from '../../pipeline/model/transfer';
+import type { Zone } from '../../pipeline/model/zone';
+import { canonicalName, globalOptions, type View } from '../../pipeline/read/server/settings';
+import { viewsReached, type Client } from '../../pipeline/read/server/view-matching';
+import type { Served, ServerProfile } from '../../pipeline/target';
+import { optionNamed } from '../../syntax/named-conf/outer-options';
+import { wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
+import { statementsOfZone } from '../common/named-options';
 
 interface Request extends Client {
   readonly destination: string;
 }
 
-export function checkViewsFetched({ server, namespaces }: Served, layout: Layout): void {
+export function checkViewsFetched({ server, namespaces }: Served, profile: ServerProfile): void {
   const known = new Map<string, View[]>();
   const reachedBy = (request: Request): View[] => {
     const id = JSON.stringify(request);
@@ -37,7 +36,7 @@ export function checkViewsFetched({ server, namespaces }: Served, layout: Layout
     const general = [...view.statements, ...globalOptions(server)];
     for (const zone of namespace.zones) {
       if (!checkKeyIsNoViews(zone, server.views)) continue;
-      for (const request of requestsFor(catalogOf(zone, namespace) ?? zone, general, layout)) {
+      for (const request of requestsFor(catalogOf(zone, namespace) ?? zone, general, profile)) {
         const reached = reachedBy(request);
         const copies = reached
           .flatMap((other) => copyIn(other, zone) ?? [])
@@ -56,9 +55,9 @@ function takesKey(zone: Zone, { key }: Request): boolean {
 }
 
 /** What the zone's secondaries send to its primaries. */
-function requestsFor(zone: Zone, general: readonly ConfStatement[], layout: Layout): Request[] {
+function requestsFor(zone: Zone, general: readonly ConfStatement[], profile: ServerProfile): Request[] {
   const { transfer, options } = zone;
-  return primariesOf(zone, layout).flatMap(({ address: destination }) => {
+  return primariesOf(zone, profile).flatMap(({ address: destination }) => {
     const family = familyOf(destination);
     const keyword = family === 4 ? 'transfer-source' : 'transfer-source-v6';
     const source = options.statements.get(keyword) ?? optionNamed(general, keyword);

@@ -1,43 +1,36 @@
 // Whether a server can use the file of a key. No message may quote from one, or point into it.
-import type { Report } from '../../../base/diagnostics/problem';
-import { quote, series } from '../../../base/diagnostics/wording';
-import { Invalid, EnvironmentError } from '../../../base/errors';
-import { openFile, type Source } from '../../../base/source';
-import type { Target } from '../../read/project';
-import { parseKeyFile, type KeyFile, type Secret } from '../../read/server/key-file';
-import { canonicalName, type Declaration } from '../../read/server/settings';
+import type { Report } from '../../base/diagnostics/problem';
+import { quote, series } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
+import { canonicalName, type Declaration } from '../../pipeline/read/server/settings';
+import type { KeyFile, Target, TsigKey } from '../../pipeline/target';
 
-/** Undefined where the file is on the server alone, or is for the server's eyes alone. */
-export type KeyFileReader = (path: string) => KeyFile | undefined;
-
+const PORTABLE_SYNTAX = 'BIND';
 const ALGORITHMS = ['md5', 'sha1', 'sha224', 'sha256', 'sha384', 'sha512'].map((hash) => `hmac-${hash}`);
 const BASE64 = /^(?:[a-z\d+/]{4})*(?:[a-z\d+/]{4}|[a-z\d+/]{3}=|[a-z\d+/]{2}==)$/i;
 
-export function keyFileReader(source: Source): KeyFileReader {
-  return (path) => {
-    try {
-      const file = openFile(source, path);
-      return file && parseKeyFile(file);
-    } catch (error) {
-      if (error instanceof EnvironmentError) return undefined;
-      throw error;
-    }
+export function tsigKey(name = '', algorithm = '', secret = ''): TsigKey {
+  return {
+    name,
+    algorithm: canonicalName(algorithm).replace('.sig-alg.reg.int', ''),
+    secret: secret.replace(/\s/g, ''),
   };
 }
 
-export function definitionIn({ keys }: KeyFile, { name }: Declaration): Secret | undefined {
+export function definitionIn({ keys }: KeyFile, { name }: Declaration): TsigKey | undefined {
   return keys.find((key) => canonicalName(key.name) === canonicalName(name));
 }
 
 /** Why the key of this file is of no use to the server, if it is not. Only BIND can cut a hash short. */
-export function faultOf(file: KeyFile, key: Declaration, target: Target, title: string): Invalid | undefined {
+export function faultOf(file: KeyFile, key: Declaration, target: Target): Invalid | undefined {
+  const { title } = target;
   const subject = `the key ${quote(key.name)}`;
   const remake = `write the file with tsig-keygen ${key.name}`;
-  if (file.syntax !== target && file.syntax !== 'bind') {
-    const servers = target === 'bind' ? title : `BIND or ${title}`;
+  const isIncluded = file.syntax === target.name;
+  if (!isIncluded && !file.isPortable) {
+    const servers = series([...new Set([PORTABLE_SYNTAX, title])], 'or');
     return new Invalid(`the file of ${subject} is not in the syntax of ${servers}`, remake);
   }
-  const isIncluded = file.syntax === target;
   const definition = definitionIn(file, key);
   if (isIncluded && file.includesMore && !definition?.secret) return undefined;
   if (!definition) {
@@ -48,7 +41,7 @@ export function faultOf(file: KeyFile, key: Declaration, target: Target, title: 
   }
   if (!BASE64.test(definition.secret)) return new Invalid(`${subject} has no secret in base64`, remake);
   // NSD and Knot have defaults and spellings of their own.
-  if (file.syntax !== 'bind') return undefined;
+  if (!file.isPortable) return undefined;
   const algorithm = isIncluded ? definition.algorithm.replace(/-\d+$/, '') : definition.algorithm;
   if (ALGORITHMS.includes(algorithm)) return undefined;
   return new Invalid(`${subject} has no algorithm that ${title} knows`, `use ${series(ALGORITHMS, 'or')}`);

@@ -1,7 +1,7 @@
 import { attempt, Invalid } from '../../base/errors';
 import { absolute, parseZoneFileName, ROOT, type Name } from '../../dns/name';
-import { optionNamed } from '../../syntax/named-conf/outer-options';
-import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
+import { optionNamed } from './outer-options';
+import { bodyOf, keywordOf, wordOf, type ConfStatement } from './syntax';
 
 export interface Stanza {
   readonly domain: Name;
@@ -23,9 +23,4 @@ export function stanzasIn(statements: readonly ConfStatement[]): Stanza[] {
 export function dataPathOf(statements: readonly ConfStatement[]): string | undefined {
   const file = optionNamed(statements, 'file');
   return file && wordOf(file, 1);
-}
-
-export function isSecondary(statements: readonly ConfStatement[]): boolean {
-  const type = optionNamed(statements, 'type');
-  return type !== undefined && ['slave', 'secondary'].includes(wordOf(type, 1) ?? '');
 }

@@ -1,0 +1,123 @@
+// All that the pipeline knows of a name server's software. src/servers/ has the implementations.
+import type { Report } from '../base/diagnostics/problem';
+import type { Place, SourceFile } from '../base/file';
+import type { Source } from '../base/source';
+import type { Name } from '../dns/name';
+import type { ZoneId } from '../dns/zone-id';
+import type { ConfStatement } from '../syntax/named-conf/syntax';
+import type { Role } from '../syntax/named-conf/zone-options';
+import type { Namespace } from './model/namespace';
+import type { Zone } from './model/zone';
+import type { ServerSettings } from './read/server/settings';
+import type { OutputFile } from './render/output-file';
+import type { Template } from './render/template';
+
+export interface Target {
+  /** As `--target` and `output.target` have it. */
+  readonly name: string;
+  /** As messages have it. */
+  readonly title: string;
+  /** The file names of its templates, which are in templates/. */
+  readonly templates: readonly string[];
+  /** Whether a secondary learns of a catalog's members from the catalog (RFC 9432). */
+  readonly readsCatalogs: boolean;
+  /** Reports what this server would refuse, or serve otherwise than is meant. The project may have errors. */
+  check(project: Served, profile: ServerProfile, report: Report): void;
+  /** Its configuration files, in an order that is safe to write. The project has passed `check`. */
+  render(project: Served, layout: Layout, report: Report): OutputFile[];
+  /** Undefined if the file is not in its syntax. */
+  readKeyFile(file: SourceFile): KeyFile | undefined;
+  readonly output: OutputReader;
+}
+
+/** The first is the default, and a project's `named` is in its words. */
+export type Targets = readonly [Target, ...Target[]];
+
+/** One server that a project is checked for. */
+export interface ServerProfile {
+  readonly target: Target;
+  readonly role: Role;
+  /** For a secondary: addresses that take the place of each zone's own primaries. */
+  readonly primaries: readonly string[];
+}
+
+/** The server that output is for, and where its files will live there. */
+export interface Layout extends ServerProfile {
+  readonly confdir: string;
+  readonly datadir: string;
+}
+
+/** All that a target needs of a project. */
+export interface Served {
+  readonly server: ServerSettings;
+  /** One for each view, in their order; or one alone if there are none. */
+  readonly namespaces: readonly Namespace[];
+  readonly template: (fileName: string) => Template;
+  /** Undefined where the file is on the server alone, or only the server may read it. */
+  readonly readKeyFile: (path: string) => KeyFile | undefined;
+}
+
+export interface TsigKey {
+  readonly name: string;
+  readonly algorithm: string;
+  readonly secret: string;
+}
+
+export interface KeyFile {
+  /** The name of the target whose syntax it has, if any. */
+  readonly syntax: string | undefined;
+  /** Whether it is as tsig-keygen writes it, so that its keys can be converted for any server. */
+  readonly isPortable: boolean;
+  readonly keys: readonly TsigKey[];
+  /** Whether it includes other files, which may define further keys. */
+  readonly includesMore: boolean;
+}
+
+/** Reads a server's configuration back, from a folder or from what a render would write, so that the two compare. */
+export interface OutputReader {
+  /** Whether this nozone.conf may be the target's. */
+  recognises(index: SourceFile): boolean;
+  zonesInFolder(folder: RenderedFolder, report: Report): DeclaredZone[];
+  /** `domains` are those of the folder's zones. */
+  settingsInFolder(folder: RenderedFolder, domains: readonly Name[], report: Report): ConfiguredSettings;
+  zonesOfProject(project: Served, layout: Layout): (zone: Zone) => ZoneConfiguration;
+  settingsOfProject(project: Served, layout: Layout, report: Report): ConfiguredSettings;
+}
+
+export interface RenderedFolder {
+  readonly source: Source;
+  readonly path: string;
+  /** Its nozone.conf. */
+  readonly index: SourceFile;
+  /** The files that renders wrote. The folder may be the server's own, with others in it. */
+  readonly written: ReadonlySet<string>;
+}
+
+/** What a configuration says of one zone. What is undefined is not known, and is not compared. */
+export interface ZoneConfiguration {
+  /** The body of its zone statement, in the syntax of named.conf. */
+  readonly statements?: readonly ConfStatement[] | undefined;
+  /** In any other syntax, its lines by their keyword. */
+  readonly entry?: ReadonlyMap<string, string> | undefined;
+  /** Differs between two states of a zone if other keys may sign it. False if it is not signed. */
+  readonly signing?: string | false | undefined;
+}
+
+export interface DeclaredZone extends ZoneId, ZoneConfiguration {
+  readonly isSecondary: boolean;
+}
+
+/** All that is set outside the zones, by what it is about, as `acl office`. `at` is its line in a project. */
+export type ConfiguredSettings = ReadonlyMap<
+  string,
+  { readonly text: string; readonly at?: Place | undefined }
+>;
+
+/** The default target is asked last, since its syntax has the fewest marks. */
+export function parseKeyFile(file: SourceFile, targets: Targets): KeyFile {
+  for (const target of targets.toReversed()) {
+    const keyFile = target.readKeyFile(file);
+    if (keyFile) return keyFile;
+  }
+  return { syntax: undefined, isPortable: false, keys: [], includesMore: false };
+}

@@ -1,0 +1,193 @@
+// What BIND's configuration says, read from a folder or from what the templates would write.
+import { basename, join } from 'node:path';
+import type { Report } from '../../base/diagnostics/problem';
+import { attempt, Invalid } from '../../base/errors';
+import { SourceFile, type Place } from '../../base/file';
+import { openFile } from '../../base/source';
+import type { Name } from '../../dns/name';
+import { append } from '../../pipeline/model/content';
+import {
+  enclosureOf,
+  optionsInForce,
+  signingFingerprint,
+  type Enclosure,
+} from '../../pipeline/model/options';
+import type { Zone } from '../../pipeline/model/zone';
+import { blaming } from '../../pipeline/render/blame';
+import { confFileName, INDEX_FILE, NAMED_FILE } from '../../pipeline/render/file-names';
+import type { Template } from '../../pipeline/render/template';
+import type { ConfiguredSettings, Layout, OutputReader, RenderedFolder, Served } from '../../pipeline/target';
+import { includedPaths } from '../../syntax/named-conf/includes';
+import { optionNamed } from '../../syntax/named-conf/outer-options';
+import { oneLine, printStatement } from '../../syntax/named-conf/print';
+import { stanzasIn, type Stanza } from '../../syntax/named-conf/stanzas';
+import { bodyOf, keywordOf, parseConf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
+import { optionsFor } from '../common/named-options';
+import { confContext, indexContext, namedContext, TEMPLATES } from './files';
+import { readBackConf } from './read-back';
+import { indexContent, namedStatements } from './statements';
+
+const VIEW_ORDER = 'views';
+
+export const BIND_OUTPUT: OutputReader = {
+  recognises: () => true,
+  zonesInFolder(folder, report) {
+    const top = statementsInFolder(folder, report);
+    const enclosureIn = enclosuresIn(top);
+    return stanzasInFolder(folder, report).map((stanza) => ({
+      ...stanza,
+      signing: signingIn(stanza.statements, enclosureIn(stanza.view)),
+      isSecondary: isSecondary(stanza.statements),
+    }));
+  },
+  settingsInFolder: (folder, domains, report) => settingsIn(statementsInFolder(folder, report), domains),
+  zonesOfProject(project, layout) {
+    const { views, named } = project.server;
+    // Only these give a zone options. A template's faults are reported with the settings.
+    const top = named || views.length > 0 ? statementsOfProject(project, layout, () => undefined) : [];
+    const enclosureIn = enclosuresIn(top);
+    return (zone) => {
+      const statements = statementsWritten(zone, project.template(TEMPLATES.conf), layout);
+      return { statements, signing: statements && signingIn(statements, enclosureIn(zone.view)) };
+    };
+  },
+  settingsOfProject(project, layout, report) {
+    const { server, namespaces } = project;
+    const domains = namespaces.flatMap(({ zones }) => zones.map(({ domain }) => domain));
+    const settings = settingsIn(statementsOfProject(project, layout, report), domains);
+    const { declarations, views } = indexContent(server, namespaces, layout);
+    const named = server.named ? namedStatements(server, namespaces, layout) : [];
+    const lines = new Map<string, Place | undefined>([
+      [VIEW_ORDER, server.views[0]?.at],
+      ...[...named, ...declarations].flatMap(partsOf).map(({ key, at }) => [key, at] as const),
+      ...views.flatMap(({ name, statements }) =>
+        statements.map((statement) => [`view ${name} ${subjectOf(statement)}`, statement] as const),
+      ),
+    ]);
+    return new Map(Array.from(settings, ([key, { text }]) => [key, { text, at: lines.get(key) }]));
+  },
+};
+
+function enclosuresIn(top: readonly ConfStatement[]): (view: string | undefined) => Enclosure {
+  const views = top.filter((statement) => keywordOf(statement) === 'view');
+  const byName = new Map(views.map((view) => [wordOf(view, 1), enclosureOf(top, bodyOf(view))]));
+  const outside = enclosureOf(top);
+  return (view) => byName.get(view) ?? outside;
+}
+
+function signingIn(own: readonly ConfStatement[], enclosure: Enclosure): string | false {
+  return signingFingerprint(optionsInForce(own, enclosure)) ?? false;
+}
+
+function isSecondary(statements: readonly ConfStatement[]): boolean {
+  const type = optionNamed(statements, 'type');
+  return type !== undefined && ['slave', 'secondary'].includes(wordOf(type, 1) ?? '');
+}
+
+/** None if the file is not there. */
+function readStatements(file: SourceFile | undefined, report: Report): ConfStatement[] {
+  if (!file) return [];
+  const statements = attempt(parseConf, file);
+  if (!(statements instanceof Invalid)) return statements;
+  const { message, hint, at = file.place(0) } = statements;
+  report({ rule: 'syntax', at, message, hint });
+  return [];
+}
+
+/** Those of the index, and of a named.conf that a render wrote. */
+function statementsInFolder(
+  { source, path, index, written }: RenderedFolder,
+  report: Report,
+): ConfStatement[] {
+  const named = written.has(NAMED_FILE) ? openFile(source, join(path, NAMED_FILE)) : undefined;
+  return [...readStatements(named, report), ...readStatements(index, report)];
+}
+
+function statementsOfProject(
+  { server, namespaces, template }: Served,
+  layout: Layout,
+  report: Report,
+): ConfStatement[] {
+  const written = (name: string, context: object): ConfStatement[] => {
+    const text = template(name).render(context, report);
+    return text === undefined ? [] : readStatements(new SourceFile(INDEX_FILE, text), () => undefined);
+  };
+  return [
+    ...(server.named
+      ? written(TEMPLATES.named, namedContext(namedStatements(server, namespaces, layout), layout))
+      : []),
+    ...written(TEMPLATES.index, indexContext(indexContent(server, namespaces, layout), layout)),
+  ];
+}
+
+/** A user's template may include other files too. Their zones are not the project's to remove. */
+function stanzasInFolder({ source, path: folder, index }: RenderedFolder, report: Report): Stanza[] {
+  const zonesIn = (statements: readonly ConfStatement[], view: string | undefined): Stanza[] => {
+    const names = [
+      ...includedPaths(statements).map((path) => basename(path)),
+      ...stanzasIn(statements).map(({ domain }) => confFileName(domain)),
+    ];
+    return [...new Set(names)].flatMap((name) =>
+      stanzasIn(readStatements(openFile(source, join(folder, view ?? '', name)), report))
+        .filter(({ domain }) => confFileName(domain) === name)
+        .map((stanza) => ({ ...stanza, view })),
+    );
+  };
+  return readStatements(index, report).flatMap((statement) => {
+    const view = keywordOf(statement) === 'view' ? wordOf(statement, 1) : undefined;
+    const inView = view === undefined ? [] : zonesIn(bodyOf(statement), view);
+    // A view that a user's template adds has no folder.
+    return inView.length > 0 ? inView : zonesIn([statement], undefined);
+  });
+}
+
+/** Undefined if a user's template is at fault, which has then been reported. */
+function statementsWritten(
+  zone: Zone,
+  template: Template,
+  layout: Layout,
+): readonly ConfStatement[] | undefined {
+  const text = template.render(confContext(zone, layout), zone.report);
+  if (text === undefined) return undefined;
+  const output = new SourceFile(confFileName(zone.domain), text);
+  if (template.file)
+    readBackConf(output, zone, optionsFor(zone, layout.role), blaming(template.file, output, zone.report));
+  const statements = attempt(parseConf, output);
+  if (statements instanceof Invalid) return undefined;
+  return stanzasIn(statements).find(({ domain }) => domain === zone.domain)?.statements;
+}
+
+function settingsIn(statements: readonly ConfStatement[], ownDomains: readonly Name[]): ConfiguredSettings {
+  const domains = new Set(ownDomains);
+  const ownFiles = new Set([INDEX_FILE, ...[...domains].map(confFileName)]);
+  const isComparedElsewhere = (statement: ConfStatement): boolean =>
+    keywordOf(statement) === 'include'
+      ? ownFiles.has(basename(wordOf(statement, 1) ?? ''))
+      : keywordOf(statement) === 'zone' && stanzasIn([statement]).some(({ domain }) => domains.has(domain));
+  const texts = new Map<string, string[]>();
+  for (const { key, text, at } of statements.flatMap(partsOf))
+    if (!isComparedElsewhere(at)) append(texts, key, text);
+  const views = statements.filter((one) => keywordOf(one) === 'view').map((view) => wordOf(view, 1));
+  if (views.length > 0) texts.set(VIEW_ORDER, [`views, in their order: ${views.join(', ')}`]);
+  return new Map(Array.from(texts, ([key, all]) => [key, { text: all.join(' ') }]));
+}
+
+/** A statement that holds many settings is taken apart, so that a change shows only what it changes. */
+function partsOf(statement: ConfStatement): { key: string; text: string; at: ConfStatement }[] {
+  const key = subjectOf(statement);
+  if (!['options', 'view', 'logging'].includes(keywordOf(statement)))
+    return [{ key, text: oneLine(statement), at: statement }];
+  const head = printStatement({ ...statement, parts: statement.parts.slice(0, -1) }).slice(0, -1);
+  return bodyOf(statement).map((inner) => ({
+    key: `${key} ${subjectOf(inner)}`,
+    text: `${head} { ${oneLine(inner)} };`,
+    at: inner,
+  }));
+}
+
+/** The words before its block; or without one, its keyword. Each include is a setting by itself. */
+function subjectOf(statement: ConfStatement): string {
+  const block = statement.parts.findIndex(({ kind }) => kind === 'block');
+  const length = keywordOf(statement) === 'include' ? 2 : Math.max(block, 1);
+  return Array.from({ length }, (_, index) => wordOf(statement, index)).join(' ');
+}

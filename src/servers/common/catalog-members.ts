@@ -1,0 +1,96 @@
+// A secondary has no statement for a catalog's member, and fetches and guards it as it does the catalog.
+import { quote } from '../../base/diagnostics/wording';
+import type { Place } from '../../base/file';
+import { DNS_PORT } from '../../dns/address';
+import type { Namespace } from '../../pipeline/model/namespace';
+import { catalogOf, primariesOf } from '../../pipeline/model/secondaries';
+import { transferKeyOf, type Peer } from '../../pipeline/model/transfer';
+import type { Zone } from '../../pipeline/model/zone';
+import { canonicalName, type ServerSettings } from '../../pipeline/read/server/settings';
+import { matcher, type Client, type Verdict } from '../../pipeline/read/server/view-matching';
+import type { ServerProfile } from '../../pipeline/target';
+import type { ConfStatement } from '../../syntax/named-conf/syntax';
+import { statementsOfZone } from './named-options';
+
+export const ANYBODY: Client = { address: undefined, key: undefined };
+
+export type Admits = (list: ConfStatement, client: Client) => Verdict;
+
+export interface Member {
+  readonly zone: Zone;
+  readonly catalog: Zone;
+}
+
+export function membersIn(namespace: Namespace): Member[] {
+  return namespace.zones.flatMap((zone) => {
+    const catalog = catalogOf(zone, namespace);
+    return catalog ? { zone, catalog } : [];
+  });
+}
+
+/** It matches the project's ACLs once for each client. */
+export function admissionsOf(server: ServerSettings): Admits {
+  const matchers = new Map<string, (list: ConfStatement) => Verdict>();
+  return (list, client) => {
+    const id = JSON.stringify(client);
+    const matches = matchers.get(id) ?? matcher(server, client);
+    matchers.set(id, matches);
+    return matches(list);
+  };
+}
+
+/** `withoutKey` says what goes wrong, on a server where anything does, if only the catalog has a key. */
+export function checkFitsCatalog(
+  { zone, catalog }: Member,
+  profile: ServerProfile,
+  withoutKey?: string,
+): void {
+  const { transfer } = zone;
+  if (!transfer) return;
+  const refuse = (at: Place, how: string): void => {
+    zone.report({
+      rule: 'server-option',
+      at,
+      message: `a secondary fetches this zone ${how}`,
+      hint: 'let the catalog and its members inherit one transfer',
+      notes: [{ at: catalog.at, message: 'the catalog is here' }],
+    });
+  };
+  const [own, theirs] = [primariesOf(zone, profile), primariesOf(catalog, profile)];
+  if (theirs.length === 0) return;
+  const [key, catalogKey] = [transferKeyOf(zone), transferKeyOf(catalog)];
+  if (key && canonicalName(key.name) !== canonicalName(catalogKey?.name ?? ''))
+    refuse(key.at, `with the key of its catalog, and that is not ${quote(key.name)}`);
+  else if (!key && catalogKey && withoutKey !== undefined)
+    refuse(transfer.at, `with the key of its catalog, and ${withoutKey}`);
+  else if (own.length > 0 && !own.some((peer) => theirs.some((other) => isSamePeer(peer, other))))
+    refuse(transfer.at, 'from the primaries of its catalog, and none of them is a primary of this zone');
+}
+
+function isSamePeer(one: Peer, other: Peer): boolean {
+  return one.address === other.address && (one.port ?? DNS_PORT) === (other.port ?? DNS_PORT);
+}
+
+/** `guard` is the `allow-transfer` that the secondary holds all members to. */
+export function checkTransfersStayClosed(
+  { zone, catalog }: Member,
+  guard: ConfStatement | undefined,
+  admits: Admits,
+): void {
+  const own = statementsOfZone(zone).get('allow-transfer');
+  if (!own || !guard) return;
+  const key = transferKeyOf(catalog)?.name;
+  const peers = catalog.transfer?.secondaries.map(({ address }) => ({ address, key })) ?? [];
+  const stranger = [ANYBODY, ...peers].find((client) => {
+    const verdict = admits(own, client);
+    return admits(guard, client) === 'yes' && (client === ANYBODY ? verdict !== 'yes' : verdict === 'no');
+  });
+  if (!stranger) return;
+  zone.report({
+    rule: 'open-member',
+    at: own,
+    message: `a secondary that learns of this zone from a catalog would let ${stranger.address ?? 'anybody'} copy it, which the primary does not`,
+    hint: 'take the zone out with catalog: null, or narrow what is allowed for all members',
+    notes: [{ at: guard, message: 'this holds for all members' }],
+  });
+}

@@ -1,0 +1,133 @@
+// What neither NSD nor Knot can express, and records that named loads and that would make both refuse the zone.
+import type { Report } from '../../base/diagnostics/problem';
+import { quote } from '../../base/diagnostics/wording';
+import { parentOf, type Name } from '../../dns/name';
+import { fullName } from '../../pipeline/check/rule';
+import type { ZoneRecord } from '../../pipeline/model/record';
+import type { Zone } from '../../pipeline/model/zone';
+import type { ServerSettings } from '../../pipeline/read/server/settings';
+import type { Served, ServerProfile } from '../../pipeline/target';
+import { isNone } from '../../syntax/named-conf/address-match';
+import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
+import { suits, type Role } from '../../syntax/named-conf/zone-options';
+import type { ColonServer, UnreadForm } from './colon-server';
+
+/** Options whose limits nozone itself holds a zone to. They are also how BIND's defaults are lifted. */
+const CHECKED_HERE = ['check-names', 'max-records-per-type', 'max-types-per-name'];
+
+const UNREAD_TYPES = `A6 AMTRELAY ATMA BRID DOA DSYNC EID GID GPOS HHIT HIP NIMLOC NINFO NSAP-PTR NXT RESINFO
+  RKEY SINK TA TALINK UID UINFO UNSPEC WALLET WKS`.split(/\s+/);
+
+const UNREAD_FORMS: readonly UnreadForm[] = [
+  { type: 'KEY', what: 'without a key', hint: 'remove it', fits: (fields) => !fields[3] },
+  { type: 'SSHFP', what: 'without a fingerprint', hint: 'remove it', fits: (fields) => !fields[2] },
+];
+
+/** A signed zone has these below its apex even if a DNAME stands there. */
+const BELOW_DNAME = ['NSEC3', 'RRSIG'];
+
+export function checkColonServer(
+  project: Served,
+  profile: ServerProfile,
+  colon: ColonServer,
+  report: Report,
+): void {
+  checkServerFits(project.server, colon, report);
+  for (const zone of project.namespaces.flatMap(({ zones }) => zones)) {
+    checkOptionsFit(zone, profile.role, colon);
+    checkArrangement(zone, colon);
+    // Only a primary reads the zone file. A transfer carries any type as bytes.
+    if (profile.role === 'primary') checkReadable(zone, colon);
+  }
+  colon.check(project, profile);
+}
+
+function checkServerFits({ views, named }: ServerSettings, { title }: ColonServer, report: Report): void {
+  const [view] = views;
+  if (view) {
+    const hint = 'give each view a project and a server of its own, or render for BIND';
+    report({ rule: 'target', at: view.at, message: `${title} has no views`, hint });
+  }
+  if (named) {
+    report({
+      rule: 'target',
+      at: named.at,
+      message: `named describes BIND's named.conf, which ${title} cannot read`,
+      hint: 'move it to a file of its own, and add that with -c only when you render for BIND',
+    });
+  }
+}
+
+function checkOptionsFit(zone: Zone, role: Role, { title }: ColonServer): void {
+  for (const [keyword, at] of zone.options.statements) {
+    if (!suits(keyword, role) || holdsAnyway(at, zone)) continue;
+    zone.report({
+      rule: 'target',
+      at,
+      message: `${quote(keyword)} is an option of BIND's, and cannot be written for ${title}`,
+      hint: 'remove it, or render for BIND; transfer says who may copy a zone on any server',
+    });
+  }
+}
+
+function holdsAnyway(statement: ConfStatement, { transfer }: Zone): boolean {
+  const keyword = keywordOf(statement);
+  if (keyword === 'allow-transfer') return transfer !== undefined || isNone(statement);
+  if (keyword.startsWith('allow-update')) return isNone(statement);
+  if (keyword.startsWith('allow-query')) return bodyOf(statement).map(keywordOf)[0] === 'any';
+  if (keyword === 'also-notify') return Boolean(transfer?.secondaries.length);
+  // Neither server notifies any but those that are listed.
+  if (keyword === 'notify') return wordOf(statement, 1)?.toLowerCase() === 'explicit';
+  return CHECKED_HERE.includes(keyword);
+}
+
+function checkReadable(zone: Zone, { title, unreadTypes, unreadForms }: ColonServer): void {
+  const refuse = ({ at, type }: ZoneRecord, what: string, hint: string): void => {
+    const message = `${title} cannot read ${type} records ${what}, and would refuse the zone`;
+    zone.report({ rule: 'target', at, message, hint });
+  };
+  for (const type of [...UNREAD_TYPES, ...unreadTypes]) {
+    for (const record of zone.content.ofType(type))
+      refuse(record, 'in a zone file', 'remove it, or give the zone a BIND primary');
+  }
+  for (const { type, what, hint, fits } of [...UNREAD_FORMS, ...unreadForms]) {
+    for (const record of zone.content.ofType(type)) if (fits(record.data.fields)) refuse(record, what, hint);
+  }
+}
+
+function checkArrangement(zone: Zone, { title }: ColonServer): void {
+  const { content } = zone;
+  for (const record of content.ofType('KEY')) {
+    const [alias] = content.find(record.owner, 'CNAME');
+    if (alias) refuseArrangement(zone, title, record, 'beside a CNAME', alias);
+  }
+  const dnames = new Map(content.ofType('DNAME').map((record) => [record.owner, record]));
+  if (dnames.size === 0) return;
+  for (const [owner, records] of content.byOwner) {
+    const [dname] = ancestorsOf(owner).flatMap((name) => dnames.get(name) ?? []);
+    const record = records.find(({ type }) => !BELOW_DNAME.includes(type));
+    if (dname && record) refuseArrangement(zone, title, record, 'below a DNAME', dname);
+  }
+}
+
+/** The server with this `title` refuses the record because of the `other`. */
+export function refuseArrangement(
+  zone: Zone,
+  title: string,
+  { owner, type, origin }: ZoneRecord,
+  where: string,
+  other: ZoneRecord,
+): void {
+  zone.report({
+    rule: 'target',
+    at: type === 'SOA' ? zone.at : origin.at,
+    message: `${title} refuses a zone that has records ${where}, as ${fullName(owner, zone)} has`,
+    hint: `remove these ${type === 'SOA' ? 'names' : `${type} records`}, or the ${other.type}`,
+    notes: [{ at: other.origin.at, message: `the ${other.type} is here` }],
+  });
+}
+
+export function ancestorsOf(name: Name): Name[] {
+  const parent = parentOf(name);
+  return parent === undefined ? [] : [parent, ...ancestorsOf(parent)];
+}

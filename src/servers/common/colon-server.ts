@@ -1,0 +1,103 @@
+// NSD and Knot are much alike: each has one file of `keyword: value`, and neither has views. This is what sets them apart.
+import { quote } from '../../base/diagnostics/wording';
+import { EnvironmentError } from '../../base/errors';
+import { ROOT, withoutFinalDot } from '../../dns/name';
+import { signingOf } from '../../pipeline/model/options';
+import { declaredZones, primariesOf } from '../../pipeline/model/secondaries';
+import { addressesOf, type Peer } from '../../pipeline/model/transfer';
+import type { Zone } from '../../pipeline/model/zone';
+import { canonicalName, type Declaration, type ServerSettings } from '../../pipeline/read/server/settings';
+import { dataFilePath, inFolder } from '../../pipeline/render/file-names';
+import type { Layout, Served, ServerProfile, Target } from '../../pipeline/target';
+import type { ColonEntry, ColonSyntax } from '../../syntax/colon-conf';
+
+export interface ColonServer extends Pick<Target, 'title' | 'readsCatalogs'> {
+  /** Its templates are NAME.conf.hbs and NAME-keys.conf.hbs. */
+  readonly name: ColonSyntax;
+  /** The path of a zone file, as it stands between quotes. Undefined if it has no spelling. */
+  readonly zoneFile: (path: string) => string | undefined;
+  /** Likewise for an include, whose path both servers take for a pattern. */
+  readonly include: (path: string) => string | undefined;
+  /** Whether a relative include starts at the file that has it, and not at the server's working folder. */
+  readonly includesFromOwnFolder: boolean;
+  /** What its template receives, beside `keyFiles`. docs/templates.md promises all of it. */
+  readonly context: (zones: readonly ColonZone[], layout: Layout) => object;
+  /** Whether it tells `Key` from `key`, and both from `key.`. */
+  readonly comparesKeyNamesExactly: boolean;
+  /** Beside those that neither server reads in a zone file. */
+  readonly unreadTypes: readonly string[];
+  readonly unreadForms: readonly UnreadForm[];
+  /** What it refuses and the other does not. */
+  readonly check: (project: Served, profile: ServerProfile) => void;
+  /** The keyword that names a secondary zone's primaries. */
+  readonly primariesKeyword: string;
+  /** The policy that an entry of its configuration has the zone signed with. */
+  readonly signingPolicy: (zone: ColonEntry) => string | undefined;
+}
+
+/** Records that the server reads, but not in this form. */
+export interface UnreadForm {
+  readonly type: string;
+  readonly what: string;
+  readonly hint: string;
+  readonly fits: (fields: readonly string[]) => boolean;
+}
+
+/** What the server is told of a zone, before it is put in the server's words. */
+export interface ColonZone {
+  readonly domain: string;
+  /** Escaped to stand between quotes. */
+  readonly dataFile: string;
+  readonly key: Declaration | undefined;
+  readonly primaries: readonly Peer[];
+  readonly notified: readonly Peer[];
+  /** The addresses that may copy it. With a key, none stands for all. */
+  readonly allowed: readonly string[];
+  /** Whether the project, and not the server's defaults, says who may copy or change it. */
+  readonly isGuarded: boolean;
+  /** The policy that this server signs it with. */
+  readonly policy: string | undefined;
+  /** Whether this server takes its members from it. */
+  readonly givesMembers: boolean;
+}
+
+export function keyOfZone({ keys }: ServerSettings, { transfer }: Zone): Declaration | undefined {
+  return transfer?.key && keys.get(canonicalName(transfer.key.name));
+}
+
+export function colonZones({ server, namespaces }: Served, layout: Layout, colon: ColonServer): ColonZone[] {
+  const isPrimary = layout.role === 'primary';
+  return namespaces
+    .flatMap((namespace) => declaredZones(namespace, layout))
+    .map((zone) => {
+      const { transfer, options } = zone;
+      const secondaries = transfer?.secondaries ?? [];
+      return {
+        domain: zone.domain === ROOT ? ROOT : withoutFinalDot(zone.domain),
+        dataFile: quotablePath(inFolder(layout.datadir, dataFilePath(zone)), 'zoneFile', colon),
+        key: keyOfZone(server, zone),
+        primaries: primariesOf(zone, layout),
+        notified: isPrimary ? secondaries : [],
+        allowed: addressesOf(secondaries),
+        isGuarded:
+          transfer !== undefined ||
+          ['allow-transfer', 'allow-update'].some((one) => options.statements.has(one)),
+        policy: isPrimary ? signingOf(options)?.policy : undefined,
+        givesMembers: zone.isCatalog && !isPrimary,
+      };
+    });
+}
+
+/** A path in one of the output folders. */
+export function quotablePath(path: string, use: 'zoneFile' | 'include', colon: ColonServer): string {
+  const text = colon[use](path);
+  if (text !== undefined) return text;
+  throw new EnvironmentError(
+    `the path ${quote(path)} cannot be written in the configuration of ${colon.title}`,
+    'use a folder with a plainer name',
+  );
+}
+
+export function endpoint({ address, port }: Peer): string {
+  return port === undefined ? address : `${address}@${port}`;
+}

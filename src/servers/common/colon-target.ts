@@ -1,0 +1,194 @@
+// Makes a `Target` of what is particular to NSD or Knot: its keys, its configuration, and the reading back of that.
+import type { Report } from '../../base/diagnostics/problem';
+import { quote } from '../../base/diagnostics/wording';
+import { attempt, Invalid } from '../../base/errors';
+import { SourceFile } from '../../base/file';
+import { must } from '../../base/invariant';
+import { absolute, parseZoneFileName, ROOT } from '../../dns/name';
+import { append } from '../../pipeline/model/content';
+import { declaredZones } from '../../pipeline/model/secondaries';
+import { INDEX_FILE, inFolder, KEYS_FILE } from '../../pipeline/render/file-names';
+import type { OutputFile } from '../../pipeline/render/output-file';
+import type { Template } from '../../pipeline/render/template';
+import type {
+  ConfiguredSettings,
+  DeclaredZone,
+  KeyFile,
+  Layout,
+  Served,
+  ServerProfile,
+  Target,
+  TsigKey,
+} from '../../pipeline/target';
+import {
+  colonSyntaxOf,
+  entryName,
+  readColonConf,
+  settingOf,
+  type ColonSetting,
+  type ColonSyntax,
+} from '../../syntax/colon-conf';
+import { NO_INCLUDES } from '../../syntax/includes';
+import { checkColonServer } from './colon-checks';
+import { colonZones, keyOfZone, quotablePath, type ColonServer } from './colon-server';
+import { definitionIn, faultOf, refuseKey, tsigKey } from './key-files';
+
+/** The sections that a render writes, or that a user's template may add for its zones. */
+const COMPARED_SECTIONS = ['zone', 'pattern', 'template', 'key', 'remote', 'acl'];
+/** These depend on where the output is. */
+const PATHS = ['zonefile', 'file'];
+
+export function colonTarget(colon: ColonServer): Target {
+  const { name, title, readsCatalogs } = colon;
+  const isOwn = (file: SourceFile): boolean => colonSyntaxOf(file) === name;
+  // Key files that this machine lacks, and a template's faults, are for a render to report.
+  const rendered = (project: Served, layout: Layout): SourceFile =>
+    new SourceFile(
+      INDEX_FILE,
+      must(renderConfiguration(project, layout, colon, () => undefined).at(-1), INDEX_FILE).text,
+    );
+  return {
+    name,
+    title,
+    readsCatalogs,
+    templates: [`${name}.conf.hbs`, `${name}-keys.conf.hbs`],
+    check(project, profile, report) {
+      checkColonServer(project, profile, colon, report);
+      keysOfServer(project, profile, colon, report);
+    },
+    render: (project, layout, report) => renderConfiguration(project, layout, colon, report),
+    readKeyFile: (file) => (isOwn(file) ? readKeyEntries(file, name) : undefined),
+    output: {
+      recognises: isOwn,
+      zonesInFolder: ({ index }) => readIndex(index, colon).zones,
+      settingsInFolder: ({ index }) => readIndex(index, colon).settings,
+      zonesOfProject(project, layout) {
+        const { zones } = readIndex(rendered(project, layout), colon);
+        const byDomain = new Map(zones.map(({ domain, entry, signing }) => [domain, { entry, signing }]));
+        return ({ domain }) => byDomain.get(domain) ?? {};
+      },
+      settingsOfProject: (project, layout) => readIndex(rendered(project, layout), colon).settings,
+    },
+  };
+}
+
+function readKeyEntries(file: SourceFile, syntax: ColonSyntax): KeyFile {
+  let includesMore = false;
+  const filesOf = (): undefined => {
+    includesMore = true;
+  };
+  const keys = readColonConf(file, syntax, { ...NO_INCLUDES, filesOf })
+    .filter(({ section }) => section === 'key')
+    .map((entry) => tsigKey(entryName(entry), settingOf(entry, 'algorithm'), settingOf(entry, 'secret')));
+  return { syntax, isPortable: false, keys, includesMore };
+}
+
+/** The key files that the server can include, escaped to stand between quotes, and the keys of those that it cannot. */
+function keysOfServer(
+  { server, namespaces, readKeyFile }: Served,
+  profile: ServerProfile,
+  colon: ColonServer,
+  report: Report,
+): { includes: string[]; converted: TsigKey[] } {
+  const zones = namespaces.flatMap((namespace) => declaredZones(namespace, profile));
+  const used = new Set(zones.map((zone) => keyOfZone(server, zone)));
+  const includes = new Set<string>();
+  const converted: TsigKey[] = [];
+  for (const key of server.keys.values()) {
+    if (key.file === undefined || !used.has(key)) continue;
+    const file = readKeyFile(key.file);
+    const fault = file && faultOf(file, key, profile.target);
+    const definition = file && definitionIn(file, key);
+    const path = colon.include(key.file);
+    if (fault) refuseKey(key, fault, report);
+    else if (definition && file.isPortable) converted.push({ ...definition, name: key.name });
+    else if (definition && colon.comparesKeyNamesExactly && definition.name !== key.name) {
+      const message = `${colon.title} compares the names of keys letter by letter, and the file spells ${quote(key.name)} otherwise`;
+      refuseKey(key, new Invalid(message, 'use the same capitals and final dot in both'), report);
+    } else if (path === undefined) {
+      const message = `the path ${quote(key.file)} cannot be written in the configuration of ${colon.title}`;
+      refuseKey(key, new Invalid(message, 'give the file a plainer name'), report);
+    } else includes.add(path);
+  }
+  return { includes: [...includes], converted };
+}
+
+/** The index is the last. */
+function renderConfiguration(
+  project: Served,
+  layout: Layout,
+  colon: ColonServer,
+  report: Report,
+): OutputFile[] {
+  const zones = colonZones(project, layout, colon);
+  const { includes: keyFiles, converted } = keysOfServer(project, layout, colon, () => undefined);
+  const files: OutputFile[] = [];
+  if (converted.length > 0) {
+    const template = project.template(`${colon.name}-keys.conf.hbs`);
+    const text = fillWhole(template, { keys: converted }, () => 'a part of a key', report);
+    files.push({ kind: 'conf', name: KEYS_FILE, text, belongsToNamed: false, isSecret: true });
+    keyFiles.push(quotablePath(inFolder(layout.confdir, KEYS_FILE), 'include', colon));
+  }
+  const context = { keyFiles, ...colon.context(zones, layout) };
+  const text = fillWhole(project.template(`${colon.name}.conf.hbs`), context, quote, report);
+  return [...files, { kind: 'index', name: INDEX_FILE, text, belongsToNamed: false }];
+}
+
+/** The syntax is for the server's own checker to judge, which cannot know that a zone or a key is missing. */
+function fillWhole(
+  template: Template,
+  context: object,
+  describe: (lost: string) => string,
+  report: Report,
+): string {
+  const text = template.render(context, report);
+  if (text === undefined || !template.file) return text ?? '';
+  const wordsOf = (line: string): string[] => line.match(/[^\s",[\]]+/g) ?? [];
+  const written = new Set(wordsOf(text.replace(/^[ \t]*#.*/gm, '')));
+  const lost = textsIn(context).find((value) => !wordsOf(value).every((word) => written.has(word)));
+  if (lost !== undefined) {
+    const message = `what this template writes leaves out ${describe(lost)}`;
+    report({
+      rule: 'template',
+      at: template.file.place(0),
+      message,
+      hint: 'start from the built-in template',
+    });
+  }
+  return text;
+}
+
+function textsIn(value: unknown): string[] {
+  if (typeof value === 'string') return [value];
+  return typeof value === 'object' && value !== null ? Object.values(value).flatMap(textsIn) : [];
+}
+
+function readIndex(
+  index: SourceFile,
+  colon: ColonServer,
+): { zones: DeclaredZone[]; settings: ConfiguredSettings } {
+  const zones: DeclaredZone[] = [];
+  const settings = new Map<string, { text: string }>();
+  const textOf = (lines: readonly ColonSetting[]): string =>
+    lines.map(({ start, end }) => index.text.slice(start, end)).join(', ');
+  for (const entry of readColonConf(index, colon.name)) {
+    const { section } = entry;
+    const name = entryName(entry);
+    if (name === undefined || !COMPARED_SECTIONS.includes(section)) continue;
+    const [, ...lines] = entry.settings.filter(({ keyword }) => !PATHS.includes(keyword));
+    const domain = section === 'zone' ? attempt(parseZoneFileName, name) : undefined;
+    if (domain === undefined || domain instanceof Invalid) {
+      settings.set(`${section} ${name}`, { text: `${section} ${name}: ${textOf(lines)}` });
+      continue;
+    }
+    const byKeyword = new Map<string, ColonSetting[]>();
+    for (const line of lines) append(byKeyword, line.keyword, line);
+    zones.push({
+      domain: absolute(domain, ROOT),
+      entry: new Map(Array.from(byKeyword, ([keyword, same]) => [keyword, textOf(same)])),
+      signing: colon.signingPolicy(entry) ?? false,
+      isSecondary: byKeyword.has(colon.primariesKeyword),
+    });
+  }
+  return { zones, settings };
+}

@@ -1,0 +1,148 @@
+// Knot DNS 3.2.
+import { APEX } from '../../dns/name';
+import { GENERIC_MARK } from '../../dns/types/generic';
+import { addressesOf, type Peer } from '../../pipeline/model/transfer';
+import type { Zone } from '../../pipeline/model/zone';
+import { inFolder } from '../../pipeline/render/file-names';
+import type { Layout } from '../../pipeline/target';
+import { settingOf } from '../../syntax/colon-conf';
+import {
+  admissionsOf,
+  checkFitsCatalog,
+  checkTransfersStayClosed,
+  membersIn,
+} from '../common/catalog-members';
+import { refuseArrangement } from '../common/colon-checks';
+import { endpoint, quotablePath, type ColonServer, type ColonZone } from '../common/colon-server';
+import { colonTarget } from '../common/colon-target';
+import type { DrivenTarget } from '../common/driver';
+import { statementsOfZone } from '../common/named-options';
+import { knotDriver } from './driver';
+
+const KNOT_SERVER: ColonServer = {
+  name: 'knot',
+  title: 'Knot',
+  readsCatalogs: true,
+  zoneFile: (path) => (path.includes('\\') ? undefined : path.replaceAll('%', '%%').replaceAll('"', '\\"')),
+  include: (path) => (path.includes('\\') ? undefined : path.replace(/[*?["]/g, '\\$&')),
+  includesFromOwnFolder: true,
+  context: knotContext,
+  comparesKeyNamesExactly: false,
+  unreadTypes: 'AVC DLV ISDN MB MG MR NSAP NULL PX SIG X25'.split(' '),
+  unreadForms: [
+    {
+      type: 'LOC',
+      what: 'of an unknown version',
+      hint: 'write it as a place',
+      fits: ([first]) => first === GENERIC_MARK,
+    },
+  ],
+  check({ server, namespaces }, profile) {
+    for (const zone of namespaces.flatMap(({ zones }) => zones)) {
+      checkDnamesAreNoCuts(zone);
+      if (profile.role === 'primary') checkKnowsPolicy(zone);
+    }
+    if (profile.role === 'primary') return;
+    const admits = admissionsOf(server);
+    for (const member of namespaces.flatMap(membersIn)) {
+      checkFitsCatalog(member, profile, 'Knot would refuse a NOTIFY without that key');
+      checkTransfersStayClosed(member, statementsOfZone(member.catalog).get('allow-transfer'), admits);
+    }
+  },
+  primariesKeyword: 'master',
+  signingPolicy(zone) {
+    const isSigned = /^(?:on|true)$/i.test(settingOf(zone, 'dnssec-signing') ?? 'off');
+    return isSigned ? (settingOf(zone, 'dnssec-policy') ?? 'default') : undefined;
+  },
+};
+
+export const KNOT: DrivenTarget = { ...colonTarget(KNOT_SERVER), driver: knotDriver(KNOT_SERVER) };
+
+function checkDnamesAreNoCuts(zone: Zone): void {
+  for (const dname of zone.content.ofType('DNAME')) {
+    const [delegation] = dname.owner === APEX ? [] : zone.content.find(dname.owner, 'NS');
+    if (delegation)
+      refuseArrangement(zone, KNOT.title, delegation, 'that delegate a name with a DNAME', dname);
+  }
+}
+
+function checkKnowsPolicy({ options: { dnssec }, report }: Zone): void {
+  if (dnssec?.policy !== 'insecure') return;
+  const hint = 'have the DS record removed, and then set dnssec: false';
+  report({ rule: 'target', at: dnssec.at, message: 'Knot has no policy "insecure"', hint });
+}
+
+function knotContext(zones: readonly ColonZone[], { datadir, role }: Layout): object {
+  const shared = new KnotDefinitions();
+  const templates: object[] = [];
+  const stanzas = zones.map((zone) => {
+    const { domain, dataFile } = zone;
+    const transfers = shared.transferOptions(zone);
+    if (!zone.givesMembers) {
+      // Knot would otherwise write its signatures, and its own layout, over the data file.
+      const keeping = role === 'primary' ? ['zonefile-sync: -1'] : [];
+      return { domain, dataFile, options: [...transfers, ...keeping, ...signingOptions(zone)] };
+    }
+    const id = idOf('members', domain);
+    const memberFile = `${quotablePath(inFolder(datadir, ''), 'zoneFile', KNOT_SERVER)}%s.data`;
+    templates.push({ id, dataFile: memberFile, options: transfers });
+    return {
+      domain,
+      dataFile,
+      options: [...transfers, 'catalog-role: interpret', `catalog-template: "${id}"`],
+    };
+  });
+  return {
+    remotes: [...shared.remotes.values()],
+    acls: [...shared.acls.values()],
+    templates,
+    zones: stanzas,
+  };
+}
+
+/** Each new signature raises the serial, so the file's own could soon be too low to load. */
+function signingOptions({ policy }: ColonZone): string[] {
+  if (policy === undefined) return [];
+  return [
+    'zonefile-load: difference-no-serial',
+    'journal-content: all',
+    'dnssec-signing: on',
+    ...(policy === 'default' ? [] : [`dnssec-policy: "${policy}"`]),
+  ];
+}
+
+/** Knot's zones name their peers by ID. An ID follows from what it stands for, so no zone changes another's. */
+class KnotDefinitions {
+  readonly remotes = new Map<string, object>();
+  readonly acls = new Map<string, object>();
+
+  transferOptions({ key: declaration, primaries, notified, allowed, isGuarded }: ColonZone): string[] {
+    const key = declaration?.name ?? '';
+    const acls = [
+      ...addressesOf(primaries).map((address) => this.acl('notify', address, key)),
+      ...(key && allowed.length === 0 ? [''] : allowed).map((address) => this.acl('transfer', address, key)),
+    ];
+    // A zone without an ACL would take that of the default template. Anybody may query anyway.
+    if (isGuarded && acls.length === 0) acls.push(this.acl('query', '', ''));
+    const remotes = (peers: readonly Peer[]): string[] => peers.map((peer) => this.remote(peer, key));
+    return Object.entries({ master: remotes(primaries), notify: remotes(notified), acl: acls })
+      .filter(([, ids]) => ids.length > 0)
+      .map(([option, ids]) => `${option}: [${ids.map((id) => `"${id}"`).join(', ')}]`);
+  }
+
+  private remote(peer: Peer, key: string): string {
+    const id = idOf(endpoint(peer), key);
+    this.remotes.set(id, { id, address: endpoint(peer), key });
+    return id;
+  }
+
+  private acl(action: string, address: string, key: string): string {
+    const id = idOf(action, address || 'any', key);
+    this.acls.set(id, { id, address, key, action });
+    return id;
+  }
+}
+
+function idOf(...parts: string[]): string {
+  return ['nozone', ...parts].filter(Boolean).join('/');
+}

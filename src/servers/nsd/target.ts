@@ -1,0 +1,78 @@
+// NSD 4.6.
+import { relative } from '../../dns/name';
+import type { Namespace } from '../../pipeline/model/namespace';
+import { addressesOf } from '../../pipeline/model/transfer';
+import type { Zone } from '../../pipeline/model/zone';
+import { ancestorsOf, refuseArrangement } from '../common/colon-checks';
+import { endpoint, type ColonServer, type ColonZone } from '../common/colon-server';
+import { colonTarget } from '../common/colon-target';
+import type { DrivenTarget } from '../common/driver';
+import { nsdDriver } from './driver';
+
+const EVERY_ADDRESS = ['0.0.0.0/0', '::0/0'];
+
+const NSD_SERVER: ColonServer = {
+  name: 'nsd',
+  title: 'NSD',
+  readsCatalogs: false,
+  // NSD undoes no escape in a string, and always fills in %s and its like.
+  zoneFile: (path) => (/["\\]|%[s123xyz]/.test(path) ? undefined : path),
+  include: (path) => (/["\\]/.test(path) ? undefined : path.replace(/[*?[{~]/g, '\\$&')),
+  includesFromOwnFolder: false,
+  context: nsdContext,
+  comparesKeyNamesExactly: true,
+  unreadTypes: [],
+  unreadForms: [
+    {
+      type: 'CAA',
+      what: 'whose tag has capitals, or more than 15 characters',
+      hint: 'write the tag in small letters',
+      fits: ([, tag]) => tag === undefined || !/^[a-z\d]{1,15}$/.test(tag),
+    },
+  ],
+  check({ namespaces }, { role }) {
+    for (const namespace of namespaces) {
+      for (const zone of namespace.zones) {
+        checkNoDnameAbove(zone, namespace);
+        if (role === 'primary') checkIsUnsigned(zone);
+      }
+    }
+  },
+  primariesKeyword: 'request-xfr',
+  signingPolicy: () => undefined,
+};
+
+export const NSD: DrivenTarget = { ...colonTarget(NSD_SERVER), driver: nsdDriver(NSD_SERVER) };
+
+function nsdContext(zones: readonly ColonZone[]): object {
+  return {
+    zones: zones.map(({ domain, dataFile, key, primaries, notified, allowed }) => {
+      const signed = (address: string): string => `${address} ${key ? `"${key.name}"` : 'NOKEY'}`;
+      const options = [
+        ...primaries.map((peer) => `request-xfr: ${signed(endpoint(peer))}`),
+        ...addressesOf(primaries).map((address) => `allow-notify: ${signed(address)}`),
+        ...notified.map((peer) => `notify: ${signed(endpoint(peer))}`),
+        ...(key && allowed.length === 0 ? EVERY_ADDRESS : allowed).map(
+          (one) => `provide-xfr: ${signed(one)}`,
+        ),
+      ];
+      return { domain, dataFile, options };
+    }),
+  };
+}
+
+/** NSD keeps all its zones in one tree, so the DNAME of a zone above counts too. */
+function checkNoDnameAbove(zone: Zone, namespace: Namespace): void {
+  const [dname] = ancestorsOf(zone.domain).flatMap((name) => {
+    const above = namespace.zoneOf(name);
+    return above?.content.find(relative(name, above.domain), 'DNAME') ?? [];
+  });
+  const [soa] = zone.content.ofType('SOA');
+  if (dname && soa) refuseArrangement(zone, NSD.title, soa, 'below a DNAME', dname);
+}
+
+function checkIsUnsigned({ options: { dnssec }, report }: Zone): void {
+  if (!dnssec) return;
+  const hint = 'sign it on a BIND or Knot primary, with NSD as a secondary';
+  report({ rule: 'target', at: dnssec.at, message: 'NSD cannot sign a zone', hint });
+}

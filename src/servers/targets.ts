@@ -1,0 +1,16 @@
+import { must } from '../base/invariant';
+import type { Target } from '../pipeline/target';
+import { BIND } from './bind/target';
+import type { DrivenTarget, DriverFactory } from './common/driver';
+import { KNOT } from './knot/target';
+import { NSD } from './nsd/target';
+
+/** Every server that nozone writes for. The first is the default. */
+export const TARGETS: readonly [DrivenTarget, ...DrivenTarget[]] = [BIND, NSD, KNOT];
+
+export function driverOf(target: Target): DriverFactory {
+  return must(
+    TARGETS.find((one) => one === target),
+    `the target ${target.name}`,
+  ).driver;
+}

@@ -17,7 +17,7 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ['deploy', async () => (await import('./deploy/command.js')).deployCommand],
   ['verify', async () => (await import('./verify.js')).verifyCommand],
   ['explain', async () => (await import('./explain/command.js')).explainCommand],
-  ['graph', async () => (await import('./graph/command.js')).graphCommand],
+  ['graph', async () => (await import('./graph.js')).graphCommand],
   ['set', async () => (await import('./edit.js')).setCommand],
   ['unset', async () => (await import('./edit.js')).unsetCommand],
   ['hook', async () => (await import('./hook.js')).hookCommand],

@@ -11,8 +11,9 @@ import {
   type Dirent,
   type Stats,
 } from 'node:fs';
-import { join, dirname, isAbsolute, relative, sep } from 'node:path';
+import { join, dirname, isAbsolute, relative, sep, basename } from 'node:path';
 import { TooLarge } from '../base/errors';
+import { pathsMatching } from '../base/glob';
 import { LIMITS, MEGABYTE } from '../base/limits';
 import type { Source } from '../base/source';
 import { errorCode, failure, quietly, trying } from './failure';
@@ -142,4 +143,16 @@ export function removeFiles(paths: readonly string[]): void {
 /** False too where this user may not look. */
 export function isOnDisk(path: string): boolean {
   return existsSync(path);
+}
+
+/** The files that the pattern of an include matches, in the server's order. `coming` are files to count in though they are not there yet. */
+export function filesMatching(start: string, pattern: string, coming: readonly string[]): string[] {
+  const namesIn = (folder: string): Set<string> => {
+    const real = realPath(folder);
+    const added = coming.filter((path) => dirname(path) === real).map((path) => basename(path));
+    return new Set([...(unlessAbsent(folder, () => readdirSync(folder)) ?? []), ...added]);
+  };
+  const added = new Set(coming);
+  const paths = pathsMatching(isAbsolute(pattern) ? sep : start, pattern, namesIn);
+  return paths.filter((path) => added.has(path) || existsSync(path));
 }

@@ -21,7 +21,7 @@ import type { DeploySetting, Project } from '../../pipeline/read/project';
 import type { Layout } from '../../pipeline/target';
 import { ServerFailure } from '../../servers/common/driver';
 import { TARGETS } from '../../servers/targets';
-import type { Comparison } from '../common/plan/outline';
+import type { Comparison } from '../common/plan';
 import { verdictOn, type Verdict } from '../common/report';
 
 export interface DeployRequest extends CompileOptions {

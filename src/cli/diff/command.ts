@@ -4,14 +4,13 @@ import { parseServer } from '../../host/server-address';
 import { hasChanges } from '../../inspect/diff/plan';
 import { command } from '../common/command';
 import { choice, PROJECT_FLAGS, RENDER_FLAGS, single, KEY_FLAG } from '../common/flags';
-import { outlineOf, type Comparison } from '../common/plan/outline';
-import { diffText } from '../common/plan/text';
+import { outlineOf, type Comparison, diffText } from '../common/plan';
 import { onDisk } from '../common/progress';
 import { EXIT, conclude } from '../common/report';
 import { painterFor } from '../common/terminal';
 import { diff } from './diff';
-import { diffJson } from './print/json';
-import { diffMarkdown } from './print/markdown';
+import { diffJson } from './json';
+import { diffMarkdown } from './markdown';
 
 const DIFF_FORMATS = ['text', 'json', 'markdown'] as const;
 

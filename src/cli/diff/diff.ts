@@ -17,7 +17,7 @@ import { placeOutput, type Placement } from '../../pipeline/layout';
 import { findProject } from '../../pipeline/read/files';
 import type { ConfiguredSettings } from '../../pipeline/target';
 import { TARGETS } from '../../servers/targets';
-import type { Comparison } from '../common/plan/outline';
+import type { Comparison } from '../common/plan';
 import { projectConfigs, viewNamed } from '../common/project';
 import type { Verdict } from '../common/report';
 import { compareWithServer } from './server';

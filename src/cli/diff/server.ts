@@ -9,7 +9,7 @@ import { isServedZone, servedSide, type ZoneFinding } from '../../live/verify/co
 import { doubtAboutView, Verifier, type ServerRequest } from '../../live/verify/verifier';
 import type { Compiled } from '../../pipeline/compile';
 import type { Layout } from '../../pipeline/target';
-import type { Comparison } from '../common/plan/outline';
+import type { Comparison } from '../common/plan';
 
 export function compareWithServer(
   compiled: Compiled,

@@ -57,7 +57,7 @@ interface TextBlock {
   readonly rows: readonly (readonly string[])[];
 }
 
-export function nameText({ steps, status }: NameExplanation, layout: TextStyle): string[] {
+function nameText({ steps, status }: NameExplanation, layout: TextStyle): string[] {
   const blocks = steps.flatMap((step) => {
     const isEnding = step === steps.at(-1) && FAILURE_STATUSES.includes(status);
     return blocksOf(step, isEnding ? `${status}: ` : '', layout);
@@ -152,7 +152,7 @@ const HEADINGS: readonly (readonly [UseKind, string])[] = [
   ['reverse', 'Its reverse name'],
 ];
 
-export function addressText({ address, machines, uses }: AddressExplanation, layout: TextStyle): string[] {
+function addressText({ address, machines, uses }: AddressExplanation, layout: TextStyle): string[] {
   if (uses.length === 0) return [`Nothing in the project leads to ${address}.`];
   const named = machines.map(({ name, at }) => `${name} (${describePlace(at)})`);
   const domains = new Set(uses.map(({ domain }) => domain)).size;
@@ -226,7 +226,7 @@ export interface TextStyle {
 
 const LONGEST_VALUE = 60;
 
-export function clipped(text: string, { verbose }: TextStyle): string {
+function clipped(text: string, { verbose }: TextStyle): string {
   const characters = Array.from(text);
   return verbose || characters.length <= LONGEST_VALUE
     ? text
@@ -234,7 +234,7 @@ export function clipped(text: string, { verbose }: TextStyle): string {
 }
 
 /** Gives a function that makes a row's cells safe to print, and pads all but its last to fit `rows`. */
-export function aligner(rows: readonly (readonly string[])[]): (row: readonly string[]) => string[] {
+function aligner(rows: readonly (readonly string[])[]): (row: readonly string[]) => string[] {
   const widths: number[] = [];
   for (const row of rows) {
     for (const [column, cell] of row.slice(0, -1).entries())

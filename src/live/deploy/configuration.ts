@@ -3,8 +3,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { EnvironmentError } from '../../base/errors';
 import { decode, SourceFile, type Place } from '../../base/file';
 import { LIMITS } from '../../base/limits';
-import { readIfThere, realPath } from '../../host/disk';
-import { filesMatching } from '../../host/patterns';
+import { readIfThere, realPath, filesMatching } from '../../host/disk';
 import type { ServerConfiguration, ConfigurationDialect } from '../../servers/common/driver';
 import { NO_INCLUDES, type IncludeReader } from '../../syntax/includes';
 

@@ -1,9 +1,8 @@
 import { expect } from '@jest/globals';
-import { outlineOf } from '../../../src/cli/common/plan/outline';
-import { diffText } from '../../../src/cli/common/plan/text';
+import { outlineOf, diffText } from '../../../src/cli/common/plan';
 import { diff } from '../../../src/cli/diff/diff';
-import { diffJson } from '../../../src/cli/diff/print/json';
-import { diffMarkdown } from '../../../src/cli/diff/print/markdown';
+import { diffJson } from '../../../src/cli/diff/json';
+import { diffMarkdown } from '../../../src/cli/diff/markdown';
 import { render } from '../../../src/cli/render';
 import { diskSource } from '../../../src/host/disk';
 import { repository } from '../../support/git';

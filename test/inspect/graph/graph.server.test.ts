@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { graphDot } from '../../../src/cli/graph/print';
+import { graphDot } from '../../../src/cli/graph';
 import { describeWith } from '../../support/bind';
 import { outputOf } from '../../support/run';
 import { awkward, AWKWARD, many, nodesOf } from './graph-support';

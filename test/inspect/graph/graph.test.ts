@@ -1,7 +1,6 @@
 import { expect, test } from '@jest/globals';
 import { memorySource } from '../../../src/base/source';
-import { graph } from '../../../src/cli/graph/command';
-import { graphMermaid, graphTree } from '../../../src/cli/graph/print';
+import { graph, graphMermaid, graphTree } from '../../../src/cli/graph';
 import { zones } from '../../support/project';
 import { awkward, many, nodesOf } from './graph-support';
 

@@ -1,8 +1,8 @@
-// What a diff says to people. text.ts and markdown.ts give it its looks.
-import { count, series } from '../../../base/diagnostics/wording';
-import { describePlace } from '../../../base/file';
-import { formatDuration } from '../../../dns/duration';
-import { zoneName, zoneKey } from '../../../dns/zone-id';
+// What a plan says to people, for `diff` and `deploy`: an outline, and that as text for a terminal.
+import { count, series } from '../../base/diagnostics/wording';
+import { describePlace } from '../../base/file';
+import { formatDuration } from '../../dns/duration';
+import { zoneName, zoneKey } from '../../dns/zone-id';
 import {
   hasChanges,
   longestCached,
@@ -11,15 +11,16 @@ import {
   type Risk,
   type SettingChange,
   type ZoneChange,
-} from '../../../inspect/diff/plan';
-import { MOST_DELETED_PERCENT } from '../../../inspect/diff/risks';
+} from '../../inspect/diff/plan';
+import { MOST_DELETED_PERCENT } from '../../inspect/diff/risks';
 import {
   itemsOfSetting,
   sharedChanges,
   type SharedChange,
   type SharedItem,
-} from '../../../inspect/diff/shared-changes';
-import { append } from '../../../pipeline/model/content';
+} from '../../inspect/diff/shared-changes';
+import { append } from '../../pipeline/model/content';
+import { printable, type Paint, type Style } from './terminal';
 
 export interface Comparison {
   readonly plan: Plan;
@@ -221,4 +222,26 @@ function note(text: string): DiffLine {
 
 function omissionNote(number: number, noun: string): DiffLine[] {
   return number > 0 ? [note(`and ${count(number, noun)}; --verbose lists all`)] : [];
+}
+
+const STYLES: Record<DiffLine['sign'], Style> = { '-': 'red', '+': 'green', '~': 'yellow', ' ': 'dim' };
+
+/** Risks and the summary come last, where they stay in sight. */
+export function diffText(
+  { remarks, paragraphs: sections, risks, summary }: DiffOutline,
+  paint: Paint,
+): string {
+  const ending = [
+    ...remarks.map(printable),
+    ...risks.map(({ what, where }) => `${paint('red', `Risky: ${what}:`)} ${printable(where)}`),
+    paint('bold', summary),
+  ];
+  return `${[...sections.map((section) => paragraphText(section, paint)), ending.join('\n')].join('\n\n')}\n`;
+}
+
+export function paragraphText({ heading, lines }: Paragraph, paint: Paint): string {
+  return [
+    ...(heading ? [`${paint('bold', `${printable(heading.place)}:`)} ${printable(heading.source)}`] : []),
+    ...lines.map(({ sign, text }) => paint(STYLES[sign], `${sign} ${printable(text)}`)),
+  ].join('\n');
 }

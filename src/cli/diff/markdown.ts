@@ -1,8 +1,7 @@
 // A comment for a pull request. Users' text stands only in code, where it cannot link, mention or hide.
-import { count } from '../../../base/diagnostics/wording';
-import type { DiffOutline, Paragraph } from '../../common/plan/outline';
-import { paragraphText } from '../../common/plan/text';
-import { printable } from '../../common/terminal';
+import { count } from '../../base/diagnostics/wording';
+import { type DiffOutline, type Paragraph, paragraphText } from '../common/plan';
+import { printable } from '../common/terminal';
 
 /** GitHub takes 65,536 characters. The rest is for the last line, and for what a workflow adds. */
 const MOST_BYTES = 64_000;

@@ -1,15 +1,15 @@
 // docs/diff.md promises every field.
-import { absolute, withoutFinalDot, type Name } from '../../../dns/name';
-import { rdataText, mapNames, type Rdata } from '../../../dns/rdata';
+import { absolute, withoutFinalDot, type Name } from '../../dns/name';
+import { rdataText, mapNames, type Rdata } from '../../dns/rdata';
 import {
   longestCached,
   type Cause,
   type RRsetChange,
   type SettingChange,
   type ZoneChange,
-} from '../../../inspect/diff/plan';
-import { jsonText } from '../../common/diagnostics/json';
-import type { Comparison } from '../../common/plan/outline';
+} from '../../inspect/diff/plan';
+import { jsonText } from '../common/diagnostics/json';
+import type { Comparison } from '../common/plan';
 
 export function diffJson({ plan, remarks }: Comparison): string {
   return jsonText({ domains: plan.zones.map(domainJson), server: plan.server.map(settingJson), remarks });

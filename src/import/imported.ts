@@ -4,7 +4,8 @@ import type { Name } from '../dns/name';
 import { recordKey, type DnsRecord } from '../dns/rrset';
 import { soaFields } from '../dns/serial';
 import type { Declaration, View } from '../pipeline/read/server/settings';
-import type { ConfStatement } from '../syntax/named-conf/syntax';
+import { meaningOf } from '../syntax/named-conf/meaning';
+import { bodyOf, type ConfStatement } from '../syntax/named-conf/syntax';
 
 /** Its owner and the names in its rdata are absolute. */
 export interface ImportedRecord extends DnsRecord {
@@ -54,4 +55,13 @@ export function recordsKey(domain: Name, records: readonly DnsRecord[]): string 
     .map((record) => recordKey(record, domain))
     .sort()
     .join('\n');
+}
+
+/** Equal for two keys or ACLs that are defined alike, and undefined for one that is left to the server. */
+export function definitionOf({ file, statement }: Declaration): string | undefined {
+  return statement
+    ? bodyOf(statement)
+        .map((one) => meaningOf(one))
+        .join(';')
+    : file;
 }

@@ -16,8 +16,15 @@ import { statementsOfZone } from '../servers/common/named-options';
 import { TARGETS } from '../servers/targets';
 import { printStatement } from '../syntax/named-conf/print';
 import { keywordOf } from '../syntax/named-conf/syntax';
-import { EMPTY_SERVER, importedSerial, soaOf, type ImportedServer, type ImportedZone } from './imported';
-import { definitionOf, meaningOf } from './meaning';
+import {
+  definitionOf,
+  EMPTY_SERVER,
+  importedSerial,
+  soaOf,
+  type ImportedServer,
+  type ImportedZone,
+} from './imported';
+import { meaningOf } from '../syntax/named-conf/meaning';
 import { RELAXED_OPTIONS } from './structure/options';
 
 /** The size of the new project. */
@@ -166,7 +173,10 @@ function proveServer(source: ImportedServer, built: ServerSettings, differs: Rep
       differs(at, `does not have the view ${name} in its place`);
       continue;
     }
-    const [wanted, kept] = [new Set(statements.map(meaningOf)), new Set(view.statements.map(meaningOf))];
+    const [wanted, kept] = [
+      new Set(statements.map((one) => meaningOf(one))),
+      new Set(view.statements.map((one) => meaningOf(one))),
+    ];
     for (const statement of statements) {
       if (!kept.has(meaningOf(statement))) differs(statement, `lacks this statement of the view ${name}`);
     }

@@ -10,7 +10,7 @@ import { canonicalName } from '../../pipeline/read/server/settings';
 import { optionNamed } from '../../syntax/named-conf/outer-options';
 import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import type { ImportedServer, ImportedZone } from '../imported';
-import { meaningOfAll } from '../meaning';
+import { canonicalWord, meaningOfAll } from '../../syntax/named-conf/meaning';
 import { ConfFiles } from './conf-files';
 import { optionsOf, outerOptions } from './conf-options';
 import {
@@ -29,7 +29,6 @@ import { withServedSerial } from './journals';
 import { signs, type ZoneHead } from './served';
 import { importZoneFile } from './zone-file';
 
-const OLD_TYPES = new Map(Object.entries({ master: 'primary', slave: 'secondary' }));
 const OTHER_TYPES = [
   'secondary',
   'forward',
@@ -143,7 +142,7 @@ function kindLeftOut({ statement, view }: DeclaredZone): string | undefined {
   const typeOption = optionNamed(body, 'type');
   if (!typeOption) throw new Invalid('this zone has no type', 'add type primary;');
   const written = wordOf(typeOption, 1)?.toLowerCase() ?? '';
-  const type = OLD_TYPES.get(written) ?? written;
+  const type = canonicalWord(written);
   if (typeOption.parts.length > 2) throw new Invalid('the type has no ";" after it', 'add one', typeOption);
   if (OTHER_TYPES.includes(type)) return `${type} zones`;
   if (type !== 'primary')

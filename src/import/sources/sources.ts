@@ -8,6 +8,7 @@ import { isSerialAbove } from '../../dns/serial';
 import { append } from '../../pipeline/model/content';
 import { canonicalName, type Declaration } from '../../pipeline/read/server/settings';
 import {
+  definitionOf,
   EMPTY_SERVER,
   importedSerial,
   recordsKey,
@@ -15,7 +16,7 @@ import {
   type ImportedView,
   type ImportedZone,
 } from '../imported';
-import { definitionOf, meaningOfAll } from '../meaning';
+import { meaningOfAll } from '../../syntax/named-conf/meaning';
 import { isAxfrSource, parseAxfrSource, type AxfrSource } from './axfr';
 import { readCfgProject, zonesOfCfg, type CfgProject } from './cfg';
 import type { Reading } from './context';

@@ -14,7 +14,7 @@ import { referencesIn } from '../../syntax/named-conf/address-match';
 import { optionNamed } from '../../syntax/named-conf/outer-options';
 import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import type { ImportedZone } from '../imported';
-import { meaningOfAll } from '../meaning';
+import { meaningOfAll } from '../../syntax/named-conf/meaning';
 import { item, mappingOf, oneOrList, type Fact, type FactValue } from './fact';
 import { entryOf } from './statements';
 

@@ -7,7 +7,7 @@ import { ADDRESS_MATCH_LISTS, quotedValue, SERVER_LISTS } from '../../syntax/nam
 import { printStatement } from '../../syntax/named-conf/print';
 import { keywordOf, type ConfPart, type ConfStatement } from '../../syntax/named-conf/syntax';
 import type { ImportedServer } from '../imported';
-import { OPTION_BLOCKS } from '../meaning';
+import { OPTION_BLOCKS } from '../../syntax/named-conf/meaning';
 import { type FactValue, mappingOf } from './fact';
 
 const PLAIN_NAME = /^(?!(?:key|geoip|port|tls)$)[a-z][\w.-]*$/i;

@@ -5,8 +5,8 @@ import type { Place, SourceFile } from '../../base/file';
 import { openFile, type Source } from '../../base/source';
 import { absolute, type Name } from '../../dns/name';
 import { recordKey, type DnsRecord } from '../../dns/rrset';
-import { SOA_SERIAL_FIELD } from '../../dns/serial';
 import { readZoneFile, type FileRecord } from '../../syntax/zone-file/reader';
+import { findSerial } from '../../syntax/zone-file/serial';
 
 export class PreviousFile {
   private constructor(
@@ -24,9 +24,8 @@ export class PreviousFile {
   /** Reads no further than the SOA. Without one, it says what stood in the way. */
   serial(): { readonly serial: number; readonly at: Place } | Problem {
     const obstacles: Problem[] = [];
-    for (const { type, data, dataAt } of this.records((problem) => obstacles.push(problem))) {
-      if (type === 'SOA') return { serial: Number(data.fields[SOA_SERIAL_FIELD]), at: dataAt };
-    }
+    const found = findSerial(this.records((problem) => obstacles.push(problem)));
+    if (found) return { serial: found.serial, at: found.soa.dataAt };
     const isBinary = this.file.text.includes('\0');
     const obstacle = isBinary ? undefined : obstacles[0];
     const reason = isBinary ? 'it is not a text file' : (obstacle?.message ?? 'it has no SOA record');

@@ -1,5 +1,6 @@
 // Typed views of the statements that most programs want. What they leave out is in each `statement`.
 import { classNamed, INTERNET } from '../../../dns/classes';
+import { canonicalWord } from '../meaning';
 import { bodyOf, wordOf, type ConfStatement } from '../syntax';
 import { looksLikeAddress } from '../values';
 import { pathFrom, type Node, type Statement } from './statements';
@@ -79,7 +80,6 @@ export interface Declarations {
   }[];
 }
 
-const ZONE_TYPES = new Map(Object.entries({ master: 'primary', slave: 'secondary' }));
 const BOOLEANS = new Map(
   Object.entries({ yes: true, true: true, 1: true, no: false, false: false, 0: false }),
 );
@@ -140,15 +140,17 @@ function zonesOf(nodes: readonly Node[], directory: string | undefined): ConfZon
   return nodes.map((node) => {
     const home = valueOf(node, 'in-view');
     const definition = home === undefined ? node : byView.get(keyOf(home, node));
-    const type = valueOf(definition, 'type')?.toLowerCase();
+    const type = valueOf(definition, 'type');
     const file = valueOf(definition, 'file');
     return {
       name: nameOf(node),
       view: viewOf(node),
       class: classOf(node),
-      type: type && (ZONE_TYPES.get(type) ?? type),
+      type: type && canonicalWord(type),
       path: file && pathFrom(directory, file),
-      primaries: namesIn(definition?.get('primaries') ?? definition?.get('masters')),
+      primaries: namesIn(
+        definition?.statements.find(({ keyword }) => canonicalWord(keyword) === 'primaries'),
+      ),
       statement: node,
     };
   });

@@ -1,8 +1,8 @@
 // When two statements of one block speak of the same thing, so that one may take the other's place.
+import { canonicalWord } from '../meaning';
 import { keywordOf, type ConfStatement } from '../syntax';
 import { zoneKey } from './declarations';
 
-const SYNONYMS = new Map(Object.entries({ masters: 'primaries', master: 'primary', slave: 'secondary' }));
 /** A block may have many of each, which the word after the keyword tells apart. */
 const NAMED = new Set(
   `category channel check-names disable-algorithms disable-ds-digests disable-empty-zone dlz dns64
@@ -17,11 +17,7 @@ export function subjectOf(statement: ConfStatement, parent: string): string {
   const [, name = ''] = words;
   if (LISTED.has(keyword)) return words.join(' ').toLowerCase();
   // A zone's own check-names has only a value.
-  if (!NAMED.has(keyword) || (keyword === 'check-names' && parent === 'zone')) return modern(keyword);
+  if (!NAMED.has(keyword) || (keyword === 'check-names' && parent === 'zone')) return canonicalWord(keyword);
   if (keyword === 'include' || keyword === 'unix') return `${keyword} ${name}`;
-  return `${keyword} ${keyword === 'check-names' ? modern(name.toLowerCase()) : zoneKey(name)}`;
-}
-
-function modern(word: string): string {
-  return SYNONYMS.get(word) ?? word;
+  return `${keyword} ${keyword === 'check-names' ? canonicalWord(name) : zoneKey(name)}`;
 }

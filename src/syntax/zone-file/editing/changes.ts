@@ -7,7 +7,7 @@ import { isSerialAbove } from '../../../dns/serial';
 import type { Defaults, FileRecord } from '../reader';
 import { describeRecord, isEditable, UNCHANGED, ZoneEdit, type TimedRecord } from './edit';
 import type { CheckedRecord } from './records';
-import { serialOf } from './serial';
+import { soaFields } from '../../../dns/serial';
 
 export interface ZoneText {
   readonly file: SourceFile;
@@ -105,7 +105,7 @@ function setOf({ owner, type, data }: CheckedRecord): string {
 function assertSerialStands(old: readonly FileRecord[], added: readonly CheckedRecord[]): void {
   const [before, after] = [old, added].map((records) => records.find(({ type }) => type === 'SOA'));
   if (!before || !after) return;
-  const [from, to] = [serialOf(before), serialOf(after)];
+  const [from, to] = [soaFields(before.data).serial, soaFields(after.data).serial];
   if (to === from || isSerialAbove(to, from)) return;
   throw new Invalid(`the serial would go back from ${from} to ${to}`, `give ${from} or a higher one`);
 }

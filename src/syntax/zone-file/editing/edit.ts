@@ -8,7 +8,7 @@ import { endOfMatch, insertion, linesAt, type Splice } from '../../editing/splic
 import type { Defaults, FileRecord } from '../reader';
 import { PassedTtls } from '../runs';
 import type { CheckedRecord } from './records';
-import { soaWords } from './soa-words';
+import { soaWords } from '../serial';
 
 export type TimedRecord = CheckedRecord & { readonly ttl: number };
 

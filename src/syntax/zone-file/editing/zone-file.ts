@@ -10,7 +10,9 @@ import {
   type RecordQuery,
   type ZoneRecord,
 } from './records';
-import { raisedSerial, serialOf, serialSplice } from './serial';
+import { soaFields } from '../../../dns/serial';
+import { raisedSerial, serialSplice } from '../serial';
+import { assertEditable } from './edit';
 
 type Selection = RecordQuery | ((record: ZoneRecord) => boolean);
 
@@ -45,7 +47,7 @@ export class ZoneFile {
 
   get serial(): number | undefined {
     const { soa } = this.document.reading;
-    return soa && serialOf(soa);
+    return soa && soaFields(soa.data).serial;
   }
 
   find(selection: Selection): ZoneRecord[] {
@@ -89,8 +91,9 @@ export class ZoneFile {
     return requested(() => {
       const { file, soa } = this.document.reading;
       if (!soa) throw new Invalid('the file has no SOA record', 'raise the serial in the file that has it');
-      const serial = raisedSerial(serialOf(soa), to);
-      this.document.apply([serialSplice(file, soa, serial)]);
+      const serial = raisedSerial(soaFields(soa.data).serial, to);
+      assertEditable(soa, file);
+      this.document.apply([serialSplice(soa, serial)]);
       return serial;
     });
   }

@@ -15,7 +15,7 @@ import { applyChanges } from '../host/transaction';
 import { prove, type Proof } from '../import/prove';
 import { isAxfrSource, type AxfrSource } from '../import/sources/axfr';
 import { translateCfg } from '../import/sources/cfg';
-import { Reading } from '../import/sources/context';
+import { ImportContext } from '../import/sources/context';
 import { readSources, type Imported } from '../import/sources/sources';
 import { writeProject } from '../import/structure/project';
 import { MAIN_FILE } from '../pipeline/read/files';
@@ -149,7 +149,7 @@ function convert(source: Source, request: ImportRequest, progress: Progress): Im
     transferZone({ host, port, keyFile }, domain);
 
   const collector = new Collector();
-  const reading = new Reading(source, collector.report, progress, root);
+  const reading = new ImportContext(source, collector.report, progress, root);
   const found = readSources(sources, { origin, now: currentTime(), transfer }, reading);
   const errors = found.originals.flatMap((original) => original.errors);
   const isSound = errors.length === 0 && !collector.hasErrors() && found.zones.length > 0;
@@ -164,7 +164,7 @@ function convert(source: Source, request: ImportRequest, progress: Progress): Im
 function projectOf(
   { zones, server, originals }: Imported,
   request: ImportRequest,
-  reading: Reading,
+  reading: ImportContext,
 ): ImportedProject {
   const { progress, report, lines } = reading;
   const { factor } = request;

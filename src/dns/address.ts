@@ -25,11 +25,11 @@ export function parseIpv4(text: string): string {
 }
 
 // Up to six groups, none of them zero or padded, round one "::". Most addresses are typed so.
-const ALREADY_CANONICAL = /^(?!(?:[^:]*:){7})(?:[1-9a-f][\da-f]{0,3}:)+(?::[1-9a-f][\da-f]{0,3})+$/;
+const CANONICAL_IPV6 = /^(?!(?:[^:]*:){7})(?:[1-9a-f][\da-f]{0,3}:)+(?::[1-9a-f][\da-f]{0,3})+$/;
 
 /** Gives the address as RFC 5952 and BIND spell it. */
 export function parseIpv6(text: string): string {
-  if (ALREADY_CANONICAL.test(text)) return text;
+  if (CANONICAL_IPV6.test(text)) return text;
   if (familyOf(text) === 6) return new SocketAddress({ address: text, family: 'ipv6' }).address;
   throw new Invalid(`${quote(text)} is not an IPv6 address`, addressHint(text, 6));
 }

@@ -15,7 +15,7 @@ export const MAX_NAME_BYTES = 255;
 export const MAX_LABEL_BYTES = 63;
 
 const SEPARATOR = /(?<!\\)\./;
-const ALREADY_CANONICAL = /^(?=.{1,253}$)[a-z0-9_*/-]{1,63}(?:\.[a-z0-9_*/-]{1,63})*\.?$/;
+const CANONICAL_NAME = /^(?=.{1,253}$)[a-z0-9_*/-]{1,63}(?:\.[a-z0-9_*/-]{1,63})*\.?$/;
 
 export function isAbsolute(name: Name): boolean {
   const last = name.length - 1;
@@ -104,7 +104,7 @@ export function parseZoneFileName(text: string): Name {
 
 /** Reads a name whose labels `bytesOf` turns into bytes, and holds it to the limits of the DNS. */
 export function parseNameWith(text: string, bytesOf: (label: string) => string): Name {
-  if (text === APEX || text === ROOT || ALREADY_CANONICAL.test(text)) return text;
+  if (text === APEX || text === ROOT || CANONICAL_NAME.test(text)) return text;
   const labels = splitAtDots(text);
   const finalDot = labels.length > 1 && labels.at(-1) === '' ? '.' : '';
   if (finalDot) labels.pop();

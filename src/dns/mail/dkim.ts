@@ -2,7 +2,7 @@
 import { count, quote } from '../../base/diagnostics/wording';
 import { Invalid } from '../../base/errors';
 import { DER_TAGS, derSequence, type DerElement } from '../der';
-import { itemsOf, parseTagList } from './tag-list';
+import { tagItems, parseTagList } from './tag-list';
 
 export type DkimKey =
   { readonly type: 'revoked' | 'ed25519' } | { readonly type: 'rsa'; readonly bits: number };
@@ -25,7 +25,7 @@ export function parseDkim(text: string): DkimKey {
   const key = tags.get('p')?.replace(/\s/g, '');
   if (key === undefined) throw new Invalid('it has no key', 'add p= and the public key; p= alone revokes it');
   if (key === '') return { type: 'revoked' };
-  if (!itemsOf(tags.get('h')?.toLowerCase() ?? 'sha256', ':').includes('sha256'))
+  if (!tagItems(tags.get('h')?.toLowerCase() ?? 'sha256', ':').includes('sha256'))
     throw new Invalid(
       'h= does not allow sha256, the only hash still in use',
       'write h=sha256, or leave it out',

@@ -1,9 +1,9 @@
 // The tags of RFC 7489, and np, psd and t of RFC 9989.
 import { closest, quote, series } from '../../base/diagnostics/wording';
 import { Invalid } from '../../base/errors';
-import { itemsOf, parseTagList } from './tag-list';
+import { tagItems, parseTagList } from './tag-list';
 
-interface Syntax {
+interface TagSyntax {
   readonly accepts: (value: string) => boolean;
   readonly wanted: string;
 }
@@ -11,25 +11,25 @@ interface Syntax {
 const MAIL_URI = /^mailto:[^\s@:]+@([\w-]+(?:\.[\w-]+)+)\.?(?:!\d+[kmgt]?|\?\S*)?$/i;
 const OTHER_URI = /^(?!mailto:)[a-z][a-z\d+.-]*:\/\/\S+$/i;
 
-function words(...allowed: string[]): Syntax {
+function anyWordOf(...allowed: string[]): TagSyntax {
   return { accepts: (value) => allowed.includes(value.toLowerCase()), wanted: series(allowed, 'or') };
 }
 
-function colonList({ accepts, wanted }: Syntax): Syntax {
+function colonList({ accepts, wanted }: TagSyntax): TagSyntax {
   return {
-    accepts: (value) => itemsOf(value, ':').every(accepts),
+    accepts: (value) => tagItems(value, ':').every(accepts),
     wanted: `${wanted}, with colons between several`,
   };
 }
 
-const POLICY = words('none', 'quarantine', 'reject');
-const ALIGNMENT = words('r', 's');
-const ADDRESSES: Syntax = {
-  accepts: (value) => itemsOf(value, ',').every((uri) => MAIL_URI.test(uri) || OTHER_URI.test(uri)),
+const POLICY = anyWordOf('none', 'quarantine', 'reject');
+const ALIGNMENT = anyWordOf('r', 's');
+const ADDRESSES: TagSyntax = {
+  accepts: (value) => tagItems(value, ',').every((uri) => MAIL_URI.test(uri) || OTHER_URI.test(uri)),
   wanted: 'each address as mailto:dmarc@example.com, with commas between several',
 };
 
-const TAGS = new Map<string, Syntax>([
+const TAGS = new Map<string, TagSyntax>([
   ['v', { accepts: (value) => value === 'DMARC1', wanted: 'DMARC1' }],
   ['p', POLICY],
   ['sp', POLICY],
@@ -38,15 +38,15 @@ const TAGS = new Map<string, Syntax>([
   ['aspf', ALIGNMENT],
   ['rua', ADDRESSES],
   ['ruf', ADDRESSES],
-  ['fo', colonList(words('0', '1', 'd', 's'))],
-  ['rf', colonList(words('afrf', 'iodef'))],
+  ['fo', colonList(anyWordOf('0', '1', 'd', 's'))],
+  ['rf', colonList(anyWordOf('afrf', 'iodef'))],
   [
     'pct',
     { accepts: (value) => /^\d+$/.test(value) && Number(value) <= 100, wanted: 'a number from 0 to 100' },
   ],
   ['ri', { accepts: (value) => /^\d+$/.test(value), wanted: 'a number of seconds' }],
-  ['psd', words('y', 'n', 'u')],
-  ['t', words('y', 'n')],
+  ['psd', anyWordOf('y', 'n', 'u')],
+  ['t', anyWordOf('y', 'n')],
 ]);
 
 /** Whether receivers take this text for a DMARC record. They pass over any other. */
@@ -85,5 +85,5 @@ function checkTag(tag: string, value: string): void {
 
 /** The domains of the mail addresses in `rua` or `ruf`. */
 export function reportDomains(value: string): string[] {
-  return itemsOf(value, ',').flatMap((uri) => MAIL_URI.exec(uri)?.[1] ?? []);
+  return tagItems(value, ',').flatMap((uri) => MAIL_URI.exec(uri)?.[1] ?? []);
 }

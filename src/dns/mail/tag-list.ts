@@ -29,6 +29,6 @@ export function parseTagList(text: string): Map<string, string> {
 }
 
 /** The items of a value that is a list. */
-export function itemsOf(value: string, separator: ':' | ','): string[] {
+export function tagItems(value: string, separator: ':' | ','): string[] {
   return value.split(separator).map((item) => item.trim());
 }

@@ -35,7 +35,7 @@ function takeParameter(builder: RdataBuilder): Parameter {
   const { name, encode, print } = serviceKey(code);
   const bytes = key === name ? encode(written) : unescapeBytes(written);
   const value = print(bytes);
-  return { code, bytes, text: value === '' ? keyName(code) : `${keyName(code)}=${value}` };
+  return { code, bytes, text: value === '' ? printedKey(code) : `${printedKey(code)}=${value}` };
 }
 
 function checkTogether(parameters: ReadonlyMap<number, Parameter>): void {
@@ -95,7 +95,7 @@ const DOH_PATH = 7;
 
 /** In the order of their numbers. */
 const SERVICE_KEYS: readonly ServiceKey[] = [
-  { name: 'mandatory', encode: encodeKeyList, print: (bytes) => keysIn(bytes).map(keyName).join(',') },
+  { name: 'mandatory', encode: encodeKeyList, print: (bytes) => keysIn(bytes).map(printedKey).join(',') },
   { name: 'alpn', encode: encodeProtocols, print: printProtocols },
   { name: 'no-default-alpn', encode: unescapeBytes, print: printNothing },
   { name: 'port', encode: (text) => uint16Bytes(parseInteger(text, MAX_UINT16)), print: printPort },
@@ -116,7 +116,7 @@ function serviceKey(code: number): ServiceKey {
 }
 
 /** The name that is printed. Knot 3.2 does not know `dohpath`. */
-function keyName(code: number): string {
+function printedKey(code: number): string {
   return code === DOH_PATH ? `key${code}` : serviceKey(code).name;
 }
 

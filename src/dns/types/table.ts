@@ -59,24 +59,34 @@ const { algorithm } = dnssec;
 const locator64 = hexGroups(4, 4, ':');
 
 // The layouts that several types share.
-const TEXT = { text: strings };
-const BYTES = { data: opaque };
-const DIGEST = {
+const TEXT_FIELDS = { text: strings };
+const OPAQUE_FIELDS = { data: opaque };
+const DIGEST_FIELDS = {
   key_tag: uint16,
   algorithm,
   digest_type: dnssec.digestType,
   digest: digest({ 1: 20, 2: 32, 4: 48 }),
 };
-const KEY = { flags: dnssec.keyFlags, protocol: dnssec.keyProtocol, algorithm, public_key: dnssec.publicKey };
-const ASSOCIATION = {
+const KEY_FIELDS = {
+  flags: dnssec.keyFlags,
+  protocol: dnssec.keyProtocol,
+  algorithm,
+  public_key: dnssec.publicKey,
+};
+const ASSOCIATION_FIELDS = {
   certificate_usage: uint8,
   selector: uint8,
   matching_type: uint8,
   certificate_association_data: hex,
 };
-const SERVICE = { priority: uint16, target: serviceTarget, params: serviceParameters };
-const HASHING = { hash_algorithm: dnssec.hashAlgorithm, flags: uint8, iterations: uint16, salt: dnssec.salt };
-const SIGNATURE = {
+const SERVICE_FIELDS = { priority: uint16, target: serviceTarget, params: serviceParameters };
+const HASHING_FIELDS = {
+  hash_algorithm: dnssec.hashAlgorithm,
+  flags: uint8,
+  iterations: uint16,
+  salt: dnssec.salt,
+};
+const SIGNATURE_FIELDS = {
   type_covered: oneType(typeNames),
   algorithm,
   labels: uint8,
@@ -102,11 +112,11 @@ const COMMON_TYPES = [
   type('HINFO', 13, { cpu: string, os: string }),
   type('MINFO', 14, { rmailbx: mailbox, emailbx: mailbox }),
   type('MX', 15, { preference: uint16, exchange: host }, { hostOwner: true }),
-  type('TXT', 16, TEXT),
+  type('TXT', 16, TEXT_FIELDS),
   type('RP', 17, { mbox_dname: mailbox, txt_dname: target }),
   type('AFSDB', 18, { subtype: uint16, hostname: host }),
   type('RT', 21, { preference: uint16, intermediate_host: host }),
-  type('KEY', 25, { ...KEY, public_key: dnssec.flaggedKey }, { besideCname: true }),
+  type('KEY', 25, { ...KEY_FIELDS, public_key: dnssec.flaggedKey }, { besideCname: true }),
   type('AAAA', 28, { address: ipv6 }, { hostOwner: true }),
   type('LOC', 29, {
     latitude: loc.latitude, longitude: loc.longitude, altitude: loc.altitude,
@@ -121,30 +131,30 @@ const COMMON_TYPES = [
   type('CERT', 37, { type: dnssec.certificateType, key_tag: uint16, algorithm, certificate: base64 }),
   type('DNAME', 39, { target }, { singleton: true }),
   type('APL', 42, { prefixes: tunnel.prefixes }),
-  type('DS', 43, DIGEST),
+  type('DS', 43, DIGEST_FIELDS),
   type('SSHFP', 44, { algorithm: uint8, fingerprint_type: uint8, fingerprint: digest({ 1: 20, 2: 32 }, 0) }),
   type('IPSECKEY', 45, {
     precedence: uint8, gateway_type: tunnel.gatewayType, algorithm: uint8,
     gateway: tunnel.gateway(1), public_key: base64,
   }),
-  type('RRSIG', 46, SIGNATURE, { besideCname: true }),
+  type('RRSIG', 46, SIGNATURE_FIELDS, { besideCname: true }),
   type('NSEC', 47, { next_domain_name: otherName, types: typeBitmaps(typeNames) }, { besideCname: true }),
-  type('DNSKEY', 48, KEY),
+  type('DNSKEY', 48, KEY_FIELDS),
   type('DHCID', 49, { data: base64 }),
   type('NSEC3', 50, {
-    ...HASHING, next_hashed_owner_name: dnssec.hashedName, types: optional(typeBitmaps(typeNames)),
+    ...HASHING_FIELDS, next_hashed_owner_name: dnssec.hashedName, types: optional(typeBitmaps(typeNames)),
   }),
-  type('NSEC3PARAM', 51, HASHING),
-  type('TLSA', 52, ASSOCIATION),
-  type('SMIMEA', 53, ASSOCIATION),
-  type('CDS', 59, DIGEST),
-  type('CDNSKEY', 60, KEY),
+  type('NSEC3PARAM', 51, HASHING_FIELDS),
+  type('TLSA', 52, ASSOCIATION_FIELDS),
+  type('SMIMEA', 53, ASSOCIATION_FIELDS),
+  type('CDS', 59, DIGEST_FIELDS),
+  type('CDNSKEY', 60, KEY_FIELDS),
   type('OPENPGPKEY', 61, { public_key: base64 }),
   type('CSYNC', 62, { serial: uint32, flags: uint16, types: optional(typeBitmaps(typeNames)) }),
   type('ZONEMD', 63, { serial: uint32, scheme: uint8, hash_algorithm: uint8, digest: digest({ 1: 48, 2: 64 }, 12) }),
-  type('SVCB', 64, SERVICE),
-  type('HTTPS', 65, SERVICE),
-  type('SPF', 99, TEXT),
+  type('SVCB', 64, SERVICE_FIELDS),
+  type('HTTPS', 65, SERVICE_FIELDS),
+  type('SPF', 99, TEXT_FIELDS),
   type('NID', 104, { preference: uint16, node_id: locator64 }),
   type('L32', 105, { preference: uint16, locator32: ipv4 }),
   type('L64', 106, { preference: uint16, locator64 }),
@@ -162,14 +172,14 @@ const RARE_TYPES = [
   type('MB', 7, { madname: target }, { mailboxOwner: true }),
   type('MG', 8, { mgmname: otherName }, { mailboxOwner: true }),
   type('MR', 9, { newname: otherName }),
-  type('NULL', 10, BYTES),
+  type('NULL', 10, OPAQUE_FIELDS),
   type('WKS', 11, { address: ipv4, protocol: historic.ipProtocol, services: historic.services }, { hostOwner: true }),
   type('X25', 19, { psdn_address: historic.psdnAddress }),
   type('ISDN', 20, { isdn_address: string, sa: optional(string) }),
   type('NSAP', 22, { address: historic.nsapAddress }),
   type('NSAP-PTR', 23, { owner: target }),
   type('SIG', 24, {
-    ...SIGNATURE, expiration: dnssec.calendarTime, inception: dnssec.calendarTime, signer: otherName,
+    ...SIGNATURE_FIELDS, expiration: dnssec.calendarTime, inception: dnssec.calendarTime, signer: otherName,
   }, { besideCname: true }),
   type('PX', 26, { preference: uint16, map822: otherName, mapx400: otherName }),
   type('GPOS', 27, { longitude: string, latitude: string, altitude: string }),
@@ -186,26 +196,26 @@ const RARE_TYPES = [
     pk_algorithm: tunnel.hipAlgorithm, hit: tunnel.hostIdentityTag, public_key: tunnel.hostIdentity,
     rendezvous_servers: optional(repeated(target)),
   }),
-  type('NINFO', 56, TEXT),
-  type('RKEY', 57, { ...KEY, flags: uint(2, 0) }),
+  type('NINFO', 56, TEXT_FIELDS),
+  type('RKEY', 57, { ...KEY_FIELDS, flags: uint(2, 0) }),
   type('TALINK', 58, { previous: otherName, next: otherName }),
   type('DSYNC', 66, { rrtype: oneType(typeNames), scheme: mnemonic(1, { NOTIFY: 1 }), port: uint16, target: host }),
   type('HHIT', 67, { data: base64 }),
   type('BRID', 68, { data: base64 }),
-  type('UINFO', 100, BYTES),
-  type('UID', 101, BYTES),
-  type('GID', 102, BYTES),
-  type('UNSPEC', 103, BYTES),
-  type('AVC', 258, TEXT),
+  type('UINFO', 100, OPAQUE_FIELDS),
+  type('UID', 101, OPAQUE_FIELDS),
+  type('GID', 102, OPAQUE_FIELDS),
+  type('UNSPEC', 103, OPAQUE_FIELDS),
+  type('AVC', 258, TEXT_FIELDS),
   type('DOA', 259, { enterprise: uint32, type: uint32, location: uint8, media_type: string, data: base64OrDash }),
   type('AMTRELAY', 260, {
     precedence: uint8, discovery_optional: tunnel.discoveryOptional, type: tunnel.relayType,
     relay: tunnel.gateway(2),
   }),
-  type('RESINFO', 261, TEXT, { singleton: true }),
-  type('WALLET', 262, TEXT),
-  type('TA', 32768, DIGEST),
-  type('DLV', 32769, DIGEST),
+  type('RESINFO', 261, TEXT_FIELDS, { singleton: true }),
+  type('WALLET', 262, TEXT_FIELDS),
+  type('TA', 32768, DIGEST_FIELDS),
+  type('DLV', 32769, DIGEST_FIELDS),
 ];
 
 const TYPES = [...COMMON_TYPES, ...RARE_TYPES];
@@ -240,7 +250,7 @@ export function typeNamed(text: string): RecordType | undefined {
   if (named) return named;
   const code = codeOf(text);
   if (code === undefined || isMeta(code)) return undefined;
-  return TYPES.find((known) => known.code === code) ?? type(`TYPE${code}`, code, BYTES);
+  return TYPES.find((known) => known.code === code) ?? type(`TYPE${code}`, code, OPAQUE_FIELDS);
 }
 
 /** The types that a signer adds at any name. */

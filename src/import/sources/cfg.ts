@@ -16,7 +16,7 @@ import { parseCfg } from '../../syntax/cfg';
 import { pairOf, pairsOf, type Node } from '../../syntax/tree';
 import { recordsKey, type ImportedZone } from '../imported';
 import { prove, type Proof } from '../prove';
-import type { Reading } from './context';
+import type { ImportContext } from './context';
 
 export interface CfgProject {
   readonly file: SourceFile;
@@ -24,9 +24,9 @@ export interface CfgProject {
   readonly errors: readonly Diagnostic[];
 }
 
-export function readCfgProject(file: SourceFile, path: string, reading: Reading): CfgProject {
-  reading.use(file);
-  const { zones, collector } = compile(reading.source, { configs: [path] }, TARGETS);
+export function readCfgProject(file: SourceFile, path: string, context: ImportContext): CfgProject {
+  context.use(file);
+  const { zones, collector } = compile(context.source, { configs: [path] }, TARGETS);
   return {
     file,
     zones,

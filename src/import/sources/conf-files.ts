@@ -10,7 +10,7 @@ import type { FaultKind } from '../../syntax/includes';
 import { readConfWithIncludes, type ConfInclude } from '../../syntax/named-conf/includes';
 import { CONTAINERS, missingSemicolon } from '../../syntax/named-conf/semicolons';
 import { keywordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
-import type { Reading } from './context';
+import type { ImportContext } from './context';
 
 const KEY_FILE = /\.keys?$/;
 
@@ -37,31 +37,31 @@ export class ConfFiles {
   constructor(
     file: SourceFile,
     path: string,
-    private readonly reading: Reading,
+    private readonly context: ImportContext,
   ) {
-    this.folders = [dirname(path), reading.source.cwd];
-    reading.useAsNamed(file);
+    this.folders = [dirname(path), context.source.cwd];
+    context.useAsNamed(file);
     this.statements = readConfWithIncludes(file, {
       visit: (statement, parent) => this.hasItsSemicolon(statement, parent),
-      onDirectory: (written) => (this.folders = reading.candidates(written, this.folders)),
+      onDirectory: (written) => (this.folders = context.candidates(written, this.folders)),
       filesOf: (include) => this.filesOf(include),
       onIncluded: this.noteOwnFile.bind(this),
       refuse: (fault, kind, include) => {
         const { at = file.place(0), hint } = fault;
         const rule = kind === 'syntax' ? 'syntax' : 'missing-file';
-        reading.report({ rule, at, message: messageOf(fault, kind, include?.path), hint });
+        context.report({ rule, at, message: includeFaultMessage(fault, kind, include?.path), hint });
       },
     });
   }
 
   /** Throws `Invalid` where there is no such file. */
   locate(written: string): Located {
-    const path = this.reading.locate(written, this.folders);
-    const file = path === undefined ? undefined : this.reading.open(path);
+    const path = this.context.locate(written, this.folders);
+    const file = path === undefined ? undefined : this.context.open(path);
     if (path !== undefined && file) return { path, file };
-    const [tried = written] = this.reading.candidates(written, this.folders);
+    const [tried = written] = this.context.candidates(written, this.folders);
     throw new Invalid(
-      `there is no file ${displayPath(this.reading.source, tried)}`,
+      `there is no file ${displayPath(this.context.source, tried)}`,
       "correct the path; for a chroot or a copy of the server's files, give the folder that stands for / with --root",
     );
   }
@@ -73,7 +73,7 @@ export class ConfFiles {
   private hasItsSemicolon(statement: ConfStatement, parent: ConfStatement | undefined): boolean {
     const fault = missingSemicolon(statement, parent ? keywordOf(parent) : '');
     if (fault)
-      this.reading.report({
+      this.context.report({
         rule: 'syntax',
         at: fault.at ?? statement,
         message: fault.message,
@@ -93,14 +93,14 @@ export class ConfFiles {
     if (found.length === 0 && holders.at(-1) === 'view') return undefined;
     return found.map(({ path, file }) => {
       this.paths.set(file, path);
-      this.reading.useAsNamed(file);
+      this.context.useAsNamed(file);
       return file;
     });
   }
 
   private noteOwnFile(file: SourceFile, statements: readonly ConfStatement[], include: ConfInclude): void {
     if (!statements.every((one) => one.file === file && ['key', 'acl'].includes(keywordOf(one)))) return;
-    const path = this.reading.onServer(must(this.paths.get(file), 'the path of an included file'));
+    const path = this.context.onServer(must(this.paths.get(file), 'the path of an included file'));
     const isByPattern = include.path !== undefined && isPattern(include.path);
     for (const one of statements)
       this.ownFiles.set(one, { path, include: isByPattern ? undefined : include });
@@ -109,13 +109,13 @@ export class ConfFiles {
   private matching(written: string): Located[] {
     try {
       if (!isPattern(written)) return [this.locate(written)];
-      const starts = isAbsolute(written) ? this.reading.candidates('/', []) : this.folders;
+      const starts = isAbsolute(written) ? this.context.candidates('/', []) : this.folders;
       const namesIn = (folder: string): string[] =>
-        (this.reading.source.list(folder) ?? []).map(({ name }) => name);
+        (this.context.source.list(folder) ?? []).map(({ name }) => name);
       const found = starts.map((start) => pathsMatching(start, written, namesIn));
       const files = found.map((paths) =>
         paths.flatMap((path) => {
-          const file = this.reading.open(path);
+          const file = this.context.open(path);
           return file ? { path, file } : [];
         }),
       );
@@ -126,14 +126,14 @@ export class ConfFiles {
       // Keys are often for root's eyes alone, or missing from a copy, and nothing of them is imported.
       if (!KEY_FILE.test(written) || !(error instanceof Invalid || error instanceof EnvironmentError))
         throw error;
-      this.reading.note('passed over key files that cannot be read', written);
+      this.context.note('passed over key files that cannot be read', written);
       return [];
     }
   }
 }
 
 /** A loop is named as the include writes it, since the file may have been found under --root. */
-function messageOf({ message }: Invalid, kind: FaultKind, written: string | undefined): string {
+function includeFaultMessage({ message }: Invalid, kind: FaultKind, written: string | undefined): string {
   if (kind === 'loop' && written !== undefined) return `${quote(written)} includes itself`;
   return kind === 'limit' ? 'the configuration includes too many files' : message;
 }

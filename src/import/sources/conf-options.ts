@@ -6,7 +6,7 @@ import { Cursor } from '../../syntax/named-conf/cursor';
 import { optionNamed, withWords } from '../../syntax/named-conf/outer-options';
 import { bodyOf, keywordOf, wordOf, type ConfStatement, type ConfPart } from '../../syntax/named-conf/syntax';
 import { SOURCE_OPTIONS, suits, ZONE_OPTIONS } from '../../syntax/named-conf/zone-options';
-import type { Reading } from './context';
+import type { ImportContext } from './context';
 import { signs } from './served';
 
 /** The outer options that decide whether a zone loads, and whether named writes to it. */
@@ -27,9 +27,9 @@ export function optionsOf(
   statement: ConfStatement,
   enclosure: Enclosure,
   name: string,
-  reading: Reading,
+  context: ImportContext,
 ): ConfStatement[] {
-  const options = ownOptions(bodyOf(statement), name, reading);
+  const options = ownOptions(bodyOf(statement), name, context);
   const inForce = optionsInForce(options, enclosure);
   const hasPolicy = signingOf(inForce)?.policy !== undefined;
   const isSigned = signs(options, enclosure);
@@ -53,34 +53,34 @@ export function optionsOf(
 
   const policy = optionNamed(options, 'dnssec-policy');
   if (policy && hasPolicy && !inForce.isDynamic && !optionNamed(options, 'inline-signing')) {
-    reading.note(
+    context.note(
       'added inline-signing, which a dnssec-policy implies in other versions than BIND 9.18',
       name,
     );
     options.push(withWords(policy, 'inline-signing', 'yes'));
   }
   return options
-    .map((option) => withoutOutdated(option, reading))
-    .filter((option) => isWellFormed(option, reading));
+    .map((option) => withoutOutdated(option, context))
+    .filter((option) => isWellFormed(option, context));
 }
 
-function ownOptions(body: readonly ConfStatement[], name: string, reading: Reading): ConfStatement[] {
+function ownOptions(body: readonly ConfStatement[], name: string, context: ImportContext): ConfStatement[] {
   const seen = new Set<string>();
   return body.filter((option) => {
     const keyword = keywordOf(option);
     if (seen.has(keyword)) {
       const message = `${quote(keyword)} is set twice for ${name}`;
-      reading.report({ rule: 'duplicate-key', at: option, message, hint: 'keep one of the two' });
+      context.report({ rule: 'duplicate-key', at: option, message, hint: 'keep one of the two' });
       return false;
     }
     seen.add(keyword);
     if (SOURCE_OPTIONS.includes(keyword)) return false;
     if (OF_THE_OLD_FILE.includes(keyword)) {
-      reading.note(`left out the option ${keyword}, which belongs to the old data file`, name);
+      context.note(`left out the option ${keyword}, which belongs to the old data file`, name);
       return false;
     }
     if (suits(keyword, 'primary')) return true;
-    reading.report({
+    context.report({
       rule: 'left-out',
       at: option,
       message: `BIND 9.18 has no option ${quote(keyword)} for a primary zone`,
@@ -90,36 +90,36 @@ function ownOptions(body: readonly ConfStatement[], name: string, reading: Readi
   });
 }
 
-function isWellFormed(option: ConfStatement, reading: Reading): boolean {
+function isWellFormed(option: ConfStatement, context: ImportContext): boolean {
   const shape = ZONE_OPTIONS.get(keywordOf(option))?.shape;
   const check = (): boolean => {
     if (shape) Cursor.check(option, 1, shape);
     return true;
   };
-  return reading.trying('invalid-value', option, check) ?? false;
+  return context.trying('invalid-value', option, check) ?? false;
 }
 
 const SOURCE_OPTION = /^(?:notify|parental|transfer)-source(?:-v6)?$/;
 
 /** The statement without any `dscp N`, and without `port 53` as the port to send from. */
-export function withoutOutdated(statement: ConfStatement, reading: Reading): ConfStatement {
+export function withoutOutdated(statement: ConfStatement, context: ImportContext): ConfStatement {
   const keyword = keywordOf(statement);
   const parts: ConfPart[] = [];
   for (const part of statement.parts) {
     const pair = parts.length > 1 ? `${bareText(parts.at(-1))} ${bareText(part)}` : '';
     if (/^dscp \d+$/.test(pair)) {
       parts.pop();
-      reading.note('left out dscp, which BIND 9.18 ignores', describePlace(part));
+      context.note('left out dscp, which BIND 9.18 ignores', describePlace(part));
     } else if (pair === 'port 53' && SOURCE_OPTION.test(keyword)) {
       parts.pop();
-      reading.report({
+      context.report({
         rule: 'left-out',
         at: part,
         message: `BIND 9.18 refuses port 53 in ${keyword} while it listens there, so the port is left out`,
         hint: 'named will send from any port; see that firewalls let that through',
       });
     } else if (part.kind === 'block') {
-      parts.push({ ...part, statements: part.statements.map((inner) => withoutOutdated(inner, reading)) });
+      parts.push({ ...part, statements: part.statements.map((inner) => withoutOutdated(inner, context)) });
     } else {
       parts.push(part);
     }

@@ -11,7 +11,7 @@ import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/name
 import type { ImportedView, ImportedServer } from '../imported';
 import type { ConfFiles } from './conf-files';
 import { withoutOutdated } from './conf-options';
-import type { Reading } from './context';
+import type { ImportContext } from './context';
 
 export interface DeclaredZone {
   readonly statement: ConfStatement;
@@ -27,13 +27,13 @@ export function statementName(statement: ConfStatement): string {
 }
 
 /** Those of the class IN. One of another class never meets their clients, and stays where it is. */
-export function declaredViews(statements: readonly ConfStatement[], reading: Reading): ConfStatement[] {
+export function declaredViews(statements: readonly ConfStatement[], context: ImportContext): ConfStatement[] {
   const names = new Set<string>();
   return statements.filter((view) => {
     if (keywordOf(view) !== 'view') return false;
     const name = statementName(view);
     if (!isInternet(wordOf(view, 2))) {
-      reading.note("views of other classes stay in the server's own named.conf", name);
+      context.note("views of other classes stay in the server's own named.conf", name);
       return false;
     }
     const checkName = (): boolean => {
@@ -42,14 +42,14 @@ export function declaredViews(statements: readonly ConfStatement[], reading: Rea
       names.add(name.toLowerCase());
       return true;
     };
-    return reading.trying('invalid-value', view, checkName) ?? false;
+    return context.trying('invalid-value', view, checkName) ?? false;
   });
 }
 
 export function zoneStatements(
   statements: readonly ConfStatement[],
   views: readonly ConfStatement[],
-  { report }: Reading,
+  { report }: ImportContext,
 ): DeclaredZone[] {
   const zonesIn = (body: readonly ConfStatement[], view?: ConfStatement): DeclaredZone[] =>
     body.filter(isMeantAsZone).map((statement) => ({ statement, view }));
@@ -76,7 +76,7 @@ export function readView(
   view: ConfStatement,
   imported: ReadonlySet<ConfStatement>,
   files: ConfFiles,
-  reading: Reading,
+  context: ImportContext,
 ): ImportedView {
   const name = statementName(view);
   const known = new Set(keywordsAt('view'));
@@ -84,7 +84,7 @@ export function readView(
   const statements = bodyOf(view).flatMap((statement): ConfStatement | [] => {
     const keyword = keywordOf(statement);
     const leave = (message: string, hint: string): [] => {
-      reading.report({ rule: 'left-out', at: statement, message, hint });
+      context.report({ rule: 'left-out', at: statement, message, hint });
       return [];
     };
     if (imported.has(statement)) return [];
@@ -109,8 +109,8 @@ export function readView(
         `BIND 9.18 has no option ${quote(keyword)} for a view`,
         'it is left out; if it is misspelt, correct it and import again',
       );
-    const current = withoutOutdated(statement, reading);
-    return checkShape(current, reading.report) ? current : [];
+    const current = withoutOutdated(statement, context);
+    return checkShape(current, context.report) ? current : [];
   });
   return { name, at: view, statements };
 }
@@ -129,7 +129,7 @@ export const STILL_NEEDED = 'the project names these, which named.conf must go o
 export function readDeclarations(
   users: Record<'ofZones' | 'ofViews', readonly ConfStatement[]>,
   files: ConfFiles,
-  reading: Reading,
+  context: ImportContext,
 ): Omit<ImportedServer, 'views'> {
   const idOf = (kind: string, name: string): string => `${kind} ${canonicalName(name)}`;
   const defined = new Map(files.statements.map((one) => [idOf(keywordOf(one), statementName(one)), one]));
@@ -143,25 +143,25 @@ export function readDeclarations(
     const statement = defined.get(idOf(kind, name));
     const ownFile = statement && files.ownFileOf(statement);
     if (ownFile?.include) {
-      reading.replaces(`include "${statementName(ownFile.include)}"`, ownFile.include);
+      context.replaces(`include "${statementName(ownFile.include)}"`, ownFile.include);
       return { name, at, file: ownFile.path };
     }
     // A pattern may bring other files too, so its include has to stay.
     if (statement && !ownFile && kind === 'acl' && canBeSpeltOut(statement)) {
-      reading.replaces(`acl ${name}`, statement);
+      context.replaces(`acl ${name}`, statement);
       return { name: statementName(statement), at: statement, statement };
     }
-    if (!ofViewFiles.has(idOf(kind, name))) reading.note(STILL_NEEDED, `${kind} ${name}`);
+    if (!ofViewFiles.has(idOf(kind, name))) context.note(STILL_NEEDED, `${kind} ${name}`);
     return { name, at };
   };
 
   // A zone may name what the project does not declare, and a view may not.
   const ofViews = referencesIn(users.ofViews);
-  for (const { name, at } of ofViews) reading.trying('invalid-value', at, () => parseLabel(name));
+  for (const { name, at } of ofViews) context.trying('invalid-value', at, () => parseLabel(name));
   const references = [...ofViews, ...referencesIn(users.ofZones)];
   for (const reference of references) {
     const { kind, name } = reference;
-    if (!isLabel(name)) reading.note(STILL_NEEDED, `${kind} ${name}`);
+    if (!isLabel(name)) context.note(STILL_NEEDED, `${kind} ${name}`);
     if (!isLabel(name) || declared[kind].has(canonicalName(name))) continue;
     const declaration = define(reference);
     declared[kind].set(canonicalName(name), declaration);

@@ -11,7 +11,7 @@ import { displayPath, openFile, type Progress, type Source } from '../../base/so
 
 const MOST_NAMES_IN_NOTE = 20;
 
-export class Reading {
+export class ImportContext {
   private readonly opened = new Map<string, SourceFile>();
   private readonly used = new Set<SourceFile>();
   private readonly noted = new Map<string, Set<string>>();

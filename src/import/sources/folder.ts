@@ -5,7 +5,7 @@ import { sortedBy } from '../../base/order';
 import { displayPath } from '../../base/source';
 import { ROOT, labelsOf } from '../../dns/name';
 import type { ImportedZone } from '../imported';
-import type { Reading } from './context';
+import type { ImportContext } from './context';
 import { hasSoa, fileKind, type FileKind } from './file-kind';
 import { isSplitZone, readOctodnsFile, readSplitZone } from './octodns';
 import {
@@ -46,12 +46,12 @@ const SKIPPED_BY_KIND: Partial<Record<FileKind, string>> = {
   binary: NO_ZONES,
 };
 
-export function readFolder(folder: string, reading: Reading): ImportedZone[] {
-  if (isSplitZone(folder)) return [readSplitZone(folder, reading) ?? []].flat();
-  const entries = sortedBy(reading.source.list(folder) ?? [], ({ name }) => name);
+export function readFolder(folder: string, context: ImportContext): ImportedZone[] {
+  if (isSplitZone(folder)) return [readSplitZone(folder, context) ?? []].flat();
+  const entries = sortedBy(context.source.list(folder) ?? [], ({ name }) => name);
   const names = new Set(entries.map(({ name }) => name));
   const pass = (what: string, path: string): void => {
-    reading.note(`passed over ${what}`, displayPath(reading.source, path));
+    context.note(`passed over ${what}`, displayPath(context.source, path));
   };
 
   const zones: ImportedZone[] = [];
@@ -62,46 +62,46 @@ export function readFolder(folder: string, reading: Reading): ImportedZone[] {
     const what = isSignedCopy
       ? 'signed copies'
       : SKIPPED_BY_NAME.find(([, pattern]) => pattern.test(name))?.[0];
-    const file = isFolder || what !== undefined ? undefined : reading.open(path);
+    const file = isFolder || what !== undefined ? undefined : context.open(path);
     if (file) candidates.push({ name, path, file, kind: fileKind(file, name) });
-    else if (isFolder && isSplitZone(path)) zones.push(...readFolder(path, reading));
+    else if (isFolder && isSplitZone(path)) zones.push(...readFolder(path, context));
     else pass(what ?? (isFolder ? 'folders, which you can name as further sources' : 'broken links'), path);
   }
 
-  const includes = new Map(candidates.map((candidate) => [candidate, filesIncludedBy(candidate, reading)]));
+  const includes = new Map(candidates.map((candidate) => [candidate, filesIncludedBy(candidate, context)]));
   const fragments = new Set([...includes.values()].flat());
   for (const [index, candidate] of candidates.entries()) {
-    reading.progress('Reading files', index, candidates.length);
+    context.progress('Reading files', index, candidates.length);
     const { path, file, kind } = candidate;
     const what = whyNoZone(candidate, includes.get(candidate) ?? []);
     if (fragments.has(file) && !standsAlone(candidate)) {
-      reading.note('read only as parts of the zones that include them', file.path);
+      context.note('read only as parts of the zones that include them', file.path);
     } else if (what !== undefined) {
       pass(what, path);
     } else {
       const zone =
         kind === 'octodns'
-          ? readOctodnsFile(file, path, undefined, reading)
-          : importLooseZone(looseZoneSource(file, path, reading), path, undefined, reading);
+          ? readOctodnsFile(file, path, undefined, context)
+          : importLooseZone(looseZoneSource(file, path, context), path, undefined, context);
       if (zone) zones.push(zone);
     }
   }
   return zones;
 }
 
-function filesIncludedBy({ file, path, kind }: FolderFile, reading: Reading): SourceFile[] {
+function filesIncludedBy({ file, path, kind }: FolderFile, context: ImportContext): SourceFile[] {
   const included: (SourceFile | undefined)[] = [];
   if (kind === 'zone' && /^\$INCLUDE/im.test(file.text)) {
     // Faults are reported when the zone itself is read.
-    const text = looseZoneSource(file, path, reading);
+    const text = looseZoneSource(file, path, context);
     const take = (other: SourceFile): SourceFile => {
       included.push(other);
       return other;
     };
-    Array.from(fileRecords(text, ROOT, reading, () => undefined, take));
+    Array.from(fileRecords(text, ROOT, context, () => undefined, take));
   } else if (kind === 'octodns') {
     for (const [, written = ''] of file.text.matchAll(/^[^#\n]*!include[ [\]"']+([^\s,\]"']+)/gm))
-      included.push(reading.open(join(path, '..', written)));
+      included.push(context.open(join(path, '..', written)));
   }
   // A file that includes itself is a broken zone, and no part of another.
   return included.includes(file) ? [] : included.filter((other) => other !== undefined);

@@ -3,7 +3,7 @@ import { displayPath } from '../../base/source';
 import { withoutFinalDot } from '../../dns/name';
 import { greatestSerial, isSerialAbove, withSoaSerial } from '../../dns/serial';
 import { importedSerial, type ImportedZone } from '../imported';
-import type { Reading } from './context';
+import type { ImportContext } from './context';
 
 const JOURNAL = { mark: ';BIND LOG V9', lastSerialAt: 24 };
 /** After its header come RRsets, each with its length first. That of the SOA ends with five numbers. */
@@ -13,16 +13,16 @@ const RAW = { format: 2, version: 1, headerBytes: 24, typeAt: 6, soaType: 6, ser
 export function withServedSerial(
   zone: ImportedZone,
   path: string,
-  reading: Reading,
+  context: ImportContext,
   journalPath = `${path}.jnl`,
 ): ImportedZone {
-  const { source } = reading;
+  const { source } = context;
   const name = withoutFinalDot(zone.domain);
   const written = importedSerial(zone) ?? 0;
   const journal = source.read(journalPath);
   const updated = serialInJournal(journal);
   if (journal?.length && (updated === undefined || isSerialAbove(updated, written))) {
-    reading.report({
+    context.report({
       rule: 'left-out',
       at: zone.at,
       message: `the journal ${displayPath(source, journalPath)} is not read, and may hold updates that the zone file lacks`,
@@ -36,7 +36,7 @@ export function withServedSerial(
   const served = greatestSerial([written, updated, ...signed]) ?? written;
   if (served === written) return zone;
 
-  reading.note(
+  context.note(
     'named serves these with a higher serial than their files have, and the project goes on from that',
     name,
   );

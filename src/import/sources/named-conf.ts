@@ -24,7 +24,7 @@ import {
   usesDatabase,
   type DeclaredZone,
 } from './conf-views';
-import type { Reading } from './context';
+import type { ImportContext } from './context';
 import { withServedSerial } from './journals';
 import { signs, type ZoneHead } from './served';
 import { importZoneFile } from './zone-file';
@@ -44,32 +44,32 @@ const TAKEN_ALONG = ['zone', 'view', 'acl', 'key'];
 export function importNamedConf(
   file: SourceFile,
   path: string,
-  reading: Reading,
+  context: ImportContext,
 ): { zones: ImportedZone[]; server: ImportedServer } {
-  const files = new ConfFiles(file, path, reading);
+  const files = new ConfFiles(file, path, context);
   for (const keyword of files.statements.map(keywordOf)) {
     if (!TAKEN_ALONG.includes(keyword))
-      reading.note("these statements stay in the server's own named.conf", keyword);
+      context.note("these statements stay in the server's own named.conf", keyword);
   }
-  const viewStatements = declaredViews(files.statements, reading);
-  const imported = importPrimaries(viewStatements, files, reading);
+  const viewStatements = declaredViews(files.statements, context);
+  const imported = importPrimaries(viewStatements, files, context);
   const zones = [...imported.values()];
   const replaced = new Set(imported.keys());
-  const views = viewStatements.map((view) => readView(view, replaced, files, reading));
-  for (const { name, at } of views) reading.replaces(`view ${name}`, at);
-  if (views.length === 0 && zones.length > 0) reading.replaces('the imported zones');
+  const views = viewStatements.map((view) => readView(view, replaced, files, context));
+  for (const { name, at } of views) context.replaces(`view ${name}`, at);
+  if (views.length === 0 && zones.length > 0) context.replaces('the imported zones');
   const users = {
     ofZones: zones.flatMap(({ options }) => options),
     ofViews: views.flatMap(({ statements }) => statements),
   };
-  return { zones, server: { views, ...readDeclarations(users, files, reading) } };
+  return { zones, server: { views, ...readDeclarations(users, files, context) } };
 }
 
 /** By their statements. */
 function importPrimaries(
   views: readonly ConfStatement[],
   files: ConfFiles,
-  reading: Reading,
+  context: ImportContext,
 ): Map<ConfStatement, ImportedZone> {
   const { statements } = files;
   const server = enclosureOf(statements);
@@ -102,12 +102,12 @@ function importPrimaries(
     const kind = kindLeftOut(zone);
     if (kind !== undefined) {
       const isKept = view !== undefined && !usesDatabase(statement);
-      reading.note(isKept ? `${kind} come along as statements of their views` : `left out ${kind}`, written);
+      context.note(isKept ? `${kind} come along as statements of their views` : `left out ${kind}`, written);
       return undefined;
     }
     const domain = parseDomain(written.replaceAll('\\047', '/'));
     if (/[^ -~]/.test(written)) {
-      reading.report({
+      context.report({
         rule: 'served-differently',
         at: statement,
         message: `named takes the bytes of this name as they are, and clients ask for ${withoutFinalDot(domain)}`,
@@ -115,17 +115,17 @@ function importPrimaries(
       });
     }
     const enclosure = (view === undefined ? undefined : enclosures.get(view)) ?? server;
-    const options = optionsOf(statement, enclosure, withoutFinalDot(domain), reading);
-    const primary = readPrimary(statement, { domain, at: statement, options, views: own }, files, reading);
+    const options = optionsOf(statement, enclosure, withoutFinalDot(domain), context);
+    const primary = readPrimary(statement, { domain, at: statement, options, views: own }, files, context);
     if (primary) byName.set(`${view ?? ''} ${canonicalName(written)}`, primary);
     return primary;
   };
 
   const imported = new Map<ConfStatement, ImportedZone>();
-  const declared = zoneStatements(statements, views, reading);
+  const declared = zoneStatements(statements, views, context);
   for (const [index, zone] of declared.entries()) {
-    reading.progress('Reading zones', index, declared.length);
-    const found = reading.trying('invalid-value', zone.statement, () => read(zone));
+    context.progress('Reading zones', index, declared.length);
+    const found = context.trying('invalid-value', zone.statement, () => read(zone));
     if (found) imported.set(zone.statement, found);
   }
   return imported;
@@ -154,7 +154,7 @@ function readPrimary(
   statement: ConfStatement,
   head: ZoneHead,
   files: ConfFiles,
-  reading: Reading,
+  context: ImportContext,
 ): ImportedZone | undefined {
   const body = bodyOf(statement);
   const fileOption = optionNamed(body, 'file');
@@ -162,27 +162,27 @@ function readPrimary(
   if (!fileOption || written === undefined)
     throw new Invalid('this primary zone has no file', 'add file "PATH";');
   if (fileOption.parts.length > 2) throw new Invalid('the file has no ";" after it', 'add one', fileOption);
-  const found = reading.trying('missing-file', fileOption, () => files.locate(written));
+  const found = context.trying('missing-file', fileOption, () => files.locate(written));
   if (!found) return undefined;
 
-  noteDependencies(head, reading);
-  const zone = importZoneFile({ file: found.file, folders: files.folders }, head, reading);
+  noteDependencies(head, context);
+  const zone = importZoneFile({ file: found.file, folders: files.folders }, head, context);
   const journal = optionNamed(body, 'journal');
-  const journalPath = journal && reading.locate(wordOf(journal, 1) ?? '', files.folders);
-  return zone && withServedSerial(zone, found.path, reading, journalPath);
+  const journalPath = journal && context.locate(wordOf(journal, 1) ?? '', files.folders);
+  return zone && withServedSerial(zone, found.path, context, journalPath);
 }
 
-function noteDependencies({ domain, options }: ZoneHead, reading: Reading): void {
+function noteDependencies({ domain, options }: ZoneHead, context: ImportContext): void {
   const policy = signingOf(optionsInForce(options))?.policy;
   if (policy !== undefined && !BUILT_IN_POLICIES.includes(policy))
-    reading.note(STILL_NEEDED, `dnssec-policy ${policy}`);
+    context.note(STILL_NEEDED, `dnssec-policy ${policy}`);
   if (optionsInForce(options).isDynamic)
-    reading.note(
+    context.note(
       'named takes updates for these, so render writes their data only once',
       withoutFinalDot(domain),
     );
   if (signs(options))
-    reading.note(
+    context.note(
       'named signs these as before, and needs their keys to stay where they are',
       withoutFinalDot(domain),
     );

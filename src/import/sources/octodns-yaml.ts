@@ -8,7 +8,7 @@ import { LIMITS } from '../../base/limits';
 import { isReadable } from '../../syntax/parse';
 import { itemsOf, pairsOf, type Node } from '../../syntax/tree';
 import { emptyAt, TreeBuilder, type Measured, type YamlValue } from '../../syntax/yaml/read';
-import type { Reading } from './context';
+import type { ImportContext } from './context';
 
 /** Reads the files of one zone. An !include counts towards the limits as an alias does. */
 export class OctodnsYaml extends TreeBuilder {
@@ -27,8 +27,8 @@ export class OctodnsYaml extends TreeBuilder {
   private readonly trees = new Map<SourceFile, Measured | undefined>();
   private readonly folders = new Map<SourceFile, string>();
 
-  constructor(private readonly reading: Reading) {
-    super(reading.report);
+  constructor(private readonly context: ImportContext) {
+    super(context.report);
   }
 
   /** A file that is too broken to have a tree is reported, and is `null`. */
@@ -38,7 +38,7 @@ export class OctodnsYaml extends TreeBuilder {
   }
 
   protected override document(file: SourceFile, depth: number): Node {
-    this.reading.use(file);
+    this.context.use(file);
     this.trees.set(file, undefined);
     const isText = isReadable(file, (problem) => this.fail(problem));
     const tree = this.measure(depth, () => (isText ? super.document(file, depth) : emptyAt(file.place(0))));
@@ -89,7 +89,7 @@ export class OctodnsYaml extends TreeBuilder {
       must(this.folders.get(name.file), 'the folder of a file that is being read'),
       written,
     );
-    const file = this.reading.open(path);
+    const file = this.context.open(path);
     if (!file)
       return this.refuse(name, `the included file ${quote(written)} cannot be read`, 'correct the path');
     if (!this.trees.has(file)) {

@@ -20,7 +20,7 @@ import { makeRdata } from '../../dns/types/parse';
 import { TYPE_NAMES, typeNamed } from '../../dns/types/table';
 import { itemsOf, pairOf, pairsOf, type Node, type Pair } from '../../syntax/tree';
 import type { ImportedRecord, ImportedZone } from '../imported';
-import type { Reading } from './context';
+import type { ImportContext } from './context';
 import { octodnsRdata, textIn } from './octodns-values';
 import { OctodnsYaml } from './octodns-yaml';
 import { withoutDuplicateRecords } from './served';
@@ -34,12 +34,12 @@ export function readOctodnsFile(
   file: SourceFile,
   path: string,
   origin: Name | undefined,
-  reading: Reading,
+  context: ImportContext,
 ): ImportedZone | undefined {
   const at = file.place(0);
   const name = basename(path).replace(/\.ya?ml$/i, '');
-  const domain = origin ?? reading.trying('zone-origin', at, () => domainIn(name));
-  return domain === undefined ? undefined : new OctodnsZoneReader(domain, reading).read(at, [{ file, path }]);
+  const domain = origin ?? context.trying('zone-origin', at, () => domainIn(name));
+  return domain === undefined ? undefined : new OctodnsZoneReader(domain, context).read(at, [{ file, path }]);
 }
 
 /** octoDNS can keep a zone as a folder of files, whose name ends in a dot. */
@@ -47,16 +47,16 @@ export function isSplitZone(folder: string): boolean {
   return /\w\.$/.test(folder);
 }
 
-export function readSplitZone(folder: string, reading: Reading): ImportedZone | undefined {
-  const paths = (reading.source.list(folder) ?? []).map(({ name }) => join(folder, name)).sort();
+export function readSplitZone(folder: string, context: ImportContext): ImportedZone | undefined {
+  const paths = (context.source.list(folder) ?? []).map(({ name }) => join(folder, name)).sort();
   const files = paths.flatMap((path) => {
-    const file = path.endsWith('.yaml') ? reading.open(path) : undefined;
-    if (!file) reading.note('passed over files that hold no zone', path);
+    const file = path.endsWith('.yaml') ? context.open(path) : undefined;
+    if (!file) context.note('passed over files that hold no zone', path);
     return file ? [{ file, path }] : [];
   });
   const at = files[0]?.file.place(0);
-  const domain = at && reading.trying('zone-origin', at, () => domainIn(basename(folder)));
-  return at && domain !== undefined ? new OctodnsZoneReader(domain, reading).read(at, files) : undefined;
+  const domain = at && context.trying('zone-origin', at, () => domainIn(basename(folder)));
+  return at && domain !== undefined ? new OctodnsZoneReader(domain, context).read(at, files) : undefined;
 }
 
 function domainIn(name: string): Name {
@@ -75,27 +75,27 @@ class OctodnsZoneReader {
 
   constructor(
     private readonly domain: Name,
-    private readonly reading: Reading,
+    private readonly context: ImportContext,
   ) {
-    this.yaml = new OctodnsYaml(reading);
+    this.yaml = new OctodnsYaml(context);
   }
 
   read(at: Place, files: readonly { file: SourceFile; path: string }[]): ImportedZone | undefined {
-    const { domain, reading } = this;
+    const { domain, context } = this;
     const trees = files.map(({ file, path }) => this.yaml.read(file, path));
     for (const tree of trees) {
       if (tree.kind === 'list' || tree.kind === 'scalar') {
         const hint = 'write NAME: {type: TYPE, value: VALUE} for each record';
-        reading.report({ rule: 'wrong-shape', at: tree, message: 'this is not an octoDNS zone', hint });
+        context.report({ rule: 'wrong-shape', at: tree, message: 'this is not an octoDNS zone', hint });
       }
       for (const pair of pairsOf(tree))
-        reading.trying('invalid-value', pair.key, this.readName.bind(this, pair));
+        context.trying('invalid-value', pair.key, this.readName.bind(this, pair));
     }
     if (trees.some(({ kind }) => kind !== 'mapping' && kind !== 'empty')) return undefined;
     if (!this.rrsets.has(`${domain} NS`)) this.addStandInServer(at);
     if (!this.rrsets.has(`${domain} SOA`))
-      reading.note("octoDNS keeps no SOA, so these get nozone's own", withoutFinalDot(domain));
-    return { domain, at, records: withoutDuplicateRecords(this.records, reading), options: [] };
+      context.note("octoDNS keeps no SOA, so these get nozone's own", withoutFinalDot(domain));
+    return { domain, at, records: withoutDuplicateRecords(this.records, context), options: [] };
   }
 
   private readName({ key, value }: Pair): void {
@@ -104,7 +104,7 @@ class OctodnsZoneReader {
       throw new Invalid(`${owner} lies outside the zone`, 'write a name relative to the domain');
     const comment = this.yaml.comments.get(key);
     for (const set of value.kind === 'list' ? value.items : [value])
-      this.reading.trying('invalid-value', key, this.readRRset.bind(this, owner, set, comment));
+      this.context.trying('invalid-value', key, this.readRRset.bind(this, owner, set, comment));
   }
 
   private readRRset(owner: Name, set: Node, comment: string | undefined): void {
@@ -122,15 +122,15 @@ class OctodnsZoneReader {
     this.rrsets.add(`${owner} ${type.name}`);
 
     const ttlNode = pairOf(set, 'ttl')?.value;
-    const ttl = ttlNode && this.reading.trying('invalid-value', ttlNode, () => parseTtl(textIn(ttlNode)));
+    const ttl = ttlNode && this.context.trying('invalid-value', ttlNode, () => parseTtl(textIn(ttlNode)));
     const [one, several] = [pairOf(set, 'value'), pairOf(set, 'values')];
     if (one && several) throw new Invalid('this record has both value and values', 'keep one', one.key);
     const values = itemsOf((several ?? one)?.value);
     if (values.length === 0) throw new Invalid('this record has no value', 'add value or values', typeNode);
     for (const [index, at] of values.entries()) {
-      if (!this.reading.admits(at)) return;
+      if (!this.context.admits(at)) return;
       this.warnOfLookalike(at);
-      const data = this.reading.trying('invalid-value', at, () =>
+      const data = this.context.trying('invalid-value', at, () =>
         octodnsRdata(type, at, (name) => this.target(name, at)),
       );
       const beside = this.yaml.comments.get(at) ?? (index === 0 ? comment : undefined);
@@ -142,7 +142,7 @@ class OctodnsZoneReader {
   private warnOfLookalike(value: Node): void {
     const slip = value.kind === 'scalar' ? slipInValue(value) : undefined;
     if (!slip) return;
-    this.reading.report({
+    this.context.report({
       rule: 'served-differently',
       at: slip.at,
       message: `this is ${slip.name}, which octoDNS takes for part of the record`,
@@ -152,16 +152,16 @@ class OctodnsZoneReader {
 
   /** Says what of an entry is left out, and whether anything is left. */
   private isServed(owner: Name, type: string, set: Node, at: Place): boolean {
-    const { reading } = this;
+    const { context } = this;
     const name = `${withoutFinalDot(owner)} ${type}`;
     const settings = pairOf(set, 'octodns')?.value;
     const ignored = pairOf(settings, 'ignored')?.value;
     if (ignored && /^(?:true|yes|on)$/i.test(textIn(ignored))) {
-      reading.note('left out records that octoDNS is told to ignore', name);
+      context.note('left out records that octoDNS is told to ignore', name);
       return false;
     }
     if (PROVIDERS_TYPE.test(type)) {
-      reading.report({
+      context.report({
         rule: 'left-out',
         at,
         message: `${name} is a provider's own feature, which no name server of yours can serve`,
@@ -169,14 +169,14 @@ class OctodnsZoneReader {
       });
       return false;
     }
-    for (const { key } of pairsOf(settings)) reading.note(`left out the setting octodns.${key.text}`, name);
+    for (const { key } of pairsOf(settings)) context.note(`left out the setting octodns.${key.text}`, name);
     for (const { key } of pairsOf(set)) {
       if (key.text === 'geo' || key.text === 'dynamic')
-        reading.note(`left out ${key.text} answers, and kept the plain values`, name);
+        context.note(`left out ${key.text} answers, and kept the plain values`, name);
       const meant = KEYS.includes(key.text) ? undefined : closest(key.text, KEYS);
       if (meant !== undefined)
         throw new Invalid(`a record has no key ${quote(key.text)}`, `write ${meant}`, key);
-      if (!KEYS.includes(key.text)) reading.note(`left out the key ${key.text}, which octoDNS ignores`, name);
+      if (!KEYS.includes(key.text)) context.note(`left out the key ${key.text}, which octoDNS ignores`, name);
     }
     return true;
   }
@@ -186,13 +186,13 @@ class OctodnsZoneReader {
     const name = parseName(text);
     if (isAbsolute(name)) return name;
     if (labelsOf(name).length > 1) {
-      this.reading.note('read these as whole names, though they have no final dot', name);
+      this.context.note('read these as whole names, though they have no final dot', name);
       return absolute(name, ROOT);
     }
     const served = absolute(name, this.domain);
     const message = `${name} has no final dot, and is read as ${served}`;
     const hint = 'change it in the project if you meant another name';
-    this.reading.report({ rule: 'missing-dot', at, message, hint });
+    this.context.report({ rule: 'missing-dot', at, message, hint });
     return served;
   }
 
@@ -201,7 +201,7 @@ class OctodnsZoneReader {
     const comment = 'The source names no name servers. Put yours here.';
     const data = makeRdata('NS', [STAND_IN_SERVER]);
     this.records.push({ owner: domain, type: 'NS', ttl: DEFAULT_TTL, data, at, comment });
-    this.reading.report({
+    this.context.report({
       rule: 'left-out',
       at,
       message: `${withoutFinalDot(domain)} leaves its NS records to the provider, so it gets ${STAND_IN_SERVER}`,

@@ -18,22 +18,22 @@ import type { ConfStatement } from '../../syntax/named-conf/syntax';
 import type { FileRecord } from '../../syntax/zone-file/reader';
 import { Runs } from '../../syntax/zone-file/runs';
 import type { ImportedRecord, ImportedZone } from '../imported';
-import type { Reading } from './context';
+import type { ImportContext } from './context';
 
 export type ZoneHead = Omit<ImportedZone, 'records'>;
 
 export function servedRecords(
   head: ZoneHead,
   written: readonly FileRecord[],
-  reading: Reading,
+  context: ImportContext,
 ): ImportedRecord[] {
   const hasOneTtl = written.every(({ ttl }) => ttl === written[0]?.ttl);
   const deciding = hasOneTtl ? undefined : ttlGivingRecords(written);
-  const inside = written.filter((record) => isInside(record, head.domain, reading));
-  const records = withoutSigning(head, inside, reading).map((record) => {
+  const inside = written.filter((record) => isInside(record, head.domain, context));
+  const records = withoutSigning(head, inside, context).map((record) => {
     const { ttl, at } = deciding?.get(rrsetKey(record)) ?? record;
     if (ttl === record.ttl) return record;
-    reading.report({
+    context.report({
       rule: 'served-differently',
       at: record.at,
       message: `this record has the TTL ${record.ttl}, but named serves its whole set with ${ttl}`,
@@ -42,10 +42,10 @@ export function servedRecords(
     });
     return { ...record, ttl };
   });
-  return withoutDuplicateRecords(records, reading);
+  return withoutDuplicateRecords(records, context);
 }
 
-function isInside({ owner, at }: FileRecord, domain: Name, { report }: Reading): boolean {
+function isInside({ owner, at }: FileRecord, domain: Name, { report }: ImportContext): boolean {
   if (isWithin(owner, domain)) return true;
   report({
     rule: 'served-differently',
@@ -58,7 +58,7 @@ function isInside({ owner, at }: FileRecord, domain: Name, { report }: Reading):
 
 export function withoutDuplicateRecords(
   records: readonly ImportedRecord[],
-  { report }: Reading,
+  { report }: ImportContext,
 ): ImportedRecord[] {
   const firsts = new Map<string, ImportedRecord>();
   for (const record of records) {
@@ -87,12 +87,12 @@ export function signs(statements: readonly ConfStatement[], enclosure?: Enclosur
 function withoutSigning(
   { domain, options }: ZoneHead,
   records: readonly FileRecord[],
-  reading: Reading,
+  context: ImportContext,
 ): FileRecord[] {
   const signature = records.find(({ type }) => type === 'RRSIG');
   const name = withoutFinalDot(domain);
   if (signature && !signs(options)) {
-    reading.report({
+    context.report({
       rule: 'left-out',
       at: signature.at,
       message: `${name} is signed, and the project will render it unsigned`,
@@ -105,9 +105,9 @@ function withoutSigning(
     if (isSigners) dropped.add(type);
     return !isSigners;
   });
-  if (dropped.size > 0) reading.note(`left out a signer's records (${[...dropped].sort().join(', ')})`, name);
+  if (dropped.size > 0) context.note(`left out a signer's records (${[...dropped].sort().join(', ')})`, name);
   if (kept.some(({ owner, type }) => type === 'ZONEMD' && owner === domain))
-    reading.note('kept ZONEMD records, whose digests will not match a new serial', name);
+    context.note('kept ZONEMD records, whose digests will not match a new serial', name);
   return kept;
 }
 
@@ -115,7 +115,7 @@ function withoutSigning(
 export function checkSoa(
   { domain, at }: ZoneHead,
   records: readonly ImportedRecord[],
-  reading: Reading,
+  context: ImportContext,
 ): void {
   const name = withoutFinalDot(domain);
   const soas = records.filter(({ type }) => type === 'SOA');
@@ -124,13 +124,13 @@ export function checkSoa(
   const rule = 'zone-file';
   if (stray) {
     const message = `this SOA record is at ${stray.owner}, and the zone is ${name}`;
-    reading.report({ rule, at: stray.at, message, hint: "correct its owner, or the zone's name" });
+    context.report({ rule, at: stray.at, message, hint: "correct its owner, or the zone's name" });
   } else if (!first) {
     const hint = `add one, or check that the file is that of ${name}`;
-    reading.report({ rule, at, message: `${name} has no SOA record`, hint });
+    context.report({ rule, at, message: `${name} has no SOA record`, hint });
   } else if (second) {
     const notes = [{ at: first.at, message: 'the first is here' }];
-    reading.report({ rule, at: second.at, message: `${name} has two SOA records`, hint: 'keep one', notes });
+    context.report({ rule, at: second.at, message: `${name} has two SOA records`, hint: 'keep one', notes });
   }
 }
 

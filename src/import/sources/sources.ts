@@ -19,7 +19,7 @@ import {
 import { meaningOfAll } from '../../syntax/named-conf/meaning';
 import { isAxfrSource, parseAxfrSource, type AxfrSource } from './axfr';
 import { readCfgProject, zonesOfCfg, type CfgProject } from './cfg';
-import type { Reading } from './context';
+import type { ImportContext } from './context';
 import { fileKind, type FileKind } from './file-kind';
 import { readFolder } from './folder';
 import { importNamedConf } from './named-conf';
@@ -50,8 +50,12 @@ const REFUSED_KINDS: Partial<Record<FileKind, readonly [string, string]>> = {
   binary: ['is not text', 'name a zone file; rndc sync writes a journal into its zone file'],
 };
 
-export function readSources(names: readonly string[], options: SourceOptions, reading: Reading): Imported {
-  const { source } = reading;
+export function readSources(
+  names: readonly string[],
+  options: SourceOptions,
+  context: ImportContext,
+): Imported {
+  const { source } = context;
   const originals: CfgProject[] = [];
   let server = EMPTY_SERVER;
   const refuseOrigin = (): void => {
@@ -66,46 +70,54 @@ export function readSources(names: readonly string[], options: SourceOptions, re
   const zones = names.flatMap((name): ImportedZone | ImportedZone[] => {
     if (isAxfrSource(name)) {
       refuseOrigin();
-      return readAxfrSource(name, options, reading) ?? [];
+      return readAxfrSource(name, options, context) ?? [];
     }
     // As with named's -t, an absolute path may be one inside the root.
-    const paths = [...reading.candidates(name, [source.cwd]), resolve(source.cwd, name)];
-    const path = paths.find((candidate) => source.list(candidate) ?? reading.open(candidate));
+    const paths = [...context.candidates(name, [source.cwd]), resolve(source.cwd, name)];
+    const path = paths.find((candidate) => source.list(candidate) ?? context.open(candidate));
     if (path === undefined) throw new EnvironmentError(`${name} does not exist`, 'see nozone import --help');
-    const file = reading.open(path);
+    const file = context.open(path);
     const kind = file && fileKind(file, basename(path));
     const [what, hint] = (kind && REFUSED_KINDS[kind]) ?? [];
     if (what !== undefined) throw new EnvironmentError(`${name} ${what}`, hint);
     if (file && kind === 'zone')
-      return importLooseZone(looseZoneSource(file, path, reading), path, options.origin, reading) ?? [];
-    if (file && kind === 'octodns') return readOctodnsFile(file, path, options.origin, reading) ?? [];
+      return importLooseZone(looseZoneSource(file, path, context), path, options.origin, context) ?? [];
+    if (file && kind === 'octodns') return readOctodnsFile(file, path, options.origin, context) ?? [];
     refuseOrigin();
-    if (!file) return readFolder(path, reading);
+    if (!file) return readFolder(path, context);
     if (kind === 'conf') {
-      const conf = importNamedConf(file, path, reading);
-      server = joinedServers(server, conf.server, reading);
+      const conf = importNamedConf(file, path, context);
+      server = joinedServers(server, conf.server, context);
       return conf.zones;
     }
-    const original = readCfgProject(file, path, reading);
+    const original = readCfgProject(file, path, context);
     originals.push(original);
     return zonesOfCfg(original, options.now);
   });
-  return { zones: withoutCopies(zones, server.views, reading), server, originals };
+  return { zones: withoutCopies(zones, server.views, context), server, originals };
 }
 
-function readAxfrSource(name: string, options: SourceOptions, reading: Reading): ImportedZone | undefined {
+function readAxfrSource(
+  name: string,
+  options: SourceOptions,
+  context: ImportContext,
+): ImportedZone | undefined {
   const transfer = parseAxfrSource(name);
-  reading.progress(`Transferring ${withoutFinalDot(transfer.domain)}`);
+  context.progress(`Transferring ${withoutFinalDot(transfer.domain)}`);
   const file = new SourceFile(name, options.transfer(transfer));
   return importZoneFile(
     { file, folders: [] },
     { domain: transfer.domain, at: file.place(0), options: [] },
-    reading,
+    context,
   );
 }
 
 /** Two files may be parts of one configuration, but not those of two servers that disagree. */
-function joinedServers(first: ImportedServer, second: ImportedServer, { report }: Reading): ImportedServer {
+function joinedServers(
+  first: ImportedServer,
+  second: ImportedServer,
+  { report }: ImportContext,
+): ImportedServer {
   const hint = 'import the named.conf that includes both, or each as a project of its own';
   if (first.views[0] && second.views[0]) {
     const message = 'two of the sources have views, and a project has one order of them';
@@ -134,16 +146,16 @@ function joinedServers(first: ImportedServer, second: ImportedServer, { report }
 function withoutCopies(
   zones: readonly ImportedZone[],
   views: readonly ImportedView[],
-  reading: Reading,
+  context: ImportContext,
 ): ImportedZone[] {
   const byDomain = new Map<Name, ImportedZone[]>();
   for (const zone of zones) append(byDomain, zone.domain, zone);
   return [...byDomain.values()]
-    .flatMap((copies) => (copies.length === 1 ? copies : joinCopies(copies, reading)))
+    .flatMap((copies) => (copies.length === 1 ? copies : joinCopies(copies, context)))
     .map((zone) => (zone.views?.length === views.length ? { ...zone, views: undefined } : zone));
 }
 
-function joinCopies(copies: readonly ImportedZone[], reading: Reading): ImportedZone[] {
+function joinCopies(copies: readonly ImportedZone[], context: ImportContext): ImportedZone[] {
   const byContent = new Map<string, ImportedZone>();
   for (const zone of copies) {
     const name = withoutFinalDot(zone.domain);
@@ -155,7 +167,7 @@ function joinCopies(copies: readonly ImportedZone[], reading: Reading): Imported
         recordsKey(zone.domain, zone.records) === recordsKey(rival.domain, rival.records)
           ? 'options'
           : 'records';
-      reading.report({
+      context.report({
         rule: 'duplicate-domain',
         at: zone.at,
         message: `there are two copies of ${name}, whose ${difference} differ`,
@@ -164,7 +176,7 @@ function joinCopies(copies: readonly ImportedZone[], reading: Reading): Imported
       });
       continue;
     }
-    if (equal && shareAView(zone, equal)) reading.note('found equal copies of these, and took one', name);
+    if (equal && shareAView(zone, equal)) context.note('found equal copies of these, and took one', name);
     byContent.set(content, equal ? joinEqualCopies(equal, zone) : zone);
   }
   return [...byContent.values()];

@@ -12,7 +12,7 @@ import { readZoneFile, type FileRecord } from '../../syntax/zone-file/reader';
 import { slipsInZone } from '../../syntax/zone-file/slips';
 import type { ImportedZone } from '../imported';
 import { isAxfrSource } from './axfr';
-import { type Reading, isPrivateKey } from './context';
+import { type ImportContext, isPrivateKey } from './context';
 import { withServedSerial } from './journals';
 import { checkFinalDots, checkSoa, servedRecords, type ZoneHead } from './served';
 
@@ -26,7 +26,7 @@ const RECORDS_A_STEP = 10_000;
 const LONE_COMMENT = /^[ \t]*;.*\w/m;
 
 /** Without a named.conf, the folder that named ran in has to be looked for. */
-export function looseZoneSource(file: SourceFile, path: string, { source }: Reading): ZoneFileSource {
+export function looseZoneSource(file: SourceFile, path: string, { source }: ImportContext): ZoneFileSource {
   return { file, folders: [dirname(path), source.cwd, dirname(dirname(path))] };
 }
 
@@ -34,14 +34,14 @@ export function looseZoneSource(file: SourceFile, path: string, { source }: Read
 export function fileRecords(
   { file, folders }: ZoneFileSource,
   origin: Name,
-  reading: Reading,
+  context: ImportContext,
   report: Report,
   take = (included: SourceFile): SourceFile => included,
   onLongTtl: (at: Place) => void = () => undefined,
 ): Iterable<FileRecord> {
   const include = (written: string): SourceFile | undefined => {
-    const path = reading.locate(written, folders);
-    const included = path === undefined ? undefined : reading.open(path);
+    const path = context.locate(written, folders);
+    const included = path === undefined ? undefined : context.open(path);
     if (included && isPrivateKey(included))
       throw new Invalid(`${quote(written)} is a private key`, 'include the .key file beside it');
     return included && take(included);
@@ -53,11 +53,11 @@ export function fileRecords(
 export function importZoneFile(
   text: ZoneFileSource,
   head: ZoneHead,
-  reading: Reading,
+  context: ImportContext,
 ): ImportedZone | undefined {
   const { file } = text;
   if (isRaw(file)) {
-    reading.report({
+    context.report({
       rule: 'zone-file',
       at: head.at,
       message: `${file.path} is in named's raw format, and not text`,
@@ -65,32 +65,36 @@ export function importZoneFile(
     });
     return undefined;
   }
-  const written = writtenRecords(text, head.domain, reading);
+  const written = writtenRecords(text, head.domain, context);
   if (!written) return undefined;
-  const records = servedRecords(head, written, reading);
-  checkSoa(head, records, reading);
-  checkFinalDots(head.domain, written, reading.report);
+  const records = servedRecords(head, written, context);
+  checkSoa(head, records, context);
+  checkFinalDots(head.domain, written, context.report);
   return { ...head, records };
 }
 
-function writtenRecords(text: ZoneFileSource, domain: Name, reading: Reading): FileRecord[] | undefined {
+function writtenRecords(
+  text: ZoneFileSource,
+  domain: Name,
+  context: ImportContext,
+): FileRecord[] | undefined {
   let faults = 0;
   const searched = new Set<SourceFile>();
   const report: Report = (fault) => {
     faults++;
-    reading.report(fault);
+    context.report(fault);
   };
   const take = (file: SourceFile): SourceFile => {
-    reading.useAsNamed(file);
+    context.useAsNamed(file);
     if (searched.has(file)) return file;
     searched.add(file);
-    warnOfLookalikes(file, reading.report);
+    warnOfLookalikes(file, context.report);
     if (!isAxfrSource(file.path) && LONE_COMMENT.test(file.text))
-      reading.note('left out the comments that stand beside no record', file.path);
+      context.note('left out the comments that stand beside no record', file.path);
     return file;
   };
   const onLongTtl = (at: Place): void => {
-    reading.report({
+    context.report({
       rule: 'served-differently',
       at,
       message: 'this TTL is above 2147483647, so named serves it as 0',
@@ -99,10 +103,10 @@ function writtenRecords(text: ZoneFileSource, domain: Name, reading: Reading): F
   };
   take(text.file);
   const records: FileRecord[] = [];
-  for (const record of fileRecords(text, domain, reading, report, take, onLongTtl)) {
-    if (!reading.admits(record.at)) return undefined;
+  for (const record of fileRecords(text, domain, context, report, take, onLongTtl)) {
+    if (!context.admits(record.at)) return undefined;
     if (records.push(record) % RECORDS_A_STEP === 0)
-      reading.progress(`Reading ${text.file.path}: ${records.length} records`);
+      context.progress(`Reading ${text.file.path}: ${records.length} records`);
   }
   return faults === 0 ? records : undefined;
 }
@@ -144,35 +148,35 @@ export function importLooseZone(
   text: ZoneFileSource,
   path: string,
   given: Name | undefined,
-  reading: Reading,
+  context: ImportContext,
 ): ImportedZone | undefined {
-  const domain = given ?? findOrigin(text, basename(path), reading);
+  const domain = given ?? findOrigin(text, basename(path), context);
   if (domain === undefined) return undefined;
   const head = { domain, at: text.file.place(0), options: [] };
-  const zone = importZoneFile(text, head, reading);
-  return zone && withServedSerial(zone, path, reading);
+  const zone = importZoneFile(text, head, context);
+  return zone && withServedSerial(zone, path, context);
 }
 
-function findOrigin(text: ZoneFileSource, name: string, reading: Reading): Name | undefined {
+function findOrigin(text: ZoneFileSource, name: string, context: ImportContext): Name | undefined {
   const named = domainInName(name);
   if (isRaw(text.file)) return named ?? UNKNOWN_ORIGIN;
   const faults: Problem[] = [];
   const records: FileRecord[] = [];
-  for (const record of fileRecords(text, UNKNOWN_ORIGIN, reading, (fault) => faults.push(fault))) {
+  for (const record of fileRecords(text, UNKNOWN_ORIGIN, context, (fault) => faults.push(fault))) {
     if (record.type === 'SOA' && !isWithin(record.owner, UNKNOWN_ORIGIN)) return record.owner;
     records.push(record);
   }
   const soa = records.find(({ type }) => type === 'SOA');
   if (!soa && faults.length > 0) {
-    faults.forEach(reading.report);
+    faults.forEach(context.report);
     return undefined;
   }
   const doubt = named === undefined ? 'nor does its name' : whyNameIsDoubtful(named, records);
   if (named !== undefined && doubt === undefined) {
-    reading.note("took these domains from their files' names", withoutFinalDot(named));
+    context.note("took these domains from their files' names", withoutFinalDot(named));
     return named;
   }
-  reading.report({
+  context.report({
     rule: 'zone-origin',
     at: soa?.at ?? text.file.place(0),
     message: soa

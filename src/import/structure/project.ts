@@ -13,7 +13,7 @@ import { UniqueNames } from './naming';
 import { ownSettings, sharedSettings, type SoaSetting, withSoaShared } from './soa';
 import { serverSections } from './statements';
 import { filesOf } from './yaml';
-import { baseNames, zoneNames } from './zone-names';
+import { baseNames, groupNames } from './zone-names';
 
 export interface ProjectOptions {
   /** Whether to look for what domains share. Otherwise each gets one flat zone. */
@@ -78,7 +78,7 @@ function definitionsOf(
     const all = ancestors.get(group) ?? [];
     const indirect = new Set(all.flatMap((base) => needed.get(base) ?? []));
     return {
-      name: names.take(zoneNames(group)),
+      name: names.take(groupNames(group)),
       inherits: all.filter((base) => !indirect.has(base)).map(({ name }) => name),
       domains: group.zones.map(domainItem),
       facts: ownFacts(group, all),

@@ -10,7 +10,7 @@ import { commonest } from './rrsets';
 const MOST_WEB_SUBJECTS = 4;
 
 /** A zone is called after its domain, or after what its domains have in common, and then its views. */
-export function zoneNames(group: DomainGroup): string[] {
+export function groupNames(group: DomainGroup): string[] {
   const views = group.zones[0]?.views ?? [];
   return domainNames(group).map((name) => [name, ...views].join('-'));
 }

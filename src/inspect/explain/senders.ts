@@ -7,7 +7,7 @@ import type { SpfTerm } from '../../dns/mail/spf';
 import { absolute, type Name } from '../../dns/name';
 import { namesIn, isSpf } from '../../dns/rdata';
 import { parseAbsoluteName } from '../../dns/typed-name';
-import { readSpf } from '../../pipeline/check/rdata/spf';
+import { spfTermsOf } from '../../pipeline/check/rdata/spf';
 import { append } from '../../pipeline/model/content';
 import type { ZoneRecord } from '../../pipeline/model/record';
 import type { Zone } from '../../pipeline/model/zone';
@@ -30,7 +30,7 @@ export function policiesFor(destinations: Destinations): SpfPolicy[] {
       const policy = { zone, record, terms: new Set<string>() };
       const owner = absolute(record.owner, zone.domain);
       policies.push(policy);
-      const terms = readSpf(record.data);
+      const terms = spfTermsOf(record.data);
       for (const term of terms instanceof Invalid ? [] : terms) {
         const included = includedOwner(term, owner, destinations);
         if (included !== undefined) append(includers, included, { policy, term: term.text });

@@ -11,14 +11,14 @@ const LEAST_RSA_BITS = 1024;
 /** Names such as `_adsp._domainkey` hold policies, not keys. */
 const SELECTOR = /^[^_].*\._domainkey\./;
 
-const readDkim = textReader(parseDkim);
+const dkimKeyOf = textReader(parseDkim);
 
 export function checkDkim(zone: Zone): void {
   const firstKeyAt = new Map<string, Place>();
   for (const { owner, data, at } of zone.content.ofType('TXT')) {
     // A key can stand at any name that a selector is an alias of.
     if (!SELECTOR.test(absolute(owner, zone.domain)) && !txtValue(data).startsWith('v=DKIM1')) continue;
-    const key = readDkim(data);
+    const key = dkimKeyOf(data);
     const other = firstKeyAt.get(owner);
     if (!(key instanceof Invalid)) firstKeyAt.set(owner, other ?? at);
     if (key instanceof Invalid) {

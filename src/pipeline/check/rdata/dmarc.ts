@@ -20,7 +20,7 @@ import type { Zone } from '../../model/zone';
 import { clashesAmong, fullName } from '../rule';
 import { resolveText, textReader } from './txt';
 
-const readDmarc = textReader(parseDmarc);
+const dmarcTagsOf = textReader(parseDmarc);
 
 /** Suffixes such as co.uk, under which domains have different holders. */
 const PUBLIC_SECOND_LEVEL = /^(?:ac|co|com|edu|gov|ne|net|or|org)\.[a-z]{2}\.$/;
@@ -44,7 +44,7 @@ function lacksPolicy({ domain, content }: Zone): boolean {
 export function checkDmarc(zone: Zone): void {
   const records = zone.content.ofType('TXT').filter((record) => isMeantAsDmarc(record, zone));
   for (const { owner, data, at } of records) {
-    const tags = readDmarc(data);
+    const tags = dmarcTagsOf(data);
     if (tags instanceof Invalid) {
       const message = `this DMARC record is malformed: ${tags.message}`;
       zone.report({ rule: 'dmarc-syntax', at, message, hint: tags.hint });
@@ -99,7 +99,7 @@ export function checkDmarcReports(zone: Zone, namespace: Namespace): void {
 }
 
 function receiversIn({ data }: ZoneRecord): Name[] {
-  const tags = readDmarc(data);
+  const tags = dmarcTagsOf(data);
   if (tags instanceof Invalid) return [];
   return ['rua', 'ruf']
     .flatMap((tag) => reportDomains(tags.get(tag) ?? ''))

@@ -19,7 +19,7 @@ const LIST_NAME = /(?:^|\.)_|^spf\./;
 export function checkSpf(zone: Zone, namespace: Namespace): void {
   const records = zone.content.ofType('TXT').filter(({ data }) => MEANT_AS_SPF.test(txtValue(data)));
   for (const record of records) {
-    const terms = readSpf(record.data);
+    const terms = spfTermsOf(record.data);
     if (terms instanceof Invalid) {
       const message = `receivers cannot read this SPF record: ${terms.message}`;
       zone.report({ rule: 'spf-syntax', at: record.at, message, hint: terms.hint });
@@ -93,11 +93,11 @@ const MOST_LOOKUPS = 10;
 const MOST_COUNTED = 50;
 const LOOKUP_TERMS = new Set(['include', 'redirect', 'a', 'mx', 'ptr', 'exists']);
 
-export const readSpf = textReader(parseSpf);
+export const spfTermsOf = textReader(parseSpf);
 
 /** The terms that cost a receiver a lookup when no sender matches. */
 function lookupsIn(data: Rdata): SpfTerm[] {
-  const terms = readSpf(data);
+  const terms = spfTermsOf(data);
   if (terms instanceof Invalid) return [];
   const all = terms.findIndex(({ name }) => name === 'all');
   const reached = all < 0 ? terms : terms.slice(0, all).filter(({ name }) => name !== 'redirect');

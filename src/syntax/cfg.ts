@@ -1,6 +1,7 @@
 // Config::Record syntax, which NoZone 1.0 used: one item a line.
 import type { Report } from '../base/diagnostics/problem';
 import type { Place, SourceFile } from '../base/file';
+import { must } from '../base/invariant';
 import { LIMITS } from '../base/limits';
 import { addPair, tooDeep, type Node, type Pair, type Scalar } from './tree';
 
@@ -16,11 +17,11 @@ interface Block {
 }
 
 // The original knew only letters, digits and `_-.` in a key; `@`, `*` and quotes reach the other names.
-const KEY = /^(?:"([^"]*)"|([^\s="]+))\s*=\s*/;
+const KEY_AND_EQUALS = /^(?:"([^"]*)"|([^\s="]+))\s*=\s*/;
 const BRACKET = /^([{}()])\s*(?:#.*)?$/;
 const HERE_DOCUMENT = /^<<(\w+)$/;
-const QUOTED = /^"(.*)"\s*(?:(\\)\s*)?(?:#.*)?$/s;
-const BARE = /^(.*?)(\\)?$/s;
+const QUOTED_VALUE = /^"(.*)"\s*(?:(\\)\s*)?(?:#.*)?$/s;
+const BARE_VALUE = /^(.*?)(\\)?$/s;
 
 /** The tree of a .cfg file, or undefined if it is too broken to have one. */
 export function parseCfg(file: SourceFile, report: Report): Node | undefined {
@@ -94,7 +95,7 @@ class CfgParser {
   }
 
   private pair(line: Line, pairs: Map<string, Pair>): void {
-    const match = KEY.exec(line.text);
+    const match = KEY_AND_EQUALS.exec(line.text);
     if (!match) {
       this.fail(
         line,
@@ -105,7 +106,7 @@ class CfgParser {
       if (/[{(]$/.test(line.text)) this.value({ ...line, text: line.text.slice(-1) }, line);
       return;
     }
-    const text = match[1] ?? match[2] ?? '';
+    const text = must(match[1] ?? match[2], 'the key of a line');
     const keyEnd = line.start + text.length + (match[1] === undefined ? 0 : 2);
     const key: Scalar = { kind: 'scalar', ...this.file.place(line.start, keyEnd), text };
     const rest = { ...line, start: line.start + match[0].length, text: line.text.slice(match[0].length) };
@@ -148,15 +149,15 @@ class CfgParser {
   }
 
   private continued(first: string, at: Place): string {
-    let [, text = '', continues] = QUOTED.exec(first) ?? BARE.exec(first) ?? [];
+    let [, text = '', continues] = QUOTED_VALUE.exec(first) ?? BARE_VALUE.exec(first) ?? [];
     while (continues) {
       const line = this.next();
       if (!line) {
         this.fail(at, 'the file ends after a "\\" that continues this value', 'remove the last backslash');
         break;
       }
-      const quoted = QUOTED.exec(line.text);
-      const [, piece = '', backslash] = quoted ?? BARE.exec(line.text) ?? [];
+      const quoted = QUOTED_VALUE.exec(line.text);
+      const [, piece = '', backslash] = quoted ?? BARE_VALUE.exec(line.text) ?? [];
       text += quoted ? piece : piece.trimEnd();
       continues = backslash;
     }

@@ -1,9 +1,10 @@
+// A project's file, in either syntax, to a tree.
 import type { Report } from '../base/diagnostics/problem';
 import { firstStrayByte, SourceFile } from '../base/file';
 import { LIMITS, MEGABYTE } from '../base/limits';
 import type { Progress } from '../base/source';
 import { parseCfg } from './cfg';
-import { unseenSlips } from './slips';
+import { invisibleMistakes } from './slips';
 import type { Node } from './tree';
 import { parseYaml, type AliasCount } from './yaml/read';
 
@@ -18,9 +19,9 @@ export function parseFile(
   const root = /\.cfg$/i.test(file.path)
     ? parseCfg(file, report)
     : parseYaml(file, report, aliased, progress);
-  const slips = root ? unseenSlips(root) : [];
-  slips.forEach(report);
-  return slips.length === 0 ? root : undefined;
+  const mistakes = root ? invisibleMistakes(root) : [];
+  mistakes.forEach(report);
+  return mistakes.length === 0 ? root : undefined;
 }
 
 export function isReadable(file: SourceFile, report: Report): boolean {

@@ -1,11 +1,11 @@
-// What an editor does not show is ordinary text to YAML, and would end up in a record unseen.
 import type { Problem } from '../base/diagnostics/problem';
 import { firstLookalike, slipInValue } from '../base/lookalikes';
 import type { Node, Scalar } from './tree';
 
 const TRAILING_BLANK = /[ \t](?=[\r\n]|$)/;
 
-export function unseenSlips(root: Node): Problem[] {
+/** What an editor does not show is ordinary text to YAML, and would end up in a record unseen. */
+export function invisibleMistakes(root: Node): Problem[] {
   const { file } = root;
   if (!firstLookalike(file.place(0, file.text.length)) && !TRAILING_BLANK.test(file.text)) return [];
   const problems: Problem[] = [];
@@ -21,9 +21,9 @@ export function unseenSlips(root: Node): Problem[] {
 }
 
 function pasted(scalar: Scalar): Problem | undefined {
-  const slip = slipInValue(scalar);
-  if (!slip) return undefined;
-  const { at, name, mend } = slip;
+  const lookalike = slipInValue(scalar);
+  if (!lookalike) return undefined;
+  const { at, name, mend } = lookalike;
   const escape = `\\u${at.file.text.charCodeAt(at.start).toString(16).padStart(4, '0')}`;
   const hint = `${mend}; if it is meant, YAML takes it as ${escape} inside double quotes`;
   return { rule: 'encoding', at, message: `this is ${name}`, hint };

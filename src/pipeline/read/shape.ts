@@ -9,7 +9,7 @@ import { pairOf, pairsOf, type Mapping, type Node, type Pair, type Scalar } from
 import { missingValue } from '../entries/reader';
 
 /** The node that an error is about, and the keys that lead to it. */
-interface Site {
+interface ErrorSite {
   readonly node: Node;
   readonly keys: readonly Scalar[];
   readonly isItem: boolean;
@@ -37,7 +37,7 @@ export function checkShape(root: Node, collector: Collector): void {
     const report = top?.text === 'zones' && zone ? collector.within({ zone: zone.text }) : collector.report;
     const problems = innerMap(innerMap(explained, site.node), error.schemaPath);
     const detail: unknown = error.params.additionalProperty ?? error.params.missingProperty;
-    if (!problems.has(detail)) problems.set(detail, explain(error, site));
+    if (!problems.has(detail)) problems.set(detail, explainSchemaError(error, site));
     const problem = problems.get(detail);
     if (problem) report(problem);
   }
@@ -50,7 +50,7 @@ function innerMap<Outer, Key, T>(maps: Map<Outer, Map<Key, T>>, key: Outer): Map
 }
 
 /** Errors come in the order of the tree, so most have the parent of the one before. */
-function siteFinder(root: Node): (pointer: string) => Site {
+function siteFinder(root: Node): (pointer: string) => ErrorSite {
   let parent = { pointer: '', site: follow(root, '') };
   return (pointer) => {
     const cut = Math.max(pointer.lastIndexOf('/'), 0);
@@ -87,20 +87,20 @@ function toObject({ pairs }: Mapping, done: Map<Node, unknown>): object {
   return plain;
 }
 
-function follow(root: Node, pointer: string): Site {
-  let site: Site = { node: root, keys: [], isItem: false };
+function follow(root: Node, pointer: string): ErrorSite {
+  let site: ErrorSite = { node: root, keys: [], isItem: false };
   for (const step of pointer.split('/').slice(1)) site = below(site, step);
   return site;
 }
 
-function below(site: Site, step: string): Site {
+function below(site: ErrorSite, step: string): ErrorSite {
   const { node, keys } = site;
   if (node.kind === 'list') return { node: node.items[Number(step)] ?? node, keys, isItem: true };
   const pair = pairOf(node, step.replaceAll('~1', '/').replaceAll('~0', '~'));
   return pair ? { node: pair.value, keys: [...keys, pair.key], isItem: false } : site;
 }
 
-function explain(error: ErrorObject, site: Site): Problem | undefined {
+function explainSchemaError(error: ErrorObject, site: ErrorSite): Problem | undefined {
   const { node } = site;
   const key = site.keys.at(-1);
   const subject = key ? `${site.isItem ? 'an item of ' : ''}${quote(key.text)}` : 'the file';
@@ -135,8 +135,8 @@ function explain(error: ErrorObject, site: Site): Problem | undefined {
 
 function unknownKeyHint(text: string, known: readonly string[]): string {
   if (/:\S/.test(text)) return 'put a space after the colon';
-  const [outer = '', inner] = text.split('.');
-  if (inner !== undefined && known.includes(outer))
+  const [outer, inner] = text.split('.');
+  if (outer !== undefined && inner !== undefined && known.includes(outer))
     return `a dot does not join keys: put ${quote(inner)} under ${quote(outer)}, or give nozone set each as a word`;
   return `check its indentation; the keys here are ${series(known, 'and')}`;
 }
@@ -155,7 +155,7 @@ function unknownKey(mapping: Mapping, pair: Pair, schema: unknown, where: string
 }
 
 /** In a list, YAML reads `2001:db8::` and `note: hello` as mappings of one key. */
-function colonHint({ node, isItem }: Site): string | undefined {
+function colonHint({ node, isItem }: ErrorSite): string | undefined {
   const [only, second] = pairsOf(node);
   if (!isItem || !only || second || node.file.text[node.start] === '{') return undefined;
   if (only.value.kind !== 'scalar' && only.value.kind !== 'empty') return undefined;

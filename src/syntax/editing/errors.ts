@@ -1,4 +1,4 @@
-// What the library throws in place of `Invalid`.
+// Between the library and its caller: the errors thrown in place of `Invalid`, and files as text or bytes.
 import { Invalid } from '../../base/errors';
 import { describePlace, type Place } from '../../base/file';
 

@@ -1,3 +1,4 @@
+// Statements, strings and paths as they are written in named.conf.
 import type { ConfPart, ConfStatement } from './syntax';
 import { escapeConfString } from './text';
 

@@ -31,10 +31,10 @@ const MODULE_TEXT_INDEX = 3;
 
 /** Throws `Invalid`, with a place, at the first mistake. */
 export function parseConf(file: SourceFile): ConfStatement[] {
-  return new Parser(file).statements(undefined, 0);
+  return new ConfParser(file).statements(undefined, 0);
 }
 
-class Parser {
+class ConfParser {
   private readonly text: string;
   private offset = 0;
 
@@ -98,8 +98,8 @@ class Parser {
     const start = this.offset;
     if (!this.skip(WORD)) throw neverClosed('comment', '*/', this.take());
     const word = this.wordFrom(start);
-    const slip = firstLookalike(word);
-    if (slip) throw new Invalid(`this is ${slip.name}`, slip.mend, slip.at);
+    const lookalike = firstLookalike(word);
+    if (lookalike) throw new Invalid(`this is ${lookalike.name}`, lookalike.mend, lookalike.at);
     return word;
   }
 

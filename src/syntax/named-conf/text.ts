@@ -1,5 +1,3 @@
-// Text that goes into named.conf.
-
 /** What stands between the quotes of a string. BIND undoes `\"`, and no other escape. */
 export function escapeConfString(text: string): string {
   return text.replaceAll('"', '\\"');

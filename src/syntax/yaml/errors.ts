@@ -4,17 +4,17 @@ import type { Problem } from '../../base/diagnostics/problem';
 import type { Place, SourceFile } from '../../base/file';
 import { tooDeep } from '../tree';
 
-interface Explanation {
+interface YamlAdvice {
   readonly message: string;
   readonly hint: string;
 }
 
-/** A slip that shows on the line of an error. The pattern's group is what to point at. */
-interface Slip extends Explanation {
+/** A typing mistake that shows on the line of an error. The pattern's group is what to point at. */
+interface Typo extends YamlAdvice {
   readonly pattern: RegExp;
 }
 
-const SLIPS: readonly Slip[] = [
+const TYPOS: readonly Typo[] = [
   {
     pattern: /^(<{7}|={7}|>{7})/d,
     message: 'this is a marker of a merge conflict',
@@ -48,24 +48,24 @@ const SLIPS: readonly Slip[] = [
   },
 ];
 
-const COLON_IN_VALUE: Explanation = {
+const COLON_IN_VALUE: YamlAdvice = {
   message: 'this value has ": " in it, so YAML looks for another key',
   hint: 'quote the value, or give the next key a line or a comma of its own',
 };
-const BAD_INDENTATION: Explanation = {
+const BAD_INDENTATION: YamlAdvice = {
   message: 'this line is not indented like the lines that it belongs with',
   hint: 'line it up with the other keys of its section, and keep "- " items apart from keys',
 };
-const NO_COLON: Explanation = {
+const NO_COLON: YamlAdvice = {
   message: 'this line is not KEY: VALUE',
   hint: 'put a colon and a space after the key, or "- " before an item of a list',
 };
-const STRAY_TEXT: Explanation = {
+const STRAY_TEXT: YamlAdvice = {
   message: 'this does not belong here',
   hint: 'check the commas, brackets and quotes around it; text with YAML punctuation in it needs quotes',
 };
 
-const BY_CODE: Partial<Record<ErrorCode, Explanation>> = {
+const BY_CODE: Partial<Record<ErrorCode, YamlAdvice>> = {
   BAD_DQ_ESCAPE: {
     message: 'inside double quotes, YAML does not know this backslash escape',
     hint: 'use single quotes, which keep backslashes, or double the backslash',
@@ -88,7 +88,7 @@ export function secondDocument(at: Place): Problem {
 }
 
 /**
- * One problem for each line with a known slip. Of the other errors only the first is told,
+ * One problem for each line with a known typing mistake. Of the other errors only the first is told,
  * since the parser is lost from there on and the rest are its echoes.
  */
 export function explainYamlErrors(file: SourceFile, errors: readonly YAMLError[]): Problem[] {
@@ -100,20 +100,20 @@ export function explainYamlErrors(file: SourceFile, errors: readonly YAMLError[]
     const { line, column } = file.position(at.start);
     if (toldLines.has(line)) continue;
     toldLines.add(line);
-    const slip = slipOn(file, line, at.start - column + 1);
-    if (slip) problems.push(slip);
-    else if (problems.length === 0) problems.push(explain(error, at));
+    const typo = typoOn(file, line, at.start - column + 1);
+    if (typo) problems.push(typo);
+    else if (problems.length === 0) problems.push(explainYamlError(error, at));
   }
   return problems;
 }
 
-function slipOn(file: SourceFile, line: number, lineStart: number): Problem | undefined {
-  // Quoted text and comments are blanked: what they hold is no slip.
+function typoOn(file: SourceFile, line: number, lineStart: number): Problem | undefined {
+  // Quoted text and comments are blanked: what they hold is no mistake.
   const text = file
     .line(line)
     .slice(0, 2000)
     .replace(/"(?:[^"\\]|\\.)*"|'[^']*'| #.*/g, (quoted) => '_'.repeat(quoted.length));
-  for (const { pattern, message, hint } of SLIPS) {
+  for (const { pattern, message, hint } of TYPOS) {
     const span = pattern.exec(text)?.indices?.[1];
     if (span)
       return { rule: 'syntax', at: file.place(lineStart + span[0], lineStart + span[1]), message, hint };
@@ -121,16 +121,16 @@ function slipOn(file: SourceFile, line: number, lineStart: number): Problem | un
   return undefined;
 }
 
-function explain({ code, message }: YAMLError, at: Place): Problem {
+function explainYamlError({ code, message }: YAMLError, at: Place): Problem {
   const { file } = at;
-  const problem = (place: Place, explanation: Explanation): Problem => ({
+  const problem = (place: Place, explanation: YamlAdvice): Problem => ({
     rule: 'syntax',
     at: place,
     ...explanation,
   });
 
-  const closing = /^Missing closing (.)quote|^Flow (?:map|sequence).* end with a (.)/.exec(message);
-  if (closing) return unclosed(file, at.start, closing[1] ?? closing[2] ?? '');
+  const closer = /^(?:Missing closing (?=.quote)|Flow (?:map|sequence).* end with a )(.)/.exec(message)?.[1];
+  if (closer) return unclosed(file, at.start, closer);
   if (message.startsWith('Implicit map keys')) return problem(at, NO_COLON);
   if (code === 'BLOCK_AS_IMPLICIT_KEY') {
     // A value that runs on into a key on a later line: that line is the one indented too far.

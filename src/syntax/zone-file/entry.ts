@@ -3,7 +3,7 @@ import { Invalid } from '../../base/errors';
 import type { Place } from '../../base/file';
 import { classNamed, INTERNET, typeInClass } from '../../dns/classes';
 import { TYPE_NAMES, typeNamed, type RecordType } from '../../dns/types/table';
-import type { Entry, PlacedWord } from './scanner';
+import type { ScannedEntry, PlacedWord } from './scanner';
 
 /** What stands between a record's owner and its data. */
 export interface Heading {
@@ -26,7 +26,7 @@ export function parseWord<T>(word: Pick<PlacedWord, 'text' | 'at'>, parse: (text
 export class EntryWords {
   private taken = 0;
 
-  constructor(private readonly entry: Entry) {}
+  constructor(private readonly entry: ScannedEntry) {}
 
   get next(): PlacedWord | undefined {
     return this.entry.words[this.taken];

@@ -9,7 +9,7 @@ export interface Range {
 }
 
 /** Text with the counter filled in. */
-export type Template = (counter: number) => string;
+export type GenerateTemplate = (counter: number) => string;
 
 const MAX_COUNTER = 2 ** 31 - 1;
 const MAX_WIDTH = 127;
@@ -28,10 +28,10 @@ export function parseRange(text: string): Range {
 }
 
 /** `$` is the counter, `${OFFSET,WIDTH,BASE}` the counter reshaped, and `$$` or `\$` a dollar sign. */
-export function parseTemplate(text: string): Template {
+export function parseTemplate(text: string): GenerateTemplate {
   // BIND keeps a modifier's offset, though not its width or base, for each bare `$` after it.
   let offset = 0;
-  const parts = text.split(/(\\[^]|\$\$|\$\{[^}]*\}?|\$)/).map((part): Template => {
+  const parts = text.split(/(\\[^]|\$\$|\$\{[^}]*\}?|\$)/).map((part): GenerateTemplate => {
     if (part === '$$') return () => '$';
     if (part === '$') return parseModifier(`\${${offset}}`);
     if (!part.startsWith('$')) return () => part;
@@ -41,7 +41,7 @@ export function parseTemplate(text: string): Template {
   return (counter) => parts.reduce((filled, part) => filled + part(counter), '');
 }
 
-function parseModifier(text: string): Template {
+function parseModifier(text: string): GenerateTemplate {
   const [, offset, digits = '0', base = 'd'] =
     /^\$\{([-+]?\d+)(?:,(\d+)(?:,([doxXnN]))?)?\}$/.exec(text) ?? [];
   const width = Number(digits);

@@ -8,12 +8,13 @@ import { INTERNET } from '../../dns/classes';
 import { MAX_TTL, parseDuration, parseTtl } from '../../dns/duration';
 import { ROOT, type Name } from '../../dns/name';
 import type { Rdata } from '../../dns/rdata';
+import { soaFields } from '../../dns/serial';
 import { parseRdata } from '../../dns/types/parse';
 import { EntryWords, parseWord } from './entry';
 import { parseRange, parseTemplate } from './generate';
 import { PassedTtls } from './runs';
-import { Scanner, type Entry, type PlacedWord } from './scanner';
-import { Scope } from './scope';
+import { Scanner, type ScannedEntry, type PlacedWord } from './scanner';
+import { FileScope } from './scope';
 import { dataWords } from './words';
 
 /** What is in force at one point of a file. */
@@ -25,7 +26,7 @@ export interface Defaults {
   readonly class: string;
 }
 
-/** A record as its file has it. Its owner and the names in its data are absolute. */
+/** A record as its file has it. Its owner and the names in its rdata are absolute. */
 export interface FileRecord extends Defaults {
   readonly owner: Name;
   readonly ttl: number;
@@ -64,16 +65,16 @@ export const AS_FIRST_RECORD = 'as the first record';
 
 /**
  * Gives a file's records one by one, and reports each entry that it cannot read. Whether they make
- * a zone (all within it, one SOA, one TTL to a set) is for the caller to judge. Returns what is in force
+ * a zone (all within it, one SOA, one TTL to an RRset) is for the caller to judge. Returns what is in force
  * at the end.
  */
 export function readZoneFile(file: SourceFile, options: ReadOptions): Generator<FileRecord, Defaults> {
-  return new Reader(options).records(file, new Scope(options.origin, undefined, [file.path]));
+  return new ZoneFileReader(options).records(file, new FileScope(options.origin, undefined, [file.path]));
 }
 
 class OverLimit extends Invalid {}
 
-class Reader {
+class ZoneFileReader {
   private defaultTtl: number | undefined;
   private latestTtl: number | undefined;
   private class: string | undefined;
@@ -88,7 +89,7 @@ class Reader {
     if (options.class !== AS_FIRST_RECORD) this.class = options.class ?? INTERNET;
   }
 
-  *records(file: SourceFile, scope: Scope): Generator<FileRecord, Defaults> {
+  *records(file: SourceFile, scope: FileScope): Generator<FileRecord, Defaults> {
     const scanner = new Scanner(file);
     for (let entry = scanner.next(); entry; entry = scanner.next()) {
       scope.takeUndotted();
@@ -109,7 +110,7 @@ class Reader {
     return { origin: scope.origin ?? ROOT, defaultTtl: this.defaultTtl, class: this.class ?? INTERNET };
   }
 
-  private record(entry: Entry, scope: Scope): FileRecord | undefined {
+  private record(entry: ScannedEntry, scope: FileScope): FileRecord | undefined {
     const words = new EntryWords(entry);
     if (!entry.indented) {
       const word = words.word('the owner');
@@ -130,7 +131,7 @@ class Reader {
     this.latestTtl = written ?? this.latestTtl;
     const data = parseRdata(type, words.rest(), scope.readName, 'as-bind');
     if (type.name === 'SOA' && this.latestTtl === undefined)
-      this.defaultTtl ??= this.readTtl({ text: data.fields.at(-1) ?? '', at: words.restAt() });
+      this.defaultTtl ??= this.readTtl({ text: String(soaFields(data).minimum), at: words.restAt() });
     const ttl = written ?? this.impliedTtl();
     if (owner === 'unreadable') return undefined;
     return {
@@ -167,7 +168,7 @@ class Reader {
     throw new Invalid('the record has no TTL', 'put a line such as $TTL 1H at the top of the file');
   }
 
-  private directive(entry: Entry, scope: Scope): Iterable<FileRecord> {
+  private directive(entry: ScannedEntry, scope: FileScope): Iterable<FileRecord> {
     if (entry.fault) throw entry.fault;
     const words = new EntryWords(entry);
     const { text, at } = words.word('the directive');
@@ -199,11 +200,11 @@ class Reader {
     return [];
   }
 
-  private include(words: EntryWords, scope: Scope): Iterable<FileRecord> {
+  private include(words: EntryWords, scope: FileScope): Iterable<FileRecord> {
     const word = words.word('the file name');
     const origin = words.next ? parseWord(words.bare('the origin'), scope.readName) : scope.origin;
     words.end('write $INCLUDE FILE [ORIGIN], with quotes round a file name that has spaces');
-    const path = unquoted(word);
+    const path = directiveText(word);
     if (++this.includes > LIMITS.zoneFileIncludes || scope.openPaths.length > LIMITS.includeDepth) {
       throw new OverLimit(
         'the zone includes too many files',
@@ -227,10 +228,14 @@ class Reader {
       );
     }
     this.included.add(file.path);
-    return this.records(file, new Scope(origin, scope.owner, [...scope.openPaths, file.path]));
+    return this.records(file, new FileScope(origin, scope.owner, [...scope.openPaths, file.path]));
   }
 
-  private *generate(words: EntryWords, scope: Scope, { at, comment }: Entry): Generator<FileRecord> {
+  private *generate(
+    words: EntryWords,
+    scope: FileScope,
+    { at, comment }: ScannedEntry,
+  ): Generator<FileRecord> {
     const rangeWord = words.bare('the range');
     const { start, step, count } = parseWord(rangeWord, parseRange);
     const ownerWord = words.bare('the owner');
@@ -249,7 +254,7 @@ class Reader {
     this.latestTtl = written ?? this.latestTtl;
     const ttl = written ?? this.impliedTtl();
     const ownerOf = parseWord(ownerWord, parseTemplate);
-    const dataOf = parseWord(dataWord, () => parseTemplate(unquoted(dataWord)));
+    const dataOf = parseWord(dataWord, () => parseTemplate(directiveText(dataWord)));
     for (let index = 0; index < count; index++) {
       const counter = start + index * step;
       const owner = parseWord(ownerWord, () => scope.readName(ownerOf(counter)));
@@ -277,6 +282,6 @@ class Reader {
 }
 
 /** In a directive's quoted word BIND undoes `\"`, and no other escape. */
-function unquoted({ text, quoted }: PlacedWord): string {
+function directiveText({ text, quoted }: PlacedWord): string {
   return quoted ? text.replace(/\\[^]/g, (escape) => (escape === '\\"' ? '"' : escape)) : text;
 }

@@ -1,8 +1,8 @@
 // named gathers a name's records until it comes to another name, and then stores them. Within such a
-// run, a set has the TTL of its first record. Glue does not end the run of its NS records.
+// run, an RRset has the TTL of its first record. Glue does not end the run of its NS records.
 import type { Place, SourceFile } from '../../base/file';
 import { isWithin, ROOT, type Name } from '../../dns/name';
-import type { Rdata } from '../../dns/rdata';
+import { fieldAt, targetName, type Rdata } from '../../dns/rdata';
 
 interface Gathered {
   readonly owner: Name;
@@ -13,7 +13,7 @@ interface Gathered {
 
 type Timed = Gathered & { readonly ttl: number; readonly generated: boolean };
 
-/** Without a $TTL, a record that has no TTL takes the one that named gave the set of the record before it. */
+/** Without a $TTL, a record that has no TTL takes the one that named gave the RRset of the record before it. */
 export class PassedTtls {
   private readonly runs = new Runs<Timed>();
 
@@ -30,10 +30,10 @@ export class Runs<R extends Gathered> {
   private readonly glue = new Run<R>();
   private file: SourceFile | undefined;
 
-  /** `store` gets the first record of each set, when its run ends. */
+  /** `store` gets the first record of each RRset, when its run ends. */
   constructor(private readonly store?: (first: R) => void) {}
 
-  /** Gives the first record of its set in the run. */
+  /** Gives the first record of its RRset in the run. */
   add(record: R): R {
     const { current, glue, store } = this;
     const { owner, at } = record;
@@ -66,11 +66,11 @@ class Run<R extends Gathered> {
   add(record: R): R {
     const { owner, type, data } = record;
     this.owner = owner;
-    if (type === 'NS') this.servers.add(data.fields[0] ?? '');
-    // Signatures make a set for each type that they cover.
-    const set = type === 'RRSIG' || type === 'SIG' ? `${type} ${data.fields[0] ?? ''}` : type;
-    const first = this.firsts.get(set) ?? record;
-    this.firsts.set(set, first);
+    if (type === 'NS') this.servers.add(targetName(data));
+    // Signatures make an RRset for each type that they cover.
+    const rrset = type === 'RRSIG' || type === 'SIG' ? `${type} ${fieldAt(data, 0)}` : type;
+    const first = this.firsts.get(rrset) ?? record;
+    this.firsts.set(rrset, first);
     return first;
   }
 }

@@ -20,7 +20,7 @@ export class PlacedWord implements Word {
 }
 
 /** One record or directive: a line, or several that parentheses hold together. */
-export interface Entry {
+export interface ScannedEntry {
   readonly words: readonly PlacedWord[];
   /** It starts with white space, and so has no owner of its own. */
   readonly indented: boolean;
@@ -59,7 +59,7 @@ export class Scanner {
   }
 
   /** The next entry that has a word or a fault. */
-  next(): Entry | undefined {
+  next(): ScannedEntry | undefined {
     while (this.offset < this.text.length) {
       const entry = this.entry();
       if (entry.words.length > 0 || entry.fault) return entry;
@@ -67,7 +67,7 @@ export class Scanner {
     return undefined;
   }
 
-  private entry(): Entry {
+  private entry(): ScannedEntry {
     const { text, file, offset: start } = this;
     const words: PlacedWord[] = [];
     let end = start;

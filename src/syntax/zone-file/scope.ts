@@ -19,7 +19,7 @@ const BIT_STRING_LABEL = /(?:^|(?<!\\)\.)\\\[/;
 type Owner = { readonly name: Name; readonly at: Place } | 'unreadable';
 
 /** What an included file starts with, and cannot change for the file that includes it. */
-export class Scope {
+export class FileScope {
   private undotted = NONE;
 
   constructor(

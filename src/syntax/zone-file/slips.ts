@@ -5,11 +5,11 @@ import { Scanner } from './scanner';
 /** The pasted spaces and curly quotes that named would take for data: the first of each entry. */
 export function slipsInZone(file: SourceFile): Lookalike[] {
   if (!firstLookalike(file.place(0, file.text.length))) return [];
-  const slips: Lookalike[] = [];
+  const lookalikes: Lookalike[] = [];
   const scanner = new Scanner(file);
   for (let entry = scanner.next(); entry; entry = scanner.next()) {
-    const [slip] = entry.words.flatMap(({ at }) => slipInValue(at) ?? []);
-    if (slip) slips.push(slip);
+    const [lookalike] = entry.words.flatMap(({ at }) => slipInValue(at) ?? []);
+    if (lookalike) lookalikes.push(lookalike);
   }
-  return slips;
+  return lookalikes;
 }

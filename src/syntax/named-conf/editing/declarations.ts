@@ -3,7 +3,7 @@ import { classNamed, INTERNET } from '../../../dns/classes';
 import { canonicalWord } from '../meaning';
 import { bodyOf, wordOf, type ConfStatement } from '../syntax';
 import { looksLikeAddress } from '../values';
-import { pathFrom, type Node, type Statement } from './statements';
+import { pathFrom, type ConfNode, type Statement } from './statements';
 
 /** One element of an address match list. */
 export type AddressMatch = { readonly negated: boolean } & (
@@ -11,12 +11,12 @@ export type AddressMatch = { readonly negated: boolean } & (
   | { readonly kind: 'list'; readonly elements: readonly AddressMatch[] }
 );
 
-interface Declaration {
+interface ConfDeclaration {
   readonly name: string;
   readonly statement: Statement;
 }
 
-interface InView extends Declaration {
+interface InView extends ConfDeclaration {
   /** The name of the view that it stands in. */
   readonly view: string | undefined;
 }
@@ -33,11 +33,11 @@ export interface ConfZone extends InView {
 
 export interface Declarations {
   readonly zones: readonly ConfZone[];
-  readonly views: readonly (Declaration & {
+  readonly views: readonly (ConfDeclaration & {
     readonly class: string;
     readonly matchClients: readonly AddressMatch[] | undefined;
   })[];
-  readonly acls: readonly (Declaration & { readonly elements: readonly AddressMatch[] })[];
+  readonly acls: readonly (ConfDeclaration & { readonly elements: readonly AddressMatch[] })[];
   readonly keys: readonly (InView & {
     readonly algorithm: string | undefined;
     readonly secret: string | undefined;
@@ -59,13 +59,13 @@ export interface Declarations {
     | undefined;
   readonly logging:
     | {
-        readonly channels: readonly (Declaration & {
+        readonly channels: readonly (ConfDeclaration & {
           readonly destination: string | undefined;
           /** The file's path, or the facility of syslog. */
           readonly target: string | undefined;
           readonly severity: string | undefined;
         })[];
-        readonly categories: readonly (Declaration & { readonly channels: readonly string[] })[];
+        readonly categories: readonly (ConfDeclaration & { readonly channels: readonly string[] })[];
         readonly statement: Statement;
       }
     | undefined;
@@ -85,7 +85,7 @@ const BOOLEANS = new Map(
 );
 const DESTINATIONS = ['file', 'syslog', 'stderr', 'null'];
 
-export function declarationsOf(statements: readonly Node[]): Declarations {
+export function typedDeclarations(statements: readonly ConfNode[]): Declarations {
   const withViews = statements.flatMap((node) => (node.keyword === 'view' ? node.statements : node));
   const [options] = named('options', statements);
   const [logging] = named('logging', statements);
@@ -102,20 +102,20 @@ export function declarationsOf(statements: readonly Node[]): Declarations {
       elements: bodyOf(node.syntax).map(addressMatch),
     })),
     keys: named('key', withViews).map((node) => ({
-      ...inView(node),
+      ...declaredInView(node),
       algorithm: valueOf(node, 'algorithm'),
       secret: valueOf(node, 'secret'),
     })),
     servers: named('server', withViews).map((node) => ({
-      ...inView(node),
+      ...declaredInView(node),
       bogus: booleanOf(node, 'bogus'),
       // BIND 9 takes one key with or without braces.
-      keys: [...(node.get('keys')?.words.slice(1) ?? []), ...namesIn(node.get('keys'))],
+      keys: [...(node.get('keys')?.words.slice(1) ?? []), ...listedNames(node.get('keys'))],
     })),
     options: options && {
       directory,
       recursion: booleanOf(options, 'recursion'),
-      forwarders: namesIn(options.get('forwarders')),
+      forwarders: listedNames(options.get('forwarders')),
       allowQuery: matchListOf(options, 'allow-query'),
       allowTransfer: matchListOf(options, 'allow-transfer'),
       statement: options,
@@ -128,13 +128,13 @@ export function declarationsOf(statements: readonly Node[]): Declarations {
 }
 
 /** Equal for two spellings of one zone's name. */
-export function zoneKey(name: string): string {
+export function comparableName(name: string): string {
   return name.toLowerCase().replace(/\.$/, '');
 }
 
-function zonesOf(nodes: readonly Node[], directory: string | undefined): ConfZone[] {
-  const keyOf = (view: string | undefined, node: Node): string =>
-    JSON.stringify([view, zoneKey(nameOf(node))]);
+function zonesOf(nodes: readonly ConfNode[], directory: string | undefined): ConfZone[] {
+  const keyOf = (view: string | undefined, node: ConfNode): string =>
+    JSON.stringify([view, comparableName(declaredName(node))]);
   const inViews = nodes.filter((node) => node.parent);
   const byView = new Map(inViews.map((node) => [keyOf(viewOf(node), node), node]));
   return nodes.map((node) => {
@@ -143,12 +143,12 @@ function zonesOf(nodes: readonly Node[], directory: string | undefined): ConfZon
     const type = valueOf(definition, 'type');
     const file = valueOf(definition, 'file');
     return {
-      name: nameOf(node),
+      name: declaredName(node),
       view: viewOf(node),
       class: classOf(node),
       type: type && canonicalWord(type),
       path: file && pathFrom(directory, file),
-      primaries: namesIn(
+      primaries: listedNames(
         definition?.statements.find(({ keyword }) => canonicalWord(keyword) === 'primaries'),
       ),
       statement: node,
@@ -156,7 +156,7 @@ function zonesOf(nodes: readonly Node[], directory: string | undefined): ConfZon
   });
 }
 
-function loggingOf(logging: Node): Declarations['logging'] {
+function loggingOf(logging: ConfNode): Declarations['logging'] {
   return {
     channels: named('channel', logging.statements).map((node) => {
       const destination = node.statements.find(({ keyword }) => DESTINATIONS.includes(keyword));
@@ -170,13 +170,13 @@ function loggingOf(logging: Node): Declarations['logging'] {
     }),
     categories: named('category', logging.statements).map((node) => ({
       ...declared(node),
-      channels: namesIn(node),
+      channels: listedNames(node),
     })),
     statement: logging,
   };
 }
 
-function controlOf(node: Node): Declarations['controls'][number] {
+function controlOf(node: ConfNode): Declarations['controls'][number] {
   const { parts } = node.syntax;
   const indexAfter = (keyword: string): number =>
     parts.findIndex((part) => part.kind === 'word' && part.text.toLowerCase() === keyword) + 1;
@@ -211,44 +211,44 @@ function addressMatch({ parts }: ConfStatement): AddressMatch {
   return { negated, kind: first?.kind === 'word' && looksLikeAddress(text) ? 'address' : 'acl', value: text };
 }
 
-function named(keyword: string, nodes: readonly Node[]): Node[] {
+function named(keyword: string, nodes: readonly ConfNode[]): ConfNode[] {
   return nodes.filter((node) => node.keyword === keyword);
 }
 
-function nameOf({ words }: Node): string {
+function declaredName({ words }: ConfNode): string {
   return words[1] ?? '';
 }
 
-function viewOf({ parent }: Node): string | undefined {
-  return parent && nameOf(parent);
+function viewOf({ parent }: ConfNode): string | undefined {
+  return parent && declaredName(parent);
 }
 
-function declared(statement: Node): Declaration {
-  return { name: nameOf(statement), statement };
+function declared(statement: ConfNode): ConfDeclaration {
+  return { name: declaredName(statement), statement };
 }
 
-function inView(node: Node): InView {
+function declaredInView(node: ConfNode): InView {
   return { ...declared(node), view: viewOf(node) };
 }
 
-function classOf({ words, parent }: Node): string {
+function classOf({ words, parent }: ConfNode): string {
   const written = words[2] ?? parent?.words[2] ?? INTERNET;
   return classNamed(written) ?? written;
 }
 
-function valueOf(node: Node | undefined, keyword: string): string | undefined {
+function valueOf(node: ConfNode | undefined, keyword: string): string | undefined {
   return node?.get(keyword)?.words[1];
 }
 
-function booleanOf(node: Node, keyword: string): boolean | undefined {
+function booleanOf(node: ConfNode, keyword: string): boolean | undefined {
   return BOOLEANS.get(valueOf(node, keyword)?.toLowerCase() ?? '');
 }
 
-function matchListOf(node: Node, keyword: string): AddressMatch[] | undefined {
+function matchListOf(node: ConfNode, keyword: string): AddressMatch[] | undefined {
   const list = node.get(keyword);
   return list && bodyOf(list.syntax).map(addressMatch);
 }
 
-function namesIn(list: Node | undefined): string[] {
+function listedNames(list: ConfNode | undefined): string[] {
   return list?.statements.flatMap(({ words }) => words.slice(0, 1)) ?? [];
 }

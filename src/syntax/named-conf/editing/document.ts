@@ -1,23 +1,23 @@
 import { Invalid } from '../../../base/errors';
 import type { SourceFile } from '../../../base/file';
 import { spliced, type Splice } from '../../editing/splice';
-import { descendants, readStatements, type Include, type Node, type Statement } from './statements';
+import { descendants, readConfNodes, type IncludedFiles, type ConfNode, type Statement } from './statements';
 
 /** A named.conf through its edits. It knows which of today's statements an earlier one has become. */
 export class ConfDocument {
-  statements: readonly Node[];
+  statements: readonly ConfNode[];
   private readonly identities = new WeakMap<Statement, symbol>();
-  private identified: Map<symbol, Node> | undefined;
+  private identified: Map<symbol, ConfNode> | undefined;
 
   constructor(
     public file: SourceFile,
-    private readonly include: Include | undefined,
+    private readonly include: IncludedFiles | undefined,
   ) {
-    this.statements = readStatements(file, include);
+    this.statements = readConfNodes(file, include);
   }
 
   /** The statement as it stands now, if it is one of this file's own. */
-  editable(statement: Statement): Node {
+  editable(statement: Statement): ConfNode {
     const { current } = this;
     const identity = this.identities.get(statement);
     const node = identity && current.get(identity);
@@ -31,7 +31,7 @@ export class ConfDocument {
   /** The splices are in the order of the text. A statement that one replaces lives on as the new one. */
   apply(splices: readonly Splice[]): void {
     const file = spliced(this.file, splices);
-    const statements = readStatements(file, this.include);
+    const statements = readConfNodes(file, this.include);
     const byNewStart = new Map<number, symbol>();
     let next = 0;
     let shift = 0;
@@ -50,12 +50,12 @@ export class ConfDocument {
   }
 
   /** This file's own statements, in order. Put off until the first edit, which most callers never make. */
-  private get current(): ReadonlyMap<symbol, Node> {
+  private get current(): ReadonlyMap<symbol, ConfNode> {
     return (this.identified ??= this.identify(new Map()));
   }
 
-  private identify(byStart: ReadonlyMap<number, symbol>): Map<symbol, Node> {
-    const nodes = new Map<symbol, Node>();
+  private identify(byStart: ReadonlyMap<number, symbol>): Map<symbol, ConfNode> {
+    const nodes = new Map<symbol, ConfNode>();
     for (const node of descendants(this.statements)) {
       if (node.syntax.file !== this.file) continue;
       const identity = byStart.get(node.syntax.start) ?? Symbol();

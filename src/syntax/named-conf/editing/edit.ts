@@ -3,7 +3,7 @@ import { Invalid } from '../../../base/errors';
 import { endOfMatch, insertion, lineEndingOf, linesAt, type Splice } from '../../editing/splice';
 import { INDENT, printStatement } from '../print';
 import type { ConfStatement } from '../syntax';
-import type { Node } from './statements';
+import type { ConfNode } from './statements';
 
 /** Where statements go in. They have lines of their own if there is an `indent` for those. */
 export interface Spot {
@@ -22,12 +22,12 @@ export class ConfEdit {
     this.step = /\{[ \t]*\r?\n([ \t]+)\S/.exec(text)?.[1] ?? INDENT;
   }
 
-  before(node: Node): Spot {
+  before(node: ConfNode): Spot {
     const indent = this.indentBefore(node.syntax.start);
     return { offset: indent === undefined ? node.syntax.start : node.commentStart, indent };
   }
 
-  after({ syntax: { start, end } }: Node): Spot {
+  after({ syntax: { start, end } }: ConfNode): Spot {
     const indent = this.indentBefore(start);
     const lineEnd = endOfMatch(REST_OF_LINE, this.text, end);
     return indent === undefined || lineEnd === undefined
@@ -36,7 +36,7 @@ export class ConfEdit {
   }
 
   /** The end of a statement's first block, or without one the end of the text. */
-  endOf(parent: Node | undefined): Spot {
+  endOf(parent: ConfNode | undefined): Spot {
     if (!parent) return { offset: this.text.length, indent: '' };
     const block = parent.syntax.parts.find((part) => part.kind === 'block');
     if (!block)
@@ -70,12 +70,12 @@ export class ConfEdit {
     return insertion(offset, pieces.map((piece) => (followsSpace ? `${piece} ` : ` ${piece}`)).join(''));
   }
 
-  replace({ syntax: { start, end } }: Node, statement: ConfStatement): Splice {
+  replace({ syntax: { start, end } }: ConfNode, statement: ConfStatement): Splice {
     return { start, end, text: this.print(statement, this.indentBefore(start) ?? '') };
   }
 
   /** A statement that has its lines to itself takes them along, with a comment at their end. */
-  remove({ syntax: { start, end } }: Node): Splice {
+  remove({ syntax: { start, end } }: ConfNode): Splice {
     const indent = this.indentBefore(start);
     const lineEnd = endOfMatch(REST_OF_LINE, this.text, end);
     if (indent !== undefined && lineEnd !== undefined)

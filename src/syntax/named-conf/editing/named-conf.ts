@@ -1,15 +1,15 @@
 import { quote } from '../../../base/diagnostics/wording';
 import { Invalid } from '../../../base/errors';
-import { encoderOf, fileOf, remembering, type Content, type Encoder } from '../../editing/content';
+import { encoderOf, fileOf, remembering, type FileContent, type Encoder } from '../../editing/content';
 import { parsing, requested } from '../../editing/errors';
 import { commentText, type Splice } from '../../editing/splice';
 import { ZoneFile } from '../../zone-file/editing/zone-file';
-import { declarationsOf, zoneKey, type ConfZone, type Declarations } from './declarations';
+import { typedDeclarations, comparableName, type ConfZone, type Declarations } from './declarations';
 import { ConfDocument } from './document';
 import { ConfEdit, type Spot } from './edit';
 import { buildStatement, type NewStatement } from './new-statement';
-import { descendants, pathFrom, startingWith, type Include, type Statement } from './statements';
-import { subjectOf } from './subjects';
+import { descendants, pathFrom, startingWith, type IncludedFiles, type Statement } from './statements';
+import { replacementKey } from './subjects';
 
 export interface NamedConfOptions {
   /** The name that statements and errors give for this file. */
@@ -18,11 +18,12 @@ export interface NamedConfOptions {
    * Gives the file that an `include` names, the files by path if it names a pattern, or undefined if
    * there is none. Without it, includes are not followed.
    */
-  readonly include?: ((path: string) => Content | ReadonlyMap<string, Content> | undefined) | undefined;
+  readonly include?:
+    ((path: string) => FileContent | ReadonlyMap<string, FileContent> | undefined) | undefined;
 }
 
 /** At the end of the file, unless one of `in`, `before` and `after` says otherwise. */
-export interface Placement {
+export interface StatementPlacement {
   readonly in?: Statement;
   readonly before?: Statement;
   readonly after?: Statement;
@@ -92,7 +93,8 @@ export class NamedConf implements Declarations {
   zone(name: string, view?: string): ConfZone | undefined {
     const [zone, another] = this.zones.filter(
       (candidate) =>
-        zoneKey(candidate.name) === zoneKey(name) && (view === undefined || candidate.view === view),
+        comparableName(candidate.name) === comparableName(name) &&
+        (view === undefined || candidate.view === view),
     );
     if (another) throw new RangeError(`there are several zones named ${quote(name)}; say which view`);
     return zone;
@@ -106,15 +108,15 @@ export class NamedConf implements Declarations {
     if (content === undefined)
       throw new RangeError(`${quote(path)}, the file of ${quote(name)}, cannot be read`);
     const directory = this.options?.directory;
-    const include = (inner: string): Content | undefined => read(pathFrom(directory, inner));
+    const include = (inner: string): FileContent | undefined => read(pathFrom(directory, inner));
     return ZoneFile.parse(content, { origin: name, class: zone.class, file: path, include });
   }
 
-  add(statement: NewStatement, placement: Placement = {}): void {
+  add(statement: NewStatement, placement: StatementPlacement = {}): void {
     this.addAll([statement], placement);
   }
 
-  addAll(statements: readonly NewStatement[], placement: Placement = {}): void {
+  addAll(statements: readonly NewStatement[], placement: StatementPlacement = {}): void {
     this.edit((edit) => {
       const { before, after, comment } = placement;
       const parent = placement.in ?? (before ?? after)?.parent;
@@ -133,8 +135,8 @@ export class NamedConf implements Declarations {
   set(parent: Statement, statement: NewStatement): void {
     requested(() => {
       const { keyword, statements } = this.document.editable(parent);
-      const subject = subjectOf(buildStatement(statement, true), keyword);
-      const [old, another] = statements.filter(({ syntax }) => subjectOf(syntax, keyword) === subject);
+      const subject = replacementKey(buildStatement(statement, true), keyword);
+      const [old, another] = statements.filter(({ syntax }) => replacementKey(syntax, keyword) === subject);
       if (another)
         throw new Invalid(`${quote(subject)} is there twice`, 'replace the one you mean', another.syntax);
       if (old) this.replace(old, statement);
@@ -163,10 +165,10 @@ export class NamedConf implements Declarations {
   }
 
   private get declarations(): Declarations {
-    return (this.typed ??= declarationsOf(this.document.statements));
+    return (this.typed ??= typedDeclarations(this.document.statements));
   }
 
-  private spot(edit: ConfEdit, placement: Placement): Spot {
+  private spot(edit: ConfEdit, placement: StatementPlacement): Spot {
     const { in: parent, before, after } = placement;
     const given = ['in', 'before', 'after'].filter((key) => key in placement);
     // A search that found nothing must not send the statement to the end of the file.
@@ -189,7 +191,7 @@ export class NamedConf implements Declarations {
   }
 }
 
-function includeFrom({ include }: NamedConfOptions): Include | undefined {
+function includeFrom({ include }: NamedConfOptions): IncludedFiles | undefined {
   if (!include) return undefined;
   return remembering((path) => {
     const found = include(path);

@@ -27,20 +27,20 @@ export interface Statement {
 }
 
 /** The files that the path in an `include` stands for. */
-export type Include = (path: string) => readonly SourceFile[] | undefined;
+export type IncludedFiles = (path: string) => readonly SourceFile[] | undefined;
 
 const GAP_PIECE = /\/\*[^]*?\*\/|(?:#|\/\/)[^\n]*\n|[ \t\r]*\n|[ \t\r]+/g;
 
-export class Node implements Statement {
+export class ConfNode implements Statement {
   readonly keyword: string;
   readonly words: readonly string[];
-  readonly statements: Node[] = [];
+  readonly statements: ConfNode[] = [];
   readonly #syntax: ConfStatement;
-  readonly #parent: Node | undefined;
+  readonly #parent: ConfNode | undefined;
   readonly #gapStart: number;
 
   /** `gapStart` is where the white space and comments before it start. */
-  constructor(syntax: ConfStatement, parent: Node | undefined, gapStart: number) {
+  constructor(syntax: ConfStatement, parent: ConfNode | undefined, gapStart: number) {
     this.keyword = keywordOf(syntax);
     this.words = syntax.parts.filter((part) => part.kind !== 'block').map((part) => part.text);
     this.#syntax = syntax;
@@ -52,7 +52,7 @@ export class Node implements Statement {
     return this.#syntax;
   }
 
-  get parent(): Node | undefined {
+  get parent(): ConfNode | undefined {
     return this.#parent;
   }
 
@@ -80,7 +80,7 @@ export class Node implements Statement {
     return found === undefined ? start : this.#gapStart + found;
   }
 
-  get(...words: string[]): Node | undefined {
+  get(...words: string[]): ConfNode | undefined {
     return this.statements.find(startingWith(words));
   }
 
@@ -95,7 +95,7 @@ export function startingWith(words: readonly string[]): (statement: Statement) =
 }
 
 /** Each statement, and then those inside it. */
-export function descendants(statements: readonly Node[], found: Node[] = []): Node[] {
+export function descendants(statements: readonly ConfNode[], found: ConfNode[] = []): ConfNode[] {
   for (const statement of statements) {
     found.push(statement);
     descendants(statement.statements, found);
@@ -108,16 +108,16 @@ export function pathFrom(directory: string | undefined, path: string): string {
   return directory === undefined || posix.isAbsolute(path) ? path : posix.join(directory, path);
 }
 
-export function readStatements(file: SourceFile, filesAt: Include | undefined): Node[] {
-  const top: Node[] = [];
-  const nodes = new Map<ConfStatement, Node>();
+export function readConfNodes(file: SourceFile, filesAt: IncludedFiles | undefined): ConfNode[] {
+  const top: ConfNode[] = [];
+  const nodes = new Map<ConfStatement, ConfNode>();
   let directory: string | undefined;
   readConfWithIncludes(file, {
     visit(syntax, holder, gapStart) {
       const fault = missingSemicolon(syntax, holder ? keywordOf(holder) : '');
       if (fault) throw fault;
       const parent = holder && nodes.get(holder);
-      const node = new Node(syntax, parent, gapStart);
+      const node = new ConfNode(syntax, parent, gapStart);
       nodes.set(syntax, node);
       (parent?.statements ?? top).push(node);
       return true;

@@ -1,7 +1,6 @@
-// When two statements of one block speak of the same thing, so that one may take the other's place.
 import { canonicalWord } from '../meaning';
 import { keywordOf, type ConfStatement } from '../syntax';
-import { zoneKey } from './declarations';
+import { comparableName } from './declarations';
 
 /** A block may have many of each, which the word after the keyword tells apart. */
 const NAMED = new Set(
@@ -11,7 +10,8 @@ const NAMED = new Set(
 /** These are told apart by all their words outside blocks. */
 const LISTED = new Set(['deny', 'grant', 'inet', 'listen-on', 'listen-on-v6', 'plugin']);
 
-export function subjectOf(statement: ConfStatement, parent: string): string {
+/** Equal for two statements of one block that set the same thing, so that one may take the other's place. */
+export function replacementKey(statement: ConfStatement, parent: string): string {
   const keyword = keywordOf(statement);
   const words = statement.parts.flatMap((part) => (part.kind === 'block' ? [] : part.text));
   const [, name = ''] = words;
@@ -19,5 +19,5 @@ export function subjectOf(statement: ConfStatement, parent: string): string {
   // A zone's own check-names has only a value.
   if (!NAMED.has(keyword) || (keyword === 'check-names' && parent === 'zone')) return canonicalWord(keyword);
   if (keyword === 'include' || keyword === 'unix') return `${keyword} ${name}`;
-  return `${keyword} ${keyword === 'check-names' ? canonicalWord(name) : zoneKey(name)}`;
+  return `${keyword} ${keyword === 'check-names' ? canonicalWord(name) : comparableName(name)}`;
 }

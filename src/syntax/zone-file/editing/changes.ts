@@ -5,7 +5,7 @@ import type { Name } from '../../../dns/name';
 import { rdataText } from '../../../dns/rdata';
 import { isSerialAbove } from '../../../dns/serial';
 import type { Defaults, FileRecord } from '../reader';
-import { describeRecord, isEditable, UNCHANGED, ZoneEdit, type TimedRecord } from './edit';
+import { describeRecord, isEditable, NO_CHANGE, ZoneEdit, type TimedRecord } from './edit';
 import type { CheckedRecord } from './records';
 import { soaFields } from '../../../dns/serial';
 
@@ -22,7 +22,7 @@ export function planAddition(
   added: readonly CheckedRecord[],
 ): ZoneEdit {
   const byOwner = new Map<string, TimedRecord[]>();
-  const ttls = new SetTtls(added, records);
+  const ttls = new RRsetTtls(added, records);
   for (const record of added) {
     const group = byOwner.get(record.owner) ?? [];
     group.push(ttls.timed(record, end.defaultTtl ?? records.at(-1)?.ttl));
@@ -35,7 +35,7 @@ export function planAddition(
   const edit = new ZoneEdit(file, origin);
   for (const record of records) {
     const followedBy = lastOf.get(record.owner) === record ? byOwner.get(record.owner) : undefined;
-    edit.visit(record, followedBy ? { becomes: 'same', followedBy } : UNCHANGED);
+    edit.visit(record, followedBy ? { becomes: 'same', followedBy } : NO_CHANGE);
   }
   const atEnd = [...byOwner].flatMap(([owner, group]) => (lastOf.has(owner) ? [] : group));
   edit.insert(atEnd, file.text.length, end);
@@ -48,14 +48,14 @@ export function planReplacement(
   replacements: ReadonlyMap<number, readonly CheckedRecord[]>,
 ): ZoneEdit {
   const added = [...replacements.values()].flat();
-  const ttls = new SetTtls(
+  const ttls = new RRsetTtls(
     added,
     records.filter((_, index) => !replacements.has(index)),
   );
   assertSerialStands(records, added);
   const written = new Set<string>();
   const isFirstOfItsKind = (record: CheckedRecord): boolean => {
-    const key = `${setOf(record)} ${rdataText(record.data)}`;
+    const key = `${rrsetOf(record)} ${rdataText(record.data)}`;
     if (written.has(key)) return false;
     written.add(key);
     return true;
@@ -66,25 +66,25 @@ export function planReplacement(
       .get(index)
       ?.filter(isFirstOfItsKind)
       .map((record) => ttls.timed(record, old.ttl));
-    edit.visit(old, timed ? { becomes: timed[0] ?? 'removed', followedBy: timed.slice(1) } : UNCHANGED);
+    edit.visit(old, timed ? { becomes: timed[0] ?? 'removed', followedBy: timed.slice(1) } : NO_CHANGE);
   }
   return edit;
 }
 
 /** BIND gives all the records of a name and type one TTL, so a new one must not bring another. */
-class SetTtls {
+class RRsetTtls {
   private readonly bySet = new Map<string, number>();
 
   constructor(added: readonly CheckedRecord[], kept: readonly FileRecord[]) {
     const owners = new Set(added.map(({ owner }) => owner));
     for (const record of [...kept, ...added]) {
       if (record.ttl === undefined || !owners.has(record.owner)) continue;
-      if (!this.bySet.has(setOf(record))) this.bySet.set(setOf(record), record.ttl);
+      if (!this.bySet.has(rrsetOf(record))) this.bySet.set(rrsetOf(record), record.ttl);
     }
   }
 
   timed(record: CheckedRecord, fallback: number | undefined): TimedRecord {
-    const ttl = this.bySet.get(setOf(record)) ?? fallback;
+    const ttl = this.bySet.get(rrsetOf(record)) ?? fallback;
     if (ttl === undefined) throw new Invalid(`${describeRecord(record)} has no TTL`, 'give it one');
     if (ttl !== (record.ttl ?? ttl)) {
       throw new Invalid(
@@ -92,12 +92,12 @@ class SetTtls {
         'leave the TTL out, or replace them all at once',
       );
     }
-    this.bySet.set(setOf(record), ttl);
+    this.bySet.set(rrsetOf(record), ttl);
     return { ...record, ttl };
   }
 }
 
-function setOf({ owner, type, data }: CheckedRecord): string {
+function rrsetOf({ owner, type, data }: CheckedRecord): string {
   const covered = type === 'RRSIG' || type === 'SIG' ? data.fields[0] : '';
   return [owner, type, covered].join(' ');
 }

@@ -26,7 +26,7 @@ export interface ZoneFileOptions {
   readonly ttl?: number | string | undefined;
 }
 
-interface Reading {
+interface ZoneContents {
   readonly file: SourceFile;
   readonly records: readonly ZoneRecord[];
   readonly soa: FileRecord | undefined;
@@ -38,7 +38,7 @@ type Refusal = (problem: Problem) => Error;
 /** A zone file through its edits. Each is read back, and kept only if it gives the records that it should. */
 export class ZoneDocument {
   readonly origin: Name;
-  reading: Reading;
+  reading: ZoneContents;
   private readonly settings: Omit<ReadOptions, 'report'>;
   /** A file that is included, when there is no `include` to read it with. */
   private unread: string | undefined;
@@ -105,7 +105,7 @@ export class ZoneDocument {
     file: SourceFile,
     refusal: Refusal,
     check?: (record: FileRecord, index: number) => void,
-  ): Reading {
+  ): ZoneContents {
     const steps = this.fileRecords(file, refusal);
     const records: ZoneRecord[] = [];
     let soa: FileRecord | undefined;

@@ -3,7 +3,7 @@ import { quote } from '../../../base/diagnostics/wording';
 import { Invalid } from '../../../base/errors';
 import type { SourceFile } from '../../../base/file';
 import { relative, ROOT, type Name } from '../../../dns/name';
-import { rdataText, mapNames, type Rdata } from '../../../dns/rdata';
+import { fieldAt, rdataText, mapNames, type Rdata } from '../../../dns/rdata';
 import { endOfMatch, insertion, linesAt, type Splice } from '../../editing/splice';
 import type { Defaults, FileRecord } from '../reader';
 import { PassedTtls } from '../runs';
@@ -18,9 +18,9 @@ export interface Change {
   readonly followedBy: readonly TimedRecord[];
 }
 
-export const UNCHANGED: Change = { becomes: 'same', followedBy: [] };
+export const NO_CHANGE: Change = { becomes: 'same', followedBy: [] };
 
-const REST_OF_LINE = /[ \t]*(?:;[^\n]*)?(?:\r?\n|\r|$)/y;
+const REST_OF_ENTRY = /[ \t]*(?:;[^\n]*)?(?:\r?\n|\r|$)/y;
 const LAST_COMMENT = /[ \t]*;[^\r\n]*/y;
 
 /** Takes a zone's records in order, and follows what each would inherit in the edited text. */
@@ -97,13 +97,13 @@ export class ZoneEdit {
     const words = old.type === 'SOA' ? soaWords(old) : undefined;
     if (!words) {
       const gap = /[ \t]/.test(this.file.text.charAt(old.dataAt.start - 1)) ? '' : ' ';
-      this.splices.push({ ...old.dataAt, text: gap + rdataText(shortData(record, old.origin)) });
+      this.splices.push({ ...old.dataAt, text: gap + rdataText(shortRdata(record, old.origin)) });
       return;
     }
-    const { fields } = shortData(record, old.origin);
+    const rdata = shortRdata(record, old.origin);
     for (const [index, word] of words.entries()) {
       if (record.data.fields[index] !== old.data.fields[index])
-        this.splices.push({ ...word, text: fields[index] ?? '' });
+        this.splices.push({ ...word, text: fieldAt(rdata, index) });
     }
   }
 
@@ -114,7 +114,7 @@ export class ZoneEdit {
   }
 
   private lineEnd({ at }: FileRecord): number {
-    return endOfMatch(REST_OF_LINE, this.file.text, at.end) ?? at.end;
+    return endOfMatch(REST_OF_ENTRY, this.file.text, at.end) ?? at.end;
   }
 }
 
@@ -147,7 +147,7 @@ function shortName(name: Name, origin: Name): string {
   return origin === ROOT ? name : relative(name, origin);
 }
 
-function shortData({ data }: TimedRecord, origin: Name): Rdata {
+function shortRdata({ data }: TimedRecord, origin: Name): Rdata {
   return mapNames(data, (name) => shortName(name, origin));
 }
 
@@ -159,7 +159,7 @@ function printRecord(record: TimedRecord, defaults: Defaults): string {
     ...ttl,
     defaults.class,
     record.type,
-    rdataText(shortData(record, origin)),
+    rdataText(shortRdata(record, origin)),
   ].join('\t');
 }
 

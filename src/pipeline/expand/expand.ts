@@ -19,6 +19,12 @@ import { machinePointers, reverseNetworks } from './pointers';
 import { expandMembership, expandTransfer } from './serving';
 import { catalogRecords, lifetime, soaRecord } from './soa';
 
+/** If `wildcard` and `names` both remove one RRset, the `null` under `names` is the needless one. */
+const REMOVAL_ORDER = [
+  ...RECORD_SECTIONS.filter((name) => !SECTIONS[name].records?.table),
+  ...RECORD_SECTIONS.filter((name) => SECTIONS[name].records?.table),
+];
+
 export interface Expanded {
   readonly expansion: Expansion;
   readonly problems: readonly Problem[];
@@ -48,7 +54,7 @@ export function expandZone(
   const merger = new Merger(scope, surroundings.graph, surroundings.removals);
   const draft = new Draft(mergeZone(lineage, merger), scope, ranks, damaged);
   for (const name of RECORD_SECTIONS) makeClaims('expand', name, draft);
-  if (draft.zone.records.size > 0) for (const name of RECORD_SECTIONS) makeClaims('remove', name, draft);
+  if (draft.zone.records.size > 0) for (const name of REMOVAL_ORDER) makeClaims('remove', name, draft);
 
   const defaultTtl = lifetime(draft, 'ttl');
   const ttls = new GivenTtls(draft.ttls);

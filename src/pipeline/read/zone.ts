@@ -51,11 +51,11 @@ function readSection<Key extends SectionName>(
   reader: Reader,
 ): void {
   const { read, mayBeBlank } = SECTIONS[key];
-  if (pair && !(mayBeBlank && isBlank(pair.value)))
+  if (pair && !(mayBeBlank && hasNothingUnder(pair.value)))
     into[key] = reader.entryOf(pair, (node) => read(node, reader));
 }
 
-function isBlank(node: Node): boolean {
+function hasNothingUnder(node: Node): boolean {
   return node.kind === 'empty' || (node.kind === 'mapping' && node.pairs.size === 0);
 }
 

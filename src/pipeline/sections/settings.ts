@@ -72,7 +72,7 @@ export const catalogSection = {
 export const dnssecSection = wholeSetting((node, reader) => reader.value(node, parseSigning));
 
 export const transferSection: Section<TransferDefinition, MergedTransfer> = {
-  read: readTransfer,
+  read: readTransferSection,
   mayBeBlank: true,
   countsLength: true,
   inCatalog: true,
@@ -121,7 +121,7 @@ function parseRuleName(text: string): RuleName {
   );
 }
 
-function readTransfer(node: Node, reader: Reader): TransferDefinition {
+function readTransferSection(node: Node, reader: Reader): TransferDefinition {
   const readPeers = (peers: Node): PeerDefinition[] =>
     requiredItemsOf(peers).map((peer) => ({
       address:

@@ -48,7 +48,7 @@ const parseSpfPolicy = oneOf('reject', 'mark', 'accept');
 
 export const spfSection: Section<SpfDefinition, MergedSpf, TextSections> = {
   title: 'SPF record',
-  read: readSpf,
+  read: readSpfSection,
   mayBeBlank: true,
   size: ({ machines }, measure) => measure.addresses(given(machines)?.value),
   countsLength: true,
@@ -70,7 +70,7 @@ export const spfSection: Section<SpfDefinition, MergedSpf, TextSections> = {
   ingredients: spfIngredients,
 };
 
-function readSpf(node: Node, reader: Reader): SpfDefinition {
+function readSpfSection(node: Node, reader: Reader): SpfDefinition {
   const policy = reader.field(node, 'policy', (text) => SPF_POLICIES[parseSpfPolicy(text)]);
   const redirect = reader.field(node, 'redirect', (text) => `redirect=${parseSpfDomain(text)}`);
   if (policy && redirect && given(policy) && given(redirect)) {

@@ -17,7 +17,7 @@ export function startsWithCurlyQuote(text: string): boolean {
   return CURLY_QUOTE.test(text.charAt(0));
 }
 
-/** Whether `slipInValue` would object to this text, written out bare. */
+/** Whether `lookalikeInValue` would object to this text, written out bare. */
 export function looksPasted(text: string): boolean {
   return ODD_SPACE.test(text) || startsWithCurlyQuote(text);
 }
@@ -28,7 +28,7 @@ export function firstLookalike(place: Place): Lookalike | undefined {
 }
 
 /** The first that is surely a mistake in a value as it was typed: a curly quote inside text is none. */
-export function slipInValue(place: Place): Lookalike | undefined {
+export function lookalikeInValue(place: Place): Lookalike | undefined {
   return find(place, ODD_SPACE) ?? find({ ...place, end: Math.min(place.start + 1, place.end) }, CURLY_QUOTE);
 }
 

@@ -1,5 +1,6 @@
 import { Collector } from '../base/diagnostics/collector';
 import { series } from '../base/diagnostics/wording';
+import { must } from '../base/invariant';
 import type { Source } from '../base/source';
 import { outline, type GraphNode } from '../inspect/graph/outline';
 import { InheritanceGraph } from '../pipeline/merge/graph';
@@ -34,7 +35,7 @@ export interface GraphResult extends Verdict {
   readonly nodes: readonly GraphNode[];
 }
 
-/** The zones are not expanded, so a mistake in their records does not keep the graph from being drawn. */
+/** The zones are not expanded, so a mistake in tchild records does not keep the graph from being drawn. */
 export function graph(source: Source, configs: readonly string[], showAll: boolean): GraphResult {
   const collector = new Collector();
   const project = readProject(source, configs, TARGETS, collector);
@@ -43,25 +44,23 @@ export function graph(source: Source, configs: readonly string[], showAll: boole
   return { ok, diagnostics: collector.list(), nodes: ok ? outline(project, inheritance, showAll) : [] };
 }
 
-// Each format gives lines.
-
-const MOST_HEIRS = 3;
+const MOST_CHILDREN_NAMED = 3;
 
 /** A zone stands once, under its first parent. */
 export function graphTree(nodes: readonly GraphNode[]): string[] {
   const children = new Map<GraphNode | undefined, GraphNode[]>();
-  const otherHeirs = new Map<GraphNode, GraphNode[]>();
+  const otherChildren = new Map<GraphNode, GraphNode[]>();
   for (const node of nodes) {
     const [first, ...others] = node.parents;
     append(children, first, node);
-    for (const parent of others) append(otherHeirs, parent, node);
+    for (const parent of others) append(otherChildren, parent, node);
   }
   const lines: string[] = [];
   // Its own stack, since a chain may be long.
   const pending = (children.get(undefined) ?? []).map((node) => ({ node, lead: '', indent: '' })).reverse();
   for (let next = pending.pop(); next; next = pending.pop()) {
     const { node, lead, indent } = next;
-    lines.push(lead + treeLabel(node, otherHeirs.get(node) ?? []));
+    lines.push(lead + treeLabel(node, otherChildren.get(node) ?? []));
     for (const [index, child] of (children.get(node) ?? []).toReversed().entries()) {
       const [branch, below] = index === 0 ? ['└─ ', '   '] : ['├─ ', '│  '];
       pending.push({ node: child, lead: indent + branch, indent: indent + below });
@@ -70,13 +69,15 @@ export function graphTree(nodes: readonly GraphNode[]): string[] {
   return lines;
 }
 
-function treeLabel({ title, domains, parents }: GraphNode, otherHeirs: readonly GraphNode[]): string {
+function treeLabel({ title, domains, parents }: GraphNode, otherChildren: readonly GraphNode[]): string {
   const titles = (nodes: readonly GraphNode[]): string[] => nodes.map((node) => node.title);
   return [
     title,
     parents.length > 1 ? ` (+ ${titles(parents.slice(1)).join(', ')})` : '',
     domains.length > 0 ? `: ${domains.join(', ')}` : '',
-    otherHeirs.length > 0 ? ` (mixed into ${series(titles(otherHeirs), 'and', MOST_HEIRS)})` : '',
+    otherChildren.length > 0
+      ? ` (mixed into ${series(titles(otherChildren), 'and', MOST_CHILDREN_NAMED)})`
+      : '',
   ].join('');
 }
 
@@ -90,26 +91,28 @@ export function graphDot(nodes: readonly GraphNode[]): string[] {
     const style = isCrowd ? 'dashed' : domains.length > 0 ? 'solid' : 'rounded';
     return `  z${index} [label=${[title, ...domains].map(line).join(' + "\\n" + ')}, style=${style}];`;
   });
-  const arrows = edgesOf(nodes).map(([parent, heir]) => `  z${parent} -> z${heir};`);
+  const arrows = edgesOf(nodes).map(([parent, child]) => `  z${parent} -> z${child};`);
   return ['digraph nozone {', '  rankdir=LR;', '  node [shape=box];', ...boxes, ...arrows, '}'];
 }
 
 export function graphMermaid(nodes: readonly GraphNode[]): string[] {
   // Mermaid reads HTML and Markdown in a label, but turns #CODE; into that character.
   const line = (text: string): string =>
-    printable(text).replace(/[^\p{L}\p{N} ./-]/gu, (character) => `#${character.codePointAt(0) ?? 0};`) ||
-    ' ';
+    printable(text).replace(
+      /[^\p{L}\p{N} ./-]/gu,
+      (character) => `#${must(character.codePointAt(0), 'a code point')};`,
+    ) || ' ';
   const boxes = nodes.map(({ title, domains }, index) => {
     const label = `"${[title, ...domains].map(line).join('<br/>')}"`;
     return domains.length > 0 ? `  z${index}[${label}]` : `  z${index}(${label})`;
   });
-  return ['flowchart LR', ...boxes, ...edgesOf(nodes).map(([parent, heir]) => `  z${parent} --> z${heir}`)];
+  return ['flowchart LR', ...boxes, ...edgesOf(nodes).map(([parent, child]) => `  z${parent} --> z${child}`)];
 }
 
-/** By the places of the nodes in their list, since a name may be no identifier. */
+/** By the places of the nodes in tchild list, since a name may be no identifier. */
 function edgesOf(nodes: readonly GraphNode[]): [number, number][] {
   const indexOf = new Map(nodes.map((node, index) => [node, index]));
-  return nodes.flatMap(({ parents }, heir) =>
-    parents.map((parent): [number, number] => [indexOf.get(parent) ?? heir, heir]),
+  return nodes.flatMap(({ parents }, child) =>
+    parents.map((parent): [number, number] => [must(indexOf.get(parent), 'the node of a parent'), child]),
   );
 }

@@ -200,7 +200,9 @@ function methodsOf(served: readonly ServedZone[]): string {
 function findingLines(finding: ZoneFinding, lags: Verification['lags'], verbose: boolean): string[] {
   const domain = withoutFinalDot(finding.zone.domain);
   if (finding.kind === 'withheld')
-    return [`${domain} is not verified: Knot shows a catalog only to those who may transfer it`];
+    return [
+      `${domain} is not verified: ${finding.software} shows a catalog only to those who may transfer it`,
+    ];
   if (finding.kind !== 'served') {
     const answer = finding.status === 'NOERROR' ? 'without authority for it' : finding.status;
     return [`${domain} is missing: the server answers ${answer}`];

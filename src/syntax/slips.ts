@@ -1,5 +1,5 @@
 import type { Problem } from '../base/diagnostics/problem';
-import { firstLookalike, slipInValue } from '../base/lookalikes';
+import { firstLookalike, lookalikeInValue } from '../base/lookalikes';
 import type { Node, Scalar } from './tree';
 
 const TRAILING_BLANK = /[ \t](?=[\r\n]|$)/;
@@ -21,7 +21,7 @@ export function invisibleMistakes(root: Node): Problem[] {
 }
 
 function pasted(scalar: Scalar): Problem | undefined {
-  const lookalike = slipInValue(scalar);
+  const lookalike = lookalikeInValue(scalar);
   if (!lookalike) return undefined;
   const { at, name, mend } = lookalike;
   const escape = `\\u${at.file.text.charCodeAt(at.start).toString(16).padStart(4, '0')}`;

@@ -31,7 +31,7 @@ export class Collector {
   /** The project's top-level `rules`. */
   levels: RuleLevels = new Map();
   /** The domains that a zone's definition reaches, once inheritance is known. */
-  heirsOf: (zone: string) => readonly Reach[] = () => [];
+  domainsReachedBy: (zone: string) => readonly Reach[] = () => [];
 
   /** By the offset at which they start. */
   private readonly reported = new Map<SourceFile, Map<number, Reported[]>>();
@@ -104,8 +104,8 @@ export class Collector {
 
   private reachedBy(reaches: readonly Reach[]): Reached {
     const all = reaches.flatMap((reach) => {
-      const heirs = reach.domain === undefined ? this.heirsOf(reach.zone) : [];
-      return heirs.length > 0 ? heirs : [reach];
+      const domains = reach.domain === undefined ? this.domainsReachedBy(reach.zone) : [];
+      return domains.length > 0 ? domains : [reach];
     });
     return {
       zones: [...new Set(all.map(({ zone }) => zone))].sort(),

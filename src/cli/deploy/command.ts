@@ -7,7 +7,7 @@ import { failure } from '../../host/failure';
 import { parseServer } from '../../host/server-address';
 import { Interrupted } from '../../host/signals';
 import { parseCommand } from '../../pipeline/read/deploy';
-import { ServerFailure } from '../../servers/common/driver';
+import { ServerFailure } from '../../servers/common/control-program';
 import { command } from '../common/command';
 import { asFlag, PROJECT_FLAGS, RENDER_FLAGS, repeatable, single } from '../common/flags';
 import { outlineOf, diffText } from '../common/plan';

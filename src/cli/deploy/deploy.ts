@@ -19,7 +19,7 @@ import { placeOutput } from '../../pipeline/layout';
 import { parseCommand } from '../../pipeline/read/deploy';
 import type { DeploySetting, Project } from '../../pipeline/read/project';
 import type { Layout } from '../../pipeline/target';
-import { ServerFailure } from '../../servers/common/driver';
+import { ServerFailure } from '../../servers/common/control-program';
 import { TARGETS } from '../../servers/targets';
 import type { Comparison } from '../common/plan';
 import { verdictOn, type Verdict } from '../common/report';

@@ -3,7 +3,7 @@ import { basename, join } from 'node:path';
 import { closest, quote } from '../../base/diagnostics/wording';
 import { Invalid } from '../../base/errors';
 import type { Place, SourceFile } from '../../base/file';
-import { slipInValue } from '../../base/lookalikes';
+import { lookalikeInValue } from '../../base/lookalikes';
 import { parseTtl } from '../../dns/duration';
 import {
   absolute,
@@ -140,7 +140,7 @@ class OctodnsZoneReader {
   }
 
   private warnOfLookalike(value: Node): void {
-    const slip = value.kind === 'scalar' ? slipInValue(value) : undefined;
+    const slip = value.kind === 'scalar' ? lookalikeInValue(value) : undefined;
     if (!slip) return;
     this.context.report({
       rule: 'served-differently',

@@ -4,14 +4,8 @@ import type { Progress } from '../../base/source';
 import { isSerialAbove } from '../../dns/serial';
 import { zoneKey, type ZoneId } from '../../dns/zone-id';
 import { stopIfInterrupted } from '../../host/signals';
-import { MOST_SINGLE_COMMANDS } from '../../servers/common/control-program';
-import {
-  CommandRefused,
-  ServerFailure,
-  type LiveZone,
-  type LiveZones,
-  type ServerDriver,
-} from '../../servers/common/driver';
+import { MOST_SINGLE_COMMANDS, CommandRefused, ServerFailure } from '../../servers/common/control-program';
+import type { LiveZone, LiveZones, ServerDriver } from '../../servers/common/driver';
 import { listOfZones } from './live-zones';
 
 export interface LoadGoal {

@@ -6,7 +6,7 @@ import type { FileState } from '../../host/file-state';
 import { readLedger } from '../../host/ledger';
 import { INDEX_FILE } from '../../pipeline/render/file-names';
 import type { OutputFile } from '../../pipeline/render/output-file';
-import { ServerFailure } from '../../servers/common/driver';
+import { ServerFailure } from '../../servers/common/control-program';
 import { Configuration, identityOf } from './configuration';
 import { pathOf, type Site } from './site';
 

@@ -4,7 +4,7 @@ import { isSerialAbove } from '../../dns/serial';
 import { zoneKey, type ZoneId } from '../../dns/zone-id';
 import { readIfThere } from '../../host/disk';
 import { rewriteLoaded } from '../../host/file-state';
-import { ServerFailure } from '../../servers/common/driver';
+import { ServerFailure } from '../../servers/common/control-program';
 import { serialOf, withSerialAbove } from '../../syntax/zone-file/serial';
 import { activate, type Activation } from './activate';
 import { listOfZones } from './live-zones';

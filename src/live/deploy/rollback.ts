@@ -8,7 +8,8 @@ import { makeLaterThan, stateOf, writeStates, type FileState } from '../../host/
 import { LEDGER_NAME, ledgerText, readLedger, type Ledger } from '../../host/ledger';
 import { withViewFolders } from '../../host/output-folders';
 import { dataFilePath, INDEX_FILE } from '../../pipeline/render/file-names';
-import { ServerFailure, type LiveZone, type LiveZones } from '../../servers/common/driver';
+import { ServerFailure } from '../../servers/common/control-program';
+import type { LiveZone, LiveZones } from '../../servers/common/driver';
 import { serialOf, withSerialAbove } from '../../syntax/zone-file/serial';
 import { activate, goneGoal, servedGoal, hasLoadedSerial, type Activation, type LoadGoal } from './activate';
 import { listOfZones } from './live-zones';

@@ -7,6 +7,8 @@ import { compareRecords } from '../../inspect/diff/compare';
 import type { RRsetChange } from '../../inspect/diff/plan';
 import type { Side, SideZone } from '../../inspect/diff/side';
 import { optionsInForce, signingOf, staysSigned } from '../../pipeline/model/options';
+import type { Target } from '../../pipeline/target';
+import { TARGETS } from '../../servers/targets';
 import { ZoneQueries } from './queries';
 import { recordsInReply, withoutSignerRecords } from './records';
 
@@ -26,14 +28,21 @@ export interface ServedZone {
 }
 
 export interface NotServed {
-  /** `withheld` is a catalog on Knot, which denies having it to all who may not transfer it. */
-  readonly kind: 'missing' | 'key-refused' | 'withheld';
+  readonly kind: 'missing' | 'key-refused';
   readonly zone: SideZone;
   /** As the server answers a question for its SOA. */
   readonly status: string;
 }
 
-export type ZoneFinding = ServedZone | NotServed;
+/** A catalog on a server that denies having it to all who may not transfer it. */
+interface WithheldCatalog {
+  readonly kind: 'withheld';
+  readonly zone: SideZone;
+  /** The title of the server's software. */
+  readonly software: string;
+}
+
+export type ZoneFinding = ServedZone | NotServed | WithheldCatalog;
 
 export function isServedZone(finding: ZoneFinding): finding is ServedZone {
   return finding.kind === 'served';
@@ -137,13 +146,14 @@ function isToBeSigned({ provenance }: SideZone): boolean {
   return provenance !== undefined && staysSigned(provenance.zone.options);
 }
 
-function notServed(server: Server, zone: SideZone, { status, isKeyRefused }: Reply): NotServed {
+function notServed(server: Server, zone: SideZone, { status, isKeyRefused }: Reply): ZoneFinding {
   if (isKeyRefused) return { kind: 'key-refused', zone, status };
-  const isWithheld = zone.provenance?.zone.isCatalog && status === 'REFUSED' && isKnot(server);
-  return { kind: isWithheld ? 'withheld' : 'missing', zone, status };
+  const mayBeWithheld = zone.provenance?.zone.isCatalog && status === 'REFUSED';
+  const target = mayBeWithheld ? targetWithholdingCatalogs(server) : undefined;
+  return target ? { kind: 'withheld', zone, software: target.title } : { kind: 'missing', zone, status };
 }
 
-function isKnot({ host, port }: Server): boolean {
+function targetWithholdingCatalogs({ host, port }: Server): Target | undefined {
   const [reply] = query({ host, port }, [{ name: 'version.bind.', type: 'TXT', class: 'CH' }]);
-  return reply?.answer.some((line) => line.includes('Knot')) ?? false;
+  return TARGETS.find(({ driver }) => reply?.answer.some((line) => driver.withholdsCatalogs?.test(line)));
 }

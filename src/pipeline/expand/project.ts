@@ -30,7 +30,7 @@ export function expandProject(project: Project, collector: Collector, progress: 
   const zones: Zone[] = [];
   const unbuilt = new Set<Name>();
   const heirs = new Map<string, Reach[]>();
-  collector.heirsOf = (zone) => heirs.get(zone) ?? [];
+  collector.domainsReachedBy = (zone) => heirs.get(zone) ?? [];
 
   for (const [index, { definition, lineage, views, domains }] of listed.entries()) {
     progress('Merging zones', index, listed.length);
@@ -68,7 +68,7 @@ export function expandProject(project: Project, collector: Collector, progress: 
   }
 
   for (const { zone, problem } of surroundings.removals.idle()) {
-    for (const reach of collector.heirsOf(zone)) collector.within(reach)(problem);
+    for (const reach of collector.domainsReachedBy(zone)) collector.within(reach)(problem);
   }
   const { views } = project.server;
   if (views.length > 0 && !tooLarge) return views.map(({ name }) => zonesOfView(name, zones, unbuilt));

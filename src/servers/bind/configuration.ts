@@ -13,7 +13,8 @@ import { readConfWithIncludes } from '../../syntax/named-conf/includes';
 import { stanzasIn } from '../../syntax/named-conf/stanzas';
 import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import { escapeConfString, escapeIncludePath } from '../../syntax/named-conf/text';
-import { ServerFailure, type ConfigurationDialect, type ServerConfiguration } from '../common/driver';
+import { ServerFailure } from '../common/control-program';
+import type { ConfigurationDialect, ServerConfiguration } from '../common/driver';
 
 export const BIND_DIALECT: ConfigurationDialect = {
   findIncludes(main, finder) {

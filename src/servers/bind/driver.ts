@@ -5,19 +5,23 @@ import { NO_PROGRESS } from '../../base/source';
 import { ROOT, withoutFinalDot } from '../../dns/name';
 import { zoneKey, type ZoneId } from '../../dns/zone-id';
 import { canonicalName } from '../../pipeline/read/server/settings';
-import { MOST_SINGLE_COMMANDS, groupOfUser, type ControlProgram } from '../common/control-program';
 import {
+  MOST_SINGLE_COMMANDS,
+  groupOfUser,
   CommandRefused,
-  type LiveZone,
-  type LiveZones,
-  type ServerDriver,
-  type StagedConfiguration,
-  type ServerStatus,
-  type DriverFactory,
-  type DriverContext,
-  type SignedZoneLoad,
-  type SignerPrimer,
-  type ServerConfiguration,
+  type ControlProgram,
+} from '../common/control-program';
+import type {
+  LiveZone,
+  LiveZones,
+  ServerDriver,
+  StagedConfiguration,
+  ServerStatus,
+  DriverFactory,
+  DriverContext,
+  SignedZoneLoad,
+  SignerPrimer,
+  ServerConfiguration,
 } from '../common/driver';
 import { BIND_DIALECT, signingInNamedConf } from './configuration';
 import { BIND_COMPANION_FILES, primerFor } from './journals';

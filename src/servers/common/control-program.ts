@@ -4,11 +4,23 @@ import { complaintWithoutSecrets } from '../../base/diagnostics/secrets';
 import { EnvironmentError } from '../../base/errors';
 import { must } from '../../base/invariant';
 import { severalAtOnce, type Machine, type ProgramResult } from '../../base/machine';
-import { CommandRefused, ServerFailure } from './driver';
 
 /** Up to this many zones get a process each. More are reloaded by one command. */
 export const MOST_SINGLE_COMMANDS = 64;
 const MOST_OUTPUT_LINES = 10;
+
+/** The server failed a command, or did not come to serve what it should. */
+export class ServerFailure extends Error {
+  constructor(
+    message: string,
+    readonly hint?: string,
+  ) {
+    super(message);
+  }
+}
+
+/** The server accepted no part of a command, so no load is under way. */
+export class CommandRefused extends ServerFailure {}
 
 export class ControlProgram {
   constructor(

@@ -14,6 +14,8 @@ export interface DriverFactory {
   readonly usualFiles: readonly string[];
   /** The command that controls the server, if the user gives none. `mainFile` is the file that they named. */
   controlCommand(mainFile: string | undefined): string[];
+  /** For a server that denies having a catalog to all who may not transfer it: matches its version.bind. */
+  readonly withholdsCatalogs?: RegExp;
   open(context: DriverContext): ServerDriver;
 }
 
@@ -161,19 +163,6 @@ export interface DynamicUpdates {
   freeze(zone: ZoneId): Promise<boolean>;
   thaw(zone: ZoneId): Promise<void>;
 }
-
-/** The server failed a command, or did not come to serve what it should. */
-export class ServerFailure extends Error {
-  constructor(
-    message: string,
-    readonly hint?: string,
-  ) {
-    super(message);
-  }
-}
-
-/** The server accepted no part of a command, so no load is under way. */
-export class CommandRefused extends ServerFailure {}
 
 /** A target that `deploy` can control. The pipeline does not see the driver. */
 export interface DrivenTarget extends Target {

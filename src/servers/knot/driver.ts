@@ -13,6 +13,7 @@ import {
 export function knotDriver(colon: ColonServer): DriverFactory {
   return {
     usualFiles: ['/etc/knot/knot.conf'],
+    withholdsCatalogs: /Knot/,
     controlCommand: (mainFile) => ['knotc', ...(mainFile === undefined ? [] : ['-c', mainFile])],
     open: (context) => openKnot(colon, context),
   };

@@ -1,5 +1,5 @@
 import type { SourceFile } from '../../base/file';
-import { firstLookalike, slipInValue, type Lookalike } from '../../base/lookalikes';
+import { firstLookalike, lookalikeInValue, type Lookalike } from '../../base/lookalikes';
 import { Scanner } from './scanner';
 
 /** The pasted spaces and curly quotes that named would take for data: the first of each entry. */
@@ -8,7 +8,7 @@ export function slipsInZone(file: SourceFile): Lookalike[] {
   const lookalikes: Lookalike[] = [];
   const scanner = new Scanner(file);
   for (let entry = scanner.next(); entry; entry = scanner.next()) {
-    const [lookalike] = entry.words.flatMap(({ at }) => slipInValue(at) ?? []);
+    const [lookalike] = entry.words.flatMap(({ at }) => lookalikeInValue(at) ?? []);
     if (lookalike) lookalikes.push(lookalike);
   }
   return lookalikes;

@@ -62,11 +62,11 @@ export function diagnosticsSarif(diagnostics: readonly Diagnostic[], checkout: P
     ruleId: diagnostic.rule,
     ruleIndex: rules.indexOf(diagnostic.rule),
     level: diagnostic.severity,
-    message: messageOf([diagnostic.message, ...advice(diagnostic)]),
+    message: sarifMessage([diagnostic.message, ...advice(diagnostic)]),
     locations: [{ physicalLocation: physicalLocation(diagnostic, checkout) }],
     relatedLocations: diagnostic.notes.map((note, id) => ({
       id,
-      message: messageOf([note.message]),
+      message: sarifMessage([note.message]),
       physicalLocation: physicalLocation(note, checkout),
     })),
   }));
@@ -79,7 +79,7 @@ export function diagnosticsSarif(diagnostics: readonly Diagnostic[], checkout: P
 }
 
 /** In a SARIF message, `{0}` is a placeholder and `[text](target)` a link. */
-function messageOf(lines: readonly string[]): { text: string } {
+function sarifMessage(lines: readonly string[]): { text: string } {
   const text = lines.map(printable).join('\n').replace(/[{}]/g, '$&$&');
   return { text: text.includes('](') ? text.replace(/[\\[\]]/g, '\\$&') : text };
 }

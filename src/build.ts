@@ -52,7 +52,7 @@ export function build(options: BuildOptions): BuildResult {
   const source = memorySource(Object.entries(options.files));
   const compiled = compile(source, { configs, templates: options.templates, servers: [options] }, TARGETS);
   const { collector } = compiled;
-  const { layout } = placeOutput({ confdir, datadir, primaries, role, target }, compiled.project, source.cwd);
+  const { layout } = placeOutput({ confdir, datadir, primaries, role, target }, compiled, source.cwd);
   const serials = { now, forced: serial, expectsHistory: true };
   const previous = options.previous ?? {};
   const earlier = {

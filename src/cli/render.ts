@@ -108,7 +108,7 @@ export async function render(
   originalFolders: boolean,
 ): Promise<RenderResult> {
   const compiled = compile(source, { ...request, servers: [request] }, TARGETS);
-  const placement = placeOutput(request, compiled.project, source.cwd);
+  const placement = placeOutput(request, compiled, source.cwd);
   const { folders, layout } = placement;
   const pastFolders = [folders.data, ...previousFolder(source, request)];
   if (compiled.collector.hasErrors()) return { ...verdictOn(compiled, request), ...NOTHING_WRITTEN };

@@ -90,7 +90,7 @@ export function verify(disk: Source, request: VerifyRequest): VerifyResult {
   const { collector, project } = compiled;
   if (collector.hasErrors()) return { diagnostics: collector.list() };
   const addresses = new Map(serversFor(request, compiled).map((server) => [describeServer(server), server]));
-  const placement = placeOutput({}, project, disk.cwd);
+  const placement = placeOutput({}, { project, targets: TARGETS }, disk.cwd);
   const view = request.view === undefined ? undefined : viewNamed(compiled.server.views, request.view);
   const verifier = new Verifier(compiled, placement.layout, { ...request, view });
   if (collector.hasErrors()) return { diagnostics: collector.list() };

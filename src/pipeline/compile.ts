@@ -26,6 +26,7 @@ export interface CompileOptions {
 /** A project that is ready to be rendered, unless its collector has errors. */
 export interface Compiled extends Served {
   readonly project: Project;
+  readonly targets: Targets;
   /** Those of all the namespaces. */
   readonly zones: readonly Zone[];
   readonly collector: Collector;
@@ -36,22 +37,23 @@ export function compile(source: Source, options: CompileOptions, targets: Target
   const collector = new Collector();
   const { progress = NO_PROGRESS } = source;
   const project = readProject(source, options.configs, targets, collector);
-  const { server } = project;
+  const { server, grammar } = project;
   const namespaces = derive(expandProject(project, collector, progress), server, collector);
   const zones = namespaces.flatMap((namespace) => namespace.zones);
   for (const namespace of namespaces) checkProject(namespace, progress);
-  checkViews(server, namespaces, collector.report);
+  checkViews(server, namespaces, grammar, collector.report);
   checkFileNames(zones);
   const folder = templateFolder(source, project, options, collector);
   const served: Served = {
     server,
+    grammar,
     namespaces,
     template: loadTemplates(source, folder, targets, collector.report),
     readKeyFile: (path) => readKeyFile(source, path, targets),
   };
   for (const choice of options.servers ?? [])
-    checkServer(served, profileOf(choice, project), collector.report);
-  return { ...served, project, zones, collector };
+    checkServer(served, profileOf(choice, project, targets), collector.report);
+  return { ...served, project, targets, zones, collector };
 }
 
 function readKeyFile(source: Source, path: string, targets: Targets): KeyFile | undefined {

@@ -2,10 +2,10 @@ import { resolve } from 'node:path';
 import { quote, series } from '../base/diagnostics/wording';
 import { attempt, EnvironmentError, Invalid } from '../base/errors';
 import { parseAddress } from '../dns/address';
+import type { Role } from '../syntax/named-conf/grammar';
 import { fitsConfString } from '../syntax/named-conf/text';
-import type { Role } from '../syntax/named-conf/zone-options';
 import type { Project } from './read/project';
-import type { Layout, ServerProfile } from './target';
+import type { Layout, ServerProfile, Targets } from './target';
 
 /** Where the original NoZone put its files. */
 export const ORIGINAL_FOLDERS = { conf: '/etc/named', data: '/var/named/data' };
@@ -37,7 +37,11 @@ export interface Placement {
 }
 
 /** Options come before the project's `output`, and that before the original's folders. */
-export function placeOutput(options: LayoutOptions, project: Project, cwd: string): Placement {
+export function placeOutput(
+  options: LayoutOptions,
+  { project, targets }: { readonly project: Project; readonly targets: Targets },
+  cwd: string,
+): Placement {
   const folder = (key: 'out' | 'confdir' | 'datadir'): string | undefined => {
     const option = options[key];
     return option === undefined ? project.output.get(key)?.value : resolve(cwd, option);
@@ -47,13 +51,13 @@ export function placeOutput(options: LayoutOptions, project: Project, cwd: strin
   const confdir = writable(conf ?? ORIGINAL_FOLDERS.conf);
   const datadir = writable(data ?? ORIGINAL_FOLDERS.data);
   return {
-    layout: { confdir, datadir, ...profileOf(options, project) },
+    layout: { confdir, datadir, ...profileOf(options, project, targets) },
     folders: { conf: out ?? confdir, data: out ?? datadir },
     isChosen: conf !== undefined && data !== undefined,
   };
 }
 
-export function profileOf(choice: ServerChoice, project: Project): ServerProfile {
+export function profileOf(choice: ServerChoice, project: Project, targets: Targets): ServerProfile {
   const primaries = [...new Set(choice.primaries?.map(primaryAddress))];
   const role = choice.role ?? (primaries.length > 0 ? 'secondary' : 'primary');
   if (role === 'primary' && primaries.length > 0) {
@@ -62,7 +66,6 @@ export function profileOf(choice: ServerChoice, project: Project): ServerProfile
       'leave out the role or the primaries',
     );
   }
-  const { targets } = project;
   const wanted = choice.target ?? project.target?.value ?? targets[0].name;
   const target = targets.find(({ name }) => name === wanted);
   if (!target)

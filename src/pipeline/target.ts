@@ -4,8 +4,8 @@ import type { Place, SourceFile } from '../base/file';
 import type { Source } from '../base/source';
 import type { Name } from '../dns/name';
 import type { ZoneId } from '../dns/zone-id';
+import type { Grammar, Role } from '../syntax/named-conf/grammar';
 import type { ConfStatement } from '../syntax/named-conf/syntax';
-import type { Role } from '../syntax/named-conf/zone-options';
 import type { Namespace } from './model/namespace';
 import type { Zone } from './model/zone';
 import type { ServerSettings } from './read/server/settings';
@@ -31,7 +31,7 @@ export interface Target {
 }
 
 /** The first is the default, and a project's `named` is in its words. */
-export type Targets = readonly [Target, ...Target[]];
+export type Targets = readonly [Target & { readonly grammar: Grammar }, ...Target[]];
 
 /** One server that a project is checked for. */
 export interface ServerProfile {
@@ -50,6 +50,8 @@ export interface Layout extends ServerProfile {
 /** All that a target needs of a project. */
 export interface Served {
   readonly server: ServerSettings;
+  /** That which the project's `named` is held to. */
+  readonly grammar: Grammar;
   /** One for each view, in their order; or one alone if there are none. */
   readonly namespaces: readonly Namespace[];
   readonly template: (fileName: string) => Template;

@@ -6,7 +6,10 @@ import { KNOT } from './knot/target';
 import { NSD } from './nsd/target';
 
 /** Every server that nozone writes for. The first is the default. */
-export const TARGETS: readonly [DrivenTarget, ...DrivenTarget[]] = [BIND, NSD, KNOT];
+export const TARGETS: readonly [typeof BIND, ...DrivenTarget[]] = [BIND, NSD, KNOT];
+
+/** That of a project's `named`, whichever server it is rendered for. */
+export const NAMED_GRAMMAR = TARGETS[0].grammar;
 
 export function driverOf(target: Target): DriverFactory {
   return must(

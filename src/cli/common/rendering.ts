@@ -29,7 +29,7 @@ export function renderOptions(
 
 export function validate(source: Source, request: RenderRequest): ProjectVerdict {
   const compiled = compile(source, { ...request, servers: [request] }, TARGETS);
-  const placement = placeOutput(request, compiled.project, source.cwd);
+  const placement = placeOutput(request, compiled, source.cwd);
   const folders = [
     ...(placement.isChosen ? [placement.folders.data] : []),
     ...previousFolder(source, request),

@@ -147,7 +147,11 @@ function deploySettings(
   // The files go straight to where the server reads them, so a folder that is given is that for all of them.
   const out = request.out ?? setting('out', String);
   const { target } = request;
-  const { layout, isChosen } = placeOutput({ out, confdir: out, datadir: out, target }, project, source.cwd);
+  const { layout, isChosen } = placeOutput(
+    { out, confdir: out, datadir: out, target },
+    { project, targets: TARGETS },
+    source.cwd,
+  );
   if (!isChosen) {
     throw new EnvironmentError(
       'there is no folder to deploy to',

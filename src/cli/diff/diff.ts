@@ -50,7 +50,7 @@ export function diff(disk: Source, request: DiffRequest): DiffResult {
   const { collector } = compiled;
   if (collector.hasErrors()) return { diagnostics: collector.list() };
 
-  const placement = placeOutput({ target: targetFor(disk, compiled, request) }, compiled.project, disk.cwd);
+  const placement = placeOutput({ target: targetFor(disk, compiled, request) }, compiled, disk.cwd);
   const view = request.view === undefined ? undefined : viewNamed(compiled.server.views, request.view);
   if (request.server) {
     const comparison = compareWithServer(compiled, placement.layout, request.server, { ...request, view });
@@ -81,7 +81,7 @@ function targetFor(
 }
 
 function usualFolder({ cwd }: Source, { project }: Compiled): string | undefined {
-  const { isChosen, folders } = placeOutput({}, project, cwd);
+  const { isChosen, folders } = placeOutput({}, { project, targets: TARGETS }, cwd);
   return isChosen ? folders.conf : project.deploy.get('out')?.value;
 }
 

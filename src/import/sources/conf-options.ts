@@ -2,10 +2,11 @@
 import { quote } from '../../base/diagnostics/wording';
 import { describePlace } from '../../base/file';
 import { optionOf, optionsInForce, signingOf, type Enclosure } from '../../pipeline/model/options';
+import { NAMED_GRAMMAR } from '../../servers/targets';
 import { Cursor } from '../../syntax/named-conf/cursor';
+import { SOURCE_OPTIONS, suits } from '../../syntax/named-conf/grammar';
 import { optionNamed, withWords } from '../../syntax/named-conf/outer-options';
-import { bodyOf, keywordOf, wordOf, type ConfStatement, type ConfPart } from '../../syntax/named-conf/syntax';
-import { SOURCE_OPTIONS, suits, ZONE_OPTIONS } from '../../syntax/named-conf/zone-options';
+import { bodyOf, keywordOf, wordOf, type ConfPart, type ConfStatement } from '../../syntax/named-conf/syntax';
 import type { ImportContext } from './context';
 import { signs } from './served';
 
@@ -20,7 +21,7 @@ const OF_THE_OLD_FILE = ['journal', 'masterfile-format'];
 
 /** Those of its view and of the server that a primary zone could set itself. */
 export function outerOptions({ outer }: Enclosure): ConfStatement[] {
-  return [...outer.values()].filter((option) => suits(keywordOf(option), 'primary'));
+  return [...outer.values()].filter((option) => suits(NAMED_GRAMMAR, keywordOf(option), 'primary'));
 }
 
 export function optionsOf(
@@ -79,11 +80,11 @@ function ownOptions(body: readonly ConfStatement[], name: string, context: Impor
       context.note(`left out the option ${keyword}, which belongs to the old data file`, name);
       return false;
     }
-    if (suits(keyword, 'primary')) return true;
+    if (suits(NAMED_GRAMMAR, keyword, 'primary')) return true;
     context.report({
       rule: 'left-out',
       at: option,
-      message: `BIND 9.18 has no option ${quote(keyword)} for a primary zone`,
+      message: `${NAMED_GRAMMAR.title} has no option ${quote(keyword)} for a primary zone`,
       hint: 'it is left out; if it is misspelt, correct it and import again',
     });
     return false;
@@ -91,7 +92,7 @@ function ownOptions(body: readonly ConfStatement[], name: string, context: Impor
 }
 
 function isWellFormed(option: ConfStatement, context: ImportContext): boolean {
-  const shape = ZONE_OPTIONS.get(keywordOf(option))?.shape;
+  const shape = NAMED_GRAMMAR.zoneOptions.get(keywordOf(option))?.shape;
   const check = (): boolean => {
     if (shape) Cursor.check(option, 1, shape);
     return true;

@@ -1,14 +1,14 @@
 // The views of a named.conf. named takes no view in two parts, so all that one holds has to come along.
 import { quote } from '../../base/diagnostics/wording';
-import { Invalid, attempt } from '../../base/errors';
+import { attempt, Invalid } from '../../base/errors';
 import { canonicalName, type Declaration } from '../../pipeline/read/server/settings';
-import { checkShape } from '../../pipeline/read/server/statements';
+import { checkOptionValue } from '../../pipeline/read/server/statements';
 import { parseLabel } from '../../pipeline/sections/settings';
+import { NAMED_GRAMMAR } from '../../servers/targets';
 import { referencesIn, type ConfReference } from '../../syntax/named-conf/address-match';
 import { optionNamed, withWords } from '../../syntax/named-conf/outer-options';
-import { keywordsAt } from '../../syntax/named-conf/server-options';
 import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
-import type { ImportedView, ImportedServer } from '../imported';
+import type { ImportedServer, ImportedView } from '../imported';
 import type { ConfFiles } from './conf-files';
 import { withoutOutdated } from './conf-options';
 import type { ImportContext } from './context';
@@ -79,7 +79,7 @@ export function readView(
   context: ImportContext,
 ): ImportedView {
   const name = statementName(view);
-  const known = new Set(keywordsAt('view'));
+  const known = new Set(NAMED_GRAMMAR.keywords.view);
   const keyFiles = new Set<string>();
   const statements = bodyOf(view).flatMap((statement): ConfStatement | [] => {
     const keyword = keywordOf(statement);
@@ -110,7 +110,7 @@ export function readView(
         'it is left out; if it is misspelt, correct it and import again',
       );
     const current = withoutOutdated(statement, context);
-    return checkShape(current, context.report) ? current : [];
+    return checkOptionValue(current, NAMED_GRAMMAR, context.report) ? current : [];
   });
   return { name, at: view, statements };
 }
@@ -172,7 +172,10 @@ export function readDeclarations(
 }
 
 function canBeSpeltOut(acl: ConfStatement): boolean {
-  return checkShape(acl, () => undefined) && referencesIn([acl]).every(({ name }) => isLabel(name));
+  return (
+    checkOptionValue(acl, NAMED_GRAMMAR, () => undefined) &&
+    referencesIn([acl]).every(({ name }) => isLabel(name))
+  );
 }
 
 function isLabel(name: string): boolean {

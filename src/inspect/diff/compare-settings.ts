@@ -2,6 +2,7 @@
 import { append } from '../../pipeline/model/content';
 import type { ZoneConfiguration } from '../../pipeline/target';
 import { statementsOfSecondaries } from '../../servers/common/named-options';
+import { NAMED_GRAMMAR } from '../../servers/targets';
 import { oneLine } from '../../syntax/named-conf/print';
 import { dataPathOf } from '../../syntax/named-conf/stanzas';
 import { keywordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
@@ -30,7 +31,9 @@ export function compareSettings(old: SideZone | undefined, now: SideZone | undef
   const settingsIn = (zone: SideZone | undefined): Map<string, Setting> =>
     settingsOf([
       ...(zone?.statements ?? []),
-      ...(areProjects && zone?.provenance ? statementsOfSecondaries(zone.provenance.zone) : []),
+      ...(areProjects && zone?.provenance
+        ? statementsOfSecondaries(zone.provenance.zone, NAMED_GRAMMAR)
+        : []),
     ]);
   const [before, after] = [settingsIn(old), settingsIn(now)];
   const causes = new Causes(old, now);

@@ -12,7 +12,7 @@ import type { Side } from './side';
 export function projectSide(compiled: Compiled, layout: Layout, earlier: Side = []): Side {
   const { project, namespaces, template } = compiled;
   // Two projects are compared in the words of their `named`, which lead back to their lines.
-  const [inNamed, inOwnWords] = [...new Set([project.targets[0], layout.target])].map(({ output }) =>
+  const [inNamed, inOwnWords] = [...new Set([compiled.targets[0], layout.target])].map(({ output }) =>
     output.zonesOfProject(compiled, layout),
   );
   const files = new Map(Array.from(project.zones.values(), ({ name: { file } }) => [file.path, file]));

@@ -2,18 +2,15 @@
 import type { Report } from '../../base/diagnostics/problem';
 import { closest, quote } from '../../base/diagnostics/wording';
 import { withoutFinalDot, type Name } from '../../dns/name';
+import { SOURCE_OPTIONS, type Grammar } from '../../syntax/named-conf/grammar';
 import { optionNamed } from '../../syntax/named-conf/outer-options';
 import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
-import { SOURCE_OPTIONS, ZONE_OPTIONS } from '../../syntax/named-conf/zone-options';
 import type { Namespace } from '../model/namespace';
 import type { Zone } from '../model/zone';
 import { canonicalName, type ServerSettings } from '../read/server/settings';
 
-const KEYWORDS = [
-  ...ZONE_OPTIONS.keys(),
-  ...SOURCE_OPTIONS,
-  ...'delegation-only include server-addresses server-names'.split(' '),
-];
+/** Beside those of a primary or a secondary zone. */
+const OTHER_KEYWORDS = [...SOURCE_OPTIONS, 'delegation-only', 'include', 'server-addresses', 'server-names'];
 
 /** Whether a view has a zone for the domain, or may have one in a file that it includes. */
 type Holds = (domain: Name) => boolean;
@@ -21,6 +18,7 @@ type Holds = (domain: Name) => boolean;
 export function checkForeignZones(
   { views, named }: ServerSettings,
   namespaces: readonly Namespace[],
+  grammar: Grammar,
   report: Report,
 ): void {
   for (const at of views.length > 0 ? (named?.statements.filter(isZone) ?? []) : []) {
@@ -39,7 +37,7 @@ export function checkForeignZones(
     for (const at of statements.filter(isZone)) {
       const domain = `${canonicalName(wordOf(at, 1) ?? '')}.`;
       checkUnique(at, domain, ownZone(domain), stanzas.get(domain), report);
-      checkBody(at, report);
+      checkBody(at, grammar, report);
       checkShared(at, domain, earlier, report);
       stanzas.set(domain, at);
     }
@@ -78,17 +76,18 @@ function checkUnique(
   }
 }
 
-function checkBody(stanza: ConfStatement, report: Report): void {
+function checkBody(stanza: ConfStatement, { title, zoneOptions }: Grammar, report: Report): void {
+  const known = [...zoneOptions.keys(), ...OTHER_KEYWORDS];
   const keywords = bodyOf(stanza).map(keywordOf);
-  const unknown = bodyOf(stanza).filter((option) => !KEYWORDS.includes(keywordOf(option)));
+  const unknown = bodyOf(stanza).filter((option) => !known.includes(keywordOf(option)));
   for (const at of unknown) {
-    const message = `BIND 9.18 takes no ${quote(keywordOf(at))} in a zone`;
+    const message = `${title} takes no ${quote(keywordOf(at))} in a zone`;
     report({
       rule: 'unknown-key',
       at,
       message,
       hint: 'remove it',
-      guess: () => closest(keywordOf(at), KEYWORDS),
+      guess: () => closest(keywordOf(at), known),
     });
   }
   if (unknown.length > 0 || ['type', 'in-view', 'include'].some((one) => keywords.includes(one))) return;

@@ -1,8 +1,10 @@
 // What named refuses, or never serves, once the views and the top-level `named` stand beside the zones.
 import type { Report } from '../../base/diagnostics/problem';
 import { quote } from '../../base/diagnostics/wording';
+import { must } from '../../base/invariant';
 import { withoutFinalDot, type Name } from '../../dns/name';
 import { isNone } from '../../syntax/named-conf/address-match';
+import type { Grammar } from '../../syntax/named-conf/grammar';
 import { optionNamed } from '../../syntax/named-conf/outer-options';
 import { bodyOf, keywordOf, wordOf } from '../../syntax/named-conf/syntax';
 import { isYes } from '../../syntax/named-conf/values';
@@ -12,9 +14,14 @@ import type { Zone } from '../model/zone';
 import { canonicalName, type ServerSettings, type View } from '../read/server/settings';
 import { checkForeignZones } from './foreign-zones';
 
-export function checkViews(server: ServerSettings, namespaces: readonly Namespace[], report: Report): void {
+export function checkViews(
+  server: ServerSettings,
+  namespaces: readonly Namespace[],
+  grammar: Grammar,
+  report: Report,
+): void {
   const { views } = server;
-  checkForeignZones(server, namespaces, report);
+  checkForeignZones(server, namespaces, grammar, report);
   if (views.length === 0) return;
   checkKeysDiffer(views, report);
   checkReachable(views, report);
@@ -72,14 +79,14 @@ function checkOnePolicy(zones: readonly Zone[]): void {
   for (const zone of zones) {
     const { policy, at } = signingOf(zone.options) ?? {};
     if (!at || policy === undefined) continue;
-    const keys = `${zone.domain} ${settingOf(zone.options, 'key-directory') ?? ''}`;
+    const keys = [zone.domain, settingOf(zone.options, 'key-directory')].join(' ');
     const other = signed.get(keys) ?? zone;
     signed.set(keys, other);
     if (signingOf(other.options)?.policy === policy) continue;
     zone.report({
       rule: 'server-option',
       at,
-      message: `${withoutFinalDot(zone.domain)} has another signing policy in the view ${quote(other.view ?? '')}, and named refuses two for one folder of keys`,
+      message: `${withoutFinalDot(zone.domain)} has another signing policy in the view ${quote(must(other.view, 'the view of a copy'))}, and named refuses two for one folder of keys`,
       hint: 'use one policy, or give one of the zones a key-directory under named',
     });
   }

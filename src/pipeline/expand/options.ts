@@ -18,7 +18,7 @@ export function expandOptions(
   const entries = standing(zone.named);
   const dnssec = expandDnssec(draft, project);
   if (entries.length === 0 && !dnssec) return NO_OPTIONS;
-  const written = entries.flatMap(({ value }) => zoneOption(value, scope) ?? []);
+  const written = entries.flatMap(({ value }) => zoneOption(value, project.grammar, scope) ?? []);
   const options = optionsInForce(written);
   // Without a whole named.conf, the server's own may define them.
   if (project.server.named && project.complete)

@@ -6,12 +6,13 @@ import { quote } from '../../base/diagnostics/wording';
 import type { Place } from '../../base/file';
 import type { Source } from '../../base/source';
 import type { Name } from '../../dns/name';
+import type { Grammar } from '../../syntax/named-conf/grammar';
 import { pairOf, pairsOf } from '../../syntax/tree';
-import type { Value } from '../entries/entry';
+import { given, type Value } from '../entries/entry';
 import { oneOf, parsePath } from '../entries/parsers';
 import { Reader } from '../entries/reader';
+import { zoneOption } from '../sections/named';
 import { readRules } from '../sections/settings';
-import type { Targets } from '../target';
 import { parseCommand } from './deploy';
 import { readProjectFiles, type ProjectFile } from './files';
 import { readCatalogs } from './server/catalogs';
@@ -32,14 +33,20 @@ export interface Setting<T> {
   readonly value: T;
 }
 
+/** All that reading needs of the targets. */
+type KnownTargets = readonly [
+  { readonly name: string; readonly grammar: Grammar },
+  ...{ readonly name: string }[],
+];
+
 export interface Project {
   /** The catalogs are among them. */
   readonly zones: ReadonlyMap<string, ZoneDefinition>;
   readonly catalogs: ReadonlySet<Name>;
   readonly server: ServerSettings;
-  /** Those that it was read with. */
-  readonly targets: Targets;
-  /** The name of one of them. */
+  /** That which its `named` is held to. */
+  readonly grammar: Grammar;
+  /** The name of a target. */
   readonly target: Setting<string> | undefined;
   /** As absolute paths. */
   readonly output: ReadonlyMap<OutputFolder, Setting<string>>;
@@ -55,7 +62,7 @@ export interface Project {
 export function readProject(
   source: Source,
   configs: readonly string[],
-  targets: Targets,
+  targets: KnownTargets,
   collector: Collector,
 ): Project {
   const { files, complete } = readProjectFiles(source, configs, collector);
@@ -63,18 +70,29 @@ export function readProject(
   if (!first) throw new RangeError('a project needs at least one file');
   collector.levels = readLevels(files, collector.report);
   const catalogs = readCatalogs(files, collector);
-  const server = readServerSettings(files, collector.report);
+  const [{ grammar }] = targets;
+  const server = readServerSettings(files, grammar, collector.report);
   if (complete) checkServerReferences(server, collector.report);
+  const zones = readZones(files, catalogs, collector);
+  for (const zone of zones.values()) checkFixedOptions(zone, grammar, collector);
   return {
-    zones: readZones(files, catalogs, collector),
+    zones,
     catalogs: new Set(catalogs.flatMap(({ domains }) => domains[0]?.parsed ?? [])),
     server,
-    targets,
+    grammar,
     ...readOutput(files, targets, collector.report),
     deploy: readDeploy(files, collector.report),
     start: pairOf(first.root, 'zones')?.key ?? first.file.place(0),
     complete: complete && files.every(hasReadableZones),
   };
+}
+
+/** What needs no variable is checked before merging, so that a base that nothing inherits is checked too. */
+function checkFixedOptions({ name, named }: ZoneDefinition, grammar: Grammar, collector: Collector): void {
+  for (const entry of given(named)?.value.entries.values() ?? []) {
+    const report = collector.within({ zone: name.text });
+    if (entry.kind === 'given') zoneOption(entry.value, grammar, { get: ({ parsed }) => parsed, report });
+  }
 }
 
 function hasReadableZones({ root }: ProjectFile): boolean {
@@ -124,7 +142,7 @@ function readLevels(files: readonly ProjectFile[], report: Report): Map<RuleName
 
 function readOutput(
   files: readonly ProjectFile[],
-  targets: Targets,
+  targets: KnownTargets,
   report: Report,
 ): Pick<Project, 'output' | 'target'> {
   const reader = Reader.topLevel(report);

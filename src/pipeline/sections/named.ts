@@ -4,13 +4,13 @@ import { closest, quote } from '../../base/diagnostics/wording';
 import { attempt, Invalid } from '../../base/errors';
 import type { Place } from '../../base/file';
 import { Cursor } from '../../syntax/named-conf/cursor';
+import { SOURCE_OPTIONS, type Grammar } from '../../syntax/named-conf/grammar';
 import { keywordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
-import { SOURCE_OPTIONS, ZONE_OPTIONS } from '../../syntax/named-conf/zone-options';
 import { pairsOf, type Node, type Pair } from '../../syntax/tree';
 import type { Table, Value } from '../entries/entry';
 import type { Merged } from '../entries/merger';
 import type { Reader } from '../entries/reader';
-import { type NamedNode, type NamedValue, statementOf, type Resolver } from './named-statement';
+import { statementOf, type NamedNode, type NamedValue, type Resolver } from './named-statement';
 import type { Section } from './section';
 
 /** By keyword: a zone has each option once, whatever its arguments. */
@@ -35,12 +35,7 @@ function readNamed(node: Node, reader: Reader): Table<NamedValue> {
   return reader.table(
     byKeyword,
     (key) => firstWord(key).toLowerCase(),
-    (value, name) => {
-      const option = { key: keys.get(name.at) ?? name, value: readNode(value, reader) };
-      // What needs no variable is checked here, so that a base that nothing inherits is checked too.
-      zoneOption(option, { get: ({ parsed }) => parsed, report: reader.report });
-      return option;
-    },
+    (value, name) => ({ key: keys.get(name.at) ?? name, value: readNode(value, reader) }),
   );
 }
 
@@ -69,14 +64,18 @@ function readNode(at: Node, reader: Reader): NamedNode {
 }
 
 /** An entry of a zone's `named`, as a statement that named takes there. If it is not, that is reported. */
-export function zoneOption(pair: NamedValue, resolver: Resolver): ConfStatement | undefined {
+export function zoneOption(
+  pair: NamedValue,
+  grammar: Grammar,
+  resolver: Resolver,
+): ConfStatement | undefined {
   const statement = statementOf(pair, resolver);
-  const problem = statement && problemOf(statement);
+  const problem = statement && problemOf(statement, grammar);
   if (problem) resolver.report(problem);
   return problem ? undefined : statement;
 }
 
-function problemOf(statement: ConfStatement): Problem | undefined {
+function problemOf(statement: ConfStatement, { title, zoneOptions }: Grammar): Problem | undefined {
   const keyword = keywordOf(statement);
   if (SOURCE_OPTIONS.includes(keyword)) {
     return {
@@ -86,13 +85,13 @@ function problemOf(statement: ConfStatement): Problem | undefined {
       hint: 'remove it: --datadir says where the files live, and --master makes a secondary',
     };
   }
-  const option = ZONE_OPTIONS.get(keyword);
+  const option = zoneOptions.get(keyword);
   if (!option || statement.parts[0]?.kind !== 'word') {
-    const meant = closest(keyword, ZONE_OPTIONS.keys());
+    const meant = closest(keyword, zoneOptions.keys());
     return {
       rule: 'unknown-key',
       at: statement,
-      message: `BIND 9.18 has no option ${quote(keyword)} for a primary or a secondary zone`,
+      message: `${title} has no option ${quote(keyword)} for a primary or a secondary zone`,
       hint:
         meant === undefined
           ? 'remove it; an option of the whole server belongs in its named.conf'

@@ -19,9 +19,9 @@ import type { Layout, Served } from '../../pipeline/target';
 import { INDENT, printStatement } from '../../syntax/named-conf/print';
 import type { ConfStatement } from '../../syntax/named-conf/syntax';
 import { escapeConfString, escapeIncludePath } from '../../syntax/named-conf/text';
-import { optionsFor, peerText } from '../common/named-options';
+import { peerText } from '../common/named-options';
 import { readBackConf, readBackIndex, readBackNamed, readBackStatements } from './read-back';
-import { catalogStatement, indexContent, namedStatements, type IndexContent } from './statements';
+import { catalogStatement, indexContent, namedStatements, optionsFor, type IndexContent } from './statements';
 
 export const TEMPLATES = {
   conf: 'zone.conf.hbs',

@@ -8,12 +8,13 @@ import { canonicalName, type Declaration, type ServerSettings } from '../../pipe
 import { viewStatements } from '../../pipeline/read/server/view-matching';
 import type { KeyFile, Served, ServerProfile } from '../../pipeline/target';
 import { referencesIn } from '../../syntax/named-conf/address-match';
+import { suits, type Role } from '../../syntax/named-conf/grammar';
 import { optionNamed } from '../../syntax/named-conf/outer-options';
 import { printStatement } from '../../syntax/named-conf/print';
 import { bodyOf, keywordOf, parseConf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
-import { suits, type Role } from '../../syntax/named-conf/zone-options';
 import { faultOf, refuseKey, tsigKey } from '../common/key-files';
 import { statementsOfZone } from '../common/named-options';
+import { BIND_GRAMMAR } from './grammar';
 
 /** Undefined if the file is not in the syntax of named.conf. */
 export function readKeyStatements(file: SourceFile, syntax: string): KeyFile | undefined {
@@ -42,7 +43,7 @@ export function keysNeeded(
   if (role === 'primary') return [...keys.values()];
   const zones = namespaces.flatMap((namespace) => namespace.zones);
   const options = [...new Set(zones.flatMap((zone) => [...statementsOfZone(zone).values()]))];
-  const isKept = (option: ConfStatement): boolean => suits(keywordOf(option), 'secondary');
+  const isKept = (option: ConfStatement): boolean => suits(BIND_GRAMMAR, keywordOf(option), 'secondary');
   const kept = [
     ...options.filter(isKept),
     ...views.flatMap((view) => viewStatements(view, views)),

@@ -22,10 +22,9 @@ import { optionNamed } from '../../syntax/named-conf/outer-options';
 import { oneLine, printStatement } from '../../syntax/named-conf/print';
 import { stanzasIn, type Stanza } from '../../syntax/named-conf/stanzas';
 import { bodyOf, keywordOf, parseConf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
-import { optionsFor } from '../common/named-options';
 import { confContext, indexContext, namedContext, TEMPLATES } from './files';
 import { readBackConf } from './read-back';
-import { indexContent, namedStatements } from './statements';
+import { indexContent, namedStatements, optionsFor } from './statements';
 
 const VIEW_ORDER = 'views';
 

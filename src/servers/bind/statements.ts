@@ -1,4 +1,4 @@
-// The statements of named.conf that stand round the zones.
+// Which statements each file of BIND's configuration has.
 import type { Place } from '../../base/file';
 import { withoutFinalDot } from '../../dns/name';
 import type { Namespace } from '../../pipeline/model/namespace';
@@ -8,11 +8,13 @@ import type { Zone } from '../../pipeline/model/zone';
 import { globalOptions, type Declaration, type ServerSettings } from '../../pipeline/read/server/settings';
 import { viewStatements } from '../../pipeline/read/server/view-matching';
 import type { Layout } from '../../pipeline/target';
+import { suits, type Role } from '../../syntax/named-conf/grammar';
 import { statementAt } from '../../syntax/named-conf/phrase';
 import { printStatement } from '../../syntax/named-conf/print';
 import { keywordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import { escapeIncludePath } from '../../syntax/named-conf/text';
 import { peerList, statementsOfZone } from '../common/named-options';
+import { BIND_GRAMMAR } from './grammar';
 import { keysNeeded } from './keys';
 
 export interface IndexContent {
@@ -25,6 +27,16 @@ export interface IndexContent {
     readonly statements: readonly ConfStatement[];
     readonly zones: readonly Zone[];
   }[];
+}
+
+/** The zone's options that suit this server. */
+export function optionsFor(zone: Zone, role: Role): ConfStatement[] {
+  return [...statementsOfZone(zone).values()].filter((statement) => {
+    const keyword = keywordOf(statement);
+    // The secondaries of `transfer` hear of a change from the primary, and not from one another.
+    const isOnlyForPrimary = keyword === 'also-notify' && Boolean(zone.transfer?.secondaries.length);
+    return suits(BIND_GRAMMAR, keyword, role) && (role === 'primary' || !isOnlyForPrimary);
+  });
 }
 
 export function indexContent(

@@ -1,15 +1,18 @@
 // BIND 9.18.
+import type { Grammar } from '../../syntax/named-conf/grammar';
 import type { DrivenTarget } from '../common/driver';
 import { checkBind } from './checks';
 import { BIND_DRIVER } from './driver';
 import { renderBind, TEMPLATES } from './files';
+import { BIND_GRAMMAR } from './grammar';
 import { readKeyStatements } from './keys';
 import { BIND_OUTPUT } from './output';
 
-export const BIND: DrivenTarget = {
+export const BIND: DrivenTarget & { readonly grammar: Grammar } = {
   name: 'bind',
   title: 'BIND',
   templates: Object.values(TEMPLATES),
+  grammar: BIND_GRAMMAR,
   readsCatalogs: true,
   check: checkBind,
   render: renderBind,

@@ -8,8 +8,8 @@ import type { Zone } from '../../pipeline/model/zone';
 import type { ServerSettings } from '../../pipeline/read/server/settings';
 import type { Served, ServerProfile } from '../../pipeline/target';
 import { isNone } from '../../syntax/named-conf/address-match';
+import { suits, type Grammar, type Role } from '../../syntax/named-conf/grammar';
 import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
-import { suits, type Role } from '../../syntax/named-conf/zone-options';
 import type { ColonServer, UnreadForm } from './colon-server';
 
 /** Options whose limits nozone itself holds a zone to. They are also how BIND's defaults are lifted. */
@@ -34,7 +34,7 @@ export function checkColonServer(
 ): void {
   checkServerFits(project.server, colon, report);
   for (const zone of project.namespaces.flatMap(({ zones }) => zones)) {
-    checkOptionsFit(zone, profile.role, colon);
+    checkOptionsFit(zone, profile.role, project.grammar, colon);
     checkArrangement(zone, colon);
     // Only a primary reads the zone file. A transfer carries any type as bytes.
     if (profile.role === 'primary') checkReadable(zone, colon);
@@ -58,9 +58,9 @@ function checkServerFits({ views, named }: ServerSettings, { title }: ColonServe
   }
 }
 
-function checkOptionsFit(zone: Zone, role: Role, { title }: ColonServer): void {
+function checkOptionsFit(zone: Zone, role: Role, grammar: Grammar, { title }: ColonServer): void {
   for (const [keyword, at] of zone.options.statements) {
-    if (!suits(keyword, role) || holdsAnyway(at, zone)) continue;
+    if (!suits(grammar, keyword, role) || holdsAnyway(at, zone)) continue;
     zone.report({
       rule: 'target',
       at,

@@ -2,9 +2,9 @@
 import { addressesOf, transferKeyOf, type Peer, type Transfer } from '../../pipeline/model/transfer';
 import type { Zone } from '../../pipeline/model/zone';
 import type { KeyUse } from '../../pipeline/read/server/settings';
+import { suits, type Grammar } from '../../syntax/named-conf/grammar';
 import { statementAt } from '../../syntax/named-conf/phrase';
 import { keywordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
-import { suits, type Role } from '../../syntax/named-conf/zone-options';
 
 /** By keyword, for a primary and a secondary together. */
 export function statementsOfZone(zone: Zone): ReadonlyMap<string, ConfStatement> {
@@ -20,20 +20,12 @@ export function statementsOfZone(zone: Zone): ReadonlyMap<string, ConfStatement>
   return new Map([...statements, ...added.map((statement) => [keywordOf(statement), statement] as const)]);
 }
 
-/** The zone's options that suit this server. */
-export function optionsFor(zone: Zone, role: Role): ConfStatement[] {
-  return [...statementsOfZone(zone).values()].filter((statement) => {
-    const keyword = keywordOf(statement);
-    // The secondaries of `transfer` hear of a change from the primary, and not from one another.
-    const isPrimarysAlone = keyword === 'also-notify' && Boolean(zone.transfer?.secondaries.length);
-    return suits(keyword, role) && (role === 'primary' || !isPrimarysAlone);
-  });
-}
-
 /** The statements that only a secondary has. */
-export function statementsOfSecondaries(zone: Zone): ConfStatement[] {
+export function statementsOfSecondaries(zone: Zone, grammar: Grammar): ConfStatement[] {
   const { options, transfer } = zone;
-  const own = [...options.statements.values()].filter((statement) => !suits(keywordOf(statement), 'primary'));
+  const own = [...options.statements.values()].filter(
+    (statement) => !suits(grammar, keywordOf(statement), 'primary'),
+  );
   if (!transfer?.primaries.length) return own;
   return [statementAt(`primaries ${peerList(transfer.primaries, transferKeyOf(zone))}`, transfer.at), ...own];
 }

@@ -1,12 +1,12 @@
 // A missing ";" is no mistake of syntax: it makes the next statement a part of this one, where it is lost.
 import { Invalid } from '../../base/errors';
-import { keywordsAt } from './server-options';
+import { TOP_LEVEL_KEYWORDS } from './grammar';
 import { keywordOf, type ConfStatement } from './syntax';
 
 /** The statements that hold zones or their options. */
 export const CONTAINERS = ['options', 'view', 'zone'];
 const NEVER_ARGUMENTS = new Set([...CONTAINERS, 'include', 'directory', 'file', 'dnssec-policy']);
-const END_WITH_A_BLOCK = new Set(keywordsAt('top'));
+const END_WITH_A_BLOCK = new Set(TOP_LEVEL_KEYWORDS);
 
 /** `parent` is the keyword of the statement that holds this one, and '' at the top level. */
 export function missingSemicolon(statement: ConfStatement, parent: string): Invalid | undefined {

@@ -1,6 +1,6 @@
 import { expect, test } from '@jest/globals';
 import { printStatement } from '../../../src/syntax/named-conf/print';
-import { ZONE_OPTIONS } from '../../../src/syntax/named-conf/zone-options';
+import { ZONE_OPTIONS } from '../../../src/servers/bind/zone-options';
 import { describeWithBind, runBind } from '../../support/bind';
 import { buildText, zones } from '../../support/project';
 import { scratch } from '../../support/scratch';

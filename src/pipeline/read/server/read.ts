@@ -4,6 +4,7 @@ import { quote } from '../../../base/diagnostics/wording';
 import { Invalid } from '../../../base/errors';
 import { sortedBy } from '../../../base/order';
 import { BUILT_IN_ACLS } from '../../../syntax/named-conf/address-match';
+import type { Grammar } from '../../../syntax/named-conf/grammar';
 import { keywordOf, type ConfStatement } from '../../../syntax/named-conf/syntax';
 import { fitsConfString } from '../../../syntax/named-conf/text';
 import { keyWrittenTwice, pairOf, pairsOf, type Pair } from '../../../syntax/tree';
@@ -17,14 +18,18 @@ import type { ProjectFile } from '../files';
 import { inOrderOfUse } from './acl-order';
 import { withChannels } from './channels';
 import { canonicalName, type Declaration, type ServerSettings, type View } from './settings';
-import { checkShape, checkStatement, checkTopLevel } from './statements';
+import { checkOptionValue, checkStatement, checkTopLevel } from './statements';
 
 /** An entry of a top-level section, and the file that has it. */
 interface Item extends Pair {
   readonly path: string;
 }
 
-export function readServerSettings(files: readonly ProjectFile[], report: Report): ServerSettings {
+export function readServerSettings(
+  files: readonly ProjectFile[],
+  grammar: Grammar,
+  report: Report,
+): ServerSettings {
   const reader = Reader.topLevel(report);
   const declared = (
     section: string,
@@ -37,12 +42,12 @@ export function readServerSettings(files: readonly ProjectFile[], report: Report
   };
   return {
     acls: inOrderOfUse(
-      declared('acls', (item) => readAcl(item, reader)),
+      declared('acls', (item) => readAcl(item, grammar, reader)),
       report,
     ),
     keys: declared('keys', (item) => readDeclaration(item, reader.value(item.key, parseKeyName), reader)),
-    views: readViews(files, reader),
-    named: readNamedConf(files, reader),
+    views: readViews(files, grammar, reader),
+    named: readTopLevelNamed(files, grammar, reader),
   };
 }
 
@@ -76,14 +81,14 @@ function readDeclaration(
   return name === undefined ? undefined : { name, at: key, file: file?.parsed };
 }
 
-function readAcl(item: Item, reader: Reader): Declaration | undefined {
+function readAcl(item: Item, grammar: Grammar, reader: Reader): Declaration | undefined {
   const { key, value } = item;
   const declaration = readDeclaration(item, reader.value(key, parseAclName), reader);
   if (!declaration || (value.kind !== 'list' && value.kind !== 'scalar')) return declaration;
   const [statement] = toStatements([{ key: { ...key, text: `acl "${declaration.name}"` }, value }], reader);
   return {
     ...declaration,
-    statement: statement && checkShape(statement, reader.report) ? statement : undefined,
+    statement: statement && checkOptionValue(statement, grammar, reader.report) ? statement : undefined,
   };
 }
 
@@ -98,7 +103,7 @@ function parseAclName(text: string): string {
   throw new Invalid(`${quote(text)} already means something in a list of addresses`, 'use another name');
 }
 
-function readViews(files: readonly ProjectFile[], reader: Reader): View[] {
+function readViews(files: readonly ProjectFile[], grammar: Grammar, reader: Reader): View[] {
   const sections = files.flatMap(({ root }) => pairOf(root, 'views') ?? []);
   const [first, second] = sections.filter(({ value }) => value.kind === 'mapping' && value.pairs.size > 0);
   if (first && second) {
@@ -119,7 +124,7 @@ function readViews(files: readonly ProjectFile[], reader: Reader): View[] {
       name,
       at,
       key: key?.parsed === undefined ? undefined : { name: key.parsed, at: key.at },
-      statements: statements.filter((statement) => checkStatement(statement, 'view', reader.report)),
+      statements: statements.filter((statement) => checkStatement(statement, 'view', grammar, reader.report)),
     };
   });
 }
@@ -132,7 +137,11 @@ function parseViewName(text: string): string {
   );
 }
 
-function readNamedConf(files: readonly ProjectFile[], reader: Reader): ServerSettings['named'] {
+function readTopLevelNamed(
+  files: readonly ProjectFile[],
+  grammar: Grammar,
+  reader: Reader,
+): ServerSettings['named'] {
   const section = files
     .map(({ root }) => pairOf(root, 'named'))
     .find((pair) => pair?.value.kind === 'mapping');
@@ -142,7 +151,7 @@ function readNamedConf(files: readonly ProjectFile[], reader: Reader): ServerSet
   const ordered = sortedBy(statements, (statement) => (keywordOf(statement) === 'options' ? '' : 'later'));
   return {
     at: section.key,
-    statements: ordered.filter((statement) => checkTopLevel(statement, reader.report)),
+    statements: ordered.filter((statement) => checkTopLevel(statement, grammar, reader.report)),
   };
 }
 

@@ -4,29 +4,16 @@ import { closest, quote } from '../../../base/diagnostics/wording';
 import { attempt, Invalid } from '../../../base/errors';
 import { addressMatchList } from '../../../syntax/named-conf/address-match';
 import { Cursor, type Shape } from '../../../syntax/named-conf/cursor';
+import type { ConfLevel, Grammar } from '../../../syntax/named-conf/grammar';
 import { ADDRESS_MATCH_LISTS } from '../../../syntax/named-conf/options';
-import { FLAG_OPTIONS, keywordsAt, type ConfLevel } from '../../../syntax/named-conf/server-options';
 import { bodyOf, keywordOf, type ConfStatement } from '../../../syntax/named-conf/syntax';
-import { flagOr, oneOf } from '../../../syntax/named-conf/values';
-import { ZONE_OPTIONS } from '../../../syntax/named-conf/zone-options';
 
 const PLACES = { top: 'at the top of named.conf', options: 'in options', view: 'in a view' };
-const ZONE_TYPES = ['primary', 'master', 'secondary', 'slave'];
 
-/** Options that take more here than in a zone. */
-const WIDER_SHAPES = new Map<string, Shape>([
-  [
-    'check-names',
-    (cursor) => [cursor.oneOf([...ZONE_TYPES, 'response']), oneOf('fail', 'warn', 'ignore')(cursor)],
-  ],
-  ['dialup', flagOr('notify', 'notify-passive', 'passive', 'refresh')],
-  ['ixfr-from-differences', flagOr(...ZONE_TYPES)],
-]);
+/** The other statements of the top level define something, there and in a view, and so have a block. */
+const WITHOUT_BLOCK = ['include', 'plugin', 'dyndb'];
 
-/** At the top, and in a view, these define something, and so have a block. */
-const DEFINITIONS = keywordsAt('top').filter((keyword) => !['include', 'plugin', 'dyndb'].includes(keyword));
-
-export function checkTopLevel(statement: ConfStatement, report: Report): boolean {
+export function checkTopLevel(statement: ConfStatement, grammar: Grammar, report: Report): boolean {
   const keyword = keywordOf(statement);
   if (keyword === 'view') {
     const hint = 'move it to the top-level key views';
@@ -34,23 +21,30 @@ export function checkTopLevel(statement: ConfStatement, report: Report): boolean
     return false;
   }
   const options = keyword === 'options' ? bodyOf(statement) : [];
-  const verdicts = options.map((option) => checkStatement(option, 'options', report));
-  return !verdicts.includes(false) && checkStatement(statement, 'top', report);
+  const verdicts = options.map((option) => checkStatement(option, 'options', grammar, report));
+  return !verdicts.includes(false) && checkStatement(statement, 'top', grammar, report);
 }
 
-export function checkStatement(statement: ConfStatement, level: ConfLevel, report: Report): boolean {
+export function checkStatement(
+  statement: ConfStatement,
+  level: ConfLevel,
+  grammar: Grammar,
+  report: Report,
+): boolean {
   const keyword = keywordOf(statement);
-  const known = keywordsAt(level);
+  const { keywords, title } = grammar;
+  const known = keywords[level];
   if (known.includes(keyword)) {
-    const isOption = level !== 'top' && keywordsAt('options').includes(keyword);
-    if (isOption || !DEFINITIONS.includes(keyword)) return checkShape(statement, report);
+    const isOption = level !== 'top' && keywords.options.includes(keyword);
+    const isDefinition = keywords.top.includes(keyword) && !WITHOUT_BLOCK.includes(keyword);
+    if (isOption || !isDefinition) return checkOptionValue(statement, grammar, report);
     return hasNoSecret(statement, report) && hasBlock(statement, report) && checkAddresses(statement, report);
   }
   report({
     rule: 'unknown-key',
     at: statement,
-    message: `BIND 9.18 takes no ${quote(keyword)} ${PLACES[level]}`,
-    hint: keywordsAt('options').includes(keyword)
+    message: `${title} takes no ${quote(keyword)} ${PLACES[level]}`,
+    hint: keywords.options.includes(keyword)
       ? 'move it under options'
       : "remove it; a newer BIND's option can stand in a file of its own, which you include here",
     guess: () => closest(keyword, known),
@@ -59,13 +53,10 @@ export function checkStatement(statement: ConfStatement, level: ConfLevel, repor
 }
 
 /** Zone options, flags and lists of addresses are looked into; named-checkconf knows the rest. */
-export function checkShape(statement: ConfStatement, report: Report): boolean {
+export function checkOptionValue(statement: ConfStatement, grammar: Grammar, report: Report): boolean {
   const keyword = keywordOf(statement);
-  const shape = WIDER_SHAPES.get(keyword) ?? ZONE_OPTIONS.get(keyword)?.shape;
-  if (shape) return fits(statement, 1, shape, report);
-  return FLAG_OPTIONS.includes(keyword)
-    ? fits(statement, 1, flagOr(), report)
-    : checkAddresses(statement, report);
+  const shape = grammar.outerShapes.get(keyword) ?? grammar.zoneOptions.get(keyword)?.shape;
+  return shape ? fits(statement, 1, shape, report) : checkAddresses(statement, report);
 }
 
 /** Words may stand round the list, as `port 53` does in `listen-on`. */

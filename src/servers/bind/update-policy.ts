@@ -3,7 +3,7 @@ import { Invalid } from '../../base/errors';
 import { MAX_UINT16, parseInteger } from '../../dns/integer';
 import { absolute, isWildcard, parseZoneFileName, ROOT, type Name } from '../../dns/name';
 import { typeNamed } from '../../dns/types/table';
-import type { Shape } from './cursor';
+import type { Shape } from '../../syntax/named-conf/cursor';
 
 /** What the name of a rule must be, by the rule's type. */
 const RULE_TYPES = new Map(

@@ -1,15 +1,9 @@
 // The options that BIND 9.18 takes in a primary or a secondary zone.
-import { addressMatchList, transferList } from './address-match';
-import type { Shape } from './cursor';
+import { addressMatchList, transferList } from '../../syntax/named-conf/address-match';
+import type { Shape } from '../../syntax/named-conf/cursor';
+import type { ZoneOption } from '../../syntax/named-conf/grammar';
+import * as value from '../../syntax/named-conf/values';
 import { updatePolicy } from './update-policy';
-import * as value from './values';
-
-export type Role = 'primary' | 'secondary';
-
-interface ZoneOption {
-  readonly shape: Shape;
-  readonly suits: Role | 'both';
-}
 
 const flag = value.flagOr();
 const count = value.integer();
@@ -112,11 +106,3 @@ export const ZONE_OPTIONS: ReadonlyMap<string, ZoneOption> = new Map([
   ...suiting('primary', PRIMARY),
   ...suiting('secondary', SECONDARY),
 ]);
-
-/** They say where a zone's data comes from, which is for nozone to say. */
-export const SOURCE_OPTIONS = ['type', 'file', 'masters', 'primaries', 'in-view', 'database', 'dlz'];
-
-export function suits(keyword: string, role: Role): boolean {
-  const suited = ZONE_OPTIONS.get(keyword)?.suits;
-  return suited === 'both' || suited === role;
-}

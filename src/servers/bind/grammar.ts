@@ -1,8 +1,8 @@
-// The keywords that BIND 9.18 takes at the top of named.conf, in `options` and in a view.
-
-const TOP_LEVEL = `acl controls dlz dnssec-policy dyndb http include key logging managed-keys masters
-  options parental-agents plugin primaries server statistics-channels tls trust-anchors trusted-keys view
-  zone`;
+// The grammar of BIND 9.18: what it takes in `options` and in a view, beside the options of a zone.
+import type { Shape } from '../../syntax/named-conf/cursor';
+import { TOP_LEVEL_KEYWORDS, type Grammar } from '../../syntax/named-conf/grammar';
+import { flagOr, oneOf } from '../../syntax/named-conf/values';
+import { ZONE_OPTIONS } from './zone-options';
 
 const OPTIONS_AND_VIEW = `allow-new-zones allow-notify allow-query allow-query-cache allow-query-cache-on
   allow-query-on allow-recursion allow-recursion-on allow-transfer allow-update allow-update-forwarding
@@ -52,22 +52,33 @@ const ONLY_OPTIONS = `answer-cookie automatic-interface-scan avoid-v4-udp-ports 
 const ONLY_VIEW = `dlz dyndb key managed-keys match-clients match-destinations match-recursive-only plugin
   server trust-anchors trusted-keys zone`;
 
-const KEYWORDS = {
-  top: TOP_LEVEL,
-  options: `${OPTIONS_AND_VIEW} ${ONLY_OPTIONS}`,
-  view: `${OPTIONS_AND_VIEW} ${ONLY_VIEW}`,
-};
-
-export type ConfLevel = keyof typeof KEYWORDS;
-
-export function keywordsAt(level: ConfLevel): string[] {
-  return KEYWORDS[level].split(/\s+/);
-}
-
 /** They take yes or no, and no zone has them. */
-export const FLAG_OPTIONS = `allow-new-zones answer-cookie auth-nxdomain automatic-interface-scan
+const FLAG_OPTIONS = `allow-new-zones answer-cookie auth-nxdomain automatic-interface-scan
   dnssec-accept-expired empty-zones-enable flush-zones-on-shutdown glue-cache ipv4only-enable
   match-mapped-addresses match-recursive-only memstatistics message-compression minimal-any provide-ixfr
   querylog recursion request-nsid require-server-cookie reuseport root-key-sentinel send-cookie
   stale-answer-enable stale-cache-enable suppress-initial-notify synth-from-dnssec
   trust-anchor-telemetry`.split(/\s+/);
+
+const ZONE_TYPES = ['primary', 'master', 'secondary', 'slave'];
+
+/** Options that take more here than in a zone. */
+const WIDER_SHAPES: [string, Shape][] = [
+  [
+    'check-names',
+    (cursor) => [cursor.oneOf([...ZONE_TYPES, 'response']), oneOf('fail', 'warn', 'ignore')(cursor)],
+  ],
+  ['dialup', flagOr('notify', 'notify-passive', 'passive', 'refresh')],
+  ['ixfr-from-differences', flagOr(...ZONE_TYPES)],
+];
+
+export const BIND_GRAMMAR: Grammar = {
+  title: 'BIND 9.18',
+  zoneOptions: ZONE_OPTIONS,
+  keywords: {
+    top: TOP_LEVEL_KEYWORDS,
+    options: `${OPTIONS_AND_VIEW} ${ONLY_OPTIONS}`.split(/\s+/),
+    view: `${OPTIONS_AND_VIEW} ${ONLY_VIEW}`.split(/\s+/),
+  },
+  outerShapes: new Map([...WIDER_SHAPES, ...FLAG_OPTIONS.map((keyword) => [keyword, flagOr()] as const)]),
+};

@@ -50,7 +50,7 @@ export interface DiffOutline {
   readonly summary: string;
 }
 
-/** Edits that share a line. */
+/** Items that share a line. */
 type Row = readonly SharedItem[];
 
 interface Limits {
@@ -77,10 +77,10 @@ export function outlineOf(
   const limits = verbose ? WHOLE : BRIEF;
   const ofKind = (kind: ZoneChange['kind']): ZoneChange[] => zones.filter((zone) => zone.kind === kind);
   const changed = ofKind('changed');
-  const stuck = changed.filter(({ isDynamic, sets }) => isDynamic && sets.length > 0);
-  const stuckRemark = `A render leaves the records of a dynamic zone as they are: ${zoneList(stuck, limits)}`;
+  const dynamic = changed.filter(({ isDynamic, rrsets }) => isDynamic && rrsets.length > 0);
+  const dynamicRemark = `A render leaves the records of a dynamic zone as they are: ${zoneList(dynamic, limits)}`;
   return {
-    remarks: [...remarks, ...(stuck.length > 0 ? [stuckRemark] : [])],
+    remarks: [...remarks, ...(dynamic.length > 0 ? [dynamicRemark] : [])],
     paragraphs: [
       ...server.map((setting) => settingParagraph(setting, against)),
       ...domainParagraphs(ofKind('removed'), '-', against, limits),
@@ -108,7 +108,7 @@ function domainParagraphs(
 ): Paragraph[] {
   if (zones.length === 0) return [];
   const lines = zones.slice(0, limits.lines).map((zone) => {
-    const records = zone.sets.reduce((sum, { added, removed }) => sum + added.length + removed.length, 0);
+    const records = zone.rrsets.reduce((sum, { added, removed }) => sum + added.length + removed.length, 0);
     const listed = zone.cause ? `, ${causePlace(zone.cause, against)}` : '';
     return { sign, text: `domain ${zoneName(zone)} (${count(records, 'record')}${listed})` };
   });
@@ -117,9 +117,9 @@ function domainParagraphs(
   ];
 }
 
-function changeParagraph({ cause, edits, zones }: SharedChange, against: string, limits: Limits): Paragraph {
-  const rows = editRows(edits, zones.length, limits);
-  const cached = longestCached(edits);
+function changeParagraph({ cause, items, zones }: SharedChange, against: string, limits: Limits): Paragraph {
+  const rows = itemRows(items, zones.length, limits);
+  const cached = longestCached(items);
   const caches = cached > 0 ? [note(`old answers can stay in caches for ${formatDuration(cached)}`)] : [];
   return {
     heading: cause && { place: causePlace(cause, against), source: causeText(cause) },
@@ -133,17 +133,17 @@ function changeParagraph({ cause, edits, zones }: SharedChange, against: string,
 }
 
 /** Owners that get the same share a line. In brief, so do those that only some of the zones have. */
-function editRows(edits: readonly SharedItem[], reach: number, limits: Limits): Row[] {
+function itemRows(items: readonly SharedItem[], reach: number, limits: Limits): Row[] {
   const rows = new Map<string, SharedItem[]>();
-  for (const edit of edits.toSorted((a, b) => b.zones.length - a.zones.length)) {
-    const isEverywhere = edit.zones.length === reach;
-    const some = limits === WHOLE && !isEverywhere ? edit.zones.map(zoneKey).join() : '';
-    append(rows, [edit.sign, edit.text, isEverywhere, some].join('\n'), edit);
+  for (const item of items.toSorted((a, b) => b.zones.length - a.zones.length)) {
+    const isEverywhere = item.zones.length === reach;
+    const some = limits === WHOLE && !isEverywhere ? item.zones.map(zoneKey).join() : '';
+    append(rows, [item.sign, item.text, isEverywhere, some].join('\n'), item);
   }
   return [...rows.values()];
 }
 
-/** Each set has its turn before any has a second, so that the many values of one hide no other. */
+/** Each RRset has its turn before any has a second, so that the many records of one hide no other. */
 function sampleOf(rows: readonly Row[], most: number): Row[] {
   const turns = new Map<string, number>();
   const queued = rows.map((row) => {
@@ -161,8 +161,8 @@ function rowLine(row: Row, reach: number, limits: Limits): DiffLine[] {
   if (!first) return [];
   const subjects = row.map(({ subject }) => subject);
   const more = subjects.length > limits.owners ? ` and ${subjects.length - limits.owners} more` : '';
-  const zones = [...new Set(row.flatMap((edit) => edit.zones))];
-  const among = row.every((edit) => edit.zones.length === zones.length) ? 'in' : 'among';
+  const zones = [...new Set(row.flatMap((item) => item.zones))];
+  const among = row.every((item) => item.zones.length === zones.length) ? 'in' : 'among';
   const only =
     first.zones.length === reach
       ? ''
@@ -190,7 +190,7 @@ function summaryOf(plan: Plan): string {
     return total > 0 ? [`${count(total, 'domain')} ${kind}`] : [];
   });
   if (server.length > 0) totals.push(`${count(server.length, 'setting')} of the server changed`);
-  const cached = longestCached(zones.map(({ sets }) => ({ cachedFor: longestCached(sets) })));
+  const cached = longestCached(zones.map(({ rrsets }) => ({ cachedFor: longestCached(rrsets) })));
   const caches = cached > 0 ? ` Old answers can stay in caches for up to ${formatDuration(cached)}.` : '';
   return `${totals.join(', ')}.${caches}`;
 }

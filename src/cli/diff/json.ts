@@ -15,16 +15,16 @@ export function diffJson({ plan, remarks }: Comparison): string {
   return jsonText({ domains: plan.zones.map(domainJson), server: plan.server.map(settingJson), remarks });
 }
 
-function domainJson({ domain, view, kind, cause, sets, settings, risks, isDynamic }: ZoneChange): object {
+function domainJson({ domain, view, kind, cause, rrsets, settings, risks, isDynamic }: ZoneChange): object {
   return {
     domain: withoutFinalDot(domain),
     view,
     change: kind,
     dynamic: isDynamic,
     risks: risks.map((risk) => risk.kind),
-    cachedFor: longestCached(sets),
+    cachedFor: longestCached(rrsets),
     sources: sourcesJson([cause]),
-    records: sets.map((set) => setJson(set, domain)),
+    records: rrsets.map((rrset) => rrsetJson(rrset, domain)),
     configuration: settings.map(settingJson),
   };
 }
@@ -33,8 +33,8 @@ function settingJson({ keyword, before, after, cause }: SettingChange): object {
   return { option: keyword, before: before ?? null, after: after ?? null, sources: sourcesJson([cause]) };
 }
 
-function setJson(set: RRsetChange, domain: Name): object {
-  const { owner, type, kind, removed, added, kept, cachedFor } = set;
+function rrsetJson(rrset: RRsetChange, domain: Name): object {
+  const { owner, type, kind, removed, added, kept, cachedFor } = rrset;
   const textOf = (data: Rdata): string => rdataText(mapNames(data, (name) => absolute(name, domain)));
   const state = (ttl: number | undefined, own: RRsetChange['added']): object | null =>
     ttl === undefined ? null : { ttl, values: [...kept, ...own.map(({ data }) => data)].map(textOf).sort() };
@@ -42,10 +42,10 @@ function setJson(set: RRsetChange, domain: Name): object {
     name: withoutFinalDot(absolute(owner, domain)),
     type,
     change: kind,
-    before: state(set.oldTtl, removed),
-    after: state(set.newTtl, added),
+    before: state(rrset.oldTtl, removed),
+    after: state(rrset.newTtl, added),
     cachedFor,
-    sources: sourcesJson([...[...added, ...removed].map(({ cause }) => cause), set.ttlCause]),
+    sources: sourcesJson([...[...added, ...removed].map(({ cause }) => cause), rrset.ttlCause]),
   };
 }
 

@@ -1,6 +1,7 @@
 // The explanations of several views, as text. Views that agree share one.
 import { series, count } from '../../base/diagnostics/wording';
 import { describePlace } from '../../base/file';
+import { must } from '../../base/invariant';
 import { formatDuration } from '../../dns/duration';
 import { withoutFinalDot, relative } from '../../dns/name';
 import type { AddressExplanation, Use, UseKind } from '../../inspect/explain/address';
@@ -64,8 +65,8 @@ function nameText({ steps, status }: NameExplanation, layout: TextStyle): string
   });
   const align = aligner(blocks.flatMap(({ rows }) => rows));
   const line = (row: readonly string[]): string => {
-    const [label = '', ...cells] = align(row);
-    return `  ${layout.paint('dim', label)}  ${cells.join('  ')}`;
+    const [label, ...cells] = align(row);
+    return `  ${layout.paint('dim', must(label, 'a label'))}  ${cells.join('  ')}`;
   };
   return blocks.flatMap(({ heading, rows }) => ['', ...heading, ...rows.map(line)]).slice(1);
 }
@@ -106,7 +107,7 @@ function byEntry(records: readonly ExplainedRecord[]): ExplainedRecord[][] {
 }
 
 function recordBlock(records: readonly ExplainedRecord[], layout: TextStyle): TextBlock {
-  // A record's lines end with those of its TTL, which a set shares. The default is not worth a line.
+  // A record's lines end with those of its TTL, which an RRset shares. The default is not worth a line.
   const parts = records.map(({ sources }) => ({
     sources,
     ttl: sources.findIndex(({ role }) => role === 'ttl'),

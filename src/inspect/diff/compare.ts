@@ -14,28 +14,30 @@ type Records = readonly DnsRecord[] | undefined;
 export function compareSides(before: Side, after: Side, server: Plan['server'] = []): Plan {
   const byKey = (side: Side): Map<string, SideZone> => new Map(side.map((zone) => [zoneKey(zone), zone]));
   const [oldZones, newZones] = [byKey(before), byKey(after)];
-  const setsOf = oncePerRecordList(compareRecords);
-  const heirsOf = successorsIn(after, before);
+  const rrsetsBetween = oncePerRecordList(compareRecords);
+  const successorsOf = successorsIn(after, before);
   const risksOfMove = (old: SideZone): Risk[] => {
-    const heirs = heirsOf(old);
-    if (heirs.length === 0) return risksOf(old, undefined, [], []);
-    const risks = heirs.flatMap((heir) => risksOf(old, heir, setsOf(old, heir), compareSettings(old, heir)));
+    const successors = successorsOf(old);
+    if (successors.length === 0) return risksOf(old, undefined, [], []);
+    const risks = successors.flatMap((successor) =>
+      risksOf(old, successor, rrsetsBetween(old, successor), compareSettings(old, successor)),
+    );
     return [...new Map(risks.map((risk) => [risk.kind, risk])).values()];
   };
   const zones: ZoneChange[] = [];
   for (const [key, { view, domain }] of new Map([...oldZones, ...newZones])) {
     const [old, now] = [oldZones.get(key), newZones.get(key)];
-    const sets = setsOf(old, now);
+    const rrsets = rrsetsBetween(old, now);
     const settings = compareSettings(old, now);
-    const risks = !old ? [] : now ? risksOf(old, now, sets, settings) : risksOfMove(old);
-    if (old && now && sets.length + settings.length + risks.length === 0) continue;
+    const risks = !old ? [] : now ? risksOf(old, now, rrsets, settings) : risksOfMove(old);
+    if (old && now && rrsets.length + settings.length + risks.length === 0) continue;
     const listed = old && now ? undefined : (now ?? old)?.provenance?.zone.at;
     zones.push({
       view,
       domain,
       kind: old && now ? 'changed' : now ? 'added' : 'removed',
       cause: listed && { at: listed, isOld: !now },
-      sets,
+      rrsets,
       settings,
       risks,
       isDynamic: now?.isDynamic ?? false,
@@ -58,9 +60,9 @@ function oncePerRecordList(compare: typeof compareRecords): typeof compareRecord
   const known = new Map<Records, Map<Records, RRsetChange[]>>();
   return (old, now) => {
     const byOld = known.get(now?.records) ?? new Map<Records, RRsetChange[]>();
-    const sets = byOld.get(old?.records) ?? compare(old, now);
-    known.set(now?.records, byOld.set(old?.records, sets));
-    return sets;
+    const rrsets = byOld.get(old?.records) ?? compare(old, now);
+    known.set(now?.records, byOld.set(old?.records, rrsets));
+    return rrsets;
   };
 }
 

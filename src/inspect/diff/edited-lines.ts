@@ -101,15 +101,15 @@ class LineIndex {
 
   constructor(private readonly file: SourceFile) {
     const open: { readonly line: KeyedLine; readonly depth: number }[] = [];
-    for (const { index, 0: whole, 1: indent = '', 2: rest = '' } of file.text.matchAll(
-      /^([ \t]*)([^\s#].*)/gm,
-    )) {
+    for (const { index, 0: whole } of file.text.matchAll(/^[ \t]*[^\s#].*/gm)) {
+      const rest = whole.trimStart();
+      const indent = whole.length - rest.length;
       // A list may stand as deep as its key.
-      const depth = indent.length + (rest.startsWith('- ') ? 1 : 0);
+      const depth = indent + (rest.startsWith('- ') ? 1 : 0);
       while ((open.at(-1)?.depth ?? -1) >= depth) open.pop();
       const parent = open.at(-1)?.line;
       const text = rest.trimEnd();
-      const at = file.place(index + indent.length, index + whole.length);
+      const at = file.place(index + indent, index + whole.length);
       const key = LEADING_KEY.exec(text)?.[0];
       const keyAt = key === undefined ? (parent?.keyAt ?? at) : at;
       const line = { keyAt, at, path: `${parent?.path ?? ''}\n${key ?? text}`, text, children: [] };

@@ -1,7 +1,7 @@
 // What differs between two sides, as data.
 import type { Place } from '../../base/file';
-import type { Name } from '../../dns/name';
 import type { Rdata } from '../../dns/rdata';
+import type { RRsetDifference } from '../../dns/rrset';
 import type { ZoneId } from '../../dns/zone-id';
 
 /** The line behind a change. */
@@ -17,20 +17,10 @@ export interface RdataChange {
   readonly cause: Cause | undefined;
 }
 
-export interface RRsetChange {
-  /** Relative to the domain. */
-  readonly owner: Name;
-  readonly type: string;
-  readonly kind: 'added' | 'removed' | 'changed' | 'ttl';
-  /** Undefined on a side that lacks the set. */
-  readonly oldTtl: number | undefined;
-  readonly newTtl: number | undefined;
+export interface RRsetChange extends Omit<RRsetDifference, 'removed' | 'added'> {
   readonly removed: readonly RdataChange[];
   readonly added: readonly RdataChange[];
-  readonly kept: readonly Rdata[];
   readonly ttlCause: Cause | undefined;
-  /** For how many seconds resolvers may go on giving the old answer. */
-  readonly cachedFor: number;
 }
 
 /** A keyword of the zone statement, or a setting of the server, with its statements as text. */
@@ -50,7 +40,7 @@ export interface ZoneChange extends ZoneId {
   /** Where an added or a removed domain is listed. */
   readonly cause: Cause | undefined;
   /** In the order of owner and type. Those of an added or a removed domain are all there. */
-  readonly sets: readonly RRsetChange[];
+  readonly rrsets: readonly RRsetChange[];
   readonly settings: readonly SettingChange[];
   readonly risks: readonly Risk[];
   /** It takes updates, so a render leaves its data file as it is. */
@@ -68,8 +58,8 @@ export function hasChanges({ zones, server }: Plan): boolean {
   return zones.length + server.length > 0;
 }
 
-export function longestCached(sets: Iterable<Pick<RRsetChange, 'cachedFor'>>): number {
+export function longestCached(changes: Iterable<Pick<RRsetChange, 'cachedFor'>>): number {
   let longest = 0;
-  for (const { cachedFor } of sets) longest = Math.max(longest, cachedFor);
+  for (const { cachedFor } of changes) longest = Math.max(longest, cachedFor);
   return longest;
 }

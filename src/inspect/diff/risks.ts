@@ -19,15 +19,15 @@ const SIGNING_OPTIONS = [
 export function risksOf(
   old: SideZone,
   now: SideZone | undefined,
-  sets: readonly RRsetChange[],
+  rrsets: readonly RRsetChange[],
   settings: readonly SettingChange[],
 ): Risk[] {
   if (!now) return [{ kind: 'domain-removed' }];
   const risks: Risk[] = [];
-  if (sets.some(({ owner, type, kind }) => owner === APEX && type === 'NS' && kind !== 'ttl'))
+  if (rrsets.some(({ owner, type, kind }) => owner === APEX && type === 'NS' && kind !== 'ttl'))
     risks.push({ kind: 'apex-ns-changed' });
   // A value that another takes the place of is changed, not deleted.
-  const deleted = sets.reduce(
+  const deleted = rrsets.reduce(
     (sum, { removed, added }) => sum + Math.max(removed.length - added.length, 0),
     0,
   );

@@ -1,5 +1,6 @@
-// A plan turned round: each change once, under the line behind it, with the zones that it reaches.
+// A plan grouped by cause: each change once, under the line behind it, with the zones that it reaches.
 import { describePlace } from '../../base/file';
+import { must } from '../../base/invariant';
 import { formatDuration } from '../../dns/duration';
 import { withoutFinalDot, type Name } from '../../dns/name';
 import { rdataText, type Rdata } from '../../dns/rdata';
@@ -8,13 +9,13 @@ import { TIMERS } from '../../pipeline/expand/soa';
 import { append } from '../../pipeline/model/content';
 import { longestCached, type Cause, type RRsetChange, type SettingChange, type ZoneChange } from './plan';
 
-/** One value, TTL or setting that goes (-), comes (+) or moves (~). */
+/** One record, TTL or setting that goes (-), comes (+) or moves (~). */
 export interface ChangeItem {
   readonly sign: '-' | '+' | '~';
   /** The owner; for a TTL, with the type. Empty for a setting. */
   readonly subject: string;
   readonly text: string;
-  /** The set or the setting that it is a part of. */
+  /** The RRset or the setting that it is a part of. */
   readonly topic: string;
   readonly cause: Cause | undefined;
   readonly cachedFor: number;
@@ -26,45 +27,43 @@ export interface SharedItem extends ChangeItem {
 
 export interface SharedChange {
   readonly cause: Cause | undefined;
-  readonly edits: readonly SharedItem[];
+  readonly items: readonly SharedItem[];
   readonly zones: readonly ZoneChange[];
 }
 
 /** Those that reach the most zones come first. */
 export function sharedChanges(zones: readonly ZoneChange[]): SharedChange[] {
   const literal = joinEqual(itemsOfZones(zones));
-  const edits = joinEqual(literal.map(generalised), literal);
+  const items = joinEqual(literal.map(generalised), literal);
 
   const ranks = new Map(zones.map((zone, rank) => [zone, rank]));
-  const byRank = (a: ZoneChange, b: ZoneChange): number => (ranks.get(a) ?? 0) - (ranks.get(b) ?? 0);
+  const rankOf = (zone: ZoneChange): number => must(ranks.get(zone), 'the rank of a zone');
   const reachOf = (some: readonly SharedItem[]): ZoneChange[] =>
-    [...new Set(some.flatMap((edit) => edit.zones))].sort(byRank);
+    [...new Set(some.flatMap((item) => item.zones))].sort((a, b) => rankOf(a) - rankOf(b));
 
-  // Where no line is known, sets that change in the same zones most likely belong together, whatever their values.
+  // Where no line is known, RRsets that change in the same zones most likely belong together, whatever their rdata.
   const topics = new Map<string, SharedItem[]>();
   const groups = new Map<string, SharedItem[]>();
-  for (const edit of edits) append(edit.cause ? groups : topics, causeKey(edit.cause) ?? edit.topic, edit);
+  for (const item of items) append(item.cause ? groups : topics, causeKey(item.cause) ?? item.topic, item);
   for (const topic of topics.values()) {
-    const reach = reachOf(topic)
-      .map((zone) => ranks.get(zone))
-      .join();
-    for (const edit of topic) append(groups, reach, edit);
+    const reach = reachOf(topic).map(rankOf).join();
+    for (const item of topic) append(groups, reach, item);
   }
   return Array.from(groups.values(), (group) => ({
     cause: group[0]?.cause,
-    edits: group,
+    items: group,
     zones: reachOf(group),
   })).sort((a, b) => b.zones.length - a.zones.length);
 }
 
-/** Joins equal edits. One that turns out to be shared with no other stays as `alone` has it. */
-function joinEqual(edits: readonly SharedItem[], alone = edits): SharedItem[] {
+/** Joins equal items. One that turns out to be shared with no other stays as `alone` has it. */
+function joinEqual(items: readonly SharedItem[], alone = items): SharedItem[] {
   const equals = new Map<string, { readonly first: SharedItem; readonly all: SharedItem[] }>();
-  for (const [index, edit] of edits.entries()) {
-    const key = [causeKey(edit.cause), edit.sign, edit.subject, edit.text].join('\n');
+  for (const [index, item] of items.entries()) {
+    const key = [causeKey(item.cause), item.sign, item.subject, item.text].join('\n');
     const known = equals.get(key);
-    if (known) known.all.push(edit);
-    else equals.set(key, { first: alone[index] ?? edit, all: [edit] });
+    if (known) known.all.push(item);
+    else equals.set(key, { first: alone[index] ?? item, all: [item] });
   }
   return Array.from(equals.values(), ({ first, all }) =>
     all.length === 1
@@ -73,15 +72,15 @@ function joinEqual(edits: readonly SharedItem[], alone = edits): SharedItem[] {
   );
 }
 
-/** An edit of one zone, with the variables that would give the zone's own name. */
-function generalised(edit: SharedItem): SharedItem {
-  const [zone, other] = edit.zones;
-  if (!zone || other) return edit;
+/** An item of one zone, with the variables that would give the zone's own name. */
+function generalised(item: SharedItem): SharedItem {
+  const [zone, other] = item.zones;
+  if (!zone || other) return item;
   const { domain } = zone;
   return {
-    ...edit,
-    subject: withDomainVariables(edit.subject, domain),
-    text: withDomainVariables(edit.text, domain),
+    ...item,
+    subject: withDomainVariables(item.subject, domain),
+    text: withDomainVariables(item.text, domain),
   };
 }
 
@@ -96,45 +95,52 @@ function causeKey(cause: Cause | undefined): string | undefined {
   return cause && `${String(cause.isOld)} ${describePlace(cause.at)}`;
 }
 
-/** Zones that share their records share their list of sets too, and it is read once. */
+/** Zones that share their records share their list of RRsets too, and it is read once. */
 function itemsOfZones(zones: readonly ZoneChange[]): SharedItem[] {
-  const bySets = new Map<ZoneChange['sets'], ZoneChange[]>();
-  for (const zone of zones) append(bySets, zone.sets, zone);
+  const byRRsets = new Map<ZoneChange['rrsets'], ZoneChange[]>();
+  for (const zone of zones) append(byRRsets, zone.rrsets, zone);
   return [
-    ...[...bySets].flatMap(([sets, sharing]) =>
-      sets.flatMap(itemsOfRRset).map((edit) => ({ ...edit, zones: sharing })),
+    ...[...byRRsets].flatMap(([rrsets, sharing]) =>
+      rrsets.flatMap(itemsOfRRset).map((item) => ({ ...item, zones: sharing })),
     ),
     ...zones.flatMap((zone) =>
-      zone.settings.flatMap(itemsOfSetting).map((edit) => ({ ...edit, zones: [zone] })),
+      zone.settings.flatMap(itemsOfSetting).map((item) => ({ ...item, zones: [zone] })),
     ),
   ];
 }
 
 export function itemsOfSetting({ keyword, before, after, cause }: SettingChange): ChangeItem[] {
-  const edit = (sign: ChangeItem['sign'], text: string | undefined): ChangeItem[] =>
+  const item = (sign: ChangeItem['sign'], text: string | undefined): ChangeItem[] =>
     text === undefined ? [] : [{ sign, subject: '', text, topic: keyword, cause, cachedFor: 0 }];
-  return [...edit('-', before), ...edit('+', after)];
+  return [...item('-', before), ...item('+', after)];
 }
 
-export function itemsOfRRset(set: RRsetChange): ChangeItem[] {
-  const { owner, type, oldTtl = 0, newTtl = 0, cachedFor } = set;
-  const topic = rrsetKey(set);
-  const ofValues = (sign: ChangeItem['sign'], values: RRsetChange['added'], ttl: number): ChangeItem[] =>
+export function itemsOfRRset(rrset: RRsetChange): ChangeItem[] {
+  const { owner, type, oldTtl, newTtl, cachedFor } = rrset;
+  const topic = rrsetKey(rrset);
+  const ttlText = (ttl: number | undefined): string => formatDuration(must(ttl, 'the TTL of a record'));
+  const ofRdata = (
+    sign: ChangeItem['sign'],
+    values: RRsetChange['added'],
+    ttl: number | undefined,
+  ): ChangeItem[] =>
     values.map(({ data, cause }) => {
-      const text = `${formatDuration(ttl)} ${type} ${readableRdata(type, data)}`;
+      const text = `${ttlText(ttl)} ${type} ${readableRdata(type, data)}`;
       return { sign, subject: owner, text, topic, cause, cachedFor };
     });
-  const edits = [...ofValues('-', set.removed, oldTtl), ...ofValues('+', set.added, newTtl)];
-  if (set.kept.length > 0 && oldTtl !== newTtl) {
-    const text = `TTL ${formatDuration(oldTtl)} -> ${formatDuration(newTtl)}`;
-    edits.push({ sign: '~', subject: `${owner} ${type}`, text, topic, cause: set.ttlCause, cachedFor });
+  const items = [...ofRdata('-', rrset.removed, oldTtl), ...ofRdata('+', rrset.added, newTtl)];
+  if (rrset.kept.length > 0 && oldTtl !== newTtl) {
+    const text = `TTL ${ttlText(oldTtl)} -> ${ttlText(newTtl)}`;
+    items.push({ sign: '~', subject: `${owner} ${type}`, text, topic, cause: rrset.ttlCause, cachedFor });
   }
-  return edits;
+  return items;
 }
 
 function readableRdata(type: string, data: Rdata): string {
   if (type !== 'SOA') return rdataText(data);
   const [primary, hostmaster, , ...timers] = data.fields;
-  const named = timers.map((seconds, index) => `${TIMERS[index] ?? ''} ${formatDuration(Number(seconds))}`);
+  const named = timers.map(
+    (seconds, index) => `${must(TIMERS[index], 'a timer')} ${formatDuration(Number(seconds))}`,
+  );
   return [primary, hostmaster, `(${named.join(', ')})`].join(' ');
 }

@@ -18,7 +18,7 @@ export interface Use extends ServedRecord {
   readonly domain: Name;
   /** The part of the data that leads to the address, with names relative to the domain. */
   readonly via: string;
-  /** How many records its set has: the others may take over. */
+  /** How many records its RRset has: the others may take over. */
   readonly setSize: number;
   readonly at: Place;
 }

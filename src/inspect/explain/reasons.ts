@@ -1,5 +1,6 @@
 // Why a step of an answer came out as it did, in words.
 import { closest, series } from '../../base/diagnostics/wording';
+import { must } from '../../base/invariant';
 import {
   absolute,
   APEX,
@@ -45,7 +46,7 @@ function shown(owner: Name, { domain }: Zone): string {
   return withoutFinalDot(absolute(owner, domain));
 }
 
-function outcomeReasons(step: ResolutionStep, zone: Zone, type = ''): string[] {
+function outcomeReasons(step: ResolutionStep, zone: Zone, type: string | undefined): string[] {
   const asked = withoutFinalDot(step.name);
   const owner = step.wildcard ?? relative(step.name, zone.domain);
   const name = shown(owner, zone);
@@ -54,13 +55,15 @@ function outcomeReasons(step: ResolutionStep, zone: Zone, type = ''): string[] {
     case 'delegated':
       return [`${cut} is delegated, so the server refers questions about ${asked} to these name servers.`];
     case 'dname':
-      return [`The DNAME at ${cut} makes ${asked} an alias of ${withoutFinalDot(step.next ?? '')}.`];
+      return [
+        `The DNAME at ${cut} makes ${asked} an alias of ${withoutFinalDot(must(step.next, 'the target of a DNAME'))}.`,
+      ];
     case 'too-long':
       return [`The DNAME at ${cut} would make this name longer than a name can be.`];
     case 'no-data': {
       const types = [...new Set(zone.content.at(owner).map((record) => record.type))].sort();
       return [
-        `${name} has no ${type} record, only ${series(types, 'and')}.`,
+        `${name} has no ${must(type, 'the type')} record, only ${series(types, 'and')}.`,
         ...unusedWildcard(step, zone, type),
       ];
     }
@@ -78,13 +81,13 @@ function outcomeReasons(step: ResolutionStep, zone: Zone, type = ''): string[] {
   }
 }
 
-function unusedWildcard({ name, wildcard }: ResolutionStep, zone: Zone, type: string): string[] {
+function unusedWildcard({ name, wildcard }: ResolutionStep, zone: Zone, type: string | undefined): string[] {
   const above = parentOf(relative(name, zone.domain));
   if (wildcard !== undefined || above === undefined) return [];
   const unused = wildcardFor(zone.content, above);
   const wouldAnswer = zone.content
     .at(unused)
-    .some((record) => type === '' || [type, 'CNAME'].includes(record.type));
+    .some((record) => type === undefined || [type, 'CNAME'].includes(record.type));
   return wouldAnswer && unused !== relative(name, zone.domain)
     ? [`The wildcard ${shown(unused, zone)} answers only for names that do not exist.`]
     : [];
@@ -109,7 +112,7 @@ function missingReasons(zone: Zone, owner: Name): string[] {
 }
 
 /** Where the server may say more than the project does, or another zone than expected says it. */
-function caveats({ name, outcome }: ResolutionStep, zone: Zone, type = ''): string[] {
+function caveats({ name, outcome }: ResolutionStep, zone: Zone, type: string | undefined): string[] {
   const domain = shown(APEX, zone);
   const isAtCut = outcome !== 'delegated' && zone.content.find(relative(name, zone.domain), 'NS').length > 0;
   const dsHome = name === zone.domain ? `which ${domain} does not have in this project` : domain;
@@ -117,8 +120,14 @@ function caveats({ name, outcome }: ResolutionStep, zone: Zone, type = ''): stri
   const sentences: [boolean, string][] = [
     [type === 'DS' && isAtCut, `DS records are answered by the parent zone, ${dsHome}.`],
     [zone.options.isDynamic, `${domain} takes dynamic updates, so the server may hold other records.`],
-    [isSigned && SIGNING_TYPES.includes(type), `The server signs ${domain}, and makes such records itself.`],
-    [isSigned && type === '', `The server signs ${domain}, and adds records of its own, such as RRSIG.`],
+    [
+      isSigned && SIGNING_TYPES.some((other) => other === type),
+      `The server signs ${domain}, and makes such records itself.`,
+    ],
+    [
+      isSigned && type === undefined,
+      `The server signs ${domain}, and adds records of its own, such as RRSIG.`,
+    ],
     [isSigned && type === 'SOA', `The server signs ${domain}, and serves it with a serial of its own.`],
     [zone.isCatalog, `${domain} is a catalog: it tells secondaries which zones to fetch.`],
   ];

@@ -1,4 +1,5 @@
 // Answers a question as a server with all the project's zones would, and a resolver that asks only it.
+import { must } from '../../base/invariant';
 import { familyOf, ADDRESS_BITS, formatAddress, networkStart } from '../../dns/address';
 import { absolute, childOf, MAX_NAME_BYTES, relative, wireLength, type Name, labelsOf } from '../../dns/name';
 import { rdataText } from '../../dns/rdata';
@@ -39,7 +40,7 @@ export interface ResolutionStep {
   readonly next?: Name;
 }
 
-/** Without a type, every set at the name is the answer. */
+/** Without a type, every RRset at the name is the answer. */
 export function resolve(namespace: Namespace, name: Name, type: string | undefined): ResolutionStep[] {
   const steps: ResolutionStep[] = [];
   let next: Name | undefined = name;
@@ -136,8 +137,9 @@ export function pointerName(namespace: Namespace, address: string): Name {
   if (familyOf(address) !== 4 || namespace.lookup(usual).kind === 'found') return usual;
   for (let prefix = ADDRESS_BITS[4]; isClassless({ family: 4, address, prefix }); prefix--) {
     const start = formatAddress(networkStart({ family: 4, address, prefix }), 4);
-    const [domain = ''] = reverseDomains({ family: 4, address: start, prefix });
-    if (namespace.zoneOf(domain)?.domain === domain) return childOf(domain, labelsOf(usual)[0] ?? '');
+    const domain = must(reverseDomains({ family: 4, address: start, prefix })[0], 'a classless domain');
+    if (namespace.zoneOf(domain)?.domain === domain)
+      return childOf(domain, must(labelsOf(usual)[0], 'a label'));
   }
   return usual;
 }

@@ -58,14 +58,14 @@ function isPlace(value: unknown): value is Place {
 /** A default is placed at the whole mapping that lacks it, and that is then quoted in place of its parts. */
 export function textAt(places: readonly Place[]): string {
   const whole = places.find((outer) => !('text' in outer) && places.every((inner) => holds(outer, inner)));
-  return (whole ? [whole] : places).map(written).join(', ');
+  return (whole ? [whole] : places).map(writtenAt).join(', ');
 }
 
 function holds(outer: Place, inner: Place): boolean {
   return outer.file === inner.file && outer.start <= inner.start && inner.end <= outer.end;
 }
 
-function written(place: Place): string {
+function writtenAt(place: Place): string {
   if ('text' in place && typeof place.text === 'string') return place.text;
   return place.file.text.slice(place.start, place.end).trim().replace(/\s+/g, ' ');
 }

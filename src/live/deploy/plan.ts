@@ -29,14 +29,14 @@ export function oldSide({ side, liveZones, unmanaged }: Survey, project: Side, a
 export function asDeployed({ zones }: Plan, isSeeded: (zone: ZoneId) => boolean): ZoneChange[] {
   return zones.flatMap((zone) => {
     if (zone.kind !== 'changed') return zone;
-    if (zone.sets.length + zone.settings.length === 0) return [];
+    if (zone.rrsets.length + zone.settings.length === 0) return [];
     if (!zone.isDynamic || isSeeded(zone))
       return {
         ...zone,
         isDynamic: false,
         risks: zone.risks.filter(({ kind }) => kind !== 'signing-changed'),
       };
-    return zone.settings.length > 0 ? { ...zone, sets: [], risks: [] } : [];
+    return zone.settings.length > 0 ? { ...zone, rrsets: [], risks: [] } : [];
   });
 }
 
@@ -55,7 +55,7 @@ export function withSigningRisks(changes: readonly ZoneChange[], resigned: reado
 const UNCHANGED: Omit<ZoneChange, keyof ZoneId> = {
   kind: 'changed',
   cause: undefined,
-  sets: [],
+  rrsets: [],
   settings: [],
   risks: [],
   isDynamic: false,

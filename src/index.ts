@@ -4,7 +4,7 @@ import type { BuildOptions, BuildResult } from './build';
 export type { AddressMatch, ConfZone } from './syntax/named-conf/editing/declarations';
 export type { NewStatement } from './syntax/named-conf/editing/new-statement';
 export type { Statement } from './syntax/named-conf/editing/statements';
-export { ParseError } from './syntax/editing/errors';
+export { ParseError } from './syntax/editing/library';
 export { NamedConf, type NamedConfOptions } from './syntax/named-conf/editing/named-conf';
 export type { ZoneFileOptions } from './syntax/zone-file/editing/document';
 export { ZoneFile } from './syntax/zone-file/editing/zone-file';

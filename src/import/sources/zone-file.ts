@@ -9,7 +9,7 @@ import { withoutFinalDot, type Name, isWithin, labelsOf } from '../../dns/name';
 import { namesIn } from '../../dns/rdata';
 import { parseDomain } from '../../dns/typed-name';
 import { readZoneFile, type FileRecord } from '../../syntax/zone-file/reader';
-import { slipsInZone } from '../../syntax/zone-file/slips';
+import { slipsInZone } from '../../syntax/zone-file/scanner';
 import type { ImportedZone } from '../imported';
 import { isAxfrSource } from './axfr';
 import { type ImportContext, isPrivateKey } from './context';

@@ -4,7 +4,7 @@ import type { Place, SourceFile } from '../../base/file';
 import { APEX, isWithin } from '../../dns/name';
 import { SOA_SERIAL_FIELD } from '../../dns/serial';
 import { readZoneFile } from '../../syntax/zone-file/reader';
-import { slipsInZone } from '../../syntax/zone-file/slips';
+import { slipsInZone } from '../../syntax/zone-file/scanner';
 import { checkLoads } from '../check/checks';
 import { Content } from '../model/content';
 import type { Namespace } from '../model/namespace';

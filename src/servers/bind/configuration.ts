@@ -6,7 +6,7 @@ import {
   signingFingerprint,
   type Enclosure,
 } from '../../pipeline/model/options';
-import { ParseError } from '../../syntax/editing/errors';
+import { ParseError } from '../../syntax/editing/library';
 import { NO_INCLUDES } from '../../syntax/includes';
 import { NamedConf } from '../../syntax/named-conf/editing/named-conf';
 import { readConfWithIncludes } from '../../syntax/named-conf/includes';

@@ -1,5 +1,6 @@
 import { Invalid } from '../../base/errors';
 import type { Place, SourceFile } from '../../base/file';
+import { firstLookalike, lookalikeInValue, type Lookalike } from '../../base/lookalikes';
 import type { Word } from '../../dns/types/builder';
 import { endlessComment } from '../line-endings';
 
@@ -185,4 +186,16 @@ function endsBareWord(code: number): boolean {
     code === NUL ||
     code >= OPEN
   );
+}
+
+/** The pasted spaces and curly quotes that named would take for data: the first of each entry. */
+export function slipsInZone(file: SourceFile): Lookalike[] {
+  if (!firstLookalike(file.place(0, file.text.length))) return [];
+  const lookalikes: Lookalike[] = [];
+  const scanner = new Scanner(file);
+  for (let entry = scanner.next(); entry; entry = scanner.next()) {
+    const [lookalike] = entry.words.flatMap(({ at }) => lookalikeInValue(at) ?? []);
+    if (lookalike) lookalikes.push(lookalike);
+  }
+  return lookalikes;
 }

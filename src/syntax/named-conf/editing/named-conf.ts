@@ -1,15 +1,23 @@
 import { quote } from '../../../base/diagnostics/wording';
 import { Invalid } from '../../../base/errors';
-import { encoderOf, fileOf, remembering, type FileContent, type Encoder } from '../../editing/content';
-import { parsing, requested } from '../../editing/errors';
+import {
+  encoderOf,
+  fileOf,
+  remembering,
+  type FileContent,
+  type Encoder,
+  parsing,
+  requested,
+} from '../../editing/library';
 import { commentText, type Splice } from '../../editing/splice';
 import { ZoneFile } from '../../zone-file/editing/zone-file';
+import { canonicalWord } from '../meaning';
+import { keywordOf, type ConfStatement } from '../syntax';
 import { typedDeclarations, comparableName, type ConfZone, type Declarations } from './declarations';
 import { ConfDocument } from './document';
 import { ConfEdit, type Spot } from './edit';
 import { buildStatement, type NewStatement } from './new-statement';
 import { descendants, pathFrom, startingWith, type IncludedFiles, type Statement } from './statements';
-import { replacementKey } from './subjects';
 
 export interface NamedConfOptions {
   /** The name that statements and errors give for this file. */
@@ -199,4 +207,24 @@ function includeFrom({ include }: NamedConfOptions): IncludedFiles | undefined {
     if (typeof found === 'string' || !('get' in found)) return [fileOf(path, found)];
     return [...found].map(([name, content]) => fileOf(name, content));
   });
+}
+
+/** A block may have many of each, which the word after the keyword tells apart. */
+const NAMED = new Set(
+  `category channel check-names disable-algorithms disable-ds-digests disable-empty-zone dlz dns64
+  dnssec-must-be-secure dyndb include key server unix zone`.split(/\s+/),
+);
+/** These are told apart by all their words outside blocks. */
+const LISTED = new Set(['deny', 'grant', 'inet', 'listen-on', 'listen-on-v6', 'plugin']);
+
+/** Equal for two statements of one block that set the same thing, so that one may take the other's place. */
+function replacementKey(statement: ConfStatement, parent: string): string {
+  const keyword = keywordOf(statement);
+  const words = statement.parts.flatMap((part) => (part.kind === 'block' ? [] : part.text));
+  const [, name = ''] = words;
+  if (LISTED.has(keyword)) return words.join(' ').toLowerCase();
+  // A zone's own check-names has only a value.
+  if (!NAMED.has(keyword) || (keyword === 'check-names' && parent === 'zone')) return canonicalWord(keyword);
+  if (keyword === 'include' || keyword === 'unix') return `${keyword} ${name}`;
+  return `${keyword} ${keyword === 'check-names' ? canonicalWord(name) : comparableName(name)}`;
 }

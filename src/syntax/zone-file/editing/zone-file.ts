@@ -1,8 +1,10 @@
 import { Invalid } from '../../../base/errors';
-import { encoderOf, fileOf, type Encoder } from '../../editing/content';
-import { requested } from '../../editing/errors';
+import { soaFields } from '../../../dns/serial';
+import { encoderOf, fileOf, type Encoder, requested } from '../../editing/library';
+import { raisedSerial, serialSplice } from '../serial';
 import { planAddition, planReplacement } from './changes';
 import { ZoneDocument, type ZoneFileOptions } from './document';
+import { assertEditable } from './edit';
 import {
   RecordValues,
   type CheckedRecord,
@@ -10,9 +12,6 @@ import {
   type RecordQuery,
   type ZoneRecord,
 } from './records';
-import { soaFields } from '../../../dns/serial';
-import { raisedSerial, serialSplice } from '../serial';
-import { assertEditable } from './edit';
 
 type Selection = RecordQuery | ((record: ZoneRecord) => boolean);
 

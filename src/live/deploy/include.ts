@@ -8,7 +8,7 @@ import { INDEX_FILE } from '../../pipeline/render/file-names';
 import type { OutputFile } from '../../pipeline/render/output-file';
 import { ServerFailure } from '../../servers/common/control-program';
 import { Configuration, identityOf } from './configuration';
-import { pathOf, type Site } from './site';
+import { pathOf, type DeploySite } from './site';
 
 export interface Configured {
   readonly configuration: Configuration;
@@ -16,7 +16,7 @@ export interface Configured {
   readonly edit: FileState | undefined;
 }
 
-export function configure(site: Site, files: readonly OutputFile[]): Configured {
+export function configure(site: DeploySite, files: readonly OutputFile[]): Configured {
   const { folders, namedConf, configuration: old } = site;
   const overlay = new Map<string, string | undefined>();
   for (const name of readLedger(folders.conf).files) {

@@ -8,7 +8,7 @@ import type { OutputFile } from '../../pipeline/render/output-file';
 import type { LiveZone, ServerDriver } from '../../servers/common/driver';
 import { serialOf } from '../../syntax/zone-file/serial';
 import type { Configuration } from './configuration';
-import { dataPathIn, type Site } from './site';
+import { dataPathIn, type DeploySite } from './site';
 import type { Survey } from './survey';
 
 export interface ZoneLoad {
@@ -24,7 +24,7 @@ export interface ZoneLoad {
 
 /** The zones whose signing changes, and whether each is signed afterwards. */
 export function signingChanges(
-  { server, configuration: old }: Site,
+  { server, configuration: old }: DeploySite,
   configuration: Configuration,
   zones: readonly Zone[],
   { liveZones, ledger }: Survey,
@@ -44,7 +44,7 @@ export function signingChanges(
 
 /** The zones that take a signed one over into a view, and will not be signed. */
 export function unsignedSuccessors(
-  { server }: Site,
+  { server }: DeploySite,
   configuration: Configuration,
   zones: readonly Zone[],
   { unmanaged }: Survey,

@@ -46,13 +46,13 @@ export function withSigningRisks(changes: readonly ZoneChange[], resigned: reado
   const risk: Risk = { kind: 'signing-changed' };
   for (const { domain, view } of resigned) {
     const key = zoneKey({ domain, view });
-    const change = byKey.get(key) ?? { ...UNCHANGED, domain, view };
+    const change = byKey.get(key) ?? { ...UNCHANGED_ZONE, domain, view };
     byKey.set(key, { ...change, risks: [...change.risks, risk] });
   }
   return [...byKey.values()];
 }
 
-const UNCHANGED: Omit<ZoneChange, keyof ZoneId> = {
+const UNCHANGED_ZONE: Omit<ZoneChange, keyof ZoneId> = {
   kind: 'changed',
   cause: undefined,
   rrsets: [],

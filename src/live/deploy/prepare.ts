@@ -22,11 +22,11 @@ import { serialOf } from '../../syntax/zone-file/serial';
 import { configure, type Configured } from './include';
 import { loadsOf, signingChanges, undeclared, unsignedSuccessors, type ZoneLoad } from './loads';
 import { asDeployed, oldSide, withSigningRisks } from './plan';
-import { dataPathIn, distinctFolders, pathOf, type Site } from './site';
+import { dataPathIn, distinctFolders, pathOf, type DeploySite } from './site';
 import { survey, type Survey } from './survey';
 
 export interface Deployment extends Survey, Configured {
-  readonly site: Site;
+  readonly site: DeploySite;
   readonly plan: Plan;
   readonly zones: readonly Zone[];
   readonly files: readonly OutputFile[];
@@ -41,7 +41,7 @@ export interface Deployment extends Survey, Configured {
 }
 
 interface Destination {
-  readonly site: Site;
+  readonly site: DeploySite;
   readonly layout: Layout;
   /** By `zoneKey`. */
   readonly reseeded: ReadonlySet<string>;
@@ -126,7 +126,7 @@ function serverChanges(
 /** A new serial follows the one that is being served. The `renewed` zones get one whatever their files hold. */
 function servedHistory(
   source: Source,
-  { folders }: Site,
+  { folders }: DeploySite,
   zones: readonly Zone[],
   known: Survey & { changes: readonly ZoneChange[]; renewed: ReadonlySet<string> },
 ): (zone: Zone) => Past {
@@ -145,7 +145,7 @@ function servedHistory(
   };
 }
 
-function stalePaths({ folders }: Site, files: readonly OutputFile[]): string[] {
+function stalePaths({ folders }: DeploySite, files: readonly OutputFile[]): string[] {
   const current = new Set(files.map((file) => pathOf(folders, file)));
   return distinctFolders(folders)
     .flatMap((folder) => Array.from(readLedger(folder).files, (name) => join(folder, name)))
@@ -153,7 +153,11 @@ function stalePaths({ folders }: Site, files: readonly OutputFile[]): string[] {
 }
 
 /** Whether the server may not have read the configuration that is in the folder already. */
-function mayBeUnread({ folders, status }: Site, files: readonly OutputFile[], { ledger }: Survey): boolean {
+function mayBeUnread(
+  { folders, status }: DeploySite,
+  files: readonly OutputFile[],
+  { ledger }: Survey,
+): boolean {
   const { configuredAt } = status;
   if (ledger.deployed?.unfinished) return true;
   if (configuredAt === undefined) return !ledger.deployed;

@@ -24,7 +24,7 @@ export interface SiteOptions {
   readonly namedConf: string | undefined;
 }
 
-export interface Site {
+export interface DeploySite {
   readonly server: ServerDriver;
   readonly address: ServerAddress;
   readonly status: ServerStatus;
@@ -35,7 +35,7 @@ export interface Site {
   readonly namedConf: string;
 }
 
-export async function openSite(options: SiteOptions, settings: ServerSettings): Promise<Site> {
+export async function openSite(options: SiteOptions, settings: ServerSettings): Promise<DeploySite> {
   const { target, folders, address, namedConf: named } = options;
   const driver = driverOf(target);
   let root = '';

@@ -15,7 +15,7 @@ import { MOST_SINGLE_COMMANDS } from '../../servers/common/control-program';
 import type { LiveZone, LiveZones } from '../../servers/common/driver';
 import { serialOf } from '../../syntax/zone-file/serial';
 import { queryLiveZones, listOfZones } from './live-zones';
-import { dataPathIn, type Site } from './site';
+import { dataPathIn, type DeploySite } from './site';
 
 export interface Survey {
   /** That of the data files' folder. */
@@ -32,7 +32,7 @@ export interface Survey {
 
 export async function survey(
   source: Source,
-  site: Site,
+  site: DeploySite,
   zones: readonly ZoneId[],
   progress: Progress,
 ): Promise<Survey> {
@@ -90,7 +90,7 @@ function newToFolder(side: Side, zones: readonly ZoneId[]): ZoneId[] {
   return Array.from(new Set(coming.map(({ domain }) => domain)), (domain) => ({ domain, view: undefined }));
 }
 
-function writtenSerial({ folders }: Site, zone: ZoneId): number | undefined {
+function writtenSerial({ folders }: DeploySite, zone: ZoneId): number | undefined {
   return serialOf(readIfThere(dataPathIn(folders, zone)), zone.domain);
 }
 
@@ -98,7 +98,7 @@ function writtenSerial({ folders }: Site, zone: ZoneId): number | undefined {
  * Asking for a zone in a view takes a process. Where there are many, the last deploy's proof stands
  * for a file that is untouched since, as long as the server has been neither restarted nor reconfigured.
  */
-function presumedLive(site: Site, { deployed }: Ledger, side: Side): Map<string, LiveZone> {
+function presumedLive(site: DeploySite, { deployed }: Ledger, side: Side): Map<string, LiveZone> {
   const { server, status, folders, configuration } = site;
   const hidden = side.filter((zone) => server.isHidden?.(zone));
   const isSameRun = status.configuredAt !== undefined && status.configuredAt === deployed?.configuredAt;
@@ -118,7 +118,7 @@ function presumedLive(site: Site, { deployed }: Ledger, side: Side): Map<string,
 }
 
 /** With another server's answers, the guards would take a signed zone for one that is not served. */
-async function checkAddress({ server, address }: Site, unanswered: ZoneId | undefined): Promise<void> {
+async function checkAddress({ server, address }: DeploySite, unanswered: ZoneId | undefined): Promise<void> {
   if (!unanswered || server.isHidden?.(unanswered) || !(await server.hasLoaded?.(unanswered))) return;
   // It may have been loading.
   if ((await server.liveZones([unanswered], false)).size > 0) return;
@@ -130,7 +130,7 @@ async function checkAddress({ server, address }: Site, unanswered: ZoneId | unde
 
 /** Asking what is behind a signed zone takes a process too, so there also the last deploy's proof stands for many. */
 async function loadedSerialsOfSigned(
-  site: Site,
+  site: DeploySite,
   zones: readonly ZoneId[],
   liveZones: LiveZones,
   isProven: boolean,

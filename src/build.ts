@@ -4,8 +4,8 @@ import { memorySource } from './base/source';
 import { MAX_UINT32 } from './dns/integer';
 import { compile } from './pipeline/compile';
 import { placeOutput } from './pipeline/layout';
+import { pastFinder } from './pipeline/render/history';
 import { renderOutput } from './pipeline/render/output';
-import { pastFinder } from './pipeline/render/past';
 import { TARGETS } from './servers/targets';
 
 export interface BuildOptions {

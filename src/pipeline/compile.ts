@@ -3,6 +3,7 @@ import { Collector } from '../base/diagnostics/collector';
 import { EnvironmentError } from '../base/errors';
 import { NO_PROGRESS, openFile, type Source } from '../base/source';
 import { checkProject } from './check/checks';
+import { checkFileNames } from './check/file-names';
 import { checkServer } from './check/servers';
 import { checkViews } from './check/views';
 import { derive } from './derive/derive';
@@ -10,7 +11,6 @@ import { expandProject } from './expand/project';
 import { profileOf, type ServerChoice } from './layout';
 import type { Zone } from './model/zone';
 import { readProject, type Project } from './read/project';
-import { checkFileNames } from './render/file-names';
 import { loadTemplates } from './render/templates';
 import { parseKeyFile, type KeyFile, type Served, type Targets } from './target';
 

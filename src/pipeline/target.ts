@@ -9,7 +9,7 @@ import type { ConfStatement } from '../syntax/named-conf/syntax';
 import type { Namespace } from './model/namespace';
 import type { Zone } from './model/zone';
 import type { ServerSettings } from './read/server/settings';
-import type { OutputFile } from './render/output-file';
+import type { OutputFile } from './render/file-names';
 import type { Template } from './render/template';
 
 export interface Target {

@@ -3,16 +3,14 @@ import type { Progress } from '../../base/source';
 import type { Namespace } from '../model/namespace';
 import type { Zone } from '../model/zone';
 import { checkAliasChains, checkCnames } from './aliases';
-import { checkGlue, checkHiddenData, checkSignedDelegations, checkParent } from './delegations';
-import { checkDemands } from './demands';
+import { checkGlue, checkHiddenData, checkParent, checkSignedDelegations } from './delegations';
 import { checkNameServers, checkOutsideServers, checkSecondServer } from './name-servers';
 import { checkHostNames, checkNameLengths } from './names';
-import { checkOptionsAgree } from './option-conflicts';
 import { checkStaleAddresses, checkTtlsApply } from './overrides';
 import { checkAssociations, checkCaa } from './rdata/certificates';
 import { checkDkim } from './rdata/dkim';
 import { checkDmarc, checkDmarcReports } from './rdata/dmarc';
-import { checkNsec3Algorithm, checkCdsRecords, checkDigests } from './rdata/dnssec';
+import { checkCdsRecords, checkDigests, checkNsec3Algorithm } from './rdata/dnssec';
 import { checkMailbox, checkSoaTimers } from './rdata/soa';
 import { checkSpf, checkSpfType } from './rdata/spf';
 import { checkLineBreaks, checkQuotes } from './rdata/txt';
@@ -21,6 +19,7 @@ import type { Check } from './rule';
 import { checkSizes } from './sizes';
 import { checkTargets } from './targets';
 import { checkPartialWildcards, checkWildcards } from './wildcards';
+import { checkOptionsAgree, checkRecordsFitOptions } from './zone-options';
 
 /** Faults that keep named from loading a zone as it is written. */
 const LOAD_CHECKS: readonly Check[] = [
@@ -32,7 +31,7 @@ const LOAD_CHECKS: readonly Check[] = [
   checkHostNames,
   checkSizes,
   checkOptionsAgree,
-  checkDemands,
+  checkRecordsFitOptions,
   checkCdsRecords,
   checkNsec3Algorithm,
 ];

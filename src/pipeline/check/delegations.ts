@@ -7,8 +7,8 @@ import {
   isWildcard,
   isWithin,
   parentOf,
-  type Name,
   relative,
+  type Name,
 } from '../../dns/name';
 import { rdataText } from '../../dns/rdata';
 import { append } from '../model/content';
@@ -22,7 +22,7 @@ import { fullName, mayLack, MOST_NOTES, notesAt } from './rule';
 /** The types that the parent may hold at a delegation. Another rule reports a CNAME there. */
 const AT_DELEGATION = new Set(['NS', 'DS', 'NSEC', 'RRSIG', 'CNAME']);
 /** A signed zone has these below its apex even if a DNAME stands there. */
-const BELOW_DNAME = new Set(['NSEC3', 'RRSIG']);
+export const BELOW_DNAME = new Set(['NSEC3', 'RRSIG']);
 
 /** Another rule reports an NS record at a wildcard. */
 function delegates({ type, owner }: ZoneRecord): boolean {

@@ -20,26 +20,27 @@ export interface Coverage {
   readonly aliases: ReadonlyMap<Name, Name>;
 }
 
-interface Offer extends Pointer {
+/** A name that could be the target of an address's PTR record, and the zone that has it. */
+interface Candidate extends Pointer {
   readonly zone: Zone;
 }
 
 export function addPointers(
   namespace: Namespace,
-  givers: readonly Zone[],
+  forwardZones: readonly Zone[],
   { byDomain, aliases }: Coverage,
   additions: Additions,
 ): void {
-  const offers = new Map<string, Offer[]>();
-  for (const zone of givers) {
+  const candidates = new Map<string, Candidate[]>();
+  for (const zone of forwardZones) {
     for (const pointer of [...zone.reverse.flatMap(({ pointers }) => pointers), ...zone.pointers]) {
-      append(offers, pointer.address, { ...pointer, zone });
+      append(candidates, pointer.address, { ...pointer, zone });
     }
   }
   const listers = new Map(
     Array.from(byDomain, ([domain, requests]) => [domain, new Set(requests.map(({ zone }) => zone))]),
   );
-  const byAddress = Array.from(offers, ([address, rivals]) => ({
+  const byAddress = Array.from(candidates, ([address, rivals]) => ({
     address,
     rivals,
     value: addressValue(address),
@@ -47,10 +48,10 @@ export function addPointers(
   for (const { address, rivals } of byAddress.sort((a, b) => Number(a.value - b.value))) {
     const asked = reverseName(address);
     const owner = aliases.get(asked) ?? asked;
-    const listing = listers.get(withAncestors(owner).find((name) => byDomain.has(name)) ?? '');
+    const [listing] = withAncestors(owner).flatMap((name) => listers.get(name) ?? []);
     const home = listing && namespace.zoneOf(owner);
     if (!home) continue;
-    const best = foremost(rivals, listing);
+    const best = preferred(rivals, listing);
     if (isTaken(home, owner, best)) continue;
     const record = agreedRecord(best);
     if (record) additions.add(home, { ...record, owner, ttl: home.content.defaultTtl });
@@ -58,18 +59,20 @@ export function addPointers(
 }
 
 /** Entries set by hand; then the machines of the zone that lists the network; and of those, any with a `ptr`. */
-function foremost(offers: readonly Offer[], listing: ReadonlySet<Zone>): readonly Offer[] {
-  const preferences: ((offer: Offer) => boolean)[] = [
+function preferred(candidates: readonly Candidate[], listing: ReadonlySet<Zone>): readonly Candidate[] {
+  const preferences: ((candidate: Candidate) => boolean)[] = [
     ({ choice }) => choice === 'by-hand',
     ({ zone }) => listing.has(zone),
     ({ choice }) => choice === 'ptr',
   ];
-  const narrowing = offers.some(({ choice }) => choice === 'by-hand') ? preferences.slice(0, 1) : preferences;
-  return narrowing.reduce((left, prefers) => (left.some(prefers) ? left.filter(prefers) : left), offers);
+  const narrowing = candidates.some(({ choice }) => choice === 'by-hand')
+    ? preferences.slice(0, 1)
+    : preferences;
+  return narrowing.reduce((left, prefers) => (left.some(prefers) ? left.filter(prefers) : left), candidates);
 }
 
 /** A reverse zone's own records and delegations come before those of machines. */
-function isTaken(home: Zone, name: Name, [offer]: readonly Offer[]): boolean {
+function isTaken(home: Zone, name: Name, [candidate]: readonly Candidate[]): boolean {
   const owner = relative(name, home.domain);
   const own =
     cutAbove(home.content, owner)?.records ??
@@ -77,13 +80,13 @@ function isTaken(home: Zone, name: Name, [offer]: readonly Offer[]): boolean {
   const [first] = own;
   if (
     first &&
-    offer?.choice === 'by-hand' &&
-    !own.some((record) => rdataText(portable(record, home).data) === targetOf(offer))
+    candidate?.choice === 'by-hand' &&
+    !own.some((record) => rdataText(portable(record, home).data) === targetOf(candidate))
   ) {
-    offer.zone.report({
+    candidate.zone.report({
       rule: 'ptr-conflict',
-      at: offer.record.origin.at,
-      message: `${withoutFinalDot(home.domain)} has its own ${first.type} record for ${offer.address}`,
+      at: candidate.record.origin.at,
+      message: `${withoutFinalDot(home.domain)} has its own ${first.type} record for ${candidate.address}`,
       hint: 'keep one of the two',
       notes: [{ at: first.origin.at, message: 'it is here' }],
     });
@@ -91,7 +94,7 @@ function isTaken(home: Zone, name: Name, [offer]: readonly Offer[]): boolean {
   return first !== undefined;
 }
 
-function agreedRecord([first, ...others]: readonly Offer[]): ZoneRecord | undefined {
+function agreedRecord([first, ...others]: readonly Candidate[]): ZoneRecord | undefined {
   if (!first) return undefined;
   const rival = others.find((other) => targetOf(other) !== targetOf(first));
   if (!rival) return portable(first.record, first.zone);
@@ -111,6 +114,6 @@ function agreedRecord([first, ...others]: readonly Offer[]): ZoneRecord | undefi
   return undefined;
 }
 
-function targetOf({ record, zone }: Offer): Name {
+function targetOf({ record, zone }: Candidate): Name {
   return rdataText(portable(record, zone).data);
 }

@@ -16,8 +16,8 @@ export function deriveReverseZones(
   { namespace: forward, shadowed }: ViewZones,
   collector: Collector,
 ): Namespace {
-  const givers = [...forward.zones, ...shadowed].filter(({ isFirst }) => isFirst);
-  const requests = givers.flatMap((zone) => zone.reverse.map((reverse) => ({ ...reverse, zone })));
+  const forwardZones = [...forward.zones, ...shadowed].filter(({ isFirst }) => isFirst);
+  const requests = forwardZones.flatMap((zone) => zone.reverse.map((reverse) => ({ ...reverse, zone })));
   if (requests.length === 0) return forward;
   const byDomain = new Map<Name, Request[]>();
   for (const request of requests) {
@@ -35,7 +35,7 @@ export function deriveReverseZones(
 
   const additions = new Additions();
   const coverage: Coverage = { byDomain, aliases: classlessNames(requests) };
-  addPointers(namespace, givers, coverage, additions);
+  addPointers(namespace, forwardZones, coverage, additions);
   for (const [domain, [request]] of byDomain) {
     const zone = namespace.zoneOf(domain);
     if (zone && request) linkToParent(zone, request, coverage, namespace, additions);

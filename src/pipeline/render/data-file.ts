@@ -1,64 +1,50 @@
+import { count, series } from '../../base/diagnostics/wording';
 import { SourceFile } from '../../base/file';
+import { withoutFinalDot } from '../../dns/name';
 import type { DnsRecord } from '../../dns/rrset';
 import { greatestSerial } from '../../dns/serial';
+import { fullName } from '../check/rule';
 import type { Namespace } from '../model/namespace';
 import type { Zone } from '../model/zone';
-import { blaming } from './blame';
 import { dataContext } from './contexts';
-import { refuseJournal, refuseStranded, warnOfLackingRecords } from './dynamic';
-import { dataFileName } from './file-names';
+import { dataFileName, dataFilePath } from './file-names';
+import type { Past } from './history';
 import type { PreviousFile } from './previous';
 import { readBackData } from './read-back';
 import { mayKeepSerial, newSerial, type LastSerial, type SerialOptions } from './serial';
-import type { Template } from './template';
-
-/** What is known of a domain's earlier output. */
-export interface Past {
-  /** That of the output folder comes first. */
-  readonly files: readonly PreviousFile[];
-  /** A serial that it is known to have had elsewhere: in a file that was removed, or in another view. */
-  readonly floor?: number | undefined;
-  /** The path of a journal of updates that a file written now would not fit. */
-  readonly journal?: string | undefined;
-  /** The path of the file that named kept for this dynamic zone before it moved to or from a view. */
-  readonly stranded?: string | undefined;
-}
-
-export interface DataFile {
-  readonly text: string;
-}
+import { blaming, type Template } from './template';
 
 /** A zone file, with the serial that it had if its records are those that it had. A dynamic zone's stays as it is. */
 export function renderDataFile(
   zone: Zone,
   namespace: Namespace,
   template: Template,
-  past: Past,
+  history: Past,
   options: SerialOptions,
-): DataFile | undefined {
-  if (past.journal !== undefined) {
-    refuseJournal(zone, past.journal);
+): string | undefined {
+  if (history.journal !== undefined) {
+    refuseJournal(zone, history.journal);
     return undefined;
   }
-  if (past.stranded !== undefined) {
-    refuseStranded(zone, past.stranded);
+  if (history.leftBehind !== undefined) {
+    refuseLeftBehind(zone, history.leftBehind);
     return undefined;
   }
-  const [standing] = past.files;
-  if (zone.options.isDynamic && standing) {
+  const [existing] = history.files;
+  if (zone.options.isDynamic && existing) {
     // The serial is neither compared nor written.
-    warnOfLackingRecords(zone, standing, write(zone, namespace, template, 1)?.records ?? []);
-    return { text: standing.file.text };
+    warnOfLackingRecords(zone, existing, write(zone, namespace, template, 1)?.records ?? []);
+    return existing.file.text;
   }
 
   const known: (LastSerial & { readonly previous?: PreviousFile })[] = [];
-  for (const previous of past.files) {
+  for (const previous of history.files) {
     const found = previous.serial();
     if ('rule' in found) zone.report(found);
     else known.push({ serial: found.serial, at: found.at, previous });
   }
-  if (known.length < past.files.length) return undefined;
-  if (past.floor !== undefined) known.push({ serial: past.floor, at: zone.at });
+  if (known.length < history.files.length) return undefined;
+  if (history.floor !== undefined) known.push({ serial: history.floor, at: zone.at });
 
   const greatest = greatestSerial(known.map(({ serial }) => serial));
   const latest = known.filter(({ serial }) => serial === greatest);
@@ -66,9 +52,9 @@ export function renderDataFile(
   if (greatest !== undefined && files.length > 0 && mayKeepSerial(zone, greatest)) {
     const same = write(zone, namespace, template, greatest);
     if (!same || files.every((previous) => previous.file.text === same.text || previous.holds(same.records)))
-      return same;
+      return same?.text;
   }
-  return write(zone, namespace, template, newSerial(zone, latest[0], options));
+  return write(zone, namespace, template, newSerial(zone, latest[0], options))?.text;
 }
 
 /** The records of the zone's file, with those that a user's template adds. */
@@ -86,7 +72,7 @@ function write(
   namespace: Namespace,
   template: Template,
   serial: number,
-): (DataFile & { readonly records: readonly DnsRecord[] }) | undefined {
+): { readonly text: string; readonly records: readonly DnsRecord[] } | undefined {
   const text = template.render(dataContext(zone, serial), zone.report);
   if (text === undefined) return undefined;
   if (!template.file) return { text, records: zone.content.records };
@@ -99,4 +85,44 @@ function write(
     blaming(template.file, output, zone.report),
   );
   return { text, records };
+}
+
+const MOST_NAMED = 3;
+
+/** A zone that takes updates belongs to named, which rewrites its file and keeps a journal beside it. */
+function warnOfLackingRecords(zone: Zone, file: PreviousFile, records: readonly DnsRecord[]): void {
+  const lacking = file.lacking(records);
+  const [first] = lacking;
+  if (!first) return;
+  const sets = new Set(lacking.map(({ owner, type }) => `${fullName(owner, zone)} ${type}`));
+  const [written] = zone.content.find(first.owner, first.type);
+  zone.report({
+    rule: 'dynamic-zone',
+    at: zone.at,
+    message: `${withoutFinalDot(zone.domain)} takes updates, so ${file.file.path} is left as it is, and lacks ${count(lacking.length, 'record')} of the project: ${series([...sets], 'and', MOST_NAMED)}`,
+    hint: 'send them with nsupdate; rndc sync then brings the file up to date',
+    notes: written ? [{ at: written.origin.at, message: 'the first of them is given here' }] : [],
+  });
+}
+
+/** named replays a journal over its zone file, and drops the zone if the two do not fit. */
+function refuseJournal(zone: Zone, journal: string): void {
+  const domain = withoutFinalDot(zone.domain);
+  zone.report({
+    rule: 'previous-serial',
+    at: zone.at,
+    message: `${journal} holds updates to ${domain}, and named would refuse a new zone file beside it`,
+    hint: zone.options.isDynamic
+      ? 'restore the zone file; or remove the journal too, and set serial: {after: N} to the serial that is being served'
+      : `run rndc freeze ${domain}, copy the records that you want to keep from its file to the project, and remove the journal`,
+  });
+}
+
+function refuseLeftBehind(zone: Zone, path: string): void {
+  zone.report({
+    rule: 'previous-serial',
+    at: zone.at,
+    message: `${path} holds the updates to ${withoutFinalDot(zone.domain)}, and a new file in another place would lose them`,
+    hint: `run rndc sync -clean, and copy that file to ${dataFilePath(zone)} in the output folder; or remove it, to start anew`,
+  });
 }

@@ -1,14 +1,11 @@
-import { quote } from '../../base/diagnostics/wording';
+// The files of the output, and their names.
 import { ROOT, withoutFinalDot, type Name } from '../../dns/name';
-import { wordOf } from '../../syntax/named-conf/syntax';
-import type { Zone } from '../model/zone';
+import type { ZoneId } from '../../dns/zone-id';
 
 export const INDEX_FILE = 'nozone.conf';
 export const NAMED_FILE = 'named.conf';
 export const OPTIONS_FILE = 'nozone-options.conf';
 export const KEYS_FILE = 'nozone-keys.conf';
-const RESERVED = [INDEX_FILE, NAMED_FILE, OPTIONS_FILE, KEYS_FILE];
-const MAX_FILE_NAME = 255;
 
 function stem(domain: Name): string {
   return domain === ROOT ? 'root' : withoutFinalDot(domain).replaceAll('/', '_');
@@ -21,8 +18,6 @@ export function dataFileName(domain: Name): string {
 export function confFileName(domain: Name): string {
   return `${stem(domain)}.conf`;
 }
-
-type ZoneId = Pick<Zone, 'domain' | 'view'>;
 
 /** Within the output folder. */
 export function dataFilePath({ domain, view }: ZoneId): string {
@@ -45,42 +40,19 @@ export function viewOfPath(path: string): string | undefined {
   return path.includes('/') ? path.slice(0, path.indexOf('/')) : undefined;
 }
 
-export function checkFileNames(zones: readonly Zone[]): void {
-  checkJournals(zones);
-  const owners = new Map<string, Zone>();
-  for (const zone of zones) {
-    const name = confFilePath(zone);
-    const other = owners.get(name);
-    owners.set(name, zone);
-    if (other || RESERVED.includes(name)) {
-      zone.report({
-        rule: 'file-name',
-        at: zone.at,
-        message: `this domain's file, ${quote(name)}, has the name of ${other ? "another domain's" : "one of nozone's own"}`,
-        hint: 'use another domain name',
-        notes: other ? [{ at: other.at, message: 'the other domain is here' }] : [],
-      });
-    } else if (confFileName(zone.domain).length > MAX_FILE_NAME) {
-      const message = `this domain gives a file name of more than ${MAX_FILE_NAME} characters`;
-      zone.report({ rule: 'file-name', at: zone.at, message, hint: 'use a shorter domain name' });
-    }
-  }
+/** Each kind names files of the kinds before it, so this is the order in which they are safe to write. */
+export const FILE_KINDS = ['data', 'conf', 'index', 'server'] as const;
+
+export interface OutputFile {
+  readonly kind: (typeof FILE_KINDS)[number];
+  /** Its path within the output folder: a view's files have a folder of their own. */
+  readonly name: string;
+  readonly text: string;
+  /** The data of a dynamic zone: to be written only if absent, and never removed. */
+  readonly belongsToNamed: boolean;
+  /** It holds keys: it is written with `SECRET_MODE`, and its text is never shown. */
+  readonly isSecret?: boolean;
 }
 
-/** named lets two zones name one journal, and each then destroys the other's. */
-function checkJournals(zones: readonly Zone[]): void {
-  const owners = new Map<string | undefined, Name>();
-  for (const { domain, options, report } of zones) {
-    const at = options.statements.get('journal');
-    if (!at) continue;
-    const other = owners.get(wordOf(at, 1));
-    owners.set(wordOf(at, 1), domain);
-    if (other === undefined) continue;
-    report({
-      rule: 'server-option',
-      at,
-      message: `${withoutFinalDot(domain)} and ${other === domain ? 'its copy in another view' : withoutFinalDot(other)} would write to one journal`,
-      hint: `remove the option, or give each zone a journal of its own${other === domain ? '' : ', as with ${domain} in its name'}`,
-    });
-  }
-}
+/** The server reads it through its group. */
+export const SECRET_MODE = 0o640;

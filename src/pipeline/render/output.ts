@@ -2,9 +2,9 @@ import type { Report } from '../../base/diagnostics/problem';
 import type { Progress } from '../../base/source';
 import type { Zone } from '../model/zone';
 import type { Layout, Served } from '../target';
-import { renderDataFile, type Past } from './data-file';
-import { dataFilePath } from './file-names';
-import type { OutputFile } from './output-file';
+import { renderDataFile } from './data-file';
+import { dataFilePath, type OutputFile } from './file-names';
+import type { Past } from './history';
 import type { SerialOptions } from './serial';
 import { DATA_TEMPLATE } from './templates';
 
@@ -29,7 +29,7 @@ function renderData(
   return namespaces.flatMap((namespace) =>
     namespace.zones.flatMap((zone, index, all): OutputFile[] => {
       progress?.('Rendering domains', index, all.length);
-      const text = renderDataFile(zone, namespace, template(DATA_TEMPLATE), pastOf(zone), serials)?.text;
+      const text = renderDataFile(zone, namespace, template(DATA_TEMPLATE), pastOf(zone), serials);
       const belongsToNamed = zone.options.isDynamic;
       return text === undefined ? [] : [{ kind: 'data', name: dataFilePath(zone), text, belongsToNamed }];
     }),

@@ -3,14 +3,37 @@ import type Handlebars from 'handlebars';
 import type { Problem, Report } from '../../base/diagnostics/problem';
 import { closest, quote, series } from '../../base/diagnostics/wording';
 import type { Place, SourceFile } from '../../base/file';
+import { must } from '../../base/invariant';
 import { LIMITS, MEGABYTE } from '../../base/limits';
 import compileOptions from './handlebars-options.json';
 import type { Template } from './template';
-import { Overspent, TemplateBudget } from './template-budget';
 
 const BLOCK_HELPERS = ['if', 'unless', 'each', 'with'];
 /** Spelt out, or Handlebars writes to the console when a template asks for `constructor`. */
 const RUNTIME_OPTIONS = { allowProtoMethodsByDefault: false, allowProtoPropertiesByDefault: false };
+
+/** A block that writes nothing takes time too. */
+const CHARACTERS_A_TURN = 20;
+
+class Overspent extends Error {}
+
+/** The characters that one template may write over all the zones of a run. Nested loops could fill the memory. */
+class TemplateBudget {
+  private left = LIMITS.templateOutput;
+
+  allowFor(context: object): void {
+    this.left += LIMITS.templateGrowth * JSON.stringify(context).length;
+  }
+
+  /** Blocks inside `write` have paid for their own part of its text. */
+  spend(write: () => string): string {
+    const before = this.left;
+    const text = write();
+    this.left = Math.min(this.left, before - text.length) - CHARACTERS_A_TURN;
+    if (this.left < 0) throw new Overspent();
+    return text;
+  }
+}
 
 export function compileUserTemplate(file: SourceFile, report: Report): Template {
   // Loaded here: the built-in templates need only the runtime.
@@ -83,7 +106,7 @@ function numberIn(holder: unknown, key: string): number | undefined {
 }
 
 /** Handlebars gives a place as properties of its error, or only in the words of its message. */
-function placeOf(file: SourceFile, error: unknown): Place {
+function placeOfError(file: SourceFile, error: unknown): Place {
   const line = numberIn(error, 'lineNumber') ?? Number(/on line (\d+)/.exec(String(error))?.[1] ?? 1);
   const lineStart = file.text.split('\n', line - 1).reduce((offset, text) => offset + text.length + 1, 0);
   const column = numberIn(error, 'column') ?? Math.max(file.line(line).indexOf('{{'), 0);
@@ -95,10 +118,10 @@ function placeOf(file: SourceFile, error: unknown): Place {
 }
 
 function syntaxProblem(file: SourceFile, error: unknown): Problem {
-  const at = placeOf(file, error);
+  const at = placeOfError(file, error);
   const mismatch = /(\S+) doesn't match (\S+)/.exec(String(error));
   if (mismatch) {
-    const [, opened = '', closed = ''] = mismatch;
+    const [opened, closed] = [must(mismatch[1], 'a tag'), must(mismatch[2], 'a tag')];
     return {
       rule: 'template',
       at,
@@ -117,17 +140,17 @@ function syntaxProblem(file: SourceFile, error: unknown): Problem {
 }
 
 function renderProblem(file: SourceFile, error: unknown, context: object): Problem {
-  const partial = /^Error: The partial (.*) could not be found/.exec(String(error));
-  if (partial) {
+  const partial = /^Error: The partial (.*) could not be found/.exec(String(error))?.[1];
+  if (partial !== undefined) {
     const at = file.place(Math.max(file.text.search(/\{\{~?#?>/), 0));
     return {
       rule: 'template',
       at,
-      message: `there is no partial ${quote(partial[1] ?? '')}`,
+      message: `there is no partial ${quote(partial)}`,
       hint: 'write its text into this template',
     };
   }
-  const at = placeOf(file, error);
+  const at = placeOfError(file, error);
   const known = [...new Set(pathsIn(context))];
   const name = /([\w.@/]+)\W*$/.exec(file.text.slice(at.start, at.end))?.[1];
   const isUnknown = String(error).includes('not defined') && name !== undefined;

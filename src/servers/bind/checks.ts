@@ -1,12 +1,26 @@
 // What would go wrong on a BIND server in its role.
 import type { Report } from '../../base/diagnostics/problem';
+import { quote } from '../../base/diagnostics/wording';
+import { must } from '../../base/invariant';
+import { familyOf } from '../../dns/address';
+import { withoutFinalDot } from '../../dns/name';
+import { recordKey } from '../../dns/rrset';
 import type { Namespace } from '../../pipeline/model/namespace';
 import { optionsInForce, signingOf } from '../../pipeline/model/options';
+import { catalogOf, primariesOf } from '../../pipeline/model/secondaries';
+import { transferKeyOf } from '../../pipeline/model/transfer';
 import type { Zone } from '../../pipeline/model/zone';
-import { globalOptions, type ServerSettings } from '../../pipeline/read/server/settings';
+import {
+  globalOptions,
+  isSameName,
+  type ServerSettings,
+  type View,
+} from '../../pipeline/read/server/settings';
+import { viewsReached, type Client } from '../../pipeline/read/server/view-matching';
 import type { Served, ServerProfile } from '../../pipeline/target';
 import { optionNamed } from '../../syntax/named-conf/outer-options';
 import { printStatement } from '../../syntax/named-conf/print';
+import { wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import {
   admissionsOf,
   ANYBODY,
@@ -15,9 +29,9 @@ import {
   membersIn,
   type Admits,
 } from '../common/catalog-members';
+import { statementsOfZone } from '../common/named-options';
 import { checkKeyFiles } from './keys';
 import { guardOfCatalogs } from './statements';
-import { checkViewsFetched } from './view-transfers';
 
 export function checkBind(project: Served, profile: ServerProfile, report: Report): void {
   checkKeyFiles(project, profile, report);
@@ -75,4 +89,121 @@ function checkQueriesStayClosed({ options, report }: Zone, admits: Admits): void
       hint: `take the zone out with catalog: null, or give the same ${keyword} to its view or to the options of the top-level named`,
     });
   }
+}
+
+interface TransferRequest extends Client {
+  readonly destination: string;
+}
+
+/** A secondary fetches all its views from one address, so only a key tells them apart. */
+function checkViewsFetched({ server, namespaces }: Served, profile: ServerProfile): void {
+  const known = new Map<string, View[]>();
+  const reachedBy = (request: TransferRequest): View[] => {
+    const id = JSON.stringify(request);
+    const views = known.get(id) ?? viewsReached(server, request, request.destination);
+    known.set(id, views);
+    return views;
+  };
+  const copyIn = ({ name }: View, { domain }: Zone): Zone | undefined => {
+    const copy = namespaces.find(({ view }) => view === name)?.zoneOf(domain);
+    return copy?.domain === domain ? copy : undefined;
+  };
+
+  for (const namespace of namespaces) {
+    const view = server.views.find(({ name }) => name === namespace.view);
+    if (!view || view.key) continue;
+    const general = [...view.statements, ...globalOptions(server)];
+    for (const zone of namespace.zones) {
+      if (!checkKeyLeadsNowhereElse(zone, server.views)) continue;
+      for (const request of requestsFor(catalogOf(zone, namespace) ?? zone, general, profile)) {
+        const reached = reachedBy(request);
+        const copies = reached
+          .flatMap((other) => copyIn(other, zone) ?? [])
+          .filter((copy) => takesKey(copy, request));
+        const other = copies.find((copy) => !haveSameRecords(zone, copy));
+        if (other) warnOfOtherCopy(zone, other, request);
+        else if (copies.length === 0) warnOfNoCopy(zone, request);
+      }
+    }
+  }
+}
+
+function takesKey(zone: Zone, { key }: TransferRequest): boolean {
+  const wanted = statementsOfZone(zone).has('allow-transfer') ? transferKeyOf(zone) : undefined;
+  return !wanted || isSameName(wanted.name, key);
+}
+
+/** What the zone's secondaries send to its primaries. */
+function requestsFor(
+  zone: Zone,
+  general: readonly ConfStatement[],
+  profile: ServerProfile,
+): TransferRequest[] {
+  const { transfer, options } = zone;
+  return primariesOf(zone, profile).flatMap(({ address: destination }) => {
+    const family = familyOf(destination);
+    const keyword = family === 4 ? 'transfer-source' : 'transfer-source-v6';
+    const source = options.statements.get(keyword) ?? optionNamed(general, keyword);
+    const chosen = source && wordOf(source, 1);
+    const listed =
+      chosen && familyOf(chosen) ? [chosen] : transfer?.secondaries.map(({ address }) => address);
+    const addresses = listed?.filter((address) => familyOf(address) === family) ?? [];
+    return (addresses.length > 0 ? addresses : [undefined]).map((address) => ({
+      address,
+      key: transfer?.key?.name,
+      destination,
+    }));
+  });
+}
+
+function checkKeyLeadsNowhereElse(zone: Zone, views: readonly View[]): boolean {
+  const { transfer, report } = zone;
+  const used = transfer?.key;
+  const owner = used && views.find(({ key }) => isSameName(used.name, key?.name));
+  if (!used || !owner) return true;
+  report({
+    rule: 'server-option',
+    at: used.at,
+    message: `this key leads to the view ${quote(owner.name)}, so a secondary would serve that view's copy in ${viewOf(zone)}`,
+    hint: 'give each view a key of its own',
+  });
+  return false;
+}
+
+/** One definition can give two copies: its PTR records and delegations come from the other zones of the view. */
+function haveSameRecords(one: Zone, other: Zone): boolean {
+  if (one.content === other.content) return true;
+  const keysOf = ({ content, domain }: Zone): string =>
+    content.records
+      .map((record) => recordKey(record, domain))
+      .sort()
+      .join('\n');
+  return keysOf(one) === keysOf(other);
+}
+
+function warnOfOtherCopy(zone: Zone, other: Zone, { address }: TransferRequest): void {
+  zone.report({
+    rule: 'view-without-key',
+    at: zone.at,
+    message: `${secondaryAt(address)} may fetch ${withoutFinalDot(zone.domain)} from the view ${viewOf(other)}, and serve that copy in ${viewOf(zone)}`,
+    hint: 'give each view a key',
+    notes: [{ at: other.at, message: 'the other copy is here' }],
+  });
+}
+
+function warnOfNoCopy(zone: Zone, { address }: TransferRequest): void {
+  zone.report({
+    rule: 'view-without-key',
+    at: zone.at,
+    message: `${secondaryAt(address)} cannot fetch ${withoutFinalDot(zone.domain)}: the primary does not give it the view ${viewOf(zone)}`,
+    hint: 'give each view a key',
+  });
+}
+
+function secondaryAt(address: string | undefined): string {
+  return address === undefined ? 'a secondary' : `the secondary ${address}`;
+}
+
+function viewOf({ view }: Zone): string {
+  return quote(must(view, 'the view of a zone'));
 }

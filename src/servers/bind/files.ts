@@ -1,11 +1,12 @@
 // BIND's configuration files, and what their templates receive. docs/templates.md promises all of that.
 import type { Report } from '../../base/diagnostics/problem';
+import type { RuleName } from '../../base/diagnostics/rules';
+import { attempt, Invalid } from '../../base/errors';
 import { SourceFile } from '../../base/file';
 import { withoutFinalDot } from '../../dns/name';
 import { declaredZones, primariesOf } from '../../pipeline/model/secondaries';
 import { transferKeyOf } from '../../pipeline/model/transfer';
 import type { Zone } from '../../pipeline/model/zone';
-import { blaming } from '../../pipeline/render/blame';
 import {
   confFilePath,
   dataFilePath,
@@ -13,14 +14,15 @@ import {
   inFolder,
   NAMED_FILE,
   OPTIONS_FILE,
+  type OutputFile,
 } from '../../pipeline/render/file-names';
-import type { OutputFile } from '../../pipeline/render/output-file';
+import { blaming, type Template } from '../../pipeline/render/template';
 import type { Layout, Served } from '../../pipeline/target';
 import { INDENT, printStatement } from '../../syntax/named-conf/print';
-import type { ConfStatement } from '../../syntax/named-conf/syntax';
+import { parseConf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import { escapeConfString, escapeIncludePath } from '../../syntax/named-conf/text';
 import { peerText } from '../common/named-options';
-import { readBackConf, readBackIndex, readBackNamed, readBackStatements } from './read-back';
+import { checkAllThere, readBackConf, readBackIndex, readBackNamed, type ConfOutput } from './read-back';
 import { catalogStatement, indexContent, namedStatements, optionsFor, type IndexContent } from './statements';
 
 export const TEMPLATES = {
@@ -30,54 +32,98 @@ export const TEMPLATES = {
   options: 'nozone-options.conf.hbs',
 };
 
-export function renderBind(
-  { server, namespaces, template: templateNamed }: Served,
-  layout: Layout,
-  report: Report,
-): OutputFile[] {
+export function renderBind(project: Served, layout: Layout, report: Report): OutputFile[] {
+  const { server, namespaces, template } = project;
   const files: OutputFile[] = [];
-  const add = (
-    [kind, name]: [OutputFile['kind'], string],
-    templateName: string,
-    context: object,
-    readBack: (output: SourceFile, blame: Report) => void,
-    reportTo = report,
-  ): void => {
-    const template = templateNamed(templateName);
-    const text = template.render(context, reportTo);
-    if (text === undefined) return;
-    files.push({ kind, name, text, belongsToNamed: false });
-    const output = new SourceFile(name, text);
-    if (template.file) readBack(output, blaming(template.file, output, reportTo));
+  const add = (kind: OutputFile['kind'], file: SourceFile | undefined): void => {
+    if (file) files.push({ kind, name: file.path, text: file.text, belongsToNamed: false });
   };
 
-  for (const zone of namespaces.flatMap((namespace) => declaredZones(namespace, layout))) {
-    const readBack = (output: SourceFile, blame: Report): void => {
-      readBackConf(output, zone, optionsFor(zone, layout.role), blame);
-    };
-    add(['conf', confFilePath(zone)], TEMPLATES.conf, confContext(zone, layout), readBack, zone.report);
-  }
+  for (const zone of namespaces.flatMap((namespace) => declaredZones(namespace, layout)))
+    add('conf', zoneConfFile(zone, confFilePath(zone), project, layout));
   const index = indexContent(server, namespaces, layout);
-  add(['index', INDEX_FILE], TEMPLATES.index, indexContext(index, layout), (output, blame) => {
-    readBackIndex(output, index, blame);
-  });
+  const indexFile = confFile(
+    template(TEMPLATES.index),
+    INDEX_FILE,
+    indexContext(index, layout),
+    report,
+    (conf) => {
+      readBackIndex(conf, index);
+    },
+  );
+  add('index', indexFile);
 
   const namespace = namespaces.find(({ view }) => view === undefined);
   const catalogs = namespace && catalogStatement(namespace, layout);
   if (server.named) {
     const statements = namedStatements(server, namespaces, layout);
-    add(['server', NAMED_FILE], TEMPLATES.named, namedContext(statements, layout), (output, blame) => {
-      readBackNamed(output, statements, blame);
-    });
+    const file = confFile(
+      template(TEMPLATES.named),
+      NAMED_FILE,
+      namedContext(statements, layout),
+      report,
+      (conf) => {
+        readBackNamed(conf, statements);
+      },
+    );
+    add('server', file);
   } else if (catalogs) {
-    add(['server', OPTIONS_FILE], TEMPLATES.options, { options: printAll([catalogs]) }, (output, blame) => {
-      readBackStatements(output, [catalogs], blame);
-    });
+    const file = confFile(
+      template(TEMPLATES.options),
+      OPTIONS_FILE,
+      { options: printAll([catalogs]) },
+      report,
+      (conf) => {
+        checkAllThere(conf, [catalogs]);
+      },
+    );
+    add('server', file);
   }
   return files;
 }
 
-export function confContext(zone: Zone, layout: Layout): object {
+export function zoneConfFile(
+  zone: Zone,
+  name: string,
+  { template }: Served,
+  layout: Layout,
+): SourceFile | undefined {
+  return confFile(template(TEMPLATES.conf), name, confContext(zone, layout), zone.report, (conf) => {
+    readBackConf(conf, zone, optionsFor(zone, layout.role));
+  });
+}
+
+/** Undefined if the template failed. What a user's template writes must parse, and pass `readBack`. */
+function confFile(
+  template: Template,
+  name: string,
+  context: object,
+  report: Report,
+  readBack: (conf: ConfOutput) => void,
+): SourceFile | undefined {
+  const text = template.render(context, report);
+  if (text === undefined) return undefined;
+  const output = new SourceFile(name, text);
+  if (!template.file) return output;
+  const blame = blaming(template.file, output, report);
+  const statements = statementsOrReport(output, 'template', blame);
+  if (statements) readBack({ output, statements, report: blame });
+  return output;
+}
+
+export function statementsOrReport(
+  file: SourceFile,
+  rule: RuleName,
+  report: Report,
+): ConfStatement[] | undefined {
+  const statements = attempt(parseConf, file);
+  if (!(statements instanceof Invalid)) return statements;
+  const { message, hint, at = file.place(0) } = statements;
+  report({ rule, at, message, hint });
+  return undefined;
+}
+
+function confContext(zone: Zone, layout: Layout): object {
   return {
     domain: withoutFinalDot(zone.domain),
     view: zone.view ?? '',

@@ -1,7 +1,6 @@
 // What BIND's configuration says, read from a folder or from what the templates would write.
 import { basename, join } from 'node:path';
 import type { Report } from '../../base/diagnostics/problem';
-import { attempt, Invalid } from '../../base/errors';
 import { SourceFile, type Place } from '../../base/file';
 import { openFile } from '../../base/source';
 import type { Name } from '../../dns/name';
@@ -12,19 +11,16 @@ import {
   signingFingerprint,
   type Enclosure,
 } from '../../pipeline/model/options';
-import type { Zone } from '../../pipeline/model/zone';
-import { blaming } from '../../pipeline/render/blame';
 import { confFileName, INDEX_FILE, NAMED_FILE } from '../../pipeline/render/file-names';
-import type { Template } from '../../pipeline/render/template';
 import type { ConfiguredSettings, Layout, OutputReader, RenderedFolder, Served } from '../../pipeline/target';
 import { includedPaths } from '../../syntax/named-conf/includes';
+import { canonicalWord } from '../../syntax/named-conf/meaning';
 import { optionNamed } from '../../syntax/named-conf/outer-options';
 import { oneLine, printStatement } from '../../syntax/named-conf/print';
 import { stanzasIn, type Stanza } from '../../syntax/named-conf/stanzas';
-import { bodyOf, keywordOf, parseConf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
-import { confContext, indexContext, namedContext, TEMPLATES } from './files';
-import { readBackConf } from './read-back';
-import { indexContent, namedStatements, optionsFor } from './statements';
+import { argumentOf, bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
+import { indexContext, namedContext, statementsOrReport, TEMPLATES, zoneConfFile } from './files';
+import { indexContent, namedStatements } from './statements';
 
 const VIEW_ORDER = 'views';
 
@@ -46,7 +42,9 @@ export const BIND_OUTPUT: OutputReader = {
     const top = named || views.length > 0 ? statementsOfProject(project, layout, () => undefined) : [];
     const enclosureIn = enclosuresIn(top);
     return (zone) => {
-      const statements = statementsWritten(zone, project.template(TEMPLATES.conf), layout);
+      const file = zoneConfFile(zone, confFileName(zone.domain), project, layout);
+      const stanzas = stanzasIn(readStatements(file, () => undefined));
+      const statements = stanzas.find(({ domain }) => domain === zone.domain)?.statements;
       return { statements, signing: statements && signingIn(statements, enclosureIn(zone.view)) };
     };
   },
@@ -80,17 +78,12 @@ function signingIn(own: readonly ConfStatement[], enclosure: Enclosure): string 
 
 function isSecondary(statements: readonly ConfStatement[]): boolean {
   const type = optionNamed(statements, 'type');
-  return type !== undefined && ['slave', 'secondary'].includes(wordOf(type, 1) ?? '');
+  return type !== undefined && canonicalWord(argumentOf(type)) === 'secondary';
 }
 
 /** None if the file is not there. */
 function readStatements(file: SourceFile | undefined, report: Report): ConfStatement[] {
-  if (!file) return [];
-  const statements = attempt(parseConf, file);
-  if (!(statements instanceof Invalid)) return statements;
-  const { message, hint, at = file.place(0) } = statements;
-  report({ rule: 'syntax', at, message, hint });
-  return [];
+  return (file && statementsOrReport(file, 'syntax', report)) ?? [];
 }
 
 /** Those of the index, and of a named.conf that a render wrote. */
@@ -140,28 +133,12 @@ function stanzasInFolder({ source, path: folder, index }: RenderedFolder, report
   });
 }
 
-/** Undefined if a user's template is at fault, which has then been reported. */
-function statementsWritten(
-  zone: Zone,
-  template: Template,
-  layout: Layout,
-): readonly ConfStatement[] | undefined {
-  const text = template.render(confContext(zone, layout), zone.report);
-  if (text === undefined) return undefined;
-  const output = new SourceFile(confFileName(zone.domain), text);
-  if (template.file)
-    readBackConf(output, zone, optionsFor(zone, layout.role), blaming(template.file, output, zone.report));
-  const statements = attempt(parseConf, output);
-  if (statements instanceof Invalid) return undefined;
-  return stanzasIn(statements).find(({ domain }) => domain === zone.domain)?.statements;
-}
-
 function settingsIn(statements: readonly ConfStatement[], ownDomains: readonly Name[]): ConfiguredSettings {
   const domains = new Set(ownDomains);
   const ownFiles = new Set([INDEX_FILE, ...[...domains].map(confFileName)]);
   const isComparedElsewhere = (statement: ConfStatement): boolean =>
     keywordOf(statement) === 'include'
-      ? ownFiles.has(basename(wordOf(statement, 1) ?? ''))
+      ? ownFiles.has(basename(argumentOf(statement)))
       : keywordOf(statement) === 'zone' && stanzasIn([statement]).some(({ domain }) => domains.has(domain));
   const texts = new Map<string, string[]>();
   for (const { key, text, at } of statements.flatMap(partsOf))

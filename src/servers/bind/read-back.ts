@@ -9,21 +9,25 @@ import type { Zone } from '../../pipeline/model/zone';
 import { canonicalName } from '../../pipeline/read/server/settings';
 import { confFileName, INDEX_FILE } from '../../pipeline/render/file-names';
 import { printStatement } from '../../syntax/named-conf/print';
-import { bodyOf, keywordOf, parseConf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
+import { argumentOf, bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import type { IndexContent } from './statements';
 
-/** Holds a zone's configuration to BIND's syntax, and to declaring that zone with its `options`. */
+/** What a user's template wrote. `report` leads back to the template. */
+export interface ConfOutput {
+  readonly output: SourceFile;
+  readonly statements: readonly ConfStatement[];
+  readonly report: Report;
+}
+
+/** The file must declare the zone, with its `options`. */
 export function readBackConf(
-  output: SourceFile,
+  { output, statements, report }: ConfOutput,
   { domain }: Zone,
   options: readonly ConfStatement[],
-  report: Report,
 ): void {
-  const statements = statementsOf(output, report);
-  if (!statements) return;
   const stanza = statements
     .flatMap((statement) => (keywordOf(statement) === 'view' ? bodyOf(statement) : [statement]))
-    .find((statement) => keywordOf(statement) === 'zone' && isDomain(wordOf(statement, 1), domain));
+    .find((statement) => keywordOf(statement) === 'zone' && isDomain(argumentOf(statement), domain));
   if (stanza && bodyOf(stanza).some((option) => ['type', 'in-view'].includes(keywordOf(option)))) {
     checkOptionsKept(stanza, options, report);
     return;
@@ -55,13 +59,8 @@ function checkOptionsKept(stanza: ConfStatement, options: readonly ConfStatement
   }
 }
 
-export function readBackIndex(
-  output: SourceFile,
-  { declarations, zones, views }: IndexContent,
-  report: Report,
-): void {
-  const statements = statementsOf(output, report);
-  if (!statements) return;
+export function readBackIndex(conf: ConfOutput, { declarations, zones, views }: IndexContent): void {
+  const { output, statements, report } = conf;
   const fail = (message: string): void => {
     report({ rule: 'template', at: output.place(0), message, hint: 'start from the built-in template' });
   };
@@ -76,7 +75,7 @@ export function readBackIndex(
   if (statements.length === 0) fail('there is no statement, which would empty the server');
   // A template may put the zones into a view of its own.
   else checkZones([...statements, ...statements.flatMap(bodyOf)], zones);
-  checkAllThere(output, statements, declarations, report);
+  checkAllThere(conf, declarations);
   for (const view of views) {
     const written = statements.find(
       (statement) => keywordOf(statement) === 'view' && wordOf(statement, 1) === view.name,
@@ -85,15 +84,14 @@ export function readBackIndex(
       fail(`there is no view ${quote(view.name)}`);
       continue;
     }
-    checkAllThere(output, bodyOf(written), view.statements, report);
+    checkAllThere({ ...conf, statements: bodyOf(written) }, view.statements);
     checkZones(bodyOf(written), view.zones);
   }
 }
 
-export function readBackNamed(output: SourceFile, wanted: readonly ConfStatement[], report: Report): void {
-  const statements = statementsOf(output, report);
-  if (!statements) return;
-  checkAllThere(output, statements, wanted, report);
+export function readBackNamed(conf: ConfOutput, wanted: readonly ConfStatement[]): void {
+  const { output, statements, report } = conf;
+  checkAllThere(conf, wanted);
   if (includedBy(statements)(INDEX_FILE)) return;
   const message = `${INDEX_FILE} is not included, which would empty the server`;
   report({ rule: 'template', at: output.place(0), message, hint: 'end with include "{{indexFile}}";' });
@@ -112,20 +110,9 @@ function argumentsOf(statements: readonly ConfStatement[], keyword: string): str
   );
 }
 
-export function readBackStatements(
-  output: SourceFile,
+export function checkAllThere(
+  { output, statements: written, report }: ConfOutput,
   wanted: readonly ConfStatement[],
-  report: Report,
-): void {
-  const statements = statementsOf(output, report);
-  if (statements) checkAllThere(output, statements, wanted, report);
-}
-
-function checkAllThere(
-  output: SourceFile,
-  written: readonly ConfStatement[],
-  wanted: readonly ConfStatement[],
-  report: Report,
 ): void {
   const texts = new Set(written.map((statement) => printStatement(statement)));
   const lost = wanted.find((statement) => !texts.has(printStatement(statement)));
@@ -139,14 +126,7 @@ function checkAllThere(
   });
 }
 
-function statementsOf(output: SourceFile, report: Report): ConfStatement[] | undefined {
-  const result = attempt(parseConf, output);
-  if (!(result instanceof Invalid)) return result;
-  report({ rule: 'template', at: result.at ?? output.place(0), message: result.message, hint: result.hint });
-  return undefined;
-}
-
-function isDomain(text: string | undefined, domain: Name): boolean {
-  const name = attempt(parseZoneFileName, text ?? '');
+function isDomain(text: string, domain: Name): boolean {
+  const name = attempt(parseZoneFileName, text);
   return !(name instanceof Invalid) && absolute(name, ROOT) === domain;
 }

@@ -6,7 +6,7 @@ import type { Namespace } from '../../pipeline/model/namespace';
 import { catalogOf, primariesOf } from '../../pipeline/model/secondaries';
 import { transferKeyOf, type Peer } from '../../pipeline/model/transfer';
 import type { Zone } from '../../pipeline/model/zone';
-import { canonicalName, type ServerSettings } from '../../pipeline/read/server/settings';
+import { isSameName, type ServerSettings } from '../../pipeline/read/server/settings';
 import { matcher, type Client, type Verdict } from '../../pipeline/read/server/view-matching';
 import type { ServerProfile } from '../../pipeline/target';
 import type { ConfStatement } from '../../syntax/named-conf/syntax';
@@ -16,12 +16,12 @@ export const ANYBODY: Client = { address: undefined, key: undefined };
 
 export type Admits = (list: ConfStatement, client: Client) => Verdict;
 
-export interface Member {
+export interface CatalogMember {
   readonly zone: Zone;
   readonly catalog: Zone;
 }
 
-export function membersIn(namespace: Namespace): Member[] {
+export function membersIn(namespace: Namespace): CatalogMember[] {
   return namespace.zones.flatMap((zone) => {
     const catalog = catalogOf(zone, namespace);
     return catalog ? { zone, catalog } : [];
@@ -41,7 +41,7 @@ export function admissionsOf(server: ServerSettings): Admits {
 
 /** `withoutKey` says what goes wrong, on a server where anything does, if only the catalog has a key. */
 export function checkFitsCatalog(
-  { zone, catalog }: Member,
+  { zone, catalog }: CatalogMember,
   profile: ServerProfile,
   withoutKey?: string,
 ): void {
@@ -59,7 +59,7 @@ export function checkFitsCatalog(
   const [own, theirs] = [primariesOf(zone, profile), primariesOf(catalog, profile)];
   if (theirs.length === 0) return;
   const [key, catalogKey] = [transferKeyOf(zone), transferKeyOf(catalog)];
-  if (key && canonicalName(key.name) !== canonicalName(catalogKey?.name ?? ''))
+  if (key && !isSameName(key.name, catalogKey?.name))
     refuse(key.at, `with the key of its catalog, and that is not ${quote(key.name)}`);
   else if (!key && catalogKey && withoutKey !== undefined)
     refuse(transfer.at, `with the key of its catalog, and ${withoutKey}`);
@@ -73,7 +73,7 @@ function isSamePeer(one: Peer, other: Peer): boolean {
 
 /** `guard` is the `allow-transfer` that the secondary holds all members to. */
 export function checkTransfersStayClosed(
-  { zone, catalog }: Member,
+  { zone, catalog }: CatalogMember,
   guard: ConfStatement | undefined,
   admits: Admits,
 ): void {

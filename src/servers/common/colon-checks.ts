@@ -1,7 +1,8 @@
 // What neither NSD nor Knot can express, and records that named loads and that would make both refuse the zone.
 import type { Report } from '../../base/diagnostics/problem';
 import { quote } from '../../base/diagnostics/wording';
-import { parentOf, type Name } from '../../dns/name';
+import { withAncestors } from '../../dns/name';
+import { BELOW_DNAME } from '../../pipeline/check/delegations';
 import { fullName } from '../../pipeline/check/rule';
 import type { ZoneRecord } from '../../pipeline/model/record';
 import type { Zone } from '../../pipeline/model/zone';
@@ -22,9 +23,6 @@ const UNREAD_FORMS: readonly UnreadForm[] = [
   { type: 'KEY', what: 'without a key', hint: 'remove it', fits: (fields) => !fields[3] },
   { type: 'SSHFP', what: 'without a fingerprint', hint: 'remove it', fits: (fields) => !fields[2] },
 ];
-
-/** A signed zone has these below its apex even if a DNAME stands there. */
-const BELOW_DNAME = ['NSEC3', 'RRSIG'];
 
 export function checkColonServer(
   project: Served,
@@ -104,8 +102,10 @@ function checkArrangement(zone: Zone, { title }: ColonServer): void {
   const dnames = new Map(content.ofType('DNAME').map((record) => [record.owner, record]));
   if (dnames.size === 0) return;
   for (const [owner, records] of content.byOwner) {
-    const [dname] = ancestorsOf(owner).flatMap((name) => dnames.get(name) ?? []);
-    const record = records.find(({ type }) => !BELOW_DNAME.includes(type));
+    const [dname] = withAncestors(owner)
+      .slice(1)
+      .flatMap((name) => dnames.get(name) ?? []);
+    const record = records.find(({ type }) => !BELOW_DNAME.has(type));
     if (dname && record) refuseArrangement(zone, title, record, 'below a DNAME', dname);
   }
 }
@@ -125,9 +125,4 @@ export function refuseArrangement(
     hint: `remove these ${type === 'SOA' ? 'names' : `${type} records`}, or the ${other.type}`,
     notes: [{ at: other.origin.at, message: `the ${other.type} is here` }],
   });
-}
-
-export function ancestorsOf(name: Name): Name[] {
-  const parent = parentOf(name);
-  return parent === undefined ? [] : [parent, ...ancestorsOf(parent)];
 }

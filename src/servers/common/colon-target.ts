@@ -7,8 +7,7 @@ import { must } from '../../base/invariant';
 import { absolute, parseZoneFileName, ROOT } from '../../dns/name';
 import { append } from '../../pipeline/model/content';
 import { declaredZones } from '../../pipeline/model/secondaries';
-import { INDEX_FILE, inFolder, KEYS_FILE } from '../../pipeline/render/file-names';
-import type { OutputFile } from '../../pipeline/render/output-file';
+import { INDEX_FILE, inFolder, KEYS_FILE, type OutputFile } from '../../pipeline/render/file-names';
 import type { Template } from '../../pipeline/render/template';
 import type {
   ConfiguredSettings,

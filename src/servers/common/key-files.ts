@@ -2,13 +2,15 @@
 import type { Report } from '../../base/diagnostics/problem';
 import { quote, series } from '../../base/diagnostics/wording';
 import { Invalid } from '../../base/errors';
-import { canonicalName, type Declaration } from '../../pipeline/read/server/settings';
+import { must } from '../../base/invariant';
+import { canonicalName, isSameName, type Declaration } from '../../pipeline/read/server/settings';
 import type { KeyFile, Target, TsigKey } from '../../pipeline/target';
 
 const PORTABLE_SYNTAX = 'BIND';
 const ALGORITHMS = ['md5', 'sha1', 'sha224', 'sha256', 'sha384', 'sha512'].map((hash) => `hmac-${hash}`);
 const BASE64 = /^(?:[a-z\d+/]{4})*(?:[a-z\d+/]{4}|[a-z\d+/]{3}=|[a-z\d+/]{2}==)$/i;
 
+/** A part that the file leaves out is empty. */
 export function tsigKey(name = '', algorithm = '', secret = ''): TsigKey {
   return {
     name,
@@ -18,7 +20,7 @@ export function tsigKey(name = '', algorithm = '', secret = ''): TsigKey {
 }
 
 export function definitionIn({ keys }: KeyFile, { name }: Declaration): TsigKey | undefined {
-  return keys.find((key) => canonicalName(key.name) === canonicalName(name));
+  return keys.find((key) => isSameName(key.name, name));
 }
 
 /** Why the key of this file is of no use to the server, if it is not. Only BIND can cut a hash short. */
@@ -35,7 +37,7 @@ export function faultOf(file: KeyFile, key: Declaration, target: Target): Invali
   if (isIncluded && file.includesMore && !definition?.secret) return undefined;
   if (!definition) {
     return new Invalid(
-      `${quote(key.file ?? '')} defines no key named ${quote(key.name)}`,
+      `${quote(must(key.file, 'the path of a key file'))} defines no key named ${quote(key.name)}`,
       `use the name that the key has in that file, or ${remake}`,
     );
   }

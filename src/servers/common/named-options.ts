@@ -31,19 +31,19 @@ export function statementsOfSecondaries(zone: Zone, grammar: Grammar): ConfState
 }
 
 /** The domains of a zone share their `transfer`, and may be thousands. */
-const written = new WeakMap<Transfer, Map<KeyUse | undefined, readonly ConfStatement[]>>();
+const TRANSFER_STATEMENTS = new WeakMap<Transfer, Map<KeyUse | undefined, readonly ConfStatement[]>>();
 
 function transferStatements(zone: Zone): readonly ConfStatement[] {
   const { transfer } = zone;
   if (!transfer) return [];
   const { secondaries, at } = transfer;
   const key = transferKeyOf(zone);
-  const byKey = written.get(transfer) ?? new Map<KeyUse | undefined, readonly ConfStatement[]>();
+  const byKey = TRANSFER_STATEMENTS.get(transfer) ?? new Map<KeyUse | undefined, readonly ConfStatement[]>();
   const statements = byKey.get(key) ?? [
     statementAt(`allow-transfer { ${allowed(addressesOf(secondaries), key)} }`, at),
     ...(secondaries.length > 0 ? [statementAt(`also-notify ${peerList(secondaries, key)}`, at)] : []),
   ];
-  written.set(transfer, byKey.set(key, statements));
+  TRANSFER_STATEMENTS.set(transfer, byKey.set(key, statements));
   return statements;
 }
 

@@ -1,9 +1,9 @@
 // NSD 4.6.
-import { relative } from '../../dns/name';
+import { relative, withAncestors } from '../../dns/name';
 import type { Namespace } from '../../pipeline/model/namespace';
 import { addressesOf } from '../../pipeline/model/transfer';
 import type { Zone } from '../../pipeline/model/zone';
-import { ancestorsOf, refuseArrangement } from '../common/colon-checks';
+import { refuseArrangement } from '../common/colon-checks';
 import { endpoint, type ColonServer, type ColonZone } from '../common/colon-server';
 import { colonTarget } from '../common/colon-target';
 import type { DrivenTarget } from '../common/driver';
@@ -63,10 +63,12 @@ function nsdContext(zones: readonly ColonZone[]): object {
 
 /** NSD keeps all its zones in one tree, so the DNAME of a zone above counts too. */
 function checkNoDnameAbove(zone: Zone, namespace: Namespace): void {
-  const [dname] = ancestorsOf(zone.domain).flatMap((name) => {
-    const above = namespace.zoneOf(name);
-    return above?.content.find(relative(name, above.domain), 'DNAME') ?? [];
-  });
+  const [dname] = withAncestors(zone.domain)
+    .slice(1)
+    .flatMap((name) => {
+      const above = namespace.zoneOf(name);
+      return above?.content.find(relative(name, above.domain), 'DNAME') ?? [];
+    });
   const [soa] = zone.content.ofType('SOA');
   if (dname && soa) refuseArrangement(zone, NSD.title, soa, 'below a DNAME', dname);
 }

@@ -179,3 +179,8 @@ export function keywordOf(statement: ConfStatement): string {
 export function bodyOf({ parts }: ConfStatement): readonly ConfStatement[] {
   return parts.find((part) => part.kind === 'block')?.statements ?? [];
 }
+
+/** The word after its keyword. It is empty where the user left it out, and then equals no name. */
+export function argumentOf(statement: ConfStatement): string {
+  return wordOf(statement, 1) ?? '';
+}

@@ -1,8 +1,11 @@
 import { dirname, resolve } from 'node:path';
+import type { Collector } from '../../../base/diagnostics/collector';
 import type { Report } from '../../../base/diagnostics/problem';
 import { quote } from '../../../base/diagnostics/wording';
 import { Invalid } from '../../../base/errors';
 import { sortedBy } from '../../../base/order';
+import { withoutFinalDot } from '../../../dns/name';
+import { parseDomain } from '../../../dns/typed-name';
 import { BUILT_IN_ACLS } from '../../../syntax/named-conf/address-match';
 import type { Grammar } from '../../../syntax/named-conf/grammar';
 import { keywordOf, type ConfStatement } from '../../../syntax/named-conf/syntax';
@@ -15,10 +18,10 @@ import { readStatement } from '../../sections/named';
 import { statementOf, type NamedValue } from '../../sections/named-statement';
 import { parseLabel } from '../../sections/settings';
 import type { ProjectFile } from '../files';
-import { inOrderOfUse } from './acl-order';
-import { withChannels } from './channels';
+import { readZone, type ZoneDefinition } from '../zone';
+import { inOrderOfUse } from './references';
 import { canonicalName, type Declaration, type ServerSettings, type View } from './settings';
-import { checkOptionValue, checkStatement, checkTopLevel } from './statements';
+import { checkOptionValue, checkStatement, checkTopLevel, withChannels } from './statements';
 
 /** An entry of a top-level section, and the file that has it. */
 interface Item extends Pair {
@@ -52,7 +55,7 @@ export function readServerSettings(
 }
 
 /** A section's entries, from all files. */
-export function itemsIn(files: readonly ProjectFile[], section: string, report: Report): Item[] {
+function itemsIn(files: readonly ProjectFile[], section: string, report: Report): Item[] {
   const items = new Map<string, Item>();
   for (const { path, root } of files) {
     for (const pair of pairsOf(pairOf(root, section)?.value)) {
@@ -167,4 +170,14 @@ function withSingleIncludes({ key, value }: NamedValue): NamedValue[] {
     return [{ key, value: { ...value, pairs: value.pairs.flatMap(withSingleIncludes) } }];
   const isList = key.parsed === 'include' && value.kind === 'list';
   return (isList ? value.items : [value]).map((one) => ({ key, value: one }));
+}
+
+/** A catalog is a zone of one domain, under a name that sets it apart from the user's zones. */
+export function readCatalogs(files: readonly ProjectFile[], collector: Collector): ZoneDefinition[] {
+  return itemsIn(files, 'catalogs', collector.report).map(({ key, value }) => {
+    const domain = Reader.topLevel(collector.report).value(key, parseDomain);
+    const name = { ...key, text: `catalog ${withoutFinalDot(domain.parsed ?? key.text)}` };
+    const definition = readZone({ key: name, value }, collector.within({ zone: name.text }));
+    return { ...definition, domains: [domain], isCatalog: true };
+  });
 }

@@ -3,8 +3,8 @@ import type { Report } from '../../../base/diagnostics/problem';
 import { closest, quote } from '../../../base/diagnostics/wording';
 import type { Place } from '../../../base/file';
 import { referencesIn, type ConfReference } from '../../../syntax/named-conf/address-match';
-import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../../syntax/named-conf/syntax';
-import { canonicalName, globalOptions, type ServerSettings } from './settings';
+import { argumentOf, bodyOf, keywordOf, wordOf, type ConfStatement } from '../../../syntax/named-conf/syntax';
+import { canonicalName, globalOptions, isSameName, type Declaration, type ServerSettings } from './settings';
 
 const TITLES = { key: 'key', acl: 'ACL' };
 const HINTS = {
@@ -38,14 +38,14 @@ export function checkStatementsDeclared(
   checkDeclared(settings, [...referencesIn(statements), ...statements.flatMap(updatersIn)], report);
   for (const statement of statements) {
     if (keywordOf(statement) === 'dnssec-policy' && statement.parts.length === 2)
-      checkPolicyDeclared(settings, wordOf(statement, 1) ?? '', statement, report);
+      checkPolicyDeclared(settings, argumentOf(statement), statement, report);
   }
 }
 
 /** Neither a pattern, nor a principal, nor the key that named makes for itself. */
 function updatersIn(statement: ConfStatement): ConfReference[] {
   return (keywordOf(statement) === 'update-policy' ? bodyOf(statement) : []).flatMap((rule) => {
-    const name = wordOf(rule, 1) ?? '';
+    const name = argumentOf(rule);
     const isKey = RULES_OF_KEYS.test(wordOf(rule, 2) ?? '') && !/[*@/]|^local-ddns\.?$/i.test(name);
     return isKey ? { kind: 'key', name, at: rule } : [];
   });
@@ -72,7 +72,7 @@ function policyNamed(settings: ServerSettings, name: string): ConfStatement | un
 }
 
 function aclInNamed(settings: ServerSettings, name: string): ConfStatement | undefined {
-  return inNamed(settings, 'acl').find((acl) => canonicalName(wordOf(acl, 1) ?? '') === canonicalName(name));
+  return inNamed(settings, 'acl').find((acl) => isSameName(name, wordOf(acl, 1)));
 }
 
 function inNamed({ named }: ServerSettings, keyword: string): ConfStatement[] {
@@ -124,4 +124,38 @@ function checkDefinedOnce(settings: ServerSettings, report: Report): void {
       }
     }
   }
+}
+
+/** Puts each ACL after those that it names, and reports any that names itself. */
+export function inOrderOfUse(
+  acls: ReadonlyMap<string, Declaration>,
+  report: Report,
+): Map<string, Declaration> {
+  const ordered = new Map<string, Declaration>();
+  const open = new Set<string>();
+  // Each step yields the ACLs that must come first. Recursion would overflow in a long chain.
+  function* visit(spelling: string): Generator<string, void> {
+    const acl = acls.get(spelling);
+    if (!acl || ordered.has(spelling)) return;
+    open.add(spelling);
+    for (const { kind, name, at } of referencesIn(acl.statement ? [acl.statement] : [])) {
+      if (kind !== 'acl') continue;
+      if (!open.has(canonicalName(name))) yield canonicalName(name);
+      else
+        report({
+          rule: 'server-option',
+          at,
+          message: `the ACL ${quote(name)} contains itself`,
+          hint: 'remove a step of the loop',
+        });
+    }
+    open.delete(spelling);
+    ordered.set(spelling, acl);
+  }
+  const stack: Iterator<string, unknown>[] = [acls.keys()];
+  for (let step; (step = stack.at(-1)?.next());) {
+    if (step.done) stack.pop();
+    else stack.push(visit(step.value));
+  }
+  return ordered;
 }

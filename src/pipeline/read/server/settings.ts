@@ -40,6 +40,10 @@ export function canonicalName(name: string): string {
   return name.toLowerCase().replace(/\.$/, '');
 }
 
+export function isSameName(one: string, other: string | undefined): boolean {
+  return other !== undefined && canonicalName(one) === canonicalName(other);
+}
+
 export function globalOptions({ named }: ServerSettings): readonly ConfStatement[] {
   return named?.statements.filter((statement) => keywordOf(statement) === 'options').flatMap(bodyOf) ?? [];
 }

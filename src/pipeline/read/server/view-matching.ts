@@ -5,9 +5,9 @@ import { parseConfNetwork } from '../../../syntax/named-conf/address-match';
 import { optionNamed } from '../../../syntax/named-conf/outer-options';
 import { statementAt } from '../../../syntax/named-conf/phrase';
 import { printStatement } from '../../../syntax/named-conf/print';
-import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../../syntax/named-conf/syntax';
+import { argumentOf, bodyOf, keywordOf, wordOf, type ConfStatement } from '../../../syntax/named-conf/syntax';
 import { isYes, looksLikeAddress } from '../../../syntax/named-conf/values';
-import { canonicalName, type ServerSettings, type View } from './settings';
+import { canonicalName, isSameName, type ServerSettings, type View } from './settings';
 
 export interface Client {
   /** Undefined if it is not known. */
@@ -78,8 +78,7 @@ export function matcher({ acls }: ServerSettings, client: Client): (list: ConfSt
     if (word === 'any' || word === 'none') return verdictOf(word === 'any');
     if (client.place && (word === 'localhost' || word === 'localnets'))
       return verdictOf(word === 'localnets' || word === client.place);
-    if (word === 'key')
-      return verdictOf(canonicalName(wordOf(element, 1) ?? '') === canonicalName(client.key ?? ''));
+    if (word === 'key') return verdictOf(isSameName(argumentOf(element), client.key));
     if (!looksLikeAddress(word)) return ofAcls.get(canonicalName(word)) ?? 'maybe';
     const { address } = client;
     const network = attempt(parseConfNetwork, word);

@@ -1,5 +1,6 @@
-// What a zone's options demand of its records, beyond what named asks of every zone.
+// Options of a zone that named refuses together, and records that it refuses because of an option.
 import { attempt, Invalid } from '../../base/errors';
+import type { Place } from '../../base/file';
 import { familyOf } from '../../dns/address';
 import { formatDuration } from '../../dns/duration';
 import { isAbsolute, withoutFinalDot, type Name } from '../../dns/name';
@@ -7,7 +8,14 @@ import { optionNamed } from '../../syntax/named-conf/outer-options';
 import { bodyOf, wordOf } from '../../syntax/named-conf/syntax';
 import { isYes, parseConfDuration } from '../../syntax/named-conf/values';
 import { isAddress, lookupIn } from '../model/namespace';
-import { hasOptions, optionOf, settingOf, signingOf, type ZoneOptions } from '../model/options';
+import {
+  hasOptions,
+  isSignedInline,
+  optionOf,
+  settingOf,
+  signingOf,
+  type ZoneOptions,
+} from '../model/options';
 import type { Zone } from '../model/zone';
 import { fullName } from './rule';
 
@@ -17,13 +25,13 @@ const DEFAULT_POLICY_TTL = 86_400;
 type Fault = 'is an alias' | 'has no address' | 'is an address';
 
 /** What each option makes fatal when it is set to `fail`. */
-const TARGET_DEMANDS: readonly { option: string; type: string; faults: readonly Fault[] }[] = [
+const TARGET_OPTIONS: readonly { option: string; type: string; faults: readonly Fault[] }[] = [
   { option: 'check-mx', type: 'MX', faults: ['has no address', 'is an address'] },
   { option: 'check-mx-cname', type: 'MX', faults: ['is an alias'] },
   { option: 'check-srv-cname', type: 'SRV', faults: ['is an alias'] },
 ];
 
-export function checkDemands(zone: Zone): void {
+export function checkRecordsFitOptions(zone: Zone): void {
   if (!hasOptions(zone.options)) return;
   checkRecordCount(zone);
   checkLongestTtl(zone);
@@ -72,11 +80,11 @@ function longestTtl(options: ZoneOptions): number {
 }
 
 function checkServerTargets(zone: Zone): void {
-  for (const { option, type, faults } of TARGET_DEMANDS) {
+  for (const { option, type, faults } of TARGET_OPTIONS) {
     const statement = optionOf(zone.options, option);
     if (!statement || settingOf(zone.options, option) !== 'fail') continue;
     for (const { record, name, at } of zone.content.references) {
-      const fault = record.type === type ? faultOf(name, zone) : undefined;
+      const fault = record.type === type ? faultOfTarget(name, zone) : undefined;
       if (!fault || !faults.includes(fault)) continue;
       zone.report({
         rule: 'server-option',
@@ -90,7 +98,7 @@ function checkServerTargets(zone: Zone): void {
 }
 
 /** named looks no further than the zone itself. */
-function faultOf(target: Name, zone: Zone): Fault | undefined {
+function faultOfTarget(target: Name, zone: Zone): Fault | undefined {
   if (familyOf(withoutFinalDot(target))) return 'is an address';
   if (isAbsolute(target) || zone.content.isInDoubt(target)) return undefined;
   if (!isYes(settingOf(zone.options, 'check-integrity') ?? 'yes')) return undefined;
@@ -99,4 +107,69 @@ function faultOf(target: Name, zone: Zone): Fault | undefined {
   if (found.kind === 'delegated' || found.records.some(isAddress)) return undefined;
   const isAlias = found.kind === 'redirected' || found.records.some(({ type }) => type === 'CNAME');
   return isAlias ? 'is an alias' : 'has no address';
+}
+
+const DECIDED_BY_POLICY = [
+  'dnssec-dnskey-kskonly',
+  'dnssec-secure-to-insecure',
+  'dnssec-update-mode',
+  'update-check-ksk',
+];
+/** named refuses these even beside `dnssec-policy none`. */
+const SIGNATURE_TIMES = ['dnskey-sig-validity', 'sig-validity-interval'];
+
+export function checkOptionsAgree({ options, report }: Zone): void {
+  if (!hasOptions(options) || options.isInDoubt) return;
+  const { statements, dnssec } = options;
+  const signing = signingOf(options);
+  const hasPolicy = signing?.policy !== undefined;
+  const placeOfOption = (keyword: string): Place | undefined =>
+    (keyword === 'dnssec-policy' ? dnssec?.at : undefined) ?? optionOf(options, keyword);
+  const refuse = (keyword: string, message: string, hint: string, rival?: string): void => {
+    const at = placeOfOption(keyword);
+    const other = rival && placeOfOption(rival);
+    const notes = other ? [{ at: other, message: `${rival} is set here` }] : [];
+    if (at) report({ rule: 'server-option', at, message, hint, notes });
+  };
+  const refuseBeside = (keyword: string, rival: string): void => {
+    if (!statements.has(keyword)) return;
+    const hint = `keep one of the two; ${keyword}: null removes an inherited one`;
+    refuse(keyword, `named refuses ${keyword} beside ${rival}`, hint, rival);
+  };
+
+  if (statements.has('update-policy')) refuseBeside('allow-update', 'update-policy');
+
+  if (statements.has('dnssec-policy') || hasPolicy)
+    for (const keyword of SIGNATURE_TIMES) refuseBeside(keyword, 'dnssec-policy');
+  if (hasPolicy) {
+    for (const keyword of DECIDED_BY_POLICY) refuseBeside(keyword, 'dnssec-policy');
+    if (settingOf(options, 'auto-dnssec') !== 'off') refuseBeside('auto-dnssec', 'dnssec-policy');
+  }
+  if (signing && !options.isDynamic && !isSignedInline(options)) {
+    const signer = hasPolicy ? 'dnssec-policy' : 'auto-dnssec';
+    refuse(
+      signer,
+      `named refuses ${signer} for a zone that takes no updates and is not signed inline`,
+      statements.has(signer)
+        ? 'add inline-signing: yes'
+        : 'remove it, and give dnssec to the zones that are to be signed: from here it reaches them all',
+    );
+  }
+
+  if (!statements.has('forwarders'))
+    refuse('forward', 'named refuses forward without forwarders', 'add forwarders, or remove it');
+  const agents = statements.get('parental-agents');
+  if (agents && bodyOf(agents).length === 0)
+    refuse(
+      'parental-agents',
+      'named refuses an empty list of parental-agents',
+      'name a server, or remove it',
+    );
+  if (settingOf(options, 'masterfile-format') === 'raw') {
+    refuse(
+      'masterfile-format',
+      'nozone writes text, which named would then not load',
+      'remove it: a secondary keeps its copy raw by default',
+    );
+  }
 }

@@ -5,9 +5,20 @@ import { displayPath, type Source } from '../../base/source';
 import type { Name } from '../../dns/name';
 import { greatestSerial } from '../../dns/serial';
 import type { Zone } from '../model/zone';
-import type { Past } from './data-file';
 import { dataFilePath, viewOfPath } from './file-names';
 import { PreviousFile } from './previous';
+
+/** What is known of a domain's earlier output. */
+export interface Past {
+  /** That of the output folder comes first. */
+  readonly files: readonly PreviousFile[];
+  /** A serial that it is known to have had elsewhere: in a file that was removed, or in another view. */
+  readonly floor?: number | undefined;
+  /** The path of a journal of updates that a file written now would not fit. */
+  readonly journal?: string | undefined;
+  /** The path of the file that named kept for this dynamic zone before it moved to or from a view. */
+  readonly leftBehind?: string | undefined;
+}
 
 /** A folder of output, and what is on record about it. */
 export interface EarlierOutput {
@@ -77,7 +88,7 @@ export function pastFinder(
       files,
       floor,
       journal: takesOver ? existing(`${name}.jnl`) : undefined,
-      stranded: left.map(existing).find((path) => path !== undefined),
+      leftBehind: left.map(existing).find((path) => path !== undefined),
     };
   };
 }

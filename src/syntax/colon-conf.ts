@@ -185,9 +185,9 @@ class KnotParser extends ColonParser {
         entry = undefined;
         this.atTop(setting);
       } else if (header) {
-        // It is the identifier that starts an entry. Knot does not need the "-" before it.
-        if (setting.keyword === knotIdentifier(header.keyword))
-          entry = this.open(header.keyword, file.place(dash ?? setting.start));
+        if (dash !== undefined) entry = this.open(header.keyword, file.place(dash));
+        else if (setting.keyword === knotIdentifier(header.keyword))
+          this.refuse('this starts an entry, and has no "-"', 'put "- " before it', setting);
         entry ??= this.open(header.keyword, header);
         entry.settings.push(setting);
         entry.end = setting.end;

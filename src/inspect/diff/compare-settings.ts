@@ -5,19 +5,11 @@ import { statementsOfSecondaries } from '../../servers/common/named-options';
 import { NAMED_GRAMMAR } from '../../servers/targets';
 import { oneLine } from '../../syntax/named-conf/print';
 import { dataPathOf } from '../../syntax/named-conf/stanzas';
-import { keywordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
+import { canonicalWord, meaningOf } from '../../syntax/named-conf/meaning';
+import { keywordOf, type ConfStatement, type ConfWord } from '../../syntax/named-conf/syntax';
 import { Causes } from './causes';
 import type { SettingChange } from './plan';
 import type { SideZone } from './side';
-
-/** Words that BIND takes for one another. */
-const SYNONYMS = new Map([
-  ['master', 'primary'],
-  ['slave', 'secondary'],
-  ['masters', 'primaries'],
-  ['true', 'yes'],
-  ['false', 'no'],
-]);
 
 interface Setting {
   readonly statements: readonly ConfStatement[];
@@ -58,26 +50,18 @@ function compareEntries(old: ZoneConfiguration['entry'], now: ZoneConfiguration[
 /** Where the data file lives is no setting, nor is it in a path that a template made of it. */
 function settingsOf(statements: readonly ConfStatement[]): Map<string, Setting> {
   const byKeyword = new Map<string, ConfStatement[]>();
-  for (const statement of statements) append(byKeyword, usual(keywordOf(statement)), statement);
+  for (const statement of statements) append(byKeyword, canonicalWord(keywordOf(statement)), statement);
   const path = dataPathOf(statements);
   byKeyword.delete('file');
 
-  const meaningOf = ({ parts }: ConfStatement, from = 0): unknown[] =>
-    parts.slice(from).map((part) => {
-      if (part.kind === 'block') return part.statements.map((inner) => meaningOf(inner));
-      if (path && part.text.startsWith(path)) return { afterFile: part.text.slice(path.length) };
-      return from > 0 ? usual(part.text) : part.text;
-    });
+  const withoutPath = ({ text }: ConfWord): string =>
+    path && text.startsWith(path) ? `\0${text.slice(path.length)}` : text;
   return new Map(
     Array.from(byKeyword, ([keyword, all]) => [
       keyword,
-      { statements: all, meaning: JSON.stringify(all.map((statement) => meaningOf(statement, 1))) },
+      { statements: all, meaning: all.map((one) => meaningOf(one, withoutPath)).join(';') },
     ]),
   );
-}
-
-function usual(word: string): string {
-  return SYNONYMS.get(word) ?? word;
 }
 
 function textOf(setting: Setting | undefined): string | undefined {

@@ -1,4 +1,5 @@
 // The options that are in force for a zone, and whether they have it signed.
+import { canonicalWord } from '../../syntax/named-conf/meaning';
 import type { Place } from '../../base/file';
 import { isNone } from '../../syntax/named-conf/address-match';
 import { withWords } from '../../syntax/named-conf/outer-options';
@@ -50,13 +51,14 @@ export function enclosureOf(top: readonly ConfStatement[], view: readonly ConfSt
 function asInPrimaryZone(option: ConfStatement): ConfStatement[] {
   const keyword = keywordOf(option);
   if (keyword.startsWith('forward')) return [];
-  const value = wordOf(option, 1)?.toLowerCase();
-  const isForPrimaries = value === 'primary' || value === 'master';
+  const word = wordOf(option, 1);
+  const value = word && canonicalWord(word);
+  const isForPrimaries = value === 'primary';
   if (keyword === 'check-names')
     return isForPrimaries ? [{ ...option, parts: option.parts.toSpliced(1, 1) }] : [];
   if (keyword !== 'ixfr-from-differences') return [option];
   if (isForPrimaries) return [withWords(option, keyword, 'yes')];
-  return value === 'secondary' || value === 'slave' ? [] : [option];
+  return value === 'secondary' ? [] : [option];
 }
 
 /** A zone's own options come before its view's, and those before the server's. */

@@ -22,12 +22,6 @@ export interface ProjectFile {
   readonly root: Node | undefined;
 }
 
-export interface ProjectFiles {
-  readonly files: readonly ProjectFile[];
-  /** False if a file is missing or unreadable, so that some zones may be unknown. */
-  readonly complete: boolean;
-}
-
 /** The project file in the working folder, or in the nearest one above it. */
 export function findProject(source: Source): string | undefined {
   for (let folder = source.cwd; ; folder = dirname(folder)) {
@@ -65,11 +59,12 @@ function yamlFilesBelow(source: Source, folder: string, visited: Set<string>): s
   });
 }
 
+/** Not `complete` if a file is missing or unreadable, so that some zones may be unknown. */
 export function readProjectFiles(
   source: Source,
   configs: readonly string[],
   collector: Collector,
-): ProjectFiles {
+): { files: ProjectFile[]; complete: boolean } {
   const pending = configs.flatMap((config) => {
     const paths = filesAt(source, resolve(source.cwd, config));
     if (paths?.length) return paths;

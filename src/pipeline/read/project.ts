@@ -23,7 +23,7 @@ import { readZone, type ZoneDefinition } from './zone';
 const OUTPUT_FOLDERS = ['out', 'confdir', 'datadir', 'templates'] as const;
 const DEPLOY_SETTINGS = ['out', 'named-conf', 'server', 'rndc'] as const;
 
-export type OutputFolder = (typeof OUTPUT_FOLDERS)[number];
+type OutputFolder = (typeof OUTPUT_FOLDERS)[number];
 export type DeploySetting = (typeof DEPLOY_SETTINGS)[number];
 
 /** A value that belongs to the whole project. */
@@ -80,7 +80,6 @@ export function readProject(
     server,
     grammar,
     ...readOutput(files, targets, collector.report),
-    deploy: readDeploy(files, collector.report),
     start: pairOf(first.root, 'zones')?.key ?? first.file.place(0),
     complete: complete && files.every(hasReadableZones),
   };
@@ -133,7 +132,7 @@ function readLevels(files: readonly ProjectFile[], report: Report): Map<RuleName
     const node = pairOf(root, 'rules')?.value;
     for (const entry of node ? readRules(node, reader).entries.values() : []) {
       const rule = entry.name.parsed;
-      if (rule !== undefined && entry.kind === 'given') settle(levels, rule, entry.value, report);
+      if (rule !== undefined && entry.kind === 'given') setOnce(levels, rule, entry.value, report);
     }
   }
   return new Map([...levels].map(([rule, { value }]) => [rule, value]));
@@ -143,44 +142,38 @@ function readOutput(
   files: readonly ProjectFile[],
   targets: KnownTargets,
   report: Report,
-): Pick<Project, 'output' | 'target'> {
+): Pick<Project, 'output' | 'target' | 'deploy'> {
   const reader = Reader.topLevel(report);
-  const folders = new Map<OutputFolder, Setting<string>>();
-  const chosen = new Map<'target', Setting<string>>();
   const parseTarget = oneOf(...targets.map(({ name }) => name));
-  for (const { path, root } of files) {
-    const node = pairOf(root, 'output')?.value;
-    if (!node) continue;
-    const target = reader.part(node, 'target', parseTarget);
-    if (target) settle(chosen, 'target', target, report);
-    for (const key of OUTPUT_FOLDERS) {
-      const folder = reader.part(node, key, (text) => resolve(dirname(path), parsePath(text)));
-      if (folder) settle(folders, key, folder, report);
+  const read = <Key extends string>(
+    keys: readonly Key[],
+    under: readonly string[],
+  ): Map<Key, Setting<string>> => {
+    const settings = new Map<Key, Setting<string>>();
+    for (const { path, root } of files) {
+      const node = under.reduce((parent, key) => pairOf(parent, key)?.value, root);
+      for (const key of keys) {
+        const value =
+          node &&
+          reader.part(node, key, (text) => {
+            if (key === 'target') return parseTarget(text);
+            if (key === 'rndc') parseCommand(text);
+            return key === 'rndc' || key === 'server' ? text : resolve(dirname(path), parsePath(text));
+          });
+        if (value) setOnce(settings, key, value, report);
+      }
     }
-  }
-  return { output: folders, target: chosen.get('target') };
-}
-
-function readDeploy(files: readonly ProjectFile[], report: Report): Project['deploy'] {
-  const reader = Reader.topLevel(report);
-  const settings = new Map<DeploySetting, Setting<string>>();
-  for (const { path, root } of files) {
-    const node = pairOf(pairOf(root, 'output')?.value, 'deploy')?.value;
-    if (!node) continue;
-    const parse = (key: DeploySetting, text: string): string => {
-      if (key === 'rndc') parseCommand(text);
-      return key === 'out' || key === 'named-conf' ? resolve(dirname(path), parsePath(text)) : text;
-    };
-    for (const key of DEPLOY_SETTINGS) {
-      const value = reader.part(node, key, (text) => parse(key, text));
-      if (value) settle(settings, key, value, report);
-    }
-  }
-  return settings;
+    return settings;
+  };
+  return {
+    target: read(['target'], ['output']).get('target'),
+    output: read(OUTPUT_FOLDERS, ['output']),
+    deploy: read(DEPLOY_SETTINGS, ['output', 'deploy']),
+  };
 }
 
 /** Files have no order, so two that disagree on a setting cannot be ranked. */
-function settle<Key extends string, T>(
+function setOnce<Key extends string, T>(
   settings: Map<Key, Setting<T>>,
   key: Key,
   { at, parsed }: Value<T>,

@@ -1,4 +1,3 @@
-// A missing ";" is no mistake of syntax: it makes the next statement a part of this one, where it is lost.
 import { Invalid } from '../../base/errors';
 import { TOP_LEVEL_KEYWORDS } from './grammar';
 import { keywordOf, type ConfStatement } from './syntax';
@@ -8,7 +7,10 @@ export const CONTAINERS = ['options', 'view', 'zone'];
 const NEVER_ARGUMENTS = new Set([...CONTAINERS, 'include', 'directory', 'file', 'dnssec-policy']);
 const END_WITH_A_BLOCK = new Set(TOP_LEVEL_KEYWORDS);
 
-/** `parent` is the keyword of the statement that holds this one, and '' at the top level. */
+/**
+ * A missing ";" is no mistake of syntax: it makes the next statement a part of this one, where it is lost.
+ * `parent` is the keyword of the statement that holds this one, and '' at the top level.
+ */
 export function missingSemicolon(statement: ConfStatement, parent: string): Invalid | undefined {
   const { parts } = statement;
   if (parts.length < 3 || (parent !== '' && !CONTAINERS.includes(parent))) return undefined;

@@ -67,10 +67,14 @@ class Run<R extends Gathered> {
     const { owner, type, data } = record;
     this.owner = owner;
     if (type === 'NS') this.servers.add(targetName(data));
-    // Signatures make an RRset for each type that they cover.
-    const rrset = type === 'RRSIG' || type === 'SIG' ? `${type} ${fieldAt(data, 0)}` : type;
+    const rrset = rrsetType(record);
     const first = this.firsts.get(rrset) ?? record;
     this.firsts.set(rrset, first);
     return first;
   }
+}
+
+/** Signatures make an RRset for each type that they cover. */
+export function rrsetType({ type, data }: Pick<Gathered, 'type' | 'data'>): string {
+  return type === 'RRSIG' || type === 'SIG' ? `${type} ${fieldAt(data, 0)}` : type;
 }

@@ -3,11 +3,11 @@ import { Invalid } from '../../../base/errors';
 import type { SourceFile } from '../../../base/file';
 import type { Name } from '../../../dns/name';
 import { rdataText } from '../../../dns/rdata';
-import { isSerialAbove } from '../../../dns/serial';
+import { isSerialAbove, soaFields } from '../../../dns/serial';
 import type { Defaults, FileRecord } from '../reader';
+import { rrsetType } from '../runs';
 import { describeRecord, isEditable, NO_CHANGE, ZoneEdit, type TimedRecord } from './edit';
 import type { CheckedRecord } from './records';
-import { soaFields } from '../../../dns/serial';
 
 export interface ZoneText {
   readonly file: SourceFile;
@@ -73,18 +73,18 @@ export function planReplacement(
 
 /** BIND gives all the records of a name and type one TTL, so a new one must not bring another. */
 class RRsetTtls {
-  private readonly bySet = new Map<string, number>();
+  private readonly byRRset = new Map<string, number>();
 
   constructor(added: readonly CheckedRecord[], kept: readonly FileRecord[]) {
     const owners = new Set(added.map(({ owner }) => owner));
     for (const record of [...kept, ...added]) {
       if (record.ttl === undefined || !owners.has(record.owner)) continue;
-      if (!this.bySet.has(rrsetOf(record))) this.bySet.set(rrsetOf(record), record.ttl);
+      if (!this.byRRset.has(rrsetOf(record))) this.byRRset.set(rrsetOf(record), record.ttl);
     }
   }
 
   timed(record: CheckedRecord, fallback: number | undefined): TimedRecord {
-    const ttl = this.bySet.get(rrsetOf(record)) ?? fallback;
+    const ttl = this.byRRset.get(rrsetOf(record)) ?? fallback;
     if (ttl === undefined) throw new Invalid(`${describeRecord(record)} has no TTL`, 'give it one');
     if (ttl !== (record.ttl ?? ttl)) {
       throw new Invalid(
@@ -92,14 +92,13 @@ class RRsetTtls {
         'leave the TTL out, or replace them all at once',
       );
     }
-    this.bySet.set(rrsetOf(record), ttl);
+    this.byRRset.set(rrsetOf(record), ttl);
     return { ...record, ttl };
   }
 }
 
-function rrsetOf({ owner, type, data }: CheckedRecord): string {
-  const covered = type === 'RRSIG' || type === 'SIG' ? data.fields[0] : '';
-  return [owner, type, covered].join(' ');
+function rrsetOf(record: CheckedRecord): string {
+  return `${record.owner} ${rrsetType(record)}`;
 }
 
 function assertSerialStands(old: readonly FileRecord[], added: readonly CheckedRecord[]): void {

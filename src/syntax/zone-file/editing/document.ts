@@ -37,7 +37,7 @@ type Refusal = (problem: Problem) => Error;
 /** A zone file through its edits. Each is read back, and kept only if it gives the records that it should. */
 export class ZoneDocument {
   readonly origin: Name;
-  reading: ZoneContents;
+  contents: ZoneContents;
   private readonly settings: Omit<ReadOptions, 'report'>;
   /** A file that is included, when there is no `include` to read it with. */
   private unread: string | undefined;
@@ -55,25 +55,25 @@ export class ZoneDocument {
         return content === undefined ? undefined : fileOf(path, content);
       }),
     };
-    this.reading = this.read(file, ({ message, hint, at }) => parseError(message, hint, at));
-    const { soa, records, end } = this.reading;
+    this.contents = this.read(file, ({ message, hint, at }) => parseError(message, hint, at));
+    const { soa, records, end } = this.contents;
     this.origin = this.settings.origin ?? soa?.owner ?? records[0]?.origin ?? end.origin;
   }
 
   get records(): readonly ZoneRecord[] {
     this.assertWhole();
-    return this.reading.records;
+    return this.contents.records;
   }
 
   get defaultTtl(): number | undefined {
     this.assertWhole();
-    return this.reading.end.defaultTtl;
+    return this.contents.end.defaultTtl;
   }
 
   edit(plan: (zone: ZoneText) => ZoneEdit): void {
     this.assertWhole();
     requested(() => {
-      const { file, end } = this.reading;
+      const { file, end } = this.contents;
       // Places are read anew for each edit: to keep them would slow down those who only read.
       const records = [...this.fileRecords(file, wouldBreak)];
       const { splices, expected } = plan({ file, origin: this.settings.origin, end, records });
@@ -82,15 +82,15 @@ export class ZoneDocument {
   }
 
   apply(splices: readonly Splice[], expected?: readonly TimedRecord[]): void {
-    const { file, end } = this.reading;
-    const reading = this.read(spliced(file, splices), wouldBreak, (record, index) => {
+    const { file, end } = this.contents;
+    const contents = this.read(spliced(file, splices), wouldBreak, (record, index) => {
       const wanted = expected ? expected[index] : record;
       if (!wanted || !isSameRecord(record, wanted) || record.class !== end.class) throw wouldChange(record);
     });
-    if (expected && reading.records.length < expected.length) {
+    if (expected && contents.records.length < expected.length) {
       throw new Invalid('the edit would lose a record', 'make it by hand');
     }
-    this.reading = reading;
+    this.contents = contents;
   }
 
   private assertWhole(): void {

@@ -45,7 +45,7 @@ export class ZoneFile {
   }
 
   get serial(): number | undefined {
-    const { soa } = this.document.reading;
+    const { soa } = this.document.contents;
     return soa && soaFields(soa.data).serial;
   }
 
@@ -88,7 +88,7 @@ export class ZoneFile {
   /** Raises the serial by one, to a number, or to a day's YYYYMMDD00 if that is higher. Returns it. */
   raiseSerial(to?: number | Date): number {
     return requested(() => {
-      const { file, soa } = this.document.reading;
+      const { file, soa } = this.document.contents;
       if (!soa) throw new Invalid('the file has no SOA record', 'raise the serial in the file that has it');
       const serial = raisedSerial(soaFields(soa.data).serial, to);
       assertEditable(soa, file);
@@ -98,7 +98,7 @@ export class ZoneFile {
   }
 
   toString(): string {
-    return this.document.reading.file.text;
+    return this.document.contents.file.text;
   }
 
   /** The text in the encoding that it came in, with any bytes that are not UTF-8 as they were. */
@@ -107,7 +107,7 @@ export class ZoneFile {
   }
 
   private get values(): RecordValues {
-    return new RecordValues(this.origin, this.document.reading.end.class);
+    return new RecordValues(this.origin, this.document.contents.end.class);
   }
 
   private matcher(selection: Selection): (record: ZoneRecord) => boolean {

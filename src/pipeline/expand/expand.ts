@@ -12,11 +12,10 @@ import type { Expansion, SerialSettings } from '../model/zone';
 import type { Project } from '../read/project';
 import { forCatalog, type ZoneDefinition } from '../read/zone';
 import { Draft, standing, type SectionName } from '../sections/draft';
-import { RECORD_SECTIONS, SECTIONS, type MergedZone } from '../sections/table';
+import { latestEntries, RECORD_SECTIONS, rrsetsOf, SECTIONS, type MergedZone } from '../sections/table';
 import { resolveClaims } from './claims';
-import { expandOptions } from './options';
 import { machinePointers, reverseNetworks } from './pointers';
-import { expandMembership, expandTransfer } from './serving';
+import { expandOptions, expandMembership, expandTransfer } from './serving';
 import { catalogRecords, lifetime, soaRecord } from './soa';
 
 /** If `wildcard` and `names` both remove one RRset, the `null` under `names` is the needless one. */
@@ -53,8 +52,8 @@ export function expandZone(
   const ranks = new Map(lineage.map(({ name }, rank) => [name.text, rank]));
   const merger = new Merger(scope, surroundings.graph, surroundings.removals);
   const draft = new Draft(mergeZone(lineage, merger), scope, ranks, damaged);
-  for (const name of RECORD_SECTIONS) makeClaims('expand', name, draft);
-  if (draft.zone.records.size > 0) for (const name of REMOVAL_ORDER) makeClaims('remove', name, draft);
+  for (const name of RECORD_SECTIONS) expandSection(name, draft);
+  if (draft.zone.records.size > 0) for (const name of REMOVAL_ORDER) claimRemovals(name, draft);
 
   const defaultTtl = lifetime(draft, 'ttl');
   const ttls = new GivenTtls(draft.ttls);
@@ -91,12 +90,21 @@ export function expandZone(
   };
 }
 
-function makeClaims<Key extends SectionName>(
-  step: 'expand' | 'remove',
-  name: Key,
-  draft: Draft<Pick<MergedZone, Key | 'machines'>>,
-): void {
-  SECTIONS[name].records?.[step]?.(draft.zone[name], draft, name);
+type DraftWith<Key extends SectionName> = Draft<Pick<MergedZone, Key | 'machines'>>;
+
+function expandSection<Key extends SectionName>(name: Key, draft: DraftWith<Key>): void {
+  SECTIONS[name].records?.expand(draft.zone[name], draft, name);
+}
+
+/** A `null` in any section also removes what `records` gave for the same RRsets. */
+function claimRemovals<Key extends SectionName>(name: Key, draft: DraftWith<Key>): void {
+  const remove = SECTIONS[name].records?.remove;
+  remove?.(draft.zone[name], draft, name);
+  for (const [key, entry] of remove ? [] : latestEntries(draft.zone, name)) {
+    // A table that is removed whole leaves removals too, which were not written for any one key.
+    if (entry.kind !== 'removal' || (entry.name && entry.name.at !== entry.key)) continue;
+    for (const { owner, type } of rrsetsOf(name, key)) draft.remove(name, entry, owner, type);
+  }
 }
 
 function delegation(draft: ZoneDraft): Expansion['delegate'] {

@@ -17,7 +17,7 @@ import {
   type MachineDefinition,
   type MergedMachine,
 } from './machine';
-import { keyedSection, lastEntries, tableOf, wholeSection, type Section, type WholeSection } from './section';
+import { keyedSection, tableOf, wholeSection, type Section, type WholeSection } from './section';
 
 export interface NamesAndAliases {
   readonly names: Entry<Table<Value<Name>[]>> | undefined;
@@ -34,7 +34,6 @@ export const machinesSection: Section<Table<MachineDefinition>, ReadonlyMap<stri
     order: 40,
     table: (table) => table,
     rrsets: addressRRsets,
-    latest: (machines) => lastEntries(machines, ({ history }) => history),
     expand: expandMachines,
   },
 };

@@ -20,7 +20,7 @@ import { parseText } from '../entries/parsers';
 import { invalidValue, type Reader } from '../entries/reader';
 import { EVERY_TYPE, inKeyOrder, type Draft, type GivenTtl } from './draft';
 import { readRecordValue, RRSET_KEYS } from './record-value';
-import { lastEntries, sum, tableOf, type EntryAtPath, type Section } from './section';
+import { sum, tableOf, type EntryAtPath, type Section } from './section';
 
 export interface RRsetDefinition {
   readonly ttl: Entry<Value<number>> | undefined;
@@ -66,7 +66,6 @@ export const txtSection: Section<Table<Value<Rdata>[]>, ReadonlyMap<string, TxtH
     table: (table) => table,
     perValue: true,
     rrsets: (owner) => [{ owner, type: 'TXT' }],
-    latest: (merged) => lastEntries(merged, (history) => history),
     expand: expandTxt,
   },
 };
@@ -83,7 +82,6 @@ export const recordsSection: Section<Table<OwnerDefinition>, ReadonlyMap<string,
     table: (table) => table,
     perValue: true,
     rrsets: (owner) => [{ owner, type: EVERY_TYPE }],
-    latest: (merged) => lastEntries(merged, ({ history }) => history),
     expand(owners, draft) {
       for (const merged of inKeyOrder(owners)) {
         const owner = draft.ownerOfHistory(merged.history);

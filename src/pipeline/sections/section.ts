@@ -1,34 +1,38 @@
 // What a row of the table of sections says, and the two usual kinds of row that give records.
+import type { Parser } from '../../base/errors';
 import type { Place } from '../../base/file';
 import { APEX, type Name } from '../../dns/name';
 import type { RRsetId } from '../../dns/rrset';
 import { parseName } from '../../dns/typed-name';
 import type { Node } from '../../syntax/tree';
-import { type Entry, type Given, type Named, type Table, type Value } from '../entries/entry';
+import type { Entry, Given, Named, Table, Value } from '../entries/entry';
 import type { History, Merged, Merger } from '../entries/merger';
 import type { Reader } from '../entries/reader';
 import type { Scope } from '../entries/scope';
 import { standing, type Draft, type EntryOrigin, type Origin, type SectionName } from './draft';
 import type { MergedMachine } from './machine';
 
-/** One key of a zone. It is read as `T` and merged into `Result`; `Others` are the sections that merging looks at. */
+/**
+ * One key of a zone. `T` is what one zone says under it, and `Result` what a whole lineage comes to.
+ * `Others` are the further sections that `merge` looks at, if any.
+ */
 export interface Section<T, Result, Others = unknown> {
   readonly read: (node: Node, reader: Reader) => T;
-  /** With nothing under it, it says nothing. Otherwise that is a missing value. */
+  /** Whether `key:` with nothing under it is allowed, and counts as absent. */
   readonly mayBeBlank?: boolean;
   readonly merge: (history: History<T>, merger: Merger, lineage: readonly Others[]) => Result;
-  /** The most records that it could give, towards the limits. */
+  /** The most records that one zone's value can give, for the limit on a project's size. */
   readonly size?: (value: T, measure: Measure) => number;
-  /** It may be long however few records it gives, so its characters count towards the limits. */
+  /** Whether its text counts towards that limit too, because it can be long and give few records. */
   readonly countsLength?: boolean;
-  /** A catalog zone takes it from its ancestors. */
+  /** Whether it applies to a catalog zone, which ignores the other sections of its ancestors. */
   readonly inCatalog?: boolean;
   /** The heading over its records in the zone file. */
   readonly title?: string;
   readonly records?: RecordRules<T, Result>;
-  /** For `explain`, if a record of it is put together from several entries. Otherwise its origin says all. */
+  /** The entries that `explain` cites for a record that several zones add to, as they do to SPF. */
   readonly parts?: (merged: Result, tracing: Tracing) => RecordParts;
-  /** For `diff`, which blames the piece that is new. Otherwise it looks at the variables, and then at the lines. */
+  /** The pieces of a record's text with their places, so that `diff` can name the line of the one that changed. */
   readonly ingredients?: (merged: Result, tracing: Tracing) => Ingredient[];
 }
 
@@ -63,20 +67,23 @@ export interface Ingredient {
 export interface RecordRules<T, Result> {
   /** Its place in the zone file, lowest first. */
   readonly order: number;
-  /** For a section whose keys are the user's own. Any other is one entry, whose key counts as the apex. */
+  /** Set if the section maps the user's own keys to entries, as `names` does. Otherwise it is one entry. */
   readonly table?: (value: T) => Table<unknown>;
-  /** Tables with the same key space replace each other's entries. */
+  /** Sections with the same word here share their keys: `aliases.www` replaces an inherited `names.www`. */
   readonly keySpace?: string;
-  /** Its entries meet value by value as claims, so the zone's `superseded` has what they lose. */
+  /** Whether each zone's values become claims, as in `txt`, so that `superseded` lists those that were replaced. */
   readonly perValue?: boolean;
-  /** The RRsets that the entry of a key speaks for. */
+  /** The RRsets that the entry of a key gives, and that its `null` removes. A section of one entry has the key `@`. */
   readonly rrsets: (key: Name) => readonly EntryRRset[];
-  /** The latest entry of each key, which may be a removal. */
-  readonly latest: (merged: Result) => Iterable<readonly [Name, Entry<unknown>]>;
+  /** Each key's entry after merging, so that its `null` can be found. Left out if `expand` deals with them. */
+  readonly latest?: (merged: Result) => Iterable<readonly [Name, LatestEntry]>;
+  /** Adds the section's records to the draft. */
   readonly expand: (merged: Result, draft: Draft, section: SectionName) => void;
-  /** Makes the claims by which its `null`s reach what `records` gave. */
+  /** Set if the `null` of a key is not to remove its RRsets from `records` too. It claims what is removed instead. */
   readonly remove?: (merged: Result, draft: Draft, section: SectionName) => void;
 }
+
+export type LatestEntry = Entry<unknown> & { readonly name?: Value<Name> };
 
 export interface EntryRRset extends RRsetId {
   /** Set if the entry gives only the record that points at this name. */
@@ -118,17 +125,17 @@ export function wholeSetting<T>(read: (node: Node, reader: Reader) => T): WholeS
   return { read, merge: (history, merger) => merger.whole(history) };
 }
 
+/** A setting that is one scalar. */
+export function scalarSetting<T>(parse: Parser<T>): WholeSection<Value<T>> {
+  return wholeSetting((node, reader) => reader.value(node, parse));
+}
+
 /** A section that is inherited whole, and gives records at fixed owners. */
-export function wholeSection<T>({
-  order,
-  rrsets,
-  expand,
-  ingredients,
-  ...parts
-}: WholeParts<T>): WholeSection<T> {
+export function wholeSection<T>(parts: WholeParts<T>): WholeSection<T> {
+  const { order, rrsets, expand, ingredients, ...rest } = parts;
   return {
     ...wholeSetting(parts.read),
-    ...parts,
+    ...rest,
     ingredients: ingredients && ((entry) => (entry?.kind === 'given' ? ingredients(entry.value) : [])),
     records: {
       order,
@@ -136,10 +143,6 @@ export function wholeSection<T>({
       latest: (entry) => (entry ? [[APEX, entry]] : []),
       expand(entry, draft, section) {
         if (entry?.kind === 'given') expand(entry.value, draft.originOf(section, entry), draft);
-      },
-      remove(entry, draft, section) {
-        if (entry?.kind === 'removal')
-          for (const { owner, type } of rrsets) draft.remove(section, entry, owner, type);
       },
     },
   };
@@ -164,13 +167,6 @@ export function keyedSection<T>(parts: KeyedParts<T>): Section<Table<T>, Merged<
       latest: (merged) => merged,
       expand(merged, draft, section) {
         for (const entry of standing(merged)) expand(entry, draft.originOf(section, entry), draft);
-      },
-      remove(merged, draft, section) {
-        for (const [key, entry] of merged) {
-          // A table that is removed whole leaves removals too, which were not written for any one key.
-          if (entry.kind === 'removal' && entry.name.at === entry.key)
-            for (const { owner, type } of rrsets(key)) draft.remove(section, entry, owner, type);
-        }
       },
     },
   };
@@ -199,18 +195,6 @@ export function sum<T>(items: Iterable<T>, count: (item: T) => number): number {
   let total = 0;
   for (const item of items) total += count(item);
   return total;
-}
-
-/** The last entry of each key's history. */
-export function lastEntries<T>(
-  merged: ReadonlyMap<Name, T>,
-  historyOf: (item: T) => readonly Entry<unknown>[],
-): (readonly [Name, Entry<unknown>])[] {
-  return [...merged].flatMap(([key, item]) =>
-    historyOf(item)
-      .slice(-1)
-      .map((entry) => [key, entry] as const),
-  );
 }
 
 /** None for a value that has variables, or is wrong. */

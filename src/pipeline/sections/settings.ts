@@ -4,14 +4,13 @@ import { closest, quote } from '../../base/diagnostics/wording';
 import { Invalid } from '../../base/errors';
 import { parseAddress } from '../../dns/address';
 import { MAX_UINT16, parseInteger } from '../../dns/integer';
-import { parseDomain } from '../../dns/typed-name';
 import { requiredItemsOf, type Node } from '../../syntax/tree';
 import type { Entry, Table, Value } from '../entries/entry';
 import { fieldOf, type Merged } from '../entries/merger';
 import { oneOf, parseFlag } from '../entries/parsers';
 import type { Reader } from '../entries/reader';
 import { parseVariableName } from '../entries/variables';
-import { tableSize, wholeSetting, type EntryAtPath, type Section, type WholeSection } from './section';
+import { tableSize, type EntryAtPath, type Section, type WholeSection } from './section';
 
 export type RulesDefinition = Table<Value<Level>, RuleName>;
 
@@ -58,18 +57,6 @@ export const viewSection: WholeSection<Value<string>[]> = {
   read: (node, reader) => requiredItemsOf(node).map((item) => reader.fixed(item, parseLabel)),
   merge: (history) => history.findLast(Boolean),
 };
-
-export const delegateSection = {
-  ...wholeSetting((node, reader) => reader.value(node, parseFlag)),
-  title: 'Delegations',
-};
-
-export const catalogSection = {
-  ...wholeSetting((node, reader) => reader.value(node, parseDomain)),
-  title: 'Catalog',
-};
-
-export const dnssecSection = wholeSetting((node, reader) => reader.value(node, parseSigning));
 
 export const transferSection: Section<TransferDefinition, MergedTransfer> = {
   read: readTransferSection,
@@ -145,7 +132,7 @@ export function parseLabel(text: string): string {
 }
 
 /** The name of a signing policy, or false for none. */
-function parseSigning(text: string): string | false {
+export function parseSigning(text: string): string | false {
   if (/^none$/i.test(text)) return false;
   return /^(?:true|false|yes|no)$/i.test(text) ? parseFlag(text) && 'default' : parseLabel(text);
 }

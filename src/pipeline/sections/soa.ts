@@ -1,7 +1,6 @@
 // The sections that the SOA record is made from. expand/soa.ts puts it together.
 import { parseDuration, parseTtl } from '../../dns/duration';
 import { MAX_UINT32, parseInteger } from '../../dns/integer';
-import { parseMailbox, parseName } from '../../dns/typed-name';
 import type { Node } from '../../syntax/tree';
 import type { Entry, Value } from '../entries/entry';
 import { fieldOf } from '../entries/merger';
@@ -21,8 +20,6 @@ type Lifetimes = Record<Lifetime, Entry<Value<number>> | undefined>;
 
 const parseSerialPolicy = oneOf('unixtime', 'date', 'increment');
 
-export const hostmasterSection = wholeSetting((node, reader) => reader.value(node, parseMailbox));
-export const primarySection = wholeSetting((node, reader) => reader.value(node, parseName));
 export const serialSection = { ...wholeSetting(readSerial), inCatalog: true };
 
 export const lifetimesSection: Section<Lifetimes, Lifetimes> = {

@@ -13,7 +13,7 @@ import { oneOf, parseFlag } from '../entries/parsers';
 import type { Reader } from '../entries/reader';
 import { findMachine } from './addresses';
 import type { Draft, Origin } from './draft';
-import { machinePath } from './machine';
+import { machinePath, type MergedMachine } from './machine';
 import type { OwnerDefinition } from './records';
 import { asIngredient, type Ingredient, type RecordParts, type Section, type Tracing } from './section';
 
@@ -60,10 +60,6 @@ export const spfSection: Section<SpfDefinition, MergedSpf, TextSections> = {
   records: {
     order: 80,
     rrsets: () => [{ owner: APEX, type: 'TXT' }],
-    latest({ history }) {
-      const entry = history.findLast(Boolean);
-      return entry ? [[APEX, entry]] : [];
-    },
     expand: expandSpf,
   },
   parts: spfParts,
@@ -184,28 +180,14 @@ function spfSenders({ a, mx, machines, terms }: MergedSpf, draft: Draft): string
   ];
 }
 
-/** What each zone put into the record, and what of that did not last. */
 function spfParts({ history, a, mx, machines, terms, ending }: MergedSpf, tracing: Tracing): RecordParts {
-  const { scope } = tracing;
   const standing = [...a, ...mx, ...machines, ...terms, ...(ending ? [ending] : [])];
   const written = history
     .flatMap((entry) => given(entry)?.value ?? [])
-    .flatMap((spf) => [
-      spf.a,
-      spf.mx,
-      spf.machines,
-      spf.ipv4,
-      spf.ipv6,
-      spf.include,
-      spf.policy,
-      spf.redirect,
-    ]);
-  const senders = machines
-    .flatMap(({ value }) => value.flatMap((name) => scope.peek(name) ?? []))
-    .flatMap((name) => tracing.machines.get(scope.shorten(name)) ?? []);
+    .flatMap(({ policy, redirect, ...senders }) => [...Object.values(senders), policy, redirect]);
   return {
     entries: standing.map((entry) => ({ above: 'spf', entry })),
-    addresses: senders.flatMap((machine) =>
+    addresses: machinesNamed(machines, tracing).flatMap((machine) =>
       [machine.ipv4, machine.ipv6].map((entry) => ({ above: machinePath(machine), entry })),
     ),
     lost: written.flatMap((entry) =>
@@ -215,15 +197,20 @@ function spfParts({ history, a, mx, machines, terms, ending }: MergedSpf, tracin
 }
 
 function spfIngredients({ machines, terms, ending }: MergedSpf, tracing: Tracing): Ingredient[] {
-  const addresses = machines
-    .flatMap(({ value }) => value.flatMap(({ parsed }) => parsed ?? []))
-    .flatMap((name) => tracing.machines.get(name) ?? [])
-    .flatMap(({ ipv4, ipv6 }) => [ipv4, ipv6].flatMap((entry) => given(entry)?.value ?? []));
+  const addresses = machinesNamed(machines, tracing).flatMap(({ ipv4, ipv6 }) =>
+    [ipv4, ipv6].flatMap((entry) => given(entry)?.value ?? []),
+  );
   const texts = [...terms.flatMap(({ value }) => value), ...(ending ? [ending.value] : [])];
   return [
     ...addresses.flatMap((address) => asIngredient(address, rdataText)),
     ...texts.flatMap((term) => asIngredient(term, String)),
   ];
+}
+
+function machinesNamed(entries: MergedSpf['machines'], { scope, machines }: Tracing): MergedMachine[] {
+  return entries
+    .flatMap(({ value }) => value.flatMap((name) => scope.peek(name) ?? []))
+    .flatMap((name) => machines.get(scope.shorten(name)) ?? []);
 }
 
 /** Where a term of a record was written, if this section gave the record: the term itself, or else its key. */

@@ -1,31 +1,26 @@
 // The table of sections. Reading, merging, expanding, removal, sizes, provenance and import follow from it.
 import { APEX, type Name } from '../../dns/name';
+import { parseDomain, parseMailbox, parseName } from '../../dns/typed-name';
 import type { Entry, Table } from '../entries/entry';
+import { parseFlag } from '../entries/parsers';
 import { aliasesSection, defaultSection, machinesSection, namesSection, wildcardSection } from './addresses';
 import type { Origin, SectionName } from './draft';
 import { dkimSection, dmarcSection } from './mail-policy';
 import { namedSection } from './named';
 import { recordsSection, txtSection } from './records';
 import { reverseSection } from './reverse';
-import type { EntryRRset, Ingredient, RecordParts, Section, Tracing } from './section';
+import { scalarSetting } from './section';
+import type { EntryRRset, Ingredient, LatestEntry, RecordParts, Section, Tracing } from './section';
 import { dnsSection, mailSection } from './servers';
-import {
-  catalogSection,
-  delegateSection,
-  dnssecSection,
-  rulesSection,
-  transferSection,
-  varsSection,
-  viewSection,
-} from './settings';
-import { hostmasterSection, lifetimesSection, primarySection, serialSection } from './soa';
+import { parseSigning, rulesSection, transferSection, varsSection, viewSection } from './settings';
+import { lifetimesSection, serialSection } from './soa';
 import { spfSection } from './spf';
 
 /** In the order in which `import` writes them. It does not compile unless it has just the schema's keys. */
 const ROWS = {
   view: viewSection,
-  hostmaster: hostmasterSection,
-  primary: primarySection,
+  hostmaster: scalarSetting(parseMailbox),
+  primary: scalarSetting(parseName),
   serial: serialSection,
   lifetimes: lifetimesSection,
   dns: dnsSection,
@@ -42,10 +37,10 @@ const ROWS = {
   txt: txtSection,
   records: recordsSection,
   reverse: reverseSection,
-  delegate: delegateSection,
+  delegate: { ...scalarSetting(parseFlag), title: 'Delegations' },
   transfer: transferSection,
-  catalog: catalogSection,
-  dnssec: dnssecSection,
+  catalog: { ...scalarSetting(parseDomain), title: 'Catalog' },
+  dnssec: scalarSetting(parseSigning),
   named: namedSection,
   rules: rulesSection,
 } satisfies Record<SectionName, unknown>;
@@ -104,8 +99,8 @@ export function tableIn<Key extends SectionName>(
 export function latestEntries<Key extends SectionName>(
   merged: Pick<MergedZone, Key>,
   name: Key,
-): Iterable<readonly [Name, Entry<unknown>]> {
-  return SECTIONS[name].records?.latest(merged[name]) ?? [];
+): Iterable<readonly [Name, LatestEntry]> {
+  return SECTIONS[name].records?.latest?.(merged[name]) ?? [];
 }
 
 /** The RRsets that the entry of a key speaks for. The key of a section that is one entry is the apex. */

@@ -11,8 +11,8 @@ import {
   type Risk,
   type SettingChange,
   type ZoneChange,
+  MOST_DELETED_PERCENT,
 } from '../../inspect/diff/plan';
-import { MOST_DELETED_PERCENT } from '../../inspect/diff/risks';
 import {
   itemsOfSetting,
   sharedChanges,

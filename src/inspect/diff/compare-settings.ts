@@ -1,17 +1,18 @@
-// The statements of a zone, compared by what they say.
+// The configuration of a zone, and that of the server, compared by what they say.
+import { settingWithoutSecrets } from '../../base/diagnostics/secrets';
 import { append } from '../../pipeline/model/content';
-import type { ZoneConfiguration } from '../../pipeline/target';
+import type { ConfiguredSettings, ZoneConfiguration } from '../../pipeline/target';
 import { statementsOfSecondaries } from '../../servers/common/named-options';
 import { NAMED_GRAMMAR } from '../../servers/targets';
 import { oneLine } from '../../syntax/named-conf/print';
 import { dataPathOf } from '../../syntax/named-conf/stanzas';
 import { canonicalWord, meaningOf } from '../../syntax/named-conf/meaning';
 import { keywordOf, type ConfStatement, type ConfWord } from '../../syntax/named-conf/syntax';
-import { Causes } from './causes';
+import { Causes, firstCause } from './causes';
 import type { SettingChange } from './plan';
 import type { SideZone } from './side';
 
-interface Setting {
+interface ZoneSetting {
   readonly statements: readonly ConfStatement[];
   readonly meaning: string;
 }
@@ -20,7 +21,7 @@ export function compareSettings(old: SideZone | undefined, now: SideZone | undef
   if ([old, now].some((zone) => zone && !zone.statements)) return compareEntries(old?.entry, now?.entry);
   // Output is that of one server, but two projects can be compared for the secondaries too.
   const areProjects = old?.provenance !== undefined && now?.provenance !== undefined;
-  const settingsIn = (zone: SideZone | undefined): Map<string, Setting> =>
+  const settingsIn = (zone: SideZone | undefined): Map<string, ZoneSetting> =>
     settingsOf([
       ...(zone?.statements ?? []),
       ...(areProjects && zone?.provenance
@@ -34,8 +35,8 @@ export function compareSettings(old: SideZone | undefined, now: SideZone | undef
     .sort()
     .map((keyword) => ({
       keyword,
-      before: textOf(before.get(keyword)),
-      after: textOf(after.get(keyword)),
+      before: before.get(keyword)?.statements.map(oneLine).join(' '),
+      after: after.get(keyword)?.statements.map(oneLine).join(' '),
       cause: causes.ofOption(keyword),
     }));
 }
@@ -48,7 +49,7 @@ function compareEntries(old: ZoneConfiguration['entry'], now: ZoneConfiguration[
 }
 
 /** Where the data file lives is no setting, nor is it in a path that a template made of it. */
-function settingsOf(statements: readonly ConfStatement[]): Map<string, Setting> {
+function settingsOf(statements: readonly ConfStatement[]): Map<string, ZoneSetting> {
   const byKeyword = new Map<string, ConfStatement[]>();
   for (const statement of statements) append(byKeyword, canonicalWord(keywordOf(statement)), statement);
   const path = dataPathOf(statements);
@@ -64,6 +65,23 @@ function settingsOf(statements: readonly ConfStatement[]): Map<string, Setting> 
   );
 }
 
-function textOf(setting: Setting | undefined): string | undefined {
-  return setting?.statements.map(oneLine).join(' ');
+/** Keys, ACLs, views and all else outside the zones. Nothing differs if a side is unknown. */
+export function compareServerSides(
+  old: ConfiguredSettings | undefined,
+  now: ConfiguredSettings | undefined,
+): SettingChange[] {
+  if (!old || !now) return [];
+  return [...new Set([...now.keys(), ...old.keys()])]
+    .filter((key) => old.get(key)?.text !== now.get(key)?.text)
+    .map((key) => ({
+      keyword: key,
+      before: shownText(old.get(key)),
+      after: shownText(now.get(key)),
+      cause: firstCause(now.get(key)?.at, old.get(key)?.at),
+    }));
+}
+
+/** A template or an edit by hand may spell out a key, and a diff ends up in pull requests. */
+function shownText(setting: { readonly text: string } | undefined): string | undefined {
+  return setting && settingWithoutSecrets(setting.text);
 }

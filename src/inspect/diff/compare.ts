@@ -5,8 +5,7 @@ import { zoneKey } from '../../dns/zone-id';
 import { append } from '../../pipeline/model/content';
 import { Causes } from './causes';
 import { compareSettings } from './compare-settings';
-import type { Plan, Risk, RRsetChange, ZoneChange } from './plan';
-import { risksOf } from './risks';
+import { type Plan, type Risk, type RRsetChange, type ZoneChange, risksOf } from './plan';
 import type { Side, SideZone } from './side';
 
 type Records = readonly DnsRecord[] | undefined;

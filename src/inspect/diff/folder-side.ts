@@ -8,7 +8,7 @@ import { inZone, type DnsRecord } from '../../dns/rrset';
 import type { Folders } from '../../pipeline/layout';
 import { dataFileName, dataFilePath, INDEX_FILE, viewOfPath } from '../../pipeline/render/file-names';
 import { PreviousFile } from '../../pipeline/render/previous';
-import type { RenderedFolder, Target } from '../../pipeline/target';
+import type { ConfiguredSettings, RenderedFolder, Target } from '../../pipeline/target';
 import { TARGETS } from '../../servers/targets';
 import { dataPathOf } from '../../syntax/named-conf/stanzas';
 import type { Side, SideZone } from './side';
@@ -97,4 +97,22 @@ function recordReader(source: Source, report: Report): (path: string, domain: Na
     if (isPortable) known.set(text, records);
     return records;
   };
+}
+
+/**
+ * Undefined without a configuration for the `target`. `zones` are the folder's. Its named.conf counts only
+ * if it is among the files that renders have `written`: the folder may be the server's own.
+ */
+export function folderServerSide(
+  source: Source,
+  folder: string,
+  zones: Side,
+  written: ReadonlySet<string>,
+  report: Report,
+  target: Target,
+): ConfiguredSettings | undefined {
+  const rendered = renderedFolder(source, folder, written);
+  if (!rendered) return zones.length === 0 ? new Map() : undefined;
+  const domains = zones.map(({ domain }) => domain);
+  return rendered.target === target ? target.output.settingsInFolder(rendered, domains, report) : undefined;
 }

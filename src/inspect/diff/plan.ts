@@ -1,8 +1,10 @@
-// What differs between two sides, as data.
+// What differs between two sides, as data, and which of it is risky.
 import type { Place } from '../../base/file';
+import { APEX } from '../../dns/name';
 import type { Rdata } from '../../dns/rdata';
 import type { RRsetDifference } from '../../dns/rrset';
 import type { ZoneId } from '../../dns/zone-id';
+import type { SideZone } from './side';
 
 /** The line behind a change. */
 export interface Cause {
@@ -62,4 +64,41 @@ export function longestCached(changes: Iterable<Pick<RRsetChange, 'cachedFor'>>)
   let longest = 0;
   for (const { cachedFor } of changes) longest = Math.max(longest, cachedFor);
   return longest;
+}
+
+export const MOST_DELETED_PERCENT = 30;
+
+/** The options that decide whether a zone is signed, and with which keys. */
+const SIGNING_OPTIONS = [
+  'dnssec-policy',
+  'auto-dnssec',
+  'dnssec-signing',
+  'inline-signing',
+  'key-directory',
+  'dnssec-update-mode',
+  'dnssec-secure-to-insecure',
+];
+
+/** The changes that can take a domain off the net. */
+export function risksOf(
+  old: SideZone,
+  now: SideZone | undefined,
+  rrsets: readonly RRsetChange[],
+  settings: readonly SettingChange[],
+): Risk[] {
+  if (!now) return [{ kind: 'domain-removed' }];
+  const risks: Risk[] = [];
+  if (rrsets.some(({ owner, type, kind }) => owner === APEX && type === 'NS' && kind !== 'ttl'))
+    risks.push({ kind: 'apex-ns-changed' });
+  // A record that another takes the place of is changed, not deleted.
+  const deleted = rrsets.reduce(
+    (sum, { removed, added }) => sum + Math.max(removed.length - added.length, 0),
+    0,
+  );
+  if (deleted * 100 > old.records.length * MOST_DELETED_PERCENT)
+    risks.push({ kind: 'records-deleted', deleted, of: old.records.length });
+  const isSetAnew = settings.some(({ keyword }) => SIGNING_OPTIONS.includes(keyword));
+  const signsOtherwise = now.signing !== undefined && now.signing !== old.signing;
+  if (old.signing && (isSetAnew || signsOtherwise)) risks.push({ kind: 'signing-changed' });
+  return risks;
 }

@@ -4,7 +4,7 @@ import { zoneKey } from '../../dns/zone-id';
 import type { Compiled } from '../../pipeline/compile';
 import { recordsWritten } from '../../pipeline/render/data-file';
 import { DATA_TEMPLATE } from '../../pipeline/render/templates';
-import type { Layout } from '../../pipeline/target';
+import type { ConfiguredSettings, Layout } from '../../pipeline/target';
 import { Provenance } from '../provenance/provenance';
 import type { Side } from './side';
 
@@ -32,4 +32,9 @@ export function projectSide(compiled: Compiled, layout: Layout, earlier: Side = 
       files,
     };
   });
+}
+
+/** The settings of the server as the templates write them, with the lines of the project. */
+export function projectServerSide(compiled: Compiled, layout: Layout): ConfiguredSettings {
+  return layout.target.output.settingsOfProject(compiled, layout, compiled.collector.report);
 }

@@ -17,7 +17,7 @@ export interface GraphNode {
   readonly isCrowd: boolean;
 }
 
-interface Member {
+interface GraphZone {
   readonly name: string;
   /** Such as ` [view internal]`; empty for a zone that is not kept to some views. */
   readonly viewLabel: string;
@@ -52,7 +52,7 @@ export function outline(project: Project, graph: InheritanceGraph, showAll: bool
   return linked.map(({ node }) => node);
 }
 
-function membersOf({ zones, server }: Project, graph: InheritanceGraph): Member[] {
+function membersOf({ zones, server }: Project, graph: InheritanceGraph): GraphZone[] {
   const { compare } = new Intl.Collator('en', { numeric: true });
   return Array.from(zones, ([name, zone]) => ({
     name,
@@ -70,9 +70,9 @@ function viewLabel(lineage: readonly ZoneDefinition[]): string {
   return views ? ` [${views.length === 1 ? 'view' : 'views'} ${views.join(', ')}]` : '';
 }
 
-function crowdsAmong(members: readonly Member[]): Member[][] {
+function crowdsAmong(members: readonly GraphZone[]): GraphZone[][] {
   const inherited = new Set(members.flatMap(({ parents }) => parents));
-  const siblings = new Map<string, Member[]>();
+  const siblings = new Map<string, GraphZone[]>();
   for (const member of members) {
     if (!inherited.has(member.name))
       append(siblings, JSON.stringify([member.parents, member.viewLabel]), member);

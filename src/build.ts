@@ -62,10 +62,10 @@ export function build(options: BuildOptions): BuildResult {
     dynamic: new Set<string>(),
     retired: new Map<string, number>(),
   };
-  const pastOf = pastFinder(memorySource(Object.entries(previous)), [earlier], compiled.zones);
+  const historyOf = pastFinder(memorySource(Object.entries(previous)), [earlier], compiled.zones);
   const output = collector.hasErrors()
     ? []
-    : renderOutput(compiled, { layout, serials, pastOf }, collector.report);
+    : renderOutput(compiled, { layout, serials, historyOf }, collector.report);
   const ok = !collector.hasErrors();
   const files = Object.fromEntries(ok ? output.map(({ name, text }) => [name, text]) : []);
   return { ok, files, diagnostics: collector.list() };

@@ -60,11 +60,11 @@ export function renderFiles(
     folder,
     isOwn: folder === folders.data,
   }));
-  const pastOf = pastFinder(source, outputs, compiled.zones);
+  const historyOf = pastFinder(source, outputs, compiled.zones);
   const serials = { now: currentTime(), forced: request.serial, expectsHistory: pastFolders.length > 0 };
   return renderOutput(
     compiled,
-    { layout, serials, pastOf, progress: source.progress },
+    { layout, serials, historyOf, progress: source.progress },
     compiled.collector.report,
   );
 }

@@ -63,9 +63,9 @@ export async function prepare(
   const changes = changesOf(compiled, destination, found);
   await found.confirm([...changes, ...zones.filter((zone) => reseeded.has(zoneKey(zone)))]);
   const render = (renewed: ReadonlySet<string>): OutputFile[] => {
-    const pastOf = servedHistory(source, site, zones, { ...found, changes, renewed });
+    const historyOf = servedHistory(source, site, zones, { ...found, changes, renewed });
     const serials = { now: currentTime(), forced: undefined, expectsHistory: true };
-    return renderOutput(compiled, { layout, serials, pastOf }, collector.report);
+    return renderOutput(compiled, { layout, serials, historyOf }, collector.report);
   };
   const draft = render(reseeded);
   if (collector.hasErrors()) return undefined;

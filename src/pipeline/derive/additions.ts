@@ -21,7 +21,7 @@ export function portable(record: ZoneRecord, { domain }: Zone): ZoneRecord {
 export class Additions {
   private readonly byDomain = new Map<Name, ZoneRecord[]>();
 
-  /** `record` is portable. It takes the TTL that the zone has for its set, if there is one. */
+  /** `record` has absolute names. It takes the TTL that the zone has for its set, if there is one. */
   add({ domain, content, ttls }: Zone, record: ZoneRecord): void {
     const { type } = record;
     const owner = relative(record.owner, domain);

@@ -11,7 +11,7 @@ import { DATA_TEMPLATE } from './templates';
 export interface RenderOptions {
   readonly layout: Layout;
   readonly serials: SerialOptions;
-  readonly pastOf: (zone: Zone) => Past;
+  readonly historyOf: (zone: Zone) => Past;
   readonly progress?: Progress | undefined;
 }
 
@@ -24,12 +24,12 @@ export function renderOutput(project: Served, options: RenderOptions, report: Re
 
 function renderData(
   { namespaces, template }: Served,
-  { serials, pastOf, progress }: RenderOptions,
+  { serials, historyOf, progress }: RenderOptions,
 ): OutputFile[] {
   return namespaces.flatMap((namespace) =>
     namespace.zones.flatMap((zone, index, all): OutputFile[] => {
       progress?.('Rendering domains', index, all.length);
-      const text = renderDataFile(zone, namespace, template(DATA_TEMPLATE), pastOf(zone), serials);
+      const text = renderDataFile(zone, namespace, template(DATA_TEMPLATE), historyOf(zone), serials);
       const belongsToNamed = zone.options.isDynamic;
       return text === undefined ? [] : [{ kind: 'data', name: dataFilePath(zone), text, belongsToNamed }];
     }),

@@ -1,4 +1,5 @@
 // Builds an imported project with the real pipeline, and compares the result with its source.
+import { groupBy } from '../base/collections';
 import type { Diagnostic, Report } from '../base/diagnostics/problem';
 import { isRuleName } from '../base/diagnostics/rules';
 import type { Place } from '../base/file';
@@ -8,7 +9,6 @@ import { withoutFinalDot, type Name } from '../dns/name';
 import { recordKey } from '../dns/rrset';
 import { isSerialAbove } from '../dns/serial';
 import { compile } from '../pipeline/compile';
-import { append } from '../pipeline/model/content';
 import type { Zone } from '../pipeline/model/zone';
 import { MAIN_FILE } from '../pipeline/read/files';
 import { canonicalName, type ServerSettings } from '../pipeline/read/server/settings';
@@ -118,8 +118,7 @@ function reportAtSource(
   builtFrom: (source: ImportedZone) => Zone | undefined,
   report: Report,
 ): void {
-  const sources = new Map<string, ImportedZone[]>();
-  for (const zone of zones) append(sources, withoutFinalDot(zone.domain), zone);
+  const sources = groupBy(zones, ({ domain }) => withoutFinalDot(domain));
   const placesByZone = new Map<ImportedZone, ReadonlyMap<string, Place>>();
   for (const { rule, message, hint, file, line, column, domains, sourceLine } of errors) {
     const words = sourceLine.match(/[^\s[\]",:]+/g) ?? [];

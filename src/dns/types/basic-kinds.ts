@@ -7,15 +7,26 @@ import { quoteBytes, unescapeBytes } from '../escapes';
 import { MAX_UINT8, parseInteger } from '../integer';
 import type { NameRole } from '../rdata';
 import { repeated, type FieldKind } from './builder';
+import type { Wire } from './wire';
+
+/** One word that takes `size` bytes in a packet. `parse` gives its canonical text. */
+export function fixedSize(
+  size: number,
+  parse: (text: string) => string,
+  decode: (wire: Wire) => string,
+): FieldKind {
+  return {
+    read: (builder) => {
+      builder.add(parse(builder.bare()), size);
+    },
+    decode: (wire) => [decode(wire)],
+  };
+}
 
 /** A number of `size` bytes, however `parse` lets it be spelt. */
 export function numeric(size: number, parse: (text: string) => number): FieldKind {
-  return {
-    read: (builder) => {
-      builder.add(String(parse(builder.bare())), size);
-    },
-    decode: (wire) => [String(wire.uint(size))],
-  };
+  const decode = (wire: Wire): string => String(wire.uint(size));
+  return fixedSize(size, (text) => String(parse(text)), decode);
 }
 
 export function uint(size: number, most = 256 ** size - 1): FieldKind {
@@ -58,19 +69,8 @@ export const mailbox = name('mailbox');
 export const target = name('target');
 export const otherName = name('other');
 
-export const ipv4: FieldKind = {
-  read: (builder) => {
-    builder.add(parseIpv4(builder.bare()), 4);
-  },
-  decode: (wire) => [wire.address(4)],
-};
-
-export const ipv6: FieldKind = {
-  read: (builder) => {
-    builder.add(parseIpv6(builder.bare()), 16);
-  },
-  decode: (wire) => [wire.address(6)],
-};
+export const ipv4 = fixedSize(4, parseIpv4, (wire) => wire.address(4));
+export const ipv6 = fixedSize(16, parseIpv6, (wire) => wire.address(6));
 
 /** A character string of RFC 1035, whose bytes `check` may refuse. */
 export function checkedString(check?: (bytes: string) => void): FieldKind {

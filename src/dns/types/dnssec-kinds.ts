@@ -4,7 +4,7 @@ import { Invalid } from '../../base/errors';
 import { must } from '../../base/invariant';
 import { MAX_UINT16, MAX_UINT32, MAX_UINT8, parseInteger } from '../integer';
 import { labelsOf } from '../name';
-import { mnemonic, numeric, otherName, parseMnemonic, type Mnemonics } from './basic-kinds';
+import { fixedSize, mnemonic, numeric, otherName, parseMnemonic, type Mnemonics } from './basic-kinds';
 import { base64, parseHex, toBase64 } from './binary-kinds';
 import type { FieldKind } from './builder';
 import { toHex, Wire } from './wire';
@@ -81,21 +81,16 @@ function parseTime(text: string): number {
   throw new Invalid(`${quote(text)} is not a time from 1970 to 2106`, 'write it in UTC, as YYYYMMDDHHMMSS');
 }
 
-export const calendarTime: FieldKind = {
-  read: (builder) => {
-    builder.add(formatTime(parseTime(builder.bare())), 4);
-  },
-  decode: (wire) => [formatTime(wire.uint(4))],
-};
+function timeKind(parse: (text: string) => number): FieldKind {
+  const decode = (wire: Wire): string => formatTime(wire.uint(4));
+  return fixedSize(4, (text) => formatTime(parse(text)), decode);
+}
 
+export const calendarTime = timeKind(parseTime);
 /** A calendar time, or seconds since 1970. */
-export const time: FieldKind = {
-  read(builder) {
-    const text = builder.bare();
-    builder.add(formatTime(text.length <= 10 ? parseInteger(text, MAX_UINT32) : parseTime(text)), 4);
-  },
-  decode: calendarTime.decode,
-};
+export const time = timeKind((text) =>
+  text.length <= 10 ? parseInteger(text, MAX_UINT32) : parseTime(text),
+);
 
 /** The signer of an RRSIG, which lies at or above the name whose labels the third field counts. */
 export const signer: FieldKind = {

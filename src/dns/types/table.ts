@@ -23,11 +23,10 @@ import { base64, base64OrDash, digest, hex, hexGroups } from './binary-kinds';
 import { optional, repeated, type Field, type FieldKind } from './builder';
 import * as dnssec from './dnssec-kinds';
 import { opaque } from './generic';
-import * as historic from './historic-kinds';
 import * as loc from './loc';
 import { substitution } from './naptr';
+import * as rare from './rare-kinds';
 import { serviceParameters, serviceTarget } from './svcb';
-import * as tunnel from './tunnel-kinds';
 import { oneType, shortTypeBitmap, typeBitmaps, type TypeNames } from './type-kinds';
 
 interface Traits {
@@ -130,12 +129,12 @@ const COMMON_TYPES = [
   type('KX', 36, { preference: uint16, exchanger: target }),
   type('CERT', 37, { type: dnssec.certificateType, key_tag: uint16, algorithm, certificate: base64 }),
   type('DNAME', 39, { target }, { singleton: true }),
-  type('APL', 42, { prefixes: tunnel.prefixes }),
+  type('APL', 42, { prefixes: rare.prefixes }),
   type('DS', 43, DIGEST_FIELDS),
   type('SSHFP', 44, { algorithm: uint8, fingerprint_type: uint8, fingerprint: digest({ 1: 20, 2: 32 }, 0) }),
   type('IPSECKEY', 45, {
-    precedence: uint8, gateway_type: tunnel.gatewayType, algorithm: uint8,
-    gateway: tunnel.gateway(1), public_key: base64,
+    precedence: uint8, gateway_type: rare.gatewayType, algorithm: uint8,
+    gateway: rare.gateway(1), public_key: base64,
   }),
   type('RRSIG', 46, SIGNATURE_FIELDS, { besideCname: true }),
   type('NSEC', 47, { next_domain_name: otherName, types: typeBitmaps(typeNames) }, { besideCname: true }),
@@ -173,10 +172,10 @@ const RARE_TYPES = [
   type('MG', 8, { mgmname: otherName }, { mailboxOwner: true }),
   type('MR', 9, { newname: otherName }),
   type('NULL', 10, OPAQUE_FIELDS),
-  type('WKS', 11, { address: ipv4, protocol: historic.ipProtocol, services: historic.services }, { hostOwner: true }),
-  type('X25', 19, { psdn_address: historic.psdnAddress }),
+  type('WKS', 11, { address: ipv4, protocol: rare.ipProtocol, services: rare.services }, { hostOwner: true }),
+  type('X25', 19, { psdn_address: rare.psdnAddress }),
   type('ISDN', 20, { isdn_address: string, sa: optional(string) }),
-  type('NSAP', 22, { address: historic.nsapAddress }),
+  type('NSAP', 22, { address: rare.nsapAddress }),
   type('NSAP-PTR', 23, { owner: target }),
   type('SIG', 24, {
     ...SIGNATURE_FIELDS, expiration: dnssec.calendarTime, inception: dnssec.calendarTime, signer: otherName,
@@ -186,14 +185,14 @@ const RARE_TYPES = [
   type('NXT', 30, { next_domain_name: otherName, types: shortTypeBitmap(typeNames) }),
   type('EID', 31, { identifier: hex }),
   type('NIMLOC', 32, { locator: hex }),
-  type('ATMA', 34, { address: historic.atmAddress }),
+  type('ATMA', 34, { address: rare.atmAddress }),
   type('A6', 38, {
-    prefix_length: historic.prefixLength, address_suffix: historic.addressSuffix,
-    prefix_name: historic.prefixName,
+    prefix_length: rare.prefixLength, address_suffix: rare.addressSuffix,
+    prefix_name: rare.prefixName,
   }, { hostOwner: true }),
   type('SINK', 40, { meaning: uint8, coding: uint8, subcoding: uint8, data: optional(base64) }),
   type('HIP', 55, {
-    pk_algorithm: tunnel.hipAlgorithm, hit: tunnel.hostIdentityTag, public_key: tunnel.hostIdentity,
+    pk_algorithm: rare.hipAlgorithm, hit: rare.hostIdentityTag, public_key: rare.hostIdentity,
     rendezvous_servers: optional(repeated(target)),
   }),
   type('NINFO', 56, TEXT_FIELDS),
@@ -209,8 +208,8 @@ const RARE_TYPES = [
   type('AVC', 258, TEXT_FIELDS),
   type('DOA', 259, { enterprise: uint32, type: uint32, location: uint8, media_type: string, data: base64OrDash }),
   type('AMTRELAY', 260, {
-    precedence: uint8, discovery_optional: tunnel.discoveryOptional, type: tunnel.relayType,
-    relay: tunnel.gateway(2),
+    precedence: uint8, discovery_optional: rare.discoveryOptional, type: rare.relayType,
+    relay: rare.gateway(2),
   }),
   type('RESINFO', 261, TEXT_FIELDS, { singleton: true }),
   type('WALLET', 262, TEXT_FIELDS),

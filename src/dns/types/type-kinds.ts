@@ -2,6 +2,7 @@
 import { quote } from '../../base/diagnostics/wording';
 import { Invalid } from '../../base/errors';
 import { MAX_UINT16, parseInteger } from '../integer';
+import { fixedSize } from './basic-kinds';
 import { MissingField, optional, type FieldKind } from './builder';
 import { bitmapSize, bitsIn, malformed, risingSet } from './wire';
 
@@ -24,12 +25,8 @@ function parseTypeOrNumber(text: string, names: TypeNames): number {
 }
 
 export function oneType(names: TypeNames): FieldKind {
-  return {
-    read: (builder) => {
-      builder.add(names.nameOf(parseTypeOrNumber(builder.bare(), names)), 2);
-    },
-    decode: (wire) => [String(wire.uint(2))],
-  };
+  const parse = (text: string): string => names.nameOf(parseTypeOrNumber(text, names));
+  return fixedSize(2, parse, (wire) => String(wire.uint(2)));
 }
 
 /** RFC 4034, 4.1.2: a bitmap for each window of 256 types that has any. */

@@ -7,6 +7,7 @@ import { quote, series } from '../../base/diagnostics/wording';
 import { attempt, Invalid } from '../../base/errors';
 import { describePlace, type Place, SourceFile } from '../../base/file';
 import { LIMITS } from '../../base/limits';
+import type { Lookalike } from '../../base/lookalikes';
 import { displayPath, openFile, type Progress, type Source } from '../../base/source';
 
 const MOST_NAMES_IN_NOTE = 20;
@@ -32,7 +33,7 @@ export class ImportContext {
     const known = this.opened.get(identity);
     if (known) return known;
     const plain = openFile(this.source, path);
-    const file = plain && withSecretsHidden(plain);
+    const file = plain && namesASecret(plain.text) ? new MaskedFile(plain.path, plain.text) : plain;
     if (file) this.opened.set(identity, file);
     return file;
   }
@@ -104,6 +105,16 @@ export class ImportContext {
     return undefined;
   }
 
+  /** `program` is what reads the source today. */
+  warnOfLookalike({ at, name, mend }: Lookalike, program: string): void {
+    this.report({
+      rule: 'served-differently',
+      at,
+      message: `this is ${name}, which ${program} takes for part of the record`,
+      hint: `it is imported as it is; unless it is meant, ${mend}`,
+    });
+  }
+
   /** All the names that are noted under one heading share a line. */
   note(heading: string, name: string): void {
     this.noted.set(heading, (this.noted.get(heading) ?? new Set<string>()).add(name));
@@ -132,10 +143,6 @@ class MaskedFile extends SourceFile {
     this.hidden ??= new SourceFile(this.path, confWithoutSecrets(this.text));
     return this.hidden.line(number);
   }
-}
-
-function withSecretsHidden(file: SourceFile): SourceFile {
-  return namesASecret(file.text) ? new MaskedFile(file.path, file.text) : file;
 }
 
 export function isPrivateKey({ text }: SourceFile): boolean {

@@ -1,10 +1,12 @@
 // The zone files of octoDNS's YamlProvider.
 import { basename, join } from 'node:path';
-import { closest, quote } from '../../base/diagnostics/wording';
+import { closest, quote, series } from '../../base/diagnostics/wording';
 import { Invalid } from '../../base/errors';
-import type { Place, SourceFile } from '../../base/file';
+import { type Place, type SourceFile, toByteString } from '../../base/file';
 import { lookalikeInValue } from '../../base/lookalikes';
 import { parseTtl } from '../../dns/duration';
+import { quoteBytes } from '../../dns/escapes';
+import { MAX_UINT8 } from '../../dns/integer';
 import {
   absolute,
   APEX,
@@ -15,13 +17,14 @@ import {
   withoutFinalDot,
   type Name,
 } from '../../dns/name';
+import { type Rdata, txtRdata } from '../../dns/rdata';
 import { parseDomain, parseName } from '../../dns/typed-name';
-import { makeRdata } from '../../dns/types/parse';
-import { TYPE_NAMES, typeNamed } from '../../dns/types/table';
+import { makeRdata, type NameReader } from '../../dns/types/parse';
+import { TYPE_NAMES, typeNamed, type RecordType } from '../../dns/types/table';
 import { itemsOf, pairOf, pairsOf, type Node, type Pair } from '../../syntax/tree';
+import { parseDataText } from '../../syntax/zone-file/words';
 import type { ImportedRecord, ImportedZone } from '../imported';
 import type { ImportContext } from './context';
-import { octodnsRdata, textIn } from './octodns-values';
 import { OctodnsYaml } from './octodns-yaml';
 import { withoutDuplicateRecords } from './served';
 
@@ -129,7 +132,8 @@ class OctodnsZoneReader {
     if (values.length === 0) throw new Invalid('this record has no value', 'add value or values', typeNode);
     for (const [index, at] of values.entries()) {
       if (!this.context.admits(at)) return;
-      this.warnOfLookalike(at);
+      const lookalike = at.kind === 'scalar' ? lookalikeInValue(at) : undefined;
+      if (lookalike) this.context.warnOfLookalike(lookalike, 'octoDNS');
       const data = this.context.trying('invalid-value', at, () =>
         octodnsRdata(type, at, (name) => this.target(name, at)),
       );
@@ -137,17 +141,6 @@ class OctodnsZoneReader {
       if (data)
         this.records.push({ owner, type: type.name, ttl: ttl ?? DEFAULT_TTL, data, at, comment: beside });
     }
-  }
-
-  private warnOfLookalike(value: Node): void {
-    const slip = value.kind === 'scalar' ? lookalikeInValue(value) : undefined;
-    if (!slip) return;
-    this.context.report({
-      rule: 'served-differently',
-      at: slip.at,
-      message: `this is ${slip.name}, which octoDNS takes for part of the record`,
-      hint: `it is imported as it is; unless it is meant, ${slip.mend}`,
-    });
   }
 
   /** Says what of an entry is left out, and whether anything is left. */
@@ -208,4 +201,84 @@ class OctodnsZoneReader {
       hint: 'put your own name servers in its place in the project, before you serve the zone',
     });
   }
+}
+
+const SVCB_LAYOUT = 'svcpriority targetname svcparams=';
+
+/** Each type's keys, in the order of a zone file: `old|new` are two spellings, `"` marks text, `=` a default. */
+const LAYOUTS = new Map(
+  Object.entries({
+    CAA: 'flags=0 tag "value',
+    DS: 'key_tag algorithm digest_type digest',
+    HTTPS: SVCB_LAYOUT,
+    LOC: `lat_degrees lat_minutes lat_seconds lat_direction long_degrees long_minutes long_seconds long_direction
+      altitude size precision_horz precision_vert`,
+    MX: 'preference|priority exchange|value',
+    NAPTR: 'order preference "flags "service "regexp replacement',
+    SRV: 'priority weight port target',
+    SSHFP: 'algorithm fingerprint_type fingerprint',
+    SVCB: SVCB_LAYOUT,
+    TLSA: 'certificate_usage selector matching_type certificate_association_data',
+    URI: 'priority weight "target',
+  }),
+);
+/** octoDNS once gave a DS record the keys of a DNSKEY. */
+const OLD_DS = 'flags protocol algorithm public_key';
+
+function octodnsRdata(type: RecordType, value: Node, readName: NameReader): Rdata {
+  if (type.name === 'TXT' || type.name === 'SPF') return txtRdata(toByteString(plainText(textIn(value))));
+  const layout = type.name === 'DS' && pairOf(value, 'public_key') ? OLD_DS : LAYOUTS.get(type.name);
+  const text = layout !== undefined && value.kind === 'mapping' ? fieldsText(layout, value) : textIn(value);
+  return parseDataText(type, text, readName);
+}
+
+function textIn(node: Node): string {
+  if (node.kind === 'scalar') return node.text;
+  throw new Invalid('this must be one piece of text', 'write one value here, in quotes if need be', node);
+}
+
+/** Strings that were split by hand are joined, as octoDNS and Route 53 (with `""`) join them. */
+function plainText(written: string): string {
+  const text = written
+    .replace(/^"([^]*)"$/, '$1')
+    .replaceAll('" "', '')
+    .replaceAll('\\;', ';');
+  return text.length > MAX_UINT8 ? text.replaceAll('""', '') : text;
+}
+
+function fieldsText(layout: string, value: Node): string {
+  const fields = layout.split(/\s+/).map((field) => {
+    const [spellings = '', fallback] = field.replace('"', '').split('=');
+    return { keys: spellings.split('|'), fallback, isText: field.startsWith('"') };
+  });
+  const known = fields.flatMap(({ keys }) => keys);
+  const unknown = [...pairsOf(value)].find(({ key }) => !known.includes(key.text))?.key;
+  if (unknown)
+    throw new Invalid(`this value has no key ${quote(unknown.text)}`, `use ${series(known, 'and')}`, unknown);
+
+  const words = fields.map(({ keys, fallback, isText }) => {
+    const [name = ''] = keys;
+    const node = keys
+      .map((key) => pairOf(value, key)?.value)
+      .find((found) => found && found.kind !== 'empty');
+    if (!node && fallback !== undefined) return fallback;
+    if (!node) throw new Invalid(`this value lacks its ${name}`, `add ${name}`, value);
+    if (name === 'svcparams') return svcParamsText(node);
+    return isText ? quoted(textIn(node)) : textIn(node);
+  });
+  return words.join(' ');
+}
+
+/** Some write such text as it is, and some with the escapes of a zone file. */
+function quoted(text: string): string {
+  const isEscaped = /^(?:[^\\]|\\[\\;])*$/.test(text);
+  return quoteBytes(toByteString(isEscaped ? text.replace(/\\(.)/g, '$1') : text));
+}
+
+function svcParamsText(node: Node): string {
+  const parameters = [...pairsOf(node)].map(({ key, value }) => {
+    const items = itemsOf(value).map(textIn);
+    return items.length > 0 ? `${key.text}="${items.join(',')}"` : key.text;
+  });
+  return node.kind === 'mapping' ? parameters.join(' ') : textIn(node);
 }

@@ -1,11 +1,11 @@
 // From the sources that a user names to their zones, each domain once in a view.
 import { basename, resolve } from 'node:path';
+import { groupBy } from '../../base/collections';
 import { quote } from '../../base/diagnostics/wording';
 import { EnvironmentError } from '../../base/errors';
 import { SourceFile } from '../../base/file';
 import { withoutFinalDot, type Name } from '../../dns/name';
 import { isSerialAbove } from '../../dns/serial';
-import { append } from '../../pipeline/model/content';
 import { canonicalName, type Declaration } from '../../pipeline/read/server/settings';
 import {
   definitionOf,
@@ -148,9 +148,7 @@ function withoutCopies(
   views: readonly ImportedView[],
   context: ImportContext,
 ): ImportedZone[] {
-  const byDomain = new Map<Name, ImportedZone[]>();
-  for (const zone of zones) append(byDomain, zone.domain, zone);
-  return [...byDomain.values()]
+  return [...groupBy(zones, ({ domain }) => domain).values()]
     .flatMap((copies) => (copies.length === 1 ? copies : joinCopies(copies, context)))
     .map((zone) => (zone.views?.length === views.length ? { ...zone, views: undefined } : zone));
 }

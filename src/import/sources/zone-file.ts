@@ -88,7 +88,7 @@ function writtenRecords(
     context.useAsNamed(file);
     if (searched.has(file)) return file;
     searched.add(file);
-    warnOfLookalikes(file, context.report);
+    for (const lookalike of slipsInZone(file)) context.warnOfLookalike(lookalike, 'named');
     if (!isAxfrSource(file.path) && LONE_COMMENT.test(file.text))
       context.note('left out the comments that stand beside no record', file.path);
     return file;
@@ -109,18 +109,6 @@ function writtenRecords(
       context.progress(`Reading ${text.file.path}: ${records.length} records`);
   }
   return faults === 0 ? records : undefined;
-}
-
-function warnOfLookalikes(file: SourceFile, report: Report): void {
-  for (const { at, name, mend } of slipsInZone(file)) {
-    const message = `this is ${name}, which named takes for part of the record`;
-    report({
-      rule: 'served-differently',
-      at,
-      message,
-      hint: `it is imported as it is; unless it is meant, ${mend}`,
-    });
-  }
 }
 
 export function isRaw({ text }: SourceFile): boolean {

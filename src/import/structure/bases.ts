@@ -19,7 +19,7 @@ import {
 } from './fact';
 import { findMachines } from './machines';
 import { optionFacts } from './options';
-import { zoneFacts } from './records';
+import { ZoneFacts } from './records';
 import { ZoneRRsets } from './rrsets';
 import { greatestCounter, serialKind, serialValue, soaSetting, soaSettings, type SoaSetting } from './soa';
 
@@ -76,12 +76,8 @@ function dropStrayTtls({ facts }: Base): void {
 /** A machine that is not published gives a zone no record by itself, so one base can list them all. */
 function withUnpublishedTogether(bases: Base[]): Base[] {
   const lists = new Set(bases.filter(({ facts }) => [...facts.values()].every(isUnpublishedMachine)));
-  const facts = new Map(
-    sortedBy(
-      [...lists].flatMap((base) => [...base.facts]),
-      ([key]) => key,
-    ),
-  );
+  const entries = [...lists].flatMap((base) => [...base.facts]);
+  const facts = new Map(sortedBy(entries, ([key]) => key));
   const heirs = [...new Set([...lists].flatMap((base) => base.heirs))];
   if (lists.size < 2 || facts.size * heirs.length > MOST_MERGED_HOSTS) return bases;
   return [...bases.filter((base) => !lists.has(base)), { topic: 'other', heirs, facts }];
@@ -94,10 +90,7 @@ function isUnpublishedMachine({ path, items: [machine] }: Fact): boolean {
 function deservesBase({ facts, heirs }: Base): boolean {
   const all = [...facts.values()];
   if (all.some(({ path: [section] }) => ALWAYS_SHARED_SECTIONS.has(section))) return true;
-  const size = all.reduce(
-    (sum, { items }) => sum + items.reduce((inner, { value }) => inner + valueCount(value), 0),
-    0,
-  );
+  const size = all.flatMap(({ items }) => items).reduce((sum, { value }) => sum + valueCount(value), 0);
   // A single value takes no more room than the name of a base would.
   return size > 1 && size * (heirs.length - 1) >= LEAST_SAVING;
 }
@@ -144,10 +137,11 @@ export function groupZones(zones: readonly ImportedZone[], progress: Progress): 
   const facts = chooseSpellings(
     all.map((rrsets, index) => {
       progress('Finding the structure', index, all.length);
+      const own = new ZoneFacts(rrsets, machines.get(rrsets) ?? new Map()).all();
       const options = optionFacts(rrsets.source).map((fact): Spellings => [fact]);
       return {
         domain: rrsets.domain,
-        facts: zoneFacts(rrsets, machines.get(rrsets) ?? new Map()).concat(options),
+        facts: own.concat(options),
       };
     }),
   );
@@ -176,15 +170,9 @@ function joinGroups(equals: readonly DomainGroup[], counter: number): DomainGrou
   const serial = serialValue(zones.map(importedSerial), counter);
   const [first, ...others] = equals;
   const facts = new Map(first?.facts);
-  if (others.length > 0) {
-    for (const [key, fact] of facts)
-      facts.set(
-        key,
-        withAllComments(
-          fact,
-          equals.flatMap((group) => group.facts.get(key) ?? []),
-        ),
-      );
+  for (const [key, fact] of others.length > 0 ? facts : []) {
+    const copies = equals.flatMap((group) => group.facts.get(key) ?? []);
+    facts.set(key, withAllComments(fact, copies));
   }
   const settings = (first?.settings ?? []).map((own, index) => ({
     ...own,

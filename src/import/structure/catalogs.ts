@@ -1,11 +1,10 @@
 // A catalog zone goes under `catalogs` only if that gives its very records: a secondary drops a member
 // whose ID changes.
+import { groupBy } from '../../base/collections';
 import { must } from '../../base/invariant';
 import { withoutFinalDot, type Name } from '../../dns/name';
 import { namesIn } from '../../dns/rdata';
-import { recordKey } from '../../dns/rrset';
-import { append } from '../../pipeline/model/content';
-import { importedSerial, type ImportedZone } from '../imported';
+import { importedSerial, recordsKey, type ImportedZone } from '../imported';
 import { mappingOf, type FactValue } from './fact';
 import { optionFacts, BLANK_ZONE, compileTrial } from './options';
 import { ZoneRRsets } from './rrsets';
@@ -19,8 +18,7 @@ export interface Catalogs {
 }
 
 export function findCatalogs(zones: readonly ImportedZone[], viewCount: number): Catalogs {
-  const copies = new Map<Name, ImportedZone[]>();
-  for (const zone of zones) append(copies, zone.domain, zone);
+  const copies = groupBy(zones, ({ domain }) => domain);
   const catalogOf = new Map<Name, Name>();
   const definitions = new Map<string, FactValue>();
   // A catalog is in every view, and lists there the members that the view has.
@@ -65,9 +63,7 @@ function definitionGiving(zone: ImportedZone, members: readonly Name[]): FactVal
     catalogs: { [catalog]: { lifetimes: definition.get('lifetimes') } },
     zones: { members: { ...BLANK_ZONE, domains: members, catalog } },
   }).find(({ domain }) => domain === zone.domain);
-  const keys = new Set(built?.content.records.map((record) => recordKey(record, zone.domain)));
   const isSame =
-    keys.size === zone.records.length &&
-    zone.records.every((record) => keys.has(recordKey(record, zone.domain)));
+    built && recordsKey(zone.domain, built.content.records) === recordsKey(zone.domain, zone.records);
   return isSame && !definition.has('dnssec') ? definition : undefined;
 }

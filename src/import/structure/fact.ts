@@ -56,7 +56,7 @@ export function mappingOf(fields: Record<string, FactValue | undefined>): Readon
 }
 
 /** The tree with each of its texts changed, but not its keys. */
-export function mapText(tree: FactValue, change: (text: string) => string): FactValue {
+function mapText(tree: FactValue, change: (text: string) => string): FactValue {
   if (typeof tree === 'string') return change(tree);
   if (typeof tree !== 'object') return tree;
   if (isList(tree)) return tree.map((part) => mapText(part, change));

@@ -54,7 +54,7 @@ function deservesMachine({ hosts }: FoundMachine): boolean {
 }
 
 function ownTtl(machine: FoundMachine): number | undefined {
-  const types = ['A', 'AAAA'].filter((type) => machineAddresses(machine, type).length > 0);
+  const types = ['A', 'AAAA'].filter((type) => addressesOfType(machine, type).length > 0);
   const ttls = machine.hosts.flatMap(({ zone, owner }) => types.map((type) => zone.find(owner, type)?.ttl));
   const [ttl] = ttls;
   const isUniform = ttls.every((other) => other === ttl);
@@ -81,7 +81,7 @@ export interface AddressOwner {
   readonly machines: FoundMachine[];
 }
 
-export function machineAddresses(machine: FoundMachine, type: string): string[] {
+export function addressesOfType(machine: FoundMachine, type: string): string[] {
   return type === 'A' ? machine.ipv4 : machine.ipv6;
 }
 
@@ -102,11 +102,11 @@ interface MachineName {
   readonly merit: number;
 }
 
-export function canNameMachine(owner: Name): boolean {
+function canNameMachine(owner: Name): boolean {
   return owner !== APEX && !isWildcard(owner) && !isAbsolute(owner);
 }
 
-export function nameMachines(machines: readonly FoundMachine[], zones: readonly ZoneRRsets[]): void {
+function nameMachines(machines: readonly FoundMachine[], zones: readonly ZoneRRsets[]): void {
   const targets = targetMerits(zones);
   const published = new Set<Name>();
   const unpublished: FoundMachine[] = [];

@@ -1,7 +1,6 @@
 // Zones list one provider's mail servers with priorities of their own, or with a server more. The servers
 // are then written once, in a base whose priorities are variables where the zones disagree.
-import { must } from '../../base/invariant';
-import { append } from '../../pipeline/model/content';
+import { groupBy } from '../../base/collections';
 import { item, mappingOf, type ZoneOutline, type Fact } from './fact';
 import { providerLabel, type UniqueNames } from './naming';
 import { commonest } from './rrsets';
@@ -17,17 +16,12 @@ interface MailVariant {
 
 /** The first variant of a provider, which is its most used, gives the base its priorities. */
 export function withMailShared(definitions: readonly ZoneOutline[], names: UniqueNames): ZoneOutline[] {
-  const byProvider = new Map<string, MailVariant[]>();
-  for (const variant of definitions.flatMap((definition) => variantOf(definition) ?? []))
-    append(
-      byProvider,
-      must(commonest([...variant.servers.keys()].map(providerLabel)), 'a mail server'),
-      variant,
-    );
+  const variants = definitions.flatMap((definition) => variantOf(definition) ?? []);
+  const byProvider = groupBy(variants, ({ servers }) => commonest([...servers.keys()].map(providerLabel)));
 
   const replacements = new Map<ZoneOutline, ZoneOutline[]>();
   for (const [provider, [model, ...others]] of byProvider) {
-    if (!model) continue;
+    if (!model || provider === undefined) continue;
     const family = [model];
     let shared = [...model.servers.keys()];
     for (const other of others) {
@@ -48,10 +42,8 @@ export function withMailShared(definitions: readonly ZoneOutline[], names: Uniqu
     const base = baseOf(name, shared, variables, model, family);
     for (const variant of family)
       replacements.set(variant.definition, [heirOf(variant, name, shared, variables, model)]);
-    replacements.set(
-      model.definition,
-      isBase ? [base] : [base, ...(replacements.get(model.definition) ?? [])],
-    );
+    if (isBase) replacements.set(model.definition, [base]);
+    else replacements.get(model.definition)?.unshift(base);
   }
   const all = definitions.flatMap((definition) => replacements.get(definition) ?? definition);
   return all.sort((a, b) => Math.sign(a.domains.length) - Math.sign(b.domains.length));

@@ -36,17 +36,13 @@ export function optionFacts(zone: ImportedZone): Fact[] {
     facts.push({ path: ['catalog'], items: [item(withoutFinalDot(zone.catalog))], topic: 'options' });
   return [
     ...facts,
-    ...rest.map(optionFact),
+    ...rest.map((option) => namedFact(...entryOf(option))),
     ...relaxed.map(([keyword, value]) => namedFact(keyword, value, RELAXED_COMMENT)),
   ];
 }
 
 function namedFact(key: string, value: FactValue, comment?: string): Fact {
   return { path: ['named', key], items: [item(value, comment)], topic: 'options' };
-}
-
-function optionFact(option: ConfStatement): Fact {
-  return namedFact(...entryOf(option));
 }
 
 let blankZone: Zone | undefined;

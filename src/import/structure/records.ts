@@ -4,7 +4,16 @@ import { looksPasted } from '../../base/lookalikes';
 import { compareText } from '../../base/order';
 import { formatDuration } from '../../dns/duration';
 import { APEX, ROOT, type Name, isAbsolute } from '../../dns/name';
-import { rdataText, mapNames, namesIn, isSpf, type Rdata, txtRdata, txtValue } from '../../dns/rdata';
+import {
+  isSpf,
+  mapNames,
+  namesIn,
+  rdataText,
+  targetName,
+  txtRdata,
+  txtValue,
+  type Rdata,
+} from '../../dns/rdata';
 import { escapeVariables } from '../../pipeline/entries/variables';
 import { isAddress } from '../../pipeline/model/namespace';
 import type { ImportedRecord } from '../imported';
@@ -19,7 +28,7 @@ import {
   type Topic,
   type FactValue,
 } from './fact';
-import { machineAddresses, type FoundMachine, type ZoneMachines } from './machines';
+import { addressesOfType, type FoundMachine, type ZoneMachines } from './machines';
 import { dkimValue, dmarcValue, spfValue } from './mail-policy';
 import { isApexSoaOrNs, type ImportedRRset, type ZoneRRsets } from './rrsets';
 
@@ -27,11 +36,7 @@ const MAIL_TOPIC_OWNER =
   /(?:^|\.)(?:_domainkey|_dmarc|_mta-sts|_smtp\._tls|_(?:submissions?|imaps?|pop3s?|autodiscover)\._tcp|autoconfig|autodiscover)$/;
 
 /** All but the SOA, and the TTLs of the SOA and the name servers, which are settings. */
-export function zoneFacts(zone: ZoneRRsets, machines: ZoneMachines): Spellings[] {
-  return new ZoneFacts(zone, machines).all();
-}
-
-class ZoneFacts {
+export class ZoneFacts {
   private readonly facts: Spellings[] = [];
   private readonly byAddress = new Map<string, FoundMachine>();
   private readonly serverTopics = new Map<Name, Topic>();
@@ -127,8 +132,8 @@ class ZoneFacts {
   private pathOf({ owner, type, records }: ImportedRRset, hasOwnTtl: boolean): FactPath {
     if (owner === APEX && type === 'NS') return ['dns'];
     // `mail` holds each server once.
-    if (owner === APEX && type === 'MX' && isEachOnce(records.flatMap(({ data }) => namesIn(data))))
-      return ['mail'];
+    const targets = (): Set<Name> => new Set(records.map(({ data }) => targetName(data)));
+    if (owner === APEX && type === 'MX' && targets().size === records.length) return ['mail'];
     return type === 'CNAME' && !hasOwnTtl ? ['aliases', owner] : ['records', owner, type, 'values'];
   }
 
@@ -149,7 +154,7 @@ class ZoneFacts {
   /** The TTL that an RRset gets where `records` gives it none. */
   private impliedTtl(rrset: ImportedRRset): number {
     const machines = isAddress(rrset) ? (this.machines.get(rrset.owner) ?? []) : [];
-    const carried = machines.filter((machine) => machineAddresses(machine, rrset.type).length > 0);
+    const carried = machines.filter((machine) => addressesOfType(machine, rrset.type).length > 0);
     return carried.find(({ ttl }) => ttl !== undefined)?.ttl ?? this.zone.ttl;
   }
 
@@ -163,10 +168,6 @@ export function durationValue(seconds: number): string | number {
   const text = formatDuration(seconds);
   // Nobody would recognise 647100 in 10785M.
   return /^\d{1,3}\D$/.test(text) ? text : seconds;
-}
-
-function isEachOnce(names: readonly Name[]): boolean {
-  return new Set(names).size === names.length;
 }
 
 /** One order for an RRset in every zone, in which a priority of 5 comes before one of 10. */

@@ -1,5 +1,6 @@
 // The settings that every zone has, stated or not: the fields of its SOA, and its TTLs.
 // Unlike other facts, a zone's own override those of its base.
+import { groupBy } from '../../base/collections';
 import { attempt } from '../../base/errors';
 import { sortedBy } from '../../base/order';
 import { unescapeBytes } from '../../dns/escapes';
@@ -86,8 +87,7 @@ function primaryOf(zone: ZoneRRsets, given: Name | undefined): Spellings<SoaSett
 
 /** The settings that take fewer lines in a base, with its heirs stating what differs, than in each heir. */
 export function sharedSettings(heirs: readonly (readonly SoaSetting[])[]): SoaSetting[] {
-  const byPath = new Map<string, SoaSetting[]>();
-  for (const one of heirs.flat()) append(byPath, one.path.join(), one);
+  const byPath = groupBy(heirs.flat(), ({ path }) => path.join());
   return [...byPath.values()].flatMap((all) => {
     const keys = all.map(factKey);
     const usual = commonest(keys);

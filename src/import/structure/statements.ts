@@ -1,7 +1,7 @@
 // Statements of named.conf as YAML: a zone's options, and the top-level keys that describe the server.
+import { groupBy } from '../../base/collections';
 import { attempt, Invalid } from '../../base/errors';
 import { escapeVariables } from '../../pipeline/entries/variables';
-import { append } from '../../pipeline/model/content';
 import type { Declaration } from '../../pipeline/read/server/settings';
 import { ADDRESS_MATCH_LISTS, quotedValue, SERVER_LISTS } from '../../syntax/named-conf/options';
 import { printStatement } from '../../syntax/named-conf/print';
@@ -23,9 +23,8 @@ export function entryOf(statement: ConfStatement): [string, FactValue] {
 }
 
 /** Statements that would have one key are told apart by their arguments. */
-export function statementsTree(statements: readonly ConfStatement[]): Map<string, FactValue> {
-  const byKey = new Map<string, ConfStatement[]>();
-  for (const statement of statements) append(byKey, entryOf(statement)[0], statement);
+function statementsTree(statements: readonly ConfStatement[]): Map<string, FactValue> {
+  const byKey = groupBy(statements, (statement) => entryOf(statement)[0]);
   const entries = [...byKey].flatMap(([key, same]): [string, FactValue][] => {
     if (same.length === 1) return same.map(entryOf);
     if (key === 'include') return [[key, same.map((one) => entryOf(one)[1])]];

@@ -44,11 +44,8 @@ function projectText(definitions: readonly ZoneOutline[], top: ReadonlyMap<strin
 
 function branchOf({ inherits, domains, facts }: ZoneOutline): Branch {
   const zone: Branch = new Map();
-  if (inherits.length > 0)
-    zone.set(
-      'inherits',
-      inherits.map((name) => item(name)),
-    );
+  const parents = inherits.map((name) => item(name));
+  if (parents.length > 0) zone.set('inherits', parents);
   if (domains.length > 0) zone.set('domains', [...domains]);
   for (const { path, items } of facts) {
     let branch = zone;

@@ -25,24 +25,20 @@ export function checkCnames(zone: Zone): void {
     }
     const others = records.filter((record) => !isCname(record) && !typeNamed(record.type)?.besideCname);
     reportOtherData(zone, alias, others);
-    reportSeveral(zone, records.filter(isCname));
+    for (const { latest, count, notes } of clashesAmong(records.filter(isCname))) {
+      zone.report({
+        rule: 'cname-conflict',
+        at: latest.at,
+        message: `${fullName(latest.owner, zone)} is an alias of ${count} names, and can be of only one`,
+        hint: 'keep one; to spread clients over several machines, list them under names',
+        notes,
+      });
+    }
   }
 }
 
 export function isCname({ type }: ZoneRecord): boolean {
   return type === 'CNAME';
-}
-
-function reportSeveral(zone: Zone, aliases: readonly ZoneRecord[]): void {
-  for (const { latest, count, notes } of clashesAmong(aliases)) {
-    zone.report({
-      rule: 'cname-conflict',
-      at: latest.at,
-      message: `${fullName(latest.owner, zone)} is an alias of ${count} names, and can be of only one`,
-      hint: 'keep one; to spread clients over several machines, list them under names',
-      notes,
-    });
-  }
 }
 
 function reportOtherData(zone: Zone, alias: ZoneRecord, others: readonly ZoneRecord[]): void {

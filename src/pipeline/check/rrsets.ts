@@ -1,30 +1,24 @@
 // Where an RRset of each type may stand, and how many records it may have.
+import { groupBy } from '../../base/collections';
 import { isHashedOwner } from '../../dns/host-names';
 import { APEX, isWildcard, type Name, ROOT } from '../../dns/name';
 import { targetName } from '../../dns/rdata';
 import { TYPE_NAMES, typeNamed } from '../../dns/types/table';
 import type { ZoneRecord } from '../model/record';
 import type { Zone } from '../model/zone';
-import { fullName, latestFirst, byOwner, clashesAmong, MOST_NOTES } from './rule';
+import { fullName, latestFirst, clashesAmong, MOST_NOTES } from './rule';
 
-interface Misplacement {
-  readonly type: string;
-  readonly isAt: (owner: Name) => boolean;
-  readonly where: string;
-  readonly hint: string;
-}
-
-const MISPLACEMENTS: readonly Misplacement[] = [
+const MISPLACEMENTS = [
   { type: 'NS', isAt: isWildcard, where: 'at a wildcard', hint: 'delegate each name by itself' },
   {
     type: 'NSEC3',
-    isAt: (owner) => !isHashedOwner(owner),
+    isAt: (owner: Name): boolean => !isHashedOwner(owner),
     where: 'at a name that is not a hash',
     hint: 'leave NSEC3 records to the signer',
   },
   {
     type: 'DS',
-    isAt: (owner) => owner === APEX,
+    isAt: (owner: Name): boolean => owner === APEX,
     where: 'at the domain itself',
     hint: 'a DS record belongs in the parent zone: give it to your registrar, or put it beside the delegation',
   },
@@ -64,7 +58,7 @@ export function checkSingletons(zone: Zone): void {
 /** RFC 7505: an MX record that points at the root says that the name takes no mail. */
 export function checkNullMx(zone: Zone): void {
   if (!zone.content.ofType('MX').some(isNullMx)) return;
-  for (const [owner, rrset] of byOwner(zone.content.ofType('MX'))) {
+  for (const [owner, rrset] of groupBy(zone.content.ofType('MX'), (record) => record.owner)) {
     const [latest, ...earlier] = latestFirst(rrset);
     if (!latest || earlier.length === 0 || !rrset.some(isNullMx)) continue;
     zone.report({

@@ -1,7 +1,7 @@
 // What all the checks share.
+import { groupBy } from '../../base/collections';
 import type { Note, Problem } from '../../base/diagnostics/problem';
 import { absolute, withoutFinalDot, type Name } from '../../dns/name';
-import { append } from '../model/content';
 import type { Namespace } from '../model/namespace';
 import type { ZoneRecord } from '../model/record';
 import type { Zone } from '../model/zone';
@@ -27,12 +27,6 @@ export function latestFirst(records: readonly ZoneRecord[]): ZoneRecord[] {
   return records.toSorted(byAge).reverse();
 }
 
-export function byOwner(records: readonly ZoneRecord[]): Map<Name, ZoneRecord[]> {
-  const rrsets = new Map<Name, ZoneRecord[]>();
-  for (const record of records) append(rrsets, record.owner, record);
-  return rrsets;
-}
-
 /** Several records at an owner that may have only one. */
 interface Clash {
   readonly latest: ZoneRecord;
@@ -43,7 +37,7 @@ interface Clash {
 
 export function clashesAmong(records: readonly ZoneRecord[]): Clash[] {
   if (records.length < 2) return [];
-  return [...byOwner(records).values()].flatMap((rrset) => {
+  return [...groupBy(records, ({ owner }) => owner).values()].flatMap((rrset) => {
     const [latest, ...earlier] = latestFirst(rrset);
     if (!latest || earlier.length === 0) return [];
     return { latest, count: rrset.length, notes: notesAt(earlier, 'another is here') };

@@ -1,8 +1,9 @@
 // named's limits on the RRsets of one owner.
+import { groupBy } from '../../base/collections';
 import type { Place } from '../../base/file';
 import { absolute, MAX_NAME_BYTES, wireLength, type Name } from '../../dns/name';
 import { fieldAt, namesIn } from '../../dns/rdata';
-import { append, perContent } from '../model/content';
+import { perContent } from '../model/content';
 import { settingOf } from '../model/options';
 import type { ZoneRecord } from '../model/record';
 import type { Zone } from '../model/zone';
@@ -56,11 +57,10 @@ function checkOwnerSizes(owner: Name, records: readonly ZoneRecord[], zone: Zone
     });
   };
 
-  const rrsets = new Map<string, ZoneRecord[]>();
-  for (const record of records) {
-    // named keeps the signatures of each type as an RRset of their own.
-    append(rrsets, record.type === 'RRSIG' ? `RRSIG ${fieldAt(record.data, 0)}` : record.type, record);
-  }
+  // named keeps the signatures of each type as an RRset of their own.
+  const rrsets = groupBy(records, ({ type, data }) =>
+    type === 'RRSIG' ? `RRSIG ${fieldAt(data, 0)}` : type,
+  );
   checkCount('max-types-per-name', rrsets.size, 'types of record', records);
   for (const [type, rrset] of rrsets) {
     checkCount('max-records-per-type', rrset.length, `${type} records`, rrset);

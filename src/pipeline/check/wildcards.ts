@@ -11,15 +11,10 @@ import { fullName, mayLack } from './rule';
 /** The types that web and mail clients ask for. */
 const CLIENT_TYPES = ['A', 'AAAA', 'CNAME', 'MX'];
 
-interface Blocked {
-  readonly blocker: ZoneRecord;
-  readonly wildcard: ZoneRecord;
-}
-
 /** The names beside a wildcard that exist, but have no answer of their own. */
 const blockedNamesOf = perContent((content) => {
   const wildcards = wildcardsByParent(content);
-  const blocked = new Map<Name, Blocked>();
+  const blocked = new Map<Name, Record<'blocker' | 'wildcard', ZoneRecord>>();
   for (const record of wildcards.size > 0 ? content.records : []) {
     for (let name = record.owner, up = parentOf(name); up !== undefined; name = up, up = parentOf(up)) {
       const wildcard = wildcards.get(up);

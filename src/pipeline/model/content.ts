@@ -1,3 +1,4 @@
+import { memoize } from '../../base/collections';
 import type { Place } from '../../base/file';
 import { APEX, parentOf, type Name } from '../../dns/name';
 import type { NameRole } from '../../dns/rdata';
@@ -91,12 +92,7 @@ export class Content {
 
 /** Works out a fact about a content once, for all the domains that share it. A content never changes. */
 export function perContent<T extends object>(derive: (content: Content) => T): (content: Content) => T {
-  const known = new WeakMap<Content, T>();
-  return (content) => {
-    let fact = known.get(content);
-    if (!fact) known.set(content, (fact = derive(content)));
-    return fact;
-  };
+  return memoize(derive);
 }
 
 export function append<Key, T>(lists: Map<Key, T[]>, key: Key, item: T): void {

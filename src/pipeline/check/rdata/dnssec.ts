@@ -27,28 +27,19 @@ export function checkCdsRecords(zone: Zone): void {
         reportDnssecRecord(zone, request, message, 'keep one or the other');
       } else if (!signing.has(algorithm) && !content.isInDoubt(APEX)) {
         const message = `named refuses this ${type} record, since the zone has no DNSKEY of algorithm ${algorithm}`;
-        reportDnssecRecord(
-          zone,
-          request,
-          message,
-          `remove it: named publishes ${type} records itself when it signs a zone`,
-        );
+        const hint = `remove it: named publishes ${type} records itself when it signs a zone`;
+        reportDnssecRecord(zone, request, message, hint);
       }
     }
   }
 }
 
 export function checkNsec3Algorithm(zone: Zone): void {
-  const parameters = zone.content.ofType('NSEC3PARAM').filter(({ owner }) => owner === APEX);
-  for (const record of parameters) {
+  for (const record of zone.content.ofType('NSEC3PARAM')) {
     const algorithm = fieldAt(record.data, 0);
-    if (algorithm === SHA1_HASHING) continue;
-    reportDnssecRecord(
-      zone,
-      record,
-      `named knows no NSEC3 hash algorithm ${algorithm}`,
-      `write ${SHA1_HASHING}, the only one`,
-    );
+    if (record.owner !== APEX || algorithm === SHA1_HASHING) continue;
+    const message = `named knows no NSEC3 hash algorithm ${algorithm}`;
+    reportDnssecRecord(zone, record, message, `write ${SHA1_HASHING}, the only one`);
   }
 }
 

@@ -1,4 +1,5 @@
 // SPF records: their syntax, their ending, and their lookups as far as the project knows them.
+import { memoize } from '../../../base/collections';
 import { quote } from '../../../base/diagnostics/wording';
 import { Invalid, attempt } from '../../../base/errors';
 import { type SpfTerm, parseSpf } from '../../../dns/mail/spf';
@@ -27,7 +28,8 @@ export function checkSpf(zone: Zone, namespace: Namespace): void {
     }
     checkIgnoredTerms(zone, record, terms);
     checkEnding(zone, namespace, record, terms);
-    checkSpfLookups(zone, namespace, record);
+    const fault = lookupFault(new SpfLookups(namespace, record.data));
+    if (fault) zone.report({ rule: 'spf-lookups', at: record.at, ...fault });
   }
   for (const { latest, count, notes } of clashesAmong(records.filter(({ data }) => isSpf(data)))) {
     zone.report({
@@ -64,7 +66,7 @@ function checkEnding(
   if (terms.some(({ name }) => name === 'all' || name === 'redirect')) return;
   const name = absolute(owner, zone.domain);
   // An include takes only the senders of a record, so its ending counts for nothing.
-  const isList = LIST_NAME.test(name) || (owner !== APEX && isIncluded(namespace, name));
+  const isList = LIST_NAME.test(name) || (owner !== APEX && includedNames(namespace).has(name));
   if (isList && zone.content.find(owner, 'MX').length === 0) return;
   zone.report({
     rule: 'spf-no-ending',
@@ -152,11 +154,6 @@ class SpfLookups {
   }
 }
 
-function checkSpfLookups(zone: Zone, namespace: Namespace, { data, at }: ZoneRecord): void {
-  const fault = lookupFault(new SpfLookups(namespace, data));
-  if (fault) zone.report({ rule: 'spf-lookups', at, ...fault });
-}
-
 function lookupFault({ lookups, isPartial, loop, deadEnd }: SpfLookups): Finding | undefined {
   if (loop) {
     return {
@@ -179,18 +176,10 @@ function lookupFault({ lookups, isPartial, loop, deadEnd }: SpfLookups): Finding
   };
 }
 
-const includedNames = new WeakMap<Namespace, ReadonlySet<Name>>();
-
-/** Whether an SPF record of the project includes this absolute name. */
-function isIncluded(namespace: Namespace, name: Name): boolean {
-  const names =
-    includedNames.get(namespace) ??
-    new Set(
-      namespace.zones
-        .flatMap(({ content }) => content.ofType('TXT'))
-        .flatMap(({ data }) => (isSpf(data) ? lookupsIn(data) : []))
-        .flatMap((term) => (term.name === 'include' ? (includedName(term) ?? []) : [])),
-    );
-  includedNames.set(namespace, names);
-  return names.has(name);
-}
+/** The absolute names that SPF records of the project include. */
+const includedNames = memoize(({ zones }: Namespace) => {
+  const terms = zones
+    .flatMap(({ content }) => content.ofType('TXT'))
+    .flatMap(({ data }) => (isSpf(data) ? lookupsIn(data) : []));
+  return new Set(terms.filter(({ name }) => name === 'include').map(includedName));
+});

@@ -1,4 +1,5 @@
 // TXT records: how the checks of mail policy read them, and text that was published by accident.
+import { memoize } from '../../../base/collections';
 import { attempt, type Invalid, type Parser } from '../../../base/errors';
 import { absolute, type Name } from '../../../dns/name';
 import { rdataText, type Rdata, txtValue } from '../../../dns/rdata';
@@ -11,12 +12,7 @@ const MOST_ALIASES = 16;
 
 /** Domains share most of their rdata, so each text is parsed only once. */
 export function textReader<T extends object>(parse: Parser<T>): (data: Rdata) => T | Invalid {
-  const known = new WeakMap<Rdata, T | Invalid>();
-  return (data) => {
-    const parsed = known.get(data) ?? attempt(parse, txtValue(data));
-    known.set(data, parsed);
-    return parsed;
-  };
+  return memoize((data) => attempt(parse, txtValue(data)));
 }
 
 /** The TXT records that a resolver gets for an absolute name, or undefined if the project cannot tell. */

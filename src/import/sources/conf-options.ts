@@ -5,8 +5,15 @@ import { optionOf, optionsInForce, signingOf, type Enclosure } from '../../pipel
 import { NAMED_GRAMMAR } from '../../servers/targets';
 import { Cursor } from '../../syntax/named-conf/cursor';
 import { SOURCE_OPTIONS, suits } from '../../syntax/named-conf/grammar';
-import { optionNamed, withWords } from '../../syntax/named-conf/outer-options';
-import { bodyOf, keywordOf, wordOf, type ConfPart, type ConfStatement } from '../../syntax/named-conf/syntax';
+import {
+  optionNamed,
+  withWords,
+  bodyOf,
+  keywordOf,
+  wordOf,
+  type ConfPart,
+  type ConfStatement,
+} from '../../syntax/named-conf/syntax';
 import type { ImportContext } from './context';
 import { signs } from './served';
 

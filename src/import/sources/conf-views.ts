@@ -6,8 +6,14 @@ import { checkOptionValue } from '../../pipeline/read/server/statements';
 import { parseLabel } from '../../pipeline/sections/settings';
 import { NAMED_GRAMMAR } from '../../servers/targets';
 import { referencesIn, type ConfReference } from '../../syntax/named-conf/address-match';
-import { optionNamed, withWords } from '../../syntax/named-conf/outer-options';
-import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
+import {
+  optionNamed,
+  withWords,
+  bodyOf,
+  keywordOf,
+  wordOf,
+  type ConfStatement,
+} from '../../syntax/named-conf/syntax';
 import type { ImportedServer, ImportedView } from '../imported';
 import type { ConfFiles } from './conf-files';
 import { withoutOutdated } from './conf-options';

@@ -7,10 +7,9 @@ import { parseDomain } from '../../dns/typed-name';
 import { enclosureOf, optionsInForce, signingOf } from '../../pipeline/model/options';
 import { BUILT_IN_POLICIES } from '../../pipeline/read/server/references';
 import { canonicalName } from '../../pipeline/read/server/settings';
-import { optionNamed } from '../../syntax/named-conf/outer-options';
-import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
-import type { ImportedServer, ImportedZone } from '../imported';
 import { canonicalWord, meaningOfAll } from '../../syntax/named-conf/meaning';
+import { optionNamed, bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
+import type { ImportedServer, ImportedZone } from '../imported';
 import { ConfFiles } from './conf-files';
 import { optionsOf, outerOptions } from './conf-options';
 import {

@@ -11,10 +11,9 @@ import type { Zone } from '../../pipeline/model/zone';
 import { statementsOfZone } from '../../servers/common/named-options';
 import { TARGETS } from '../../servers/targets';
 import { referencesIn } from '../../syntax/named-conf/address-match';
-import { optionNamed } from '../../syntax/named-conf/outer-options';
-import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
-import type { ImportedZone } from '../imported';
 import { meaningOfAll } from '../../syntax/named-conf/meaning';
+import { optionNamed, bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
+import type { ImportedZone } from '../imported';
 import { item, mappingOf, oneOrList, type Fact, type FactValue } from './fact';
 import { entryOf } from './statements';
 

@@ -5,8 +5,14 @@ import { must } from '../../base/invariant';
 import { withoutFinalDot, type Name } from '../../dns/name';
 import { isNone } from '../../syntax/named-conf/address-match';
 import { SOURCE_OPTIONS, type Grammar } from '../../syntax/named-conf/grammar';
-import { optionNamed } from '../../syntax/named-conf/outer-options';
-import { argumentOf, bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
+import {
+  optionNamed,
+  argumentOf,
+  bodyOf,
+  keywordOf,
+  wordOf,
+  type ConfStatement,
+} from '../../syntax/named-conf/syntax';
 import { isYes } from '../../syntax/named-conf/values';
 import type { Namespace } from '../model/namespace';
 import { settingOf, signingOf } from '../model/options';

@@ -4,8 +4,7 @@ import type { Place } from '../../base/file';
 import { familyOf } from '../../dns/address';
 import { formatDuration } from '../../dns/duration';
 import { isAbsolute, withoutFinalDot, type Name } from '../../dns/name';
-import { optionNamed } from '../../syntax/named-conf/outer-options';
-import { bodyOf, wordOf } from '../../syntax/named-conf/syntax';
+import { optionNamed, bodyOf, wordOf } from '../../syntax/named-conf/syntax';
 import { isYes, parseConfDuration } from '../../syntax/named-conf/values';
 import { isAddress, lookupIn } from '../model/namespace';
 import {

@@ -1,10 +1,9 @@
 // The options that are in force for a zone, and whether they have it signed.
-import { canonicalWord } from '../../syntax/named-conf/meaning';
 import type { Place } from '../../base/file';
 import { isNone } from '../../syntax/named-conf/address-match';
-import { withWords } from '../../syntax/named-conf/outer-options';
+import { canonicalWord } from '../../syntax/named-conf/meaning';
 import { printStatement } from '../../syntax/named-conf/print';
-import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
+import { withWords, bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import { isYes } from '../../syntax/named-conf/values';
 
 /** What the statements round a zone, those of its view and of the whole server, give it. */

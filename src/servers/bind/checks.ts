@@ -18,9 +18,8 @@ import {
 } from '../../pipeline/read/server/settings';
 import { viewsReached, type Client } from '../../pipeline/read/server/view-matching';
 import type { Served, ServerProfile } from '../../pipeline/target';
-import { optionNamed } from '../../syntax/named-conf/outer-options';
 import { printStatement } from '../../syntax/named-conf/print';
-import { wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
+import { optionNamed, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import {
   admissionsOf,
   ANYBODY,

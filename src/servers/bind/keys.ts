@@ -9,9 +9,15 @@ import { viewStatements } from '../../pipeline/read/server/view-matching';
 import type { KeyFile, Served, ServerProfile } from '../../pipeline/target';
 import { referencesIn } from '../../syntax/named-conf/address-match';
 import { suits, type Role } from '../../syntax/named-conf/grammar';
-import { optionNamed } from '../../syntax/named-conf/outer-options';
 import { printStatement } from '../../syntax/named-conf/print';
-import { bodyOf, keywordOf, parseConf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
+import {
+  optionNamed,
+  bodyOf,
+  keywordOf,
+  parseConf,
+  wordOf,
+  type ConfStatement,
+} from '../../syntax/named-conf/syntax';
 import { faultOf, refuseKey, tsigKey } from '../common/key-files';
 import { statementsOfZone } from '../common/named-options';
 import { BIND_GRAMMAR } from './grammar';

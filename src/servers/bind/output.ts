@@ -15,10 +15,16 @@ import { confFileName, INDEX_FILE, NAMED_FILE } from '../../pipeline/render/file
 import type { ConfiguredSettings, Layout, OutputReader, RenderedFolder, Served } from '../../pipeline/target';
 import { includedPaths } from '../../syntax/named-conf/includes';
 import { canonicalWord } from '../../syntax/named-conf/meaning';
-import { optionNamed } from '../../syntax/named-conf/outer-options';
 import { oneLine, printStatement } from '../../syntax/named-conf/print';
 import { stanzasIn, type Stanza } from '../../syntax/named-conf/stanzas';
-import { argumentOf, bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
+import {
+  optionNamed,
+  argumentOf,
+  bodyOf,
+  keywordOf,
+  wordOf,
+  type ConfStatement,
+} from '../../syntax/named-conf/syntax';
 import { indexContext, namedContext, statementsOrReport, TEMPLATES, zoneConfFile } from './files';
 import { indexContent, namedStatements } from './statements';
 

@@ -1,7 +1,6 @@
 import { attempt, Invalid } from '../../base/errors';
 import { absolute, parseZoneFileName, ROOT, type Name } from '../../dns/name';
-import { optionNamed } from './outer-options';
-import { bodyOf, keywordOf, wordOf, type ConfStatement } from './syntax';
+import { optionNamed, bodyOf, keywordOf, wordOf, type ConfStatement } from './syntax';
 
 export interface Stanza {
   readonly domain: Name;

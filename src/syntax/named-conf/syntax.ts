@@ -184,3 +184,12 @@ export function bodyOf({ parts }: ConfStatement): readonly ConfStatement[] {
 export function argumentOf(statement: ConfStatement): string {
   return wordOf(statement, 1) ?? '';
 }
+
+export function optionNamed(options: readonly ConfStatement[], keyword: string): ConfStatement | undefined {
+  return options.find((option) => keywordOf(option) === keyword);
+}
+
+export function withWords(statement: ConfStatement, ...words: readonly string[]): ConfStatement {
+  const { file, start, end } = statement;
+  return { file, start, end, parts: words.map((text) => ({ kind: 'word', file, start, end, text })) };
+}

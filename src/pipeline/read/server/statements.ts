@@ -6,9 +6,14 @@ import { addressMatchList } from '../../../syntax/named-conf/address-match';
 import { Cursor, type Shape } from '../../../syntax/named-conf/cursor';
 import type { ConfLevel, Grammar } from '../../../syntax/named-conf/grammar';
 import { ADDRESS_MATCH_LISTS } from '../../../syntax/named-conf/options';
-import { optionNamed } from '../../../syntax/named-conf/outer-options';
 import { placeOf } from '../../../syntax/named-conf/phrase';
-import { bodyOf, keywordOf, type ConfPart, type ConfStatement } from '../../../syntax/named-conf/syntax';
+import {
+  optionNamed,
+  bodyOf,
+  keywordOf,
+  type ConfPart,
+  type ConfStatement,
+} from '../../../syntax/named-conf/syntax';
 
 const PLACES = { top: 'at the top of named.conf', options: 'in options', view: 'in a view' };
 

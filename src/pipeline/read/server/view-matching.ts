@@ -2,10 +2,16 @@
 import { attempt, Invalid } from '../../../base/errors';
 import { inNetwork } from '../../../dns/address';
 import { parseConfNetwork } from '../../../syntax/named-conf/address-match';
-import { optionNamed } from '../../../syntax/named-conf/outer-options';
 import { statementAt } from '../../../syntax/named-conf/phrase';
 import { printStatement } from '../../../syntax/named-conf/print';
-import { argumentOf, bodyOf, keywordOf, wordOf, type ConfStatement } from '../../../syntax/named-conf/syntax';
+import {
+  optionNamed,
+  argumentOf,
+  bodyOf,
+  keywordOf,
+  wordOf,
+  type ConfStatement,
+} from '../../../syntax/named-conf/syntax';
 import { isYes, looksLikeAddress } from '../../../syntax/named-conf/values';
 import { canonicalName, isSameName, type ServerSettings, type View } from './settings';
 

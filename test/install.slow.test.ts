@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process';
 import { cpSync, readFileSync, symlinkSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { beforeAll, describe, expect, test } from '@jest/globals';
@@ -28,6 +28,17 @@ const withoutGitSettings = Object.fromEntries(
     .map((name) => [name, undefined]),
 );
 
+/** The lock file with each package's address. Without those, npm asks the registry about every package. */
+function lockWithAddresses(): string {
+  const registry = outputOf('npm', ['config', 'get', 'registry']).trim().replace(/\/$/, '');
+  const lock = JSON.parse(readFileSync(join(repositoryRoot, 'package-lock.json'), 'utf8'));
+  for (const [folder, entry] of Object.entries(lock.packages).filter(([folder]) => folder !== '')) {
+    const name = entry.name ?? folder.split('node_modules/').at(-1);
+    entry.resolved = `${registry}/${name}/-/${basename(name)}-${entry.version}.tgz`;
+  }
+  return JSON.stringify(lock);
+}
+
 /**
  * A repository of the working tree as it is now, uncommitted changes included. The tag `source` has only
  * that. The last commit has the checkout's build too, which `prepare` then finds up to date.
@@ -40,6 +51,9 @@ function commitWorkingTree(): string {
     git('-c', 'user.name=test', '-c', 'user.email=test@example.com', 'commit', '--message', message);
   git('init');
   git('--work-tree', repositoryRoot, 'add', '--all');
+  // npm prefers this name, and the build's inputs stay the same.
+  writeFiles(repository, { 'npm-shrinkwrap.json': lockWithAddresses() });
+  git('add', 'npm-shrinkwrap.json');
   commit('Working tree');
   git('tag', 'source');
   git(

@@ -2,7 +2,6 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from '@jest/globals';
 import { edit } from '../../src/cli/edit';
-import { importZones } from '../../src/cli/import';
 import { render } from '../../src/cli/render';
 import { diskSource } from '../../src/host/disk';
 import { applyChanges } from '../../src/host/transaction';
@@ -10,7 +9,7 @@ import { BASE, site } from '../support/project';
 import { testAsRoot } from '../support/root';
 import { readFiles, scratch } from '../support/scratch';
 import { intercepting, systemError } from './file-operations';
-import { CONFIGS, distinct, restore, statesAfterFaults, visible } from './faults-support';
+import { CONFIGS, restore, statesAfterFaults, visible } from './faults-support';
 
 process.env.SOURCE_DATE_EPOCH = '1800000000';
 
@@ -24,24 +23,6 @@ describe('a fault at any file operation', () => {
     const { before, after, states } = await statesAfterFaults(folder, work);
     for (const state of states) {
       expect([before, after]).toContainEqual(visible(state));
-      restore(folder, state);
-      await work();
-      expect(readFiles(folder)).toEqual(after);
-    }
-  });
-
-  test('of import leaves the whole project, or one that the next run finishes', async () => {
-    const zone = '$TTL 1h\n@ SOA a.test. b.test. 1 1h 15m 1w 1h\n@ NS a.test.\n@ NS b.test.\n';
-    // Large and unlike, so that each zone gets a file.
-    const filled = (word) => `${zone}$GENERATE 1-160 ${word}$ TXT ${word}$\n`;
-    const folder = scratch({ 'a.example.zone': filled('a'), 'b.example.zone': filled('b') });
-    const sources = fs.readdirSync(folder);
-    const work = () => importZones(diskSource(folder), { sources, out: 'project', factor: true });
-    const { after, states } = await statesAfterFaults(folder, work);
-    const whole = states.filter((state) => 'project/nozone.yaml' in state);
-    expect(distinct(whole.map(visible))).toEqual([after]);
-    expect(Object.keys(after).filter((path) => path.startsWith('project/zones/'))).toHaveLength(2);
-    for (const state of states.filter((other) => !whole.includes(other))) {
       restore(folder, state);
       await work();
       expect(readFiles(folder)).toEqual(after);

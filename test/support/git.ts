@@ -1,9 +1,10 @@
-import { nozone } from './cli';
+import { neutralEnvironment, nozone } from './cli';
 import { outputOf, run } from './run';
 import { scratch, writeFiles, type Files } from './scratch';
 
 /** Keeps out the developer's own git settings, and those of a hook that runs the tests. */
 export const gitEnvironment = {
+  ...neutralEnvironment,
   ...Object.fromEntries(
     Object.keys(process.env)
       .filter((name) => name.startsWith('GIT_'))

@@ -4,7 +4,7 @@ import { memorySource } from './base/source';
 import { MAX_UINT32 } from './dns/integer';
 import { compile } from './pipeline/compile';
 import { placeOutput } from './pipeline/layout';
-import { pastFinder } from './pipeline/render/history';
+import { historyFinder } from './pipeline/render/history';
 import { renderOutput } from './pipeline/render/output';
 import { TARGETS } from './servers/targets';
 
@@ -62,7 +62,7 @@ export function build(options: BuildOptions): BuildResult {
     dynamic: new Set<string>(),
     retired: new Map<string, number>(),
   };
-  const historyOf = pastFinder(memorySource(Object.entries(previous)), [earlier], compiled.zones);
+  const historyOf = historyFinder(memorySource(Object.entries(previous)), [earlier], compiled.zones);
   const output = collector.hasErrors()
     ? []
     : renderOutput(compiled, { layout, serials, historyOf }, collector.report);

@@ -12,7 +12,7 @@ import { profileOf, type ServerChoice } from './layout';
 import type { Zone } from './model/zone';
 import { readProject, type Project } from './read/project';
 import { loadTemplates } from './render/templates';
-import { parseKeyFile, type KeyFile, type Served, type Targets } from './target';
+import { parseKeyFile, type KeyFile, type ServedProject, type Targets } from './target';
 
 export interface CompileOptions {
   /** At least one file or folder. */
@@ -24,7 +24,7 @@ export interface CompileOptions {
 }
 
 /** A project that is ready to be rendered, unless its collector has errors. */
-export interface Compiled extends Served {
+export interface Compiled extends ServedProject {
   readonly project: Project;
   readonly targets: Targets;
   /** Those of all the namespaces. */
@@ -44,7 +44,7 @@ export function compile(source: Source, options: CompileOptions, targets: Target
   checkViews(server, namespaces, grammar, collector.report);
   checkFileNames(zones);
   const folder = templateFolder(source, project, options, collector);
-  const served: Served = {
+  const served: ServedProject = {
     server,
     grammar,
     namespaces,

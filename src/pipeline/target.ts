@@ -22,9 +22,9 @@ export interface Target {
   /** Whether a secondary learns of a catalog's members from the catalog (RFC 9432). */
   readonly readsCatalogs: boolean;
   /** Reports what this server would refuse, or serve otherwise than is meant. The project may have errors. */
-  check(project: Served, profile: ServerProfile, report: Report): void;
+  check(project: ServedProject, profile: ServerProfile, report: Report): void;
   /** Its configuration files, in an order that is safe to write. The project has passed `check`. */
-  render(project: Served, layout: Layout, report: Report): OutputFile[];
+  render(project: ServedProject, layout: Layout, report: Report): OutputFile[];
   /** Undefined if the file is not in its syntax. */
   readKeyFile(file: SourceFile): KeyFile | undefined;
   readonly output: OutputReader;
@@ -48,7 +48,7 @@ export interface Layout extends ServerProfile {
 }
 
 /** All that a target needs of a project. */
-export interface Served {
+export interface ServedProject {
   readonly server: ServerSettings;
   /** That which the project's `named` is held to. */
   readonly grammar: Grammar;
@@ -79,11 +79,11 @@ export interface KeyFile {
 export interface OutputReader {
   /** Whether this nozone.conf may be the target's. */
   recognises(index: SourceFile): boolean;
-  zonesInFolder(folder: RenderedFolder, report: Report): DeclaredZone[];
+  zonesInFolder(folder: RenderedFolder, report: Report): ConfiguredZone[];
   /** `domains` are those of the folder's zones. */
   settingsInFolder(folder: RenderedFolder, domains: readonly Name[], report: Report): ConfiguredSettings;
-  zonesOfProject(project: Served, layout: Layout): (zone: Zone) => ZoneConfiguration;
-  settingsOfProject(project: Served, layout: Layout, report: Report): ConfiguredSettings;
+  zonesOfProject(project: ServedProject, layout: Layout): (zone: Zone) => ZoneConfiguration;
+  settingsOfProject(project: ServedProject, layout: Layout, report: Report): ConfiguredSettings;
 }
 
 export interface RenderedFolder {
@@ -105,7 +105,7 @@ export interface ZoneConfiguration {
   readonly signing?: string | false | undefined;
 }
 
-export interface DeclaredZone extends ZoneId, ZoneConfiguration {
+export interface ConfiguredZone extends ZoneId, ZoneConfiguration {
   readonly isSecondary: boolean;
 }
 

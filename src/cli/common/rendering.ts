@@ -8,7 +8,7 @@ import { readLedger } from '../../host/ledger';
 import { compile, type Compiled, type CompileOptions } from '../../pipeline/compile';
 import { placeOutput, type LayoutOptions, type Placement } from '../../pipeline/layout';
 import type { OutputFile } from '../../pipeline/render/file-names';
-import { pastFinder } from '../../pipeline/render/history';
+import { historyFinder } from '../../pipeline/render/history';
 import { renderOutput } from '../../pipeline/render/output';
 import { TARGETS } from '../../servers/targets';
 import type { RENDER_FLAGS } from './flags';
@@ -60,7 +60,7 @@ export function renderFiles(
     folder,
     isOwn: folder === folders.data,
   }));
-  const historyOf = pastFinder(source, outputs, compiled.zones);
+  const historyOf = historyFinder(source, outputs, compiled.zones);
   const serials = { now: currentTime(), forced: request.serial, expectsHistory: pastFolders.length > 0 };
   return renderOutput(
     compiled,

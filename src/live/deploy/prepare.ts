@@ -15,7 +15,7 @@ import { projectServerSide, projectSide } from '../../inspect/diff/project-side'
 import type { Compiled } from '../../pipeline/compile';
 import type { Zone } from '../../pipeline/model/zone';
 import type { OutputFile } from '../../pipeline/render/file-names';
-import { pastFinder, type Past } from '../../pipeline/render/history';
+import { historyFinder, type ZoneHistory } from '../../pipeline/render/history';
 import { renderOutput } from '../../pipeline/render/output';
 import type { Layout } from '../../pipeline/target';
 import { serialOf } from '../../syntax/zone-file/serial';
@@ -129,8 +129,8 @@ function servedHistory(
   { folders }: DeploySite,
   zones: readonly Zone[],
   known: Survey & { changes: readonly ZoneChange[]; renewed: ReadonlySet<string> },
-): (zone: Zone) => Past {
-  const inFolder = pastFinder(source, [{ ...known.ledger, folder: folders.data, isOwn: true }], zones);
+): (zone: Zone) => ZoneHistory {
+  const inFolder = historyFinder(source, [{ ...known.ledger, folder: folders.data, isOwn: true }], zones);
   const changing = new Set(known.changes.map(zoneKey));
   return (zone) => {
     const [past, live] = [inFolder(zone), known.liveZones.get(zoneKey(zone))];

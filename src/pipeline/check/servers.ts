@@ -3,9 +3,9 @@ import type { Report } from '../../base/diagnostics/problem';
 import { APEX } from '../../dns/name';
 import { declaredZones, primariesOf } from '../model/secondaries';
 import type { Zone } from '../model/zone';
-import type { Served, ServerProfile } from '../target';
+import type { ServedProject, ServerProfile } from '../target';
 
-export function checkServer(project: Served, profile: ServerProfile, report: Report): void {
+export function checkServer(project: ServedProject, profile: ServerProfile, report: Report): void {
   if (profile.role === 'secondary') {
     for (const namespace of project.namespaces)
       for (const zone of declaredZones(namespace, profile)) checkHasPrimaries(zone, profile);

@@ -6,7 +6,7 @@ import type { ZoneRecord } from '../model/record';
 import type { Zone } from '../model/zone';
 
 /** A zone's record with every name absolute, so that it can go into another zone. */
-export function portable(record: ZoneRecord, { domain }: Zone): ZoneRecord {
+export function withAbsoluteNames(record: ZoneRecord, { domain }: Zone): ZoneRecord {
   const data = mapNames(record.data, (name) => absolute(name, domain));
   return {
     ...record,

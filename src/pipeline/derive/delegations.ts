@@ -5,7 +5,7 @@ import { isAddress, type Namespace } from '../model/namespace';
 import type { ZoneRecord } from '../model/record';
 import type { Zone } from '../model/zone';
 import type { Origin } from '../sections/draft';
-import { Additions, portable } from './additions';
+import { Additions, withAbsoluteNames } from './additions';
 
 export function deriveDelegations(namespace: Namespace): Namespace {
   const additions = new Additions();
@@ -45,12 +45,12 @@ export function delegate(
   namespace: Namespace,
   additions: Additions,
 ): void {
-  const servers = child.content.find(APEX, 'NS').map((record) => portable(record, child));
+  const servers = child.content.find(APEX, 'NS').map((record) => withAbsoluteNames(record, child));
   for (const server of servers) additions.add(parent, { ...server, origin });
   for (const name of servers.map(({ data }) => rdataText(data))) {
     const home = isWithin(name, child.domain) ? namespace.zoneOf(name) : undefined;
     if (!home) continue;
-    const glue = addressesAt(home, name).map((record) => portable(record, home));
+    const glue = addressesAt(home, name).map((record) => withAbsoluteNames(record, home));
     checkGlueAgrees(parent, name, glue, origin);
     for (const record of glue) additions.add(parent, { ...record, origin });
   }

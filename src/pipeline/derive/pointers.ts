@@ -7,15 +7,15 @@ import { append } from '../model/content';
 import { cutAbove, type Namespace } from '../model/namespace';
 import type { ZoneRecord } from '../model/record';
 import type { Pointer, ReverseNetwork, Zone } from '../model/zone';
-import { portable, type Additions } from './additions';
+import { withAbsoluteNames, type Additions } from './additions';
 
 /** A network, and the first domain of the zone that lists it. */
-export interface Request extends ReverseNetwork {
+export interface ListedNetwork extends ReverseNetwork {
   readonly zone: Zone;
 }
 
 export interface Coverage {
-  readonly byDomain: ReadonlyMap<Name, readonly Request[]>;
+  readonly byDomain: ReadonlyMap<Name, readonly ListedNetwork[]>;
   /** For an address in a classless network, from its usual name to the one that has the PTR. */
   readonly aliases: ReadonlyMap<Name, Name>;
 }
@@ -81,7 +81,7 @@ function isTaken(home: Zone, name: Name, [candidate]: readonly Candidate[]): boo
   if (
     first &&
     candidate?.choice === 'by-hand' &&
-    !own.some((record) => rdataText(portable(record, home).data) === targetOf(candidate))
+    !own.some((record) => rdataText(withAbsoluteNames(record, home).data) === targetOf(candidate))
   ) {
     candidate.zone.report({
       rule: 'ptr-conflict',
@@ -97,7 +97,7 @@ function isTaken(home: Zone, name: Name, [candidate]: readonly Candidate[]): boo
 function agreedRecord([first, ...others]: readonly Candidate[]): ZoneRecord | undefined {
   if (!first) return undefined;
   const rival = others.find((other) => targetOf(other) !== targetOf(first));
-  if (!rival) return portable(first.record, first.zone);
+  if (!rival) return withAbsoluteNames(first.record, first.zone);
   const isOneMachine = rival.record.at === first.record.at;
   rival.zone.report({
     rule: 'ptr-conflict',
@@ -115,5 +115,5 @@ function agreedRecord([first, ...others]: readonly Candidate[]): ZoneRecord | un
 }
 
 function targetOf({ record, zone }: Candidate): Name {
-  return rdataText(portable(record, zone).data);
+  return rdataText(withAbsoluteNames(record, zone).data);
 }

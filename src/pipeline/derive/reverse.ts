@@ -8,9 +8,9 @@ import { append, Content, GivenTtls } from '../model/content';
 import { cutAbove, type Namespace } from '../model/namespace';
 import { NO_OPTIONS } from '../model/options';
 import type { Zone } from '../model/zone';
-import { Additions, portable } from './additions';
+import { Additions, withAbsoluteNames } from './additions';
 import { delegate } from './delegations';
-import { addPointers, type Coverage, type Request } from './pointers';
+import { addPointers, type Coverage, type ListedNetwork } from './pointers';
 
 export function deriveReverseZones(
   { namespace: forward, shadowed }: ViewZones,
@@ -19,7 +19,7 @@ export function deriveReverseZones(
   const forwardZones = [...forward.zones, ...shadowed].filter(({ isFirst }) => isFirst);
   const requests = forwardZones.flatMap((zone) => zone.reverse.map((reverse) => ({ ...reverse, zone })));
   if (requests.length === 0) return forward;
-  const byDomain = new Map<Name, Request[]>();
+  const byDomain = new Map<Name, ListedNetwork[]>();
   for (const request of requests) {
     for (const domain of reverseDomains(request.network)) append(byDomain, domain, request);
   }
@@ -43,7 +43,7 @@ export function deriveReverseZones(
   return additions.applyTo(namespace);
 }
 
-function makeZone(domain: Name, [first, ...others]: readonly Request[], collector: Collector): Zone[] {
+function makeZone(domain: Name, [first, ...others]: readonly ListedNetwork[], collector: Collector): Zone[] {
   if (!first) return [];
   const { zone, at } = first;
   for (const other of others.filter((request) => request.zone !== zone)) {
@@ -58,7 +58,7 @@ function makeZone(domain: Name, [first, ...others]: readonly Request[], collecto
   const apex = zone.content
     .at(APEX)
     .filter(({ type }) => type === 'SOA' || type === 'NS')
-    .map((record) => ({ ...portable(record, zone), owner: APEX }));
+    .map((record) => ({ ...withAbsoluteNames(record, zone), owner: APEX }));
   // Without name servers the first domain has been reported, and this zone would only echo it.
   const doubtful = new Set(zone.content.find(APEX, 'NS').length === 0 ? [APEX] : []);
   return [
@@ -85,7 +85,7 @@ function makeZone(domain: Name, [first, ...others]: readonly Request[], collecto
 }
 
 /** Where networks nest, the smallest has the address. */
-function classlessNames(requests: readonly Request[]): Map<Name, Name> {
+function classlessNames(requests: readonly ListedNetwork[]): Map<Name, Name> {
   const networks = requests.map(({ network }) => network).filter(isClassless);
   const aliases = networks.sort((a, b) => a.prefix - b.prefix).flatMap(classlessAliases);
   return new Map(aliases.map(({ asked, target }) => [asked, target]));
@@ -94,7 +94,7 @@ function classlessNames(requests: readonly Request[]): Map<Name, Name> {
 /** What the parent says by itself about these names stands. */
 function linkToParent(
   zone: Zone,
-  { network, at }: Request,
+  { network, at }: ListedNetwork,
   { aliases }: Coverage,
   namespace: Namespace,
   additions: Additions,

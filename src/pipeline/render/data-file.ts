@@ -8,18 +8,18 @@ import type { Namespace } from '../model/namespace';
 import type { Zone } from '../model/zone';
 import { dataContext } from './contexts';
 import { dataFileName, dataFilePath } from './file-names';
-import type { Past } from './history';
+import type { ZoneHistory } from './history';
 import type { PreviousFile } from './previous';
 import { readBackData } from './read-back';
 import { mayKeepSerial, newSerial, type LastSerial, type SerialOptions } from './serial';
-import { blaming, type Template } from './template';
+import { reportAtTemplate, type Template } from './template';
 
 /** A zone file, with the serial that it had if its records are those that it had. A dynamic zone's stays as it is. */
 export function renderDataFile(
   zone: Zone,
   namespace: Namespace,
   template: Template,
-  history: Past,
+  history: ZoneHistory,
   options: SerialOptions,
 ): string | undefined {
   if (history.journal !== undefined) {
@@ -82,7 +82,7 @@ function write(
     zone,
     serial,
     namespace,
-    blaming(template.file, output, zone.report),
+    reportAtTemplate(template.file, output, zone.report),
   );
   return { text, records };
 }

@@ -9,7 +9,7 @@ import { dataFilePath, viewOfPath } from './file-names';
 import { PreviousFile } from './previous';
 
 /** What is known of a domain's earlier output. */
-export interface Past {
+export interface ZoneHistory {
   /** That of the output folder comes first. */
   readonly files: readonly PreviousFile[];
   /** A serial that it is known to have had elsewhere: in a file that was removed, or in another view. */
@@ -30,11 +30,11 @@ export interface EarlierOutput {
   readonly retired: ReadonlyMap<string, number>;
 }
 
-export function pastFinder(
+export function historyFinder(
   source: Source,
   outputs: readonly EarlierOutput[],
   zones: readonly Zone[],
-): (zone: Zone) => Past {
+): (zone: Zone) => ZoneHistory {
   const own = outputs.find(({ isOwn }) => isOwn);
   const recorded = outputs.flatMap(({ files, dynamic, retired }) => [
     ...files,

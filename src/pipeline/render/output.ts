@@ -1,29 +1,29 @@
 import type { Report } from '../../base/diagnostics/problem';
 import type { Progress } from '../../base/source';
 import type { Zone } from '../model/zone';
-import type { Layout, Served } from '../target';
+import type { Layout, ServedProject } from '../target';
 import { renderDataFile } from './data-file';
 import { dataFilePath, type OutputFile } from './file-names';
-import type { Past } from './history';
+import type { ZoneHistory } from './history';
 import type { SerialOptions } from './serial';
 import { DATA_TEMPLATE } from './templates';
 
 export interface RenderOptions {
   readonly layout: Layout;
   readonly serials: SerialOptions;
-  readonly historyOf: (zone: Zone) => Past;
+  readonly historyOf: (zone: Zone) => ZoneHistory;
   readonly progress?: Progress | undefined;
 }
 
 /** Every file of the output, in a safe order. If any problem is an error, they are not all there. */
-export function renderOutput(project: Served, options: RenderOptions, report: Report): OutputFile[] {
+export function renderOutput(project: ServedProject, options: RenderOptions, report: Report): OutputFile[] {
   const { layout } = options;
   const data = layout.role === 'primary' ? renderData(project, options) : [];
   return [...data, ...layout.target.render(project, layout, report)];
 }
 
 function renderData(
-  { namespaces, template }: Served,
+  { namespaces, template }: ServedProject,
   { serials, historyOf, progress }: RenderOptions,
 ): OutputFile[] {
   return namespaces.flatMap((namespace) =>

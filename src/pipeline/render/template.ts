@@ -10,7 +10,7 @@ export interface Template {
 }
 
 /** Turns problems in what a template wrote into problems of the template, which is what can be mended. */
-export function blaming(template: SourceFile, output: SourceFile, report: Report): Report {
+export function reportAtTemplate(template: SourceFile, output: SourceFile, report: Report): Report {
   return ({ rule, at, message, hint, notes = [] }) => {
     const inOutput = at.file === output;
     const written =

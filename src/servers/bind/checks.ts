@@ -17,7 +17,7 @@ import {
   type View,
 } from '../../pipeline/read/server/settings';
 import { viewsReached, type Client } from '../../pipeline/read/server/view-matching';
-import type { Served, ServerProfile } from '../../pipeline/target';
+import type { ServedProject, ServerProfile } from '../../pipeline/target';
 import { printStatement } from '../../syntax/named-conf/print';
 import { optionNamed, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import {
@@ -32,7 +32,7 @@ import { statementsOfZone } from '../common/named-options';
 import { checkKeyFiles } from './keys';
 import { guardOfCatalogs } from './statements';
 
-export function checkBind(project: Served, profile: ServerProfile, report: Report): void {
+export function checkBind(project: ServedProject, profile: ServerProfile, report: Report): void {
   checkKeyFiles(project, profile, report);
   if (profile.role === 'primary') return;
   for (const namespace of project.namespaces) {
@@ -95,7 +95,7 @@ interface TransferRequest extends Client {
 }
 
 /** A secondary fetches all its views from one address, so only a key tells them apart. */
-function checkViewsFetched({ server, namespaces }: Served, profile: ServerProfile): void {
+function checkViewsFetched({ server, namespaces }: ServedProject, profile: ServerProfile): void {
   const known = new Map<string, View[]>();
   const reachedBy = (request: TransferRequest): View[] => {
     const id = JSON.stringify(request);

@@ -16,8 +16,8 @@ import {
   OPTIONS_FILE,
   type OutputFile,
 } from '../../pipeline/render/file-names';
-import { blaming, type Template } from '../../pipeline/render/template';
-import type { Layout, Served } from '../../pipeline/target';
+import { reportAtTemplate, type Template } from '../../pipeline/render/template';
+import type { Layout, ServedProject } from '../../pipeline/target';
 import { INDENT, printStatement } from '../../syntax/named-conf/print';
 import { parseConf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import { escapeConfString, escapeIncludePath } from '../../syntax/named-conf/text';
@@ -32,7 +32,7 @@ export const TEMPLATES = {
   options: 'nozone-options.conf.hbs',
 };
 
-export function renderBind(project: Served, layout: Layout, report: Report): OutputFile[] {
+export function renderBind(project: ServedProject, layout: Layout, report: Report): OutputFile[] {
   const { server, namespaces, template } = project;
   const files: OutputFile[] = [];
   const add = (kind: OutputFile['kind'], file: SourceFile | undefined): void => {
@@ -85,7 +85,7 @@ export function renderBind(project: Served, layout: Layout, report: Report): Out
 export function zoneConfFile(
   zone: Zone,
   name: string,
-  { template }: Served,
+  { template }: ServedProject,
   layout: Layout,
 ): SourceFile | undefined {
   return confFile(template(TEMPLATES.conf), name, confContext(zone, layout), zone.report, (conf) => {
@@ -105,7 +105,7 @@ function confFile(
   if (text === undefined) return undefined;
   const output = new SourceFile(name, text);
   if (!template.file) return output;
-  const blame = blaming(template.file, output, report);
+  const blame = reportAtTemplate(template.file, output, report);
   const statements = statementsOrReport(output, 'template', blame);
   if (statements) readBack({ output, statements, report: blame });
   return output;

@@ -6,7 +6,7 @@ import type { SourceFile } from '../../base/file';
 import type { Namespace } from '../../pipeline/model/namespace';
 import { canonicalName, type Declaration, type ServerSettings } from '../../pipeline/read/server/settings';
 import { viewStatements } from '../../pipeline/read/server/view-matching';
-import type { KeyFile, Served, ServerProfile } from '../../pipeline/target';
+import type { KeyFile, ServedProject, ServerProfile } from '../../pipeline/target';
 import { referencesIn } from '../../syntax/named-conf/address-match';
 import { suits, type Role } from '../../syntax/named-conf/grammar';
 import { printStatement } from '../../syntax/named-conf/print';
@@ -18,7 +18,7 @@ import {
   wordOf,
   type ConfStatement,
 } from '../../syntax/named-conf/syntax';
-import { faultOf, refuseKey, tsigKey } from '../common/key-files';
+import { keyFileFault, refuseKey, tsigKey } from '../common/key-files';
 import { statementsOfZone } from '../common/named-options';
 import { BIND_GRAMMAR } from './grammar';
 
@@ -74,7 +74,7 @@ function wordsOf(statement: ConfStatement): string[] {
 
 /** named starts without a key that its zones name, and then refuses every transfer. */
 export function checkKeyFiles(
-  { server, namespaces, readKeyFile }: Served,
+  { server, namespaces, readKeyFile }: ServedProject,
   { role, target }: ServerProfile,
   report: Report,
 ): void {
@@ -82,7 +82,7 @@ export function checkKeyFiles(
   for (const key of keysNeeded(server, namespaces, role)) {
     const file = key.file === undefined ? undefined : readKeyFile(key.file);
     if (!file || key.file === undefined) continue;
-    const fault = faultOf(file, key, target);
+    const fault = keyFileFault(file, key, target);
     if (fault) refuseKey(key, fault, report);
     for (const name of file.keys.map((defined) => canonicalName(defined.name))) {
       const other: string = holders.get(name) ?? key.file;

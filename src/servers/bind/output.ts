@@ -12,7 +12,13 @@ import {
   type Enclosure,
 } from '../../pipeline/model/options';
 import { confFileName, INDEX_FILE, NAMED_FILE } from '../../pipeline/render/file-names';
-import type { ConfiguredSettings, Layout, OutputReader, RenderedFolder, Served } from '../../pipeline/target';
+import type {
+  ConfiguredSettings,
+  Layout,
+  OutputReader,
+  RenderedFolder,
+  ServedProject,
+} from '../../pipeline/target';
 import { includedPaths } from '../../syntax/named-conf/includes';
 import { canonicalWord } from '../../syntax/named-conf/meaning';
 import { oneLine, printStatement } from '../../syntax/named-conf/print';
@@ -102,7 +108,7 @@ function statementsInFolder(
 }
 
 function statementsOfProject(
-  { server, namespaces, template }: Served,
+  { server, namespaces, template }: ServedProject,
   layout: Layout,
   report: Report,
 ): ConfStatement[] {

@@ -7,14 +7,14 @@ import { catalogOf, primariesOf } from '../../pipeline/model/secondaries';
 import { transferKeyOf, type Peer } from '../../pipeline/model/transfer';
 import type { Zone } from '../../pipeline/model/zone';
 import { isSameName, type ServerSettings } from '../../pipeline/read/server/settings';
-import { matcher, type Client, type Verdict } from '../../pipeline/read/server/view-matching';
+import { matcher, type Client, type AclMatch } from '../../pipeline/read/server/view-matching';
 import type { ServerProfile } from '../../pipeline/target';
 import type { ConfStatement } from '../../syntax/named-conf/syntax';
 import { statementsOfZone } from './named-options';
 
 export const ANYBODY: Client = { address: undefined, key: undefined };
 
-export type Admits = (list: ConfStatement, client: Client) => Verdict;
+export type Admits = (list: ConfStatement, client: Client) => AclMatch;
 
 export interface CatalogMember {
   readonly zone: Zone;
@@ -30,7 +30,7 @@ export function membersIn(namespace: Namespace): CatalogMember[] {
 
 /** It matches the project's ACLs once for each client. */
 export function admissionsOf(server: ServerSettings): Admits {
-  const matchers = new Map<string, (list: ConfStatement) => Verdict>();
+  const matchers = new Map<string, (list: ConfStatement) => AclMatch>();
   return (list, client) => {
     const id = JSON.stringify(client);
     const matches = matchers.get(id) ?? matcher(server, client);

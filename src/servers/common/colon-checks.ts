@@ -7,7 +7,7 @@ import { fullName } from '../../pipeline/check/rule';
 import type { ZoneRecord } from '../../pipeline/model/record';
 import type { Zone } from '../../pipeline/model/zone';
 import type { ServerSettings } from '../../pipeline/read/server/settings';
-import type { Served, ServerProfile } from '../../pipeline/target';
+import type { ServedProject, ServerProfile } from '../../pipeline/target';
 import { isNone } from '../../syntax/named-conf/address-match';
 import { suits, type Grammar, type Role } from '../../syntax/named-conf/grammar';
 import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
@@ -25,7 +25,7 @@ const UNREAD_FORMS: readonly UnreadForm[] = [
 ];
 
 export function checkColonServer(
-  project: Served,
+  project: ServedProject,
   profile: ServerProfile,
   colon: ColonServer,
   report: Report,

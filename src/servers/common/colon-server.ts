@@ -8,7 +8,7 @@ import { addressesOf, type Peer } from '../../pipeline/model/transfer';
 import type { Zone } from '../../pipeline/model/zone';
 import { canonicalName, type Declaration, type ServerSettings } from '../../pipeline/read/server/settings';
 import { dataFilePath, inFolder } from '../../pipeline/render/file-names';
-import type { Layout, Served, ServerProfile, Target } from '../../pipeline/target';
+import type { Layout, ServedProject, ServerProfile, Target } from '../../pipeline/target';
 import type { ColonEntry, ColonSyntax } from '../../syntax/colon-conf';
 
 export interface ColonServer extends Pick<Target, 'title' | 'readsCatalogs'> {
@@ -28,7 +28,7 @@ export interface ColonServer extends Pick<Target, 'title' | 'readsCatalogs'> {
   readonly unreadTypes: readonly string[];
   readonly unreadForms: readonly UnreadForm[];
   /** What it refuses and the other does not. */
-  readonly check: (project: Served, profile: ServerProfile) => void;
+  readonly check: (project: ServedProject, profile: ServerProfile) => void;
   /** The keyword that names a secondary zone's primaries. */
   readonly primariesKeyword: string;
   /** The policy that an entry of its configuration has the zone signed with. */
@@ -65,7 +65,11 @@ export function keyOfZone({ keys }: ServerSettings, { transfer }: Zone): Declara
   return transfer?.key && keys.get(canonicalName(transfer.key.name));
 }
 
-export function colonZones({ server, namespaces }: Served, layout: Layout, colon: ColonServer): ColonZone[] {
+export function colonZones(
+  { server, namespaces }: ServedProject,
+  layout: Layout,
+  colon: ColonServer,
+): ColonZone[] {
   const isPrimary = layout.role === 'primary';
   return namespaces
     .flatMap((namespace) => declaredZones(namespace, layout))

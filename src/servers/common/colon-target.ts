@@ -11,10 +11,10 @@ import { INDEX_FILE, inFolder, KEYS_FILE, type OutputFile } from '../../pipeline
 import type { Template } from '../../pipeline/render/template';
 import type {
   ConfiguredSettings,
-  DeclaredZone,
+  ConfiguredZone,
   KeyFile,
   Layout,
-  Served,
+  ServedProject,
   ServerProfile,
   Target,
   TsigKey,
@@ -30,7 +30,7 @@ import {
 import { NO_INCLUDES } from '../../syntax/includes';
 import { checkColonServer } from './colon-checks';
 import { colonZones, keyOfZone, quotablePath, type ColonServer } from './colon-server';
-import { definitionIn, faultOf, refuseKey, tsigKey } from './key-files';
+import { definitionIn, keyFileFault, refuseKey, tsigKey } from './key-files';
 
 /** The sections that a render writes, or that a user's template may add for its zones. */
 const COMPARED_SECTIONS = ['zone', 'pattern', 'template', 'key', 'remote', 'acl'];
@@ -41,7 +41,7 @@ export function colonTarget(colon: ColonServer): Target {
   const { name, title, readsCatalogs } = colon;
   const isOwn = (file: SourceFile): boolean => colonSyntaxOf(file) === name;
   // Key files that this machine lacks, and a template's faults, are for a render to report.
-  const rendered = (project: Served, layout: Layout): SourceFile =>
+  const rendered = (project: ServedProject, layout: Layout): SourceFile =>
     new SourceFile(
       INDEX_FILE,
       must(renderConfiguration(project, layout, colon, () => undefined).at(-1), INDEX_FILE).text,
@@ -84,7 +84,7 @@ function readKeyEntries(file: SourceFile, syntax: ColonSyntax): KeyFile {
 
 /** The key files that the server can include, escaped to stand between quotes, and the keys of those that it cannot. */
 function keysOfServer(
-  { server, namespaces, readKeyFile }: Served,
+  { server, namespaces, readKeyFile }: ServedProject,
   profile: ServerProfile,
   colon: ColonServer,
   report: Report,
@@ -96,7 +96,7 @@ function keysOfServer(
   for (const key of server.keys.values()) {
     if (key.file === undefined || !used.has(key)) continue;
     const file = readKeyFile(key.file);
-    const fault = file && faultOf(file, key, profile.target);
+    const fault = file && keyFileFault(file, key, profile.target);
     const definition = file && definitionIn(file, key);
     const path = colon.include(key.file);
     if (fault) refuseKey(key, fault, report);
@@ -114,7 +114,7 @@ function keysOfServer(
 
 /** The index is the last. */
 function renderConfiguration(
-  project: Served,
+  project: ServedProject,
   layout: Layout,
   colon: ColonServer,
   report: Report,
@@ -165,8 +165,8 @@ function textsIn(value: unknown): string[] {
 function readIndex(
   index: SourceFile,
   colon: ColonServer,
-): { zones: DeclaredZone[]; settings: ConfiguredSettings } {
-  const zones: DeclaredZone[] = [];
+): { zones: ConfiguredZone[]; settings: ConfiguredSettings } {
+  const zones: ConfiguredZone[] = [];
   const settings = new Map<string, { text: string }>();
   const textOf = (lines: readonly ColonSetting[]): string =>
     lines.map(({ start, end }) => index.text.slice(start, end)).join(', ');

@@ -24,7 +24,7 @@ export function definitionIn({ keys }: KeyFile, { name }: Declaration): TsigKey 
 }
 
 /** Why the key of this file is of no use to the server, if it is not. Only BIND can cut a hash short. */
-export function faultOf(file: KeyFile, key: Declaration, target: Target): Invalid | undefined {
+export function keyFileFault(file: KeyFile, key: Declaration, target: Target): Invalid | undefined {
   const { title } = target;
   const subject = `the key ${quote(key.name)}`;
   const remake = `write the file with tsig-keygen ${key.name}`;

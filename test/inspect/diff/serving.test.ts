@@ -116,3 +116,22 @@ test('a secret that was put into the output by hand is not shown', async () => {
   appendFileSync(join(tree.root, 'out/nozone.conf'), 'key a { algorithm hmac-sha256; secret "b2xkb2xk"; };');
   expect(tree.withFolder().text()).toContain('- key a { algorithm hmac-sha256; secret "..."; };');
 });
+
+describe.each([
+  ['the server', (option) => `named: {options: {recursion: no, ${option}}}\n`],
+  ['its view', (option) => `views: {outside: {match-clients: [any], ${option}}}\n`],
+])('signing that a zone takes from %s', (_, head) => {
+  test.each([
+    ['dnssec-policy: default', '', '', true],
+    ['auto-dnssec: maintain', '', '', true],
+    ['dnssec-policy: default', 'dnssec-policy: default, key-directory: /keys', '', true],
+    ['dnssec-policy: default', '', 'dnssec-policy: default', false],
+    ['dnssec-policy: default', '', 'dnssec-policy: none', false],
+    ['', 'dnssec-policy: default', '', false],
+  ])('from %j to %j, with its own %j', async (before, after, own, isRisky) => {
+    const zone = site(`named: {inline-signing: yes, ${own}}`);
+    const tree = await edited(head(before) + zone, head(after) + zone);
+    for (const { domains } of [tree.withFolder(), tree.withCommit()])
+      expect(domains.flatMap(({ risks }) => risks)).toEqual(isRisky ? ['signing-changed'] : []);
+  });
+});

@@ -24,7 +24,7 @@ export interface Client {
   readonly place?: 'localhost' | 'localnets';
 }
 
-export type Verdict = 'yes' | 'no' | 'maybe';
+export type AclMatch = 'yes' | 'no' | 'maybe';
 
 /** A request that is signed with a view's key gets that view, wherever it comes from. */
 export function viewStatements(view: View, all: readonly View[]): readonly ConfStatement[] {
@@ -62,12 +62,12 @@ export function viewsReached(
 }
 
 /** Says whether the list of a statement admits the client. */
-export function matcher({ acls }: ServerSettings, client: Client): (list: ConfStatement) => Verdict {
-  const ofAcls = new Map<string, Verdict>();
+export function matcher({ acls }: ServerSettings, client: Client): (list: ConfStatement) => AclMatch {
+  const ofAcls = new Map<string, AclMatch>();
 
   // The first element that matches decides. A nested list matches only those whom it admits.
-  const admits = (list: ConfStatement): Verdict => {
-    const outcomes = new Set<Verdict>();
+  const admits = (list: ConfStatement): AclMatch => {
+    const outcomes = new Set<AclMatch>();
     const decided = bodyOf(list).some((element) => {
       const isNegated = keywordOf(element) === '!';
       const verdict = matches({ ...element, parts: element.parts.slice(isNegated ? 1 : 0) });
@@ -75,27 +75,27 @@ export function matcher({ acls }: ServerSettings, client: Client): (list: ConfSt
       return verdict === 'yes';
     });
     if (!decided) outcomes.add('no');
-    return outcomes.size > 1 ? 'maybe' : verdictOf(outcomes.has('yes'));
+    return outcomes.size > 1 ? 'maybe' : matchOf(outcomes.has('yes'));
   };
 
-  const matches = (element: ConfStatement): Verdict => {
+  const matches = (element: ConfStatement): AclMatch => {
     if (element.parts[0]?.kind === 'block') return admits(element);
     const word = keywordOf(element);
-    if (word === 'any' || word === 'none') return verdictOf(word === 'any');
+    if (word === 'any' || word === 'none') return matchOf(word === 'any');
     if (client.place && (word === 'localhost' || word === 'localnets'))
-      return verdictOf(word === 'localnets' || word === client.place);
-    if (word === 'key') return verdictOf(isSameName(argumentOf(element), client.key));
+      return matchOf(word === 'localnets' || word === client.place);
+    if (word === 'key') return matchOf(isSameName(argumentOf(element), client.key));
     if (!looksLikeAddress(word)) return ofAcls.get(canonicalName(word)) ?? 'maybe';
     const { address } = client;
     const network = attempt(parseConfNetwork, word);
     if (address === undefined || network instanceof Invalid) return 'maybe';
-    return verdictOf(inNetwork(address, network));
+    return matchOf(inNetwork(address, network));
   };
 
   for (const [name, { statement }] of acls) if (statement) ofAcls.set(name, admits(statement));
   return admits;
 }
 
-function verdictOf(holds: boolean): Verdict {
+function matchOf(holds: boolean): AclMatch {
   return holds ? 'yes' : 'no';
 }

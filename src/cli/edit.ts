@@ -18,7 +18,7 @@ import { PROJECT_FLAGS } from './common/flags';
 import { onDisk } from './common/progress';
 import { projectConfigs } from './common/project';
 import { validate } from './common/rendering';
-import { conclude, printLines, type Verdict } from './common/report';
+import { conclude, printLines, type CheckResult } from './common/report';
 
 export const setCommand: Command = command({
   usage: 'set ZONE KEY... VALUE',
@@ -61,7 +61,7 @@ async function runEdit(named: readonly string[] | undefined, change: Edit): Prom
   if (!result.ok) printLines(['Nothing was saved.'], process.stderr);
 }
 
-export interface EditResult extends Verdict {
+export interface EditResult extends CheckResult {
   /** The file that was saved, unless it said this already. */
   readonly saved?: string;
 }

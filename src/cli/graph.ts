@@ -11,7 +11,7 @@ import { command } from './common/command';
 import { choice, PROJECT_FLAGS } from './common/flags';
 import { onDisk } from './common/progress';
 import { projectConfigs } from './common/project';
-import { conclude, type Verdict } from './common/report';
+import { conclude, type CheckResult } from './common/report';
 import { printable } from './common/terminal';
 
 const DRAWINGS = { tree: graphTree, mermaid: graphMermaid, dot: graphDot };
@@ -31,7 +31,7 @@ export const graphCommand = command({
   },
 });
 
-export interface GraphResult extends Verdict {
+export interface GraphResult extends CheckResult {
   readonly nodes: readonly GraphNode[];
 }
 

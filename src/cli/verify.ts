@@ -22,7 +22,7 @@ import { command } from './common/command';
 import { KEY_FLAG, PROJECT_FLAGS, RENDER_FLAGS, repeatable, single } from './common/flags';
 import { onDisk } from './common/progress';
 import { projectConfigs, viewNamed } from './common/project';
-import { complain, conclude, EXIT, printLines, type Verdict } from './common/report';
+import { complain, conclude, EXIT, printLines, type CheckResult } from './common/report';
 
 export const verifyCommand = command({
   usage: 'verify',
@@ -72,7 +72,7 @@ export interface Verification {
   readonly remarks: readonly string[];
 }
 
-export interface VerifyResult extends Pick<Verdict, 'diagnostics'> {
+export interface VerifyResult extends Pick<CheckResult, 'diagnostics'> {
   /** Undefined if the project has errors. */
   readonly verification?: Verification;
 }

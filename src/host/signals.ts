@@ -6,7 +6,7 @@ import { errorCode } from './failure';
 
 const ENDING_SIGNALS: readonly NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP'];
 
-let holds = 0;
+let holdCount = 0;
 /** How many calls of `uninterruptibly` are under way. */
 let uninterruptibleDepth = 0;
 let received: NodeJS.Signals | undefined;
@@ -18,10 +18,10 @@ export class Interrupted extends Error {
 
 /** Keeps a signal from ending the process until what it returns is called, and every other hold has ended. */
 export function holdSignals(): () => Promise<void> {
-  if (holds++ === 0) for (const signal of ENDING_SIGNALS) process.on(signal, remember);
+  if (holdCount++ === 0) for (const signal of ENDING_SIGNALS) process.on(signal, remember);
   return async () => {
     await hearSignals();
-    if (--holds === 0) letThrough();
+    if (--holdCount === 0) letThrough();
   };
 }
 
@@ -68,7 +68,7 @@ export async function interruptibly<T>(compute: () => T): Promise<T> {
 
 /** Ctrl-C ends a child process too, and Node may hear of that before it hears of the signal. */
 export function noteChildEndedBy(signal: NodeJS.Signals | null): void {
-  if (holds > 0 && signal === 'SIGINT') remember(signal);
+  if (holdCount > 0 && signal === 'SIGINT') remember(signal);
 }
 
 /** Node hears of signals once in each turn of its loop, and this turn's moment may have passed. */

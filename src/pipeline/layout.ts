@@ -8,7 +8,7 @@ import type { Project } from './read/project';
 import type { Layout, ServerProfile, Targets } from './target';
 
 /** Where the original NoZone put its files. */
-export const ORIGINAL_FOLDERS = { conf: '/etc/named', data: '/var/named/data' };
+const ORIGINAL_FOLDERS = { conf: '/etc/named', data: '/var/named/data' };
 
 /** What is left out is as the project says, or else a primary of the default target. */
 export interface ServerChoice {

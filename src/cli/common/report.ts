@@ -10,12 +10,12 @@ import { painterFor, printable } from './terminal';
 export const DIAGNOSTIC_FORMATS = ['text', 'json', 'github', 'sarif'] as const;
 export type Format = (typeof DIAGNOSTIC_FORMATS)[number];
 
-export interface Verdict {
+export interface CheckResult {
   readonly ok: boolean;
   readonly diagnostics: readonly Diagnostic[];
 }
 
-export interface ProjectVerdict extends Verdict {
+export interface ProjectVerdict extends CheckResult {
   readonly domains: number;
 }
 
@@ -28,7 +28,7 @@ export function verdictOn(
   return { ok, diagnostics, domains: new Set(zones.map(({ domain }) => domain)).size };
 }
 
-const FOR_PROGRAMS: Record<Exclude<Format, 'text'>, (verdict: Verdict, cwd: string) => string> = {
+const FOR_PROGRAMS: Record<Exclude<Format, 'text'>, (verdict: CheckResult, cwd: string) => string> = {
   json: ({ ok, diagnostics }) => diagnosticsJson(ok, diagnostics),
   github: ({ diagnostics }, cwd) => diagnosticsGithub(diagnostics, { cwd, root: checkoutRoot(cwd) }),
   sarif: ({ diagnostics }, cwd) => diagnosticsSarif(diagnostics, { cwd, root: checkoutRoot(cwd) }),
@@ -40,7 +40,7 @@ export function printLines(lines: readonly string[], stream: NodeJS.WriteStream 
 
 /** `successLines` are for people, and give way where standard output belongs to a program. */
 export function conclude(
-  verdict: Verdict,
+  verdict: CheckResult,
   format: Format = 'text',
   successLines: readonly string[] = [],
 ): void {

@@ -22,7 +22,7 @@ import type { Layout } from '../../pipeline/target';
 import { ServerFailure } from '../../servers/common/control-program';
 import { TARGETS } from '../../servers/targets';
 import type { Comparison } from '../common/plan';
-import { verdictOn, type Verdict } from '../common/report';
+import { verdictOn, type CheckResult } from '../common/report';
 
 export interface DeployRequest extends CompileOptions {
   readonly out?: string | undefined;
@@ -38,7 +38,7 @@ export interface DeployRequest extends CompileOptions {
 
 /** Whoever watches a deploy sees the plan before anything is changed. */
 export interface DeployReporter {
-  readonly showVerdict: (verdict: Verdict) => void;
+  readonly showVerdict: (verdict: CheckResult) => void;
   readonly showPlan: (comparison: Comparison) => void;
   readonly withProgress: <T>(work: (progress: Progress) => Promise<T>) => Promise<T>;
 }

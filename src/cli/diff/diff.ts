@@ -19,7 +19,7 @@ import type { ConfiguredSettings } from '../../pipeline/target';
 import { TARGETS } from '../../servers/targets';
 import type { Comparison } from '../common/plan';
 import { projectConfigs, viewNamed } from '../common/project';
-import type { Verdict } from '../common/report';
+import type { CheckResult } from '../common/report';
 import { compareWithServer } from './server';
 
 export interface DiffRequest extends Pick<CompileOptions, 'templates'> {
@@ -33,7 +33,7 @@ export interface DiffRequest extends Pick<CompileOptions, 'templates'> {
   readonly server?: ServerAddress | undefined;
 }
 
-export interface DiffResult extends Pick<Verdict, 'diagnostics'> {
+export interface DiffResult extends Pick<CheckResult, 'diagnostics'> {
   /** Undefined if there are errors. */
   readonly comparison?: Comparison | undefined;
 }

@@ -7,10 +7,11 @@ import { parseLabel } from '../../pipeline/sections/settings';
 import { NAMED_GRAMMAR } from '../../servers/targets';
 import { referencesIn, type ConfReference } from '../../syntax/named-conf/address-match';
 import {
-  optionNamed,
-  withWords,
+  argumentOf,
   bodyOf,
   keywordOf,
+  optionNamed,
+  withWords,
   wordOf,
   type ConfStatement,
 } from '../../syntax/named-conf/syntax';
@@ -19,7 +20,7 @@ import type { ConfFiles } from './conf-files';
 import { withoutOutdated } from './conf-options';
 import type { ImportContext } from './context';
 
-export interface DeclaredZone {
+export interface ZoneStatement {
   readonly statement: ConfStatement;
   readonly view: ConfStatement | undefined;
 }
@@ -28,16 +29,12 @@ export function isInternet(className = 'IN'): boolean {
   return /^(?:IN|CLASS1)$/i.test(className);
 }
 
-export function statementName(statement: ConfStatement): string {
-  return wordOf(statement, 1) ?? '';
-}
-
 /** Those of the class IN. One of another class never meets their clients, and stays where it is. */
 export function declaredViews(statements: readonly ConfStatement[], context: ImportContext): ConfStatement[] {
   const names = new Set<string>();
   return statements.filter((view) => {
     if (keywordOf(view) !== 'view') return false;
-    const name = statementName(view);
+    const name = argumentOf(view);
     if (!isInternet(wordOf(view, 2))) {
       context.note("views of other classes stay in the server's own named.conf", name);
       return false;
@@ -56,8 +53,8 @@ export function zoneStatements(
   statements: readonly ConfStatement[],
   views: readonly ConfStatement[],
   { report }: ImportContext,
-): DeclaredZone[] {
-  const zonesIn = (body: readonly ConfStatement[], view?: ConfStatement): DeclaredZone[] =>
+): ZoneStatement[] {
+  const zonesIn = (body: readonly ConfStatement[], view?: ConfStatement): ZoneStatement[] =>
     body.filter(isMeantAsZone).map((statement) => ({ statement, view }));
   const outside = zonesIn(statements);
   if (outside[0] && views[0]) {
@@ -84,7 +81,7 @@ export function readView(
   files: ConfFiles,
   context: ImportContext,
 ): ImportedView {
-  const name = statementName(view);
+  const name = argumentOf(view);
   const known = new Set(NAMED_GRAMMAR.keywords.view);
   const keyFiles = new Set<string>();
   const statements = bodyOf(view).flatMap((statement): ConfStatement | [] => {
@@ -98,7 +95,7 @@ export function readView(
       const path = files.ownFileOf(statement)?.path;
       if (path === undefined)
         return leave(
-          `the key ${quote(statementName(statement))} holds a secret, and cannot come along with its view`,
+          `the key ${quote(argumentOf(statement))} holds a secret, and cannot come along with its view`,
           'move it to the top level of named.conf, under a name that no other key has',
         );
       if (keyFiles.has(path)) return [];
@@ -125,7 +122,7 @@ export function usesDatabase(statement: ConfStatement): boolean {
   if (['dlz', 'dyndb'].includes(keywordOf(statement))) return true;
   const body = bodyOf(statement);
   const database = optionNamed(body, 'database');
-  const isExternal = database !== undefined && !/^(?:rbt|qpzone)/.test(statementName(database));
+  const isExternal = database !== undefined && !/^(?:rbt|qpzone)/.test(argumentOf(database));
   return isExternal || optionNamed(body, 'dlz') !== undefined;
 }
 
@@ -138,10 +135,10 @@ export function readDeclarations(
   context: ImportContext,
 ): Omit<ImportedServer, 'views'> {
   const idOf = (kind: string, name: string): string => `${kind} ${canonicalName(name)}`;
-  const defined = new Map(files.statements.map((one) => [idOf(keywordOf(one), statementName(one)), one]));
+  const defined = new Map(files.statements.map((one) => [idOf(keywordOf(one), argumentOf(one)), one]));
   const inViews = files.statements.filter((one) => keywordOf(one) === 'view').flatMap(bodyOf);
   const ofViewFiles = new Set(
-    inViews.filter((one) => files.ownFileOf(one)).map((one) => idOf('key', statementName(one))),
+    inViews.filter((one) => files.ownFileOf(one)).map((one) => idOf('key', argumentOf(one))),
   );
   const declared = { acl: new Map<string, Declaration>(), key: new Map<string, Declaration>() };
 
@@ -149,13 +146,13 @@ export function readDeclarations(
     const statement = defined.get(idOf(kind, name));
     const ownFile = statement && files.ownFileOf(statement);
     if (ownFile?.include) {
-      context.replaces(`include "${statementName(ownFile.include)}"`, ownFile.include);
+      context.replaces(`include "${argumentOf(ownFile.include)}"`, ownFile.include);
       return { name, at, file: ownFile.path };
     }
     // A pattern may bring other files too, so its include has to stay.
     if (statement && !ownFile && kind === 'acl' && canBeSpeltOut(statement)) {
       context.replaces(`acl ${name}`, statement);
-      return { name: statementName(statement), at: statement, statement };
+      return { name: argumentOf(statement), at: statement, statement };
     }
     if (!ofViewFiles.has(idOf(kind, name))) context.note(STILL_NEEDED, `${kind} ${name}`);
     return { name, at };

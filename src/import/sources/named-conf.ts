@@ -8,7 +8,14 @@ import { enclosureOf, optionsInForce, signingOf } from '../../pipeline/model/opt
 import { BUILT_IN_POLICIES } from '../../pipeline/read/server/references';
 import { canonicalName } from '../../pipeline/read/server/settings';
 import { canonicalWord, meaningOfAll } from '../../syntax/named-conf/meaning';
-import { optionNamed, bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
+import {
+  argumentOf,
+  bodyOf,
+  keywordOf,
+  optionNamed,
+  wordOf,
+  type ConfStatement,
+} from '../../syntax/named-conf/syntax';
 import type { ImportedServer, ImportedZone } from '../imported';
 import { ConfFiles } from './conf-files';
 import { optionsOf, outerOptions } from './conf-options';
@@ -18,10 +25,9 @@ import {
   declaredViews,
   zoneStatements,
   isInternet,
-  statementName,
   readView,
   usesDatabase,
-  type DeclaredZone,
+  type ZoneStatement,
 } from './conf-views';
 import type { ImportContext } from './context';
 import { withServedSerial } from './journals';
@@ -72,18 +78,16 @@ function importPrimaries(
 ): Map<ConfStatement, ImportedZone> {
   const { statements } = files;
   const server = enclosureOf(statements);
-  const enclosures = new Map(
-    views.map((view) => [statementName(view), enclosureOf(statements, bodyOf(view))]),
-  );
+  const enclosures = new Map(views.map((view) => [argumentOf(view), enclosureOf(statements, bodyOf(view))]));
   const ofViews = new Map(
-    views.map((view) => [statementName(view), outerOptions(enclosureOf([], bodyOf(view)))]),
+    views.map((view) => [argumentOf(view), outerOptions(enclosureOf([], bodyOf(view)))]),
   );
   const optionsIn = (view = ''): ConfStatement[] => ofViews.get(view) ?? [];
   const byName = new Map<string, ImportedZone>();
 
-  const read = (zone: DeclaredZone): ImportedZone | undefined => {
+  const read = (zone: ZoneStatement): ImportedZone | undefined => {
     const { statement } = zone;
-    const view = zone.view && statementName(zone.view);
+    const view = zone.view && argumentOf(zone.view);
     const keyword = keywordOf(statement);
     if (keyword !== 'zone') throw new Invalid(`${quote(keyword)} is not a statement`, 'write zone');
     const written = wordOf(statement, 1);
@@ -91,7 +95,7 @@ function importPrimaries(
     const own = view === undefined ? undefined : [view];
 
     const [link, more] = bodyOf(statement);
-    const home = link && !more && keywordOf(link) === 'in-view' ? statementName(link) : undefined;
+    const home = link && !more && keywordOf(link) === 'in-view' ? argumentOf(link) : undefined;
     const shared = home === undefined ? undefined : byName.get(`${home} ${canonicalName(written)}`);
     // A shared zone has the options of its home. And if named writes to it, two copies would drift apart.
     const isStill = shared && !optionsInForce(shared.options).isDynamic && !signs(shared.options);
@@ -131,7 +135,7 @@ function importPrimaries(
 }
 
 /** What kind of zone it is, unless it is a primary with a file. */
-function kindLeftOut({ statement, view }: DeclaredZone): string | undefined {
+function kindLeftOut({ statement, view }: ZoneStatement): string | undefined {
   const body = bodyOf(statement);
   const zoneClass = (wordOf(statement, 2) ?? (view && wordOf(view, 2)) ?? 'IN').toUpperCase();
   if (!/^(?:IN|CH|CHAOS|HS|HESIOD|CLASS\d+)$/.test(zoneClass))
@@ -140,7 +144,7 @@ function kindLeftOut({ statement, view }: DeclaredZone): string | undefined {
   if (optionNamed(body, 'in-view')) return 'in-view zones';
   const typeOption = optionNamed(body, 'type');
   if (!typeOption) throw new Invalid('this zone has no type', 'add type primary;');
-  const written = wordOf(typeOption, 1)?.toLowerCase() ?? '';
+  const written = argumentOf(typeOption).toLowerCase();
   const type = canonicalWord(written);
   if (typeOption.parts.length > 2) throw new Invalid('the type has no ";" after it', 'add one', typeOption);
   if (OTHER_TYPES.includes(type)) return `${type} zones`;
@@ -167,7 +171,7 @@ function readPrimary(
   noteDependencies(head, context);
   const zone = importZoneFile({ file: found.file, folders: files.folders }, head, context);
   const journal = optionNamed(body, 'journal');
-  const journalPath = journal && context.locate(wordOf(journal, 1) ?? '', files.folders);
+  const journalPath = journal && context.locate(argumentOf(journal), files.folders);
   return zone && withServedSerial(zone, found.path, context, journalPath);
 }
 

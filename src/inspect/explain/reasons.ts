@@ -2,7 +2,6 @@
 import { closest, series } from '../../base/diagnostics/wording';
 import { must } from '../../base/invariant';
 import {
-  absolute,
   APEX,
   isWithin,
   parentOf,
@@ -11,6 +10,7 @@ import {
   withoutFinalDot,
   type Name,
 } from '../../dns/name';
+import { fullName } from '../../pipeline/check/rule';
 import { wildcardFor } from '../../pipeline/model/namespace';
 import { signingOf } from '../../pipeline/model/options';
 import type { Zone } from '../../pipeline/model/zone';
@@ -36,21 +36,17 @@ export function reasonsFor(
   return [
     ...(wildcard === undefined
       ? []
-      : [`${name} has no entry, so the wildcard ${shown(wildcard, zone)} answers.`]),
+      : [`${name} has no entry, so the wildcard ${fullName(wildcard, zone)} answers.`]),
     ...outcomeReasons(step, zone, type),
     ...caveats(step, zone, type),
   ];
 }
 
-function shown(owner: Name, { domain }: Zone): string {
-  return withoutFinalDot(absolute(owner, domain));
-}
-
 function outcomeReasons(step: ResolutionStep, zone: Zone, type: string | undefined): string[] {
   const asked = withoutFinalDot(step.name);
   const owner = step.wildcard ?? relative(step.name, zone.domain);
-  const name = shown(owner, zone);
-  const cut = shown(step.records[0]?.owner ?? APEX, zone);
+  const name = fullName(owner, zone);
+  const cut = fullName(step.records[0]?.owner ?? APEX, zone);
   switch (step.outcome) {
     case 'delegated':
       return [`${cut} is delegated, so the server refers questions about ${asked} to these name servers.`];
@@ -70,7 +66,7 @@ function outcomeReasons(step: ResolutionStep, zone: Zone, type: string | undefin
     case 'empty-non-terminal': {
       const below = [...zone.content.byOwner.keys()].find((other) => isWithin(other, owner)) ?? owner;
       return [
-        `${name} has no records, but exists because ${shown(below, zone)} lies below it (an empty non-terminal).`,
+        `${name} has no records, but exists because ${fullName(below, zone)} lies below it (an empty non-terminal).`,
         ...unusedWildcard(step, zone, type),
       ];
     }
@@ -89,7 +85,7 @@ function unusedWildcard({ name, wildcard }: ResolutionStep, zone: Zone, type: st
     .at(unused)
     .some((record) => type === undefined || [type, 'CNAME'].includes(record.type));
   return wouldAnswer && unused !== relative(name, zone.domain)
-    ? [`The wildcard ${shown(unused, zone)} answers only for names that do not exist.`]
+    ? [`The wildcard ${fullName(unused, zone)} answers only for names that do not exist.`]
     : [];
 }
 
@@ -101,19 +97,19 @@ function missingReasons(zone: Zone, owner: Name): string[] {
     .find((wildcard) => content.exists(wildcard));
   const meant = closest(owner, content.byOwner.keys());
   return [
-    `${shown(owner, zone)} does not exist in ${shown(APEX, zone)}, and no wildcard covers it.`,
+    `${fullName(owner, zone)} does not exist in ${fullName(APEX, zone)}, and no wildcard covers it.`,
     ...(blocked === undefined
       ? []
       : [
-          `The wildcard ${shown(blocked, zone)} does not reach below ${shown(encloser, zone)}, since that exists.`,
+          `The wildcard ${fullName(blocked, zone)} does not reach below ${fullName(encloser, zone)}, since that exists.`,
         ]),
-    ...(meant === undefined ? [] : [`Did you mean ${shown(meant, zone)}?`]),
+    ...(meant === undefined ? [] : [`Did you mean ${fullName(meant, zone)}?`]),
   ];
 }
 
 /** Where the server may say more than the project does, or another zone than expected says it. */
 function caveats({ name, outcome }: ResolutionStep, zone: Zone, type: string | undefined): string[] {
-  const domain = shown(APEX, zone);
+  const domain = fullName(APEX, zone);
   const isAtCut = outcome !== 'delegated' && zone.content.find(relative(name, zone.domain), 'NS').length > 0;
   const dsHome = name === zone.domain ? `which ${domain} does not have in this project` : domain;
   const isSigned = signingOf(zone.options) !== undefined;

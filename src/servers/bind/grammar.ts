@@ -1,7 +1,7 @@
 // The grammar of BIND 9.18: what it takes in `options` and in a view, beside the options of a zone.
 import type { Shape } from '../../syntax/named-conf/cursor';
 import { TOP_LEVEL_KEYWORDS, type Grammar } from '../../syntax/named-conf/grammar';
-import { flagOr, oneOf } from '../../syntax/named-conf/values';
+import { flagOr, wordAmong } from '../../syntax/named-conf/values';
 import { ZONE_OPTIONS } from './zone-options';
 
 const OPTIONS_AND_VIEW = `allow-new-zones allow-notify allow-query allow-query-cache allow-query-cache-on
@@ -66,7 +66,7 @@ const ZONE_TYPES = ['primary', 'master', 'secondary', 'slave'];
 const WIDER_SHAPES: [string, Shape][] = [
   [
     'check-names',
-    (cursor) => [cursor.oneOf([...ZONE_TYPES, 'response']), oneOf('fail', 'warn', 'ignore')(cursor)],
+    (cursor) => [cursor.oneOf([...ZONE_TYPES, 'response']), wordAmong('fail', 'warn', 'ignore')(cursor)],
   ],
   ['dialup', flagOr('notify', 'notify-passive', 'passive', 'refresh')],
   ['ixfr-from-differences', flagOr(...ZONE_TYPES)],

@@ -81,7 +81,7 @@ const anyNumber = value.integer();
 const positive = value.integer(1);
 /** Four weeks at most. */
 const minutes = value.integer(0, 40_320);
-const severity = value.oneOf('fail', 'warn', 'ignore');
+const severity = value.wordAmong('fail', 'warn', 'ignore');
 const ipv4Source = value.sourceAddress(4);
 const ipv6Source = value.sourceAddress(6);
 
@@ -94,12 +94,12 @@ const BOTH = {
   'alt-transfer-source-v6': value.sourceAddress(6, false),
   'check-names': severity,
   dialup: value.flagOr('notify'),
-  forward: value.oneOf('first', 'only'),
+  forward: value.wordAmong('first', 'only'),
   forwarders: value.forwarders,
   'ixfr-from-differences': flag,
   journal: value.someText,
-  'masterfile-format': value.oneOf('text', 'raw'),
-  'masterfile-style': value.oneOf('full', 'relative'),
+  'masterfile-format': value.wordAmong('text', 'raw'),
+  'masterfile-style': value.wordAmong('full', 'relative'),
   'max-ixfr-ratio': value.ratio,
   'max-journal-size': value.journalSize,
   'max-records': anyNumber,
@@ -123,21 +123,21 @@ const PRIMARY = {
   'check-mx': severity,
   'check-mx-cname': severity,
   'check-sibling': flag,
-  'check-spf': value.oneOf('warn', 'ignore'),
+  'check-spf': value.wordAmong('warn', 'ignore'),
   'check-srv-cname': severity,
   'check-wildcard': flag,
   'dnssec-secure-to-insecure': flag,
   'max-zone-ttl': value.duration,
-  'serial-update-method': value.oneOf('date', 'increment', 'unixtime'),
+  'serial-update-method': value.wordAmong('date', 'increment', 'unixtime'),
   'update-policy': updatePolicy,
 
   // BIND lets a secondary sign too, but it would do so with keys that the parent's DS does not name.
-  'auto-dnssec': value.oneOf('allow', 'maintain', 'off'),
+  'auto-dnssec': value.wordAmong('allow', 'maintain', 'off'),
   'dnskey-sig-validity': value.signatureDays,
   'dnssec-dnskey-kskonly': flag,
   'dnssec-loadkeys-interval': anyNumber,
   'dnssec-policy': value.someText,
-  'dnssec-update-mode': value.oneOf('maintain', 'no-resign'),
+  'dnssec-update-mode': value.wordAmong('maintain', 'no-resign'),
   'inline-signing': flag,
   'key-directory': value.someText,
   'parental-agents': value.servers,

@@ -13,7 +13,7 @@ const ISO_DURATION =
   /^P(?=.)(?:(\d+)W|(?:(\d+)Y)?(?:(\d+)M)?(?:(\d+)D)?(?:T(?=.)(?:(\d+)H)?(?:(\d+)M)?(?:(\d+)S)?)?)$/i;
 const ISO_UNITS = [604_800, 31_536_000, 2_678_400, 86_400, 3600, 60, 1];
 
-export function oneOf(...words: string[]): Shape {
+export function wordAmong(...words: string[]): Shape {
   return (cursor) => cursor.oneOf(words);
 }
 

@@ -136,7 +136,7 @@ function zonesOf(nodes: readonly ConfNode[], directory: string | undefined): Con
   const keyOf = (view: string | undefined, node: ConfNode): string =>
     JSON.stringify([view, comparableName(declaredName(node))]);
   const inViews = nodes.filter((node) => node.parent);
-  const byView = new Map(inViews.map((node) => [keyOf(viewOf(node), node), node]));
+  const byView = new Map(inViews.map((node) => [keyOf(enclosingView(node), node), node]));
   return nodes.map((node) => {
     const home = valueOf(node, 'in-view');
     const definition = home === undefined ? node : byView.get(keyOf(home, node));
@@ -144,7 +144,7 @@ function zonesOf(nodes: readonly ConfNode[], directory: string | undefined): Con
     const file = valueOf(definition, 'file');
     return {
       name: declaredName(node),
-      view: viewOf(node),
+      view: enclosingView(node),
       class: classOf(node),
       type: type && canonicalWord(type),
       path: file && pathFrom(directory, file),
@@ -219,7 +219,7 @@ function declaredName({ words }: ConfNode): string {
   return words[1] ?? '';
 }
 
-function viewOf({ parent }: ConfNode): string | undefined {
+function enclosingView({ parent }: ConfNode): string | undefined {
   return parent && declaredName(parent);
 }
 
@@ -228,7 +228,7 @@ function declared(statement: ConfNode): ConfDeclaration {
 }
 
 function declaredInView(node: ConfNode): InView {
-  return { ...declared(node), view: viewOf(node) };
+  return { ...declared(node), view: enclosingView(node) };
 }
 
 function classOf({ words, parent }: ConfNode): string {

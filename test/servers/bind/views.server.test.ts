@@ -1,7 +1,7 @@
 import { expect, test } from '@jest/globals';
-import { compileZone, describeWithBind } from '../support/bind';
-import { site, zones } from '../support/project';
-import { accepted, oneLine, SECONDARY } from './support';
+import { compileZone, describeWithBind } from '../../support/bind';
+import { site, zones } from '../../support/project';
+import { accepted, oneLine, SECONDARY } from '../support';
 import { INSIDE, KEYED, PUBLIC, SPLIT, VIEWS } from './views-support';
 
 describeWithBind('with views', () => {

@@ -2,13 +2,13 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
-import { describeWith, describeWithBind } from '../support/bind';
-import { repositoryRoot } from '../support/cli';
-import { eventually } from '../support/daemon';
-import { buildText, zones } from '../support/project';
-import { scratch } from '../support/scratch';
-import { START_SERVER } from '../support/servers';
-import { accepted } from './support';
+import { describeWith, describeWithBind } from '../../support/bind';
+import { repositoryRoot } from '../../support/cli';
+import { eventually } from '../../support/daemon';
+import { buildText, zones } from '../../support/project';
+import { scratch } from '../../support/scratch';
+import { START_SERVER } from '../../support/servers';
+import { accepted } from '../support';
 
 const VALID = readFileSync(join(repositoryRoot, 'test/dns/fixtures/valid-records.txt'), 'utf8')
   .split('\n')

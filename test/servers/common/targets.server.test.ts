@@ -1,13 +1,13 @@
 import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from '@jest/globals';
-import { describeWith } from '../support/bind';
-import { nozone, repositoryRoot } from '../support/cli';
-import { eventually } from '../support/daemon';
-import { BASE, buildText, site } from '../support/project';
-import { readFiles, scratch, writeFiles } from '../support/scratch';
-import { keyFileText, START_SERVER } from '../support/servers';
-import { accepted, expectReport, filesOf, oneLine, SECONDARY, SECRET } from './support';
+import { describeWith } from '../../support/bind';
+import { nozone, repositoryRoot } from '../../support/cli';
+import { eventually } from '../../support/daemon';
+import { BASE, buildText, site } from '../../support/project';
+import { readFiles, scratch, writeFiles } from '../../support/scratch';
+import { keyFileText, START_SERVER } from '../../support/servers';
+import { accepted, expectReport, filesOf, oneLine, SECONDARY, SECRET } from '../support';
 
 const TRANSFER =
   'transfer: {primaries: {address: 192.0.2.1, port: 5301}, secondaries: [2001:db8::2, {address: 192.0.2.3, port: 5353}], key: xfr}';

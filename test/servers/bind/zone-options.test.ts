@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { buildText, expectOne, site, zones } from '../support/project';
+import { buildText, expectOne, site, zones } from '../../support/project';
 
 function stanza(text: string, options = {}): string[] {
   const { files, diagnostics } = buildText(text, options);

@@ -2,11 +2,11 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from '@jest/globals';
-import { nozone, repositoryRoot } from '../support/cli';
-import { BASE, buildText, recordsOf, site, zones } from '../support/project';
-import { readFiles, scratch } from '../support/scratch';
-import { keyFileText } from '../support/servers';
-import { expectReport, filesOf, SECONDARY, SECRET } from './support';
+import { nozone, repositoryRoot } from '../../support/cli';
+import { BASE, buildText, recordsOf, site, zones } from '../../support/project';
+import { readFiles, scratch } from '../../support/scratch';
+import { keyFileText } from '../../support/servers';
+import { expectReport, filesOf, SECONDARY, SECRET } from '../support';
 import { CATALOG, MEMBER, TRANSFER, XFR } from './servers-support';
 
 test('a secondary does not include a key that only the primary needs', () => {

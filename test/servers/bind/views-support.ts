@@ -1,4 +1,4 @@
-import { zones } from '../support/project';
+import { zones } from '../../support/project';
 
 export const VIEWS = 'views: {in: {match-clients: 10.0.0.0/8}, ex: {match-clients: any}}\n';
 export const KEYED = 'keys: {a: {}, b: {}}\nviews: {in: {key: a, match-clients: 10.0.0.0/8}, ex: {key: b}}\n';

@@ -2,10 +2,10 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
-import { nozone } from '../support/cli';
-import { BASE, buildText, site } from '../support/project';
-import { scratch, writeFiles } from '../support/scratch';
-import { expectReport } from './support';
+import { nozone } from '../../support/cli';
+import { BASE, buildText, site } from '../../support/project';
+import { scratch, writeFiles } from '../../support/scratch';
+import { expectReport } from '../support';
 
 test.each([
   ['views: {a: {»dnssec-policy: default}}', '', 'give dnssec to the zones'],

@@ -1,9 +1,9 @@
 import { expect, test } from '@jest/globals';
-import { describeWithBind } from '../support/bind';
-import { site } from '../support/project';
-import { scratch } from '../support/scratch';
-import { keyFileText } from '../support/servers';
-import { accepted, oneLine, SECONDARY } from './support';
+import { describeWithBind } from '../../support/bind';
+import { site } from '../../support/project';
+import { scratch } from '../../support/scratch';
+import { keyFileText } from '../../support/servers';
+import { accepted, oneLine, SECONDARY } from '../support';
 import { CATALOG, MEMBER, TRANSFER, XFR } from './servers-support';
 
 const BOTH = 'allow-transfer { !{ !192.0.2.2; !192.0.2.3; any; }; key "xfr"; };';

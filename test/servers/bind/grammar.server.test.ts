@@ -1,10 +1,10 @@
 import { expect, test } from '@jest/globals';
-import { printStatement } from '../../../src/syntax/named-conf/print';
 import { ZONE_OPTIONS } from '../../../src/servers/bind/zone-options';
+import { printStatement } from '../../../src/syntax/named-conf/print';
 import { describeWithBind, runBind } from '../../support/bind';
 import { buildText, zones } from '../../support/project';
 import { scratch } from '../../support/scratch';
-import { SERVER, statementsOf } from './options-support';
+import { SERVER, statementsOf } from '../../syntax/named-conf/options-support';
 
 /** Each is tried on every option. */
 const VALUES =

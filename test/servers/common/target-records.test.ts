@@ -1,6 +1,6 @@
 import { expect, test } from '@jest/globals';
-import { site } from '../support/project';
-import { expectReport, filesOf, SECONDARY } from './support';
+import { site } from '../../support/project';
+import { expectReport, filesOf, SECONDARY } from '../support';
 
 test("NSD refuses a zone below another's DNAME, and Knot a delegation beside one", () => {
   const nested = `${site('records: {old: {DNAME: example.net.}}')}  below: {inherits: base, domains: »a.old.example.com}`;

@@ -1,7 +1,7 @@
 import { expect, test } from '@jest/globals';
-import { describeWithBind } from '../support/bind';
-import { site } from '../support/project';
-import { accepted } from './support';
+import { describeWithBind } from '../../support/bind';
+import { site } from '../../support/project';
+import { accepted } from '../support';
 
 describeWithBind('named-checkconf accepts', () => {
   test.each([

@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from '@jest/globals';
-import { render } from '../../src/cli/render';
-import { diskSource } from '../../src/host/disk';
-import { BASE, buildText, site, zones } from '../support/project';
-import { readFiles, scratch, writeFiles } from '../support/scratch';
-import { expectReport, filesOf, SECONDARY } from './support';
+import { render } from '../../../src/cli/render';
+import { diskSource } from '../../../src/host/disk';
+import { BASE, buildText, site, zones } from '../../support/project';
+import { readFiles, scratch, writeFiles } from '../../support/scratch';
+import { expectReport, filesOf, SECONDARY } from '../support';
 import { INSIDE, KEYED, PUBLIC, SPLIT, VIEWS } from './views-support';
 
 test.each([

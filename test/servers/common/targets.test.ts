@@ -1,6 +1,6 @@
 import { test } from '@jest/globals';
-import { site } from '../support/project';
-import { expectReport } from './support';
+import { site } from '../../support/project';
+import { expectReport } from '../support';
 
 test.each([
   ['nsd', site('»dnssec: true'), 'cannot sign'],

@@ -1,10 +1,10 @@
+import { append } from '../base/collections';
 import { Collector } from '../base/diagnostics/collector';
 import { series } from '../base/diagnostics/wording';
 import { must } from '../base/invariant';
 import type { Source } from '../base/source';
 import { outline, type GraphNode } from '../inspect/graph/outline';
 import { InheritanceGraph } from '../pipeline/merge/graph';
-import { append } from '../pipeline/model/content';
 import { readProject } from '../pipeline/read/project';
 import { TARGETS } from '../servers/targets';
 import { command } from './common/command';

@@ -1,9 +1,9 @@
 // Files of TSIG keys. Nothing that is read from one goes into a message, since it may be a secret.
 import { EnvironmentError } from '../base/errors';
 import { decode, SourceFile } from '../base/file';
-import { canonicalName } from '../pipeline/read/server/settings';
 import { parseKeyFile, type TsigKey } from '../pipeline/target';
 import { TARGETS } from '../servers/targets';
+import { canonicalName } from '../syntax/named-conf/syntax';
 import { escapeConfString } from '../syntax/named-conf/text';
 import { readIfThere } from './disk';
 

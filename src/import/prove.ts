@@ -11,11 +11,11 @@ import { isSerialAbove } from '../dns/serial';
 import { compile } from '../pipeline/compile';
 import type { Zone } from '../pipeline/model/zone';
 import { MAIN_FILE } from '../pipeline/read/files';
-import { canonicalName, type ServerSettings } from '../pipeline/read/server/settings';
+import type { ServerSettings } from '../pipeline/read/server/settings';
 import { statementsOfZone } from '../servers/common/named-options';
 import { TARGETS } from '../servers/targets';
 import { printStatement } from '../syntax/named-conf/print';
-import { keywordOf } from '../syntax/named-conf/syntax';
+import { canonicalName, keywordOf } from '../syntax/named-conf/syntax';
 import {
   definitionOf,
   EMPTY_SERVER,

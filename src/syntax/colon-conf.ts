@@ -53,13 +53,13 @@ export function colonSyntaxOf({ text }: SourceFile): ColonSyntax | undefined {
 }
 
 /** The value of a keyword that takes one. If it is written twice, both servers take the last. */
-export function settingOf({ settings }: ColonEntry, keyword: string): string | undefined {
+export function colonValue({ settings }: ColonEntry, keyword: string): string | undefined {
   return settings.findLast((setting) => setting.keyword === keyword)?.values[0]?.text;
 }
 
 /** What a zone, a key, a pattern or a template is called. */
 export function entryName(entry: ColonEntry): string | undefined {
-  return settingOf(entry, 'name') ?? settingOf(entry, knotIdentifier(entry.section));
+  return colonValue(entry, 'name') ?? colonValue(entry, knotIdentifier(entry.section));
 }
 
 function knotIdentifier(section: string): string {

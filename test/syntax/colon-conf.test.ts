@@ -1,6 +1,6 @@
 import { describe, expect, test } from '@jest/globals';
 import { SourceFile } from '../../src/base/file';
-import { colonSyntaxOf, entryName, settingOf } from '../../src/syntax/colon-conf';
+import { colonSyntaxOf, entryName, colonValue } from '../../src/syntax/colon-conf';
 import { KNOT_FORMS, MISTAKES, NSD_FORMS, read } from './colon-conf-support';
 
 const written = ({ file, start, end }) => file.text.slice(start, end);
@@ -13,7 +13,7 @@ describe.each([
     const { entries, faults } = read(syntax, files);
     expect(faults).toEqual([]);
     const found = entries.filter(({ section }) => section === 'zone');
-    expect(found.map((zone) => ({ [name]: entryName(zone), [file]: settingOf(zone, file) }))).toEqual(zones);
+    expect(found.map((zone) => ({ [name]: entryName(zone), [file]: colonValue(zone, file) }))).toEqual(zones);
   });
 
   test('refuses a loop of includes', () => {

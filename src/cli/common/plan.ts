@@ -1,4 +1,5 @@
 // What a plan says to people, for `diff` and `deploy`: an outline, and that as text for a terminal.
+import { append } from '../../base/collections';
 import { count, series } from '../../base/diagnostics/wording';
 import { describePlace } from '../../base/file';
 import { formatDuration } from '../../dns/duration';
@@ -19,7 +20,6 @@ import {
   type SharedChange,
   type SharedItem,
 } from '../../inspect/diff/shared-changes';
-import { append } from '../../pipeline/model/content';
 import { printable, type Paint, type Style } from './terminal';
 
 export interface Comparison {

@@ -1,4 +1,5 @@
 // The explanations of several views, as text. Views that agree share one.
+import { append } from '../../base/collections';
 import { series, count } from '../../base/diagnostics/wording';
 import { describePlace } from '../../base/file';
 import { must } from '../../base/invariant';
@@ -18,7 +19,6 @@ import {
   type Citation,
   type CitationRole,
 } from '../../inspect/provenance/citation';
-import { append } from '../../pipeline/model/content';
 import { printable, type Paint } from '../common/terminal';
 import type { ViewExplanation } from './explain';
 

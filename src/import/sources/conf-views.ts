@@ -1,7 +1,7 @@
 // The views of a named.conf. named takes no view in two parts, so all that one holds has to come along.
 import { quote } from '../../base/diagnostics/wording';
 import { attempt, Invalid } from '../../base/errors';
-import { canonicalName, type Declaration } from '../../pipeline/read/server/settings';
+import type { Declaration } from '../../pipeline/read/server/settings';
 import { checkOptionValue } from '../../pipeline/read/server/statements';
 import { parseLabel } from '../../pipeline/sections/settings';
 import { NAMED_GRAMMAR } from '../../servers/targets';
@@ -9,6 +9,7 @@ import { referencesIn, type ConfReference } from '../../syntax/named-conf/addres
 import {
   argumentOf,
   bodyOf,
+  canonicalName,
   keywordOf,
   optionNamed,
   withWords,

@@ -6,11 +6,11 @@ import { withoutFinalDot } from '../../dns/name';
 import { parseDomain } from '../../dns/typed-name';
 import { enclosureOf, optionsInForce, signingOf } from '../../pipeline/model/options';
 import { BUILT_IN_POLICIES } from '../../pipeline/read/server/references';
-import { canonicalName } from '../../pipeline/read/server/settings';
 import { canonicalWord, meaningOfAll } from '../../syntax/named-conf/meaning';
 import {
   argumentOf,
   bodyOf,
+  canonicalName,
   keywordOf,
   optionNamed,
   wordOf,

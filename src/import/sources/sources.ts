@@ -6,7 +6,8 @@ import { EnvironmentError } from '../../base/errors';
 import { SourceFile } from '../../base/file';
 import { withoutFinalDot, type Name } from '../../dns/name';
 import { isSerialAbove } from '../../dns/serial';
-import { canonicalName, type Declaration } from '../../pipeline/read/server/settings';
+import type { Declaration } from '../../pipeline/read/server/settings';
+import { canonicalName } from '../../syntax/named-conf/syntax';
 import {
   definitionOf,
   EMPTY_SERVER,

@@ -1,10 +1,10 @@
 // What the zones share. Domains with the same facts form a group, which becomes one zone. Facts of one
 // topic that the very same groups have become a base, if that saves enough lines.
+import { append } from '../../base/collections';
 import { must } from '../../base/invariant';
 import { sortedBy } from '../../base/order';
 import type { Progress } from '../../base/source';
 import { APEX, withoutFinalDot } from '../../dns/name';
-import { append } from '../../pipeline/model/content';
 import { importedSerial, soaOf, type ImportedZone } from '../imported';
 import {
   isList,

@@ -1,8 +1,8 @@
 // Finds the machines of the imported zones. Addresses that always stand together make one machine, so
 // that each address is written once. It is called after the owner that best says what it is.
+import { append } from '../../base/collections';
 import { type Name, absolute, APEX, isAbsolute, isWildcard, firstLabel } from '../../dns/name';
 import { rdataText, namesIn } from '../../dns/rdata';
-import { append } from '../../pipeline/model/content';
 import { isAddress } from '../../pipeline/model/namespace';
 import { commonestSite, UniqueNames, slug, type Candidates } from './naming';
 import type { ZoneRRsets } from './rrsets';

@@ -1,10 +1,10 @@
 // From zones as a server has them to the files of a project.
 
+import { append } from '../../base/collections';
 import { must } from '../../base/invariant';
 import { sortedBy } from '../../base/order';
 import { NO_PROGRESS, type Progress } from '../../base/source';
 import { withoutFinalDot, isAbsolute, labelsOf, parentOf, ROOT, type Name } from '../../dns/name';
-import { append } from '../../pipeline/model/content';
 import { EMPTY_SERVER, type ImportedServer, type ImportedZone } from '../imported';
 import { basesNeeded, factIn, findBases, type Base, domainItem, groupZones, type DomainGroup } from './bases';
 import { findCatalogs, isCatalog } from './catalogs';

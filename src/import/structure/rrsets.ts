@@ -1,7 +1,7 @@
 // A zone's RRsets, with their names spelt as a project spells them.
+import { append } from '../../base/collections';
 import { absolute, APEX, isWithin, relative, ROOT, type Name } from '../../dns/name';
 import { DEFAULT_LIFETIMES } from '../../pipeline/expand/soa';
-import { append } from '../../pipeline/model/content';
 import type { ImportedRecord, ImportedZone } from '../imported';
 
 export interface ImportedRRset {

@@ -1,6 +1,6 @@
 // The settings that every zone has, stated or not: the fields of its SOA, and its TTLs.
 // Unlike other facts, a zone's own override those of its base.
-import { groupBy } from '../../base/collections';
+import { append, groupBy } from '../../base/collections';
 import { attempt } from '../../base/errors';
 import { sortedBy } from '../../base/order';
 import { unescapeBytes } from '../../dns/escapes';
@@ -17,7 +17,6 @@ import {
 import { namesIn } from '../../dns/rdata';
 import { parseMailbox } from '../../dns/typed-name';
 import { DEFAULT_LIFETIMES, TIMERS } from '../../pipeline/expand/soa';
-import { append } from '../../pipeline/model/content';
 import {
   factKey,
   item,

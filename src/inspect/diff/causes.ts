@@ -3,7 +3,7 @@ import type { Place } from '../../base/file';
 import type { Name } from '../../dns/name';
 import { isSpf, rdataText, type Rdata } from '../../dns/rdata';
 import type { RRsetId } from '../../dns/rrset';
-import type { ZoneRecord } from '../../pipeline/model/record';
+import type { BuiltRecord } from '../../pipeline/model/record';
 import { statementsOfZone } from '../../servers/common/named-options';
 import { defaultTtlPlace, ingredientsOf, ownTtlPlace, soaFieldPlace } from '../provenance/entries';
 import type { Provenance } from '../provenance/provenance';
@@ -171,7 +171,7 @@ class SideLines {
     return this.removals?.removalOf({ ...rrset, data });
   }
 
-  private record(rrset: RRsetId, data: Rdata): ZoneRecord | undefined {
+  private record(rrset: RRsetId, data: Rdata): BuiltRecord | undefined {
     return this.provenance?.record({ ...rrset, data });
   }
 

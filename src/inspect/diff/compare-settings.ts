@@ -1,6 +1,6 @@
 // The configuration of a zone, and that of the server, compared by what they say.
+import { groupBy } from '../../base/collections';
 import { settingWithoutSecrets } from '../../base/diagnostics/secrets';
-import { append } from '../../pipeline/model/content';
 import type { ConfiguredSettings, ZoneConfiguration } from '../../pipeline/target';
 import { statementsOfSecondaries } from '../../servers/common/named-options';
 import { NAMED_GRAMMAR } from '../../servers/targets';
@@ -50,8 +50,7 @@ function compareEntries(old: ZoneConfiguration['entry'], now: ZoneConfiguration[
 
 /** Where the data file lives is no setting, nor is it in a path that a template made of it. */
 function settingsOf(statements: readonly ConfStatement[]): Map<string, ZoneSetting> {
-  const byKeyword = new Map<string, ConfStatement[]>();
-  for (const statement of statements) append(byKeyword, canonicalWord(keywordOf(statement)), statement);
+  const byKeyword = groupBy(statements, (statement) => canonicalWord(keywordOf(statement)));
   const path = dataPathOf(statements);
   byKeyword.delete('file');
 

@@ -1,8 +1,8 @@
 // Two sides in, a plan out.
+import { append } from '../../base/collections';
 import { sortedBy } from '../../base/order';
 import { compareRRsets, RRsets, type DnsRecord } from '../../dns/rrset';
 import { zoneKey } from '../../dns/zone-id';
-import { append } from '../../pipeline/model/content';
 import { Causes } from './causes';
 import { compareSettings } from './compare-settings';
 import { type Plan, type Risk, type RRsetChange, type ZoneChange, risksOf } from './plan';

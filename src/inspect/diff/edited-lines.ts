@@ -1,6 +1,6 @@
 // Where both sides are projects, their text shows which lines were edited, and a cause should be one of those.
+import { append } from '../../base/collections';
 import type { Place, SourceFile } from '../../base/file';
-import { append } from '../../pipeline/model/content';
 import { parentsOf } from '../../pipeline/read/zone';
 import type { Cause } from './plan';
 import type { SideZone } from './side';

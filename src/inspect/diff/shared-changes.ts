@@ -1,4 +1,5 @@
 // A plan grouped by cause: each change once, under the line behind it, with the zones that it reaches.
+import { groupBy, append } from '../../base/collections';
 import { describePlace } from '../../base/file';
 import { must } from '../../base/invariant';
 import { formatDuration } from '../../dns/duration';
@@ -6,7 +7,6 @@ import { withoutFinalDot, type Name } from '../../dns/name';
 import { rdataText, type Rdata } from '../../dns/rdata';
 import { rrsetKey } from '../../dns/rrset';
 import { TIMERS } from '../../pipeline/expand/soa';
-import { append } from '../../pipeline/model/content';
 import { longestCached, type Cause, type RRsetChange, type SettingChange, type ZoneChange } from './plan';
 
 /** One record, TTL or setting that goes (-), comes (+) or moves (~). */
@@ -97,8 +97,7 @@ function causeKey(cause: Cause | undefined): string | undefined {
 
 /** Zones that share their records share their list of RRsets too, and it is read once. */
 function itemsOfZones(zones: readonly ZoneChange[]): SharedItem[] {
-  const byRRsets = new Map<ZoneChange['rrsets'], ZoneChange[]>();
-  for (const zone of zones) append(byRRsets, zone.rrsets, zone);
+  const byRRsets = groupBy(zones, (zone) => zone.rrsets);
   return [
     ...[...byRRsets].flatMap(([rrsets, sharing]) =>
       rrsets.flatMap(itemsOfRRset).map((item) => ({ ...item, zones: sharing })),

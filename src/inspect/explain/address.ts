@@ -1,11 +1,12 @@
 // `explain ADDRESS`: every record that leads to an address.
+import { groupBy } from '../../base/collections';
 import type { Place } from '../../base/file';
 import { absolute, ROOT, withAncestors, type Name } from '../../dns/name';
 import { rdataText } from '../../dns/rdata';
 import { absoluteTarget } from '../../pipeline/check/follow';
-import { append, type Reference } from '../../pipeline/model/content';
+import type { Reference } from '../../pipeline/model/content';
 import type { Namespace } from '../../pipeline/model/namespace';
-import type { ZoneRecord } from '../../pipeline/model/record';
+import type { BuiltRecord } from '../../pipeline/model/record';
 import type { Zone } from '../../pipeline/model/zone';
 import { servedRecord, type ServedRecord } from './name';
 import { Destinations, pointerName, resolve } from './resolve';
@@ -63,7 +64,7 @@ export function explainAddress(namespace: Namespace, address: string): AddressEx
   };
 }
 
-function use(kind: UseKind, zone: Zone, record: ZoneRecord, via: string): Use {
+function use(kind: UseKind, zone: Zone, record: BuiltRecord, via: string): Use {
   const { origin, machine, at, owner, type } = record;
   const setSize = zone.content.find(owner, type).length;
   // A machine's address is written once; what matters here is the line that uses it.
@@ -78,7 +79,7 @@ function use(kind: UseKind, zone: Zone, record: ZoneRecord, via: string): Use {
 }
 
 function pointingAt(zone: Zone, destinations: Destinations): Use[] {
-  const uses = new Map<ZoneRecord, Use>();
+  const uses = new Map<BuiltRecord, Use>();
   for (const reference of zone.content.references) {
     const { record, name, at } = reference;
     if (leadsThere(reference, zone, destinations))
@@ -113,8 +114,7 @@ function dnamesOver(uses: readonly Use[], namespace: Namespace): Use[] {
     zone.content.ofType('DNAME').map((record) => ({ zone, record })),
   );
   if (dnames.length === 0) return [];
-  const byTarget = new Map<Name, typeof dnames>();
-  for (const dname of dnames) append(byTarget, absoluteTarget(dname.record, dname.zone), dname);
+  const byTarget = groupBy(dnames, (dname) => absoluteTarget(dname.record, dname.zone));
   const names = uses.filter(({ kind }) => kind === 'address' || kind === 'alias');
   const above = new Set(names.flatMap(({ name }) => withAncestors(name).slice(1)));
   const found: Use[] = [];

@@ -5,7 +5,7 @@ import { absolute, APEX, isWithin, relative, type Name } from '../../dns/name';
 import { rdataText, mapNames } from '../../dns/rdata';
 import { absoluteTarget } from '../../pipeline/check/follow';
 import { isAddress, wildcardFor, type Namespace } from '../../pipeline/model/namespace';
-import type { ZoneRecord } from '../../pipeline/model/record';
+import type { BuiltRecord } from '../../pipeline/model/record';
 import type { Zone } from '../../pipeline/model/zone';
 import { distinct, type Citation } from '../provenance/citation';
 import { provenanceOf } from '../provenance/provenance';
@@ -71,7 +71,7 @@ export function explainName(namespace: Namespace, name: Name, type: string | und
   return { kind: 'name', name, type, status: STATUSES[must(steps.at(-1), 'a step').outcome], steps };
 }
 
-export function servedRecord({ owner, ttl, type, data }: ZoneRecord, { domain }: Zone): ServedRecord {
+export function servedRecord({ owner, ttl, type, data }: BuiltRecord, { domain }: Zone): ServedRecord {
   const text = rdataText(mapNames(data, (name) => absolute(name, domain)));
   return { name: absolute(owner, domain), ttl, type, data: text };
 }
@@ -123,13 +123,13 @@ function delegationOf(namespace: Namespace, child: Zone): ExplainedRecord[] {
   return withSources(namespace, parent, [...servers, ...glueFor(servers, parent)]);
 }
 
-function glueFor(servers: readonly ZoneRecord[], parent: Zone): ZoneRecord[] {
+function glueFor(servers: readonly BuiltRecord[], parent: Zone): BuiltRecord[] {
   return servers
     .filter((server) => isWithin(absoluteTarget(server, parent), absolute(server.owner, parent.domain)))
     .flatMap(({ data }) => parent.content.at(rdataText(data)).filter(isAddress));
 }
 
-function withSources(namespace: Namespace, zone: Zone, records: readonly ZoneRecord[]): ExplainedRecord[] {
+function withSources(namespace: Namespace, zone: Zone, records: readonly BuiltRecord[]): ExplainedRecord[] {
   return records.map((record) => ({
     ...servedRecord(record, zone),
     sources: sourcesOf(provenanceOf(zone, namespace), record),

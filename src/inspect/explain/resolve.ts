@@ -7,7 +7,7 @@ import { isClassless, reverseDomains, reverseName } from '../../dns/reverse';
 import { absoluteTarget } from '../../pipeline/check/follow';
 import { lookupIn, wildcardFor, type Lookup, type Namespace } from '../../pipeline/model/namespace';
 import { signingOf } from '../../pipeline/model/options';
-import type { ZoneRecord } from '../../pipeline/model/record';
+import type { BuiltRecord } from '../../pipeline/model/record';
 import type { Zone } from '../../pipeline/model/zone';
 
 /** More than a resolver follows. */
@@ -35,7 +35,7 @@ export interface ResolutionStep {
   readonly zone?: Zone;
   /** The wildcard that stands in for the name, relative to the zone. */
   readonly wildcard?: Name | undefined;
-  readonly records: readonly ZoneRecord[];
+  readonly records: readonly BuiltRecord[];
   /** Where an alias or a DNAME leads. */
   readonly next?: Name;
 }

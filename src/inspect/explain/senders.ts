@@ -1,4 +1,5 @@
 // The SPF records that speak of an address, by themselves or through those that they include.
+import { append } from '../../base/collections';
 import { attempt, Invalid } from '../../base/errors';
 import type { Place } from '../../base/file';
 import { must } from '../../base/invariant';
@@ -8,15 +9,14 @@ import { absolute, type Name } from '../../dns/name';
 import { namesIn, isSpf } from '../../dns/rdata';
 import { parseAbsoluteName } from '../../dns/typed-name';
 import { spfTermsOf } from '../../pipeline/check/rdata/spf';
-import { append } from '../../pipeline/model/content';
-import type { ZoneRecord } from '../../pipeline/model/record';
+import type { BuiltRecord } from '../../pipeline/model/record';
 import type { Zone } from '../../pipeline/model/zone';
 import { spfTermPlace } from '../../pipeline/sections/spf';
 import { type Destinations, resolve } from './resolve';
 
 export interface SpfPolicy {
   readonly zone: Zone;
-  readonly record: ZoneRecord;
+  readonly record: BuiltRecord;
   /** Those that match the address. */
   readonly terms: Set<string>;
 }

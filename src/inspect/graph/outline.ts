@@ -1,10 +1,10 @@
 // The inheritance graph, cut down to what a person can take in.
+import { append } from '../../base/collections';
 import { count } from '../../base/diagnostics/wording';
 import { must } from '../../base/invariant';
 import { withoutFinalDot } from '../../dns/name';
 import { given } from '../../pipeline/entries/entry';
 import type { InheritanceGraph } from '../../pipeline/merge/graph';
-import { append } from '../../pipeline/model/content';
 import type { Project } from '../../pipeline/read/project';
 import { parentsOf, type ZoneDefinition } from '../../pipeline/read/zone';
 

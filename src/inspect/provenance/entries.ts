@@ -4,7 +4,7 @@ import { formatDuration } from '../../dns/duration';
 import type { RRsetId } from '../../dns/rrset';
 import { given } from '../../pipeline/entries/entry';
 import { withInner } from '../../pipeline/entries/fill';
-import type { ZoneRecord } from '../../pipeline/model/record';
+import type { BuiltRecord } from '../../pipeline/model/record';
 import { addressField, machinePath } from '../../pipeline/sections/machine';
 import { ttlPart } from '../../pipeline/sections/records';
 import type { Ingredient, Tracing } from '../../pipeline/sections/section';
@@ -13,7 +13,7 @@ import { ingredientsIn, isPerValue, partsIn } from '../../pipeline/sections/tabl
 import { builtInCitation, textAt, type Citation, type CitationRole } from './citation';
 import type { Provenance } from './provenance';
 
-export function ownSources(provenance: Provenance, record: ZoneRecord): Citation[] {
+export function ownSources(provenance: Provenance, record: BuiltRecord): Citation[] {
   const overridden = provenance.zone.superseded
     .filter(
       ({ by, record: { owner, type } }) =>
@@ -23,7 +23,7 @@ export function ownSources(provenance: Provenance, record: ZoneRecord): Citation
   return [...entrySources(provenance, record), ...addressSources(provenance, record), ...overridden];
 }
 
-function entrySources(provenance: Provenance, record: ZoneRecord): Citation[] {
+function entrySources(provenance: Provenance, record: BuiltRecord): Citation[] {
   const { origin, owner, machine, at } = record;
   const { section, entry } = origin;
   if (section === 'soa') return soaSources(provenance);
@@ -50,12 +50,12 @@ function entrySources(provenance: Provenance, record: ZoneRecord): Citation[] {
   ];
 }
 
-function tracingOf({ merged, scope }: Provenance, { origin }: ZoneRecord): Tracing {
+function tracingOf({ merged, scope }: Provenance, { origin }: BuiltRecord): Tracing {
   return { origin, scope, machines: merged.machines };
 }
 
 /** The one line that best stands for a record. */
-export function citeRecord(provenance: Provenance, role: CitationRole, record: ZoneRecord): Citation {
+export function citeRecord(provenance: Provenance, role: CitationRole, record: BuiltRecord): Citation {
   const { origin, owner, at } = record;
   const { section, entry } = origin;
   if (!entry) return provenance.cite(role, section, at, '');
@@ -65,7 +65,7 @@ export function citeRecord(provenance: Provenance, role: CitationRole, record: Z
     : provenance.citeEntry(role, above, entry);
 }
 
-function addressSources(provenance: Provenance, { machine, type, at }: ZoneRecord): Citation[] {
+function addressSources(provenance: Provenance, { machine, type, at }: BuiltRecord): Citation[] {
   const field = machine && addressField(machine, type);
   if (!machine || !field) return [];
   const above = machinePath(machine);
@@ -96,7 +96,7 @@ export function soaFieldPlace({ zone, merged }: Provenance, index: number): Plac
 }
 
 /** The pieces of a record's rdata that were written by themselves: as its section says, or else its variables. */
-export function ingredientsOf(provenance: Provenance, record: ZoneRecord): readonly Ingredient[] {
+export function ingredientsOf(provenance: Provenance, record: BuiltRecord): readonly Ingredient[] {
   const { section } = record.origin;
   const own =
     section === 'soa' ? undefined : ingredientsIn(provenance.merged, section, tracingOf(provenance, record));
@@ -113,7 +113,7 @@ export function givenTtlSources(provenance: Provenance, { owner, type }: RRsetId
   return part && provenance.trace('ttl', part);
 }
 
-export function ttlSources(provenance: Provenance, record: ZoneRecord): Citation[] {
+export function ttlSources(provenance: Provenance, record: BuiltRecord): Citation[] {
   const { zone, scope, merged } = provenance;
   const ofRRset = givenTtlSources(provenance, record);
   if (ofRRset) return ofRRset;

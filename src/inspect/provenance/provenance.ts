@@ -10,7 +10,7 @@ import { Merger, Removals } from '../../pipeline/entries/merger';
 import { Scope } from '../../pipeline/entries/scope';
 import { mergeZone } from '../../pipeline/merge/merge';
 import type { Namespace } from '../../pipeline/model/namespace';
-import type { ZoneRecord } from '../../pipeline/model/record';
+import type { BuiltRecord } from '../../pipeline/model/record';
 import type { Zone } from '../../pipeline/model/zone';
 import { parentsOf, type ZoneDefinition } from '../../pipeline/read/zone';
 import type { Origin, SectionName } from '../../pipeline/sections/draft';
@@ -31,7 +31,7 @@ export function provenanceOf(zone: Zone, namespace: Namespace): Provenance {
 export class Provenance {
   private remerged: { readonly merged: MergedZone; readonly scope: Scope } | undefined;
   private heirs: Map<string, string> | undefined;
-  private records: Map<string, ZoneRecord> | undefined;
+  private records: Map<string, BuiltRecord> | undefined;
   private tableKeys: Map<SectionName, Set<Place>> | undefined;
 
   constructor(
@@ -63,7 +63,7 @@ export class Provenance {
   }
 
   /** Undefined for a record that a template added. */
-  record(id: RecordId): ZoneRecord | undefined {
+  record(id: RecordId): BuiltRecord | undefined {
     this.records ??= new Map(this.zone.content.records.map((record) => [rdataKey(record), record]));
     return this.records.get(rdataKey(id));
   }

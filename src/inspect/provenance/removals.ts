@@ -1,11 +1,11 @@
 // What an owner inherited and does not have, and the entries that took it away.
+import { append } from '../../base/collections';
 import type { Place } from '../../base/file';
 import { APEX, type Name } from '../../dns/name';
 import { namesIn } from '../../dns/rdata';
 import { rdataKey, rrsetKey, type RecordId, type RRsetId } from '../../dns/rrset';
 import { given, type Entry } from '../../pipeline/entries/entry';
-import { append } from '../../pipeline/model/content';
-import type { ZoneRecord } from '../../pipeline/model/record';
+import type { BuiltRecord } from '../../pipeline/model/record';
 import type { ZoneDefinition } from '../../pipeline/read/zone';
 import { EVERY_TYPE, type SectionName } from '../../pipeline/sections/draft';
 import {
@@ -34,7 +34,7 @@ interface LossQuery {
   /** Whether the question is about any of these types. */
   readonly wants: (...types: string[]) => boolean;
   /** The records of the answer, which cite by themselves what they overrode. */
-  readonly shown: readonly ZoneRecord[];
+  readonly shown: readonly BuiltRecord[];
 }
 
 /** Each loss is a `removal` and then what was `removed`. Without a type, those of every RRset. */
@@ -42,7 +42,7 @@ export function lossesAt(
   provenance: Provenance,
   owner: Name,
   type: string | undefined,
-  shown: readonly ZoneRecord[],
+  shown: readonly BuiltRecord[],
 ): Citation[] {
   if (!provenance.isListed) return [];
   const query = { owner, shown, wants: (...types: string[]) => type === undefined || types.includes(type) };
@@ -198,7 +198,7 @@ export class RemovalIndex {
 }
 
 /** For an A RRset, an AAAA record of the same owner, and the other way round. */
-export function otherFamily({ zone }: Provenance, { owner, type }: RRsetId): ZoneRecord | undefined {
+export function otherFamily({ zone }: Provenance, { owner, type }: RRsetId): BuiltRecord | undefined {
   if (type !== 'A' && type !== 'AAAA') return undefined;
   return zone.content.at(owner).find((record) => record.type === (type === 'A' ? 'AAAA' : 'A'));
 }

@@ -4,7 +4,7 @@ import { absolute, labelsOf, type Name } from '../../dns/name';
 import { rdataText } from '../../dns/rdata';
 import { reverseName } from '../../dns/reverse';
 import { given } from '../../pipeline/entries/entry';
-import type { ZoneRecord } from '../../pipeline/model/record';
+import type { BuiltRecord } from '../../pipeline/model/record';
 import type { ReverseNetwork } from '../../pipeline/model/zone';
 import { machinePath } from '../../pipeline/sections/machine';
 import { distinct, textAt, type Citation } from './citation';
@@ -12,20 +12,20 @@ import { citeListing, givenTtlSources, ownSources, ttlSources } from './entries'
 import type { Provenance } from './provenance';
 
 /** Those of its rdata, and then those of its TTL. */
-export function sourcesOf(provenance: Provenance, record: ZoneRecord): Citation[] {
+export function sourcesOf(provenance: Provenance, record: BuiltRecord): Citation[] {
   return distinct([...rdataSources(provenance, record), ...copiedTtlSources(provenance, record)]);
 }
 
-function originalOf(provenance: Provenance, { copyOf }: ZoneRecord): [Provenance, ZoneRecord] | undefined {
+function originalOf(provenance: Provenance, { copyOf }: BuiltRecord): [Provenance, BuiltRecord] | undefined {
   const home = copyOf && provenance.namespace.zoneOf(copyOf.domain);
   return home && [provenance.of(home), copyOf.record];
 }
 
-function isPointer({ type, origin }: ZoneRecord): boolean {
+function isPointer({ type, origin }: BuiltRecord): boolean {
   return type === 'PTR' && origin.section === 'reverse';
 }
 
-function rdataSources(provenance: Provenance, record: ZoneRecord): Citation[] {
+function rdataSources(provenance: Provenance, record: BuiltRecord): Citation[] {
   const { zone, namespace } = provenance;
   const original = originalOf(provenance, record);
   if (original && isPointer(record)) return pointerSources(absolute(record.owner, zone.domain), ...original);
@@ -49,7 +49,7 @@ function rdataSources(provenance: Provenance, record: ZoneRecord): Citation[] {
 }
 
 /** A member is listed because of its own `catalog`. The rest is what every catalog has. */
-function catalogSources(catalog: Provenance, record: ZoneRecord): Citation[] {
+function catalogSources(catalog: Provenance, record: BuiltRecord): Citation[] {
   const zone = catalog.memberIn(record);
   if (!zone) return [citeListing(catalog)];
   const member = catalog.of(zone);
@@ -72,7 +72,7 @@ function networkSources(provenance: Provenance, isWanted: (network: ReverseNetwo
   return [home.cite('entry', 'reverse', at, textAt([at])), ...home.variablesAt([at])];
 }
 
-function pointerSources(name: Name, home: Provenance, record: ZoneRecord): Citation[] {
+function pointerSources(name: Name, home: Provenance, record: BuiltRecord): Citation[] {
   const pointers = [...home.zone.reverse.flatMap((network) => network.pointers), ...home.zone.pointers];
   const pointer = pointers.find((offer) => offer.record === record && isReverseNameOf(offer.address, name));
   if (!pointer) return [];
@@ -105,7 +105,7 @@ function isReverseNameOf(address: string, name: Name): boolean {
 }
 
 /** A copy keeps its TTL, unless the zone that receives it has one for the RRset. */
-function copiedTtlSources(provenance: Provenance, record: ZoneRecord): Citation[] {
+function copiedTtlSources(provenance: Provenance, record: BuiltRecord): Citation[] {
   const first = provenance.zone.content.at(record.owner).find(({ type }) => type === record.type) ?? record;
   const original = isPointer(first) ? undefined : originalOf(provenance, first);
   if (!original) return ttlSources(provenance, record);

@@ -1,7 +1,8 @@
 // Finds the keys that the project names among the files on this machine.
 import { EnvironmentError } from '../../base/errors';
 import { keysInFile, readKey } from '../../host/key-file';
-import { canonicalName, type ServerSettings } from '../../pipeline/read/server/settings';
+import type { ServerSettings } from '../../pipeline/read/server/settings';
+import { canonicalName } from '../../syntax/named-conf/syntax';
 
 export interface Key {
   readonly keyFile: string;

@@ -1,8 +1,8 @@
 // Finds the servers whose copy of a zone is older than another's, or than the rendered file.
+import { append } from '../../base/collections';
 import { isSerialAbove } from '../../dns/serial';
 import { zoneKey } from '../../dns/zone-id';
 import type { SideZone } from '../../inspect/diff/side';
-import { append } from '../../pipeline/model/content';
 import { matches, type ServedZone } from './compare-server';
 
 export interface Copy {

@@ -1,8 +1,8 @@
 // Asks one server for each view of the project. No reply says which view gave it, so the answers must tell.
+import { groupBy } from '../../base/collections';
 import { familyOf, inNetwork, parseNetwork } from '../../dns/address';
 import { describeServer, ownAddresses, type ServerAddress } from '../../host/server-address';
 import type { Side, SideZone } from '../../inspect/diff/side';
-import { append } from '../../pipeline/model/content';
 import { lookupIn } from '../../pipeline/model/namespace';
 import { transferKeyOf } from '../../pipeline/model/transfer';
 import type { ServerSettings, View } from '../../pipeline/read/server/settings';
@@ -109,8 +109,7 @@ export class ViewVerifier {
 
   /** A server that will not take a key may answer without it. */
   private compare(zones: Side, keyOf: (zone: SideZone) => Key | undefined): ZoneFinding[] {
-    const groups = new Map<Key | undefined, SideZone[]>();
-    for (const zone of zones) append(groups, keyOf(zone), zone);
+    const groups = groupBy(zones, (zone) => keyOf(zone));
     const found = new Map<SideZone, ZoneFinding>();
     for (const [key, group] of groups) {
       const signed = compareServedZones({ ...this.server, ...key }, group);

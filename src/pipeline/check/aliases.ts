@@ -5,7 +5,7 @@ import { APEX, absolute, childOf, type Name } from '../../dns/name';
 import { rdataText } from '../../dns/rdata';
 import { typeNamed } from '../../dns/types/table';
 import type { Namespace } from '../model/namespace';
-import type { ZoneRecord } from '../model/record';
+import type { BuiltRecord } from '../model/record';
 import type { Zone } from '../model/zone';
 import { followDnames, absoluteTarget, isUnknownTarget } from './follow';
 import { byAge, fullName, clashesAmong, MOST_NOTES } from './rule';
@@ -37,11 +37,11 @@ export function checkCnames(zone: Zone): void {
   }
 }
 
-export function isCname({ type }: ZoneRecord): boolean {
+export function isCname({ type }: BuiltRecord): boolean {
   return type === 'CNAME';
 }
 
-function reportOtherData(zone: Zone, alias: ZoneRecord, others: readonly ZoneRecord[]): void {
+function reportOtherData(zone: Zone, alias: BuiltRecord, others: readonly BuiltRecord[]): void {
   // The sort is stable, so of the types that one entry gives, the first is named.
   const [other] = others.toSorted((a, b) => b.origin.rank - a.origin.rank);
   if (!other) return;
@@ -67,7 +67,7 @@ function reportOtherData(zone: Zone, alias: ZoneRecord, others: readonly ZoneRec
 }
 
 /** `records` can remove what any section gave. */
-function removalHint(owner: Name, inherited: readonly ZoneRecord[]): string {
+function removalHint(owner: Name, inherited: readonly BuiltRecord[]): string {
   const removals = [...new Set(inherited.map(({ type }) => `${type}: null`))].join(', ');
   return `remove what is inherited with null, as in records: {${quote(owner)}: {${removals}}}`;
 }
@@ -78,7 +78,7 @@ const LONGEST_CHAIN = 5;
 /** An alias that leads to another, or that another leads to. */
 interface AliasLink {
   readonly zone: Zone;
-  readonly record: ZoneRecord;
+  readonly record: BuiltRecord;
   next?: AliasLink;
   /** Set by the walk that first reaches it. A link in a loop, or on the way to one, never gets an `end`. */
   isSeen?: true;
@@ -116,7 +116,7 @@ function linksOf(namespace: Namespace): Iterable<AliasLink> {
   return links.values();
 }
 
-function nextAlias(zone: Zone, record: ZoneRecord, namespace: Namespace): AliasLink | undefined {
+function nextAlias(zone: Zone, record: BuiltRecord, namespace: Namespace): AliasLink | undefined {
   const target = absoluteTarget(record, zone);
   if (record.type === 'DNAME') {
     const below = namespace.lookup(childOf(target, '*'));

@@ -1,4 +1,5 @@
 // Delegations: their glue and DS records, the records that they hide, and whether parent and child agree.
+import { append } from '../../base/collections';
 import { count, series } from '../../base/diagnostics/wording';
 import {
   absolute,
@@ -11,9 +12,8 @@ import {
   type Name,
 } from '../../dns/name';
 import { rdataText } from '../../dns/rdata';
-import { append } from '../model/content';
 import { cutAbove, isAddress, type Namespace } from '../model/namespace';
-import type { ZoneRecord } from '../model/record';
+import type { BuiltRecord } from '../model/record';
 import type { Zone } from '../model/zone';
 import { isCname } from './aliases';
 import { absoluteTarget } from './follow';
@@ -25,12 +25,12 @@ const AT_DELEGATION = new Set(['NS', 'DS', 'NSEC', 'RRSIG', 'CNAME']);
 export const BELOW_DNAME = new Set(['NSEC3', 'RRSIG']);
 
 /** Another rule reports an NS record at a wildcard. */
-function delegates({ type, owner }: ZoneRecord): boolean {
+function delegates({ type, owner }: BuiltRecord): boolean {
   return type === 'NS' && owner !== APEX && !isWildcard(owner);
 }
 
 /** Whether the record delegates to a server that could be found only by asking that server. */
-export function lacksGlue(zone: Zone, record: ZoneRecord): boolean {
+export function lacksGlue(zone: Zone, record: BuiltRecord): boolean {
   if (!delegates(record)) return false;
   const server = rdataText(record.data);
   if (isAbsolute(server) || !isWithin(server, record.owner)) return false;
@@ -58,7 +58,7 @@ export function checkHiddenData(zone: Zone): void {
   const cuts = new Map(cutting.map((record) => [record.owner, record]));
   const servers = new Set(content.ofType('NS').map(({ data }) => rdataText(data)));
 
-  const hidden = new Map<ZoneRecord, ZoneRecord[]>();
+  const hidden = new Map<BuiltRecord, BuiltRecord[]>();
   for (const [owner, records] of content.byOwner) {
     const cut = highestCut(cuts, owner);
     if (!cut) continue;
@@ -68,20 +68,20 @@ export function checkHiddenData(zone: Zone): void {
   for (const [cut, records] of hidden) reportHidden(zone, cut, records);
 }
 
-function highestCut(cuts: ReadonlyMap<Name, ZoneRecord>, owner: Name): ZoneRecord | undefined {
-  let highest: ZoneRecord | undefined;
+function highestCut(cuts: ReadonlyMap<Name, BuiltRecord>, owner: Name): BuiltRecord | undefined {
+  let highest: BuiltRecord | undefined;
   for (let name: Name | undefined = owner; name !== undefined; name = parentOf(name))
     highest = cuts.get(name) ?? highest;
   return highest;
 }
 
-function isServed(record: ZoneRecord, cut: ZoneRecord, servers: ReadonlySet<Name>): boolean {
+function isServed(record: BuiltRecord, cut: BuiltRecord, servers: ReadonlySet<Name>): boolean {
   const isAtCut = record.owner === cut.owner;
   if (cut.type === 'DNAME') return isAtCut || BELOW_DNAME.has(record.type);
   return isAddress(record) ? servers.has(record.owner) : isAtCut && AT_DELEGATION.has(record.type);
 }
 
-function reportHidden(zone: Zone, cut: ZoneRecord, [first, ...more]: readonly ZoneRecord[]): void {
+function reportHidden(zone: Zone, cut: BuiltRecord, [first, ...more]: readonly BuiltRecord[]): void {
   if (!first) return;
   const others = more.length > 0 ? `, nor are those of ${count(more.length, 'more name')}` : '';
   const isDname = cut.type === 'DNAME';
@@ -151,9 +151,9 @@ function reportMissingDelegation(child: Zone, parent: Zone, owner: Name): void {
 
 function compareDelegation(
   child: Zone,
-  servers: readonly ZoneRecord[],
+  servers: readonly BuiltRecord[],
   parent: Zone,
-  delegation: readonly ZoneRecord[],
+  delegation: readonly BuiltRecord[],
 ): void {
   const own = new Set(servers.map((record) => absoluteTarget(record, child)));
   const delegated = new Set(delegation.map((record) => absoluteTarget(record, parent)));

@@ -15,14 +15,14 @@ import {
 import { rdataText } from '../../dns/rdata';
 import type { Reference } from '../model/content';
 import { type Lookup, type Namespace, cutAbove } from '../model/namespace';
-import type { ZoneRecord } from '../model/record';
+import type { BuiltRecord } from '../model/record';
 import type { Zone } from '../model/zone';
 
 /** More DNAMEs in a row than any resolver follows. */
 const MOST_REDIRECTIONS = 16;
 
 /** The absolute name that an NS, CNAME or DNAME record points at. */
-export function absoluteTarget({ data }: ZoneRecord, { domain }: Zone): Name {
+export function absoluteTarget({ data }: BuiltRecord, { domain }: Zone): Name {
   return absolute(rdataText(data), domain);
 }
 

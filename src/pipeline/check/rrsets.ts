@@ -4,7 +4,7 @@ import { isHashedOwner } from '../../dns/host-names';
 import { APEX, isWildcard, type Name, ROOT } from '../../dns/name';
 import { targetName } from '../../dns/rdata';
 import { TYPE_NAMES, typeNamed } from '../../dns/types/table';
-import type { ZoneRecord } from '../model/record';
+import type { BuiltRecord } from '../model/record';
 import type { Zone } from '../model/zone';
 import { fullName, latestFirst, clashesAmong, MOST_NOTES } from './rule';
 
@@ -74,6 +74,6 @@ export function checkNullMx(zone: Zone): void {
   }
 }
 
-function isNullMx({ data }: ZoneRecord): boolean {
+function isNullMx({ data }: BuiltRecord): boolean {
   return targetName(data) === ROOT;
 }

@@ -3,7 +3,7 @@ import { groupBy } from '../../base/collections';
 import type { Note, Problem } from '../../base/diagnostics/problem';
 import { absolute, withoutFinalDot, type Name } from '../../dns/name';
 import type { Namespace } from '../model/namespace';
-import type { ZoneRecord } from '../model/record';
+import type { BuiltRecord } from '../model/record';
 import type { Zone } from '../model/zone';
 
 /** Looks at one domain and reports through `zone.report`. It never changes anything. */
@@ -18,24 +18,24 @@ export function fullName(name: Name, { domain }: Zone): string {
 }
 
 /** Of two records that clash, the later is blamed: it is the one that somebody just wrote. */
-export function byAge(a: ZoneRecord, b: ZoneRecord): number {
+export function byAge(a: BuiltRecord, b: BuiltRecord): number {
   return a.origin.rank - b.origin.rank || a.origin.at.start - b.origin.at.start || a.at.start - b.at.start;
 }
 
 /** The record to blame for a clash, and the others. */
-export function latestFirst(records: readonly ZoneRecord[]): ZoneRecord[] {
+export function latestFirst(records: readonly BuiltRecord[]): BuiltRecord[] {
   return records.toSorted(byAge).reverse();
 }
 
 /** Several records at an owner that may have only one. */
 interface Clash {
-  readonly latest: ZoneRecord;
+  readonly latest: BuiltRecord;
   readonly count: number;
   /** They point at the others. */
   readonly notes: Note[];
 }
 
-export function clashesAmong(records: readonly ZoneRecord[]): Clash[] {
+export function clashesAmong(records: readonly BuiltRecord[]): Clash[] {
   if (records.length < 2) return [];
   return [...groupBy(records, ({ owner }) => owner).values()].flatMap((rrset) => {
     const [latest, ...earlier] = latestFirst(rrset);
@@ -52,6 +52,6 @@ export function mayLack({ content, options }: Zone, owner: Name): boolean {
 /** The most notes that one diagnostic shows. */
 export const MOST_NOTES = 12;
 
-export function notesAt(records: readonly ZoneRecord[], message: string): Note[] {
+export function notesAt(records: readonly BuiltRecord[], message: string): Note[] {
   return records.slice(0, MOST_NOTES).map(({ at }) => ({ at, message }));
 }

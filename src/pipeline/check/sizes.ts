@@ -5,7 +5,7 @@ import { absolute, MAX_NAME_BYTES, wireLength, type Name } from '../../dns/name'
 import { fieldAt, namesIn } from '../../dns/rdata';
 import { perContent } from '../model/content';
 import { settingOf } from '../model/options';
-import type { ZoneRecord } from '../model/record';
+import type { BuiltRecord } from '../model/record';
 import type { Zone } from '../model/zone';
 import { byAge, fullName } from './rule';
 
@@ -45,9 +45,9 @@ function limitOf({ options }: Zone, option: Limit): number {
   return Number(settingOf(options, option) ?? DEFAULT_LIMITS[option]) || Infinity;
 }
 
-function checkOwnerSizes(owner: Name, records: readonly ZoneRecord[], zone: Zone): void {
-  const newest = (some: readonly ZoneRecord[]): Place => some.toSorted(byAge).at(-1)?.origin.at ?? zone.at;
-  const checkCount = (rule: Limit, number: number, what: string, among: readonly ZoneRecord[]): void => {
+function checkOwnerSizes(owner: Name, records: readonly BuiltRecord[], zone: Zone): void {
+  const newest = (some: readonly BuiltRecord[]): Place => some.toSorted(byAge).at(-1)?.origin.at ?? zone.at;
+  const checkCount = (rule: Limit, number: number, what: string, among: readonly BuiltRecord[]): void => {
     if (number <= limitOf(zone, rule)) return;
     zone.report({
       rule,
@@ -74,7 +74,7 @@ function checkOwnerSizes(owner: Name, records: readonly ZoneRecord[], zone: Zone
   }
 }
 
-function answerSize(records: readonly ZoneRecord[], { domain }: Zone): number {
+function answerSize(records: readonly BuiltRecord[], { domain }: Zone): number {
   let size = -RECORD_OVERHEAD;
   for (const { data } of records) {
     size += RECORD_OVERHEAD + data.bytes;

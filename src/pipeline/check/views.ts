@@ -6,10 +6,11 @@ import { withoutFinalDot, type Name } from '../../dns/name';
 import { isNone } from '../../syntax/named-conf/address-match';
 import { SOURCE_OPTIONS, type Grammar } from '../../syntax/named-conf/grammar';
 import {
-  optionNamed,
   argumentOf,
   bodyOf,
+  canonicalName,
   keywordOf,
+  optionNamed,
   wordOf,
   type ConfStatement,
 } from '../../syntax/named-conf/syntax';
@@ -17,7 +18,7 @@ import { isYes } from '../../syntax/named-conf/values';
 import type { Namespace } from '../model/namespace';
 import { settingOf, signingOf } from '../model/options';
 import type { Zone } from '../model/zone';
-import { canonicalName, type ServerSettings, type View } from '../read/server/settings';
+import type { ServerSettings, View } from '../read/server/settings';
 
 export function checkViews(
   server: ServerSettings,

@@ -3,7 +3,7 @@ import { absolute, isWildcard, parentOf, type Name } from '../../dns/name';
 import { isSpf } from '../../dns/rdata';
 import { perContent, type Content } from '../model/content';
 import { cutAbove, type Namespace } from '../model/namespace';
-import type { ZoneRecord } from '../model/record';
+import type { BuiltRecord } from '../model/record';
 import type { Zone } from '../model/zone';
 import { isServerWithoutAddress } from './name-servers';
 import { fullName, mayLack } from './rule';
@@ -14,7 +14,7 @@ const CLIENT_TYPES = ['A', 'AAAA', 'CNAME', 'MX'];
 /** The names beside a wildcard that exist, but have no answer of their own. */
 const blockedNamesOf = perContent((content) => {
   const wildcards = wildcardsByParent(content);
-  const blocked = new Map<Name, Record<'blocker' | 'wildcard', ZoneRecord>>();
+  const blocked = new Map<Name, Record<'blocker' | 'wildcard', BuiltRecord>>();
   for (const record of wildcards.size > 0 ? content.records : []) {
     for (let name = record.owner, up = parentOf(name); up !== undefined; name = up, up = parentOf(up)) {
       const wildcard = wildcards.get(up);
@@ -52,8 +52,8 @@ export function checkPartialWildcards(zone: Zone): void {
   }
 }
 
-function wildcardsByParent(content: Content): Map<Name | undefined, ZoneRecord> {
-  const wildcards = new Map<Name | undefined, ZoneRecord>();
+function wildcardsByParent(content: Content): Map<Name | undefined, BuiltRecord> {
+  const wildcards = new Map<Name | undefined, BuiltRecord>();
   for (const type of CLIENT_TYPES.toReversed()) {
     for (const record of content.ofType(type))
       if (isWildcard(record.owner)) wildcards.set(parentOf(record.owner), record);
@@ -62,7 +62,7 @@ function wildcardsByParent(content: Content): Map<Name | undefined, ZoneRecord> 
 }
 
 /** A record that says something about a host, such as a token. A name for an SPF include is no host. */
-function isAnnotation({ type, data }: ZoneRecord): boolean {
+function isAnnotation({ type, data }: BuiltRecord): boolean {
   return type === 'CAA' || (type === 'TXT' && !isSpf(data));
 }
 
@@ -74,7 +74,7 @@ function needsAnswer(zone: Zone, name: Name, namespace: Namespace): boolean {
   );
 }
 
-function reportBlocked(zone: Zone, name: Name, blocker: ZoneRecord, wildcard: ZoneRecord): void {
+function reportBlocked(zone: Zone, name: Name, blocker: BuiltRecord, wildcard: BuiltRecord): void {
   const cause = blocker.owner === name ? `this ${blocker.type} record` : fullName(blocker.owner, zone);
   zone.report({
     rule: 'wildcard-blocked',

@@ -1,12 +1,12 @@
+import { append } from '../../base/collections';
 import { absolute, relative, type Name } from '../../dns/name';
 import { rdataText, mapNames } from '../../dns/rdata';
-import { append } from '../model/content';
 import type { Namespace } from '../model/namespace';
-import type { ZoneRecord } from '../model/record';
+import type { BuiltRecord } from '../model/record';
 import type { Zone } from '../model/zone';
 
 /** A zone's record with every name absolute, so that it can go into another zone. */
-export function withAbsoluteNames(record: ZoneRecord, { domain }: Zone): ZoneRecord {
+export function withAbsoluteNames(record: BuiltRecord, { domain }: Zone): BuiltRecord {
   const data = mapNames(record.data, (name) => absolute(name, domain));
   return {
     ...record,
@@ -19,10 +19,10 @@ export function withAbsoluteNames(record: ZoneRecord, { domain }: Zone): ZoneRec
 
 /** Records that one zone gives to another. They are added at the end, so that their order changes nothing. */
 export class Additions {
-  private readonly byDomain = new Map<Name, ZoneRecord[]>();
+  private readonly byDomain = new Map<Name, BuiltRecord[]>();
 
   /** `record` has absolute names. It takes the TTL that the zone has for its set, if there is one. */
-  add({ domain, content, ttls }: Zone, record: ZoneRecord): void {
+  add({ domain, content, ttls }: Zone, record: BuiltRecord): void {
     const { type } = record;
     const owner = relative(record.owner, domain);
     const data = mapNames(record.data, (name) => relative(name, domain));

@@ -2,7 +2,7 @@
 import { APEX, isWithin, relative, withoutFinalDot, type Name } from '../../dns/name';
 import { rdataText } from '../../dns/rdata';
 import { isAddress, type Namespace } from '../model/namespace';
-import type { ZoneRecord } from '../model/record';
+import type { BuiltRecord } from '../model/record';
 import type { Zone } from '../model/zone';
 import type { Origin } from '../sections/draft';
 import { Additions, withAbsoluteNames } from './additions';
@@ -56,12 +56,12 @@ export function delegate(
   }
 }
 
-function addressesAt({ content, domain }: Zone, name: Name): ZoneRecord[] {
+function addressesAt({ content, domain }: Zone, name: Name): BuiltRecord[] {
   return content.at(relative(name, domain)).filter(isAddress);
 }
 
 /** Glue that was written by hand and has gone stale must not be pooled with the child's. */
-function checkGlueAgrees(parent: Zone, name: Name, glue: readonly ZoneRecord[], { at }: Origin): void {
+function checkGlueAgrees(parent: Zone, name: Name, glue: readonly BuiltRecord[], { at }: Origin): void {
   const addresses = new Set(glue.map(({ data }) => rdataText(data)));
   const stale = addressesAt(parent, name).find(({ data }) => !addresses.has(rdataText(data)));
   if (!stale || glue.length === 0) return;

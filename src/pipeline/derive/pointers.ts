@@ -1,11 +1,11 @@
 // Gives each address in a reverse zone its one PTR record.
+import { append } from '../../base/collections';
 import { addressValue } from '../../dns/address';
 import { relative, withAncestors, withoutFinalDot, type Name } from '../../dns/name';
 import { rdataText } from '../../dns/rdata';
 import { reverseName } from '../../dns/reverse';
-import { append } from '../model/content';
 import { cutAbove, type Namespace } from '../model/namespace';
-import type { ZoneRecord } from '../model/record';
+import type { BuiltRecord } from '../model/record';
 import type { Pointer, ReverseNetwork, Zone } from '../model/zone';
 import { withAbsoluteNames, type Additions } from './additions';
 
@@ -94,7 +94,7 @@ function isTaken(home: Zone, name: Name, [candidate]: readonly Candidate[]): boo
   return first !== undefined;
 }
 
-function agreedRecord([first, ...others]: readonly Candidate[]): ZoneRecord | undefined {
+function agreedRecord([first, ...others]: readonly Candidate[]): BuiltRecord | undefined {
   if (!first) return undefined;
   const rival = others.find((other) => targetOf(other) !== targetOf(first));
   if (!rival) return withAbsoluteNames(first.record, first.zone);

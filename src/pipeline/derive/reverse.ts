@@ -1,10 +1,11 @@
 // Makes the zones that `reverse` asks for, and links each to the project's zone above it.
+import { append } from '../../base/collections';
 import type { Collector } from '../../base/diagnostics/collector';
 import { APEX, relative, withoutFinalDot, type Name } from '../../dns/name';
 import { classlessAliases, isClassless, reverseDomains } from '../../dns/reverse';
 import { makeRdata } from '../../dns/types/parse';
 import type { ViewZones } from '../expand/project';
-import { append, Content, GivenTtls } from '../model/content';
+import { Content, GivenTtls } from '../model/content';
 import { cutAbove, type Namespace } from '../model/namespace';
 import { NO_OPTIONS } from '../model/options';
 import type { Zone } from '../model/zone';

@@ -1,11 +1,12 @@
 // Decides which of the claims on an RRset stand, and makes records of them.
+import { groupBy } from '../../base/collections';
 import { quote, series } from '../../base/diagnostics/wording';
 import type { Name } from '../../dns/name';
 import { isSpf, mapNames, rdataText, type Rdata } from '../../dns/rdata';
 import { given, type Value } from '../entries/entry';
 import type { Inheritance } from '../entries/merger';
-import { append, type GivenTtls } from '../model/content';
-import type { Superseded, ZoneRecord } from '../model/record';
+import type { GivenTtls } from '../model/content';
+import type { Superseded, BuiltRecord } from '../model/record';
 import { EVERY_TYPE, type Claim, type Draft } from '../sections/draft';
 import { startsAsSpf } from '../sections/spf';
 
@@ -20,7 +21,7 @@ interface ClaimedValue {
 }
 
 interface ResolvedClaims {
-  readonly records: ZoneRecord[];
+  readonly records: BuiltRecord[];
   readonly superseded: Superseded[];
 }
 
@@ -36,11 +37,13 @@ export function resolveClaims(
     if (rdata) superseded.push({ record: toRecord(draft, claim, value, rdata, defaultTtl), by: by.origin });
   };
   noteRemovals(draft, inheritance);
-  const groups = new Map<Name, Claim[]>();
-  for (const claim of draft.claims) append(groups, claim.owner, claim);
+  const groups = groupBy(draft.claims, (claim) => claim.owner);
   const byOwner = [...groups.values()];
 
-  const resolveRRset = (claims: readonly Claim[], keep: (record: ZoneRecord, claim: Claim) => void): void => {
+  const resolveRRset = (
+    claims: readonly Claim[],
+    keep: (record: BuiltRecord, claim: Claim) => void,
+  ): void => {
     const values = survivors(draft, claims, inheritance, noteLoss);
     const first = values[0]?.claim;
     if (!first) return;
@@ -57,14 +60,14 @@ export function resolveClaims(
   };
 
   // Most claims are alone in their RRset, and need not wait to be put back in the order of the file.
-  const contested = new Map<Claim, ZoneRecord[]>();
+  const contested = new Map<Claim, BuiltRecord[]>();
   for (const claims of byOwner.filter(isContested)) {
     for (const claim of claims) contested.set(claim, []);
     for (const rrset of claimsByRRset(claims))
       resolveRRset(rrset, (record, claim) => contested.get(claim)?.push(record));
   }
-  const records: ZoneRecord[] = [];
-  const keep = (record: ZoneRecord): number => records.push(record);
+  const records: BuiltRecord[] = [];
+  const keep = (record: BuiltRecord): number => records.push(record);
   for (const claim of draft.claims) {
     const won = contested.get(claim);
     if (won) won.forEach(keep);
@@ -94,8 +97,7 @@ function isContested(ofOwner: readonly Claim[]): boolean {
 
 /** Each in the order of the lineage, with the removals of the whole owner among them. */
 function claimsByRRset(ofOwner: readonly Claim[]): Claim[][] {
-  const byType = new Map<string, Claim[]>();
-  for (const claim of ofOwner) append(byType, claim.type, claim);
+  const byType = groupBy(ofOwner, (claim) => claim.type);
   const ownerRemovals = byType.get(EVERY_TYPE) ?? [];
   byType.delete(EVERY_TYPE);
   return Array.from(byType.values(), (own) =>
@@ -167,7 +169,7 @@ function toRecord(
   { at }: Value<Rdata>,
   written: Rdata,
   ttl: number,
-): ZoneRecord {
+): BuiltRecord {
   const { owner, type, origin, machine } = claim;
   return { owner, type, ttl, data: mapNames(written, scope.shorten), written, at, origin, machine };
 }

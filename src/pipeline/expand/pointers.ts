@@ -5,7 +5,7 @@ import { APEX, isWildcard, type Name } from '../../dns/name';
 import { rdataText, mapNames } from '../../dns/rdata';
 import { makeRdata } from '../../dns/types/parse';
 import { given, type Value } from '../entries/entry';
-import type { ZoneRecord } from '../model/record';
+import type { BuiltRecord } from '../model/record';
 import type { Pointer, ReverseNetwork } from '../model/zone';
 import { inKeyOrder, type Draft } from '../sections/draft';
 import type { MergedMachine } from '../sections/machine';
@@ -46,7 +46,7 @@ function handPointer(
 }
 
 /** `records` tells which addresses still stand at a machine's own name. */
-export function machinePointers(draft: Draft, records: readonly ZoneRecord[]): Pointer[] {
+export function machinePointers(draft: Draft, records: readonly BuiltRecord[]): Pointer[] {
   const { scope } = draft;
   const published = new Set(records.map(({ owner, data }) => `${owner} ${rdataText(data)}`));
   return inKeyOrder(draft.zone.machines).flatMap((machine) => {
@@ -70,7 +70,7 @@ function machineAddresses({ scope }: Draft, { ipv4, ipv6 }: MergedMachine): stri
 }
 
 /** Its owner and its TTL are set when it has a zone. */
-function pointerRecord({ scope }: Draft, target: Name, at: Place, keyAt: Place): ZoneRecord {
+function pointerRecord({ scope }: Draft, target: Name, at: Place, keyAt: Place): BuiltRecord {
   const written = makeRdata('PTR', [target]);
   const origin = { section: 'reverse', at: keyAt, rank: 0 } as const;
   return { owner: APEX, type: 'PTR', ttl: 0, data: mapNames(written, scope.shorten), written, at, origin };

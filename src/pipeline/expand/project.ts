@@ -1,3 +1,4 @@
+import { append } from '../../base/collections';
 import type { Collector, Reach } from '../../base/diagnostics/collector';
 import type { Progress } from '../../base/source';
 import { withoutFinalDot, type Name } from '../../dns/name';
@@ -5,7 +6,6 @@ import { isReverseName } from '../../dns/reverse';
 import { given } from '../entries/entry';
 import { Removals } from '../entries/merger';
 import { InheritanceGraph } from '../merge/graph';
-import { append } from '../model/content';
 import { Namespace } from '../model/namespace';
 import type { Zone } from '../model/zone';
 import type { Project } from '../read/project';

@@ -1,5 +1,6 @@
 // Refuses a project that would grow past the limits, from its definitions alone: making the records
 // in order to count them would take the very memory that the limits are there to spare.
+import { append } from '../../base/collections';
 import type { Problem } from '../../base/diagnostics/problem';
 import { must } from '../../base/invariant';
 import { LIMITS } from '../../base/limits';
@@ -8,7 +9,6 @@ import { classlessAliases, isClassless, reverseDomains } from '../../dns/reverse
 import { given, type Pending, type Value } from '../entries/entry';
 import { isLiteralText } from '../entries/variables';
 import type { InheritanceGraph } from '../merge/graph';
-import { append } from '../model/content';
 import type { Project } from '../read/project';
 import type { ZoneDefinition } from '../read/zone';
 import type { SectionName } from '../sections/draft';

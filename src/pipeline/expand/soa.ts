@@ -6,7 +6,7 @@ import { rdataText, mapNames } from '../../dns/rdata';
 import { makeRdata } from '../../dns/types/parse';
 import { given } from '../entries/entry';
 import type { ZoneDraft } from '../merge/merge';
-import type { ZoneRecord } from '../model/record';
+import type { BuiltRecord } from '../model/record';
 import type { Lifetime } from '../sections/soa';
 
 export const DEFAULT_LIFETIMES = { refresh: 3600, retry: 900, expire: 604_800, negative: 3600, ttl: 3600 };
@@ -19,10 +19,10 @@ export function lifetime({ zone, scope }: ZoneDraft, name: Lifetime): number {
 /** The serial is 0 until the zone is rendered. `at` is the zone's name, for what has no place of its own. */
 export function soaRecord(
   draft: ZoneDraft,
-  records: readonly ZoneRecord[],
+  records: readonly BuiltRecord[],
   ttl: number,
   at: Place,
-): ZoneRecord | undefined {
+): BuiltRecord | undefined {
   const { zone, scope } = draft;
   const primary = given(zone.primary)?.value;
   const hostmaster = given(zone.hostmaster)?.value;
@@ -56,7 +56,7 @@ function latestTimer(draft: ZoneDraft): Place | undefined {
   return written.sort((a, b) => draft.rankOf(a) - draft.rankOf(b)).at(-1)?.value.at;
 }
 
-function defaultPrimary(records: readonly ZoneRecord[]): ZoneRecord | undefined {
+function defaultPrimary(records: readonly BuiltRecord[]): BuiltRecord | undefined {
   const servers = records.filter(({ owner, type }) => type === 'NS' && owner === APEX);
   const listed = sortedBy(
     servers.filter(({ origin }) => origin.section === 'dns'),
@@ -69,8 +69,8 @@ function defaultPrimary(records: readonly ZoneRecord[]): ZoneRecord | undefined 
 const CATALOG_SERVER = 'invalid.';
 
 /** What a catalog has before its members. */
-export function catalogRecords(at: Place, ttl: number): ZoneRecord[] {
-  const record = (owner: string, type: string, field: string): ZoneRecord => {
+export function catalogRecords(at: Place, ttl: number): BuiltRecord[] {
+  const record = (owner: string, type: string, field: string): BuiltRecord => {
     const data = makeRdata(type, [field]);
     return { owner, type, ttl, data, written: data, at, origin: { section: 'catalog', at, rank: 0 } };
   };

@@ -1,13 +1,13 @@
-import { memoize } from '../../base/collections';
+import { append, memoize } from '../../base/collections';
 import type { Place } from '../../base/file';
 import { APEX, parentOf, type Name } from '../../dns/name';
 import type { NameRole } from '../../dns/rdata';
 import type { GivenTtl } from '../sections/draft';
-import type { ZoneRecord } from './record';
+import type { BuiltRecord } from './record';
 
 /** A name in the data of a record. */
 export interface Reference {
-  readonly record: ZoneRecord;
+  readonly record: BuiltRecord;
   /** Relative if it lies in the zone. */
   readonly name: Name;
   readonly written: Name;
@@ -15,15 +15,15 @@ export interface Reference {
   readonly at: Place;
 }
 
-const NO_RECORDS: readonly ZoneRecord[] = [];
+const NO_RECORDS: readonly BuiltRecord[] = [];
 
 /** The records of a zone. They name no domain, so one content can serve many. */
 export class Content {
-  readonly byOwner = new Map<Name, ZoneRecord[]>();
+  readonly byOwner = new Map<Name, BuiltRecord[]>();
   readonly references: Reference[] = [];
   /** Whether it has a delegation or a DNAME. */
   readonly hasCuts: boolean;
-  private readonly byType = new Map<string, ZoneRecord[]>();
+  private readonly byType = new Map<string, BuiltRecord[]>();
   private branches: Set<Name> | undefined;
 
   /**
@@ -32,10 +32,10 @@ export class Content {
    * go into other zones, but whose names were written in this one.
    */
   constructor(
-    readonly records: readonly ZoneRecord[],
+    readonly records: readonly BuiltRecord[],
     readonly defaultTtl: number,
     private readonly doubtful: ReadonlySet<Name> | 'all' = new Set(),
-    private readonly elsewhere: readonly ZoneRecord[] = [],
+    private readonly elsewhere: readonly BuiltRecord[] = [],
   ) {
     for (const record of records) {
       append(this.byOwner, record.owner, record);
@@ -46,19 +46,19 @@ export class Content {
     this.hasCuts = this.byType.has('DNAME') || this.ofType('NS').some(({ owner }) => owner !== APEX);
   }
 
-  plus(records: readonly ZoneRecord[]): Content {
+  plus(records: readonly BuiltRecord[]): Content {
     return new Content([...this.records, ...records], this.defaultTtl, this.doubtful, this.elsewhere);
   }
 
-  at(owner: Name): readonly ZoneRecord[] {
+  at(owner: Name): readonly BuiltRecord[] {
     return this.byOwner.get(owner) ?? NO_RECORDS;
   }
 
-  find(owner: Name, type: string): ZoneRecord[] {
+  find(owner: Name, type: string): BuiltRecord[] {
     return this.at(owner).filter((record) => record.type === type);
   }
 
-  ofType(type: string): readonly ZoneRecord[] {
+  ofType(type: string): readonly BuiltRecord[] {
     return this.byType.get(type) ?? NO_RECORDS;
   }
 
@@ -81,7 +81,7 @@ export class Content {
     return this.doubtful === 'all' || this.doubtful.has(owner);
   }
 
-  private noteReferences(record: ZoneRecord): void {
+  private noteReferences(record: BuiltRecord): void {
     record.data.names.forEach(({ index, role }, position) => {
       const name = record.data.fields[index] ?? APEX;
       const written = record.written.fields[index] ?? APEX;
@@ -93,12 +93,6 @@ export class Content {
 /** Works out a fact about a content once, for all the domains that share it. A content never changes. */
 export function perContent<T extends object>(derive: (content: Content) => T): (content: Content) => T {
   return memoize(derive);
-}
-
-export function append<Key, T>(lists: Map<Key, T[]>, key: Key, item: T): void {
-  const list = lists.get(key);
-  if (list) list.push(item);
-  else lists.set(key, [item]);
 }
 
 /** The TTLs that `records` gives. They are kept apart from the records, since they also hold for RRsets that are derived later. */

@@ -1,7 +1,7 @@
 import { sortedBy } from '../../base/order';
 import { APEX, childOf, parentOf, relative, withAncestors, withoutFinalDot, type Name } from '../../dns/name';
 import type { Content } from './content';
-import type { ZoneRecord } from './record';
+import type { BuiltRecord } from './record';
 import type { Zone } from './zone';
 
 /** What a server with all the project's zones knows about a name. */
@@ -18,7 +18,7 @@ interface LookupMatch {
   readonly zone: Zone;
   /** The name that was asked for, relative to the zone. */
   readonly owner: Name;
-  readonly records: readonly ZoneRecord[];
+  readonly records: readonly BuiltRecord[];
 }
 
 /** The zones that are served together: those of one view. */
@@ -91,7 +91,7 @@ export function wildcardFor(content: Content, owner: Name): Name {
 export function cutAbove(
   content: Content,
   owner: Name,
-): { readonly kind: 'delegated' | 'redirected'; readonly records: ZoneRecord[] } | undefined {
+): { readonly kind: 'delegated' | 'redirected'; readonly records: BuiltRecord[] } | undefined {
   if (!content.hasCuts) return undefined;
   for (const name of withAncestors(owner).reverse()) {
     const servers = name === APEX ? [] : content.find(name, 'NS');

@@ -6,7 +6,7 @@ import type { Origin } from '../sections/draft';
 import type { MergedMachine } from '../sections/machine';
 
 /** A record of a zone. Its owner, and the names in its rdata that lie in the zone, are relative. */
-export interface ZoneRecord extends DnsRecord {
+export interface BuiltRecord extends DnsRecord {
   /** The rdata as it was written, where a final dot still shows. */
   readonly written: Rdata;
   /** Where the rdata was written. */
@@ -17,12 +17,12 @@ export interface ZoneRecord extends DnsRecord {
   /** The machine whose address it is. */
   readonly machine?: MergedMachine | undefined;
   /** For a derived record, the one that it was made from, and the domain that has that. */
-  readonly copyOf?: { readonly record: ZoneRecord; readonly domain: Name };
+  readonly copyOf?: { readonly record: BuiltRecord; readonly domain: Name };
 }
 
 /** An inherited record that a later zone replaced or removed, by way of `records` or as text. */
 export interface Superseded {
-  readonly record: ZoneRecord;
+  readonly record: BuiltRecord;
   readonly by: Origin;
 }
 
@@ -31,7 +31,7 @@ export function heldRecord(
   record: DnsRecord & { readonly at: Place },
   domain: Name,
   rdataAt = record.at,
-): ZoneRecord {
+): BuiltRecord {
   const { owner, type, ttl, data } = inZone(record, domain);
   const origin = { section: 'records', at: record.at, rank: 0 } as const;
   return { owner, type, ttl, data, written: record.data, at: rdataAt, origin };

@@ -11,7 +11,7 @@ import type { OutsideServer } from '../sections/draft';
 import type { SerialPolicy } from '../sections/soa';
 import type { Content, GivenTtls } from './content';
 import type { ZoneOptions } from './options';
-import type { Superseded, ZoneRecord } from './record';
+import type { Superseded, BuiltRecord } from './record';
 import type { Transfer } from './transfer';
 
 export interface SerialSettings {
@@ -25,7 +25,7 @@ export interface Pointer {
   readonly address: string;
   /** Whether it was set under `reverse`, by a machine's `ptr`, or is a machine's own name. */
   readonly choice: 'by-hand' | 'ptr' | 'default';
-  readonly record: ZoneRecord;
+  readonly record: BuiltRecord;
 }
 
 export interface ReverseNetwork {

@@ -5,7 +5,7 @@ import { formatDuration } from '../../dns/duration';
 import { withoutFinalDot } from '../../dns/name';
 import { rdataText } from '../../dns/rdata';
 import { perContent, type Content } from '../model/content';
-import type { ZoneRecord } from '../model/record';
+import type { BuiltRecord } from '../model/record';
 import type { Zone } from '../model/zone';
 import { SECTIONS } from '../sections/table';
 
@@ -42,7 +42,7 @@ export function dataContext({ domain, view, content }: Zone, serial: number): ob
 }
 
 function sectionsOf({ records, defaultTtl }: Content): SectionContext[] {
-  const runs: { readonly title: string; readonly members: ZoneRecord[] }[] = [];
+  const runs: { readonly title: string; readonly members: BuiltRecord[] }[] = [];
   for (const record of records) {
     if (record.origin.section === 'soa') continue;
     const title = must(SECTIONS[record.origin.section].title, 'the title of a section that gives records');
@@ -62,7 +62,7 @@ function sectionsOf({ records, defaultTtl }: Content): SectionContext[] {
   });
 }
 
-function recordContext(record: ZoneRecord, defaultTtl: number): RecordContext {
+function recordContext(record: BuiltRecord, defaultTtl: number): RecordContext {
   return {
     owner: record.owner,
     ttl: formatDuration(record.ttl),
@@ -73,11 +73,11 @@ function recordContext(record: ZoneRecord, defaultTtl: number): RecordContext {
   };
 }
 
-function commentOn({ machine, owner }: ZoneRecord): string {
+function commentOn({ machine, owner }: BuiltRecord): string {
   return machine === undefined || machine.name === owner ? '' : `Machine ${machine.name}`;
 }
 
-function lineOf(record: ZoneRecord, defaultTtl: number): string {
+function lineOf(record: BuiltRecord, defaultTtl: number): string {
   const ttl = record.ttl === defaultTtl ? '' : formatDuration(record.ttl);
   const columns = [
     record.owner.padEnd(20),

@@ -8,7 +8,7 @@ import { slipsInZone } from '../../syntax/zone-file/scanner';
 import { checkLoads } from '../check/checks';
 import { Content } from '../model/content';
 import type { Namespace } from '../model/namespace';
-import { heldRecord, type ZoneRecord } from '../model/record';
+import { heldRecord, type BuiltRecord } from '../model/record';
 import type { Zone } from '../model/zone';
 
 /** Reads a zone file that a template wrote, and reports whatever would keep named from serving it. */
@@ -28,7 +28,7 @@ export function readBackData(
     broken.push(problem.at);
     report(problem);
   };
-  const records: ZoneRecord[] = [];
+  const records: BuiltRecord[] = [];
   const ttls = new Map<string, number>();
   for (const record of readZoneFile(output, { origin: domain, report: reportBroken })) {
     const { owner, type, ttl, at } = record;

@@ -4,7 +4,7 @@ import { severalAtOnce, type Machine } from '../../base/machine';
 import { NO_PROGRESS } from '../../base/source';
 import { ROOT, withoutFinalDot } from '../../dns/name';
 import { zoneKey, type ZoneId } from '../../dns/zone-id';
-import { canonicalName } from '../../pipeline/read/server/settings';
+import { canonicalName } from '../../syntax/named-conf/syntax';
 import {
   MOST_SINGLE_COMMANDS,
   groupOfUser,

@@ -4,16 +4,17 @@ import { quote } from '../../base/diagnostics/wording';
 import { attempt, Invalid } from '../../base/errors';
 import type { SourceFile } from '../../base/file';
 import type { Namespace } from '../../pipeline/model/namespace';
-import { canonicalName, type Declaration, type ServerSettings } from '../../pipeline/read/server/settings';
+import type { Declaration, ServerSettings } from '../../pipeline/read/server/settings';
 import { viewStatements } from '../../pipeline/read/server/view-matching';
 import type { KeyFile, ServedProject, ServerProfile } from '../../pipeline/target';
 import { referencesIn } from '../../syntax/named-conf/address-match';
 import { suits, type Role } from '../../syntax/named-conf/grammar';
 import { printStatement } from '../../syntax/named-conf/print';
 import {
-  optionNamed,
   bodyOf,
+  canonicalName,
   keywordOf,
+  optionNamed,
   parseConf,
   wordOf,
   type ConfStatement,

@@ -1,10 +1,10 @@
 // What BIND's configuration says, read from a folder or from what the templates would write.
 import { basename, join } from 'node:path';
+import { append } from '../../base/collections';
 import type { Report } from '../../base/diagnostics/problem';
 import { SourceFile, type Place } from '../../base/file';
 import { openFile } from '../../base/source';
 import type { Name } from '../../dns/name';
-import { append } from '../../pipeline/model/content';
 import {
   enclosureOf,
   optionsInForce,

@@ -6,10 +6,16 @@ import { attempt, Invalid } from '../../base/errors';
 import type { SourceFile } from '../../base/file';
 import { absolute, parseZoneFileName, ROOT, withoutFinalDot, type Name } from '../../dns/name';
 import type { Zone } from '../../pipeline/model/zone';
-import { canonicalName } from '../../pipeline/read/server/settings';
 import { confFileName, INDEX_FILE } from '../../pipeline/render/file-names';
 import { printStatement } from '../../syntax/named-conf/print';
-import { argumentOf, bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
+import {
+  argumentOf,
+  bodyOf,
+  canonicalName,
+  keywordOf,
+  wordOf,
+  type ConfStatement,
+} from '../../syntax/named-conf/syntax';
 import type { IndexContent } from './statements';
 
 /** What a user's template wrote. `report` leads back to the template. */

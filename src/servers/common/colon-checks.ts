@@ -4,7 +4,7 @@ import { quote } from '../../base/diagnostics/wording';
 import { withAncestors } from '../../dns/name';
 import { BELOW_DNAME } from '../../pipeline/check/delegations';
 import { fullName } from '../../pipeline/check/rule';
-import type { ZoneRecord } from '../../pipeline/model/record';
+import type { BuiltRecord } from '../../pipeline/model/record';
 import type { Zone } from '../../pipeline/model/zone';
 import type { ServerSettings } from '../../pipeline/read/server/settings';
 import type { ServedProject, ServerProfile } from '../../pipeline/target';
@@ -80,7 +80,7 @@ function holdsAnyway(statement: ConfStatement, { transfer }: Zone): boolean {
 }
 
 function checkReadable(zone: Zone, { title, unreadTypes, unreadForms }: ColonServer): void {
-  const refuse = ({ at, type }: ZoneRecord, what: string, hint: string): void => {
+  const refuse = ({ at, type }: BuiltRecord, what: string, hint: string): void => {
     const message = `${title} cannot read ${type} records ${what}, and would refuse the zone`;
     zone.report({ rule: 'target', at, message, hint });
   };
@@ -114,9 +114,9 @@ function checkArrangement(zone: Zone, { title }: ColonServer): void {
 export function refuseArrangement(
   zone: Zone,
   title: string,
-  { owner, type, origin }: ZoneRecord,
+  { owner, type, origin }: BuiltRecord,
   where: string,
-  other: ZoneRecord,
+  other: BuiltRecord,
 ): void {
   zone.report({
     rule: 'target',

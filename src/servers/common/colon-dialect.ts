@@ -4,7 +4,7 @@ import { absolute, ROOT, type Name } from '../../dns/name';
 import {
   entryName,
   readColonConf,
-  settingOf,
+  colonValue,
   type ColonEntry,
   type ColonSyntax,
 } from '../../syntax/colon-conf';
@@ -55,6 +55,6 @@ export function serverSetting(
   keyword: string,
 ): string | undefined {
   return readColonConf(main, syntax, reader)
-    .flatMap((entry) => (entry.section === 'server' ? (settingOf(entry, keyword) ?? []) : []))
+    .flatMap((entry) => (entry.section === 'server' ? (colonValue(entry, keyword) ?? []) : []))
     .at(-1);
 }

@@ -6,10 +6,11 @@ import { signingOf } from '../../pipeline/model/options';
 import { declaredZones, primariesOf } from '../../pipeline/model/secondaries';
 import { addressesOf, type Peer } from '../../pipeline/model/transfer';
 import type { Zone } from '../../pipeline/model/zone';
-import { canonicalName, type Declaration, type ServerSettings } from '../../pipeline/read/server/settings';
+import type { Declaration, ServerSettings } from '../../pipeline/read/server/settings';
 import { dataFilePath, inFolder } from '../../pipeline/render/file-names';
 import type { Layout, ServedProject, ServerProfile, Target } from '../../pipeline/target';
 import type { ColonEntry, ColonSyntax } from '../../syntax/colon-conf';
+import { canonicalName } from '../../syntax/named-conf/syntax';
 
 export interface ColonServer extends Pick<Target, 'title' | 'readsCatalogs'> {
   /** Its templates are NAME.conf.hbs and NAME-keys.conf.hbs. */

@@ -1,11 +1,11 @@
 // Makes a `Target` of what is particular to NSD or Knot: its keys, its configuration, and the reading back of that.
+import { groupBy } from '../../base/collections';
 import type { Report } from '../../base/diagnostics/problem';
 import { quote } from '../../base/diagnostics/wording';
 import { attempt, Invalid } from '../../base/errors';
 import { SourceFile } from '../../base/file';
 import { must } from '../../base/invariant';
 import { absolute, parseZoneFileName, ROOT } from '../../dns/name';
-import { append } from '../../pipeline/model/content';
 import { declaredZones } from '../../pipeline/model/secondaries';
 import { INDEX_FILE, inFolder, KEYS_FILE, type OutputFile } from '../../pipeline/render/file-names';
 import type { Template } from '../../pipeline/render/template';
@@ -23,7 +23,7 @@ import {
   colonSyntaxOf,
   entryName,
   readColonConf,
-  settingOf,
+  colonValue,
   type ColonSetting,
   type ColonSyntax,
 } from '../../syntax/colon-conf';
@@ -78,7 +78,7 @@ function readKeyEntries(file: SourceFile, syntax: ColonSyntax): KeyFile {
   };
   const keys = readColonConf(file, syntax, { ...NO_INCLUDES, filesOf })
     .filter(({ section }) => section === 'key')
-    .map((entry) => tsigKey(entryName(entry), settingOf(entry, 'algorithm'), settingOf(entry, 'secret')));
+    .map((entry) => tsigKey(entryName(entry), colonValue(entry, 'algorithm'), colonValue(entry, 'secret')));
   return { syntax, isPortable: false, keys, includesMore };
 }
 
@@ -180,8 +180,7 @@ function readIndex(
       settings.set(`${section} ${name}`, { text: `${section} ${name}: ${textOf(lines)}` });
       continue;
     }
-    const byKeyword = new Map<string, ColonSetting[]>();
-    for (const line of lines) append(byKeyword, line.keyword, line);
+    const byKeyword = groupBy(lines, (line) => line.keyword);
     zones.push({
       domain: absolute(domain, ROOT),
       entry: new Map(Array.from(byKeyword, ([keyword, same]) => [keyword, textOf(same)])),

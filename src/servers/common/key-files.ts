@@ -3,8 +3,9 @@ import type { Report } from '../../base/diagnostics/problem';
 import { quote, series } from '../../base/diagnostics/wording';
 import { Invalid } from '../../base/errors';
 import { must } from '../../base/invariant';
-import { canonicalName, isSameName, type Declaration } from '../../pipeline/read/server/settings';
+import { isSameName, type Declaration } from '../../pipeline/read/server/settings';
 import type { KeyFile, Target, TsigKey } from '../../pipeline/target';
+import { canonicalName } from '../../syntax/named-conf/syntax';
 
 const PORTABLE_SYNTAX = 'BIND';
 const ALGORITHMS = ['md5', 'sha1', 'sha224', 'sha256', 'sha384', 'sha512'].map((hash) => `hmac-${hash}`);

@@ -5,7 +5,7 @@ import { addressesOf, type Peer } from '../../pipeline/model/transfer';
 import type { Zone } from '../../pipeline/model/zone';
 import { inFolder } from '../../pipeline/render/file-names';
 import type { Layout } from '../../pipeline/target';
-import { settingOf } from '../../syntax/colon-conf';
+import { colonValue } from '../../syntax/colon-conf';
 import {
   admissionsOf,
   checkFitsCatalog,
@@ -51,8 +51,8 @@ const KNOT_SERVER: ColonServer = {
   },
   primariesKeyword: 'master',
   signingPolicy(zone) {
-    const isSigned = /^(?:on|true)$/i.test(settingOf(zone, 'dnssec-signing') ?? 'off');
-    return isSigned ? (settingOf(zone, 'dnssec-policy') ?? 'default') : undefined;
+    const isSigned = /^(?:on|true)$/i.test(colonValue(zone, 'dnssec-signing') ?? 'off');
+    return isSigned ? (colonValue(zone, 'dnssec-policy') ?? 'default') : undefined;
   },
 };
 

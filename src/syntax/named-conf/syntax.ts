@@ -193,3 +193,8 @@ export function withWords(statement: ConfStatement, ...words: readonly string[])
   const { file, start, end } = statement;
   return { file, start, end, parts: words.map((text) => ({ kind: 'word', file, start, end, text })) };
 }
+
+/** BIND compares names without case, and those of keys and zones as domain names. */
+export function canonicalName(name: string): string {
+  return name.toLowerCase().replace(/\.$/, '');
+}

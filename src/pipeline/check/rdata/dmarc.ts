@@ -15,7 +15,7 @@ import {
 import { txtValue } from '../../../dns/rdata';
 import { parseAbsoluteName } from '../../../dns/typed-name';
 import type { Namespace } from '../../model/namespace';
-import type { ZoneRecord } from '../../model/record';
+import type { BuiltRecord } from '../../model/record';
 import type { Zone } from '../../model/zone';
 import { clashesAmong, fullName } from '../rule';
 import { resolveText, textReader } from './txt';
@@ -30,7 +30,7 @@ function isPolicyName(owner: Name, { domain }: Zone): boolean {
 }
 
 /** A wildcard's text or a verification token can share the name, and is no mistake. */
-function isMeantAsDmarc({ owner, data }: ZoneRecord, zone: Zone): boolean {
+function isMeantAsDmarc({ owner, data }: BuiltRecord, zone: Zone): boolean {
   const text = txtValue(data);
   if (/^[\s"']*v\s*=\s*dmarc1/i.test(text)) return true;
   return isPolicyName(owner, zone) && /v\s*=\s*dmarc|(?:^|;)\s*(?:p|rua)\s*=/i.test(text);
@@ -98,7 +98,7 @@ export function checkDmarcReports(zone: Zone, namespace: Namespace): void {
   }
 }
 
-function receiversIn({ data }: ZoneRecord): Name[] {
+function receiversIn({ data }: BuiltRecord): Name[] {
   const tags = dmarcTagsOf(data);
   if (tags instanceof Invalid) return [];
   return ['rua', 'ruf']

@@ -1,7 +1,7 @@
 // The records that name keys: CDS, CDNSKEY, NSEC3PARAM, DS and SSHFP.
 import { APEX } from '../../../dns/name';
 import { fieldAt, rdataText } from '../../../dns/rdata';
-import type { ZoneRecord } from '../../model/record';
+import type { BuiltRecord } from '../../model/record';
 import type { Zone } from '../../model/zone';
 
 const KEY_ALGORITHM_FIELD = 2;
@@ -43,7 +43,7 @@ export function checkNsec3Algorithm(zone: Zone): void {
   }
 }
 
-function reportDnssecRecord(zone: Zone, { at }: ZoneRecord, message: string, hint: string): void {
+function reportDnssecRecord(zone: Zone, { at }: BuiltRecord, message: string, hint: string): void {
   zone.report({ rule: 'dnssec-records', at, message, hint });
 }
 
@@ -80,11 +80,11 @@ export function checkDigests(zone: Zone): void {
     checkDigestsOfType(zone, zone.content.ofType(type), digestType);
 }
 
-function checkDigestsOfType(zone: Zone, records: readonly ZoneRecord[], digestType: DigestType): void {
+function checkDigestsOfType(zone: Zone, records: readonly BuiltRecord[], digestType: DigestType): void {
   const { algorithmField, weakAlgorithms, weakDigests, keyHint, digestHint } = digestType;
-  const keyOf = ({ owner, data }: ZoneRecord): string =>
+  const keyOf = ({ owner, data }: BuiltRecord): string =>
     [owner, ...data.fields.slice(0, algorithmField + 1)].join(' ');
-  const weakDigestOf = ({ data }: ZoneRecord): string | undefined =>
+  const weakDigestOf = ({ data }: BuiltRecord): string | undefined =>
     weakDigests[fieldAt(data, algorithmField + 1)];
   // Clients pass over a weak digest where the same key has a strong one, and tools print both.
   const wellDigested = new Set(records.filter((record) => !weakDigestOf(record)).map(keyOf));

@@ -7,7 +7,7 @@ import { absolute, APEX, withoutFinalDot, type Name } from '../../../dns/name';
 import { isSpf, txtValue, type Rdata } from '../../../dns/rdata';
 import { parseAbsoluteName } from '../../../dns/typed-name';
 import type { Namespace } from '../../model/namespace';
-import type { ZoneRecord } from '../../model/record';
+import type { BuiltRecord } from '../../model/record';
 import type { Zone } from '../../model/zone';
 import { clashesAmong, fullName, type Finding } from '../rule';
 import { resolveText, textReader } from './txt';
@@ -42,7 +42,7 @@ export function checkSpf(zone: Zone, namespace: Namespace): void {
   }
 }
 
-function checkIgnoredTerms(zone: Zone, { at }: ZoneRecord, terms: readonly SpfTerm[]): void {
+function checkIgnoredTerms(zone: Zone, { at }: BuiltRecord, terms: readonly SpfTerm[]): void {
   const all = terms.findIndex(({ name }) => name === 'all');
   if (all < 0) return;
   const ignored = terms.find(
@@ -60,7 +60,7 @@ function checkIgnoredTerms(zone: Zone, { at }: ZoneRecord, terms: readonly SpfTe
 function checkEnding(
   zone: Zone,
   namespace: Namespace,
-  { owner, at }: ZoneRecord,
+  { owner, at }: BuiltRecord,
   terms: readonly SpfTerm[],
 ): void {
   if (terms.some(({ name }) => name === 'all' || name === 'redirect')) return;

@@ -4,7 +4,7 @@ import { attempt, type Invalid, type Parser } from '../../../base/errors';
 import { absolute, type Name } from '../../../dns/name';
 import { rdataText, type Rdata, txtValue } from '../../../dns/rdata';
 import type { Namespace } from '../../model/namespace';
-import type { ZoneRecord } from '../../model/record';
+import type { BuiltRecord } from '../../model/record';
 import type { Zone } from '../../model/zone';
 
 /** More than a resolver follows. Loops of aliases have a rule of their own. */
@@ -16,7 +16,7 @@ export function textReader<T extends object>(parse: Parser<T>): (data: Rdata) =>
 }
 
 /** The TXT records that a resolver gets for an absolute name, or undefined if the project cannot tell. */
-export function resolveText(namespace: Namespace, name: Name): ZoneRecord[] | undefined {
+export function resolveText(namespace: Namespace, name: Name): BuiltRecord[] | undefined {
   let next = name;
   for (let aliases = 0; aliases <= MOST_ALIASES; aliases++) {
     const answer = namespace.lookup(next);

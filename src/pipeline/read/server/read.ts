@@ -8,7 +8,7 @@ import { withoutFinalDot } from '../../../dns/name';
 import { parseDomain } from '../../../dns/typed-name';
 import { BUILT_IN_ACLS } from '../../../syntax/named-conf/address-match';
 import type { Grammar } from '../../../syntax/named-conf/grammar';
-import { keywordOf, type ConfStatement } from '../../../syntax/named-conf/syntax';
+import { canonicalName, keywordOf, type ConfStatement } from '../../../syntax/named-conf/syntax';
 import { fitsConfString } from '../../../syntax/named-conf/text';
 import { keyWrittenTwice, pairOf, pairsOf, type Pair } from '../../../syntax/tree';
 import type { Value } from '../../entries/entry';
@@ -20,7 +20,7 @@ import { parseLabel } from '../../sections/settings';
 import type { ProjectFile } from '../files';
 import { readZone, type ZoneDefinition } from '../zone';
 import { inOrderOfUse } from './references';
-import { canonicalName, type Declaration, type ServerSettings, type View } from './settings';
+import type { Declaration, ServerSettings, View } from './settings';
 import { checkOptionValue, checkStatement, checkTopLevel, withChannels } from './statements';
 
 /** An entry of a top-level section, and the file that has it. */

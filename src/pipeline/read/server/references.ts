@@ -3,8 +3,15 @@ import type { Report } from '../../../base/diagnostics/problem';
 import { closest, quote } from '../../../base/diagnostics/wording';
 import type { Place } from '../../../base/file';
 import { referencesIn, type ConfReference } from '../../../syntax/named-conf/address-match';
-import { argumentOf, bodyOf, keywordOf, wordOf, type ConfStatement } from '../../../syntax/named-conf/syntax';
-import { canonicalName, globalOptions, isSameName, type Declaration, type ServerSettings } from './settings';
+import {
+  argumentOf,
+  bodyOf,
+  canonicalName,
+  keywordOf,
+  wordOf,
+  type ConfStatement,
+} from '../../../syntax/named-conf/syntax';
+import { globalOptions, isSameName, type Declaration, type ServerSettings } from './settings';
 
 const TITLES = { key: 'key', acl: 'ACL' };
 const HINTS = {

@@ -1,6 +1,6 @@
 // The top-level keys that describe the server, as opposed to its zones.
 import type { Place } from '../../../base/file';
-import { bodyOf, keywordOf, type ConfStatement } from '../../../syntax/named-conf/syntax';
+import { bodyOf, canonicalName, keywordOf, type ConfStatement } from '../../../syntax/named-conf/syntax';
 
 /** A key or an ACL. With neither `file` nor `statement`, the server's own configuration defines it. */
 export interface Declaration {
@@ -33,11 +33,6 @@ export interface ServerSettings {
   readonly views: readonly View[];
   /** Undefined unless the project describes the whole of named.conf. */
   readonly named: { readonly at: Place; readonly statements: readonly ConfStatement[] } | undefined;
-}
-
-/** BIND compares these names without case, and those of keys as domain names. */
-export function canonicalName(name: string): string {
-  return name.toLowerCase().replace(/\.$/, '');
 }
 
 export function isSameName(one: string, other: string | undefined): boolean {

@@ -5,15 +5,16 @@ import { parseConfNetwork } from '../../../syntax/named-conf/address-match';
 import { statementAt } from '../../../syntax/named-conf/phrase';
 import { printStatement } from '../../../syntax/named-conf/print';
 import {
-  optionNamed,
   argumentOf,
   bodyOf,
+  canonicalName,
   keywordOf,
+  optionNamed,
   wordOf,
   type ConfStatement,
 } from '../../../syntax/named-conf/syntax';
 import { isYes, looksLikeAddress } from '../../../syntax/named-conf/values';
-import { canonicalName, isSameName, type ServerSettings, type View } from './settings';
+import { isSameName, type ServerSettings, type View } from './settings';
 
 export interface Client {
   /** Undefined if it is not known. */

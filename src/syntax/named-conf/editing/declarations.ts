@@ -1,7 +1,7 @@
 // Typed views of the statements that most programs want. What they leave out is in each `statement`.
 import { classNamed, INTERNET } from '../../../dns/classes';
 import { canonicalWord } from '../meaning';
-import { bodyOf, wordOf, type ConfStatement } from '../syntax';
+import { bodyOf, canonicalName, wordOf, type ConfStatement } from '../syntax';
 import { looksLikeAddress } from '../values';
 import { pathFrom, type ConfNode, type Statement } from './statements';
 
@@ -127,14 +127,9 @@ export function typedDeclarations(statements: readonly ConfNode[]): Declarations
   };
 }
 
-/** Equal for two spellings of one zone's name. */
-export function comparableName(name: string): string {
-  return name.toLowerCase().replace(/\.$/, '');
-}
-
 function zonesOf(nodes: readonly ConfNode[], directory: string | undefined): ConfZone[] {
   const keyOf = (view: string | undefined, node: ConfNode): string =>
-    JSON.stringify([view, comparableName(declaredName(node))]);
+    JSON.stringify([view, canonicalName(declaredName(node))]);
   const inViews = nodes.filter((node) => node.parent);
   const byView = new Map(inViews.map((node) => [keyOf(enclosingView(node), node), node]));
   return nodes.map((node) => {

@@ -12,8 +12,8 @@ import {
 import { commentText, type Splice } from '../../editing/splice';
 import { ZoneFile } from '../../zone-file/editing/zone-file';
 import { canonicalWord } from '../meaning';
-import { keywordOf, type ConfStatement } from '../syntax';
-import { typedDeclarations, comparableName, type ConfZone, type Declarations } from './declarations';
+import { canonicalName, keywordOf, type ConfStatement } from '../syntax';
+import { typedDeclarations, type ConfZone, type Declarations } from './declarations';
 import { ConfDocument } from './document';
 import { ConfEdit, type Spot } from './edit';
 import { buildStatement, type NewStatement } from './new-statement';
@@ -101,7 +101,7 @@ export class NamedConf implements Declarations {
   zone(name: string, view?: string): ConfZone | undefined {
     const [zone, another] = this.zones.filter(
       (candidate) =>
-        comparableName(candidate.name) === comparableName(name) &&
+        canonicalName(candidate.name) === canonicalName(name) &&
         (view === undefined || candidate.view === view),
     );
     if (another) throw new RangeError(`there are several zones named ${quote(name)}; say which view`);
@@ -226,5 +226,5 @@ function replacementKey(statement: ConfStatement, parent: string): string {
   // A zone's own check-names has only a value.
   if (!NAMED.has(keyword) || (keyword === 'check-names' && parent === 'zone')) return canonicalWord(keyword);
   if (keyword === 'include' || keyword === 'unix') return `${keyword} ${name}`;
-  return `${keyword} ${keyword === 'check-names' ? canonicalWord(name) : comparableName(name)}`;
+  return `${keyword} ${keyword === 'check-names' ? canonicalWord(name) : canonicalName(name)}`;
 }

@@ -1,27 +1,32 @@
 // Works out all that a deploy will do. It changes nothing.
 import { join } from 'node:path';
+import { decode } from '../../base/file';
 import type { Progress, Source } from '../../base/source';
 import { greatestSerial } from '../../dns/serial';
 import { zoneKey, type ZoneId } from '../../dns/zone-id';
 import { currentTime } from '../../host/clock';
-import { modifiedAt } from '../../host/disk';
+import type { Server } from '../../host/dig';
+import { modifiedAt, readIfThere } from '../../host/disk';
+import type { FileState } from '../../host/file-state';
 import { readLedger } from '../../host/ledger';
 import { checkNotAnothers, differsFromDisk } from '../../host/output-folders';
 import { compareSides } from '../../inspect/diff/compare';
 import { compareServerSides } from '../../inspect/diff/compare-settings';
 import { folderServerSide } from '../../inspect/diff/folder-side';
-import type { Plan, ZoneChange } from '../../inspect/diff/plan';
+import type { Plan, ZoneChange, Risk } from '../../inspect/diff/plan';
 import { projectServerSide, projectSide } from '../../inspect/diff/project-side';
+import type { Side } from '../../inspect/diff/side';
 import type { Compiled } from '../../pipeline/compile';
 import type { Zone } from '../../pipeline/model/zone';
-import type { OutputFile } from '../../pipeline/render/file-names';
+import { type OutputFile, INDEX_FILE } from '../../pipeline/render/file-names';
 import { historyFinder, type ZoneHistory } from '../../pipeline/render/history';
 import { renderOutput } from '../../pipeline/render/output';
 import type { Layout } from '../../pipeline/target';
+import { ServerFailure } from '../../servers/common/control-program';
 import { serialOf } from '../../syntax/zone-file/serial';
-import { configure, type Configured } from './include';
+import { compareServedZones } from '../verify/compare-server';
+import { Configuration, identityOf } from './configuration';
 import { loadsOf, signingChanges, undeclared, unsignedSuccessors, type ZoneLoad } from './loads';
-import { asDeployed, oldSide, withSigningRisks } from './plan';
 import { dataPathIn, distinctFolders, pathOf, type DeploySite } from './site';
 import { survey, type Survey } from './survey';
 
@@ -164,4 +169,95 @@ function mayBeUnread(
   return files.some(
     (file) => file.kind !== 'data' && modifiedAt(pathOf(folders, file)) >= configuredAt + SECOND_MS,
   );
+}
+
+/**
+ * The folder's zones. One that is served though its file is not there, as when nozone takes it over,
+ * stands as the server shows it.
+ */
+function oldSide({ side, liveZones, unmanaged }: Survey, project: Side, address: Server): Side {
+  const known = new Map(side.map((zone) => [zoneKey(zone), zone]));
+  const withoutFile = project.filter((zone) => !known.get(zoneKey(zone))?.records.length);
+  for (const zone of withoutFile) known.delete(zoneKey(zone));
+  const isShown = ({ domain, view }: ZoneId): boolean =>
+    (view === undefined ? liveZones : unmanaged).has(domain);
+  const asked = [...new Map(withoutFile.filter(isShown).map((zone) => [zone.domain, zone])).values()];
+  const served = compareServedZones(address, asked).flatMap((finding) =>
+    finding.kind === 'served'
+      ? { domain: finding.zone.domain, records: finding.records, statements: undefined }
+      : [],
+  );
+  return [...known.values(), ...served];
+}
+
+/** The records of a dynamic zone are left alone unless it is `seeded`. Whether signing changes is settled later. */
+function asDeployed({ zones }: Plan, isSeeded: (zone: ZoneId) => boolean): ZoneChange[] {
+  return zones.flatMap((zone) => {
+    if (zone.kind !== 'changed') return zone;
+    if (zone.rrsets.length + zone.settings.length === 0) return [];
+    if (!zone.isDynamic || isSeeded(zone))
+      return {
+        ...zone,
+        isDynamic: false,
+        risks: zone.risks.filter(({ kind }) => kind !== 'signing-changed'),
+      };
+    return zone.settings.length > 0 ? { ...zone, rrsets: [], risks: [] } : [];
+  });
+}
+
+/** `resigned` are served signed, and their signing changes. That may be in a policy, outside their own settings. */
+function withSigningRisks(changes: readonly ZoneChange[], resigned: readonly ZoneId[]): ZoneChange[] {
+  const byKey = new Map(changes.map((change) => [zoneKey(change), change]));
+  const risk: Risk = { kind: 'signing-changed' };
+  for (const { domain, view } of resigned) {
+    const key = zoneKey({ domain, view });
+    const change = byKey.get(key) ?? { ...UNCHANGED_ZONE, domain, view };
+    byKey.set(key, { ...change, risks: [...change.risks, risk] });
+  }
+  return [...byKey.values()];
+}
+
+const UNCHANGED_ZONE: Omit<ZoneChange, keyof ZoneId> = {
+  kind: 'changed',
+  cause: undefined,
+  rrsets: [],
+  settings: [],
+  risks: [],
+  isDynamic: false,
+};
+
+export interface Configured {
+  readonly configuration: Configuration;
+  /** Undefined if the server's files lead to nozone.conf already. */
+  readonly edit: FileState | undefined;
+}
+
+/** The server's configuration as it will be, with the include of nozone.conf in it once. */
+function configure(site: DeploySite, files: readonly OutputFile[]): Configured {
+  const { folders, namedConf, configuration: old } = site;
+  const overlay = new Map<string, string | undefined>();
+  for (const name of readLedger(folders.conf).files) {
+    if (name.endsWith('.conf')) overlay.set(identityOf(join(folders.conf, name)), undefined);
+  }
+  for (const file of files.filter(({ kind }) => kind !== 'data'))
+    overlay.set(identityOf(pathOf(folders, file)), file.text);
+
+  const index = join(folders.conf, INDEX_FILE);
+  const configuration = new Configuration(old.root, old.dialect, overlay);
+  if (configuration.get(index)) return { configuration, edit: undefined };
+  if (overlay.has(identityOf(namedConf))) {
+    throw new ServerFailure(
+      `${namedConf} is a file of nozone's, and would be gone or would not include ${INDEX_FILE}`,
+      "keep the project's top-level named:, or first start the server with a file of your own",
+    );
+  }
+  const bytes = old.dialect.withInclude(
+    { path: namedConf, bytes: readIfThere(namedConf) ?? Buffer.of() },
+    index,
+  );
+  overlay.set(identityOf(namedConf), decode(bytes));
+  return {
+    configuration: new Configuration(old.root, old.dialect, overlay),
+    edit: { path: namedConf, bytes },
+  };
 }

@@ -1,4 +1,4 @@
-import { displayPath, type Source } from '../base/source';
+import { displayPath } from '../base/source';
 import { diskSource } from '../host/disk';
 import { openRepository } from '../host/git';
 import { installHook, uninstallHook } from '../host/hook';
@@ -24,27 +24,17 @@ export const hookCommand = command({
   },
   run({ action, config }) {
     const disk = diskSource(process.cwd());
-    printLines(action === 'install' ? runInstall(disk, config) : runUninstall(disk));
+    const shown = (path: string): string => displayPath(disk, path);
+    if (action === 'install') {
+      const repository = openRepository(disk.cwd);
+      const configs = projectConfigs(disk, config);
+      const { path, changed, keptPath } = installHook(disk, repository, configs, __filename);
+      printLines([changed ? `installed ${shown(path)}` : `${shown(path)} is installed already`]);
+      if (keptPath) printLines([`the hook that was there is kept as ${shown(keptPath)}, and runs first`]);
+    } else {
+      const { path, changed, keptPath } = uninstallHook(disk);
+      printLines([changed ? `uninstalled ${shown(path)}` : `nozone has no hook at ${shown(path)}`]);
+      if (keptPath) printLines(['the hook that was there is back']);
+    }
   },
 });
-
-function runInstall(disk: Source, configs: readonly string[] | undefined): string[] {
-  const { path, changed, keptPath } = installHook(
-    disk,
-    openRepository(disk.cwd),
-    projectConfigs(disk, configs),
-    __filename,
-  );
-  return [
-    changed ? `installed ${displayPath(disk, path)}` : `${displayPath(disk, path)} is installed already`,
-    ...(keptPath
-      ? [`the hook that was there is kept as ${displayPath(disk, keptPath)}, and runs first`]
-      : []),
-  ];
-}
-
-function runUninstall(disk: Source): string[] {
-  const { path, changed, keptPath } = uninstallHook(disk);
-  if (!changed) return [`nozone has no hook at ${displayPath(disk, path)}`];
-  return [`uninstalled ${displayPath(disk, path)}`, ...(keptPath ? ['the hook that was there is back'] : [])];
-}

@@ -1,5 +1,5 @@
-// Files as whole states: taken before a deploy, and written by it or by its rollback.
-import { utimesSync } from 'node:fs';
+// The content, mode and time of files, as a deploy and its rollback set them.
+import { utimesSync, chmodSync, chownSync } from 'node:fs';
 import { statIfThere, readIfThere, modifiedAt } from './disk';
 import { quietly } from './failure';
 import { applyChanges } from './transaction';
@@ -51,4 +51,35 @@ export async function rewriteLoaded(states: readonly FileState[]): Promise<void>
   const earlier = new Map(states.map(({ path }) => [path, modifiedAt(path)]));
   await writeStates([states]);
   for (const [path, time] of earlier) makeLaterThan(path, time);
+}
+
+/** As the bits of a mode for "others". */
+export const ACCESS = { read: 0o4, enter: 0o5, writeIn: 0o7 };
+const GROUP_SHIFT = 3;
+const WIDEST_UMASK = 0o022;
+
+/** What `work` makes is readable to all, unless it asks for a mode of its own. */
+export async function makingReadable<T>(work: () => Promise<T>): Promise<T> {
+  const own = process.umask(WIDEST_UMASK);
+  process.umask(own & WIDEST_UMASK);
+  try {
+    return await work();
+  } finally {
+    process.umask(own);
+  }
+}
+
+/**
+ * A name server mostly runs as another user, and comes by its files through its group.
+ * Changes nothing where the group has that access already. False if this user may not give it.
+ */
+export function grant(path: string, group: number, access: number): boolean {
+  const stats = statIfThere(path);
+  if (!stats) return true;
+  const present = stats.gid === group ? stats.mode >> GROUP_SHIFT : stats.mode;
+  if ((present & access) === access) return true;
+  return quietly(() => {
+    if (stats.gid !== group) chownSync(path, -1, group);
+    chmodSync(path, (stats.mode & 0o7777) | (access << GROUP_SHIFT));
+  });
 }

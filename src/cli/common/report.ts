@@ -2,8 +2,7 @@
 import type { Diagnostic } from '../../base/diagnostics/problem';
 import { checkoutRoot } from '../../host/disk';
 import type { Compiled } from '../../pipeline/compile';
-import { diagnosticsGithub, diagnosticsSarif } from './diagnostics/code-hosts';
-import { diagnosticsJson } from './diagnostics/json';
+import { diagnosticsGithub, diagnosticsSarif, diagnosticsJson } from './diagnostics/for-programs';
 import { diagnosticsText } from './diagnostics/text';
 import { painterFor, printable } from './terminal';
 

@@ -1,26 +1,29 @@
 import { dirname, resolve } from 'node:path';
 import { count } from '../../base/diagnostics/wording';
 import { EnvironmentError } from '../../base/errors';
+import { must } from '../../base/invariant';
 import { displayPath, type Source } from '../../base/source';
+import { withoutFinalDot } from '../../dns/name';
 import { isInFolder } from '../../host/disk';
 import { openRepository, outsideRepository } from '../../host/git';
 import { commitSource } from '../../host/git-source';
 import { readLedger } from '../../host/ledger';
-import type { ServerAddress } from '../../host/server-address';
+import { type ServerAddress, describeServer } from '../../host/server-address';
 import { compareSides } from '../../inspect/diff/compare';
 import { compareServerSides } from '../../inspect/diff/compare-settings';
 import { folderServerSide, folderSide, renderedFolder } from '../../inspect/diff/folder-side';
 import { projectServerSide, projectSide } from '../../inspect/diff/project-side';
 import type { Side } from '../../inspect/diff/side';
+import { isServedZone, servedSide, type ZoneFinding } from '../../live/verify/compare-server';
+import { doubtAboutView, Verifier, type ServerRequest } from '../../live/verify/verifier';
 import { compile, type Compiled, type CompileOptions } from '../../pipeline/compile';
 import { placeOutput, type Placement } from '../../pipeline/layout';
 import { findProject } from '../../pipeline/read/files';
-import type { ConfiguredSettings } from '../../pipeline/target';
+import type { ConfiguredSettings, Layout } from '../../pipeline/target';
 import { TARGETS } from '../../servers/targets';
 import type { Comparison } from '../common/plan';
 import { projectConfigs, viewNamed } from '../common/project';
 import type { CheckResult } from '../common/report';
-import { compareWithServer } from './server';
 
 export interface DiffRequest extends Pick<CompileOptions, 'templates'> {
   readonly view?: string | undefined;
@@ -206,4 +209,51 @@ function remarksOnErrors({ collector, project, zones }: Compiled, ref: string): 
     `the project cannot be read as ${ref} has it: it has ${which}`,
     'compare with a commit that validates, or with rendered output by --against',
   );
+}
+
+/** What `verify` finds, as a plan. */
+function compareWithServer(
+  compiled: Compiled,
+  layout: Layout,
+  server: ServerAddress,
+  request: ServerRequest,
+): Comparison {
+  const against = describeServer(server);
+  const verifier = new Verifier(compiled, layout, request);
+  const { views, remarks } = verifier.verify(server);
+  const doubts = views.flatMap((report) => {
+    const doubt = doubtAboutView(report);
+    const state = report.answeredBy === undefined ? 'may not be the one that answered' : 'was not compared';
+    return doubt === undefined
+      ? []
+      : `The view ${must(report.view, 'the view in doubt')} ${state}: ${doubt}.`;
+  });
+  const reached = views.filter(({ answeredBy }) => answeredBy === undefined);
+  if (reached.length === 0)
+    throw new EnvironmentError(`${against} answers from another view`, doubts.join(' '));
+
+  const findings = reached.flatMap((report) => report.findings);
+  const wanted = findings.filter(({ kind }) => kind !== 'withheld').map(({ zone }) => zone);
+  return {
+    plan: compareSides(servedSide(findings), wanted),
+    against,
+    remarks: [...verifier.keys.remarks, ...remarks, ...doubts, ...remarksOnFindings(findings, against)],
+  };
+}
+
+function remarksOnFindings(findings: readonly ZoneFinding[], server: string): string[] {
+  const served = findings.filter(isServedZone);
+  const transfers = served.filter(({ method }) => method === 'transfer').length;
+  const queries = served.length - transfers;
+  return [
+    ...findings
+      .filter(({ kind }) => kind === 'withheld')
+      .map(({ zone }) => `${server} does not show the catalog ${withoutFinalDot(zone.domain)}.`),
+    ...(transfers > 0 ? [`Compared ${count(transfers, 'zone')} of ${server} by AXFR.`] : []),
+    ...(queries > 0
+      ? [
+          `Compared ${count(queries, 'zone')} of ${server} by queries, which can miss a set that only the server has.`,
+        ]
+      : []),
+  ];
 }

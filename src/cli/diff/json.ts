@@ -8,7 +8,7 @@ import {
   type SettingChange,
   type ZoneChange,
 } from '../../inspect/diff/plan';
-import { jsonText } from '../common/diagnostics/json';
+import { jsonText } from '../common/diagnostics/for-programs';
 import type { Comparison } from '../common/plan';
 
 export function diffJson({ plan, remarks }: Comparison): string {

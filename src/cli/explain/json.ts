@@ -4,7 +4,7 @@ import { withoutFinalDot, type Name } from '../../dns/name';
 import type { AddressExplanation } from '../../inspect/explain/address';
 import type { ExplainedRecord, NameExplanation, ServedRecord } from '../../inspect/explain/name';
 import { chainsOf, type Citation } from '../../inspect/provenance/citation';
-import { jsonText } from '../common/diagnostics/json';
+import { jsonText } from '../common/diagnostics/for-programs';
 import type { ViewExplanation } from './explain';
 
 /** The shape depends on the project and the flags, and never on whether the views agree. */

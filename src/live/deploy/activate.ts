@@ -6,7 +6,7 @@ import { zoneKey, type ZoneId } from '../../dns/zone-id';
 import { stopIfInterrupted } from '../../host/signals';
 import { MOST_SINGLE_COMMANDS, CommandRefused, ServerFailure } from '../../servers/common/control-program';
 import type { LiveZone, LiveZones, ServerDriver } from '../../servers/common/driver';
-import { listOfZones } from './live-zones';
+import { listOfZones } from './site';
 
 export interface LoadGoal {
   readonly zone: ZoneId;

@@ -1,7 +1,7 @@
 // Lets the server read what a deploy has written, and write where it has to.
 import { dirname } from 'node:path';
 import { EnvironmentError } from '../../base/errors';
-import { ACCESS, grant } from '../../host/access';
+import { ACCESS, grant } from '../../host/file-state';
 import type { Deployment } from './prepare';
 import { distinctFolders, dataPathIn } from './site';
 

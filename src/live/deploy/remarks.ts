@@ -5,9 +5,8 @@ import { zoneKey } from '../../dns/zone-id';
 import type { Checkout } from '../../host/git';
 import { hasChanges } from '../../inspect/diff/plan';
 import { INDEX_FILE, NAMED_FILE } from '../../pipeline/render/file-names';
-import { listOfZones } from './live-zones';
 import type { Deployment } from './prepare';
-import { pathOf } from './site';
+import { listOfZones, pathOf } from './site';
 
 const MOST_FILES = 3;
 

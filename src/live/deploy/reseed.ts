@@ -7,7 +7,7 @@ import { rewriteLoaded } from '../../host/file-state';
 import { ServerFailure } from '../../servers/common/control-program';
 import { serialOf, withSerialAbove } from '../../syntax/zone-file/serial';
 import { activate, type Activation } from './activate';
-import { listOfZones } from './live-zones';
+import { listOfZones } from './site';
 
 const PAUSE_MS = 50;
 

@@ -12,12 +12,11 @@ import { ServerFailure } from '../../servers/common/control-program';
 import type { LiveZone, LiveZones } from '../../servers/common/driver';
 import { serialOf, withSerialAbove } from '../../syntax/zone-file/serial';
 import { activate, goneGoal, servedGoal, hasLoadedSerial, type Activation, type LoadGoal } from './activate';
-import { listOfZones } from './live-zones';
 import { withSigningChange, undeclared, type ZoneLoad } from './loads';
 import { openToServer } from './permissions';
 import type { Deployment } from './prepare';
 import { reseed } from './reseed';
-import { distinctFolders, dataPathIn, pathOf } from './site';
+import { listOfZones, distinctFolders, dataPathIn, pathOf } from './site';
 
 export class Rollback {
   /** By path. */

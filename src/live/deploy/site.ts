@@ -1,7 +1,9 @@
 // The machine that is deployed to: its server, that server's configuration, and the folders.
 import { join, resolve } from 'node:path';
+import { series } from '../../base/diagnostics/wording';
 import { EnvironmentError } from '../../base/errors';
-import type { ZoneId } from '../../dns/zone-id';
+import { type ZoneId, zoneName, zoneKey } from '../../dns/zone-id';
+import { query, type Server, servedSerial } from '../../host/dig';
 import { isOnDisk, statIfThere } from '../../host/disk';
 import { LOCAL_MACHINE } from '../../host/machine';
 import type { ServerAddress } from '../../host/server-address';
@@ -10,10 +12,9 @@ import type { ServerSettings } from '../../pipeline/read/server/settings';
 import { dataFilePath, INDEX_FILE, NAMED_FILE, type OutputFile } from '../../pipeline/render/file-names';
 import type { Target } from '../../pipeline/target';
 import { ControlProgram } from '../../servers/common/control-program';
-import type { ServerDriver, ServerStatus } from '../../servers/common/driver';
+import type { ServerDriver, ServerStatus, QueriedZones, LiveZone } from '../../servers/common/driver';
 import { driverOf } from '../../servers/targets';
 import { Configuration } from './configuration';
-import { queryLiveZones } from './live-zones';
 
 export interface SiteOptions {
   readonly target: Target;
@@ -76,4 +77,27 @@ export function pathOf({ conf, data }: Folders, { kind, name }: Pick<OutputFile,
 /** The one folder, or the two. */
 export function distinctFolders({ conf, data }: Folders): string[] {
   return [...new Set([conf, data])];
+}
+
+const MOST_ZONES_NAMED = 5;
+
+export function listOfZones(zones: readonly ZoneId[]): string {
+  return series(zones.map(zoneName), 'and', MOST_ZONES_NAMED);
+}
+
+/** What queries can tell, in one batch. */
+export function queryLiveZones(server: Server, zones: readonly ZoneId[]): QueriedZones {
+  const questions = zones.flatMap(({ domain }) => ['SOA', 'DNSKEY'].map((type) => ({ name: domain, type })));
+  const replies = query(server, questions);
+  const liveZones = new Map<string, LiveZone>();
+  const refused: ZoneId[] = [];
+  zones.forEach((zone, index) => {
+    const [soa, keys] = replies.slice(2 * index, 2 * index + 2);
+    const served = soa && servedSerial(soa, zone.domain);
+    const isSigned = keys?.answer.some((line) => /^\S+\s+\d+\s+IN\s+DNSKEY\s/.test(line)) ?? false;
+    if (served !== undefined)
+      liveZones.set(zoneKey(zone), { served, loaded: isSigned ? undefined : served, isSigned });
+    else if (soa?.status !== 'SERVFAIL' || soa.isKeyRefused) refused.push(zone);
+  });
+  return { liveZones, refused };
 }

@@ -14,8 +14,7 @@ import { dataFilePath } from '../../pipeline/render/file-names';
 import { MOST_SINGLE_COMMANDS } from '../../servers/common/control-program';
 import type { LiveZone, LiveZones } from '../../servers/common/driver';
 import { serialOf } from '../../syntax/zone-file/serial';
-import { queryLiveZones, listOfZones } from './live-zones';
-import { dataPathIn, type DeploySite } from './site';
+import { queryLiveZones, listOfZones, dataPathIn, type DeploySite } from './site';
 
 export interface Survey {
   /** That of the data files' folder. */

@@ -1,8 +1,7 @@
 // Compares what one server answers with a list of zones.
 import type { DnsRecord } from '../../dns/rrset';
 import { SOA_SERIAL_FIELD } from '../../dns/serial';
-import { query, Unreachable, type Server } from '../../host/dig';
-import { servedSerial, transferredLines, type Reply } from '../../host/dig-replies';
+import { query, Unreachable, type Server, servedSerial, transferredLines, type Reply } from '../../host/dig';
 import { compareRecords } from '../../inspect/diff/compare';
 import type { RRsetChange } from '../../inspect/diff/plan';
 import type { Side, SideZone } from '../../inspect/diff/side';

@@ -2,7 +2,7 @@
 import { absolute, APEX, isWithin, withAncestors, type Name } from '../../dns/name';
 import { namesIn } from '../../dns/rdata';
 import { rdataKey, rrsetKey, RRsets, type DnsRecord, type RRset, type RRsetId } from '../../dns/rrset';
-import type { Question, Reply } from '../../host/dig-replies';
+import type { Question, Reply } from '../../host/dig';
 import type { SideZone } from '../../inspect/diff/side';
 import { isAddress } from '../../pipeline/model/namespace';
 import { recordsInReply } from './records';

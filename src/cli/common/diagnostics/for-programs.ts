@@ -1,11 +1,38 @@
-// Diagnostics for code hosts, as GitHub annotations or as SARIF.
+// Diagnostics as JSON, as GitHub annotations and as SARIF.
 import { relative, resolve, sep, isAbsolute } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Diagnostic, Location } from '../../../base/diagnostics/problem';
 import { isInFolder } from '../../../host/disk';
 import { printable } from '../terminal';
-import { jsonText } from './json';
 import { reachOf } from './text';
+
+export function jsonText(value: unknown): string {
+  return `${JSON.stringify(value, undefined, 2)}\n`;
+}
+
+/** Each field is named here, since whatever is printed is promised for good. */
+export function diagnosticsJson(ok: boolean, diagnostics: readonly Diagnostic[]): string {
+  return jsonText({
+    ok,
+    diagnostics: diagnostics.map((diagnostic) => {
+      const { severity, rule, message, hint, notes, zones, domains } = diagnostic;
+      return {
+        severity,
+        rule,
+        message,
+        hint,
+        ...locationJson(diagnostic),
+        notes: notes.map((note) => ({ message: note.message, ...locationJson(note) })),
+        zones,
+        domains,
+      };
+    }),
+  });
+}
+
+function locationJson({ file, line, column, endColumn }: Location): Omit<Location, 'sourceLine'> {
+  return { file, line, column, endColumn };
+}
 
 /** Diagnostics name files from `cwd`; a code host wants them from `root`. */
 interface PathBases {

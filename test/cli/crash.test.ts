@@ -17,7 +17,7 @@ const BROKEN_TIMER = `
   };`;
 
 /** Renders with a fault planted in Node, from a copy of dist/, as it would be installed. */
-function crash(fault: string, isCopied = (_path: string) => true) {
+function crash(fault: string, isCopied: (path: string) => boolean = () => true) {
   const cwd = scratch({ 'nozone.yaml': projectWith('web'), 'fault.cjs': fault });
   const dist = join(cwd, 'dist');
   cpSync(join(repositoryRoot, 'dist'), dist, {

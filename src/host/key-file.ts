@@ -3,8 +3,8 @@ import { EnvironmentError } from '../base/errors';
 import { decode, SourceFile } from '../base/file';
 import { parseKeyFile, type TsigKey } from '../pipeline/target';
 import { TARGETS } from '../servers/targets';
+import { escapeConfString } from '../syntax/named-conf/print';
 import { canonicalName } from '../syntax/named-conf/syntax';
-import { escapeConfString } from '../syntax/named-conf/text';
 import { readIfThere } from './disk';
 
 /** Each key's statement, by its `canonicalName`. */

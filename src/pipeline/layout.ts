@@ -3,7 +3,7 @@ import { quote, series } from '../base/diagnostics/wording';
 import { attempt, EnvironmentError, Invalid } from '../base/errors';
 import { parseAddress } from '../dns/address';
 import type { Role } from '../syntax/named-conf/grammar';
-import { fitsConfString } from '../syntax/named-conf/text';
+import { fitsConfString } from '../syntax/named-conf/print';
 import type { Project } from './read/project';
 import type { Layout, ServerProfile, Targets } from './target';
 

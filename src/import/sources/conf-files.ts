@@ -7,8 +7,12 @@ import { isPattern, pathsMatching } from '../../base/glob';
 import { must } from '../../base/invariant';
 import { displayPath } from '../../base/source';
 import type { FaultKind } from '../../syntax/includes';
-import { readConfWithIncludes, type ConfInclude } from '../../syntax/named-conf/includes';
-import { CONTAINERS, missingSemicolon } from '../../syntax/named-conf/semicolons';
+import {
+  readConfWithIncludes,
+  type ConfInclude,
+  CONTAINERS,
+  missingSemicolon,
+} from '../../syntax/named-conf/includes';
 import { keywordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import type { ImportContext } from './context';
 

@@ -10,9 +10,9 @@ import { ParseError } from '../../syntax/editing/library';
 import { NO_INCLUDES } from '../../syntax/includes';
 import { NamedConf } from '../../syntax/named-conf/editing/named-conf';
 import { readConfWithIncludes } from '../../syntax/named-conf/includes';
+import { escapeConfString, escapeIncludePath } from '../../syntax/named-conf/print';
 import { stanzasIn } from '../../syntax/named-conf/stanzas';
 import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
-import { escapeConfString, escapeIncludePath } from '../../syntax/named-conf/text';
 import { ServerFailure } from '../common/control-program';
 import type { ConfigurationDialect, ServerConfiguration } from '../common/driver';
 

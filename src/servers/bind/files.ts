@@ -18,9 +18,8 @@ import {
 } from '../../pipeline/render/file-names';
 import { reportAtTemplate, type Template } from '../../pipeline/render/template';
 import type { Layout, ServedProject } from '../../pipeline/target';
-import { INDENT, printStatement } from '../../syntax/named-conf/print';
+import { INDENT, printStatement, escapeConfString, escapeIncludePath } from '../../syntax/named-conf/print';
 import { parseConf, type ConfStatement } from '../../syntax/named-conf/syntax';
-import { escapeConfString, escapeIncludePath } from '../../syntax/named-conf/text';
 import { peerText } from '../common/named-options';
 import { checkAllThere, readBackConf, readBackIndex, readBackNamed, type ConfOutput } from './read-back';
 import { catalogStatement, indexContent, namedStatements, optionsFor, type IndexContent } from './statements';

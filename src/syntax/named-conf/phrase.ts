@@ -2,8 +2,8 @@
 import { quote } from '../../base/diagnostics/wording';
 import { attempt, Invalid } from '../../base/errors';
 import { SourceFile, type Place } from '../../base/file';
+import { fitsConfString } from './print';
 import { parseConf, type ConfPart, type ConfStatement, type ConfWord } from './syntax';
-import { fitsConfString } from './text';
 
 const STRING = /"(?:[^"\\\p{Cc}]|\\\P{Cc})*"/gu;
 const NETWORK = /^(?:[\d.]+|[\da-f.]*:[\da-f.:]*)\/\d+$/i;

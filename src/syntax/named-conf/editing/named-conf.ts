@@ -14,8 +14,7 @@ import { ZoneFile } from '../../zone-file/editing/zone-file';
 import { canonicalWord } from '../meaning';
 import { canonicalName, keywordOf, type ConfStatement } from '../syntax';
 import { typedDeclarations, type ConfZone, type Declarations } from './declarations';
-import { ConfDocument } from './document';
-import { ConfEdit, type Spot } from './edit';
+import { ConfDocument, ConfEdit, type Spot } from './edit';
 import { buildStatement, type NewStatement } from './new-statement';
 import { descendants, pathFrom, startingWith, type IncludedFiles, type Statement } from './statements';
 

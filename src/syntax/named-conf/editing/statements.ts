@@ -3,8 +3,7 @@ import { posix } from 'node:path';
 import { quote } from '../../../base/diagnostics/wording';
 import { Invalid } from '../../../base/errors';
 import type { SourceFile } from '../../../base/file';
-import { readConfWithIncludes } from '../includes';
-import { missingSemicolon } from '../semicolons';
+import { readConfWithIncludes, missingSemicolon } from '../includes';
 import { keywordOf, type ConfStatement } from '../syntax';
 
 /** A statement as it was when it was read. It can still be given to an edit after others. */

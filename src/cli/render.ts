@@ -10,7 +10,7 @@ import { install, withLockedFolders, type InstallResult } from '../host/output-f
 import { interruptibly } from '../host/signals';
 import { compile } from '../pipeline/compile';
 import { placeOutput } from '../pipeline/layout';
-import { dataFilePath, OPTIONS_FILE } from '../pipeline/render/file-names';
+import { dataFilePath, OPTIONS_FILE } from '../pipeline/model/file-names';
 import { PreviousFile } from '../pipeline/render/previous';
 import { TARGETS } from '../servers/targets';
 import { command } from './common/command';

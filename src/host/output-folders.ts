@@ -3,7 +3,7 @@ import { mkdirSync, rmdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { EnvironmentError } from '../base/errors';
 import type { Folders } from '../pipeline/layout';
-import { FILE_KINDS, SECRET_MODE, viewOfPath, type OutputFile } from '../pipeline/render/file-names';
+import { FILE_KINDS, SECRET_MODE, viewOfPath, type OutputFile } from '../pipeline/model/file-names';
 import { readIfThere, realPath } from './disk';
 import { quietly, trying } from './failure';
 import { LEDGER_NAME, ledgerText, readLedger, type Deployed, type Ledger } from './ledger';

@@ -6,10 +6,10 @@ import type { Name } from '../dns/name';
 import type { ZoneId } from '../dns/zone-id';
 import type { Grammar, Role } from '../syntax/named-conf/grammar';
 import type { ConfStatement } from '../syntax/named-conf/syntax';
+import type { OutputFile } from './model/file-names';
 import type { Namespace } from './model/namespace';
 import type { Zone } from './model/zone';
 import type { ServerSettings } from './read/server/settings';
-import type { OutputFile } from './render/file-names';
 import type { Template } from './render/template';
 
 export interface Target {

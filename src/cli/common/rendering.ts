@@ -7,7 +7,7 @@ import { currentTime } from '../../host/clock';
 import { readLedger } from '../../host/ledger';
 import { compile, type Compiled, type CompileOptions } from '../../pipeline/compile';
 import { placeOutput, type LayoutOptions, type Placement } from '../../pipeline/layout';
-import type { OutputFile } from '../../pipeline/render/file-names';
+import type { OutputFile } from '../../pipeline/model/file-names';
 import { historyFinder } from '../../pipeline/render/history';
 import { renderOutput } from '../../pipeline/render/output';
 import { TARGETS } from '../../servers/targets';

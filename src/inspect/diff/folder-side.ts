@@ -6,7 +6,7 @@ import { openFile, type Source } from '../../base/source';
 import { absolute, parseZoneFileName, ROOT, type Name } from '../../dns/name';
 import { inZone, type DnsRecord } from '../../dns/rrset';
 import type { Folders } from '../../pipeline/layout';
-import { dataFileName, dataFilePath, INDEX_FILE, viewOfPath } from '../../pipeline/render/file-names';
+import { dataFileName, dataFilePath, INDEX_FILE, viewOfPath } from '../../pipeline/model/file-names';
 import { PreviousFile } from '../../pipeline/render/previous';
 import type { ConfiguredSettings, RenderedFolder, Target } from '../../pipeline/target';
 import { TARGETS } from '../../servers/targets';

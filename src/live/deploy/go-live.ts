@@ -9,7 +9,7 @@ import { makeLaterThan, writeStates, rewriteLoaded } from '../../host/file-state
 import { LEDGER_NAME, ledgerText, readLedger } from '../../host/ledger';
 import { install } from '../../host/output-folders';
 import { stopIfInterrupted } from '../../host/signals';
-import { dataFilePath } from '../../pipeline/render/file-names';
+import { dataFilePath } from '../../pipeline/model/file-names';
 import type { ServerStatus } from '../../servers/common/driver';
 import { serialOf } from '../../syntax/zone-file/serial';
 import { activate, goneGoal, jumpsTo, hasLoadedSerial, type Activation, type LoadGoal } from './activate';

@@ -1,9 +1,9 @@
 // Which zones the server has to take up.
 import { zoneKey, type ZoneId } from '../../dns/zone-id';
 import type { Folders } from '../../pipeline/layout';
+import { dataFilePath, type OutputFile } from '../../pipeline/model/file-names';
 import { signingOf } from '../../pipeline/model/options';
 import type { Zone } from '../../pipeline/model/zone';
-import { dataFilePath, type OutputFile } from '../../pipeline/render/file-names';
 import type { LiveZone, ServerDriver } from '../../servers/common/driver';
 import { serialOf } from '../../syntax/zone-file/serial';
 import type { Configuration } from './configuration';

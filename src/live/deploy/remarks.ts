@@ -4,7 +4,7 @@ import { series } from '../../base/diagnostics/wording';
 import { zoneKey } from '../../dns/zone-id';
 import type { Checkout } from '../../host/git';
 import { hasChanges } from '../../inspect/diff/plan';
-import { INDEX_FILE, NAMED_FILE } from '../../pipeline/render/file-names';
+import { INDEX_FILE, NAMED_FILE } from '../../pipeline/model/file-names';
 import type { Deployment } from './prepare';
 import { listOfZones, pathOf } from './site';
 

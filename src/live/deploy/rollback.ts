@@ -7,7 +7,7 @@ import { modifiedAt, removeFiles } from '../../host/disk';
 import { makeLaterThan, stateOf, writeStates, type FileState } from '../../host/file-state';
 import { LEDGER_NAME, ledgerText, readLedger, type Ledger } from '../../host/ledger';
 import { withViewFolders } from '../../host/output-folders';
-import { dataFilePath, INDEX_FILE } from '../../pipeline/render/file-names';
+import { dataFilePath, INDEX_FILE } from '../../pipeline/model/file-names';
 import { ServerFailure } from '../../servers/common/control-program';
 import type { LiveZone, LiveZones } from '../../servers/common/driver';
 import { serialOf, withSerialAbove } from '../../syntax/zone-file/serial';

@@ -10,7 +10,7 @@ import { LEDGER_NAME, readLedger, type Ledger } from '../../host/ledger';
 import { describeServer } from '../../host/server-address';
 import { folderSide } from '../../inspect/diff/folder-side';
 import type { Side } from '../../inspect/diff/side';
-import { dataFilePath } from '../../pipeline/render/file-names';
+import { dataFilePath } from '../../pipeline/model/file-names';
 import { MOST_SINGLE_COMMANDS } from '../../servers/common/control-program';
 import type { LiveZone, LiveZones } from '../../servers/common/driver';
 import { serialOf } from '../../syntax/zone-file/serial';

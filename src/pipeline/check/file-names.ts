@@ -2,7 +2,6 @@
 import { quote } from '../../base/diagnostics/wording';
 import { withoutFinalDot, type Name } from '../../dns/name';
 import { wordOf } from '../../syntax/named-conf/syntax';
-import type { Zone } from '../model/zone';
 import {
   confFileName,
   confFilePath,
@@ -10,7 +9,8 @@ import {
   KEYS_FILE,
   NAMED_FILE,
   OPTIONS_FILE,
-} from '../render/file-names';
+} from '../model/file-names';
+import type { Zone } from '../model/zone';
 
 const RESERVED = [INDEX_FILE, NAMED_FILE, OPTIONS_FILE, KEYS_FILE];
 const MAX_FILE_NAME = 255;

@@ -4,8 +4,8 @@ import { EnvironmentError } from '../../base/errors';
 import { displayPath, type Source } from '../../base/source';
 import type { Name } from '../../dns/name';
 import { greatestSerial } from '../../dns/serial';
+import { dataFilePath, viewOfPath } from '../model/file-names';
 import type { Zone } from '../model/zone';
-import { dataFilePath, viewOfPath } from './file-names';
 import { PreviousFile } from './previous';
 
 /** What is known of a domain's earlier output. */

@@ -1,9 +1,9 @@
 import type { Report } from '../../base/diagnostics/problem';
 import type { Progress } from '../../base/source';
+import { dataFilePath, type OutputFile } from '../model/file-names';
 import type { Zone } from '../model/zone';
 import type { Layout, ServedProject } from '../target';
 import { renderDataFile } from './data-file';
-import { dataFilePath, type OutputFile } from './file-names';
 import type { ZoneHistory } from './history';
 import type { SerialOptions } from './serial';
 import { DATA_TEMPLATE } from './templates';

@@ -4,9 +4,6 @@ import type { RuleName } from '../../base/diagnostics/rules';
 import { attempt, Invalid } from '../../base/errors';
 import { SourceFile } from '../../base/file';
 import { withoutFinalDot } from '../../dns/name';
-import { declaredZones, primariesOf } from '../../pipeline/model/secondaries';
-import { transferKeyOf } from '../../pipeline/model/transfer';
-import type { Zone } from '../../pipeline/model/zone';
 import {
   confFilePath,
   dataFilePath,
@@ -15,7 +12,10 @@ import {
   NAMED_FILE,
   OPTIONS_FILE,
   type OutputFile,
-} from '../../pipeline/render/file-names';
+} from '../../pipeline/model/file-names';
+import { declaredZones, primariesOf } from '../../pipeline/model/secondaries';
+import { transferKeyOf } from '../../pipeline/model/transfer';
+import type { Zone } from '../../pipeline/model/zone';
 import { reportAtTemplate, type Template } from '../../pipeline/render/template';
 import type { Layout, ServedProject } from '../../pipeline/target';
 import { INDENT, printStatement, escapeConfString, escapeIncludePath } from '../../syntax/named-conf/print';

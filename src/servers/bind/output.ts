@@ -5,13 +5,13 @@ import type { Report } from '../../base/diagnostics/problem';
 import { SourceFile, type Place } from '../../base/file';
 import { openFile } from '../../base/source';
 import type { Name } from '../../dns/name';
+import { confFileName, INDEX_FILE, NAMED_FILE } from '../../pipeline/model/file-names';
 import {
   enclosureOf,
   optionsInForce,
   signingFingerprint,
   type Enclosure,
 } from '../../pipeline/model/options';
-import { confFileName, INDEX_FILE, NAMED_FILE } from '../../pipeline/render/file-names';
 import type {
   ConfiguredSettings,
   Layout,

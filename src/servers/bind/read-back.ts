@@ -5,8 +5,8 @@ import { quote } from '../../base/diagnostics/wording';
 import { attempt, Invalid } from '../../base/errors';
 import type { SourceFile } from '../../base/file';
 import { absolute, parseZoneFileName, ROOT, withoutFinalDot, type Name } from '../../dns/name';
+import { confFileName, INDEX_FILE } from '../../pipeline/model/file-names';
 import type { Zone } from '../../pipeline/model/zone';
-import { confFileName, INDEX_FILE } from '../../pipeline/render/file-names';
 import { printStatement } from '../../syntax/named-conf/print';
 import {
   argumentOf,

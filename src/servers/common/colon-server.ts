@@ -2,12 +2,12 @@
 import { quote } from '../../base/diagnostics/wording';
 import { EnvironmentError } from '../../base/errors';
 import { ROOT, withoutFinalDot } from '../../dns/name';
+import { dataFilePath, inFolder } from '../../pipeline/model/file-names';
 import { signingOf } from '../../pipeline/model/options';
 import { declaredZones, primariesOf } from '../../pipeline/model/secondaries';
 import { addressesOf, type Peer } from '../../pipeline/model/transfer';
 import type { Zone } from '../../pipeline/model/zone';
 import type { Declaration, ServerSettings } from '../../pipeline/read/server/settings';
-import { dataFilePath, inFolder } from '../../pipeline/render/file-names';
 import type { Layout, ServedProject, ServerProfile, Target } from '../../pipeline/target';
 import type { ColonEntry, ColonSyntax } from '../../syntax/colon-conf';
 import { canonicalName } from '../../syntax/named-conf/syntax';

@@ -6,8 +6,8 @@ import { attempt, Invalid } from '../../base/errors';
 import { SourceFile } from '../../base/file';
 import { must } from '../../base/invariant';
 import { absolute, parseZoneFileName, ROOT } from '../../dns/name';
+import { INDEX_FILE, inFolder, KEYS_FILE, type OutputFile } from '../../pipeline/model/file-names';
 import { declaredZones } from '../../pipeline/model/secondaries';
-import { INDEX_FILE, inFolder, KEYS_FILE, type OutputFile } from '../../pipeline/render/file-names';
 import type { Template } from '../../pipeline/render/template';
 import type {
   ConfiguredSettings,

@@ -1,9 +1,9 @@
 // Knot DNS 3.2.
 import { APEX } from '../../dns/name';
 import { GENERIC_MARK } from '../../dns/types/generic';
+import { inFolder } from '../../pipeline/model/file-names';
 import { addressesOf, type Peer } from '../../pipeline/model/transfer';
 import type { Zone } from '../../pipeline/model/zone';
-import { inFolder } from '../../pipeline/render/file-names';
 import type { Layout } from '../../pipeline/target';
 import { colonValue } from '../../syntax/colon-conf';
 import {

@@ -1,5 +1,6 @@
 import { dirname, resolve } from 'node:path';
-import { count, closest, quote } from '../base/diagnostics/wording';
+import type { InferredOptionTypes } from 'yargs';
+import { closest, count, quote } from '../base/diagnostics/wording';
 import { EnvironmentError } from '../base/errors';
 import { displayPath, type Progress, type Source } from '../base/source';
 import { withoutFinalDot, type Name } from '../dns/name';
@@ -10,7 +11,7 @@ import { failure } from '../host/failure';
 import { makingReadable } from '../host/file-state';
 import { checkoutAt, type Checkout } from '../host/git';
 import { withLockedFolders } from '../host/output-folders';
-import { parseServer, type ServerAddress } from '../host/server-address';
+import { parseServer } from '../host/server-address';
 import { Interrupted, stopIfInterrupted, uninterruptibly } from '../host/signals';
 import { goLive, hasWork, type GoLiveResult } from '../live/deploy/go-live';
 import { prepare, type Deployment } from '../live/deploy/prepare';
@@ -26,33 +27,37 @@ import { ServerFailure } from '../servers/common/control-program';
 import { TARGETS } from '../servers/targets';
 import { command } from './common/command';
 import { asFlag, PROJECT_FLAGS, RENDER_FLAGS, repeatable, single } from './common/flags';
-import { outlineOf, diffText } from './common/plan';
+import { diffText, outlineOf } from './common/plan';
 import { withProgress } from './common/progress';
 import { projectConfigs } from './common/project';
-import { complain, EXIT, conclude, printLines, verdictOn } from './common/report';
+import { complain, conclude, EXIT, printLines, verdictOn } from './common/report';
 import { painterFor } from './common/terminal';
 
 const THIS_MACHINE = '127.0.0.1';
 const SHORT_COMMIT = 12;
 const REPEAT_MS = 250;
 
+const FLAGS = {
+  ...PROJECT_FLAGS,
+  out: single('out', 'The folder that the server reads the files from', String),
+  'named-conf': single('named-conf', "The server's configuration, which gets the include", String),
+  server: single('server', 'Where it answers, as HOST[:PORT]; by default, 127.0.0.1', parseServer),
+  rndc: single('rndc', 'The command that controls it, with its options', asFlag('rndc', parseCommand)),
+  reseed: repeatable('reseed', "Replace a dynamic zone's records with the project's (repeatable)"),
+  'dry-run': { type: 'boolean', describe: 'Show the plan and check it, and change nothing' },
+  force: { type: 'boolean', describe: 'Go on past risky changes and a stale checkout' },
+  target: RENDER_FLAGS.target,
+  templates: RENDER_FLAGS.templates,
+  strict: RENDER_FLAGS.strict,
+  verbose: { type: 'boolean', alias: 'v', describe: 'List every domain and every record' },
+} as const;
+
+type DeployRequest = InferredOptionTypes<typeof FLAGS> & CompileOptions;
+
 export const deployCommand = command({
   usage: 'deploy',
   summary: 'Put the project live on this primary and prove it, or put everything back',
-  flags: {
-    ...PROJECT_FLAGS,
-    out: single('out', 'The folder that the server reads the files from', String),
-    'named-conf': single('named-conf', "The server's configuration, which gets the include", String),
-    server: single('server', 'Where it answers, as HOST[:PORT]; by default, 127.0.0.1', parseServer),
-    rndc: single('rndc', 'The command that controls it, with its options', asFlag('rndc', parseCommand)),
-    reseed: repeatable('reseed', "Replace a dynamic zone's records with the project's (repeatable)"),
-    'dry-run': { type: 'boolean', describe: 'Show the plan and check it, and change nothing' },
-    force: { type: 'boolean', describe: 'Go on past risky changes and a stale checkout' },
-    target: RENDER_FLAGS.target,
-    templates: RENDER_FLAGS.templates,
-    strict: RENDER_FLAGS.strict,
-    verbose: { type: 'boolean', alias: 'v', describe: 'List every domain and every record' },
-  } as const,
+  flags: FLAGS,
   examples: {
     '$0 deploy --out /var/lib/bind/nozone --dry-run': 'What a deploy would change',
     '$0 deploy --out /var/lib/bind/nozone': 'Deploy to the named of this machine',
@@ -60,15 +65,7 @@ export const deployCommand = command({
   },
   async run(flags) {
     const source = diskSource(process.cwd());
-    const { out, server, rndc, force, target, templates, strict, verbose = false } = flags;
-    const request = {
-      ...{ out, server, rndc, force, target, templates, strict, verbose },
-      configs: projectConfigs(source, flags.config),
-      namedConf: flags['named-conf'],
-      dryRun: flags['dry-run'],
-      reseed: flags.reseed?.map(asFlag('reseed', parseDomain)),
-    };
-    const outcome = await deploy(source, request);
+    const outcome = await deploy(source, { ...flags, configs: projectConfigs(source, flags.config) });
     process.exitCode = reportOutcome(outcome);
   },
 });
@@ -133,10 +130,8 @@ function reportFailure({
   cause,
   rollbackFailure,
 }: Extract<DeployOutcome, { kind: 'failed' }>): number {
-  const [first, second] = [
-    explained(cause),
-    rollbackFailure === undefined ? undefined : explained(rollbackFailure),
-  ];
+  const first = explained(cause);
+  const second = rollbackFailure === undefined ? undefined : explained(rollbackFailure);
   complain(first.message, first.hint);
   if (!second) {
     printLines([`The files were put back, and ${server} serves the old answers.`], process.stderr);
@@ -157,19 +152,6 @@ function explained(thrown: unknown): { message: string; hint?: string | undefine
   throw error;
 }
 
-interface DeployRequest extends CompileOptions {
-  readonly out?: string | undefined;
-  readonly target?: string | undefined;
-  readonly namedConf?: string | undefined;
-  readonly server?: ServerAddress | undefined;
-  readonly rndc?: readonly string[] | undefined;
-  readonly reseed?: readonly Name[] | undefined;
-  readonly dryRun?: boolean | undefined;
-  readonly force?: boolean | undefined;
-  readonly strict?: boolean | undefined;
-  readonly verbose: boolean;
-}
-
 type DeployOutcome =
   | { readonly kind: 'invalid' | 'risky' | 'dry-run' }
   | { readonly kind: 'stale'; readonly deployed: string }
@@ -177,6 +159,7 @@ type DeployOutcome =
   | (GoLiveResult & { readonly server: string; readonly domains: number; readonly hadWork: boolean });
 
 async function deploy(source: Source, request: DeployRequest): Promise<DeployOutcome> {
+  const reseed = request.reseed?.map(asFlag('reseed', parseDomain)) ?? [];
   const compiled = await withSteadyProgress((progress) =>
     Promise.resolve(compile({ ...source, progress }, { ...request, servers: [request] }, TARGETS)),
   );
@@ -185,7 +168,7 @@ async function deploy(source: Source, request: DeployRequest): Promise<DeployOut
     return { kind: 'invalid' };
   }
   const { layout, options } = deploySettings(source, request, compiled.project);
-  const reseeded = zonesToReseed(compiled, request.reseed ?? []);
+  const reseeded = zonesToReseed(compiled, reseed);
 
   const run = async (): Promise<DeployOutcome> => {
     const deployment = await withSteadyProgress(async (progress) => {
@@ -205,7 +188,7 @@ async function deploy(source: Source, request: DeployRequest): Promise<DeployOut
         return { kind: 'rejected', complaints: [error.message], hint: error.hint };
       throw error;
     });
-  if (request.dryRun) return runOrReject();
+  if (request['dry-run']) return runOrReject();
   return makingReadable(() => withLockedFolders(distinctFolders(options.folders), runOrReject));
 }
 
@@ -220,7 +203,7 @@ async function carryOut(
   const remarks = remarksOnDeployment(deployment, checkout, (path) => displayPath(source, path));
   const outline = outlineOf(
     { plan, against: displayPath(source, site.folders.conf), remarks },
-    request.verbose,
+    request.verbose ?? false,
   );
   process.stdout.write(diffText(outline, painterFor(process.stdout)));
   if (!request.force && deployed !== undefined && checkout?.isStale) return { kind: 'stale', deployed };
@@ -233,7 +216,7 @@ async function carryOut(
     const complaints = hadWork ? await checkStaged(site.server, configuration, data) : [];
     await stopIfInterrupted();
     if (complaints.length > 0) return { kind: 'rejected', complaints, hint: hintForComplaints(complaints) };
-    if (request.dryRun) return { kind: 'dry-run' };
+    if (request['dry-run']) return { kind: 'dry-run' };
     const result = await uninterruptibly(() => goLive(deployment, checkout?.commit ?? deployed, progress));
     const domains = new Set(zones.map(({ domain }) => domain)).size;
     return { ...result, server: site.server.name, domains, hadWork };
@@ -270,7 +253,7 @@ function deploySettings(
   };
   // The files go straight to where the server reads them, so a folder that is given is that for all of them.
   const out = request.out ?? setting('out', String);
-  const { target } = request;
+  const { target, 'named-conf': namedConf } = request;
   const { layout, isChosen } = placeOutput(
     { out, confdir: out, datadir: out, target },
     { project, targets: TARGETS },
@@ -287,10 +270,7 @@ function deploySettings(
     folders: { conf: layout.confdir, data: layout.datadir },
     address: request.server ?? setting('server', parseServer) ?? parseServer(THIS_MACHINE),
     command: request.rndc ?? setting('rndc', parseCommand),
-    namedConf:
-      request.namedConf === undefined
-        ? setting('named-conf', String)
-        : resolve(source.cwd, request.namedConf),
+    namedConf: namedConf === undefined ? setting('named-conf', String) : resolve(source.cwd, namedConf),
   };
   return { layout, options };
 }

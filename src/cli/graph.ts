@@ -35,7 +35,7 @@ export interface GraphResult extends CheckResult {
   readonly nodes: readonly GraphNode[];
 }
 
-/** The zones are not expanded, so a mistake in tchild records does not keep the graph from being drawn. */
+/** The zones are not expanded, so a mistake in their records does not keep the graph from being drawn. */
 export function graph(source: Source, configs: readonly string[], showAll: boolean): GraphResult {
   const collector = new Collector();
   const project = readProject(source, configs, TARGETS, collector);
@@ -109,7 +109,7 @@ export function graphMermaid(nodes: readonly GraphNode[]): string[] {
   return ['flowchart LR', ...boxes, ...edgesOf(nodes).map(([parent, child]) => `  z${parent} --> z${child}`)];
 }
 
-/** By the places of the nodes in tchild list, since a name may be no identifier. */
+/** By the places of the nodes in their list, since a name may be no identifier. */
 function edgesOf(nodes: readonly GraphNode[]): [number, number][] {
   const indexOf = new Map(nodes.map((node, index) => [node, index]));
   return nodes.flatMap(({ parents }, child) =>

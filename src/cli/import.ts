@@ -1,22 +1,23 @@
 // `import`: makes a project of what a server, or another tool, has now.
-import { join, dirname, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { Collector } from '../base/diagnostics/collector';
 import type { Diagnostic } from '../base/diagnostics/problem';
 import { count, series } from '../base/diagnostics/wording';
 import { EnvironmentError } from '../base/errors';
-import { displayPath, openFile, NO_PROGRESS, type Progress, type Source } from '../base/source';
-import type { Name } from '../dns/name';
+import { displayPath, NO_PROGRESS, openFile, type Progress, type Source } from '../base/source';
+import { withoutFinalDot, type Name } from '../dns/name';
 import { parseDomain } from '../dns/typed-name';
 import { currentTime } from '../host/clock';
 import { transferZone } from '../host/dig';
 import { diskSource } from '../host/disk';
 import { withLockedFolders } from '../host/output-folders';
+import { parseAxfrUrl } from '../host/server-address';
 import { applyChanges } from '../host/transaction';
 import { prove, type Proof } from '../import/prove';
-import { isAxfrSource, type AxfrSource } from '../import/sources/axfr';
 import { translateCfg } from '../import/sources/cfg';
 import { ImportContext } from '../import/sources/context';
 import { readSources, type Imported } from '../import/sources/sources';
+import { isAxfrSource } from '../import/sources/zone-file';
 import { writeProject } from '../import/structure/project';
 import { MAIN_FILE } from '../pipeline/read/files';
 import { command } from './common/command';
@@ -145,8 +146,11 @@ function convert(source: Source, request: ImportRequest, progress: Progress): Im
   if (request.keyFile !== undefined && !sources.some(isAxfrSource))
     throw new EnvironmentError('--key is for axfr:// sources', 'leave it out');
   const keyFile = request.keyFile === undefined ? undefined : resolve(source.cwd, request.keyFile);
-  const transfer = ({ host, port, domain }: AxfrSource): string =>
-    transferZone({ host, port, keyFile }, domain);
+  const transfer = (url: string): { domain: Name; text: string } => {
+    const { domain, ...server } = parseAxfrUrl(url);
+    progress(`Transferring ${withoutFinalDot(domain)}`);
+    return { domain, text: transferZone({ ...server, keyFile }, domain) };
+  };
 
   const collector = new Collector();
   const reading = new ImportContext(source, collector.report, progress, root);
@@ -178,13 +182,8 @@ function projectOf(
   if (own) return { files: new Map([[MAIN_FILE, own.text]]), before, after: own.proof };
 
   const note = reading.note.bind(reading);
-  const files = writeProject(zones, {
-    factor,
-    singleFile: request.out === undefined,
-    progress,
-    server,
-    note,
-  });
+  const singleFile = request.out === undefined;
+  const files = writeProject(zones, { factor, singleFile, progress, server, note });
   progress('Building the project, to compare it with the source');
   return { files, before, after: prove(zones, files, report, server) };
 }

@@ -20,6 +20,7 @@ import { projectConfigs } from './common/project';
 import { previousFolder, renderFiles, renderOptions, type RenderRequest } from './common/rendering';
 import { conclude, verdictOn, type ProjectVerdict } from './common/report';
 
+/** The original NoZone reads the first of these that is there. */
 const ORIGINAL_CONFIGS = ['/etc/nozone.yml', '/etc/nozone.cfg'];
 
 export const renderCommand = command({
@@ -50,16 +51,13 @@ export const originalCommand = command({
   flags: RENDER_FLAGS,
   async run(flags, cli) {
     const source = diskSource(process.cwd());
-    const configs = flags.config ?? [originalConfig(source) ?? []].flat();
+    const configs = flags.config ?? [ORIGINAL_CONFIGS.find((path) => source.read(path)) ?? []].flat();
     if (configs.length > 0) {
       // Silent like the original, since cron mails whatever is printed.
       const request = { configs, ...renderOptions(flags) };
       const result = await onDisk((disk) => render(disk, request, true));
-      conclude(
-        result,
-        flags.format,
-        flags.verbose ? [...fileLines(source, result), renderSummary(result)] : [],
-      );
+      const lines = flags.verbose ? [...fileLines(source, result), renderSummary(result)] : [];
+      conclude(result, flags.format, lines);
       return;
     }
     cli.showHelp('log');
@@ -146,9 +144,4 @@ function checkNotDeployed(source: Source, folder: string): void {
 export function serialIn(source: Source, path: string): number | undefined {
   const found = PreviousFile.open(source, path, absolute(basename(path, '.data'), ROOT))?.serial();
   return found && 'serial' in found ? found.serial : undefined;
-}
-
-/** The file that the original NoZone would read. */
-function originalConfig(source: Source): string | undefined {
-  return ORIGINAL_CONFIGS.find((path) => source.read(path));
 }

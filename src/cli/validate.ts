@@ -9,7 +9,7 @@ import { findProject } from '../pipeline/read/files';
 import { command } from './common/command';
 import { RENDER_FLAGS } from './common/flags';
 import { onDisk } from './common/progress';
-import { projectConfigs } from './common/project';
+import { exists, projectConfigs } from './common/project';
 import { renderOptions, validate, type RenderRequest } from './common/rendering';
 import { conclude, printLines, type ProjectVerdict } from './common/report';
 
@@ -78,10 +78,6 @@ function validateStaged(
       : []),
   ];
   return { ...verdict, remarks };
-}
-
-function exists(source: Source, path: string): boolean {
-  return (source.list(path) ?? source.read(path)) !== undefined;
 }
 
 /** Zone files of earlier renders are seldom committed, yet their serials count. Nothing else comes from the disk. */

@@ -8,11 +8,17 @@ import { Unreachable } from '../host/dig';
 import { describeServer, parseServer, type ServerAddress } from '../host/server-address';
 import { itemsOfRRset } from '../inspect/diff/shared-changes';
 import type { SideZone } from '../inspect/diff/side';
-import { isServedZone, matches, type ServedZone, type ZoneFinding } from '../live/verify/compare-server';
+import {
+  countByMethod,
+  isServedZone,
+  matches,
+  type ServedZone,
+  type ZoneFinding,
+} from '../live/verify/compare-server';
 import { lagsAmong, type Copy, type Lag } from '../live/verify/lag';
 import { doubtAboutView, Verifier } from '../live/verify/verifier';
 import type { ViewReport } from '../live/verify/views';
-import { compile, type Compiled, type CompileOptions } from '../pipeline/compile';
+import { compile, type Compiled } from '../pipeline/compile';
 import { placeOutput, type Placement } from '../pipeline/layout';
 import { dataFilePath } from '../pipeline/model/file-names';
 import { signingOf } from '../pipeline/model/options';
@@ -21,8 +27,9 @@ import { TARGETS } from '../servers/targets';
 import { command } from './common/command';
 import { KEY_FLAG, PROJECT_FLAGS, RENDER_FLAGS, repeatable, single } from './common/flags';
 import { onDisk } from './common/progress';
+import type { ComparisonRequest } from './common/project';
 import { projectConfigs, viewNamed } from './common/project';
-import { complain, conclude, EXIT, printLines, type CheckResult } from './common/report';
+import { complain, conclude, EXIT, omitted, printLines, type CheckResult } from './common/report';
 
 export const verifyCommand = command({
   usage: 'verify',
@@ -51,10 +58,7 @@ export const verifyCommand = command({
   },
 });
 
-export interface VerifyRequest extends Pick<CompileOptions, 'templates'> {
-  readonly view?: string | undefined;
-  readonly keyFiles?: readonly string[] | undefined;
-  readonly configs?: readonly string[] | undefined;
+export interface VerifyRequest extends ComparisonRequest {
   /** By default, the project's `output.deploy.server`. */
   readonly servers?: readonly ServerAddress[] | undefined;
 }
@@ -79,14 +83,8 @@ export interface VerifyResult extends Pick<CheckResult, 'diagnostics'> {
 
 /** Compares what servers answer with the project. It changes nothing. */
 export function verify(disk: Source, request: VerifyRequest): VerifyResult {
-  const compiled = compile(
-    disk,
-    {
-      configs: projectConfigs(disk, request.configs),
-      templates: request.templates,
-    },
-    TARGETS,
-  );
+  const configs = projectConfigs(disk, request.configs);
+  const compiled = compile(disk, { configs, templates: request.templates }, TARGETS);
   const { collector, project } = compiled;
   if (collector.hasErrors()) return { diagnostics: collector.list() };
   const addresses = new Map(serversFor(request, compiled).map((server) => [describeServer(server), server]));
@@ -147,18 +145,16 @@ const LABELS = { '-': 'extra  ', '+': 'missing', '~': 'differs' };
 
 export function verificationText(verification: Verification, verbose: boolean): string[] {
   const { servers, remarks } = verification;
-  const served = servers
-    .flatMap(({ views }) => views.flatMap(({ findings }) => findings))
-    .filter(isServedZone);
+  const { queries } = countByMethod(
+    servers.flatMap(({ views }) => views.flatMap(({ findings }) => findings)),
+  );
   return [
     ...servers.flatMap(({ server, views }) =>
       views.flatMap((report) => viewLines(server, report, verification, verbose)),
     ),
     ...remarks,
     ...servers.flatMap((server) => server.remarks),
-    ...(served.some(({ method }) => method === 'queries')
-      ? ['Queries can miss a set that only the server has; AXFR cannot.']
-      : []),
+    ...(queries > 0 ? ['Queries can miss a set that only the server has; AXFR cannot.'] : []),
   ];
 }
 
@@ -185,16 +181,15 @@ function viewLines(server: string, report: ViewReport, { lags }: Verification, v
     .filter((lines) => lines.length > 0);
   const shown = verbose ? entries : entries.slice(0, MOST_ZONES);
   return [
-    `${heading} ${tally}${methodsOf(findings.filter(isServedZone))}${doubt ? `, but ${doubt}` : ''}`,
+    `${heading} ${tally}${methodsOf(findings)}${doubt ? `, but ${doubt}` : ''}`,
     ...[...shown.flat(), ...omitted(entries.length - shown.length, 'more zone')].map((line) => `  ${line}`),
   ];
 }
 
-function methodsOf(served: readonly ServedZone[]): string {
-  const transfers = served.filter(({ method }) => method === 'transfer').length;
-  const queries = served.length - transfers;
+function methodsOf(findings: readonly ZoneFinding[]): string {
+  const { transfers, queries } = countByMethod(findings);
   if (transfers > 0 && queries > 0) return ` (${transfers} compared by AXFR, ${queries} by queries)`;
-  return served.length > 0 ? ` (compared by ${transfers > 0 ? 'AXFR' : 'queries'})` : '';
+  return transfers + queries > 0 ? ` (compared by ${transfers > 0 ? 'AXFR' : 'queries'})` : '';
 }
 
 function findingLines(finding: ZoneFinding, lags: Verification['lags'], verbose: boolean): string[] {
@@ -227,8 +222,4 @@ function lagText(serial: number, { holder, serial: wanted, isStuck }: Lag): stri
   return isStuck
     ? `has the serial ${serial}, so it will not fetch the project's records from ${holder}, which has ${wanted}`
     : `lags: its serial is ${serial}, and ${holder} has ${wanted}`;
-}
-
-function omitted(number: number, noun: string): string[] {
-  return number > 0 ? [`and ${count(number, noun)}; --verbose lists all`] : [];
 }

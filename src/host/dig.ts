@@ -1,8 +1,8 @@
 // Asks a name server through dig, and reads what dig prints.
 import { spawnSync, type SpawnSyncReturns } from 'node:child_process';
-import { EnvironmentError, attempt, Invalid } from '../base/errors';
+import { attempt, EnvironmentError, Invalid } from '../base/errors';
 import { must } from '../base/invariant';
-import { withoutFinalDot, type Name, parseZoneFileName } from '../dns/name';
+import { parseZoneFileName, withoutFinalDot, type Name } from '../dns/name';
 import { typeNamed } from '../dns/types/table';
 import { errorCode, failure } from './failure';
 import { readKey, unusableKey } from './key-file';
@@ -61,10 +61,6 @@ function askAlone(server: Server, question: Question): { reply: Reply; transport
   );
 }
 
-function batchLine(question: Question): string {
-  return `-q ${question.name} -t ${typeForDig(question.type)} -c ${question.class ?? 'IN'}\n`;
-}
-
 /** `-r` keeps ~/.digrc from changing what is printed. */
 function dig(
   { host, port, keyFile, keyName }: Server,
@@ -73,9 +69,10 @@ function dig(
   timeout?: number,
 ): SpawnSyncReturns<string> {
   const options = ['-r', `@${host}`, '-p', String(port), ...PRINT_OPTIONS, ...QUERY_OPTIONS, ...transport];
+  const lines = questions.map((one) => `-q ${one.name} -t ${typeForDig(one.type)} -c ${one.class ?? 'IN'}\n`);
   const run = (more: readonly string[], key: number | 'ignore'): SpawnSyncReturns<string> =>
     spawnSync('dig', [...options, ...more, '-f', '-'], {
-      input: questions.map(batchLine).join(''),
+      input: lines.join(''),
       stdio: ['pipe', 'pipe', 'pipe', key],
       env: { ...process.env, LC_ALL: 'C', IDN_DISABLE: '1' },
       encoding: 'utf8',

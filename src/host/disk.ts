@@ -1,5 +1,6 @@
 import {
   closeSync,
+  existsSync,
   openSync,
   readdirSync,
   readSync,
@@ -7,11 +8,10 @@ import {
   rmSync,
   statSync,
   writeFileSync,
-  existsSync,
   type Dirent,
   type Stats,
 } from 'node:fs';
-import { join, dirname, isAbsolute, relative, sep, basename } from 'node:path';
+import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
 import { TooLarge } from '../base/errors';
 import { pathsMatching } from '../base/glob';
 import { LIMITS, MEGABYTE } from '../base/limits';
@@ -101,11 +101,15 @@ export function createIfAbsent(path: string, content: string): boolean {
     return true;
   } catch (error) {
     if (errorCode(error) === 'EEXIST') return false;
-    quietly(() => {
-      rmSync(path);
-    });
+    removeQuietly(path);
     throw failure(`write ${path}`, error);
   }
+}
+
+export function removeQuietly(path: string): void {
+  quietly(() => {
+    rmSync(path);
+  });
 }
 
 /** Whether `path` is `folder` or lies below it. */

@@ -1,11 +1,11 @@
 // The world as it would be if the work tree held exactly the index, or a commit.
 import { lstatSync, readlinkSync } from 'node:fs';
-import { basename, dirname, isAbsolute, join, parse, sep, extname } from 'node:path';
+import { basename, dirname, extname, isAbsolute, join, parse, sep } from 'node:path';
 import { EnvironmentError } from '../base/errors';
 import { must } from '../base/invariant';
 import { displayPath, type FolderEntry, type Source } from '../base/source';
 import { isInFolder, unlessAbsent } from './disk';
-import { commitNamed, openSubmodule, git, type Repository } from './git';
+import { commitNamed, git, openSubmodule, type Repository } from './git';
 
 /** As many as Linux follows in one path. */
 const MOST_LINKS = 40;
@@ -42,7 +42,8 @@ class GitSource implements Source {
 
   read(path: string): Uint8Array | undefined {
     const real = this.identity(path);
-    if (!isInFolder(this.root, real)) return this.disk.read(this.onDisk(path, real));
+    // A pipe, as in `-c <(generate)`, opens only under the name that it was given.
+    if (!isInFolder(this.root, real)) return this.disk.read(isInFolder(this.root, path) ? real : path);
     const file = this.tracked.get(real);
     if (file?.kind !== 'unmerged') return file?.content();
     throw new EnvironmentError(
@@ -81,11 +82,6 @@ class GitSource implements Source {
       steps.unshift(...target.split(sep));
     }
     return real;
-  }
-
-  /** A pipe, as in `-c <(generate)`, opens only under the name that it was given. */
-  private onDisk(path: string, real: string): string {
-    return isInFolder(this.root, path) ? real : path;
   }
 
   private linkAt(path: string): string | undefined {

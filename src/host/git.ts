@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { EnvironmentError } from '../base/errors';
-import { realPath, checkoutRoot } from './disk';
+import { checkoutRoot, realPath } from './disk';
 import { errorCode, failure } from './failure';
 
 export interface Repository {
@@ -86,7 +86,7 @@ export function openSubmodule(parent: Repository, root: string): Repository | un
 
 /** The id of the commit that a branch, a tag or any other revision names. */
 export function commitNamed(repository: Repository, revision: string): string {
-  const id = revParse(repository, '--verify', '--quiet', '--end-of-options', `${revision}^{commit}`);
+  const id = commitIfKnown(repository, revision);
   if (id !== undefined) return id;
   throw new EnvironmentError(
     `git knows no commit "${revision}"`,
@@ -119,15 +119,8 @@ export function checkoutAt(folder: string, deployed: string | undefined): Checko
   if (!existsSync(join(checkoutRoot(folder), '.git'))) return undefined;
   const repository = openRepository(folder);
   const commit = commitIfKnown(repository, 'HEAD');
-  const changes = git(repository, [
-    '--no-optional-locks',
-    '--literal-pathspecs',
-    'status',
-    '--porcelain',
-    '-uno',
-    '--',
-    folder,
-  ]);
+  const status = ['--no-optional-locks', '--literal-pathspecs', 'status', '--porcelain', '-uno'];
+  const changes = git(repository, [...status, '--', folder]);
   return { commit, isStale: !descends(repository, commit, deployed), hasUncommitted: changes.length > 0 };
 }
 
@@ -138,10 +131,5 @@ function descends(repository: Repository, commit: string | undefined, deployed: 
 }
 
 function commitIfKnown(repository: Repository, revision: string): string | undefined {
-  try {
-    return commitNamed(repository, revision);
-  } catch (error) {
-    if (error instanceof EnvironmentError) return undefined;
-    throw error;
-  }
+  return revParse(repository, '--verify', '--quiet', '--end-of-options', `${revision}^{commit}`);
 }

@@ -1,29 +1,19 @@
 // git's pre-commit hook: its text, and how it takes the place of one that was there first.
 import { createHash } from 'node:crypto';
 import { lstatSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join, resolve, basename, relative } from 'node:path';
+import { basename, dirname, join, relative, resolve } from 'node:path';
 import { EnvironmentError } from '../base/errors';
 import { must } from '../base/invariant';
 import { displayPath, type Source } from '../base/source';
-import { isInFolder, readIfThere, realPath, unlessAbsent } from './disk';
-import { trying, quietly } from './failure';
-import { openRepository, hooksFolder, outsideRepository, type Repository } from './git';
+import { isInFolder, readIfThere, realPath, removeQuietly, unlessAbsent } from './disk';
+import { trying } from './failure';
+import { hooksFolder, openRepository, outsideRepository, type Repository } from './git';
 
 /** The name that a hook which was there first is kept under, in the same folder. */
 const KEPT_NAME = 'pre-commit.before-nozone';
 
 const SEAL = /^# nozone hook (\w+)\n/m;
 const CHECK = 'check_project ';
-
-interface HookPlan {
-  /** The absolute paths of Node and of this program, for clients that start without the user's PATH. */
-  readonly node: string;
-  readonly program: string;
-  /** The lines that `checkLine` makes, one for each project. */
-  readonly checks: readonly string[];
-  /** The text of the hook that was there first. */
-  readonly kept: string | undefined;
-}
 
 function shellWord(text: string): string {
   return `'${text.replaceAll("'", `'\\''`)}'`;
@@ -37,10 +27,6 @@ function digestOf(text: string): string {
 function checkLine(paths: readonly string[]): string {
   const words = [must(paths[0], "the project's path"), ...paths.map((path) => `--config=${path}`)];
   return CHECK + words.map(shellWord).join(' ');
-}
-
-function checkLinesOf(script: string): string[] {
-  return script.split('\n').filter((line) => line.startsWith(CHECK));
 }
 
 /** Whose hook this is. The seal shows an edit, which replacing or removing the file would lose. */
@@ -71,7 +57,9 @@ fi
 `;
 }
 
-function hookScript({ node, program, checks, kept }: HookPlan): string {
+/** It names Node and this program by their absolute paths, for clients that start without the user's PATH. */
+function hookScript(program: string, checks: readonly string[], kept: string | undefined): string {
+  const node = process.execPath;
   const shebang = '#!/bin/sh\n';
   const body = `# Written by "nozone hook install", and removed by "nozone hook uninstall".
 ${kept === undefined ? '' : keptLines(kept)}
@@ -134,8 +122,9 @@ export function installHook(
     );
   }
   const kept = readIfThere(displaces ? path : keptPath)?.toString();
-  const checks = [...new Set([...checkLinesOf(ours ?? ''), check])];
-  const script = hookScript({ node: process.execPath, program: realPath(program), checks, kept });
+  const earlier = ours?.split('\n').filter((line) => line.startsWith(CHECK)) ?? [];
+  const checks = [...new Set([...earlier, check])];
+  const script = hookScript(realPath(program), checks, kept);
 
   const draft = `${path}.${process.pid}.tmp`;
   trying(`write ${displayPath(disk, path)}`, () => {
@@ -145,9 +134,7 @@ export function installHook(
       if (displaces) renameSync(path, keptPath);
       renameSync(draft, path);
     } finally {
-      quietly(() => {
-        rmSync(draft);
-      });
+      removeQuietly(draft);
     }
   });
   return { path, changed: script !== ours, keptPath: isThere(keptPath) ? keptPath : undefined };

@@ -1,12 +1,13 @@
 // One run at a time in a folder, or two could give different records the same serial.
 // Each run announces itself in a file of its own and then looks for others. No file is ever taken
 // over, so two runs that both find a dead one's lock cannot both win.
-import { mkdirSync, readdirSync, readFileSync, readlinkSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, readlinkSync, statSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { EnvironmentError } from '../base/errors';
-import { errorCode, quietly, trying } from './failure';
+import { removeQuietly } from './disk';
+import { errorCode, trying } from './failure';
 import { keepFresh, LOCK_PREFIX } from './held-locks';
 import { holdSignals, stopUnlessUninterruptible } from './signals';
 import { removeLeftoversNotedIn } from './temporary-files';
@@ -29,7 +30,7 @@ export async function lockFolder(folder: string): Promise<() => void> {
   const own = `${LOCK_PREFIX}${process.pid}-${startTime(process.pid) ?? ''}-${thisHost()}@${thisContainer()}`;
   const releaseSignals = holdSignals();
   const release = (): void => {
-    withdraw(join(folder, own));
+    removeQuietly(join(folder, own));
     void releaseSignals();
   };
   try {
@@ -55,7 +56,7 @@ async function takeTurn(folder: string, own: string): Promise<void> {
       return otherLocks(own, folder, firstSeen);
     });
     if (others.length === 0) return;
-    withdraw(join(folder, own));
+    removeQuietly(join(folder, own));
     const living = others.find(({ liveness }) => liveness === 'alive');
     if (living && attempt >= ATTEMPTS) {
       throw new EnvironmentError(
@@ -84,7 +85,7 @@ function otherLocks(
     const liveness = isLocal ? (isRunning(Number(pid), started) ? 'alive' : 'dead') : watch(lock, firstSeen);
     if (liveness !== 'dead') return { name, liveness };
     removeLeftoversNotedIn(lock);
-    withdraw(lock);
+    removeQuietly(lock);
     return [];
   });
 }
@@ -96,12 +97,6 @@ function watch(lock: string, firstSeen: FirstSeen): Liveness {
   firstSeen.set(lock, first);
   if (changedAt !== first.changedAt) return 'alive';
   return performance.now() - first.seenAt < LAPSE_MS ? 'unknown' : 'dead';
-}
-
-function withdraw(lock: string): void {
-  quietly(() => {
-    rmSync(lock);
-  });
 }
 
 function thisHost(): string {

@@ -2,9 +2,11 @@
 import { isIPv6 } from 'node:net';
 import { networkInterfaces, type NetworkInterfaceInfo } from 'node:os';
 import { quote } from '../base/diagnostics/wording';
-import { EnvironmentError } from '../base/errors';
+import { attempt, EnvironmentError, Invalid } from '../base/errors';
 import { DNS_PORT } from '../dns/address';
 import { MAX_UINT16 } from '../dns/integer';
+import type { Name } from '../dns/name';
+import { parseDomain } from '../dns/typed-name';
 
 export interface ServerAddress {
   readonly host: string;
@@ -13,12 +15,26 @@ export interface ServerAddress {
 
 const HOST_AND_PORT = /^(?:\[([^\]]+)\]|(\w[\w.-]*))(?::(\d+))?$/;
 
-export function parseServer(text: string): ServerAddress {
-  if (isIPv6(text)) return { host: text, port: DNS_PORT };
+function serverIn(text: string): ServerAddress | undefined {
   const [, address, host = address, digits] = HOST_AND_PORT.exec(text) ?? [];
   const port = Number(digits ?? DNS_PORT);
-  if (host !== undefined && (address === undefined || isIPv6(address)) && port > 0 && port <= MAX_UINT16)
-    return { host, port };
+  const isHost = host !== undefined && (address === undefined || isIPv6(address));
+  return isHost && port > 0 && port <= MAX_UINT16 ? { host, port } : undefined;
+}
+
+export function parseAxfrUrl(url: string): ServerAddress & { readonly domain: Name } {
+  const [, authority = '', name = ''] = /^axfr:\/\/([^/]+)\/(.+?)\/?$/i.exec(url) ?? [];
+  const [server, domain] = [serverIn(authority), attempt(parseDomain, name)];
+  if (server && !(domain instanceof Invalid)) return { ...server, domain };
+  throw new EnvironmentError(
+    `${quote(url)} does not name a server and a domain`,
+    'write axfr://HOST/DOMAIN or axfr://HOST:PORT/DOMAIN, with an IPv6 address in brackets',
+  );
+}
+
+export function parseServer(text: string): ServerAddress {
+  const server = isIPv6(text) ? { host: text, port: DNS_PORT } : serverIn(text);
+  if (server) return server;
   throw new EnvironmentError(
     `${quote(text)} does not name a server`,
     'write HOST or HOST:PORT, with an IPv6 address in brackets before a port',

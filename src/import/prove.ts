@@ -14,6 +14,7 @@ import { MAIN_FILE } from '../pipeline/read/files';
 import type { ServerSettings } from '../pipeline/read/server/settings';
 import { statementsOfZone } from '../servers/common/named-options';
 import { TARGETS } from '../servers/targets';
+import { meaningOf } from '../syntax/named-conf/meaning';
 import { printStatement } from '../syntax/named-conf/print';
 import { canonicalName, keywordOf } from '../syntax/named-conf/syntax';
 import {
@@ -24,7 +25,6 @@ import {
   type ImportedServer,
   type ImportedZone,
 } from './imported';
-import { meaningOf } from '../syntax/named-conf/meaning';
 import { RELAXED_OPTIONS } from './structure/options';
 
 /** The size of the new project. */
@@ -172,10 +172,8 @@ function proveServer(source: ImportedServer, built: ServerSettings, differs: Rep
       differs(at, `does not have the view ${name} in its place`);
       continue;
     }
-    const [wanted, kept] = [
-      new Set(statements.map((one) => meaningOf(one))),
-      new Set(view.statements.map((one) => meaningOf(one))),
-    ];
+    const wanted = new Set(statements.map((one) => meaningOf(one)));
+    const kept = new Set(view.statements.map((one) => meaningOf(one)));
     for (const statement of statements) {
       if (!kept.has(meaningOf(statement))) differs(statement, `lacks this statement of the view ${name}`);
     }

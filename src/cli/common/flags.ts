@@ -86,12 +86,16 @@ export const RENDER_FLAGS = {
 } as const;
 
 /** Turns a parser's refusal into a mistake of usage. */
-export function asFlag<T>(name: string, parse: Parser<T>): Parser<T> {
+export function asArgument<T>(parse: Parser<T>, prefix = ''): Parser<T> {
   return (text) => {
     const value = attempt(parse, text);
-    if (value instanceof Invalid) throw new EnvironmentError(`--${name}: ${value.message}`, value.hint);
+    if (value instanceof Invalid) throw new EnvironmentError(prefix + value.message, value.hint);
     return value;
   };
+}
+
+export function asFlag<T>(name: string, parse: Parser<T>): Parser<T> {
+  return asArgument(parse, `--${name}: `);
 }
 
 export const KEY_FLAG = repeatable('key', "A file of TSIG keys, in place of the project's (repeatable)");

@@ -1,18 +1,17 @@
 // What a plan says to people, for `diff` and `deploy`: an outline, and that as text for a terminal.
-import { append } from '../../base/collections';
+import { append, groupBy } from '../../base/collections';
 import { count, series } from '../../base/diagnostics/wording';
 import { describePlace } from '../../base/file';
 import { formatDuration } from '../../dns/duration';
-import { zoneName, zoneKey } from '../../dns/zone-id';
+import { zoneKey, zoneName } from '../../dns/zone-id';
 import {
   hasChanges,
   longestCached,
+  MOST_DELETED_PERCENT,
   type Cause,
   type Plan,
   type Risk,
-  type SettingChange,
   type ZoneChange,
-  MOST_DELETED_PERCENT,
 } from '../../inspect/diff/plan';
 import {
   itemsOfSetting,
@@ -20,6 +19,7 @@ import {
   type SharedChange,
   type SharedItem,
 } from '../../inspect/diff/shared-changes';
+import { omitted } from './report';
 import { printable, type Paint, type Style } from './terminal';
 
 export interface Comparison {
@@ -82,7 +82,10 @@ export function outlineOf(
   return {
     remarks: [...remarks, ...(dynamic.length > 0 ? [dynamicRemark] : [])],
     paragraphs: [
-      ...server.map((setting) => settingParagraph(setting, against)),
+      ...server.map((setting) => ({
+        heading: headingOf(setting.cause, against),
+        lines: itemsOfSetting(setting),
+      })),
       ...domainParagraphs(ofKind('removed'), '-', against, limits),
       ...domainParagraphs(ofKind('added'), '+', against, limits),
       ...sharedChanges(verbose ? zones : changed).map((change) => changeParagraph(change, against, limits)),
@@ -92,12 +95,8 @@ export function outlineOf(
   };
 }
 
-function settingParagraph(setting: SettingChange, against: string): Paragraph {
-  const { cause } = setting;
-  return {
-    heading: cause && { place: causePlace(cause, against), source: causeText(cause) },
-    lines: itemsOfSetting(setting).map(({ sign, text }) => ({ sign, text })),
-  };
+function headingOf(cause: Cause | undefined, against: string): Paragraph['heading'] {
+  return cause && { place: causePlace(cause, against), source: causeText(cause) };
 }
 
 function domainParagraphs(
@@ -113,7 +112,10 @@ function domainParagraphs(
     return { sign, text: `domain ${zoneName(zone)} (${count(records, 'record')}${listed})` };
   });
   return [
-    { heading: undefined, lines: [...lines, ...omissionNote(zones.length - lines.length, 'more domain')] },
+    {
+      heading: undefined,
+      lines: [...lines, ...omitted(zones.length - lines.length, 'more domain').map(note)],
+    },
   ];
 }
 
@@ -122,10 +124,10 @@ function changeParagraph({ cause, items, zones }: SharedChange, against: string,
   const cached = longestCached(items);
   const caches = cached > 0 ? [note(`old answers can stay in caches for ${formatDuration(cached)}`)] : [];
   return {
-    heading: cause && { place: causePlace(cause, against), source: causeText(cause) },
+    heading: headingOf(cause, against),
     lines: [
       ...sampleOf(rows, limits.lines).flatMap((row) => rowLine(row, zones.length, limits)),
-      ...omissionNote(rows.length - limits.lines, 'more line'),
+      ...omitted(rows.length - limits.lines, 'more line').map(note),
       note(`in ${reachText(zones, limits)}`),
       ...caches,
     ],
@@ -134,12 +136,14 @@ function changeParagraph({ cause, items, zones }: SharedChange, against: string,
 
 /** Owners that get the same share a line. In brief, so do those that only some of the zones have. */
 function itemRows(items: readonly SharedItem[], reach: number, limits: Limits): Row[] {
-  const rows = new Map<string, SharedItem[]>();
-  for (const item of items.toSorted((a, b) => b.zones.length - a.zones.length)) {
-    const isEverywhere = item.zones.length === reach;
-    const some = limits === WHOLE && !isEverywhere ? item.zones.map(zoneKey).join() : '';
-    append(rows, [item.sign, item.text, isEverywhere, some].join('\n'), item);
-  }
+  const rows = groupBy(
+    items.toSorted((a, b) => b.zones.length - a.zones.length),
+    ({ sign, text, zones }) => {
+      const isEverywhere = zones.length === reach;
+      const some = limits === WHOLE && !isEverywhere ? zones.map(zoneKey).join() : '';
+      return [sign, text, isEverywhere, some].join('\n');
+    },
+  );
   return [...rows.values()];
 }
 
@@ -220,23 +224,16 @@ function note(text: string): DiffLine {
   return { sign: ' ', text };
 }
 
-function omissionNote(number: number, noun: string): DiffLine[] {
-  return number > 0 ? [note(`and ${count(number, noun)}; --verbose lists all`)] : [];
-}
-
 const STYLES: Record<DiffLine['sign'], Style> = { '-': 'red', '+': 'green', '~': 'yellow', ' ': 'dim' };
 
 /** Risks and the summary come last, where they stay in sight. */
-export function diffText(
-  { remarks, paragraphs: sections, risks, summary }: DiffOutline,
-  paint: Paint,
-): string {
+export function diffText({ remarks, paragraphs, risks, summary }: DiffOutline, paint: Paint): string {
   const ending = [
     ...remarks.map(printable),
     ...risks.map(({ what, where }) => `${paint('red', `Risky: ${what}:`)} ${printable(where)}`),
     paint('bold', summary),
   ];
-  return `${[...sections.map((section) => paragraphText(section, paint)), ending.join('\n')].join('\n\n')}\n`;
+  return `${[...paragraphs.map((paragraph) => paragraphText(paragraph, paint)), ending.join('\n')].join('\n\n')}\n`;
 }
 
 export function paragraphText({ heading, lines }: Paragraph, paint: Paint): string {

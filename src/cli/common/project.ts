@@ -5,6 +5,15 @@ import type { Source } from '../../base/source';
 import { findProject } from '../../pipeline/read/files';
 import type { View } from '../../pipeline/read/server/settings';
 
+/** What `diff` and `verify` both take. */
+export interface ComparisonRequest {
+  /** The files that the user named, if any. */
+  readonly configs?: readonly string[] | undefined;
+  readonly templates?: string | undefined;
+  readonly view?: string | undefined;
+  readonly keyFiles?: readonly string[] | undefined;
+}
+
 /** The files that were named, or else the project that the working folder lies in. */
 export function projectConfigs(source: Source, named: readonly string[] | undefined): readonly string[] {
   if (named?.length) return named;
@@ -14,6 +23,11 @@ export function projectConfigs(source: Source, named: readonly string[] | undefi
     'there is no nozone.yaml in this folder or in one above it',
     'change to the project, name its file with -c, or start one with nozone init',
   );
+}
+
+/** Whether there is a file or a folder at the path. */
+export function exists(source: Source, path: string): boolean {
+  return (source.list(path) ?? source.read(path)) !== undefined;
 }
 
 /** The view that `--view` names. */

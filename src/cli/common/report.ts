@@ -1,8 +1,9 @@
 // How a command ends: its diagnostics in the chosen format, what it has to say, and its exit status.
 import type { Diagnostic } from '../../base/diagnostics/problem';
+import { count } from '../../base/diagnostics/wording';
 import { checkoutRoot } from '../../host/disk';
 import type { Compiled } from '../../pipeline/compile';
-import { diagnosticsGithub, diagnosticsSarif, diagnosticsJson } from './diagnostics/for-programs';
+import { diagnosticsGithub, diagnosticsJson, diagnosticsSarif } from './diagnostics/for-programs';
 import { diagnosticsText } from './diagnostics/text';
 import { painterFor, printable } from './terminal';
 
@@ -35,6 +36,11 @@ const FOR_PROGRAMS: Record<Exclude<Format, 'text'>, (verdict: CheckResult, cwd: 
 
 export function printLines(lines: readonly string[], stream: NodeJS.WriteStream = process.stdout): void {
   stream.write(lines.map((line) => `${printable(line)}\n`).join(''));
+}
+
+/** The line that stands for what is not listed, if anything is. */
+export function omitted(number: number, noun: string): string[] {
+  return number > 0 ? [`and ${count(number, noun)}; --verbose lists all`] : [];
 }
 
 /** `successLines` are for people, and give way where standard output belongs to a program. */

@@ -3,10 +3,10 @@ import { EnvironmentError } from '../../base/errors';
 import { parseServer } from '../../host/server-address';
 import { hasChanges } from '../../inspect/diff/plan';
 import { command } from '../common/command';
-import { choice, PROJECT_FLAGS, RENDER_FLAGS, single, KEY_FLAG } from '../common/flags';
-import { outlineOf, type Comparison, diffText } from '../common/plan';
+import { choice, KEY_FLAG, PROJECT_FLAGS, RENDER_FLAGS, single } from '../common/flags';
+import { diffText, outlineOf, type Comparison } from '../common/plan';
 import { onDisk } from '../common/progress';
-import { EXIT, conclude } from '../common/report';
+import { conclude, EXIT } from '../common/report';
 import { painterFor } from '../common/terminal';
 import { diff } from './diff';
 import { diffJson } from './json';
@@ -44,8 +44,7 @@ export const diffCommand = command({
     '$0 diff --server 192.0.2.1': 'What a name server lacks of the project',
   },
   async run(flags) {
-    const { config: configs, against, ref, server, key: keyFiles, view, target, templates } = flags;
-    const { format = 'text', verbose = false } = flags;
+    const { against, ref, server, key: keyFiles, format = 'text', verbose = false } = flags;
     const named = Object.entries({ against, ref, server }).flatMap(([flag, value]) =>
       value ? `--${flag}` : [],
     );
@@ -55,7 +54,7 @@ export const diffCommand = command({
         'give one of them',
       );
     if (keyFiles && !server) throw new EnvironmentError('--key is for asking a server', 'give --server too');
-    const request = { configs, against, ref, server, keyFiles, view, target, templates };
+    const request = { ...flags, configs: flags.config, keyFiles };
     const { diagnostics, comparison } = await onDisk((disk) => diff(disk, request));
     conclude({ ok: comparison !== undefined, diagnostics });
     if (!comparison) return;

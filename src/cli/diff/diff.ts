@@ -8,28 +8,25 @@ import { isInFolder } from '../../host/disk';
 import { openRepository, outsideRepository } from '../../host/git';
 import { commitSource } from '../../host/git-source';
 import { readLedger } from '../../host/ledger';
-import { type ServerAddress, describeServer } from '../../host/server-address';
+import { describeServer, type ServerAddress } from '../../host/server-address';
 import { compareSides } from '../../inspect/diff/compare';
 import { compareServerSides } from '../../inspect/diff/compare-settings';
 import { folderServerSide, folderSide, renderedFolder } from '../../inspect/diff/folder-side';
 import { projectServerSide, projectSide } from '../../inspect/diff/project-side';
 import type { Side } from '../../inspect/diff/side';
-import { isServedZone, servedSide, type ZoneFinding } from '../../live/verify/compare-server';
+import { countByMethod, servedSide, type ZoneFinding } from '../../live/verify/compare-server';
 import { doubtAboutView, Verifier, type ServerRequest } from '../../live/verify/verifier';
-import { compile, type Compiled, type CompileOptions } from '../../pipeline/compile';
+import { compile, type Compiled } from '../../pipeline/compile';
 import { placeOutput, type Placement } from '../../pipeline/layout';
 import { findProject } from '../../pipeline/read/files';
 import type { ConfiguredSettings, Layout } from '../../pipeline/target';
 import { TARGETS } from '../../servers/targets';
 import type { Comparison } from '../common/plan';
-import { projectConfigs, viewNamed } from '../common/project';
+import type { ComparisonRequest } from '../common/project';
+import { exists, projectConfigs, viewNamed } from '../common/project';
 import type { CheckResult } from '../common/report';
 
-export interface DiffRequest extends Pick<CompileOptions, 'templates'> {
-  readonly view?: string | undefined;
-  readonly keyFiles?: readonly string[] | undefined;
-  /** The files that the user named, if any. */
-  readonly configs?: readonly string[] | undefined;
+export interface DiffRequest extends ComparisonRequest {
   readonly against?: string | undefined;
   readonly target?: string | undefined;
   readonly ref?: string | undefined;
@@ -138,16 +135,15 @@ function oldOutput(
   }
   const entries = disk.list(folder);
   if (folder === usual || entries?.length === 0)
-    return {
-      side: [],
-      settings: new Map(),
-      against,
-      remarks: [`Nothing has been rendered to ${against}, so everything is new.`],
-    };
+    return emptySide(against, `Nothing has been rendered to ${against}`);
   throw new EnvironmentError(
     entries ? `${against} holds no output of nozone` : `there is no folder ${against} to compare with`,
     'name a folder that nozone render wrote to; against an empty one, everything is new',
   );
+}
+
+function emptySide(against: string, why: string): OldSide {
+  return { side: [], settings: new Map(), against, remarks: [`${why}, so everything is new.`] };
 }
 
 function oldProject(
@@ -163,22 +159,16 @@ function oldProject(
   if (!paths.some((path) => isInFolder(repository.root, commit.identity(path))))
     throw outsideRepository(repository.root);
 
-  const isThere = (path: string): boolean => (commit.list(path) ?? commit.read(path)) !== undefined;
-  const oldConfigs = request.configs ? paths.filter(isThere) : formerProjectFile(commit, paths);
-  if (oldConfigs.length === 0)
-    return {
-      side: [],
-      settings: new Map(),
-      against: ref,
-      remarks: [`${ref} does not have the project, so everything is new.`],
-    };
+  const oldConfigs = request.configs
+    ? paths.filter((path) => exists(commit, path))
+    : formerProjectFile(commit, paths);
+  if (oldConfigs.length === 0) return emptySide(ref, `${ref} does not have the project`);
 
   const templates =
-    request.templates && isThere(resolve(disk.cwd, request.templates)) ? request.templates : undefined;
+    request.templates && exists(commit, resolve(disk.cwd, request.templates)) ? request.templates : undefined;
   const compiled = compile(commit, { configs: oldConfigs, templates }, TARGETS);
-  const side = projectSide(compiled, layout);
   return {
-    side,
+    side: projectSide(compiled, layout),
     settings: projectServerSide(compiled, layout),
     against: ref,
     remarks: remarksOnErrors(compiled, ref),
@@ -242,9 +232,7 @@ function compareWithServer(
 }
 
 function remarksOnFindings(findings: readonly ZoneFinding[], server: string): string[] {
-  const served = findings.filter(isServedZone);
-  const transfers = served.filter(({ method }) => method === 'transfer').length;
-  const queries = served.length - transfers;
+  const { transfers, queries } = countByMethod(findings);
   return [
     ...findings
       .filter(({ kind }) => kind === 'withheld')

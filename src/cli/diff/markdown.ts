@@ -1,13 +1,13 @@
 // A comment for a pull request. Users' text stands only in code, where it cannot link, mention or hide.
 import { count } from '../../base/diagnostics/wording';
-import { type DiffOutline, type Paragraph, paragraphText } from '../common/plan';
+import { paragraphText, type DiffOutline, type Paragraph } from '../common/plan';
 import { printable } from '../common/terminal';
 
 /** GitHub takes 65,536 characters. The rest is for the last line, and for what a workflow adds. */
 const MOST_BYTES = 64_000;
 const LONGEST_SPAN = 2000;
 
-export function diffMarkdown({ remarks, paragraphs: sections, risks, summary }: DiffOutline): string {
+export function diffMarkdown({ remarks, paragraphs, risks, summary }: DiffOutline): string {
   const blocks = [
     '### DNS changes',
     summary,
@@ -16,7 +16,7 @@ export function diffMarkdown({ remarks, paragraphs: sections, risks, summary }: 
   ];
   let room = MOST_BYTES - blockBytes(blocks.join('\n\n'));
   let left = 0;
-  for (const block of sections.map(codeBlock)) {
+  for (const block of paragraphs.map(codeBlock)) {
     if (blockBytes(block) > room) {
       left++;
       continue;
@@ -34,8 +34,8 @@ function blockBytes(block: string): number {
   return Buffer.byteLength(block) + 2;
 }
 
-function codeBlock(section: Paragraph): string {
-  const text = paragraphText(section, (_, plain) => plain);
+function codeBlock(paragraph: Paragraph): string {
+  const text = paragraphText(paragraph, (_, plain) => plain);
   const fence = backticksAround(text, 3);
   return `${fence}diff\n${text}\n${fence}`;
 }

@@ -1,6 +1,6 @@
 import type { Diagnostic } from '../../base/diagnostics/problem';
 import { closest, quote, series } from '../../base/diagnostics/wording';
-import { attempt, EnvironmentError, Invalid, type Parser } from '../../base/errors';
+import { EnvironmentError } from '../../base/errors';
 import type { Source } from '../../base/source';
 import { parseAddress } from '../../dns/address';
 import { withAncestors, withoutFinalDot, type Name } from '../../dns/name';
@@ -13,6 +13,7 @@ import { pointerName } from '../../inspect/explain/resolve';
 import { compile, type CompileOptions } from '../../pipeline/compile';
 import type { Namespace } from '../../pipeline/model/namespace';
 import { TARGETS } from '../../servers/targets';
+import { asArgument } from '../common/flags';
 import { viewNamed } from '../common/project';
 
 export type ExplainQuestion =
@@ -43,8 +44,8 @@ const MEANT_AS_ADDRESS = /^[\d./]+$|^[\da-f]*:[\da-f]*:/i;
 export function readQuestion(subject: string, typeText: string | undefined): ExplainQuestion {
   const type = typeText === undefined ? undefined : readType(typeText);
   if (subject === '.' || !MEANT_AS_ADDRESS.test(subject))
-    return { name: argument(parseAbsoluteName, subject), type };
-  const address = argument(parseAddress, subject);
+    return { name: asArgument(parseAbsoluteName)(subject), type };
+  const address = asArgument(parseAddress)(subject);
   if (type === undefined) return { address };
   if (type === 'PTR') return { pointerOf: address };
   throw new EnvironmentError(
@@ -61,12 +62,6 @@ function readType(text: string): string | undefined {
     `${quote(text)} is not a record type that a zone can hold`,
     meant ? `did you mean ${meant}?` : 'write the name first, and then a type such as A or MX',
   );
-}
-
-function argument<T>(parse: Parser<T>, text: string): T {
-  const result = attempt(parse, text);
-  if (result instanceof Invalid) throw new EnvironmentError(result.message, result.hint);
-  return result;
 }
 
 /** Without a `view`, it asks every view. */

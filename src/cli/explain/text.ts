@@ -1,16 +1,16 @@
 // The explanations of several views, as text. Views that agree share one.
-import { append } from '../../base/collections';
-import { series, count } from '../../base/diagnostics/wording';
+import { append, groupBy } from '../../base/collections';
+import { count, series } from '../../base/diagnostics/wording';
 import { describePlace } from '../../base/file';
 import { must } from '../../base/invariant';
 import { formatDuration } from '../../dns/duration';
-import { withoutFinalDot, relative } from '../../dns/name';
+import { relative, withoutFinalDot } from '../../dns/name';
 import type { AddressExplanation, Use, UseKind } from '../../inspect/explain/address';
 import type {
+  AnswerStatus,
   ExplainedRecord,
   ExplainedStep,
   NameExplanation,
-  AnswerStatus,
 } from '../../inspect/explain/name';
 import {
   chainsOf,
@@ -22,17 +22,17 @@ import {
 import { printable, type Paint } from '../common/terminal';
 import type { ViewExplanation } from './explain';
 
-export function explanationsText(explanations: readonly ViewExplanation[], layout: TextStyle): string[] {
+export function explanationsText(explanations: readonly ViewExplanation[], style: TextStyle): string[] {
   const viewsByText = new Map<string, (string | undefined)[]>();
   for (const { view, explanation } of explanations) {
     const lines =
-      explanation.kind === 'name' ? nameText(explanation, layout) : addressText(explanation, layout);
+      explanation.kind === 'name' ? nameText(explanation, style) : addressText(explanation, style);
     append(viewsByText, lines.join('\n'), view);
   }
   const paragraphs = Array.from(viewsByText, ([text, views]) => {
     const names = views.filter((view) => view !== undefined);
     const heading = `In the ${names.length === 1 ? 'view' : 'views'} ${series(names, 'and')}:`;
-    return explanations.length > 1 ? `${layout.paint('cyan', heading)}\n${text}` : text;
+    return explanations.length > 1 ? `${style.paint('cyan', heading)}\n${text}` : text;
   });
   return paragraphs.join('\n\n').split('\n');
 }
@@ -58,26 +58,26 @@ interface TextBlock {
   readonly rows: readonly (readonly string[])[];
 }
 
-function nameText({ steps, status }: NameExplanation, layout: TextStyle): string[] {
+function nameText({ steps, status }: NameExplanation, style: TextStyle): string[] {
   const blocks = steps.flatMap((step) => {
     const isEnding = step === steps.at(-1) && FAILURE_STATUSES.includes(status);
-    return blocksOf(step, isEnding ? `${status}: ` : '', layout);
+    return blocksOf(step, isEnding ? `${status}: ` : '', style);
   });
   const align = aligner(blocks.flatMap(({ rows }) => rows));
   const line = (row: readonly string[]): string => {
     const [label, ...cells] = align(row);
-    return `  ${layout.paint('dim', must(label, 'a label'))}  ${cells.join('  ')}`;
+    return `  ${style.paint('dim', must(label, 'a label'))}  ${cells.join('  ')}`;
   };
   return blocks.flatMap(({ heading, rows }) => ['', ...heading, ...rows.map(line)]).slice(1);
 }
 
-function blocksOf(step: ExplainedStep, prefix: string, layout: TextStyle): TextBlock[] {
+function blocksOf(step: ExplainedStep, prefix: string, style: TextStyle): TextBlock[] {
   const reasons = step.reasons.map((reason, index) => printable(index === 0 ? prefix + reason : reason));
-  const losses = step.losses.map((citation) => citationRow(citation, layout));
+  const losses = step.losses.map((citation) => citationRow(citation, style));
   if (step.records.length === 0) return [{ heading: reasons, rows: losses }];
   const name = withoutFinalDot(step.name);
   const blocksFor = (records: readonly ExplainedRecord[]): TextBlock[] =>
-    byEntry(records).map((group) => recordBlock(group, layout));
+    byEntry(records).map((group) => recordBlock(group, style));
   const blocks: TextBlock[] = [{ heading: reasons, rows: [] }, ...blocksFor(step.records)];
   if (losses.length > 0) blocks.push({ heading: [`Left out at ${name}:`], rows: losses });
   if (step.delegation.length > 0)
@@ -95,18 +95,13 @@ function blocksOf(step: ExplainedStep, prefix: string, layout: TextStyle): TextB
 
 /** Records that one entry gives share most of their lines, so they are shown together. */
 function byEntry(records: readonly ExplainedRecord[]): ExplainedRecord[][] {
-  const groups = new Map<string, ExplainedRecord[]>();
-  for (const record of records) {
-    append(
-      groups,
-      [record.name, record.type === 'AAAA' ? 'A' : record.type, givenBy(record.sources)].join(' '),
-      record,
-    );
-  }
+  const groups = groupBy(records, ({ name, type, sources }) =>
+    [name, type === 'AAAA' ? 'A' : type, givenBy(sources)].join(' '),
+  );
   return [...groups.values()];
 }
 
-function recordBlock(records: readonly ExplainedRecord[], layout: TextStyle): TextBlock {
+function recordBlock(records: readonly ExplainedRecord[], style: TextStyle): TextBlock {
   // A record's lines end with those of its TTL, which an RRset shares. The default is not worth a line.
   const parts = records.map(({ sources }) => ({
     sources,
@@ -119,18 +114,18 @@ function recordBlock(records: readonly ExplainedRecord[], layout: TextStyle): Te
   const chains = chainsOf(sources).filter((chain) => chain.length > 1);
   return {
     heading: records.map(({ name, ttl, type, data }) =>
-      layout.paint('bold', printable(`${name} ${formatDuration(ttl)} ${type} ${data}`)),
+      style.paint('bold', printable(`${name} ${formatDuration(ttl)} ${type} ${data}`)),
     ),
     rows: [
-      ...sources.map((citation) => citationRow(citation, layout)),
+      ...sources.map((citation) => citationRow(citation, style)),
       ...(records[0]?.type === 'SOA' ? [['serial', '0 here, and set when the zone is rendered']] : []),
       ...chains.map((chain, index) => [index === 0 ? 'through' : '', chain.join(' > ')]),
     ],
   };
 }
 
-function citationRow({ role, at, chain: [zone = ''], key, value }: Citation, layout: TextStyle): string[] {
-  const text = value === '' ? key : `${key}: ${clipped(value, layout)}`;
+function citationRow({ role, at, chain: [zone = ''], key, value }: Citation, style: TextStyle): string[] {
+  const text = value === '' ? key : `${key}: ${clipped(value, style)}`;
   return [ROLE_LABELS[role], at ? describePlace(at) : 'built in', zone, text];
 }
 
@@ -153,13 +148,13 @@ const HEADINGS: readonly (readonly [UseKind, string])[] = [
   ['reverse', 'Its reverse name'],
 ];
 
-function addressText({ address, machines, uses }: AddressExplanation, layout: TextStyle): string[] {
+function addressText({ address, machines, uses }: AddressExplanation, style: TextStyle): string[] {
   if (uses.length === 0) return [`Nothing in the project leads to ${address}.`];
   const named = machines.map(({ name, at }) => `${name} (${describePlace(at)})`);
   const domains = new Set(uses.map(({ domain }) => domain)).size;
   const whose =
     named.length > 0
-      ? `, the address of ${series(named, 'and', layout.verbose ? Infinity : MOST_NAMES_SHOWN)}`
+      ? `, the address of ${series(named, 'and', style.verbose ? Infinity : MOST_NAMES_SHOWN)}`
       : '';
   return [
     printable(`${address}${whose}: ${count(uses.length, 'record')} in ${count(domains, 'domain')}`),
@@ -167,30 +162,28 @@ function addressText({ address, machines, uses }: AddressExplanation, layout: Te
       usesUnder(
         heading,
         uses.filter((use) => use.kind === kind),
-        layout,
+        style,
       ),
     ),
   ];
 }
 
-function usesUnder(heading: string, uses: readonly Use[], layout: TextStyle): string[] {
+function usesUnder(heading: string, uses: readonly Use[], style: TextStyle): string[] {
   if (uses.length === 0) return [];
-  const groups = new Map<string, Use[]>();
-  for (const use of uses) {
-    const { name, domain, type, via, setSize, at } = use;
+  const groups = groupBy(uses, ({ name, domain, type, via, setSize, at }) => {
     const alike = [relative(name, domain), type, via, setSize].join(' ');
-    append(groups, layout.verbose ? [alike, name, describePlace(at)].join(' ') : alike, use);
-  }
+    return style.verbose ? [alike, name, describePlace(at)].join(' ') : alike;
+  });
   const ranked = [...groups.values()].sort((a, b) => b.length - a.length);
-  const isWhole = layout.verbose || uses.length <= FEW_USES;
+  const isWhole = style.verbose || uses.length <= FEW_USES;
   const rows = isWhole
-    ? ranked.flatMap(inRows).map((group) => useRow(group, NAMES_IN_ROW, layout))
-    : ranked.slice(0, MOST_ROWS).map((group) => useRow(group, MOST_NAMES_SHOWN, layout));
+    ? ranked.flatMap(inRows).map((group) => useRow(group, NAMES_IN_ROW, style))
+    : ranked.slice(0, MOST_ROWS).map((group) => useRow(group, MOST_NAMES_SHOWN, style));
   const hidden = isWhole ? 0 : ranked.slice(MOST_ROWS).flat().length;
   const align = aligner(rows);
   return [
     '',
-    layout.paint('bold', heading) + (isWhole ? '' : ` (${uses.length}; --verbose lists all)`),
+    style.paint('bold', heading) + (isWhole ? '' : ` (${uses.length}; --verbose lists all)`),
     ...rows.map((row) => `  ${align(row).join('  ')}`),
     ...(hidden > 0 ? [`  and ${hidden} more`] : []),
   ];
@@ -201,15 +194,13 @@ function inRows(group: readonly Use[]): Use[][] {
   return Array.from({ length }, (_, row) => group.slice(row * NAMES_IN_ROW, (row + 1) * NAMES_IN_ROW));
 }
 
-function useRow(group: readonly Use[], mostNames: number, layout: TextStyle): string[] {
-  const [first] = group;
-  if (!first) return [];
-  const { kind, type, via, setSize } = first;
+function useRow(group: readonly Use[], mostNames: number, style: TextStyle): string[] {
+  const { kind, type, via, setSize } = must(group[0], 'a use');
   const places = [...new Set(group.map(({ at }) => describePlace(at)))];
   const share = setSize > 1 && kind !== 'spf' ? ` (1 of ${setSize})` : '';
   return [
     series(places, 'and', 1),
-    `${type}${kind === 'address' ? '' : ` ${clipped(via, layout)}`}${share}`,
+    `${type}${kind === 'address' ? '' : ` ${clipped(via, style)}`}${share}`,
     series(
       group.map(({ name }) => withoutFinalDot(name)),
       'and',

@@ -6,10 +6,10 @@ import { NAMED_GRAMMAR } from '../../servers/targets';
 import { Cursor } from '../../syntax/named-conf/cursor';
 import { SOURCE_OPTIONS, suits } from '../../syntax/named-conf/grammar';
 import {
-  optionNamed,
-  withWords,
   bodyOf,
   keywordOf,
+  optionNamed,
+  withWords,
   wordOf,
   type ConfPart,
   type ConfStatement,
@@ -42,18 +42,14 @@ export function optionsOf(
   const hasPolicy = signingOf(inForce)?.policy !== undefined;
   const isSigned = signs(options, enclosure);
 
-  const inherit = (option: ConfStatement, isWanted: boolean): void => {
+  for (const option of outerOptions(enclosure)) {
     const keyword = keywordOf(option);
+    const isOfSigning = OF_SIGNING.test(keyword) || OF_SIGNING_BY_HAND.test(keyword);
     const isOverruled =
       optionNamed(options, keyword) !== undefined ||
       (keyword === 'allow-update' && optionNamed(options, 'update-policy') !== undefined) ||
       (OF_SIGNING_BY_HAND.test(keyword) && optionOf(inForce, 'dnssec-policy') !== undefined);
-    if (isWanted && !isOverruled) options.push(option);
-  };
-  for (const option of outerOptions(enclosure)) {
-    const keyword = keywordOf(option);
-    const isOfSigning = OF_SIGNING.test(keyword) || OF_SIGNING_BY_HAND.test(keyword);
-    inherit(option, NEEDED.test(keyword) || (isSigned && isOfSigning));
+    if ((NEEDED.test(keyword) || (isSigned && isOfSigning)) && !isOverruled) options.push(option);
   }
 
   const format = enclosure.outer.get('masterfile-format');

@@ -110,7 +110,7 @@ export function readView(
       );
     if (!known.has(keyword))
       return leave(
-        `BIND 9.18 has no option ${quote(keyword)} for a view`,
+        `${NAMED_GRAMMAR.title} has no option ${quote(keyword)} for a view`,
         'it is left out; if it is misspelt, correct it and import again',
       );
     const current = withoutOutdated(statement, context);

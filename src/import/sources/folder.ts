@@ -6,15 +6,15 @@ import { displayPath } from '../../base/source';
 import { ROOT, labelsOf } from '../../dns/name';
 import type { ImportedZone } from '../imported';
 import type { ImportContext } from './context';
-import { hasSoa, fileKind, type FileKind } from './file-kind';
+import { fileKind, hasSoa, type FileKind } from './file-kind';
 import { isSplitZone, readOctodnsFile, readSplitZone } from './octodns';
 import {
   domainInName,
+  fileRecords,
   hasZoneAffix,
   importLooseZone,
   isRaw,
   looseZoneSource,
-  fileRecords,
 } from './zone-file';
 
 interface FolderFile {
@@ -79,10 +79,8 @@ export function readFolder(folder: string, context: ImportContext): ImportedZone
     } else if (what !== undefined) {
       pass(what, path);
     } else {
-      const zone =
-        kind === 'octodns'
-          ? readOctodnsFile(file, path, undefined, context)
-          : importLooseZone(looseZoneSource(file, path, context), path, undefined, context);
+      const read = kind === 'octodns' ? readOctodnsFile : importLooseZone;
+      const zone = read(file, path, undefined, context);
       if (zone) zones.push(zone);
     }
   }

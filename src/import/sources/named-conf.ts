@@ -20,13 +20,13 @@ import type { ImportedServer, ImportedZone } from '../imported';
 import { ConfFiles } from './conf-files';
 import { optionsOf, outerOptions } from './conf-options';
 import {
-  readDeclarations,
-  STILL_NEEDED,
   declaredViews,
-  zoneStatements,
   isInternet,
+  readDeclarations,
   readView,
+  STILL_NEEDED,
   usesDatabase,
+  zoneStatements,
   type ZoneStatement,
 } from './conf-views';
 import type { ImportContext } from './context';
@@ -176,17 +176,13 @@ function readPrimary(
 }
 
 function noteDependencies({ domain, options }: ZoneHead, context: ImportContext): void {
-  const policy = signingOf(optionsInForce(options))?.policy;
+  const name = withoutFinalDot(domain);
+  const inForce = optionsInForce(options);
+  const policy = signingOf(inForce)?.policy;
   if (policy !== undefined && !BUILT_IN_POLICIES.includes(policy))
     context.note(STILL_NEEDED, `dnssec-policy ${policy}`);
-  if (optionsInForce(options).isDynamic)
-    context.note(
-      'named takes updates for these, so render writes their data only once',
-      withoutFinalDot(domain),
-    );
+  if (inForce.isDynamic)
+    context.note('named takes updates for these, so render writes their data only once', name);
   if (signs(options))
-    context.note(
-      'named signs these as before, and needs their keys to stay where they are',
-      withoutFinalDot(domain),
-    );
+    context.note('named signs these as before, and needs their keys to stay where they are', name);
 }

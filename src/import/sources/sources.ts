@@ -7,6 +7,7 @@ import { SourceFile } from '../../base/file';
 import { withoutFinalDot, type Name } from '../../dns/name';
 import { isSerialAbove } from '../../dns/serial';
 import type { Declaration } from '../../pipeline/read/server/settings';
+import { meaningOfAll } from '../../syntax/named-conf/meaning';
 import { canonicalName } from '../../syntax/named-conf/syntax';
 import {
   definitionOf,
@@ -17,22 +18,20 @@ import {
   type ImportedView,
   type ImportedZone,
 } from '../imported';
-import { meaningOfAll } from '../../syntax/named-conf/meaning';
-import { isAxfrSource, parseAxfrSource, type AxfrSource } from './axfr';
 import { readCfgProject, zonesOfCfg, type CfgProject } from './cfg';
 import type { ImportContext } from './context';
 import { fileKind, type FileKind } from './file-kind';
 import { readFolder } from './folder';
 import { importNamedConf } from './named-conf';
 import { readOctodnsFile } from './octodns';
-import { importLooseZone, looseZoneSource, importZoneFile } from './zone-file';
+import { importLooseZone, importZoneFile, isAxfrSource } from './zone-file';
 
 export interface SourceOptions {
   /** For a single file that is a single zone. */
   readonly origin: Name | undefined;
   readonly now: Date;
-  /** Fetches a zone, as the text of a zone file. */
-  readonly transfer: (transfer: AxfrSource) => string;
+  /** Fetches the zone that an axfr:// URL names, as the text of a zone file. */
+  readonly transfer: (url: string) => { domain: Name; text: string };
 }
 
 export interface Imported {
@@ -71,7 +70,9 @@ export function readSources(
   const zones = names.flatMap((name): ImportedZone | ImportedZone[] => {
     if (isAxfrSource(name)) {
       refuseOrigin();
-      return readAxfrSource(name, options, context) ?? [];
+      const { domain, text } = options.transfer(name);
+      const file = new SourceFile(name, text);
+      return importZoneFile({ file, folders: [] }, { domain, at: file.place(0), options: [] }, context) ?? [];
     }
     // As with named's -t, an absolute path may be one inside the root.
     const paths = [...context.candidates(name, [source.cwd]), resolve(source.cwd, name)];
@@ -81,8 +82,7 @@ export function readSources(
     const kind = file && fileKind(file, basename(path));
     const [what, hint] = (kind && REFUSED_KINDS[kind]) ?? [];
     if (what !== undefined) throw new EnvironmentError(`${name} ${what}`, hint);
-    if (file && kind === 'zone')
-      return importLooseZone(looseZoneSource(file, path, context), path, options.origin, context) ?? [];
+    if (file && kind === 'zone') return importLooseZone(file, path, options.origin, context) ?? [];
     if (file && kind === 'octodns') return readOctodnsFile(file, path, options.origin, context) ?? [];
     refuseOrigin();
     if (!file) return readFolder(path, context);
@@ -96,21 +96,6 @@ export function readSources(
     return zonesOfCfg(original, options.now);
   });
   return { zones: withoutCopies(zones, server.views, context), server, originals };
-}
-
-function readAxfrSource(
-  name: string,
-  options: SourceOptions,
-  context: ImportContext,
-): ImportedZone | undefined {
-  const transfer = parseAxfrSource(name);
-  context.progress(`Transferring ${withoutFinalDot(transfer.domain)}`);
-  const file = new SourceFile(name, options.transfer(transfer));
-  return importZoneFile(
-    { file, folders: [] },
-    { domain: transfer.domain, at: file.place(0), options: [] },
-    context,
-  );
 }
 
 /** Two files may be parts of one configuration, but not those of two servers that disagree. */

@@ -1,18 +1,18 @@
 // A zone file, and its domain where no named.conf gives that.
-import { dirname, basename } from 'node:path';
-import type { Report, Problem } from '../../base/diagnostics/problem';
+import { basename, dirname } from 'node:path';
+import type { Problem, Report } from '../../base/diagnostics/problem';
 import { quote } from '../../base/diagnostics/wording';
 import { Invalid, attempt } from '../../base/errors';
 import type { Place, SourceFile } from '../../base/file';
 import { must } from '../../base/invariant';
-import { withoutFinalDot, type Name, isWithin, labelsOf } from '../../dns/name';
+import { isWithin, labelsOf, withoutFinalDot, type Name } from '../../dns/name';
 import { namesIn } from '../../dns/rdata';
 import { parseDomain } from '../../dns/typed-name';
 import { readZoneFile, type FileRecord } from '../../syntax/zone-file/reader';
 import { slipsInZone } from '../../syntax/zone-file/scanner';
 import type { ImportedZone } from '../imported';
-import { isAxfrSource } from './axfr';
-import { type ImportContext, isPrivateKey } from './context';
+
+import { isPrivateKey, type ImportContext } from './context';
 import { withServedSerial } from './journals';
 import { checkFinalDots, checkSoa, servedRecords, type ZoneHead } from './served';
 
@@ -111,6 +111,10 @@ function writtenRecords(
   return faults === 0 ? records : undefined;
 }
 
+export function isAxfrSource(source: string): boolean {
+  return /^axfr:/i.test(source);
+}
+
 export function isRaw({ text }: SourceFile): boolean {
   return text.startsWith('\0\0\0\x02');
 }
@@ -133,11 +137,12 @@ export function domainInName(name: string): Name | undefined {
 }
 
 export function importLooseZone(
-  text: ZoneFileSource,
+  file: SourceFile,
   path: string,
   given: Name | undefined,
   context: ImportContext,
 ): ImportedZone | undefined {
+  const text = looseZoneSource(file, path, context);
   const domain = given ?? findOrigin(text, basename(path), context);
   if (domain === undefined) return undefined;
   const head = { domain, at: text.file.place(0), options: [] };

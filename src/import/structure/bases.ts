@@ -7,15 +7,15 @@ import type { Progress } from '../../base/source';
 import { APEX, withoutFinalDot } from '../../dns/name';
 import { importedSerial, soaOf, type ImportedZone } from '../imported';
 import {
-  isList,
-  withAllComments,
-  type Fact,
-  type Topic,
-  type FactValue,
-  item,
-  type CommentedValue,
   chooseSpellings,
+  isList,
+  item,
+  withAllComments,
+  type CommentedValue,
+  type Fact,
+  type FactValue,
   type Spellings,
+  type Topic,
 } from './fact';
 import { findMachines } from './machines';
 import { optionFacts } from './options';
@@ -48,10 +48,9 @@ export function findBases(groups: readonly DomainGroup[]): Base[] {
   const bases = new Map<string, Base>();
   for (const [key, indexes] of holders) {
     if (indexes.length < 2) continue;
-    const heirs = indexes.flatMap((index) => groups[index] ?? []);
-    const equals = heirs.flatMap(({ facts }) => facts.get(key) ?? []);
-    const [first] = equals;
-    if (!first) continue;
+    const heirs = indexes.map((index) => must(groups[index], 'a group'));
+    const equals = heirs.map(({ facts }) => must(facts.get(key), 'a shared fact'));
+    const first = must(equals[0], 'a shared fact');
     const id = `${first.topic} ${indexes.join()}`;
     const base = bases.get(id) ?? { topic: first.topic, heirs, facts: new Map<string, Fact>() };
     bases.set(id, base);
@@ -139,10 +138,7 @@ export function groupZones(zones: readonly ImportedZone[], progress: Progress): 
       progress('Finding the structure', index, all.length);
       const own = new ZoneFacts(rrsets, machines.get(rrsets) ?? new Map()).all();
       const options = optionFacts(rrsets.source).map((fact): Spellings => [fact]);
-      return {
-        domain: rrsets.domain,
-        facts: own.concat(options),
-      };
+      return { domain: rrsets.domain, facts: own.concat(options) };
     }),
   );
   const settings = chooseSpellings(

@@ -1,7 +1,7 @@
 // Zones list one provider's mail servers with priorities of their own, or with a server more. The servers
 // are then written once, in a base whose priorities are variables where the zones disagree.
 import { groupBy } from '../../base/collections';
-import { item, mappingOf, type ZoneOutline, type Fact } from './fact';
+import { item, mappingOf, type Fact, type ZoneOutline } from './fact';
 import { providerLabel, type UniqueNames } from './naming';
 import { commonest } from './rrsets';
 
@@ -12,6 +12,14 @@ interface MailVariant {
   readonly definition: ZoneOutline;
   readonly fact: Fact;
   readonly servers: ReadonlyMap<string, { readonly priority: number; readonly comments: readonly string[] }>;
+}
+
+/** The variants of one provider, and what their base holds. */
+interface MailFamily {
+  readonly name: string;
+  readonly model: MailVariant;
+  readonly shared: readonly string[];
+  readonly variables: ReadonlyMap<string, string>;
 }
 
 /** The first variant of a provider, which is its most used, gives the base its priorities. */
@@ -38,10 +46,9 @@ export function withMailShared(definitions: readonly ZoneOutline[], names: Uniqu
     const name = isBase
       ? model.definition.name
       : names.take([`${provider}-mail`, `${provider}-mail-servers`]);
-    const variables = variablesFor(shared, family);
-    const base = baseOf(name, shared, variables, model, family);
-    for (const variant of family)
-      replacements.set(variant.definition, [heirOf(variant, name, shared, variables, model)]);
+    const common = { name, model, shared, variables: variablesFor(shared, family) };
+    const base = baseOf(common, family);
+    for (const variant of family) replacements.set(variant.definition, [childOf(common, variant)]);
     if (isBase) replacements.set(model.definition, [base]);
     else replacements.get(model.definition)?.unshift(base);
   }
@@ -75,13 +82,7 @@ function variablesFor(shared: readonly string[], family: readonly MailVariant[])
   return variables;
 }
 
-function baseOf(
-  name: string,
-  shared: readonly string[],
-  variables: ReadonlyMap<string, string>,
-  model: MailVariant,
-  family: readonly MailVariant[],
-): ZoneOutline {
+function baseOf({ name, model, shared, variables }: MailFamily, family: readonly MailVariant[]): ZoneOutline {
   const items = shared.map((server) => {
     const variable = variables.get(server);
     const priority = variable === undefined ? String(model.servers.get(server)?.priority) : `\${${variable}}`;
@@ -91,13 +92,7 @@ function baseOf(
   return { name, inherits: [], domains: [], facts: [...varsOf(model, variables), { ...model.fact, items }] };
 }
 
-function heirOf(
-  variant: MailVariant,
-  base: string,
-  shared: readonly string[],
-  variables: ReadonlyMap<string, string>,
-  model: MailVariant,
-): ZoneOutline {
+function childOf({ name, model, shared, variables }: MailFamily, variant: MailVariant): ZoneOutline {
   const { definition, fact, servers } = variant;
   const further = [...servers]
     .filter(([server]) => !shared.includes(server))
@@ -108,7 +103,7 @@ function heirOf(
     }));
   const others = definition.facts.filter((other) => other !== fact);
   const facts = [...others, ...varsOf(variant, variables, model), ...further];
-  return { ...definition, inherits: [...definition.inherits, base], facts };
+  return { ...definition, inherits: [...definition.inherits, name], facts };
 }
 
 /** The variables that a variant sets otherwise than the one that it inherits them from. */

@@ -1,5 +1,6 @@
 // A zone's options as facts: `transfer` and `dnssec` where those give the very same statements, and
 // entries of `named` for the rest.
+import { must } from '../../base/invariant';
 import { memorySource } from '../../base/source';
 import { withoutFinalDot } from '../../dns/name';
 import { checkHostNames } from '../../pipeline/check/names';
@@ -12,7 +13,7 @@ import { statementsOfZone } from '../../servers/common/named-options';
 import { TARGETS } from '../../servers/targets';
 import { referencesIn } from '../../syntax/named-conf/address-match';
 import { meaningOfAll } from '../../syntax/named-conf/meaning';
-import { optionNamed, bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
+import { bodyOf, keywordOf, optionNamed, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import type { ImportedZone } from '../imported';
 import { item, mappingOf, oneOrList, type Fact, type FactValue } from './fact';
 import { entryOf } from './statements';
@@ -48,9 +49,9 @@ let blankZone: Zone | undefined;
 
 /** The real checks decide. They get the source's records, in a zone that is otherwise blank. */
 function rulesBrokenBy({ domain, records }: ImportedZone): Set<string> {
-  blankZone ??= compileTrial({ zones: { blank: BLANK_ZONE } })[0];
+  blankZone ??= must(compileTrial({ zones: { blank: BLANK_ZONE } })[0], 'the blank zone');
   const rules = new Set<string>();
-  if (!blankZone) return rules;
+
   const held = records.map((record) => heldRecord(record, domain));
   const zone: Zone = {
     ...blankZone,

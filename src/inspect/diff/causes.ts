@@ -3,6 +3,7 @@ import type { Place } from '../../base/file';
 import type { Name } from '../../dns/name';
 import { isSpf, rdataText, type Rdata } from '../../dns/rdata';
 import type { RRsetId } from '../../dns/rrset';
+import { isAddress } from '../../pipeline/model/namespace';
 import type { BuiltRecord } from '../../pipeline/model/record';
 import { statementsOfZone } from '../../servers/common/named-options';
 import { defaultTtlPlace, ingredientsOf, ownTtlPlace, soaFieldPlace } from '../provenance/entries';
@@ -178,8 +179,7 @@ class SideLines {
   private ownersOf(address: Rdata): ReadonlySet<Name> | undefined {
     if (!this.owners) {
       this.owners = new Map();
-      for (const { owner, type, data } of this.zone?.records ?? []) {
-        if (type !== 'A' && type !== 'AAAA') continue;
+      for (const { owner, data } of this.zone?.records.filter(isAddress) ?? []) {
         this.owners.set(rdataText(data), (this.owners.get(rdataText(data)) ?? new Set<Name>()).add(owner));
       }
     }

@@ -1,11 +1,11 @@
 // Two sides in, a plan out.
-import { append } from '../../base/collections';
+import { groupBy } from '../../base/collections';
 import { sortedBy } from '../../base/order';
 import { compareRRsets, RRsets, type DnsRecord } from '../../dns/rrset';
 import { zoneKey } from '../../dns/zone-id';
 import { Causes } from './causes';
 import { compareSettings } from './compare-settings';
-import { type Plan, type Risk, type RRsetChange, type ZoneChange, risksOf } from './plan';
+import { risksOf, type Plan, type Risk, type RRsetChange, type ZoneChange } from './plan';
 import type { Side, SideZone } from './side';
 
 type Records = readonly DnsRecord[] | undefined;
@@ -49,8 +49,8 @@ export function compareSides(before: Side, after: Side, server: Plan['server'] =
 function successorsIn(after: Side, before: Side): (old: SideZone) => readonly SideZone[] {
   const viewsOf = (side: Side): Set<string | undefined> => new Set(side.map(({ view }) => view));
   const [oldViews, newViews] = [viewsOf(before), viewsOf(after)];
-  const byDomain = new Map<string, SideZone[]>();
-  for (const zone of after) if (!oldViews.has(zone.view)) append(byDomain, zone.domain, zone);
+  const inNewViews = after.filter(({ view }) => !oldViews.has(view));
+  const byDomain = groupBy(inNewViews, ({ domain }) => domain);
   return ({ view, domain }) => (newViews.has(view) ? [] : (byDomain.get(domain) ?? []));
 }
 

@@ -1,5 +1,5 @@
 // Where both sides are projects, their text shows which lines were edited, and a cause should be one of those.
-import { append } from '../../base/collections';
+import { append, memoize } from '../../base/collections';
 import type { Place, SourceFile } from '../../base/file';
 import { parentsOf } from '../../pipeline/read/zone';
 import type { Cause } from './plan';
@@ -81,13 +81,7 @@ interface KeyedLine {
 }
 
 const LEADING_KEY = /^[^-].*?(?=\s*[:=](?:\s|$))/;
-const lineIndexes = new WeakMap<SourceFile, LineIndex>();
-
-function lineIndexOf(file: SourceFile): LineIndex {
-  const index = lineIndexes.get(file) ?? new LineIndex(file);
-  lineIndexes.set(file, index);
-  return index;
-}
+const lineIndexOf = memoize((file: SourceFile) => new LineIndex(file));
 
 /** The items of a list have this in common, however many lines they take. */
 export function keyOver(item: Place): Place {

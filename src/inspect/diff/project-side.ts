@@ -1,12 +1,11 @@
 // A project, as render would write it.
-import { SOA_SERIAL_FIELD } from '../../dns/serial';
 import { zoneKey } from '../../dns/zone-id';
 import type { Compiled } from '../../pipeline/compile';
 import { recordsWritten } from '../../pipeline/render/data-file';
 import { DATA_TEMPLATE } from '../../pipeline/render/templates';
 import type { ConfiguredSettings, Layout } from '../../pipeline/target';
 import { Provenance } from '../provenance/provenance';
-import type { Side } from './side';
+import { serialAmong, type Side } from './side';
 
 /** Zones keep the serials of `earlier`, since a template may put one into other records. */
 export function projectSide(compiled: Compiled, layout: Layout, earlier: Side = []): Side {
@@ -19,8 +18,7 @@ export function projectSide(compiled: Compiled, layout: Layout, earlier: Side = 
   const earlierRecords = new Map(earlier.map((zone) => [zoneKey(zone), zone.records]));
   const served = namespaces.flatMap((namespace) => namespace.zones.map((zone) => ({ zone, namespace })));
   return served.map(({ zone, namespace }) => {
-    const soa = earlierRecords.get(zoneKey(zone))?.find(({ type }) => type === 'SOA');
-    const serial = Number(soa?.data.fields[SOA_SERIAL_FIELD] ?? 0);
+    const serial = serialAmong(earlierRecords.get(zoneKey(zone)));
     return {
       domain: zone.domain,
       view: zone.view,

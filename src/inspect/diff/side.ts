@@ -1,6 +1,7 @@
 // What is compared. A project, a folder of output and a server's answers all come down to this.
 import type { SourceFile } from '../../base/file';
 import type { DnsRecord } from '../../dns/rrset';
+import { SOA_SERIAL_FIELD } from '../../dns/serial';
 import type { ZoneId } from '../../dns/zone-id';
 import type { ZoneConfiguration } from '../../pipeline/target';
 import type { Provenance } from '../provenance/provenance';
@@ -18,3 +19,8 @@ export interface SideZone extends ZoneId, ZoneConfiguration {
 }
 
 export type Side = readonly SideZone[];
+
+/** 0 where there is no SOA. */
+export function serialAmong(records: readonly DnsRecord[] = []): number {
+  return Number(records.find(({ type }) => type === 'SOA')?.data.fields[SOA_SERIAL_FIELD] ?? 0);
+}

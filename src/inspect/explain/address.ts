@@ -65,17 +65,10 @@ export function explainAddress(namespace: Namespace, address: string): AddressEx
 }
 
 function use(kind: UseKind, zone: Zone, record: BuiltRecord, via: string): Use {
-  const { origin, machine, at, owner, type } = record;
-  const setSize = zone.content.find(owner, type).length;
+  const setSize = zone.content.find(record.owner, record.type).length;
   // A machine's address is written once; what matters here is the line that uses it.
-  return {
-    ...servedRecord(record, zone),
-    kind,
-    domain: zone.domain,
-    via,
-    setSize,
-    at: machine ? origin.at : at,
-  };
+  const at = record.machine ? record.origin.at : record.at;
+  return { ...servedRecord(record, zone), kind, domain: zone.domain, via, setSize, at };
 }
 
 function pointingAt(zone: Zone, destinations: Destinations): Use[] {

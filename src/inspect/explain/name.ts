@@ -2,7 +2,7 @@
 import { must } from '../../base/invariant';
 import { sortedBy } from '../../base/order';
 import { absolute, APEX, isWithin, relative, type Name } from '../../dns/name';
-import { rdataText, mapNames } from '../../dns/rdata';
+import { mapNames, rdataText } from '../../dns/rdata';
 import { absoluteTarget } from '../../pipeline/check/follow';
 import { isAddress, wildcardFor, type Namespace } from '../../pipeline/model/namespace';
 import type { BuiltRecord } from '../../pipeline/model/record';
@@ -12,7 +12,7 @@ import { provenanceOf } from '../provenance/provenance';
 import { lossesAt } from '../provenance/removals';
 import { sourcesOf } from '../provenance/sources';
 import { reasonsFor } from './reasons';
-import { resolve, type StepOutcome, type ResolutionStep } from './resolve';
+import { resolve, type ResolutionStep, type StepOutcome } from './resolve';
 
 /** How a chain ends, by the outcome of its last step. */
 const STATUSES = {
@@ -87,11 +87,10 @@ function explainStep(namespace: Namespace, step: ResolutionStep, type: string | 
   };
   if (!zone) return { ...plain, wildcard: undefined, records: [], losses: [], delegation: [] };
   const wildcard = step.wildcard && absolute(step.wildcard, zone.domain);
-  const records = sortedBy(step.records, (record) => record.type).map((record) => ({
-    ...servedRecord(record, zone),
-    ...(wildcard === undefined ? {} : { name }),
-    sources: sourcesOf(provenanceOf(zone, namespace), record),
-  }));
+  const sorted = sortedBy(step.records, (record) => record.type);
+  const records = withSources(namespace, zone, sorted).map((record) =>
+    wildcard ? { ...record, name } : record,
+  );
 
   const owner = relative(name, zone.domain);
   const lossesOf = (lost: Name, wanted?: string): Citation[] =>
@@ -101,18 +100,10 @@ function explainStep(namespace: Namespace, step: ResolutionStep, type: string | 
     ? lossesOf(owner, type)
     : distinct([...lossesOf(owner), ...lossesOf(wildcardFor(zone.content, owner), wildcard && type)]);
   const showsServers = owner === APEX && (type === undefined || type === 'NS');
-  return {
-    ...plain,
-    wildcard,
-    records,
-    losses,
-    delegation:
-      outcome === 'delegated'
-        ? withSources(namespace, zone, glueFor(step.records, zone))
-        : showsServers
-          ? delegationOf(namespace, zone)
-          : [],
-  };
+  const glue =
+    outcome === 'delegated' ? withSources(namespace, zone, glueFor(step.records, zone)) : undefined;
+  const delegation = glue ?? (showsServers ? delegationOf(namespace, zone) : []);
+  return { ...plain, wildcard, records, losses, delegation };
 }
 
 /** The child answers for its own name, so no question brings these to light. */

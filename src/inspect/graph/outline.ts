@@ -1,5 +1,5 @@
 // The inheritance graph, cut down to what a person can take in.
-import { append } from '../../base/collections';
+import { groupBy } from '../../base/collections';
 import { count } from '../../base/diagnostics/wording';
 import { must } from '../../base/invariant';
 import { withoutFinalDot } from '../../dns/name';
@@ -8,7 +8,7 @@ import type { InheritanceGraph } from '../../pipeline/merge/graph';
 import type { Project } from '../../pipeline/read/project';
 import { parentsOf, type ZoneDefinition } from '../../pipeline/read/zone';
 
-/** A zone, or a crowd of zones that have the same parents and no heirs. */
+/** A zone, or a crowd of zones that have the same parents and no children. */
 export interface GraphNode {
   readonly title: string;
   /** One item for each domain that is shown, and one for the rest. */
@@ -72,11 +72,8 @@ function viewLabel(lineage: readonly ZoneDefinition[]): string {
 
 function crowdsAmong(members: readonly GraphZone[]): GraphZone[][] {
   const inherited = new Set(members.flatMap(({ parents }) => parents));
-  const siblings = new Map<string, GraphZone[]>();
-  for (const member of members) {
-    if (!inherited.has(member.name))
-      append(siblings, JSON.stringify([member.parents, member.viewLabel]), member);
-  }
+  const leaves = members.filter(({ name }) => !inherited.has(name));
+  const siblings = groupBy(leaves, ({ parents, viewLabel }) => JSON.stringify([parents, viewLabel]));
   return [...siblings.values()]
     .filter(({ length }) => length > MOST_SIBLINGS)
     .map((all) => all.slice(SHOWN_OF_CROWD));

@@ -30,7 +30,7 @@ export function provenanceOf(zone: Zone, namespace: Namespace): Provenance {
 
 export class Provenance {
   private remerged: { readonly merged: MergedZone; readonly scope: Scope } | undefined;
-  private heirs: Map<string, string> | undefined;
+  private nextDown: Map<string, string> | undefined;
   private records: Map<string, BuiltRecord> | undefined;
   private tableKeys: Map<SectionName, Set<Place>> | undefined;
 
@@ -94,9 +94,9 @@ export class Provenance {
     value: string,
     zone = this.zone.definition.text,
   ): Citation {
-    const heirs = (this.heirs ??= this.shortestWaysDown());
+    const nextDown = (this.nextDown ??= this.shortestWaysDown());
     const chain: string[] = [];
-    for (let next: string | undefined = zone; next !== undefined; next = heirs.get(next)) chain.push(next);
+    for (let next: string | undefined = zone; next !== undefined; next = nextDown.get(next)) chain.push(next);
     return { role, key, value, at, chain };
   }
 
@@ -165,16 +165,16 @@ export class Provenance {
   /** For each ancestor, the next zone on a shortest way down. */
   private shortestWaysDown(): Map<string, string> {
     const parents = new Map(this.lineage.map((zone) => [zone.name.text, parentsOf(zone)]));
-    const heirs = new Map<string, string>();
+    const nextDown = new Map<string, string>();
     const queue = [this.zone.definition.text];
-    for (const heir of queue) {
-      for (const { text } of parents.get(heir) ?? []) {
-        if (heirs.has(text)) continue;
-        heirs.set(text, heir);
+    for (const child of queue) {
+      for (const { text } of parents.get(child) ?? []) {
+        if (nextDown.has(text)) continue;
+        nextDown.set(text, child);
         queue.push(text);
       }
     }
-    return heirs;
+    return nextDown;
   }
 
   private merge(): NonNullable<Provenance['remerged']> {

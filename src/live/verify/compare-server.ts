@@ -1,10 +1,10 @@
 // Compares what one server answers with a list of zones.
 import type { DnsRecord } from '../../dns/rrset';
-import { SOA_SERIAL_FIELD } from '../../dns/serial';
-import { query, Unreachable, type Server, servedSerial, transferredLines, type Reply } from '../../host/dig';
+import { query, servedSerial, transferredLines, Unreachable, type Reply, type Server } from '../../host/dig';
 import { compareRecords } from '../../inspect/diff/compare';
 import type { RRsetChange } from '../../inspect/diff/plan';
 import type { Side, SideZone } from '../../inspect/diff/side';
+import { serialAmong } from '../../inspect/diff/side';
 import { optionsInForce, signingOf, staysSigned } from '../../pipeline/model/options';
 import type { Target } from '../../pipeline/target';
 import { TARGETS } from '../../servers/targets';
@@ -45,6 +45,12 @@ export type ZoneFinding = ServedZone | NotServed | WithheldCatalog;
 
 export function isServedZone(finding: ZoneFinding): finding is ServedZone {
   return finding.kind === 'served';
+}
+
+export function countByMethod(findings: readonly ZoneFinding[]): { transfers: number; queries: number } {
+  const served = findings.filter(isServedZone);
+  const transfers = served.filter(({ method }) => method === 'transfer').length;
+  return { transfers, queries: served.length - transfers };
 }
 
 /** Whether it shows nothing wrong. */
@@ -110,19 +116,17 @@ function unlessUnreachable(transfer: () => Reply[]): Reply[] {
 }
 
 function byQueries(server: Server, zones: readonly SideZone[]): ZoneFinding[] {
-  const perZone = zones.map((zone) => {
-    const queries = new ZoneQueries(zone, isToBeSigned(zone));
-    return { zone, queries, questions: queries.questions };
-  });
+  const perZone = zones.map((zone) => new ZoneQueries(zone, isToBeSigned(zone)));
   const replies = query(
     server,
     perZone.flatMap(({ questions }) => questions),
   );
   let next = 0;
-  return perZone.map(({ zone, queries, questions }) => {
-    const { records, unseen } = queries.read(replies.slice(next, next + questions.length));
-    next += questions.length;
-    return served(zone, 'queries', records, unseen);
+  return perZone.map((queries) => {
+    const start = next;
+    next += queries.questions.length;
+    const { records, unseen } = queries.read(replies.slice(start, next));
+    return served(queries.zone, 'queries', records, unseen);
   });
 }
 
@@ -134,7 +138,7 @@ function served(
 ): ServedZone {
   const isSigned = method === 'queries' || all.some(({ type }) => type === 'RRSIG' || type === 'TYPE65534');
   const records = withoutSignerRecords(all, zone.records, isSigned);
-  const serial = Number(records.find(({ type }) => type === 'SOA')?.data.fields[SOA_SERIAL_FIELD] ?? 0);
+  const serial = serialAmong(records);
   const hasSigner = records.length < all.length;
   const isUnsigned = isToBeSigned(zone) && !hasSigner;
   const differences = compareRecords({ domain: zone.domain, records, statements: undefined }, zone);

@@ -21,11 +21,12 @@ export interface QueriedRecords {
 }
 
 export class ZoneQueries {
+  readonly questions: readonly Question[];
   private readonly rrsets: ReadonlyMap<string, RRset>;
   private readonly asked: readonly RRsetId[];
 
   constructor(
-    private readonly zone: SideZone,
+    readonly zone: SideZone,
     isToBeSigned: boolean,
   ) {
     this.rrsets = new RRsets(zone.records).byKey;
@@ -34,10 +35,7 @@ export class ZoneQueries {
     this.asked = [...new Map(all.map((rrset) => [rrsetKey(rrset), rrset])).values()].filter((rrset) =>
       this.isVisible(rrset),
     );
-  }
-
-  get questions(): Question[] {
-    return this.asked.map(({ owner, type }) => ({ name: absolute(owner, this.zone.domain), type }));
+    this.questions = this.asked.map(({ owner, type }) => ({ name: absolute(owner, zone.domain), type }));
   }
 
   /** `replies` are in the order of `questions`. */

@@ -20,11 +20,6 @@ export interface ServerRequest {
   readonly keyFiles?: readonly string[] | undefined;
 }
 
-export interface ServerReport {
-  readonly views: readonly ViewReport[];
-  readonly remarks: readonly string[];
-}
-
 export class Verifier {
   readonly keys: KeyRing;
   private readonly zones: Side;
@@ -39,7 +34,7 @@ export class Verifier {
   }
 
   /** Throws `Unreachable`. */
-  verify(server: ServerAddress): ServerReport {
+  verify(server: ServerAddress): { views: ViewReport[]; remarks: readonly string[] } {
     const settings = this.compiled.server;
     const { view } = this.request;
     const viewVerifier = new ViewVerifier(server, this.zones, settings, this.keys);

@@ -20,3 +20,17 @@ export function memoize<Key extends object, T extends object>(derive: (key: Key)
     return result;
   };
 }
+
+/** Works out a result once for all arguments with the same key, and keeps it. For undefined it asks again. */
+export function remembering<Input, T>(
+  work: (input: Input) => T,
+  keyOf: (input: Input) => unknown = (input) => input,
+): (input: Input) => T {
+  const known = new Map<unknown, T>();
+  return (input) => {
+    const key = keyOf(input);
+    const result = known.get(key) ?? work(input);
+    known.set(key, result);
+    return result;
+  };
+}

@@ -8,12 +8,6 @@ export interface Place {
   readonly end: number;
 }
 
-/** Both count from 1. */
-export interface Position {
-  readonly line: number;
-  readonly column: number;
-}
-
 export class SourceFile {
   private lineStarts: number[] | undefined;
 
@@ -27,7 +21,8 @@ export class SourceFile {
     return { file: this, start, end };
   }
 
-  position(offset: number): Position {
+  /** Both count from 1. */
+  position(offset: number): { readonly line: number; readonly column: number } {
     const starts = this.starts();
     let low = 0;
     let high = starts.length - 1;
@@ -68,7 +63,6 @@ export function describePlace(place: Place): string {
 // file in any encoding is read without loss, and a stricter reader can point at the byte.
 const STRAY_BASE = 0xdc00;
 const STRAY_BYTE = /[\udc80-\udcff]/u;
-const LONGEST_SEQUENCE = 4;
 
 /** The text of a file. UTF-16 is recognised; a byte-order mark stays, as U+FEFF. */
 export function decode(content: Uint8Array): string {
@@ -90,7 +84,7 @@ function utf16Order(bytes: Buffer): 'little' | 'big' | undefined {
 function decodeKeepingStrays(bytes: Buffer): string {
   return bytes.toString('latin1').replace(/[\xc2-\xf4][\x80-\xbf]{1,3}|[\x80-\xff]/g, (run) => {
     const sequence = Buffer.from(run, 'latin1');
-    let length = Math.min(sequence.length, LONGEST_SEQUENCE);
+    let length = sequence.length;
     while (length > 0 && !isUtf8(sequence.subarray(0, length))) length--;
     const strays = [...sequence.subarray(length)].map((byte) => STRAY_BASE + byte);
     return sequence.toString('utf8', 0, length) + String.fromCharCode(...strays);

@@ -6,15 +6,9 @@ export interface Machine {
   /** The bytes that a file has now, or undefined where there is no file. */
   read(path: string): Buffer | undefined;
   /** Undefined where there is nothing. */
-  stat(path: string): FileStats | undefined;
+  stat(path: string): Readonly<Record<'uid' | 'gid' | 'mode', number>> | undefined;
   /** No shell reads the words. Throws `EnvironmentError` if the program cannot be started. */
   run(words: readonly string[], cwd?: string): Promise<ProgramResult>;
-}
-
-export interface FileStats {
-  readonly uid: number;
-  readonly gid: number;
-  readonly mode: number;
 }
 
 export interface ProgramResult {

@@ -102,6 +102,11 @@ export function parseZoneFileName(text: string): Name {
   return parseNameWith(text, unescapeBytes);
 }
 
+/** The same, for a name that is absolute whether or not it has its final dot, as in a server's configuration. */
+export function parseFullName(text: string): Name {
+  return absolute(parseZoneFileName(text), ROOT);
+}
+
 /** Reads a name whose labels `bytesOf` turns into bytes, and holds it to the limits of the DNS. */
 export function parseNameWith(text: string, bytesOf: (label: string) => string): Name {
   if (text === APEX || text === ROOT || CANONICAL_NAME.test(text)) return text;

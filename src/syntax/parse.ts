@@ -25,15 +25,11 @@ export function parseFile(
 }
 
 export function isReadable(file: SourceFile, report: Report): boolean {
-  return isWithinLimit(file, report) && isText(file, report);
-}
-
-function isWithinLimit({ path, text }: SourceFile, report: Report): boolean {
-  if (text.length <= LIMITS.projectFileBytes) return true;
+  if (file.text.length <= LIMITS.projectFileBytes) return isText(file, report);
   report({
     rule: 'limit',
     // No line of it is shown, so its lines need not be counted.
-    at: new SourceFile(path, '').place(0),
+    at: new SourceFile(file.path, '').place(0),
     message: `this file is larger than ${LIMITS.projectFileBytes / MEGABYTE} MB`,
     hint: 'split it into several, and include their folder',
   });
@@ -41,21 +37,16 @@ function isWithinLimit({ path, text }: SourceFile, report: Report): boolean {
 }
 
 export function isText(file: SourceFile, report: Report): boolean {
+  const refuse = (offset: number, message: string, hint: string): false => {
+    report({ rule: 'encoding', at: file.place(offset, offset + 1), message, hint });
+    return false;
+  };
   const stray = firstStrayByte(file.text);
+  if (stray >= 0)
+    return refuse(stray, 'this file is not UTF-8; it may be Latin-1 or Windows-1252', 'save it as UTF-8');
   const control = file.text.search(/[^\t\n\r -\uffff]/);
-  if (stray >= 0) {
-    const message = 'this file is not UTF-8; it may be Latin-1 or Windows-1252';
-    report({ rule: 'encoding', at: file.place(stray, stray + 1), message, hint: 'save it as UTF-8' });
-  } else if (control >= 0) {
-    const hint = 'remove it, and check that this is the text file that you meant';
-    report({
-      rule: 'encoding',
-      at: file.place(control, control + 1),
-      message: 'this is a control character',
-      hint,
-    });
-  }
-  return stray < 0 && control < 0;
+  const hint = 'remove it, and check that this is the text file that you meant';
+  return control < 0 || refuse(control, 'this is a control character', hint);
 }
 
 const TRAILING_BLANK = /[ \t](?=[\r\n]|$)/;

@@ -1,3 +1,4 @@
+import { remembering } from '../collections';
 import type { Place, SourceFile } from '../file';
 import { firstLookalike } from '../lookalikes';
 import { compareText } from '../order';
@@ -14,16 +15,13 @@ interface Reported {
   reaches: Reaches;
 }
 
-interface Judged extends Judgement {
-  readonly problem: Problem;
-}
-
 /** What the problems of one rule come to, where they touch the same zones and domains. */
 interface Judgement {
   readonly severity: Severity;
   readonly reaches: readonly Reach[];
 }
 
+type Judged = Judgement & { readonly problem: Problem };
 type Reached = Pick<Diagnostic, 'zones' | 'domains'>;
 
 /** Gathers the problems of a run, and keeps one for each rule and place. */
@@ -55,7 +53,7 @@ export class Collector {
 
   /** Errors first, so that warnings never crowd them out, and then in reading order. */
   list(): Diagnostic[] {
-    const reachedBy = memoized((reaches: readonly Reach[]) => this.reachedBy(reaches));
+    const reachedBy = remembering((reaches: readonly Reach[]) => this.reachedBy(reaches));
     return this.judged()
       .sort(
         (a, b) =>
@@ -79,25 +77,25 @@ export class Collector {
 
   /** A warning at the very place of an error is dropped, since it mostly follows from that. */
   private judged(): Judged[] {
-    const judge = memoized((rule: RuleName) =>
-      memoized((reaches: Reaches) => this.judge(rule, reaches.list())),
+    const judge = remembering((rule: RuleName) =>
+      remembering((reaches: Reaches) => this.judge(rule, reaches.list())),
     );
     return [...this.reported.values()]
       .flatMap((inFile) => [...inFile.values()])
       .flatMap((atPlace) => {
         const all = atPlace.flatMap(({ problem, reaches }) => {
           const judgement = judge(problem.rule)(reaches);
-          return judgement ? { problem, ...judgement } : [];
+          return judgement === 'off' ? [] : { problem, ...judgement };
         });
         return all.some(isError) ? all.filter(isError) : all;
       });
   }
 
-  private judge(rule: RuleName, reaches: readonly Reach[]): Judgement | undefined {
+  private judge(rule: RuleName, reaches: readonly Reach[]): Judgement | 'off' {
     const levelIn = (reach?: Reach): Level =>
       reach?.levels?.get(rule) ?? this.levels.get(rule) ?? RULES[rule];
     const levels = reaches.length > 0 ? reaches.map(levelIn) : [levelIn()];
-    if (levels.every((level) => level === 'off')) return undefined;
+    if (levels.every((level) => level === 'off')) return 'off';
     const severity = levels.includes('error') ? 'error' : 'warning';
     return { severity, reaches: reaches.filter((reach) => levelIn(reach) !== 'off') };
   }
@@ -112,15 +110,6 @@ export class Collector {
       domains: [...new Set(all.flatMap(({ domain }) => domain ?? []))].sort(),
     };
   }
-}
-
-function memoized<Key, T>(work: (key: Key) => T): (key: Key) => T {
-  const known = new Map<Key, { readonly result: T }>();
-  return (key) => {
-    let entry = known.get(key);
-    if (!entry) known.set(key, (entry = { result: work(key) }));
-    return entry.result;
-  };
 }
 
 /** Of two at one place. A missing key has no place of its own, so two of them share their mapping's. */

@@ -45,16 +45,7 @@ export class MissingField extends Invalid {
 export const NO_NAMES: readonly NameField[] = [];
 
 // Most records have one name, so that a large zone can share a handful of these lists.
-const SOLE_NAMES: Record<NameRole, (readonly NameField[])[]> = {
-  host: [],
-  mailbox: [],
-  target: [],
-  other: [],
-};
-
-function soleName(index: number, role: NameRole): readonly NameField[] {
-  return (SOLE_NAMES[role][index] ??= [{ index, role }]);
-}
+const SOLE_NAMES: Partial<Record<NameRole, (readonly NameField[])[]>> = {};
 
 /** Rdata in the making: each field takes its words, and adds its canonical text. */
 export class RdataBuilder {
@@ -125,7 +116,7 @@ export class RdataBuilder {
 
   addName(text: string, role: NameRole): void {
     const index = this.fields.length;
-    if (this.names === NO_NAMES) this.names = soleName(index, role);
+    if (this.names === NO_NAMES) this.names = (SOLE_NAMES[role] ??= [])[index] ??= [{ index, role }];
     else (this.severalNames ??= [...this.names]).push({ index, role });
     this.fields.push(this.readName(text));
   }

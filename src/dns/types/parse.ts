@@ -38,8 +38,13 @@ export function parseRdata(
   const data = isGeneric(type, words)
     ? parseGeneric(type, words, readName)
     : readFields(type, type.fields, new RdataBuilder(words, readName, rounding));
-  if (data.bytes + data.names.length * MAX_NAME_BYTES > MAX_RDATA_BYTES) checkSize(type, data);
-  return data;
+  if (data.bytes + data.names.length * MAX_NAME_BYTES <= MAX_RDATA_BYTES) return data;
+  const size = namesIn(data).reduce((sum, name) => sum + wireLength(name), data.bytes);
+  if (size <= MAX_RDATA_BYTES) return data;
+  throw new Invalid(
+    `the ${type.name} record has ${size} bytes`,
+    `shorten it to ${MAX_RDATA_BYTES} bytes or fewer`,
+  );
 }
 
 /** For code that holds the fields already, each as a word of a zone file, with names as `Name`s. */
@@ -114,13 +119,4 @@ function formOf(type: RecordType, fields: readonly Field[]): string {
     return field.optional ? `[${part}]` : part;
   });
   return [type.name, ...parts].join(' ');
-}
-
-function checkSize(type: RecordType, data: Rdata): void {
-  const size = namesIn(data).reduce((sum, name) => sum + wireLength(name), data.bytes);
-  if (size <= MAX_RDATA_BYTES) return;
-  throw new Invalid(
-    `the ${type.name} record has ${size} bytes`,
-    `shorten it to ${MAX_RDATA_BYTES} bytes or fewer`,
-  );
 }

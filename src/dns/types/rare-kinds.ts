@@ -109,14 +109,13 @@ export const services = optional({
 const noGateway: FieldKind = {
   read(builder) {
     const text = builder.bare();
-    if (text === '.') {
-      builder.add(text, 0);
-      return;
+    if (text !== '.') {
+      throw new Invalid(
+        `type 0 says that there is none, but here is ${quote(text)}`,
+        'write a dot, or set the type to 1 for IPv4, 2 for IPv6 or 3 for a name',
+      );
     }
-    throw new Invalid(
-      `type 0 says that there is none, but here is ${quote(text)}`,
-      'write a dot, or set the type to 1 for IPv4, 2 for IPv6 or 3 for a name',
-    );
+    builder.add(text, 0);
   },
   decode: () => ['.'],
 };

@@ -41,17 +41,16 @@ export function typeBitmaps(names: TypeNames): FieldKind {
       });
     },
     decode(wire) {
-      let previous = -1;
-      return wire
-        .untilEnd(() => {
-          const window = wire.uint(1);
-          const bitmap = wire.counted();
-          if (window <= previous) throw malformed('the windows are not in rising order');
-          if (!bitmap || bitmap.length > WINDOW_TYPES / 8) throw malformed('a window has 1 to 32 bytes');
-          previous = window;
-          return bitsIn(bitmap).map((bit) => `TYPE${window * WINDOW_TYPES + bit}`);
-        })
-        .flat();
+      const types: string[] = [];
+      for (let previous = -1; wire.left > 0;) {
+        const window = wire.uint(1);
+        const bitmap = wire.counted();
+        if (window <= previous) throw malformed('the windows are not in rising order');
+        if (!bitmap || bitmap.length > WINDOW_TYPES / 8) throw malformed('a window has 1 to 32 bytes');
+        previous = window;
+        types.push(...bitsIn(bitmap).map((bit) => `TYPE${window * WINDOW_TYPES + bit}`));
+      }
+      return types;
     },
   };
 }

@@ -1,4 +1,5 @@
 // What would go wrong on a BIND server in its role.
+import { remembering } from '../../base/collections';
 import type { Report } from '../../base/diagnostics/problem';
 import { quote } from '../../base/diagnostics/wording';
 import { must } from '../../base/invariant';
@@ -96,13 +97,10 @@ interface TransferRequest extends Client {
 
 /** A secondary fetches all its views from one address, so only a key tells them apart. */
 function checkViewsFetched({ server, namespaces }: ServedProject, profile: ServerProfile): void {
-  const known = new Map<string, View[]>();
-  const reachedBy = (request: TransferRequest): View[] => {
-    const id = JSON.stringify(request);
-    const views = known.get(id) ?? viewsReached(server, request, request.destination);
-    known.set(id, views);
-    return views;
-  };
+  const reachedBy = remembering(
+    (request: TransferRequest) => viewsReached(server, request, request.destination),
+    JSON.stringify,
+  );
   const copyIn = ({ name }: View, { domain }: Zone): Zone | undefined => {
     const copy = namespaces.find(({ view }) => view === name)?.zoneOf(domain);
     return copy?.domain === domain ? copy : undefined;
@@ -115,13 +113,11 @@ function checkViewsFetched({ server, namespaces }: ServedProject, profile: Serve
     for (const zone of namespace.zones) {
       if (!checkKeyLeadsNowhereElse(zone, server.views)) continue;
       for (const request of requestsFor(catalogOf(zone, namespace) ?? zone, general, profile)) {
-        const reached = reachedBy(request);
-        const copies = reached
+        const copies = reachedBy(request)
           .flatMap((other) => copyIn(other, zone) ?? [])
           .filter((copy) => takesKey(copy, request));
         const other = copies.find((copy) => !haveSameRecords(zone, copy));
-        if (other) warnOfOtherCopy(zone, other, request);
-        else if (copies.length === 0) warnOfNoCopy(zone, request);
+        if (other || copies.length === 0) warnOfWrongCopy(zone, other, request);
       }
     }
   }
@@ -180,27 +176,19 @@ function haveSameRecords(one: Zone, other: Zone): boolean {
   return keysOf(one) === keysOf(other);
 }
 
-function warnOfOtherCopy(zone: Zone, other: Zone, { address }: TransferRequest): void {
+/** `other` is the copy that the request would get, if it gets any. */
+function warnOfWrongCopy(zone: Zone, other: Zone | undefined, { address }: TransferRequest): void {
+  const secondary = address === undefined ? 'a secondary' : `the secondary ${address}`;
+  const domain = withoutFinalDot(zone.domain);
   zone.report({
     rule: 'view-without-key',
     at: zone.at,
-    message: `${secondaryAt(address)} may fetch ${withoutFinalDot(zone.domain)} from the view ${viewOf(other)}, and serve that copy in ${viewOf(zone)}`,
+    message: other
+      ? `${secondary} may fetch ${domain} from the view ${viewOf(other)}, and serve that copy in ${viewOf(zone)}`
+      : `${secondary} cannot fetch ${domain}: the primary does not give it the view ${viewOf(zone)}`,
     hint: 'give each view a key',
-    notes: [{ at: other.at, message: 'the other copy is here' }],
+    notes: other ? [{ at: other.at, message: 'the other copy is here' }] : [],
   });
-}
-
-function warnOfNoCopy(zone: Zone, { address }: TransferRequest): void {
-  zone.report({
-    rule: 'view-without-key',
-    at: zone.at,
-    message: `${secondaryAt(address)} cannot fetch ${withoutFinalDot(zone.domain)}: the primary does not give it the view ${viewOf(zone)}`,
-    hint: 'give each view a key',
-  });
-}
-
-function secondaryAt(address: string | undefined): string {
-  return address === undefined ? 'a secondary' : `the secondary ${address}`;
 }
 
 function viewOf({ view }: Zone): string {

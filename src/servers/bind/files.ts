@@ -32,82 +32,56 @@ export const TEMPLATES = {
 };
 
 export function renderBind(project: ServedProject, layout: Layout, report: Report): OutputFile[] {
-  const { server, namespaces, template } = project;
+  const { server, namespaces } = project;
   const files: OutputFile[] = [];
-  const add = (kind: OutputFile['kind'], file: SourceFile | undefined): void => {
-    if (file) files.push({ kind, name: file.path, text: file.text, belongsToNamed: false });
+  const add = (kind: OutputFile['kind'], file: FilledConf): ConfOutput | undefined => {
+    if (file.output)
+      files.push({ kind, name: file.output.path, text: file.output.text, belongsToNamed: false });
+    return file.toReadBack;
   };
+  const fill = (template: string, name: string, context: object): FilledConf =>
+    fillConf(project.template(template), name, context, report);
 
   for (const zone of namespaces.flatMap((namespace) => declaredZones(namespace, layout)))
     add('conf', zoneConfFile(zone, confFilePath(zone), project, layout));
-  const index = indexContent(server, namespaces, layout);
-  const indexFile = confFile(
-    template(TEMPLATES.index),
-    INDEX_FILE,
-    indexContext(index, layout),
-    report,
-    (conf) => {
-      readBackIndex(conf, index);
-    },
-  );
-  add('index', indexFile);
+  const index = indexContent(project, layout);
+  const indexConf = add('index', fill(TEMPLATES.index, INDEX_FILE, indexContext(index, layout)));
+  if (indexConf) readBackIndex(indexConf, index);
 
   const namespace = namespaces.find(({ view }) => view === undefined);
   const catalogs = namespace && catalogStatement(namespace, layout);
   if (server.named) {
-    const statements = namedStatements(server, namespaces, layout);
-    const file = confFile(
-      template(TEMPLATES.named),
-      NAMED_FILE,
-      namedContext(statements, layout),
-      report,
-      (conf) => {
-        readBackNamed(conf, statements);
-      },
-    );
-    add('server', file);
+    const statements = namedStatements(project, layout);
+    const conf = add('server', fill(TEMPLATES.named, NAMED_FILE, namedContext(statements, layout)));
+    if (conf) readBackNamed(conf, statements);
   } else if (catalogs) {
-    const file = confFile(
-      template(TEMPLATES.options),
-      OPTIONS_FILE,
-      { options: printAll([catalogs]) },
-      report,
-      (conf) => {
-        checkAllThere(conf, [catalogs]);
-      },
-    );
-    add('server', file);
+    const conf = add('server', fill(TEMPLATES.options, OPTIONS_FILE, { options: printAll([catalogs]) }));
+    if (conf) checkAllThere(conf, [catalogs]);
   }
   return files;
 }
 
-export function zoneConfFile(
-  zone: Zone,
-  name: string,
-  { template }: ServedProject,
-  layout: Layout,
-): SourceFile | undefined {
-  return confFile(template(TEMPLATES.conf), name, confContext(zone, layout), zone.report, (conf) => {
-    readBackConf(conf, zone, optionsFor(zone, layout.role));
-  });
+export function zoneConfFile(zone: Zone, name: string, project: ServedProject, layout: Layout): FilledConf {
+  const file = fillConf(project.template(TEMPLATES.conf), name, confContext(zone, layout), zone.report);
+  if (file.toReadBack) readBackConf(file.toReadBack, zone, optionsFor(zone, layout.role));
+  return file;
 }
 
-/** Undefined if the template failed. What a user's template writes must parse, and pass `readBack`. */
-function confFile(
-  template: Template,
-  name: string,
-  context: object,
-  report: Report,
-  readBack: (conf: ConfOutput) => void,
-): SourceFile | undefined {
+interface FilledConf {
+  /** Missing if the template failed. */
+  readonly output?: SourceFile;
+  /** Only for a user's template, and if what it wrote parses. */
+  readonly toReadBack?: ConfOutput | undefined;
+}
+
+function fillConf(template: Template, name: string, context: object, report: Report): FilledConf {
   const text = template.render(context, report);
-  if (text === undefined) return undefined;
+  if (text === undefined) return {};
   const output = new SourceFile(name, text);
-  if (!template.file) return output;
+  if (!template.file) return { output };
   const blame = reportAtTemplate(template.file, output, report);
   const statements = statementsOrReport(output, 'template', blame);
-  if (statements) readBack({ output, statements, report: blame });
-  return output;
+  return { output, toReadBack: statements && { output, statements, report: blame } };
 }
 
 export function statementsOrReport(

@@ -14,7 +14,7 @@ import {
   bodyOf,
   canonicalName,
   keywordOf,
-  optionNamed,
+  optionValue,
   parseConf,
   wordOf,
   type ConfStatement,
@@ -30,11 +30,8 @@ export function readKeyStatements(file: SourceFile, syntax: string): KeyFile | u
   const keys = statements
     .filter((statement) => keywordOf(statement) === 'key')
     .map((definition) => {
-      const valueOf = (keyword: string): string | undefined => {
-        const statement = optionNamed(bodyOf(definition), keyword);
-        return statement && wordOf(statement, 1);
-      };
-      return tsigKey(wordOf(definition, 1), valueOf('algorithm'), valueOf('secret'));
+      const body = bodyOf(definition);
+      return tsigKey(wordOf(definition, 1), optionValue(body, 'algorithm'), optionValue(body, 'secret'));
     });
   const all = [...statements, ...statements.flatMap(bodyOf)];
   return { syntax, isPortable: true, keys, includesMore: all.some((one) => keywordOf(one) === 'include') };

@@ -24,10 +24,10 @@ import { canonicalWord } from '../../syntax/named-conf/meaning';
 import { oneLine, printStatement } from '../../syntax/named-conf/print';
 import { stanzasIn, type Stanza } from '../../syntax/named-conf/stanzas';
 import {
-  optionNamed,
   argumentOf,
   bodyOf,
   keywordOf,
+  optionValue,
   wordOf,
   type ConfStatement,
 } from '../../syntax/named-conf/syntax';
@@ -44,7 +44,7 @@ export const BIND_OUTPUT: OutputReader = {
     return stanzasInFolder(folder, report).map((stanza) => ({
       ...stanza,
       signing: signingIn(stanza.statements, enclosureIn(stanza.view)),
-      isSecondary: isSecondary(stanza.statements),
+      isSecondary: canonicalWord(optionValue(stanza.statements, 'type') ?? 'primary') === 'secondary',
     }));
   },
   settingsInFolder: (folder, domains, report) => settingsIn(statementsInFolder(folder, report), domains),
@@ -54,8 +54,8 @@ export const BIND_OUTPUT: OutputReader = {
     const top = named || views.length > 0 ? statementsOfProject(project, layout, () => undefined) : [];
     const enclosureIn = enclosuresIn(top);
     return (zone) => {
-      const file = zoneConfFile(zone, confFileName(zone.domain), project, layout);
-      const stanzas = stanzasIn(readStatements(file, () => undefined));
+      const { output } = zoneConfFile(zone, confFileName(zone.domain), project, layout);
+      const stanzas = stanzasIn(readStatements(output, () => undefined));
       const statements = stanzas.find(({ domain }) => domain === zone.domain)?.statements;
       return { statements, signing: statements && signingIn(statements, enclosureIn(zone.view)) };
     };
@@ -64,8 +64,8 @@ export const BIND_OUTPUT: OutputReader = {
     const { server, namespaces } = project;
     const domains = namespaces.flatMap(({ zones }) => zones.map(({ domain }) => domain));
     const settings = settingsIn(statementsOfProject(project, layout, report), domains);
-    const { declarations, views } = indexContent(server, namespaces, layout);
-    const named = server.named ? namedStatements(server, namespaces, layout) : [];
+    const { declarations, views } = indexContent(project, layout);
+    const named = server.named ? namedStatements(project, layout) : [];
     const lines = new Map<string, Place | undefined>([
       [VIEW_ORDER, server.views[0]?.at],
       ...[...named, ...declarations].flatMap(partsOf).map(({ key, at }) => [key, at] as const),
@@ -88,11 +88,6 @@ function signingIn(own: readonly ConfStatement[], enclosure: Enclosure): string 
   return signingFingerprint(optionsInForce(own, enclosure)) ?? false;
 }
 
-function isSecondary(statements: readonly ConfStatement[]): boolean {
-  const type = optionNamed(statements, 'type');
-  return type !== undefined && canonicalWord(argumentOf(type)) === 'secondary';
-}
-
 /** None if the file is not there. */
 function readStatements(file: SourceFile | undefined, report: Report): ConfStatement[] {
   return (file && statementsOrReport(file, 'syntax', report)) ?? [];
@@ -107,20 +102,16 @@ function statementsInFolder(
   return [...readStatements(named, report), ...readStatements(index, report)];
 }
 
-function statementsOfProject(
-  { server, namespaces, template }: ServedProject,
-  layout: Layout,
-  report: Report,
-): ConfStatement[] {
+function statementsOfProject(project: ServedProject, layout: Layout, report: Report): ConfStatement[] {
   const written = (name: string, context: object): ConfStatement[] => {
-    const text = template(name).render(context, report);
+    const text = project.template(name).render(context, report);
     return text === undefined ? [] : readStatements(new SourceFile(INDEX_FILE, text), () => undefined);
   };
   return [
-    ...(server.named
-      ? written(TEMPLATES.named, namedContext(namedStatements(server, namespaces, layout), layout))
+    ...(project.server.named
+      ? written(TEMPLATES.named, namedContext(namedStatements(project, layout), layout))
       : []),
-    ...written(TEMPLATES.index, indexContext(indexContent(server, namespaces, layout), layout)),
+    ...written(TEMPLATES.index, indexContext(indexContent(project, layout), layout)),
   ];
 }
 

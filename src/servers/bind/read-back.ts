@@ -2,9 +2,9 @@
 import { basename } from 'node:path';
 import type { Report } from '../../base/diagnostics/problem';
 import { quote } from '../../base/diagnostics/wording';
-import { attempt, Invalid } from '../../base/errors';
+import { attempt } from '../../base/errors';
 import type { SourceFile } from '../../base/file';
-import { absolute, parseZoneFileName, ROOT, withoutFinalDot, type Name } from '../../dns/name';
+import { parseFullName, withoutFinalDot } from '../../dns/name';
 import { confFileName, INDEX_FILE } from '../../pipeline/model/file-names';
 import type { Zone } from '../../pipeline/model/zone';
 import { printStatement } from '../../syntax/named-conf/print';
@@ -26,14 +26,14 @@ export interface ConfOutput {
 }
 
 /** The file must declare the zone, with its `options`. */
-export function readBackConf(
-  { output, statements, report }: ConfOutput,
-  { domain }: Zone,
-  options: readonly ConfStatement[],
-): void {
+export function readBackConf(conf: ConfOutput, { domain }: Zone, options: readonly ConfStatement[]): void {
+  const { output, statements, report } = conf;
   const stanza = statements
     .flatMap((statement) => (keywordOf(statement) === 'view' ? bodyOf(statement) : [statement]))
-    .find((statement) => keywordOf(statement) === 'zone' && isDomain(argumentOf(statement), domain));
+    .find(
+      (statement) =>
+        keywordOf(statement) === 'zone' && attempt(parseFullName, argumentOf(statement)) === domain,
+    );
   if (stanza && bodyOf(stanza).some((option) => ['type', 'in-view'].includes(keywordOf(option)))) {
     checkOptionsKept(stanza, options, report);
     return;
@@ -116,10 +116,8 @@ function argumentsOf(statements: readonly ConfStatement[], keyword: string): str
   );
 }
 
-export function checkAllThere(
-  { output, statements: written, report }: ConfOutput,
-  wanted: readonly ConfStatement[],
-): void {
+export function checkAllThere(conf: ConfOutput, wanted: readonly ConfStatement[]): void {
+  const { output, statements: written, report } = conf;
   const texts = new Set(written.map((statement) => printStatement(statement)));
   const lost = wanted.find((statement) => !texts.has(printStatement(statement)));
   if (!lost) return;
@@ -130,9 +128,4 @@ export function checkAllThere(
     hint: 'start from the built-in template',
     notes: [{ at: lost, message: 'the project asks for it here' }],
   });
-}
-
-function isDomain(text: string, domain: Name): boolean {
-  const name = attempt(parseZoneFileName, text);
-  return !(name instanceof Invalid) && absolute(name, ROOT) === domain;
 }

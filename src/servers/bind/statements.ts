@@ -1,5 +1,4 @@
 // Which statements each file of BIND's configuration has.
-import type { Place } from '../../base/file';
 import { withoutFinalDot } from '../../dns/name';
 import type { Namespace } from '../../pipeline/model/namespace';
 import { declaredZones, primariesOf } from '../../pipeline/model/secondaries';
@@ -7,11 +6,11 @@ import { transferKeyOf } from '../../pipeline/model/transfer';
 import type { Zone } from '../../pipeline/model/zone';
 import { globalOptions, type Declaration, type ServerSettings } from '../../pipeline/read/server/settings';
 import { viewStatements } from '../../pipeline/read/server/view-matching';
-import type { Layout } from '../../pipeline/target';
+import type { Layout, ServedProject } from '../../pipeline/target';
 import { suits, type Role } from '../../syntax/named-conf/grammar';
 import { statementAt } from '../../syntax/named-conf/phrase';
 import { printStatement, escapeIncludePath } from '../../syntax/named-conf/print';
-import { keywordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
+import { keywordOf, optionNamed, type ConfStatement } from '../../syntax/named-conf/syntax';
 import { peerList, statementsOfZone } from '../common/named-options';
 import { BIND_GRAMMAR } from './grammar';
 import { keysNeeded } from './keys';
@@ -38,11 +37,7 @@ export function optionsFor(zone: Zone, role: Role): ConfStatement[] {
   });
 }
 
-export function indexContent(
-  server: ServerSettings,
-  namespaces: readonly Namespace[],
-  layout: Layout,
-): IndexContent {
+export function indexContent({ server, namespaces }: ServedProject, layout: Layout): IndexContent {
   const views = server.views.flatMap((view) => {
     const namespace = namespaces.find((candidate) => candidate.view === view.name);
     if (!namespace) return [];
@@ -89,13 +84,10 @@ function withCatalogs(
   const catalogs = catalogStatement(namespace, layout);
   if (!catalogs) return options;
   const inForce = [...options, ...globalOptions(server)];
-  if (inForce.some((statement) => keywordOf(statement) === 'allow-transfer')) return [...options, catalogs];
+  if (optionNamed(inForce, 'allow-transfer')) return [...options, catalogs];
   // A member has no statement of its own, and without this anybody could copy it.
-  return [
-    ...options,
-    catalogs,
-    guardOfCatalogs(namespace) ?? statementAt('allow-transfer { none; }', catalogs),
-  ];
+  const guard = guardOfCatalogs(namespace) ?? statementAt('allow-transfer { none; }', catalogs);
+  return [...options, catalogs, guard];
 }
 
 /** Who may copy the members from a BIND secondary whose options do not say. Undefined for nobody. */
@@ -106,13 +98,12 @@ export function guardOfCatalogs({ zones }: Namespace): ConfStatement | undefined
 
 /** The top-level `named`, with what catalogs add to its options if no view takes that. */
 export function namedStatements(
-  server: ServerSettings,
-  namespaces: readonly Namespace[],
+  { server, namespaces }: ServedProject,
   layout: Layout,
 ): readonly ConfStatement[] {
   const statements = server.named?.statements ?? [];
   const namespace = namespaces.find(({ view }) => view === undefined);
-  const at: Place | undefined = namespace && catalogStatement(namespace, layout);
+  const at = namespace && catalogStatement(namespace, layout);
   if (!namespace || !at) return statements;
   const options = withCatalogs(globalOptions(server), namespace, layout, server);
   return [

@@ -2,44 +2,27 @@
 import { quote } from '../../base/diagnostics/wording';
 import { Invalid } from '../../base/errors';
 import { MAX_UINT16, parseInteger } from '../../dns/integer';
-import { absolute, isWildcard, parseZoneFileName, ROOT, type Name } from '../../dns/name';
+import { isWildcard, parseFullName, ROOT, type Name } from '../../dns/name';
 import { typeNamed } from '../../dns/types/table';
 import { addressMatchList, transferList } from '../../syntax/named-conf/address-match';
 import type { Shape } from '../../syntax/named-conf/cursor';
 import type { ZoneOption } from '../../syntax/named-conf/grammar';
 import * as value from '../../syntax/named-conf/values';
 
-/** What the name of a rule must be, by the rule's type. */
-const RULE_TYPES = new Map(
-  Object.entries({
-    '6to4-self': 'dot',
-    external: 'any',
-    'krb5-self': 'dot',
-    'krb5-selfsub': 'dot',
-    'krb5-subdomain': 'any',
-    'krb5-subdomain-self-rhs': 'any',
-    'ms-self': 'dot',
-    'ms-selfsub': 'dot',
-    'ms-subdomain': 'any',
-    'ms-subdomain-self-rhs': 'any',
-    name: 'any',
-    self: 'identity',
-    selfsub: 'identity',
-    selfwild: 'identity',
-    subdomain: 'any',
-    'tcp-self': 'dot',
-    wildcard: 'wildcard',
-    zonesub: 'absent',
-  }),
-);
+/** The types of rule, by what their name must be. */
+const NAMING_THE_ROOT = ['6to4-self', 'krb5-self', 'krb5-selfsub', 'ms-self', 'ms-selfsub', 'tcp-self'];
+const NAMING_THE_IDENTITY = ['self', 'selfsub', 'selfwild'];
+const OTHER_RULE_TYPES = `external krb5-subdomain krb5-subdomain-self-rhs ms-subdomain ms-subdomain-self-rhs
+  name subdomain wildcard zonesub`.split(/\s+/);
+const RULE_TYPES = [...NAMING_THE_ROOT, ...NAMING_THE_IDENTITY, ...OTHER_RULE_TYPES].sort();
 
 const updatePolicy: Shape = (cursor) => cursor.skip('local') || cursor.list(rule);
 
 const rule: Shape = (cursor) => {
   cursor.oneOf(['grant', 'deny']);
   const identity = cursor.text('the name of a key', parseFullName);
-  const type = cursor.oneOf([...RULE_TYPES.keys()]);
-  if (RULE_TYPES.get(type) !== 'absent') {
+  const type = cursor.oneOf(RULE_TYPES);
+  if (type !== 'zonesub') {
     cursor.text('the name that the rule is for', (text) => {
       const wanted = wantedInstead(text, type, identity);
       if (wanted !== undefined)
@@ -51,15 +34,11 @@ const rule: Shape = (cursor) => {
 
 function wantedInstead(text: string, type: string, identity: Name): string | undefined {
   const name = parseFullName(text);
-  const form = RULE_TYPES.get(type);
-  if (form === 'dot' && name !== ROOT) return '"." there';
-  if (form === 'identity' && name !== ROOT && name !== identity) return 'the identity again, or "."';
-  if (form === 'wildcard' && !isWildcard(name)) return 'a name that starts with "*."';
+  if (NAMING_THE_ROOT.includes(type) && name !== ROOT) return '"." there';
+  if (NAMING_THE_IDENTITY.includes(type) && name !== ROOT && name !== identity)
+    return 'the identity again, or "."';
+  if (type === 'wildcard' && !isWildcard(name)) return 'a name that starts with "*."';
   return isType(text) ? 'the whole name before the record types' : undefined;
-}
-
-function parseFullName(text: string): Name {
-  return absolute(parseZoneFileName(text), ROOT);
 }
 
 function isType(text: string): boolean {

@@ -1,4 +1,5 @@
 // A secondary has no statement for a catalog's member, and fetches and guards it as it does the catalog.
+import { remembering } from '../../base/collections';
 import { quote } from '../../base/diagnostics/wording';
 import type { Place } from '../../base/file';
 import { DNS_PORT } from '../../dns/address';
@@ -16,7 +17,7 @@ export const ANYBODY: Client = { address: undefined, key: undefined };
 
 export type Admits = (list: ConfStatement, client: Client) => AclMatch;
 
-export interface CatalogMember {
+interface CatalogMember {
   readonly zone: Zone;
   readonly catalog: Zone;
 }
@@ -30,13 +31,8 @@ export function membersIn(namespace: Namespace): CatalogMember[] {
 
 /** It matches the project's ACLs once for each client. */
 export function admissionsOf(server: ServerSettings): Admits {
-  const matchers = new Map<string, (list: ConfStatement) => AclMatch>();
-  return (list, client) => {
-    const id = JSON.stringify(client);
-    const matches = matchers.get(id) ?? matcher(server, client);
-    matchers.set(id, matches);
-    return matches(list);
-  };
+  const matcherFor = remembering((client: Client) => matcher(server, client), JSON.stringify);
+  return (list, client) => matcherFor(client)(list);
 }
 
 /** `withoutKey` says what goes wrong, on a server where anything does, if only the catalog has a key. */

@@ -6,7 +6,6 @@ import { BELOW_DNAME } from '../../pipeline/check/delegations';
 import { fullName } from '../../pipeline/check/rule';
 import type { BuiltRecord } from '../../pipeline/model/record';
 import type { Zone } from '../../pipeline/model/zone';
-import type { ServerSettings } from '../../pipeline/read/server/settings';
 import type { ServedProject, ServerProfile } from '../../pipeline/target';
 import { isNone } from '../../syntax/named-conf/address-match';
 import { suits, type Grammar, type Role } from '../../syntax/named-conf/grammar';
@@ -30,7 +29,16 @@ export function checkColonServer(
   colon: ColonServer,
   report: Report,
 ): void {
-  checkServerFits(project.server, colon, report);
+  const { views, named } = project.server;
+  if (views[0]) {
+    const hint = 'give each view a project and a server of its own, or render for BIND';
+    report({ rule: 'target', at: views[0].at, message: `${colon.title} has no views`, hint });
+  }
+  if (named) {
+    const message = `named describes BIND's named.conf, which ${colon.title} cannot read`;
+    const hint = 'move it to a file of its own, and add that with -c only when you render for BIND';
+    report({ rule: 'target', at: named.at, message, hint });
+  }
   for (const zone of project.namespaces.flatMap(({ zones }) => zones)) {
     checkOptionsFit(zone, profile.role, project.grammar, colon);
     checkArrangement(zone, colon);
@@ -38,22 +46,6 @@ export function checkColonServer(
     if (profile.role === 'primary') checkReadable(zone, colon);
   }
   colon.check(project, profile);
-}
-
-function checkServerFits({ views, named }: ServerSettings, { title }: ColonServer, report: Report): void {
-  const [view] = views;
-  if (view) {
-    const hint = 'give each view a project and a server of its own, or render for BIND';
-    report({ rule: 'target', at: view.at, message: `${title} has no views`, hint });
-  }
-  if (named) {
-    report({
-      rule: 'target',
-      at: named.at,
-      message: `named describes BIND's named.conf, which ${title} cannot read`,
-      hint: 'move it to a file of its own, and add that with -c only when you render for BIND',
-    });
-  }
 }
 
 function checkOptionsFit(zone: Zone, role: Role, grammar: Grammar, { title }: ColonServer): void {

@@ -5,7 +5,7 @@ import { quote } from '../../base/diagnostics/wording';
 import { attempt, Invalid } from '../../base/errors';
 import { SourceFile } from '../../base/file';
 import { must } from '../../base/invariant';
-import { absolute, parseZoneFileName, ROOT } from '../../dns/name';
+import { parseFullName } from '../../dns/name';
 import { INDEX_FILE, inFolder, KEYS_FILE, type OutputFile } from '../../pipeline/model/file-names';
 import { declaredZones } from '../../pipeline/model/secondaries';
 import type { Template } from '../../pipeline/render/template';
@@ -175,14 +175,14 @@ function readIndex(
     const name = entryName(entry);
     if (name === undefined || !COMPARED_SECTIONS.includes(section)) continue;
     const [, ...lines] = entry.settings.filter(({ keyword }) => !PATHS.includes(keyword));
-    const domain = section === 'zone' ? attempt(parseZoneFileName, name) : undefined;
+    const domain = section === 'zone' ? attempt(parseFullName, name) : undefined;
     if (domain === undefined || domain instanceof Invalid) {
       settings.set(`${section} ${name}`, { text: `${section} ${name}: ${textOf(lines)}` });
       continue;
     }
     const byKeyword = groupBy(lines, (line) => line.keyword);
     zones.push({
-      domain: absolute(domain, ROOT),
+      domain,
       entry: new Map(Array.from(byKeyword, ([keyword, same]) => [keyword, textOf(same)])),
       signing: colon.signingPolicy(entry) ?? false,
       isSecondary: byKeyword.has(colon.primariesKeyword),

@@ -59,13 +59,3 @@ export function encoderOf(content: FileContent, text: string): Encoder {
   if (typeof content === 'string' || content.length === 0 || content.length !== 2 * text.length) return utf8;
   return [utf16Little, utf16Big].find((encode) => Buffer.compare(encode(text), content) === 0) ?? utf8;
 }
-
-/** Asks for each path once, so that an edit is judged against the files as they were first read. */
-export function remembering<T>(read: (path: string) => T | undefined): (path: string) => T | undefined {
-  const known = new Map<string, T | undefined>();
-  return (path) => {
-    const found = known.get(path) ?? read(path);
-    known.set(path, found);
-    return found;
-  };
-}

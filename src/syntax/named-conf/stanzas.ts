@@ -1,6 +1,6 @@
 import { attempt, Invalid } from '../../base/errors';
-import { absolute, parseZoneFileName, ROOT, type Name } from '../../dns/name';
-import { optionNamed, bodyOf, keywordOf, wordOf, type ConfStatement } from './syntax';
+import { parseFullName, type Name } from '../../dns/name';
+import { argumentOf, bodyOf, keywordOf, optionValue, type ConfStatement } from './syntax';
 
 export interface Stanza {
   readonly domain: Name;
@@ -13,13 +13,12 @@ export function stanzasIn(statements: readonly ConfStatement[]): Stanza[] {
   return statements.flatMap((statement) => {
     const keyword = keywordOf(statement);
     if (keyword === 'view') return stanzasIn(bodyOf(statement));
-    const name = keyword === 'zone' ? attempt(parseZoneFileName, wordOf(statement, 1) ?? '') : undefined;
+    const name = keyword === 'zone' ? attempt(parseFullName, argumentOf(statement)) : undefined;
     if (name === undefined || name instanceof Invalid) return [];
-    return [{ domain: absolute(name, ROOT), statements: bodyOf(statement) }];
+    return [{ domain: name, statements: bodyOf(statement) }];
   });
 }
 
 export function dataPathOf(statements: readonly ConfStatement[]): string | undefined {
-  const file = optionNamed(statements, 'file');
-  return file && wordOf(file, 1);
+  return optionValue(statements, 'file');
 }

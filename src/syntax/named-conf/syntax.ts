@@ -26,7 +26,7 @@ const BLANK = /[ \t\r\n\ufeff]+|(?:#|\/\/)[^\n]*|\/\*[^]*?\*\//y;
 const WORD = /!|(?!\/\*)[^]+?(?=[ \t\r\n{};"!#]|\/[/*]|$)/y;
 
 /** These end in text for a module, in which only braces and backslashes mean anything to BIND. */
-const MODULE_KEYWORDS = new Set(['dyndb', 'plugin']);
+const MODULE_KEYWORDS = /^(?:dyndb|plugin)$/i;
 const MODULE_TEXT_INDEX = 3;
 
 /** Throws `Invalid`, with a place, at the first mistake. */
@@ -75,7 +75,11 @@ class ConfParser {
         parts.push(this.string());
       } else if (character !== '{') {
         parts.push(this.word());
-      } else if (endsInModuleText(parts)) {
+      } else if (
+        parts.length === MODULE_TEXT_INDEX &&
+        first?.kind === 'word' &&
+        MODULE_KEYWORDS.test(first.text)
+      ) {
         parts.push(this.moduleText());
       } else {
         const inner = this.statements(this.take(), depth + 1);
@@ -152,15 +156,6 @@ class ConfParser {
   }
 }
 
-function endsInModuleText(parts: readonly ConfPart[]): boolean {
-  const [first] = parts;
-  return (
-    parts.length === MODULE_TEXT_INDEX &&
-    first?.kind === 'word' &&
-    MODULE_KEYWORDS.has(first.text.toLowerCase())
-  );
-}
-
 function neverClosed(what: string, closer: string, at: Place): Invalid {
   return new Invalid(`this ${what} is never closed`, `add the closing ${closer}`, at);
 }
@@ -187,6 +182,12 @@ export function argumentOf(statement: ConfStatement): string {
 
 export function optionNamed(options: readonly ConfStatement[], keyword: string): ConfStatement | undefined {
   return options.find((option) => keywordOf(option) === keyword);
+}
+
+/** The word after the keyword of an option, if the option is there. */
+export function optionValue(options: readonly ConfStatement[], keyword: string): string | undefined {
+  const option = optionNamed(options, keyword);
+  return option && wordOf(option, 1);
 }
 
 export function withWords(statement: ConfStatement, ...words: readonly string[]): ConfStatement {

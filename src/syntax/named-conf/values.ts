@@ -3,7 +3,7 @@ import { quote } from '../../base/diagnostics/wording';
 import { Invalid } from '../../base/errors';
 import { DNS_PORT, familyOf, parseAddress, type Family } from '../../dns/address';
 import { parseDuration } from '../../dns/duration';
-import { MAX_UINT16, MAX_UINT32 } from '../../dns/integer';
+import { MAX_UINT16, MAX_UINT32, parseInteger } from '../../dns/integer';
 import { parseZoneFileName } from '../../dns/name';
 import type { Cursor, Shape } from './cursor';
 
@@ -26,14 +26,7 @@ export function isYes(text: string | undefined): boolean {
 }
 
 export function integer(least = 0, most = MAX_UINT32): (cursor: Cursor) => number {
-  return (cursor) =>
-    cursor.word('a number', (text) => {
-      if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
-      throw new Invalid(
-        `${quote(text)} is not a number from ${least} to ${most}`,
-        'write a whole number in that range',
-      );
-    });
+  return (cursor) => cursor.word('a number', (text) => parseInteger(text, most, least));
 }
 
 /** Seconds, BIND's units, or ISO 8601. */
@@ -109,22 +102,16 @@ export function looksLikeAddress(text: string): boolean {
   return /^[\d.]+(?:\/|$)|:/.test(text);
 }
 
-export const forwarders: Shape = (cursor) => {
-  optionalPort(cursor);
-  cursor.list((item) => {
-    item.word('an address', parseAddress);
-    optionalPort(item);
-  });
-};
+const addressAndPort: Shape = (cursor) => [cursor.word('an address', parseAddress), optionalPort(cursor)];
+
+export const forwarders: Shape = (cursor) => [optionalPort(cursor), cursor.list(addressAndPort)];
 
 /** Addresses, or the names of lists of them that the server defines. */
 export const servers: Shape = (cursor) => {
   optionalPort(cursor);
   cursor.list((item) => {
-    if (item.next?.kind === 'word' && looksLikeAddress(item.next.text)) {
-      item.word('an address', parseAddress);
-      optionalPort(item);
-    } else item.text('an address', parseListName);
+    if (item.next?.kind === 'word' && looksLikeAddress(item.next.text)) addressAndPort(item);
+    else item.text('an address', parseListName);
     if (item.skip('key')) keyName(item);
     if (item.skip('tls')) someText(item);
   });

@@ -4,17 +4,10 @@ import type { Problem } from '../../base/diagnostics/problem';
 import type { Place, SourceFile } from '../../base/file';
 import { tooDeep } from '../tree';
 
-interface YamlAdvice {
-  readonly message: string;
-  readonly hint: string;
-}
+type YamlAdvice = Pick<Problem, 'message' | 'hint'>;
 
-/** A typing mistake that shows on the line of an error. The pattern's group is what to point at. */
-interface Typo extends YamlAdvice {
-  readonly pattern: RegExp;
-}
-
-const TYPOS: readonly Typo[] = [
+/** Typing mistakes that show on the line of an error. A pattern's group is what to point at. */
+const TYPOS: readonly (YamlAdvice & { readonly pattern: RegExp })[] = [
   {
     pattern: /^(<{7}|={7}|>{7})/d,
     message: 'this is a marker of a merge conflict',
@@ -123,21 +116,15 @@ function typoOn(file: SourceFile, line: number, lineStart: number): Problem | un
 
 function explainYamlError({ code, message }: YAMLError, at: Place): Problem {
   const { file } = at;
-  const problem = (place: Place, explanation: YamlAdvice): Problem => ({
-    rule: 'syntax',
-    at: place,
-    ...explanation,
-  });
-
   const closer = /^(?:Missing closing (?=.quote)|Flow (?:map|sequence).* end with a )(.)/.exec(message)?.[1];
   if (closer) return unclosed(file, at.start, closer);
-  if (message.startsWith('Implicit map keys')) return problem(at, NO_COLON);
+  if (message.startsWith('Implicit map keys')) return { rule: 'syntax', at, ...NO_COLON };
   if (code === 'BLOCK_AS_IMPLICIT_KEY') {
     // A value that runs on into a key on a later line: that line is the one indented too far.
     const runOn = /^(?:(?!: )[^\n])*\n\s*/.exec(file.text.slice(at.start, at.start + 2000));
-    if (runOn) return problem(file.place(at.start + runOn[0].length), BAD_INDENTATION);
+    if (runOn) return { rule: 'syntax', at: file.place(at.start + runOn[0].length), ...BAD_INDENTATION };
   }
-  return problem(at, BY_CODE[code] ?? STRAY_TEXT);
+  return { rule: 'syntax', at, ...(BY_CODE[code] ?? STRAY_TEXT) };
 }
 
 /** The parser gives up where the closing mark should be; the mend is where it was opened. */

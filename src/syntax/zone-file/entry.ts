@@ -60,7 +60,10 @@ export class EntryWords {
       }
       if (stated === undefined) {
         stated = classNamed(word.text);
-        if (stated && zoneClass && stated !== zoneClass) throw otherClass(word, zoneClass);
+        if (stated && zoneClass && stated !== zoneClass) {
+          const hint = `write ${zoneClass}, or leave the class out`;
+          throw new Invalid(`the class ${quote(word.text)} is not the zone's`, hint, word.at);
+        }
         if (stated) continue;
       }
       const type = typeNamed(word.text);
@@ -90,14 +93,6 @@ export class EntryWords {
 function startsWithDigit(text: string): boolean {
   const first = text.charAt(0);
   return first >= '0' && first <= '9';
-}
-
-function otherClass({ text, at }: PlacedWord, zoneClass: string): Invalid {
-  return new Invalid(
-    `the class ${quote(text)} is not the zone's`,
-    `write ${zoneClass}, or leave the class out`,
-    at,
-  );
 }
 
 function notAType({ text, at }: PlacedWord): Invalid {

@@ -1,14 +1,7 @@
+import { remembering } from '../../../base/collections';
 import { quote } from '../../../base/diagnostics/wording';
 import { Invalid } from '../../../base/errors';
-import {
-  encoderOf,
-  fileOf,
-  remembering,
-  type FileContent,
-  type Encoder,
-  parsing,
-  requested,
-} from '../../editing/library';
+import { encoderOf, fileOf, type FileContent, type Encoder, parsing, requested } from '../../editing/library';
 import { commentText, type Splice } from '../../editing/splice';
 import { ZoneFile } from '../../zone-file/editing/zone-file';
 import { canonicalWord } from '../meaning';
@@ -200,7 +193,8 @@ export class NamedConf implements Declarations {
 
 function includeFrom({ include }: NamedConfOptions): IncludedFiles | undefined {
   if (!include) return undefined;
-  return remembering((path) => {
+  // An edit is judged against the files as they were first read.
+  return remembering((path: string) => {
     const found = include(path);
     if (found === undefined) return undefined;
     if (typeof found === 'string' || !('get' in found)) return [fileOf(path, found)];

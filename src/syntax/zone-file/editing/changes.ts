@@ -1,4 +1,5 @@
 // Decides where new records go, and which TTL they get.
+import { groupBy } from '../../../base/collections';
 import { Invalid } from '../../../base/errors';
 import type { SourceFile } from '../../../base/file';
 import type { Name } from '../../../dns/name';
@@ -6,7 +7,7 @@ import { rdataText } from '../../../dns/rdata';
 import { isSerialAbove, soaFields } from '../../../dns/serial';
 import type { Defaults, FileRecord } from '../reader';
 import { rrsetType } from '../runs';
-import { describeRecord, isEditable, NO_CHANGE, ZoneEdit, type TimedRecord } from './edit';
+import { describeRecord, isEditable, ZoneEdit, type TimedRecord } from './edit';
 import type { CheckedRecord } from './records';
 
 export interface ZoneText {
@@ -17,25 +18,19 @@ export interface ZoneText {
   readonly end: Defaults;
 }
 
-export function planAddition(
-  { file, origin, records, end }: ZoneText,
-  added: readonly CheckedRecord[],
-): ZoneEdit {
-  const byOwner = new Map<string, TimedRecord[]>();
+export function planAddition(zone: ZoneText, added: readonly CheckedRecord[]): ZoneEdit {
+  const { file, origin, records, end } = zone;
   const ttls = new RRsetTtls(added, records);
-  for (const record of added) {
-    const group = byOwner.get(record.owner) ?? [];
-    group.push(ttls.timed(record, end.defaultTtl ?? records.at(-1)?.ttl));
-    byOwner.set(record.owner, group);
-  }
+  const timed = added.map((record) => ttls.timed(record, end.defaultTtl ?? records.at(-1)?.ttl));
+  const byOwner = groupBy(timed, ({ owner }) => owner);
   const lastOf = new Map<string, FileRecord>();
   for (const record of records) {
     if (byOwner.has(record.owner) && isEditable(record, file)) lastOf.set(record.owner, record);
   }
   const edit = new ZoneEdit(file, origin);
   for (const record of records) {
-    const followedBy = lastOf.get(record.owner) === record ? byOwner.get(record.owner) : undefined;
-    edit.visit(record, followedBy ? { becomes: 'same', followedBy } : NO_CHANGE);
+    edit.keep(record);
+    if (lastOf.get(record.owner) === record) edit.insertAfter(record, byOwner.get(record.owner));
   }
   const atEnd = [...byOwner].flatMap(([owner, group]) => (lastOf.has(owner) ? [] : group));
   edit.insert(atEnd, file.text.length, end);
@@ -48,10 +43,8 @@ export function planReplacement(
   replacements: ReadonlyMap<number, readonly CheckedRecord[]>,
 ): ZoneEdit {
   const added = [...replacements.values()].flat();
-  const ttls = new RRsetTtls(
-    added,
-    records.filter((_, index) => !replacements.has(index)),
-  );
+  const kept = records.filter((_, index) => !replacements.has(index));
+  const ttls = new RRsetTtls(added, kept);
   assertSerialStands(records, added);
   const written = new Set<string>();
   const isFirstOfItsKind = (record: CheckedRecord): boolean => {
@@ -66,7 +59,8 @@ export function planReplacement(
       .get(index)
       ?.filter(isFirstOfItsKind)
       .map((record) => ttls.timed(record, old.ttl));
-    edit.visit(old, timed ? { becomes: timed[0] ?? 'removed', followedBy: timed.slice(1) } : NO_CHANGE);
+    if (timed) edit.replace(old, timed);
+    else edit.keep(old);
   }
   return edit;
 }

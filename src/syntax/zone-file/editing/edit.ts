@@ -12,14 +12,6 @@ import { soaWords } from '../serial';
 
 export type TimedRecord = CheckedRecord & { readonly ttl: number };
 
-/** What becomes of one record of the file. */
-export interface Change {
-  readonly becomes: TimedRecord | 'same' | 'removed';
-  readonly followedBy: readonly TimedRecord[];
-}
-
-export const NO_CHANGE: Change = { becomes: 'same', followedBy: [] };
-
 const REST_OF_ENTRY = /[ \t]*(?:;[^\n]*)?(?:\r?\n|\r|$)/y;
 const LAST_COMMENT = /[ \t]*;[^\r\n]*/y;
 
@@ -39,16 +31,16 @@ export class ZoneEdit {
     this.passedTtls = new PassedTtls(origin);
   }
 
-  visit(record: FileRecord, { becomes, followedBy }: Change): void {
-    if (becomes === 'same') {
-      this.keep(record);
-    } else {
-      assertEditable(record, this.file);
-      if (becomes === 'removed')
-        this.splices.push({ start: record.at.start, end: this.lineEnd(record), text: '' });
-      else this.rewrite(record, becomes);
-    }
-    if (followedBy.length > 0) this.insert(followedBy, this.lineEnd(record), record);
+  /** The first of `successors` takes the record's place, and the others follow it. With none it is removed. */
+  replace(record: FileRecord, [first, ...others]: readonly TimedRecord[]): void {
+    assertEditable(record, this.file);
+    if (first) this.rewrite(record, first);
+    else this.splices.push({ start: record.at.start, end: this.lineEnd(record), text: '' });
+    this.insertAfter(record, others);
+  }
+
+  insertAfter(record: FileRecord, added: readonly TimedRecord[] = []): void {
+    if (added.length > 0) this.insert(added, this.lineEnd(record), record);
   }
 
   insert(records: readonly TimedRecord[], offset: number, defaults: Defaults): void {
@@ -59,8 +51,8 @@ export class ZoneEdit {
     this.splices.push(linesAt(this.file.text, offset, lines));
   }
 
-  /** Writes out the owner or the TTL, if the record would no longer inherit it. */
-  private keep(record: FileRecord): void {
+  /** Writes out the owner or the TTL, if the record would not inherit it in the edited text. */
+  keep(record: FileRecord): void {
     const { at, ownerAt, owner, ttl, generated } = record;
     const isOwn = at.file === this.file;
     const inheritsOwner = ownerAt.file !== at.file || ownerAt.start < at.start;

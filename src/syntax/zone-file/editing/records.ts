@@ -94,7 +94,7 @@ export class RecordValues {
       (data === undefined || record.data === data);
   }
 
-  check(record: NewRecord): CheckedRecord {
+  readonly check = (record: NewRecord): CheckedRecord => {
     assertKnownFields(record);
     const owner = this.readName(record.name);
     if (!isWithin(owner, this.origin)) {
@@ -108,7 +108,7 @@ export class RecordValues {
       ttl: record.ttl === undefined ? undefined : parseTtl(String(record.ttl)),
       comment: record.comment === undefined ? undefined : commentText(record.comment),
     };
-  }
+  };
 
   private readonly readName = (text: string): Name => {
     const written = parseZoneFileName(text);

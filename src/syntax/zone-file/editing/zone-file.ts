@@ -1,51 +1,106 @@
+import { remembering } from '../../../base/collections';
+import type { Problem } from '../../../base/diagnostics/problem';
+import { quote } from '../../../base/diagnostics/wording';
 import { Invalid } from '../../../base/errors';
+import type { SourceFile } from '../../../base/file';
+import { classNamed } from '../../../dns/classes';
+import { parseTtl } from '../../../dns/duration';
+import { parseFullName, type Name } from '../../../dns/name';
 import { soaFields } from '../../../dns/serial';
-import { encoderOf, fileOf, type Encoder, requested } from '../../editing/library';
+import { encoderOf, fileOf, parseError, requested, type Encoder } from '../../editing/library';
+import { spliced, type Splice } from '../../editing/splice';
+import { AS_FIRST_RECORD, readZoneFile, type Defaults, type FileRecord, type ReadOptions } from '../reader';
 import { raisedSerial, serialSplice } from '../serial';
-import { planAddition, planReplacement } from './changes';
-import { ZoneDocument, type ZoneFileOptions } from './document';
-import { assertEditable } from './edit';
+import { planAddition, planReplacement, type ZoneText } from './changes';
+import { assertEditable, describeRecord, isSameRecord, type TimedRecord, type ZoneEdit } from './edit';
 import {
   RecordValues,
+  toZoneRecord,
   type CheckedRecord,
   type NewRecord,
   type RecordQuery,
   type ZoneRecord,
 } from './records';
 
+export interface ZoneFileOptions {
+  /** The zone's name. A file that has an $ORIGIN, or only absolute names, can do without. */
+  readonly origin?: string | undefined;
+  /** The name that records and errors give for this file. */
+  readonly file?: string | undefined;
+  /** Gives the file that an $INCLUDE names, or undefined if there is none. */
+  readonly include?: ((path: string) => string | Uint8Array | undefined) | undefined;
+  /** By default, the class of the first record. */
+  readonly class?: string | undefined;
+  /** The default TTL, for a file that takes it from the one that includes it. */
+  readonly ttl?: number | string | undefined;
+}
+
+interface ZoneContents {
+  readonly file: SourceFile;
+  readonly records: readonly ZoneRecord[];
+  readonly soa: FileRecord | undefined;
+  readonly end: Defaults;
+}
+
+type Refusal = (problem: Problem) => Error;
+
 type Selection = RecordQuery | ((record: ZoneRecord) => boolean);
 
 /** A zone file that can be edited. An edit that is refused throws a RangeError, and changes nothing. */
 export class ZoneFile {
+  private readonly apex: Name;
+  private readonly encode: Encoder;
+  private readonly settings: Omit<ReadOptions, 'report'>;
+  private contents: ZoneContents;
+  /** A file that is included, when there is no `include` to read it with. */
+  private unread: string | undefined;
+
   /** Throws a `ParseError` at the first mistake. */
   static parse(content: string | Uint8Array, options: ZoneFileOptions = {}): ZoneFile {
-    const file = fileOf(options.file ?? '<zone>', content);
-    const document = requested(() => new ZoneDocument(file, options));
-    return new ZoneFile(document, encoderOf(content, file.text));
+    return requested(() => new ZoneFile(content, options));
   }
 
-  private constructor(
-    private readonly document: ZoneDocument,
-    private readonly encode: Encoder,
-  ) {}
+  private constructor(given: string | Uint8Array, options: ZoneFileOptions) {
+    const { origin, ttl, class: className, include } = options;
+    const file = fileOf(options.file ?? '<zone>', given);
+    this.encode = encoderOf(given, file.text);
+    this.settings = {
+      origin: origin === undefined ? undefined : parseFullName(origin),
+      defaultTtl: ttl === undefined ? undefined : parseTtl(String(ttl)),
+      class: className === undefined ? AS_FIRST_RECORD : parseClass(className),
+      onLongTtl: () => undefined,
+      // An edit is judged against the files as they were first read.
+      include: remembering((path: string) => {
+        if (!include) this.unread ??= path;
+        // An unread file may hold the $TTL that the records after it rely on.
+        const content = include ? include(path) : '$TTL 0';
+        return content === undefined ? undefined : fileOf(path, content);
+      }),
+    };
+    this.contents = this.read(file, ({ message, hint, at }) => parseError(message, hint, at));
+    const { soa, records, end } = this.contents;
+    this.apex = this.settings.origin ?? soa?.owner ?? records[0]?.origin ?? end.origin;
+  }
 
   /** The zone's name, with its final dot. */
   get origin(): string {
-    return this.document.origin;
+    return this.apex;
   }
 
   /** Every record, in the order of the text, with included and generated ones in their places. */
   get records(): readonly ZoneRecord[] {
-    return this.document.records;
+    this.assertWhole();
+    return this.contents.records;
   }
 
   /** The $TTL in force at the end of the file. */
   get defaultTtl(): number | undefined {
-    return this.document.defaultTtl;
+    this.assertWhole();
+    return this.contents.end.defaultTtl;
   }
 
   get serial(): number | undefined {
-    const { soa } = this.document.contents;
+    const { soa } = this.contents;
     return soa && soaFields(soa.data).serial;
   }
 
@@ -56,12 +111,8 @@ export class ZoneFile {
   /** Puts each record after the last one of its name, or else at the end. */
   add(records: NewRecord | readonly NewRecord[]): void {
     const { values } = this;
-    this.document.edit((zone) =>
-      planAddition(
-        zone,
-        [records].flat().map((record) => values.check(record)),
-      ),
-    );
+    const added = [records].flat();
+    this.edit((zone) => planAddition(zone, added.map(values.check)));
   }
 
   /** Changes the given fields in each record that matches, or puts a list of records in the place of them all. */
@@ -88,17 +139,17 @@ export class ZoneFile {
   /** Raises the serial by one, to a number, or to a day's YYYYMMDD00 if that is higher. Returns it. */
   raiseSerial(to?: number | Date): number {
     return requested(() => {
-      const { file, soa } = this.document.contents;
+      const { file, soa } = this.contents;
       if (!soa) throw new Invalid('the file has no SOA record', 'raise the serial in the file that has it');
       const serial = raisedSerial(soaFields(soa.data).serial, to);
       assertEditable(soa, file);
-      this.document.apply([serialSplice(soa, serial)]);
+      this.apply([serialSplice(soa, serial)]);
       return serial;
     });
   }
 
   toString(): string {
-    return this.document.contents.file.text;
+    return this.contents.file.text;
   }
 
   /** The text in the encoding that it came in, with any bytes that are not UTF-8 as they were. */
@@ -107,7 +158,7 @@ export class ZoneFile {
   }
 
   private get values(): RecordValues {
-    return new RecordValues(this.origin, this.document.contents.end.class);
+    return new RecordValues(this.origin, this.contents.end.class);
   }
 
   private matcher(selection: Selection): (record: ZoneRecord) => boolean {
@@ -125,18 +176,87 @@ export class ZoneFile {
     matches: readonly ZoneRecord[],
     successorsOf: (old: ZoneRecord, turn: number) => NewRecord[],
   ): void {
-    this.document.edit((zone) => {
-      const { values } = this;
+    this.edit((zone) => {
+      const { check } = this.values;
       const replacements = new Map<number, CheckedRecord[]>();
       for (const [index, old] of this.records.entries()) {
         const turn = replacements.size;
-        if (old !== matches[turn]) continue;
-        replacements.set(
-          index,
-          successorsOf(old, turn).map((record) => values.check(record)),
-        );
+        if (old === matches[turn]) replacements.set(index, successorsOf(old, turn).map(check));
       }
       return planReplacement(zone, replacements);
     });
   }
+
+  private edit(plan: (zone: ZoneText) => ZoneEdit): void {
+    this.assertWhole();
+    requested(() => {
+      const { file, end } = this.contents;
+      // Places are read anew for each edit: to keep them would slow down those who only read.
+      const records = [...this.fileRecords(file, wouldBreak)];
+      const { splices, expected } = plan({ file, origin: this.settings.origin, end, records });
+      this.apply(splices, expected);
+    });
+  }
+
+  /** An edit is read back, and kept only if it gives the records that it should. */
+  private apply(splices: readonly Splice[], expected?: readonly TimedRecord[]): void {
+    const { file, end } = this.contents;
+    const contents = this.read(spliced(file, splices), wouldBreak, (record, index) => {
+      const wanted = expected ? expected[index] : record;
+      if (!wanted || !isSameRecord(record, wanted) || record.class !== end.class) throw wouldChange(record);
+    });
+    if (expected && contents.records.length < expected.length) {
+      throw new Invalid('the edit would lose a record', 'make it by hand');
+    }
+    this.contents = contents;
+  }
+
+  private assertWhole(): void {
+    if (this.unread === undefined) return;
+    throw new RangeError(
+      `the zone includes ${quote(this.unread)}; give the option "include" to read its records`,
+    );
+  }
+
+  private read(
+    file: SourceFile,
+    refusal: Refusal,
+    check?: (record: FileRecord, index: number) => void,
+  ): ZoneContents {
+    const steps = this.fileRecords(file, refusal);
+    const records: ZoneRecord[] = [];
+    let soa: FileRecord | undefined;
+    for (;;) {
+      const step = steps.next();
+      if (step.done) return { file, records, soa, end: step.value };
+      check?.(step.value, records.length);
+      if (step.value.type === 'SOA') soa ??= step.value;
+      records.push(toZoneRecord(step.value));
+    }
+  }
+
+  private fileRecords(file: SourceFile, refusal: Refusal): Generator<FileRecord, Defaults> {
+    const report = (problem: Problem): never => {
+      throw refusal(problem);
+    };
+    return readZoneFile(file, { ...this.settings, report });
+  }
+}
+
+function parseClass(text: string): string {
+  const name = classNamed(text);
+  if (name) return name;
+  throw new Invalid(`${quote(text)} is not a class`, 'give IN, CH or HS');
+}
+
+function wouldBreak({ message, hint, at }: Problem): Invalid {
+  return new Invalid(`after the edit, ${message}`, hint, at);
+}
+
+function wouldChange(record: FileRecord): Invalid {
+  return new Invalid(
+    `the edit would change ${describeRecord(record)}, which inherits from an earlier line`,
+    'write out its owner, its TTL and its class, or put a $TTL at the top of the file',
+    record.at,
+  );
 }

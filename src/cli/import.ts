@@ -108,7 +108,7 @@ export interface ImportRequest {
   readonly factor: boolean;
 }
 
-export interface ImportedProject {
+interface ImportedProject {
   /** The text of each file, by its path in the project's folder. */
   readonly files: ReadonlyMap<string, string>;
   readonly before: Omit<Proof, 'warnings'>;

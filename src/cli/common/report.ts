@@ -28,10 +28,10 @@ export function verdictOn(
   return { ok, diagnostics, domains: new Set(zones.map(({ domain }) => domain)).size };
 }
 
-const FOR_PROGRAMS: Record<Exclude<Format, 'text'>, (verdict: CheckResult, cwd: string) => string> = {
+const FOR_PROGRAMS: Record<Exclude<Format, 'text'>, (verdict: CheckResult) => string> = {
   json: ({ ok, diagnostics }) => diagnosticsJson(ok, diagnostics),
-  github: ({ diagnostics }, cwd) => diagnosticsGithub(diagnostics, { cwd, root: checkoutRoot(cwd) }),
-  sarif: ({ diagnostics }, cwd) => diagnosticsSarif(diagnostics, { cwd, root: checkoutRoot(cwd) }),
+  github: ({ diagnostics }) => diagnosticsGithub(diagnostics, checkoutRoot(process.cwd())),
+  sarif: ({ diagnostics }) => diagnosticsSarif(diagnostics, checkoutRoot(process.cwd())),
 };
 
 export function printLines(lines: readonly string[], stream: NodeJS.WriteStream = process.stdout): void {
@@ -51,7 +51,7 @@ export function conclude(
 ): void {
   const { ok, diagnostics } = verdict;
   if (format === 'text') process.stderr.write(diagnosticsText(diagnostics, painterFor(process.stderr)));
-  else process.stdout.write(FOR_PROGRAMS[format](verdict, process.cwd()));
+  else process.stdout.write(FOR_PROGRAMS[format](verdict));
   if (ok) printLines(successLines, format === 'text' ? process.stdout : process.stderr);
   else if (diagnostics[0]?.severity === 'warning')
     printLines(['With --strict, a warning fails the run.'], process.stderr);

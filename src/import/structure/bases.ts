@@ -25,7 +25,7 @@ import { greatestCounter, serialKind, serialValue, soaSetting, soaSettings, type
 
 export interface Base {
   readonly topic: Topic;
-  readonly heirs: readonly DomainGroup[];
+  readonly children: readonly DomainGroup[];
   /** By their keys. */
   readonly facts: Map<string, Fact>;
 }
@@ -36,7 +36,7 @@ const ADDRESS_SECTIONS = new Set(['default', 'wildcard', 'names']);
 const ALWAYS_SHARED_SECTIONS = new Set(['dns', 'mail', 'machines', 'transfer']);
 /** Anything else has to spare this many values from being repeated. */
 const LEAST_SAVING = 5;
-/** Each heir merges the whole list, whichever machines it uses. */
+/** Each child merges the whole list, whichever machines it uses. */
 const MOST_MERGED_HOSTS = 100_000;
 
 export function findBases(groups: readonly DomainGroup[]): Base[] {
@@ -48,18 +48,18 @@ export function findBases(groups: readonly DomainGroup[]): Base[] {
   const bases = new Map<string, Base>();
   for (const [key, indexes] of holders) {
     if (indexes.length < 2) continue;
-    const heirs = indexes.map((index) => must(groups[index], 'a group'));
-    const equals = heirs.map(({ facts }) => must(facts.get(key), 'a shared fact'));
+    const children = indexes.map((index) => must(groups[index], 'a group'));
+    const equals = children.map(({ facts }) => must(facts.get(key), 'a shared fact'));
     const first = must(equals[0], 'a shared fact');
     const id = `${first.topic} ${indexes.join()}`;
-    const base = bases.get(id) ?? { topic: first.topic, heirs, facts: new Map<string, Fact>() };
+    const base = bases.get(id) ?? { topic: first.topic, children, facts: new Map<string, Fact>() };
     bases.set(id, base);
     base.facts.set(key, withAllComments(first, equals));
   }
   for (const base of bases.values()) dropStrayTtls(base);
   const rank = ({ topic }: Base): number => TOPIC_ORDER.indexOf(topic);
   return withUnpublishedTogether([...bases.values()].filter(deservesBase)).sort(
-    (a, b) => rank(a) - rank(b) || b.heirs.length - a.heirs.length,
+    (a, b) => rank(a) - rank(b) || b.children.length - a.children.length,
   );
 }
 
@@ -77,21 +77,21 @@ function withUnpublishedTogether(bases: Base[]): Base[] {
   const lists = new Set(bases.filter(({ facts }) => [...facts.values()].every(isUnpublishedMachine)));
   const entries = [...lists].flatMap((base) => [...base.facts]);
   const facts = new Map(sortedBy(entries, ([key]) => key));
-  const heirs = [...new Set([...lists].flatMap((base) => base.heirs))];
-  if (lists.size < 2 || facts.size * heirs.length > MOST_MERGED_HOSTS) return bases;
-  return [...bases.filter((base) => !lists.has(base)), { topic: 'other', heirs, facts }];
+  const children = [...new Set([...lists].flatMap((base) => base.children))];
+  if (lists.size < 2 || facts.size * children.length > MOST_MERGED_HOSTS) return bases;
+  return [...bases.filter((base) => !lists.has(base)), { topic: 'other', children, facts }];
 }
 
 function isUnpublishedMachine({ path, items: [machine] }: Fact): boolean {
   return path[0] === 'machines' && machine?.value instanceof Map && machine.value.has('publish');
 }
 
-function deservesBase({ facts, heirs }: Base): boolean {
+function deservesBase({ facts, children }: Base): boolean {
   const all = [...facts.values()];
   if (all.some(({ path: [section] }) => ALWAYS_SHARED_SECTIONS.has(section))) return true;
   const size = all.flatMap(({ items }) => items).reduce((sum, { value }) => sum + valueCount(value), 0);
   // A single value takes no more room than the name of a base would.
-  return size > 1 && size * (heirs.length - 1) >= LEAST_SAVING;
+  return size > 1 && size * (children.length - 1) >= LEAST_SAVING;
 }
 
 function valueCount(tree: FactValue): number {

@@ -6,18 +6,15 @@ import { withoutFinalDot, type Name } from '../../dns/name';
 import { namesIn } from '../../dns/rdata';
 import { importedSerial, recordsKey, type ImportedZone } from '../imported';
 import { mappingOf, type FactValue } from './fact';
-import { optionFacts, BLANK_ZONE, compileTrial } from './options';
+import { BLANK_ZONE, compileTrial, optionFacts } from './options';
 import { ZoneRRsets } from './rrsets';
 import { serialValue, soaSettings } from './soa';
 
-export interface Catalogs {
-  /** The value of `catalogs`. */
-  readonly definitions: ReadonlyMap<string, FactValue>;
-  /** The other zones, each member with its `catalog`. */
-  readonly zones: readonly ImportedZone[];
-}
-
-export function findCatalogs(zones: readonly ImportedZone[], viewCount: number): Catalogs {
+/** The value of `catalogs`, and the other zones, each member with its `catalog`. */
+export function findCatalogs(
+  zones: readonly ImportedZone[],
+  viewCount: number,
+): { definitions: Map<string, FactValue>; zones: ImportedZone[] } {
   const copies = groupBy(zones, ({ domain }) => domain);
   const catalogOf = new Map<Name, Name>();
   const definitions = new Map<string, FactValue>();

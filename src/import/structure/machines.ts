@@ -1,10 +1,10 @@
 // Finds the machines of the imported zones. Addresses that always stand together make one machine, so
 // that each address is written once. It is called after the owner that best says what it is.
 import { append } from '../../base/collections';
-import { type Name, absolute, APEX, isAbsolute, isWildcard, firstLabel } from '../../dns/name';
-import { rdataText, namesIn } from '../../dns/rdata';
+import { absolute, APEX, firstLabel, isAbsolute, isWildcard, type Name } from '../../dns/name';
+import { namesIn, rdataText } from '../../dns/rdata';
 import { isAddress } from '../../pipeline/model/namespace';
-import { commonestSite, UniqueNames, slug, type Candidates } from './naming';
+import { commonestSite, slug, UniqueNames } from './naming';
 import type { ZoneRRsets } from './rrsets';
 
 /** The machines of each name of a zone. A name that is not here keeps its addresses under `records`. */
@@ -96,12 +96,6 @@ const TARGET_MERITS = new Map([
 const MOST_PLAIN_NAMES = 3;
 const PLAIN_MERIT = 2;
 
-interface MachineName {
-  readonly owner: Name;
-  readonly isPublishable: boolean;
-  readonly merit: number;
-}
-
 function canNameMachine(owner: Name): boolean {
   return owner !== APEX && !isWildcard(owner) && !isAbsolute(owner);
 }
@@ -124,7 +118,7 @@ function nameMachines(machines: readonly FoundMachine[], zones: readonly ZoneRRs
   for (const machine of unpublished) machine.name = names.take(candidateNames(machine, isOneSite));
 }
 
-function candidateNames(machine: FoundMachine, isOneSite: boolean): Candidates {
+function candidateNames(machine: FoundMachine, isOneSite: boolean): string[] {
   const { name, hosts, ipv4, ipv6 } = machine;
   const site = commonestSite(hosts.map(({ zone }) => zone.domain));
   // The IPv6 address of a machine is a machine of its own, where some of its names have only the IPv4 one.
@@ -155,14 +149,14 @@ function targetMerits(zones: readonly ZoneRRsets[]): Map<Name, number> {
 function bestName(
   hosts: readonly AddressOwner[],
   targets: ReadonlyMap<Name, number>,
-): MachineName | undefined {
+): { owner: Name; isPublishable: boolean; merit: number } | undefined {
   const zoneCount = new Set(hosts.map(({ zone }) => zone)).size;
   const named = hosts.filter(({ owner }) => canNameMachine(owner));
   const soleUses = new Map<Name, number>();
   for (const { owner, machines } of named) {
     if (machines.length === 1) soleUses.set(owner, (soleUses.get(owner) ?? 0) + 1);
   }
-  let best: MachineName | undefined;
+  let best: ReturnType<typeof bestName>;
   for (const { owner, zone } of named) {
     const isPublishable = soleUses.get(owner) === zoneCount;
     if (!isPublishable && WEB_NAME.test(owner)) continue;

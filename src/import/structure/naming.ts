@@ -7,9 +7,6 @@ const SECOND_LEVEL = /^(?:ac|co|com|edu|gov|net|or|org)$/;
 /** It leaves room in a label for what is added to it. */
 const LONGEST_WORD = 24;
 
-/** Names that would do, the best first. */
-export type Candidates = readonly string[];
-
 /** Hands out names, none of them twice. */
 export class UniqueNames {
   private readonly taken: Set<string>;
@@ -20,7 +17,7 @@ export class UniqueNames {
   }
 
   /** The first candidate that is free, or else the last one with a number. */
-  take(candidates: Candidates): string {
+  take(candidates: readonly string[]): string {
     const stem = must(candidates.at(-1), 'a candidate name');
     let name = candidates.find((candidate) => !this.taken.has(candidate)) ?? stem;
     while (this.taken.has(name)) {

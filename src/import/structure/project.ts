@@ -4,15 +4,15 @@ import { append } from '../../base/collections';
 import { must } from '../../base/invariant';
 import { sortedBy } from '../../base/order';
 import { NO_PROGRESS, type Progress } from '../../base/source';
-import { withoutFinalDot, isAbsolute, labelsOf, parentOf, ROOT, type Name } from '../../dns/name';
+import { isAbsolute, labelsOf, parentOf, ROOT, withoutFinalDot, type Name } from '../../dns/name';
 import { EMPTY_SERVER, type ImportedServer, type ImportedZone } from '../imported';
-import { basesNeeded, factIn, findBases, type Base, domainItem, groupZones, type DomainGroup } from './bases';
+import { basesNeeded, domainItem, factIn, findBases, groupZones, type Base, type DomainGroup } from './bases';
 import { findCatalogs, isCatalog } from './catalogs';
-import { item, type ZoneOutline, type Fact } from './fact';
+import { item, type Fact, type ZoneOutline } from './fact';
 import { withMailShared } from './mail-bases';
-import { UniqueNames, commonestSite, providerLabel, siteLabel, slug } from './naming';
+import { commonestSite, providerLabel, siteLabel, slug, UniqueNames } from './naming';
 import { commonest } from './rrsets';
-import { ownSettings, sharedSettings, type SoaSetting, withSoaShared } from './soa';
+import { ownSettings, sharedSettings, withSoaShared, type SoaSetting } from './soa';
 import { serverSections } from './statements';
 import { filesOf } from './yaml';
 
@@ -63,11 +63,11 @@ function definitionsOf(
     ...base,
     name: names.take(baseNames(base, groups.length)),
     // A zone has one set of name servers, so their base is the one place for what its SOA shares.
-    settings: factIn(base, 'dns') ? sharedSettings(base.heirs.map(({ settings }) => settings)) : [],
+    settings: factIn(base, 'dns') ? sharedSettings(base.children.map(({ settings }) => settings)) : [],
   }));
   const needed = basesNeeded(bases);
   const ancestors = new Map<DomainGroup, NamedBase[]>();
-  for (const base of bases) for (const heir of base.heirs) append(ancestors, heir, base);
+  for (const base of bases) for (const child of base.children) append(ancestors, child, base);
 
   const baseDefinition = (base: NamedBase): ZoneOutline => ({
     name: base.name,
@@ -125,7 +125,7 @@ function baseNames(base: Base, groupCount: number): string[] {
   const names = servers
     ? providersOf(servers).map((name) => `${name}-${kind}`)
     : [contentName(base, groupCount)];
-  const site = commonestSite(base.heirs.flatMap(({ zones }) => zones.map(({ domain }) => domain)));
+  const site = commonestSite(base.children.flatMap(({ zones }) => zones.map(({ domain }) => domain)));
   return [...names, `${must(names.at(-1), 'a name')}-for-${site}`];
 }
 
@@ -145,7 +145,7 @@ function contentName(base: Base, groupCount: number): string {
     return facts.length > 1 ? 'zone-options' : slug(must(facts[0]?.path.at(-1), 'an option'));
   const machines = facts.flatMap(({ path }) => (path[0] === 'machines' ? path.slice(1, 2).map(slug) : []));
   const subjects = [...new Set(facts.map(factSubject))];
-  const isAll = base.topic === 'other' && base.heirs.length === groupCount;
+  const isAll = base.topic === 'other' && base.children.length === groupCount;
   const site = factIn(base, 'default')?.items[0]?.value;
   if (typeof site === 'string' && machines.length <= 1 && (subjects.length <= MOST_WEB_SUBJECTS || !isAll))
     return site === 'www' ? 'web' : site.endsWith('web') ? site : `web-on-${slug(site)}`;

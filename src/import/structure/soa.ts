@@ -20,12 +20,12 @@ import { DEFAULT_LIFETIMES, TIMERS } from '../../pipeline/expand/soa';
 import {
   factKey,
   item,
+  mappingOf,
   type Fact,
   type FactPath,
-  type Spellings,
   type FactValue,
+  type Spellings,
   type ZoneOutline,
-  mappingOf,
 } from './fact';
 import type { UniqueNames } from './naming';
 import { durationValue } from './records';
@@ -84,9 +84,9 @@ function primaryOf(zone: ZoneRRsets, given: Name | undefined): Spellings<SoaSett
   ];
 }
 
-/** The settings that take fewer lines in a base, with its heirs stating what differs, than in each heir. */
-export function sharedSettings(heirs: readonly (readonly SoaSetting[])[]): SoaSetting[] {
-  const byPath = groupBy(heirs.flat(), ({ path }) => path.join());
+/** The settings that take fewer lines in a base, with its children stating what differs, than in each child. */
+export function sharedSettings(children: readonly (readonly SoaSetting[])[]): SoaSetting[] {
+  const byPath = groupBy(children.flat(), ({ path }) => path.join());
   return [...byPath.values()].flatMap((all) => {
     const keys = all.map(factKey);
     const usual = commonest(keys);
@@ -120,12 +120,12 @@ export function withSoaShared(definitions: readonly ZoneOutline[], names: Unique
   }
 
   const baseOf = new Map<ZoneOutline, ZoneOutline>();
-  for (const heirs of byValues.values()) {
-    const [first, ...others] = heirs.map((heir) => factsIn(heir, SOA_SECTIONS));
+  for (const children of byValues.values()) {
+    const [first, ...others] = children.map((child) => factsIn(child, SOA_SECTIONS));
     if (!first || others.length === 0) continue;
     const facts = first.filter((fact) => others.every((theirs) => includesFact(theirs, fact)));
     const base = { name: names.take(['soa']), inherits: [], domains: [], facts };
-    for (const heir of heirs) baseOf.set(heir, base);
+    for (const child of children) baseOf.set(child, base);
   }
   return [...new Set(baseOf.values()), ...definitions.map((one) => inheriting(one, baseOf.get(one)))];
 }

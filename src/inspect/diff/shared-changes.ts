@@ -1,5 +1,5 @@
 // A plan grouped by cause: each change once, under the line behind it, with the zones that it reaches.
-import { groupBy, append } from '../../base/collections';
+import { append, groupBy } from '../../base/collections';
 import { describePlace } from '../../base/file';
 import { must } from '../../base/invariant';
 import { formatDuration } from '../../dns/duration';
@@ -58,18 +58,15 @@ export function sharedChanges(zones: readonly ZoneChange[]): SharedChange[] {
 
 /** Joins equal items. One that turns out to be shared with no other stays as `alone` has it. */
 function joinEqual(items: readonly SharedItem[], alone = items): SharedItem[] {
-  const equals = new Map<string, { readonly first: SharedItem; readonly all: SharedItem[] }>();
-  for (const [index, item] of items.entries()) {
-    const key = [causeKey(item.cause), item.sign, item.subject, item.text].join('\n');
-    const known = equals.get(key);
-    if (known) known.all.push(item);
-    else equals.set(key, { first: alone[index] ?? item, all: [item] });
-  }
-  return Array.from(equals.values(), ({ first, all }) =>
-    all.length === 1
-      ? first
-      : { ...(all[0] ?? first), zones: all.flatMap(({ zones }) => zones), cachedFor: longestCached(all) },
+  const equals = groupBy(items.entries(), ([, { cause, sign, subject, text }]) =>
+    [causeKey(cause), sign, subject, text].join('\n'),
   );
+  return Array.from(equals.values(), (entries) => {
+    const [index, first] = must(entries[0], 'an item');
+    if (entries.length === 1) return must(alone[index], 'an item');
+    const all = entries.map(([, item]) => item);
+    return { ...first, zones: all.flatMap(({ zones }) => zones), cachedFor: longestCached(all) };
+  });
 }
 
 /** An item of one zone, with the variables that would give the zone's own name. */

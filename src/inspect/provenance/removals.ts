@@ -26,8 +26,8 @@ import {
   tableIn,
 } from '../../pipeline/sections/table';
 import { distinct, type Citation } from './citation';
-import { citeRecord } from './entries';
 import type { Provenance } from './provenance';
+import { citeRecord } from './sources';
 
 interface LossQuery {
   readonly owner: Name;

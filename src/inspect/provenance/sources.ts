@@ -1,14 +1,21 @@
 // The entries behind any record. One that the derive stage made is followed back to the zone that it came from.
+import type { Place } from '../../base/file';
 import { inNetwork } from '../../dns/address';
+import { formatDuration } from '../../dns/duration';
 import { absolute, labelsOf, type Name } from '../../dns/name';
 import { rdataText } from '../../dns/rdata';
 import { reverseName } from '../../dns/reverse';
+import type { RRsetId } from '../../dns/rrset';
 import { given } from '../../pipeline/entries/entry';
+import { withInner } from '../../pipeline/entries/fill';
 import type { BuiltRecord } from '../../pipeline/model/record';
 import type { ReverseNetwork } from '../../pipeline/model/zone';
-import { machinePath } from '../../pipeline/sections/machine';
-import { distinct, textAt, type Citation } from './citation';
-import { citeListing, givenTtlSources, ownSources, ttlSources } from './entries';
+import { addressField, machinePath } from '../../pipeline/sections/machine';
+import { ttlPart } from '../../pipeline/sections/records';
+import type { Ingredient, Tracing } from '../../pipeline/sections/section';
+import { defaultTtlPart, soaParts } from '../../pipeline/sections/soa';
+import { ingredientsIn, isPerValue, partsIn } from '../../pipeline/sections/table';
+import { builtInCitation, distinct, textAt, type Citation, type CitationRole } from './citation';
 import type { Provenance } from './provenance';
 
 /** Those of its rdata, and then those of its TTL. */
@@ -110,4 +117,134 @@ function copiedTtlSources(provenance: Provenance, record: BuiltRecord): Citation
   const original = isPointer(first) ? undefined : originalOf(provenance, first);
   if (!original) return ttlSources(provenance, record);
   return givenTtlSources(provenance, record) ?? copiedTtlSources(...original);
+}
+
+// The entries behind a record that a zone gives by itself: those of its rdata, and those of its TTL.
+
+function ownSources(provenance: Provenance, record: BuiltRecord): Citation[] {
+  const overridden = provenance.zone.superseded
+    .filter(
+      ({ by, record: { owner, type } }) =>
+        by === record.origin && owner === record.owner && type === record.type,
+    )
+    .map((loss) => citeRecord(provenance, 'overridden', loss.record));
+  return [...entrySources(provenance, record), ...addressSources(provenance, record), ...overridden];
+}
+
+function entrySources(provenance: Provenance, record: BuiltRecord): Citation[] {
+  const { origin, owner, machine, at } = record;
+  const { section, entry } = origin;
+  if (section === 'soa') return soaSources(provenance);
+  if (machine?.history.some(({ key }) => key === origin.at)) {
+    // The machine's own name needs no entry but that of its address.
+    return [
+      ...provenance.variablesAt([machine.entry.key]),
+      ...provenance.trace('entry', { above: machinePath(machine), entry: machine.publish }),
+    ];
+  }
+  if (isPerValue(section))
+    return [
+      citeRecord(provenance, 'entry', record),
+      ...provenance.variablesAt([origin.nameAt ?? origin.at, at]),
+    ];
+  const parts = partsIn(provenance.merged, section, tracingOf(provenance, record));
+  if (!parts) return provenance.trace('entry', { above: provenance.pathAbove(origin, owner), entry });
+  return [
+    ...parts.entries.flatMap((part) => provenance.trace('entry', part)),
+    ...parts.addresses.flatMap((part) => provenance.trace('address', part)),
+    ...parts.lost.flatMap(({ above, entry: lost }) =>
+      lost ? provenance.citeEntry(lost.kind === 'given' ? 'overridden' : 'removal', above, lost) : [],
+    ),
+  ];
+}
+
+function tracingOf({ merged, scope }: Provenance, { origin }: BuiltRecord): Tracing {
+  return { origin, scope, machines: merged.machines };
+}
+
+/** The one line that best stands for a record. */
+export function citeRecord(provenance: Provenance, role: CitationRole, record: BuiltRecord): Citation {
+  const { origin, owner, at } = record;
+  const { section, entry } = origin;
+  if (!entry) return provenance.cite(role, section, at, '');
+  const above = provenance.pathAbove(origin, owner);
+  return isPerValue(section)
+    ? provenance.cite(role, `${above}.${entry.key.text}`, at, textAt([at]), entry.zone)
+    : provenance.citeEntry(role, above, entry);
+}
+
+function addressSources(provenance: Provenance, { machine, type, at }: BuiltRecord): Citation[] {
+  const field = machine && addressField(machine, type);
+  if (!machine || !field) return [];
+  const above = machinePath(machine);
+  return [
+    provenance.cite('address', `${above}.${field.key.text}`, at, textAt([at]), field.zone),
+    ...provenance.variablesAt([at]),
+    ...provenance.earlier('overridden', above, field),
+  ];
+}
+
+/** Where the project lists the zone. */
+function citeListing(provenance: Provenance): Citation {
+  const { at, isCatalog } = provenance.zone;
+  return provenance.cite('entry', isCatalog ? 'catalogs' : 'domains', at, textAt([at]));
+}
+
+function soaSources(provenance: Provenance): Citation[] {
+  return [
+    citeListing(provenance),
+    ...soaParts(provenance.merged).flatMap((part) => provenance.trace('entry', part)),
+  ];
+}
+
+/** Where the field of the SOA at `index` was written, if it was. */
+export function soaFieldPlace({ zone, merged }: Provenance, index: number): Place | undefined {
+  const byDefault = index === 0 ? zone.content.ofType('SOA')[0]?.namesAt?.[0] : undefined;
+  return soaParts(merged)[index]?.entry?.key ?? byDefault;
+}
+
+/** The pieces of a record's rdata that were written by themselves: as its section says, or else its variables. */
+export function ingredientsOf(provenance: Provenance, record: BuiltRecord): readonly Ingredient[] {
+  const { section } = record.origin;
+  const own =
+    section === 'soa' ? undefined : ingredientsIn(provenance.merged, section, tracingOf(provenance, record));
+  return (
+    own ??
+    withInner(provenance.zone.variablesAt.get(record.at)).flatMap(({ text, at }) => (at ? { text, at } : []))
+  );
+}
+
+/** Undefined unless the zone gives a TTL for the RRset or its owner. */
+function givenTtlSources(provenance: Provenance, { owner, type }: RRsetId): Citation[] | undefined {
+  const ttl = provenance.zone.ttls.of(owner, type);
+  const part = ttl && ttlPart(provenance.merged, ttl);
+  return part && provenance.trace('ttl', part);
+}
+
+function ttlSources(provenance: Provenance, record: BuiltRecord): Citation[] {
+  const { zone, scope, merged } = provenance;
+  const ofRRset = givenTtlSources(provenance, record);
+  if (ofRRset) return ofRRset;
+  const machine = zone.content
+    .find(record.owner, record.type)
+    .find((other) => scope.get(given(other.machine?.ttl)?.value) === record.ttl)?.machine;
+  if (machine) return provenance.trace('ttl', { above: machinePath(machine), entry: machine.ttl });
+  const part = defaultTtlPart(merged);
+  return given(part.entry)
+    ? provenance.trace('ttl', part)
+    : [builtInCitation('ttl', `${part.above}.ttl`, formatDuration(record.ttl))];
+}
+
+/** Where a TTL was given for this RRset in particular. */
+export function ownTtlPlace({ zone }: Provenance, { owner, type }: RRsetId): Place | undefined {
+  const ofMachines = zone.content.find(owner, type).map(({ ttl, machine }) => {
+    const value = given(machine?.ttl)?.value;
+    return value?.pending || value?.parsed === ttl ? value.at : undefined;
+  });
+  return zone.ttls.of(owner, type)?.at ?? ofMachines.find((at) => at !== undefined);
+}
+
+/** Where the zone's default TTL is set, or removed. */
+export function defaultTtlPlace({ merged }: Provenance): Place | undefined {
+  return defaultTtlPart(merged).entry?.key;
 }

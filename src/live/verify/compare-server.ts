@@ -3,13 +3,11 @@ import type { DnsRecord } from '../../dns/rrset';
 import { query, servedSerial, transferredLines, Unreachable, type Reply, type Server } from '../../host/dig';
 import { compareRecords } from '../../inspect/diff/compare';
 import type { RRsetChange } from '../../inspect/diff/plan';
-import type { Side, SideZone } from '../../inspect/diff/side';
-import { serialAmong } from '../../inspect/diff/side';
+import { serialAmong, type Side, type SideZone } from '../../inspect/diff/side';
 import { optionsInForce, signingOf, staysSigned } from '../../pipeline/model/options';
 import type { Target } from '../../pipeline/target';
 import { TARGETS } from '../../servers/targets';
-import { ZoneQueries } from './queries';
-import { recordsInReply, withoutSignerRecords } from './records';
+import { recordsInReply, withoutSignerRecords, ZoneQueries } from './queries';
 
 export interface ServedZone {
   readonly kind: 'served';

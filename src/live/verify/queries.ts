@@ -1,24 +1,36 @@
 // Finds out by ordinary questions what a server has of a zone. It sees no RRset that it does not ask for.
-import { absolute, APEX, isWithin, withAncestors, type Name } from '../../dns/name';
+import { SourceFile } from '../../base/file';
+import { must } from '../../base/invariant';
+import {
+  absolute,
+  APEX,
+  isAbsolute,
+  isWithin,
+  parseZoneFileName,
+  withAncestors,
+  type Name,
+} from '../../dns/name';
 import { namesIn } from '../../dns/rdata';
-import { rdataKey, rrsetKey, RRsets, type DnsRecord, type RRset, type RRsetId } from '../../dns/rrset';
+import {
+  inZone,
+  rdataKey,
+  rrsetKey,
+  RRsets,
+  type DnsRecord,
+  type RRset,
+  type RRsetId,
+} from '../../dns/rrset';
+import { SIGNATURES, SIGNING_STATE } from '../../dns/types/table';
 import type { Question, Reply } from '../../host/dig';
 import type { SideZone } from '../../inspect/diff/side';
 import { isAddress } from '../../pipeline/model/namespace';
-import { recordsInReply } from './records';
+import { readZoneFile } from '../../syntax/zone-file/reader';
 
 /** Servers differ in what they answer when asked for these. */
 const NOT_ASKED = new Set(['RRSIG', 'NSEC3']);
 
 const ADDRESS_TYPES = ['A', 'AAAA'];
 const USUAL_AT_APEX = [...ADDRESS_TYPES, 'MX', 'TXT', 'CAA'];
-
-export interface QueriedRecords {
-  /** An RRset that no query can show is taken from the project. */
-  readonly records: readonly DnsRecord[];
-  /** How many such RRsets there are. */
-  readonly unseen: number;
-}
 
 export class ZoneQueries {
   readonly questions: readonly Question[];
@@ -38,8 +50,8 @@ export class ZoneQueries {
     this.questions = this.asked.map(({ owner, type }) => ({ name: absolute(owner, zone.domain), type }));
   }
 
-  /** `replies` are in the order of `questions`. */
-  read(replies: readonly Reply[]): QueriedRecords {
+  /** `replies` are in the order of `questions`. The `unseen` RRsets, which no query can show, are the project's. */
+  read(replies: readonly Reply[]): { records: DnsRecord[]; unseen: number } {
     const seen = new Set<string>();
     const found = new Map<string, DnsRecord>();
     for (const [index, rrset] of this.asked.entries()) {
@@ -116,4 +128,45 @@ interface ReplyContent {
   /** The RRsets that it answers for, by `rrsetKey`, whether or not the server has them. */
   readonly rrsets: readonly string[];
   readonly records: readonly DnsRecord[];
+}
+
+// The lines that dig prints, as the records of a zone.
+
+/** Those that lie in the domain, with relative names. */
+export function recordsInReply(lines: readonly string[], domain: Name): DnsRecord[] {
+  return parseLines(lines, domain)
+    .map((record) => inZone(record, domain))
+    .filter(({ owner }) => !isAbsolute(owner));
+}
+
+function parseLines(lines: readonly string[], origin: Name): DnsRecord[] {
+  if (lines.length === 0) return [];
+  const file = new SourceFile('answer', `${lines.join('\n')}\n`);
+  const records = [...readZoneFile(file, { origin, report: () => undefined })];
+  if (records.length === lines.length) return records;
+  return lines.length === 1 ? lines.map(asPrinted) : lines.flatMap((line) => parseLines([line], origin));
+}
+
+/** A server may hold a record that nozone would refuse, and that is a difference like any other. */
+function asPrinted(line: string): DnsRecord {
+  const [owner, ttl, , type, ...fields] = line.split(/\s+/);
+  return {
+    owner: parseZoneFileName(must(owner, 'the owner in a line of dig')),
+    ttl: Number(ttl),
+    type: must(type, 'the type in a line of dig'),
+    data: { fields, names: [], bytes: 0 },
+  };
+}
+
+/** Leaves out what a signer added. A record of such a type that is `wanted` is compared like any other. */
+export function withoutSignerRecords(
+  records: readonly DnsRecord[],
+  wanted: readonly DnsRecord[],
+  isSigned: boolean,
+): DnsRecord[] {
+  const isSignerRecord = ({ owner, type }: DnsRecord): boolean =>
+    SIGNATURES.has(type) || (isSigned && owner === APEX && SIGNING_STATE.has(type));
+  const ours = new Map(wanted.filter(isSignerRecord).map((record) => [rdataKey(record), record]));
+  // The signer decides the TTL of an RRset that it adds to.
+  return records.flatMap((record) => (isSignerRecord(record) ? (ours.get(rdataKey(record)) ?? []) : record));
 }

@@ -1,5 +1,5 @@
 // Diagnostics as JSON, as GitHub annotations and as SARIF.
-import { relative, resolve, sep, isAbsolute } from 'node:path';
+import { isAbsolute, relative, resolve, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Diagnostic, Location } from '../../../base/diagnostics/problem';
 import { isInFolder } from '../../../host/disk';
@@ -34,15 +34,9 @@ function locationJson({ file, line, column, endColumn }: Location): Omit<Locatio
   return { file, line, column, endColumn };
 }
 
-/** Diagnostics name files from `cwd`; a code host wants them from `root`. */
-interface PathBases {
-  readonly cwd: string;
-  readonly root: string;
-}
-
-/** Absolute if the file is outside the checkout. */
-function pathInCheckout(file: string, { cwd, root }: PathBases): string {
-  const path = resolve(cwd, file);
+/** Diagnostics name files from the working folder, and a code host from the checkout's top. Absolute outside it. */
+function pathInCheckout(file: string, root: string): string {
+  const path = resolve(file);
   return isInFolder(root, path) ? relative(root, path).replaceAll(sep, '/') : path;
 }
 
@@ -57,14 +51,14 @@ function advice(diagnostic: Diagnostic): string[] {
 const escapeMessage = (text: string): string => text.replace(/[%\r\n]/g, encodeURIComponent);
 const escapeProperty = (text: string): string => text.replace(/[%\r\n:,]/g, encodeURIComponent);
 
-export function diagnosticsGithub(diagnostics: readonly Diagnostic[], checkout: PathBases): string {
-  return diagnostics.map((diagnostic) => workflowCommand(diagnostic, checkout)).join('');
+export function diagnosticsGithub(diagnostics: readonly Diagnostic[], root: string): string {
+  return diagnostics.map((diagnostic) => workflowCommand(diagnostic, root)).join('');
 }
 
-function workflowCommand(diagnostic: Diagnostic, checkout: PathBases): string {
+function workflowCommand(diagnostic: Diagnostic, root: string): string {
   const { severity, rule, message, file, line, column, endColumn, notes } = diagnostic;
   const properties = Object.entries({
-    file: pathInCheckout(file, checkout),
+    file: pathInCheckout(file, root),
     line,
     col: column,
     endColumn,
@@ -72,7 +66,7 @@ function workflowCommand(diagnostic: Diagnostic, checkout: PathBases): string {
   }).map(([name, value]) => `${name}=${escapeProperty(String(value))}`);
   const lines = [
     message,
-    ...notes.map((note) => `${pathInCheckout(note.file, checkout)}:${note.line}: note: ${note.message}`),
+    ...notes.map((note) => `${pathInCheckout(note.file, root)}:${note.line}: note: ${note.message}`),
     ...advice(diagnostic),
   ];
   return `::${severity} ${properties.join(',')}::${escapeMessage(lines.map(printable).join('\n'))}\n`;
@@ -83,18 +77,18 @@ function workflowCommand(diagnostic: Diagnostic, checkout: PathBases): string {
 const SARIF_SCHEMA =
   'https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json';
 
-export function diagnosticsSarif(diagnostics: readonly Diagnostic[], checkout: PathBases): string {
+export function diagnosticsSarif(diagnostics: readonly Diagnostic[], root: string): string {
   const rules = [...new Set(diagnostics.map(({ rule }) => rule))];
   const results = diagnostics.map((diagnostic) => ({
     ruleId: diagnostic.rule,
     ruleIndex: rules.indexOf(diagnostic.rule),
     level: diagnostic.severity,
     message: sarifMessage([diagnostic.message, ...advice(diagnostic)]),
-    locations: [{ physicalLocation: physicalLocation(diagnostic, checkout) }],
+    locations: [{ physicalLocation: physicalLocation(diagnostic, root) }],
     relatedLocations: diagnostic.notes.map((note, id) => ({
       id,
       message: sarifMessage([note.message]),
-      physicalLocation: physicalLocation(note, checkout),
+      physicalLocation: physicalLocation(note, root),
     })),
   }));
   const driver = { name: 'nozone', version: NOZONE_VERSION, rules: rules.map((id) => ({ id })) };
@@ -111,8 +105,8 @@ function sarifMessage(lines: readonly string[]): { text: string } {
   return { text: text.includes('](') ? text.replace(/[\\[\]]/g, '\\$&') : text };
 }
 
-function physicalLocation({ file, line, column, endColumn }: Location, checkout: PathBases): object {
-  const path = pathInCheckout(file, checkout);
+function physicalLocation({ file, line, column, endColumn }: Location, root: string): object {
+  const path = pathInCheckout(file, root);
   const uri = isAbsolute(path) ? pathToFileURL(path).href : path.split('/').map(encodeURIComponent).join('/');
   return { artifactLocation: { uri }, region: { startLine: line, startColumn: column, endColumn } };
 }

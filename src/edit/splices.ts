@@ -21,12 +21,11 @@ export type MapPair = Pair<ParsedNode, ParsedNode | null>;
 
 export class Splicer {
   private readonly lineEnd: string;
+  /** The indentation of one level. */
+  private readonly step: number;
 
-  /** `step` is the indentation of one level. */
-  constructor(
-    private readonly text: string,
-    private readonly step: number,
-  ) {
+  constructor(private readonly text: string) {
+    this.step = /^( +)[^\s#-]/m.exec(text)?.[1]?.length ?? 2;
     this.lineEnd = /\r\n?|\n/.exec(text)?.[0] ?? '\n';
   }
 
@@ -162,11 +161,8 @@ export function valueText({ kind, text }: NewValue, inFlow: boolean, style?: Sca
   visit(document, (_, node) => {
     if (isNode(node)) isPlainData &&= !isAlias(node) && !node.anchor && !node.comment && !node.commentBefore;
   });
-  const line = isPlainData
-    ? stringify([contents], { ...ONE_LINE, schema: 'failsafe' })
-        .trim()
-        .slice(1, -1)
-    : '';
+  const list = isPlainData ? stringify([contents], { ...ONE_LINE, schema: 'failsafe' }) : '';
+  const line = list.trim().slice(1, -1);
   if (line !== '' && !line.includes('\n')) return line;
   throw new Invalid(
     `${quote(text)} is not a YAML value that fits on a line`,

@@ -16,12 +16,6 @@ export interface Edit {
   readonly value: NewValue | undefined;
 }
 
-/** A pair on the way to the key, and the mapping that has it. */
-interface PathStep {
-  readonly map: YAMLMap.Parsed;
-  readonly pair: MapPair;
-}
-
 /** A file's content, without its layout. */
 type Data = string | null | undefined | readonly Data[] | ReadonlyMap<string, Data>;
 
@@ -33,7 +27,7 @@ export function editZone(file: SourceFile, { zone, keys, value }: Edit): string 
   const root = treeOf(file);
   const path = speltAsWritten(root, ['zones', zone, ...keys], value !== undefined);
   const target = value ? path : highestEmptied(root, path);
-  const text = splicedText(file, target, value);
+  const text = splicedText(file.text, target, value);
 
   const written =
     value &&
@@ -81,10 +75,8 @@ function speltAsWritten(root: Node | undefined, path: readonly string[], mayCrea
       pairOf(node, key) ??
       pairs.find((other) => ignoresCase && other.key.text.toLowerCase() === key.toLowerCase());
     if (!pair && !mayCreate) {
-      const meant = closest(
-        key,
-        pairs.map((other) => other.key.text),
-      );
+      const known = pairs.map((other) => other.key.text);
+      const meant = closest(key, known);
       throw new Invalid(
         `${holder} has no ${quote(key)} of its own`,
         meant === undefined
@@ -108,12 +100,8 @@ function highestEmptied(root: Node | undefined, path: readonly string[]): readon
   return path.slice(0, length);
 }
 
-function splicedText(
-  { text }: SourceFile,
-  path: readonly string[],
-  value: NewValue | undefined,
-): string | undefined {
-  const steps: PathStep[] = [];
+function splicedText(text: string, path: readonly string[], value: NewValue | undefined): string | undefined {
+  const steps: { readonly map: YAMLMap.Parsed; readonly pair: MapPair }[] = [];
   let node = parseDocuments(text).find(({ contents }) => !isBlank(contents))?.contents ?? null;
   for (const key of path) {
     const pair = isMap(node) ? node.items.find((item) => item.key.toString() === key) : undefined;
@@ -123,17 +111,13 @@ function splicedText(
   }
   const [last, parent] = [steps.at(-1), steps.at(-2)];
   if (!last) return undefined;
-  const splicer = new Splicer(text, indentationStep(text));
+  const splicer = new Splicer(text);
   const rest = path.slice(steps.length);
   if (!value)
     return rest.length === 0 && parent ? splicer.remove(last.map, last.pair, parent.pair) : undefined;
   if (rest.length === 0) return splicer.replaceValue(last.map, last.pair, value);
   if (isMap(node)) return splicer.append(node, rest, value);
   return isAlias(node) || isBlank(node) ? splicer.open(last.map, last.pair, rest, value) : undefined;
-}
-
-function indentationStep(text: string): number {
-  return /^( +)[^\s#-]/m.exec(text)?.[1]?.length ?? 2;
 }
 
 function plainData(node: Node | undefined): Data {

@@ -2,9 +2,8 @@ import { resolve } from 'node:path';
 import { Collector } from '../base/diagnostics/collector';
 import { EnvironmentError } from '../base/errors';
 import { NO_PROGRESS, openFile, type Source } from '../base/source';
-import { checkProject } from './check/checks';
+import { checkProject, checkServer } from './check/checks';
 import { checkFileNames } from './check/file-names';
-import { checkServer } from './check/servers';
 import { checkViews } from './check/views';
 import { derive } from './derive/derive';
 import { expandProject } from './expand/project';
@@ -41,7 +40,7 @@ export function compile(source: Source, options: CompileOptions, targets: Target
   const namespaces = derive(expandProject(project, collector, progress), server, collector);
   const zones = namespaces.flatMap((namespace) => namespace.zones);
   for (const namespace of namespaces) checkProject(namespace, progress);
-  checkViews(server, namespaces, grammar, collector.report);
+  checkViews(project, namespaces, collector.report);
   checkFileNames(zones);
   const folder = templateFolder(source, project, options, collector);
   const served: ServedProject = {

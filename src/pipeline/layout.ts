@@ -68,14 +68,9 @@ export function profileOf(choice: ServerChoice, project: Project, targets: Targe
   }
   const wanted = choice.target ?? project.target?.value ?? targets[0].name;
   const target = targets.find(({ name }) => name === wanted);
-  if (!target)
-    throw new RangeError(
-      `target must be ${series(
-        targets.map(({ name }) => name),
-        'or',
-      )}`,
-    );
-  return { target, role, primaries };
+  if (target) return { target, role, primaries };
+  const names = targets.map(({ name }) => name);
+  throw new RangeError(`target must be ${series(names, 'or')}`);
 }
 
 function writable(path: string): string {

@@ -1,6 +1,7 @@
 // CNAME and DNAME records: what may stand beside one, and the chains and loops that they form.
 import type { Note } from '../../base/diagnostics/problem';
 import { quote } from '../../base/diagnostics/wording';
+import { must } from '../../base/invariant';
 import { APEX, absolute, childOf, type Name } from '../../dns/name';
 import { rdataText } from '../../dns/rdata';
 import { typeNamed } from '../../dns/types/table';
@@ -94,7 +95,16 @@ export function checkAliasChains(namespace: Namespace): void {
     if (end && end.length > (longest.get(end.last)?.end?.length ?? LONGEST_CHAIN))
       longest.set(end.last, link);
   }
-  for (const first of longest.values()) reportChain(first);
+  for (const [last, first] of longest) {
+    const { zone, record, end } = first;
+    zone.report({
+      rule: 'alias-chain',
+      at: record.at,
+      message: `${fullName(record.owner, zone)} starts a chain of ${must(end, 'the end of a chain').length} aliases, and resolvers give up on long ones`,
+      hint: `point it straight at ${absoluteTarget(last.record, last.zone)}`,
+      notes: notesAfter(first),
+    });
+  }
 }
 
 function linksOf(namespace: Namespace): Iterable<AliasLink> {
@@ -117,14 +127,13 @@ function linksOf(namespace: Namespace): Iterable<AliasLink> {
 }
 
 function nextAlias(zone: Zone, record: BuiltRecord, namespace: Namespace): AliasLink | undefined {
-  const target = absoluteTarget(record, zone);
   if (record.type === 'DNAME') {
-    const below = namespace.lookup(childOf(target, '*'));
+    const below = namespace.lookup(childOf(absoluteTarget(record, zone), '*'));
     return below.kind === 'redirected' && below.records[0]
       ? { zone: below.zone, record: below.records[0] }
       : undefined;
   }
-  const found = followDnames(namespace.lookup(target), namespace);
+  const found = followDnames(namespace.lookupFrom(zone, rdataText(record.data)), namespace);
   if (found.kind !== 'found' && found.kind !== 'wildcard') return undefined;
   const alias = found.records.find(isCname);
   if (!alias || found.zone.content.isInDoubt(found.owner)) return undefined;
@@ -161,18 +170,6 @@ function reportLoop(loop: readonly AliasLink[]): void {
       ? `define ${fullName(rdataText(record.data), zone)}, or point at a name that has records of its own`
       : 'point at a name that has records of its own',
     notes: notesAfter(latest),
-  });
-}
-
-function reportChain(first: AliasLink): void {
-  const { zone, record, end } = first;
-  if (!end) return;
-  zone.report({
-    rule: 'alias-chain',
-    at: record.at,
-    message: `${fullName(record.owner, zone)} starts a chain of ${end.length} aliases, and resolvers give up on long ones`,
-    hint: `point it straight at ${absoluteTarget(end.last.record, end.last.zone)}`,
-    notes: notesAfter(first),
   });
 }
 

@@ -1,7 +1,11 @@
 // The check stage. A new rule is one more function in one of these lists.
+import type { Report } from '../../base/diagnostics/problem';
 import type { Progress } from '../../base/source';
+import { APEX } from '../../dns/name';
 import type { Namespace } from '../model/namespace';
+import { declaredZones, primariesOf } from '../model/secondaries';
 import type { Zone } from '../model/zone';
+import type { ServedProject, ServerProfile } from '../target';
 import { checkAliasChains, checkCnames } from './aliases';
 import { checkGlue, checkHiddenData, checkParent, checkSignedDelegations } from './delegations';
 import { checkNameServers, checkOutsideServers, checkSecondServer } from './name-servers';
@@ -75,4 +79,22 @@ export function checkProject(namespace: Namespace, progress: Progress): void {
     for (const check of MISTAKE_CHECKS) check(zone, namespace);
   }
   checkAliasChains(namespace);
+}
+
+/** The checks that depend on a server's role or its software. */
+export function checkServer(project: ServedProject, profile: ServerProfile, report: Report): void {
+  for (const namespace of profile.role === 'secondary' ? project.namespaces : []) {
+    for (const zone of declaredZones(namespace, profile)) {
+      // A mistake that has been reported may have taken them.
+      const isInDoubt = zone.transfer?.isInDoubt === true || zone.content.isInDoubt(APEX);
+      if (isInDoubt || primariesOf(zone, profile).length > 0) continue;
+      zone.report({
+        rule: 'missing-key',
+        at: zone.transfer?.at ?? zone.definition,
+        message: 'a secondary cannot fetch this zone: it has no primaries',
+        hint: 'give it transfer: {primaries: ADDRESS}, or name the primary with --master',
+      });
+    }
+  }
+  profile.target.check(project, profile, report);
 }

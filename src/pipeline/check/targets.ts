@@ -47,7 +47,7 @@ function isUnknownMailDomain(zone: Zone, namespace: Namespace, mailbox: Name): b
 function targetProblem(zone: Zone, reference: Reference, namespace: Namespace): Problem | undefined {
   const { record, name, written, at } = reference;
   const isServer = SERVER_TYPES.has(record.type);
-  const found = namespace.lookup(absolute(name, zone.domain));
+  const found = namespace.lookupFrom(zone, name);
   if (found.kind === 'outside') {
     const address = isAbsolute(written) ? addressIn(written) : undefined;
     const rule = isServer ? 'target-without-address' : 'dangling-target';

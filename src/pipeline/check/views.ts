@@ -18,16 +18,12 @@ import { isYes } from '../../syntax/named-conf/values';
 import type { Namespace } from '../model/namespace';
 import { settingOf, signingOf } from '../model/options';
 import type { Zone } from '../model/zone';
-import type { ServerSettings, View } from '../read/server/settings';
+import type { Project } from '../read/project';
+import type { View } from '../read/server/settings';
 
-export function checkViews(
-  server: ServerSettings,
-  namespaces: readonly Namespace[],
-  grammar: Grammar,
-  report: Report,
-): void {
-  const { views } = server;
-  checkForeignZones(server, namespaces, grammar, report);
+export function checkViews(project: Project, namespaces: readonly Namespace[], report: Report): void {
+  const { views } = project.server;
+  checkForeignZones(project, namespaces, report);
   if (views.length === 0) return;
   checkKeysDiffer(views, report);
   checkReachable(views, report);
@@ -62,8 +58,9 @@ function checkReachable(views: readonly View[], report: Report): void {
       );
   const index = views.findIndex(takesAll);
   const first = views[index];
-  for (const view of first ? views.slice(index + 1) : []) {
-    if (!first || isOnlyForItsKey(view)) continue;
+  if (!first) return;
+  for (const view of views.slice(index + 1)) {
+    if (isOnlyForItsKey(view)) continue;
     report({
       rule: 'unreachable-view',
       at: view.at,
@@ -106,11 +103,11 @@ type HasZone = (domain: Name) => boolean;
 
 /** The zone statements that a project spells out: forward, hint and other people's secondary zones. */
 function checkForeignZones(
-  { views, named }: ServerSettings,
+  { server, grammar }: Project,
   namespaces: readonly Namespace[],
-  grammar: Grammar,
   report: Report,
 ): void {
+  const { views, named } = server;
   for (const at of views.length > 0 ? (named?.statements.filter(isZone) ?? []) : []) {
     const message = 'with views, named takes no zone outside them';
     report({ rule: 'server-option', at, message, hint: 'move it into each view that needs it' });

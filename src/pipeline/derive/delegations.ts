@@ -10,8 +10,7 @@ import { Additions, withAbsoluteNames } from './additions';
 export function deriveDelegations(namespace: Namespace): Namespace {
   const additions = new Additions();
   for (const zone of namespace.zones) {
-    if (!zone.delegate) continue;
-    const parent = namespace.parentOf(zone);
+    const parent = zone.delegate && namespace.parentOf(zone);
     if (!parent) continue;
     delegate(zone, parent, { section: 'delegate', at: zone.delegate.at, rank: 0 }, namespace, additions);
   }

@@ -1,9 +1,9 @@
 import type { Collector } from '../../base/diagnostics/collector';
 import { labelsOf, type Name } from '../../dns/name';
-import { makeRdata } from '../../dns/types/parse';
 import type { ViewZones } from '../expand/project';
 import type { Namespace } from '../model/namespace';
 import { enclosureOf, optionsInForce } from '../model/options';
+import { madeRecord } from '../model/record';
 import type { ServerSettings } from '../read/server/settings';
 import { Additions } from './additions';
 import { checkParentsExist, deriveDelegations } from './delegations';
@@ -43,17 +43,9 @@ function deriveCatalogs(namespace: Namespace): Namespace {
   for (const { domain, catalog: membership } of namespace.zones) {
     const catalog = membership && namespace.zoneOf(membership.domain);
     if (!catalog?.isCatalog || !membership) continue;
-    const data = makeRdata('PTR', [domain]);
-    const { at } = membership;
-    additions.add(catalog, {
-      owner: `${memberId(domain)}.zones.${catalog.domain}`,
-      type: 'PTR',
-      ttl: catalog.content.defaultTtl,
-      data,
-      written: data,
-      at,
-      origin: { section: 'catalog', at, rank: 0 },
-    });
+    const owner = `${memberId(domain)}.zones.${catalog.domain}`;
+    const origin = { section: 'catalog', at: membership.at, rank: 0 } as const;
+    additions.add(catalog, madeRecord(owner, 'PTR', domain, catalog.content.defaultTtl, origin));
   }
   return additions.applyTo(namespace);
 }

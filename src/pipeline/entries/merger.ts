@@ -19,20 +19,16 @@ export function fieldOf<Group, T>(
   return groups.map((group) => (group?.kind === 'given' ? pick(group.value) : group));
 }
 
-interface Ancestry {
-  inheritsFrom(zone: string, ancestor: string): boolean;
-}
-
 /** What all the zones of a project are merged with. */
 export interface Inheritance {
-  readonly graph: Ancestry;
+  readonly graph: { inheritsFrom(zone: string, ancestor: string): boolean };
   readonly removals: Removals;
 }
 
 export class Merger {
   constructor(
     private readonly scope: Scope,
-    private readonly graph: Ancestry,
+    private readonly graph: Inheritance['graph'],
     private readonly removals: Removals,
   ) {}
 

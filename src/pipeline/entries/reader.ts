@@ -64,13 +64,8 @@ export class Reader {
     const texts = attempt((all) => all.map(piecesOf), scalars);
     if (texts instanceof Invalid) return this.checked<T>(at, texts);
     if (texts.every((pieces) => pieces.every(isLiteralText))) {
-      return this.checked(
-        at,
-        attempt(
-          parse,
-          texts.map((pieces) => pieces.join('')),
-        ),
-      );
+      const literals = texts.map((pieces) => pieces.join(''));
+      return this.checked(at, attempt(parse, literals));
     }
     const value = { at, parsed: undefined, pending: { texts, parse } };
     this.pending.push(value.pending);
@@ -164,7 +159,9 @@ export class Reader {
   }
 
   private withoutVariables<T>(value: Value<T>): Value<T> {
-    return value.pending ? this.checked<T>(value.at, noVariablesHere()) : value;
+    if (!value.pending) return value;
+    const hint = 'write it out, or write $${ for a literal ${';
+    return this.checked<T>(value.at, new Invalid('this takes no variables', hint));
   }
 
   private reportEmpty(node: Node): void {
@@ -189,10 +186,6 @@ export function missingValue(at: Node, hint: string): Problem {
         ? 'a "#" after a space starts a comment: quote a value that begins with one'
         : hint,
   };
-}
-
-function noVariablesHere(): Invalid {
-  return new Invalid('this takes no variables', 'write it out, or write $${ for a literal ${');
 }
 
 export function invalidValue(place: Place, { message, hint, at = place }: Invalid): Problem {

@@ -21,7 +21,7 @@ export class Scope {
   /** `damaged` says that a zone of the lineage lost a section to a mistake. */
   constructor(
     readonly domain: Name,
-    private readonly damaged: boolean,
+    readonly damaged: boolean,
   ) {
     this.variables = new Variables(new Map(), withoutFinalDot(domain), damaged);
   }

@@ -1,4 +1,4 @@
-// The syntax of `${name}`. inherit/variables.ts fills the names in, once a domain is known.
+// The syntax of `${name}`. fill.ts fills the names in, once a domain is known.
 import { quote } from '../../base/diagnostics/wording';
 import { Invalid } from '../../base/errors';
 import type { Place } from '../../base/file';

@@ -20,25 +20,19 @@ interface ClaimedValue {
   readonly isSpf: boolean;
 }
 
-interface ResolvedClaims {
-  readonly records: BuiltRecord[];
-  readonly superseded: Superseded[];
-}
-
 export function resolveClaims(
   draft: Draft,
   ttls: GivenTtls,
   defaultTtl: number,
   inheritance: Inheritance,
-): ResolvedClaims {
+): { records: BuiltRecord[]; superseded: Superseded[] } {
   const superseded: Superseded[] = [];
   const noteLoss = ({ claim, value }: ClaimedValue, by: Claim): void => {
     const rdata = draft.scope.peek(value);
     if (rdata) superseded.push({ record: toRecord(draft, claim, value, rdata, defaultTtl), by: by.origin });
   };
   noteRemovals(draft, inheritance);
-  const groups = groupBy(draft.claims, (claim) => claim.owner);
-  const byOwner = [...groups.values()];
+  const byOwner = [...groupBy(draft.claims, (claim) => claim.owner).values()];
 
   const resolveRRset = (
     claims: readonly Claim[],

@@ -1,4 +1,3 @@
-import type { Problem } from '../../base/diagnostics/problem';
 import type { Level, RuleLevels, RuleName } from '../../base/diagnostics/rules';
 import type { Place } from '../../base/file';
 import { APEX, type Name } from '../../dns/name';
@@ -26,9 +25,8 @@ const REMOVAL_ORDER = [
 
 export interface Expanded {
   readonly expansion: Expansion;
-  readonly problems: readonly Problem[];
-  /** Whether expanding for another domain of the zone would give the same. */
-  servesAlso(domain: Name): boolean;
+  /** It has the problems, and knows which other domains of the zone would give the same. */
+  readonly scope: Scope;
 }
 
 export interface Surroundings extends Inheritance {
@@ -51,7 +49,7 @@ export function expandZone(
   const scope = new Scope(domain, damaged);
   const ranks = new Map(lineage.map(({ name }, rank) => [name.text, rank]));
   const merger = new Merger(scope, surroundings.graph, surroundings.removals);
-  const draft = new Draft(mergeZone(lineage, merger), scope, ranks, damaged);
+  const draft = new Draft(mergeZone(lineage, merger), scope, ranks);
   for (const name of RECORD_SECTIONS) expandSection(name, draft);
   if (draft.zone.records.size > 0) for (const name of REMOVAL_ORDER) claimRemovals(name, draft);
 
@@ -85,8 +83,7 @@ export function expandZone(
       variablesAt: scope.variablesAt,
       ancestry: { lineage, graph: surroundings.graph },
     },
-    problems: scope.problems,
-    servesAlso: (other) => scope.servesAlso(other),
+    scope,
   };
 }
 

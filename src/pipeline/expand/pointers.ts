@@ -8,7 +8,7 @@ import { given, type Value } from '../entries/entry';
 import type { BuiltRecord } from '../model/record';
 import type { Pointer, ReverseNetwork } from '../model/zone';
 import { inKeyOrder, type Draft } from '../sections/draft';
-import type { MergedMachine } from '../sections/machine';
+import { addressValues } from '../sections/machine';
 import type { ReverseDefinition } from '../sections/reverse';
 
 export function reverseNetworks(draft: Draft, definitions: readonly ReverseDefinition[]): ReverseNetwork[] {
@@ -56,17 +56,12 @@ export function machinePointers(draft: Draft, records: readonly BuiltRecord[]): 
     if (wanted === undefined || wanted === false) return [];
     const target = wanted === true ? name : wanted;
     const record = pointerRecord(draft, target, wish?.at ?? entry.key, entry.key);
-    return machineAddresses(draft, machine)
+    return addressValues(machine)
+      .flatMap((value) => scope.get(value) ?? [])
+      .map(rdataText)
       .filter((address) => wish ?? published.has(`${name} ${address}`))
       .map((address): Pointer => ({ address, choice: wish ? 'ptr' : 'default', record }));
   });
-}
-
-function machineAddresses({ scope }: Draft, { ipv4, ipv6 }: MergedMachine): string[] {
-  return [ipv4, ipv6]
-    .flatMap((entry) => given(entry)?.value ?? [])
-    .flatMap((value) => scope.get(value) ?? [])
-    .map(rdataText);
 }
 
 /** Its owner and its TTL are set when it has a zone. */

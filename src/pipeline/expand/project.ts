@@ -1,5 +1,8 @@
 import { append } from '../../base/collections';
 import type { Collector, Reach } from '../../base/diagnostics/collector';
+import type { Report } from '../../base/diagnostics/problem';
+import { closest, quote } from '../../base/diagnostics/wording';
+import type { Place } from '../../base/file';
 import type { Progress } from '../../base/source';
 import { withoutFinalDot, type Name } from '../../dns/name';
 import { isReverseName } from '../../dns/reverse';
@@ -9,8 +12,9 @@ import { InheritanceGraph } from '../merge/graph';
 import { Namespace } from '../model/namespace';
 import type { Zone } from '../model/zone';
 import type { Project } from '../read/project';
+import type { ZoneDefinition } from '../read/zone';
+import { viewsOf } from '../sections/settings';
 import { expandZone, type Expanded } from './expand';
-import { listedZones } from './listings';
 import { sizeProblem } from './size';
 
 export interface ViewZones {
@@ -38,7 +42,7 @@ export function expandProject(project: Project, collector: Collector, progress: 
     const first = domains.find(({ domain }) => !isReverseName(domain));
     let shared: Expanded | undefined;
     for (const { domain, at } of domains) {
-      if (isSound && !shared?.servesAlso(domain))
+      if (isSound && !shared?.scope.servesAlso(domain))
         shared = expandZone(definition, lineage, domain, surroundings);
       const reach = {
         zone: definition.name.text,
@@ -51,7 +55,7 @@ export function expandProject(project: Project, collector: Collector, progress: 
         continue;
       }
       const report = collector.within(reach);
-      shared.problems.forEach(report);
+      shared.scope.problems.forEach(report);
       // V8 gives a literal that starts with a spread and goes on a shape of its own, which slows every check.
       zones.push({
         domain,
@@ -73,16 +77,8 @@ export function expandProject(project: Project, collector: Collector, progress: 
   const { views } = project.server;
   if (views.length > 0 && !tooLarge) return views.map(({ name }) => zonesOfView(name, zones, unbuilt));
   // A zone that names a view all the same has been reported, and may share its domain with another.
-  return [
-    {
-      namespace: new Namespace(
-        undefined,
-        zones.filter((zone) => !zone.views),
-        unbuilt,
-      ),
-      shadowed: [],
-    },
-  ];
+  const common = zones.filter((zone) => !zone.views);
+  return [{ namespace: new Namespace(undefined, common, unbuilt), shadowed: [] }];
 }
 
 function zonesOfView(view: string, zones: readonly Zone[], unbuilt: ReadonlySet<Name>): ViewZones {
@@ -93,4 +89,75 @@ function zonesOfView(view: string, zones: readonly Zone[], unbuilt: ReadonlySet<
     namespace: new Namespace(view, [...own, ...common.filter(({ domain }) => !taken.has(domain))], unbuilt),
     shadowed: common.filter(({ domain }) => taken.has(domain)),
   };
+}
+
+/** Which domains a definition gives, and in which views. */
+interface Listed {
+  readonly definition: ZoneDefinition;
+  readonly lineage: readonly ZoneDefinition[];
+  /** Undefined for every view that has no zone of its own for the domain. */
+  readonly views: readonly string[] | undefined;
+  readonly domains: readonly { readonly domain: Name; readonly at: Place }[];
+}
+
+function listedZones(project: Project, graph: InheritanceGraph, collector: Collector): Listed[] {
+  const listed: Listed[] = [];
+  const firstListed = new Map<string, { readonly zone: string; readonly at: Place }>();
+  for (const [zone, definition] of project.zones) {
+    checkByItself(definition, project, collector.within({ zone }));
+    if (definition.domains.length === 0) continue;
+    const lineage = graph.lineage(definition);
+    const views = definition.isCatalog ? undefined : viewsOf(lineage);
+    const domains = definition.domains.flatMap(({ at, parsed: domain }) => {
+      if (domain === undefined) return [];
+      const slots = (views ?? ['']).map((view) => `${domain} ${view}`);
+      const first = slots.map((slot) => firstListed.get(slot)).find((other) => other !== undefined);
+      if (!first) {
+        for (const slot of slots) firstListed.set(slot, { zone, at });
+        return { domain, at };
+      }
+      collector.within({ zone, domain: withoutFinalDot(domain) })({
+        rule: 'duplicate-domain',
+        at,
+        message: `${withoutFinalDot(domain)} is listed ${first.zone === zone ? 'twice' : `in two zones${views ? ' of one view' : ''}`}`,
+        hint: 'list it once; a zone that needs what two others have can inherit from both',
+        notes: [{ at: first.at, message: 'it is first listed here' }],
+      });
+      return [];
+    });
+    listed.push({ definition, lineage, views, domains });
+  }
+  if (listed.every(({ definition }) => definition.isCatalog) && !collector.hasErrors()) {
+    collector.report({
+      rule: 'no-domains',
+      at: project.start,
+      message: 'the project has no domain, and rendering it would empty the server',
+      hint: 'give a zone its domains, as in domains: [example.com]',
+    });
+  }
+  return listed;
+}
+
+function checkByItself({ reverse, domains, view }: ZoneDefinition, project: Project, report: Report): void {
+  const [first] = given(reverse)?.value ?? [];
+  if (first && domains.length === 0) {
+    report({
+      rule: 'missing-key',
+      at: first.network.at,
+      message:
+        'reverse is never inherited, and this zone has no domain to give its reverse zones name servers',
+      hint: 'move reverse to a zone that has domains',
+    });
+  }
+  for (const { at, parsed: name } of given(view)?.value ?? []) {
+    const names = project.server.views.map((known) => known.name);
+    if (name === undefined || names.includes(name) || !project.complete) continue;
+    report({
+      rule: 'undeclared',
+      at,
+      message: `no view is named ${quote(name)}`,
+      hint: 'declare it under the top-level key views',
+      guess: () => closest(name, names),
+    });
+  }
 }

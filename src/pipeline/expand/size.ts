@@ -33,7 +33,8 @@ export function sizeProblem({ zones, server }: Project, graph: InheritanceGraph)
   const addresses = addressCounter(zones.values());
   const measure: Measure = {
     addresses: (machines = []) => sum(machines, addresses),
-    values: (values = []) => sum(values, valueWeight),
+    values: (values = []) =>
+      sum(values, ({ at }) => Math.ceil((at.end - at.start) / LIMITS.recordLength) || 1),
   };
   const length = lengthCounter(zones.values());
   const sizes = new Map(Array.from(zones.values(), (zone) => [zone, ownRecords(zone, measure, length)]));
@@ -82,10 +83,6 @@ function sectionSize<Key extends SectionName>(
   return size && entry?.kind === 'given' ? size(entry.value, measure) : 0;
 }
 
-function valueWeight({ at }: Value<unknown>): number {
-  return Math.max(Math.ceil((at.end - at.start) / LIMITS.recordLength), 1);
-}
-
 /** Each reverse zone gets the name servers and `transfer`. */
 function givenToReverseZone({ dns, records, settingsLength }: ZoneDefinition): number {
   const servers = given(given(given(records)?.value.entries.get(APEX))?.value.sets.get('NS'));
@@ -120,9 +117,12 @@ function addressCounter(zones: Iterable<ZoneDefinition>): AddressCounter {
   }
   // With variables, a name could be any, and so could a machine's own.
   const least = larger.get(undefined) ?? usual;
-  const most = [...larger.values()].reduce((a, b) => Math.max(a, b), usual);
+  const most = greatest([...larger.values()], usual);
   return ({ parsed, pending }) => (pending ? most : Math.max(larger.get(parsed) ?? usual, least));
 }
+
+const greatest = (numbers: number[], least: number): number =>
+  numbers.reduce((a, b) => Math.max(a, b), least);
 
 /** A variable likewise stands for the longest value that any zone gives it. */
 function lengthCounter(zones: Iterable<ZoneDefinition>): LengthCounter {
@@ -140,10 +140,7 @@ function lengthCounter(zones: Iterable<ZoneDefinition>): LengthCounter {
       const lengths = (values.get(name) ?? []).map(({ at, pending }) =>
         pending ? ofValue(pending, depth + 1) : at.end - at.start,
       );
-      longest.set(
-        name,
-        lengths.reduce((a, b) => Math.max(a, b), 0),
-      );
+      longest.set(name, greatest(lengths, 0));
     }
     return longest.get(name) ?? 0;
   }

@@ -6,7 +6,7 @@ import { rdataText, mapNames } from '../../dns/rdata';
 import { makeRdata } from '../../dns/types/parse';
 import { given } from '../entries/entry';
 import type { ZoneDraft } from '../merge/merge';
-import type { BuiltRecord } from '../model/record';
+import { madeRecord, type BuiltRecord } from '../model/record';
 import type { Lifetime } from '../sections/soa';
 
 export const DEFAULT_LIFETIMES = { refresh: 3600, retry: 900, expire: 604_800, negative: 3600, ttl: 3600 };
@@ -70,9 +70,9 @@ const CATALOG_SERVER = 'invalid.';
 
 /** What a catalog has before its members. */
 export function catalogRecords(at: Place, ttl: number): BuiltRecord[] {
-  const record = (owner: string, type: string, field: string): BuiltRecord => {
-    const data = makeRdata(type, [field]);
-    return { owner, type, ttl, data, written: data, at, origin: { section: 'catalog', at, rank: 0 } };
-  };
-  return [record(APEX, 'NS', CATALOG_SERVER), record('version', 'TXT', '"2"')];
+  const origin = { section: 'catalog', at, rank: 0 } as const;
+  return [
+    madeRecord(APEX, 'NS', CATALOG_SERVER, ttl, origin),
+    madeRecord('version', 'TXT', '"2"', ttl, origin),
+  ];
 }

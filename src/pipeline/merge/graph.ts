@@ -66,32 +66,21 @@ export class InheritanceGraph {
     if (!zone || !ancestor) return false;
     const known = this.searched.get(ancestor) ?? new Map<ZoneDefinition, boolean>();
     const between = new Set([zone]);
-    const found = this.searchUp(between, ancestor, known);
+    const lowest = this.rankOf(ancestor);
+    let found = false;
+    // The loop also takes the zones that it adds.
+    for (const passed of between) {
+      const edges = known.has(passed) ? [] : (this.edges.get(passed) ?? []);
+      found = known.get(passed) ?? edges.some(({ parent }) => parent === ancestor);
+      if (found) break;
+      for (const { parent } of edges) if (this.rankOf(parent) > lowest) between.add(parent);
+    }
     if (between.size > 1) this.searched.set(ancestor, known.set(zone, found));
     return found;
   }
 
   private rankOf(zone: ZoneDefinition): number {
     return must(this.ranks.get(zone), 'the rank of a zone');
-  }
-
-  /** Whether `ancestor` lies above one of `zones`, to which the search adds each zone that it passes. */
-  private searchUp(
-    zones: Set<ZoneDefinition>,
-    ancestor: ZoneDefinition,
-    known: ReadonlyMap<ZoneDefinition, boolean>,
-  ): boolean {
-    const lowest = this.rankOf(ancestor);
-    for (const zone of zones) {
-      const answer = known.get(zone);
-      if (answer) return true;
-      if (answer === false) continue;
-      for (const { parent } of this.edges.get(zone) ?? []) {
-        if (parent === ancestor) return true;
-        if (this.rankOf(parent) > lowest) zones.add(parent);
-      }
-    }
-    return false;
   }
 
   /** Adds zones to `done` as it leaves them. It keeps its own stack, since a chain may be long. */

@@ -1,7 +1,7 @@
 // Each ancestor's own definition is merged in turn, never a parent's merged result: that is why the
 // shared base of a diamond cannot undo an override. The table of sections says how each key merges.
 import type { Merger } from '../entries/merger';
-import type { Draft } from '../sections/draft';
+import type { Draft, SectionName } from '../sections/draft';
 import { bySection, SECTION_NAMES, SECTIONS, type MergedZone, type SectionEntries } from '../sections/table';
 
 export type ZoneDraft = Draft<MergedZone>;
@@ -10,13 +10,9 @@ export type ZoneDraft = Draft<MergedZone>;
 const MERGE_ORDER = [...new Set(['vars' as const, ...SECTION_NAMES])];
 
 export function mergeZone(lineage: readonly SectionEntries[], merger: Merger): MergedZone {
-  return bySection<MergedZone>(
-    (name) =>
-      SECTIONS[name].merge(
-        lineage.map((zone) => zone[name]),
-        merger,
-        lineage,
-      ),
-    MERGE_ORDER,
-  );
+  const mergeSection = <Key extends SectionName>(name: Key): MergedZone[Key] => {
+    const history = lineage.map((zone) => zone[name]);
+    return SECTIONS[name].merge(history, merger, lineage);
+  };
+  return bySection<MergedZone>(mergeSection, MERGE_ORDER);
 }

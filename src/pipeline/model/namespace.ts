@@ -1,5 +1,15 @@
 import { sortedBy } from '../../base/order';
-import { APEX, childOf, parentOf, relative, withAncestors, withoutFinalDot, type Name } from '../../dns/name';
+import {
+  absolute,
+  APEX,
+  childOf,
+  isAbsolute,
+  parentOf,
+  relative,
+  withAncestors,
+  withoutFinalDot,
+  type Name,
+} from '../../dns/name';
 import type { Content } from './content';
 import type { BuiltRecord } from './record';
 import type { Zone } from './zone';
@@ -26,6 +36,7 @@ export class Namespace {
   /** In the order of their domains. */
   readonly zones: readonly Zone[];
   private readonly byDomain: ReadonlyMap<Name, Zone>;
+  private parents: ReadonlySet<Name | undefined> | undefined;
 
   /** `unbuilt` are the project's domains whose zones a mistake kept from being built. */
   constructor(
@@ -55,8 +66,8 @@ export class Namespace {
   }
 
   parentOf({ domain }: Zone): Zone | undefined {
-    const above = parentOf(domain);
-    return above === undefined ? undefined : this.zoneOf(above);
+    const above = this.domainAbove(domain);
+    return above === undefined ? undefined : this.byDomain.get(above);
   }
 
   zoneOf(name: Name): Zone | undefined {
@@ -67,6 +78,13 @@ export class Namespace {
   lookup(name: Name): Lookup {
     const zone = this.zoneOf(name);
     return zone ? lookupIn(zone, relative(name, zone.domain)) : { kind: 'outside' };
+  }
+
+  /** Looks up a name from a zone's rdata. A relative one stays in the zone unless another domain lies below it. */
+  lookupFrom(zone: Zone, name: Name): Lookup {
+    this.parents ??= new Set([...this.byDomain.keys(), ...this.unbuilt].map((one) => this.domainAbove(one)));
+    const mayLeave = isAbsolute(name) || this.parents.has(zone.domain);
+    return mayLeave ? this.lookup(absolute(name, zone.domain)) : lookupIn(zone, name);
   }
 }
 

@@ -2,6 +2,7 @@ import type { Place } from '../../base/file';
 import type { Name } from '../../dns/name';
 import type { Rdata } from '../../dns/rdata';
 import { inZone, type DnsRecord } from '../../dns/rrset';
+import { makeRdata } from '../../dns/types/parse';
 import type { Origin } from '../sections/draft';
 import type { MergedMachine } from '../sections/machine';
 
@@ -24,6 +25,18 @@ export interface BuiltRecord extends DnsRecord {
 export interface Superseded {
   readonly record: BuiltRecord;
   readonly by: Origin;
+}
+
+/** A record that nozone makes itself, from the key at `origin`. */
+export function madeRecord(
+  owner: Name,
+  type: string,
+  field: string,
+  ttl: number,
+  origin: Origin,
+): BuiltRecord {
+  const data = makeRdata(type, [field]);
+  return { owner, type, ttl, data, written: data, at: origin.at, origin };
 }
 
 /** A record that no project made, in the form that the checks take. `rdataAt` is where its rdata stands. */

@@ -106,7 +106,8 @@ function resolveInclude(
   if (written === undefined) return undefined;
   const paths = filesAt(source, resolve(folder, written));
   if (paths) return paths;
-  const neighbours = source.list(dirname(resolve(folder, written))) ?? [];
+  const entries = source.list(dirname(resolve(folder, written))) ?? [];
+  const neighbours = entries.map(({ name }) => join(dirname(written), name));
   report({
     rule: 'missing-file',
     at: item,
@@ -114,11 +115,7 @@ function resolveInclude(
     hint: /[*?]/.test(written)
       ? 'name the folder: it stands for every YAML file below it, and patterns are not expanded'
       : 'write the path from the folder of this file',
-    guess: () =>
-      closest(
-        written,
-        neighbours.map(({ name }) => join(dirname(written), name)),
-      ),
+    guess: () => closest(written, neighbours),
   });
   return undefined;
 }

@@ -88,9 +88,7 @@ function toObject({ pairs }: Mapping, done: Map<Node, unknown>): object {
 }
 
 function follow(root: Node, pointer: string): ErrorSite {
-  let site: ErrorSite = { node: root, keys: [], isItem: false };
-  for (const step of pointer.split('/').slice(1)) site = below(site, step);
-  return site;
+  return pointer.split('/').slice(1).reduce(below, { node: root, keys: [], isItem: false });
 }
 
 function below(site: ErrorSite, step: string): ErrorSite {

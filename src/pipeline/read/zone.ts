@@ -63,14 +63,8 @@ function hasNothingUnder(node: Node): boolean {
 export function forCatalog(definition: ZoneDefinition): ZoneDefinition {
   const { name, inherits, damaged } = definition;
   const taken = { name, inherits, domains: [], pending: [], settingsLength: 0, damaged, ...NO_ENTRIES };
-  const take = <Key extends SectionName>(
-    into: SectionEntries<Key>,
-    from: SectionEntries<Key>,
-    key: Key,
-  ): void => {
-    into[key] = from[key];
-  };
-  for (const key of SECTION_NAMES) if (SECTIONS[key].inCatalog) take(taken, definition, key);
+  for (const key of SECTION_NAMES)
+    if (SECTIONS[key].inCatalog) Object.assign(taken, { [key]: definition[key] });
   return taken;
 }
 

@@ -79,13 +79,8 @@ function commentOn({ machine, owner }: BuiltRecord): string {
 
 function lineOf(record: BuiltRecord, defaultTtl: number): string {
   const ttl = record.ttl === defaultTtl ? '' : formatDuration(record.ttl);
-  const columns = [
-    record.owner.padEnd(20),
-    ttl.padEnd(4),
-    'IN',
-    record.type.padEnd(6),
-    rdataText(record.data),
-  ];
+  const { owner, type, data } = record;
+  const columns = [owner.padEnd(20), ttl.padEnd(4), 'IN', type.padEnd(6), rdataText(data)];
   const comment = commentOn(record);
   if (comment) columns.push(';', comment);
   // Joined, it is one string in memory and not a tree of ten.

@@ -1,16 +1,21 @@
+import type { Report } from '../../base/diagnostics/problem';
 import { count, series } from '../../base/diagnostics/wording';
-import { SourceFile } from '../../base/file';
-import { withoutFinalDot } from '../../dns/name';
+import { SourceFile, type Place } from '../../base/file';
+import { withoutFinalDot, APEX, isWithin } from '../../dns/name';
 import type { DnsRecord } from '../../dns/rrset';
-import { greatestSerial } from '../../dns/serial';
-import { fullName } from '../check/rule';
+import { greatestSerial, SOA_SERIAL_FIELD } from '../../dns/serial';
+import { readZoneFile } from '../../syntax/zone-file/reader';
+import { slipsInZone } from '../../syntax/zone-file/scanner';
+import { checkLoads } from '../check/checks';
+import { fullName, type Finding } from '../check/rule';
+import { Content } from '../model/content';
 import { dataFileName, dataFilePath } from '../model/file-names';
 import type { Namespace } from '../model/namespace';
+import { heldRecord, type BuiltRecord } from '../model/record';
 import type { Zone } from '../model/zone';
 import { dataContext } from './contexts';
 import type { ZoneHistory } from './history';
 import type { PreviousFile } from './previous';
-import { readBackData } from './read-back';
 import { mayKeepSerial, newSerial, type LastSerial, type SerialOptions } from './serial';
 import { reportAtTemplate, type Template } from './template';
 
@@ -22,12 +27,9 @@ export function renderDataFile(
   history: ZoneHistory,
   options: SerialOptions,
 ): string | undefined {
-  if (history.journal !== undefined) {
-    refuseJournal(zone, history.journal);
-    return undefined;
-  }
-  if (history.leftBehind !== undefined) {
-    refuseLeftBehind(zone, history.leftBehind);
+  const obstacle = obstacleTo(zone, history);
+  if (obstacle) {
+    zone.report({ rule: 'previous-serial', at: zone.at, ...obstacle });
     return undefined;
   }
   const [existing] = history.files;
@@ -77,14 +79,8 @@ function write(
   if (text === undefined) return undefined;
   if (!template.file) return { text, records: zone.content.records };
   const output = new SourceFile(dataFileName(zone.domain), text);
-  const { records } = readBackData(
-    output,
-    zone,
-    serial,
-    namespace,
-    reportAtTemplate(template.file, output, zone.report),
-  );
-  return { text, records };
+  const report = reportAtTemplate(template.file, output, zone.report);
+  return { text, records: readBackData(output, zone, serial, namespace, report) };
 }
 
 const MOST_NAMED = 3;
@@ -106,23 +102,73 @@ function warnOfLackingRecords(zone: Zone, file: PreviousFile, records: readonly 
 }
 
 /** named replays a journal over its zone file, and drops the zone if the two do not fit. */
-function refuseJournal(zone: Zone, journal: string): void {
+function obstacleTo(zone: Zone, { journal, leftBehind }: ZoneHistory): Finding | undefined {
   const domain = withoutFinalDot(zone.domain);
-  zone.report({
-    rule: 'previous-serial',
-    at: zone.at,
-    message: `${journal} holds updates to ${domain}, and named would refuse a new zone file beside it`,
-    hint: zone.options.isDynamic
-      ? 'restore the zone file; or remove the journal too, and set serial: {after: N} to the serial that is being served'
-      : `run rndc freeze ${domain}, copy the records that you want to keep from its file to the project, and remove the journal`,
-  });
+  if (journal !== undefined) {
+    return {
+      message: `${journal} holds updates to ${domain}, and named would refuse a new zone file beside it`,
+      hint: zone.options.isDynamic
+        ? 'restore the zone file; or remove the journal too, and set serial: {after: N} to the serial that is being served'
+        : `run rndc freeze ${domain}, copy the records that you want to keep from its file to the project, and remove the journal`,
+    };
+  }
+  if (leftBehind === undefined) return undefined;
+  return {
+    message: `${leftBehind} holds the updates to ${domain}, and a new file in another place would lose them`,
+    hint: `run rndc sync -clean, and copy that file to ${dataFilePath(zone)} in the output folder; or remove it, to start anew`,
+  };
 }
 
-function refuseLeftBehind(zone: Zone, path: string): void {
-  zone.report({
-    rule: 'previous-serial',
-    at: zone.at,
-    message: `${path} holds the updates to ${withoutFinalDot(zone.domain)}, and a new file in another place would lose them`,
-    hint: `run rndc sync -clean, and copy that file to ${dataFilePath(zone)} in the output folder; or remove it, to start anew`,
-  });
+/** What a user's template writes must load too, so this reports whatever would keep named from serving it. */
+function readBackData(
+  output: SourceFile,
+  zone: Zone,
+  serial: number,
+  namespace: Namespace,
+  report: Report,
+): readonly BuiltRecord[] {
+  const { domain } = zone;
+  const fail = (at: Place, message: string, hint: string): void => {
+    report({ rule: 'template', at, message, hint });
+  };
+  const broken: Place[] = [];
+  const reportBroken: Report = (problem) => {
+    broken.push(problem.at);
+    report(problem);
+  };
+  const records: BuiltRecord[] = [];
+  const ttls = new Map<string, number>();
+  for (const record of readZoneFile(output, { origin: domain, report: reportBroken })) {
+    const { owner, type, ttl, at } = record;
+    if (!isWithin(owner, domain)) {
+      fail(
+        at,
+        `${owner} lies outside the zone, so named would drop it`,
+        'write a name relative to the domain',
+      );
+      continue;
+    }
+    const set = `${owner} ${type} ${type === 'RRSIG' ? (record.data.fields[0] ?? '') : ''}`;
+    if ((ttls.get(set) ?? ttl) !== ttl)
+      fail(at, `the ${type} records of ${owner} differ in TTL`, 'give them one TTL');
+    ttls.set(set, ttl);
+    records.push(heldRecord(record, domain, record.dataAt));
+  }
+
+  if (broken.length > 0) return records;
+  const content = new Content(records, zone.content.defaultTtl);
+  for (const { at, name, mend } of slipsInZone(output)) fail(at, `a record has ${name}`, mend);
+  const [soa, second] = content.ofType('SOA');
+  if (soa?.owner !== APEX || second) {
+    fail(
+      (second ?? soa)?.at ?? output.place(0),
+      'the zone does not have one SOA record, at its apex',
+      'start from the built-in template',
+    );
+  } else if (soa.data.fields[SOA_SERIAL_FIELD] !== String(serial)) {
+    fail(soa.at, 'the serial is not the one that nozone chose', 'write {{soa.serial}} for it');
+  } else {
+    checkLoads({ ...zone, content, report }, namespace);
+  }
+  return records;
 }

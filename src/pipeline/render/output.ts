@@ -17,21 +17,14 @@ export interface RenderOptions {
 
 /** Every file of the output, in a safe order. If any problem is an error, they are not all there. */
 export function renderOutput(project: ServedProject, options: RenderOptions, report: Report): OutputFile[] {
-  const { layout } = options;
-  const data = layout.role === 'primary' ? renderData(project, options) : [];
-  return [...data, ...layout.target.render(project, layout, report)];
-}
-
-function renderData(
-  { namespaces, template }: ServedProject,
-  { serials, historyOf, progress }: RenderOptions,
-): OutputFile[] {
-  return namespaces.flatMap((namespace) =>
+  const { layout, serials, historyOf, progress } = options;
+  const data = (layout.role === 'primary' ? project.namespaces : []).flatMap((namespace) =>
     namespace.zones.flatMap((zone, index, all): OutputFile[] => {
       progress?.('Rendering domains', index, all.length);
-      const text = renderDataFile(zone, namespace, template(DATA_TEMPLATE), historyOf(zone), serials);
+      const text = renderDataFile(zone, namespace, project.template(DATA_TEMPLATE), historyOf(zone), serials);
       const belongsToNamed = zone.options.isDynamic;
       return text === undefined ? [] : [{ kind: 'data', name: dataFilePath(zone), text, belongsToNamed }];
     }),
   );
+  return [...data, ...layout.target.render(project, layout, report)];
 }

@@ -79,12 +79,8 @@ type MergedPair = [Merged<Value<Name>[]>, Merged<Value<Rdata>>];
 const mergedNames = new WeakMap<Merger, MergedPair>();
 
 function mergeNamesAndAliases(lineage: readonly NamesAndAliases[], merger: Merger): MergedPair {
-  const pair =
-    mergedNames.get(merger) ??
-    merger.byKeyAcross(
-      lineage.map(({ names }) => names),
-      lineage.map(({ aliases }) => aliases),
-    );
+  const [names, aliases] = [lineage.map((zone) => zone.names), lineage.map((zone) => zone.aliases)];
+  const pair = mergedNames.get(merger) ?? merger.byKeyAcross(names, aliases);
   mergedNames.set(merger, pair);
   return pair;
 }
@@ -151,7 +147,7 @@ function claimMachine(draft: Draft, origin: EntryOrigin, owner: Name, machine: M
 }
 
 /** The machine that a value names, if it has an address. Otherwise the reason has been reported. */
-export function findMachine({ zone, scope, damaged }: Draft, value: Value<Name>): MergedMachine | undefined {
+export function findMachine({ zone, scope }: Draft, value: Value<Name>): MergedMachine | undefined {
   const name = scope.get(value);
   if (name === undefined) return undefined;
   const machine = zone.machines.get(scope.shorten(name));
@@ -159,7 +155,7 @@ export function findMachine({ zone, scope, damaged }: Draft, value: Value<Name>)
   if (machine && !isDamaged(machine)) {
     const notes = [{ at: machine.entry.key, message: 'it is defined here' }];
     scope.report({ ...withoutAddress(machine), rule: 'machine-without-address', at: value.at, notes });
-  } else if (!machine && !damaged) {
+  } else if (!machine && !scope.damaged) {
     scope.report({
       rule: 'unknown-machine',
       at: value.at,

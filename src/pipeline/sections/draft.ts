@@ -77,12 +77,11 @@ export class Draft<Sections extends WithMachines = WithMachines> {
   /** Owners that lost a record to a mistake that has been reported. */
   readonly doubtful = new Set<Name>();
 
-  /** `ranks` gives each zone's place in the lineage. `damaged` says that one of them lost a section. */
+  /** `ranks` gives each zone's place in the lineage. */
   constructor(
     readonly zone: Sections,
     readonly scope: Scope,
     private readonly ranks: ReadonlyMap<string, number>,
-    readonly damaged: boolean,
   ) {}
 
   rankOf({ zone }: Entry<unknown>): number {

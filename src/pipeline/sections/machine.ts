@@ -72,6 +72,10 @@ export function addressCount({ ipv4, ipv6 }: MachineFields): number {
   return (given(ipv4)?.value.length ?? 0) + (given(ipv6)?.value.length ?? 0);
 }
 
+export function addressValues({ ipv4, ipv6 }: MachineFields): Value<Rdata>[] {
+  return [ipv4, ipv6].flatMap((entry) => given(entry)?.value ?? []);
+}
+
 export const MACHINES_PATH = 'machines';
 
 /** The path of the key that its fields stand under. */

@@ -44,15 +44,12 @@ export function readRecordValue(node: Node, type: RecordType, typeKey: string, r
 
   const parts = rdataParts(node, type, reader);
   if (!parts) return { at: node, parsed: undefined };
-  return reader.combined(
-    node,
-    parts.flatMap(({ scalars }) => scalars),
-    (texts) => {
-      const left = [...texts];
-      const words = parts.flatMap((part) => part.words(left.splice(0, part.scalars.length)));
-      return parseRdata(type, words, parseName);
-    },
-  );
+  const scalars = parts.flatMap((part) => part.scalars);
+  return reader.combined(node, scalars, (texts) => {
+    const left = [...texts];
+    const words = parts.flatMap((part) => part.words(left.splice(0, part.scalars.length)));
+    return parseRdata(type, words, parseName);
+  });
 }
 
 /** The same function each time, by which the reader knows a value that it has refused before. */
@@ -98,18 +95,11 @@ function rdataParts(node: Mapping, type: RecordType, reader: Reader): Part[] | u
     ({ name, optional }, index) => !node.pairs.has(name) && (!optional || index < lastGiven),
   );
   if (missing.length > 0) {
-    reader.report({
-      rule: 'missing-key',
-      at: node,
-      message: `this ${type.name} record has no ${series(
-        missing.map(({ name }) => quote(name)),
-        'or',
-      )}`,
-      hint: `give it ${series(
-        type.fields.map(({ name }) => name),
-        'and',
-      )}, all indented alike`,
-    });
+    const lacking = missing.map(({ name }) => quote(name));
+    const all = type.fields.map(({ name }) => name);
+    const message = `this ${type.name} record has no ${series(lacking, 'or')}`;
+    const hint = `give it ${series(all, 'and')}, all indented alike`;
+    reader.report({ rule: 'missing-key', at: node, message, hint });
     return undefined;
   }
   const parts = type.fields.flatMap((field, index) => {

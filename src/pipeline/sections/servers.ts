@@ -27,8 +27,6 @@ export interface MergedServers<Server> {
   readonly reset: Entry<unknown> | undefined;
 }
 
-type ServersSection<Server> = Section<Table<Server>, MergedServers<Server>>;
-
 export const dnsSection = serversSection('NS', 'DNS server records', 20, readDns, expandDns);
 export const mailSection = serversSection('MX', 'E-Mail server records', 30, readMail, expandMail);
 
@@ -38,7 +36,7 @@ function serversSection<Server extends ServerDefinition>(
   order: number,
   read: (node: Node, reader: Reader) => Table<Server>,
   expand: (servers: readonly Named<Given<Server>>[], draft: Draft) => void,
-): ServersSection<Server> {
+): Section<Table<Server>, MergedServers<Server>> {
   return {
     title,
     read,
@@ -108,12 +106,8 @@ function parseMailItem(text: string, isAlone: boolean): { priority: number; targ
 function expandDns(servers: readonly Named<Given<ServerDefinition>>[], draft: Draft): void {
   for (const server of servers) {
     const target = draft.scope.get(server.name);
-    draft.give(
-      draft.originOf('dns', server),
-      APEX,
-      'NS',
-      target === undefined ? undefined : makeRdata('NS', [target]),
-    );
+    const rdata = target === undefined ? undefined : makeRdata('NS', [target]);
+    draft.give(draft.originOf('dns', server), APEX, 'NS', rdata);
   }
   for (const server of servers) giveServerAddresses(draft, 'dns', server);
 }
@@ -128,12 +122,8 @@ function expandMail(listed: readonly Named<Given<MailServerDefinition>>[], draft
   for (const server of servers) {
     const [target, priority] = [scope.get(server.name), scope.get(server.value.priority)];
     const isWhole = target !== undefined && priority !== undefined;
-    draft.give(
-      draft.originOf('mail', server),
-      APEX,
-      'MX',
-      isWhole ? makeRdata('MX', [String(priority), target]) : undefined,
-    );
+    const rdata = isWhole ? makeRdata('MX', [String(priority), target]) : undefined;
+    draft.give(draft.originOf('mail', server), APEX, 'MX', rdata);
   }
   for (const server of servers) giveServerAddresses(draft, 'mail', server);
 }

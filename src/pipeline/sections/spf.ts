@@ -13,7 +13,7 @@ import { oneOf, parseFlag } from '../entries/parsers';
 import type { Reader } from '../entries/reader';
 import { findMachine } from './addresses';
 import type { Draft, Origin } from './draft';
-import { machinePath, type MergedMachine } from './machine';
+import { addressValues, machinePath, type MergedMachine } from './machine';
 import type { OwnerDefinition } from './records';
 import { asIngredient, type Ingredient, type RecordParts, type Section, type Tracing } from './section';
 
@@ -197,9 +197,7 @@ function spfParts({ history, a, mx, machines, terms, ending }: MergedSpf, tracin
 }
 
 function spfIngredients({ machines, terms, ending }: MergedSpf, tracing: Tracing): Ingredient[] {
-  const addresses = machinesNamed(machines, tracing).flatMap(({ ipv4, ipv6 }) =>
-    [ipv4, ipv6].flatMap((entry) => given(entry)?.value ?? []),
-  );
+  const addresses = machinesNamed(machines, tracing).flatMap(addressValues);
   const texts = [...terms.flatMap(({ value }) => value), ...(ending ? [ending.value] : [])];
   return [
     ...addresses.flatMap((address) => asIngredient(address, rdataText)),

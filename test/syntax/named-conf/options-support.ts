@@ -1,7 +1,6 @@
 import { SourceFile } from '../../../src/base/file';
 import { Reader } from '../../../src/pipeline/entries/reader';
-import { readStatement } from '../../../src/pipeline/sections/named';
-import { statementOf } from '../../../src/pipeline/sections/named-statement';
+import { readStatement, statementOf } from '../../../src/pipeline/sections/named';
 import { pairsOf } from '../../../src/syntax/tree';
 import { parseYaml } from '../../../src/syntax/yaml/read';
 

@@ -113,11 +113,8 @@ function authorisationName(sender: Name, receiver: Name): Name {
 
 function authorisesReports(namespace: Namespace, receiver: Name, sender: Name): boolean {
   if (mayShareOrganisation(sender, receiver)) return true;
-  return (
-    resolveText(namespace, authorisationName(sender, receiver))?.some(({ data }) =>
-      isDmarc(txtValue(data)),
-    ) ?? true
-  );
+  const texts = resolveText(namespace, authorisationName(sender, receiver));
+  return texts?.some(({ data }) => isDmarc(txtValue(data))) ?? true;
 }
 
 /** Without the Public Suffix List this errs towards yes, which spares a warning. */

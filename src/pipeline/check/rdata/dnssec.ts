@@ -24,27 +24,23 @@ export function checkCdsRecords(zone: Zone): void {
       if (rdataText(request.data) === removal) {
         if (requests.length === 1) continue;
         const message = `this ${type} record asks the parent to drop all keys, and another names a key`;
-        reportDnssecRecord(zone, request, message, 'keep one or the other');
+        zone.report({ rule: 'dnssec-records', at: request.at, message, hint: 'keep one or the other' });
       } else if (!signing.has(algorithm) && !content.isInDoubt(APEX)) {
         const message = `named refuses this ${type} record, since the zone has no DNSKEY of algorithm ${algorithm}`;
         const hint = `remove it: named publishes ${type} records itself when it signs a zone`;
-        reportDnssecRecord(zone, request, message, hint);
+        zone.report({ rule: 'dnssec-records', at: request.at, message, hint });
       }
     }
   }
 }
 
 export function checkNsec3Algorithm(zone: Zone): void {
-  for (const record of zone.content.ofType('NSEC3PARAM')) {
-    const algorithm = fieldAt(record.data, 0);
-    if (record.owner !== APEX || algorithm === SHA1_HASHING) continue;
+  for (const { owner, data, at } of zone.content.ofType('NSEC3PARAM')) {
+    const algorithm = fieldAt(data, 0);
+    if (owner !== APEX || algorithm === SHA1_HASHING) continue;
     const message = `named knows no NSEC3 hash algorithm ${algorithm}`;
-    reportDnssecRecord(zone, record, message, `write ${SHA1_HASHING}, the only one`);
+    zone.report({ rule: 'dnssec-records', at, message, hint: `write ${SHA1_HASHING}, the only one` });
   }
-}
-
-function reportDnssecRecord(zone: Zone, { at }: BuiltRecord, message: string, hint: string): void {
-  zone.report({ rule: 'dnssec-records', at, message, hint });
 }
 
 /** A type whose fields name a key, then its algorithm, then a type of digest, then the digest. */
@@ -81,6 +77,7 @@ export function checkDigests(zone: Zone): void {
 }
 
 function checkDigestsOfType(zone: Zone, records: readonly BuiltRecord[], digestType: DigestType): void {
+  if (records.length === 0) return;
   const { algorithmField, weakAlgorithms, weakDigests, keyHint, digestHint } = digestType;
   const keyOf = ({ owner, data }: BuiltRecord): string =>
     [owner, ...data.fields.slice(0, algorithmField + 1)].join(' ');

@@ -8,10 +8,9 @@ import type { Zone } from '../../model/zone';
 export function checkSoaTimers(zone: Zone): void {
   for (const { data, at } of zone.content.ofType('SOA')) {
     const { refresh, retry, expire } = soaFields(data);
-    const [refreshText, retryText] = [
-      `refresh (${formatDuration(refresh)})`,
-      `retry (${formatDuration(retry)})`,
-    ];
+    if (retry <= refresh && expire >= refresh + retry) continue;
+    const refreshText = `refresh (${formatDuration(refresh)})`;
+    const retryText = `retry (${formatDuration(retry)})`;
     if (expire < refresh + retry) {
       zone.report({
         rule: 'soa-timers',
@@ -19,7 +18,7 @@ export function checkSoaTimers(zone: Zone): void {
         message: `expire (${formatDuration(expire)}) is shorter than ${refreshText} and ${retryText} together`,
         hint: 'under lifetimes, make expire a week or more, so that secondaries outlast a failed refresh',
       });
-    } else if (retry > refresh) {
+    } else {
       zone.report({
         rule: 'soa-timers',
         at,

@@ -28,7 +28,7 @@ export function checkSpf(zone: Zone, namespace: Namespace): void {
     }
     checkIgnoredTerms(zone, record, terms);
     checkEnding(zone, namespace, record, terms);
-    const fault = lookupFault(new SpfLookups(namespace, record.data));
+    const fault = lookupFault(namespace, record.data);
     if (fault) zone.report({ rule: 'spf-lookups', at: record.at, ...fault });
   }
   for (const { latest, count, notes } of clashesAmong(records.filter(({ data }) => isSpf(data)))) {
@@ -57,12 +57,8 @@ function checkIgnoredTerms(zone: Zone, { at }: BuiltRecord, terms: readonly SpfT
   });
 }
 
-function checkEnding(
-  zone: Zone,
-  namespace: Namespace,
-  { owner, at }: BuiltRecord,
-  terms: readonly SpfTerm[],
-): void {
+function checkEnding(zone: Zone, namespace: Namespace, record: BuiltRecord, terms: readonly SpfTerm[]): void {
+  const { owner, at } = record;
   if (terms.some(({ name }) => name === 'all' || name === 'redirect')) return;
   const name = absolute(owner, zone.domain);
   // An include takes only the senders of a record, so its ending counts for nothing.
@@ -113,48 +109,39 @@ function includedName({ name, argument }: SpfTerm): Name | undefined {
   return target instanceof Invalid ? undefined : target;
 }
 
-class SpfLookups {
-  lookups = 0;
-  /** Whether it met a record that the project does not have, which may take more. */
-  isPartial = false;
+interface Lookups {
+  lookups: number;
+  /** Whether they met a record that the project does not have, which may take more. */
+  isPartial?: true;
   /** The names that lead back to the first record. */
-  loop: readonly Name[] | undefined;
+  loop?: readonly Name[];
   /** A name that the first record refers to, and that has no SPF record. */
-  deadEnd: Name | undefined;
-
-  private readonly open = new Set<Rdata>();
-
-  constructor(
-    private readonly namespace: Namespace,
-    private readonly first: Rdata,
-  ) {
-    this.visit(first, []);
-  }
-
-  private visit(data: Rdata, path: readonly Name[]): void {
-    this.open.add(data);
-    for (const term of lookupsIn(data)) {
-      if (++this.lookups > MOST_COUNTED) break;
-      if (term.name === 'include' || term.name === 'redirect') this.follow(includedName(term), path);
-    }
-    this.open.delete(data);
-  }
-
-  private follow(target: Name | undefined, path: readonly Name[]): void {
-    const texts = target === undefined ? undefined : resolveText(this.namespace, target);
-    if (target === undefined || !texts) {
-      this.isPartial = true;
-      return;
-    }
-    // What is wrong further on is reported at the record that has the mistake.
-    const next = texts.find(({ data }) => isSpf(data))?.data;
-    if (next === this.first) this.loop ??= [...path, target];
-    else if (next && !this.open.has(next)) this.visit(next, [...path, target]);
-    else if (!next && path.length === 0) this.deadEnd ??= target;
-  }
+  deadEnd?: Name;
 }
 
-function lookupFault({ lookups, isPartial, loop, deadEnd }: SpfLookups): Finding | undefined {
+/** Follows the includes and redirects of a record. */
+function lookupFault(namespace: Namespace, first: Rdata): Finding | undefined {
+  const open = new Set<Rdata>();
+  const found: Lookups = { lookups: 0 };
+  const visit = (data: Rdata, path: readonly Name[]): void => {
+    open.add(data);
+    for (const term of lookupsIn(data)) {
+      if (++found.lookups > MOST_COUNTED) break;
+      if (term.name !== 'include' && term.name !== 'redirect') continue;
+      const target = includedName(term);
+      const texts = target === undefined ? undefined : resolveText(namespace, target);
+      // What is wrong further on is reported at the record that has the mistake.
+      const next = texts?.find((text) => isSpf(text.data))?.data;
+      if (target === undefined || !texts) found.isPartial = true;
+      else if (next === first) found.loop ??= [...path, target];
+      else if (next && !open.has(next)) visit(next, [...path, target]);
+      else if (!next && path.length === 0) found.deadEnd ??= target;
+    }
+    open.delete(data);
+  };
+  visit(first, []);
+
+  const { lookups, isPartial, loop, deadEnd } = found;
   if (loop) {
     return {
       message: `this SPF record leads back to itself, by way of ${loop.map(withoutFinalDot).join(', then ')}`,

@@ -2,7 +2,7 @@ import { dirname, resolve } from 'node:path';
 import type { Collector } from '../../../base/diagnostics/collector';
 import type { Report } from '../../../base/diagnostics/problem';
 import { quote } from '../../../base/diagnostics/wording';
-import { Invalid } from '../../../base/errors';
+import { Invalid, type Parser } from '../../../base/errors';
 import { sortedBy } from '../../../base/order';
 import { withoutFinalDot } from '../../../dns/name';
 import { parseDomain } from '../../../dns/typed-name';
@@ -11,11 +11,9 @@ import type { Grammar } from '../../../syntax/named-conf/grammar';
 import { fitsConfString } from '../../../syntax/named-conf/print';
 import { canonicalName, keywordOf, type ConfStatement } from '../../../syntax/named-conf/syntax';
 import { keyWrittenTwice, pairOf, pairsOf, type Pair } from '../../../syntax/tree';
-import type { Value } from '../../entries/entry';
 import { parsePath } from '../../entries/parsers';
 import { Reader } from '../../entries/reader';
-import { readStatement } from '../../sections/named';
-import { statementOf, type NamedValue } from '../../sections/named-statement';
+import { readStatement, statementOf, type NamedValue } from '../../sections/named';
 import { parseLabel } from '../../sections/settings';
 import type { ProjectFile } from '../files';
 import { readZone, type ZoneDefinition } from '../zone';
@@ -34,24 +32,19 @@ export function readServerSettings(
   report: Report,
 ): ServerSettings {
   const reader = Reader.topLevel(report);
-  const declared = (
-    section: string,
-    read: (item: Item) => Declaration | undefined,
-  ): Map<string, Declaration> => {
-    const declarations = itemsIn(files, section, report).flatMap((item) => read(item) ?? []);
-    return new Map(
-      sortedBy(declarations, ({ name }) => canonicalName(name)).map((one) => [canonicalName(one.name), one]),
-    );
-  };
+  const acls = itemsIn(files, 'acls', report).flatMap((item) => readAcl(item, grammar, reader) ?? []);
+  const readKey = (item: Item): Declaration | [] => readDeclaration(item, parseKeyName, reader) ?? [];
   return {
-    acls: inOrderOfUse(
-      declared('acls', (item) => readAcl(item, grammar, reader)),
-      report,
-    ),
-    keys: declared('keys', (item) => readDeclaration(item, reader.value(item.key, parseKeyName), reader)),
+    acls: inOrderOfUse(byName(acls), report),
+    keys: byName(itemsIn(files, 'keys', report).flatMap(readKey)),
     views: readViews(files, grammar, reader),
     named: readTopLevelNamed(files, grammar, reader),
   };
+}
+
+function byName(declarations: readonly Declaration[]): Map<string, Declaration> {
+  const sorted = sortedBy(declarations, ({ name }) => canonicalName(name));
+  return new Map(sorted.map((one) => [canonicalName(one.name), one]));
 }
 
 /** A section's entries, from all files. */
@@ -68,11 +61,9 @@ function itemsIn(files: readonly ProjectFile[], section: string, report: Report)
   return [...items.values()];
 }
 
-function readDeclaration(
-  { key, value, path }: Item,
-  { parsed: name }: Value<string>,
-  reader: Reader,
-): Declaration | undefined {
+function readDeclaration(item: Item, parseName: Parser<string>, reader: Reader): Declaration | undefined {
+  const { key, value, path } = item;
+  const name = reader.value(key, parseName).parsed;
   const file = reader.part(value, 'file', (text) => {
     const whole = resolve(dirname(path), parsePath(text));
     if (fitsConfString(whole)) return whole;
@@ -86,7 +77,7 @@ function readDeclaration(
 
 function readAcl(item: Item, grammar: Grammar, reader: Reader): Declaration | undefined {
   const { key, value } = item;
-  const declaration = readDeclaration(item, reader.value(key, parseAclName), reader);
+  const declaration = readDeclaration(item, parseAclName, reader);
   if (!declaration || (value.kind !== 'list' && value.kind !== 'scalar')) return declaration;
   const [statement] = toStatements([{ key: { ...key, text: `acl "${declaration.name}"` }, value }], reader);
   return {
@@ -118,10 +109,8 @@ function readViews(files: readonly ProjectFile[], grammar: Grammar, reader: Read
   return itemsIn(files, 'views', reader.report).flatMap(({ key: at, value }) => {
     const name = reader.value(at, parseViewName).parsed;
     const key = reader.part(value, 'key', parseLabel);
-    const statements = toStatements(
-      [...pairsOf(value)].filter((pair) => pair.key.text !== 'key'),
-      reader,
-    );
+    const options = [...pairsOf(value)].filter((pair) => pair.key.text !== 'key');
+    const statements = toStatements(options, reader);
     if (name === undefined) return [];
     return {
       name,

@@ -59,23 +59,16 @@ function updatersIn(statement: ConfStatement): ConfReference[] {
 }
 
 export function checkPolicyDeclared(settings: ServerSettings, name: string, at: Place, report: Report): void {
-  if (mayBeElsewhere(settings) || BUILT_IN_POLICIES.includes(name) || policyNamed(settings, name)) return;
+  // named tells capitals from small letters in the name of a policy.
+  const defined = inNamed(settings, 'dnssec-policy').flatMap((policy) => wordOf(policy, 1) ?? []);
+  if (mayBeElsewhere(settings) || BUILT_IN_POLICIES.includes(name) || defined.includes(name)) return;
   report({
     rule: 'undeclared',
     at,
     message: `no signing policy is named ${quote(name)}`,
     hint: `define it under the top-level named, as dnssec-policy ${name}: {...}, or use BIND's own, default`,
-    guess: () =>
-      closest(
-        name,
-        inNamed(settings, 'dnssec-policy').flatMap((policy) => wordOf(policy, 1) ?? []),
-      ),
+    guess: () => closest(name, defined),
   });
-}
-
-/** named tells capitals from small letters in the name of a policy. */
-function policyNamed(settings: ServerSettings, name: string): ConfStatement | undefined {
-  return inNamed(settings, 'dnssec-policy').find((policy) => wordOf(policy, 1) === name);
 }
 
 function aclInNamed(settings: ServerSettings, name: string): ConfStatement | undefined {
@@ -100,11 +93,7 @@ export function checkServerReferences(settings: ServerSettings, report: Report):
     ...globalOptions(settings),
   ];
   checkStatementsDeclared(settings, statements, report);
-  checkDeclared(
-    settings,
-    views.flatMap(({ key }) => (key ? { kind: 'key', ...key } : [])),
-    report,
-  );
+  for (const { key } of views) if (key) checkDeclared(settings, [{ kind: 'key', ...key }], report);
   checkDefinedOnce(settings, report);
 }
 

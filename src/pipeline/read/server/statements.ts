@@ -1,9 +1,8 @@
 // What may stand in the top-level `named` and in a view. Each check says whether the statement passed.
 import type { Report } from '../../../base/diagnostics/problem';
 import { closest, quote } from '../../../base/diagnostics/wording';
-import { attempt, Invalid } from '../../../base/errors';
 import { addressMatchList } from '../../../syntax/named-conf/address-match';
-import { Cursor, type Shape } from '../../../syntax/named-conf/cursor';
+import type { Shape } from '../../../syntax/named-conf/cursor';
 import type { ConfLevel, Grammar } from '../../../syntax/named-conf/grammar';
 import { ADDRESS_MATCH_LISTS } from '../../../syntax/named-conf/options';
 import { placeOf } from '../../../syntax/named-conf/phrase';
@@ -14,6 +13,7 @@ import {
   type ConfPart,
   type ConfStatement,
 } from '../../../syntax/named-conf/syntax';
+import { shapeProblem } from '../../sections/named';
 
 const PLACES = { top: 'at the top of named.conf', options: 'in options', view: 'in a view' };
 
@@ -74,12 +74,9 @@ function checkAddresses(statement: ConfStatement, report: Report): boolean {
 }
 
 function fits(statement: ConfStatement, start: number, shape: Shape, report: Report): boolean {
-  const fault = attempt((whole: ConfStatement) => {
-    Cursor.check(whole, start, shape);
-  }, statement);
-  if (!(fault instanceof Invalid)) return true;
-  report({ rule: 'invalid-value', at: fault.at ?? statement, message: fault.message, hint: fault.hint });
-  return false;
+  const problem = shapeProblem(statement, start, shape);
+  if (problem) report(problem);
+  return !problem;
 }
 
 function hasBlock(statement: ConfStatement, report: Report): boolean {

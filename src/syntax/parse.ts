@@ -6,7 +6,7 @@ import { firstLookalike, lookalikeInValue } from '../base/lookalikes';
 import type { Progress } from '../base/source';
 import { parseCfg } from './cfg';
 import type { Node, Scalar } from './tree';
-import { parseYaml, type AliasCount } from './yaml/read';
+import { TreeBuilder, type AliasCount } from './yaml/read';
 
 /** The tree of a project's file, or undefined if it is too broken to have one. */
 export function parseFile(
@@ -18,7 +18,7 @@ export function parseFile(
   if (!isReadable(file, report)) return undefined;
   const root = /\.cfg$/i.test(file.path)
     ? parseCfg(file, report)
-    : parseYaml(file, report, aliased, progress);
+    : new TreeBuilder(report, aliased).build(file, progress);
   const mistakes = root ? invisibleMistakes(root) : [];
   mistakes.forEach(report);
   return mistakes.length === 0 ? root : undefined;

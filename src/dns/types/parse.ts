@@ -4,6 +4,7 @@ import { must } from '../../base/invariant';
 import { parseIpv4, parseIpv6 } from '../address';
 import { MAX_NAME_BYTES, wireLength } from '../name';
 import { namesIn, type Rdata } from '../rdata';
+import { GENERIC_FORM, GENERIC_MARK, opaque } from './binary-kinds';
 import {
   RdataBuilder,
   MissingField,
@@ -14,7 +15,6 @@ import {
   wordsOfFields,
   type Word,
 } from './builder';
-import { GENERIC_FORM, GENERIC_MARK, opaque } from './generic';
 import { typeNamed, type RecordType } from './table';
 import { fromHex, malformed, Wire } from './wire';
 

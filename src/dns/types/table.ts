@@ -19,10 +19,9 @@ import {
   uint8,
   uri,
 } from './basic-kinds';
-import { base64, base64OrDash, digest, hex, hexGroups } from './binary-kinds';
+import { base64, base64OrDash, digest, hex, hexGroups, opaque } from './binary-kinds';
 import { optional, repeated, type Field, type FieldKind } from './builder';
 import * as dnssec from './dnssec-kinds';
-import { opaque } from './generic';
 import * as loc from './loc';
 import { substitution } from './naptr';
 import * as rare from './rare-kinds';

@@ -5,9 +5,8 @@ import type { ConfiguredSettings, ZoneConfiguration } from '../../pipeline/targe
 import { statementsOfSecondaries } from '../../servers/common/named-options';
 import { NAMED_GRAMMAR } from '../../servers/targets';
 import { oneLine } from '../../syntax/named-conf/print';
-import { dataPathOf } from '../../syntax/named-conf/stanzas';
 import { canonicalWord, meaningOf } from '../../syntax/named-conf/meaning';
-import { keywordOf, type ConfStatement, type ConfWord } from '../../syntax/named-conf/syntax';
+import { keywordOf, optionValue, type ConfStatement, type ConfWord } from '../../syntax/named-conf/syntax';
 import { Causes, firstCause } from './causes';
 import type { SettingChange } from './plan';
 import type { SideZone } from './side';
@@ -51,7 +50,7 @@ function compareEntries(old: ZoneConfiguration['entry'], now: ZoneConfiguration[
 /** Where the data file lives is no setting, nor is it in a path that a template made of it. */
 function settingsOf(statements: readonly ConfStatement[]): Map<string, ZoneSetting> {
   const byKeyword = groupBy(statements, (statement) => canonicalWord(keywordOf(statement)));
-  const path = dataPathOf(statements);
+  const path = optionValue(statements, 'file');
   byKeyword.delete('file');
 
   const withoutPath = ({ text }: ConfWord): string =>

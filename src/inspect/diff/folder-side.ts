@@ -10,7 +10,7 @@ import { dataFileName, dataFilePath, INDEX_FILE, viewOfPath } from '../../pipeli
 import { PreviousFile } from '../../pipeline/render/previous';
 import type { ConfiguredSettings, RenderedFolder, Target } from '../../pipeline/target';
 import { TARGETS } from '../../servers/targets';
-import { dataPathOf } from '../../syntax/named-conf/stanzas';
+import { optionValue } from '../../syntax/named-conf/syntax';
 import type { Side, SideZone } from './side';
 
 /**
@@ -37,7 +37,7 @@ export function folderSide(
   const recordsOf = recordReader(source, report);
   return zones.map((zone) => {
     // Without any data file, the folder is a confdir, whose stanzas say where the data is.
-    const elsewhere = dataFiles.length > 0 ? undefined : dataPathOf(zone.statements ?? []);
+    const elsewhere = dataFiles.length > 0 ? undefined : optionValue(zone.statements ?? [], 'file');
     const path = resolve(folders.data, elsewhere ?? dataFilePath({ domain: zone.domain, view: zone.view }));
     return { ...zone, records: recordsOf(path, zone.domain) };
   });

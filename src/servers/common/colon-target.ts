@@ -41,11 +41,10 @@ export function colonTarget(colon: ColonServer): Target {
   const { name, title, readsCatalogs } = colon;
   const isOwn = (file: SourceFile): boolean => colonSyntaxOf(file) === name;
   // Key files that this machine lacks, and a template's faults, are for a render to report.
-  const rendered = (project: ServedProject, layout: Layout): SourceFile =>
-    new SourceFile(
-      INDEX_FILE,
-      must(renderConfiguration(project, layout, colon, () => undefined).at(-1), INDEX_FILE).text,
-    );
+  const readRendered = (project: ServedProject, layout: Layout): ReturnType<typeof readIndex> => {
+    const index = must(renderConfiguration(project, layout, colon, () => undefined).at(-1), INDEX_FILE);
+    return readIndex(new SourceFile(INDEX_FILE, index.text), colon);
+  };
   return {
     name,
     title,
@@ -62,11 +61,11 @@ export function colonTarget(colon: ColonServer): Target {
       zonesInFolder: ({ index }) => readIndex(index, colon).zones,
       settingsInFolder: ({ index }) => readIndex(index, colon).settings,
       zonesOfProject(project, layout) {
-        const { zones } = readIndex(rendered(project, layout), colon);
+        const { zones } = readRendered(project, layout);
         const byDomain = new Map(zones.map(({ domain, entry, signing }) => [domain, { entry, signing }]));
         return ({ domain }) => byDomain.get(domain) ?? {};
       },
-      settingsOfProject: (project, layout) => readIndex(rendered(project, layout), colon).settings,
+      settingsOfProject: (project, layout) => readRendered(project, layout).settings,
     },
   };
 }

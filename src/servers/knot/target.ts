@@ -1,6 +1,6 @@
 // Knot DNS 3.2.
 import { APEX } from '../../dns/name';
-import { GENERIC_MARK } from '../../dns/types/generic';
+import { GENERIC_MARK } from '../../dns/types/binary-kinds';
 import { inFolder } from '../../pipeline/model/file-names';
 import { addressesOf, type Peer } from '../../pipeline/model/transfer';
 import type { Zone } from '../../pipeline/model/zone';

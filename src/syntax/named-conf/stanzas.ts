@@ -1,6 +1,6 @@
 import { attempt, Invalid } from '../../base/errors';
 import { parseFullName, type Name } from '../../dns/name';
-import { argumentOf, bodyOf, keywordOf, optionValue, type ConfStatement } from './syntax';
+import { argumentOf, bodyOf, keywordOf, type ConfStatement } from './syntax';
 
 export interface Stanza {
   readonly domain: Name;
@@ -17,8 +17,4 @@ export function stanzasIn(statements: readonly ConfStatement[]): Stanza[] {
     if (name === undefined || name instanceof Invalid) return [];
     return [{ domain: name, statements: bodyOf(statement) }];
   });
-}
-
-export function dataPathOf(statements: readonly ConfStatement[]): string | undefined {
-  return optionValue(statements, 'file');
 }

@@ -4,7 +4,7 @@ import type { Problem, Report } from '../../base/diagnostics/problem';
 import { closest, quote } from '../../base/diagnostics/wording';
 import { SourceFile, type Place } from '../../base/file';
 import { LIMITS } from '../../base/limits';
-import { NO_PROGRESS, type Progress } from '../../base/source';
+import { NO_PROGRESS } from '../../base/source';
 import {
   addPair,
   keyWrittenTwice,
@@ -27,14 +27,9 @@ export interface AliasCount {
   values: number;
 }
 
-/** The tree of a YAML file, or undefined if it is too broken to have one. */
-export function parseYaml(
-  file: SourceFile,
-  report: Report,
-  aliased: AliasCount = { values: 0 },
-  progress: Progress = NO_PROGRESS,
-): Node | undefined {
-  return new TreeBuilder(report, aliased).build(file, progress);
+/** The tree of a YAML file alone, or undefined if it is too broken to have one. */
+export function parseYaml(file: SourceFile, report: Report): Node | undefined {
+  return new TreeBuilder(report).build(file);
 }
 
 export function parseDocuments(text: string, onReach?: (offset: number) => void): yaml.Document.Parsed[] {
@@ -193,12 +188,8 @@ export class TreeBuilder {
       return { ...key, kind: 'scalar', text: this.file.text.slice(key.start, key.end) };
     if (key.kind === 'empty' && this.failed) return undefined;
     const message = key.kind === 'empty' ? 'this entry has no key' : 'a key must be plain text';
-    this.fail({
-      rule: 'syntax',
-      at,
-      message,
-      hint: 'write KEY: VALUE, and quote a key that starts with { or [',
-    });
+    const hint = 'write KEY: VALUE, and quote a key that starts with { or [';
+    this.fail({ rule: 'syntax', at, message, hint });
     return undefined;
   }
 

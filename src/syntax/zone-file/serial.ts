@@ -11,7 +11,7 @@ import {
   SOA_SERIAL_FIELD,
   soaFields,
 } from '../../dns/serial';
-import { GENERIC_MARK } from '../../dns/types/generic';
+import { GENERIC_MARK } from '../../dns/types/binary-kinds';
 import { spliced, type Splice } from '../editing/splice';
 import { readZoneFile, type FileRecord } from './reader';
 import { Scanner } from './scanner';

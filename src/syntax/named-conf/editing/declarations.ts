@@ -155,12 +155,11 @@ function loggingOf(logging: ConfNode): Declarations['logging'] {
   return {
     channels: named('channel', logging.statements).map((node) => {
       const destination = node.statements.find(({ keyword }) => DESTINATIONS.includes(keyword));
-      const severity = node.get('severity')?.words.slice(1).join(' ');
       return {
         ...declared(node),
         destination: destination?.keyword,
         target: destination?.words[1],
-        severity,
+        severity: node.get('severity')?.words.slice(1).join(' '),
       };
     }),
     categories: named('category', logging.statements).map((node) => ({

@@ -9,7 +9,7 @@ import { isWithin, labelsOf, withoutFinalDot, type Name } from '../../dns/name';
 import { namesIn } from '../../dns/rdata';
 import { parseDomain } from '../../dns/typed-name';
 import { readZoneFile, type FileRecord } from '../../syntax/zone-file/reader';
-import { slipsInZone } from '../../syntax/zone-file/scanner';
+import { lookalikesInZone } from '../../syntax/zone-file/scanner';
 import type { ImportedZone } from '../imported';
 
 import { isPrivateKey, type ImportContext } from './context';
@@ -88,7 +88,7 @@ function writtenRecords(
     context.useAsNamed(file);
     if (searched.has(file)) return file;
     searched.add(file);
-    for (const lookalike of slipsInZone(file)) context.warnOfLookalike(lookalike, 'named');
+    for (const lookalike of lookalikesInZone(file)) context.warnOfLookalike(lookalike, 'named');
     if (!isAxfrSource(file.path) && LONE_COMMENT.test(file.text))
       context.note('left out the comments that stand beside no record', file.path);
     return file;

@@ -5,7 +5,7 @@ import { withoutFinalDot, APEX, isWithin } from '../../dns/name';
 import type { DnsRecord } from '../../dns/rrset';
 import { greatestSerial, SOA_SERIAL_FIELD } from '../../dns/serial';
 import { readZoneFile } from '../../syntax/zone-file/reader';
-import { slipsInZone } from '../../syntax/zone-file/scanner';
+import { lookalikesInZone } from '../../syntax/zone-file/scanner';
 import { checkLoads } from '../check/checks';
 import { fullName, type Finding } from '../check/rule';
 import { Content } from '../model/content';
@@ -157,7 +157,7 @@ function readBackData(
 
   if (broken.length > 0) return records;
   const content = new Content(records, zone.content.defaultTtl);
-  for (const { at, name, mend } of slipsInZone(output)) fail(at, `a record has ${name}`, mend);
+  for (const { at, name, mend } of lookalikesInZone(output)) fail(at, `a record has ${name}`, mend);
   const [soa, second] = content.ofType('SOA');
   if (soa?.owner !== APEX || second) {
     fail(

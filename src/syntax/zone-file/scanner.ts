@@ -189,7 +189,7 @@ function endsBareWord(code: number): boolean {
 }
 
 /** The pasted spaces and curly quotes that named would take for data: the first of each entry. */
-export function slipsInZone(file: SourceFile): Lookalike[] {
+export function lookalikesInZone(file: SourceFile): Lookalike[] {
   if (!firstLookalike(file.place(0, file.text.length))) return [];
   const lookalikes: Lookalike[] = [];
   const scanner = new Scanner(file);

@@ -6,7 +6,7 @@ declare namespace NodeJS {
     (id: 'tr46'): typeof import('tr46');
     (id: 'handlebars'): typeof import('handlebars');
     /** From index.ts. */
-    (id: './pipeline/build'): typeof import('./build');
+    (id: './build'): typeof import('./build');
   }
 }
 

@@ -50,8 +50,12 @@ export function compile(source: Source, options: CompileOptions, targets: Target
     template: loadTemplates(source, folder, targets, collector.report),
     readKeyFile: (path) => readKeyFile(source, path, targets),
   };
-  for (const choice of options.servers ?? [])
-    checkServer(served, profileOf(choice, project, targets), collector.report);
+  for (const choice of options.servers ?? []) {
+    const profile = profileOf(choice, project, targets);
+    collector.forServer(() => {
+      checkServer(served, profile, collector.report);
+    });
+  }
   return { ...served, project, targets, zones, collector };
 }
 

@@ -15,6 +15,8 @@ export interface ServerChoice {
   readonly primaries?: readonly string[] | undefined;
   readonly role?: Role | undefined;
   readonly target?: string | undefined;
+  /** One of the target's `versions`. */
+  readonly version?: string | undefined;
 }
 
 export interface LayoutOptions extends ServerChoice {
@@ -66,9 +68,12 @@ export function profileOf(choice: ServerChoice, project: Project, targets: Targe
       'leave out the role or the primaries',
     );
   }
-  const wanted = choice.target ?? project.target?.value ?? targets[0].name;
+  const usual = project.target?.value ?? targets[0].name;
+  const wanted = choice.target ?? usual;
+  // The project's version is that of its own target, and says nothing of another.
+  const version = choice.version ?? (wanted === usual ? project.version : undefined);
   const target = targets.find(({ name }) => name === wanted);
-  if (target) return { target, role, primaries };
+  if (target) return { target, role, version, primaries };
   const names = targets.map(({ name }) => name);
   throw new RangeError(`target must be ${series(names, 'or')}`);
 }

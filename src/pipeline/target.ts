@@ -11,12 +11,11 @@ import type { Namespace } from './model/namespace';
 import type { Zone } from './model/zone';
 import type { ServerSettings } from './read/server/settings';
 import type { Template } from './render/template';
+import type { Software } from './versions';
 
-export interface Target {
+export interface Target extends Software {
   /** As `--target` and `output.target` have it. */
   readonly name: string;
-  /** As messages have it. */
-  readonly title: string;
   /** The file names of its templates, which are in templates/. */
   readonly templates: readonly string[];
   /** Whether a secondary learns of a catalog's members from the catalog (RFC 9432). */
@@ -37,6 +36,8 @@ export type Targets = readonly [Target & { readonly grammar: Grammar }, ...Targe
 export interface ServerProfile {
   readonly target: Target;
   readonly role: Role;
+  /** One of the target's `versions`. Undefined if it may be any. */
+  readonly version?: string | undefined;
   /** For a secondary: addresses that take the place of each zone's own primaries. */
   readonly primaries: readonly string[];
 }

@@ -13,6 +13,8 @@ export const MOST_SHOWN = 100;
 interface Reported {
   readonly problem: Problem;
   reaches: Reaches;
+  /** The servers in whose checks it was found. Undefined if it holds for all. */
+  readonly servers: Set<symbol> | undefined;
 }
 
 /** What the problems of one rule come to, where they touch the same zones and domains. */
@@ -21,7 +23,7 @@ interface Judgement {
   readonly reaches: readonly Reach[];
 }
 
-type Judged = Judgement & { readonly problem: Problem };
+type Judged = Judgement & Pick<Reported, 'problem' | 'servers'>;
 type Reached = Pick<Diagnostic, 'zones' | 'domains'>;
 
 /** Gathers the problems of a run, and keeps one for each rule and place. */
@@ -34,6 +36,7 @@ export class Collector {
   /** By the offset at which they start. */
   private readonly reported = new Map<SourceFile, Map<number, Reported[]>>();
   private readonly nobody = new Reaches();
+  private server: symbol | undefined;
 
   /** For a problem that belongs to no zone. */
   readonly report: Report = (problem) => {
@@ -45,6 +48,13 @@ export class Collector {
       const entry = this.entryFor(problem);
       entry.reaches = entry.reaches.with(reach);
     };
+  }
+
+  /** Runs the checks of one server. What they find is kept beside what those of another find at the same place. */
+  forServer(check: () => void): void {
+    this.server = Symbol();
+    check();
+    this.server = undefined;
   }
 
   hasErrors(): boolean {
@@ -70,8 +80,10 @@ export class Collector {
     if (!inFile) this.reported.set(file, (inFile = new Map<number, Reported[]>()));
     let atPlace = inFile.get(start);
     if (!atPlace) inFile.set(start, (atPlace = []));
-    let entry = atPlace.find((other) => isSame(other.problem, problem));
-    if (!entry) atPlace.push((entry = { problem, reaches: this.nobody }));
+    const { server } = this;
+    let entry = atPlace.find((other) => isSame(other, problem, server));
+    if (!entry) atPlace.push((entry = { problem, reaches: this.nobody, servers: server && new Set() }));
+    if (server) entry.servers?.add(server);
     return entry;
   }
 
@@ -83,11 +95,14 @@ export class Collector {
     return [...this.reported.values()]
       .flatMap((inFile) => [...inFile.values()])
       .flatMap((atPlace) => {
-        const all = atPlace.flatMap(({ problem, reaches }) => {
-          const judgement = judge(problem.rule)(reaches);
-          return judgement === 'off' ? [] : { problem, ...judgement };
+        const all = atPlace.flatMap(({ problem, reaches, servers }) => {
+          const judgement = problem.isFatal
+            ? { severity: 'error' as const, reaches: reaches.list() }
+            : judge(problem.rule)(reaches);
+          return judgement === 'off' ? [] : { problem, servers, ...judgement };
         });
-        return all.some(isError) ? all.filter(isError) : all;
+        const errors = all.filter(isError);
+        return all.filter((one) => isError(one) || !errors.some((error) => shareServer(error, one)));
       });
   }
 
@@ -113,8 +128,14 @@ export class Collector {
 }
 
 /** Of two at one place. A missing key has no place of its own, so two of them share their mapping's. */
-function isSame(a: Problem, b: Problem): boolean {
-  return a.rule === b.rule && (a.rule !== 'missing-key' || a.message === b.message);
+function isSame({ problem: first, servers }: Reported, next: Problem, server: symbol | undefined): boolean {
+  if (first.rule !== next.rule || first.isFatal !== next.isFatal) return false;
+  const isForAnother = server && servers && !servers.has(server);
+  return (!isForAnother && first.rule !== 'missing-key') || first.message === next.message;
+}
+
+function shareServer({ servers: some }: Judged, { servers: others }: Judged): boolean {
+  return !some || !others || [...some].some((server) => others.has(server));
 }
 
 function toDiagnostic({ problem, severity }: Judged, reached: Reached, worthGuessing: boolean): Diagnostic {

@@ -14,6 +14,8 @@ export interface Problem {
   /** How to mend it. */
   readonly hint: string;
   readonly notes?: readonly Note[];
+  /** It is an error, whatever the level of its rule. */
+  readonly isFatal?: boolean;
   /** What was probably meant. Put off, since it may search every name of a zone. */
   readonly guess?: () => string | undefined;
 }

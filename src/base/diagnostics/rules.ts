@@ -61,6 +61,7 @@ export const RULES = {
   'view-without-key': 'warning',
   'never-defined': 'warning',
   'open-member': 'warning',
+  'server-version': 'warning',
 
   // Aliases, servers and delegations
   'alias-loop': 'warning',

@@ -13,6 +13,7 @@ import { oneOf, parsePath } from '../entries/parsers';
 import { Reader } from '../entries/reader';
 import { zoneOption } from '../sections/named';
 import { readRules } from '../sections/settings';
+import { parseVersion, type Software } from '../versions';
 import { parseCommand } from './deploy';
 import { readProjectFiles, type ProjectFile } from './files';
 import { readCatalogs, readServerSettings } from './server/read';
@@ -33,10 +34,8 @@ export interface Setting<T> {
 }
 
 /** All that reading needs of the targets. */
-type KnownTargets = readonly [
-  { readonly name: string; readonly grammar: Grammar },
-  ...{ readonly name: string }[],
-];
+type KnownTarget = Software & { readonly name: string };
+type KnownTargets = readonly [KnownTarget & { readonly grammar: Grammar }, ...KnownTarget[]];
 
 export interface Project {
   /** The catalogs are among them. */
@@ -47,6 +46,8 @@ export interface Project {
   readonly grammar: Grammar;
   /** The name of a target. */
   readonly target: Setting<string> | undefined;
+  /** One of that target's `versions`. */
+  readonly version: string | undefined;
   /** As absolute paths. */
   readonly output: ReadonlyMap<OutputFolder, Setting<string>>;
   /** Defaults for the flags of `deploy`, with absolute paths. */
@@ -142,34 +143,42 @@ function readOutput(
   files: readonly ProjectFile[],
   targets: KnownTargets,
   report: Report,
-): Pick<Project, 'output' | 'target' | 'deploy'> {
+): Pick<Project, 'output' | 'target' | 'version' | 'deploy'> {
   const reader = Reader.topLevel(report);
   const parseTarget = oneOf(...targets.map(({ name }) => name));
   const read = <Key extends string>(
     keys: readonly Key[],
     under: readonly string[],
+    parse: (text: string, key: Key, path: string) => string,
   ): Map<Key, Setting<string>> => {
     const settings = new Map<Key, Setting<string>>();
     for (const { path, root } of files) {
       const node = under.reduce((parent, key) => pairOf(parent, key)?.value, root);
       for (const key of keys) {
-        const value =
-          node &&
-          reader.part(node, key, (text) => {
-            if (key === 'target') return parseTarget(text);
-            if (key === 'rndc') parseCommand(text);
-            return key === 'rndc' || key === 'server' ? text : resolve(dirname(path), parsePath(text));
-          });
+        const value = node && reader.part(node, key, (text) => parse(text, key, path));
         if (value) setOnce(settings, key, value, report);
       }
     }
     return settings;
   };
+  const target = read(['target'], ['output'], parseTarget).get('target');
+  const software = targets.find(({ name }) => name === target?.value) ?? targets[0];
+  const isTargetWrong =
+    !target &&
+    files.some(({ root }) => pairOf(pairOf(root, 'output')?.value, 'target')?.value.kind === 'scalar');
+  const versions = read(isTargetWrong ? [] : ['version'], ['output'], (text) => parseVersion(software, text));
   return {
-    target: read(['target'], ['output']).get('target'),
-    output: read(OUTPUT_FOLDERS, ['output']),
-    deploy: read(DEPLOY_SETTINGS, ['output', 'deploy']),
+    target,
+    version: versions.get('version')?.value,
+    output: read(OUTPUT_FOLDERS, ['output'], parseSetting),
+    deploy: read(DEPLOY_SETTINGS, ['output', 'deploy'], parseSetting),
   };
+}
+
+/** `path` is that of the file that has it. */
+function parseSetting(text: string, key: OutputFolder | DeploySetting, path: string): string {
+  if (key === 'rndc') parseCommand(text);
+  return key === 'rndc' || key === 'server' ? text : resolve(dirname(path), parsePath(text));
 }
 
 /** Files have no order, so two that disagree on a setting cannot be ranked. */

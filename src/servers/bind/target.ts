@@ -1,4 +1,3 @@
-// BIND 9.18.
 import type { Grammar } from '../../syntax/named-conf/grammar';
 import type { DrivenTarget } from '../common/driver';
 import { checkBind } from './checks';
@@ -11,6 +10,7 @@ import { BIND_OUTPUT } from './output';
 export const BIND: DrivenTarget & { readonly grammar: Grammar } = {
   name: 'bind',
   title: 'BIND',
+  versions: ['9.18', '9.20'],
   templates: Object.values(TEMPLATES),
   grammar: BIND_GRAMMAR,
   readsCatalogs: true,

@@ -12,7 +12,7 @@ import type { Layout, ServedProject, ServerProfile, Target } from '../../pipelin
 import type { ColonEntry, ColonSyntax } from '../../syntax/colon-conf';
 import { canonicalName } from '../../syntax/named-conf/syntax';
 
-export interface ColonServer extends Pick<Target, 'title' | 'readsCatalogs'> {
+export interface ColonServer extends Pick<Target, 'title' | 'versions' | 'readsCatalogs'> {
   /** Its templates are NAME.conf.hbs and NAME-keys.conf.hbs. */
   readonly name: ColonSyntax;
   /** The path of a zone file, as it stands between quotes. Undefined if it has no spelling. */

@@ -38,7 +38,7 @@ const COMPARED_SECTIONS = ['zone', 'pattern', 'template', 'key', 'remote', 'acl'
 const PATHS = ['zonefile', 'file'];
 
 export function colonTarget(colon: ColonServer): Target {
-  const { name, title, readsCatalogs } = colon;
+  const { name, title, versions, readsCatalogs } = colon;
   const isOwn = (file: SourceFile): boolean => colonSyntaxOf(file) === name;
   // Key files that this machine lacks, and a template's faults, are for a render to report.
   const readRendered = (project: ServedProject, layout: Layout): ReturnType<typeof readIndex> => {
@@ -48,6 +48,7 @@ export function colonTarget(colon: ColonServer): Target {
   return {
     name,
     title,
+    versions,
     readsCatalogs,
     templates: [`${name}.conf.hbs`, `${name}-keys.conf.hbs`],
     check(project, profile, report) {

@@ -1,4 +1,3 @@
-// Knot DNS 3.2.
 import { APEX } from '../../dns/name';
 import { GENERIC_MARK } from '../../dns/types/binary-kinds';
 import { inFolder } from '../../pipeline/model/file-names';
@@ -22,6 +21,7 @@ import { knotDriver } from './driver';
 const KNOT_SERVER: ColonServer = {
   name: 'knot',
   title: 'Knot',
+  versions: ['3.2', '3.4'],
   readsCatalogs: true,
   zoneFile: (path) => (path.includes('\\') ? undefined : path.replaceAll('%', '%%').replaceAll('"', '\\"')),
   include: (path) => (path.includes('\\') ? undefined : path.replace(/[*?["]/g, '\\$&')),

@@ -1,4 +1,3 @@
-// NSD 4.6.
 import { relative, withAncestors } from '../../dns/name';
 import type { Namespace } from '../../pipeline/model/namespace';
 import { addressesOf } from '../../pipeline/model/transfer';
@@ -14,6 +13,7 @@ const EVERY_ADDRESS = ['0.0.0.0/0', '::0/0'];
 const NSD_SERVER: ColonServer = {
   name: 'nsd',
   title: 'NSD',
+  versions: ['4.6', '4.12'],
   readsCatalogs: false,
   // NSD undoes no escape in a string, and always fills in %s and its like.
   zoneFile: (path) => (/["\\]|%[s123xyz]/.test(path) ? undefined : path),

@@ -19,6 +19,14 @@ export default defineConfig(
         'error',
         { allow: ['^tr46$', '^node:(crypto|v8)$', '^handlebars$', '^./build$'] },
       ],
+      'no-console': 'error',
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'MemberExpression[object.property.name="stdout"][property.name="write"]',
+          message: 'Use print of host/stdout.ts, which notices a short write.',
+        },
+      ],
       // Options given here replace the strict preset's, and the rule's own defaults allow all of these.
       '@typescript-eslint/restrict-template-expressions': [
         'error',
@@ -26,6 +34,7 @@ export default defineConfig(
       ],
     },
   },
+  { files: ['src/host/stdout.ts'], rules: { 'no-restricted-syntax': 'off' } },
   {
     // The import check sees modules, not names, and node:net has both sockets and address parsers.
     files: ['src/**/*.ts'],

@@ -13,6 +13,7 @@ import { checkoutAt, type Checkout } from '../host/git';
 import { withLockedFolders } from '../host/output-folders';
 import { parseServer } from '../host/server-address';
 import { Interrupted, stopIfInterrupted, uninterruptibly } from '../host/signals';
+import { print } from '../host/stdout';
 import { goLive, hasWork, type GoLiveResult } from '../live/deploy/go-live';
 import { prepare, type Deployment } from '../live/deploy/prepare';
 import { remarksOnDeployment } from '../live/deploy/remarks';
@@ -205,7 +206,7 @@ async function carryOut(
     { plan, against: displayPath(source, site.folders.conf), remarks },
     request.verbose ?? false,
   );
-  process.stdout.write(diffText(outline, painterFor(process.stdout)));
+  print(diffText(outline, painterFor(process.stdout)));
   if (!request.force && deployed !== undefined && checkout?.isStale) return { kind: 'stale', deployed };
   if (!request.force && plan.zones.some(({ risks }) => risks.length > 0)) return { kind: 'risky' };
 

@@ -12,6 +12,7 @@ import { transferZone } from '../host/dig';
 import { diskSource } from '../host/disk';
 import { withLockedFolders } from '../host/output-folders';
 import { parseAxfrUrl } from '../host/server-address';
+import { print } from '../host/stdout';
 import { applyChanges } from '../host/transaction';
 import { prove, type Proof } from '../import/prove';
 import { translateCfg } from '../import/sources/cfg';
@@ -74,7 +75,7 @@ export const importCommand = command({
       printLines([why], process.stderr);
       process.exitCode = EXIT.input;
     } else if (out === undefined) {
-      for (const text of project.files.values()) process.stdout.write(text);
+      for (const text of project.files.values()) print(text);
       printLines(summary(project), process.stderr);
     } else {
       const paths = [...project.files.keys()].map((name) => join(out, name));

@@ -2,8 +2,9 @@ import yargs from 'yargs';
 import { closest, quote } from '../base/diagnostics/wording';
 import { EnvironmentError, TooLarge } from '../base/errors';
 import { stackTraceOf } from '../host/crash';
-import { errorCode, failure } from '../host/failure';
+import { failure } from '../host/failure';
 import { Interrupted } from '../host/signals';
+import { onOutputLost, print } from '../host/stdout';
 import { missingArgument, type Command } from './common/command';
 import { complain, EXIT } from './common/report';
 
@@ -22,8 +23,9 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ['unset', async () => (await import('./edit.js')).unsetCommand],
   ['hook', async () => (await import('./hook.js')).hookCommand],
   ['schema', async () => (await import('./schema.js')).schemaCommand],
+  ['completion', async () => (await import('./completion.js')).completionCommand],
 ]);
-const NAMES = [...COMMANDS.keys(), 'completion'];
+const NAMES = [...COMMANDS.keys()];
 
 async function commandsFor([first = '']: readonly string[]): Promise<Command[]> {
   const load = COMMANDS.get(first);
@@ -34,7 +36,7 @@ async function commandsFor([first = '']: readonly string[]): Promise<Command[]> 
 
 async function main(args: readonly string[]): Promise<void> {
   const commands = await commandsFor(args);
-  const cli = yargs(args)
+  const cli = yargs()
     .scriptName('nozone')
     .locale('en')
     .parserConfiguration({
@@ -55,7 +57,6 @@ async function main(args: readonly string[]): Promise<void> {
   const asksForHelp = args.some((arg) => arg === '--help' || arg === '-h');
   if (!asksForHelp && NAMES.some((name) => name === args[0])) cli.help(false);
   await cli
-    .completion('completion', 'Print a completion script for bash or zsh')
     .version(NOZONE_VERSION)
     .alias('help', 'h')
     .wrap(Math.min(process.stdout.columns || 100, 100))
@@ -64,7 +65,10 @@ async function main(args: readonly string[]): Promise<void> {
     .fail((message: string | null, error: Error | undefined) => {
       throw message === null && error ? error : usageError(message ?? '', args, commands);
     })
-    .parseAsync();
+    .parseAsync(args, {}, (_error: Error | undefined, _flags: unknown, output: string) => {
+      // Given this function, yargs hands over its help, version and completions instead of printing them.
+      if (output !== '') print(`${output}\n`);
+    });
 }
 
 function usageError(
@@ -99,10 +103,7 @@ function fail(thrown: unknown): void {
   }
 }
 
-// A reader that has had enough, as in `| head`, is no failure.
-process.stdout.on('error', (error) => {
-  if (errorCode(error) !== 'EPIPE') fail(failure('write to standard output', error));
-});
+onOutputLost(fail);
 process.stderr.on('error', () => undefined);
 process.on('uncaughtException', (error) => {
   fail(error);

@@ -1,3 +1,4 @@
+import { print } from '../host/stdout';
 import { command } from './common/command';
 
 export const schemaCommand = command({
@@ -6,6 +7,6 @@ export const schemaCommand = command({
   flags: {},
   examples: { '$0 schema > nozone.schema.json': "Renew the editor's copy" },
   run() {
-    process.stdout.write(NOZONE_SCHEMA);
+    print(NOZONE_SCHEMA);
   },
 });

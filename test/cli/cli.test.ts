@@ -14,6 +14,8 @@ describe('the command line', () => {
     expect(nozone(['--help']).stdout).toMatch(/Commands:[^]*nozone render[^]*Examples:/);
     expect(nozone(['render', '--help']).stdout).toMatch(/--previous[^]*Examples:/);
     expect(nozone(['completion']).stdout).toContain('--get-yargs-completions');
+    expect(nozone(['completion', 'bash']).stdout).toContain('--get-yargs-completions');
+    expect(nozone(['completion', '--help']).stdout).toMatch(/^nozone completion\n[^]*Examples:/);
     expect(nozone(['--get-yargs-completions', 'nozone', 'v']).stdout).toContain('validate');
   });
 

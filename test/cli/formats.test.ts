@@ -38,7 +38,7 @@ test('json has every field, with paths from the working folder', () => {
 test('github has one escaped line for each, with paths from the top of the checkout', () => {
   const { stdout } = report('github', projectWith('"50%0A\\n::error::x"'));
   expect(stdout).toMatch(
-    /^::error file=dns\/a%2C b%3A 5%25\.yaml,line=6,col=14,endColumn=\d+,title=[\w-]+::.*50%250A.*%0Ahint: .*\n$/,
+    /^::error file=dns\/a%2C b%3A 5%25\.yaml,line=6,col=14,endColumn=\d+,title=[\w-]+::dns\/a, b: 5%25\.yaml:6:14: .*50%250A.*%0Ahint: .*\n$/,
   );
 });
 

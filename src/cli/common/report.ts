@@ -2,6 +2,7 @@
 import type { Diagnostic } from '../../base/diagnostics/problem';
 import { count } from '../../base/diagnostics/wording';
 import { checkoutRoot } from '../../host/disk';
+import { print } from '../../host/stdout';
 import type { Compiled } from '../../pipeline/compile';
 import { diagnosticsGithub, diagnosticsJson, diagnosticsSarif } from './diagnostics/for-programs';
 import { diagnosticsText } from './diagnostics/text';
@@ -35,7 +36,9 @@ const FOR_PROGRAMS: Record<Exclude<Format, 'text'>, (verdict: CheckResult) => st
 };
 
 export function printLines(lines: readonly string[], stream: NodeJS.WriteStream = process.stdout): void {
-  stream.write(lines.map((line) => `${printable(line)}\n`).join(''));
+  const text = lines.map((line) => `${printable(line)}\n`).join('');
+  if (stream === process.stdout) print(text);
+  else stream.write(text);
 }
 
 /** The line that stands for what is not listed, if anything is. */
@@ -51,7 +54,7 @@ export function conclude(
 ): void {
   const { ok, diagnostics } = verdict;
   if (format === 'text') process.stderr.write(diagnosticsText(diagnostics, painterFor(process.stderr)));
-  else process.stdout.write(FOR_PROGRAMS[format](verdict));
+  else print(FOR_PROGRAMS[format](verdict));
   if (ok) printLines(successLines, format === 'text' ? process.stdout : process.stderr);
   else if (diagnostics[0]?.severity === 'warning')
     printLines(['With --strict, a warning fails the run.'], process.stderr);

@@ -9,6 +9,7 @@ import { openRepository, outsideRepository } from '../../host/git';
 import { commitSource } from '../../host/git-source';
 import { readLedger } from '../../host/ledger';
 import { describeServer, parseServer, type ServerAddress } from '../../host/server-address';
+import { print } from '../../host/stdout';
 import { compareSides } from '../../inspect/diff/compare';
 import { compareServerSides } from '../../inspect/diff/compare-settings';
 import { folderServerSide, folderSide, renderedFolder } from '../../inspect/diff/folder-side';
@@ -298,7 +299,7 @@ export const diffCommand = command({
     const { diagnostics, comparison } = await onDisk((disk) => diff(disk, request));
     conclude({ ok: comparison !== undefined, diagnostics });
     if (!comparison) return;
-    process.stdout.write(PRINTERS[format](comparison, verbose));
+    print(PRINTERS[format](comparison, verbose));
     if (flags['exit-code'] && hasChanges(comparison.plan)) process.exitCode = EXIT.difference;
   },
 });

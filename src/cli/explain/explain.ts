@@ -7,6 +7,7 @@ import { withAncestors, withoutFinalDot, type Name } from '../../dns/name';
 import { isReverseName, reverseName } from '../../dns/reverse';
 import { parseAbsoluteName } from '../../dns/typed-name';
 import { TYPE_NAMES, typeNamed } from '../../dns/types/table';
+import { print } from '../../host/stdout';
 import { explainAddress, type AddressExplanation } from '../../inspect/explain/address';
 import { explainName, type NameExplanation } from '../../inspect/explain/name';
 import { pointerName } from '../../inspect/explain/resolve';
@@ -145,10 +146,10 @@ export const explainCommand = command({
     if (errors.length > 0) conclude({ ok, diagnostics: errors });
 
     if (flags.format === 'json') {
-      process.stdout.write(explanationJson(ok, explanations, flags.view !== undefined));
+      print(explanationJson(ok, explanations, flags.view !== undefined));
     } else if (explanations.length > 0 && !outside) {
       const layout = { paint: painterFor(process.stdout), verbose: flags.verbose ?? false };
-      process.stdout.write(`${explanationsText(explanations, layout).join('\n')}\n`);
+      print(`${explanationsText(explanations, layout).join('\n')}\n`);
     }
     if (outside)
       complain(`${outside.name} is in no domain of the ${flags.view ? 'view' : 'project'}`, outside.hint);

@@ -57,15 +57,17 @@ export function diagnosticsGithub(diagnostics: readonly Diagnostic[], root: stri
 
 function workflowCommand(diagnostic: Diagnostic, root: string): string {
   const { severity, rule, message, file, line, column, endColumn, notes } = diagnostic;
+  const path = pathInCheckout(file, root);
   const properties = Object.entries({
-    file: pathInCheckout(file, root),
+    file: path,
     line,
     col: column,
     endColumn,
     title: rule,
   }).map(([name, value]) => `${name}=${escapeProperty(String(value))}`);
+  // The log shows only the message, and no more than ten of a kind become annotations.
   const lines = [
-    message,
+    `${path}:${line}:${column}: ${message} [${rule}]`,
     ...notes.map((note) => `${pathInCheckout(note.file, root)}:${note.line}: note: ${note.message}`),
     ...advice(diagnostic),
   ];

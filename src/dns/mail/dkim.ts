@@ -35,6 +35,46 @@ export function parseDkim(text: string): DkimKey {
   return type.toLowerCase() === 'rsa' ? readRsaKey(bytes) : readEd25519Key(bytes);
 }
 
+const PUBLIC_HALF =
+  'name the file with the public half, which `openssl pkey -in KEY -pubout` prints, and keep this one out of the repository';
+
+/**
+ * The key in a file of PEM, of bare base64, or of the record that opendkim-genkey writes, and the type
+ * that the file says it has. No message quotes the file, which may hold a secret.
+ */
+export function parseKeyFile(text: string, name: string): { key: string; type: string | undefined } {
+  // A bare Ed25519 secret looks like a public key, so only the name of its file tells.
+  if (/PRIVATE[\s-]+KEY/i.test(text) || name.endsWith('.private'))
+    throw new Invalid('this file holds a private key, which must never be published', PUBLIC_HALF);
+  const blocks = [...text.matchAll(/-----BEGIN [A-Z ]*PUBLIC KEY-----([^-]*)-----END/g)].map(
+    ([, body]) => body,
+  );
+  const strings = Array.from(text.matchAll(/"([^"]*)"|;.*/g), ([, string = '']) => string).join('');
+  const record = (strings || text).replaceAll('\\;', ';');
+  const valuesOf = (tag: string): (string | undefined)[] =>
+    Array.from(record.matchAll(new RegExp(`(?:^|;)\\s*${tag}\\s*=([^;]*)`, 'g')), ([, value]) =>
+      value?.trim(),
+    );
+  const tagged = blocks.length > 0 ? [] : valuesOf('p');
+  const keys = [...blocks, ...tagged];
+  if (keys.length > 1) throw new Invalid('this file holds several keys', 'give each key a file of its own');
+  const key = (keys[0] ?? text).replace(/\s/g, '');
+  // Only a record can say that a key is revoked. An empty file is an accident.
+  if (!/^[a-z\d+/]+={0,2}$/i.test(key) && !(key === '' && tagged.length > 0)) {
+    throw new Invalid(
+      key === '' ? 'this file is empty' : 'this file holds no whole public key',
+      'it may be PEM, bare base64, or the record that opendkim-genkey writes',
+    );
+  }
+  const bytes = Buffer.from(key, 'base64');
+  if (isPrivateKey(bytes))
+    throw new Invalid('this file holds a private key, which must never be published', PUBLIC_HALF);
+  // RFC 8463 publishes an Ed25519 key without the wrapping that PEM has.
+  const bare = unwrap(bytes, ED25519_ALGORITHM);
+  if (bare) return { key: bare.toString('base64'), type: 'ed25519' };
+  return { key, type: tagged.length > 0 ? valuesOf('k')[0]?.toLowerCase() : undefined };
+}
+
 function readEd25519Key(bytes: Buffer): DkimKey {
   if (bytes.length === ED25519_BYTES) return { type: 'ed25519' };
   refusePrivateKey(bytes);
@@ -71,9 +111,13 @@ function unwrap(bytes: Buffer, algorithm: string): Buffer | undefined {
 }
 
 /** Private keys, in PKCS #1 and #8 alike, start with a version of one byte. */
-function refusePrivateKey(bytes: Buffer): void {
+function isPrivateKey(bytes: Buffer): boolean {
   const [first] = derSequence(bytes) ?? [];
-  if (first?.tag !== DER_TAGS.integer || first.body.length !== 1) return;
+  return first?.tag === DER_TAGS.integer && first.body.length === 1;
+}
+
+function refusePrivateKey(bytes: Buffer): void {
+  if (!isPrivateKey(bytes)) return;
   throw new Invalid('its key is a private key', 'make a new pair, and publish only the public half');
 }
 

@@ -27,7 +27,7 @@ export interface Inheritance {
 
 export class Merger {
   constructor(
-    private readonly scope: Scope,
+    readonly scope: Scope,
     private readonly graph: Inheritance['graph'],
     private readonly removals: Removals,
   ) {}

@@ -1,7 +1,7 @@
 import type { Problem, Report } from '../../base/diagnostics/problem';
 import { quote } from '../../base/diagnostics/wording';
 import { attempt, Invalid, type Parser } from '../../base/errors';
-import type { Place } from '../../base/file';
+import type { Place, SourceFile } from '../../base/file';
 import { must } from '../../base/invariant';
 import {
   itemsOf,
@@ -14,6 +14,8 @@ import {
   type Scalar,
 } from '../../syntax/tree';
 import type { Entry, Named, Pending, Table, Value } from './entry';
+import type { NamedFiles } from './named-files';
+import { parsePath } from './parsers';
 import { isLiteralText, piecesOf, unfilledSpelling } from './variables';
 
 type Read<T> = (node: Node) => T;
@@ -32,9 +34,10 @@ export class Reader {
   readonly pending: Pending<unknown>[] = [];
 
   constructor(
-    private readonly zone: string,
+    readonly zone: string,
     readonly report: Report,
     private readonly takesVariables = true,
+    private readonly files?: NamedFiles,
   ) {}
 
   /** For what stands outside the zones, where there are no variables. */
@@ -57,6 +60,15 @@ export class Reader {
   /** A value that is needed before any domain is known, and so takes no variables. */
   fixed<T>(node: Node, parse: Parser<T>): Value<T> {
     return this.withoutVariables(this.value(node, parse));
+  }
+
+  /** The file whose path a node has, relative to the node's own file. If undefined, the reason has been reported. */
+  openFile(node: Node): SourceFile | undefined {
+    const written = this.fixed(node, parsePath).parsed;
+    if (written === undefined || !this.files) return undefined;
+    const file = this.files.open(written, node);
+    if (!file) this.report(this.files.missing(written, node));
+    return file;
   }
 
   /** One value that is made from several scalars. */
@@ -152,7 +164,7 @@ export class Reader {
       : { kind: 'given', zone, key, value: read(value) };
   }
 
-  private checked<T>(at: Place, result: T | Invalid): Value<T> {
+  checked<T>(at: Place, result: T | Invalid): Value<T> {
     if (!(result instanceof Invalid)) return { at, parsed: result };
     this.report(invalidValue(at, result));
     return { at, parsed: undefined };

@@ -9,6 +9,7 @@ import type { Name } from '../../dns/name';
 import type { Grammar } from '../../syntax/named-conf/grammar';
 import { pairOf, pairsOf } from '../../syntax/tree';
 import { given, type Value } from '../entries/entry';
+import { NamedFiles } from '../entries/named-files';
 import { oneOf, parsePath } from '../entries/parsers';
 import { Reader } from '../entries/reader';
 import { zoneOption } from '../sections/named';
@@ -73,7 +74,7 @@ export function readProject(
   const [{ grammar }] = targets;
   const server = readServerSettings(files, grammar, collector.report);
   if (complete) checkServerReferences(server, collector.report);
-  const zones = readZones(files, catalogs, collector);
+  const zones = readZones(files, catalogs, new NamedFiles(source), collector);
   for (const zone of zones.values()) checkFixedOptions(zone, grammar, collector);
   return {
     zones,
@@ -103,13 +104,14 @@ function hasReadableZones({ root }: ProjectFile): boolean {
 function readZones(
   files: readonly ProjectFile[],
   catalogs: readonly ZoneDefinition[],
+  namedFiles: NamedFiles,
   collector: Collector,
 ): Map<string, ZoneDefinition> {
   const zones = new Map(catalogs.map((catalog) => [catalog.name.text, catalog]));
   for (const pair of files.flatMap(({ root }) => [...pairsOf(pairOf(root, 'zones')?.value)])) {
     const name = pair.key.text;
     const report = collector.within({ zone: name });
-    const definition = readZone(pair, report);
+    const definition = readZone(pair, report, namedFiles);
     const first = zones.get(name);
     if (!first) {
       zones.set(name, definition);

@@ -3,6 +3,7 @@ import type { Name } from '../../dns/name';
 import { parseDomain } from '../../dns/typed-name';
 import { itemsOf, pairOf, textLength, type Node, type Pair, type Scalar } from '../../syntax/tree';
 import type { Pending, Value } from '../entries/entry';
+import type { NamedFiles } from '../entries/named-files';
 import { Reader } from '../entries/reader';
 import type { SectionName } from '../sections/draft';
 import { sum } from '../sections/section';
@@ -27,8 +28,12 @@ export interface ZoneDefinition extends Readonly<SectionEntries> {
 const LONG_SECTIONS = SECTION_NAMES.filter((key) => SECTIONS[key].countsLength);
 const NO_ENTRIES: SectionEntries = bySection<Record<SectionName, undefined>>(() => undefined);
 
-export function readZone({ key: name, value: zone }: Pair, report: Report): ZoneDefinition {
-  const reader = new Reader(name.text, report);
+export function readZone(
+  { key: name, value: zone }: Pair,
+  report: Report,
+  files?: NamedFiles,
+): ZoneDefinition {
+  const reader = new Reader(name.text, report, true, files);
   reader.fixed(name, String);
   const domains = itemsOf(pairOf(zone, 'domains')?.value).map((item) => reader.fixed(item, parseDomain));
   const entries = { ...NO_ENTRIES };

@@ -1,7 +1,9 @@
 // A machine, as it is read and merged. addresses.ts gives its addresses to owners.
+import { quote } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
 import { parseTtl } from '../../dns/duration';
 import type { Name } from '../../dns/name';
-import type { Rdata } from '../../dns/rdata';
+import { rdataText, type Rdata } from '../../dns/rdata';
 import { parseName } from '../../dns/typed-name';
 import { makeRdata } from '../../dns/types/parse';
 import type { Node } from '../../syntax/tree';
@@ -9,6 +11,7 @@ import { given, type Entry, type Given, type Named, type Table, type Value } fro
 import { fieldOf, type History, type Merger } from '../entries/merger';
 import { parseFlag } from '../entries/parsers';
 import type { Reader } from '../entries/reader';
+import type { Scope } from '../entries/scope';
 
 interface MachineFields {
   readonly ipv4: Entry<Value<Rdata>[]> | undefined;
@@ -21,6 +24,8 @@ interface MachineFields {
 export interface MachineDefinition extends MachineFields {
   /** Whether it had a mistake that may have hidden its addresses. */
   readonly damaged: boolean;
+  /** Set if it is a list of addresses with variables. They all wait under `ipv4` until their families are known. */
+  readonly isUnsorted?: true;
 }
 
 export interface MergedMachine extends MachineFields {
@@ -32,8 +37,10 @@ export interface MergedMachine extends MachineFields {
 
 const parseA = (text: string): Rdata => makeRdata('A', [text]);
 const parseAaaa = (text: string): Rdata => makeRdata('AAAA', [text]);
+const parseEither = (text: string): Rdata => (text.includes(':') ? parseAaaa(text) : parseShortA(text));
 
 export function readMachine(node: Node, reader: Reader): MachineDefinition {
+  if (node.kind === 'scalar' || node.kind === 'list') return readShortMachine(node, reader);
   const ipv4 = reader.listField(node, 'ipv4', parseA);
   const ipv6 = reader.listField(node, 'ipv6', parseAaaa);
   const publish = reader.field(node, 'publish', parseFlag);
@@ -41,6 +48,61 @@ export function readMachine(node: Node, reader: Reader): MachineDefinition {
   const ptr = reader.field(node, 'ptr', parsePointer);
   const known = [ipv4, ipv6, publish, ttl, ptr].filter((field) => field !== undefined).length;
   return { ipv4, ipv6, publish, ttl, ptr, damaged: node.kind !== 'mapping' || node.pairs.size > known };
+}
+
+/** An address, or a list of them, stands for `ipv4` and `ipv6`. */
+function readShortMachine(node: Node, reader: Reader): MachineDefinition {
+  const values = reader.values(node, parseEither);
+  const isUnsorted = values.some(({ pending }) => pending);
+  const machine = byFamily(values, reader.zone, ({ parsed }) => (isUnsorted ? undefined : parsed));
+  return isUnsorted ? { ...machine, isUnsorted } : machine;
+}
+
+function parseShortA(text: string): Rdata {
+  if (!/[a-z]/i.test(text)) return parseA(text);
+  throw new Invalid(
+    `${quote(text)} is not an address`,
+    'a machine is an address or a list of them; a further name for one goes under names or aliases',
+  );
+}
+
+/** An address that is not known counts as IPv4. Each field's key is placed at its first address. */
+function byFamily(
+  values: readonly Value<Rdata>[],
+  zone: string,
+  rdataOf: (value: Value<Rdata>) => Rdata | undefined,
+): MachineDefinition {
+  const families: Record<'ipv4' | 'ipv6', Value<Rdata>[]> = { ipv4: [], ipv6: [] };
+  for (const value of values) {
+    const rdata = rdataOf(value);
+    families[rdata && rdataText(rdata).includes(':') ? 'ipv6' : 'ipv4'].push(value);
+  }
+  const field = (text: 'ipv4' | 'ipv6'): MachineFields['ipv4'] => {
+    const value = families[text];
+    const at = value[0]?.at;
+    return (
+      at && {
+        kind: 'given',
+        zone,
+        key: { kind: 'scalar', text, file: at.file, start: at.start, end: at.end },
+        value,
+      }
+    );
+  };
+  const damaged = values.length === 0;
+  return {
+    ipv4: field('ipv4'),
+    ipv6: field('ipv6'),
+    publish: undefined,
+    ttl: undefined,
+    ptr: undefined,
+    damaged,
+  };
+}
+
+function sorted(entry: Named<Entry<MachineDefinition>>, scope: Scope): Named<Entry<MachineDefinition>> {
+  if (entry.kind !== 'given' || !entry.value.isUnsorted) return entry;
+  return { ...entry, value: byFamily(addressValues(entry.value), entry.zone, (value) => scope.peek(value)) };
 }
 
 /** A target; or whether the machine's own name is wanted. */
@@ -53,7 +115,8 @@ export function mergeMachines(
   merger: Merger,
 ): Map<string, MergedMachine> {
   const machines = new Map<string, MergedMachine>();
-  for (const [name, history] of merger.histories(tables)) {
+  for (const [name, written] of merger.histories(tables)) {
+    const history = written.map((earlier) => sorted(earlier, merger.scope));
     const entry = merger.whole(history) && history.at(-1);
     if (entry?.kind !== 'given') continue;
     const [ipv4, ipv6] = merger.together(

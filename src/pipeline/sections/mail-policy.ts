@@ -1,7 +1,8 @@
 // `dkim` and `dmarc`. Each parser gives the text that its tag has in the record.
 import { quote } from '../../base/diagnostics/wording';
-import { Invalid, type Parser } from '../../base/errors';
+import { attempt, Invalid, type Parser } from '../../base/errors';
 import { parseInteger } from '../../dns/integer';
+import { parseKeyFile } from '../../dns/mail/dkim';
 import { APEX, childOf, isAbsolute, withoutFinalDot } from '../../dns/name';
 import { txtRdata, type Rdata } from '../../dns/rdata';
 import { parseDomain } from '../../dns/typed-name';
@@ -46,7 +47,7 @@ const DMARC_FIELDS: readonly TagField[] = [
 export const dkimSection = keyedSection({
   title: 'DKIM keys',
   order: 90,
-  read: (node, reader) => readTags(node, reader, DKIM_FIELDS),
+  read: readDkim,
   size: () => 1,
   countsLength: true,
   ingredients: tagIngredients,
@@ -79,6 +80,30 @@ function readTags(node: Node, reader: Reader, fields: readonly TagField[]): TagL
     if (pairOf(node, key)) return { tag, values: reader.parts(node, key, parse) };
     return otherwise === undefined ? [] : { tag, values: [{ at: node, parsed: otherwise }] };
   });
+}
+
+function readDkim(node: Node, reader: Reader): TagList {
+  const tags = readTags(node, reader, DKIM_FIELDS);
+  const path = pairOf(pairOf(node, 'pubkey')?.value, 'file')?.value;
+  if (!path) return tags;
+  const keytype = tags.find(({ tag }) => tag === 'k')?.values[0]?.parsed;
+  const key = readKeyFile(path, reader, keytype);
+  return tags.map(({ tag, values }) => ({ tag, values: tag === 'p' ? [key] : values }));
+}
+
+/** A mistake is reported at the path, since a diagnostic shows the line that it points at. */
+function readKeyFile(path: Node, reader: Reader, keytype: string | undefined): Value<string> {
+  const file = reader.openFile(path);
+  if (!file) return { at: path, parsed: undefined };
+  const keyIn = (text: string): string => {
+    const { key, type } = parseKeyFile(text, file.path);
+    if (type === undefined || keytype === undefined || type === keytype) return key;
+    throw new Invalid(
+      `the key in this file has the type ${quote(type)}, but keytype is ${keytype}`,
+      'give keytype the type of the key, rsa or ed25519, or name the file of another key',
+    );
+  };
+  return reader.checked(path, attempt(keyIn, file.text));
 }
 
 function parseService(text: string): string {

@@ -5,6 +5,7 @@ import { compareRRsets, RRsets, type DnsRecord } from '../../dns/rrset';
 import { zoneKey } from '../../dns/zone-id';
 import { Causes } from './causes';
 import { compareSettings } from './compare-settings';
+import { withoutOthersRecords } from './other-writers';
 import { risksOf, type Plan, type Risk, type RRsetChange, type ZoneChange } from './plan';
 import type { Side, SideZone } from './side';
 
@@ -13,19 +14,25 @@ type Records = readonly DnsRecord[] | undefined;
 export function compareSides(before: Side, after: Side, server: Plan['server'] = []): Plan {
   const byKey = (side: Side): Map<string, SideZone> => new Map(side.map((zone) => [zoneKey(zone), zone]));
   const [oldZones, newZones] = [byKey(before), byKey(after)];
-  const rrsetsBetween = oncePerRecordList(compareRecords);
+  const rrsetsBetween = oncePerRecordList(changesBetween);
   const successorsOf = successorsIn(after, before);
   const risksOfMove = (old: SideZone): Risk[] => {
     const successors = successorsOf(old);
     if (successors.length === 0) return risksOf(old, undefined, [], []);
     const risks = successors.flatMap((successor) =>
-      risksOf(old, successor, rrsetsBetween(old, successor), compareSettings(old, successor)),
+      risksOf(
+        old,
+        successor,
+        rrsetsBetween(ownPartOf(old, successor), successor),
+        compareSettings(old, successor),
+      ),
     );
     return [...new Map(risks.map((risk) => [risk.kind, risk])).values()];
   };
   const zones: ZoneChange[] = [];
   for (const [key, { view, domain }] of new Map([...oldZones, ...newZones])) {
-    const [old, now] = [oldZones.get(key), newZones.get(key)];
+    const now = newZones.get(key);
+    const old = ownPartOf(oldZones.get(key), now);
     const rrsets = rrsetsBetween(old, now);
     const settings = compareSettings(old, now);
     const risks = !old ? [] : now ? risksOf(old, now, rrsets, settings) : risksOfMove(old);
@@ -39,7 +46,7 @@ export function compareSides(before: Side, after: Side, server: Plan['server'] =
       rrsets,
       settings,
       risks,
-      isDynamic: now?.isDynamic ?? false,
+      isDynamic: now?.isOpen !== undefined,
     });
   }
   return { zones: sortedBy(zones, zoneKey), server };
@@ -67,8 +74,11 @@ function oncePerRecordList(compare: typeof compareRecords): typeof compareRecord
 
 /** The RRsets that differ between two states of one zone, with the lines behind each difference. */
 export function compareRecords(old: SideZone | undefined, now: SideZone | undefined): RRsetChange[] {
+  return changesBetween(ownPartOf(old, now), now);
+}
+
+function changesBetween(old: SideZone | undefined, now: SideZone | undefined): RRsetChange[] {
   const [before, after] = [new RRsets(old?.records ?? []), new RRsets(now?.records ?? [])];
-  if (now?.isDynamic && !old?.provenance) dropUpdates(before, after);
   const causes = new Causes(old, now);
   return compareRRsets(before, after).map((difference) => {
     const { owner, type, removed, added, oldTtl, newTtl } = difference;
@@ -81,14 +91,12 @@ export function compareRecords(old: SideZone | undefined, now: SideZone | undefi
   });
 }
 
-/** What updates have put into a dynamic zone is no difference. */
-function dropUpdates(served: RRsets, wanted: RRsets): void {
-  for (const [key, rrset] of served.byKey) {
-    if (rrset.type === 'SOA') continue;
-    const ours = wanted.byKey.get(key);
-    const rdata = new Map([...rrset.rdata].filter(([text]) => ours?.rdata.has(text)));
-    if (!ours) served.byKey.delete(key);
-    // An update that adds to an RRset gives the whole RRset its TTL.
-    else if (rdata.size < rrset.rdata.size) served.byKey.set(key, { ...rrset, rdata, ttl: ours.ttl });
-  }
+/** What others have written in a dynamic zone is no difference. Another project has none of that. */
+function ownPartOf(old: SideZone | undefined, now: SideZone | undefined): SideZone | undefined {
+  if (!old || old.provenance || !now?.isOpen) return old;
+  const { records: served, deployed = [] } = old;
+  return {
+    ...old,
+    records: withoutOthersRecords({ served, wanted: now.records, deployed, isOpen: now.isOpen }),
+  };
 }

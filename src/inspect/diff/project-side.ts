@@ -1,6 +1,7 @@
 // A project, as render would write it.
 import { zoneKey } from '../../dns/zone-id';
 import type { Compiled } from '../../pipeline/compile';
+import { openRRsetsOf } from '../../pipeline/model/grants';
 import { recordsWritten } from '../../pipeline/render/data-file';
 import { DATA_TEMPLATE } from '../../pipeline/render/templates';
 import type { ConfiguredSettings, Layout } from '../../pipeline/target';
@@ -25,7 +26,7 @@ export function projectSide(compiled: Compiled, layout: Layout, earlier: Side = 
       records: recordsWritten(zone, namespace, template(DATA_TEMPLATE), serial),
       ...inNamed?.(zone),
       ...inOwnWords?.(zone),
-      isDynamic: zone.options.isDynamic,
+      isOpen: openRRsetsOf(zone.options, zone.domain),
       provenance: new Provenance(zone, namespace),
       files,
     };

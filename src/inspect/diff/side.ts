@@ -3,15 +3,19 @@ import type { SourceFile } from '../../base/file';
 import type { DnsRecord } from '../../dns/rrset';
 import { SOA_SERIAL_FIELD } from '../../dns/serial';
 import type { ZoneId } from '../../dns/zone-id';
+import type { IsOpen } from '../../pipeline/model/grants';
 import type { ZoneConfiguration } from '../../pipeline/target';
 import type { Provenance } from '../provenance/provenance';
+import type { SharedZone } from './other-writers';
 
 export interface SideZone extends ZoneId, ZoneConfiguration {
   /** With names relative to the domain: see `inZone`. Zones that share the list are compared once. */
   readonly records: readonly DnsRecord[];
   readonly isSecondary?: boolean;
-  /** It takes updates, so records of its own on a server or in a file are no difference. */
-  readonly isDynamic?: boolean;
+  /** Only a project's dynamic zone has this. What others write in its open RRsets is no difference. */
+  readonly isOpen?: IsOpen | undefined;
+  /** For a dynamic zone on a server: see `SharedZone`. */
+  readonly deployed?: SharedZone['deployed'] | undefined;
   /** Only a project's zone has this. */
   readonly provenance?: Provenance;
   /** With it, the files of the project that define zones, by their paths. */

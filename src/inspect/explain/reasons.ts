@@ -1,5 +1,6 @@
 // Why a step of an answer came out as it did, in words.
 import { closest, series } from '../../base/diagnostics/wording';
+import { describePlace } from '../../base/file';
 import { must } from '../../base/invariant';
 import {
   APEX,
@@ -10,7 +11,9 @@ import {
   withoutFinalDot,
   type Name,
 } from '../../dns/name';
+import { TYPE_NAMES } from '../../dns/types/table';
 import { fullName } from '../../pipeline/check/rule';
+import { grantFinder } from '../../pipeline/model/grants';
 import { wildcardFor } from '../../pipeline/model/namespace';
 import { signingOf } from '../../pipeline/model/options';
 import type { Zone } from '../../pipeline/model/zone';
@@ -115,7 +118,6 @@ function caveats({ name, outcome }: ResolutionStep, zone: Zone, type: string | u
   const isSigned = signingOf(zone.options) !== undefined;
   const sentences: [boolean, string][] = [
     [type === 'DS' && isAtCut, `DS records are answered by the parent zone, ${dsHome}.`],
-    [zone.options.isDynamic, `${domain} takes dynamic updates, so the server may hold other records.`],
     [
       isSigned && SIGNING_TYPES.some((other) => other === type),
       `The server signs ${domain}, and makes such records itself.`,
@@ -127,5 +129,23 @@ function caveats({ name, outcome }: ResolutionStep, zone: Zone, type: string | u
     [isSigned && type === 'SOA', `The server signs ${domain}, and serves it with a serial of its own.`],
     [zone.isCatalog, `${domain} is a catalog: it tells secondaries which zones to fetch.`],
   ];
-  return sentences.flatMap(([applies, sentence]) => (applies ? [sentence] : []));
+  return [
+    ...updateCaveats(name, zone, type),
+    ...sentences.flatMap(([applies, sentence]) => (applies ? [sentence] : [])),
+  ];
+}
+
+/** An alias answers for every type, so a grant for one counts too. */
+function updateCaveats(name: Name, zone: Zone, type: string | undefined): string[] {
+  if (!zone.options.isDynamic) return [];
+  const [grantOf, owner] = [grantFinder(zone.options, zone.domain), relative(name, zone.domain)];
+  const types = type === undefined ? TYPE_NAMES : [type, 'CNAME'];
+  const [grant] = types.flatMap((asked) => grantOf({ owner, type: asked }) ?? []);
+  const takes = `${fullName(APEX, zone)} takes dynamic updates`;
+  return grant
+    ? [
+        `${takes}, so the server may hold other records.`,
+        `The grant at ${describePlace(grant)} allows them here.`,
+      ]
+    : [`${takes}, but no grant covers this.`];
 }

@@ -3,7 +3,7 @@ import { attempt, Invalid } from '../../base/errors';
 import type { Place } from '../../base/file';
 import { familyOf } from '../../dns/address';
 import { formatDuration } from '../../dns/duration';
-import { isAbsolute, withoutFinalDot, type Name } from '../../dns/name';
+import { absolute, isAbsolute, MAX_NAME_BYTES, wireLength, withoutFinalDot, type Name } from '../../dns/name';
 import { optionNamed, bodyOf, wordOf } from '../../syntax/named-conf/syntax';
 import { isYes, parseConfDuration } from '../../syntax/named-conf/values';
 import { isAddress, lookupIn } from '../model/namespace';
@@ -35,6 +35,15 @@ export function checkRecordsFitOptions(zone: Zone): void {
   checkRecordCount(zone);
   checkLongestTtl(zone);
   checkServerTargets(zone);
+  checkGrantedNames(zone);
+}
+
+function checkGrantedNames({ options, domain, report }: Zone): void {
+  for (const { names, at } of options.updates ?? []) {
+    if (!names?.some((name) => wireLength(absolute(name, domain)) > MAX_NAME_BYTES)) continue;
+    const message = `with the domain, a name of this grant is longer than ${MAX_NAME_BYTES} bytes`;
+    report({ rule: 'name-length', at, message, hint: 'shorten it' });
+  }
 }
 
 function checkRecordCount({ options, content, report }: Zone): void {

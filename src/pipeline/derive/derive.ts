@@ -32,7 +32,10 @@ function withEnclosure(namespace: Namespace, { views, named }: ServerSettings): 
     namespace.zones.map((zone) => ({
       ...zone,
       viewKey: view?.key,
-      options: { ...zone.options, ...optionsInForce(zone.options.statements.values(), enclosure) },
+      options: {
+        ...zone.options,
+        ...optionsInForce(zone.options.statements.values(), enclosure, zone.options.updates),
+      },
     })),
   );
 }

@@ -1,11 +1,12 @@
-// `transfer`, `dnssec`, `catalog` and `named`.
+// `transfer`, `dnssec`, `catalog`, `updates` and `named`.
 import { closest, quote } from '../../base/diagnostics/wording';
 import type { Place } from '../../base/file';
 import { DNS_PORT } from '../../dns/address';
-import { withoutFinalDot } from '../../dns/name';
-import { given, type Entry } from '../entries/entry';
+import { absolute, isAbsolute, ROOT, withoutFinalDot, type Name } from '../../dns/name';
+import { given, type Entry, type Value } from '../entries/entry';
+import type { Scope } from '../entries/scope';
 import type { ZoneDraft } from '../merge/merge';
-import { type ZoneOptions, NO_OPTIONS, optionsInForce } from '../model/options';
+import { type Grant, type ZoneOptions, NO_OPTIONS, optionsInForce } from '../model/options';
 import type { Peer, Transfer } from '../model/transfer';
 import type { Membership } from '../model/zone';
 import type { Project } from '../read/project';
@@ -64,7 +65,37 @@ export function expandMembership(
   return undefined;
 }
 
-/** Those of `named` and `dnssec`. The derive stage adds those of the zone's view. */
+function expandUpdates({ zone, scope }: ZoneDraft, { server, complete }: Project): Grant[] | undefined {
+  const grants = standing(zone.updates).flatMap(({ name, key: at, value }) => {
+    const key = scope.get(name);
+    if (key === undefined) return [];
+    if (complete) checkDeclared(server, [{ kind: 'key', name: key, at }], scope.report);
+    const names = value.names && [
+      ...new Set(value.names.flatMap((owner) => grantedOwner(owner, scope) ?? [])),
+    ];
+    const types = value.types && [...new Set(value.types.flatMap((type) => scope.get(type) ?? []))];
+    return { key, at, names, types };
+  });
+  return grants.length > 0 ? grants : undefined;
+}
+
+/** A server would take a grant for a name that the zone cannot have, and refuse every update. */
+function grantedOwner(value: Value<Name>, scope: Scope): Name | undefined {
+  const name = scope.get(value);
+  if (name === undefined) return undefined;
+  const { at } = value;
+  const owner = scope.shorten(name);
+  if (isAbsolute(owner)) {
+    const hint = 'write a name relative to the domain, or grant it in the zone that has it';
+    scope.report({ rule: 'out-of-zone', at, message: `${quote(name)} lies outside the zone`, hint });
+  } else if (!isAbsolute(name) && scope.domain !== ROOT && scope.contains(absolute(name, ROOT))) {
+    const message = `${quote(name)} has no final dot, so the domain is added to it again`;
+    scope.report({ rule: 'repeated-domain', at, message, hint: 'add the dot, or leave the domain out' });
+  }
+  return isAbsolute(owner) ? undefined : owner;
+}
+
+/** Those of `named`, `dnssec` and `updates`. The derive stage adds those of the zone's view. */
 export function expandOptions(
   draft: ZoneDraft,
   project: Project,
@@ -73,9 +104,10 @@ export function expandOptions(
   const { zone, scope } = draft;
   const entries = standing(zone.named);
   const dnssec = expandDnssec(draft, project);
-  if (entries.length === 0 && !dnssec) return NO_OPTIONS;
+  const updates = expandUpdates(draft, project);
+  if (entries.length === 0 && !dnssec && !updates) return NO_OPTIONS;
   const written = entries.flatMap(({ value }) => zoneOption(value, project.grammar, scope) ?? []);
-  const options = optionsInForce(written);
+  const options = optionsInForce(written, NO_OPTIONS, updates);
   // Without a whole named.conf, the server's own may define them.
   if (project.server.named && project.complete)
     checkStatementsDeclared(project.server, written, scope.report);
@@ -94,5 +126,7 @@ export function expandOptions(
   if (transfer) refuse('allow-transfer', 'transfer', transfer.at);
   if (transfer?.secondaries.length) refuse('also-notify', 'transfer', transfer.at);
   if (dnssec) for (const keyword of ['dnssec-policy', 'inline-signing']) refuse(keyword, 'dnssec', dnssec.at);
+  const [grant] = updates ?? [];
+  if (grant) for (const keyword of ['update-policy', 'allow-update']) refuse(keyword, 'updates', grant.at);
   return { ...options, dnssec, isInDoubt: written.length < entries.length };
 }

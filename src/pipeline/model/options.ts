@@ -1,5 +1,6 @@
 // The options that are in force for a zone, and whether they have it signed.
 import type { Place } from '../../base/file';
+import type { Name } from '../../dns/name';
 import { isNone } from '../../syntax/named-conf/address-match';
 import { canonicalWord } from '../../syntax/named-conf/meaning';
 import { printStatement } from '../../syntax/named-conf/print';
@@ -19,10 +20,21 @@ export interface ZoneOptions extends Enclosure {
   readonly statements: ReadonlyMap<string, ConfStatement>;
   /** What the zone's `dnssec` key asks for. */
   readonly dnssec?: { readonly policy: string; readonly at: Place } | undefined;
+  /** The grants of its `updates` key, if it has any. */
+  readonly updates?: readonly Grant[] | undefined;
   /** An option was wrong, and may be the very one that another needs. */
   readonly isInDoubt?: boolean;
   /** It takes dynamic updates, so named may hold records that the project lacks. */
   readonly isDynamic: boolean;
+}
+
+/** An entry of `updates`. Undefined stands for every owner, or every type. */
+export interface Grant {
+  readonly key: string;
+  readonly at: Place;
+  /** Relative. `*.NAME` is any depth below NAME. */
+  readonly names: readonly Name[] | undefined;
+  readonly types: readonly string[] | undefined;
 }
 
 export interface Signing {
@@ -64,11 +76,13 @@ function asInPrimaryZone(option: ConfStatement): ConfStatement[] {
 export function optionsInForce(
   own: Iterable<ConfStatement>,
   { outer, policies } = NO_ENCLOSURE,
+  updates?: readonly Grant[],
 ): ZoneOptions {
   const statements = new Map(Array.from(own, (option) => [keywordOf(option), option]));
   const updaters = statements.get('allow-update') ?? outer.get('allow-update');
-  const isDynamic = statements.has('update-policy') || (updaters !== undefined && !isNone(updaters));
-  return { statements, outer, policies, isDynamic };
+  const isDynamic =
+    updates !== undefined || statements.has('update-policy') || (updaters !== undefined && !isNone(updaters));
+  return { statements, outer, policies, updates, isDynamic };
 }
 
 /** The statement that is in force for the zone. */
@@ -76,8 +90,8 @@ export function optionOf({ statements, outer }: ZoneOptions, keyword: string): C
   return statements.get(keyword) ?? outer.get(keyword);
 }
 
-export function hasOptions({ statements, outer, dnssec }: ZoneOptions): boolean {
-  return statements.size + outer.size > 0 || dnssec !== undefined;
+export function hasOptions({ statements, outer, dnssec, updates }: ZoneOptions): boolean {
+  return statements.size + outer.size > 0 || dnssec !== undefined || updates !== undefined;
 }
 
 /** The value of an option that is one word, in lower case. */

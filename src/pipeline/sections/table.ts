@@ -15,6 +15,7 @@ import { dnsSection, mailSection } from './servers';
 import { parseSigning, rulesSection, transferSection, varsSection, viewSection } from './settings';
 import { lifetimesSection, serialSection } from './soa';
 import { spfSection } from './spf';
+import { updatesSection } from './updates';
 
 /** In the order in which `import` writes them. It does not compile unless it has just the schema's keys. */
 const ROWS = {
@@ -41,6 +42,7 @@ const ROWS = {
   transfer: transferSection,
   catalog: { ...scalarSetting(parseDomain), title: 'Catalog' },
   dnssec: scalarSetting(parseSigning),
+  updates: updatesSection,
   named: namedSection,
   rules: rulesSection,
 } satisfies Record<SectionName, unknown>;

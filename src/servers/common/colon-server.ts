@@ -3,7 +3,7 @@ import { quote } from '../../base/diagnostics/wording';
 import { EnvironmentError } from '../../base/errors';
 import { ROOT, withoutFinalDot } from '../../dns/name';
 import { dataFilePath, inFolder } from '../../pipeline/model/file-names';
-import { signingOf } from '../../pipeline/model/options';
+import { signingOf, type Grant } from '../../pipeline/model/options';
 import { declaredZones, primariesOf } from '../../pipeline/model/secondaries';
 import { addressesOf, type Peer } from '../../pipeline/model/transfer';
 import type { Zone } from '../../pipeline/model/zone';
@@ -58,12 +58,20 @@ export interface ColonZone {
   readonly isGuarded: boolean;
   /** The policy that this server signs it with. */
   readonly policy: string | undefined;
+  /** Who may update it on this server. Each key is spelled as it is declared. */
+  readonly grants: readonly Grant[];
   /** Whether this server takes its members from it. */
   readonly givesMembers: boolean;
 }
 
 export function keyOfZone({ keys }: ServerSettings, { transfer }: Zone): Declaration | undefined {
   return transfer?.key && keys.get(canonicalName(transfer.key.name));
+}
+
+/** A secondary should not hold the keys that allow updates. */
+export function grantsOn({ role }: ServerProfile, { keys }: ServerSettings, { options }: Zone): Grant[] {
+  const grants = role === 'primary' ? (options.updates ?? []) : [];
+  return grants.map((grant) => ({ ...grant, key: keys.get(grant.key)?.name ?? grant.key }));
 }
 
 export function colonZones(
@@ -88,6 +96,7 @@ export function colonZones(
           transfer !== undefined ||
           ['allow-transfer', 'allow-update'].some((one) => options.statements.has(one)),
         policy: isPrimary ? signingOf(options)?.policy : undefined,
+        grants: grantsOn(layout, server, zone),
         givesMembers: zone.isCatalog && !isPrimary,
       };
     });

@@ -29,7 +29,7 @@ import {
 } from '../../syntax/colon-conf';
 import { NO_INCLUDES } from '../../syntax/includes';
 import { checkColonServer } from './colon-checks';
-import { colonZones, keyOfZone, quotablePath, type ColonServer } from './colon-server';
+import { colonZones, grantsOn, keyOfZone, quotablePath, type ColonServer } from './colon-server';
 import { definitionIn, keyFileFault, refuseKey, tsigKey } from './key-files';
 
 /** The sections that a render writes, or that a user's template may add for its zones. */
@@ -91,10 +91,11 @@ function keysOfServer(
 ): { includes: string[]; converted: TsigKey[] } {
   const zones = namespaces.flatMap((namespace) => declaredZones(namespace, profile));
   const used = new Set(zones.map((zone) => keyOfZone(server, zone)));
+  const updaters = new Set(zones.flatMap((zone) => grantsOn(profile, server, zone).map(({ key }) => key)));
   const includes = new Set<string>();
   const converted: TsigKey[] = [];
   for (const key of server.keys.values()) {
-    if (key.file === undefined || !used.has(key)) continue;
+    if (key.file === undefined || !(used.has(key) || updaters.has(key.name))) continue;
     const file = readKeyFile(key.file);
     const fault = file && keyFileFault(file, key, profile.target);
     const definition = file && definitionIn(file, key);

@@ -1,23 +1,38 @@
-// A zone's options in the words of named.conf: those of `named`, and what `dnssec` and `transfer` come to.
+// A zone's options in the words of named.conf: those of `named`, and what `dnssec`, `updates` and `transfer` come to.
+import { absolute, isWildcard } from '../../dns/name';
 import { addressesOf, transferKeyOf, type Peer, type Transfer } from '../../pipeline/model/transfer';
 import type { Zone } from '../../pipeline/model/zone';
 import type { KeyUse } from '../../pipeline/read/server/settings';
 import { suits, type Grammar } from '../../syntax/named-conf/grammar';
 import { statementAt } from '../../syntax/named-conf/phrase';
-import { keywordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
+import { keywordOf, withBody, type ConfStatement } from '../../syntax/named-conf/syntax';
 
 /** By keyword, for a primary and a secondary together. */
 export function statementsOfZone(zone: Zone): ReadonlyMap<string, ConfStatement> {
-  const { statements, dnssec } = zone.options;
-  if (!dnssec && !zone.transfer) return statements;
+  const { statements, dnssec, updates } = zone.options;
+  if (!dnssec && !updates && !zone.transfer) return statements;
   const signing = dnssec
     ? [
         statementAt(`dnssec-policy "${dnssec.policy}"`, dnssec.at),
         statementAt('inline-signing yes', dnssec.at),
       ]
     : [];
-  const added = [...signing, ...transferStatements(zone)];
+  const added = [...signing, ...updatePolicy(zone), ...transferStatements(zone)];
   return new Map([...statements, ...added.map((statement) => [keywordOf(statement), statement] as const)]);
+}
+
+/** Names are absolute, since a relative one matches nothing. Without ANY, named would refuse NS and SOA. */
+function updatePolicy({ domain, options: { updates = [] } }: Zone): ConfStatement[] {
+  const rules = updates.flatMap(({ key, at, names, types = ['ANY'] }) => {
+    const owners = names?.map(
+      (name) => `${isWildcard(name) ? 'wildcard' : 'name'} "${absolute(name, domain)}"`,
+    );
+    return (owners ?? ['zonesub']).map((owner) =>
+      statementAt(`grant "${key}" ${owner} ${types.join(' ')}`, at),
+    );
+  });
+  const [first] = rules;
+  return first ? [withBody(statementAt('update-policy { }', first), rules)] : [];
 }
 
 /** The statements that only a secondary has. */

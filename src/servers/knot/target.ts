@@ -1,6 +1,8 @@
-import { APEX } from '../../dns/name';
+import { groupBy } from '../../base/collections';
+import { absolute, APEX, ROOT } from '../../dns/name';
 import { GENERIC_MARK } from '../../dns/types/binary-kinds';
 import { inFolder } from '../../pipeline/model/file-names';
+import { ownerRangeOf } from '../../pipeline/model/grants';
 import { addressesOf, type Peer } from '../../pipeline/model/transfer';
 import type { Zone } from '../../pipeline/model/zone';
 import type { Layout } from '../../pipeline/target';
@@ -77,11 +79,15 @@ function knotContext(zones: readonly ColonZone[], { datadir, role }: Layout): ob
   const templates: object[] = [];
   const stanzas = zones.map((zone) => {
     const { domain, dataFile } = zone;
-    const transfers = shared.transferOptions(zone);
+    const transfers = shared.accessOptions(zone);
     if (!zone.givesMembers) {
       // Knot would otherwise write its signatures, and its own layout, over the data file.
       const keeping = role === 'primary' ? ['zonefile-sync: -1'] : [];
-      return { domain, dataFile, options: [...transfers, ...keeping, ...signingOptions(zone)] };
+      return {
+        domain,
+        dataFile,
+        options: [...transfers, ...keeping, ...journalOptions(zone), ...signingOptions(zone)],
+      };
     }
     const id = idOf('members', domain);
     const memberFile = `${quotablePath(inFolder(datadir, ''), 'zoneFile', KNOT_SERVER)}%s.data`;
@@ -100,15 +106,21 @@ function knotContext(zones: readonly ColonZone[], { datadir, role }: Layout): ob
   };
 }
 
-/** Each new signature raises the serial, so the file's own could soon be too low to load. */
+/**
+ * Each new signature raises the serial, so the file's own could soon be too low to load. In a dynamic zone that is
+ * what keeps the updates: Knot passes over a file whose serial is not above the served one.
+ */
+function journalOptions({ policy, grants }: ColonZone): string[] {
+  if (grants.length === 0 && policy === undefined) return [];
+  return [
+    `zonefile-load: ${grants.length > 0 ? 'difference' : 'difference-no-serial'}`,
+    'journal-content: all',
+  ];
+}
+
 function signingOptions({ policy }: ColonZone): string[] {
   if (policy === undefined) return [];
-  return [
-    'zonefile-load: difference-no-serial',
-    'journal-content: all',
-    'dnssec-signing: on',
-    ...(policy === 'default' ? [] : [`dnssec-policy: "${policy}"`]),
-  ];
+  return ['dnssec-signing: on', ...(policy === 'default' ? [] : [`dnssec-policy: "${policy}"`])];
 }
 
 /** Knot's zones name their peers by ID. An ID follows from what it stands for, so no zone changes another's. */
@@ -116,11 +128,13 @@ class KnotDefinitions {
   readonly remotes = new Map<string, object>();
   readonly acls = new Map<string, object>();
 
-  transferOptions({ key: declaration, primaries, notified, allowed, isGuarded }: ColonZone): string[] {
+  accessOptions(zone: ColonZone): string[] {
+    const { key: declaration, primaries, notified, allowed, isGuarded } = zone;
     const key = declaration?.name ?? '';
     const acls = [
       ...addressesOf(primaries).map((address) => this.acl('notify', address, key)),
       ...(key && allowed.length === 0 ? [''] : allowed).map((address) => this.acl('transfer', address, key)),
+      ...this.updateAcls(zone),
     ];
     // A zone without an ACL would take that of the default template. Anybody may query anyway.
     if (isGuarded && acls.length === 0) acls.push(this.acl('query', '', ''));
@@ -128,6 +142,26 @@ class KnotDefinitions {
     return Object.entries({ master: remotes(primaries), notify: remotes(notified), acl: acls })
       .filter(([, ids]) => ids.length > 0)
       .map(([option, ids]) => `${option}: [${ids.map((id) => `"${id}"`).join(', ')}]`);
+  }
+
+  /** One ACL matches its names in one way, so a grant may need two. */
+  private updateAcls({ domain, grants }: ColonZone): string[] {
+    return grants.flatMap(({ key, names, types }) => {
+      const ranges = names?.map((name) => ownerRangeOf(absolute(name, absolute(domain, ROOT))));
+      const byMatch = groupBy(ranges ?? [], ({ reach }) => (reach === 'name' ? 'equal' : 'sub'));
+      return (ranges ? [...byMatch] : [['', []] as const]).map(([match, owners]) => {
+        const id = idOf('update', key, domain, match);
+        const listed = owners.map(({ name }) => `"${name}"`).join(', ');
+        const options = [
+          ...(types ? [`update-type: [${types.join(', ')}]`] : []),
+          ...(match
+            ? ['update-owner: name', `update-owner-match: ${match}`, `update-owner-name: [${listed}]`]
+            : []),
+        ];
+        this.acls.set(id, { id, address: '', key, action: 'update', options });
+        return id;
+      });
+    });
   }
 
   private remote(peer: Peer, key: string): string {
@@ -138,7 +172,7 @@ class KnotDefinitions {
 
   private acl(action: string, address: string, key: string): string {
     const id = idOf(action, address || 'any', key);
-    this.acls.set(id, { id, address, key, action });
+    this.acls.set(id, { id, address, key, action, options: [] });
     return id;
   }
 }

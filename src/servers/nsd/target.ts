@@ -34,7 +34,7 @@ const NSD_SERVER: ColonServer = {
     for (const namespace of namespaces) {
       for (const zone of namespace.zones) {
         checkNoDnameAbove(zone, namespace);
-        if (role === 'primary') checkIsUnsigned(zone);
+        if (role === 'primary') checkOnlyServes(zone);
       }
     }
   },
@@ -73,7 +73,11 @@ function checkNoDnameAbove(zone: Zone, namespace: Namespace): void {
   if (dname && soa) refuseArrangement(zone, NSD.title, soa, 'below a DNAME', dname);
 }
 
-function checkIsUnsigned({ options: { dnssec }, report }: Zone): void {
+function checkOnlyServes({ options: { dnssec, updates }, report }: Zone): void {
+  for (const { at } of updates?.slice(0, 1) ?? []) {
+    const hint = 'give the zone a BIND or Knot primary, with NSD as a secondary';
+    report({ rule: 'target', at, message: 'NSD takes no dynamic updates', hint });
+  }
   if (!dnssec) return;
   const hint = 'sign it on a BIND or Knot primary, with NSD as a secondary';
   report({ rule: 'target', at: dnssec.at, message: 'NSD cannot sign a zone', hint });

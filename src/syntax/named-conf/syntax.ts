@@ -195,6 +195,12 @@ export function withWords(statement: ConfStatement, ...words: readonly string[])
   return { file, start, end, parts: words.map((text) => ({ kind: 'word', file, start, end, text })) };
 }
 
+/** The statement with these in its block. */
+export function withBody(statement: ConfStatement, statements: readonly ConfStatement[]): ConfStatement {
+  const parts = statement.parts.map((part) => (part.kind === 'block' ? { ...part, statements } : part));
+  return { ...statement, parts };
+}
+
 /** BIND compares names without case, and those of keys and zones as domain names. */
 export function canonicalName(name: string): string {
   return name.toLowerCase().replace(/\.$/, '');

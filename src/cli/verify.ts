@@ -1,16 +1,17 @@
 import { join } from 'node:path';
-import { count } from '../base/diagnostics/wording';
+import { count, series } from '../base/diagnostics/wording';
 import { EnvironmentError } from '../base/errors';
 import { must } from '../base/invariant';
 import type { Source } from '../base/source';
 import { withoutFinalDot } from '../dns/name';
-import { Unreachable } from '../host/dig';
+import { questionText, Unreachable } from '../host/dig';
 import { describeServer, parseServer, type ServerAddress } from '../host/server-address';
 import { itemsOfRRset } from '../inspect/diff/shared-changes';
 import type { SideZone } from '../inspect/diff/side';
 import {
   countByMethod,
   isServedZone,
+  malformedIn,
   matches,
   type ServedZone,
   type ZoneFinding,
@@ -198,6 +199,10 @@ function findingLines(finding: ZoneFinding, lags: Verification['lags'], verbose:
     return [
       `${domain} is not verified: ${finding.software} shows a catalog only to those who may transfer it`,
     ];
+  const questions = malformedIn(finding).map(questionText);
+  const named = series(questions, 'and', verbose ? questions.length : MOST_RECORDS_SHOWN);
+  const malformed = questions.length > 0 ? [`${domain} gets a malformed answer to ${named}`] : [];
+  if (finding.kind === 'malformed') return malformed;
   if (finding.kind !== 'served') {
     const answer = finding.status === 'NOERROR' ? 'without authority for it' : finding.status;
     return [`${domain} is missing: the server answers ${answer}`];
@@ -209,6 +214,7 @@ function findingLines(finding: ZoneFinding, lags: Verification['lags'], verbose:
   const how = method === 'transfer' ? 'AXFR' : 'queries';
   return [
     ...(lag ? [`${domain} ${lagText(serial, lag)}`] : []),
+    ...malformed,
     ...(isUnsigned ? [`${domain} is not signed, though the project has it signed`] : []),
     ...(edits.length > 0 ? [`${domain} differs:`] : []),
     ...shown.map(({ sign, subject, text }) => `  ${LABELS[sign]}  ${subject}  ${text}`),

@@ -26,9 +26,30 @@ const UDP = ['+notcp'];
 /** dig goes on through a batch when the server has gone silent, and waits for each question. */
 const BATCH_MILLISECONDS = 20_000;
 const BATCH_SIZE = 20_000;
+const KEY_PATH = '/dev/fd/3';
+const NO_REPLY_STATUS = 9;
 
-/** A reply for each question, in their order. Throws `Unreachable`. */
+/** A well-formed reply for each question, in their order. Throws `Unreachable`. */
 export function query(server: Server, questions: readonly Question[]): Reply[] {
+  const replies = queryAllowingMalformed(server, questions);
+  const malformed = questions.find((_, index) => replies[index]?.isMalformed);
+  if (malformed) throw malformedAnswer(server, malformed);
+  return replies;
+}
+
+export function questionText({ name, type }: Question): string {
+  return `${withoutFinalDot(name)} ${type}`;
+}
+
+export function malformedAnswer({ host, port }: ServerAddress, question: Question): EnvironmentError {
+  return new EnvironmentError(
+    `the answer of ${host} port ${port} to ${questionText(question)} is malformed`,
+    'the server, or something on the way, sends what resolvers cannot read; ask it with dig to see the bytes',
+  );
+}
+
+/** Like `query`, for a caller that looks at `isMalformed`. */
+export function queryAllowingMalformed(server: Server, questions: readonly Question[]): Reply[] {
   const replies = new Map<string, Reply>();
   let open = [...new Map(questions.map((question) => [questionKey(question), question])).values()];
   for (let [first] = open; first; [first] = open) {
@@ -83,24 +104,41 @@ function dig(
   const result =
     keyFile === undefined
       ? run([], 'ignore')
-      : withNamelessFile(readKey(keyFile, keyName), (key) => run(['-k', '/dev/fd/3'], key));
-  const { error, status, stderr } = result;
+      : withNamelessFile(readKey(keyFile, keyName), (key) => run(['-k', KEY_PATH], key));
+  const { error, status, signal, stdout, stderr } = result;
   if (errorCode(error) === 'ENOENT')
     throw new EnvironmentError(
       'cannot find dig',
       'install it (bind9-dnsutils or bind-utils), or add it to PATH',
     );
-  if (status === null && errorCode(error) !== 'ETIMEDOUT')
-    throw failure('run dig', error ?? new EnvironmentError('dig was stopped by a signal'));
+  const isTimedOut = errorCode(error) === 'ETIMEDOUT';
+  if (signal !== null && !isTimedOut) throw digFailure(`was stopped by ${signal}`, stderr);
+  if (status === null && !isTimedOut) throw failure('run dig', error);
   // dig goes on without a key that it cannot read. Its own words are not passed on, since they may quote the secret.
-  if (keyFile !== undefined && /couldn't \w+ key/i.test(result.stdout.slice(0, 500) + stderr))
+  if (keyFile !== undefined && /couldn't \w+ key/i.test(stdout.slice(0, 500) + stderr))
     throw unusableKey(keyFile);
+  // A host name without an address gets the same status as a wrong option.
+  const isServersFault = isTimedOut || status === NO_REPLY_STATUS || /couldn't get address/.test(stderr);
+  if (isServersFault) return result;
+  if (status !== 0) throw digFailure(`failed with status ${String(status)}`, stderr);
+  if (!/^;/m.test(stdout + stderr)) throw digFailure('printed neither an answer nor a reason', stderr);
   return result;
+}
+
+/** What dig says of the key's file is left out, since it may quote the secret. */
+function digFailure(what: string, stderr: string): EnvironmentError {
+  const said = stderr.split('\n').find((line) => line.trim() !== '' && !line.includes(KEY_PATH));
+  return new EnvironmentError(
+    `dig ${what}${said === undefined ? '' : `: ${said.trim()}`}`,
+    'check that the first dig on PATH runs, and is that of BIND 9.18 or later',
+  );
 }
 
 /** A whole zone, as the text of a zone file. */
 export function transferZone(server: Server, domain: Name): string {
-  const { reply } = askAlone(server, { name: domain, type: 'AXFR' });
+  const question = { name: domain, type: 'AXFR' };
+  const { reply } = askAlone(server, question);
+  if (reply.isMalformed) throw malformedAnswer(server, question);
   const lines = transferredLines(reply);
   if (lines) return `${lines.join('\n')}\n`;
 
@@ -134,6 +172,8 @@ export interface Reply {
   isAuthoritative: boolean;
   /** The server does not know the key, or its reply is not signed with it. */
   isKeyRefused: boolean;
+  /** dig could not parse it. Its sections are then empty, and say nothing of the zone. */
+  isMalformed: boolean;
   readonly answer: string[];
   readonly authority: string[];
   readonly additional: string[];
@@ -147,6 +187,8 @@ const REPLY_SECTIONS = new Map<string, 'answer' | 'authority' | 'additional'>([
   [';; AUTHORITY SECTION:', 'authority'],
   [';; ADDITIONAL SECTION:', 'additional'],
 ]);
+/** dig gives up on some such messages, and prints others without the records that it cannot read. */
+const MALFORMED = /^;; (?:Got bad packet|Warning: Message parser reports malformed|ERROR: short)/m;
 const TSIG_LINE = /^\S+\s+\d+\s+ANY\s+TSIG\s/;
 const SOA_LINE = /^(\S+)\s+\d+\s+IN\s+SOA\s+\S+\s+\S+\s+(\d+)/;
 
@@ -176,12 +218,14 @@ function repliesIn(output: string, isCutShort: boolean): Map<string, Reply> {
 
 function replyIn(exchange: string): Reply | undefined {
   const start = exchange.indexOf(';; Got answer:');
-  if (start < 0) return undefined;
-  const text = exchange.slice(start);
+  const isMalformed = MALFORMED.test(exchange);
+  if (start < 0 && !isMalformed) return undefined;
+  const text = isMalformed ? '' : exchange.slice(start);
   const reply: Reply = {
     status: /status: (\w+)/.exec(text)?.[1] ?? '',
     isAuthoritative: /^;; flags:[a-z ]* aa\b/m.test(text),
-    isKeyRefused: /^;; (?:Couldn't verify signature|WARNING -- Some TSIG)/m.test(exchange),
+    isKeyRefused: !isMalformed && /^;; (?:Couldn't verify signature|WARNING -- Some TSIG)/m.test(exchange),
+    isMalformed,
     answer: [],
     authority: [],
     additional: [],

@@ -30,8 +30,8 @@ describe('a short write to a file exits 2', () => {
     'import example.org.zone',
   ])('%s', (command) => {
     // The limit leaves room for two bytes more.
-    const files = { log: 'x'.repeat(1022), 'example.org.zone': zoneFile(1), 'empty/.keep': '' };
-    const { status, stderr } = shell(`ulimit -f 1; nozone ${command} >> log`, files);
+    const files = { log: 'x'.repeat(1022), 'example.org.zone': zoneFile(1) };
+    const { status, stderr } = shell(`mkdir empty; ulimit -f 1; nozone ${command} >> log`, files);
     expect(stderr).toContain('cannot write to standard output: file too large');
     expect(status).toBe(2);
   });

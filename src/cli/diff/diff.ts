@@ -4,6 +4,7 @@ import { EnvironmentError } from '../../base/errors';
 import { must } from '../../base/invariant';
 import { displayPath, type Source } from '../../base/source';
 import { withoutFinalDot } from '../../dns/name';
+import { malformedAnswer } from '../../host/dig';
 import { isInFolder } from '../../host/disk';
 import { openRepository, outsideRepository } from '../../host/git';
 import { commitSource } from '../../host/git-source';
@@ -16,7 +17,7 @@ import { folderServerSide, folderSide, renderedFolder } from '../../inspect/diff
 import { hasChanges } from '../../inspect/diff/plan';
 import { projectServerSide, projectSide } from '../../inspect/diff/project-side';
 import type { Side } from '../../inspect/diff/side';
-import { countByMethod, servedSide, type ZoneFinding } from '../../live/verify/compare-server';
+import { countByMethod, malformedIn, servedSide, type ZoneFinding } from '../../live/verify/compare-server';
 import { doubtAboutView, Verifier, type ServerRequest } from '../../live/verify/verifier';
 import { compile, type Compiled } from '../../pipeline/compile';
 import { placeOutput, type Placement } from '../../pipeline/layout';
@@ -230,6 +231,9 @@ function compareWithServer(
     throw new EnvironmentError(`${against} answers from another view`, doubts.join(' '));
 
   const findings = reached.flatMap((report) => report.findings);
+  // A plan has no way to say that a set is not known.
+  const [malformed] = findings.flatMap(malformedIn);
+  if (malformed) throw malformedAnswer(server, malformed);
   const wanted = findings.filter(({ kind }) => kind !== 'withheld').map(({ zone }) => zone);
   return {
     plan: compareSides(servedSide(findings), wanted),

@@ -1,15 +1,24 @@
 // Compares what one server answers with a list of zones.
 import type { DnsRecord } from '../../dns/rrset';
-import { query, servedSerial, transferredLines, Unreachable, type Reply, type Server } from '../../host/dig';
+import {
+  query,
+  queryAllowingMalformed,
+  servedSerial,
+  transferredLines,
+  Unreachable,
+  type Question,
+  type Reply,
+  type Server,
+} from '../../host/dig';
 import { compareRecords } from '../../inspect/diff/compare';
 import type { RRsetChange } from '../../inspect/diff/plan';
 import { serialAmong, type Side, type SideZone } from '../../inspect/diff/side';
 import { optionsInForce, signingOf, staysSigned } from '../../pipeline/model/options';
 import type { Target } from '../../pipeline/target';
 import { TARGETS } from '../../servers/targets';
-import { recordsInReply, withoutSignerRecords, ZoneQueries } from './queries';
+import { recordsInReply, withoutSignerRecords, ZoneQueries, type ZoneContent } from './queries';
 
-export interface ServedZone {
+export interface ServedZone extends ZoneContent {
   readonly kind: 'served';
   readonly zone: SideZone;
   readonly method: 'transfer' | 'queries';
@@ -18,14 +27,12 @@ export interface ServedZone {
   readonly records: readonly DnsRecord[];
   /** From the server's records to the zone's. None if they match. */
   readonly differences: readonly RRsetChange[];
-  /** The number of RRsets that no question can show. */
-  readonly unseen: number;
   /** The project has it signed, and the server shows no sign of a signer. */
   readonly isUnsigned: boolean;
 }
 
 export interface NotServed {
-  readonly kind: 'missing' | 'key-refused';
+  readonly kind: 'missing' | 'key-refused' | 'malformed';
   readonly zone: SideZone;
   /** As the server answers a question for its SOA. */
   readonly status: string;
@@ -54,7 +61,13 @@ export function countByMethod(findings: readonly ZoneFinding[]): { transfers: nu
 /** Whether it shows nothing wrong. */
 export function matches(finding: ZoneFinding): boolean {
   if (!isServedZone(finding)) return finding.kind === 'withheld';
-  return finding.differences.length === 0 && !finding.isUnsigned;
+  return finding.differences.length === 0 && !finding.isUnsigned && finding.malformed.length === 0;
+}
+
+/** The questions about a zone whose answers could not be read. */
+export function malformedIn(finding: ZoneFinding): readonly Question[] {
+  if (finding.kind === 'malformed') return [{ name: finding.zone.domain, type: 'SOA' }];
+  return isServedZone(finding) ? finding.malformed : [];
 }
 
 /** What the server has, to compare with a project. Of its configuration, only a lack of signing shows. */
@@ -83,7 +96,7 @@ export function compareServedZones(server: Server, zones: readonly SideZone[]): 
 
 function compareBatch(server: Server, zones: readonly SideZone[]): ZoneFinding[] {
   const askEach = (type: string): Reply[] =>
-    query(
+    queryAllowingMalformed(
       server,
       zones.map(({ domain }) => ({ name: domain, type })),
     );
@@ -91,15 +104,22 @@ function compareBatch(server: Server, zones: readonly SideZone[]): ZoneFinding[]
   const transfers = unlessUnreachable(() => askEach('AXFR'));
   const findings = new Map<SideZone, ZoneFinding>();
   const toAsk: SideZone[] = [];
+  const badTransfers = new Set(zones.filter((_, index) => transfers[index]?.isMalformed));
   for (const [index, zone] of zones.entries()) {
     const [soa, transfer] = [soas[index], transfers[index]];
     const lines = transfer && transferredLines(transfer);
-    if (lines) findings.set(zone, served(zone, 'transfer', recordsInReply(lines, zone.domain), 0));
-    else if (soa && servedSerial(soa, zone.domain) === undefined)
+    if (soa && (soa.isMalformed || (!lines && servedSerial(soa, zone.domain) === undefined))) {
       findings.set(zone, notServed(server, zone, soa));
-    else toAsk.push(zone);
+    } else if (lines) {
+      const records = recordsInReply(lines, zone.domain);
+      findings.set(zone, served(zone, 'transfer', { records, unseen: 0, malformed: [] }));
+    } else toAsk.push(zone);
   }
-  for (const finding of byQueries(server, toAsk)) findings.set(finding.zone, finding);
+  for (const finding of byQueries(server, toAsk)) {
+    const { zone, malformed } = finding;
+    const transfer = badTransfers.has(zone) ? [{ name: zone.domain, type: 'AXFR' }] : [];
+    findings.set(zone, { ...finding, malformed: [...transfer, ...malformed] });
+  }
   return zones.flatMap((zone) => findings.get(zone) ?? []);
 }
 
@@ -113,9 +133,9 @@ function unlessUnreachable(transfer: () => Reply[]): Reply[] {
   }
 }
 
-function byQueries(server: Server, zones: readonly SideZone[]): ZoneFinding[] {
+function byQueries(server: Server, zones: readonly SideZone[]): ServedZone[] {
   const perZone = zones.map((zone) => new ZoneQueries(zone, isToBeSigned(zone)));
-  const replies = query(
+  const replies = queryAllowingMalformed(
     server,
     perZone.flatMap(({ questions }) => questions),
   );
@@ -123,16 +143,14 @@ function byQueries(server: Server, zones: readonly SideZone[]): ZoneFinding[] {
   return perZone.map((queries) => {
     const start = next;
     next += queries.questions.length;
-    const { records, unseen } = queries.read(replies.slice(start, next));
-    return served(queries.zone, 'queries', records, unseen);
+    return served(queries.zone, 'queries', queries.read(replies.slice(start, next)));
   });
 }
 
 function served(
   zone: SideZone,
   method: ServedZone['method'],
-  all: readonly DnsRecord[],
-  unseen: number,
+  { records: all, unseen, malformed }: ZoneContent,
 ): ServedZone {
   const isSigned = method === 'queries' || all.some(({ type }) => type === 'RRSIG' || type === 'TYPE65534');
   const records = withoutSignerRecords(all, zone.records, isSigned);
@@ -140,14 +158,19 @@ function served(
   const hasSigner = records.length < all.length;
   const isUnsigned = isToBeSigned(zone) && !hasSigner;
   const differences = compareRecords({ domain: zone.domain, records, statements: undefined }, zone);
-  return { kind: 'served', zone, method, serial, records, differences, unseen, isUnsigned };
+  return { kind: 'served', zone, method, serial, records, differences, unseen, malformed, isUnsigned };
 }
 
 function isToBeSigned({ provenance }: SideZone): boolean {
   return provenance !== undefined && staysSigned(provenance.zone.options);
 }
 
-function notServed(server: Server, zone: SideZone, { status, isKeyRefused }: Reply): ZoneFinding {
+function notServed(
+  server: Server,
+  zone: SideZone,
+  { status, isKeyRefused, isMalformed }: Reply,
+): ZoneFinding {
+  if (isMalformed) return { kind: 'malformed', zone, status };
   if (isKeyRefused) return { kind: 'key-refused', zone, status };
   const mayBeWithheld = zone.provenance?.zone.isCatalog && status === 'REFUSED';
   const target = mayBeWithheld ? targetWithholdingCatalogs(server) : undefined;

@@ -32,6 +32,15 @@ const NOT_ASKED = new Set(['RRSIG', 'NSEC3']);
 const ADDRESS_TYPES = ['A', 'AAAA'];
 const USUAL_AT_APEX = [...ADDRESS_TYPES, 'MX', 'TXT', 'CAA'];
 
+/** What a server has of a zone, as far as it showed it. */
+export interface ZoneContent {
+  readonly records: readonly DnsRecord[];
+  /** The number of RRsets that no question can show. */
+  readonly unseen: number;
+  /** The questions whose answers could not be read. */
+  readonly malformed: readonly Question[];
+}
+
 export class ZoneQueries {
   readonly questions: readonly Question[];
   private readonly rrsets: ReadonlyMap<string, RRset>;
@@ -50,19 +59,25 @@ export class ZoneQueries {
     this.questions = this.asked.map(({ owner, type }) => ({ name: absolute(owner, zone.domain), type }));
   }
 
-  /** `replies` are in the order of `questions`. The `unseen` RRsets, which no query can show, are the project's. */
-  read(replies: readonly Reply[]): { records: DnsRecord[]; unseen: number } {
+  /** `replies` are in the order of `questions`. An RRset that none of them shows is taken from the project. */
+  read(replies: readonly Reply[]): ZoneContent {
     const seen = new Set<string>();
+    const unreadable = new Set<string>();
     const found = new Map<string, DnsRecord>();
     for (const [index, rrset] of this.asked.entries()) {
       const reply = replies[index];
-      const shown =
-        reply && (this.isDelegation(rrset) ? this.ofDelegation(rrset, reply) : this.ofRRset(rrset, reply));
+      if (reply?.isMalformed) unreadable.add(rrsetKey(rrset));
+      if (!reply || reply.isMalformed) continue;
+      const shown = this.isDelegation(rrset) ? this.ofDelegation(rrset, reply) : this.ofRRset(rrset, reply);
       for (const key of shown?.rrsets ?? []) seen.add(key);
       for (const record of shown?.records ?? []) found.set(rdataKey(record), record);
     }
     const assumed = this.zone.records.filter((record) => !seen.has(rrsetKey(record)));
-    return { records: [...found.values(), ...assumed], unseen: new Set(assumed.map(rrsetKey)).size };
+    return {
+      records: [...found.values(), ...assumed],
+      unseen: new Set(assumed.map(rrsetKey).filter((key) => !unreadable.has(key))).size,
+      malformed: this.questions.filter((_, index) => replies[index]?.isMalformed),
+    };
   }
 
   /** RRsets that do harm if they outlive their removal from the project, at names that no wildcard answers for. */

@@ -1,7 +1,7 @@
 import { must } from '../base/invariant';
 import { quoteBytes, unescapeBytes } from './escapes';
 import { MAX_UINT8 } from './integer';
-import type { Name } from './name';
+import { absolute, type Name } from './name';
 
 /**
  * What a name in a record is for.
@@ -40,6 +40,11 @@ export function targetName(rdata: Rdata): Name {
 /** The rdata as a zone file has it. For an A or AAAA record, that is the address. */
 export function rdataText(rdata: Rdata): string {
   return rdata.fields.length === 1 ? fieldAt(rdata, 0) : rdata.fields.join(' ');
+}
+
+/** The same, with every name in full. */
+export function absoluteText(rdata: Rdata, domain: Name): string {
+  return rdataText(mapNames(rdata, (name) => absolute(name, domain)));
 }
 
 export function namesIn(rdata: Rdata): Name[] {

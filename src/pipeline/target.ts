@@ -46,6 +46,8 @@ export interface ServerProfile {
 export interface Layout extends ServerProfile {
   readonly confdir: string;
   readonly datadir: string;
+  /** Only `deploy` gives this: the secret, in base64, of a key with which it may update the dynamic zones. */
+  readonly updateSecret?: string | undefined;
 }
 
 /** All that a target needs of a project. */

@@ -9,6 +9,7 @@ import {
   dataFilePath,
   INDEX_FILE,
   inFolder,
+  KEYS_FILE,
   NAMED_FILE,
   OPTIONS_FILE,
   type OutputFile,
@@ -21,6 +22,7 @@ import type { Layout, ServedProject } from '../../pipeline/target';
 import { INDENT, printStatement, escapeConfString, escapeIncludePath } from '../../syntax/named-conf/print';
 import { parseConf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import { peerText } from '../common/named-options';
+import { ownKeysOf, ownKeysText } from './own-key';
 import { checkAllThere, readBackConf, readBackIndex, readBackNamed, type ConfOutput } from './read-back';
 import { catalogStatement, indexContent, namedStatements, optionsFor, type IndexContent } from './statements';
 
@@ -42,6 +44,11 @@ export function renderBind(project: ServedProject, layout: Layout, report: Repor
   const fill = (template: string, name: string, context: object): FilledConf =>
     fillConf(project.template(template), name, context, report);
 
+  const ownKeys = ownKeysOf(project, layout);
+  if (layout.updateSecret !== undefined && ownKeys.length > 0) {
+    const text = ownKeysText(ownKeys, layout.updateSecret);
+    files.push({ kind: 'conf', name: KEYS_FILE, text, belongsToNamed: false, isSecret: true });
+  }
   for (const zone of namespaces.flatMap((namespace) => declaredZones(namespace, layout)))
     add('conf', zoneConfFile(zone, confFilePath(zone), project, layout));
   const index = indexContent(project, layout);
@@ -63,7 +70,7 @@ export function renderBind(project: ServedProject, layout: Layout, report: Repor
 
 export function zoneConfFile(zone: Zone, name: string, project: ServedProject, layout: Layout): FilledConf {
   const file = fillConf(project.template(TEMPLATES.conf), name, confContext(zone, layout), zone.report);
-  if (file.toReadBack) readBackConf(file.toReadBack, zone, optionsFor(zone, layout.role));
+  if (file.toReadBack) readBackConf(file.toReadBack, zone, optionsFor(zone, layout));
   return file;
 }
 
@@ -102,7 +109,7 @@ function confContext(zone: Zone, layout: Layout): object {
     view: zone.view ?? '',
     dataFile: escapeConfString(inFolder(layout.datadir, dataFilePath(zone))),
     primaries: primariesOf(zone, layout).map((peer) => peerText(peer, transferKeyOf(zone))),
-    options: printAll(optionsFor(zone, layout.role), INDENT),
+    options: printAll(optionsFor(zone, layout), INDENT),
   };
 }
 

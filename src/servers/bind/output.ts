@@ -5,7 +5,7 @@ import type { Report } from '../../base/diagnostics/problem';
 import { SourceFile, type Place } from '../../base/file';
 import { openFile } from '../../base/source';
 import type { Name } from '../../dns/name';
-import { confFileName, INDEX_FILE, NAMED_FILE } from '../../pipeline/model/file-names';
+import { confFileName, INDEX_FILE, KEYS_FILE, NAMED_FILE } from '../../pipeline/model/file-names';
 import {
   enclosureOf,
   optionsInForce,
@@ -32,6 +32,7 @@ import {
   type ConfStatement,
 } from '../../syntax/named-conf/syntax';
 import { indexContext, namedContext, statementsOrReport, TEMPLATES, zoneConfFile } from './files';
+import { OWN_KEY_PREFIX, withoutOwnKeys } from './own-key';
 import { indexContent, namedStatements } from './statements';
 
 const VIEW_ORDER = 'views';
@@ -90,7 +91,8 @@ function signingIn(own: readonly ConfStatement[], enclosure: Enclosure): string 
 
 /** None if the file is not there. */
 function readStatements(file: SourceFile | undefined, report: Report): ConfStatement[] {
-  return (file && statementsOrReport(file, 'syntax', report)) ?? [];
+  const statements = (file && statementsOrReport(file, 'syntax', report)) ?? [];
+  return file?.text.includes(OWN_KEY_PREFIX) ? withoutOwnKeys(statements) : statements;
 }
 
 /** Those of the index, and of a named.conf that a render wrote. */
@@ -138,7 +140,7 @@ function stanzasInFolder({ source, path: folder, index }: RenderedFolder, report
 
 function settingsIn(statements: readonly ConfStatement[], ownDomains: readonly Name[]): ConfiguredSettings {
   const domains = new Set(ownDomains);
-  const ownFiles = new Set([INDEX_FILE, ...[...domains].map(confFileName)]);
+  const ownFiles = new Set([INDEX_FILE, KEYS_FILE, ...[...domains].map(confFileName)]);
   const isComparedElsewhere = (statement: ConfStatement): boolean =>
     keywordOf(statement) === 'include'
       ? ownFiles.has(basename(argumentOf(statement)))

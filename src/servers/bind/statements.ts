@@ -1,5 +1,6 @@
 // Which statements each file of BIND's configuration has.
 import { withoutFinalDot } from '../../dns/name';
+import { inFolder, KEYS_FILE } from '../../pipeline/model/file-names';
 import type { Namespace } from '../../pipeline/model/namespace';
 import { declaredZones, primariesOf } from '../../pipeline/model/secondaries';
 import { transferKeyOf } from '../../pipeline/model/transfer';
@@ -7,13 +8,14 @@ import type { Zone } from '../../pipeline/model/zone';
 import { globalOptions, type Declaration, type ServerSettings } from '../../pipeline/read/server/settings';
 import { viewStatements } from '../../pipeline/read/server/view-matching';
 import type { Layout, ServedProject } from '../../pipeline/target';
-import { suits, type Role } from '../../syntax/named-conf/grammar';
+import { suits } from '../../syntax/named-conf/grammar';
 import { statementAt } from '../../syntax/named-conf/phrase';
 import { printStatement, escapeIncludePath } from '../../syntax/named-conf/print';
-import { keywordOf, optionNamed, type ConfStatement } from '../../syntax/named-conf/syntax';
+import { bodyOf, keywordOf, optionNamed, withBody, type ConfStatement } from '../../syntax/named-conf/syntax';
 import { peerList, statementsOfZone } from '../common/named-options';
 import { BIND_GRAMMAR } from './grammar';
 import { keysNeeded } from './keys';
+import { admitting, ownKeyName, ownKeyOf, ownKeysOf, routing } from './own-key';
 
 export interface IndexContent {
   /** Keys and ACLs. */
@@ -28,24 +30,33 @@ export interface IndexContent {
 }
 
 /** The zone's options that suit this server. */
-export function optionsFor(zone: Zone, role: Role): ConfStatement[] {
-  return [...statementsOfZone(zone).values()].filter((statement) => {
+export function optionsFor(zone: Zone, layout: Layout): readonly ConfStatement[] {
+  const { role } = layout;
+  const options = [...statementsOfZone(zone).values()].filter((statement) => {
     const keyword = keywordOf(statement);
     // The secondaries of `transfer` hear of a change from the primary, and not from one another.
     const isOnlyForPrimary = keyword === 'also-notify' && Boolean(zone.transfer?.secondaries.length);
     return suits(BIND_GRAMMAR, keyword, role) && (role === 'primary' || !isOnlyForPrimary);
   });
+  const key = ownKeyOf(zone, layout);
+  return key === undefined ? options : admitting([key], options);
 }
 
-export function indexContent({ server, namespaces }: ServedProject, layout: Layout): IndexContent {
+export function indexContent(project: ServedProject, layout: Layout): IndexContent {
+  const { server, namespaces } = project;
+  const ownKeys = ownKeysOf(project, layout);
   const views = server.views.flatMap((view) => {
     const namespace = namespaces.find((candidate) => candidate.view === view.name);
     if (!namespace) return [];
-    const statements = withCatalogs(viewStatements(view, server.views), namespace, layout, server);
+    const options = withCatalogs(viewStatements(view, server.views), namespace, layout, server);
+    const statements = routing(ownKeys, ownKeyName(layout, view.name), options, view.at);
     return { name: view.name, statements, zones: declaredZones(namespace, layout) };
   });
+  const keys: Omit<Declaration, 'name'>[] = keysNeeded(server, namespaces, layout.role);
+  const at = ownKeys.length > 0 ? namespaces.flatMap(({ zones }) => zones)[0]?.at : undefined;
+  if (at) keys.push({ file: inFolder(layout.confdir, KEYS_FILE), at });
   return {
-    declarations: declarationsOf(keysNeeded(server, namespaces, layout.role), server),
+    declarations: declarationsOf(keys, server),
     zones: namespaces.flatMap((namespace) =>
       namespace.view === undefined ? declaredZones(namespace, layout) : [],
     ),
@@ -53,7 +64,7 @@ export function indexContent({ server, namespaces }: ServedProject, layout: Layo
   };
 }
 
-function declarationsOf(keys: readonly Declaration[], server: ServerSettings): ConfStatement[] {
+function declarationsOf(keys: readonly Omit<Declaration, 'name'>[], server: ServerSettings): ConfStatement[] {
   // One file may define several, and named refuses to read a definition twice.
   const files = new Map(
     [...keys, ...server.acls.values()].flatMap(({ file, at }) => (file === undefined ? [] : [[file, at]])),
@@ -97,11 +108,14 @@ export function guardOfCatalogs({ zones }: Namespace): ConfStatement | undefined
 }
 
 /** The top-level `named`, with what catalogs add to its options if no view takes that. */
-export function namedStatements(
-  { server, namespaces }: ServedProject,
-  layout: Layout,
-): readonly ConfStatement[] {
-  const statements = server.named?.statements ?? [];
+export function namedStatements(project: ServedProject, layout: Layout): readonly ConfStatement[] {
+  const { server, namespaces } = project;
+  const ownKeys = ownKeysOf(project, layout);
+  const statements = (server.named?.statements ?? []).map((statement) =>
+    keywordOf(statement) === 'options'
+      ? withBody(statement, admitting(ownKeys, bodyOf(statement)))
+      : statement,
+  );
   const namespace = namespaces.find(({ view }) => view === undefined);
   const at = namespace && catalogStatement(namespace, layout);
   if (!namespace || !at) return statements;

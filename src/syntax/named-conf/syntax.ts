@@ -195,9 +195,10 @@ export function withWords(statement: ConfStatement, ...words: readonly string[])
   return { file, start, end, parts: words.map((text) => ({ kind: 'word', file, start, end, text })) };
 }
 
-/** The statement with these in its block. */
+/** The statement with these in its first block. */
 export function withBody(statement: ConfStatement, statements: readonly ConfStatement[]): ConfStatement {
-  const parts = statement.parts.map((part) => (part.kind === 'block' ? { ...part, statements } : part));
+  const block = statement.parts.find((part) => part.kind === 'block');
+  const parts = statement.parts.map((part) => (part === block ? { ...part, statements } : part));
   return { ...statement, parts };
 }
 

@@ -53,7 +53,7 @@ describe('a folder', () => {
   test("has a dynamic zone's own records, which are no difference", async () => {
     const dynamic = 'named: {allow-update: [localhost]}';
     const tree = await project(site(dynamic));
-    appendFileSync(join(tree.root, 'out/example.com.data'), 'laptop A 192.0.2.77\nweb A 192.0.2.78\n');
+    appendFileSync(join(tree.root, 'out/example.com.data'), 'laptop A 192.0.2.77\nweb TXT theirs\n');
     expect(tree.withFolder().domains).toEqual([]);
     tree.write({ 'main.yaml': site(dynamic, 'txt: {t: x}') });
     expect(tree.withFolder().domains).toMatchObject([{ dynamic: true, records: [{ change: 'added' }] }]);

@@ -1,0 +1,53 @@
+// Changes to a dynamic zone, as one transaction of knotc. That needs no key, and Knot holds others' updates meanwhile.
+import { absolute, type Name } from '../../dns/name';
+import { absoluteText, type Rdata } from '../../dns/rdata';
+import { SOA_SERIAL_FIELD } from '../../dns/serial';
+import type { RRsetUpdate } from '../../dns/update';
+
+/**
+ * Its arguments are the zone and the control command, and it reads one change from each line. An open transaction
+ * blocks every update, so a shell runs it whole: that ends it even if nozone is killed, or its input breaks off.
+ * knotc's own way of reading commands goes on after an error, and eats quotes.
+ */
+const SCRIPT = `
+trap '' HUP INT PIPE TERM
+zone=$1
+shift
+"$@" zone-begin "$zone" > /dev/null || exit
+while read -r verb owner ttl type rdata; do
+  case $verb in
+    unset) "$@" zone-unset "$zone" "$owner" "$type" "$rdata" ;;
+    set) "$@" zone-set "$zone" "$owner" "$ttl" "$type" "$rdata" ;;
+    soa)
+      serial=$("$@" zone-get "$zone" "$owner" SOA | { read -r _ _ _ _ _ _ serial _ && echo "$serial"; }) &&
+      "$@" zone-set "$zone" "$owner" "$ttl" SOA "\${rdata%% = *} $(((serial + 1) % 4294967296)) \${rdata##* = }" ;;
+    commit) "$@" zone-commit "$zone" && exit ;;
+  esac < /dev/null || break
+done
+"$@" zone-abort "$zone" > /dev/null
+exit 1
+`;
+
+/** `control` is knotc with its options. */
+export function transactionCommand(
+  control: readonly string[],
+  domain: Name,
+  updates: readonly RRsetUpdate[],
+): { words: string[]; input: string } {
+  const lines = (verb: string, { edit, ttl }: RRsetUpdate, all: readonly Rdata[]): string[] =>
+    all.map(
+      (data) => `${verb} ${absolute(edit.owner, domain)} ${ttl} ${edit.type} ${absoluteText(data, domain)}\n`,
+    );
+  const others = updates.filter(({ edit }) => edit.type !== 'SOA');
+  const soa = updates.filter(({ edit }) => edit.type === 'SOA');
+  const withoutSerial = (data: Rdata): Rdata => ({
+    ...data,
+    fields: data.fields.with(SOA_SERIAL_FIELD, '='),
+  });
+  const changes = [
+    ...others.flatMap((update) => lines('unset', update, [...update.remove, ...update.retime])),
+    ...others.flatMap((update) => lines('set', update, [...update.add, ...update.retime])),
+    ...soa.flatMap((update) => lines('soa', update, [...update.add, ...update.retime].map(withoutSerial))),
+  ];
+  return { words: ['sh', '-c', SCRIPT, 'sh', domain, ...control], input: `${changes.join('')}commit\n` };
+}

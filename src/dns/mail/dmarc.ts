@@ -1,4 +1,4 @@
-// The tags of RFC 7489, and np, psd and t of RFC 9989.
+// The tags of RFC 9989, and pct, rf and ri, which only receivers that follow RFC 7489 read.
 import { closest, quote, series } from '../../base/diagnostics/wording';
 import { Invalid } from '../../base/errors';
 import { tagItems, parseTagList } from './tag-list';
@@ -29,6 +29,12 @@ const ADDRESSES: TagSyntax = {
   wanted: 'each address as mailto:dmarc@example.com, with commas between several',
 };
 
+const FAILURE_OPTIONS: TagSyntax = {
+  accepts: (value) =>
+    colonList(anyWordOf('0', '1', 'd', 's')).accepts(value) && !/[01].*[01]|([ds]).*\1/i.test(value),
+  wanted: 'either 0 or 1, d and s, each at most once, with colons between several',
+};
+
 const TAGS = new Map<string, TagSyntax>([
   ['v', { accepts: (value) => value === 'DMARC1', wanted: 'DMARC1' }],
   ['p', POLICY],
@@ -38,7 +44,7 @@ const TAGS = new Map<string, TagSyntax>([
   ['aspf', ALIGNMENT],
   ['rua', ADDRESSES],
   ['ruf', ADDRESSES],
-  ['fo', colonList(anyWordOf('0', '1', 'd', 's'))],
+  ['fo', FAILURE_OPTIONS],
   ['rf', colonList(anyWordOf('afrf', 'iodef'))],
   [
     'pct',

@@ -15,7 +15,8 @@ const REPORT_ADDRESS = String.raw`mailto:[\w.+-]+@[a-z0-9-]{1,63}(?:\.[a-z0-9-]{
 const REPORTS = `(${REPORT_ADDRESS}(?:,${REPORT_ADDRESS})*)`;
 const DMARC = new RegExp(
   String.raw`^v=DMARC1; p=${DMARC_POLICY}(?:; sp=${DMARC_POLICY})?(?:; pct=(100|[1-9]?\d))?` +
-    `(?:; rua=${REPORTS})?(?:; ruf=${REPORTS})?(?:; adkim=([rs]))?(?:; aspf=([rs]))?$`,
+    `(?:; rua=${REPORTS})?(?:; ruf=${REPORTS})?(?:; adkim=([rs]))?(?:; aspf=([rs]))?` +
+    `(?:; t=([yn]))?(?:; np=${DMARC_POLICY})?(?:; fo=([01ds](?::[01ds])*))?$`,
 );
 const POLICY_BY_QUALIFIER: Record<string, string> = { '-': 'reject', '~': 'mark', '?': 'accept' };
 const ALIGNMENTS: Record<string, string> = { r: 'relaxed', s: 'strict' };
@@ -91,7 +92,19 @@ export function dkimValue(text: string): FactValue | undefined {
 export function dmarcValue(text: string): FactValue | undefined {
   const match = DMARC.exec(text);
   if (!match) return undefined;
-  const [, policy, subdomains, percent, aggregate, forensic, dkim = '', spf = ''] = match;
+  const [
+    ,
+    policy,
+    subdomains,
+    percent,
+    aggregate,
+    forensic,
+    dkim = '',
+    spf = '',
+    testing,
+    nonexistent,
+    options,
+  ] = match;
   const addresses = (list?: string): FactValue => oneOrList(valuesAfter(list?.split(',') ?? [], 'mailto:'));
   return mappingOf({
     policy,
@@ -101,5 +114,8 @@ export function dmarcValue(text: string): FactValue | undefined {
     forensic_report: addresses(forensic),
     dkim_alignment: ALIGNMENTS[dkim],
     spf_alignment: ALIGNMENTS[spf],
+    testing: testing === undefined ? undefined : testing === 'y',
+    nonexistent_policy: nonexistent,
+    failure_options: oneOrList(options?.split(':').map((one) => (/\d/.test(one) ? Number(one) : one)) ?? []),
   });
 }

@@ -8,7 +8,7 @@ import type { SpfTerm } from '../../dns/mail/spf';
 import { absolute, type Name } from '../../dns/name';
 import { namesIn, isSpf } from '../../dns/rdata';
 import { parseAbsoluteName } from '../../dns/typed-name';
-import { spfTermsOf } from '../../pipeline/check/rdata/spf';
+import { spfTermsOf } from '../../pipeline/check/rdata/spf-lookups';
 import type { BuiltRecord } from '../../pipeline/model/record';
 import type { Zone } from '../../pipeline/model/zone';
 import { spfTermPlace } from '../../pipeline/sections/spf';

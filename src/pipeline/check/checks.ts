@@ -9,7 +9,7 @@ import type { ServedProject, ServerProfile } from '../target';
 import { checkAliasChains, checkCnames } from './aliases';
 import { checkGlue, checkHiddenData, checkParent, checkSignedDelegations } from './delegations';
 import { checkNameServers, checkOutsideServers, checkSecondServer } from './name-servers';
-import { checkHostNames, checkNameLengths } from './names';
+import { checkHostNames, checkInternationalLabels, checkNameLengths } from './names';
 import { checkStaleAddresses, checkTtlsApply } from './overrides';
 import { checkAssociations, checkCaa } from './rdata/certificates';
 import { checkDkim } from './rdata/dkim';
@@ -61,6 +61,7 @@ const MISTAKE_CHECKS: readonly Check[] = [
   checkDmarc,
   checkDmarcReports,
   checkDkim,
+  checkInternationalLabels,
   checkCaa,
   checkAssociations,
   checkDigests,

@@ -1,6 +1,7 @@
-// The length of names, and BIND's check-names.
+// The length of names, their international labels, and BIND's check-names.
 import type { Place } from '../../base/file';
 import { isHashedOwner, isHostName, isHostOwner, isMailboxName } from '../../dns/host-names';
+import { labelFaults, type LabelFault } from '../../dns/idna';
 import {
   absolute,
   isAbsolute,
@@ -53,6 +54,30 @@ export function checkNameLengths(zone: Zone): void {
   };
   for (const [owner, [first]] of zone.content.byOwner) if (first) check(owner, first.origin.at);
   for (const { name, at } of zone.content.references) check(name, at);
+}
+
+/** Each forbidden label, at the first place that has it. */
+const forbiddenLabelsOf = perContent(({ byOwner, references }) => {
+  const found = new Map<string, Finding & { at: Place }>();
+  const check = (name: Name, at: Place): void => {
+    for (const fault of labelFaults(name))
+      if (!found.has(fault.label)) found.set(fault.label, { at, ...labelFinding(fault) });
+  };
+  for (const [owner, [first]] of byOwner) if (first) check(owner, first.origin.nameAt ?? first.origin.at);
+  for (const { name, at } of references) check(name, at);
+  return found;
+});
+
+function labelFinding({ label, reason }: LabelFault): Finding {
+  return {
+    message: `IDNA2008 forbids the label ${label}: it ${reason}`,
+    hint: 'use letters and digits, with hyphens between them; registries, certificate authorities and some clients refuse this name',
+  };
+}
+
+export function checkInternationalLabels({ domain, at, content, report }: Zone): void {
+  for (const fault of labelFaults(domain)) report({ rule: 'idna', at, ...labelFinding(fault) });
+  for (const finding of forbiddenLabelsOf(content).values()) report({ rule: 'idna', ...finding });
 }
 
 /** BIND's check-names, which named applies to a primary zone and named-checkzone does not. */

@@ -60,7 +60,11 @@ export function checkNullMx(zone: Zone): void {
   if (!zone.content.ofType('MX').some(isNullMx)) return;
   for (const [owner, rrset] of groupBy(zone.content.ofType('MX'), (record) => record.owner)) {
     const [latest, ...earlier] = latestFirst(rrset);
-    if (!latest || earlier.length === 0 || !rrset.some(isNullMx)) continue;
+    if (!latest || !rrset.some(isNullMx)) continue;
+    if (earlier.length === 0) {
+      checkNullMxPriority(zone, latest);
+      continue;
+    }
     zone.report({
       rule: 'null-mx',
       at: latest.at,
@@ -72,6 +76,17 @@ export function checkNullMx(zone: Zone): void {
       })),
     });
   }
+}
+
+function checkNullMxPriority(zone: Zone, { owner, data, at }: BuiltRecord): void {
+  const priority = Number(data.fields[0]);
+  if (priority === 0) return;
+  zone.report({
+    rule: 'null-mx',
+    at,
+    message: `the null MX of ${fullName(owner, zone)} has the priority ${priority}, so senders may take "." for a server, and retry for days`,
+    hint: 'give it the priority 0, as in MX: 0 .',
+  });
 }
 
 function isNullMx({ data }: BuiltRecord): boolean {

@@ -8,12 +8,12 @@ import { txtRdata, type Rdata } from '../../dns/rdata';
 import { parseDomain } from '../../dns/typed-name';
 import { pairOf, type Node } from '../../syntax/tree';
 import type { Given, Named, Value } from '../entries/entry';
-import { oneOf } from '../entries/parsers';
+import { oneOf, parseFlag } from '../entries/parsers';
 import type { Reader } from '../entries/reader';
 import type { Draft, EntryOrigin } from './draft';
 import { asIngredient, keyedSection, wholeSection, type Ingredient } from './section';
 
-/** A `tag=value; ...` record, in order. A tag with several values joins them with commas. */
+/** A `tag=value; ...` record, in order. The values of a tag are joined with commas, but those of `fo` with colons. */
 export type TagList = readonly { readonly tag: string; readonly values: readonly Value<string>[] }[];
 
 interface TagField {
@@ -24,6 +24,7 @@ interface TagField {
 }
 
 const parseDmarcPolicy = oneOf('none', 'quarantine', 'reject');
+const parseFailureOption = oneOf('0', '1', 'd', 's');
 const parseAlignment = oneOf('strict', 'relaxed');
 
 const DKIM_FIELDS: readonly TagField[] = [
@@ -42,6 +43,9 @@ const DMARC_FIELDS: readonly TagField[] = [
   { key: 'forensic_report', tag: 'ruf', parse: parseReportAddresses },
   { key: 'dkim_alignment', tag: 'adkim', parse: (text) => parseAlignment(text).charAt(0) },
   { key: 'spf_alignment', tag: 'aspf', parse: (text) => parseAlignment(text).charAt(0) },
+  { key: 'testing', tag: 't', parse: (text) => (parseFlag(text) ? 'y' : 'n') },
+  { key: 'nonexistent_policy', tag: 'np', parse: parseDmarcPolicy },
+  { key: 'failure_options', tag: 'fo', parse: (text) => text.split(':').map(parseFailureOption).join(':') },
 ];
 
 export const dkimSection = keyedSection({
@@ -159,5 +163,5 @@ function expandDkim(entry: Named<Given<TagList>>, origin: EntryOrigin, draft: Dr
 function tagText({ scope }: Draft, tags: TagList): Rdata | undefined {
   const texts = tags.map(({ tag, values }) => ({ tag, parts: values.map((value) => scope.get(value)) }));
   if (texts.some(({ parts }) => parts.includes(undefined))) return undefined;
-  return txtRdata(texts.map(({ tag, parts }) => `${tag}=${parts.join(',')}`).join('; '));
+  return txtRdata(texts.map(({ tag, parts }) => `${tag}=${parts.join(tag === 'fo' ? ':' : ',')}`).join('; '));
 }

@@ -28,6 +28,14 @@ describe('sections', () => {
     ],
     ['s1._domainkey TXT "v=DKIM1; k=rsa; p=AAAA"', { dkim: { s1: { pubkey: 'AAAA' } } }],
     [
+      '_dmarc TXT "v=DMARC1; p=none; t=y; np=reject; fo=1:d"',
+      { dmarc: { policy: 'none', testing: true, nonexistent_policy: 'reject', failure_options: [1, 'd'] } },
+    ],
+    [
+      '_dmarc TXT "v=DMARC1; p=none; t=n; fo=0"',
+      { dmarc: { policy: 'none', testing: false, failure_options: 0 } },
+    ],
+    [
       '_dmarc TXT "v=DMARC1; p=reject; pct=50; rua=mailto:a@b.test; aspf=s"',
       { dmarc: { policy: 'reject', percent: 50, aggregate_report: 'a@b.test', spf_alignment: 'strict' } },
     ],

@@ -78,6 +78,7 @@ describe('one mistake gives one diagnostic', () => {
     ['name-server-address', site('wildcard: web', 'dns: {»ns3: {}}', 'txt: {ns3: a}'), 'no address'],
     ['single-name-server', site('dns: »ns.example.net.'), 'only name server'],
     ['null-mx', records('"@": {MX: [0 ., »10 web]}'), 'takes no mail'],
+    ['null-mx', records('"@": {MX: »10 .}'), 'priority 10'],
 
     ['missing-glue', records('lab: {NS: »ns.lab}'), 'ns.lab.example.com'],
     [

@@ -1,4 +1,5 @@
 import { attempt, Invalid } from '../../../base/errors';
+import type { Place } from '../../../base/file';
 import { isDmarc, parseDmarc, reportDomains } from '../../../dns/mail/dmarc';
 import {
   absolute,
@@ -18,7 +19,7 @@ import type { Namespace } from '../../model/namespace';
 import type { BuiltRecord } from '../../model/record';
 import type { Zone } from '../../model/zone';
 import { clashesAmong, fullName } from '../rule';
-import { resolveText, textReader } from './txt';
+import { resolve, textReader } from './txt';
 
 const dmarcTagsOf = textReader(parseDmarc);
 
@@ -62,6 +63,8 @@ export function checkDmarc(zone: Zone): void {
         message: 'receivers do not look for a DMARC record at the domain itself',
         hint: 'move it to _dmarc, or write it under dmarc',
       });
+    } else {
+      checkPercent(zone, at, tags);
     }
   }
   const policies = records.filter(({ owner, data }) => isPolicyName(owner, zone) && isDmarc(txtValue(data)));
@@ -76,6 +79,18 @@ export function checkDmarc(zone: Zone): void {
   }
 }
 
+/** RFC 9989 has t=y in place of pct. A pct of 100 is the default, and one beside t=y serves older receivers. */
+function checkPercent(zone: Zone, at: Place, tags: ReadonlyMap<string, string>): void {
+  const percent = Number(tags.get('pct') ?? 100);
+  if (percent === 100 || tags.get('t')?.toLowerCase() === 'y') return;
+  zone.report({
+    rule: 'dmarc-percent',
+    at,
+    message: `receivers that follow RFC 9989 ignore pct=${percent}, and apply this DMARC policy to all mail that fails`,
+    hint: 'to try a policy out, add testing: true (t=y in a record), which makes it one step milder; to enforce it, remove percent (pct=)',
+  });
+}
+
 /** RFC 7489, section 7.1: another organisation must say that it wants a domain's reports. */
 export function checkDmarcReports(zone: Zone, namespace: Namespace): void {
   const { content, domain } = zone;
@@ -83,7 +98,7 @@ export function checkDmarcReports(zone: Zone, namespace: Namespace): void {
     if (!isPolicyName(record.owner, zone)) continue;
     const name = absolute(record.owner, domain);
     const sender = parentOf(name) ?? ROOT;
-    const texts = record.type === 'TXT' ? [record] : (resolveText(namespace, name) ?? []);
+    const texts = record.type === 'TXT' ? [record] : (resolve(namespace, name, 'TXT') ?? []);
     const receiver = texts.flatMap(receiversIn).find((to) => !authorisesReports(namespace, to, sender));
     if (receiver === undefined) continue;
     const home = namespace.domainOf(authorisationName(sender, receiver)) ?? receiver;
@@ -113,7 +128,7 @@ function authorisationName(sender: Name, receiver: Name): Name {
 
 function authorisesReports(namespace: Namespace, receiver: Name, sender: Name): boolean {
   if (mayShareOrganisation(sender, receiver)) return true;
-  const texts = resolveText(namespace, authorisationName(sender, receiver));
+  const texts = resolve(namespace, authorisationName(sender, receiver), 'TXT');
   return texts?.some(({ data }) => isDmarc(txtValue(data))) ?? true;
 }
 

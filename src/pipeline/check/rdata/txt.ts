@@ -15,8 +15,8 @@ export function textReader<T extends object>(parse: Parser<T>): (data: Rdata) =>
   return memoize((data) => attempt(parse, txtValue(data)));
 }
 
-/** The TXT records that a resolver gets for an absolute name, or undefined if the project cannot tell. */
-export function resolveText(namespace: Namespace, name: Name): BuiltRecord[] | undefined {
+/** The records of a type that a resolver gets for an absolute name, or undefined if the project cannot tell. */
+export function resolve(namespace: Namespace, name: Name, type: string): BuiltRecord[] | undefined {
   let next = name;
   for (let aliases = 0; aliases <= MOST_ALIASES; aliases++) {
     const answer = namespace.lookup(next);
@@ -24,10 +24,10 @@ export function resolveText(namespace: Namespace, name: Name): BuiltRecord[] | u
     const { content, domain, options } = answer.zone;
     if (content.isInDoubt(answer.owner)) break;
     const records = answer.kind === 'missing' ? [] : answer.records;
-    const alias = records.find(({ type }) => type === 'CNAME');
+    const alias = records.find((record) => record.type === 'CNAME');
     if (!alias) {
-      const texts = records.filter(({ type }) => type === 'TXT');
-      return options.isDynamic && texts.length === 0 ? undefined : texts;
+      const found = records.filter((record) => record.type === type);
+      return options.isDynamic && found.length === 0 ? undefined : found;
     }
     next = absolute(rdataText(alias.data), domain);
   }

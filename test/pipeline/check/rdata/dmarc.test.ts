@@ -1,14 +1,15 @@
 import { describe, expect, test } from '@jest/globals';
-import { buildText, expectOne, site } from '../../../support/project';
+import { at, buildText, expectOne, site } from '../../../support/project';
 import { expectNone, marked, other, unmarked } from './support';
 
 describe('syntax', () => {
   test.each([
     'v=DMARC1;p=none',
     'v = DMARC1 ; p = Reject ; ',
-    'v=DMARC1; p=reject; sp=none; pct=100; adkim=s; aspf=r; fo=0:1:d:s; rf=afrf; ri=86400',
+    'v=DMARC1; p=reject; sp=none; pct=100; adkim=s; aspf=r; fo=1:d:s; rf=afrf; ri=86400',
     'v=DMARC1; np=reject; psd=n; t=y; p=quarantine',
     'v=DMARC1; p=none; rua=mailto:a@example.com!10m, mailto:b+c@reports.example; ruf=https://a.example/x',
+    'v=DMARC1; p=reject; pct=0; t=Y',
     'a verification token',
   ])('%s is fine', (text) => {
     expectNone(unmarked('_dmarc', text));
@@ -22,6 +23,9 @@ describe('syntax', () => {
     ['v=DMARC1; p=none; adkin=s', '"adkim"'],
     ['v=DMARC1; p=none; pct=101', '0 to 100'],
     ['v=DMARC1; p=none; fo=2', 'colons'],
+    ['v=DMARC1; p=none; fo=0:1', 'either 0 or 1'],
+    ['v=DMARC1; p=none; fo=d:s:D', 'at most once'],
+    ['v=DMARC1; p=none; t=yes', 'y or n'],
     ['v=DMARC1; p=none; rua=a@example.com', 'mailto:'],
     ['v=DMARC1; p=none; rua=mailto:a@example.com,b@example.com', 'mailto:'],
     ['v=DMARC1 p=none', 'semicolon'],
@@ -33,6 +37,42 @@ describe('syntax', () => {
     ['p=none', 'first'],
   ])('%s', (text, words) => {
     expectOne('dmarc-syntax', marked('_dmarc', text), words);
+  });
+});
+
+describe('a percentage', () => {
+  test.each([
+    site('»dmarc: {policy: reject, percent: 0}'),
+    site('»dmarc: {policy: quarantine, percent: 25, testing: false}'),
+    marked('_dmarc', 'v=DMARC1; p=reject; PCT = 99'),
+  ])('is no brake: %#', (text) => {
+    expectOne('dmarc-percent', text, 'testing: true (t=y');
+  });
+
+  test('may stand beside testing, for older receivers', () => {
+    expectNone(site('dmarc: {policy: reject, percent: 0, testing: true}'));
+  });
+});
+
+describe('the keys of RFC 9989', () => {
+  test.each([
+    [
+      'failure_options: [1, D, s], nonexistent_policy: Reject, testing: yes, spf_alignment: strict',
+      'aspf=s; t=y; np=reject; fo=1:d:s',
+    ],
+    ['testing: false, failure_options: 0', 't=n; fo=0'],
+    ['failure_options: "1:d"', 'fo=1:d'],
+  ])('{%s}', (fields, tags) => {
+    const text = site(`dmarc: {policy: none, ${fields}}`);
+    expect(at(text, '_dmarc')).toEqual([`TXT "v=DMARC1; p=none; ${tags}"`]);
+  });
+
+  test.each([
+    ['testing: »maybe', 'true or false'],
+    ['nonexistent_policy: »rejct', '"reject"'],
+    ['failure_options: [d, »2]', '0, 1, d or s'],
+  ])('{%s} is refused', (fields, words) => {
+    expectOne('invalid-value', site(`dmarc: {policy: none, ${fields}}`), words);
   });
 });
 

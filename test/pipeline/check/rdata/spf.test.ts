@@ -18,7 +18,7 @@ describe('syntax', () => {
   test.each([
     'v=spf1 -all',
     'V=SPF1  +A MX  ~ALL ',
-    'v=spf1 a/24 mx//64 a:mail.example/24//64 ptr ptr:example.org. ?all',
+    'v=spf1 a/24 mx//64 a:mail.example/24//64 ?all',
     'v=spf1 ip4:192.0.2.1/24 ip6:2001:DB8::/32 ip6:::ffff:192.0.2.1 -all',
     'v=spf1 exists:%{ir}.%{l1r+-}._spf.%{d} include:%{i}._ip.%{h}.example -all exp=why.%{d2}',
     'v=spf1 ra=postmaster redirect=_spf.example.net',
@@ -75,13 +75,57 @@ describe('the ending', () => {
   });
 });
 
+describe('terms that should not be published', () => {
+  test.each(['+all', 'all', 'ALL'])('%s', (term) => {
+    expectOne('spf-pass-all', marked('@', `v=spf1 mx ${term}`), 'every machine');
+  });
+
+  test.each(['ptr', '?PTR', 'ptr:example.org.'])('%s', (term) => {
+    expectOne('spf-ptr', marked('@', `v=spf1 ${term} -all`), `"${term}"`);
+  });
+});
+
+describe('lookups that find nothing', () => {
+  const TWO = 'a:old.example.com exists:older.example.com';
+  const withTerm = (term: string) =>
+    site(
+      `txt: {"@": »"v=spf1 ${TWO} ${term} -all", _list: v=spf1 a}`,
+      'records: {six: {AAAA: "2001:db8::1"}, "*.any": {A: 192.0.2.1}, lab: {NS: ns.example.net.}}',
+      'aliases: {via: six}',
+    );
+
+  test.each([
+    ['a:gone.example.com/24', 'a:gone.example.com'],
+    ['mx:six.example.com', 'mx:six.example.com'],
+    ['exists:via.example.com', 'exists:via.example.com'],
+    ['include:_list.example.com', 'a:_list.example.com'],
+  ])('%s is a third', (term, named) => {
+    expectOne(
+      'spf-lookups',
+      withTerm(term),
+      `after 2: a:old.example.com, exists:older.example.com and ${named}`,
+    );
+  });
+
+  test.each([
+    'a:six.example.com',
+    'a:via.example.com',
+    'a:x.any.example.com',
+    'a:x.lab.example.com',
+    'a:outside.example',
+    'exists:%{i}.example.com',
+  ])('%s is none', (term) => {
+    expectNone(withTerm(term).replace('»', ''));
+  });
+});
+
 describe('lookups', () => {
   test('ten are allowed, and addresses are free', () => {
     expectNone(unmarked('@', `v=spf1 a mx ip4:192.0.2.1 ${includes(8)} -all exp=why.example`));
   });
 
   test('eleven are not', () => {
-    const text = `v=spf1 a mx ptr exists:a.example ${includes(6)} redirect=b.example`;
+    const text = `v=spf1 a mx a:c.example exists:a.example ${includes(6)} redirect=b.example`;
     expectOne('spf-lookups', marked('@', text), 'at least 11');
   });
 
@@ -89,7 +133,7 @@ describe('lookups', () => {
     const text =
       site('»spf: {mx: true, include: _spf.example.org, policy: reject}') +
       other('example.org', 'aliases: {_spf: _a}, txt: {_a: v=spf1 a redirect=_b.example.net}') +
-      other('example.net', `txt: {_b: v=spf1 ${'mx '.repeat(7)}-all}`);
+      other('example.net', `txt: {_b: v=spf1 ${'mx:b.example '.repeat(7)}-all}`);
     expectOne('spf-lookups', text, 'takes 11 lookups');
   });
 
@@ -97,7 +141,7 @@ describe('lookups', () => {
     const text = site(
       'txt:',
       '  "@": »v=spf1 include:_a.example.com include:_a.example.com -all',
-      '  _a: v=spf1 a a a a a',
+      '  _a: v=spf1' + ' a:b.example'.repeat(5),
     );
     expectOne('spf-lookups', text, 'takes 12 lookups');
   });

@@ -4,7 +4,7 @@ import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { provideServers } from '../scripts/lib/servers.mjs';
-import { peakMegabytes, run, sideBySide } from './measure.mjs';
+import { cpuSeconds, peakMegabytes, run, sideBySide } from './measure.mjs';
 import { benchReaders } from './readers.mjs';
 
 const CLI = join(import.meta.dirname, '../dist/cli.js');
@@ -25,11 +25,22 @@ const PLANS = {
   big10: { runs: 1, yardstick: 'big', most: 15, peers: [] },
 };
 
-const { values: peerCommands, positionals } = parseArgs({
-  options: { original: { type: 'string' }, octodns: { type: 'string' } },
+/** The most that a command may take on another Node than the builder's, in times `node -e 0`. */
+const MOST_ON_ANOTHER_NODE = 2.3;
+const OTHER_PARTS = ['review', 'readers', 'start'];
+
+const {
+  values: { node: otherNodes = [], ...peerCommands },
+  positionals,
+} = parseArgs({
+  options: {
+    original: { type: 'string' },
+    octodns: { type: 'string' },
+    node: { type: 'string', multiple: true },
+  },
   allowPositionals: true,
 });
-const parts = positionals.length > 0 ? positionals : [...Object.keys(PLANS), 'review', 'readers'];
+const parts = positionals.length > 0 ? positionals : [...Object.keys(PLANS), ...OTHER_PARTS];
 const scratch = mkdtempSync(join(tmpdir(), 'nozone-bench-'));
 const prepared = new Set();
 
@@ -136,16 +147,40 @@ function benchReview() {
   return Object.fromEntries(rows);
 }
 
+function benchStart(node) {
+  const cwd = workload('small');
+  const command = [node, CLI, 'render', '--out', 'out'];
+  const jobs = {
+    bare: { command: [node, '-e', '0'] },
+    cached: { command, cwd, env: { XDG_CACHE_HOME: scratch } },
+    uncached: { command, cwd, env: { NODE_DISABLE_COMPILE_CACHE: '1' } },
+  };
+  run(jobs.cached);
+  const [wall, cpu] = [sideBySide(jobs, 11), sideBySide(jobs, 11, cpuSeconds)];
+  return {
+    'node -e 0, CPU s': fixed(cpu.bare, 3),
+    'no cache, CPU x': fixed(cpu.uncached / cpu.bare, 2),
+    'CPU x': fixed(cpu.cached / cpu.bare, 2),
+    'wall x': fixed(wall.cached / wall.bare, 2),
+    holds: cpu.cached / cpu.bare <= MOST_ON_ANOTHER_NODE,
+  };
+}
+
 try {
-  const unknown = parts.find((part) => !(part in PLANS) && part !== 'review' && part !== 'readers');
+  const unknown = parts.find((part) => !(part in PLANS) && !OTHER_PARTS.includes(part));
   if (unknown)
-    throw new Error(`there is no part ${unknown}; give ${Object.keys(PLANS).join(', ')}, review or readers`);
+    throw new Error(
+      `there is no part ${unknown}; give one of ${[...Object.keys(PLANS), ...OTHER_PARTS].join(', ')}`,
+    );
+  if (positionals.includes('start') && otherNodes.length === 0) throw new Error('start needs --node PATH');
   process.env.PATH = (await provideServers()).path;
   console.log(`Node ${process.version}, ${cpus().length} x ${cpus()[0]?.model}`);
   const renders = parts.filter((part) => part in PLANS);
   if (renders.length > 0) console.table(Object.fromEntries(renders.map((name) => [name, benchRender(name)])));
   if (parts.includes('review')) console.table(benchReview());
   if (parts.includes('readers')) console.table(benchReaders());
+  if (parts.includes('start') && otherNodes.length > 0)
+    console.table(Object.fromEntries(otherNodes.map((node) => [node, benchStart(node)])));
 } finally {
   rmSync(scratch, { recursive: true, force: true });
 }

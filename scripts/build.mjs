@@ -4,6 +4,7 @@ import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dependenciesMatchLockFile, installDependencies } from './lib/dependencies.mjs';
 import { filesBelow } from './lib/files.mjs';
 import { withLock } from './lib/lock.mjs';
+import { refuseOldNode } from './lib/node-version.cjs';
 import { root } from './lib/root.mjs';
 
 const INPUT_FOLDERS = ['src', 'schema', 'templates', 'scripts'];
@@ -11,7 +12,8 @@ const INPUT_FILES = ['package.json', 'package-lock.json', 'tsconfig.json'];
 const LAST_BUILD = '.generated/last-build.json';
 
 function fingerprintOfInputs() {
-  const hash = createHash('sha256');
+  // The bytecode is for the Node that builds.
+  const hash = createHash('sha256').update(process.version);
   for (const file of [...INPUT_FILES, ...INPUT_FOLDERS.flatMap(filesBelow)]) {
     hash.update(`\0${file}\0`).update(readFileSync(file));
   }
@@ -39,5 +41,6 @@ async function bringUpToDate() {
   writeFileSync(LAST_BUILD, JSON.stringify({ fingerprint, outputs: await compile() }));
 }
 
+refuseOldNode(JSON.parse(readFileSync(new URL('../package.json', import.meta.url), 'utf8')).engines.node);
 process.chdir(root);
 await withLock('.generated/lock', bringUpToDate);

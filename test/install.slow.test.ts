@@ -4,6 +4,7 @@ import { basename, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { beforeAll, describe, expect, test } from '@jest/globals';
+import { blocks } from './docs/support';
 import { repositoryRoot } from './support/cli';
 import { outputOf, run } from './support/run';
 import { readFiles, scratch, writeFiles } from './support/scratch';
@@ -70,46 +71,57 @@ function commitWorkingTree(): string {
   return repository;
 }
 
-async function npm(cwd: string, ...args: string[]): Promise<string> {
-  const env = { ...process.env, ...withoutGitSettings };
-  const quick = ['--prefer-offline', '--no-audit', '--no-fund', '--no-update-notifier'];
-  return (await promisify(execFile)('npm', [...args, ...quick], { cwd, env })).stdout;
+/** Runs commands as a page gives them. `npm install -g` installs below `prefix`. */
+async function shell(commands: string, cwd: string, prefix: string, variables = {}): Promise<void> {
+  const env = {
+    ...process.env,
+    ...withoutGitSettings,
+    ...variables,
+    npm_config_prefix: prefix,
+    npm_config_prefer_offline: 'true',
+    npm_config_audit: 'false',
+    npm_config_update_notifier: 'false',
+  };
+  await promisify(execFile)('sh', ['-e', '-c', commands], { cwd, env });
 }
 
-async function pack(repository: string): Promise<string> {
-  // The installs from git show that `prepare` gets its own dependencies; this one borrows them.
-  symlinkSync(join(repositoryRoot, 'node_modules'), join(repository, 'node_modules'));
-  const [{ filename }] = JSON.parse(await npm(repository, 'pack', '--json'));
-  return join(repository, filename);
-}
-
+const byReadme = scratch();
+const fromGit = scratch();
 const fromTarball = scratch({ 'package.json': '{}' });
-const fromGit = scratch({ 'package.json': '{}' });
-const globalPrefix = scratch();
+
+async function installPacked(repository: string): Promise<void> {
+  // The install from git shows that `prepare` gets its own dependencies; this one borrows them.
+  symlinkSync(join(repositoryRoot, 'node_modules'), join(repository, 'node_modules'));
+  await shell(blocks('README.md', 'sh install')[0], repository, byReadme);
+  await shell('npm install "$CLONE"/nozone-*.tgz', fromTarball, byReadme, { CLONE: repository });
+}
 
 beforeAll(async () => {
   const repository = commitWorkingTree();
-  const url = `git+${pathToFileURL(repository).href}`;
+  const commit = outputOf('git', ['rev-parse', 'source'], {
+    cwd: repository,
+    env: withoutGitSettings,
+  }).trim();
   const installs = [
-    pack(repository).then((tarball) => npm(fromTarball, 'install', tarball)),
-    npm(fromGit, 'install', url),
+    installPacked(repository),
     // Only this one builds. It is the hardest, since `prepare` inherits --global.
-    npm(globalPrefix, 'install', '--global', '--install-links', '--prefix', globalPrefix, `${url}#source`),
+    shell(blocks('docs/install.md', 'sh git')[0], fromGit, fromGit, {
+      NOZONE: `git+${pathToFileURL(repository).href}#${commit}`,
+    }),
   ];
-  // All of them end before a failure is reported, so that none is left writing to a removed folder.
+  // Both end before a failure is reported, so that neither is left writing to a removed folder.
   await Promise.allSettled(installs);
   await Promise.all(installs);
 }, INSTALL_LIMIT_MS);
 
 describe.each([
-  { way: 'npm pack', top: fromTarball, bin: 'node_modules/.bin', modules: 'node_modules' },
-  { way: 'git', top: fromGit, bin: 'node_modules/.bin', modules: 'node_modules' },
-  { way: 'git, globally', top: globalPrefix, bin: 'bin', modules: 'lib/node_modules' },
-])('installed from $way', ({ top, bin, modules }) => {
-  const installed = join(top, modules, 'nozone');
+  { way: 'as the README says', prefix: byReadme },
+  { way: 'from a git URL', prefix: fromGit },
+])('installed $way', ({ prefix }) => {
+  const installed = join(prefix, 'lib/node_modules/nozone');
 
   function render(cwd: string, ...flags: string[]): string {
-    outputOf(join(top, bin, 'nozone'), ['render', '--out', 'out', ...flags], { cwd });
+    outputOf(join(prefix, 'bin/nozone'), ['render', '--out', 'out', ...flags], { cwd });
     return readFileSync(join(cwd, 'out/example.com.data'), 'utf8');
   }
 

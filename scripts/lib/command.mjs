@@ -1,10 +1,10 @@
 // Makes the command: one bundle, its source map, V8's bytecode for it, and cli.js, which starts it.
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import { build, transform } from 'esbuild';
+import { build } from 'esbuild';
 import { shortcuts } from './shortcuts.mjs';
 
 const require = createRequire(import.meta.url);
@@ -13,9 +13,22 @@ const LAUNCHER = join(import.meta.dirname, 'launcher.cjs');
 const WARM_UP = ['samples/office', 'samples/announcement', 'samples/announcement'];
 
 async function writeLauncher(path, bundle, savesBytecode) {
-  const define = { NOZONE_BUNDLE: JSON.stringify(bundle), NOZONE_SAVES_BYTECODE: String(savesBytecode) };
-  const { code } = await transform(readFileSync(LAUNCHER, 'utf8'), { define, minifySyntax: true });
-  writeFileSync(path, code, { mode: 0o755 });
+  const define = {
+    NOZONE_BUNDLE: JSON.stringify(bundle),
+    NOZONE_NODE_RANGE: JSON.stringify(require('../../package.json').engines.node),
+    NOZONE_SAVES_BYTECODE: String(savesBytecode),
+  };
+  const { outputFiles } = await build({
+    entryPoints: [LAUNCHER],
+    bundle: true,
+    platform: 'node',
+    // A Node that is too old must get as far as saying so.
+    target: 'node12',
+    define,
+    minifySyntax: true,
+    write: false,
+  });
+  writeFileSync(path, outputFiles[0].text, { mode: 0o755 });
 }
 
 /** Each run starts from the bytecode of the one before, and adds to it. */

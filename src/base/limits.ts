@@ -9,6 +9,7 @@ export const LIMITS = {
   variableDepth: 64,
   filledLength: 262_144,
   includeDepth: 32,
+  subdomainDepth: 16,
   zoneFileIncludes: 10_000,
   confIncludes: 100_000,
   generatedRecords: 300_000,

@@ -1,10 +1,11 @@
-import { append } from '../base/collections';
+import { append, groupBy } from '../base/collections';
 import { Collector } from '../base/diagnostics/collector';
 import { series } from '../base/diagnostics/wording';
 import { must } from '../base/invariant';
 import type { Source } from '../base/source';
 import { outline, type GraphNode } from '../inspect/graph/outline';
 import { InheritanceGraph } from '../pipeline/merge/graph';
+import { SubdomainGraph } from '../pipeline/merge/subdomains';
 import { readProject } from '../pipeline/read/project';
 import { TARGETS } from '../servers/targets';
 import { command } from './common/command';
@@ -40,6 +41,8 @@ export function graph(source: Source, configs: readonly string[], showAll: boole
   const collector = new Collector();
   const project = readProject(source, configs, TARGETS, collector);
   const inheritance = new InheritanceGraph(project, collector);
+  // Making it reports the subdomains that name no zone, or hold themselves.
+  new SubdomainGraph(project, inheritance, collector);
   const ok = !collector.hasErrors();
   return { ok, diagnostics: collector.list(), nodes: ok ? outline(project, inheritance, showAll) : [] };
 }
@@ -69,12 +72,20 @@ export function graphTree(nodes: readonly GraphNode[]): string[] {
   return lines;
 }
 
-function treeLabel({ title, domains, parents }: GraphNode, otherChildren: readonly GraphNode[]): string {
+function treeLabel(
+  { title, domains, parents, subdomains }: GraphNode,
+  otherChildren: readonly GraphNode[],
+): string {
   const titles = (nodes: readonly GraphNode[]): string[] => nodes.map((node) => node.title);
+  const placed = Array.from(
+    groupBy(subdomains, ({ owner }) => owner),
+    ([owner, zones]) => `${owner} = ${zones.map(({ node }) => node.title).join(' + ')}`,
+  );
   return [
     title,
     parents.length > 1 ? ` (+ ${titles(parents.slice(1)).join(', ')})` : '',
     domains.length > 0 ? `: ${domains.join(', ')}` : '',
+    subdomains.length > 0 ? ` (subdomains: ${placed.join(', ')})` : '',
     otherChildren.length > 0
       ? ` (mixed into ${series(titles(otherChildren), 'and', MOST_CHILDREN_NAMED)})`
       : '',
@@ -91,7 +102,10 @@ export function graphDot(nodes: readonly GraphNode[]): string[] {
     const style = isCrowd ? 'dashed' : domains.length > 0 ? 'solid' : 'rounded';
     return `  z${index} [label=${[title, ...domains].map(line).join(' + "\\n" + ')}, style=${style}];`;
   });
-  const arrows = edgesOf(nodes).map(([parent, child]) => `  z${parent} -> z${child};`);
+  const arrows = edgesOf(nodes).map(
+    ([from, to, owner]) =>
+      `  z${from} -> z${to}${owner === undefined ? '' : ` [style=dashed, label=${line(owner)}]`};`,
+  );
   return ['digraph nozone {', '  rankdir=LR;', '  node [shape=box];', ...boxes, ...arrows, '}'];
 }
 
@@ -106,13 +120,20 @@ export function graphMermaid(nodes: readonly GraphNode[]): string[] {
     const label = `"${[title, ...domains].map(line).join('<br/>')}"`;
     return domains.length > 0 ? `  z${index}[${label}]` : `  z${index}(${label})`;
   });
-  return ['flowchart LR', ...boxes, ...edgesOf(nodes).map(([parent, child]) => `  z${parent} --> z${child}`)];
+  const arrows = edgesOf(nodes).map(
+    ([from, to, owner]) => `  z${from} ${owner === undefined ? '-->' : `-.->|"${line(owner)}"|`} z${to}`,
+  );
+  return ['flowchart LR', ...boxes, ...arrows];
 }
 
-/** By the places of the nodes in their list, since a name may be no identifier. */
-function edgesOf(nodes: readonly GraphNode[]): [number, number][] {
+type Edge = readonly [from: number, to: number, owner?: string];
+
+/** By the places of the nodes in their list, since a name may be no identifier. That of a subdomain has its owner. */
+function edgesOf(nodes: readonly GraphNode[]): Edge[] {
   const indexOf = new Map(nodes.map((node, index) => [node, index]));
-  return nodes.flatMap(({ parents }, child) =>
-    parents.map((parent): [number, number] => [must(indexOf.get(parent), 'the node of a parent'), child]),
-  );
+  const from = (node: GraphNode): number => must(indexOf.get(node), 'the place of a node');
+  return nodes.flatMap(({ parents, subdomains }, to) => [
+    ...parents.map((parent): Edge => [from(parent), to]),
+    ...subdomains.map(({ owner, node }): Edge => [from(node), to, owner]),
+  ]);
 }

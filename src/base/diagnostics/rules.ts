@@ -31,6 +31,7 @@ export const RULES = {
   'unknown-machine': 'error',
   'machine-without-address': 'error',
   'machine-conflict': 'error',
+  'subdomain-conflict': 'error',
   'unused-machine': 'warning',
   'out-of-zone': 'error',
   'repeated-domain': 'error',

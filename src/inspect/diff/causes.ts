@@ -156,7 +156,12 @@ class SideLines {
     const home =
       this.provenance.memberIn(record) ?? (copyOf && this.provenance.namespace.zoneOf(copyOf.domain));
     const records = copyOf ? [record, copyOf.record] : [record];
-    return [...records.flatMap(({ at, origin }) => [at, origin.at]), ...(home ? [keyOver(home.at)] : [])];
+    const [writer] = this.provenance.homeOf(record);
+    return [
+      ...writer.placements().flatMap(({ role, at }) => (role === 'entry' && at ? at : [])),
+      ...records.flatMap(({ at, origin }) => [at, origin.at]),
+      ...(home ? [keyOver(home.at)] : []),
+    ];
   }
 
   ingredientNotIn(rrset: RRsetId, data: Rdata, other: Rdata): Place | undefined {

@@ -82,8 +82,17 @@ function mailServersOf(name: Name, { namespace }: Destinations): Name[] {
   return records.flatMap(({ data }) => namesIn(data)).map((host) => absolute(host, zone.domain));
 }
 
+/** That of the zone, or of the subdomain that gave the record. */
+function lineageOf(
+  zone: Pick<Zone, 'ancestry' | 'subdomains'>,
+  { placed }: BuiltRecord,
+): Zone['ancestry']['lineage'] {
+  const subdomain = placed && zone.subdomains.get(placed.subdomain);
+  return subdomain ? lineageOf(subdomain.part, placed.record) : zone.ancestry.lineage;
+}
+
 /** The line of the first matching term. A record that `spf` puts together has lines in many zones. */
 export function placeOfTerm({ zone, record, terms }: SpfPolicy): Place {
   const [term] = terms;
-  return spfTermPlace(zone.ancestry.lineage, record.origin, must(term, 'a matching term')) ?? record.at;
+  return spfTermPlace(lineageOf(zone, record), record.origin, must(term, 'a matching term')) ?? record.at;
 }

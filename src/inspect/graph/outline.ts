@@ -5,6 +5,7 @@ import { must } from '../../base/invariant';
 import { withoutFinalDot } from '../../dns/name';
 import { given } from '../../pipeline/entries/entry';
 import type { InheritanceGraph } from '../../pipeline/merge/graph';
+import { subdomainsOf } from '../../pipeline/merge/subdomains';
 import type { Project } from '../../pipeline/read/project';
 import { parentsOf, type ZoneDefinition } from '../../pipeline/read/zone';
 
@@ -14,6 +15,8 @@ export interface GraphNode {
   /** One item for each domain that is shown, and one for the rest. */
   readonly domains: readonly string[];
   readonly parents: readonly GraphNode[];
+  /** The zones that its own `subdomains` name, each with the owner. */
+  readonly subdomains: readonly { readonly owner: string; readonly node: GraphNode }[];
   readonly isCrowd: boolean;
 }
 
@@ -23,6 +26,7 @@ interface GraphZone {
   readonly viewLabel: string;
   readonly domains: readonly string[];
   readonly parents: readonly string[];
+  readonly subdomains: readonly { readonly owner: string; readonly zone: string }[];
 }
 
 const MOST_DOMAINS = 4;
@@ -39,16 +43,21 @@ export function outline(project: Project, graph: InheritanceGraph, showAll: bool
   const byName = new Map<string, GraphNode>();
   const linked = groups.map((group) => {
     const parents: GraphNode[] = [];
+    const subdomains: GraphNode['subdomains'][number][] = [];
     const first = must(group[0], 'a member');
     const isCrowd = group.length > 1;
     const name = isCrowd ? `${group.length} more zones` : first.name;
     const domains = group.flatMap((member) => member.domains);
     const shown = isCrowd ? [count(domains.length, 'domain')] : showAll ? domains : firstDomains(domains);
-    const node = { title: name + first.viewLabel, domains: shown, parents, isCrowd };
+    const node = { title: name + first.viewLabel, domains: shown, parents, subdomains, isCrowd };
     if (!isCrowd) byName.set(name, node);
-    return { node, parents, names: first.parents };
+    return { node, parents, subdomains, first };
   });
-  for (const { parents, names } of linked) parents.push(...names.flatMap((name) => byName.get(name) ?? []));
+  for (const { parents, subdomains, first } of linked) {
+    parents.push(...first.parents.flatMap((name) => byName.get(name) ?? []));
+    for (const { owner, zone } of first.subdomains)
+      subdomains.push({ owner, node: must(byName.get(zone), 'the zone of a subdomain') });
+  }
   return linked.map(({ node }) => node);
 }
 
@@ -62,6 +71,9 @@ function membersOf({ zones, server }: Project, graph: InheritanceGraph): GraphZo
       ? []
       : zone.domains.map(({ parsed }) => withoutFinalDot(must(parsed, 'a domain'))),
     parents: [...new Set(parentsOf(zone).map(({ text }) => text))],
+    subdomains: subdomainsOf([zone]).flatMap(({ key, value }) =>
+      value.map(({ parsed }) => ({ owner: key.text, zone: must(parsed, 'the name of a zone') })),
+    ),
   })).sort((a, b) => compare(a.name, b.name));
 }
 
@@ -71,9 +83,13 @@ function viewLabel(lineage: readonly ZoneDefinition[]): string {
 }
 
 function crowdsAmong(members: readonly GraphZone[]): GraphZone[][] {
-  const inherited = new Set(members.flatMap(({ parents }) => parents));
+  const inherited = new Set(
+    members.flatMap(({ parents, subdomains }) => [...parents, ...subdomains.map(({ zone }) => zone)]),
+  );
   const leaves = members.filter(({ name }) => !inherited.has(name));
-  const siblings = groupBy(leaves, ({ parents, viewLabel }) => JSON.stringify([parents, viewLabel]));
+  const siblings = groupBy(leaves, ({ parents, subdomains, viewLabel }) =>
+    JSON.stringify([parents, subdomains, viewLabel]),
+  );
   return [...siblings.values()]
     .filter(({ length }) => length > MOST_SIBLINGS)
     .map((all) => all.slice(SHOWN_OF_CROWD));

@@ -1,7 +1,8 @@
 // Which entries, through which zones, have a part in one domain. Expanding keeps only the entries that gave
 // records, so the lineage is merged again here, and only when something is asked.
 import type { Place } from '../../base/file';
-import { absolute, type Name } from '../../dns/name';
+import { must } from '../../base/invariant';
+import { absolute, relative, withAncestors, type Name } from '../../dns/name';
 import { rdataText } from '../../dns/rdata';
 import { rdataKey, type RecordId } from '../../dns/rrset';
 import { given, type Entry, type Named } from '../../pipeline/entries/entry';
@@ -9,6 +10,7 @@ import { withInner, type FilledVariable } from '../../pipeline/entries/fill';
 import { Merger, Removals } from '../../pipeline/entries/merger';
 import { Scope } from '../../pipeline/entries/scope';
 import { mergeZone } from '../../pipeline/merge/merge';
+import { Content } from '../../pipeline/model/content';
 import type { Namespace } from '../../pipeline/model/namespace';
 import type { BuiltRecord } from '../../pipeline/model/record';
 import type { Zone } from '../../pipeline/model/zone';
@@ -30,6 +32,7 @@ export function provenanceOf(zone: Zone, namespace: Namespace): Provenance {
 
 export class Provenance {
   private remerged: { readonly merged: MergedZone; readonly scope: Scope } | undefined;
+  private readonly below = new Map<Name, Provenance>();
   private nextDown: Map<string, string> | undefined;
   private records: Map<string, BuiltRecord> | undefined;
   private tableKeys: Map<SectionName, Set<Place>> | undefined;
@@ -37,6 +40,8 @@ export class Provenance {
   constructor(
     readonly zone: Zone,
     readonly namespace: Namespace,
+    /** For a subdomain, the zone that has it, and the entry that asks for it. */
+    readonly outer?: { readonly provenance: Provenance; readonly entry: Entry<unknown> },
   ) {}
 
   get lineage(): readonly ZoneDefinition[] {
@@ -54,12 +59,53 @@ export class Provenance {
 
   /** False for a derived reverse zone: the sections of its lineage are about another domain. */
   get isListed(): boolean {
+    if (this.outer) return true;
     return this.lineage.at(-1)?.domains.some(({ at }) => at === this.zone.at) ?? false;
   }
 
   /** That of another zone of the same view. */
   of(zone: Zone): Provenance {
     return provenanceOf(zone, this.namespace);
+  }
+
+  /** That of one of its subdomains, as if it were a zone. */
+  subdomain(owner: Name): Provenance {
+    const known = this.below.get(owner);
+    if (known) return known;
+    const { entry, part } = must(this.zone.subdomains.get(owner), 'a subdomain of the zone');
+    const zone = {
+      ...this.zone,
+      ...part,
+      domain: absolute(owner, this.zone.domain),
+      content: new Content(part.records, part.defaultTtl),
+      definition: must(part.ancestry.lineage.at(-1), 'the empty zone of a subdomain').name,
+    };
+    const provenance = new Provenance(zone, this.namespace, { provenance: this, entry });
+    this.below.set(owner, provenance);
+    return provenance;
+  }
+
+  /** The subdomains that a name lies in, each with the name as it is there. */
+  subdomainsOver(name: Name): [Provenance, Name][] {
+    const owners = withAncestors(name).filter((owner) => this.zone.subdomains.has(owner));
+    return owners.map((owner) => {
+      const inner = this.subdomain(owner);
+      return [inner, relative(absolute(name, this.zone.domain), inner.zone.domain)];
+    });
+  }
+
+  /** Where a record was written: here, or in a subdomain, however deep. */
+  homeOf(record: BuiltRecord): [Provenance, BuiltRecord] {
+    const { placed, copyOf } = record;
+    return placed && !copyOf ? this.subdomain(placed.subdomain).homeOf(placed.record) : [this, record];
+  }
+
+  /** For a subdomain, the entries under `subdomains` that lead to it, nearest first. */
+  placements(): Citation[] {
+    const { provenance, entry } = this.outer ?? {};
+    return provenance
+      ? [...provenance.trace('entry', { above: 'subdomains', entry }), ...provenance.placements()]
+      : [];
   }
 
   /** Undefined for a record that a template added. */
@@ -97,7 +143,12 @@ export class Provenance {
     const nextDown = (this.nextDown ??= this.shortestWaysDown());
     const chain: string[] = [];
     for (let next: string | undefined = zone; next !== undefined; next = nextDown.get(next)) chain.push(next);
-    return { role, key, value, at, chain };
+    if (!this.outer) return { role, key, value, at, chain };
+    // The empty zone at the end gives way to the zone that has the subdomain. What is borrowed never gets there.
+    const { provenance, entry } = this.outer;
+    const isOwn = chain.at(-1) === this.zone.definition.text;
+    const rest = provenance.cite(role, key, at, value, isOwn ? entry.zone : zone).chain;
+    return { role, key, value, at, chain: isOwn ? [...chain.slice(0, -1), ...rest] : rest };
   }
 
   /** `above` is the path of the key that the entry stands under, if any. */
@@ -141,8 +192,11 @@ export class Provenance {
       .flatMap((used) => this.variable(used));
   }
 
-  private variable({ name, text, at }: FilledVariable): Citation[] {
+  private variable(used: FilledVariable): Citation[] {
+    const { name, text, at } = used;
     const { above, entry } = variablePart(this.merged, name);
+    if (this.outer && !placesIn(given(entry)?.value).some((own) => own === at))
+      return this.outer.provenance.variable(used);
     if (!at || !entry) return [builtInCitation('variable', `\${${name}}`, text)];
     return [
       this.cite('variable', `${above}.${name}`, at, text, entry.zone),
@@ -179,7 +233,7 @@ export class Provenance {
 
   private merge(): NonNullable<Provenance['remerged']> {
     if (this.remerged) return this.remerged;
-    const scope = new Scope(this.zone.domain, false);
+    const scope = new Scope(this.zone.domain, false, this.outer?.provenance.scope);
     const merged = mergeZone(this.lineage, new Merger(scope, this.zone.ancestry.graph, new Removals()));
     return (this.remerged = { merged, scope });
   }

@@ -1,10 +1,10 @@
 // What an owner inherited and does not have, and the entries that took it away.
-import { append } from '../../base/collections';
+import { append, memoize } from '../../base/collections';
 import type { Place } from '../../base/file';
-import { APEX, type Name } from '../../dns/name';
-import { namesIn } from '../../dns/rdata';
+import { absolute, APEX, relative, withAncestors, type Name } from '../../dns/name';
+import { mapNames, namesIn } from '../../dns/rdata';
 import { rdataKey, rrsetKey, type RecordId, type RRsetId } from '../../dns/rrset';
-import { given, type Entry } from '../../pipeline/entries/entry';
+import { given, type Entry, type Named } from '../../pipeline/entries/entry';
 import type { BuiltRecord } from '../../pipeline/model/record';
 import type { ZoneDefinition } from '../../pipeline/read/zone';
 import { EVERY_TYPE, type SectionName } from '../../pipeline/sections/draft';
@@ -56,7 +56,26 @@ export function lossesAt(
       .sort((a, b) => rank(a) - rank(b))
       .flatMap((section) => removedFrom(provenance, keySpaceOf(section), query)),
     ...lostAddresses(provenance, query),
+    ...(shown.length === 0 ? removedSubdomains(provenance, owner) : []).flatMap((entry) => [
+      provenance.citeEntry('removal', entry.key === entry.name.at ? 'subdomains' : '', entry),
+      ...provenance.earlier('removed', 'subdomains', entry),
+    ]),
+    ...provenance.subdomainsOver(owner).flatMap(([inner, name]) =>
+      lossesAt(
+        inner,
+        name,
+        type,
+        shown.map((record) => record.placed?.record ?? record),
+      ),
+    ),
   ]);
+}
+
+/** The `null`s that took away a subdomain which the name would lie in. */
+function removedSubdomains({ merged }: Provenance, name: Name): Named<Entry<unknown>>[] {
+  return withAncestors(name)
+    .flatMap((owner) => merged.subdomains.get(owner) ?? [])
+    .filter(({ kind, overrode }) => kind === 'removal' && overrode !== undefined);
 }
 
 /** A CNAME answers a question for any type. */
@@ -66,7 +85,7 @@ function concerns({ owner, wants }: LossQuery, rrset: RRsetId): boolean {
 
 function supersededAt(provenance: Provenance, query: LossQuery): Citation[] {
   return provenance.zone.superseded.flatMap(({ record, by }) => {
-    if (!by.entry || !concerns(query, record)) return [];
+    if (!by.entry || record.placed || !concerns(query, record)) return [];
     if (query.shown.some(({ origin, type }) => origin === by && type === record.type)) return [];
     return [
       provenance.citeEntry('removal', provenance.pathAbove(by, query.owner), by.entry),
@@ -181,8 +200,18 @@ export class RemovalIndex {
     return (
       this.superseded.get(rdataKey(record)) ??
       this.nulls.get(rrsetKey(record))?.find(({ target }) => target === undefined || target === name)?.at ??
-      this.ofAddress(record)
+      this.ofAddress(record) ??
+      this.inSubdomain(record)
     );
+  }
+
+  private inSubdomain({ owner, type, data }: RecordId): Place | undefined {
+    const { domain } = this.provenance.zone;
+    const places = this.provenance.subdomainsOver(owner).map(([inner, name]) => {
+      const innerData = mapNames(data, (target) => relative(absolute(target, domain), inner.zone.domain));
+      return indexOf(inner).removalOf({ owner: name, type, data: innerData });
+    });
+    return places.find((at) => at !== undefined) ?? removedSubdomains(this.provenance, owner)[0]?.key;
   }
 
   /** The machine lost that family, or was removed. */
@@ -196,6 +225,8 @@ export class RemovalIndex {
     return entries.find((entry) => entry?.kind === 'removal')?.key;
   }
 }
+
+const indexOf = memoize((provenance: Provenance) => new RemovalIndex(provenance));
 
 /** For an A RRset, an AAAA record of the same owner, and the other way round. */
 export function otherFamily({ zone }: Provenance, { owner, type }: RRsetId): BuiltRecord | undefined {

@@ -36,6 +36,8 @@ function rdataSources(provenance: Provenance, record: BuiltRecord): Citation[] {
   const { zone, namespace } = provenance;
   const original = originalOf(provenance, record);
   if (original && isPointer(record)) return pointerSources(absolute(record.owner, zone.domain), ...original);
+  const [home, written] = provenance.homeOf(record);
+  if (home !== provenance) return [...ownSources(home, written), ...home.placements()];
   const { section, at } = record.origin;
   if (section === 'catalog') return catalogSources(provenance, record);
   if (!original && section !== 'reverse') return ownSources(provenance, record);
@@ -79,13 +81,13 @@ function networkSources(provenance: Provenance, isWanted: (network: ReverseNetwo
   return [home.cite('entry', 'reverse', at, textAt([at])), ...home.variablesAt([at])];
 }
 
-function pointerSources(name: Name, home: Provenance, record: BuiltRecord): Citation[] {
-  const pointers = [...home.zone.reverse.flatMap((network) => network.pointers), ...home.zone.pointers];
+function pointerSources(name: Name, forward: Provenance, record: BuiltRecord): Citation[] {
+  const pointers = [...forward.zone.reverse.flatMap((network) => network.pointers), ...forward.zone.pointers];
   const pointer = pointers.find((offer) => offer.record === record && isReverseNameOf(offer.address, name));
   if (!pointer) return [];
   const { address } = pointer;
-  const network = networkSources(home, (reverse) => inNetwork(address, reverse.network));
-  const { at, origin } = record;
+  const network = networkSources(forward, (reverse) => inNetwork(address, reverse.network));
+  const [home, { at, origin }] = forward.homeOf(record);
   const machine = [...home.merged.machines.values()].find(({ entry }) => entry.key === origin.at);
   if (!machine) {
     const byHand = home.cite('entry', `reverse.${textAt([origin.at])}`, at, textAt([at]));
@@ -102,6 +104,7 @@ function pointerSources(name: Name, home: Provenance, record: BuiltRecord): Cita
     ...network,
     ...home.trace('entry', { above, entry: machine.ptr }),
     ...home.trace('address', { above, entry: field }),
+    ...home.placements(),
   ];
 }
 
@@ -158,8 +161,13 @@ function entrySources(provenance: Provenance, record: BuiltRecord): Citation[] {
   ];
 }
 
-function tracingOf({ merged, scope }: Provenance, { origin }: BuiltRecord): Tracing {
-  return { origin, scope, machines: merged.machines };
+function tracingOf(provenance: Provenance, { origin }: BuiltRecord): Tracing {
+  return { origin, scope: provenance.scope, machines: machinesOf(provenance) };
+}
+
+/** With those that a subdomain may borrow. */
+function machinesOf({ merged, outer }: Provenance): Tracing['machines'] {
+  return outer ? new Map([...machinesOf(outer.provenance), ...merged.machines]) : merged.machines;
 }
 
 /** The one line that best stands for a record. */
@@ -205,6 +213,7 @@ export function soaFieldPlace({ zone, merged }: Provenance, index: number): Plac
 
 /** The pieces of a record's rdata that were written by themselves: as its section says, or else its variables. */
 export function ingredientsOf(provenance: Provenance, record: BuiltRecord): readonly Ingredient[] {
+  if (record.placed && !record.copyOf) return ingredientsOf(...provenance.homeOf(record));
   const { section } = record.origin;
   const own =
     section === 'soa' ? undefined : ingredientsIn(provenance.merged, section, tracingOf(provenance, record));
@@ -222,26 +231,42 @@ function givenTtlSources(provenance: Provenance, { owner, type }: RRsetId): Cita
 }
 
 function ttlSources(provenance: Provenance, record: BuiltRecord): Citation[] {
-  const { zone, scope, merged } = provenance;
+  const { zone, scope } = provenance;
   const ofRRset = givenTtlSources(provenance, record);
   if (ofRRset) return ofRRset;
+  // An RRset has the lowest TTL of those who give it.
+  const placed = zone.content
+    .find(record.owner, record.type)
+    .find((other) => other.placed?.record.ttl === record.ttl)?.placed;
+  if (placed) return ttlSources(provenance.subdomain(placed.subdomain), placed.record);
   const machine = zone.content
     .find(record.owner, record.type)
     .find((other) => scope.get(given(other.machine?.ttl)?.value) === record.ttl)?.machine;
   if (machine) return provenance.trace('ttl', { above: machinePath(machine), entry: machine.ttl });
-  const part = defaultTtlPart(merged);
-  return given(part.entry)
-    ? provenance.trace('ttl', part)
-    : [builtInCitation('ttl', `${part.above}.ttl`, formatDuration(record.ttl))];
+  return defaultTtlSources(provenance, record.ttl);
+}
+
+function defaultTtlSources(provenance: Provenance, ttl: number): Citation[] {
+  const part = defaultTtlPart(provenance.merged);
+  if (given(part.entry)) return provenance.trace('ttl', part);
+  return provenance.outer
+    ? defaultTtlSources(provenance.outer.provenance, ttl)
+    : [builtInCitation('ttl', `${part.above}.ttl`, formatDuration(ttl))];
 }
 
 /** Where a TTL was given for this RRset in particular. */
-export function ownTtlPlace({ zone }: Provenance, { owner, type }: RRsetId): Place | undefined {
+export function ownTtlPlace(provenance: Provenance, { owner, type }: RRsetId): Place | undefined {
+  const { zone } = provenance;
+  const ofSubdomains = zone.content.find(owner, type).map(({ placed, copyOf }) => {
+    if (!placed || copyOf) return undefined;
+    const inner = provenance.subdomain(placed.subdomain);
+    return ownTtlPlace(inner, placed.record) ?? defaultTtlPlace(inner);
+  });
   const ofMachines = zone.content.find(owner, type).map(({ ttl, machine }) => {
     const value = given(machine?.ttl)?.value;
     return value?.pending || value?.parsed === ttl ? value.at : undefined;
   });
-  return zone.ttls.of(owner, type)?.at ?? ofMachines.find((at) => at !== undefined);
+  return zone.ttls.of(owner, type)?.at ?? [...ofMachines, ...ofSubdomains].find((at) => at !== undefined);
 }
 
 /** Where the zone's default TTL is set, or removed. */

@@ -15,7 +15,7 @@ import {
 import { rdataText } from '../../dns/rdata';
 import type { Reference } from '../model/content';
 import { type Lookup, type Namespace, cutAbove } from '../model/namespace';
-import type { BuiltRecord } from '../model/record';
+import { unplaced, type BuiltRecord } from '../model/record';
 import type { Zone } from '../model/zone';
 
 /** More DNAMEs in a row than any resolver follows. */
@@ -53,18 +53,25 @@ export function isUnknownTarget(zone: Zone, namespace: Namespace, written: Name)
   );
 }
 
-export function unknownTarget(zone: Zone, { written, at }: Reference): Problem {
+export function unknownTarget(zone: Zone, { record, written: placed, at }: Reference): Problem {
+  // A subdomain wrote the name without its own at the end.
+  const written = unplaced(record).written.fields[record.written.fields.indexOf(placed)] ?? placed;
+  const subdomain = placed.slice(written.length);
+  const reachable = (): Name[] =>
+    [...zone.content.byOwner.keys()].flatMap((owner) =>
+      owner.endsWith(subdomain) ? owner.slice(0, owner.length - subdomain.length) : [],
+    );
   const address = addressIn(written);
   if (address) return { rule: 'unknown-target', at, message: addressMessage(address), hint: ADDRESS_HINT };
   return {
     rule: 'unknown-target',
     at,
-    message: `${quote(written)} means ${absolute(written, zone.domain)}, which this zone does not define`,
+    message: `${quote(written)} means ${absolute(placed, zone.domain)}, which this zone does not define`,
     hint:
       labelsOf(written).length > 1
         ? `a whole name needs its final dot: write ${quote(`${written}.`)}`
         : 'define that name here, or write the whole name of the target with its final dot',
-    guess: () => closest(written, zone.content.byOwner.keys()),
+    guess: () => closest(written, reachable()),
   };
 }
 

@@ -76,6 +76,7 @@ function makeZone(domain: Name, [first, ...others]: readonly ListedNetwork[], co
       superseded: [],
       pointers: [],
       reverse: [],
+      subdomains: new Map(),
       delegate: undefined,
       report: collector.within({
         zone: zone.definition.text,
@@ -164,11 +165,11 @@ function addPointers(
   }
 }
 
-/** Entries set by hand; then the machines of the zone that lists the network; and of those, any with a `ptr`. */
+/** Entries set by hand; then the machines of the zone that lists the network, but not its subdomains'; and of those, any with a `ptr`. */
 function preferred(candidates: readonly Candidate[], listing: ReadonlySet<Zone>): readonly Candidate[] {
   const byHand = candidates.filter(({ choice }) => choice === 'by-hand');
   if (byHand.length > 0) return byHand;
-  const own = candidates.filter(({ zone }) => listing.has(zone));
+  const own = candidates.filter(({ zone, record }) => listing.has(zone) && !record.placed);
   const machines = own.length > 0 ? own : candidates;
   const withPtr = machines.filter(({ choice }) => choice === 'ptr');
   return withPtr.length > 0 ? withPtr : machines;

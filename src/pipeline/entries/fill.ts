@@ -51,11 +51,12 @@ export class Variables {
   private readonly open: string[] = [];
   private readonly found: Problem[] = [];
 
-  /** With `damaged`, a variable may be missing only because its section could not be read. */
+  /** With `damaged`, a variable may be missing only because its section could not be read. A subdomain's fall back on `outer`. */
   constructor(
     private readonly entries: ReadonlyMap<string, Entry<Value<string>>>,
     private readonly domain: string,
     private readonly damaged: boolean,
+    private readonly outer?: Variables,
   ) {}
 
   /** What is wrong with the definitions themselves, used or not. */
@@ -103,6 +104,7 @@ export class Variables {
     const known = this.resolved.get(name);
     if (known) return known;
     const value = given(this.entries.get(name))?.value;
+    if (!value && this.outer?.defines(name)) return this.outer.resolve({ name, at });
     if (!value) return this.damaged ? plain(undefined) : failed(this.unknown(name, at));
     if (this.open.includes(name)) return failed(this.cycle(name, at));
     if (this.open.length >= LIMITS.variableDepth) {
@@ -124,15 +126,22 @@ export class Variables {
     return filled;
   }
 
+  private defines(name: string): boolean {
+    return given(this.entries.get(name)) !== undefined || this.outer?.defines(name) === true;
+  }
+
+  private names(): string[] {
+    const own = [...this.entries].filter(([, entry]) => given(entry)).map(([known]) => known);
+    return [...own, ...(this.outer?.names() ?? [])];
+  }
+
   private unknown(name: string, at: Place): Problem {
-    const names = (): string[] =>
-      [...this.entries].filter(([, entry]) => given(entry)).map(([known]) => known);
     return {
       rule: 'unknown-variable',
       at,
       message: `no variable is named ${quote(name)}`,
       hint: 'define it under vars, or write $${ for a literal ${',
-      guess: () => closest(name, [...names(), ...Object.keys(BUILT_IN_VARIABLES)]),
+      guess: () => closest(name, [...this.names(), ...Object.keys(BUILT_IN_VARIABLES)]),
     };
   }
 

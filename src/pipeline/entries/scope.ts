@@ -1,6 +1,14 @@
 import type { Problem, Report } from '../../base/diagnostics/problem';
 import type { Place } from '../../base/file';
-import { isAbsolute, isWithin, relative, withAncestors, withoutFinalDot, type Name } from '../../dns/name';
+import {
+  absolute,
+  isAbsolute,
+  isWithin,
+  relative,
+  withAncestors,
+  withoutFinalDot,
+  type Name,
+} from '../../dns/name';
 import type { Entry, Pending, Value } from './entry';
 import { Variables, type Filled, type FilledVariable } from './fill';
 
@@ -17,21 +25,31 @@ export class Scope {
   private enclosingNames: Set<Name> | undefined;
   private variables: Variables;
   private usedDomain = false;
+  private readonly subdomains: { readonly owner: Name; readonly scope: Scope }[] = [];
 
   /** `damaged` says that a zone of the lineage lost a section to a mistake. */
   constructor(
     readonly domain: Name,
     readonly damaged: boolean,
+    private readonly outer?: Scope,
   ) {
     this.variables = new Variables(new Map(), withoutFinalDot(domain), damaged);
   }
 
   readonly report: Report = (problem) => {
-    this.problems.push(problem);
+    if (this.outer) this.outer.report(problem);
+    else this.problems.push(problem);
   };
 
+  /** The scope of a subdomain. Its variables fall back on this one's, and its problems are kept here. */
+  below(owner: Name, damaged: boolean): Scope {
+    const scope = new Scope(absolute(owner, this.domain), damaged || this.damaged, this);
+    this.subdomains.push({ owner, scope });
+    return scope;
+  }
+
   define(vars: ReadonlyMap<string, Entry<Value<string>>>): void {
-    this.variables = new Variables(vars, withoutFinalDot(this.domain), this.damaged);
+    this.variables = new Variables(vars, withoutFinalDot(this.domain), this.damaged, this.outer?.variables);
     this.variables.problems().forEach(this.report);
   }
 
@@ -61,6 +79,7 @@ export class Scope {
   /** Whether the work done in this scope would have come out the same for another domain. */
   servesAlso(domain: Name): boolean {
     if (this.usedDomain) return false;
+    if (!this.subdomains.every(({ owner, scope }) => scope.servesAlso(absolute(owner, domain)))) return false;
     this.enclosingNames ??= new Set(this.namesAsked.flatMap(withAncestors));
     return !this.enclosingNames.has(this.domain) && !this.enclosingNames.has(domain);
   }

@@ -11,7 +11,7 @@ import { EVERY_TYPE, type Claim, type Draft } from '../sections/draft';
 import { startsAsSpf } from '../sections/spf';
 
 /** Between ancestors that are not related, the values of these types stand side by side. */
-const UNITED_TYPES = ['TXT', 'CAA'];
+export const UNITED_TYPES = ['TXT', 'CAA'];
 
 /** One value of a claim. */
 interface ClaimedValue {

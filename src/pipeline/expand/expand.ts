@@ -6,8 +6,9 @@ import { Merger, type Inheritance } from '../entries/merger';
 import { Scope } from '../entries/scope';
 import type { InheritanceGraph } from '../merge/graph';
 import { mergeZone, type ZoneDraft } from '../merge/merge';
+import type { SubdomainGraph } from '../merge/subdomains';
 import { Content, GivenTtls } from '../model/content';
-import type { Expansion, SerialSettings } from '../model/zone';
+import type { Expansion, SerialSettings, Subdomain, ZonePart } from '../model/zone';
 import type { Project } from '../read/project';
 import { forCatalog, type ZoneDefinition } from '../read/zone';
 import { Draft, standing, type SectionName } from '../sections/draft';
@@ -16,12 +17,15 @@ import { resolveClaims } from './claims';
 import { machinePointers, reverseNetworks } from './pointers';
 import { expandOptions, expandMembership, expandTransfer } from './serving';
 import { catalogRecords, lifetime, soaRecord } from './soa';
+import { withSubdomains } from './subdomains';
 
 /** If `wildcard` and `names` both remove one RRset, the `null` under `names` is the needless one. */
 const REMOVAL_ORDER = [
   ...RECORD_SECTIONS.filter((name) => !SECTIONS[name].records?.table),
   ...RECORD_SECTIONS.filter((name) => SECTIONS[name].records?.table),
 ];
+
+const NO_SUBDOMAINS: ZonePart['subdomains'] = new Map();
 
 export interface Expanded {
   readonly expansion: Expansion;
@@ -31,6 +35,7 @@ export interface Expanded {
 
 export interface Surroundings extends Inheritance {
   readonly graph: InheritanceGraph;
+  readonly subdomains: SubdomainGraph;
   readonly project: Project;
   /** Whether any zone of the project has `reverse`, and so may need this one's machines. */
   readonly hasReverse: boolean;
@@ -45,32 +50,25 @@ export function expandZone(
 ): Expanded {
   const { isCatalog = false } = definition;
   const lineage = isCatalog ? ancestry.map(forCatalog) : ancestry;
-  const damaged = lineage.some((zone) => zone.damaged);
-  const scope = new Scope(domain, damaged);
-  const ranks = new Map(lineage.map(({ name }, rank) => [name.text, rank]));
-  const merger = new Merger(scope, surroundings.graph, surroundings.removals);
-  const draft = new Draft(mergeZone(lineage, merger), scope, ranks);
-  for (const name of RECORD_SECTIONS) expandSection(name, draft);
-  if (draft.zone.records.size > 0) for (const name of REMOVAL_ORDER) claimRemovals(name, draft);
-
-  const defaultTtl = lifetime(draft, 'ttl');
-  const ttls = new GivenTtls(draft.ttls);
-  const { records, superseded } = resolveClaims(draft, ttls, defaultTtl, surroundings);
-  if (isCatalog) records.push(...catalogRecords(definition.name, defaultTtl));
+  const scope = new Scope(domain, hasDamage(lineage));
+  const { draft, part } = expandPart(lineage, scope, surroundings);
+  const { defaultTtl, ttls, superseded, pointers } = part;
+  const records = isCatalog
+    ? [...part.records, ...catalogRecords(definition.name, defaultTtl)]
+    : part.records;
   const transfer = expandTransfer(draft, surroundings.project);
   const soa = soaRecord(draft, records, ttls.of(APEX, 'SOA')?.seconds ?? defaultTtl, definition.name);
   const reverse = reverseNetworks(draft, draft.zone.reverse);
-  const pointers = surroundings.hasReverse ? machinePointers(draft, records) : [];
   const named = [...reverse.flatMap((network) => network.pointers), ...pointers]
     .filter(({ choice }) => choice !== 'default')
     .map(({ record }) => record);
-  const doubtful = damaged ? 'all' : draft.doubtful;
+  const doubtful = part.isDamaged ? 'all' : part.doubtful;
   return {
     expansion: {
       content: new Content(soa ? [soa, ...records] : records, defaultTtl, doubtful, named),
       ttls,
       serial: serialSettings(draft, definition.name),
-      outsideServers: draft.outsideServers,
+      outsideServers: part.outsideServers,
       options: expandOptions(draft, surroundings.project, transfer),
       transfer,
       catalog: expandMembership(draft, surroundings.project),
@@ -79,12 +77,59 @@ export function expandZone(
       reverse,
       pointers,
       delegate: delegation(draft),
+      subdomains: part.subdomains,
       levels: ruleLevels(draft),
       variablesAt: scope.variablesAt,
-      ancestry: { lineage, graph: surroundings.graph },
+      ancestry: part.ancestry,
     },
     scope,
   };
+}
+
+function hasDamage(lineage: readonly ZoneDefinition[]): boolean {
+  return lineage.some((zone) => zone.damaged);
+}
+
+/** The records of a zone, or of a subdomain of `outer`, with those of its own subdomains. */
+function expandPart(
+  lineage: readonly ZoneDefinition[],
+  scope: Scope,
+  surroundings: Surroundings,
+  outer?: { readonly draft: ZoneDraft; readonly defaultTtl: number },
+): { draft: ZoneDraft; part: ZonePart } {
+  const merger = new Merger(scope, surroundings.graph, surroundings.removals);
+  const ranks = new Map(lineage.map(({ name }, rank) => [name.text, rank]));
+  const draft = new Draft(mergeZone(lineage, merger), scope, ranks, outer?.draft);
+  // A subdomain is no zone of the DNS, so it has no name servers.
+  for (const name of RECORD_SECTIONS) if (!outer || name !== 'dns') expandSection(name, draft);
+  if (draft.zone.records.size > 0) for (const name of REMOVAL_ORDER) claimRemovals(name, draft);
+
+  const defaultTtl = outer && !given(draft.zone.lifetimes.ttl) ? outer.defaultTtl : lifetime(draft, 'ttl');
+  const ttls = new GivenTtls(draft.ttls);
+  const { records, superseded } = resolveClaims(draft, ttls, defaultTtl, surroundings);
+  const entries = standing(draft.zone.subdomains);
+  const subdomains = entries.flatMap((entry): Subdomain[] => {
+    const [owner, plan] = [draft.ownerOf(entry), surroundings.subdomains.planOf(entry)];
+    if (owner === undefined || !plan) return [];
+    const below = scope.below(owner, hasDamage(plan.lineage));
+    return [
+      { owner, entry, part: expandPart(plan.lineage, below, surroundings, { draft, defaultTtl }).part },
+    ];
+  });
+  const own: ZonePart = {
+    records,
+    defaultTtl,
+    ttls,
+    superseded,
+    pointers: surroundings.hasReverse ? machinePointers(draft, records) : [],
+    outsideServers: draft.outsideServers,
+    doubtful: draft.doubtful,
+    isDamaged: scope.damaged || subdomains.length < entries.length,
+    subdomains: NO_SUBDOMAINS,
+    variablesAt: scope.variablesAt,
+    ancestry: { lineage, graph: surroundings.graph },
+  };
+  return { draft, part: subdomains.length > 0 ? withSubdomains(own, subdomains, draft) : own };
 }
 
 type DraftWith<Key extends SectionName> = Draft<Pick<MergedZone, Key | 'machines'>>;

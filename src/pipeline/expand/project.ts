@@ -1,4 +1,4 @@
-import { append } from '../../base/collections';
+import { append, memoize } from '../../base/collections';
 import type { Collector, Reach } from '../../base/diagnostics/collector';
 import type { Report } from '../../base/diagnostics/problem';
 import { closest, quote } from '../../base/diagnostics/wording';
@@ -9,6 +9,7 @@ import { isReverseName } from '../../dns/reverse';
 import { given } from '../entries/entry';
 import { Removals } from '../entries/merger';
 import { InheritanceGraph } from '../merge/graph';
+import { SubdomainGraph } from '../merge/subdomains';
 import { Namespace } from '../model/namespace';
 import type { Zone } from '../model/zone';
 import type { Project } from '../read/project';
@@ -26,11 +27,12 @@ export interface ViewZones {
 /** Makes a zone of every domain whose ancestry is sound: once for each view, or once if there are none. */
 export function expandProject(project: Project, collector: Collector, progress: Progress): ViewZones[] {
   const graph = new InheritanceGraph(project, collector);
-  const tooLarge = sizeProblem(project, graph);
+  const subdomains = new SubdomainGraph(project, graph, collector);
+  const tooLarge = sizeProblem(project, graph, subdomains);
   if (tooLarge) collector.report(tooLarge);
   const listed = tooLarge ? [] : listedZones(project, graph, collector);
   const hasReverse = [...project.zones.values()].some(({ reverse }) => given(reverse)?.value.length);
-  const surroundings = { project, graph, removals: new Removals(), hasReverse };
+  const surroundings = { project, graph, subdomains, removals: new Removals(), hasReverse };
   const zones: Zone[] = [];
   const unbuilt = new Set<Name>();
   const heirs = new Map<string, Reach[]>();
@@ -54,6 +56,7 @@ export function expandProject(project: Project, collector: Collector, progress: 
         unbuilt.add(domain);
         continue;
       }
+      for (const name of zonesBelow(shared.expansion.subdomains)) append(heirs, name, reach);
       const report = collector.within(reach);
       shared.scope.problems.forEach(report);
       // V8 gives a literal that starts with a spread and goes on a shape of its own, which slows every check.
@@ -80,6 +83,15 @@ export function expandProject(project: Project, collector: Collector, progress: 
   const common = zones.filter((zone) => !zone.views);
   return [{ namespace: new Namespace(undefined, common, unbuilt), shadowed: [] }];
 }
+
+/** The names of the zones that these subdomains are made from, at any depth. */
+const zonesBelow = memoize((subdomains: Zone['subdomains']): ReadonlySet<string> => {
+  const names = [...subdomains.values()].flatMap(({ part }) => [
+    ...part.ancestry.lineage.map(({ name }) => name.text),
+    ...zonesBelow(part.subdomains),
+  ]);
+  return new Set(names);
+});
 
 function zonesOfView(view: string, zones: readonly Zone[], unbuilt: ReadonlySet<Name>): ViewZones {
   const own = zones.filter(({ views }) => views?.includes(view)).map((zone) => ({ ...zone, view }));

@@ -1,6 +1,6 @@
 // Refuses a project that would grow past the limits, from its definitions alone: making the records
 // in order to count them would take the very memory that the limits are there to spare.
-import { append } from '../../base/collections';
+import { append, remembering } from '../../base/collections';
 import type { Problem } from '../../base/diagnostics/problem';
 import { must } from '../../base/invariant';
 import { LIMITS } from '../../base/limits';
@@ -9,6 +9,7 @@ import { classlessAliases, isClassless, reverseDomains } from '../../dns/reverse
 import { given, type Pending, type Value } from '../entries/entry';
 import { isLiteralText } from '../entries/variables';
 import type { InheritanceGraph } from '../merge/graph';
+import { subdomainsOf, type SubdomainGraph, type SubdomainPlan } from '../merge/subdomains';
 import type { Project } from '../read/project';
 import type { ZoneDefinition } from '../read/zone';
 import type { SectionName } from '../sections/draft';
@@ -24,7 +25,14 @@ type LengthCounter = (value: Pending<unknown>) => number;
 /** The most reverse zones that one network needs. A network with a variable counts as that many. */
 const MOST_REVERSE_ZONES = 128;
 
-export function sizeProblem({ zones, server }: Project, graph: InheritanceGraph): Problem | undefined {
+/** Merging a subdomain, even an empty one, is as much work as this many records. */
+const SUBDOMAIN_COST = 25;
+
+export function sizeProblem(
+  { zones, server }: Project,
+  graph: InheritanceGraph,
+  subdomains: SubdomainGraph,
+): Problem | undefined {
   const excess = server.views[LIMITS.views];
   if (excess) {
     const message = `with this view the project would have more than ${LIMITS.views} views`;
@@ -38,6 +46,13 @@ export function sizeProblem({ zones, server }: Project, graph: InheritanceGraph)
   };
   const length = lengthCounter(zones.values());
   const sizes = new Map(Array.from(zones.values(), (zone) => [zone, ownRecords(zone, measure, length)]));
+  const sizeOf = (lineage: readonly ZoneDefinition[]): number =>
+    sum(lineage, (ancestor) => must(sizes.get(ancestor), 'the size of an ancestor'));
+  const subdomainSize: (plan: SubdomainPlan) => number = remembering(
+    // The last of the lineage is the empty zone.
+    ({ lineage, nested }: SubdomainPlan): number =>
+      SUBDOMAIN_COST + sizeOf(lineage.slice(0, -1)) + sum(nested, subdomainSize),
+  );
   const total = { zones: 0, records: 0 };
   for (const zone of zones.values()) {
     if (zone.domains.length === 0) continue;
@@ -45,7 +60,8 @@ export function sizeProblem({ zones, server }: Project, graph: InheritanceGraph)
     const ownViews = given(lineage.findLast(({ view }) => view)?.view)?.value.length;
     const views = ownViews ?? Math.max(server.views.length, 1);
     const reverse = reverseSize(zone);
-    const inDomain = sum(lineage, (ancestor) => must(sizes.get(ancestor), 'the size of an ancestor'));
+    const plans = subdomainsOf(lineage).flatMap((entry) => subdomains.planOf(entry) ?? []);
+    const inDomain = sizeOf(lineage) + sum(plans, subdomainSize);
     const inReverse = reverse.zones > 0 ? sum(lineage, givenToReverseZone) : 0;
     total.zones += views * (zone.domains.length + reverse.zones);
     total.records += views * (zone.domains.length * inDomain + reverse.zones * inReverse + reverse.records);

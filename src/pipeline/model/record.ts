@@ -19,6 +19,13 @@ export interface BuiltRecord extends DnsRecord {
   readonly machine?: MergedMachine | undefined;
   /** For a derived record, the one that it was made from, and the domain that has that. */
   readonly copyOf?: { readonly record: BuiltRecord; readonly domain: Name };
+  /** For a record that a subdomain gave, the owner of that subdomain, and the record as it is there. */
+  readonly placed?: { readonly record: BuiltRecord; readonly subdomain: Name };
+}
+
+/** A record as the zone that wrote it has it, however deep in subdomains that is. */
+export function unplaced(record: BuiltRecord): BuiltRecord {
+  return record.placed ? unplaced(record.placed.record) : record;
 }
 
 /** An inherited record that a later zone replaced or removed, by way of `records` or as text. */

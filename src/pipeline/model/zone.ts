@@ -3,6 +3,7 @@ import type { RuleLevels } from '../../base/diagnostics/rules';
 import type { Place } from '../../base/file';
 import type { Network } from '../../dns/address';
 import type { Name } from '../../dns/name';
+import type { Entry } from '../entries/entry';
 import type { FilledVariable } from '../entries/fill';
 import type { InheritanceGraph } from '../merge/graph';
 import type { KeyUse } from '../read/server/settings';
@@ -55,12 +56,34 @@ export interface Expansion {
   /** Those of its machines. */
   readonly pointers: readonly Pointer[];
   readonly delegate: { readonly at: Place; readonly isInherited: boolean } | undefined;
+  /** By their owners. Their records are in `content` too. */
+  readonly subdomains: ReadonlyMap<Name, Subdomain>;
   /** Its own `rules`. */
   readonly levels: RuleLevels;
   /** The variables that went into each key or value that has any. */
   readonly variablesAt: ReadonlyMap<Place, readonly FilledVariable[]>;
   /** What it was merged from. The merged entries are not kept, so whoever needs them all merges again. */
   readonly ancestry: { readonly lineage: readonly ZoneDefinition[]; readonly graph: InheritanceGraph };
+}
+
+/** What a zone and a subdomain both expand to. Names are relative to the one or the other. */
+export interface ZonePart extends Pick<
+  Expansion,
+  'superseded' | 'ttls' | 'pointers' | 'outsideServers' | 'subdomains' | 'variablesAt' | 'ancestry'
+> {
+  readonly records: readonly BuiltRecord[];
+  readonly defaultTtl: number;
+  /** Owners that lost a record to a mistake that has been reported. */
+  readonly doubtful: ReadonlySet<Name>;
+  /** Whether a whole section, or a whole subdomain, was lost to one. */
+  readonly isDamaged: boolean;
+}
+
+export interface Subdomain {
+  readonly owner: Name;
+  /** The one under `subdomains` that asks for it. */
+  readonly entry: Entry<unknown>;
+  readonly part: ZonePart;
 }
 
 /** One domain, as it will be served. */

@@ -7,6 +7,7 @@ import { rdataText } from '../../dns/rdata';
 import { perContent, type Content } from '../model/content';
 import type { BuiltRecord } from '../model/record';
 import type { Zone } from '../model/zone';
+import type { SectionName } from '../sections/draft';
 import { SECTIONS } from '../sections/table';
 
 type RecordContext = Readonly<Record<'owner' | 'ttl' | 'type' | 'data' | 'comment' | 'line', string>>;
@@ -45,7 +46,7 @@ function sectionsOf({ records, defaultTtl }: Content): SectionContext[] {
   const runs: { readonly title: string; readonly members: BuiltRecord[] }[] = [];
   for (const record of records) {
     if (record.origin.section === 'soa') continue;
-    const title = must(SECTIONS[record.origin.section].title, 'the title of a section that gives records');
+    const title = titleOver(record, record.origin.section);
     if (runs.at(-1)?.title !== title) runs.push({ title, members: [] });
     runs.at(-1)?.members.push(record);
   }
@@ -60,6 +61,11 @@ function sectionsOf({ records, defaultTtl }: Content): SectionContext[] {
       },
     };
   });
+}
+
+function titleOver({ placed, copyOf }: BuiltRecord, section: SectionName): string {
+  if (placed && !copyOf) return `Subdomain ${placed.subdomain}`;
+  return must(SECTIONS[section].title, 'the title of a section that gives records');
 }
 
 function recordContext(record: BuiltRecord, defaultTtl: number): RecordContext {

@@ -12,6 +12,7 @@ import type { Merged, Merger } from '../entries/merger';
 import { inKeyOrder, type Draft, type EntryOrigin } from './draft';
 import {
   addressCount,
+  lent,
   mergeMachines,
   readMachine,
   type MachineDefinition,
@@ -147,10 +148,11 @@ function claimMachine(draft: Draft, origin: EntryOrigin, owner: Name, machine: M
 }
 
 /** The machine that a value names, if it has an address. Otherwise the reason has been reported. */
-export function findMachine({ zone, scope }: Draft, value: Value<Name>): MergedMachine | undefined {
+export function findMachine(draft: Draft, value: Value<Name>): MergedMachine | undefined {
+  const { scope } = draft;
   const name = scope.get(value);
   if (name === undefined) return undefined;
-  const machine = zone.machines.get(scope.shorten(name));
+  const machine = machineNamed(draft, name);
   if (machine && addressCount(machine) > 0) return machine;
   if (machine && !isDamaged(machine)) {
     const notes = [{ at: machine.entry.key, message: 'it is defined here' }];
@@ -163,10 +165,22 @@ export function findMachine({ zone, scope }: Draft, value: Value<Name>): MergedM
       hint: familyOf(name)
         ? 'an address belongs to a machine: define one under machines, and name it here'
         : 'define it under machines, in this zone or in one that it inherits from',
-      guess: () => closest(name, zone.machines.keys()),
+      guess: () => closest(name, machineNames(draft)),
     });
   }
   return undefined;
+}
+
+/** A subdomain borrows a machine that it does not define. */
+function machineNamed({ zone, scope, outer }: Draft, name: Name): MergedMachine | undefined {
+  const own = zone.machines.get(scope.shorten(name));
+  if (own || !outer) return own;
+  const borrowed = machineNamed(outer, name);
+  return borrowed && lent(borrowed, outer.scope);
+}
+
+function machineNames({ zone, outer }: Draft): string[] {
+  return [...zone.machines.keys(), ...(outer ? machineNames(outer) : [])];
 }
 
 function withoutAddress({ entry }: MergedMachine): Pick<Problem, 'message' | 'hint'> {

@@ -77,11 +77,12 @@ export class Draft<Sections extends WithMachines = WithMachines> {
   /** Owners that lost a record to a mistake that has been reported. */
   readonly doubtful = new Set<Name>();
 
-  /** `ranks` gives each zone's place in the lineage. */
+  /** `ranks` gives each zone's place in the lineage. A subdomain has the zone that it is in as `outer`. */
   constructor(
     readonly zone: Sections,
     readonly scope: Scope,
     private readonly ranks: ReadonlyMap<string, number>,
+    readonly outer?: Draft,
   ) {}
 
   rankOf({ zone }: Entry<unknown>): number {

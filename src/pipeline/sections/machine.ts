@@ -33,6 +33,8 @@ export interface MergedMachine extends MachineFields {
   /** The latest entry that speaks of it. */
   readonly entry: Named<Given<MachineDefinition>>;
   readonly history: readonly Named<Entry<MachineDefinition>>[];
+  /** Set where a subdomain borrows it: how many levels further out the zone that has it is. */
+  readonly lentOver?: number;
 }
 
 const parseA = (text: string): Rdata => makeRdata('A', [text]);
@@ -129,6 +131,21 @@ export function mergeMachines(
     machines.set(name, { name, entry, ipv4, ipv6, publish, ttl, ptr, history });
   }
   return machines;
+}
+
+/** A machine as a subdomain sees it. Its values are filled in by `scope`, which is the lender's. */
+export function lent(machine: MergedMachine, scope: Scope): MergedMachine {
+  const filled = <T>(value: Value<T>): Value<T> => ({ at: value.at, parsed: scope.get(value) });
+  const addresses = (field: MachineFields['ipv4']): MachineFields['ipv4'] =>
+    field?.kind === 'given' ? { ...field, value: field.value.map(filled) } : field;
+  const { ipv4, ipv6, ttl, lentOver = 0 } = machine;
+  return {
+    ...machine,
+    ipv4: addresses(ipv4),
+    ipv6: addresses(ipv6),
+    ttl: ttl?.kind === 'given' ? { ...ttl, value: filled(ttl.value) } : ttl,
+    lentOver: lentOver + 1,
+  };
 }
 
 export function addressCount({ ipv4, ipv6 }: MachineFields): number {

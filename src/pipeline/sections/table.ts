@@ -15,6 +15,7 @@ import { dnsSection, mailSection } from './servers';
 import { parseSigning, rulesSection, transferSection, varsSection, viewSection } from './settings';
 import { lifetimesSection, serialSection } from './soa';
 import { spfSection } from './spf';
+import { subdomainsSection } from './subdomains';
 import { updatesSection } from './updates';
 
 /** In the order in which `import` writes them. It does not compile unless it has just the schema's keys. */
@@ -37,6 +38,7 @@ const ROWS = {
   aliases: aliasesSection,
   txt: txtSection,
   records: recordsSection,
+  subdomains: subdomainsSection,
   reverse: reverseSection,
   delegate: { ...scalarSetting(parseFlag), title: 'Delegations' },
   transfer: transferSection,

@@ -1,4 +1,5 @@
 // Changes to a zone that others write at the same time (RFC 2136). They name single records, and so spare the others'.
+import { groupBy } from '../base/collections';
 import { must } from '../base/invariant';
 import { rdataText, type Rdata } from './rdata';
 import { rrsetKey, type RRset, type RRsetDifference, type RRsets } from './rrset';
@@ -47,6 +48,35 @@ export function updatesFor(edits: readonly RRsetEdit[], zone: RRsets): RRsetUpda
 export function isOvertaken({ edit, served }: RRsetUpdate): boolean {
   if (edit.isShared || edit.newTtl === undefined) return false;
   return rdataBesides(served, [...edit.removed, ...edit.added, ...edit.kept]).length > 0;
+}
+
+/** Parts that cost no more than `most`, to be sent in order. Only one part is atomic, so all of an owner is in one. */
+export function inParts(
+  updates: readonly RRsetUpdate[],
+  costOf: (update: RRsetUpdate) => number,
+  most: number,
+): RRsetUpdate[][] {
+  const owners = [...groupBy(updates, ({ edit }) => edit.owner).values()].sort(
+    (a, b) => rankOf(a) - rankOf(b),
+  );
+  const parts: RRsetUpdate[][] = [];
+  let room = -1;
+  for (const ofOwner of owners) {
+    const cost = ofOwner.reduce((sum, update) => sum + costOf(update), 0);
+    if (cost > room) {
+      parts.push([]);
+      room = most;
+    }
+    parts.at(-1)?.push(...ofOwner);
+    room -= cost;
+  }
+  return parts;
+}
+
+/** named refuses an MX or an NS whose target has no address. So those come after new records, and before removals. */
+function rankOf(ofOwner: readonly RRsetUpdate[]): number {
+  if (ofOwner.some(({ edit }) => edit.type === 'NS' || edit.type === 'MX')) return 1;
+  return ofOwner.some(({ add }) => add.length > 0) ? 0 : 2;
 }
 
 function rdataBesides(rrset: RRset | undefined, others: readonly Rdata[]): Rdata[] {

@@ -1,16 +1,13 @@
 // Changes to a dynamic zone, as the input of nsupdate.
-import { groupBy } from '../../base/collections';
 import { absolute, APEX, MAX_NAME_BYTES, wireLength, type Name } from '../../dns/name';
 import { absoluteText, namesIn, type Rdata } from '../../dns/rdata';
 import { withSoaSerial } from '../../dns/serial';
-import type { RRsetUpdate } from '../../dns/update';
+import { inParts, type RRsetUpdate } from '../../dns/update';
 
 /** A message holds 65,535 bytes, its header and its signature among them. */
 const MOST_MESSAGE_BYTES = 65_535 - 4 * MAX_NAME_BYTES;
 /** Type, class, TTL and length. */
 const RECORD_HEAD_BYTES = 10;
-/** named refuses an MX or an NS whose target has no address yet, or no longer. */
-const ADDRESS_TYPES = ['A', 'AAAA'];
 
 interface Line {
   readonly text: string;
@@ -23,33 +20,17 @@ const TURNS = { prerequisite: 0, delete: 1, add: 2, deleteLast: 3 };
 
 /**
  * The lines of each message, to be sent in order, each by a process of its own: nsupdate goes on after a refusal.
- * Only one message is atomic, so all of an owner is in one. named takes an SOA only if `serial` is above its own.
+ * named takes an SOA only if `serial` is above its own.
  */
 export function updateMessages(domain: Name, updates: readonly RRsetUpdate[], serial: number): string[][] {
-  const owners = [...groupBy(updates, ({ edit }) => edit.owner).values()].sort(
-    (a, b) => rankOf(a) - rankOf(b),
+  const lines = (update: RRsetUpdate): Line[] => linesOf(update, domain, serial);
+  const bytesOf = (update: RRsetUpdate): number => lines(update).reduce((sum, { bytes }) => sum + bytes, 0);
+  return inParts(updates, bytesOf, MOST_MESSAGE_BYTES).map((part) =>
+    part
+      .flatMap(lines)
+      .sort((a, b) => a.turn - b.turn)
+      .map(({ text }) => text),
   );
-  const messages: Line[][] = [];
-  let room = 0;
-  for (const ofOwner of owners) {
-    const lines = ofOwner.flatMap((update) => linesOf(update, domain, serial));
-    const bytes = lines.reduce((sum, line) => sum + line.bytes, 0);
-    if (bytes > room) {
-      messages.push([]);
-      room = MOST_MESSAGE_BYTES;
-    }
-    messages.at(-1)?.push(...lines);
-    room -= bytes;
-  }
-  return messages.map((lines) => lines.sort((a, b) => a.turn - b.turn).map(({ text }) => text));
-}
-
-/** New addresses go first, and owners that only lose records last. */
-function rankOf(ofOwner: readonly RRsetUpdate[]): number {
-  const adding = ofOwner.filter(({ add }) => add.length > 0);
-  if (adding.length === 0) return 3;
-  if (adding.some(({ edit }) => edit.type === 'NS' || edit.type === 'MX')) return 2;
-  return adding.some(({ edit }) => ADDRESS_TYPES.includes(edit.type)) ? 0 : 1;
 }
 
 function linesOf(

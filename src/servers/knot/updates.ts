@@ -1,8 +1,8 @@
-// Changes to a dynamic zone, as one transaction of knotc. That needs no key, and Knot holds others' updates meanwhile.
+// Changes to a dynamic zone, as transactions of knotc. That needs no key, and Knot holds others' updates meanwhile.
 import { absolute, type Name } from '../../dns/name';
 import { absoluteText, type Rdata } from '../../dns/rdata';
 import { SOA_SERIAL_FIELD } from '../../dns/serial';
-import type { RRsetUpdate } from '../../dns/update';
+import { inParts, type RRsetUpdate } from '../../dns/update';
 
 /**
  * Its arguments are the zone and the control command, and it reads one change from each line. An open transaction
@@ -28,12 +28,24 @@ done
 exit 1
 `;
 
-/** `control` is knotc with its options. */
-export function transactionCommand(
+/** Each change takes a process, and others' updates must not wait so long that they time out. */
+const MOST_CHANGES = 200;
+
+/** To be run in order. `control` is knotc with its options. */
+export function transactionCommands(
   control: readonly string[],
   domain: Name,
   updates: readonly RRsetUpdate[],
-): { words: string[]; input: string } {
+): { words: string[]; input: string }[] {
+  const changesOf = ({ remove, add, retime }: RRsetUpdate): number =>
+    remove.length + add.length + 2 * retime.length;
+  return inParts(updates, changesOf, MOST_CHANGES).map((part) => ({
+    words: ['sh', '-c', SCRIPT, 'sh', domain, ...control],
+    input: inputOf(domain, part),
+  }));
+}
+
+function inputOf(domain: Name, updates: readonly RRsetUpdate[]): string {
   const lines = (verb: string, { edit, ttl }: RRsetUpdate, all: readonly Rdata[]): string[] =>
     all.map(
       (data) => `${verb} ${absolute(edit.owner, domain)} ${ttl} ${edit.type} ${absoluteText(data, domain)}\n`,
@@ -49,5 +61,5 @@ export function transactionCommand(
     ...others.flatMap((update) => lines('set', update, [...update.add, ...update.retime])),
     ...soa.flatMap((update) => lines('soa', update, [...update.add, ...update.retime].map(withoutSerial))),
   ];
-  return { words: ['sh', '-c', SCRIPT, 'sh', domain, ...control], input: `${changes.join('')}commit\n` };
+  return `${changes.join('')}commit\n`;
 }

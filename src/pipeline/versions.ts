@@ -15,6 +15,8 @@ export interface Refusal extends Omit<Problem, 'rule' | 'message' | 'isFatal'> {
   readonly refusedBy: readonly string[];
   /** `server` names the software with the versions that count, as "BIND 9.20". */
   readonly message: (server: string) => string;
+  /** Where the server's version is not known it is a warning, whichever versions refuse it. */
+  readonly warns?: boolean;
 }
 
 /**
@@ -23,24 +25,24 @@ export interface Refusal extends Omit<Problem, 'rule' | 'message' | 'isFatal'> {
  */
 export function reportRefusal(
   { target, version }: { readonly target: Software; readonly version?: string | undefined },
-  { refusedBy, message, ...problem }: Refusal,
+  { refusedBy, message, warns = false, ...problem }: Refusal,
   report: Report,
 ): void {
   const possible = version === undefined ? target.versions : [version];
   const refusing = possible.filter((one) => refusedBy.includes(one));
-  if (refusing.length === 0 || refusing.at(-1) !== possible.at(-1)) return;
+  if (refusing.length === 0 || (!warns && refusing.at(-1) !== possible.at(-1))) return;
   const taking = possible.findLast((one) => !refusedBy.includes(one));
   const hint =
     taking === undefined
       ? problem.hint
-      : `${problem.hint}; or, if the server stays on ${target.title} ${taking}, set output.version to "${taking}"`;
+      : `${problem.hint}; or, if the server runs ${target.title} ${taking}, set output.version to "${taking}"`;
   const server = refusing.length === target.versions.length ? '' : ` ${series(refusing, 'or')}`;
   report({
     ...problem,
     rule: 'server-version',
     message: message(target.title + server),
     hint,
-    isFatal: taking === undefined,
+    isFatal: version !== undefined || (!warns && taking === undefined),
   });
 }
 

@@ -117,15 +117,7 @@ function faultOfTarget(target: Name, zone: Zone): Fault | undefined {
   return isAlias ? 'is an alias' : 'has no address';
 }
 
-const DECIDED_BY_POLICY = [
-  'dnssec-dnskey-kskonly',
-  'dnssec-secure-to-insecure',
-  'dnssec-update-mode',
-  'update-check-ksk',
-];
-/** named refuses these even beside `dnssec-policy none`. */
-const SIGNATURE_TIMES = ['dnskey-sig-validity', 'sig-validity-interval'];
-
+/** What every version of BIND refuses. Its target checks what only some do. */
 export function checkOptionsAgree({ options, report }: Zone): void {
   if (!hasOptions(options) || options.isInDoubt) return;
   const { statements, dnssec } = options;
@@ -147,13 +139,13 @@ export function checkOptionsAgree({ options, report }: Zone): void {
 
   if (statements.has('update-policy')) refuseBeside('allow-update', 'update-policy');
 
-  if (statements.has('dnssec-policy') || hasPolicy)
-    for (const keyword of SIGNATURE_TIMES) refuseBeside(keyword, 'dnssec-policy');
-  if (hasPolicy) {
-    for (const keyword of DECIDED_BY_POLICY) refuseBeside(keyword, 'dnssec-policy');
-    if (settingOf(options, 'auto-dnssec') !== 'off') refuseBeside('auto-dnssec', 'dnssec-policy');
-  }
-  if (signing && !options.isDynamic && !isSignedInline(options)) {
+  if (hasPolicy && settingOf(options, 'auto-dnssec') !== 'off') refuseBeside('auto-dnssec', 'dnssec-policy');
+  // Where nothing says otherwise, BIND 9.20 signs inline under a policy.
+  const inline =
+    statements.get('inline-signing') ??
+    (signing?.definition && optionNamed(bodyOf(signing.definition), 'inline-signing'));
+  const mayBeInline = isSignedInline(options) || (hasPolicy && (!inline || isYes(wordOf(inline, 1))));
+  if (signing && !options.isDynamic && !mayBeInline) {
     const signer = hasPolicy ? 'dnssec-policy' : 'auto-dnssec';
     refuse(
       signer,

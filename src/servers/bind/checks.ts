@@ -32,9 +32,11 @@ import {
 import { statementsOfZone } from '../common/named-options';
 import { checkKeyFiles } from './keys';
 import { guardOfCatalogs } from './statements';
+import { checkVersions } from './version-checks';
 
 export function checkBind(project: ServedProject, profile: ServerProfile, report: Report): void {
   checkKeyFiles(project, profile, report);
+  checkVersions(project, profile, report);
   if (profile.role === 'primary') return;
   for (const namespace of project.namespaces) {
     for (const zone of namespace.zones) checkIsNotSigned(zone);
@@ -50,7 +52,8 @@ function checkIsNotSigned({ options, report }: Zone): void {
   report({
     rule: 'server-option',
     at,
-    message: 'named refuses a secondary zone under a dnssec-policy that is set for all zones',
+    message:
+      'under a dnssec-policy that is set for all zones, named refuses a secondary zone, or signs it with keys of its own',
     hint: 'remove it, and give dnssec to the zones that are to be signed',
   });
 }

@@ -1,5 +1,6 @@
 import type { Grammar } from '../../syntax/named-conf/grammar';
 import type { DrivenTarget } from '../common/driver';
+import { VERSIONS } from './changes';
 import { checkBind } from './checks';
 import { BIND_DRIVER } from './driver';
 import { renderBind, TEMPLATES } from './files';
@@ -10,7 +11,7 @@ import { BIND_OUTPUT } from './output';
 export const BIND: DrivenTarget & { readonly grammar: Grammar } = {
   name: 'bind',
   title: 'BIND',
-  versions: ['9.18', '9.20'],
+  versions: VERSIONS,
   templates: Object.values(TEMPLATES),
   grammar: BIND_GRAMMAR,
   readsCatalogs: true,

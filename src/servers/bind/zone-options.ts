@@ -1,13 +1,14 @@
-// The options that BIND 9.18 takes in a primary or a secondary zone.
+// The options that BIND takes in a primary or a secondary zone.
 import { quote } from '../../base/diagnostics/wording';
 import { Invalid } from '../../base/errors';
 import { MAX_UINT16, parseInteger } from '../../dns/integer';
 import { isWildcard, parseFullName, ROOT, type Name } from '../../dns/name';
 import { typeNamed } from '../../dns/types/table';
 import { addressMatchList, transferList } from '../../syntax/named-conf/address-match';
-import type { Shape } from '../../syntax/named-conf/cursor';
+import type { Cursor, Shape } from '../../syntax/named-conf/cursor';
 import type { ZoneOption } from '../../syntax/named-conf/grammar';
 import * as value from '../../syntax/named-conf/values';
+import { isSince, type Version } from './changes';
 
 /** The types of rule, by what their name must be. */
 const NAMING_THE_ROOT = ['6to4-self', 'krb5-self', 'krb5-selfsub', 'ms-self', 'ms-selfsub', 'tcp-self'];
@@ -68,13 +69,11 @@ const BOTH = {
   'allow-query': addressMatchList,
   'allow-query-on': addressMatchList,
   'allow-transfer': transferList,
-  'also-notify': value.servers,
   'alt-transfer-source': value.sourceAddress(4, false),
   'alt-transfer-source-v6': value.sourceAddress(6, false),
   'check-names': severity,
   dialup: value.flagOr('notify'),
   forward: value.wordAmong('first', 'only'),
-  forwarders: value.forwarders,
   'ixfr-from-differences': flag,
   journal: value.someText,
   'masterfile-format': value.wordAmong('text', 'raw'),
@@ -87,10 +86,12 @@ const BOTH = {
   'max-transfer-time-out': minutes,
   'max-types-per-name': anyNumber,
   notify: value.flagOr('explicit', 'primary-only', 'master-only'),
+  'notify-defer': anyNumber,
   'notify-delay': anyNumber,
   'notify-source': ipv4Source,
   'notify-source-v6': ipv6Source,
   'notify-to-soa': flag,
+  'nsec3-test-zone': flag,
   'zero-no-soa-ttl': flag,
   'zone-statistics': value.flagOr('full', 'terse', 'none'),
 };
@@ -104,6 +105,7 @@ const PRIMARY = {
   'check-sibling': flag,
   'check-spf': value.wordAmong('warn', 'ignore'),
   'check-srv-cname': severity,
+  'check-svcb': flag,
   'check-wildcard': flag,
   'dnssec-secure-to-insecure': flag,
   'max-zone-ttl': value.duration,
@@ -112,6 +114,7 @@ const PRIMARY = {
 
   // BIND lets a secondary sign too, but it would do so with keys that the parent's DS does not name.
   'auto-dnssec': value.wordAmong('allow', 'maintain', 'off'),
+  checkds: value.flagOr('explicit'),
   'dnskey-sig-validity': value.signatureDays,
   'dnssec-dnskey-kskonly': flag,
   'dnssec-loadkeys-interval': anyNumber,
@@ -119,7 +122,6 @@ const PRIMARY = {
   'dnssec-update-mode': value.wordAmong('maintain', 'no-resign'),
   'inline-signing': flag,
   'key-directory': value.someText,
-  'parental-agents': value.servers,
   'parental-source': ipv4Source,
   'parental-source-v6': ipv6Source,
   'sig-signing-nodes': anyNumber,
@@ -138,6 +140,7 @@ const SECONDARY = {
   'max-transfer-time-in': minutes,
   'min-refresh-time': positive,
   'min-retry-time': positive,
+  'min-transfer-rate-in': (cursor: Cursor) => [positive(cursor), value.integer(1, 40_320)(cursor)],
   'multi-master': flag,
   'request-expire': flag,
   'request-ixfr': flag,
@@ -151,8 +154,17 @@ function suiting(suits: ZoneOption['suits'], shapes: Record<string, Shape>): [st
   return Object.entries(shapes).map(([name, shape]) => [name, { shape, suits }]);
 }
 
-export const ZONE_OPTIONS: ReadonlyMap<string, ZoneOption> = new Map([
-  ...suiting('both', BOTH),
-  ...suiting('primary', PRIMARY),
-  ...suiting('secondary', SECONDARY),
-]);
+export function serverList(version: Version): Shape {
+  return value.servers(isSince(version, '9.20'));
+}
+
+/** Those of all versions, each in the form that this version gives it. */
+export function zoneOptionsOf(version: Version): ReadonlyMap<string, ZoneOption> {
+  const servers = serverList(version);
+  const forwarders = value.forwarders(isSince(version, '9.20'));
+  return new Map([
+    ...suiting('both', { ...BOTH, 'also-notify': servers, forwarders }),
+    ...suiting('primary', { ...PRIMARY, 'parental-agents': servers }),
+    ...suiting('secondary', SECONDARY),
+  ]);
+}

@@ -37,6 +37,10 @@ export class Cursor {
     return found;
   }
 
+  skipRest(): void {
+    this.index = this.statement.parts.length;
+  }
+
   oneOf(words: readonly string[]): string {
     const wanted = series(words, 'or');
     return this.word(wanted, (text) => {

@@ -1,4 +1,4 @@
-// Which statements a version of BIND takes, and where. Its target has the tables.
+// Which statements BIND takes, and where. Its target has the tables.
 import type { Shape } from './cursor';
 
 export type Role = 'primary' | 'secondary';
@@ -10,7 +10,7 @@ export interface ZoneOption {
 }
 
 export interface Grammar {
-  /** The server and its version, as messages have them. */
+  /** The server, as messages have them. */
   readonly title: string;
   /** Those of a primary or a secondary zone. */
   readonly zoneOptions: ReadonlyMap<string, ZoneOption>;
@@ -21,8 +21,8 @@ export interface Grammar {
 
 /** Here and not in a version's tables, since the reader finds a missing ";" by them. */
 export const TOP_LEVEL_KEYWORDS =
-  `acl controls dlz dnssec-policy dyndb http include key logging managed-keys masters
-  options parental-agents plugin primaries server statistics-channels tls trust-anchors trusted-keys view
+  `acl controls dlz dnssec-policy dyndb http include key key-store logging managed-keys masters
+  options parental-agents plugin primaries remote-servers server statistics-channels tls trust-anchors trusted-keys view
   zone`.split(/\s+/);
 
 /** They say where a zone's data comes from, which is for nozone to say. */

@@ -1,4 +1,4 @@
-// Which options, in all of BIND 9.18's named.conf, take lists and which take quoted strings.
+// Which options, in all of BIND's named.conf, take lists and which take quoted strings.
 import type { Place } from '../../base/file';
 import { familyOf } from '../../dns/address';
 import { literalString, parsePhrase } from './phrase';
@@ -6,23 +6,27 @@ import { keywordOf, wordOf, type ConfPart, type ConfStatement } from './syntax';
 
 const words = (text: string): ReadonlySet<string> => new Set(text.split(/\s+/));
 
-export const ADDRESS_MATCH_LISTS = words(`acl allow-notify allow-query allow-query-cache allow-query-cache-on
+export const ADDRESS_MATCH_LISTS = words(`acl allow-notify allow-proxy allow-proxy-on
+  allow-query allow-query-cache allow-query-cache-on
   allow-query-on allow-recursion allow-recursion-on allow-transfer allow-update allow-update-forwarding
   blackhole clients deny-answer-addresses exclude exempt-clients keep-response-order listen-on listen-on-v6
-  mapped match-clients match-destinations no-case-compress response-padding sortlist`);
+  mapped match-clients match-destinations no-case-compress response-padding
+  sig0checks-quota-exempt sortlist`);
 
-export const SERVER_LISTS = words('also-notify masters parental-agents primaries');
+export const SERVER_LISTS = words('also-notify masters parental-agents primaries remote-servers');
 
 const TRUST_ANCHOR_LISTS = words('managed-keys trust-anchors trusted-keys');
 
-const OTHER_LISTS = words(`avoid-v4-udp-ports avoid-v6-udp-ports catalog-zones category deny-answer-aliases
+const OTHER_LISTS = words(`avoid-v4-udp-ports avoid-v6-udp-ports catalog-zones category cds-digest-types
+  deny-answer-aliases
   disable-algorithms disable-ds-digests dual-stack-servers endpoints forwarders protocols response-policy
   rrset-order server-addresses server-names update-policy use-v4-udp-ports use-v6-udp-ports validate-except`);
 
 /** Their value is any text. Some, such as `secret`, need the quotes only for some texts. */
-const QUOTED = words(`bindkeys-file ca-file cert-file ciphers database dhparam-file directory dump-file file
+const QUOTED = words(`bindkeys-file ca-file cert-file cipher-suites ciphers database dhparam-file directory
+  dnsrps-library dump-file file
   include journal key-directory key-file managed-keys-directory memstatistics-file new-zones-directory
-  recursing-file remote-hostname secret secroots-file statistics-file tkey-domain tkey-gssapi-credential
+  pkcs11-uri recursing-file remote-hostname secret secroots-file statistics-file tkey-domain tkey-gssapi-credential
   tkey-gssapi-keytab`);
 
 const QUOTED_OR_NONE = words(`dnstap-identity dnstap-version geoip-directory hostname lock-file pid-file

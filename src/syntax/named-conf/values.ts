@@ -104,17 +104,30 @@ export function looksLikeAddress(text: string): boolean {
 
 const addressAndPort: Shape = (cursor) => [cursor.word('an address', parseAddress), optionalPort(cursor)];
 
-export const forwarders: Shape = (cursor) => [optionalPort(cursor), cursor.list(addressAndPort)];
+export function forwarders(takesTls: boolean): Shape {
+  const tls: Shape = (cursor) => takesTls && cursor.skip('tls') && someText(cursor);
+  return (cursor) => [
+    optionalPort(cursor),
+    tls(cursor),
+    cursor.list((item) => [addressAndPort(item), tls(item)]),
+  ];
+}
 
 /** Addresses, or the names of lists of them that the server defines. */
-export const servers: Shape = (cursor) => {
-  optionalPort(cursor);
-  cursor.list((item) => {
-    if (item.next?.kind === 'word' && looksLikeAddress(item.next.text)) addressAndPort(item);
-    else item.text('an address', parseListName);
-    if (item.skip('key')) keyName(item);
-    if (item.skip('tls')) someText(item);
-  });
+export function servers(takesSource: boolean): Shape {
+  return (cursor) => {
+    optionalPort(cursor);
+    if (takesSource && cursor.skip('source')) sourceAddress(4, false)(cursor);
+    if (takesSource && cursor.skip('source-v6')) sourceAddress(6, false)(cursor);
+    cursor.list(server);
+  };
+}
+
+const server: Shape = (cursor) => {
+  if (cursor.next?.kind === 'word' && looksLikeAddress(cursor.next.text)) addressAndPort(cursor);
+  else cursor.text('an address', parseListName);
+  if (cursor.skip('key')) keyName(cursor);
+  if (cursor.skip('tls')) someText(cursor);
 };
 
 export function parseListName(text: string): string {

@@ -8,14 +8,19 @@ import { scratch, writeFiles } from '../../support/scratch';
 import { expectReport } from '../support';
 
 test.each([
-  ['views: {a: {»dnssec-policy: default}}', '', 'give dnssec to the zones'],
   ['named: {options: {»masterfile-format: raw}}', '', 'nozone writes text'],
   ['named: {options: {»max-zone-ttl: 60}}', '', 'no TTL above 1M'],
   ['views: {a: {»max-records: 3}}', '', 'raise max-records'],
   ['named: {dnssec-policy mine: {max-zone-ttl: PT5M}}', '»dnssec: mine', 'no TTL above 5M'],
-  ['views: {a: {dnssec-policy: default}}', 'named: {inline-signing: yes, »update-check-ksk: no}', 'beside'],
 ])('%s is an error with %j', (head, line, words) => {
   expectReport('server-option', `${head}\n${site(line)}`, words);
+});
+
+test.each([
+  ['views: {a: {»dnssec-policy: default}}', '', 'give dnssec to the zones'],
+  ['views: {a: {dnssec-policy: default}}', 'named: {inline-signing: yes, »update-check-ksk: no}', 'beside'],
+])('%s is refused by BIND 9.18 with %j', (head, line, words) => {
+  expectReport('server-version', `${head}\n${site(line)}`, words);
 });
 
 test('check-names for secondary zones lifts nothing', () => {

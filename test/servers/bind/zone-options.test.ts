@@ -74,7 +74,8 @@ test.each([
   ['server-option', '»type: slave', 'nozone writes'],
   ['server-option', '»masterfile-format: raw', 'text'],
   ['server-option', '»allow-update: none, update-policy: local', 'update-policy'],
-  ['server-option', '»dnssec-policy: default', 'inline-signing'],
+  ['server-version', '»dnssec-policy: default', 'inline-signing'],
+  ['server-option', '»dnssec-policy: default, inline-signing: no', 'inline-signing'],
   ['server-option', '»max-zone-ttl: 5M', '1H'],
   ['server-option', '»max-records: 3', 'max-records'],
 ])('%s: %s', (rule, options, words) => {
@@ -83,8 +84,9 @@ test.each([
 
 test('the default signing policy allows a TTL of a day', () => {
   const signed = 'named: {»dnssec-policy: default, inline-signing: yes, max-zone-ttl: 1W}';
-  expectOne('server-option', site(signed, 'lifetimes: {ttl: 86401}'), 'above 1D');
-  expect(stanza(site(signed.replace('»', ''), 'lifetimes: {ttl: 1D}'))).toHaveLength(3);
+  const older = 'output: {version: 9.18}\n';
+  expectOne('server-option', older + site(signed, 'lifetimes: {ttl: 86401}'), 'above 1D');
+  expect(stanza(older + site(signed.replace('»', ''), 'lifetimes: {ttl: 1D}'))).toHaveLength(3);
 });
 
 test('a base that nothing inherits is checked', () => {

@@ -1,4 +1,4 @@
-// BIND starts with a key that is not defined, and then refuses every transfer that is signed with it.
+// BIND 9.18 starts with a key that is not defined, and then refuses every transfer that is signed with it.
 import type { Report } from '../../../base/diagnostics/problem';
 import { closest, quote } from '../../../base/diagnostics/wording';
 import type { Place } from '../../../base/file';
@@ -80,7 +80,7 @@ function inNamed({ named }: ServerSettings, keyword: string): ConfStatement[] {
 }
 
 /** Whether named.conf has statements that the project does not show. */
-function mayBeElsewhere(settings: ServerSettings): boolean {
+export function mayBeElsewhere(settings: ServerSettings): boolean {
   return !settings.named || inNamed(settings, 'include').length > 0;
 }
 

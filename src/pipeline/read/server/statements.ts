@@ -59,7 +59,7 @@ export function checkStatement(
   return false;
 }
 
-/** Zone options, flags and lists of addresses are looked into; named-checkconf knows the rest. */
+/** Zone options, flags and lists of addresses are looked into; the target's check has the rest. */
 export function checkOptionValue(statement: ConfStatement, grammar: Grammar, report: Report): boolean {
   const keyword = keywordOf(statement);
   const shape = grammar.outerShapes.get(keyword) ?? grammar.zoneOptions.get(keyword)?.shape;

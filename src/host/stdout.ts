@@ -22,7 +22,7 @@ export function print(text: string): void {
 
 /** Calls `report` if output was lost. It waits for the exit, so that no command can set another status after it. */
 export function onOutputLost(report: (error: unknown) => void): void {
-  process.stdout.on('error', (error) => (firstError ??= error));
+  process.stdout.on('error', (error: Error) => (firstError ??= error));
   process.on('exit', () => {
     // A reader that has had enough, as in `| head`, is no failure.
     if (firstError !== undefined && errorCode(firstError) !== 'EPIPE')

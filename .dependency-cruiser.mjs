@@ -13,7 +13,18 @@ const FOLDERS = [
   'cli',
 ];
 /** The same within src/pipeline/. The files beside these folders join the stages. */
-const STAGES = ['entries', 'sections', 'read', 'merge', 'model', 'expand', 'derive', 'check', 'render'];
+const STAGES = [
+  'entries',
+  'sections',
+  'read',
+  'generate',
+  'merge',
+  'model',
+  'expand',
+  'derive',
+  'check',
+  'render',
+];
 const LIBRARY = ['index', 'build'];
 
 /** The modules of Node that do no I/O. Of `net`, eslint.config.mjs allows only the address parsers. */

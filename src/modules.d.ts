@@ -3,6 +3,7 @@ declare namespace NodeJS {
   interface Require {
     (id: 'node:crypto'): typeof import('node:crypto');
     (id: 'node:v8'): typeof import('node:v8');
+    (id: 'csv-parse/sync'): typeof import('csv-parse/sync');
     (id: 'tr46'): typeof import('tr46');
     (id: 'handlebars'): typeof import('handlebars');
     /** From index.ts. */

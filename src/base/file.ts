@@ -6,6 +6,26 @@ export interface Place {
   readonly file: SourceFile;
   readonly start: number;
   readonly end: number;
+  /** Set on what `generate` made: the key or value of the block that it was made from, and in which pass. */
+  readonly template?: Place | undefined;
+  readonly pass?: Pass | undefined;
+}
+
+/** One combination of the values under a block's `for`. */
+export interface Pass {
+  readonly block: string;
+  readonly bindings: readonly Binding[];
+}
+
+/** The value that one variable has in a pass: a row, or else text. */
+export interface Binding {
+  readonly variable: Place & { readonly text: string };
+  readonly text: string;
+  readonly row?: Place | undefined;
+  /** Of a row, its number in the file. */
+  readonly index: number;
+  /** How many values the variable goes through. */
+  readonly count: number;
 }
 
 export class SourceFile {

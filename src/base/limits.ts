@@ -13,6 +13,8 @@ export const LIMITS = {
   zoneFileIncludes: 10_000,
   confIncludes: 100_000,
   generatedRecords: 300_000,
+  /** What the `generate` blocks of a project make, and the rows of one table. */
+  generatedValues: 1_000_000,
   views: 1000,
   zones: 200_000,
   records: 5_000_000,

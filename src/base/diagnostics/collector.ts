@@ -2,6 +2,7 @@ import { remembering } from '../collections';
 import type { Place, SourceFile } from '../file';
 import { firstLookalike } from '../lookalikes';
 import { compareText } from '../order';
+import { atItsRow, notesWithPass, onceForBlock } from './passes';
 import type { Diagnostic, Location, Note, Problem, Report } from './problem';
 import { RULES, type Level, type RuleLevels, type RuleName, type Severity } from './rules';
 import { withoutSecrets } from './secrets';
@@ -64,7 +65,7 @@ export class Collector {
   /** Errors first, so that warnings never crowd them out, and then in reading order. */
   list(): Diagnostic[] {
     const reachedBy = remembering((reaches: readonly Reach[]) => this.reachedBy(reaches));
-    return this.judged()
+    return onceForBlock(this.judged())
       .sort(
         (a, b) =>
           compareText(a.severity, b.severity) ||
@@ -74,7 +75,8 @@ export class Collector {
       .map((judged, index) => toDiagnostic(judged, reachedBy(judged.reaches), index < MOST_SHOWN));
   }
 
-  private entryFor(problem: Problem): Reported {
+  private entryFor(found: Problem): Reported {
+    const problem = atItsRow(found);
     const { file, start } = problem.at;
     let inFile = this.reported.get(file);
     if (!inFile) this.reported.set(file, (inFile = new Map<number, Reported[]>()));
@@ -147,7 +149,7 @@ function toDiagnostic({ problem, severity }: Judged, reached: Reached, worthGues
     message: withoutSecrets(problem.message),
     hint: guess === undefined ? problem.hint : `did you mean ${quote(guess)}? If not, ${problem.hint}`,
     ...locate(problem.at),
-    notes: [...suspects, ...(problem.notes ?? [])].map(({ at, message }) => ({ message, ...locate(at) })),
+    notes: [...suspects, ...notesWithPass(problem)].map(({ at, message }) => ({ message, ...locate(at) })),
     ...reached,
   };
 }

@@ -1,5 +1,6 @@
 // What a plan says to people, for `diff` and `deploy`: an outline, and that as text for a terminal.
 import { append, groupBy } from '../../base/collections';
+import { describeValues } from '../../base/diagnostics/passes';
 import { count, series } from '../../base/diagnostics/wording';
 import { describePlace } from '../../base/file';
 import { formatDuration } from '../../dns/duration';
@@ -171,8 +172,18 @@ function rowLine(row: Row, reach: number, limits: Limits): DiffLine[] {
     first.zones.length === reach
       ? ''
       : `(${among} ${zoneList(zones, limits === WHOLE ? WHOLE : { domains: 2 })})`;
-  const parts = [subjects.slice(0, limits.owners).join(', ') + more, first.text, only];
+  const parts = [subjects.slice(0, limits.owners).join(', ') + more, first.text, madeBy(row, limits), only];
   return [{ sign: first.sign, text: parts.filter((part) => part !== '').join('  ') }];
+}
+
+/** The blocks that made the records of a line, with the values or rows of the owners that it shows. */
+function madeBy(row: Row, limits: Limits): string {
+  const passes = row.slice(0, limits.owners).flatMap(({ cause }) => cause?.pass ?? []);
+  const blocks = Array.from(
+    groupBy(passes, ({ block }) => block),
+    ([block, own]) => `(generate.${block}: ${[...new Set(own.map(describeValues))].join('; ')})`,
+  );
+  return blocks.join(' ');
 }
 
 function riskSummaries(zones: readonly ZoneChange[], limits: Limits): DiffOutline['risks'] {

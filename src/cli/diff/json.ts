@@ -1,4 +1,6 @@
 // docs/diff.md promises every field.
+import { describeValue } from '../../base/diagnostics/passes';
+import type { Pass } from '../../base/file';
 import { absolute, withoutFinalDot, type Name } from '../../dns/name';
 import { rdataText, mapNames, type Rdata } from '../../dns/rdata';
 import {
@@ -49,10 +51,19 @@ function rrsetJson(rrset: RRsetChange, domain: Name): object {
   };
 }
 
+function passJson({ block, bindings }: Pass): object {
+  return { block, for: Object.fromEntries(bindings.map((one) => [one.variable.text, describeValue(one)])) };
+}
+
 function sourcesJson(causes: readonly (Cause | undefined)[]): object[] {
   const sources = new Map<string, object>();
-  for (const { at, isOld } of causes.filter((cause) => cause !== undefined)) {
-    const source = { file: at.file.path, line: at.file.position(at.start).line, old: isOld };
+  for (const { at, isOld, pass } of causes.filter((cause) => cause !== undefined)) {
+    const source = {
+      file: at.file.path,
+      line: at.file.position(at.start).line,
+      old: isOld,
+      ...(pass && passJson(pass)),
+    };
     sources.set(JSON.stringify(source), source);
   }
   return [...sources.values()];

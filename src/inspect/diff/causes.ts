@@ -24,6 +24,13 @@ function causesAt(now: readonly (Place | undefined)[], old: readonly (Place | un
   ].filter((cause) => cause !== undefined);
 }
 
+/** For a place that a block made: its rows, the line that it was made from, and those under `for`. */
+function linesOfBlock({ pass, template }: Place): Place[] {
+  if (!pass || !template) return [];
+  const { bindings } = pass;
+  return [...bindings.flatMap(({ row }) => row ?? []), template, ...bindings.map(({ variable }) => variable)];
+}
+
 export class Causes {
   private readonly old: SideLines;
   private readonly now: SideLines;
@@ -89,11 +96,12 @@ export class Causes {
     added: Rdata | undefined,
     removed: Rdata | undefined,
   ): Cause | undefined {
-    if (!guess || !this.edited) return guess;
-    return this.likeliest([
-      guess,
-      ...causesAt(this.now.placesOf(rrset, added), this.old.placesOf(rrset, removed)),
-    ]);
+    if (!guess) return undefined;
+    const lines = causesAt(this.now.placesOf(rrset, added), this.old.placesOf(rrset, removed));
+    const pass = lines.find(({ at, isOld }) => at.pass && isOld === !added)?.at.pass;
+    const ofBlocks = lines.flatMap(({ at, isOld }) => linesOfBlock(at).map((line) => ({ at: line, isOld })));
+    const cause = this.likeliest([guess, ...lines, ...ofBlocks]);
+    return cause && pass ? { ...cause, pass } : cause;
   }
 
   private ofAdded(rrset: RRsetId, data: Rdata, replaced: Rdata | undefined): Cause | undefined {

@@ -1,5 +1,5 @@
 // What differs between two sides, as data, and which of it is risky.
-import type { Place } from '../../base/file';
+import type { Pass, Place } from '../../base/file';
 import { APEX } from '../../dns/name';
 import type { Rdata } from '../../dns/rdata';
 import type { RRsetDifference } from '../../dns/rrset';
@@ -11,6 +11,8 @@ export interface Cause {
   readonly at: Place;
   /** Whether it is a line of the old project. */
   readonly isOld: boolean;
+  /** The pass of a block that made the record. */
+  readonly pass?: Pass | undefined;
 }
 
 export interface RdataChange {

@@ -4,6 +4,7 @@ import type { Compiled } from '../../pipeline/compile';
 import { openRRsetsOf } from '../../pipeline/model/grants';
 import { recordsWritten } from '../../pipeline/render/data-file';
 import { DATA_TEMPLATE } from '../../pipeline/render/templates';
+import { tablesOf } from '../../pipeline/sections/generate';
 import type { ConfiguredSettings, Layout } from '../../pipeline/target';
 import { Provenance } from '../provenance/provenance';
 import { serialAmong, type Side } from './side';
@@ -15,7 +16,11 @@ export function projectSide(compiled: Compiled, layout: Layout, earlier: Side = 
   const [inNamed, inOwnWords] = [...new Set([compiled.targets[0], layout.target])].map(({ output }) =>
     output.zonesOfProject(compiled, layout),
   );
-  const files = new Map(Array.from(project.zones.values(), ({ name: { file } }) => [file.path, file]));
+  const read = [...project.zones.values()].flatMap(({ name, generate }) => [
+    name.file,
+    ...tablesOf(generate),
+  ]);
+  const files = new Map(read.map((file) => [file.path, file]));
   const earlierRecords = new Map(earlier.map((zone) => [zoneKey(zone), zone.records]));
   const served = namespaces.flatMap((namespace) => namespace.zones.map((zone) => ({ zone, namespace })));
   return served.map(({ zone, namespace }) => {

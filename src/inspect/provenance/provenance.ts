@@ -1,11 +1,12 @@
 // Which entries, through which zones, have a part in one domain. Expanding keeps only the entries that gave
 // records, so the lineage is merged again here, and only when something is asked.
-import type { Place } from '../../base/file';
+import { describeValue } from '../../base/diagnostics/passes';
+import type { Pass, Place } from '../../base/file';
 import { must } from '../../base/invariant';
 import { absolute, relative, withAncestors, type Name } from '../../dns/name';
 import { rdataText } from '../../dns/rdata';
 import { rdataKey, type RecordId } from '../../dns/rrset';
-import { given, type Entry, type Named } from '../../pipeline/entries/entry';
+import { given, writtenIn, type Entry, type Named } from '../../pipeline/entries/entry';
 import { withInner, type FilledVariable } from '../../pipeline/entries/fill';
 import { Merger, Removals } from '../../pipeline/entries/merger';
 import { Scope } from '../../pipeline/entries/scope';
@@ -142,7 +143,8 @@ export class Provenance {
   ): Citation {
     const nextDown = (this.nextDown ??= this.shortestWaysDown());
     const chain: string[] = [];
-    for (let next: string | undefined = zone; next !== undefined; next = nextDown.get(next)) chain.push(next);
+    for (let next: string | undefined = writtenIn(zone); next !== undefined; next = nextDown.get(next))
+      chain.push(next);
     if (!this.outer) return { role, key, value, at, chain };
     // The empty zone at the end gives way to the zone that has the subdomain. What is borrowed never gets there.
     const { provenance, entry } = this.outer;
@@ -187,9 +189,21 @@ export class Provenance {
 
   /** The variables that were filled in at these places, and the definitions that they overrode. */
   variablesAt(places: readonly Place[]): Citation[] {
-    return places
-      .flatMap((at) => withInner(this.zone.variablesAt.get(at)))
-      .flatMap((used) => this.variable(used));
+    return [
+      ...places.flatMap(({ pass }) => (pass ? this.citePass(pass) : [])),
+      ...places
+        .flatMap((at) => withInner(this.zone.variablesAt.get(at.template ?? at)))
+        .flatMap((used) => this.variable(used)),
+    ];
+  }
+
+  private citePass({ block, bindings }: Pass): Citation[] {
+    const entry = this.merged.generate.get(block);
+    return bindings.map((binding) => {
+      const { variable } = binding;
+      const key = `generate.${block}.for.${variable.text}`;
+      return this.cite('variable', key, variable, describeValue(binding), entry?.zone);
+    });
   }
 
   private variable(used: FilledVariable): Citation[] {

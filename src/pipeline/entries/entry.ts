@@ -47,6 +47,19 @@ export interface Table<T, Key = string> {
   readonly replaces: boolean;
 }
 
+/** Half of a surrogate pair, which is no text, and so in no zone's name. */
+const LAYER_MARK = '\udc80';
+
+/** The name of the definition that the blocks of a zone come to. It is merged as a last parent of that zone. */
+export function layerName(zone: string): string {
+  return zone + LAYER_MARK;
+}
+
+/** For the `zone` of an entry: the zone that has it typed, or has the block that made it. */
+export function writtenIn(zone: string): string {
+  return zone.endsWith(LAYER_MARK) ? zone.slice(0, -1) : zone;
+}
+
 export function given<T>(entry: Entry<T> | undefined): Given<T> | undefined {
   return entry?.kind === 'given' ? entry : undefined;
 }

@@ -126,7 +126,7 @@ export class Variables {
     return filled;
   }
 
-  private defines(name: string): boolean {
+  defines(name: string): boolean {
     return given(this.entries.get(name)) !== undefined || this.outer?.defines(name) === true;
   }
 

@@ -1,8 +1,18 @@
 // The ways in which a later zone's entries meet an earlier one's. The table of sections says which key takes which.
 import type { Problem } from '../../base/diagnostics/problem';
 import { quote } from '../../base/diagnostics/wording';
-import { keyWrittenTwice, type Scalar } from '../../syntax/tree';
-import { given, type Entry, type Given, type Named, type Removal, type Table, type Value } from './entry';
+import type { Place } from '../../base/file';
+import { keyWrittenTwice } from '../../syntax/tree';
+import {
+  given,
+  writtenIn,
+  type Entry,
+  type Given,
+  type Named,
+  type Removal,
+  type Table,
+  type Value,
+} from './entry';
 import type { Scope } from './scope';
 
 /** What each zone of a lineage says about one key, earliest first. */
@@ -210,22 +220,23 @@ export class Merger {
 
 /**
  * Tells which `null`s removed nothing. One in a base is judged over all the zones that inherit it:
- * a mixin may remove what only some of them have.
+ * a mixin may remove what only some of them have. One in a block is judged over all its passes.
  */
 export class Removals {
-  private readonly met = new Map<Scalar, Removal>();
-  private readonly useful = new Set<Scalar>();
+  private readonly met = new Map<Place, Removal>();
+  private readonly useful = new Set<Place>();
 
   note(removal: Removal, removedSomething: boolean): void {
-    this.met.set(removal.key, removal);
-    if (removedSomething) this.useful.add(removal.key);
+    const written = removal.key.template ?? removal.key;
+    if (!this.met.has(written)) this.met.set(written, removal);
+    if (removedSomething) this.useful.add(written);
   }
 
   idle(): { readonly zone: string; readonly problem: Problem }[] {
     return [...this.met.values()]
-      .filter(({ key }) => !this.useful.has(key))
+      .filter(({ key }) => !this.useful.has(key.template ?? key))
       .map(({ zone, key }) => ({
-        zone,
+        zone: writtenIn(zone),
         problem: {
           rule: 'nothing-to-remove',
           at: key,

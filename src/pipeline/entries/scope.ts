@@ -27,10 +27,10 @@ export class Scope {
   private usedDomain = false;
   private readonly subdomains: { readonly owner: Name; readonly scope: Scope }[] = [];
 
-  /** `damaged` says that a zone of the lineage lost a section to a mistake. */
+  /** `damaged` says that a zone of the lineage lost a section, or a block some entries, to a mistake. */
   constructor(
     readonly domain: Name,
-    readonly damaged: boolean,
+    public damaged: boolean,
     private readonly outer?: Scope,
   ) {
     this.variables = new Variables(new Map(), withoutFinalDot(domain), damaged);
@@ -51,6 +51,11 @@ export class Scope {
   define(vars: ReadonlyMap<string, Entry<Value<string>>>): void {
     this.variables = new Variables(vars, withoutFinalDot(this.domain), this.damaged, this.outer?.variables);
     this.variables.problems().forEach(this.report);
+  }
+
+  /** Whether `vars` has an entry of this name. */
+  defines(name: string): boolean {
+    return this.variables.defines(name);
   }
 
   /** Undefined for a value that is wrong, which has then been reported. */

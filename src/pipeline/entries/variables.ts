@@ -23,7 +23,19 @@ export function isBuiltIn(name: string): name is keyof typeof BUILT_IN_VARIABLES
   return Object.hasOwn(BUILT_IN_VARIABLES, name);
 }
 
+export function isVariableName(text: string): boolean {
+  return VARIABLE_NAME.test(text);
+}
+
 export function piecesOf(scalar: Scalar): Pieces {
+  return cutAtVariables(scalar, (name, at) => {
+    if (isVariableName(name)) return { name, at };
+    throw notVariable(`\${${name}}`, at);
+  });
+}
+
+/** `read` is given what stands inside each `${…}`. */
+export function cutAtVariables<T>(scalar: Scalar, read: (inside: string, at: Place) => T): (string | T)[] {
   if (!scalar.text.includes('${')) return [scalar.text];
   let searchFrom = 0;
   const written = scalar.file.text.slice(scalar.start, scalar.end);
@@ -34,14 +46,14 @@ export function piecesOf(scalar: Scalar): Pieces {
     searchFrom = offset < 0 ? written.length : offset + part.length;
     if (part === '$${') return '${';
     const at = offset < 0 ? scalar : scalar.file.place(scalar.start + offset, scalar.start + searchFrom);
-    const name = part.slice(2, -1);
-    if (part.endsWith('}') && VARIABLE_NAME.test(name)) return { name, at };
-    throw new Invalid(
-      `${quote(part)} is not a variable`,
-      'write ${name} for a variable, or $${ for a literal ${',
-      at,
-    );
+    if (part.endsWith('}')) return read(part.slice(2, -1), at);
+    throw notVariable(part, at);
   });
+}
+
+function notVariable(text: string, at: Place): Invalid {
+  const hint = 'write ${name} for a variable, or $${ for a literal ${';
+  return new Invalid(`${quote(text)} is not a variable`, hint, at);
 }
 
 export function isLiteralText(piece: string | VariableUse): piece is string {
@@ -60,6 +72,6 @@ export function escapeVariables(text: string): string {
 
 export function parseVariableName(text: string): string {
   if (isBuiltIn(text)) throw new Invalid(`${quote(text)} is built in, and cannot be set`, 'use another name');
-  if (VARIABLE_NAME.test(text)) return text;
+  if (isVariableName(text)) return text;
   throw new Invalid(`${quote(text)} is not a name for a variable`, 'use letters, digits, "_" and "-"');
 }

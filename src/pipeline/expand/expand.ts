@@ -4,6 +4,8 @@ import { APEX, type Name } from '../../dns/name';
 import { given } from '../entries/entry';
 import { Merger, type Inheritance } from '../entries/merger';
 import { Scope } from '../entries/scope';
+import type { Allowance } from '../generate/allowance';
+import { withGenerated } from '../generate/layers';
 import type { InheritanceGraph } from '../merge/graph';
 import { mergeZone, type ZoneDraft } from '../merge/merge';
 import type { SubdomainGraph } from '../merge/subdomains';
@@ -36,6 +38,7 @@ export interface Expanded {
 export interface Surroundings extends Inheritance {
   readonly graph: InheritanceGraph;
   readonly subdomains: SubdomainGraph;
+  readonly allowance: Allowance;
   readonly project: Project;
   /** Whether any zone of the project has `reverse`, and so may need this one's machines. */
   readonly hasReverse: boolean;
@@ -92,12 +95,13 @@ function hasDamage(lineage: readonly ZoneDefinition[]): boolean {
 
 /** The records of a zone, or of a subdomain of `outer`, with those of its own subdomains. */
 function expandPart(
-  lineage: readonly ZoneDefinition[],
+  written: readonly ZoneDefinition[],
   scope: Scope,
   surroundings: Surroundings,
   outer?: { readonly draft: ZoneDraft; readonly defaultTtl: number },
 ): { draft: ZoneDraft; part: ZonePart } {
   const merger = new Merger(scope, surroundings.graph, surroundings.removals);
+  const lineage = withGenerated(written, merger, surroundings.allowance);
   const ranks = new Map(lineage.map(({ name }, rank) => [name.text, rank]));
   const draft = new Draft(mergeZone(lineage, merger), scope, ranks, outer?.draft);
   // A subdomain is no zone of the DNS, so it has no name servers.

@@ -8,6 +8,7 @@ import { withoutFinalDot, type Name } from '../../dns/name';
 import { isReverseName } from '../../dns/reverse';
 import { given } from '../entries/entry';
 import { Removals } from '../entries/merger';
+import { Allowance } from '../generate/allowance';
 import { InheritanceGraph } from '../merge/graph';
 import { SubdomainGraph } from '../merge/subdomains';
 import { Namespace } from '../model/namespace';
@@ -32,7 +33,8 @@ export function expandProject(project: Project, collector: Collector, progress: 
   if (tooLarge) collector.report(tooLarge);
   const listed = tooLarge ? [] : listedZones(project, graph, collector);
   const hasReverse = [...project.zones.values()].some(({ reverse }) => given(reverse)?.value.length);
-  const surroundings = { project, graph, subdomains, removals: new Removals(), hasReverse };
+  const allowance = new Allowance();
+  const surroundings = { project, graph, allowance, subdomains, removals: new Removals(), hasReverse };
   const zones: Zone[] = [];
   const unbuilt = new Set<Name>();
   const heirs = new Map<string, Reach[]>();
@@ -43,9 +45,13 @@ export function expandProject(project: Project, collector: Collector, progress: 
     const isSound = graph.isSound(lineage);
     const first = domains.find(({ domain }) => !isReverseName(domain));
     let shared: Expanded | undefined;
+    const copies = domains.length * (views?.length ?? Math.max(project.server.views.length, 1));
     for (const { domain, at } of domains) {
-      if (isSound && !shared?.scope.servesAlso(domain))
+      if (isSound && !shared?.scope.servesAlso(domain)) {
+        // The first domain is counted for all, since the others may share its records.
+        allowance.countFor(shared ? 0 : copies);
         shared = expandZone(definition, lineage, domain, surroundings);
+      }
       const reach = {
         zone: definition.name.text,
         domain: withoutFinalDot(domain),

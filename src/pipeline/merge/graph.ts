@@ -4,6 +4,7 @@ import { closest, quote } from '../../base/diagnostics/wording';
 import { must } from '../../base/invariant';
 import { sortedBy } from '../../base/order';
 import type { Scalar } from '../../syntax/tree';
+import { writtenIn } from '../entries/entry';
 import type { Project } from '../read/project';
 import type { ZoneDefinition } from '../read/zone';
 
@@ -61,8 +62,9 @@ export class InheritanceGraph {
 
   /** It searches only the zones between the two: to list every ancestor would be quadratic in a chain. */
   inheritsFrom(name: string, ancestorName: string): boolean {
-    const zone = this.project.zones.get(name);
-    const ancestor = this.project.zones.get(ancestorName);
+    if (name !== ancestorName && name === writtenIn(ancestorName)) return true;
+    const zone = this.project.zones.get(writtenIn(name));
+    const ancestor = this.project.zones.get(writtenIn(ancestorName));
     if (!zone || !ancestor) return false;
     const known = this.searched.get(ancestor) ?? new Map<ZoneDefinition, boolean>();
     const between = new Set([zone]);

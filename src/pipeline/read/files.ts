@@ -1,13 +1,15 @@
 // Finds a project's files and follows their includes.
 import { dirname, join, resolve } from 'node:path';
+import { remembering } from '../../base/collections';
 import type { Collector } from '../../base/diagnostics/collector';
+import type { Problem, Report } from '../../base/diagnostics/problem';
 import { closest, quote } from '../../base/diagnostics/wording';
 import { EnvironmentError } from '../../base/errors';
 import type { SourceFile } from '../../base/file';
 import { sortedBy } from '../../base/order';
 import { displayPath, openFile, type Source } from '../../base/source';
 import { parseFile } from '../../syntax/parse';
-import { itemsOf, pairOf, type Node } from '../../syntax/tree';
+import { itemsOf, pairOf, pairsOf, type Node } from '../../syntax/tree';
 import { parsePath } from '../entries/parsers';
 import { Reader } from '../entries/reader';
 import { checkShape } from './shape';
@@ -20,6 +22,11 @@ export interface ProjectFile {
   readonly file: SourceFile;
   /** Undefined if the file could not be parsed. */
   readonly root: Node | undefined;
+}
+
+interface Parsed extends Omit<ProjectFile, 'path'> {
+  /** Held back, since the file may turn out to be a table. */
+  readonly problems: readonly Problem[];
 }
 
 /** The project file in the working folder, or in the nearest one above it. */
@@ -40,11 +47,14 @@ function projectFileIn(source: Source, folder: string): string | undefined {
   );
 }
 
-/** The files that a path stands for, or undefined where there is nothing. */
-function filesAt(source: Source, path: string): string[] | undefined {
+/** The files that a path stands for, or undefined where there is nothing. A folder's tables are not among them. */
+function filesAt(source: Source, path: string, isTable: (path: string) => boolean): string[] | undefined {
   if (!source.list(path)) return source.read(path) && [path];
   const projectFile = projectFileIn(source, path);
-  return projectFile === undefined ? yamlFilesBelow(source, path, new Set()).sort() : [projectFile];
+  if (projectFile !== undefined) return [projectFile];
+  return yamlFilesBelow(source, path, new Set())
+    .filter((found) => !isTable(found))
+    .sort();
 }
 
 /** `visited` keeps a link to a folder above from being followed for ever. */
@@ -65,30 +75,39 @@ export function readProjectFiles(
   configs: readonly string[],
   collector: Collector,
 ): { files: ProjectFile[]; complete: boolean } {
+  const aliased = { values: 0 };
+  const parse = remembering((path: string): Parsed | undefined => {
+    const file = openFile(source, path);
+    const problems: Problem[] = [];
+    const report: Report = (problem) => problems.push(problem);
+    return file && { file, root: parseFile(file, report, aliased, source.progress), problems };
+  });
+  const tables = namedTables(source, configs, parse);
+  const isTable = (path: string): boolean => tables.size > 0 && tables.has(source.identity(path));
   const pending = configs.flatMap((config) => {
-    const paths = filesAt(source, resolve(source.cwd, config));
+    const paths = filesAt(source, resolve(source.cwd, config), isTable);
     if (paths?.length) return paths;
     const message = paths ? `${config} holds no .yaml or .yml file` : `${config} does not exist`;
     throw new EnvironmentError(message, 'name a project file, or a folder of them');
   });
   const files: ProjectFile[] = [];
   const seen = new Set<string>();
-  const aliased = { values: 0 };
   let complete = true;
 
   // The loop also takes the includes that it appends.
   for (const path of pending) {
     if (seen.has(source.identity(path))) continue;
     seen.add(source.identity(path));
-    const file = openFile(source, path);
-    if (!file)
+    const parsed = parse(path);
+    if (!parsed)
       throw new EnvironmentError(`${displayPath(source, path)} cannot be read`, 'mend or remove the link');
-    const root = parseFile(file, collector.report, aliased, source.progress);
+    const { file, root, problems } = parsed;
+    problems.forEach(collector.report);
     files.push({ path, file, root });
     if (root) checkShape(root, collector);
     else complete = false;
     for (const item of itemsOf(pairOf(root, 'include')?.value)) {
-      const included = resolveInclude(source, dirname(path), item, collector);
+      const included = resolveInclude(source, dirname(path), item, isTable, collector);
       if (included) for (const further of included) pending.push(further);
       else complete = false;
     }
@@ -96,15 +115,49 @@ export function readProjectFiles(
   return { files, complete };
 }
 
+/** The files that blocks take rows from. Any file may name one, so all are looked at before any is judged. */
+function namedTables(
+  source: Source,
+  configs: readonly string[],
+  parse: (path: string) => Parsed | undefined,
+): Set<string> {
+  const [tables, seen] = [new Set<string>(), new Set<string>()];
+  const at = (folder: string, written: string): string[] =>
+    filesAt(source, resolve(folder, written), () => false) ?? [];
+  const valuesOf = (node: Node | undefined, key: string): Node[] =>
+    Array.from(pairsOf(pairOf(node, key)?.value), ({ value }) => value);
+  const pathsIn = (node: Node | undefined, key: string): string[] =>
+    itemsOf(pairOf(node, key)?.value).flatMap((item) =>
+      item.kind === 'scalar' ? (Reader.topLevel(() => undefined).value(item, parsePath).parsed ?? []) : [],
+    );
+  const pending = configs.flatMap((config) => at(source.cwd, config));
+  for (const path of pending) {
+    const identity = source.identity(path);
+    if (seen.has(identity) || tables.has(identity)) continue;
+    seen.add(identity);
+    const root = parse(path)?.root;
+    const blocks = valuesOf(root, 'zones').flatMap((zone) => valuesOf(zone, 'generate'));
+    for (const loop of blocks.flatMap((block) => valuesOf(block, 'for')))
+      for (const written of pathsIn(loop, 'file')) {
+        const table = source.identity(resolve(dirname(path), written));
+        if (table !== identity) tables.add(table);
+      }
+    for (const written of pathsIn(root, 'include'))
+      for (const further of at(dirname(path), written)) pending.push(further);
+  }
+  return tables;
+}
+
 function resolveInclude(
   source: Source,
   folder: string,
   item: Node,
+  isTable: (path: string) => boolean,
   { report }: Collector,
 ): string[] | undefined {
   const written = Reader.topLevel(report).value(item, parsePath).parsed;
   if (written === undefined) return undefined;
-  const paths = filesAt(source, resolve(folder, written));
+  const paths = filesAt(source, resolve(folder, written), isTable);
   if (paths) return paths;
   const entries = source.list(dirname(resolve(folder, written))) ?? [];
   const neighbours = entries.map(({ name }) => join(dirname(written), name));

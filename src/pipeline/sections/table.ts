@@ -5,6 +5,7 @@ import type { Entry, Table } from '../entries/entry';
 import { parseFlag } from '../entries/parsers';
 import { aliasesSection, defaultSection, machinesSection, namesSection, wildcardSection } from './addresses';
 import type { Origin, SectionName } from './draft';
+import { generateSection } from './generate';
 import { dkimSection, dmarcSection } from './mail-policy';
 import { namedSection } from './named';
 import { recordsSection, txtSection } from './records';
@@ -38,6 +39,7 @@ const ROWS = {
   aliases: aliasesSection,
   txt: txtSection,
   records: recordsSection,
+  generate: generateSection,
   subdomains: subdomainsSection,
   reverse: reverseSection,
   delegate: { ...scalarSetting(parseFlag), title: 'Delegations' },

@@ -1,0 +1,70 @@
+// Where a mistake in what `generate` made is shown: at its row, or once at the block if every row has it.
+import { groupBy } from '../collections';
+import { describePlace, type Binding, type Pass, type Place } from '../file';
+import type { Note, Problem } from './problem';
+import { quote } from './wording';
+
+/** "n is 7", or "host is hosts.csv:4". */
+export function describeValues({ bindings }: Pass): string {
+  return bindings.map((binding) => `${binding.variable.text} is ${describeValue(binding)}`).join(', ');
+}
+
+export function describeValue({ row, text }: Binding): string {
+  return row ? describePlace(row) : text;
+}
+
+function rowBinding({ pass }: Place): Binding | undefined {
+  return pass?.bindings.find(({ row }) => row);
+}
+
+/** A place that has no cell in it stands in the block, though it was made for one row. */
+function rowOf(at: Place): Place {
+  const row = at.template?.file === at.file && at.template.start === at.start && rowBinding(at)?.row;
+  return row ? { file: row.file, start: row.start, end: row.end, template: at.template, pass: at.pass } : at;
+}
+
+export function atItsRow(problem: Problem): Problem {
+  const at = rowOf(problem.at);
+  return at === problem.at ? problem : { ...problem, at };
+}
+
+/** With so few rows, each may well have a wrong cell of its own. */
+const FEW_ROWS = 2;
+
+export function onceForBlock<T extends { readonly problem: Problem }>(all: readonly T[]): T[] {
+  const atRows = all.filter(({ problem }) => rowBinding(problem.at));
+  const replaced = new Map<T, T[]>();
+  for (const [template, ofTemplate] of groupBy(atRows, ({ problem }) => problem.at.template)) {
+    for (const group of groupBy(ofTemplate, ({ problem }) => problem.rule).values()) {
+      const [first] = group;
+      const rows = new Set(group.map(({ problem }) => rowBinding(problem.at)?.row)).size;
+      if (!template || !first || rows <= (isOneVariable(template) ? FEW_ROWS : 1)) continue;
+      if (rows < (rowBinding(first.problem.at)?.count ?? 0)) continue;
+      const { at, notes = [] } = first.problem;
+      const note = { at, message: `all ${rows} rows have this mistake; this is the first` };
+      for (const one of group) replaced.set(one, []);
+      replaced.set(first, [
+        { ...first, problem: { ...first.problem, at: template, notes: [note, ...notes] } },
+      ]);
+    }
+  }
+  return all.flatMap((one) => replaced.get(one) ?? one);
+}
+
+function isOneVariable(template: Place): boolean {
+  return 'text' in template && typeof template.text === 'string' && /^\$\{[^}]*\}$/.test(template.text);
+}
+
+/** The problem's own notes, after one that says which pass made its place. */
+export function notesWithPass({ at, notes = [] }: Problem): Note[] {
+  const own = notes.map((note) =>
+    note.at.pass && !rowBinding(note.at)
+      ? { ...note, message: `${note.message}, where ${describeValues(note.at.pass)}` }
+      : { ...note, at: rowOf(note.at) },
+  );
+  const { pass, template } = at;
+  const [first] = pass?.bindings ?? [];
+  if (!pass || !first || !template) return own;
+  const message = `the block ${quote(pass.block)} makes it where ${describeValues(pass)}`;
+  return [{ at: rowBinding(at) ? template : first.variable, message }, ...own];
+}

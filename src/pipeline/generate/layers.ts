@@ -1,0 +1,195 @@
+// What a zone's blocks give becomes a definition of its own, a layer, just before that zone in the lineage.
+// From there on it is merged, checked and explained as a parent is.
+import { append } from '../../base/collections';
+import { attempt, Invalid, type Parser } from '../../base/errors';
+import type { Place } from '../../base/file';
+import { must } from '../../base/invariant';
+import { APEX, isAbsolute, isWildcard, type Name } from '../../dns/name';
+import type { Node, Pair, Scalar } from '../../syntax/tree';
+import {
+  given,
+  layerName,
+  type Entry,
+  type Given,
+  type Named,
+  type Table,
+  type Value,
+} from '../entries/entry';
+import type { Merger } from '../entries/merger';
+import { Reader } from '../entries/reader';
+import type { Scope } from '../entries/scope';
+import { readZone, type ZoneDefinition } from '../read/zone';
+import { standing } from '../sections/draft';
+import { BLOCK_SECTIONS, type Block, type BlockSection } from '../sections/generate';
+import { addressCount, mergeMachines, type MergedMachine } from '../sections/machine';
+import { sum } from '../sections/section';
+import { ADDERS, addUp, type BlockValues } from './add-up';
+import type { Allowance } from './allowance';
+import { planBlock } from './passes';
+
+export function withGenerated(
+  lineage: readonly ZoneDefinition[],
+  merger: Merger,
+  allowance: Allowance,
+): readonly ZoneDefinition[] {
+  if (!lineage.some(({ generate }) => generate)) return lineage;
+  const { scope } = merger;
+  merger.variables(lineage.map((zone) => zone.vars));
+  const blocks = standing(merger.byKey(lineage.map((zone) => zone.generate)));
+  const layers = new Map(blocks.map(({ zone }) => [zone, new Layer(layerName(zone), scope)]));
+  const layered = (): ZoneDefinition[] =>
+    lineage.flatMap((zone) => {
+      const layer = layers.get(zone.name.text);
+      return layer ? [layer.definition(zone.name), zone] : zone;
+    });
+  const isRefused = (block: Scalar, values: number, records: number): boolean => {
+    const refusal = allowance.spend(block, values, records);
+    if (refusal) scope.report(refusal);
+    scope.damaged ||= refusal !== undefined;
+    return refusal !== undefined;
+  };
+  const expand = (some: readonly Given<Block>[], machines: readonly Name[]): void => {
+    const plans = some.flatMap((block) => planBlock(block, scope, machines) ?? []);
+    scope.damaged ||= plans.length < some.length;
+    if (plans.some(({ entry, size }) => isRefused(entry.key, size, size))) return;
+    for (const plan of plans) plan.expand(must(layers.get(plan.entry.zone), 'the layer of a zone').take);
+  };
+  const mergedMachines = (): Map<string, MergedMachine> =>
+    mergeMachines(
+      layered().map((zone) => zone.machines),
+      merger,
+    );
+
+  const isLate = ({ value }: Given<Block>): boolean => value.loops.some(({ kind }) => kind === 'machines');
+  const late = blocks.filter(isLate);
+  expand(
+    blocks.filter((block) => !isLate(block)),
+    [],
+  );
+  if (late.length > 0) expand(late, publishedNames(mergedMachines(), scope));
+  const result = layered();
+  const [first] = blocks;
+  if (!first || !result.some(({ names }) => names)) return result;
+  return isRefused(first.key, 0, furtherAddresses(result, mergedMachines(), scope)) ? lineage : result;
+}
+
+function publishedNames(machines: ReadonlyMap<string, MergedMachine>, scope: Scope): Name[] {
+  const isPublished = (machine: MergedMachine): boolean =>
+    addressCount(machine) > 0 && scope.get(given(machine.publish)?.value) !== false;
+  return [...machines.values()]
+    .filter(isPublished)
+    .map(({ name }) => name)
+    .filter((name) => name !== APEX && !isWildcard(name) && !isAbsolute(name))
+    .sort();
+}
+
+/** A value under `names` has been counted once, and gives a record for each address of its machine. */
+function furtherAddresses(
+  lineage: readonly ZoneDefinition[],
+  machines: ReadonlyMap<string, MergedMachine>,
+  scope: Scope,
+): number {
+  const entries = lineage.flatMap(({ names }) => [...(given(names)?.value.entries.values() ?? [])]);
+  return sum(
+    entries.flatMap((entry) => given(entry)?.value ?? []),
+    (value) => {
+      const name = scope.peek(value);
+      const machine = name === undefined ? undefined : machines.get(scope.shorten(name));
+      return machine ? Math.max(addressCount(machine) - 1, 0) : 0;
+    },
+  );
+}
+
+/** Its text is filled in already, so a `${` in it came from a cell, and means nothing. */
+class FilledReader extends Reader {
+  override value<T>(node: Node, parse: Parser<T>): Value<T> {
+    if (node.kind !== 'list' || !node.template || !('text' in node.template)) return super.value(node, parse);
+    return this.checked<T>(
+      node,
+      new Invalid('this is a list, where one value is wanted', 'give this row one'),
+    );
+  }
+
+  override combined<T>(
+    at: Place,
+    scalars: readonly Scalar[],
+    parse: (texts: readonly string[]) => T,
+  ): Value<T> {
+    const texts = scalars.map(({ text }) => text);
+    return this.checked(at, attempt(parse, texts));
+  }
+}
+
+const READERS: {
+  readonly [Key in BlockSection]: { readonly read: (node: Node, reader: Reader) => Table<BlockValues[Key]> };
+} = BLOCK_SECTIONS;
+
+/** The entries that the blocks of one zone have given so far. */
+class Layer {
+  private readonly reader: Reader;
+  private readonly byKey: { [Key in BlockSection]: Map<string, Named<Entry<BlockValues[Key]>>[]> } = {
+    machines: new Map(),
+    names: new Map(),
+    aliases: new Map(),
+    txt: new Map(),
+    records: new Map(),
+  };
+
+  constructor(
+    name: string,
+    private readonly scope: Scope,
+  ) {
+    this.reader = new FilledReader(name, scope.report);
+  }
+
+  readonly take = <Key extends BlockSection>(section: Key, pair: Pair): void => {
+    const { file, start, end } = pair.key;
+    const pairs = new Map<string, Pair>().set('', pair);
+    const { entries } = READERS[section].read({ kind: 'mapping', file, start, end, pairs }, this.reader);
+    const table: Map<string, Named<Entry<BlockValues[Key]>>[]> = this.byKey[section];
+    for (const [spelling, entry] of entries) append(table, this.scope.shorten(spelling), entry);
+  };
+
+  definition(at: Scalar): ZoneDefinition {
+    const key = { ...at, text: this.reader.zone };
+    const { file, start, end } = at;
+    const empty = readZone(
+      { key, value: { kind: 'mapping', file, start, end, pairs: new Map() } },
+      this.scope.report,
+    );
+    return {
+      ...empty,
+      machines: this.table('machines', at),
+      names: this.table('names', at),
+      aliases: this.table('aliases', at),
+      txt: this.table('txt', at),
+      records: this.table('records', at),
+    };
+  }
+
+  private table<Key extends BlockSection>(
+    section: Key,
+    at: Scalar,
+  ): Entry<Table<BlockValues[Key]>> | undefined {
+    const table: Map<string, Named<Entry<BlockValues[Key]>>[]> = this.byKey[section];
+    if (table.size === 0) return undefined;
+    const entries = new Map<string, Named<Entry<BlockValues[Key]>>>();
+    const { report } = this.scope;
+    table.forEach((all, name) => {
+      const entry =
+        all.length === 1
+          ? all[0]
+          : addUp<BlockValues[Key], (typeof all)[number]>(all, ADDERS[section], {
+              path: `${section}.${name}`,
+              report,
+            });
+      if (entry) entries.set(name, entry);
+    });
+    return {
+      kind: 'given',
+      zone: this.reader.zone,
+      key: { ...at, text: section },
+      value: { entries, replaces: false },
+    };
+  }
+}

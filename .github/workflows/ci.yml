@@ -12,7 +12,7 @@ jobs:
   ci:
     runs-on: ubuntu-latest
     timeout-minutes: 30
-    # Debian 12 has the versions of BIND, NSD and Knot that the tests are written for, and some tests need root.
+    # Both generations of the servers come from Debian's mirror, and some tests need root.
     container:
       image: node:20-bookworm
       options: --init

@@ -7,6 +7,7 @@ import { MAX_RDATA_BYTES } from '../../src/dns/types/parse';
 import { typeNamed } from '../../src/dns/types/table';
 import { compileZone, describeWithBind, runBind } from '../support/bind';
 import { scratch } from '../support/scratch';
+import { isAtLeast } from '../support/versions';
 import { ALTERED, known, parse, refusal, REFUSED, VALID } from './record-types-support';
 
 const ORIGIN = 'example.test.';
@@ -41,6 +42,10 @@ function bytesByBind(type: string, text: string): Buffer {
   throw new Error('BIND dropped the record');
 }
 
+/** BIND 9.20 refuses these spellings, which a render never writes. */
+const LOOSE = ['0-00-5E-00-53-2a', '00-00-5e-00-53-2a-ff'];
+const isRead = ({ text }) => !(LOOSE.includes(text) && isAtLeast('bind', '9.20'));
+
 describeWithBind('BIND', () => {
   test('has the same names for the same types', () => {
     const codes = [...Array(300).keys(), 32768, 32769].filter((code) => typeNamed(`TYPE${code}`));
@@ -48,7 +53,7 @@ describeWithBind('BIND', () => {
     expect(bitmap.split(' ').slice(2)).toEqual(codes.map((code) => known(`TYPE${code}`).name));
   });
 
-  test.each(VALID)('agrees on $type $text', ({ type, text }) => {
+  test.each(VALID.filter(isRead))('agrees on $type $text', ({ type, text }) => {
     const data = mapNames(parse(type, text), (name) => absolute(name, ORIGIN));
     const bytes = bytesByBind(type, text);
     expect(parse(type, `\\# ${bytes.length} ${bytes.toString('hex')}`)).toEqual(data);
@@ -62,7 +67,7 @@ describeWithBind('BIND', () => {
     expect(() => compiled(type, text)).toThrow('BIND refuses');
   });
 
-  test.each(ALTERED)('loads $type $text as something else', ({ type, text }) => {
+  test.each(ALTERED.filter(isRead))('loads $type $text as something else', ({ type, text }) => {
     expect(compiled(type, text)).not.toBe(text);
   });
 

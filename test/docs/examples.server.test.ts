@@ -2,6 +2,7 @@
 // output. A block whose fence says more than `yaml` is some other kind of file.
 import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
+import { withServersKeys } from '../servers/support';
 import { describeWithBind, runBind } from '../support/bind';
 import { nozone } from '../support/cli';
 import { readFiles, scratch } from '../support/scratch';
@@ -26,7 +27,8 @@ describeWithBind('the examples', () => {
       )) {
         expect(session).toContain(stdout);
       }
-      expect(runBind('named-checkconf', ['-z', 'out/nozone.conf'], { cwd }).status).toBe(0);
+      const main = withServersKeys(join(cwd, 'out/nozone.conf'), ...blocks(page, 'yaml'));
+      expect(runBind('named-checkconf', ['-z', main], { cwd })).toMatchObject({ status: 0 });
     },
   );
 });

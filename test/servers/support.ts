@@ -1,10 +1,12 @@
 // Projects with servers: built in memory, judged by the servers' own checkers.
 import { join } from 'node:path';
 import { expect } from '@jest/globals';
+import { parse } from 'yaml';
 import type { BuildOptions } from '../../src/index';
 import { buildText } from '../support/project';
 import { run } from '../support/run';
 import { scratch, writeFiles } from '../support/scratch';
+import { keyFileText } from '../support/servers';
 
 export type Options = Partial<BuildOptions>;
 export const SECONDARY: Options = { role: 'secondary' };
@@ -23,13 +25,22 @@ export function filesOf(text: string, options: Options = {}): Record<string, str
   return files;
 }
 
+/** A named.conf that includes `path`, and defines the keys that the project leaves to the server. BIND 9.20 wants them. */
+export function withServersKeys(path: string, ...texts: string[]): string {
+  const keys = texts
+    .flatMap((text) => Object.entries(parse(text, { logLevel: 'silent' }).keys ?? {}))
+    .filter(([, declaration]) => !declaration?.file)
+    .map(([name]) => keyFileText(name));
+  return join(scratch({ 'named.conf': `${keys.join('')}include "${path}";\n` }), 'named.conf');
+}
+
 /** Writes the output to `folder`, and has the target's checker accept it. */
 export function accepted(text: string, options: Options = {}, folder = scratch()): Record<string, string> {
   const files = filesOf(text, { confdir: folder, datadir: folder, ...options });
   writeFiles(folder, files);
-  const { status, stdout, stderr } = CHECKERS[options.target ?? 'bind'](
-    join(folder, 'named.conf' in files ? 'named.conf' : 'nozone.conf'),
-  );
+  const target = options.target ?? 'bind';
+  const main = join(folder, 'named.conf' in files ? 'named.conf' : 'nozone.conf');
+  const { status, stdout, stderr } = CHECKERS[target](target === 'bind' ? withServersKeys(main, text) : main);
   expect(status === 0 ? '' : `${status}: ${stdout}${stderr}`).toBe('');
   return files;
 }

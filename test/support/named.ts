@@ -25,7 +25,10 @@ export interface Named extends Daemon {
   askAll(questions: readonly Question[]): Promise<FullReply[]>;
 }
 
-/** Recursion and validation are off, as each would make named contact other servers. So would the default NOTIFY. */
+/**
+ * Recursion and validation are off, as each would make named contact other servers. The blackhole stops the rest:
+ * 9.20 looks for the parent of a signed zone, and only the zone's own statement can turn that off.
+ */
 export const loopbackOptions = (folder: string, port: number) => `
   directory "${folder}";
   pid-file none;
@@ -33,7 +36,8 @@ export const loopbackOptions = (folder: string, port: number) => `
   listen-on port ${port} { ${LOOPBACK}; };
   listen-on-v6 { none; };
   recursion no;
-  dnssec-validation no;`;
+  dnssec-validation no;
+  blackhole { !127.0.0.0/8; !::1; any; };`;
 
 function askBatch(port: number, questions: readonly Question[]): FullReply[] {
   if (questions.length === 0) return [];
@@ -77,10 +81,10 @@ export async function startNamedFrom(configuration: string, port: number): Promi
   return { ...daemon, ...asking(port) };
 }
 
-/** Starts a named that sends no NOTIFY, with these named.conf statements. */
-export async function startNamed(statements: string): Promise<Named> {
+/** Starts a named that sends no NOTIFY, with these named.conf statements, and `more` in its options. */
+export async function startNamed(statements: string, more = ''): Promise<Named> {
   const [port, folder] = [await freePort(), scratch()];
-  const options = `options {${loopbackOptions(folder, port)}\n  notify no;\n};\ncontrols { };`;
+  const options = `options {${loopbackOptions(folder, port)}\n  notify no;\n  ${more}\n};\ncontrols { };`;
   writeFiles(folder, { 'named.conf': `${options}\n${statements}\n` });
   return startNamedFrom(join(folder, 'named.conf'), port);
 }

@@ -30,13 +30,17 @@ import {
   type Admits,
 } from '../common/catalog-members';
 import { statementsOfZone } from '../common/named-options';
+import { checkRecords } from '../common/refused-records';
 import { checkKeyFiles } from './keys';
+import { REFUSED_BY_BIND } from './records';
 import { guardOfCatalogs } from './statements';
 import { checkVersions } from './version-checks';
 
 export function checkBind(project: ServedProject, profile: ServerProfile, report: Report): void {
   checkKeyFiles(project, profile, report);
   checkVersions(project, profile, report);
+  for (const { zones } of project.namespaces)
+    for (const zone of zones) checkRecords(zone, profile, REFUSED_BY_BIND);
   if (profile.role === 'primary') return;
   for (const namespace of project.namespaces) {
     for (const zone of namespace.zones) checkIsNotSigned(zone);

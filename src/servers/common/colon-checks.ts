@@ -10,18 +10,11 @@ import type { ServedProject, ServerProfile } from '../../pipeline/target';
 import { isNone } from '../../syntax/named-conf/address-match';
 import { suits, type Grammar, type Role } from '../../syntax/named-conf/grammar';
 import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
-import type { ColonServer, UnreadForm } from './colon-server';
+import type { ColonServer } from './colon-server';
+import { checkRecords } from './refused-records';
 
 /** Options whose limits nozone itself holds a zone to. They are also how BIND's defaults are lifted. */
 const CHECKED_HERE = ['check-names', 'max-records-per-type', 'max-types-per-name'];
-
-const UNREAD_TYPES = `A6 AMTRELAY ATMA BRID DOA DSYNC EID GID GPOS HHIT HIP NIMLOC NINFO NSAP-PTR NXT RESINFO
-  RKEY SINK TA TALINK UID UINFO UNSPEC WALLET WKS`.split(/\s+/);
-
-const UNREAD_FORMS: readonly UnreadForm[] = [
-  { type: 'KEY', what: 'without a key', hint: 'remove it', fits: (fields) => !fields[3] },
-  { type: 'SSHFP', what: 'without a fingerprint', hint: 'remove it', fits: (fields) => !fields[2] },
-];
 
 export function checkColonServer(
   project: ServedProject,
@@ -42,8 +35,7 @@ export function checkColonServer(
   for (const zone of project.namespaces.flatMap(({ zones }) => zones)) {
     checkOptionsFit(zone, profile.role, project.grammar, colon);
     checkArrangement(zone, colon);
-    // Only a primary reads the zone file. A transfer carries any type as bytes.
-    if (profile.role === 'primary') checkReadable(zone, colon);
+    checkRecords(zone, profile, colon.refusedRecords);
   }
   colon.check(project, profile);
 }
@@ -69,20 +61,6 @@ function holdsAnyway(statement: ConfStatement, { transfer }: Zone): boolean {
   // Neither server notifies any but those that are listed.
   if (keyword === 'notify') return wordOf(statement, 1)?.toLowerCase() === 'explicit';
   return CHECKED_HERE.includes(keyword);
-}
-
-function checkReadable(zone: Zone, { title, unreadTypes, unreadForms }: ColonServer): void {
-  const refuse = ({ at, type }: BuiltRecord, what: string, hint: string): void => {
-    const message = `${title} cannot read ${type} records ${what}, and would refuse the zone`;
-    zone.report({ rule: 'target', at, message, hint });
-  };
-  for (const type of [...UNREAD_TYPES, ...unreadTypes]) {
-    for (const record of zone.content.ofType(type))
-      refuse(record, 'in a zone file', 'remove it, or give the zone a BIND primary');
-  }
-  for (const { type, what, hint, fits } of [...UNREAD_FORMS, ...unreadForms]) {
-    for (const record of zone.content.ofType(type)) if (fits(record.data.fields)) refuse(record, what, hint);
-  }
 }
 
 function checkArrangement(zone: Zone, { title }: ColonServer): void {

@@ -11,6 +11,7 @@ import type { Declaration, ServerSettings } from '../../pipeline/read/server/set
 import type { Layout, ServedProject, ServerProfile, Target } from '../../pipeline/target';
 import type { ColonEntry, ColonSyntax } from '../../syntax/colon-conf';
 import { canonicalName } from '../../syntax/named-conf/syntax';
+import type { RefusedRecords } from './refused-records';
 
 export interface ColonServer extends Pick<Target, 'title' | 'versions' | 'readsCatalogs'> {
   /** Its templates are NAME.conf.hbs and NAME-keys.conf.hbs. */
@@ -25,23 +26,13 @@ export interface ColonServer extends Pick<Target, 'title' | 'versions' | 'readsC
   readonly context: (zones: readonly ColonZone[], layout: Layout) => object;
   /** Whether it tells `Key` from `key`, and both from `key.`. */
   readonly comparesKeyNamesExactly: boolean;
-  /** Beside those that neither server reads in a zone file. */
-  readonly unreadTypes: readonly string[];
-  readonly unreadForms: readonly UnreadForm[];
+  readonly refusedRecords: readonly RefusedRecords[];
   /** What it refuses and the other does not. */
   readonly check: (project: ServedProject, profile: ServerProfile) => void;
   /** The keyword that names a secondary zone's primaries. */
   readonly primariesKeyword: string;
   /** The policy that an entry of its configuration has the zone signed with. */
   readonly signingPolicy: (zone: ColonEntry) => string | undefined;
-}
-
-/** Records that the server reads, but not in this form. */
-export interface UnreadForm {
-  readonly type: string;
-  readonly what: string;
-  readonly hint: string;
-  readonly fits: (fields: readonly string[]) => boolean;
 }
 
 /** What the server is told of a zone, before it is put in the server's words. */

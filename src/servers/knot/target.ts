@@ -1,6 +1,5 @@
 import { groupBy } from '../../base/collections';
 import { absolute, APEX, ROOT } from '../../dns/name';
-import { GENERIC_MARK } from '../../dns/types/binary-kinds';
 import { inFolder } from '../../pipeline/model/file-names';
 import { ownerRangeOf } from '../../pipeline/model/grants';
 import { addressesOf, type Peer } from '../../pipeline/model/transfer';
@@ -19,6 +18,7 @@ import { colonTarget } from '../common/colon-target';
 import type { DrivenTarget } from '../common/driver';
 import { statementsOfZone } from '../common/named-options';
 import { knotDriver } from './driver';
+import { REFUSED_BY_KNOT } from './records';
 
 const KNOT_SERVER: ColonServer = {
   name: 'knot',
@@ -30,15 +30,7 @@ const KNOT_SERVER: ColonServer = {
   includesFromOwnFolder: true,
   context: knotContext,
   comparesKeyNamesExactly: false,
-  unreadTypes: 'AVC DLV ISDN MB MG MR NSAP NULL PX SIG X25'.split(' '),
-  unreadForms: [
-    {
-      type: 'LOC',
-      what: 'of an unknown version',
-      hint: 'write it as a place',
-      fits: ([first]) => first === GENERIC_MARK,
-    },
-  ],
+  refusedRecords: REFUSED_BY_KNOT,
   check({ server, namespaces }, profile) {
     for (const zone of namespaces.flatMap(({ zones }) => zones)) {
       checkDnamesAreNoCuts(zone);

@@ -7,6 +7,7 @@ import { endpoint, type ColonServer, type ColonZone } from '../common/colon-serv
 import { colonTarget } from '../common/colon-target';
 import type { DrivenTarget } from '../common/driver';
 import { nsdDriver } from './driver';
+import { REFUSED_BY_NSD } from './records';
 
 const EVERY_ADDRESS = ['0.0.0.0/0', '::0/0'];
 
@@ -21,15 +22,7 @@ const NSD_SERVER: ColonServer = {
   includesFromOwnFolder: false,
   context: nsdContext,
   comparesKeyNamesExactly: true,
-  unreadTypes: [],
-  unreadForms: [
-    {
-      type: 'CAA',
-      what: 'whose tag has capitals, or more than 15 characters',
-      hint: 'write the tag in small letters',
-      fits: ([, tag]) => tag === undefined || !/^[a-z\d]{1,15}$/.test(tag),
-    },
-  ],
+  refusedRecords: REFUSED_BY_NSD,
   check({ namespaces }, { role }) {
     for (const namespace of namespaces) {
       for (const zone of namespace.zones) {

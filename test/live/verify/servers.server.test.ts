@@ -14,8 +14,11 @@ import { outcome, project } from './support';
 const running = [];
 afterEach(() => Promise.all(running.splice(0).map((server) => server.stop())));
 
+/** The default of BIND 9.18, which 9.20 does not have. */
+const OPEN = 'allow-transfer { any; };';
+
 async function serve(tree, out = 'out', options = {}) {
-  running.push(await startNamed(`include "${await tree.render(out, options)}";`));
+  running.push(await startNamed(`include "${await tree.render(out, options)}";`, OPEN));
   return running.at(-1);
 }
 

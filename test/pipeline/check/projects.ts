@@ -31,7 +31,11 @@ const hostOwner = mostly(pick('www', 'Shop', 'a.b', '*.b', 'bücher', '${label}'
   'www.example.net.',
   'ns1',
 ]);
-const anyOwner = fc.oneof(hostOwner, hostOwner, pick('@', '*', 'sub', '_a._tcp', 'm1', 'a\\.b', HASH));
+const anyOwner = fc.oneof(
+  hostOwner,
+  hostOwner,
+  pick('@', '*', 'sub', '_a._tcp', '_dns', '_853._dns.m1', 'm1', 'a\\.b', HASH),
+);
 const target = mostly(
   pick('m1', '@', 'ns1', 'host.example.net.', 'www.example.org.', '${domain_dashed}.example.net.'),
   ['gone', 'a_b.example.net.', '192.0.2.1.', '*.b', '.'],
@@ -84,6 +88,8 @@ const DELICATE = {
   NSEC3PARAM: pick('1 0 0 -', '2 0 0 -'),
   RRSIG: words(pick('A', 'TXT'), pick(`15 3 3600 20400101000000 20200101000000 1 example.com. ${KEY}`)),
   RESINFO: pick('qnamemin', 'exterr=15'),
+  SVCB: words(pick(0, 1), target, pick('', 'alpn=dot', 'alpn=h2', 'alpn=h3 dohpath=/q{?dns}')),
+  URI: pick('1 1 "https://example.com/"', '1 1 ""'),
   MB: target,
   MD: target,
   SOA: pick('a. b. 1 1 1 1 1'),

@@ -7,6 +7,11 @@ const TREES = { 4: 'in-addr.arpa.', 6: 'ip6.arpa.' } satisfies Record<Family, Na
 const LABEL_BITS = { 4: 8, 6: 4 } satisfies Record<Family, number>;
 const LONGEST_CLASSFUL_PREFIX = 24;
 
+/** A network that has reverse zones. If it is classless, `zone` may be the name that its provider chose. */
+export interface ReverseBlock extends Network {
+  readonly zone?: Name | undefined;
+}
+
 export function isReverseName(name: Name): boolean {
   return Object.values(TREES).some((tree) => isWithin(name, tree));
 }
@@ -34,9 +39,10 @@ export function isClassless({ family, prefix }: Network): boolean {
 }
 
 /** The zones that cover a network exactly: 128 at most. */
-export function reverseDomains(network: Network): Name[] {
+export function reverseDomains(network: ReverseBlock): Name[] {
   const { family, address, prefix } = network;
   const start = addressValue(address);
+  if (network.zone !== undefined) return [network.zone];
   if (isClassless(network)) {
     return [`${BigInt.asUintN(8, start)}/${prefix}.${nameOfBits(start, family, LONGEST_CLASSFUL_PREFIX)}`];
   }
@@ -48,11 +54,22 @@ export function reverseDomains(network: Network): Name[] {
 }
 
 /** For each address of a classless network, the name that is asked for and the one that it is an alias of. */
-export function classlessAliases(network: Network): { readonly asked: Name; readonly target: Name }[] {
+export function classlessAliases(network: ReverseBlock): { readonly asked: Name; readonly target: Name }[] {
   const domain = must(reverseDomains(network)[0], 'the zone of a network');
   const start = addressValue(network.address);
   return Array.from({ length: 2 ** (ADDRESS_BITS[4] - network.prefix) }, (_, index) => {
     const value = start + BigInt(index);
-    return { asked: nameOfBits(value, 4, ADDRESS_BITS[4]), target: `${BigInt.asUintN(8, value)}.${domain}` };
+    const asked = nameOfBits(value, 4, ADDRESS_BITS[4]);
+    // A provider may delegate one address under its own name.
+    return { asked, target: asked === domain ? asked : `${BigInt.asUintN(8, value)}.${domain}` };
   });
+}
+
+/** The names that providers commonly give the zone of a classless network: `64/26`, `64-127` and the like. */
+export function usualClasslessDomains({ address, prefix }: Network): Name[] {
+  const start = addressValue(address);
+  const first = Number(BigInt.asUintN(8, start));
+  const last = first + 2 ** (ADDRESS_BITS[4] - prefix) - 1;
+  const parent = nameOfBits(start, 4, LONGEST_CLASSFUL_PREFIX);
+  return ['/', '-', '_'].flatMap((mark) => [prefix, last].map((end) => `${first}${mark}${end}.${parent}`));
 }

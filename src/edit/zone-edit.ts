@@ -2,11 +2,12 @@
 import { isDeepStrictEqual } from 'node:util';
 import { isAlias, isMap, type YAMLMap } from 'yaml';
 import { closest, quote } from '../base/diagnostics/wording';
-import { Invalid } from '../base/errors';
+import { attempt, Invalid } from '../base/errors';
 import { SourceFile } from '../base/file';
 import { must } from '../base/invariant';
 import { pairOf, pairsOf, type Node } from '../syntax/tree';
 import { isBlank, parseDocuments, parseYaml } from '../syntax/yaml/read';
+import { asAddresses, asFields, isMachineField } from './short-machine';
 import { Splicer, type MapPair, valueText, type NewValue } from './splices';
 
 export interface Edit {
@@ -23,8 +24,30 @@ type Data = string | null | undefined | readonly Data[] | ReadonlyMap<string, Da
 const ZONE_DEPTH = 2;
 
 /** The new text of a file that parses and defines the zone. Throws `Invalid`, with a place. */
-export function editZone(file: SourceFile, { zone, keys, value }: Edit): string {
+export function editZone(file: SourceFile, edit: Edit): string {
   const root = treeOf(file);
+  const whole = { zone: edit.zone, keys: edit.keys.slice(0, -1) };
+  const short = isMachineField(edit.keys) ? nodeAt(root, whole) : undefined;
+  const fields = asFields(short);
+  if (!fields) return editKey(file, root, edit);
+
+  // A short machine is written out, edited, and made short again if it can be.
+  const long = new SourceFile(file.path, editKey(file, root, { ...whole, value: fields }));
+  const text = attempt((wanted) => editKey(long, treeOf(long), wanted), edit);
+  if (text instanceof Invalid) throw new Invalid(text.message, text.hint, text.at && short);
+  if (text === long.text) return file.text;
+  const edited = new SourceFile(file.path, text);
+  const editedRoot = treeOf(edited);
+  const value = asAddresses(nodeAt(editedRoot, whole));
+  return value ? editKey(edited, editedRoot, { ...whole, value }) : text;
+}
+
+function nodeAt(root: Node | undefined, { zone, keys }: Omit<Edit, 'value'>): Node | undefined {
+  const path = speltAsWritten(root, ['zones', zone, ...keys], true);
+  return nodesAlong(root, path)[path.length];
+}
+
+function editKey(file: SourceFile, root: Node | undefined, { zone, keys, value }: Edit): string {
   const path = speltAsWritten(root, ['zones', zone, ...keys], value !== undefined);
   const target = value ? path : highestEmptied(root, path);
   const text = splicedText(file.text, target, value);

@@ -38,6 +38,7 @@ export const RULES = {
   'unknown-target': 'error',
   'dangling-target': 'warning',
   'ptr-conflict': 'error',
+  'classless-name': 'warning',
   'no-parent': 'error',
 
   // What named refuses

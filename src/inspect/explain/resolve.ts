@@ -135,11 +135,13 @@ export class Destinations {
 export function pointerName(namespace: Namespace, address: string): Name {
   const usual = reverseName(address);
   if (familyOf(address) !== 4 || namespace.lookup(usual).kind === 'found') return usual;
+  const blocks = namespace.zones.flatMap(({ reverse }) => reverse.map(({ network }) => network));
   for (let prefix = ADDRESS_BITS[4]; isClassless({ family: 4, address, prefix }); prefix--) {
     const start = formatAddress(networkStart({ family: 4, address, prefix }), 4);
-    const domain = must(reverseDomains({ family: 4, address: start, prefix })[0], 'a classless domain');
+    const zone = blocks.find((block) => block.address === start && block.prefix === prefix)?.zone;
+    const domain = must(reverseDomains({ family: 4, address: start, prefix, zone })[0], 'a classless domain');
     if (namespace.zoneOf(domain)?.domain === domain)
-      return childOf(domain, must(labelsOf(usual)[0], 'a label'));
+      return domain === usual ? usual : childOf(domain, must(labelsOf(usual)[0], 'a label'));
   }
   return usual;
 }

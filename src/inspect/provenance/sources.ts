@@ -2,9 +2,9 @@
 import type { Place } from '../../base/file';
 import { inNetwork } from '../../dns/address';
 import { formatDuration } from '../../dns/duration';
-import { absolute, labelsOf, type Name } from '../../dns/name';
+import { absolute, type Name } from '../../dns/name';
 import { rdataText } from '../../dns/rdata';
-import { reverseName } from '../../dns/reverse';
+import { classlessAliases, isClassless, reverseName } from '../../dns/reverse';
 import type { RRsetId } from '../../dns/rrset';
 import { given } from '../../pipeline/entries/entry';
 import { withInner } from '../../pipeline/entries/fill';
@@ -83,7 +83,9 @@ function networkSources(provenance: Provenance, isWanted: (network: ReverseNetwo
 
 function pointerSources(name: Name, forward: Provenance, record: BuiltRecord): Citation[] {
   const pointers = [...forward.zone.reverse.flatMap((network) => network.pointers), ...forward.zone.pointers];
-  const pointer = pointers.find((offer) => offer.record === record && isReverseNameOf(offer.address, name));
+  const pointer = pointers.find(
+    (offer) => offer.record === record && isReverseNameOf(offer.address, name, forward),
+  );
   if (!pointer) return [];
   const { address } = pointer;
   const network = networkSources(forward, (reverse) => inNetwork(address, reverse.network));
@@ -108,10 +110,14 @@ function pointerSources(name: Name, forward: Provenance, record: BuiltRecord): C
   ];
 }
 
-/** In a classless zone, the name has the label of the network as its second. */
-function isReverseNameOf(address: string, name: Name): boolean {
+function isReverseNameOf(address: string, name: Name, { namespace }: Provenance): boolean {
   const usual = reverseName(address);
-  return usual === name || labelsOf(usual).join('.') === labelsOf(name).toSpliced(1, 1).join('.');
+  if (usual === name) return true;
+  return namespace.zones
+    .flatMap(({ reverse }) => reverse.map(({ network }) => network))
+    .filter((network) => isClassless(network) && inNetwork(address, network))
+    .flatMap(classlessAliases)
+    .some(({ asked, target }) => asked === usual && target === name);
 }
 
 /** A copy keeps its TTL, unless the zone that receives it has one for the RRset. */

@@ -1,10 +1,18 @@
 // Makes the zones that `reverse` asks for, and links each to the project's zone above it.
 import { append } from '../../base/collections';
 import type { Collector } from '../../base/diagnostics/collector';
-import { addressValue } from '../../dns/address';
+import type { Place } from '../../base/file';
+import { must } from '../../base/invariant';
+import { addressValue, type Network } from '../../dns/address';
 import { APEX, relative, withoutFinalDot, type Name, withAncestors } from '../../dns/name';
 import { rdataText } from '../../dns/rdata';
-import { classlessAliases, isClassless, reverseDomains, reverseName } from '../../dns/reverse';
+import {
+  classlessAliases,
+  isClassless,
+  reverseDomains,
+  reverseName,
+  usualClasslessDomains,
+} from '../../dns/reverse';
 import type { ViewZones } from '../expand/project';
 import { Content, GivenTtls } from '../model/content';
 import { cutAbove, type Namespace } from '../model/namespace';
@@ -30,6 +38,7 @@ export function deriveReverseZones(
     const own = asking.filter(({ zone }) => zone.views);
     if (own.length > 0) byDomain.set(domain, own);
   }
+  for (const request of requests) if (isClassless(request.network)) checkZoneName(request, byDomain, forward);
   const made = [...byDomain].flatMap(([domain, asking]) =>
     forward.domainOf(domain) === domain ? [] : makeZone(domain, asking, collector),
   );
@@ -43,6 +52,35 @@ export function deriveReverseZones(
     if (zone && request) linkToParent(zone, request, coverage, namespace, additions);
   }
   return additions.applyTo(namespace);
+}
+
+function checkZoneName(request: ListedNetwork, byDomain: Coverage['byDomain'], forward: Namespace): void {
+  const { network, at, zone } = request;
+  const block = `${network.address}/${network.prefix}`;
+  const domain = must(reverseDomains(network)[0], 'the zone of a network');
+  const isAnother = (other: Network): boolean =>
+    other.address !== network.address || other.prefix !== network.prefix;
+  const rival = network.zone && byDomain.get(domain)?.find((other) => isAnother(other.network));
+  if (rival && (!rival.network.zone || rival === byDomain.get(domain)?.[0])) {
+    zone.report({
+      rule: 'duplicate-domain',
+      at,
+      message: `${withoutFinalDot(domain)} is the reverse zone of another network too`,
+      hint: 'give each network the name that was delegated for it',
+      notes: [{ at: rival.at, message: 'the other is here' }],
+    });
+  }
+  for (const name of usualClasslessDomains(network)) {
+    const listed = byDomain.has(name) ? undefined : forward.zoneOf(name);
+    if (listed?.domain !== name) continue;
+    listed.report({
+      rule: 'classless-name',
+      at: listed.at,
+      message: `this zone gets none of the PTR records of ${block}, which go to ${withoutFinalDot(domain)}`,
+      hint: `if this is the name that was delegated, write reverse: {${block}: {zone: ${withoutFinalDot(name)}}}`,
+      notes: [{ at, message: 'the network is listed here' }],
+    });
+  }
 }
 
 function makeZone(domain: Name, [first, ...others]: readonly ListedNetwork[], collector: Collector): Zone[] {
@@ -109,7 +147,7 @@ function linkToParent(
   const isFree = (name: Name): boolean => !cutAbove(content, relative(name, domain));
   if (isFree(zone.domain) && !zone.delegate) delegate(zone, parent, origin, namespace, additions);
   for (const { asked, target } of isClassless(network) ? classlessAliases(network) : []) {
-    if (aliases.get(asked) !== target || !isFree(asked)) continue;
+    if (asked === target || aliases.get(asked) !== target || !isFree(asked)) continue;
     if (content.find(relative(asked, domain), 'CNAME').length > 0) continue;
     additions.add(parent, madeRecord(asked, 'CNAME', target, content.defaultTtl, origin));
   }
@@ -144,6 +182,9 @@ function addPointers(
       append(candidates, pointer.address, { ...pointer, zone });
     }
   }
+  const refused = new Map(
+    forwardZones.flatMap(({ reverse }) => reverse.flatMap(({ withoutPointer }) => [...withoutPointer])),
+  );
   const listers = new Map(
     Array.from(byDomain, ([domain, requests]) => [domain, new Set(requests.map(({ zone }) => zone))]),
   );
@@ -159,7 +200,9 @@ function addPointers(
     const home = listing && namespace.zoneOf(owner);
     if (!home) continue;
     const best = preferred(rivals, listing);
-    if (isTaken(home, owner, best)) continue;
+    const refusal = refused.get(address);
+    if (refusal) checkRefusal(refusal, best);
+    if (refusal || isTaken(home, owner, best)) continue;
     const record = agreedRecord(best);
     if (record) additions.add(home, { ...record, owner, ttl: home.content.defaultTtl });
   }
@@ -173,6 +216,18 @@ function preferred(candidates: readonly Candidate[], listing: ReadonlySet<Zone>)
   const machines = own.length > 0 ? own : candidates;
   const withPtr = machines.filter(({ choice }) => choice === 'ptr');
   return withPtr.length > 0 ? withPtr : machines;
+}
+
+/** `at` is the address with `null` after it. */
+function checkRefusal(at: Place, [candidate]: readonly Candidate[]): void {
+  if (candidate?.choice !== 'by-hand') return;
+  candidate.zone.report({
+    rule: 'ptr-conflict',
+    at: candidate.record.at,
+    message: `${candidate.address} is given a name here, and null under another network`,
+    hint: 'keep one of the two',
+    notes: [{ at, message: 'the null is here' }],
+  });
 }
 
 /** A reverse zone's own records and delegations come before those of machines. */

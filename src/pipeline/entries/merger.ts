@@ -67,8 +67,8 @@ export class Merger {
     return [withPartner(first, second), withPartner(second, first)];
   }
 
-  /** An entry replaces those of its own ancestors, and stands beside those of other zones. */
-  united<T>(history: History<T>): Given<T>[] {
+  /** An entry replaces those of its own ancestors unless it `adds`, and stands beside those of other zones. */
+  united<T>(history: History<T>, adds: (entry: Given<T>) => boolean): Given<T>[] {
     let standing: Given<T>[] = [];
     for (const later of history) {
       if (later?.kind === 'removal') {
@@ -77,7 +77,7 @@ export class Merger {
       } else if (later) {
         let replaced: Given<T> | undefined;
         standing = standing.filter((earlier) => {
-          const isReplaced = this.graph.inheritsFrom(later.zone, earlier.zone);
+          const isReplaced = !adds(later) && this.graph.inheritsFrom(later.zone, earlier.zone);
           if (isReplaced) replaced = earlier;
           return !isReplaced;
         });

@@ -1,8 +1,9 @@
 // What a zone asks of reverse zones. derive/reverse.ts puts the zones together.
 import type { Place } from '../../base/file';
-import { addressValue, familyOf, networkStart, type Network } from '../../dns/address';
+import { inNetwork, type Network } from '../../dns/address';
 import { APEX, isWildcard, type Name } from '../../dns/name';
 import { rdataText, mapNames } from '../../dns/rdata';
+import { isClassless } from '../../dns/reverse';
 import { makeRdata } from '../../dns/types/parse';
 import { given, type Value } from '../entries/entry';
 import type { BuiltRecord } from '../model/record';
@@ -12,30 +13,42 @@ import { addressValues } from '../sections/machine';
 import type { ReverseDefinition } from '../sections/reverse';
 
 export function reverseNetworks(draft: Draft, definitions: readonly ReverseDefinition[]): ReverseNetwork[] {
-  return definitions.flatMap(({ network: value, byHand }) => {
-    const network = draft.scope.get(value);
+  const { scope } = draft;
+  return definitions.flatMap(({ network: value, zone, byHand }) => {
+    const network = scope.get(value);
     if (!network) return [];
-    const pointers = byHand.flatMap(
-      ({ address, target }) => handPointer(draft, network, address, target) ?? [],
-    );
-    return { network, at: value.at, pointers };
+    const pointers: Pointer[] = [];
+    const withoutPointer = new Map<string, Place>();
+    for (const { address: key, target } of byHand) {
+      const [address, name] = [addressIn(draft, network, key), scope.get(target)];
+      if (address === undefined) continue;
+      if (!target) withoutPointer.set(address, key.at);
+      else if (name !== undefined)
+        pointers.push({ address, choice: 'by-hand', record: pointerRecord(draft, name, target.at, key.at) });
+    }
+    return {
+      network: { ...network, zone: zoneName(draft, network, zone) },
+      at: value.at,
+      pointers,
+      withoutPointer,
+    };
   });
 }
 
-function handPointer(
-  draft: Draft,
-  network: Network,
-  key: Value<string>,
-  value: Value<Name>,
-): Pointer | undefined {
-  const [address, target] = [draft.scope.get(key), draft.scope.get(value)];
-  if (address === undefined || target === undefined) return undefined;
-  if (
-    familyOf(address) === network.family &&
-    networkStart({ ...network, address }) === addressValue(network.address)
-  ) {
-    return { address, choice: 'by-hand', record: pointerRecord(draft, target, value.at, key.at) };
-  }
+function zoneName({ scope }: Draft, network: Network, zone: Value<Name> | undefined): Name | undefined {
+  if (!zone || isClassless(network)) return scope.get(zone);
+  scope.report({
+    rule: 'invalid-value',
+    at: zone.at,
+    message: `${network.address}/${network.prefix} is not classless, so the names of its reverse zones are fixed`,
+    hint: 'remove zone: it is for an IPv4 network smaller than a /24',
+  });
+  return undefined;
+}
+
+function addressIn(draft: Draft, network: Network, key: Value<string>): string | undefined {
+  const address = draft.scope.get(key);
+  if (address === undefined || inNetwork(address, network)) return address;
   draft.scope.report({
     rule: 'out-of-zone',
     at: key.at,

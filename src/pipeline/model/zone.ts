@@ -1,8 +1,8 @@
 import type { Report } from '../../base/diagnostics/problem';
 import type { RuleLevels } from '../../base/diagnostics/rules';
 import type { Place } from '../../base/file';
-import type { Network } from '../../dns/address';
 import type { Name } from '../../dns/name';
+import type { ReverseBlock } from '../../dns/reverse';
 import type { Entry } from '../entries/entry';
 import type { FilledVariable } from '../entries/fill';
 import type { InheritanceGraph } from '../merge/graph';
@@ -30,9 +30,11 @@ export interface Pointer {
 }
 
 export interface ReverseNetwork {
-  readonly network: Network;
+  readonly network: ReverseBlock;
   readonly at: Place;
   readonly pointers: readonly Pointer[];
+  /** The addresses that are given `null`, and where. */
+  readonly withoutPointer: ReadonlyMap<string, Place>;
 }
 
 /** The catalog that lists a zone. */

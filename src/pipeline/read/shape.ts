@@ -7,6 +7,7 @@ import type { Problem } from '../../base/diagnostics/problem';
 import { closest, quote, series } from '../../base/diagnostics/wording';
 import { pairOf, pairsOf, type Mapping, type Node, type Pair, type Scalar } from '../../syntax/tree';
 import { missingValue } from '../entries/reader';
+import { mendBareAddresses } from './bare-addresses';
 
 /** The node that an error is about, and the keys that lead to it. */
 interface ErrorSite {
@@ -22,6 +23,7 @@ const KIND_WORDS = { scalar: 'a single value', list: 'a list', mapping: 'a mappi
  * stages check what stands under it and do not blame others for its absence.
  */
 export function checkShape(root: Node, collector: Collector): void {
+  mendBareAddresses(root, collector.report);
   if (validate(toPlain(root, new Map()))) return;
   // Unknown keys go first: a key that is put right is not missing.
   const errors = (validate.errors ?? [])
@@ -152,7 +154,7 @@ function unknownKey(mapping: Mapping, pair: Pair, schema: unknown, where: string
   };
 }
 
-/** In a list, YAML reads `2001:db8::` and `note: hello` as mappings of one key. */
+/** In a list, YAML reads `note: hello` as a mapping of one key. */
 function colonHint({ node, isItem }: ErrorSite): string | undefined {
   const [only, second] = pairsOf(node);
   if (!isItem || !only || second || node.file.text[node.start] === '{') return undefined;

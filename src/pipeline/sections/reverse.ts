@@ -10,7 +10,7 @@ import {
   type Network,
 } from '../../dns/address';
 import type { Name } from '../../dns/name';
-import { parseName } from '../../dns/typed-name';
+import { parseDomain, parseName } from '../../dns/typed-name';
 import { itemsOf, pairsOf, type Node } from '../../syntax/tree';
 import { given, type Value } from '../entries/entry';
 import type { Reader } from '../entries/reader';
@@ -18,7 +18,10 @@ import type { Section } from './section';
 
 export interface ReverseDefinition {
   readonly network: Value<Network>;
-  readonly byHand: readonly { readonly address: Value<string>; readonly target: Value<Name> }[];
+  /** The name of a classless network's zone. */
+  readonly zone?: Value<Name> | undefined;
+  /** Without a target, the address gets no PTR. */
+  readonly byHand: readonly { readonly address: Value<string>; readonly target: Value<Name> | undefined }[];
 }
 
 export const reverseSection: Section<ReverseDefinition[], ReverseDefinition[]> = {
@@ -35,10 +38,13 @@ function readReverse(node: Node, reader: Reader): ReverseDefinition[] {
   }
   return Array.from(pairsOf(node), ({ key, value }) => ({
     network: reader.value(key, parseWholeNetwork),
-    byHand: Array.from(pairsOf(value), (pair) => ({
-      address: reader.value(pair.key, parseAddress),
-      target: reader.value(pair.value, parseName),
-    })),
+    zone: reader.part(value, 'zone', parseDomain),
+    byHand: [...pairsOf(value)]
+      .filter((pair) => pair.key.text !== 'zone')
+      .map((pair) => ({
+        address: reader.value(pair.key, parseAddress),
+        target: pair.value.kind === 'null' ? undefined : reader.value(pair.value, parseName),
+      })),
   }));
 }
 

@@ -1,12 +1,13 @@
 // `spf`. Each parser gives the text that its term has in the record.
+import type { Report } from '../../base/diagnostics/problem';
 import { quote } from '../../base/diagnostics/wording';
-import { Invalid } from '../../base/errors';
+import { attempt, Invalid, type Parser } from '../../base/errors';
 import type { Place } from '../../base/file';
-import { parseNetwork, type Family } from '../../dns/address';
+import { familyOf, parseNetwork, type Family } from '../../dns/address';
 import { APEX, withoutFinalDot, type Name } from '../../dns/name';
 import { isSpf, rdataText, txtRdata, type Rdata } from '../../dns/rdata';
 import { parseDomain, parseName } from '../../dns/typed-name';
-import type { Node } from '../../syntax/tree';
+import { pairOf, type Node, type Scalar } from '../../syntax/tree';
 import { given, type Entry, type Given, type Table, type Value } from '../entries/entry';
 import { fieldOf, type History, type Merger } from '../entries/merger';
 import { oneOf, parseFlag } from '../entries/parsers';
@@ -20,19 +21,22 @@ import { asIngredient, type Ingredient, type RecordParts, type Section, type Tra
 export interface SpfDefinition {
   readonly policy: Entry<Value<string>> | undefined;
   readonly redirect: Entry<Value<string>> | undefined;
-  readonly a: Entry<Value<boolean>> | undefined;
-  readonly mx: Entry<Value<boolean>> | undefined;
+  readonly a: Entry<Value<string>[]> | undefined;
+  readonly mx: Entry<Value<string>[]> | undefined;
   readonly machines: Entry<Value<Name>[]> | undefined;
   readonly ipv4: Entry<Value<string>[]> | undefined;
   readonly ipv6: Entry<Value<string>[]> | undefined;
   readonly include: Entry<Value<string>[]> | undefined;
+  readonly exists: Entry<Value<string>[]> | undefined;
+  /** The keys of the fields that are written as `{add: …}`, and so leave what was inherited standing. */
+  readonly adding: readonly Scalar[];
 }
 
 export interface MergedSpf {
   readonly history: History<SpfDefinition>;
   readonly ending: Given<Value<string>> | undefined;
-  readonly a: readonly Given<Value<boolean>>[];
-  readonly mx: readonly Given<Value<boolean>>[];
+  readonly a: readonly Given<Value<string>[]>[];
+  readonly mx: readonly Given<Value<string>[]>[];
   readonly machines: readonly Given<Value<Name>[]>[];
   readonly terms: readonly Given<Value<string>[]>[];
 }
@@ -55,7 +59,10 @@ export const spfSection: Section<SpfDefinition, MergedSpf, TextSections> = {
   merge(history, merger, lineage) {
     // SPF written as text replaces this section, whose senders must then not come back in a later zone.
     const texts = lineage.map(spfTextIn);
-    return mergeSpf(texts.some(Boolean) ? merger.unlessReplaced(history, texts) : history, merger);
+    if (!texts.some(Boolean)) return mergeSpf(history, merger);
+    const remaining = merger.unlessReplaced(history, texts);
+    checkAddsToText(remaining, lineage, merger.scope.report);
+    return mergeSpf(remaining, merger);
   },
   records: {
     order: 80,
@@ -78,16 +85,38 @@ function readSpfSection(node: Node, reader: Reader): SpfDefinition {
       notes: [{ at: policy.key, message: 'the policy is here' }],
     });
   }
+  const adding: Scalar[] = [];
+  const senders = <T>(key: string, parse: Parser<T>): Entry<Value<T>[]> | undefined => {
+    const pair = pairOf(node, key);
+    const added = pairOf(pair?.value, 'add')?.value;
+    if (pair && added) adding.push(pair.key);
+    return reader.entry(node, key, (value) => reader.values(added ?? value, parse));
+  };
   return {
     policy,
     redirect,
-    a: reader.field(node, 'a', parseFlag),
-    mx: reader.field(node, 'mx', parseFlag),
-    machines: reader.listField(node, 'machines', parseName),
-    ipv4: reader.listField(node, 'ipv4', (text) => parseSpfNetwork(text, 4)),
-    ipv6: reader.listField(node, 'ipv6', (text) => parseSpfNetwork(text, 6)),
-    include: reader.listField(node, 'include', (text) => `include:${parseSpfDomain(text)}`),
+    a: reader.listField(node, 'a', (text) => parseHostTerm('a', text)),
+    mx: reader.listField(node, 'mx', (text) => parseHostTerm('mx', text)),
+    machines: senders('machines', parseName),
+    ipv4: senders('ipv4', (text) => parseSpfNetwork(text, 4)),
+    ipv6: senders('ipv6', (text) => parseSpfNetwork(text, 6)),
+    include: senders('include', (text) => `include:${parseSpfDomain(text)}`),
+    exists: reader.listField(node, 'exists', (text) => `exists:${parseSpfDomain(text)}`),
+    adding,
   };
+}
+
+/** A flag speaks of the domain itself, and `false` gives no term. */
+function parseHostTerm(mechanism: 'a' | 'mx', text: string): string {
+  const flag = attempt(parseFlag, text);
+  if (!(flag instanceof Invalid)) return flag ? mechanism : '';
+  if (familyOf(text))
+    throw new Invalid(`${quote(text)} is not a host name`, 'put an address under ipv4 or ipv6');
+  if (text.includes('.') || text.includes('%{')) return `${mechanism}:${parseSpfDomain(text)}`;
+  throw new Invalid(
+    `${quote(text)} is not true or false, nor a whole host name`,
+    'write true or false, or a name such as relay.example.net; a machine goes under machines',
+  );
 }
 
 function parseSpfNetwork(text: string, family: Family): string {
@@ -96,7 +125,7 @@ function parseSpfNetwork(text: string, family: Family): string {
 }
 
 function parseSpfDomain(text: string): string {
-  if (/^(?:include:|redirect=)/i.test(text)) {
+  if (/^(?:(?:include|exists|a|mx):|redirect=)/i.test(text)) {
     throw new Invalid(
       `${quote(text)} is not a domain`,
       'write the domain alone: nozone adds what stands before it',
@@ -107,8 +136,9 @@ function parseSpfDomain(text: string): string {
 }
 
 function mergeSpf(history: History<SpfDefinition>, merger: Merger): MergedSpf {
+  const adding = new Set(history.flatMap((entry) => given(entry)?.value.adding ?? []));
   const senders = <T>(pick: (spf: SpfDefinition) => Entry<T> | undefined): Given<T>[] =>
-    merger.united(fieldOf(history, pick));
+    merger.united(fieldOf(history, pick), ({ key }) => adding.has(key));
   const [policy, redirect] = merger.together(
     fieldOf(history, (spf) => spf.policy),
     fieldOf(history, (spf) => spf.redirect),
@@ -119,7 +149,12 @@ function mergeSpf(history: History<SpfDefinition>, merger: Merger): MergedSpf {
     a: senders((spf) => spf.a),
     mx: senders((spf) => spf.mx),
     machines: senders((spf) => spf.machines),
-    terms: [...senders((spf) => spf.ipv4), ...senders((spf) => spf.ipv6), ...senders((spf) => spf.include)],
+    terms: [
+      ...senders((spf) => spf.ipv4),
+      ...senders((spf) => spf.ipv6),
+      ...senders((spf) => spf.include),
+      ...senders((spf) => spf.exists),
+    ],
   };
 }
 
@@ -137,6 +172,32 @@ function spfTextIn({ txt, records }: TextSections): Entry<unknown> | undefined {
   const rrset = apex?.kind === 'given' ? apex.value.sets.get('TXT') : apex;
   if (rrset?.kind !== 'given') return rrset;
   return !rrset.value.adds && rrset.value.values.some(startsAsSpf) ? rrset : undefined;
+}
+
+/** Text has no fields to add to, and the senders in it would be dropped. */
+function checkAddsToText(
+  history: History<SpfDefinition>,
+  lineage: readonly TextSections[],
+  report: Report,
+): void {
+  let text: Entry<unknown> | undefined;
+  for (const [index, zone] of lineage.entries()) {
+    const entry = history[index];
+    const apexText = zone.txt?.kind === 'given' ? zone.txt.value.entries.get(APEX) : zone.txt;
+    if (entry?.kind === 'removal' || apexText?.kind === 'removal') text = undefined;
+    const spf = given(entry)?.value;
+    for (const key of spf?.adding ?? []) {
+      if (text?.kind !== 'given') break;
+      report({
+        rule: 'conflicting-keys',
+        at: key,
+        message: 'add extends what spf inherited, but the inherited SPF record is written as text',
+        hint: 'write that record under spf too, or list all the senders here without add',
+        notes: [{ at: text.key, message: 'the text is here' }],
+      });
+    }
+    text = spfTextIn(zone) ?? (given(spf?.policy ?? spf?.redirect) ? undefined : text);
+  }
 }
 
 function expandSpf(spf: MergedSpf, draft: Draft): void {
@@ -168,8 +229,7 @@ function spfSenders({ a, mx, machines, terms }: MergedSpf, draft: Draft): string
   const read = <T>(values: readonly Value<T>[] = []): T[] =>
     values.flatMap((value) => draft.scope.get(value) ?? []);
   return [
-    ...(read(a.map(({ value }) => value)).includes(true) ? ['a'] : []),
-    ...(read(mx.map(({ value }) => value)).includes(true) ? ['mx'] : []),
+    ...[...a, ...mx].flatMap(({ value }) => read(value)).filter((term) => term !== ''),
     ...machines
       .flatMap(({ value }) => value.flatMap((name) => findMachine(draft, name) ?? []))
       .flatMap(({ ipv4, ipv6 }) => [
@@ -184,7 +244,17 @@ function spfParts({ history, a, mx, machines, terms, ending }: MergedSpf, tracin
   const standing = [...a, ...mx, ...machines, ...terms, ...(ending ? [ending] : [])];
   const written = history
     .flatMap((entry) => given(entry)?.value ?? [])
-    .flatMap(({ policy, redirect, ...senders }) => [...Object.values(senders), policy, redirect]);
+    .flatMap((spf) => [
+      spf.a,
+      spf.mx,
+      spf.machines,
+      spf.ipv4,
+      spf.ipv6,
+      spf.include,
+      spf.exists,
+      spf.policy,
+      spf.redirect,
+    ]);
   return {
     entries: standing.map((entry) => ({ above: 'spf', entry })),
     addresses: machinesNamed(machines, tracing).flatMap((machine) =>
@@ -196,9 +266,10 @@ function spfParts({ history, a, mx, machines, terms, ending }: MergedSpf, tracin
   };
 }
 
-function spfIngredients({ machines, terms, ending }: MergedSpf, tracing: Tracing): Ingredient[] {
+function spfIngredients({ a, mx, machines, terms, ending }: MergedSpf, tracing: Tracing): Ingredient[] {
   const addresses = machinesNamed(machines, tracing).flatMap(addressValues);
-  const texts = [...terms.flatMap(({ value }) => value), ...(ending ? [ending.value] : [])];
+  const hosts = [...a, ...mx].flatMap(({ value }) => value).filter(({ parsed }) => parsed?.includes(':'));
+  const texts = [...hosts, ...terms.flatMap(({ value }) => value), ...(ending ? [ending.value] : [])];
   return [
     ...addresses.flatMap((address) => asIngredient(address, rdataText)),
     ...texts.flatMap((term) => asIngredient(term, String)),
@@ -220,9 +291,19 @@ export function spfTermPlace(
   if (section !== 'spf') return undefined;
   const latestFirst = lineage.flatMap(({ spf }) => given(spf)?.value ?? []).reverse();
   const written = latestFirst
-    .flatMap(({ ipv4, ipv6, include, redirect }) => [ipv4, ipv6, include, redirect])
+    .flatMap(({ a, mx, ipv4, ipv6, include, exists, redirect }) => [
+      a,
+      mx,
+      ipv4,
+      ipv6,
+      include,
+      exists,
+      redirect,
+    ])
     .flatMap((entry): Value<string> | Value<string>[] => (entry?.kind === 'given' ? entry.value : []))
     .find(({ parsed }) => parsed === term);
-  const field = term === 'a' || term === 'mx' ? term : term.startsWith('ip') ? 'machines' : 'include';
+  const keys = ['a', 'mx', 'exists'] as const;
+  const field =
+    keys.find((key) => key === term.split(':')[0]) ?? (term.startsWith('ip') ? 'machines' : 'include');
   return written?.at ?? latestFirst.find((spf) => spf[field])?.[field]?.key;
 }

@@ -6,6 +6,11 @@ import { tooDeep } from '../tree';
 
 type YamlAdvice = Pick<Problem, 'message' | 'hint'>;
 
+export const BARE_ADDRESS: YamlAdvice = {
+  message: 'an address that ends in "::" looks like a key to YAML',
+  hint: 'quote the address, as in "2001:db8::", or the whole value that it is part of',
+};
+
 /** Typing mistakes that show on the line of an error. A pattern's group is what to point at. */
 const TYPOS: readonly (YamlAdvice & { readonly pattern: RegExp })[] = [
   {
@@ -30,9 +35,8 @@ const TYPOS: readonly (YamlAdvice & { readonly pattern: RegExp })[] = [
     hint: 'quote it, as in "@"',
   },
   {
-    pattern: /[\s[,]([\da-f]{0,4}(?::[\da-f]{1,4})*::)(?=[\s,\]}]|$)/di,
-    message: 'an address that ends in "::" looks like a key to YAML',
-    hint: 'quote the address, as in "2001:db8::"',
+    pattern: /(?:[\s[,=]|ip6:)([\da-f]{0,4}(?::[\da-f]{1,4})*::)(?=[\s,\]}]|$)/di,
+    ...BARE_ADDRESS,
   },
   {
     pattern: /(?<!\$)[{[][^"']*?(\$\{[^}]*\}?)/d,

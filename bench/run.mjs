@@ -173,7 +173,7 @@ try {
       `there is no part ${unknown}; give one of ${[...Object.keys(PLANS), ...OTHER_PARTS].join(', ')}`,
     );
   if (positionals.includes('start') && otherNodes.length === 0) throw new Error('start needs --node PATH');
-  process.env.PATH = (await provideServers()).path;
+  if (parts.some((part) => part !== 'start')) process.env.PATH = (await provideServers()).path;
   console.log(`Node ${process.version}, ${cpus().length} x ${cpus()[0]?.model}`);
   const renders = parts.filter((part) => part in PLANS);
   if (renders.length > 0) console.table(Object.fromEntries(renders.map((name) => [name, benchRender(name)])));

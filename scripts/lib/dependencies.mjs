@@ -21,6 +21,12 @@ export function installDependencies() {
   const here = '--global=false --location=project --dry-run=false --include=dev --include=optional';
   // Without --ignore-scripts, the install would run `prepare` again.
   const quietly = '--no-save --ignore-scripts --prefer-offline --no-audit --no-fund';
+  // npm 11 passes on the caller's --allow-scripts, and then refuses it here, where no script runs anyway.
+  const env = { ...process.env, npm_config_allow_scripts: undefined };
   // Standard output belongs to the caller: `npm pack --json` prints its result there.
-  execSync(`npm install ${here} ${quietly}`, { cwd: root, stdio: ['ignore', process.stderr, 'inherit'] });
+  execSync(`npm install ${here} ${quietly}`, {
+    cwd: root,
+    env,
+    stdio: ['ignore', process.stderr, 'inherit'],
+  });
 }

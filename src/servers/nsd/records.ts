@@ -49,7 +49,7 @@ const services = (
 // prettier-ignore
 export const REFUSED_BY_NSD: readonly RefusedRecords[] = [
   unreadTypes('A6 BRID GID GPOS HHIT NSAP-PTR SINK UID UINFO UNSPEC'),
-  { types: ['ATMA'], what: 'of an unknown format', hint: 'write it as an address', fits: isGeneric },
+  { types: ['ATMA', 'AMTRELAY'], what: 'of an unknown format', hint: 'write it as an address', fits: isGeneric },
   { types: ['AMTRELAY'], what: 'without a relay', hint: 'remove it', fits: ({ fields }) => fields[2] === '0' },
   { types: ['TA'], ...WRONG_DIGEST },
   {

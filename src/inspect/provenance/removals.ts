@@ -3,6 +3,7 @@ import { append, memoize } from '../../base/collections';
 import type { Place } from '../../base/file';
 import { absolute, APEX, relative, withAncestors, type Name } from '../../dns/name';
 import { mapNames, namesIn } from '../../dns/rdata';
+import { classlessAliases, isClassless, reverseName } from '../../dns/reverse';
 import { rdataKey, rrsetKey, type RecordId, type RRsetId } from '../../dns/rrset';
 import { given, type Entry, type Named } from '../../pipeline/entries/entry';
 import type { BuiltRecord } from '../../pipeline/model/record';
@@ -44,6 +45,8 @@ export function lossesAt(
   type: string | undefined,
   shown: readonly BuiltRecord[],
 ): Citation[] {
+  const refusal = (type ?? 'PTR') === 'PTR' ? refusedPointers(provenance).get(owner) : undefined;
+  if (refusal) return [refusal];
   if (!provenance.isListed) return [];
   const query = { owner, shown, wants: (...types: string[]) => type === undefined || types.includes(type) };
   const tables = RECORD_SECTIONS.filter((section) => keySpaceOf(section)[0] === section);
@@ -70,6 +73,25 @@ export function lossesAt(
     ),
   ]);
 }
+
+/** For the owners of a reverse zone, the `null` under `reverse` that keeps each from having a PTR. */
+const refusedPointers = memoize((provenance: Provenance): ReadonlyMap<Name, Citation> => {
+  const refusals = new Map<Name, Citation>();
+  const { zone, namespace } = provenance;
+  for (const lister of namespace.zones.filter(({ isFirst }) => isFirst)) {
+    for (const { network, withoutPointer } of lister.reverse) {
+      for (const [address, at] of withoutPointer) {
+        const usual = reverseName(address);
+        const alias = isClassless(network)
+          ? classlessAliases(network).find(({ asked }) => asked === usual)
+          : undefined;
+        const owner = relative(alias?.target ?? usual, zone.domain);
+        refusals.set(owner, provenance.of(lister).cite('removal', `reverse.${address}`, at, 'null'));
+      }
+    }
+  }
+  return refusals;
+});
 
 /** The `null`s that took away a subdomain which the name would lie in. */
 function removedSubdomains({ merged }: Provenance, name: Name): Named<Entry<unknown>>[] {
@@ -201,6 +223,7 @@ export class RemovalIndex {
       this.superseded.get(rdataKey(record)) ??
       this.nulls.get(rrsetKey(record))?.find(({ target }) => target === undefined || target === name)?.at ??
       this.ofAddress(record) ??
+      (record.type === 'PTR' ? refusedPointers(this.provenance).get(record.owner)?.at : undefined) ??
       this.inSubdomain(record)
     );
   }

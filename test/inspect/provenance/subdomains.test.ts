@@ -35,9 +35,10 @@ test.each([
 test.each([
   ['    pay: team', '    pay: team\n      new: hosting', 'main.yaml:12'],
   ['192.0.2.20', '192.0.2.21', 'main.yaml:3'],
+  ['arpa}}', 'arpa, 192.0.2.20: null}}', 'main.yaml:9'],
   ['v: token', 'v: other', 'main.yaml:7'],
   ['{inherits: hosting,', '{inherits: hosting, lifetimes: {ttl: 9},', 'main.yaml:3'],
-  ['www: api}', 'www: api, shop: null}', 'main.yaml:3'],
+  ['www: api}', 'www: api}, names: {shop: null}', 'main.yaml:3'],
 ])('diff blames the change of %j to %j on %s', async (before, after, line) => {
   const tree = await edited(PROJECT, PROJECT.replace(before, after));
   const lines = tree
@@ -45,6 +46,11 @@ test.each([
     .text()
     .match(/\w+\.yaml:\d+/g);
   expect([...new Set(lines)]).toEqual([line]);
+});
+
+test('explain cites the null that keeps an address from having a PTR', () => {
+  const { lines } = ask(PROJECT.replace('arpa}}', 'arpa, 192.0.2.20: null}}'), '192.0.2.20 PTR');
+  expect(lines.join('\n')).toContain('main.yaml:9 site reverse.192.0.2.20: null');
 });
 
 test('graph shows which zones a subdomain is made from', () => {

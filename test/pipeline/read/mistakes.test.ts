@@ -60,7 +60,7 @@ describe('one mistake gives one diagnostic, with no echoes', () => {
     ['missing-value', site('names: {www: »[]}'), 'at least one'],
     ['missing-value', `${site()}  »other:\n`, 'domains'],
     ['wrong-shape', site('machines: »[gate]', 'names: {vpn: gate}'), 'ipv4'],
-    ['wrong-shape', site('machines: {gate: [»[192.0.2.9]]}', 'aliases: {vpn: gate}'), 'ipv4'],
+    ['wrong-shape', site('machines: {gate: [»[192.0.2.9]]}', 'aliases: {vpn: gate}'), '192.0.2.1'],
     ['wrong-shape', site('dns: {ns3: »{machine: web}}'), 'ns3: dns1'],
     ['wrong-shape', site('spf: {policy: reject, ipv6: [»2001:db8::]}'), 'quote'],
     ['wrong-shape', site('dmarc: {policy: none, percent: »null}'), 'leave it out'],

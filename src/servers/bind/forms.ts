@@ -169,7 +169,7 @@ function optionForms(version: Version): Forms {
     [wordOr('default unlimited', size), 'coresize datasize files stacksize'],
     [wordOr('default unlimited', matching(/^\d+[kmg%]?$/i, 'a size or a percentage')), 'max-cache-size'],
     [matching(/^(?:[1-9]\d*[mg]|\d{4,}k|\d{7,})$/i, 'a size of 1M or more'), 'lmdb-mapsize'],
-    [oneOf('a aaaa none'), 'preferred-glue'],
+    [text, 'preferred-glue'],
     [settings([listOf(name), 'exclude']), 'root-delegation-only'],
     [row((cursor) => cursor.word('a network', parseConfNetwork), listOf(unchecked)), 'dns64'],
     [

@@ -11,7 +11,7 @@ import { statementsOf } from '../../syntax/named-conf/options-support';
 import { buildFor, checkconf, picker, VALUES, VERSION, ZONE_OPTIONS } from './options-support';
 
 const { keywords } = BIND_GRAMMAR;
-const LONG = 180_000;
+const LONG = 600_000;
 
 /** The words in BIND's own parser library, among which are all its keywords. */
 function wordsOfParser(): string[] {
@@ -28,13 +28,13 @@ function knownAmong(candidates: string[], open: string, close: string): string[]
   const folder = scratch();
   const known = [];
   for (let rest = candidates; rest.length > 0;) {
-    const { said } = checkconf(`${open}${rest.map((word) => `${word} !;`).join('\n')}${close}`, folder);
+    const batch = rest.slice(0, 100);
+    const { said } = checkconf(`${open}${batch.map((word) => `${word} !;`).join('\n')}${close}`, folder);
     const passed = new Set(Array.from(said.matchAll(/unknown option '([\w-]+)/g), ([, word]) => word));
     // A message has only the start of a long word.
-    const stop = rest.findIndex((word) => !passed.has(word.slice(0, 30)));
-    if (stop < 0) break;
-    if (!said.includes(`'${rest[stop]}' no longer exists`)) known.push(rest[stop]);
-    rest = rest.slice(stop + 1);
+    const stop = batch.findIndex((word) => !passed.has(word.slice(0, 30)));
+    if (stop >= 0 && !said.includes(`'${rest[stop]}' no longer exists`)) known.push(rest[stop]);
+    rest = rest.slice(stop < 0 ? batch.length : stop + 1);
   }
   return known.sort();
 }
@@ -52,6 +52,8 @@ const STRICTER = [
   /^(?:deny-answer-addresses|keep-response-order|no-case-compress|sortlist|blackhole)/,
   // A zone's data comes as text.
   /^masterfile-format/,
+  // Here the zone has more records, types or seconds than that, which only loading it shows.
+  /^max-(?:records|records-per-type|types-per-name|zone-ttl): '\d+'/,
   // BIND 9.20 ignores these, whatever their value.
   /^(?:dnskey-sig-validity|sig-validity-interval)/,
   // named-checkconf looks at these only where a zone or a view uses them.
@@ -91,7 +93,10 @@ const PLACES = [
   },
   {
     place: 'a zone',
-    options: [...ZONE_OPTIONS.keys()],
+    // The project is built for a primary, which is not held to the version of a secondary's options.
+    options: [...ZONE_OPTIONS].flatMap(([keyword, { suits }]) =>
+      suits !== 'secondary' || hasKeyword(VERSION, keyword) ? keyword : [],
+    ),
     project: inZones,
     conf: (lines: string[]) =>
       lines

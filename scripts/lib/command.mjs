@@ -1,20 +1,40 @@
-// Makes the command: one bundle, its source map, V8's bytecode for it, and cli.js, which starts it.
+// Makes the command: its bundles, each with a source map and V8's bytecode, and cli.js, which starts one.
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { build } from 'esbuild';
 import { shortcuts } from './shortcuts.mjs';
 
 const require = createRequire(import.meta.url);
+const MAIN = 'src/cli/main.ts';
 const LAUNCHER = join(import.meta.dirname, 'launcher.cjs');
 /** First renders and a second. None has an international name, whose tables would double the bytecode. */
 const WARM_UP = ['samples/office', 'samples/announcement', 'samples/announcement'];
+/** These run at every edit and commit, so they get a bundle without the other commands. */
+const EVERYDAY_COMMANDS = ['render', 'validate'];
+/** Few projects need these, and each start would have to read them. */
+const RARE_PACKAGES = { tr46: 'tr46', handlebars: 'handlebars', 'csv-parse/sync': 'csv-parse' };
 
-async function writeLauncher(path, bundle, savesBytecode) {
+/** A plugin for esbuild. With `commands`, it leaves out all others as well. */
+const leavingOut = (commands) => ({
+  name: 'leaving-out',
+  setup({ onResolve }) {
+    onResolve({ filter: /./ }, ({ path, kind, importer }) => {
+      if (Object.hasOwn(RARE_PACKAGES, path))
+        return { path: `./packages/${RARE_PACKAGES[path]}.js`, external: true };
+      const isCommand = kind === 'dynamic-import' && importer.endsWith(join(MAIN));
+      return commands && isCommand && !commands.includes(basename(path, '.js'))
+        ? { external: true }
+        : undefined;
+    });
+  },
+});
+
+async function writeLauncher(path, bundles, savesBytecode) {
   const define = {
-    NOZONE_BUNDLE: JSON.stringify(bundle),
+    NOZONE_BUNDLES: JSON.stringify(bundles),
     NOZONE_NODE_RANGE: JSON.stringify(require('../../package.json').engines.node),
     NOZONE_SAVES_BYTECODE: String(savesBytecode),
   };
@@ -34,7 +54,7 @@ async function writeLauncher(path, bundle, savesBytecode) {
 /** Each run starts from the bytecode of the one before, and adds to it. */
 async function saveBytecode(folder, bundle) {
   const [saver, out] = [join(folder, 'save.cjs'), join(folder, 'warm-up')];
-  await writeLauncher(saver, bundle, true);
+  await writeLauncher(saver, { whole: bundle, byCommand: {} }, true);
   // V8 refuses bytecode that was made under other flags.
   const env = { ...process.env, NODE_OPTIONS: '' };
   for (const sample of WARM_UP) {
@@ -43,12 +63,11 @@ async function saveBytecode(folder, bundle) {
   for (const path of [saver, out]) rmSync(path, { recursive: true });
 }
 
-/** Returns the paths of the files that went into the bundle. */
-export async function buildCommand(folder, common, define) {
+async function writeBundle(folder, common, define, commands) {
   const { metafile, outputFiles } = await build({
     ...common,
     define,
-    entryPoints: ['src/cli/main.ts'],
+    entryPoints: [MAIN],
     write: false,
     // Less to read at each start. Names stay, and the map gives the files, for the stack trace of a crash.
     minifyWhitespace: true,
@@ -58,7 +77,7 @@ export async function buildCommand(folder, common, define) {
     outfile: 'nozone.js',
     lineLimit: 200,
     metafile: true,
-    plugins: [shortcuts],
+    plugins: [shortcuts, leavingOut(commands)],
     banner: { js: '(function (require, __filename, __dirname) {' },
     footer: { js: '})' },
     alias: {
@@ -80,6 +99,20 @@ export async function buildCommand(folder, common, define) {
   writeFileSync(join(folder, bundle), code);
   writeFileSync(join(folder, `${bundle}.map`), textOf('.map'));
   await saveBytecode(folder, bundle);
-  await writeLauncher(join(folder, 'cli.js'), bundle, false);
-  return Object.keys(metafile.inputs);
+  return { bundle, metafile };
+}
+
+/** Returns the paths of the files that went into the bundles. */
+export async function buildCommand(folder, common, define) {
+  const packages = await build({
+    ...common,
+    entryPoints: Object.entries(RARE_PACKAGES).map(([name, out]) => ({ in: require.resolve(name), out })),
+    outdir: join(folder, 'packages'),
+    metafile: true,
+  });
+  const whole = await writeBundle(folder, common, define);
+  const everyday = await writeBundle(folder, common, define, EVERYDAY_COMMANDS);
+  const byCommand = Object.fromEntries(EVERYDAY_COMMANDS.map((name) => [name, everyday.bundle]));
+  await writeLauncher(join(folder, 'cli.js'), { whole: whole.bundle, byCommand }, false);
+  return [packages, whole].flatMap(({ metafile }) => Object.keys(metafile.inputs));
 }

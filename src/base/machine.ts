@@ -1,36 +1,107 @@
-// The machine that a name server runs on. Code below host/ does I/O on it only through this.
+// The machine that a name server runs on. A deploy reaches it through this alone. Each operation takes
+// a batch, so that the number of calls does not grow with the zones.
+import { join } from 'node:path';
+import { EnvironmentError } from './errors';
+import type { FolderEntry } from './source';
 
+/** Paths are absolute. Trouble with the machine itself is thrown as an `EnvironmentError`. */
 export interface Machine {
   /** The user that programs run as, where the system has users. */
   readonly userId: number | undefined;
-  /** The bytes that a file has now, or undefined where there is no file. */
-  read(path: string): Buffer | undefined;
-  /** Undefined where there is nothing. */
-  stat(path: string): Readonly<Record<'uid' | 'gid' | 'mode', number>> | undefined;
-  /** No shell reads the words. Throws `EnvironmentError` if the program cannot be started. */
-  run(words: readonly string[], cwd?: string): Promise<ProgramResult>;
+  /** Its host name, and the addresses of its interfaces. */
+  readonly ownNames: readonly string[];
+  readonly temporaryFolder: string;
+  /** By path. Where there is nothing, there is no entry. Links are followed. */
+  read(requests: readonly FileRequest[]): Promise<Map<string, FileInfo>>;
+  install(batch: InstallBatch): Promise<void>;
+  /** Several run at once, and the results are in their order. Throws `MissingProgram`. */
+  run(programs: readonly Program[], scratch?: Scratch): Promise<ProgramResult[]>;
+  /** No other run writes to the folders meanwhile. Those that were made for nothing are removed again. */
+  withLock<T>(folders: readonly string[], work: () => Promise<T>): Promise<T>;
+  wait(milliseconds: number): Promise<void>;
+  /** In milliseconds since 1970. */
+  now(): number;
+}
+
+export class MissingProgram extends EnvironmentError {}
+
+export interface FileRequest {
+  readonly path: string;
+  readonly withBytes: boolean;
+}
+
+export interface FileInfo {
+  /** The path with its links followed. */
+  readonly identity: string;
+  readonly uid: number;
+  readonly gid: number;
+  readonly mode: number;
+  readonly modifiedAt: number;
+  /** When anything of it last changed. No copy and no `touch` can set that back. */
+  readonly changedAt: number;
+  /** Those of a file, if they were asked for. */
+  readonly bytes?: Buffer | undefined;
+  /** Those of a folder. */
+  readonly entries?: readonly FolderEntry[] | undefined;
+  /** Why it cannot be read. That matters only to whoever needs it. */
+  readonly failure?: Error | undefined;
+}
+
+/** Its parts are carried out in this order. */
+export interface InstallBatch {
+  /** They are made if need be, and removed at the end if they are empty. */
+  readonly folders?: readonly string[];
+  /** All are made or none. Each phase is on the disk before the next begins. */
+  readonly phases?: readonly (readonly FileChange[])[];
+  readonly grants?: readonly Grant[];
+  /** Each is to be later than it was before the batch, even if that lies in the future. named skips any other file. */
+  readonly touches?: readonly string[];
+}
+
+export interface FileChange {
+  readonly path: string;
+  /** Undefined to remove the file. */
+  readonly text: string | Buffer | undefined;
+  /** For a new file, which is otherwise readable to all. One that exists keeps its owner and mode. */
+  readonly mode?: number;
+}
+
+/** Gives a group access to what is at a path, if there is anything and the group lacks that access. */
+export interface Grant {
+  readonly path: string;
+  readonly group: number;
+  readonly access: 'read' | 'enter' | 'write in';
+}
+
+export interface Program {
+  /** No shell reads them. */
+  readonly words: readonly string[];
+  readonly cwd?: string;
+  readonly input?: string;
+  /** It is stopped after this long. */
+  readonly timeoutMs?: number;
 }
 
 export interface ProgramResult {
   readonly ok: boolean;
-  /** All that it printed. It may quote a secret from a file that it read. */
+  /** Undefined if it was stopped. */
+  readonly status: number | undefined;
+  readonly stdout: string;
+  /** All that it printed, `stdout` first. It may quote a secret from a file that it read. */
   readonly output: string;
 }
 
-const AT_ONCE = 8;
+/** Files for programs to read. They last for one call, in a new folder that no other user can open. */
+export interface Scratch {
+  readonly folder: string;
+  /** By path. */
+  readonly files: Map<string, string | Buffer>;
+}
 
-/** The results are in the order of the items. Nothing is still running when it ends, even by an error. */
-export async function severalAtOnce<T, R>(items: readonly T[], work: (item: T) => Promise<R>): Promise<R[]> {
-  const results: R[] = [];
-  // A worker that throws closes the generator, so that the others take no more.
-  const queue = (function* () {
-    yield* items.entries();
-  })();
-  const worker = async (): Promise<void> => {
-    for (const [index, item] of queue) results[index] = await work(item);
-  };
-  for (const outcome of await Promise.allSettled(Array.from({ length: AT_ONCE }, worker))) {
-    if (outcome.status === 'rejected') throw outcome.reason;
-  }
-  return results;
+export function scratchOn({ temporaryFolder }: Machine): Scratch {
+  return { folder: join(temporaryFolder, `nozone-${require('node:crypto').randomUUID()}`), files: new Map() };
+}
+
+export function removalOf(path: string): FileChange {
+  return { path, text: undefined };
 }

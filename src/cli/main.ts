@@ -15,7 +15,7 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ['render', async () => (await import('./render.js')).renderCommand],
   ['validate', async () => (await import('./validate.js')).validateCommand],
   ['diff', async () => (await import('./diff/diff.js')).diffCommand],
-  ['deploy', async () => (await import('./deploy.js')).deployCommand],
+  ['deploy', async () => (await import('./deploy/deploy.js')).deployCommand],
   ['verify', async () => (await import('./verify.js')).verifyCommand],
   ['explain', async () => (await import('./explain/explain.js')).explainCommand],
   ['graph', async () => (await import('./graph.js')).graphCommand],

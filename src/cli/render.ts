@@ -5,12 +5,13 @@ import { EnvironmentError } from '../base/errors';
 import { displayPath, type Source } from '../base/source';
 import { absolute, ROOT } from '../dns/name';
 import { diskSource } from '../host/disk';
-import { LEDGER_NAME, readLedger } from '../host/ledger';
-import { install, withLockedFolders, type InstallResult } from '../host/output-folders';
+import { installFiles, readLedger, withLockedFolders } from '../host/output-folders';
 import { interruptibly } from '../host/signals';
 import { compile } from '../pipeline/compile';
 import { placeOutput } from '../pipeline/layout';
 import { dataFilePath, OPTIONS_FILE } from '../pipeline/model/file-names';
+import { installationOf, type Installation } from '../pipeline/render/installation';
+import { LEDGER_NAME } from '../pipeline/render/ledger';
 import { PreviousFile } from '../pipeline/render/previous';
 import { TARGETS } from '../servers/targets';
 import { command } from './common/command';
@@ -95,6 +96,7 @@ function renderSummary({ domains, written, removed }: RenderResult): string {
   return `${count(domains, 'domain')}, ${changes.join(', ') || 'nothing changed'}`;
 }
 
+type InstallResult = Pick<Installation, 'written' | 'removed'>;
 export type RenderResult = ProjectVerdict & InstallResult;
 
 const NOTHING_WRITTEN: InstallResult = { written: [], removed: [] };
@@ -126,10 +128,13 @@ export async function render(
     if (!verdict.ok) return { ...verdict, ...NOTHING_WRITTEN };
     source.progress?.('Writing files');
     const kept = new Set(isSecondary ? compiled.zones.map(dataFilePath) : []);
-    return {
-      ...verdict,
-      ...(await install(folders, { files, kept, serialIn: (path) => serialIn(source, path) })),
-    };
+    const installation = installationOf(source, folders, {
+      files,
+      kept,
+      serialIn: (path) => serialIn(source, path),
+    });
+    await installFiles(installation);
+    return { ...verdict, written: installation.written, removed: installation.removed };
   });
 }
 

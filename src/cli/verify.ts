@@ -4,8 +4,8 @@ import { EnvironmentError } from '../base/errors';
 import { must } from '../base/invariant';
 import type { Source } from '../base/source';
 import { withoutFinalDot } from '../dns/name';
-import { questionText, Unreachable } from '../host/dig';
-import { describeServer, parseServer, type ServerAddress } from '../host/server-address';
+import { questionText } from '../host/dig';
+import { parseServer } from '../host/server-address';
 import { itemsOfRRset } from '../inspect/diff/shared-changes';
 import type { SideZone } from '../inspect/diff/side';
 import {
@@ -24,6 +24,7 @@ import { placeOutput, type Placement } from '../pipeline/layout';
 import { dataFilePath } from '../pipeline/model/file-names';
 import { signingOf } from '../pipeline/model/options';
 import { PreviousFile } from '../pipeline/render/previous';
+import { Unreachable, describeServer, type ServerAddress } from '../servers/common/dig';
 import { TARGETS } from '../servers/targets';
 import { command } from './common/command';
 import { KEY_FLAG, PROJECT_FLAGS, RENDER_FLAGS, repeatable, single } from './common/flags';

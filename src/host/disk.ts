@@ -11,12 +11,11 @@ import {
   type Dirent,
   type Stats,
 } from 'node:fs';
-import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
+import { dirname, isAbsolute, join, relative, sep } from 'node:path';
 import { TooLarge } from '../base/errors';
-import { pathsMatching } from '../base/glob';
 import { LIMITS, MEGABYTE } from '../base/limits';
-import type { Source } from '../base/source';
-import { errorCode, failure, quietly, trying } from './failure';
+import type { FolderEntry, Source } from '../base/source';
+import { errorCode, failure, quietly } from './failure';
 import { renewLocks } from './held-locks';
 
 const NOT_THERE = new Set<string | undefined>(['ENOENT', 'ENOTDIR', 'EISDIR']);
@@ -76,6 +75,13 @@ function isFolder(folder: string, entry: Dirent): boolean {
   return unlessAbsent(path, () => statSync(path).isDirectory()) ?? false;
 }
 
+export function listIfThere(folder: string): FolderEntry[] | undefined {
+  return unlessAbsent(folder, () => readdirSync(folder, { withFileTypes: true }))?.map((entry) => ({
+    name: entry.name,
+    isFolder: isFolder(folder, entry),
+  }));
+}
+
 export function diskSource(cwd: string): Source {
   // A pipe, as in `-c <(generate)`, can be read only once.
   let last: { readonly path: string; readonly bytes: Buffer | undefined } | undefined;
@@ -85,11 +91,7 @@ export function diskSource(cwd: string): Source {
       if (last?.path !== path) last = { path, bytes: readIfThere(path) };
       return last.bytes;
     },
-    list: (folder) =>
-      unlessAbsent(folder, () => readdirSync(folder, { withFileTypes: true }))?.map((entry) => ({
-        name: entry.name,
-        isFolder: isFolder(folder, entry),
-      })),
+    list: listIfThere,
     identity: realPath,
   };
 }
@@ -129,34 +131,4 @@ export function checkoutRoot(cwd: string): string {
 
 export function statIfThere(path: string): Stats | undefined {
   return unlessAbsent(path, () => statSync(path));
-}
-
-/** In milliseconds; 0 for a file that is not there. */
-export function modifiedAt(path: string): number {
-  return statIfThere(path)?.mtimeMs ?? 0;
-}
-
-export function removeFiles(paths: readonly string[]): void {
-  for (const path of paths) {
-    trying(`remove ${path}`, () => {
-      rmSync(path, { force: true });
-    });
-  }
-}
-
-/** False too where this user may not look. */
-export function isOnDisk(path: string): boolean {
-  return existsSync(path);
-}
-
-/** The files that the pattern of an include matches, in the server's order. `coming` are files to count in though they are not there yet. */
-export function filesMatching(start: string, pattern: string, coming: readonly string[]): string[] {
-  const namesIn = (folder: string): Set<string> => {
-    const real = realPath(folder);
-    const added = coming.filter((path) => dirname(path) === real).map((path) => basename(path));
-    return new Set([...(unlessAbsent(folder, () => readdirSync(folder)) ?? []), ...added]);
-  };
-  const added = new Set(coming);
-  const paths = pathsMatching(isAbsolute(pattern) ? sep : start, pattern, namesIn);
-  return paths.filter((path) => added.has(path) || existsSync(path));
 }

@@ -111,6 +111,8 @@ export interface Checkout {
   readonly commit: string | undefined;
   /** It lacks the deployed commit, so a deploy from it would undo a colleague's change. */
   readonly isStale: boolean;
+  /** Its history is cut off, so it may descend from that commit and not know. */
+  readonly isShallow: boolean;
   readonly hasUncommitted: boolean;
 }
 
@@ -121,7 +123,9 @@ export function checkoutAt(folder: string, deployed: string | undefined): Checko
   const commit = commitIfKnown(repository, 'HEAD');
   const status = ['--no-optional-locks', '--literal-pathspecs', 'status', '--porcelain', '-uno'];
   const changes = git(repository, [...status, '--', folder]);
-  return { commit, isStale: !descends(repository, commit, deployed), hasUncommitted: changes.length > 0 };
+  const isStale = !descends(repository, commit, deployed);
+  const isShallow = isStale && revParse(repository, '--is-shallow-repository') === 'true';
+  return { commit, isStale, isShallow, hasUncommitted: changes.length > 0 };
 }
 
 function descends(repository: Repository, commit: string | undefined, deployed: string | undefined): boolean {

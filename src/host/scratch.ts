@@ -1,26 +1,26 @@
 // Files outside the project, for another program to read.
-import { closeSync, mkdtempSync, openSync, rmSync, writeFileSync, writeSync } from 'node:fs';
+import { closeSync, mkdirSync, mkdtempSync, openSync, rmSync, writeFileSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import type { Scratch } from '../base/machine';
 import { trying } from './failure';
 
-export interface ScratchFolder {
-  readonly path: string;
-  readonly write: (path: string, text: string) => void;
-}
+const OWNER_ONLY = 0o700;
 
-/** Lends a folder that only this user can read, and removes it afterwards. */
-export async function withScratchFolder<T>(use: (folder: ScratchFolder) => Promise<T>): Promise<T> {
-  const path = trying('make a temporary folder', () => mkdtempSync(join(tmpdir(), 'nozone-')));
-  const write = (file: string, text: string): void => {
-    trying(`write ${file}`, () => {
-      writeFileSync(file, text);
-    });
-  };
+/** The files are there while `use` runs. */
+export async function withScratch<T>({ folder, files }: Scratch, use: () => Promise<T>): Promise<T> {
+  trying('make a temporary folder', () => {
+    mkdirSync(folder, OWNER_ONLY);
+  });
   try {
-    return await use({ path, write });
+    for (const [path, content] of files) {
+      trying(`write ${path}`, () => {
+        writeFileSync(path, content);
+      });
+    }
+    return await use();
   } finally {
-    rmSync(path, { recursive: true, force: true });
+    rmSync(folder, { recursive: true, force: true });
   }
 }
 

@@ -7,11 +7,7 @@ import { DNS_PORT } from '../dns/address';
 import { MAX_UINT16 } from '../dns/integer';
 import type { Name } from '../dns/name';
 import { parseDomain } from '../dns/typed-name';
-
-export interface ServerAddress {
-  readonly host: string;
-  readonly port: number;
-}
+import type { ServerAddress } from '../servers/common/dig';
 
 const HOST_AND_PORT = /^(?:\[([^\]]+)\]|(\w[\w.-]*))(?::(\d+))?$/;
 
@@ -39,11 +35,6 @@ export function parseServer(text: string): ServerAddress {
     `${quote(text)} does not name a server`,
     'write HOST or HOST:PORT, with an IPv6 address in brackets before a port',
   );
-}
-
-export function describeServer({ host, port }: ServerAddress): string {
-  if (port === DNS_PORT) return host;
-  return isIPv6(host) ? `[${host}]:${port}` : `${host}:${port}`;
 }
 
 /** The addresses of this machine's interfaces. */

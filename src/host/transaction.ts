@@ -3,19 +3,12 @@ import fs from 'node:fs';
 import { dirname } from 'node:path';
 import { promisify } from 'node:util';
 import { EnvironmentError } from '../base/errors';
+import type { FileChange } from '../base/machine';
 import { realPath } from './disk';
 import { failure, quietly, trying } from './failure';
 import { confirmLocks, LockLost } from './held-locks';
 import { holdSignals, stopUnlessUninterruptible } from './signals';
 import { temporaryBeside } from './temporary-files';
-
-export interface FileChange {
-  readonly path: string;
-  /** Undefined to remove the file. */
-  readonly text: string | Buffer | undefined;
-  /** For a new file, which is never more open than this. One that exists keeps its own. */
-  readonly mode?: number;
-}
 
 interface FileStep {
   readonly target: string;

@@ -3,9 +3,8 @@ import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { afterEach, beforeEach, expect, jest, test } from '@jest/globals';
 import { readIfThere } from '../../src/host/disk';
-import { writeStates } from '../../src/host/file-state';
 import { lockFolder } from '../../src/host/lock';
-import { withLockedFolders } from '../../src/host/output-folders';
+import { installFiles, withLockedFolders } from '../../src/host/output-folders';
 import { applyChanges } from '../../src/host/transaction';
 import { readFiles, scratch } from '../support/scratch';
 import { intercepting, systemError } from './file-operations';
@@ -84,7 +83,7 @@ test.each(['lstatSync', 'fsync'])('a run that loses its lock at %s changes nothi
 test('a file that is not UTF-8 is put back in one step too', async () => {
   const path = join(scratch({ file: 'old' }), 'file');
   const bytes = Buffer.from('// café', 'latin1');
-  const write = () => writeStates([[{ path, bytes }]]);
+  const write = () => installFiles({ phases: [[{ path, text: bytes }]] });
   await intercepting((operation) => {
     if (operation === 'renameSync') throw systemError('EIO');
   }, write);

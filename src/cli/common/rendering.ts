@@ -4,7 +4,7 @@ import type { InferredOptionTypes } from 'yargs';
 import { EnvironmentError } from '../../base/errors';
 import type { Source } from '../../base/source';
 import { currentTime } from '../../host/clock';
-import { readLedger } from '../../host/ledger';
+import { readLedger } from '../../host/output-folders';
 import { compile, type Compiled, type CompileOptions } from '../../pipeline/compile';
 import { placeOutput, type LayoutOptions, type Placement } from '../../pipeline/layout';
 import type { OutputFile } from '../../pipeline/model/file-names';

@@ -8,8 +8,8 @@ import { malformedAnswer } from '../../host/dig';
 import { isInFolder } from '../../host/disk';
 import { openRepository, outsideRepository } from '../../host/git';
 import { commitSource } from '../../host/git-source';
-import { readLedger } from '../../host/ledger';
-import { describeServer, parseServer, type ServerAddress } from '../../host/server-address';
+import { readLedger } from '../../host/output-folders';
+import { parseServer } from '../../host/server-address';
 import { print } from '../../host/stdout';
 import { compareSides } from '../../inspect/diff/compare';
 import { compareServerSides } from '../../inspect/diff/compare-settings';
@@ -23,7 +23,9 @@ import { compile, type Compiled } from '../../pipeline/compile';
 import { placeOutput, type Placement } from '../../pipeline/layout';
 import { findProject } from '../../pipeline/read/files';
 import type { ConfiguredSettings, Layout } from '../../pipeline/target';
+import { describeServer, type ServerAddress } from '../../servers/common/dig';
 import { TARGETS } from '../../servers/targets';
+import { diffJson } from '../common/plan-json';
 import { command } from '../common/command';
 import { choice, KEY_FLAG, PROJECT_FLAGS, RENDER_FLAGS, single } from '../common/flags';
 import { diffText, outlineOf, type Comparison } from '../common/plan';
@@ -31,7 +33,6 @@ import { onDisk } from '../common/progress';
 import { exists, projectConfigs, viewNamed, type ComparisonRequest } from '../common/project';
 import { conclude, EXIT, type CheckResult } from '../common/report';
 import { painterFor } from '../common/terminal';
-import { diffJson } from './json';
 import { diffMarkdown } from './markdown';
 
 export interface DiffRequest extends ComparisonRequest {

@@ -2,10 +2,10 @@
 import { displayPath } from '../../base/source';
 import { withoutFinalDot } from '../../dns/name';
 import { greatestSerial, isSerialAbove, withSoaSerial } from '../../dns/serial';
+import { serialInJournal } from '../../syntax/zone-file/journal';
 import { importedSerial, type ImportedZone } from '../imported';
 import type { ImportContext } from './context';
 
-const JOURNAL = { mark: ';BIND LOG V9', lastSerialAt: 24 };
 /** After its header come RRsets, each with its length first. That of the SOA ends with five numbers. */
 const RAW = { format: 2, version: 1, headerBytes: 24, typeAt: 6, soaType: 6, serialFromEnd: 20 };
 
@@ -44,13 +44,6 @@ export function withServedSerial(
     record.type === 'SOA' ? { ...record, data: withSoaSerial(record.data, served) } : record,
   );
   return { ...zone, records };
-}
-
-function serialInJournal(content: Uint8Array = new Uint8Array()): number | undefined {
-  const header = Buffer.from(content.subarray(0, JOURNAL.lastSerialAt + 4));
-  const isJournal =
-    header.length === JOURNAL.lastSerialAt + 4 && header.toString('latin1').startsWith(JOURNAL.mark);
-  return isJournal ? header.readUInt32BE(JOURNAL.lastSerialAt) : undefined;
 }
 
 function serialInRaw(content: Uint8Array = new Uint8Array()): number | undefined {

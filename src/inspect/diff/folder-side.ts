@@ -5,6 +5,7 @@ import { attempt, Invalid } from '../../base/errors';
 import { openFile, type Source } from '../../base/source';
 import { absolute, parseZoneFileName, ROOT, type Name } from '../../dns/name';
 import { inZone, type DnsRecord } from '../../dns/rrset';
+import type { ZoneId } from '../../dns/zone-id';
 import type { Folders } from '../../pipeline/layout';
 import { dataFileName, dataFilePath, INDEX_FILE, viewOfPath } from '../../pipeline/model/file-names';
 import { PreviousFile } from '../../pipeline/render/previous';
@@ -25,6 +26,7 @@ export function folderSide(
   domains: readonly Name[],
   report: Report,
   written: ReadonlySet<string> = new Set(),
+  needsRecords: (zone: ZoneId) => boolean = () => true,
 ): Side | undefined {
   const rendered = renderedFolder(source, folders.conf, written);
   const declared = rendered?.target.output.zonesInFolder(rendered, report);
@@ -39,7 +41,7 @@ export function folderSide(
     // Without any data file, the folder is a confdir, whose stanzas say where the data is.
     const elsewhere = dataFiles.length > 0 ? undefined : optionValue(zone.statements ?? [], 'file');
     const path = resolve(folders.data, elsewhere ?? dataFilePath({ domain: zone.domain, view: zone.view }));
-    return { ...zone, records: recordsOf(path, zone.domain) };
+    return { ...zone, records: needsRecords(zone) ? recordsOf(path, zone.domain) : [] };
   });
 }
 

@@ -35,8 +35,15 @@ export interface SettingChange {
   readonly cause: Cause | undefined;
 }
 
+export const RISK_KINDS = [
+  'domain-removed',
+  'apex-ns-changed',
+  'records-deleted',
+  'signing-changed',
+] as const;
+
 export type Risk =
-  | { readonly kind: 'domain-removed' | 'apex-ns-changed' | 'signing-changed' }
+  | { readonly kind: Exclude<(typeof RISK_KINDS)[number], 'records-deleted'> }
   | { readonly kind: 'records-deleted'; readonly deleted: number; readonly of: number };
 
 export interface ZoneChange extends ZoneId {

@@ -1,5 +1,5 @@
 // A project, as render would write it.
-import { zoneKey } from '../../dns/zone-id';
+import { zoneKey, type ZoneId } from '../../dns/zone-id';
 import type { Compiled } from '../../pipeline/compile';
 import { openRRsetsOf } from '../../pipeline/model/grants';
 import { recordsWritten } from '../../pipeline/render/data-file';
@@ -10,7 +10,12 @@ import { Provenance } from '../provenance/provenance';
 import { serialAmong, type Side } from './side';
 
 /** Zones keep the serials of `earlier`, since a template may put one into other records. */
-export function projectSide(compiled: Compiled, layout: Layout, earlier: Side = []): Side {
+export function projectSide(
+  compiled: Compiled,
+  layout: Layout,
+  earlier: Side = [],
+  isWanted: (zone: ZoneId) => boolean = () => true,
+): Side {
   const { project, namespaces, template } = compiled;
   // Two projects are compared in the words of their `named`, which lead back to their lines.
   const [inNamed, inOwnWords] = [...new Set([compiled.targets[0], layout.target])].map(({ output }) =>
@@ -22,7 +27,9 @@ export function projectSide(compiled: Compiled, layout: Layout, earlier: Side = 
   ]);
   const files = new Map(read.map((file) => [file.path, file]));
   const earlierRecords = new Map(earlier.map((zone) => [zoneKey(zone), zone.records]));
-  const served = namespaces.flatMap((namespace) => namespace.zones.map((zone) => ({ zone, namespace })));
+  const served = namespaces.flatMap((namespace) =>
+    namespace.zones.filter(isWanted).map((zone) => ({ zone, namespace })),
+  );
   return served.map(({ zone, namespace }) => {
     const serial = serialAmong(earlierRecords.get(zoneKey(zone)));
     return {

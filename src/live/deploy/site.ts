@@ -1,69 +1,118 @@
-// The machine that is deployed to: its server, that server's configuration, and the folders.
+// The place that is deployed to: a machine, its name server, that server's configuration, and the folders.
+import { isIP } from 'node:net';
 import { join, resolve } from 'node:path';
 import { series } from '../../base/diagnostics/wording';
 import { EnvironmentError } from '../../base/errors';
-import { type ZoneId, zoneName, zoneKey } from '../../dns/zone-id';
-import { query, type Server, servedSerial } from '../../host/dig';
-import { isOnDisk, statIfThere } from '../../host/disk';
-import { LOCAL_MACHINE } from '../../host/machine';
-import type { ServerAddress } from '../../host/server-address';
+import { must } from '../../base/invariant';
+import type { Machine } from '../../base/machine';
+import { zoneName, type ZoneId } from '../../dns/zone-id';
 import type { Folders } from '../../pipeline/layout';
 import { dataFilePath, INDEX_FILE, NAMED_FILE, type OutputFile } from '../../pipeline/model/file-names';
-import type { ServerSettings } from '../../pipeline/read/server/settings';
 import type { Target } from '../../pipeline/target';
 import { ControlProgram } from '../../servers/common/control-program';
-import type { ServerDriver, ServerStatus, QueriedZones, LiveZone } from '../../servers/common/driver';
+import type { ServerAddress } from '../../servers/common/dig';
+import type { ServerConfiguration, ServerDriver, ServerStatus } from '../../servers/common/driver';
 import { driverOf } from '../../servers/targets';
-import { Configuration } from './configuration';
+import { Configuration } from './observe/configuration';
+import { ServerFiles } from './observe/files';
 
 export interface SiteOptions {
+  readonly machine: Machine;
   readonly target: Target;
   readonly folders: Folders;
   readonly address: ServerAddress;
   readonly command: readonly string[] | undefined;
   readonly namedConf: string | undefined;
+  /** The project writes a whole named.conf, which need not be there yet. */
+  readonly writesNamedConf: boolean;
+  /** Where people are shown paths from. */
+  readonly cwd: string;
 }
 
-export interface DeploySite {
+export interface DeploySite extends Pick<SiteOptions, 'machine' | 'folders' | 'address'> {
   readonly server: ServerDriver;
-  readonly address: ServerAddress;
   readonly status: ServerStatus;
-  readonly folders: Folders;
-  /** As it is on the disk before the deploy, from its main file down. */
+  /** As they are before the deploy. */
+  readonly files: ServerFiles;
+  /** Likewise, from the main file down. */
   readonly configuration: Configuration;
   /** The file that gets the include: the main file, or one that it includes. */
   readonly namedConf: string;
+  /** Tells the driver which configuration is on the disk. */
+  readonly assume: (configuration: ServerConfiguration) => void;
 }
 
-export async function openSite(options: SiteOptions, settings: ServerSettings): Promise<DeploySite> {
-  const { target, folders, address, namedConf: named } = options;
+export async function openSite(options: SiteOptions): Promise<DeploySite> {
+  const { machine, target, folders, address } = options;
   const driver = driverOf(target);
-  let root = '';
-  const server: ServerDriver = driver.open({
-    machine: LOCAL_MACHINE,
-    control: new ControlProgram(LOCAL_MACHINE, options.command ?? driver.controlCommand(named)),
-    queryZones: (zones) => queryLiveZones(address, zones),
-    readConfiguration: () => new Configuration(root, server.dialect),
+  const control = new ControlProgram(machine, options.command ?? driver.controlCommand(options.namedConf));
+  const host = driver.hostOf?.(control);
+  if (host !== undefined && isIP(host) && !isOwn(machine, host)) throw onAnotherHost(control.program, host);
+
+  let assumed: ServerConfiguration | undefined;
+  const server = driver.open({
+    machine,
+    control,
+    address,
+    configuration: () => must(assumed, "the server's configuration"),
     indexPath: join(folders.conf, INDEX_FILE),
   });
-
   const status = await server.status();
+  const files = new ServerFiles(machine, options.cwd);
+  await files.gatherOutput(distinctFolders(folders));
+  const { namedConf, running } = await files.gather(() => findMainFile(options, files, server, status));
+  const configuration = await files.gather(() => {
+    const whole = new Configuration(files, running ?? namedConf, server.dialect);
+    return running === undefined || whole.get(namedConf)
+      ? whole
+      : new Configuration(files, namedConf, server.dialect);
+  });
+  assumed = configuration;
+  // A server in a container has a host name of its own, and yet shares this machine's files.
+  if (status.host !== undefined && !isOwn(machine, status.host) && !(await server.inventory(() => true)))
+    throw onAnotherHost(control.program, status.host);
+  const assume = (next: ServerConfiguration): void => {
+    assumed = next;
+  };
+  return { machine, server, address, status, folders, files, configuration, namedConf, assume };
+}
+
+function findMainFile(
+  { target, folders, namedConf: named, writesNamedConf }: SiteOptions,
+  files: ServerFiles,
+  server: ServerDriver,
+  status: ServerStatus,
+): { namedConf: string; running: string | undefined } {
+  const isFile = (path: string): boolean => {
+    const info = files.info(path, true);
+    return info !== undefined && !info.entries && (path === named || !info.failure);
+  };
   const told = server.mainFile(status);
-  const running = told !== undefined && isOnDisk(told) ? resolve(told) : undefined;
-  const namedConf = named ?? running ?? driver.usualFiles.find((path) => isOnDisk(path));
-  const isGenerated = settings.named !== undefined && namedConf === join(folders.conf, NAMED_FILE);
-  if (namedConf === undefined || !(isGenerated || statIfThere(namedConf)?.isFile())) {
-    throw new EnvironmentError(
-      namedConf === undefined
-        ? `cannot find the configuration of ${server.name}`
-        : `there is no file ${namedConf}`,
-      `name the file that ${server.name} reads with --named-conf`,
-    );
-  }
-  const whole = new Configuration(running ?? namedConf, server.dialect);
-  const configuration = whole.get(namedConf) ? whole : new Configuration(namedConf, server.dialect);
-  root = configuration.root;
-  return { server, address, status, folders, configuration, namedConf };
+  const running = told !== undefined && isFile(resolve(told)) ? resolve(told) : undefined;
+  const namedConf = named ?? running ?? driverOf(target).usualFiles.find(isFile);
+  const isGenerated = writesNamedConf && namedConf === join(folders.conf, NAMED_FILE);
+  if (namedConf !== undefined && (isGenerated || isFile(namedConf))) return { namedConf, running };
+  throw new EnvironmentError(
+    namedConf === undefined
+      ? `cannot find the configuration of ${server.name}`
+      : `there is no file ${namedConf}`,
+    `name the file that ${server.name} reads with --named-conf`,
+  );
+}
+
+function isOwn({ ownNames }: Machine, host: string): boolean {
+  return (
+    host.startsWith('127.') ||
+    ['0.0.0.0', '::', '::1', ...ownNames].includes(host.toLowerCase()) ||
+    ownNames.includes(host)
+  );
+}
+
+function onAnotherHost(program: string, host: string): EnvironmentError {
+  return new EnvironmentError(
+    `${program} controls a server on another host, ${host}, which would not see the files that are written here`,
+    'run deploy on that host, or give the command for the server of this one with --rndc',
+  );
 }
 
 export function dataPathIn({ data }: Folders, { domain, view }: ZoneId): string {
@@ -83,21 +132,4 @@ const MOST_ZONES_NAMED = 5;
 
 export function listOfZones(zones: readonly ZoneId[]): string {
   return series(zones.map(zoneName), 'and', MOST_ZONES_NAMED);
-}
-
-/** What queries can tell, in one batch. */
-export function queryLiveZones(server: Server, zones: readonly ZoneId[]): QueriedZones {
-  const questions = zones.flatMap(({ domain }) => ['SOA', 'DNSKEY'].map((type) => ({ name: domain, type })));
-  const replies = query(server, questions);
-  const liveZones = new Map<string, LiveZone>();
-  const refused: ZoneId[] = [];
-  zones.forEach((zone, index) => {
-    const [soa, keys] = replies.slice(2 * index, 2 * index + 2);
-    const served = soa && servedSerial(soa, zone.domain);
-    const isSigned = keys?.answer.some((line) => /^\S+\s+\d+\s+IN\s+DNSKEY\s/.test(line)) ?? false;
-    if (served !== undefined)
-      liveZones.set(zoneKey(zone), { served, loaded: isSigned ? undefined : served, isSigned });
-    else if (soa?.status !== 'SERVFAIL' || soa.isKeyRefused) refused.push(zone);
-  });
-  return { liveZones, refused };
 }

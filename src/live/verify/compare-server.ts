@@ -1,22 +1,21 @@
 // Compares what one server answers with a list of zones.
 import type { DnsRecord } from '../../dns/rrset';
-import {
-  query,
-  queryAllowingMalformed,
-  servedSerial,
-  transferredLines,
-  Unreachable,
-  type Question,
-  type Reply,
-  type Server,
-} from '../../host/dig';
+import { query, queryAllowingMalformed, type Server } from '../../host/dig';
 import { compareRecords } from '../../inspect/diff/compare';
 import type { RRsetChange } from '../../inspect/diff/plan';
 import { serialAmong, type Side, type SideZone } from '../../inspect/diff/side';
 import { optionsInForce, signingOf, staysSigned } from '../../pipeline/model/options';
 import type { Target } from '../../pipeline/target';
+import {
+  servedSerial,
+  transferredLines,
+  Unreachable,
+  type Question,
+  type Reply,
+} from '../../servers/common/dig';
 import { TARGETS } from '../../servers/targets';
 import { recordsInReply, withoutSignerRecords, ZoneQueries, type ZoneContent } from './queries';
+import { unsignedRRsets } from './signatures';
 
 export interface ServedZone extends ZoneContent {
   readonly kind: 'served';
@@ -27,7 +26,7 @@ export interface ServedZone extends ZoneContent {
   readonly records: readonly DnsRecord[];
   /** From the server's records to the zone's. None if they match. */
   readonly differences: readonly RRsetChange[];
-  /** The project has it signed, and the server shows no sign of a signer. */
+  /** The project has it signed, and the server has an RRset without a signature. */
   readonly isUnsigned: boolean;
 }
 
@@ -112,7 +111,8 @@ function compareBatch(server: Server, zones: readonly SideZone[]): ZoneFinding[]
       findings.set(zone, notServed(server, zone, soa));
     } else if (lines) {
       const records = recordsInReply(lines, zone.domain);
-      findings.set(zone, served(zone, 'transfer', { records, unseen: 0, malformed: [] }));
+      const unsigned = isToBeSigned(zone) ? unsignedRRsets(records) : [];
+      findings.set(zone, served(zone, 'transfer', { records, unseen: 0, malformed: [], unsigned }));
     } else toAsk.push(zone);
   }
   for (const finding of byQueries(server, toAsk)) {
@@ -150,15 +150,25 @@ function byQueries(server: Server, zones: readonly SideZone[]): ServedZone[] {
 function served(
   zone: SideZone,
   method: ServedZone['method'],
-  { records: all, unseen, malformed }: ZoneContent,
+  { records: all, unseen, malformed, unsigned }: ZoneContent,
 ): ServedZone {
   const isSigned = method === 'queries' || all.some(({ type }) => type === 'RRSIG' || type === 'TYPE65534');
   const records = withoutSignerRecords(all, zone.records, isSigned);
   const serial = serialAmong(records);
-  const hasSigner = records.length < all.length;
-  const isUnsigned = isToBeSigned(zone) && !hasSigner;
+  const isUnsigned = unsigned.length > 0;
   const differences = compareRecords({ domain: zone.domain, records, statements: undefined }, zone);
-  return { kind: 'served', zone, method, serial, records, differences, unseen, malformed, isUnsigned };
+  return {
+    kind: 'served',
+    zone,
+    method,
+    serial,
+    records,
+    differences,
+    unseen,
+    malformed,
+    unsigned,
+    isUnsigned,
+  };
 }
 
 function isToBeSigned({ provenance }: SideZone): boolean {

@@ -21,10 +21,11 @@ import {
   type RRsetId,
 } from '../../dns/rrset';
 import { SIGNATURES, SIGNING_STATE } from '../../dns/types/table';
-import type { Question, Reply } from '../../host/dig';
 import type { SideZone } from '../../inspect/diff/side';
 import { isAddress } from '../../pipeline/model/namespace';
+import type { Question, Reply } from '../../servers/common/dig';
 import { readZoneFile } from '../../syntax/zone-file/reader';
+import { unsignedRRsets } from './signatures';
 
 /** Servers differ in what they answer when asked for these. */
 const NOT_ASKED = new Set(['RRSIG', 'NSEC3']);
@@ -39,6 +40,8 @@ export interface ZoneContent {
   readonly unseen: number;
   /** The questions whose answers could not be read. */
   readonly malformed: readonly Question[];
+  /** Of a zone that is to be signed: the RRsets that came without a signature. */
+  readonly unsigned: readonly RRsetId[];
 }
 
 export class ZoneQueries {
@@ -48,7 +51,7 @@ export class ZoneQueries {
 
   constructor(
     readonly zone: SideZone,
-    isToBeSigned: boolean,
+    private readonly isToBeSigned: boolean,
   ) {
     this.rrsets = new RRsets(zone.records).byKey;
     const signing = isToBeSigned ? [{ owner: APEX, type: 'DNSKEY' }] : [];
@@ -56,7 +59,11 @@ export class ZoneQueries {
     this.asked = [...new Map(all.map((rrset) => [rrsetKey(rrset), rrset])).values()].filter((rrset) =>
       this.isVisible(rrset),
     );
-    this.questions = this.asked.map(({ owner, type }) => ({ name: absolute(owner, zone.domain), type }));
+    this.questions = this.asked.map(({ owner, type }) => ({
+      name: absolute(owner, zone.domain),
+      type,
+      withSignatures: isToBeSigned,
+    }));
   }
 
   /** `replies` are in the order of `questions`. An RRset that none of them shows is taken from the project. */
@@ -75,6 +82,7 @@ export class ZoneQueries {
     const assumed = this.zone.records.filter((record) => !seen.has(rrsetKey(record)));
     return {
       records: [...found.values(), ...assumed],
+      unsigned: this.isToBeSigned ? unsignedRRsets([...found.values()]) : [],
       unseen: new Set(assumed.map(rrsetKey).filter((key) => !unreadable.has(key))).size,
       malformed: this.questions.filter((_, index) => replies[index]?.isMalformed),
     };

@@ -2,7 +2,6 @@
 import { series } from '../../base/diagnostics/wording';
 import { must } from '../../base/invariant';
 import { zoneKey } from '../../dns/zone-id';
-import type { ServerAddress } from '../../host/server-address';
 import { compareRecords } from '../../inspect/diff/compare';
 import { projectSide } from '../../inspect/diff/project-side';
 import type { Side } from '../../inspect/diff/side';
@@ -10,6 +9,7 @@ import type { Compiled } from '../../pipeline/compile';
 import type { View } from '../../pipeline/read/server/settings';
 import { DATA_TEMPLATE } from '../../pipeline/render/templates';
 import type { Layout } from '../../pipeline/target';
+import type { ServerAddress } from '../../servers/common/dig';
 import { servedSide } from './compare-server';
 import { KeyRing } from './keys';
 import { ViewVerifier, type ViewReport } from './views';

@@ -1,12 +1,13 @@
 // Asks one server for each view of the project. No reply says which view gave it, so the answers must tell.
 import { groupBy } from '../../base/collections';
 import { familyOf, inNetwork, parseNetwork } from '../../dns/address';
-import { describeServer, ownAddresses, type ServerAddress } from '../../host/server-address';
+import { ownAddresses } from '../../host/server-address';
 import type { Side, SideZone } from '../../inspect/diff/side';
 import { lookupIn } from '../../pipeline/model/namespace';
 import { transferKeyOf } from '../../pipeline/model/transfer';
 import type { ServerSettings, View } from '../../pipeline/read/server/settings';
 import { viewsReached, type Client } from '../../pipeline/read/server/view-matching';
+import { describeServer, type ServerAddress } from '../../servers/common/dig';
 import { compareServedZones, matches, type ZoneFinding } from './compare-server';
 import type { Key, KeyRing } from './keys';
 

@@ -48,6 +48,8 @@ export interface OutputFile {
   /** Its path within the output folder: a view's files have a folder of their own. */
   readonly name: string;
   readonly text: string;
+  /** That of a data file, unless it is named's. */
+  readonly serial?: number | undefined;
   /** The data of a dynamic zone: to be written only if absent, and never removed. */
   readonly belongsToNamed: boolean;
   /** It holds keys: it is written with `SECRET_MODE`, and its text is never shown. */

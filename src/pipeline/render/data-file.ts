@@ -9,7 +9,7 @@ import { lookalikesInZone } from '../../syntax/zone-file/scanner';
 import { checkLoads } from '../check/checks';
 import { fullName, type Finding } from '../check/rule';
 import { Content } from '../model/content';
-import { dataFileName, dataFilePath } from '../model/file-names';
+import { dataFileName, dataFilePath, type OutputFile } from '../model/file-names';
 import type { Namespace } from '../model/namespace';
 import { heldRecord, type BuiltRecord } from '../model/record';
 import type { Zone } from '../model/zone';
@@ -26,7 +26,7 @@ export function renderDataFile(
   template: Template,
   history: ZoneHistory,
   options: SerialOptions,
-): string | undefined {
+): Pick<OutputFile, 'text' | 'serial'> | undefined {
   const obstacle = obstacleTo(zone, history);
   if (obstacle) {
     zone.report({ rule: 'previous-serial', at: zone.at, ...obstacle });
@@ -36,7 +36,7 @@ export function renderDataFile(
   if (zone.options.isDynamic && existing) {
     // The serial is neither compared nor written.
     warnOfLackingRecords(zone, existing, write(zone, namespace, template, 1)?.records ?? []);
-    return existing.file.text;
+    return { text: existing.file.text };
   }
 
   const known: (LastSerial & { readonly previous?: PreviousFile })[] = [];
@@ -54,9 +54,9 @@ export function renderDataFile(
   if (greatest !== undefined && files.length > 0 && mayKeepSerial(zone, greatest)) {
     const same = write(zone, namespace, template, greatest);
     if (!same || files.every((previous) => previous.file.text === same.text || previous.holds(same.records)))
-      return same?.text;
+      return same;
   }
-  return write(zone, namespace, template, newSerial(zone, latest[0], options))?.text;
+  return write(zone, namespace, template, newSerial(zone, latest[0], options));
 }
 
 /** The records of the zone's file, with those that a user's template adds. */
@@ -74,13 +74,13 @@ function write(
   namespace: Namespace,
   template: Template,
   serial: number,
-): { readonly text: string; readonly records: readonly DnsRecord[] } | undefined {
+): { readonly text: string; readonly serial: number; readonly records: readonly DnsRecord[] } | undefined {
   const text = template.render(dataContext(zone, serial), zone.report);
   if (text === undefined) return undefined;
-  if (!template.file) return { text, records: zone.content.records };
+  if (!template.file) return { text, serial, records: zone.content.records };
   const output = new SourceFile(dataFileName(zone.domain), text);
   const report = reportAtTemplate(template.file, output, zone.report);
-  return { text, records: readBackData(output, zone, serial, namespace, report) };
+  return { text, serial, records: readBackData(output, zone, serial, namespace, report) };
 }
 
 const MOST_NAMED = 3;

@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { EnvironmentError } from '../../base/errors';
 import { displayPath, type Source } from '../../base/source';
 import type { Name } from '../../dns/name';
-import { greatestSerial } from '../../dns/serial';
+import { greatestSerial, isSerialAbove } from '../../dns/serial';
+import { serialInJournal } from '../../syntax/zone-file/journal';
 import { dataFilePath, viewOfPath } from '../model/file-names';
 import type { Zone } from '../model/zone';
 import { PreviousFile } from './previous';
@@ -28,6 +29,7 @@ export interface EarlierOutput {
   readonly files: ReadonlySet<string>;
   readonly dynamic: ReadonlySet<string>;
   readonly retired: ReadonlyMap<string, number>;
+  readonly serials?: ReadonlyMap<string, number>;
 }
 
 export function historyFinder(
@@ -53,16 +55,17 @@ export function historyFinder(
 
   const retiredSerial = (name: string): (number | undefined)[] =>
     outputs.map(({ retired }) => retired.get(name));
+  const lastSerial = (name: string): (number | undefined)[] => [
+    ...retiredSerial(name),
+    ...outputs.map(({ serials }) => serials?.get(name)),
+  ];
   const inEveryView = (zone: Zone): string[] => views.map((view) => dataFilePath({ ...zone, view }));
   const greatest = new Map<Name, number | undefined>();
   const greatestOfDomain = (zone: Zone): number | undefined => {
     if (greatest.has(zone.domain)) return greatest.get(zone.domain);
     const names = inEveryView(zone);
-    const serials = names.flatMap((name) => filesNamed(name, zone)).map((file) => file.serial());
-    const serial = greatestSerial([
-      ...names.flatMap(retiredSerial),
-      ...serials.map((found) => ('serial' in found ? found.serial : undefined)),
-    ]);
+    const files = names.flatMap((name) => filesNamed(name, zone));
+    const serial = greatestSerial([...names.flatMap(lastSerial), ...serialsIn(files)]);
     greatest.set(zone.domain, serial);
     return serial;
   };
@@ -78,8 +81,19 @@ export function historyFinder(
       const path = join(own.folder, file);
       return source.read(path) && displayPath(source, path);
     };
-    // A static zone has a journal too, if it is signed inline or has ixfr-from-differences.
-    const takesOver = zone.options.isDynamic ? existing(name) === undefined : own.dynamic.has(name);
+    const journal = source.read(join(own.folder, `${name}.jnl`));
+    const holdsUpdates = (): boolean => {
+      if (zone.options.isDynamic) return existing(name) === undefined;
+      // A static zone's journal, as for inline signing, ends at a serial that a file of the zone has had.
+      const [last, written] = [
+        serialInJournal(journal),
+        greatestSerial([...lastSerial(name), ...serialsIn(files)]),
+      ];
+      return (
+        own.dynamic.has(name) ||
+        (last !== undefined && (written === undefined || isSerialAbove(last, written)))
+      );
+    };
     const left =
       zone.options.isDynamic && files.length === 0
         ? inEveryView(zone).filter((other) => own.dynamic.has(other) && !current.has(other))
@@ -87,10 +101,14 @@ export function historyFinder(
     return {
       files,
       floor,
-      journal: takesOver ? existing(`${name}.jnl`) : undefined,
+      journal: journal && holdsUpdates() ? existing(`${name}.jnl`) : undefined,
       leftBehind: left.map(existing).find((path) => path !== undefined),
     };
   };
+}
+
+function serialsIn(files: readonly PreviousFile[]): (number | undefined)[] {
+  return files.map((file) => file.serial()).map((found) => ('serial' in found ? found.serial : undefined));
 }
 
 /** Output that was copied without its ledger still has the folders of its views. */

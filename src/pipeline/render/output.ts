@@ -12,19 +12,35 @@ export interface RenderOptions {
   readonly layout: Layout;
   readonly serials: SerialOptions;
   readonly historyOf: (zone: Zone) => ZoneHistory;
+  /** Comes before `serials.forced`. */
+  readonly forcedSerialOf?: (zone: Zone) => number | undefined;
   readonly progress?: Progress | undefined;
 }
 
 /** Every file of the output, in a safe order. If any problem is an error, they are not all there. */
 export function renderOutput(project: ServedProject, options: RenderOptions, report: Report): OutputFile[] {
+  const { layout } = options;
+  return [...renderData(project, options), ...layout.target.render(project, layout, report)];
+}
+
+export function renderData(project: ServedProject, options: RenderOptions): OutputFile[] {
   const { layout, serials, historyOf, progress } = options;
-  const data = (layout.role === 'primary' ? project.namespaces : []).flatMap((namespace) =>
+  return (layout.role === 'primary' ? project.namespaces : []).flatMap((namespace) =>
     namespace.zones.flatMap((zone, index, all): OutputFile[] => {
       progress?.('Rendering domains', index, all.length);
-      const text = renderDataFile(zone, namespace, project.template(DATA_TEMPLATE), historyOf(zone), serials);
-      const belongsToNamed = zone.options.isDynamic;
-      return text === undefined ? [] : [{ kind: 'data', name: dataFilePath(zone), text, belongsToNamed }];
+      const choice = { ...serials, forced: options.forcedSerialOf?.(zone) ?? serials.forced };
+      const written = renderDataFile(
+        zone,
+        namespace,
+        project.template(DATA_TEMPLATE),
+        historyOf(zone),
+        choice,
+      );
+      if (!written) return [];
+      const { text, serial } = written;
+      return [
+        { kind: 'data', name: dataFilePath(zone), text, serial, belongsToNamed: zone.options.isDynamic },
+      ];
     }),
   );
-  return [...data, ...layout.target.render(project, layout, report)];
 }

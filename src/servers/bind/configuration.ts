@@ -1,9 +1,11 @@
 // What a deploy reads in named.conf, and the one line that it adds.
-import { zoneKey } from '../../dns/zone-id';
+import { resolve } from 'node:path';
+import { memoize } from '../../base/collections';
 import {
   enclosureOf,
   optionsInForce,
   signingFingerprint,
+  staysSigned,
   type Enclosure,
 } from '../../pipeline/model/options';
 import { ParseError } from '../../syntax/editing/library';
@@ -12,11 +14,18 @@ import { NamedConf } from '../../syntax/named-conf/editing/named-conf';
 import { readConfWithIncludes } from '../../syntax/named-conf/includes';
 import { escapeConfString, escapeIncludePath } from '../../syntax/named-conf/print';
 import { stanzasIn } from '../../syntax/named-conf/stanzas';
-import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
+import { bodyOf, keywordOf, optionValue, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import { ServerFailure } from '../common/control-program';
-import type { ConfigurationDialect, ServerConfiguration } from '../common/driver';
+import {
+  declare,
+  type ConfigurationDialect,
+  type DeclaredZone,
+  type DeclaredZones,
+  type ServerConfiguration,
+} from '../common/driver';
 
 export const BIND_DIALECT: ConfigurationDialect = {
+  markOfMain: /^\s*options\s*\{/im,
   findIncludes(main, finder) {
     readConfWithIncludes(main, {
       ...NO_INCLUDES,
@@ -45,23 +54,38 @@ export const BIND_DIALECT: ConfigurationDialect = {
 };
 
 /** A zone takes its signing options from its view and from `options` too, and a policy is its definition. */
-export function signingInNamedConf(
+export function zonesInNamedConf(
   configuration: ServerConfiguration,
   isOwnView: (view: string) => boolean,
-): Map<string, string> {
-  const top = readConfWithIncludes(configuration.main, configuration.reader);
-  const signing = new Map<string, string>();
+): DeclaredZones {
+  const top = statementsOf(configuration);
+  const zones = new Map<string, DeclaredZone>();
   const addZones = (statements: readonly ConfStatement[], enclosure: Enclosure, view?: string): void => {
-    for (const { domain, statements: own } of stanzasIn(withKeyword('zone', statements)))
-      signing.set(zoneKey({ domain, view }), signingFingerprint(optionsInForce(own, enclosure)) ?? '');
+    for (const at of withKeyword('zone', statements)) {
+      for (const { domain, statements: own } of stanzasIn([at])) {
+        const options = optionsInForce(own, enclosure);
+        const signing = signingFingerprint(options) ?? '';
+        const { isDynamic } = options;
+        const facts = { signing, isSigned: staysSigned(options), isDynamic, movesSerial: signing !== '' };
+        declare(zones, { domain, view, at, ...facts });
+      }
+    }
   };
   addZones(top, enclosureOf(top));
   for (const statement of withKeyword('view', top)) {
     const [view = '', body] = [wordOf(statement, 1), bodyOf(statement)];
     addZones(body, enclosureOf(top, body), isOwnView(view) ? view : undefined);
   }
-  return signing;
+  return zones;
 }
+
+/** Where `rndc dumpdb` has named write. */
+export function dumpPathOf(configuration: ServerConfiguration): string {
+  const named = optionValue(withKeyword('options', statementsOf(configuration)).flatMap(bodyOf), 'dump-file');
+  return resolve(configuration.folder, named ?? 'named_dump.db');
+}
+
+const statementsOf = memoize(({ main, reader }: ServerConfiguration) => readConfWithIncludes(main, reader));
 
 function withKeyword(keyword: string, statements: readonly ConfStatement[]): ConfStatement[] {
   return statements.filter((statement) => keywordOf(statement) === keyword);

@@ -1,7 +1,8 @@
 // named, through rndc.
 import { isAbsolute } from 'node:path';
-import { severalAtOnce, type Machine } from '../../base/machine';
-import { NO_PROGRESS } from '../../base/source';
+import { memoize } from '../../base/collections';
+import { must } from '../../base/invariant';
+import type { Machine, ProgramResult } from '../../base/machine';
 import { ROOT, withoutFinalDot } from '../../dns/name';
 import { zoneKey, type ZoneId } from '../../dns/zone-id';
 import { canonicalName } from '../../syntax/named-conf/syntax';
@@ -12,19 +13,22 @@ import {
   type ControlProgram,
 } from '../common/control-program';
 import type {
+  DeclaredZones,
+  DriverContext,
+  DriverFactory,
+  Inventory,
   LiveZone,
   LiveZones,
-  ServerDriver,
-  StagedConfiguration,
-  ServerStatus,
-  DriverFactory,
-  DriverContext,
-  SignedZoneLoad,
-  SignerPrimer,
   ServerConfiguration,
+  ServerDriver,
+  ServerStatus,
+  StagedConfiguration,
+  ZoneContents,
 } from '../common/driver';
-import { BIND_DIALECT, signingInNamedConf } from './configuration';
-import { BIND_COMPANION_FILES, primerFor } from './journals';
+import { queryLiveZones, transferZones } from '../common/live-zones';
+import { BIND_DIALECT, dumpPathOf, zonesInNamedConf } from './configuration';
+import { dumpZones, type DumpedZone } from './dump';
+import { BIND_COMPANION_FILES } from './journals';
 
 /** What the files on the disk say about how named can be asked. */
 interface ConfigurationFacts {
@@ -42,6 +46,7 @@ export const BIND_DRIVER: DriverFactory = {
   usualFiles: ['/etc/bind/named.conf', '/etc/named.conf'],
   // rndc has a configuration of its own.
   controlCommand: () => ['rndc'],
+  hostOf: (control) => control.optionValue('-s'),
   open: (context) => new BindDriver(context),
 };
 
@@ -49,8 +54,12 @@ class BindDriver implements ServerDriver {
   readonly name = 'named';
   readonly dialect = BIND_DIALECT;
   readonly companions = BIND_COMPANION_FILES;
+  readonly needsPrimer = true;
   private readonly control: ControlProgram;
-  private known: ConfigurationFacts | undefined;
+  private readonly factsOf = memoize((configuration: ServerConfiguration): ConfigurationFacts => ({
+    views: configuration.viewsIncluding(this.context.indexPath),
+    restrictsQueries: configuration.match(/allow-query/i) !== undefined,
+  }));
   private configuredAt: number | undefined;
 
   readonly updates = {
@@ -60,7 +69,8 @@ class BindDriver implements ServerDriver {
       if (ok || output.includes('already frozen')) return ok;
       throw this.control.failureOf(command, output);
     },
-    thaw: (zone: ZoneId): Promise<void> => this.control.runAll([['thaw', ...this.wordsFor(zone)]]),
+    thaw: (zones: readonly ZoneId[]): Promise<void> =>
+      this.control.runAll(zones.map((zone) => ['thaw', ...this.wordsFor(zone)])),
   };
 
   constructor(private readonly context: DriverContext) {
@@ -68,9 +78,15 @@ class BindDriver implements ServerDriver {
   }
 
   async status(): Promise<ServerStatus> {
-    const fields = statusFields(await this.control.status());
+    const output = await this.control.status();
+    const fields = statusFields(output);
     this.configuredAt = Date.parse(fields.get('last configured') ?? '') || undefined;
-    return { configuration: fields.get('configuration file'), configuredAt: this.configuredAt };
+    return {
+      version: fields.get('version'),
+      host: /^running on (\S+): /m.exec(output)?.[1],
+      configuration: fields.get('configuration file'),
+      configuredAt: this.configuredAt,
+    };
   }
 
   /** A relative path starts from a folder that named does not tell. */
@@ -78,28 +94,45 @@ class BindDriver implements ServerDriver {
     return configuration !== undefined && isAbsolute(configuration) ? configuration : undefined;
   }
 
-  signerPrimer(load: SignedZoneLoad, folder: string): SignerPrimer | undefined {
-    return primerFor(this.context.machine, load, folder);
+  /** Queries show neither the file behind a signed zone, nor another client's view, nor a zone that refuses them. */
+  async liveZones(zones: readonly ZoneId[], isExact: boolean): Promise<LiveZones> {
+    const [inViews, shown] = [
+      zones.filter((zone) => this.isHidden(zone)),
+      zones.filter((zone) => !this.isHidden(zone)),
+    ];
+    const { liveZones, refused } = await queryLiveZones(this.context, shown);
+    // Even so, --server has to be a server.
+    if (shown.length === 0) await queryLiveZones(this.context, inViews.slice(0, 1));
+
+    const signed = isExact ? shown.filter((zone) => liveZones.get(zoneKey(zone))?.isSigned) : [];
+    const asked = [...inViews, ...(this.facts.restrictsQueries ? refused : []), ...signed];
+    const statuses = await this.zoneStatuses(asked);
+    for (const key of asked.map(zoneKey)) {
+      const fields = statuses.get(key);
+      if (fields) liveZones.set(key, liveZoneOf(fields));
+      else liveZones.delete(key);
+    }
+    return liveZones;
   }
 
-  /** Queries show neither the file behind a signed zone, nor another client's view, nor a zone that refuses them. */
-  async liveZones(zones: readonly ZoneId[], isExact: boolean, progress = NO_PROGRESS): Promise<LiveZones> {
-    const inViews = zones.filter((zone) => this.isHidden(zone));
-    const { liveZones, refused } = this.context.queryZones(zones.filter((zone) => !this.isHidden(zone)));
-    // Even so, --server has to be a server.
-    this.context.queryZones(inViews.slice(0, 1));
+  /** A transfer is quick, but only the dump shows every view, and asks nobody's leave. */
+  async readZones(zones: readonly ZoneId[]): Promise<ZoneContents> {
+    const contents = zones.some((zone) => this.isHidden(zone))
+      ? new Map<string, string[]>()
+      : await transferZones(this.context, zones);
+    if (zones.every((zone) => contents.has(zoneKey(zone)))) return contents;
+    return new Map([...contentsOf((await this.dump()) ?? []), ...contents]);
+  }
 
-    const signed = isExact ? zones.filter((zone) => liveZones.get(zoneKey(zone))?.isSigned) : [];
-    const asked = [...inViews, ...(this.facts.restrictsQueries ? refused : []), ...signed];
-    const absentViews = new Set<string | undefined>();
-    let done = 0;
-    await severalAtOnce(asked, async (zone) => {
-      progress('Asking named for serials', done++, asked.length);
-      const live = absentViews.has(zone.view) ? undefined : await this.zoneStatus(zone, absentViews);
-      if (live) liveZones.set(zoneKey(zone), live);
-      else liveZones.delete(zoneKey(zone));
-    });
-    return liveZones;
+  async inventory(known: (zone: ZoneId) => boolean): Promise<Inventory | undefined> {
+    const dumped = await this.dump();
+    if (!dumped) return undefined;
+    const statuses = await this.zoneStatuses(dumped.filter((zone) => !known(zone)));
+    const hasStatement = (fields: StatusFields | undefined): boolean =>
+      fields?.get('reconfigurable via modzone') === 'no' &&
+      (fields.has('files') || fields.get('type') === 'secondary');
+    const zones = dumped.filter((zone) => known(zone) || hasStatement(statuses.get(zoneKey(zone))));
+    return { zones: zones.map(({ domain, view }) => ({ domain, view })), contents: contentsOf(zones) };
   }
 
   isHidden({ view }: ZoneId): boolean {
@@ -107,16 +140,20 @@ class BindDriver implements ServerDriver {
   }
 
   async hasLoaded(zone: ZoneId): Promise<boolean> {
-    return (await this.zoneStatus(zone)) !== undefined;
+    return (await this.zoneStatuses([zone])).size > 0;
   }
 
   /** A zone of somebody else's that does not load is no reason to stop. */
-  async check({ root, folder, zones }: StagedConfiguration): Promise<string[]> {
-    const { ok, output } = await this.context.machine.run(
-      ['named-checkconf', ...(zones.length > 0 ? ['-z'] : []), root],
-      folder,
-    );
-    if (ok) return [];
+  async check({ scratch, root, folder, zones }: StagedConfiguration): Promise<string[]> {
+    const run = async (...flags: string[]): Promise<ProgramResult | undefined> =>
+      (
+        await this.context.machine.run([{ words: ['named-checkconf', ...flags, root], cwd: folder }], scratch)
+      )[0];
+    // With -z, it crashes on `max-zone-ttl unlimited`.
+    const withZones = zones.length > 0 ? await run('-z') : undefined;
+    const result = withZones?.status === undefined ? await run() : withZones;
+    if (!result || result.ok) return [];
+    const { output } = result;
     const lines = output.split('\n').filter((line) => !line.includes(': loaded serial '));
     const bad = lines.flatMap((line) => BAD_ZONE.exec(line)?.[1] ?? []);
     if (bad.length === 0) return [...lines, ...(output.trim() === '' ? ['named-checkconf failed'] : [])];
@@ -131,9 +168,11 @@ class BindDriver implements ServerDriver {
 
   /** No answer shows a new ACL or option, so the proof is the time that named gives for its configuration. */
   async reconfigure(): Promise<void> {
-    this.known = undefined;
     for (let attempt = 0; attempt < RECONFIGURE_ATTEMPTS; attempt++) {
-      const [earlier, thisSecond] = [this.configuredAt, new Date().setMilliseconds(0)];
+      const [earlier, thisSecond] = [
+        this.configuredAt,
+        new Date(this.context.machine.now()).setMilliseconds(0),
+      ];
       await this.control.runAll([['reconfig']]);
       const { configuredAt } = await this.status().catch((): ServerStatus => ({}));
       if (configuredAt === undefined || configuredAt !== earlier || configuredAt >= thisSecond) return;
@@ -151,9 +190,9 @@ class BindDriver implements ServerDriver {
     return this.control.runAll(commands, /already running/);
   }
 
-  signing(configuration: ServerConfiguration): Map<string, string> {
+  declaredZones(configuration: ServerConfiguration): DeclaredZones {
     const around = this.facts.views;
-    return signingInNamedConf(configuration, (view) => !around.includes(view));
+    return zonesInNamedConf(configuration, (view) => !around.includes(view));
   }
 
   /** named does not start unless it can write to its `directory`. */
@@ -162,28 +201,27 @@ class BindDriver implements ServerDriver {
   }
 
   private get facts(): ConfigurationFacts {
-    if (this.known) return this.known;
-    const configuration = this.context.readConfiguration();
-    return (this.known = {
-      views: [...(configuration.get(this.context.indexPath)?.views ?? [])],
-      restrictsQueries: configuration.match(/allow-query/i) !== undefined,
-    });
+    return this.factsOf(this.context.configuration());
   }
 
-  /** A view that named lacks is added to `absentViews`, which spares asking for its other zones. */
-  private async zoneStatus(
-    zone: ZoneId,
-    absentViews?: Set<string | undefined>,
-  ): Promise<LiveZone | undefined> {
-    const command = ['zonestatus', ...this.wordsFor(zone)];
-    const { ok, output } = await this.control.run(...command);
-    if (!ok && output.includes('no matching view')) absentViews?.add(zone.view);
-    if (!ok && /not found|not loaded|no matching|multiple/.test(output)) return undefined;
-    const fields = statusFields(output);
-    const loaded = Number(fields.get('serial'));
-    if (!ok || Number.isNaN(loaded)) throw this.control.failureOf(command, output);
-    const served = Number(fields.get('signed serial') ?? loaded);
-    return { served, loaded, isSigned: fields.get('secure') === 'yes' };
+  /** The zones of a view that includes the project have no view in the project. */
+  private async dump(): Promise<DumpedZone[] | undefined> {
+    const dumped = await dumpZones(this.context, dumpPathOf(this.context.configuration()));
+    const around: readonly (string | undefined)[] = this.facts.views;
+    return dumped?.map((zone) => (around.includes(zone.view) ? { ...zone, view: undefined } : zone));
+  }
+
+  /** By `zoneKey`, for those that are loaded. Each takes a process. */
+  private async zoneStatuses(zones: readonly ZoneId[]): Promise<Map<string, StatusFields>> {
+    const results = await this.control.runEach(zones.map((zone) => ['zonestatus', ...this.wordsFor(zone)]));
+    const statuses = new Map<string, StatusFields>();
+    for (const [index, { ok, output, args }] of results.entries()) {
+      if (!ok && /not found|not loaded|no matching|multiple/.test(output)) continue;
+      const fields = statusFields(output);
+      if (!ok || !fields.has('serial')) throw this.control.failureOf(args, output);
+      statuses.set(zoneKey(must(zones[index], 'the zone of a command')), fields);
+    }
+    return statuses;
   }
 
   private wordsFor({ domain, view = this.facts.views[0] }: ZoneId): string[] {
@@ -191,7 +229,24 @@ class BindDriver implements ServerDriver {
   }
 }
 
-function statusFields(output: string): Map<string, string> {
+type StatusFields = ReadonlyMap<string, string>;
+
+function liveZoneOf(fields: StatusFields): LiveZone {
+  const loaded = Number(fields.get('serial'));
+  const served = Number(fields.get('signed serial') ?? loaded);
+  return {
+    served,
+    loaded,
+    isSigned: fields.get('secure') === 'yes',
+    file: fields.get('files')?.split(', ')[0],
+  };
+}
+
+function contentsOf(zones: readonly DumpedZone[]): ZoneContents {
+  return new Map(zones.map((zone) => [zoneKey(zone), zone.lines]));
+}
+
+function statusFields(output: string): StatusFields {
   return new Map(
     Array.from(output.matchAll(/^([\w ]+): (.*)$/gm), ([, key = '', value = '']) => [key, value]),
   );
@@ -199,7 +254,7 @@ function statusFields(output: string): Map<string, string> {
 
 /** The group of whoever is meant to write in a folder. Undefined if that is root or this user. */
 async function groupWritingIn(machine: Machine, folder: string): Promise<number | undefined> {
-  const stats = machine.stat(folder);
+  const stats = (await machine.read([{ path: folder, withBytes: false }])).get(folder);
   if (!stats) return undefined;
   if (stats.uid !== 0 && stats.uid !== machine.userId)
     return (await groupOfUser(machine, String(stats.uid))) ?? stats.gid;

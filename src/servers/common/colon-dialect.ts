@@ -1,6 +1,5 @@
 // NSD and Knot both write `include: "PATH"`.
 import { dirname, isAbsolute, join } from 'node:path';
-import { absolute, ROOT, type Name } from '../../dns/name';
 import {
   entryName,
   readColonConf,
@@ -11,12 +10,20 @@ import {
 import { lineEndingOf } from '../../syntax/editing/splice';
 import { NO_INCLUDES } from '../../syntax/includes';
 import type { ColonServer } from './colon-server';
-import type { ConfigurationDialect, ServerConfiguration } from './driver';
+import {
+  declare,
+  type ConfigurationDialect,
+  type DeclaredZone,
+  type DeclaredZones,
+  type ServerConfiguration,
+} from './driver';
+import { zoneNamed } from './live-zones';
 
 export function colonDialect(colon: ColonServer): ConfigurationDialect {
   const including = (paths: readonly string[]): string =>
     paths.map((path) => `include: "${colon.include(path) ?? path}"`).join('\n');
   return {
+    markOfMain: /^\s*server\s*:/m,
     including,
     findIncludes(main, finder) {
       readColonConf(main, colon.name, {
@@ -39,22 +46,23 @@ export function colonDialect(colon: ColonServer): ConfigurationDialect {
   };
 }
 
-export function zoneEntries(
-  { main, reader }: ServerConfiguration,
-  syntax: ColonSyntax,
-): [Name, ColonEntry][] {
-  return readColonConf(main, syntax, reader).flatMap((entry): [Name, ColonEntry][] => {
-    const name = entry.section === 'zone' ? entryName(entry) : undefined;
-    return name === undefined ? [] : [[absolute(name.toLowerCase(), ROOT), entry]];
-  });
+export function entriesOf({ main, reader }: ServerConfiguration, syntax: ColonSyntax): ColonEntry[] {
+  return readColonConf(main, syntax, reader);
 }
 
-export function serverSetting(
-  { main, reader }: ServerConfiguration,
-  syntax: ColonSyntax,
-  keyword: string,
-): string | undefined {
-  return readColonConf(main, syntax, reader)
+export function zonesAmong(
+  entries: readonly ColonEntry[],
+  factsOf: (zone: ColonEntry) => Omit<DeclaredZone, 'domain' | 'at'>,
+): DeclaredZones {
+  const zones = new Map<string, DeclaredZone>();
+  for (const at of entries.filter(({ section }) => section === 'zone')) {
+    for (const zone of zoneNamed(entryName(at))) declare(zones, { ...zone, at, ...factsOf(at) });
+  }
+  return zones;
+}
+
+export function serverSetting(entries: readonly ColonEntry[], keyword: string): string | undefined {
+  return entries
     .flatMap((entry) => (entry.section === 'server' ? (colonValue(entry, keyword) ?? []) : []))
     .at(-1);
 }

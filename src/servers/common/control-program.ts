@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { complaintWithoutSecrets } from '../../base/diagnostics/secrets';
 import { EnvironmentError } from '../../base/errors';
 import { must } from '../../base/invariant';
-import { severalAtOnce, type Machine, type ProgramResult } from '../../base/machine';
+import type { Machine, ProgramResult } from '../../base/machine';
 
 /** Up to this many zones get a process each. More are reloaded by one command. */
 export const MOST_SINGLE_COMMANDS = 64;
@@ -25,7 +25,7 @@ export class CommandRefused extends ServerFailure {}
 export class ControlProgram {
   constructor(
     private readonly machine: Machine,
-    private readonly words: readonly string[],
+    readonly words: readonly string[],
   ) {}
 
   /** The word after an option of the command. */
@@ -33,8 +33,17 @@ export class ControlProgram {
     return this.words.includes(option) ? this.words[this.words.indexOf(option) + 1] : undefined;
   }
 
-  run(...args: readonly string[]): Promise<ProgramResult> {
-    return this.machine.run([...this.words, ...args]);
+  async run(...args: readonly string[]): Promise<ProgramResult> {
+    const [result] = await this.runEach([args]);
+    return must(result, 'the result of a command');
+  }
+
+  async runEach(
+    commands: readonly (readonly string[])[],
+  ): Promise<(ProgramResult & { args: readonly string[] })[]> {
+    if (commands.length === 0) return [];
+    const results = await this.machine.run(commands.map((args) => ({ words: [...this.words, ...args] })));
+    return results.map((result, index) => ({ ...result, args: must(commands[index], 'a command') }));
   }
 
   async status(): Promise<string> {
@@ -48,10 +57,9 @@ export class ControlProgram {
 
   /** One command that fails does not keep the others from being sent. */
   async runAll(commands: readonly (readonly string[])[], harmless?: RegExp): Promise<void> {
-    const failures = await severalAtOnce(commands, async (args) => {
-      const { ok, output } = await this.run(...args);
-      return ok || harmless?.test(output) ? undefined : this.failureOf(args, output);
-    });
+    const failures = (await this.runEach(commands)).map(({ ok, output, args }) =>
+      ok || harmless?.test(output) ? undefined : this.failureOf(args, output),
+    );
     const first = failures.find((failure) => failure !== undefined);
     if (first) throw failures.includes(undefined) ? first : new CommandRefused(first.message, first.hint);
   }
@@ -62,7 +70,7 @@ export class ControlProgram {
     return new ServerFailure(`${command} failed: ${reason}`, "the server's log tells more");
   }
 
-  private get program(): string {
+  get program(): string {
     return basename(must(this.words[0], 'the program of a command'));
   }
 }
@@ -79,6 +87,6 @@ export function printableOutput(output: string): string[] {
 
 /** By the user's name or number. Undefined for one that the system does not know. */
 export async function groupOfUser(machine: Machine, user: string): Promise<number | undefined> {
-  const { ok, output } = await machine.run(['id', '-g', '--', user]);
-  return ok ? Number(output) : undefined;
+  const [result] = await machine.run([{ words: ['id', '-g', '--', user] }]);
+  return result?.ok ? Number(result.stdout) : undefined;
 }

@@ -1,19 +1,20 @@
 // What a deploy needs of a running name server. Each server's folder has a driver.ts that provides it.
 import type { Place, SourceFile } from '../../base/file';
-import type { Machine } from '../../base/machine';
-import type { Progress } from '../../base/source';
-import type { ZoneId } from '../../dns/zone-id';
+import type { Machine, Scratch } from '../../base/machine';
+import { zoneKey, type ZoneId } from '../../dns/zone-id';
 import type { ZoneOptions } from '../../pipeline/model/options';
-import type { Zone } from '../../pipeline/model/zone';
 import type { Target } from '../../pipeline/target';
 import type { IncludeReader } from '../../syntax/includes';
 import type { ControlProgram } from './control-program';
+import type { ServerAddress } from './dig';
 
 export interface DriverFactory {
   /** Where the server's main file usually is. */
   readonly usualFiles: readonly string[];
   /** The command that controls the server, if the user gives none. `mainFile` is the file that they named. */
   controlCommand(mainFile: string | undefined): string[];
+  /** The host that a control command is for, where it names one. */
+  hostOf?(control: ControlProgram): string | undefined;
   /** For a server that denies having a catalog to all who may not transfer it: matches its version.bind. */
   readonly withholdsCatalogs?: RegExp;
   open(context: DriverContext): ServerDriver;
@@ -23,18 +24,12 @@ export interface DriverFactory {
 export interface DriverContext {
   readonly machine: Machine;
   readonly control: ControlProgram;
-  /** Sends queries to the server's address, in one batch. */
-  readonly queryZones: (zones: readonly ZoneId[]) => QueriedZones;
-  /** Reads the configuration as it is now. It may be called once `status` has answered. */
-  readonly readConfiguration: () => ServerConfiguration;
+  /** Where the server answers queries, as seen from its machine. */
+  readonly address: ServerAddress;
+  /** The one that the server has, or is being given. It may be called once `status` has answered. */
+  readonly configuration: () => ServerConfiguration;
   /** The path of nozone.conf. */
   readonly indexPath: string;
-}
-
-export interface QueriedZones {
-  readonly liveZones: Map<string, LiveZone>;
-  /** The zones for which the server refuses queries. */
-  readonly refused: readonly ZoneId[];
 }
 
 /** The server's main file and all that it includes. */
@@ -44,8 +39,8 @@ export interface ServerConfiguration {
   readonly reader: IncludeReader<Place>;
   /** Where the server's relative paths start. */
   readonly folder: string;
-  /** The views that include a file, if any file leads to it. */
-  get(path: string): { readonly views: ReadonlySet<string> } | undefined;
+  /** The views that include a file, even if that is missing. */
+  viewsIncluding(path: string): readonly string[];
   /** The first match in any of the files. */
   match(pattern: RegExp): RegExpExecArray | undefined;
 }
@@ -58,6 +53,8 @@ export interface IncludeFinder {
 }
 
 export interface ConfigurationDialect {
+  /** Matches in a whole configuration, and seldom in a part of one. */
+  readonly markOfMain: RegExp;
   /** Goes through the includes in the server's order. Mistakes are for the server's checker to report. */
   findIncludes(main: SourceFile, finder: IncludeFinder): void;
   /** What takes the place of an include, to bring in these files instead. */
@@ -68,18 +65,55 @@ export interface ConfigurationDialect {
   dataPath?(path: string): string;
 }
 
+/** A zone as a configuration has it. */
+export interface DeclaredZone extends ZoneId {
+  /** Its statement. */
+  readonly at: Place;
+  /** An earlier statement for the same zone, which the server refuses. */
+  readonly rival?: DeclaredZone | undefined;
+  /** All that decides how it is signed, or '' if it is not. */
+  readonly signing: string;
+  /** The server is to sign it, and not merely to take its keys away. */
+  readonly isSigned: boolean;
+  readonly isDynamic: boolean;
+  /** The server does not keep to the serial of the file. */
+  readonly movesSerial: boolean;
+}
+
+/** By `zoneKey`. */
+export type DeclaredZones = ReadonlyMap<string, DeclaredZone>;
+
+export function declare(zones: Map<string, DeclaredZone>, zone: DeclaredZone): void {
+  zones.set(zoneKey(zone), { ...zone, rival: zones.get(zoneKey(zone)) });
+}
+
 /** A zone as the running server has it. */
 export interface LiveZone {
   readonly served: number;
   /** The serial of the file behind it. A signer serves its own, so this may be unknown. */
   readonly loaded: number | undefined;
   readonly isSigned: boolean;
+  /** The text of its `file`, where the server has told. */
+  readonly file?: string | undefined;
 }
 
 /** By `zoneKey`. A zone that the server does not serve is left out. */
 export type LiveZones = ReadonlyMap<string, LiveZone>;
 
+/** By `zoneKey`: all that is served, signatures too, as lines of a zone file with absolute names. */
+export type ZoneContents = ReadonlyMap<string, readonly string[]>;
+
+export interface Inventory {
+  readonly zones: readonly ZoneId[];
+  /** What came to light with the list. */
+  readonly contents: ZoneContents;
+}
+
 export interface ServerStatus {
+  /** In its own words. */
+  readonly version?: string | undefined;
+  /** The name of the machine that it runs on, if it tells. */
+  readonly host?: string | undefined;
   /** The file that it was started with, if it tells. */
   readonly configuration?: string | undefined;
   /** When it last read that, in milliseconds but true only to the second. */
@@ -88,6 +122,7 @@ export interface ServerStatus {
 
 /** A copy of the configuration that is about to go live. */
 export interface StagedConfiguration {
+  readonly scratch: Scratch;
   readonly root: string;
   /** Where to run the checker. */
   readonly folder: string;
@@ -103,7 +138,14 @@ export interface ServerDriver {
   /** The main file of the running server, where its status or its control command tells. */
   mainFile(status: ServerStatus): string | undefined;
   /** With `isExact`, it finds out what a signed zone has loaded, even if that is slow. */
-  liveZones(zones: readonly ZoneId[], isExact: boolean, progress?: Progress): Promise<LiveZones>;
+  liveZones(zones: readonly ZoneId[], isExact: boolean): Promise<LiveZones>;
+  /** A zone whose records cannot all be had is left out. */
+  readZones(zones: readonly ZoneId[]): Promise<ZoneContents>;
+  /**
+   * The zones that it serves. One that is not `known` is left out if it does not depend on a statement,
+   * as a catalog's member does not. Undefined if the server does not tell.
+   */
+  inventory(known: (zone: ZoneId) => boolean): Promise<Inventory | undefined>;
   /** For a server that can be asked without --server: whether it has the zone. */
   hasLoaded?(zone: ZoneId): Promise<boolean>;
   /** Whether no query can tell of this zone, so that asking takes a process. */
@@ -114,15 +156,14 @@ export interface ServerDriver {
   reload(zones: readonly ZoneId[]): Promise<void>;
   /** For a server that keeps journals in a database: drops those of zones that it now serves unsigned. */
   dropJournals?(zones: readonly ZoneId[]): Promise<void>;
-  /** By `zoneKey`, for each zone that is declared: all that decides how it is signed, or '' if it is not. */
-  signing(configuration: ServerConfiguration): ReadonlyMap<string, string>;
+  declaredZones(configuration: ServerConfiguration): DeclaredZones;
   /** The group that it runs in, where that is known and matters. */
   group(configuration: ServerConfiguration): Promise<number | undefined>;
   /** For a server that takes dynamic updates. */
   readonly updates?: DynamicUpdates;
   readonly companions: CompanionFiles;
-  /** For a server whose signer has to take a small change before it can take the real one. */
-  signerPrimer?(zone: SignedZoneLoad, folder: string): SignerPrimer | undefined;
+  /** Whether its signer has to take a small change before it can be trusted with a large one. */
+  readonly needsPrimer?: boolean;
 }
 
 /** The files that a server keeps beside a zone's data file. */
@@ -144,24 +185,10 @@ export const NO_COMPANION_FILES: CompanionFiles = {
   areWrittenFor: () => false,
 };
 
-/** A zone that is served signed, and whose file is about to go from the serial `loaded` to `serial`. */
-export interface SignedZoneLoad {
-  readonly zone: Zone;
-  readonly path: string;
-  readonly loaded: number;
-  readonly serial: number;
-}
-
-/** The zone's present data under another serial. */
-export interface SignerPrimer {
-  readonly bytes: Buffer;
-  readonly serial: number;
-}
-
 export interface DynamicUpdates {
   /** False if the zone was frozen already. */
   freeze(zone: ZoneId): Promise<boolean>;
-  thaw(zone: ZoneId): Promise<void>;
+  thaw(zones: readonly ZoneId[]): Promise<void>;
 }
 
 /** A target that `deploy` can control. The pipeline does not see the driver. */

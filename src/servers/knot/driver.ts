@@ -1,14 +1,20 @@
 // Knot, through knotc.
-import { severalAtOnce } from '../../base/machine';
-import { colonDialect, serverSetting, zoneEntries } from '../common/colon-dialect';
+import { groupBy, memoize } from '../../base/collections';
+import { zoneKey, type ZoneId } from '../../dns/zone-id';
+import { colonValue, entryName, type ColonEntry } from '../../syntax/colon-conf';
+import { colonDialect, entriesOf, serverSetting, zonesAmong } from '../common/colon-dialect';
 import type { ColonServer } from '../common/colon-server';
-import { groupOfUser } from '../common/control-program';
+import { groupOfUser, MOST_SINGLE_COMMANDS, type ControlProgram } from '../common/control-program';
 import {
   NO_COMPANION_FILES,
   type DriverContext,
   type DriverFactory,
+  type DeclaredZones,
+  type ServerConfiguration,
   type ServerDriver,
+  type ZoneContents,
 } from '../common/driver';
+import { queryLiveZones, zoneNamed } from '../common/live-zones';
 
 export function knotDriver(colon: ColonServer): DriverFactory {
   return {
@@ -19,50 +25,93 @@ export function knotDriver(colon: ColonServer): DriverFactory {
   };
 }
 
-function openKnot(colon: ColonServer, { machine, control, queryZones }: DriverContext): ServerDriver {
+function openKnot(colon: ColonServer, context: DriverContext): ServerDriver {
+  const { machine, control } = context;
+  const declaredZones = memoize((configuration: ServerConfiguration) =>
+    zonesInKnotConf(entriesOf(configuration, 'knot'), colon),
+  );
   return {
     name: 'Knot',
     dialect: { ...colonDialect(colon), dataPath: (path) => colon.zoneFile(path) ?? path },
-    status: () => control.status().then(() => ({})),
+    async status() {
+      await control.status();
+      return { version: /^Version: (.*)/m.exec((await control.run('status', 'version')).stdout)?.[1] };
+    },
     mainFile: () => control.optionValue('-c'),
     companions: NO_COMPANION_FILES,
-    liveZones: (zones) => Promise.resolve(queryZones(zones).liveZones),
-    async check({ root, folder, zones }) {
-      const batches = inBatches(zones.map(({ domain }) => domain));
-      const actions = [['conf-check'], ...batches.map((domains) => ['zone-check', ...domains])];
-      const runs = await severalAtOnce(actions, (words) =>
-        machine.run(['knotc', '-c', root, ...words], folder),
+    async liveZones(zones) {
+      const { liveZones } = await queryLiveZones(context, zones);
+      const declared = declaredZones(context.configuration());
+      for (const [key, live] of liveZones)
+        if (declared.get(key)?.movesSerial) liveZones.set(key, { ...live, loaded: undefined });
+      return liveZones;
+    },
+    readZones: (zones) => readZones(control, zones),
+    async inventory(known) {
+      const { ok, stdout } = await control.run('zone-status');
+      const zones = Array.from(stdout.matchAll(/^\[(\S+)\] .*\bserial: \d.*/gm)).flatMap(([line, name]) =>
+        zoneNamed(name).filter((zone) => !/\bcatalog: [^-\s]/.test(line) || known(zone)),
       );
+      return ok ? { zones, contents: new Map() } : undefined;
+    },
+    async check({ scratch, root, folder, zones }) {
+      const actions = [['conf-check'], ...inBatches(zones).map((domains) => ['zone-check', ...domains])];
+      const programs = actions.map((words) => ({ words: ['knotc', '-c', root, ...words], cwd: folder }));
+      const runs = await machine.run(programs, scratch);
       const failed = runs.find(({ ok }) => !ok);
       return failed ? [failed.output || 'knotc failed'] : [];
     },
     reconfigure: () => control.runAll([['reload']]),
     // With -b, knotc waits, and fails if a zone does not load. For a signed zone there is no other proof.
-    async reload(zones) {
-      for (const domains of inBatches(zones.map(({ domain }) => domain)))
-        await control.runAll([['-b', 'zone-reload', ...domains]]);
-    },
+    reload: (zones) => control.runAll(inBatches(zones).map((domains) => ['-b', 'zone-reload', ...domains])),
     // The journal of a signed zone holds the whole zone. Once that is out of date, Knot cannot sign the zone again.
-    async dropJournals(zones) {
-      for (const domains of inBatches(zones.map(({ domain }) => domain)))
-        await control.runAll([['-b', '-f', 'zone-purge', ...domains, '+journal']]);
-    },
-    signing: (configuration) =>
-      new Map(
-        zoneEntries(configuration, colon.name).map(([domain, entry]) => [
-          domain,
-          colon.signingPolicy(entry) ?? '',
-        ]),
-      ),
+    dropJournals: (zones) =>
+      control.runAll(inBatches(zones).map((domains) => ['-b', '-f', 'zone-purge', ...domains, '+journal'])),
+    declaredZones,
     async group(configuration) {
-      const user = serverSetting(configuration, 'knot', 'user')?.split(':')[0];
+      const user = serverSetting(entriesOf(configuration, 'knot'), 'user')?.split(':')[0];
       return user === undefined ? undefined : groupOfUser(machine, user);
     },
   };
 }
 
-function inBatches<T>(items: readonly T[], size = 500): T[][] {
-  return Array.from({ length: Math.ceil(items.length / size) }, (_, index) =>
-    items.slice(index * size, (index + 1) * size),
+/** A zone takes what it does not set from its template, or else from the one called `default`. */
+function zonesInKnotConf(entries: readonly ColonEntry[], colon: ColonServer): DeclaredZones {
+  const templates = new Map(
+    entries.filter(({ section }) => section === 'template').map((one) => [entryName(one), one]),
+  );
+  return zonesAmong(entries, (own) => {
+    const template = templates.get(colonValue(own, 'template') ?? 'default');
+    const zone = { ...own, settings: [...(template?.settings ?? []), ...own.settings] };
+    const signing = colon.signingPolicy(zone) ?? '';
+    const movesSerial =
+      signing !== '' ||
+      colonValue(zone, 'zonefile-load') === 'difference-no-serial' ||
+      (colonValue(zone, 'zonemd-generate') ?? 'none') !== 'none';
+    return { signing, isSigned: signing !== '', isDynamic: false, movesSerial };
+  });
+}
+
+/** knotc reads one zone, or all. Each line is `[ZONE] OWNER TTL TYPE RDATA`. */
+async function readZones(control: ControlProgram, zones: readonly ZoneId[]): Promise<ZoneContents> {
+  const contents = new Map<string, string[]>();
+  const read = async (subjects: readonly string[]): Promise<void> => {
+    for (const { ok, stdout } of await control.runEach(subjects.map((subject) => ['zone-read', subject]))) {
+      const byZone = groupBy(ok ? stdout.matchAll(/^\[(\S+)\] (\S+ \d+) (.*)/gm) : [], ([, name]) => name);
+      for (const [name, matches] of byZone) {
+        const lines = matches.map(([, , start = '', rest = '']) => `${start} IN ${rest}`);
+        for (const zone of zoneNamed(name)) contents.set(zoneKey(zone), lines);
+      }
+    }
+  };
+  if (zones.length > MOST_SINGLE_COMMANDS) await read(['--']);
+  await read(zones.filter((zone) => !contents.has(zoneKey(zone))).map(({ domain }) => domain));
+  return contents;
+}
+
+/** Their domains, as many at a time as suit a command line. */
+function inBatches(zones: readonly ZoneId[], size = 500): string[][] {
+  return Array.from({ length: Math.ceil(zones.length / size) }, (_, index) =>
+    zones.slice(index * size, (index + 1) * size).map(({ domain }) => domain),
   );
 }

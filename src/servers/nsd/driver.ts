@@ -1,6 +1,5 @@
 // NSD, through nsd-control.
-import { severalAtOnce } from '../../base/machine';
-import { colonDialect, serverSetting, zoneEntries } from '../common/colon-dialect';
+import { colonDialect, entriesOf, serverSetting, zonesAmong } from '../common/colon-dialect';
 import type { ColonServer } from '../common/colon-server';
 import { groupOfUser, MOST_SINGLE_COMMANDS } from '../common/control-program';
 import {
@@ -9,35 +8,52 @@ import {
   type DriverFactory,
   type ServerDriver,
 } from '../common/driver';
+import { queryLiveZones, transferZones, zoneNamed } from '../common/live-zones';
+
+const PLAIN_ZONE = { signing: '', isSigned: false, isDynamic: false, movesSerial: false };
 
 export function nsdDriver(colon: ColonServer): DriverFactory {
   return {
     usualFiles: ['/etc/nsd/nsd.conf'],
     controlCommand: (mainFile) => ['nsd-control', ...(mainFile === undefined ? [] : ['-c', mainFile])],
+    hostOf: (control) => control.optionValue('-s')?.split('@')[0],
     open: (context) => openNsd(colon, context),
   };
 }
 
-function openNsd(colon: ColonServer, { machine, control, queryZones }: DriverContext): ServerDriver {
+function openNsd(colon: ColonServer, context: DriverContext): ServerDriver {
+  const { machine, control } = context;
   return {
     name: 'NSD',
     dialect: colonDialect(colon),
-    status: () => control.status().then(() => ({})),
+    status: async () => ({ version: /^version: (.*)/m.exec(await control.status())?.[1] }),
     mainFile: () => control.optionValue('-c'),
     companions: NO_COMPANION_FILES,
-    liveZones(zones) {
+    async liveZones(zones) {
       // NSD signs nothing, so it serves the serial of the file even if that has keys in it.
-      const { liveZones } = queryZones(zones);
+      const { liveZones } = await queryLiveZones(context, zones);
       for (const [key, live] of liveZones) liveZones.set(key, { ...live, loaded: live.served });
-      return Promise.resolve(liveZones);
+      return liveZones;
+    },
+    readZones: (zones) => transferZones(context, zones),
+    async inventory(known) {
+      const { ok, stdout } = await control.run('zonestatus');
+      // Only a zone that was added while NSD ran is shown with its pattern.
+      const zones = Array.from(stdout.matchAll(/^zone:\s+(\S+)\n(\s+pattern:)?/gm)).flatMap(
+        ([, name, pattern]) => zoneNamed(name).filter((zone) => pattern === undefined || known(zone)),
+      );
+      return ok ? { zones, contents: new Map() } : undefined;
     },
     // A zone that NSD serves turns SERVFAIL if its new file is bad, so each is checked.
-    async check({ root, folder, zones }) {
+    async check({ scratch, root, folder, zones }) {
       const commands = [
         ['nsd-checkconf', root],
         ...zones.map(({ domain, path }) => ['nsd-checkzone', '--', domain, path]),
       ];
-      const runs = await severalAtOnce(commands, (words) => machine.run(words, folder));
+      const runs = await machine.run(
+        commands.map((words) => ({ words, cwd: folder })),
+        scratch,
+      );
       return runs.filter(({ ok }) => !ok).map(({ output }) => output || 'its checker failed');
     },
     reconfigure: () => control.runAll([['reconfig']]),
@@ -45,9 +61,9 @@ function openNsd(colon: ColonServer, { machine, control, queryZones }: DriverCon
       control.runAll(
         zones.length > MOST_SINGLE_COMMANDS ? [['reload']] : zones.map(({ domain }) => ['reload', domain]),
       ),
-    signing: (configuration) => new Map(zoneEntries(configuration, 'nsd').map(([domain]) => [domain, ''])),
+    declaredZones: (configuration) => zonesAmong(entriesOf(configuration, 'nsd'), () => PLAIN_ZONE),
     async group(configuration) {
-      const user = serverSetting(configuration, 'nsd', 'username') ?? 'nsd';
+      const user = serverSetting(entriesOf(configuration, 'nsd'), 'username') ?? 'nsd';
       return user === '' ? undefined : groupOfUser(machine, user);
     },
   };

@@ -2,7 +2,7 @@
 import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from '@jest/globals';
-import { diffJson } from '../../../src/cli/diff/json';
+import { diffJson } from '../../../src/cli/common/plan-json';
 import { site } from '../../support/project';
 import { edited, project, shown } from './support';
 

@@ -1,7 +1,7 @@
 import { expect } from '@jest/globals';
 import { outlineOf, diffText } from '../../../src/cli/common/plan';
 import { diff } from '../../../src/cli/diff/diff';
-import { diffJson } from '../../../src/cli/diff/json';
+import { diffJson } from '../../../src/cli/common/plan-json';
 import { diffMarkdown } from '../../../src/cli/diff/markdown';
 import { render } from '../../../src/cli/render';
 import { diskSource } from '../../../src/host/disk';

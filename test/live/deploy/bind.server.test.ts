@@ -108,7 +108,7 @@ describeWithBind('deploy to named', () => {
     const original = readFileSync(configuration, 'utf8');
     site.project(zone('a', 'a.test'));
     for (const [mistake, words] of [
-      ['zone "a.test" { type primary; file "own.db"; };', `${site.out}/a.test.conf:1`],
+      ['zone "a.test" { type primary; file "own.db"; };', '--adopt'],
       ['view own { };', 'include nozone.conf inside one'],
       ['key k { algorithm hmac-sha256; secret "c2VjcmV0" "aGlkZGVu"; };', `${configuration}:`],
     ] as const) {
@@ -178,7 +178,7 @@ describeWithBind('deploy to named', () => {
   });
 
   test.each(['dnssec: true', 'named: {ixfr-from-differences: yes}'])(
-    'mends a zone with %s whose journal does not fit after a crash',
+    'leaves a zone with %s no journal that does not fit, even if it is killed',
     async (more) => {
       const site = await primary();
       for (const address of [OLD, NEW]) {
@@ -190,7 +190,7 @@ describeWithBind('deploy to named', () => {
       site.intercept('[ "$1" = reload ] && kill -KILL $PPID && exit 0');
       await site.deployUntilSignal();
       await site.restart();
-      expect(site.server.ask('a.test', 'A').status).toBe('SERVFAIL');
+      await eventually(() => expect(site.address('a.test')).toBe('192.0.2.12'));
       site.intercept('');
       expect(site.deploy().status).toBe(0);
       await site.restart();

@@ -75,7 +75,10 @@ export async function primary(
     deploy(...more: string[]) {
       rmSync(log, { force: true });
       const outcome = nozone(args(more), { cwd: root, env });
-      return { ...outcome, orders: commands().filter((line) => !/^(zone)?status/.test(line)) };
+      return {
+        ...outcome,
+        orders: commands().filter((line) => !/^((zone-?)?status|dumpdb|zone-read)/.test(line)),
+      };
     },
     /** It has a process group of its own, as at a terminal, so an interception may signal -$PPID. */
     async deployUntilSignal(...more: string[]) {

@@ -1,8 +1,8 @@
 // The file in which renders note what they wrote to a folder: only that is ever removed.
 import { join } from 'node:path';
-import { EnvironmentError } from '../base/errors';
-import { compareText } from '../base/order';
-import { readIfThere } from './disk';
+import { EnvironmentError } from '../../base/errors';
+import { compareText } from '../../base/order';
+import type { Source } from '../../base/source';
 
 export const LEDGER_NAME = '.nozone.json';
 const LEDGER_FORMAT = 1;
@@ -16,6 +16,8 @@ export interface Ledger {
   readonly dynamic: ReadonlySet<string>;
   /** The last serial of each data file that was removed, should its domain come back. */
   readonly retired: ReadonlyMap<string, number>;
+  /** The greatest serial that each data file's zone is known to have had, should the file be lost. */
+  readonly serials: ReadonlyMap<string, number>;
   /** Only a folder that `deploy` keeps has this. */
   readonly deployed?: Deployed | undefined;
 }
@@ -29,17 +31,26 @@ export interface Deployed {
   readonly frozen: readonly string[];
   /** When the server had last read its configuration, as it said once it served all the files. */
   readonly configuredAt?: number | undefined;
+  /** Of each static zone's data file, as it was deployed. The first release kept none. */
+  readonly digests?: ReadonlyMap<string, string> | undefined;
 }
 
-export function readLedger(folder: string): Ledger {
+export function ledgerIn(source: Pick<Source, 'read'>, folder: string): Ledger {
   const path = join(folder, LEDGER_NAME);
-  const bytes = readIfThere(path);
-  if (!bytes) return { files: new Set(), dynamic: new Set(), retired: new Map() };
-  const { format, files, dynamic = [], retired, deploy } = jsonFieldsOf(bytes.toString());
+  const bytes = source.read(path);
+  if (!bytes) return { files: new Set(), dynamic: new Set(), retired: new Map(), serials: new Map() };
+  const {
+    format,
+    files,
+    dynamic = [],
+    retired,
+    serials = {},
+    deploy,
+  } = jsonFieldsOf(Buffer.from(bytes).toString());
   if (typeof format === 'number' && format > LEDGER_FORMAT) {
     throw new EnvironmentError(`${path} was written by a newer nozone`, 'upgrade nozone');
   }
-  const serials = typeof retired === 'object' && retired !== null ? Object.entries(retired) : undefined;
+  const [lastSerials, presentSerials] = [retired, serials].map((table) => tableOf(table, isSerial));
   const deployed = deployedIn(deploy);
   if (
     format === LEDGER_FORMAT &&
@@ -48,9 +59,16 @@ export function readLedger(folder: string): Ledger {
     files.every(isOutputName) &&
     Array.isArray(dynamic) &&
     dynamic.every(isOutputName) &&
-    serials?.every(isRetiredSerial)
+    lastSerials &&
+    presentSerials
   ) {
-    return { files: new Set(files), dynamic: new Set(dynamic), retired: new Map(serials), deployed };
+    return {
+      files: new Set(files),
+      dynamic: new Set(dynamic),
+      retired: lastSerials,
+      serials: presentSerials,
+      deployed,
+    };
   }
   throw new EnvironmentError(
     `${path} is damaged`,
@@ -58,18 +76,19 @@ export function readLedger(folder: string): Ledger {
   );
 }
 
-export function ledgerText({ files, dynamic, retired, deployed }: Ledger): string {
-  const serials = Object.fromEntries([...retired].sort(([a], [b]) => compareText(a, b)));
+export function ledgerText({ files, dynamic, retired, serials, deployed }: Ledger): string {
   const fields = {
     format: LEDGER_FORMAT,
     files: [...files].sort(),
     dynamic: dynamic.size > 0 ? [...dynamic].sort() : undefined,
-    retired: serials,
+    retired: sortedObject(retired),
+    serials: serials.size > 0 ? sortedObject(serials) : undefined,
     deploy: deployed && {
       commit: deployed.commit,
       unfinished: deployed.unfinished || undefined,
       frozen: deployed.frozen.length > 0 ? deployed.frozen : undefined,
       configuredAt: deployed.configuredAt,
+      digests: deployed.digests && sortedObject(deployed.digests),
     },
   };
   return `${JSON.stringify(fields, undefined, 2)}\n`;
@@ -91,6 +110,7 @@ function deployedIn(value: unknown): Deployed | undefined {
     unfinished = false,
     frozen = [],
     configuredAt,
+    digests,
   }: Partial<Record<string, unknown>> = { ...value };
   const isSound =
     (commit === undefined || (typeof commit === 'string' && COMMIT_ID.test(commit))) &&
@@ -98,14 +118,30 @@ function deployedIn(value: unknown): Deployed | undefined {
     (configuredAt === undefined || typeof configuredAt === 'number') &&
     Array.isArray(frozen) &&
     frozen.every(isOutputName);
-  return isSound ? { commit, unfinished, frozen, configuredAt } : undefined;
+  return isSound
+    ? { commit, unfinished, frozen, configuredAt, digests: tableOf(digests, isText) }
+    : undefined;
 }
 
 function isOutputName(name: unknown): name is string {
   return typeof name === 'string' && OUTPUT_NAME.test(name);
 }
 
-function isRetiredSerial(entry: [string, unknown]): entry is [string, number] {
-  const [, serial] = entry;
-  return typeof serial === 'number' && serial === serial >>> 0;
+function isSerial(value: unknown): value is number {
+  return typeof value === 'number' && value === value >>> 0;
+}
+
+function isText(value: unknown): value is string {
+  return typeof value === 'string';
+}
+
+/** Undefined unless it is an object whose values all fit. */
+function tableOf<T>(table: unknown, fits: (value: unknown) => value is T): Map<string, T> | undefined {
+  if (typeof table !== 'object' || table === null) return undefined;
+  const entries: [string, unknown][] = Object.entries(table);
+  return entries.every((entry): entry is [string, T] => fits(entry[1])) ? new Map(entries) : undefined;
+}
+
+function sortedObject<T>(table: ReadonlyMap<string, T>): Record<string, T> {
+  return Object.fromEntries([...table].sort(([a], [b]) => compareText(a, b)));
 }

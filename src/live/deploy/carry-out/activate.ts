@@ -1,27 +1,15 @@
 // Has the server load what is on the disk, and waits until it serves that. No exit status proves it.
-import { setTimeout as sleep } from 'node:timers/promises';
-import type { Progress } from '../../base/source';
-import { isSerialAbove } from '../../dns/serial';
-import { zoneKey, type ZoneId } from '../../dns/zone-id';
-import { stopIfInterrupted } from '../../host/signals';
-import { MOST_SINGLE_COMMANDS, CommandRefused, ServerFailure } from '../../servers/common/control-program';
-import type { LiveZone, LiveZones, ServerDriver } from '../../servers/common/driver';
-import { listOfZones } from './site';
-
-export interface LoadGoal {
-  readonly zone: ZoneId;
-  /** Whether a reload brings it about, and whether a new configuration may do so by itself. */
-  readonly reload: 'at-once' | 'if-late' | 'never';
-  readonly isMet: (live: LiveZone) => boolean;
-  /** The zone is not to be served at all. */
-  readonly mustGo?: boolean;
-  /** Whether a signed zone's served serial shows by itself that the file was loaded. */
-  readonly provesLoad?: (served: number) => boolean;
-  /** A weaker test than `isMet`. It counts once a load that was under way has had time to end. */
-  readonly isAcceptable?: (live: LiveZone) => boolean;
-}
+import type { Machine } from '../../../base/machine';
+import type { Progress } from '../../../base/source';
+import { zoneKey } from '../../../dns/zone-id';
+import { stopIfInterrupted } from '../../../host/signals';
+import { MOST_SINGLE_COMMANDS, CommandRefused, ServerFailure } from '../../../servers/common/control-program';
+import type { LiveZone, LiveZones, ServerDriver } from '../../../servers/common/driver';
+import { isAsOriginal, isMet, showsLoad, type Goal } from '../plan/goals';
+import { listOfZones } from '../site';
 
 export interface Activation {
+  readonly machine: Machine;
   readonly server: ServerDriver;
   readonly progress: Progress;
   /** How long the server may go without meeting any goal, in milliseconds. */
@@ -32,45 +20,18 @@ export interface Activation {
   readonly isRollback?: boolean;
 }
 
-const FIRST_PAUSE_MS = 20;
+export const FIRST_PAUSE_MS = 20;
 const LONGEST_PAUSE_MS = 500;
 const FIRST_RESEND_MS = 1000;
-const LEAST_JUMP = 10;
 const SETTLING_SHARE = 1 / 4;
-
-export function servedGoal(zone: ZoneId): LoadGoal {
-  return { zone, reload: 'never', isMet: () => true };
-}
-
-export function goneGoal(zone: ZoneId): LoadGoal {
-  return { zone, reload: 'never', isMet: () => false, mustGo: true };
-}
-
-/** The file with this serial is loaded, and a signer has caught up with it. */
-export function hasLoadedSerial(serial: number | undefined, before: LiveZone | undefined): LoadGoal['isMet'] {
-  const passed = before?.loaded === undefined || before.loaded === serial ? undefined : before.served;
-  return ({ loaded, served, isSigned }) =>
-    loaded === undefined ||
-    (loaded === serial && (!isSigned || passed === undefined || isSerialAbove(served, passed)));
-}
-
-/** A signer raises a serial one at a time, so a jump to that of the file comes from the file. */
-export function jumpsTo(
-  serial: number | undefined,
-  before: LiveZone | undefined,
-): (served: number) => boolean {
-  if (!before) return () => true;
-  const isJump = serial !== undefined && isSerialAbove(serial, before.served + LEAST_JUMP);
-  return (served) => isJump && served === serial;
-}
 
 /** Gives each zone as it was when it met its goal. */
 export async function activate(
-  goals: readonly LoadGoal[],
+  goals: readonly Goal[],
   reconfigures: boolean,
   how: Activation,
 ): Promise<LiveZones> {
-  const { server, progress, timeoutMs, isRollback } = how;
+  const { machine, server, progress, timeoutMs, isRollback } = how;
   const commands = new CommandSender(how);
   progress(`Reloading ${server.name}`);
   await commands.send(
@@ -80,22 +41,22 @@ export async function activate(
 
   const seen = new Map<string, LiveZone>();
   let open = goals;
-  let [advancedAt, resendAfter, pause] = [Date.now(), FIRST_RESEND_MS, FIRST_PAUSE_MS];
+  let [advancedAt, resendAfter, pause] = [machine.now(), FIRST_RESEND_MS, FIRST_PAUSE_MS];
   while (open.length > 0) {
     progress(`Waiting for ${server.name}`, goals.length - open.length, goals.length);
     if (!isRollback) await stopIfInterrupted();
-    const waited = Date.now() - advancedAt;
-    const liveZones = await observe(how, open);
+    const waited = machine.now() - advancedAt;
+    const liveZones = await look(how, open);
     for (const [key, live] of liveZones) seen.set(key, live);
-    const unmet = open.filter(({ zone, isMet, mustGo, isAcceptable }) => {
-      const live = liveZones.get(zoneKey(zone));
-      if (!live) return !mustGo;
+    const unmet = open.filter((goal) => {
+      const live = liveZones.get(zoneKey(goal.zone));
+      if (!live || !goal.original) return !isMet(goal, live);
       // Where the loaded serial cannot be seen, the command's success was most of the proof.
-      if (live.loaded === undefined && commands.hasFailedCommand && isAcceptable) return !isAcceptable(live);
-      return !(isMet(live) || (waited > timeoutMs * SETTLING_SHARE && isAcceptable?.(live)));
+      if (live.loaded === undefined && commands.hasFailedCommand) return !isAsOriginal(goal, live);
+      return !(isMet(goal, live) || (waited > timeoutMs * SETTLING_SHARE && isAsOriginal(goal, live)));
     });
     if (unmet.length < open.length) {
-      [advancedAt, resendAfter] = [Date.now(), FIRST_RESEND_MS];
+      [advancedAt, resendAfter] = [machine.now(), FIRST_RESEND_MS];
     } else if (waited > timeoutMs) {
       throw commands.unreadConfiguration ?? timeoutFailure(how, open, liveZones);
     } else if (waited > resendAfter) {
@@ -107,7 +68,7 @@ export async function activate(
       resendAfter *= 2;
     }
     open = unmet;
-    if (open.length > 0) await sleep(pause);
+    if (open.length > 0) await machine.wait(pause);
     pause = Math.min(pause * 2, LONGEST_PAUSE_MS);
   }
   if (commands.unreadConfiguration) throw commands.unreadConfiguration;
@@ -121,7 +82,7 @@ class CommandSender {
 
   constructor(private readonly how: Activation) {}
 
-  async send(reconfigures: boolean, reloaded: readonly LoadGoal[]): Promise<void> {
+  async send(reconfigures: boolean, reloaded: readonly Goal[]): Promise<void> {
     const { server } = this.how;
     if (reconfigures) this.unreadConfiguration = await this.failureOf(server.reconfigure());
     if (reloaded.length > 0) await this.failureOf(server.reload(reloaded.map(({ zone }) => zone)));
@@ -147,27 +108,27 @@ class CommandSender {
 }
 
 /** Asking what is behind a signed zone takes a process, which many zones are spared where they can be. */
-async function observe({ server, progress }: Activation, goals: readonly LoadGoal[]): Promise<LiveZones> {
+async function look({ server }: Activation, goals: readonly Goal[]): Promise<LiveZones> {
   const zones = goals.map(({ zone }) => zone);
   if (goals.length <= MOST_SINGLE_COMMANDS) return server.liveZones(zones, true);
-  const liveZones = new Map(await server.liveZones(zones, false, progress));
+  const liveZones = new Map(await server.liveZones(zones, false));
   const doubtful = goals
-    .filter(({ zone, provesLoad }) => {
-      const live = liveZones.get(zoneKey(zone));
-      return live && live.loaded === undefined && !provesLoad?.(live.served);
+    .filter((goal) => {
+      const live = liveZones.get(zoneKey(goal.zone));
+      return live && live.loaded === undefined && !showsLoad(goal, live.served);
     })
     .map(({ zone }) => zone);
   for (const zone of doubtful) liveZones.delete(zoneKey(zone));
-  return new Map([...liveZones, ...(await server.liveZones(doubtful, true, progress))]);
+  return new Map([...liveZones, ...(await server.liveZones(doubtful, true))]);
 }
 
 function timeoutFailure(
   { server, timeoutMs }: Activation,
-  open: readonly LoadGoal[],
+  open: readonly Goal[],
   liveZones: LiveZones,
 ): ServerFailure {
   const after = `after ${Math.round(timeoutMs / 1000)} s`;
-  const unloaded = open.filter(({ mustGo }) => !mustGo).map(({ zone }) => zone);
+  const unloaded = open.filter(({ state }) => state !== 'gone').map(({ zone }) => zone);
   if (!unloaded[0]) {
     return new ServerFailure(
       `${server.name} still serves ${listOfZones(open.map(({ zone }) => zone))} ${after}`,

@@ -1,11 +1,11 @@
 // A server's configuration: its main file and all that it includes, as they are or as they will be.
-import { basename, dirname, join, resolve } from 'node:path';
-import { EnvironmentError } from '../../base/errors';
-import { decode, SourceFile, type Place } from '../../base/file';
-import { LIMITS } from '../../base/limits';
-import { readIfThere, realPath, filesMatching } from '../../host/disk';
-import type { ServerConfiguration, ConfigurationDialect } from '../../servers/common/driver';
-import { NO_INCLUDES, type IncludeReader } from '../../syntax/includes';
+import { basename, dirname, isAbsolute, resolve, sep } from 'node:path';
+import { decode, SourceFile, type Place } from '../../../base/file';
+import { pathsMatching } from '../../../base/glob';
+import { LIMITS } from '../../../base/limits';
+import type { ServerConfiguration, ConfigurationDialect } from '../../../servers/common/driver';
+import { NO_INCLUDES, type IncludeReader } from '../../../syntax/includes';
+import type { ServerFiles } from './files';
 
 export interface ConfigurationFile {
   readonly file: SourceFile;
@@ -14,22 +14,16 @@ export interface ConfigurationFile {
     number,
     { readonly start: number; readonly end: number; readonly paths: readonly string[] }
   >;
-  /** The views that include it. */
-  readonly views: Set<string>;
 }
 
-/** Texts that stand in for files, by `identityOf`. Undefined stands for a file that will be gone. */
+/** Texts that stand in for files, by their identity. Undefined stands for a file that will be gone. */
 export type Overlay = ReadonlyMap<string, string | undefined>;
 
-/** Equal for two paths to one file, also if neither the file nor its folder is there yet. */
-export function identityOf(path: string): string {
-  const real = realPath(path);
-  return real !== path || dirname(path) === path ? real : join(identityOf(dirname(path)), basename(path));
-}
-
 export class Configuration implements ServerConfiguration {
-  /** By `identityOf`. A file that cannot be read is left out, for the server's checker to complain of. */
+  /** By their identity. A file that cannot be read is left out, for the server's checker to complain of. */
   readonly files = new Map<string, ConfigurationFile>();
+  /** The identities of the included files that are left out. */
+  readonly missing = new Set<string>();
   readonly main: SourceFile;
   folder: string;
   /** Leads a reader of `main` to the files that were found. Each zone may have an include of its own. */
@@ -43,8 +37,10 @@ export class Configuration implements ServerConfiguration {
         ?.paths.flatMap((path) => this.get(path)?.file ?? []),
   };
   private readonly bySource = new Map<SourceFile, ConfigurationFile>();
+  private readonly views = new Map<string, Set<string>>();
 
   constructor(
+    readonly source: ServerFiles,
     readonly root: string,
     readonly dialect: ConfigurationDialect,
     readonly overlay: Overlay = new Map(),
@@ -65,7 +61,16 @@ export class Configuration implements ServerConfiguration {
   }
 
   get(path: string): ConfigurationFile | undefined {
-    return this.files.get(identityOf(path));
+    return this.files.get(this.source.identity(path));
+  }
+
+  viewsIncluding(path: string): string[] {
+    return [...(this.views.get(this.source.identity(path)) ?? [])];
+  }
+
+  /** Whether a zone that it does not declare is one that the server would not have. */
+  get isWhole(): boolean {
+    return this.missing.size === 0 && this.match(this.dialect.markOfMain) !== undefined;
   }
 
   match(pattern: RegExp): RegExpExecArray | undefined {
@@ -78,21 +83,19 @@ export class Configuration implements ServerConfiguration {
 
   /** Undefined if it cannot be read, or has been met in this view before. */
   private open(path: string, view: string | undefined): SourceFile | undefined {
-    const identity = identityOf(path);
+    const identity = this.source.identity(path);
+    const views = this.views.get(identity) ?? new Set();
+    const isNewView = view !== undefined && !views.has(view);
+    if (isNewView) this.views.set(identity, views.add(view));
     const known = this.files.get(identity);
-    if (known) {
-      if (view === undefined || known.views.has(view)) return undefined;
-      known.views.add(view);
-      return known.file;
+    if (known) return isNewView ? known.file : undefined;
+    const text = this.overlay.has(identity) ? this.overlay.get(identity) : this.textOf(path);
+    if (text === undefined) {
+      this.missing.add(identity);
+      return undefined;
     }
-    const text = this.textOf(identity);
-    if (text === undefined) return undefined;
     const file = new SourceFile(path, text);
-    const found: ConfigurationFile = {
-      file,
-      includes: new Map(),
-      views: new Set(view === undefined ? [] : [view]),
-    };
+    const found: ConfigurationFile = { file, includes: new Map() };
     this.files.set(identity, found);
     this.bySource.set(file, found);
     return file;
@@ -101,19 +104,22 @@ export class Configuration implements ServerConfiguration {
   private pathsOf(pattern: string): string[] {
     if (!/[*?[]/.test(pattern.replace(/\\./g, '')))
       return [resolve(this.folder, pattern.replace(/\\(.)/g, '$1'))];
-    const coming = [...this.overlay].filter(([, text]) => text !== undefined).map(([path]) => path);
-    const isGone = (path: string): boolean => this.overlay.has(path) && this.overlay.get(path) === undefined;
-    return filesMatching(this.folder, pattern, coming).filter((path) => !isGone(identityOf(path)));
+    const { source, overlay } = this;
+    const namesIn = (folder: string): Set<string> => {
+      const added = [...overlay.keys()].filter((path) => dirname(path) === source.identity(folder));
+      return new Set([
+        ...(source.list(folder) ?? []).map(({ name }) => name),
+        ...added.map((path) => basename(path)),
+      ]);
+    };
+    return pathsMatching(isAbsolute(pattern) ? sep : this.folder, pattern, namesIn).filter((path) => {
+      const identity = source.identity(path);
+      return (overlay.has(identity) ? overlay.get(identity) : source.info(path, true)) !== undefined;
+    });
   }
 
-  private textOf(identity: string): string | undefined {
-    if (this.overlay.has(identity)) return this.overlay.get(identity);
-    try {
-      const bytes = readIfThere(identity);
-      return bytes && decode(bytes);
-    } catch (error) {
-      if (error instanceof EnvironmentError && identity !== identityOf(this.root)) return undefined;
-      throw error;
-    }
+  private textOf(path: string): string | undefined {
+    const bytes = path === this.root ? this.source.read(path) : this.source.info(path, true)?.bytes;
+    return bytes && decode(bytes);
   }
 }

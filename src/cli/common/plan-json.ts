@@ -10,11 +10,15 @@ import {
   type SettingChange,
   type ZoneChange,
 } from '../../inspect/diff/plan';
-import { jsonText } from '../common/diagnostics/for-programs';
-import type { Comparison } from '../common/plan';
+import { jsonText } from './diagnostics/for-programs';
+import type { Comparison } from './plan';
 
-export function diffJson({ plan, remarks }: Comparison): string {
-  return jsonText({ domains: plan.zones.map(domainJson), server: plan.server.map(settingJson), remarks });
+export function diffJson(comparison: Comparison): string {
+  return jsonText(planJson(comparison));
+}
+
+export function planJson({ plan, remarks }: Comparison): object {
+  return { domains: plan.zones.map(domainJson), server: plan.server.map(settingJson), remarks };
 }
 
 function domainJson({ domain, view, kind, cause, rrsets, settings, risks, isDynamic }: ZoneChange): object {

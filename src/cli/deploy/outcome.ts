@@ -1,0 +1,213 @@
+// How a deploy ends: what it says to people or to a program, and its exit status.
+import { count } from '../../base/diagnostics/wording';
+import { EnvironmentError } from '../../base/errors';
+import { describePlace, type Place } from '../../base/file';
+import { withoutFinalDot } from '../../dns/name';
+import { zoneName, type ZoneId } from '../../dns/zone-id';
+import { failure } from '../../host/failure';
+import { Interrupted } from '../../host/signals';
+import { print } from '../../host/stdout';
+import type { DeployResult } from '../../live/deploy/carry-out/deployment';
+import type { Refusal } from '../../live/deploy/plan/refusals';
+import { listOfZones } from '../../live/deploy/site';
+import { ServerFailure } from '../../servers/common/control-program';
+import { diagnosticJson, jsonText } from '../common/diagnostics/for-programs';
+import type { Comparison } from '../common/plan';
+import { planJson } from '../common/plan-json';
+import { complain, EXIT, printLines, type CheckResult } from '../common/report';
+
+export type DeployOutcome =
+  | { readonly kind: 'invalid' | 'dry-run' }
+  | {
+      readonly kind: 'own-statements';
+      readonly server: string;
+      readonly statements: readonly (ZoneId & { readonly at: Place })[];
+    }
+  | { readonly kind: 'unexpected'; readonly digest: string }
+  | {
+      readonly kind: 'refused';
+      readonly refusals: readonly Refusal[];
+      readonly deployed: string;
+      readonly isShallow: boolean;
+    }
+  | { readonly kind: 'rejected'; readonly complaints: readonly string[]; readonly hint?: string | undefined }
+  | (DeployResult & { readonly server: string; readonly domains: number; readonly hadWork: boolean });
+
+/** A deploy that stops early has no plan, and may not know its server. */
+export interface DeployReport {
+  readonly outcome: DeployOutcome;
+  readonly verdict: CheckResult;
+  readonly address?: string;
+  readonly comparison?: Comparison;
+  readonly digest?: string;
+}
+
+interface Complaint {
+  readonly message: string;
+  readonly hint?: string | undefined;
+  readonly details?: readonly string[];
+}
+
+interface Ending {
+  /** As JSON has it. */
+  readonly name: string;
+  readonly status: number;
+  readonly complaints?: readonly Complaint[];
+  readonly lastLine?: string;
+}
+
+const SHORT_COMMIT = 12;
+const MOST_LISTED = 5;
+
+/** Gives the exit status. */
+export function reportDeploy(report: DeployReport, isJson: boolean): number {
+  const ending = endingOf(report.outcome);
+  const { status, complaints = [], lastLine } = ending;
+  for (const { message, hint, details } of complaints) complain(message, hint, details);
+  if (lastLine !== undefined)
+    printLines([lastLine], isJson || status !== EXIT.success ? process.stderr : process.stdout);
+  if (isJson) print(jsonText(reportJson(report, ending)));
+  return status;
+}
+
+/** docs/deploy.md promises every field. */
+function reportJson(
+  { outcome, verdict, address, comparison, digest }: DeployReport,
+  { name, status, complaints = [] }: Ending,
+): object {
+  const refusals = outcome.kind === 'refused' ? outcome.refusals : [];
+  const server = {
+    server: address,
+    outcome: name,
+    refusals: refusals.map(({ kind, domain, view }) => ({
+      risk: kind,
+      domain: domain && withoutFinalDot(domain),
+      view,
+    })),
+    errors: complaints.map(({ message, details = [] }) => [message, ...details].join('\n')),
+  };
+  return {
+    ok: status === EXIT.success,
+    diagnostics: verdict.diagnostics.map(diagnosticJson),
+    plan: comparison ? planJson(comparison) : null,
+    digest: digest ?? null,
+    servers: address === undefined ? [] : [server],
+  };
+}
+
+function endingOf(outcome: DeployOutcome): Ending {
+  const refused = (...complaints: Complaint[]): Ending => ({
+    name: outcome.kind === 'rejected' ? 'rejected' : 'refused',
+    status: EXIT.input,
+    complaints: complaints.map((one) => ({ ...one, message: `${one.message}, so nothing was deployed` })),
+  });
+  switch (outcome.kind) {
+    case 'invalid':
+      return { name: 'invalid', status: EXIT.input };
+    case 'own-statements':
+      return refused({
+        message: `${outcome.server} has a statement of its own for ${listOfZones(outcome.statements)}`,
+        details: outcome.statements
+          .slice(0, MOST_LISTED)
+          .map((zone) => `${describePlace(zone.at)}: ${zoneName(zone)}`),
+        hint: 'add --adopt to take such a zone over; or remove its statement without reloading the server, and deploy again',
+      });
+    case 'unexpected':
+      return refused({
+        message: `the plan has the digest ${outcome.digest}, and not the one that --expect names`,
+        hint: 'the project or the server has changed: review this plan, and expect its digest',
+      });
+    case 'refused':
+      return refused(...complaintsOf(outcome));
+    case 'rejected':
+      return refused({
+        message: 'the server would not take the result',
+        hint: outcome.hint,
+        details: outcome.complaints,
+      });
+    case 'dry-run':
+      return {
+        name: 'dry-run',
+        status: EXIT.success,
+        lastLine: 'This was a dry run: nothing was written or reloaded.',
+      };
+    case 'live': {
+      const serves = `serves ${count(outcome.domains, 'domain')}`;
+      return outcome.hadWork
+        ? { name: 'deployed', status: EXIT.success, lastLine: `Deployed: ${outcome.server} ${serves}.` }
+        : {
+            name: 'unchanged',
+            status: EXIT.success,
+            lastLine: `${outcome.server} already ${serves}, so nothing was reloaded.`,
+          };
+    }
+    case 'failed':
+      return endingOfFailure(outcome);
+  }
+}
+
+function complaintsOf({
+  refusals,
+  deployed,
+  isShallow,
+}: Extract<DeployOutcome, { kind: 'refused' }>): Complaint[] {
+  const ofKind = (kind: Refusal['kind']): Refusal[] => refusals.filter((one) => one.kind === kind);
+  const [stale, unknown] = [ofKind('stale-checkout'), ofKind('unknown-records')];
+  const risks = refusals.filter((one) => !stale.includes(one) && !unknown.includes(one));
+  const commit = `${deployed.slice(0, SHORT_COMMIT)}, the commit that was last deployed`;
+  const ofCheckout = isShallow
+    ? {
+        message: `this clone is shallow, and does not show that it descends from ${commit}`,
+        hint: 'fetch the history with git fetch --unshallow, or clone without --depth',
+      }
+    : {
+        message: `this checkout does not descend from ${commit}`,
+        hint: `pull or merge that commit first; to undo it on purpose, ${toAllow(stale)}`,
+      };
+  return [
+    stale.length > 0 && ofCheckout,
+    unknown.length > 0 && {
+      message: 'not all that the server has can be known',
+      hint: `let this machine transfer the zones, or let this user read the dump of rndc dumpdb; to drop what the project lacks, ${toAllow(unknown)}`,
+    },
+    risks.length > 0 && {
+      message: 'the plan has risky changes',
+      hint: `if they are meant, ${toAllow(risks)}`,
+    },
+  ].filter((complaint) => complaint !== false);
+}
+
+function toAllow(refusals: readonly Refusal[]): string {
+  const each = new Set(
+    refusals.map(({ kind, domain }) => (domain === undefined ? kind : `${kind}=${withoutFinalDot(domain)}`)),
+  );
+  const flags = each.size > MOST_LISTED ? new Set(refusals.map(({ kind }) => kind)) : each;
+  return `add ${Array.from(flags, (flag) => `--allow ${flag}`).join(' ')}, or --force`;
+}
+
+function endingOfFailure({
+  server,
+  cause,
+  rollbackFailure,
+}: Extract<DeployOutcome, { kind: 'failed' }>): Ending {
+  const first = explained(cause);
+  if (rollbackFailure === undefined) {
+    const lastLine = `The files were put back, and ${server} serves the old answers.`;
+    return { name: 'rolled-back', status: EXIT.input, complaints: [first], lastLine };
+  }
+  const { message, hint = 'mend that, and deploy again: the next run finishes what this one left' } =
+    explained(rollbackFailure);
+  const second = {
+    message: `the rollback could not be confirmed, so ${server} may not serve the old answers: ${message}`,
+    hint,
+  };
+  return { name: 'rollback-failed', status: EXIT.environment, complaints: [first, second] };
+}
+
+/** Anything but a known kind of trouble is a fault of ours, and is thrown on. */
+function explained(thrown: unknown): Complaint {
+  const error = thrown instanceof EnvironmentError ? thrown : failure('go on', thrown);
+  if (error instanceof ServerFailure || error instanceof EnvironmentError || error instanceof Interrupted)
+    return error;
+  throw error;
+}

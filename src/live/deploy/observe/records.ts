@@ -1,0 +1,98 @@
+// The records of the zones for which nothing proves what the server has.
+import { isSerialAbove } from '../../../dns/serial';
+import { compareRRsets, rrsetKey, RRsets, type DnsRecord } from '../../../dns/rrset';
+import { zoneKey } from '../../../dns/zone-id';
+import { askOn } from '../../../servers/common/dig';
+import type { ZoneContents } from '../../../servers/common/driver';
+import { recordsInReply, withoutSignerRecords, ZoneQueries } from '../../verify/queries';
+import type { DeploySite } from '../site';
+import type { Wanted } from '../wanted';
+import type { ObservedZone, ServedRecords } from './observation';
+import { wasDeployed, type Stored } from './stored';
+
+type UnprovenZone = Omit<ObservedZone, 'served'>;
+
+export function areSameRecords(these: readonly DnsRecord[], those: readonly DnsRecord[]): boolean {
+  return compareRRsets(new RRsets(these), new RRsets(those)).length === 0;
+}
+
+/** By `zoneKey`. `atHand` are the zones that have been read already. */
+export async function observeRecords(
+  site: DeploySite,
+  stored: Stored,
+  wanted: Wanted,
+  zones: readonly UnprovenZone[],
+  atHand: ZoneContents,
+): Promise<Map<string, ServedRecords>> {
+  const contents = await site.server.readZones(zones.filter((zone) => !atHand.has(zoneKey(zone))));
+  const found = new Map<string, ServedRecords>();
+  for (const zone of zones) {
+    const lines = atHand.get(zoneKey(zone)) ?? contents.get(zoneKey(zone));
+    if (!lines) continue;
+    const all = recordsInReply(lines, zone.domain);
+    const hasSigner =
+      zone.declared?.movesSerial === true || all.some(({ type }) => type === 'RRSIG' || type === 'TYPE65534');
+    const records = withoutSignerRecords(all, expectedIn(zone, wanted), hasSigner);
+    found.set(zoneKey(zone), { all, records, isComplete: true });
+  }
+  const withheld = zones.filter((zone) => !found.has(zoneKey(zone)));
+  return new Map([...found, ...(await byQueries(site, stored, wanted, withheld))]);
+}
+
+/** The file's records, and the project's other RRsets. */
+function expectedIn(zone: UnprovenZone, wanted: Wanted): DnsRecord[] {
+  const inFile = zone.inFolder?.records ?? [];
+  const known = new Set(inFile.map(rrsetKey));
+  return [
+    ...inFile,
+    ...(wanted.zone(zone)?.content.records ?? []).filter((record) => !known.has(rrsetKey(record))),
+  ];
+}
+
+/** For a server that hands over no whole zone, as NSD does not without `provide-xfr`. */
+async function byQueries(
+  { machine, address, server }: DeploySite,
+  stored: Stored,
+  wanted: Wanted,
+  zones: readonly UnprovenZone[],
+): Promise<[string, ServedRecords][]> {
+  const asked = zones.map((zone) => {
+    const { domain } = zone;
+    const queries = server.isHidden?.(zone)
+      ? undefined
+      : new ZoneQueries({ domain, records: expectedIn(zone, wanted) }, false);
+    return { zone, queries };
+  });
+  const replies = await askOn(
+    machine,
+    address,
+    asked.flatMap(({ queries }) => queries?.questions ?? []),
+  );
+  let next = 0;
+  return asked.map(({ zone, queries }) => {
+    const answered = queries?.read(replies.slice(next, (next += queries.questions.length)));
+    const records = answered?.records ?? zone.inFolder?.records ?? [];
+    const isComplete = answered?.malformed.length === 0 && areAllKnown(stored, wanted, zone, records);
+    return [zoneKey(zone), { records, all: records, isComplete }];
+  });
+}
+
+/** Answers tell all if they bear out a file that has the serial which is served. */
+function areAllKnown(
+  stored: Stored,
+  wanted: Wanted,
+  zone: UnprovenZone,
+  answers: readonly DnsRecord[],
+): boolean {
+  const { live, written, inFolder, path, declared } = zone;
+  const { deployed } = stored.ledger;
+  if (live?.loaded === undefined || declared?.isDynamic) return false;
+  if (written === live.loaded && areSameRecords(inFolder?.records ?? [], answers)) return true;
+  // The file is lost or edited, but the project would write the one that was deployed.
+  const isProjects =
+    deployed?.digests !== undefined && wasDeployed(stored, zone, wanted.textAt(zone, live.loaded));
+  if (isProjects && areSameRecords(wanted.zone(zone)?.content.records ?? [], answers)) return true;
+  // A deploy was killed before the server loaded its file. That one's plan had all that the file leaves out.
+  const isAhead = written !== undefined && isSerialAbove(written, live.loaded);
+  return deployed?.unfinished === true && isAhead && wasDeployed(stored, zone, stored.files.read(path));
+}

@@ -1,0 +1,78 @@
+// What differs between what is served and the project, as people are shown it.
+import { zoneKey, type ZoneId } from '../../../dns/zone-id';
+import { compareSides } from '../../../inspect/diff/compare';
+import { compareServerSides } from '../../../inspect/diff/compare-settings';
+import { folderServerSide } from '../../../inspect/diff/folder-side';
+import type { Plan, ZoneChange } from '../../../inspect/diff/plan';
+import { projectServerSide, projectSide } from '../../../inspect/diff/project-side';
+import type { SideZone } from '../../../inspect/diff/side';
+import { ledgerIn } from '../../../pipeline/render/ledger';
+import { isSettled, type Observation, type ObservedZone } from '../observe/observation';
+import type { Wanted } from '../wanted';
+import { dynamicChange } from './dynamic';
+import { signingAtRisk } from './signing';
+
+export function changesOf(seen: Observation, wanted: Wanted, reseeded: ReadonlySet<string>): Plan {
+  const all = [...seen.zones.values()];
+  // A zone that is settled stands on both sides without its records, so that its view does too.
+  const settled = all.filter(isSettled).map(({ domain, view }) => ({ domain, view, records: [] }));
+  const settledKeys = new Set(settled.map(zoneKey));
+  const old = all.filter((zone) => !isSettled(zone)).flatMap((zone) => oldSideOf(zone, wanted) ?? []);
+  const now = projectSide(wanted.compiled, wanted.layout, old, (zone) => !settledKeys.has(zoneKey(zone))).map(
+    (zone) => ({
+      ...zone,
+      ...(zone.entry && { statements: undefined }),
+      // Nothing that others wrote outlasts a reseed.
+      ...(reseeded.has(zoneKey(zone)) && { isOpen: undefined }),
+    }),
+  );
+  const changes = compareSides([...settled, ...old], [...settled, ...now]).zones.flatMap((change) => {
+    if (change.kind !== 'changed') return change;
+    // Whether signing changes is told by the server's whole configuration, and matters only if the zone is served signed.
+    const risks = change.risks.filter(({ kind }) => kind !== 'signing-changed');
+    const kept = change.isDynamic ? dynamicChange(seen, { ...change, risks }) : { ...change, risks };
+    return kept.rrsets.length + kept.settings.length > 0 ? kept : [];
+  });
+  return {
+    zones: withSigningRisks(changes, signingAtRisk(seen, wanted)),
+    server: serverChanges(seen, wanted),
+  };
+}
+
+/** What the server has. A zone that it does not serve stands as the folder has it. */
+function oldSideOf(zone: ObservedZone, wanted: Wanted): SideZone | undefined {
+  const { domain, view, inFolder, served, live } = zone;
+  if (served) return { domain, view, ...inFolder, records: served.records };
+  return live || !wanted.zone(zone) || inFolder?.records.length ? inFolder : undefined;
+}
+
+function serverChanges(
+  { files, folders, zones, configuration, coming }: Observation,
+  { compiled, layout }: Wanted,
+): Plan['server'] {
+  if (coming === configuration) return [];
+  const side = [...zones.values()].flatMap(({ inFolder }) => inFolder ?? []);
+  const written = ledgerIn(files, folders.conf).files;
+  const old = folderServerSide(files, folders.conf, side, written, () => undefined, layout.target);
+  return compareServerSides(old, projectServerSide(compiled, layout));
+}
+
+/** The change may lie in a policy, outside the zone's own settings. */
+function withSigningRisks(changes: readonly ZoneChange[], atRisk: readonly ZoneId[]): ZoneChange[] {
+  const byKey = new Map(changes.map((change) => [zoneKey(change), change]));
+  for (const { domain, view } of atRisk) {
+    const key = zoneKey({ domain, view });
+    const change = byKey.get(key) ?? { ...UNCHANGED_ZONE, domain, view };
+    byKey.set(key, { ...change, risks: [...change.risks, { kind: 'signing-changed' }] });
+  }
+  return [...byKey.values()];
+}
+
+const UNCHANGED_ZONE: Omit<ZoneChange, keyof ZoneId> = {
+  kind: 'changed',
+  cause: undefined,
+  rrsets: [],
+  settings: [],
+  risks: [],
+  isDynamic: false,
+};

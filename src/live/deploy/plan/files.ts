@@ -1,0 +1,49 @@
+// What the data files need beside their content: no journal that does not fit, and access for the server.
+import { dirname } from 'node:path';
+import type { Grant } from '../../../base/machine';
+import { zoneKey } from '../../../dns/zone-id';
+import type { Zone } from '../../../pipeline/model/zone';
+import { serialInJournal } from '../../../syntax/zone-file/journal';
+import type { Observation } from '../observe/observation';
+import { dataPathIn, distinctFolders } from '../site';
+import type { ZoneLoad } from './loads';
+
+/**
+ * At its next start, named drops a zone whose journal does not lead on from its file. That of a static zone holds
+ * nothing of its own, so it goes before the file is replaced. A signed copy from an earlier time would be served with its old serial.
+ */
+export function companionsToRemove(
+  { server, coming, files, zones }: Observation,
+  own: readonly Zone[],
+  loads: readonly ZoneLoad[],
+): string[] {
+  const { journalsOf, signedCopyOf } = server.companions;
+  const byZone = new Map(loads.map((load) => [load.zone, load]));
+  return own.flatMap((zone) => {
+    const [load, observed] = [byZone.get(zone), zones.get(zoneKey(zone))];
+    if (!observed) return [];
+    const journals = journalsOf(observed.path, zone.options, coming.folder).filter((journal) => {
+      if (zone.options.isDynamic) return load?.isReseeded && !load.before;
+      const last = serialInJournal(files.info(journal, true)?.bytes);
+      return load !== undefined || (last !== undefined && last !== observed.written);
+    });
+    return [...journals, ...(load?.signing === 'starts' ? signedCopyOf(observed.path) : [])];
+  });
+}
+
+/** `paths` are files of the output. Nothing becomes readable to others: the server gets them through its group. */
+export function grantsFor(
+  { server, folders, group }: Observation,
+  zones: readonly Zone[],
+  paths: readonly string[],
+): Grant[] {
+  if (group === undefined) return [];
+  const needs = new Map<string, Grant['access']>();
+  for (const folder of [...distinctFolders(folders), ...paths.map(dirname)]) needs.set(folder, 'enter');
+  for (const path of paths) needs.set(path, 'read');
+  for (const zone of zones) {
+    if (server.companions.areWrittenFor(zone.options))
+      needs.set(dirname(dataPathIn(folders, zone)), 'write in');
+  }
+  return Array.from(needs, ([path, access]) => ({ path, group, access }));
+}

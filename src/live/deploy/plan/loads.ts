@@ -1,0 +1,69 @@
+// Which zones the server has to take up, and which to drop.
+import { must } from '../../../base/invariant';
+import { zoneKey, type ZoneId } from '../../../dns/zone-id';
+import type { Plan } from '../../../inspect/diff/plan';
+import { dataFilePath, type OutputFile } from '../../../pipeline/model/file-names';
+import type { Zone } from '../../../pipeline/model/zone';
+import { holds } from '../../../pipeline/render/installation';
+import type { DeclaredZones, LiveZone } from '../../../servers/common/driver';
+import { serialOf } from '../../../syntax/zone-file/serial';
+import type { Observation } from '../observe/observation';
+import type { Goal } from './goals';
+import { oldDataOf } from './old-data';
+import { signingTurn } from './signing';
+
+export interface ZoneLoad {
+  readonly zone: Zone;
+  readonly path: string;
+  readonly text: string;
+  readonly serial: number | undefined;
+  readonly before: LiveZone | undefined;
+  /** What a rollback puts at the path. */
+  readonly oldData: Buffer | undefined;
+  readonly signing: 'starts' | 'stops' | undefined;
+  readonly isReseeded: boolean;
+}
+
+export function loadsOf(
+  seen: Observation,
+  zones: readonly Zone[],
+  data: readonly OutputFile[],
+  diff: Plan,
+  reseeded: ReadonlySet<string>,
+): ZoneLoad[] {
+  const byName = new Map(data.map((file) => [file.name, file]));
+  const differing = new Set(diff.zones.filter(({ rrsets }) => rrsets.length > 0).map(zoneKey));
+  return zones.flatMap((zone) => {
+    const key = zoneKey(zone);
+    const observed = must(seen.zones.get(key), 'the observation of a zone');
+    const { path, live: before } = observed;
+    const { text, serial = serialOf(text, zone.domain) } = must(
+      byName.get(dataFilePath(zone)),
+      'the data file of a zone',
+    );
+    const [signing, isReseeded] = [signingTurn(seen, observed), reseeded.has(key)];
+    const hasFile = before?.loaded === undefined ? holds(seen.files, path, text) : before.loaded === serial;
+    const isServed = zone.options.isDynamic ? observed.written !== undefined : hasFile && !differing.has(key);
+    if (before && isServed && !signing && !isReseeded) return [];
+    const oldData = zone.options.isDynamic ? seen.files.read(path) : oldDataOf(seen, observed);
+    return { zone, path, text, serial, before, oldData, signing, isReseeded };
+  });
+}
+
+export function goalOf({ zone, serial, before, signing }: ZoneLoad): Goal {
+  const mustBeSigned = signing === 'starts';
+  if (zone.options.isDynamic)
+    return { zone, reload: before ? 'never' : 'if-late', state: 'served', mustBeSigned };
+  return { zone, reload: before ? 'at-once' : 'if-late', state: 'loaded', serial, before, mustBeSigned };
+}
+
+/** The zones that are served, and whose signing starts or stops. */
+export function withSigningTurn(loads: readonly ZoneLoad[], turn: ZoneLoad['signing']): ZoneId[] {
+  return loads.filter(({ signing, before }) => before && signing === turn).map(({ zone }) => zone);
+}
+
+/** Those of the zones that a configuration does not have. One without a view is answered for from any view. */
+export function undeclared<T extends ZoneId>(declared: DeclaredZones, zones: readonly T[]): T[] {
+  const domains = new Set(Array.from(declared.values(), ({ domain }) => domain));
+  return zones.filter((zone) => !declared.has(zoneKey(zone)) && !domains.has(zoneKey(zone)));
+}

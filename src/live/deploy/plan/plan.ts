@@ -1,0 +1,148 @@
+// All that a deploy will do, worked out from one observation. It does no I/O.
+import { join } from 'node:path';
+import { removalOf } from '../../../base/machine';
+import { greatestSerial } from '../../../dns/serial';
+import type { Plan } from '../../../inspect/diff/plan';
+import { dataFilePath, INDEX_FILE, type OutputFile } from '../../../pipeline/model/file-names';
+import { installationOf, type Installation } from '../../../pipeline/render/installation';
+import type { Deployed } from '../../../pipeline/render/ledger';
+import type { Configuration } from '../observe/configuration';
+import type { Observation, ObservedZone } from '../observe/observation';
+import { digestOf, untouchedSinceDeploy } from '../observe/stored';
+import { pathOf } from '../site';
+import type { Wanted } from '../wanted';
+import { changesOf } from './changes';
+import { dynamicSteps, thawLeftFrozen } from './dynamic';
+import { companionsToRemove, grantsFor } from './files';
+import { goneGoal } from './goals';
+import { goalOf, loadsOf, undeclared, withSigningTurn, type ZoneLoad } from './loads';
+import { withPrimers } from './primers';
+import { readBacksOf, type ReadBack } from './read-backs';
+import { dataFilesOf, type SerialRequest } from './serials';
+import { install, order, type Step } from './steps';
+
+export interface PlanRequest extends SerialRequest {
+  /** The commit that the ledger is to name. */
+  readonly commit: string | undefined;
+}
+
+export interface DeployPlan {
+  /** What people are shown, with its risks. */
+  readonly diff: Plan;
+  readonly files: readonly OutputFile[];
+  readonly installation: Installation;
+  readonly loads: readonly ZoneLoad[];
+  /** The zones that are served, and that the project does not have. */
+  readonly removed: readonly ObservedZone[];
+  readonly reconfigures: boolean;
+  /** Whether the server is to do anything. */
+  readonly hasWork: boolean;
+  /** What the server's checker has to pass first. */
+  readonly toCheck:
+    { readonly configuration: Configuration; readonly loads: readonly ZoneLoad[] } | undefined;
+  /** These change no answer, and need no undoing. */
+  readonly preparation: readonly Step[];
+  /** The first installs the files, all or none. Once that is done, a failure calls for `undoOf`. */
+  readonly steps: readonly Step[];
+  readonly readBacks: readonly ReadBack[];
+}
+
+const SECOND_MS = 1000;
+
+/** Undefined if there are errors, which the project's collector then has. */
+export function planDeploy(seen: Observation, wanted: Wanted, request: PlanRequest): DeployPlan | undefined {
+  const { folders, coming, edits } = seen;
+  const diff = changesOf(seen, wanted, request.reseeded);
+  const data = dataFilesOf(seen, wanted, diff, request);
+  if (wanted.compiled.collector.hasErrors()) return undefined;
+  const files = [...data, ...wanted.configurationFiles];
+
+  const { steps: preparation, loads } = withPrimers(
+    seen,
+    loadsOf(seen, wanted.zones, data, diff, request.reseeded),
+  );
+  const removed = [...seen.zones.values()].filter((zone) => zone.live && !wanted.zone(zone));
+  const readBacks = readBacksOf(seen, loads, diff);
+  const reconfigures =
+    coming !== seen.configuration ||
+    removed.length > 0 ||
+    loads.some(({ before }) => !before) ||
+    mayBeUnread(seen, wanted);
+  const hasWork = reconfigures || loads.length + readBacks.length > 0;
+
+  const byPath = new Map(Array.from(seen.zones.values(), (zone) => [zone.path, zone]));
+  const installation = installationOf(seen.files, folders, {
+    files,
+    kept: new Set(),
+    serialIn: (path) => greatestSerial([byPath.get(path)?.written, byPath.get(path)?.live?.served]),
+    deployed: underWay(seen, data, loads, request.commit),
+  });
+  const seeds = loads
+    .filter(({ isReseeded, before }) => isReseeded && !before)
+    .map(({ path, text }) => ({ path, text }));
+  const goals = [...loads.map(goalOf), ...undeclared(seen.willBeDeclared, removed).map(goneGoal)];
+  const steps: Step[] = [
+    install({
+      folders: installation.folders,
+      phases: [companionsToRemove(seen, wanted.zones, loads).map(removalOf), ...installation.phases, seeds],
+      touches: loads.flatMap(({ zone, path }) => (zone.options.isDynamic ? [] : path)),
+    }),
+    install({
+      grants: grantsFor(
+        seen,
+        wanted.zones,
+        files.map((file) => pathOf(folders, file)),
+      ),
+    }),
+    // Only now could the server start from the new files.
+    ...(edits.length > 0 ? [install({ phases: [edits] })] : []),
+    ...thawLeftFrozen(seen),
+    ...order('dropJournals', withSigningTurn(loads, 'starts')),
+    { kind: 'serve', configuration: reconfigures ? coming : undefined, goals },
+    ...dynamicSteps(loads),
+  ];
+  const toCheck = hasWork || !seen.isAsDeployed ? { configuration: coming, loads } : undefined;
+  return {
+    diff,
+    files,
+    installation,
+    loads,
+    removed,
+    reconfigures,
+    hasWork,
+    toCheck,
+    preparation,
+    steps,
+    readBacks,
+  };
+}
+
+/** What the ledger says until the deploy has ended, so that the next knows if this one was killed. */
+function underWay(
+  { ledger }: Observation,
+  data: readonly OutputFile[],
+  loads: readonly ZoneLoad[],
+  commit: string | undefined,
+): Deployed {
+  const reseeded = loads.filter(({ isReseeded }) => isReseeded).map(({ zone }) => dataFilePath(zone));
+  return {
+    commit,
+    unfinished: true,
+    frozen: [...new Set([...(ledger.deployed?.frozen ?? []), ...reseeded])],
+    digests: new Map(
+      data.filter((file) => !file.belongsToNamed).map(({ name, text }) => [name, digestOf(text)]),
+    ),
+  };
+}
+
+/** Whether the server may not have read the configuration that is in the folder already, or a key file that this includes. */
+function mayBeUnread(seen: Observation, wanted: Wanted): boolean {
+  const { ledger, status, files, folders, coming } = seen;
+  const included = [...(coming.get(join(folders.conf, INDEX_FILE))?.includes.values() ?? [])].flatMap(
+    ({ paths }) => paths,
+  );
+  const paths = [...wanted.configurationFiles.map((file) => pathOf(folders, file)), ...included];
+  if (ledger.deployed) return !paths.every(untouchedSinceDeploy(seen));
+  const { configuredAt = -Infinity } = status;
+  return paths.some((path) => (files.info(path)?.modifiedAt ?? 0) >= configuredAt + SECOND_MS);
+}

@@ -1,0 +1,45 @@
+// Until its inline signer has taken one change, BIND 9.18 loses a change that outgrows the zone's journal,
+// such as a new TTL for every record. So a zone's first change is the smallest: the next serial.
+import { isSerialAbove, nextSerial } from '../../../dns/serial';
+import { serialOf, withSerialAbove } from '../../../syntax/zone-file/serial';
+import type { Observation } from '../observe/observation';
+import type { Goal } from './goals';
+import type { ZoneLoad } from './loads';
+import { install, type Step } from './steps';
+
+/** The steps change no answer but for serials. The loads are as they stand after them. */
+export function withPrimers(
+  seen: Observation,
+  loads: readonly ZoneLoad[],
+): { steps: Step[]; loads: ZoneLoad[] } {
+  const primed = new Map<ZoneLoad, ZoneLoad>();
+  const goals: Goal[] = [];
+  for (const load of seen.server.needsPrimer ? loads : []) {
+    const { zone, path, serial, before, oldData, signing } = load;
+    if (!before?.isSigned || before.loaded === undefined || signing || zone.options.isDynamic) continue;
+    // named makes the journal with the first change.
+    const journals = seen.server.companions.journalsOf(path, zone.options, seen.coming.folder);
+    const next = nextSerial(before.loaded);
+    if (
+      journals.some((journal) => seen.files.info(journal)) ||
+      !oldData ||
+      !isSerialAbove(serial ?? next, next)
+    )
+      continue;
+    const data = withSerialAbove(oldData, zone.domain, [before.loaded]);
+    // A later serial is that of a file which named has not loaded.
+    if (serialOf(data, zone.domain) !== next) continue;
+    goals.push({ zone, reload: 'at-once', state: 'loaded', serial: next, before });
+    primed.set(load, {
+      ...load,
+      oldData: data,
+      before: { ...before, loaded: next, served: nextSerial(before.served) },
+    });
+  }
+  const files = Array.from(primed.values(), ({ path, oldData }) => ({ path, text: oldData }));
+  const batch = { phases: [files], touches: files.map(({ path }) => path) };
+  return {
+    steps: goals.length > 0 ? [install(batch), { kind: 'serve', goals }] : [],
+    loads: loads.map((load) => primed.get(load) ?? load),
+  };
+}

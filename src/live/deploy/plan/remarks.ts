@@ -1,0 +1,61 @@
+// What a deploy does, or cannot do, beyond the zones of its plan.
+import { join } from 'node:path';
+import { series } from '../../../base/diagnostics/wording';
+import { displayPath } from '../../../base/source';
+import { zoneKey } from '../../../dns/zone-id';
+import type { Checkout } from '../../../host/git';
+import { hasChanges } from '../../../inspect/diff/plan';
+import { INDEX_FILE, NAMED_FILE } from '../../../pipeline/model/file-names';
+import type { Observation } from '../observe/observation';
+import { listOfZones, pathOf } from '../site';
+import type { DeployPlan } from './plan';
+import { unknownZones } from './refusals';
+
+const MOST_FILES = 3;
+
+export function remarksOn(seen: Observation, deploy: DeployPlan, checkout: Checkout | undefined): string[] {
+  const { server, folders, status, ledger, edits, coming: configuration } = seen;
+  const { diff: plan, loads, files, installation } = deploy;
+  const shown = (path: string): string => displayPath(seen.files, path);
+  const written = new Set(installation.written);
+  const changed = files.filter((file) => written.has(pathOf(folders, file)));
+  const unknown = unknownZones(seen, deploy);
+  const loaded = new Set(loads.map(({ zone }) => zoneKey(zone)));
+  const unsigned = deploy.readBacks.map(({ zone }) => zone).filter((zone) => !loaded.has(zoneKey(zone)));
+  const planned = new Set(plan.zones.map(zoneKey));
+  const reseeded = loads.filter(({ isReseeded }) => isReseeded).map(({ zone }) => zone);
+  const behind = loads.filter(({ zone, isReseeded }) => !isReseeded && !planned.has(zoneKey(zone)));
+  // Such as the keys of NSD or Knot, which no plan shows, or what a template adds.
+  const unlisted = hasChanges(plan) ? [] : changed.filter(({ kind }) => kind !== 'data');
+  const generated = join(folders.conf, NAMED_FILE);
+  const isUnused = files.some(({ name }) => name === NAMED_FILE) && !configuration.get(generated);
+  const isElsewhere = seen.runsWithOtherFile;
+
+  return [
+    ledger.deployed?.unfinished && 'The last deploy did not end. This one finishes it.',
+    behind.length > 0 &&
+      `${server.name} has yet to load the file of ${listOfZones(behind.map(({ zone }) => zone))}.`,
+    unsigned.length > 0 && `${server.name} has yet to sign all of ${listOfZones(unsigned)}.`,
+    unknown.length > 0 &&
+      `${server.name} hands over no whole copy of ${listOfZones(unknown)}, by AXFR or otherwise. A record that only the server has is not in this plan, and would be dropped.`,
+    seen.mayHaveUnknownZones &&
+      `${shown(join(folders.conf, INDEX_FILE))} is missing, and ${server.name} does not list its zones. One that the project lacks is not in this plan, and would be dropped.`,
+    reseeded.length > 0 && `Reseeding drops every update that was made to ${listOfZones(reseeded)}.`,
+    unlisted.length > 0 &&
+      `The configuration changes in ${series(
+        unlisted.map((file) => shown(pathOf(folders, file))),
+        'and',
+        MOST_FILES,
+      )}.`,
+    edits.length > 0 &&
+      `${shown(seen.namedConf)} gets an include of ${shown(join(folders.conf, INDEX_FILE))}.`,
+    isUnused && `The project's named: has no effect until named reads ${shown(generated)}.`,
+    isElsewhere &&
+      `${server.name} was started with ${status.configuration ?? 'another file'}, which does not lead to ${shown(seen.namedConf)}.`,
+    checkout?.hasUncommitted &&
+      'The checkout has uncommitted changes, which a deploy from another checkout would undo.',
+    !checkout &&
+      ledger.deployed?.commit &&
+      'Without a git checkout, nothing shows that the project has the commit that was last deployed.',
+  ].filter((remark) => typeof remark === 'string');
+}

@@ -1,0 +1,33 @@
+// Where a deploy starts, stops or changes the signing of a zone.
+import { zoneKey } from '../../../dns/zone-id';
+import type { Zone } from '../../../pipeline/model/zone';
+import type { Observation, ObservedZone } from '../observe/observation';
+import type { Wanted } from '../wanted';
+
+function isSignedOtherwise(
+  { ledger }: Observation,
+  { declared, willBeDeclared, live }: ObservedZone,
+): boolean {
+  if (!willBeDeclared) return false;
+  if (declared && declared.signing !== willBeDeclared.signing) return true;
+  // After a takeover or a killed deploy, the files do not say how the server was set up.
+  const isUnsure = !declared || (live !== undefined && ledger.deployed?.unfinished === true);
+  return isUnsure && (live?.isSigned ?? false) !== (willBeDeclared.signing !== '');
+}
+
+/** named sets a zone up anew when its signing starts or stops. */
+export function signingTurn(seen: Observation, zone: ObservedZone): 'starts' | 'stops' | undefined {
+  if (!isSignedOtherwise(seen, zone)) return undefined;
+  if (zone.willBeDeclared?.signing === '') return 'stops';
+  return zone.willBeDeclared?.isSigned && !zone.live?.isSigned ? 'starts' : undefined;
+}
+
+/** The zones that are served signed, and may get other keys or none. So may one that takes such a zone over into a view. */
+export function signingAtRisk(seen: Observation, wanted: Wanted): Zone[] {
+  return wanted.zones.filter((one) => {
+    const [zone, viewless] = [seen.zones.get(zoneKey(one)), seen.zones.get(one.domain)];
+    if (!zone) return false;
+    if (zone.live) return zone.live.isSigned && isSignedOtherwise(seen, zone);
+    return viewless?.live?.isSigned === true && !viewless.inFolder && !zone.willBeDeclared?.signing;
+  });
+}

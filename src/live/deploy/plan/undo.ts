@@ -1,0 +1,215 @@
+// The steps that bring the old answers back. Secondaries may have taken a new serial, so the old records get a later one.
+import { basename, dirname, join } from 'node:path';
+import { removalOf, type FileChange } from '../../../base/machine';
+import { greatestSerial } from '../../../dns/serial';
+import { zoneKey, type ZoneId } from '../../../dns/zone-id';
+import { dataFilePath, INDEX_FILE } from '../../../pipeline/model/file-names';
+import { ledgerChange } from '../../../pipeline/render/installation';
+import { LEDGER_NAME, ledgerIn } from '../../../pipeline/render/ledger';
+import type { LiveZone, LiveZones } from '../../../servers/common/driver';
+import { serialOf, withSerialAbove } from '../../../syntax/zone-file/serial';
+import type { Observation } from '../observe/observation';
+import { distinctFolders } from '../site';
+import { grantsFor } from './files';
+import { goneGoal, isUnmoved, servedGoal, type Goal } from './goals';
+import { undeclared, withSigningTurn, type ZoneLoad } from './loads';
+import type { DeployPlan } from './plan';
+import { install, optional, order, type ReseedStep, type Step } from './steps';
+
+/** How far a deploy came. */
+export interface Attempt {
+  /** The steps that were taken to their end. */
+  readonly done: readonly Step[];
+  /** The server has accepted a command, or may have, and so may be loading the new files. */
+  readonly hasAccepted: boolean;
+  /** Each reseed that was begun, with the data that it replaced. */
+  readonly replaced: readonly ReseedStep[];
+  /** What the server has by now of the zones that it was to load. */
+  readonly now: LiveZones;
+}
+
+export interface Undo {
+  /** One that fails does not keep the others from being taken. */
+  readonly steps: readonly Step[];
+  /** For when all those went well. */
+  readonly closing: readonly Step[];
+  /** They were taken over from statements that are gone, so the old configuration would drop them. It is not read again. */
+  readonly stranded: readonly ZoneId[];
+}
+
+export function undoOf(seen: Observation, plan: DeployPlan, attempt: Attempt): Undo {
+  const { loads, removed, reconfigures } = plan;
+  const { now } = attempt;
+  const nowOf = ({ zone }: ZoneLoad): LiveZone | undefined => now.get(zoneKey(zone));
+  // A command that reported a failure may have been carried out all the same.
+  const hasAccepted =
+    attempt.hasAccepted ||
+    loads.some((load) => load.before && nowOf(load)?.isSigned === !load.before.isSigned);
+  const hasMoved = hasAccepted || loads.some((load) => !nowOf(load) !== !load.before);
+
+  const reverted = loads.map((load) => revert(load, nowOf(load), hasAccepted));
+  const returning = hasMoved ? returningFromOtherViews(seen, plan, now) : [];
+  const data = [...reverted.flatMap(({ file }) => file ?? []), ...returning];
+  const goals = reverted.flatMap(({ goal }) => goal ?? []);
+  const created = loads.filter(({ oldData }) => !oldData);
+
+  const unlisted = reconfigures
+    ? undeclared(seen.declared, [...loads.map(({ zone }) => zone), ...removed])
+    : [];
+  const takenOver = unlisted.filter((zone) => seen.zones.get(zoneKey(zone))?.live);
+  const stranded = hasMoved ? takenOver : [];
+  // No answer would show a new ACL that the server took from a command that reported a failure.
+  const rereads = reconfigures && !hasMoved && takenOver.length === 0;
+  const serve: Step =
+    stranded.length > 0
+      ? { kind: 'serve', goals }
+      : {
+          kind: 'serve',
+          configuration: reconfigures && hasMoved ? seen.configuration : undefined,
+          goals: [...goals, ...removed.map(servedGoal), ...(hasMoved ? unlisted.map(goneGoal) : [])],
+        };
+  const ledgers = (isFinished: boolean): Step =>
+    install({ phases: [oldLedgers(seen, plan, hasAccepted ? created : [], now, isFinished)] });
+  const { allOf } = seen.server.companions;
+  const companions = [
+    ...companionsOfReverted(seen, hasAccepted ? loads : []),
+    ...returning.flatMap(({ path }) => allOf(path)),
+  ];
+  return {
+    stranded,
+    steps: [
+      restoreFiles(seen, plan, attempt, data, companions),
+      // A file that was removed has come back without its group.
+      optional(install({ grants: grantsFor(seen, [], plan.installation.removed) })),
+      ...order('dropJournals', hasAccepted ? withSigningTurn(loads, 'stops') : []).map(optional),
+      ledgers(false),
+      ...(rereads ? [optional({ kind: 'serve', configuration: seen.configuration, goals: [] })] : []),
+      ...attempt.replaced,
+      serve,
+    ],
+    closing: [
+      install({ phases: [created.flatMap(({ path }) => allOf(path)).map(removalOf)] }),
+      ledgers(true),
+    ],
+  };
+}
+
+/** The file that a static zone gets back, and what shows that the server has it. */
+function revert(
+  load: ZoneLoad,
+  now: LiveZone | undefined,
+  hasAccepted: boolean,
+): { file?: FileChange; goal?: Goal | undefined } {
+  const { zone, path, serial, before, oldData } = load;
+  if (!oldData || zone.options.isDynamic) return { goal: before && servedGoal(zone) };
+  const isAsBefore = now && before ? isUnmoved(now, before) : !now && !before;
+  if (!hasAccepted && isAsBefore)
+    return {
+      file: { path, text: oldData },
+      goal: before && { zone, reload: 'never', state: 'unmoved', before },
+    };
+  const text = withSerialAbove(oldData, zone.domain, [serial, before?.served, now?.served]);
+  if (!before && !now) return { file: { path, text } };
+  const loaded = { state: 'loaded', serial: serialOf(text, zone.domain), before: now } as const;
+  return {
+    file: { path, text },
+    goal: { zone, reload: 'at-once', ...loaded, mustBeSigned: before?.isSigned ?? false, original: before },
+  };
+}
+
+/** A zone that moved to another view comes back above the serial that it had there. */
+function returningFromOtherViews(
+  { files }: Observation,
+  { loads, removed }: DeployPlan,
+  now: LiveZones,
+): FileChange[] {
+  const passed = new Map<string, number | undefined>();
+  for (const { zone, serial } of loads.filter(({ oldData }) => !oldData))
+    passed.set(
+      zone.domain,
+      greatestSerial([passed.get(zone.domain), serial, now.get(zoneKey(zone))?.served]),
+    );
+  return removed.flatMap(({ domain, path, live, declared }) => {
+    const old = passed.has(domain) && !declared?.isDynamic ? files.read(path) : undefined;
+    return old ? { path, text: withSerialAbove(old, domain, [passed.get(domain), live?.served]) } : [];
+  });
+}
+
+/** The journal would not fit the old file, and a change of signing leaves a signed copy of no use. */
+function companionsOfReverted({ server, coming }: Observation, loads: readonly ZoneLoad[]): string[] {
+  const { journalsOf, signedCopyOf } = server.companions;
+  return loads
+    .filter(({ zone }) => !zone.options.isDynamic)
+    .flatMap(({ zone, path, signing }) => [
+      ...journalsOf(path, zone.options, coming.folder),
+      ...(signing ? signedCopyOf(path) : []),
+    ]);
+}
+
+/** In an order that lets the server start at any instant. `data` come before what the folder had. */
+function restoreFiles(
+  { files, edits }: Observation,
+  { installation, loads }: DeployPlan,
+  { done }: Attempt,
+  data: readonly FileChange[],
+  companions: readonly string[],
+): Step {
+  const isEdited = done.some((step) => step.kind === 'install' && step.batch.phases?.includes(edits));
+  const seeded = loads.filter(({ isReseeded, before }) => isReseeded && !before);
+  const paths = [
+    ...installation.written,
+    ...installation.removed,
+    ...[...seeded, ...(isEdited ? edits : [])].map(({ path }) => path),
+  ];
+  const asItWas = (path: string): FileChange => {
+    const info = files.info(path, true);
+    return { path, text: info?.bytes, ...(info && { mode: info.mode }) };
+  };
+  const changes = [
+    ...new Map([...paths.map(asItWas), ...data].map((change) => [change.path, change])).values(),
+  ];
+  const present = changes.filter(({ text }) => text !== undefined);
+  const isData = ({ path }: FileChange): boolean => path.endsWith('.data');
+  const isIndex = ({ path }: FileChange): boolean => basename(path) === INDEX_FILE;
+  return install({
+    folders: installation.folders.filter((folder) => changes.some(({ path }) => dirname(path) === folder)),
+    phases: [
+      companions.map(removalOf),
+      present.filter(isData),
+      present.filter((change) => !isData(change) && !isIndex(change)),
+      present.filter(isIndex),
+      changes.filter(({ text }) => text === undefined),
+    ],
+    touches: data.map(({ path }) => path),
+  });
+}
+
+/** A domain that came and went again, as the `passing` ones did, leaves its serial behind. */
+function oldLedgers(
+  { files, folders, zones }: Observation,
+  { installation }: DeployPlan,
+  passing: readonly ZoneLoad[],
+  now: LiveZones,
+  isFinished: boolean,
+): FileChange[] {
+  // The ledger is written anew, and must not vouch for a file that was in doubt.
+  const trusted = new Set(
+    [...zones.values()].filter(({ isIntact, served }) => isIntact && !served).map(dataFilePath),
+  );
+  return distinctFolders(folders).map((folder) => {
+    const ledger = ledgerIn(files, folder);
+    const path = join(folder, LEDGER_NAME);
+    if (isFinished && passing.length === 0 && !ledger.deployed) return { path, text: files.read(path) };
+    const retired = new Map(ledger.retired);
+    for (const { zone, serial } of folder === folders.data ? passing : []) {
+      const last = greatestSerial([serial, now.get(zoneKey(zone))?.served]);
+      if (last !== undefined) retired.set(dataFilePath(zone), last);
+    }
+    const digests = new Map([...(ledger.deployed?.digests ?? [])].filter(([name]) => trusted.has(name)));
+    const frozen = installation.ledgers.get(folder)?.deployed?.frozen ?? [];
+    const deployed = isFinished
+      ? ledger.deployed && { ...ledger.deployed, digests }
+      : { commit: ledger.deployed?.commit, unfinished: true, frozen, digests };
+    return ledgerChange(folder, { ...ledger, retired, deployed });
+  });
+}

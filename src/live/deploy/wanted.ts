@@ -1,0 +1,48 @@
+// What a project wants of one server, as far as that does not depend on what the server has.
+import { zoneKey, type ZoneId } from '../../dns/zone-id';
+import { checkServer } from '../../pipeline/check/checks';
+import type { Compiled } from '../../pipeline/compile';
+import type { OutputFile } from '../../pipeline/model/file-names';
+import type { Zone } from '../../pipeline/model/zone';
+import { dataContext } from '../../pipeline/render/contexts';
+import { DATA_TEMPLATE } from '../../pipeline/render/templates';
+import type { Layout } from '../../pipeline/target';
+import { nearestVersion } from '../../pipeline/versions';
+import type { ServerStatus } from '../../servers/common/driver';
+
+/** Checks the project for the version that the server reports. Undefined if it then has errors. */
+export function wantedOf(compiled: Compiled, layout: Layout, status: ServerStatus): Wanted | undefined {
+  const version = nearestVersion(layout.target, status.version ?? '') ?? layout.version;
+  checkServer(compiled, { ...layout, version }, compiled.collector.report);
+  const wanted = compiled.collector.hasErrors() ? undefined : new Wanted(compiled, { ...layout, version });
+  return compiled.collector.hasErrors() ? undefined : wanted;
+}
+
+export class Wanted {
+  /** All the output but the data files. If the collector has errors, they are not all there. */
+  readonly configurationFiles: readonly OutputFile[];
+  private readonly byKey: ReadonlyMap<string, Zone>;
+
+  constructor(
+    readonly compiled: Compiled,
+    readonly layout: Layout,
+  ) {
+    this.configurationFiles = layout.target.render(compiled, layout, compiled.collector.report);
+    this.byKey = new Map(compiled.zones.map((zone) => [zoneKey(zone), zone]));
+  }
+
+  get zones(): readonly Zone[] {
+    return this.compiled.zones;
+  }
+
+  zone(id: ZoneId): Zone | undefined {
+    return this.byKey.get(zoneKey(id));
+  }
+
+  /** A zone's data file, were it to have this serial. */
+  textAt(id: ZoneId, serial: number | undefined): string | undefined {
+    const zone = this.zone(id);
+    if (!zone || serial === undefined) return undefined;
+    return this.compiled.template(DATA_TEMPLATE).render(dataContext(zone, serial), () => undefined);
+  }
+}

@@ -6,6 +6,7 @@ import { parseArgs } from 'node:util';
 import { provideServers } from '../scripts/lib/servers.mjs';
 import { cpuSeconds, peakMegabytes, run, sideBySide } from './measure.mjs';
 import { benchReaders } from './readers.mjs';
+import { benchSeries } from './series.mjs';
 
 const CLI = join(import.meta.dirname, '../dist/cli.js');
 const WORKLOADS = join(import.meta.dirname, 'workloads.mjs');
@@ -27,7 +28,7 @@ const PLANS = {
 
 /** The most that a command may take on another Node than the builder's, in times `node -e 0`. */
 const MOST_ON_ANOTHER_NODE = 2.3;
-const OTHER_PARTS = ['review', 'readers', 'start'];
+const OTHER_PARTS = ['series', 'review', 'readers', 'start'];
 
 const {
   values: { node: otherNodes = [], ...peerCommands },
@@ -177,6 +178,7 @@ try {
   console.log(`Node ${process.version}, ${cpus().length} x ${cpus()[0]?.model}`);
   const renders = parts.filter((part) => part in PLANS);
   if (renders.length > 0) console.table(Object.fromEntries(renders.map((name) => [name, benchRender(name)])));
+  if (parts.includes('series')) console.table(benchSeries(scratch, render));
   if (parts.includes('review')) console.table(benchReview());
   if (parts.includes('readers')) console.table(benchReaders());
   if (parts.includes('start') && otherNodes.length > 0)

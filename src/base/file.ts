@@ -15,6 +15,8 @@ export interface Place {
 export interface Pass {
   readonly block: string;
   readonly bindings: readonly Binding[];
+  /** Shared by all the passes: for each entry or field of the block, those in which an empty cell left it out. */
+  readonly leftOut: Map<Place, Pass[]>;
 }
 
 /** The value that one variable has in a pass: a row, or else text. */

@@ -36,13 +36,14 @@ export function parseTable(file: SourceFile, report: Report): TextTable | undefi
   }
   const width = header.cells.length;
   const ragged = rows.filter(({ cells }) => cells.length < width || cells.slice(width).some(Boolean));
-  const doubtsHeader = ragged[0] === rows[0];
+  // If the header may be at fault, one row is enough to say so.
+  const doubtsHeader = ragged[0] === rows[0] || width === 1;
   for (const row of doubtsHeader ? ragged.slice(0, 1) : ragged) {
     report({
       rule: 'syntax',
       at: row,
       message: `this row has ${count(row.cells.length, 'cell')}, and the header has ${width}`,
-      hint: `give each column one cell, even an empty one, and quote a cell that holds a separator${doubtsHeader ? `; ${HEADER_FIRST}` : ''}`,
+      hint: `give each column one cell, even an empty one, and quote a cell that holds a separator; ${HEADER_FIRST}`,
       notes: [{ at: header, message: 'this is read as the header' }],
     });
   }

@@ -13,13 +13,13 @@ export function describeValue({ row, text }: Binding): string {
   return row ? describePlace(row) : text;
 }
 
-function rowBinding({ pass }: Place): Binding | undefined {
+function rowBinding(pass: Pass | undefined): Binding | undefined {
   return pass?.bindings.find(({ row }) => row);
 }
 
 /** A place that has no cell in it stands in the block, though it was made for one row. */
 function rowOf(at: Place): Place {
-  const row = at.template?.file === at.file && at.template.start === at.start && rowBinding(at)?.row;
+  const row = at.template?.file === at.file && at.template.start === at.start && rowBinding(at.pass)?.row;
   return row ? { file: row.file, start: row.start, end: row.end, template: at.template, pass: at.pass } : at;
 }
 
@@ -28,20 +28,16 @@ export function atItsRow(problem: Problem): Problem {
   return at === problem.at ? problem : { ...problem, at };
 }
 
-/** With so few rows, each may well have a wrong cell of its own. */
-const FEW_ROWS = 2;
-
 export function onceForBlock<T extends { readonly problem: Problem }>(all: readonly T[]): T[] {
-  const atRows = all.filter(({ problem }) => rowBinding(problem.at));
+  const atRows = all.filter(({ problem }) => rowBinding(problem.at.pass));
   const replaced = new Map<T, T[]>();
   for (const [template, ofTemplate] of groupBy(atRows, ({ problem }) => problem.at.template)) {
     for (const group of groupBy(ofTemplate, ({ problem }) => problem.rule).values()) {
       const [first] = group;
-      const rows = new Set(group.map(({ problem }) => rowBinding(problem.at)?.row)).size;
-      if (!template || !first || rows <= (isOneVariable(template) ? FEW_ROWS : 1)) continue;
-      if (rows < (rowBinding(first.problem.at)?.count ?? 0)) continue;
+      const problems = group.map(({ problem }) => problem);
+      if (!template || !first || !isMistakeOfBlock(template, problems)) continue;
       const { at, notes = [] } = first.problem;
-      const note = { at, message: `all ${rows} rows have this mistake; this is the first` };
+      const note = { at, message: `${group.length} rows have this mistake; this is the first` };
       for (const one of group) replaced.set(one, []);
       replaced.set(first, [
         { ...first, problem: { ...first.problem, at: template, notes: [note, ...notes] } },
@@ -51,14 +47,28 @@ export function onceForBlock<T extends { readonly problem: Problem }>(all: reado
   return all.flatMap((one) => replaced.get(one) ?? one);
 }
 
-function isOneVariable(template: Place): boolean {
-  return 'text' in template && typeof template.text === 'string' && /^\$\{[^}]*\}$/.test(template.text);
+/** With so few rows, each may well have a wrong cell of its own. */
+const FEW_ROWS = 2;
+
+/** It is if every row that the template was filled in for has it, or if no cell has a part in it. */
+function isMistakeOfBlock(template: Place, problems: readonly Problem[]): boolean {
+  const text = template.file.text.slice(template.start, template.end);
+  const [first] = problems;
+  const pass = first?.at.pass;
+  const isOneCell = /^["']?\$\{[^}]*\}["']?$/.test(text);
+  if (!pass || problems.length <= (isOneCell ? FEW_ROWS : 1)) return false;
+  if (!text.includes('${') && problems.every(({ message }) => message === first.message)) return true;
+  const without = [...pass.leftOut]
+    .filter(([{ start, end }]) => start <= template.start && template.end <= end)
+    .flatMap(([, passes]) => passes);
+  const rows = new Set([...problems.map(({ at }) => at.pass), ...without].map((one) => rowBinding(one)?.row));
+  return rows.size === rowBinding(pass)?.count;
 }
 
 /** The problem's own notes, after one that says which pass made its place. */
 export function notesWithPass({ at, notes = [] }: Problem): Note[] {
   const own = notes.map((note) =>
-    note.at.pass && !rowBinding(note.at)
+    note.at.pass && !rowBinding(note.at.pass)
       ? { ...note, message: `${note.message}, where ${describeValues(note.at.pass)}` }
       : { ...note, at: rowOf(note.at) },
   );
@@ -66,5 +76,5 @@ export function notesWithPass({ at, notes = [] }: Problem): Note[] {
   const [first] = pass?.bindings ?? [];
   if (!pass || !first || !template) return own;
   const message = `the block ${quote(pass.block)} makes it where ${describeValues(pass)}`;
-  return [{ at: rowBinding(at) ? template : first.variable, message }, ...own];
+  return [{ at: rowBinding(at.pass) ? template : first.variable, message }, ...own];
 }

@@ -1,6 +1,6 @@
 // Works a block out for one domain: first how much it would make, and then, if that is allowed, its entries.
 import { attempt, Invalid } from '../../base/errors';
-import type { Binding, Pass } from '../../base/file';
+import type { Binding, Pass, Place } from '../../base/file';
 import { must } from '../../base/invariant';
 import type { Name } from '../../dns/name';
 import type { Pair } from '../../syntax/tree';
@@ -64,6 +64,7 @@ export function planBlock(
 /** The last variable changes fastest. */
 function* combinations(block: string, variables: readonly Variable[]): Generator<Pass> {
   const lists = variables.map(({ bindings }) => bindings());
+  const leftOut = new Map<Place, Pass[]>();
   let total = 1;
   const wheels = lists
     .toReversed()
@@ -73,7 +74,7 @@ function* combinations(block: string, variables: readonly Variable[]): Generator
     const bindings = wheels.map(({ list, period }) =>
       must(list[Math.floor(number / period) % list.length], 'a value'),
     );
-    yield { block, bindings };
+    yield { block, bindings, leftOut };
   }
 }
 

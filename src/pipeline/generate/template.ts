@@ -1,9 +1,11 @@
 // Fills a block's keys and values in. Variables are looked up once, and what is left is run for each pass.
+import { append } from '../../base/collections';
 import { quote } from '../../base/diagnostics/wording';
 import { Invalid } from '../../base/errors';
 import type { Pass, Place } from '../../base/file';
 import { must } from '../../base/invariant';
 import { LIMITS } from '../../base/limits';
+import { lookalikeInValue } from '../../base/lookalikes';
 import { pairsOf, requiredItemsOf, textLength, type Node, type Pair, type Scalar } from '../../syntax/tree';
 import type { Scope } from '../entries/scope';
 import type { Cell, Rows } from '../entries/rows';
@@ -50,7 +52,7 @@ interface Term {
 type Role = 'machine' | 'address' | 'other';
 
 const ADDRESS_FIELDS = ['ipv4', 'ipv6'];
-const NO_PASS: Pass = { block: '', bindings: [] };
+const NO_PASS: Pass = { block: '', bindings: [], leftOut: new Map() };
 
 export class Templates {
   /** Whether a variable was unknown or wrong, which has been reported. */
@@ -70,10 +72,12 @@ export class Templates {
   /** Undefined in a pass that leaves it out. */
   entry({ key, value }: Pair, role: Role): Template<Pair | undefined> {
     const [name, content] = [this.text(key), this.node(value, role)];
+    const whole = key.file.place(key.start, value.end);
     return {
       size: name.size - 1 + content.size,
       run(pass) {
         const filled = content.run(pass);
+        if (!filled) append(pass.leftOut, whole, pass);
         return filled && { key: name.run(pass), value: filled };
       },
     };
@@ -136,7 +140,8 @@ export class Templates {
     if (terms.length !== 1 || !only?.isCell) return joined(scalar, terms, isAddress);
     const copy = (cell: Node, pass: Pass): Scalar => {
       if (cell.kind !== 'scalar') throw notText(madeAt(cell, scalar, pass));
-      return madeScalar(cell, scalar, pass, isAddress ? withoutPrefixLength(cell.text) : cell.text);
+      const text = cellText(cell, madeAt(cell, scalar, pass));
+      return madeScalar(cell, scalar, pass, isAddress ? withoutPrefixLength(text) : text);
     };
     return {
       size: Math.max(only.items ?? 1, 1) + Math.floor(only.width / LIMITS.recordLength),
@@ -232,7 +237,7 @@ export class Templates {
         if (other)
           throw new Invalid(`${quote(name)} is a list in this row`, 'a list can only be a whole value');
         if (item?.kind !== 'scalar') throw notText();
-        return item.text;
+        return cellText(item);
       },
     };
   }
@@ -294,6 +299,13 @@ function madeAt({ file, start, end }: Place, template: Place, pass: Pass): Place
 
 function madeScalar({ file, start, end }: Place, template: Place, pass: Pass, text: string): Scalar {
   return { kind: 'scalar', file, start, end, text, template, pass };
+}
+
+/** What a spreadsheet does not show would end up in a record unseen. */
+function cellText(cell: Scalar, at?: Place): string {
+  const lookalike = /[^\0-\x7f]/.test(cell.text) ? lookalikeInValue(cell) : undefined;
+  if (lookalike) throw new Invalid(`this cell has ${lookalike.name}`, lookalike.mend, at);
+  return cell.text;
 }
 
 function wholeNumber(text: string, name: string): bigint {

@@ -107,7 +107,7 @@ export function withoutPrefixLength(text: string): string {
 
 /** The test of `where` for one column. A list has each of its items. */
 export function cellTest(patterns: readonly string[]): (cell: Cell) => boolean {
-  const all = patterns.map((pattern) => pattern.trim().toLowerCase());
+  const all = patterns.map((pattern) => folded(pattern.trim()));
   const exact = new Set(all);
   const starred = all.filter((pattern) => pattern.includes('*')).map((pattern) => pattern.split('*'));
   const fits = (text: string): boolean => exact.has(text) || starred.some((parts) => fitsParts(text, parts));
@@ -115,9 +115,14 @@ export function cellTest(patterns: readonly string[]): (cell: Cell) => boolean {
     cell === undefined
       ? fits('')
       : requiredItemsOf(cell).some((item) => {
-          if (item.kind === 'scalar') return fits(item.text.toLowerCase());
+          if (item.kind === 'scalar') return fits(folded(item.text));
           throw notText(item);
         });
+}
+
+/** A row must not drop out over what cannot be seen, such as a non-breaking space or a full-width letter. */
+function folded(text: string): string {
+  return text.normalize('NFKC').toLowerCase();
 }
 
 export function notText(cell?: Place): Invalid {

@@ -45,6 +45,7 @@ describe('a table', () => {
     [`Hosts\n${CSV}`, /^h.csv:1 .*title/],
     [`Hosts;;\n\n${CSV.replaceAll(',', ';')}`, /^h.csv:1 .*title/],
     [`Hosts, in March\n${CSV}`, /title/],
+    [`Hosts\nMarch\n${CSV}`, /title/],
     [`Hosts,March,\n${CSV}`, /title/],
     [`${CSV}c,192.0.2.23\n`, /^h.csv:4 this row has 2 cells/],
     [`${CSV}c,192.0.2.23,,x\n`, /^h.csv:4 this row has 4 cells/],
@@ -61,6 +62,14 @@ describe('a table', () => {
   test('runs of other characters in the name of a column are one underscore', () => {
     expect(made('h.tsv', 'Größe (in  U)\tx\n2"\t\n', 'txt: {t: "${h.Größe_in_u}"}')).toEqual([
       't TXT "2\\""',
+    ]);
+  });
+
+  test('a non-breaking space is trimmed, and an error inside a cell that is used', () => {
+    const content = 'a,b\n\u00a0x\u00a0,y\u00a0z\n';
+    expect(made('h.csv', content, 'txt: {t: "${h.a}"}')).toEqual(['t TXT "x"']);
+    expect(problems('h.csv', content, 'txt: {t: "${h.b}"}')).toEqual([
+      expect.stringMatching(/^h.csv:2 .*non-breaking/),
     ]);
   });
 
@@ -132,6 +141,7 @@ describe('where', () => {
 
   test.each([
     ['state: ACTIVE', 'ab'],
+    ['state: ａｃｔｉｖｅ', 'ab'],
     ['state: [active, planned], Rack Row: "r*"', 'ac'],
     ['rack_row: "*"', 'abc'],
     ['rack_row: ""', 'd'],
@@ -188,6 +198,11 @@ describe('a mistake', () => {
       },
       { file: 'h.csv', line: 6, column: 4 },
     ]);
+  });
+
+  test('in the block is reported once, though some rows leave its entry out', () => {
+    const found = problems('h.csv', 'name,v\na,x\nb,\nc,x\n', 'txt: {"${h.name}!": "${h.v}"}');
+    expect(found).toEqual([expect.stringMatching(/^main.yaml:5 /)]);
   });
 
   test('that a later check finds is reported at the row too', () => {

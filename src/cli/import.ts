@@ -76,24 +76,28 @@ export const importCommand = command({
       process.exitCode = EXIT.input;
     } else if (out === undefined) {
       for (const text of project.files.values()) print(text);
-      printLines(summary(project), process.stderr);
+      printLines(summary(project, []), process.stderr);
     } else {
       const paths = [...project.files.keys()].map((name) => join(out, name));
-      printLines([...summary(project), `Wrote ${series(paths, 'and', MOST_FILES_NAMED)}.`]);
+      printLines(summary(project, [`Wrote ${series(paths, 'and', MOST_FILES_NAMED)}.`]));
     }
   },
 });
 
-function summary({ before, after }: ImportedProject): string[] {
+function summary({ before, after, leftOut }: ImportedProject, written: readonly string[]): string[] {
   const sizes = ({ zones, records, lines }: typeof before): string =>
     `${count(zones, 'zone')}, ${count(records, 'record')}, ${count(lines, 'line')}`;
   return [
     `In:  ${sizes(before)}`,
     `Out: ${sizes(after)}`,
-    'The project was built, and gives the same records and TTLs as the source.',
+    leftOut === 0
+      ? 'The project was built, and gives the same records and TTLs as the source.'
+      : 'The project was built, and gives the records and TTLs that were taken from the source.',
     ...(after.warnings > 0
       ? [`nozone validate has ${count(after.warnings, 'warning')} about those records.`]
       : []),
+    ...written,
+    ...(leftOut > 0 ? [`Left out: ${count(leftOut, 'record')}. Search the project for "# Left out".`] : []),
   ];
 }
 
@@ -114,6 +118,8 @@ interface ImportedProject {
   readonly files: ReadonlyMap<string, string>;
   readonly before: Omit<Proof, 'warnings'>;
   readonly after: Proof;
+  /** How many records stand in it as comments only. */
+  readonly leftOut: number;
 }
 
 export interface ImportResult {
@@ -173,20 +179,21 @@ function projectOf(
 ): ImportedProject {
   const { progress, report, lines } = reading;
   const { factor } = request;
+  const leftOut = zones.flatMap((zone) => zone.leftOut ?? []).reduce((sum, one) => sum + (one.count ?? 1), 0);
   const before = {
     zones: zones.length,
-    records: zones.reduce((sum, zone) => sum + zone.records.length, 0),
+    records: zones.reduce((sum, zone) => sum + zone.records.length, leftOut),
     lines,
   };
   // A .cfg has the structure that its owner gave it.
   const own = factor && request.sources.length === 1 && originals[0] ? translateCfg(originals[0]) : undefined;
-  if (own) return { files: new Map([[MAIN_FILE, own.text]]), before, after: own.proof };
+  if (own) return { files: new Map([[MAIN_FILE, own.text]]), before, after: own.proof, leftOut };
 
   const note = reading.note.bind(reading);
   const singleFile = request.out === undefined;
   const files = writeProject(zones, { factor, singleFile, progress, server, note });
   progress('Building the project, to compare it with the source');
-  return { files, before, after: prove(zones, files, report, server) };
+  return { files, before, after: prove(zones, files, report, server), leftOut };
 }
 
 async function writeImported(

@@ -1,6 +1,7 @@
 // What `sources/` reads from any source, and `structure/` writes as a project.
 import type { Place } from '../base/file';
 import type { Name } from '../dns/name';
+import { rdataText } from '../dns/rdata';
 import { recordKey, type DnsRecord } from '../dns/rrset';
 import { soaFields } from '../dns/serial';
 import type { Declaration, View } from '../pipeline/read/server/settings';
@@ -14,12 +15,33 @@ export interface ImportedRecord extends DnsRecord {
   readonly comment?: string | undefined;
 }
 
+/** A record that the source has, and that the project will not give. */
+export interface LeftOut {
+  readonly owner: Name;
+  /** Much as a zone file would have it, with the whole name of its owner. */
+  readonly text: string;
+  /** It completes "Left out, since". */
+  readonly why: string;
+  /** How many records the text stands for, if not one. */
+  readonly count?: number;
+}
+
+export function leftOutRecord({ owner, ttl, type, data }: DnsRecord, why: string): LeftOut {
+  return { owner, text: `${owner} ${ttl} ${type} ${rdataText(data)}`, why };
+}
+
+/** Its text, with nothing that could end a comment or drive a terminal. */
+export function leftOutLine({ text }: LeftOut): string {
+  return text.replace(/[\p{C}\p{Zl}\p{Zp}]+/gu, ' ').trim();
+}
+
 /** A zone as its server serves it. */
 export interface ImportedZone {
   readonly domain: Name;
   readonly at: Place;
   /** All in the zone, each once, with one TTL to an RRset. Only a source that has no SOA gives none. */
   readonly records: readonly ImportedRecord[];
+  readonly leftOut?: readonly LeftOut[] | undefined;
   /** The options of its zone statement that nozone does not write by itself. */
   readonly options: readonly ConfStatement[];
   /** The views that have it. Undefined if all do, or there are none. */

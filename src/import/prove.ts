@@ -21,6 +21,7 @@ import {
   definitionOf,
   EMPTY_SERVER,
   importedSerial,
+  leftOutLine,
   soaOf,
   type ImportedServer,
   type ImportedZone,
@@ -58,6 +59,7 @@ export function prove(
       report({ rule: 'zone-file', at, message: `the imported project ${message}`, hint: BUG_HINT });
     };
     proveServer(server, compiled.server, differs);
+    proveComments(zones, files, differs);
     for (const source of zones) {
       for (const label of zoneLabels(source)) {
         const zone = built.get(label);
@@ -109,6 +111,20 @@ function proveZone(source: ImportedZone, zone: Zone, differs: ReportDifference):
   const { after } = zone.serial;
   if (serial !== undefined && after !== serial && (after === undefined || !isSerialAbove(after, serial)))
     differs(soaOf(source)?.at ?? source.at, `does not continue above the serial ${serial}`);
+}
+
+/** What is left out has to be seen in the project. */
+function proveComments(
+  zones: readonly ImportedZone[],
+  files: ReadonlyMap<string, string>,
+  differs: ReportDifference,
+): void {
+  if (!zones.some(({ leftOut }) => leftOut?.length)) return;
+  const comments = new Set([...files.values()].flatMap((text) => text.match(/(?<=^ *# {3})\S.*/gm) ?? []));
+  for (const { at, leftOut = [] } of zones) {
+    for (const line of leftOut.map(leftOutLine))
+      if (!comments.has(line)) differs(at, `does not say that it leaves out ${line}`);
+  }
 }
 
 /** The project is never written, so its errors are shown where the source has what they speak of. */

@@ -23,7 +23,7 @@ import { makeRdata, type NameReader } from '../../dns/types/parse';
 import { TYPE_NAMES, typeNamed, type RecordType } from '../../dns/types/table';
 import { itemsOf, pairOf, pairsOf, type Node, type Pair } from '../../syntax/tree';
 import { parseDataText } from '../../syntax/zone-file/words';
-import type { ImportedRecord, ImportedZone } from '../imported';
+import type { ImportedRecord, ImportedZone, LeftOut } from '../imported';
 import type { ImportContext } from './context';
 import { OctodnsYaml } from './octodns-yaml';
 import { withoutDuplicateRecords } from './served';
@@ -75,6 +75,7 @@ class OctodnsZoneReader {
   private readonly yaml: OctodnsYaml;
   private readonly rrsets = new Set<string>();
   private readonly records: ImportedRecord[] = [];
+  private readonly leftOut: LeftOut[] = [];
 
   constructor(
     private readonly domain: Name,
@@ -98,7 +99,13 @@ class OctodnsZoneReader {
     if (!this.rrsets.has(`${domain} NS`)) this.addStandInServer(at);
     if (!this.rrsets.has(`${domain} SOA`))
       context.note("octoDNS keeps no SOA, so these get nozone's own", withoutFinalDot(domain));
-    return { domain, at, records: withoutDuplicateRecords(this.records, context), options: [] };
+    return {
+      domain,
+      at,
+      records: withoutDuplicateRecords(this.records, context),
+      options: [],
+      leftOut: this.leftOut,
+    };
   }
 
   private readName({ key, value }: Pair): void {
@@ -149,8 +156,16 @@ class OctodnsZoneReader {
     const name = `${withoutFinalDot(owner)} ${type}`;
     const settings = pairOf(set, 'octodns')?.value;
     const ignored = pairOf(settings, 'ignored')?.value;
+    const leave = (
+      why: string,
+      values = itemsOf((pairOf(set, 'values') ?? pairOf(set, 'value'))?.value),
+    ): void => {
+      for (const value of values.length > 0 ? values : [set])
+        this.leftOut.push({ owner, text: `${owner} ${type} ${flowText(value)}`, why });
+    };
     if (ignored && /^(?:true|yes|on)$/i.test(textIn(ignored))) {
       context.note('left out records that octoDNS is told to ignore', name);
+      leave('octoDNS is told to ignore this');
       return false;
     }
     if (PROVIDERS_TYPE.test(type)) {
@@ -160,12 +175,15 @@ class OctodnsZoneReader {
         message: `${name} is a provider's own feature, which no name server of yours can serve`,
         hint: 'it is left out: give the name addresses or an alias in the project, or it will not answer',
       });
+      leave('only the provider can serve this');
       return false;
     }
     for (const { key } of pairsOf(settings)) context.note(`left out the setting octodns.${key.text}`, name);
-    for (const { key } of pairsOf(set)) {
-      if (key.text === 'geo' || key.text === 'dynamic')
+    for (const { key, value } of pairsOf(set)) {
+      if (key.text === 'geo' || key.text === 'dynamic') {
         context.note(`left out ${key.text} answers, and kept the plain values`, name);
+        leave('only the provider can choose among answers', [value]);
+      }
       const meant = KEYS.includes(key.text) ? undefined : closest(key.text, KEYS);
       if (meant !== undefined)
         throw new Invalid(`a record has no key ${quote(key.text)}`, `write ${meant}`, key);
@@ -230,6 +248,12 @@ function octodnsRdata(type: RecordType, value: Node, readName: NameReader): Rdat
   const layout = type.name === 'DS' && pairOf(value, 'public_key') ? OLD_DS : LAYOUTS.get(type.name);
   const text = layout !== undefined && value.kind === 'mapping' ? fieldsText(layout, value) : textIn(value);
   return parseDataText(type, text, readName);
+}
+
+function flowText(node: Node): string {
+  if (node.kind === 'list') return `[${node.items.map(flowText).join(', ')}]`;
+  if (node.kind !== 'mapping') return node.kind === 'scalar' ? node.text : '';
+  return `{${Array.from(pairsOf(node), ({ key, value }) => `${key.text}: ${flowText(value)}`).join(', ')}}`;
 }
 
 function textIn(node: Node): string {

@@ -1,5 +1,6 @@
 // From the records of a file to the zone that named would serve, less what a signer made.
 import type { Report } from '../../base/diagnostics/problem';
+import { count } from '../../base/diagnostics/wording';
 import { must } from '../../base/invariant';
 import {
   isWithin,
@@ -17,7 +18,7 @@ import { isSignedInline, optionsInForce, signingOf, type Enclosure } from '../..
 import type { ConfStatement } from '../../syntax/named-conf/syntax';
 import type { FileRecord } from '../../syntax/zone-file/reader';
 import { Runs } from '../../syntax/zone-file/runs';
-import type { ImportedRecord, ImportedZone } from '../imported';
+import { leftOutRecord, type ImportedRecord, type ImportedZone, type LeftOut } from '../imported';
 import type { ImportContext } from './context';
 
 export type ZoneHead = Omit<ImportedZone, 'records'>;
@@ -26,11 +27,16 @@ export function servedRecords(
   head: ZoneHead,
   written: readonly FileRecord[],
   context: ImportContext,
-): ImportedRecord[] {
+): Pick<ImportedZone, 'records' | 'leftOut'> {
+  const leftOut = [...(head.leftOut ?? [])];
   const hasOneTtl = written.every(({ ttl }) => ttl === written[0]?.ttl);
   const deciding = hasOneTtl ? undefined : ttlGivingRecords(written);
-  const inside = written.filter((record) => isInside(record, head.domain, context));
-  const records = withoutSigning(head, inside, context).map((record) => {
+  const inside = written.filter((record) => {
+    if (isInside(record, head.domain, context)) return true;
+    leftOut.push(leftOutRecord(record, 'named ignores what lies outside the zone'));
+    return false;
+  });
+  const records = withoutSigning(head, inside, leftOut, context).map((record) => {
     const { ttl, at } = deciding?.get(rrsetKey(record)) ?? record;
     if (ttl === record.ttl) return record;
     context.report({
@@ -42,7 +48,7 @@ export function servedRecords(
     });
     return { ...record, ttl };
   });
-  return withoutDuplicateRecords(records, context);
+  return { records: withoutDuplicateRecords(records, context), leftOut };
 }
 
 function isInside({ owner, at }: FileRecord, domain: Name, { report }: ImportContext): boolean {
@@ -87,6 +93,7 @@ export function signs(statements: readonly ConfStatement[], enclosure?: Enclosur
 function withoutSigning(
   { domain, options }: ZoneHead,
   records: readonly FileRecord[],
+  leftOut: LeftOut[],
   context: ImportContext,
 ): FileRecord[] {
   const signature = records.find(({ type }) => type === 'RRSIG');
@@ -105,7 +112,14 @@ function withoutSigning(
     if (isSigners) dropped.add(type);
     return !isSigners;
   });
-  if (dropped.size > 0) context.note(`left out a signer's records (${[...dropped].sort().join(', ')})`, name);
+  if (dropped.size > 0) {
+    const types = [...dropped].sort().join(', ');
+    context.note(`left out a signer's records (${types})`, name);
+    // They outnumber the zone's own, and nobody could write them back, so one line stands for all.
+    const total = records.length - kept.length;
+    const text = `${count(total, 'record')} of ${name} (${types})`;
+    leftOut.push({ owner: domain, text, why: 'a signer makes them', count: total });
+  }
   if (kept.some(({ owner, type }) => type === 'ZONEMD' && owner === domain))
     context.note('kept ZONEMD records, whose digests will not match a new serial', name);
   return kept;

@@ -168,7 +168,14 @@ function joinCopies(copies: readonly ImportedZone[], context: ImportContext): Im
 
 function joinEqualCopies(first: ImportedZone, second: ImportedZone): ImportedZone {
   const later = isSerialAbove(importedSerial(second) ?? 0, importedSerial(first) ?? 0) ? second : first;
-  return { ...later, views: first.views && second.views && [...new Set([...first.views, ...second.views])] };
+  const leftOut = new Map(
+    [first, second].flatMap((zone) => zone.leftOut ?? []).map((one) => [one.text, one]),
+  );
+  return {
+    ...later,
+    leftOut: [...leftOut.values()],
+    views: first.views && second.views && [...new Set([...first.views, ...second.views])],
+  };
 }
 
 function shareAView({ views: some }: ImportedZone, { views: others }: ImportedZone): boolean {

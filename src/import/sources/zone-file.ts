@@ -67,10 +67,10 @@ export function importZoneFile(
   }
   const written = writtenRecords(text, head.domain, context);
   if (!written) return undefined;
-  const records = servedRecords(head, written, context);
-  checkSoa(head, records, context);
+  const served = servedRecords(head, written, context);
+  checkSoa(head, served.records, context);
   checkFinalDots(head.domain, written, context.report);
-  return { ...head, records };
+  return { ...head, ...served };
 }
 
 function writtenRecords(

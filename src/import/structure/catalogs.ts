@@ -24,7 +24,7 @@ export function findCatalogs(
     const reach = all.reduce((sum, { views }) => sum + (views?.length ?? Infinity), 0);
     return reach >= Math.max(viewCount, 1) && !catalogOf.has(member) && !all.some(isCatalog);
   };
-  for (const zone of zones.filter((one) => !one.views && isCatalog(one))) {
+  for (const zone of zones.filter((one) => !one.views && !one.leftOut?.length && isCatalog(one))) {
     const members = zone.records.flatMap(({ type, data }) => (type === 'PTR' ? namesIn(data) : []));
     const definition = members.every(canJoin) ? definitionGiving(zone, members) : undefined;
     if (!definition) continue;

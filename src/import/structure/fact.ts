@@ -2,6 +2,7 @@
 // Import turns records into facts, finds those that zones share, and writes them as YAML.
 import { ROOT, withoutFinalDot, type Name } from '../../dns/name';
 import { BUILT_IN_VARIABLES } from '../../pipeline/entries/variables';
+import type { LeftOut } from '../imported';
 
 export type FactValue = string | number | boolean | readonly FactValue[] | ReadonlyMap<string, FactValue>;
 
@@ -31,6 +32,7 @@ export interface ZoneOutline {
   /** None for a base. */
   readonly domains: readonly CommentedValue[];
   readonly facts: readonly Fact[];
+  readonly leftOut?: readonly LeftOut[];
 }
 
 export function isList(tree: FactValue): tree is readonly FactValue[] {

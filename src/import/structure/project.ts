@@ -9,6 +9,7 @@ import { EMPTY_SERVER, type ImportedServer, type ImportedZone } from '../importe
 import { basesNeeded, domainItem, factIn, findBases, groupZones, type Base, type DomainGroup } from './bases';
 import { findCatalogs, isCatalog } from './catalogs';
 import { item, type Fact, type ZoneOutline } from './fact';
+import { withLeftOut } from './left-out';
 import { withMailShared } from './mail-bases';
 import { commonestSite, providerLabel, siteLabel, slug, UniqueNames } from './naming';
 import { commonest } from './rrsets';
@@ -51,7 +52,7 @@ export function writeProject(
   const definitions = factor
     ? withMailShared(withSoaShared(definitionsOf(groups, findBases(groups), names), names), names)
     : definitionsOf(groups, [], names);
-  return filesOf(definitions, serverSections(server, catalogs.definitions), singleFile);
+  return filesOf(withLeftOut(definitions, zones), serverSections(server, catalogs.definitions), singleFile);
 }
 
 function definitionsOf(

@@ -1,9 +1,10 @@
 // The outlines of the zones as the YAML files of a project.
-import { Document, isCollection, Pair, Scalar, YAMLMap, YAMLSeq, type Node } from 'yaml';
+import { Document, isCollection, isMap, Pair, Scalar, YAMLMap, YAMLSeq, type Node } from 'yaml';
 import { must } from '../../base/invariant';
 import { SECTION_NAMES } from '../../pipeline/sections/table';
 import { MAIN_FILE } from '../../pipeline/read/files';
 import { isList, item, type ZoneOutline, type CommentedValue, type FactValue } from './fact';
+import { commentOnLeftOut } from './left-out';
 
 const KEY_ORDER: readonly string[] = ['inherits', 'domains', ...SECTION_NAMES];
 
@@ -26,7 +27,9 @@ function projectText(definitions: readonly ZoneOutline[], top: ReadonlyMap<strin
   for (const definition of definitions) {
     const key = new Scalar(definition.name);
     key.spaceBefore = zones.items.length > 0;
-    zones.items.push(new Pair(key, branchNode(branchOf(definition), 0)));
+    const zone = branchNode(branchOf(definition), 0);
+    if (definition.leftOut && isMap(zone)) commentOnLeftOut(zone, definition.leftOut);
+    zones.items.push(new Pair(key, zone));
   }
   const key = new Scalar('zones');
   key.spaceBefore = top.size > 0;

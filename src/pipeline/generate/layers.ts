@@ -142,11 +142,11 @@ class Layer {
     this.reader = new FilledReader(name, scope.report);
   }
 
-  readonly take = <Key extends BlockSection>(section: Key, pair: Pair): void => {
+  readonly take = (section: BlockSection, pair: Pair): void => {
     const { file, start, end } = pair.key;
     const pairs = new Map<string, Pair>().set('', pair);
     const { entries } = READERS[section].read({ kind: 'mapping', file, start, end, pairs }, this.reader);
-    const table: Map<string, Named<Entry<BlockValues[Key]>>[]> = this.byKey[section];
+    const table: Map<string, Named<Entry<BlockValues[BlockSection]>>[]> = this.byKey[section];
     for (const [spelling, entry] of entries) append(table, this.scope.shorten(spelling), entry);
   };
 

@@ -29,6 +29,8 @@ export interface Comparison {
   readonly against: string;
   /** What a reader must know about the old side. */
   readonly remarks: readonly string[];
+  /** The change reaches dynamic zones too, as that of a deploy does. */
+  readonly updatesZones?: boolean;
 }
 
 export interface DiffLine {
@@ -69,10 +71,11 @@ const RISKS: Record<Risk['kind'], string> = {
   'apex-ns-changed': 'apex NS changed',
   'records-deleted': `over ${MOST_DELETED_PERCENT}% of the records deleted`,
   'signing-changed': 'signing changed or dropped',
+  'foreign-change': "another writer's records changed",
 };
 
 export function outlineOf(
-  { plan: { zones, server }, against, remarks }: Comparison,
+  { plan: { zones, server }, against, remarks, updatesZones }: Comparison,
   verbose: boolean,
 ): DiffOutline {
   const limits = verbose ? WHOLE : BRIEF;
@@ -81,7 +84,7 @@ export function outlineOf(
   const dynamic = changed.filter(({ isDynamic, rrsets }) => isDynamic && rrsets.length > 0);
   const dynamicRemark = `A render leaves the records of a dynamic zone as they are: ${zoneList(dynamic, limits)}`;
   return {
-    remarks: [...remarks, ...(dynamic.length > 0 ? [dynamicRemark] : [])],
+    remarks: [...remarks, ...(dynamic.length > 0 && !updatesZones ? [dynamicRemark] : [])],
     paragraphs: [
       ...server.map((setting) => ({
         heading: headingOf(setting.cause, against),
@@ -190,11 +193,15 @@ function riskSummaries(zones: readonly ZoneChange[], limits: Limits): DiffOutlin
   const names = new Map<string, string[]>();
   for (const zone of zones) {
     for (const risk of zone.risks) {
-      const share = risk.kind === 'records-deleted' ? ` (${risk.deleted} of ${risk.of})` : '';
-      append(names, RISKS[risk.kind], zoneName(zone) + share);
+      append(names, RISKS[risk.kind], zoneName(zone) + detailOf(risk, limits));
     }
   }
   return Array.from(names, ([what, where]) => ({ what, where: series(where, 'and', limits.domains) }));
+}
+
+function detailOf(risk: Risk, { owners }: Limits): string {
+  if (risk.kind === 'foreign-change') return ` (${series(risk.rrsets, 'and', owners)})`;
+  return risk.kind === 'records-deleted' ? ` (${risk.deleted} of ${risk.of})` : '';
 }
 
 function summaryOf(plan: Plan): string {

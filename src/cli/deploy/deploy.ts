@@ -130,7 +130,7 @@ async function deploy(source: Source, request: DeployRequest): Promise<DeployRep
         if (!failsWithoutServer()) throw error;
       });
       if (!site) return undefined;
-      const wanted = wantedOf(compiled, layout, site.status);
+      const wanted = wantedOf(compiled, layout, site);
       if (!wanted) return undefined;
       const seen = await observe(site, wanted, progress);
       const deployed = seen.ledger.deployed?.commit;
@@ -147,6 +147,7 @@ async function deploy(source: Source, request: DeployRequest): Promise<DeployRep
     const verdict = concluded(compiled, request);
     const comparison = {
       plan: plan.diff,
+      updatesZones: true,
       against: displayPath(source, seen.folders.conf),
       remarks: remarksOn(seen, plan, checkout),
     };
@@ -291,7 +292,7 @@ function zonesToReseed({ zones }: Compiled, domains: readonly Name[]): Set<strin
     throw new EnvironmentError(
       `the project has no dynamic zone ${quote(withoutFinalDot(wrong))} to reseed`,
       meant === undefined
-        ? '--reseed is for a zone with update-policy or allow-update; any other follows the project by itself'
+        ? '--reseed is for a zone that takes updates; any other follows the project by itself'
         : `did you mean ${quote(withoutFinalDot(meant))}?`,
     );
   }

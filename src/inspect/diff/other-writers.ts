@@ -10,6 +10,7 @@ import {
   type RRsetId,
 } from '../../dns/rrset';
 import { SIGNATURES, SIGNING_STATE } from '../../dns/types/table';
+import type { RRsetEdit } from '../../dns/update';
 import type { IsOpen } from '../../pipeline/model/grants';
 
 /** Three states of one zone, with relative names. */
@@ -22,8 +23,12 @@ export interface SharedZone {
 }
 
 /** Others' values may stand beside the project's only in these. */
-export function isShareable(rrset: RRsetId, isOpen: IsOpen): boolean {
+function isShareable(rrset: RRsetId, isOpen: IsOpen): boolean {
   return rrset.type === 'TXT' && isOpen(rrset);
+}
+
+export function editsOf(differences: readonly RRsetDifference[], isOpen: IsOpen): RRsetEdit[] {
+  return differences.map((difference) => ({ ...difference, isShared: isShareable(difference, isOpen) }));
 }
 
 /** The served records less those that others may keep. What is left is to be just as the project has it. */

@@ -40,10 +40,13 @@ export const RISK_KINDS = [
   'apex-ns-changed',
   'records-deleted',
   'signing-changed',
+  'foreign-change',
 ] as const;
 
 export type Risk =
-  | { readonly kind: Exclude<(typeof RISK_KINDS)[number], 'records-deleted'> }
+  | { readonly kind: Exclude<(typeof RISK_KINDS)[number], 'records-deleted' | 'foreign-change'> }
+  /** Only a deploy knows of this. Each RRset is named by `rrsetKey`. */
+  | { readonly kind: 'foreign-change'; readonly rrsets: readonly string[] }
   | { readonly kind: 'records-deleted'; readonly deleted: number; readonly of: number };
 
 export interface ZoneChange extends ZoneId {
@@ -63,6 +66,12 @@ export interface Plan {
   readonly zones: readonly ZoneChange[];
   /** Keys, ACLs, views and the rest of named.conf, from `compareServerSides`. */
   readonly server: readonly SettingChange[];
+}
+
+/** Without the lines behind it. */
+export function differenceOf(change: RRsetChange): RRsetDifference {
+  const rdataOf = (changes: readonly RdataChange[]): Rdata[] => changes.map(({ data }) => data);
+  return { ...change, removed: rdataOf(change.removed), added: rdataOf(change.added) };
 }
 
 export function hasChanges({ zones, server }: Plan): boolean {

@@ -1,21 +1,32 @@
 // What a project wants of one server, as far as that does not depend on what the server has.
+import { must } from '../../base/invariant';
+import type { DnsRecord } from '../../dns/rrset';
 import { zoneKey, type ZoneId } from '../../dns/zone-id';
 import { checkServer } from '../../pipeline/check/checks';
 import type { Compiled } from '../../pipeline/compile';
-import type { OutputFile } from '../../pipeline/model/file-names';
+import { KEYS_FILE, type OutputFile } from '../../pipeline/model/file-names';
 import type { Zone } from '../../pipeline/model/zone';
 import { dataContext } from '../../pipeline/render/contexts';
+import { recordsWritten } from '../../pipeline/render/data-file';
 import { DATA_TEMPLATE } from '../../pipeline/render/templates';
 import type { Layout } from '../../pipeline/target';
 import { nearestVersion } from '../../pipeline/versions';
-import type { ServerStatus } from '../../servers/common/driver';
+import { pathOf, type DeploySite } from './site';
 
 /** Checks the project for the version that the server reports. Undefined if it then has errors. */
-export function wantedOf(compiled: Compiled, layout: Layout, status: ServerStatus): Wanted | undefined {
-  const version = nearestVersion(layout.target, status.version ?? '') ?? layout.version;
+export function wantedOf(compiled: Compiled, layout: Layout, site: DeploySite): Wanted | undefined {
+  const version = nearestVersion(layout.target, site.status.version ?? '') ?? layout.version;
   checkServer(compiled, { ...layout, version }, compiled.collector.report);
-  const wanted = compiled.collector.hasErrors() ? undefined : new Wanted(compiled, { ...layout, version });
+  const wanted = compiled.collector.hasErrors()
+    ? undefined
+    : new Wanted(compiled, { ...layout, version, updateSecret: updateSecretOf(site) });
   return compiled.collector.hasErrors() ? undefined : wanted;
+}
+
+/** It is made once, and then stays in the folder. */
+function updateSecretOf({ files, folders, server }: DeploySite): string | undefined {
+  const path = pathOf(folders, { kind: 'conf', name: KEYS_FILE });
+  return server.updates?.secretFor?.(files.read(path));
 }
 
 export class Wanted {
@@ -37,6 +48,15 @@ export class Wanted {
 
   zone(id: ZoneId): Zone | undefined {
     return this.byKey.get(zoneKey(id));
+  }
+
+  /** The records of a zone's data file, were it to have this serial. */
+  recordsOf(zone: Zone, serial: number): readonly DnsRecord[] {
+    const namespace = must(
+      this.compiled.namespaces.find(({ view }) => view === zone.view),
+      'the view of a zone',
+    );
+    return recordsWritten(zone, namespace, this.compiled.template(DATA_TEMPLATE), serial);
   }
 
   /** A zone's data file, were it to have this serial. */

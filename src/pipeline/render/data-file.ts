@@ -35,7 +35,8 @@ export function renderDataFile(
   const [existing] = history.files;
   if (zone.options.isDynamic && existing) {
     // The serial is neither compared nor written.
-    warnOfLackingRecords(zone, existing, write(zone, namespace, template, 1)?.records ?? []);
+    if (!history.isUpdatedLive)
+      warnOfLackingRecords(zone, existing, write(zone, namespace, template, 1)?.records ?? []);
     return { text: existing.file.text };
   }
 
@@ -96,7 +97,7 @@ function warnOfLackingRecords(zone: Zone, file: PreviousFile, records: readonly 
     rule: 'dynamic-zone',
     at: zone.at,
     message: `${withoutFinalDot(zone.domain)} takes updates, so ${file.file.path} is left as it is, and lacks ${count(lacking.length, 'record')} of the project: ${series([...sets], 'and', MOST_NAMED)}`,
-    hint: 'send them with nsupdate; rndc sync then brings the file up to date',
+    hint: 'send them with nozone deploy or nsupdate; rndc sync then brings the file up to date',
     notes: written ? [{ at: written.origin.at, message: 'the first of them is given here' }] : [],
   });
 }

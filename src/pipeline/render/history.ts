@@ -19,6 +19,8 @@ export interface ZoneHistory {
   readonly journal?: string | undefined;
   /** The path of the file that named kept for this dynamic zone before it moved to or from a view. */
   readonly leftBehind?: string | undefined;
+  /** The records that a dynamic zone's file lacks are sent to the server. */
+  readonly isUpdatedLive?: boolean;
 }
 
 /** A folder of output, and what is on record about it. */

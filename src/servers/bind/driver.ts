@@ -16,6 +16,7 @@ import type {
   DeclaredZones,
   DriverContext,
   DriverFactory,
+  DynamicUpdates,
   Inventory,
   LiveZone,
   LiveZones,
@@ -29,6 +30,8 @@ import { queryLiveZones, transferZones } from '../common/live-zones';
 import { BIND_DIALECT, dumpPathOf, zonesInNamedConf } from './configuration';
 import { dumpZones, type DumpedZone } from './dump';
 import { BIND_COMPANION_FILES } from './journals';
+import { newSecret, secretIn } from './own-key';
+import { sendUpdates, updateMessages } from './updates';
 
 /** What the files on the disk say about how named can be asked. */
 interface ConfigurationFacts {
@@ -62,7 +65,11 @@ class BindDriver implements ServerDriver {
   }));
   private configuredAt: number | undefined;
 
-  readonly updates = {
+  readonly updates: DynamicUpdates = {
+    send: (zone, updates, serial) =>
+      sendUpdates(this.context, zone, updateMessages(zone.domain, updates, serial)),
+    save: (zone) => this.control.runAll([['sync', '-clean', ...this.wordsFor(zone)]]),
+    secretFor: (keys) => secretIn(keys) ?? newSecret(),
     freeze: async (zone: ZoneId): Promise<boolean> => {
       const command = ['freeze', ...this.wordsFor(zone)];
       const { ok, output } = await this.control.run(...command);

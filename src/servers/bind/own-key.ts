@@ -21,10 +21,26 @@ const EVERY_CLIENT = '{ any; }';
 
 /** Each view has a key of its own, and so has each folder that one server includes. */
 export function ownKeyName({ confdir }: Pick<Layout, 'confdir'>, view: string | undefined): string {
-  const subject = JSON.stringify([confdir, view]);
+  return `${OWN_KEY_PREFIX}${shortDigest(confdir)}-${shortDigest(view ?? '')}`;
+}
+
+function shortDigest(text: string): string {
   // Loaded here, since it is slow to load and few projects need it.
-  const digest: string = require('node:crypto').createHash('sha256').update(subject).digest('hex');
-  return OWN_KEY_PREFIX + digest.slice(0, 12);
+  return require('node:crypto').createHash('sha256').update(text).digest('hex').slice(0, 8);
+}
+
+export function newSecret(): string {
+  return require('node:crypto').randomBytes(32).toString('base64');
+}
+
+/** All the keys of `ownKeysText` have the one secret. */
+export function secretIn(keys: Buffer | undefined): string | undefined {
+  return /secret "([\w+/]{43}=)";/.exec(keys?.toString() ?? '')?.[1];
+}
+
+/** The name of the key that `ownKeysText` has for a view. */
+export function keyNameIn(keys: Buffer | undefined, view: string | undefined): string | undefined {
+  return new RegExp(`${OWN_KEY_PREFIX}\\w+-${shortDigest(view ?? '')}`).exec(keys?.toString() ?? '')?.[0];
 }
 
 /** The key that leads to a zone and may change it, if the output has one. */

@@ -22,6 +22,9 @@ export class ServerFailure extends Error {
 /** The server accepted no part of a command, so no load is under way. */
 export class CommandRefused extends ServerFailure {}
 
+/** The server takes no update from nozone, so the zone has to be changed in another way. */
+export class KeyRefused extends ServerFailure {}
+
 export class ControlProgram {
   constructor(
     private readonly machine: Machine,

@@ -1,6 +1,7 @@
 // What a deploy needs of a running name server. Each server's folder has a driver.ts that provides it.
 import type { Place, SourceFile } from '../../base/file';
 import type { Machine, Scratch } from '../../base/machine';
+import type { RRsetUpdate } from '../../dns/update';
 import { zoneKey, type ZoneId } from '../../dns/zone-id';
 import type { ZoneOptions } from '../../pipeline/model/options';
 import type { Target } from '../../pipeline/target';
@@ -186,9 +187,16 @@ export const NO_COMPANION_FILES: CompanionFiles = {
 };
 
 export interface DynamicUpdates {
-  /** False if the zone was frozen already. */
-  freeze(zone: ZoneId): Promise<boolean>;
+  /** A new SOA gets `serial`, unless the server can choose. Throws `KeyRefused`, or another `ServerFailure`. */
+  send(zone: ZoneId, updates: readonly RRsetUpdate[], serial: number): Promise<void>;
+  /** Lets the zones take updates again, after a change that was cut short. */
   thaw(zones: readonly ZoneId[]): Promise<void>;
+  /** For a server that keeps updates beside the zone's file. False if the zone was frozen already. */
+  freeze?(zone: ZoneId): Promise<boolean>;
+  /** Likewise: has it start to write them to that file. */
+  save?(zone: ZoneId): Promise<void>;
+  /** For a server that needs a key: the secret that the folder's file of keys has, or else a new one. */
+  secretFor?(keys: Buffer | undefined): string;
 }
 
 /** A target that `deploy` can control. The pipeline does not see the driver. */

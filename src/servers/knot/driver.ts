@@ -15,6 +15,7 @@ import {
   type ZoneContents,
 } from '../common/driver';
 import { queryLiveZones, zoneNamed } from '../common/live-zones';
+import { transactionCommands } from './updates';
 
 export function knotDriver(colon: ColonServer): DriverFactory {
   return {
@@ -67,6 +68,21 @@ function openKnot(colon: ColonServer, context: DriverContext): ServerDriver {
     // The journal of a signed zone holds the whole zone. Once that is out of date, Knot cannot sign the zone again.
     dropJournals: (zones) =>
       control.runAll(inBatches(zones).map((domains) => ['-b', '-f', 'zone-purge', ...domains, '+journal'])),
+    updates: {
+      async send({ domain }, updates) {
+        for (const program of transactionCommands(control.words, domain, updates)) {
+          const [result] = await machine.run([program]);
+          if (result && !result.ok)
+            throw control.failureOf(['zone-commit', domain], result.output.replace(/^OK$/gm, ''));
+        }
+      },
+      // It fails where no transaction is open.
+      thaw: (zones) =>
+        control.runAll(
+          zones.map(({ domain }) => ['zone-abort', domain]),
+          /transaction/,
+        ),
+    },
     declaredZones,
     async group(configuration) {
       const user = serverSetting(entriesOf(configuration, 'knot'), 'user')?.split(':')[0];
@@ -80,6 +96,11 @@ function zonesInKnotConf(entries: readonly ColonEntry[], colon: ColonServer): De
   const templates = new Map(
     entries.filter(({ section }) => section === 'template').map((one) => [entryName(one), one]),
   );
+  const updaters = new Set(
+    entries
+      .filter((one) => one.section === 'acl' && valuesOf(one, 'action').includes('update'))
+      .map(entryName),
+  );
   return zonesAmong(entries, (own) => {
     const template = templates.get(colonValue(own, 'template') ?? 'default');
     const zone = { ...own, settings: [...(template?.settings ?? []), ...own.settings] };
@@ -88,8 +109,15 @@ function zonesInKnotConf(entries: readonly ColonEntry[], colon: ColonServer): De
       signing !== '' ||
       colonValue(zone, 'zonefile-load') === 'difference-no-serial' ||
       (colonValue(zone, 'zonemd-generate') ?? 'none') !== 'none';
-    return { signing, isSigned: signing !== '', isDynamic: false, movesSerial };
+    const acls = [own, template].map((one) => valuesOf(one, 'acl')).find((ids) => ids.length > 0) ?? [];
+    const isDynamic = acls.some((id) => updaters.has(id));
+    return { signing, isSigned: signing !== '', isDynamic, movesSerial };
   });
+}
+
+function valuesOf(entry: ColonEntry | undefined, keyword: string): string[] {
+  const settings = entry?.settings.filter((setting) => setting.keyword === keyword) ?? [];
+  return settings.flatMap(({ values }) => values.map(({ text }) => text));
 }
 
 /** knotc reads one zone, or all. Each line is `[ZONE] OWNER TTL TYPE RDATA`. */

@@ -67,8 +67,9 @@ export async function primary(
     async restart(meanwhile = () => {}, ...flags: string[]) {
       await Promise.all(running.splice(0).map((daemon) => daemon.stop()));
       meanwhile();
-      const words = ['-g', '-n', '1', '-c', server.configuration, ...flags];
-      running.push(await startDaemon('named', words, /^\S+ \S+ running$/m));
+      const words = ['-c', server.configuration, ...flags];
+      if (target === 'knot') running.push(await startDaemon('knotd', words, /control, binding to/));
+      else running.push(await startDaemon('named', ['-g', '-n', '1', ...words], /^\S+ \S+ running$/m));
     },
     project: (zones: string, top = '') => writeFiles(root, { 'nozone.yaml': `${top}\nzones:\n${zones}` }),
     /** `orders` are the commands that it sent, less those that only ask. */

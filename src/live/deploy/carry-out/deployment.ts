@@ -7,12 +7,12 @@ import type { LiveZone, LiveZones, ServerStatus } from '../../../servers/common/
 import type { Observation } from '../observe/observation';
 import { closingSteps } from '../plan/closing';
 import type { DeployPlan } from '../plan/plan';
-import type { ReseedStep, Step } from '../plan/steps';
+import type { DynamicStep, Step } from '../plan/steps';
 import { undoOf } from '../plan/undo';
 import { listOfZones, type DeploySite } from '../site';
 import { activate, type Activation } from './activate';
+import { takeDynamicStep } from './dynamic';
 import { readBack } from './read-back';
-import { reseed } from './reseed';
 
 /** The variable is for our own tests, one of which waits this out. */
 const LEAST_TIMEOUT_MS = Number(process.env.NOZONE_TEST_WAIT_MS) || 10_000;
@@ -26,7 +26,7 @@ export type DeployResult =
 export class Deployment {
   private readonly how: Activation;
   private readonly done: Step[] = [];
-  private readonly replaced: ReseedStep[] = [];
+  private readonly inverses: DynamicStep[] = [];
   private readonly lastSeen = new Map<string, LiveZone>();
   private hasAccepted = false;
 
@@ -98,7 +98,7 @@ export class Deployment {
     const { steps, closing, stranded } = undoOf(seen, plan, {
       done,
       hasAccepted,
-      replaced: [...this.replaced],
+      inverses: this.inverses.toReversed(),
       now,
     });
     const failures: unknown[] = [];
@@ -141,8 +141,8 @@ export class Deployment {
         for (const [key, live] of await activate(step.goals, step.configuration !== undefined, how))
           this.lastSeen.set(key, live);
         return;
-      case 'reseed':
-        return reseed(step, how, (data) => this.replaced.push({ ...step, data }));
+      default:
+        return takeDynamicStep(step, how, (inverse) => this.inverses.push(inverse));
     }
   }
 }

@@ -4,7 +4,7 @@ import { memoize } from '../../../base/collections';
 import type { FileInfo, Machine } from '../../../base/machine';
 import type { FolderEntry, Source } from '../../../base/source';
 
-const OUTPUT_FILE = /\.(?:conf|data|data\.jnl|nozone\.json)$/;
+const OUTPUT_FILE = /\.(?:conf|data|data\.jnl|data\.deployed|nozone\.json)$/;
 
 const namesOf = memoize((entries: readonly FolderEntry[]) => new Set(entries.map(({ name }) => name)));
 

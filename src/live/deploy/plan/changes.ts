@@ -9,6 +9,7 @@ import type { SideZone } from '../../../inspect/diff/side';
 import { ledgerIn } from '../../../pipeline/render/ledger';
 import { isSettled, type Observation, type ObservedZone } from '../observe/observation';
 import type { Wanted } from '../wanted';
+import { deployedStates } from './deployed';
 import { dynamicChange } from './dynamic';
 import { signingAtRisk } from './signing';
 
@@ -17,7 +18,7 @@ export function changesOf(seen: Observation, wanted: Wanted, reseeded: ReadonlyS
   // A zone that is settled stands on both sides without its records, so that its view does too.
   const settled = all.filter(isSettled).map(({ domain, view }) => ({ domain, view, records: [] }));
   const settledKeys = new Set(settled.map(zoneKey));
-  const old = all.filter((zone) => !isSettled(zone)).flatMap((zone) => oldSideOf(zone, wanted) ?? []);
+  const old = all.filter((zone) => !isSettled(zone)).flatMap((zone) => oldSideOf(seen, zone, wanted) ?? []);
   const now = projectSide(wanted.compiled, wanted.layout, old, (zone) => !settledKeys.has(zoneKey(zone))).map(
     (zone) => ({
       ...zone,
@@ -30,7 +31,7 @@ export function changesOf(seen: Observation, wanted: Wanted, reseeded: ReadonlyS
     if (change.kind !== 'changed') return change;
     // Whether signing changes is told by the server's whole configuration, and matters only if the zone is served signed.
     const risks = change.risks.filter(({ kind }) => kind !== 'signing-changed');
-    const kept = change.isDynamic ? dynamicChange(seen, { ...change, risks }) : { ...change, risks };
+    const kept = change.isDynamic ? dynamicChange(seen, wanted, { ...change, risks }) : { ...change, risks };
     return kept.rrsets.length + kept.settings.length > 0 ? kept : [];
   });
   return {
@@ -40,10 +41,13 @@ export function changesOf(seen: Observation, wanted: Wanted, reseeded: ReadonlyS
 }
 
 /** What the server has. A zone that it does not serve stands as the folder has it. */
-function oldSideOf(zone: ObservedZone, wanted: Wanted): SideZone | undefined {
+function oldSideOf(seen: Observation, zone: ObservedZone, wanted: Wanted): SideZone | undefined {
   const { domain, view, inFolder, served, live } = zone;
-  if (served) return { domain, view, ...inFolder, records: served.records };
-  return live || !wanted.zone(zone) || inFolder?.records.length ? inFolder : undefined;
+  const deployed = wanted.zone(zone)?.options.isDynamic ? deployedStates(seen, zone) : undefined;
+  if (served) return { domain, view, ...inFolder, records: served.records, deployed };
+  return live || !wanted.zone(zone) || inFolder?.records.length
+    ? inFolder && { ...inFolder, deployed }
+    : undefined;
 }
 
 function serverChanges(

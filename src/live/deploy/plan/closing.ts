@@ -41,7 +41,7 @@ export function closingSteps(
     ...loads.filter(({ signing }) => signing === 'stops').flatMap(({ path }) => signedCopyOf(path)),
   ];
   return [
-    install({ phases: [ledgers] }),
+    install({ phases: [plan.dynamic.recordsAfter, ledgers] }),
     ...order('dropJournals', withSigningTurn(loads, 'stops')).map(optional),
     ...(leftovers.length > 0 ? [optional(install({ phases: [leftovers.map(removalOf)] }))] : []),
   ];

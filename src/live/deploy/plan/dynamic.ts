@@ -1,18 +1,58 @@
-// Zones that take updates. The server owns the file of one, so a deploy writes that once.
-import { nextSerial } from '../../../dns/serial';
+// Zones that take updates. The server owns the file of one, so a deploy writes that once, and then sends changes.
+import { must } from '../../../base/invariant';
+import { removalOf, type FileChange } from '../../../base/machine';
+import { rrsetKey } from '../../../dns/rrset';
+import { greatestSerial, isSerialAbove, nextSerial } from '../../../dns/serial';
 import { zoneKey } from '../../../dns/zone-id';
-import type { ZoneChange } from '../../../inspect/diff/plan';
+import { editsOf, foreignChanges, type SharedZone } from '../../../inspect/diff/other-writers';
+import { differenceOf, type Plan, type ZoneChange } from '../../../inspect/diff/plan';
 import { dataFilePath } from '../../../pipeline/model/file-names';
+import { openRRsetsOf } from '../../../pipeline/model/grants';
+import { holds } from '../../../pipeline/render/installation';
+import { serialInJournal } from '../../../syntax/zone-file/journal';
 import type { Observation, ObservedZone } from '../observe/observation';
+import type { Wanted } from '../wanted';
+import { deployedStates, recordOf, recordPathOf } from './deployed';
 import type { ZoneLoad } from './loads';
 import { zoneFileOf } from './old-data';
-import { order, type Step } from './steps';
+import { order, type DynamicStep, type Step } from './steps';
 
-/** Its records are left alone, short of a reseed. */
-export function dynamicChange({ zones }: Observation, change: ZoneChange): ZoneChange {
-  const zone = zones.get(zoneKey(change));
-  const isSeededFromProject = zone !== undefined && zone.written === undefined && seedOf(zone) === undefined;
-  return isSeededFromProject ? { ...change, isDynamic: false } : { ...change, rrsets: [], risks: [] };
+export interface DynamicPlan {
+  /** They come before any file is installed. */
+  readonly preparation: readonly DynamicStep[];
+  /** They follow the step in which the server takes its new configuration. */
+  readonly steps: readonly DynamicStep[];
+  /** The records of what was deployed, while either the old or the new may be served, and afterwards. */
+  readonly recordsMeanwhile: readonly FileChange[];
+  readonly recordsAfter: readonly FileChange[];
+}
+
+/** The change to a dynamic zone, with the risk that it undoes another writer's. */
+export function dynamicChange(seen: Observation, wanted: Wanted, change: ZoneChange): ZoneChange {
+  const zone = must(seen.zones.get(zoneKey(change)), 'the observation of a zone');
+  if (isSeededFromProject(zone)) return change;
+  // Its file says nothing of its journal, so its records are compared once it is loaded.
+  if (!zone.live) return { ...change, rrsets: [], risks: [] };
+  const shared = {
+    ...sharedZoneOf(seen, wanted, zone),
+    served: (zone.served ?? zone.inFolder)?.records ?? [],
+  };
+  const foreign = foreignChanges(shared, change.rrsets.map(differenceOf));
+  if (foreign.length === 0) return change;
+  return { ...change, risks: [...change.risks, { kind: 'foreign-change', rrsets: foreign.map(rrsetKey) }] };
+}
+
+function sharedZoneOf(seen: Observation, wanted: Wanted, zone: ObservedZone): Omit<SharedZone, 'served'> {
+  const own = must(wanted.zone(zone), 'a zone of the project');
+  return {
+    wanted: wanted.recordsOf(own, zone.live?.served ?? 0),
+    deployed: deployedStates(seen, zone),
+    isOpen: must(openRRsetsOf(own.options, own.domain), 'the grants of a dynamic zone'),
+  };
+}
+
+function isSeededFromProject(zone: ObservedZone): boolean {
+  return zone.written === undefined && !(zone.live && zone.served?.isComplete);
 }
 
 /** The file for a zone that is served and has none here: all that is served, so that no update is lost. */
@@ -25,7 +65,7 @@ export function seedOf({ domain, path, written, live, served }: ObservedZone): s
   return zoneFileOf(domain, served.records, live.file === path ? loaded : nextSerial(live.served));
 }
 
-/** A deploy that was killed in a reseed left its zone refusing updates. */
+/** A deploy that was killed in a change may have left its zone refusing updates. */
 export function thawLeftFrozen({ ledger, zones }: Observation): Step[] {
   const frozen = new Set(ledger.deployed?.frozen);
   const left = [...zones.values()].filter(
@@ -34,9 +74,67 @@ export function thawLeftFrozen({ ledger, zones }: Observation): Step[] {
   return order('thaw', left);
 }
 
-/** They follow the step in which the server takes its new configuration. */
-export function dynamicSteps(loads: readonly ZoneLoad[]): Step[] {
-  return loads
-    .filter(({ isReseeded, before }) => isReseeded && before)
-    .map(({ zone, path, text }) => ({ kind: 'reseed', zone, path, data: Buffer.from(text) }));
+export function planDynamic(
+  seen: Observation,
+  wanted: Wanted,
+  diff: Plan,
+  loads: readonly ZoneLoad[],
+): DynamicPlan {
+  const changes = new Map(diff.zones.map((change) => [zoneKey(change), change]));
+  const loadOf = new Map(loads.map((load) => [load.zone, load]));
+  const [preparation, steps, lastSteps]: [DynamicStep[], DynamicStep[], DynamicStep[]] = [[], [], []];
+  const [recordsMeanwhile, recordsAfter]: [FileChange[], FileChange[]] = [[], []];
+  for (const own of wanted.zones) {
+    const load = loadOf.get(own);
+    if (!own.options.isDynamic && !load) continue;
+    const zone = must(seen.zones.get(zoneKey(own)), 'the observation of a zone');
+    const { path, live } = zone;
+    const journals = seen.server.companions.journalsOf(path, own.options, seen.coming.folder);
+    const target = { zone: own, path, journals };
+    if (!own.options.isDynamic) {
+      if (load?.becomesStatic)
+        lastSteps.push({ kind: 'make-static', ...target, data: Buffer.from(load.text) });
+      if (seen.files.info(recordPathOf(zone))) recordsAfter.push(removalOf(recordPathOf(zone)));
+      continue;
+    }
+
+    const shared = sharedZoneOf(seen, wanted, zone);
+    const isNew = isSeededFromProject(zone) || (load?.isReseeded === true && !live);
+    const differences = changes.get(zoneKey(own))?.rrsets.map(differenceOf) ?? [];
+    if (isNew || shared.deployed.length > 0)
+      recordsMeanwhile.push(recordOf(zone, [...(isNew ? [] : shared.deployed), shared.wanted]));
+    const after = recordOf(zone, [shared.wanted]);
+    if (isNew || shared.deployed.length !== 1 || !holds(seen.files, after.path, after.text))
+      recordsAfter.push(after);
+    else recordsMeanwhile.pop();
+    if (isNew && !live) continue;
+
+    if (mayBeUnsaved(seen, zone, journals)) steps.push({ kind: 'save', ...target });
+    if (load?.signing === 'stops' && live?.isSigned) {
+      // Without its signer, the zone falls back to the serial behind the signed one.
+      if (live.loaded !== undefined && live.loaded !== live.served)
+        preparation.push({ kind: 'raise-serial', ...target });
+      steps.push({ kind: 'unsign', ...target });
+    }
+    if (!live) steps.push({ kind: 'reconcile', ...target, shared });
+    else if (load?.isReseeded && journals.length > 0)
+      steps.push({ kind: 'reseed', ...target, data: Buffer.from(load.text) });
+    else if (differences.length > 0)
+      steps.push({ kind: 'update', ...target, edits: editsOf(differences, shared.isOpen) });
+  }
+  return { preparation, steps: [...steps, ...lastSteps], recordsMeanwhile, recordsAfter };
+}
+
+/** Whether the files are older than what is served, as in a folder that was restored. A restart would go back to them. */
+function mayBeUnsaved(
+  { files }: Observation,
+  { live, written }: ObservedZone,
+  journals: readonly string[],
+): boolean {
+  if (live?.loaded === undefined || written === undefined || journals.length === 0) return false;
+  const saved = greatestSerial([
+    written,
+    ...journals.map((path) => serialInJournal(files.info(path, true)?.bytes)),
+  ]);
+  return isSerialAbove(live.loaded, saved ?? written);
 }

@@ -22,12 +22,14 @@ export function companionsToRemove(
   return own.flatMap((zone) => {
     const [load, observed] = [byZone.get(zone), zones.get(zoneKey(zone))];
     if (!observed) return [];
+    const signedCopy = load?.signing === 'starts' ? signedCopyOf(observed.path) : [];
+    if (load?.becomesStatic) return signedCopy;
     const journals = journalsOf(observed.path, zone.options, coming.folder).filter((journal) => {
       if (zone.options.isDynamic) return load?.isReseeded && !load.before;
       const last = serialInJournal(files.info(journal, true)?.bytes);
       return load !== undefined || (last !== undefined && last !== observed.written);
     });
-    return [...journals, ...(load?.signing === 'starts' ? signedCopyOf(observed.path) : [])];
+    return [...journals, ...signedCopy];
   });
 }
 

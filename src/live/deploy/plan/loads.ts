@@ -8,6 +8,7 @@ import { holds } from '../../../pipeline/render/installation';
 import type { DeclaredZones, LiveZone } from '../../../servers/common/driver';
 import { serialOf } from '../../../syntax/zone-file/serial';
 import type { Observation } from '../observe/observation';
+import { becomesStatic } from './deployed';
 import type { Goal } from './goals';
 import { oldDataOf } from './old-data';
 import { signingTurn } from './signing';
@@ -22,6 +23,8 @@ export interface ZoneLoad {
   readonly oldData: Buffer | undefined;
   readonly signing: 'starts' | 'stops' | undefined;
   readonly isReseeded: boolean;
+  /** The server takes updates to it until it has the new configuration, so its file is replaced after that. */
+  readonly becomesStatic: boolean;
 }
 
 export function loadsOf(
@@ -44,22 +47,31 @@ export function loadsOf(
     const [signing, isReseeded] = [signingTurn(seen, observed), reseeded.has(key)];
     const hasFile = before?.loaded === undefined ? holds(seen.files, path, text) : before.loaded === serial;
     const isServed = zone.options.isDynamic ? observed.written !== undefined : hasFile && !differing.has(key);
-    if (before && isServed && !signing && !isReseeded) return [];
+    const wasDynamic = becomesStatic(seen, zone, observed);
+    if (before && isServed && !signing && !isReseeded && !wasDynamic) return [];
     const oldData = zone.options.isDynamic ? seen.files.read(path) : oldDataOf(seen, observed);
-    return { zone, path, text, serial, before, oldData, signing, isReseeded };
+    return { zone, path, text, serial, before, oldData, signing, isReseeded, becomesStatic: wasDynamic };
   });
 }
 
-export function goalOf({ zone, serial, before, signing }: ZoneLoad): Goal {
+/** Whether the zone's file, and what lies beside it, is the server's when the deploy's files are installed. */
+export function belongsToServer(load: ZoneLoad): boolean {
+  return load.zone.options.isDynamic || load.becomesStatic;
+}
+
+export function goalOf(load: ZoneLoad): Goal {
+  const { zone, serial, before, signing } = load;
   const mustBeSigned = signing === 'starts';
-  if (zone.options.isDynamic)
+  if (belongsToServer(load))
     return { zone, reload: before ? 'never' : 'if-late', state: 'served', mustBeSigned };
   return { zone, reload: before ? 'at-once' : 'if-late', state: 'loaded', serial, before, mustBeSigned };
 }
 
-/** The zones that are served, and whose signing starts or stops. */
+/** The static zones that are served, and whose signing starts or stops. A dynamic zone's journal holds its updates. */
 export function withSigningTurn(loads: readonly ZoneLoad[], turn: ZoneLoad['signing']): ZoneId[] {
-  return loads.filter(({ signing, before }) => before && signing === turn).map(({ zone }) => zone);
+  return loads
+    .filter((load) => load.before && load.signing === turn && !belongsToServer(load))
+    .map(({ zone }) => zone);
 }
 
 /** Those of the zones that a configuration does not have. One without a view is answered for from any view. */

@@ -12,10 +12,10 @@ import { digestOf, untouchedSinceDeploy } from '../observe/stored';
 import { pathOf } from '../site';
 import type { Wanted } from '../wanted';
 import { changesOf } from './changes';
-import { dynamicSteps, thawLeftFrozen } from './dynamic';
+import { planDynamic, thawLeftFrozen, type DynamicPlan } from './dynamic';
 import { companionsToRemove, grantsFor } from './files';
 import { goneGoal } from './goals';
-import { goalOf, loadsOf, undeclared, withSigningTurn, type ZoneLoad } from './loads';
+import { belongsToServer, goalOf, loadsOf, undeclared, withSigningTurn, type ZoneLoad } from './loads';
 import { withPrimers } from './primers';
 import { readBacksOf, type ReadBack } from './read-backs';
 import { dataFilesOf, type SerialRequest } from './serials';
@@ -45,6 +45,7 @@ export interface DeployPlan {
   /** The first installs the files, all or none. Once that is done, a failure calls for `undoOf`. */
   readonly steps: readonly Step[];
   readonly readBacks: readonly ReadBack[];
+  readonly dynamic: DynamicPlan;
 }
 
 const SECOND_MS = 1000;
@@ -62,21 +63,26 @@ export function planDeploy(seen: Observation, wanted: Wanted, request: PlanReque
     loadsOf(seen, wanted.zones, data, diff, request.reseeded),
   );
   const removed = [...seen.zones.values()].filter((zone) => zone.live && !wanted.zone(zone));
+  const dynamic = planDynamic(seen, wanted, diff, loads);
   const readBacks = readBacksOf(seen, loads, diff);
   const reconfigures =
     coming !== seen.configuration ||
     removed.length > 0 ||
     loads.some(({ before }) => !before) ||
     mayBeUnread(seen, wanted);
-  const hasWork = reconfigures || loads.length + readBacks.length > 0;
+  const hasWork = reconfigures || loads.length + readBacks.length + dynamic.steps.length > 0;
 
   const byPath = new Map(Array.from(seen.zones.values(), (zone) => [zone.path, zone]));
-  const installation = installationOf(seen.files, folders, {
+  const whole = installationOf(seen.files, folders, {
     files,
     kept: new Set(),
     serialIn: (path) => greatestSerial([byPath.get(path)?.written, byPath.get(path)?.live?.served]),
-    deployed: underWay(seen, data, loads, request.commit),
+    deployed: underWay(seen, data, dynamic, request.commit),
   });
+  const installation = withoutFilesOf(
+    loads.filter((load) => load.becomesStatic),
+    whole,
+  );
   const seeds = loads
     .filter(({ isReseeded, before }) => isReseeded && !before)
     .map(({ path, text }) => ({ path, text }));
@@ -84,8 +90,13 @@ export function planDeploy(seen: Observation, wanted: Wanted, request: PlanReque
   const steps: Step[] = [
     install({
       folders: installation.folders,
-      phases: [companionsToRemove(seen, wanted.zones, loads).map(removalOf), ...installation.phases, seeds],
-      touches: loads.flatMap(({ zone, path }) => (zone.options.isDynamic ? [] : path)),
+      phases: [
+        companionsToRemove(seen, wanted.zones, loads).map(removalOf),
+        dynamic.recordsMeanwhile,
+        ...installation.phases,
+        seeds,
+      ],
+      touches: loads.flatMap((load) => (belongsToServer(load) ? [] : load.path)),
     }),
     install({
       grants: grantsFor(
@@ -99,7 +110,7 @@ export function planDeploy(seen: Observation, wanted: Wanted, request: PlanReque
     ...thawLeftFrozen(seen),
     ...order('dropJournals', withSigningTurn(loads, 'starts')),
     { kind: 'serve', configuration: reconfigures ? coming : undefined, goals },
-    ...dynamicSteps(loads),
+    ...dynamic.steps,
   ];
   const toCheck = hasWork || !seen.isAsDeployed ? { configuration: coming, loads } : undefined;
   return {
@@ -111,9 +122,20 @@ export function planDeploy(seen: Observation, wanted: Wanted, request: PlanReque
     reconfigures,
     hasWork,
     toCheck,
-    preparation,
+    preparation: [...preparation, ...dynamic.preparation],
     steps,
     readBacks,
+    dynamic,
+  };
+}
+
+/** Their data files and journals stay as they are. */
+function withoutFilesOf(loads: readonly ZoneLoad[], installation: Installation): Installation {
+  const paths = new Set(loads.flatMap(({ path }) => [path, `${path}.jnl`]));
+  return {
+    ...installation,
+    phases: installation.phases.map((phase) => phase.filter(({ path }) => !paths.has(path))),
+    written: installation.written.filter((path) => !paths.has(path)),
   };
 }
 
@@ -121,14 +143,14 @@ export function planDeploy(seen: Observation, wanted: Wanted, request: PlanReque
 function underWay(
   { ledger }: Observation,
   data: readonly OutputFile[],
-  loads: readonly ZoneLoad[],
+  { steps }: DynamicPlan,
   commit: string | undefined,
 ): Deployed {
-  const reseeded = loads.filter(({ isReseeded }) => isReseeded).map(({ zone }) => dataFilePath(zone));
+  const changed = steps.map(({ zone }) => dataFilePath(zone));
   return {
     commit,
     unfinished: true,
-    frozen: [...new Set([...(ledger.deployed?.frozen ?? []), ...reseeded])],
+    frozen: [...new Set([...(ledger.deployed?.frozen ?? []), ...changed])],
     digests: new Map(
       data.filter((file) => !file.belongsToNamed).map(({ name, text }) => [name, digestOf(text)]),
     ),

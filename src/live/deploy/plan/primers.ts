@@ -4,7 +4,7 @@ import { isSerialAbove, nextSerial } from '../../../dns/serial';
 import { serialOf, withSerialAbove } from '../../../syntax/zone-file/serial';
 import type { Observation } from '../observe/observation';
 import type { Goal } from './goals';
-import type { ZoneLoad } from './loads';
+import { belongsToServer, type ZoneLoad } from './loads';
 import { install, type Step } from './steps';
 
 /** The steps change no answer but for serials. The loads are as they stand after them. */
@@ -16,7 +16,7 @@ export function withPrimers(
   const goals: Goal[] = [];
   for (const load of seen.server.needsPrimer ? loads : []) {
     const { zone, path, serial, before, oldData, signing } = load;
-    if (!before?.isSigned || before.loaded === undefined || signing || zone.options.isDynamic) continue;
+    if (!before?.isSigned || before.loaded === undefined || signing || belongsToServer(load)) continue;
     // named makes the journal with the first change.
     const journals = seen.server.companions.journalsOf(path, zone.options, seen.coming.folder);
     const next = nextSerial(before.loaded);

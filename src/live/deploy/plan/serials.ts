@@ -12,6 +12,7 @@ import { renderData } from '../../../pipeline/render/output';
 import { PreviousFile } from '../../../pipeline/render/previous';
 import type { Observation, ObservedZone } from '../observe/observation';
 import type { Wanted } from '../wanted';
+import { becomesStatic } from './deployed';
 import { seedOf } from './dynamic';
 import { isFileServed } from './old-data';
 import { signingTurn } from './signing';
@@ -51,9 +52,10 @@ export function dataFilesOf(
     const anew = { files: [], floor: greatestSerial([above, written]) };
     if (own.options.isDynamic) return request.reseeded.has(key) ? anew : dynamicHistory(zone, past, above);
 
-    // What the journal of a zone without updates holds is served, and so was in the plan.
-    const isJournalRead = zone.declared?.isDynamic === false && !ledger.dynamic.has(dataFilePath(own));
-    const journal = isJournalRead ? undefined : past.journal;
+    if (becomesStatic(seen, own, zone)) return anew;
+
+    // What its journal holds is served, and so was in the plan.
+    const journal = zone.declared ? undefined : past.journal;
     if (isRenewed || needsNewSerial(seen, zone, changes.get(key))) return { ...anew, journal };
     // A signer's serial runs ahead of the file's, which is no reason to write that again.
     const staysAsServed = !changes.has(key) && isFileServed(zone);
@@ -63,7 +65,7 @@ export function dataFilesOf(
     layout: wanted.layout,
     serials: { now: request.now, forced: undefined, expectsHistory: true },
     forcedSerialOf: (zone) => request.serials?.get(zoneKey(zone)),
-    historyOf,
+    historyOf: (zone) => ({ ...historyOf(zone), isUpdatedLive: true }),
   });
 }
 

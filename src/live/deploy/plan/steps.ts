@@ -1,10 +1,12 @@
 // What a deploy and its rollback are made of. A step is data, and carry-out/ knows how to take it.
 import type { InstallBatch } from '../../../base/machine';
+import type { RRsetEdit } from '../../../dns/update';
 import type { ZoneId } from '../../../dns/zone-id';
+import type { SharedZone } from '../../../inspect/diff/other-writers';
 import type { ServerConfiguration } from '../../../servers/common/driver';
 import type { Goal } from './goals';
 
-export type Step = (InstallStep | OrderStep | ServeStep | ReseedStep) & {
+export type Step = (InstallStep | OrderStep | ServeStep | DynamicStep) & {
   /** It tidies up, so that its failure is none of the deploy. */
   readonly isOptional?: boolean;
 };
@@ -29,13 +31,24 @@ export interface ServeStep {
   readonly goals: readonly Goal[];
 }
 
-/** Replaces all the records of a dynamic zone that is served. */
-export interface ReseedStep {
-  readonly kind: 'reseed';
+export interface DynamicZone {
   readonly zone: ZoneId;
   readonly path: string;
-  readonly data: Buffer;
+  readonly journals: readonly string[];
 }
+
+/** For a zone that the server takes updates to, or did until this deploy. */
+export type DynamicStep = DynamicZone &
+  (
+    | { readonly kind: 'update'; readonly edits: readonly RRsetEdit[] }
+    /** Works the edits out first, for a zone that was not served when the plan was made. */
+    | { readonly kind: 'reconcile'; readonly shared: Omit<SharedZone, 'served'> }
+    /** Each replaces all its records. */
+    | { readonly kind: 'reseed'; readonly data: Buffer }
+    | { readonly kind: 'make-static'; readonly data: Buffer }
+    /** `save` has the server write what it serves to its files. */
+    | { readonly kind: 'raise-serial' | 'unsign' | 'save' }
+  );
 
 export function install(batch: InstallBatch): InstallStep {
   return { kind: 'install', batch };

@@ -12,9 +12,9 @@ import type { Observation } from '../observe/observation';
 import { distinctFolders } from '../site';
 import { grantsFor } from './files';
 import { goneGoal, isUnmoved, servedGoal, type Goal } from './goals';
-import { undeclared, withSigningTurn, type ZoneLoad } from './loads';
+import { belongsToServer, undeclared, withSigningTurn, type ZoneLoad } from './loads';
 import type { DeployPlan } from './plan';
-import { install, optional, order, type ReseedStep, type Step } from './steps';
+import { install, optional, order, type DynamicStep, type Step } from './steps';
 
 /** How far a deploy came. */
 export interface Attempt {
@@ -22,8 +22,8 @@ export interface Attempt {
   readonly done: readonly Step[];
   /** The server has accepted a command, or may have, and so may be loading the new files. */
   readonly hasAccepted: boolean;
-  /** Each reseed that was begun, with the data that it replaced. */
-  readonly replaced: readonly ReseedStep[];
+  /** What undoes each change to a dynamic zone that was begun, the latest first. */
+  readonly inverses: readonly DynamicStep[];
   /** What the server has by now of the zones that it was to load. */
   readonly now: LiveZones;
 }
@@ -70,6 +70,7 @@ export function undoOf(seen: Observation, plan: DeployPlan, attempt: Attempt): U
         };
   const ledgers = (isFinished: boolean): Step =>
     install({ phases: [oldLedgers(seen, plan, hasAccepted ? created : [], now, isFinished)] });
+  const oldRecords = plan.dynamic.recordsMeanwhile.map(({ path }) => ({ path, text: seen.files.read(path) }));
   const { allOf } = seen.server.companions;
   const companions = [
     ...companionsOfReverted(seen, hasAccepted ? loads : []),
@@ -78,17 +79,18 @@ export function undoOf(seen: Observation, plan: DeployPlan, attempt: Attempt): U
   return {
     stranded,
     steps: [
+      // They need the configuration that the changes were made under.
+      ...attempt.inverses,
       restoreFiles(seen, plan, attempt, data, companions),
       // A file that was removed has come back without its group.
       optional(install({ grants: grantsFor(seen, [], plan.installation.removed) })),
       ...order('dropJournals', hasAccepted ? withSigningTurn(loads, 'stops') : []).map(optional),
       ledgers(false),
       ...(rereads ? [optional({ kind: 'serve', configuration: seen.configuration, goals: [] })] : []),
-      ...attempt.replaced,
       serve,
     ],
     closing: [
-      install({ phases: [created.flatMap(({ path }) => allOf(path)).map(removalOf)] }),
+      install({ phases: [created.flatMap(({ path }) => allOf(path)).map(removalOf), oldRecords] }),
       ledgers(true),
     ],
   };
@@ -101,7 +103,7 @@ function revert(
   hasAccepted: boolean,
 ): { file?: FileChange; goal?: Goal | undefined } {
   const { zone, path, serial, before, oldData } = load;
-  if (!oldData || zone.options.isDynamic) return { goal: before && servedGoal(zone) };
+  if (!oldData || belongsToServer(load)) return { goal: before && servedGoal(zone) };
   const isAsBefore = now && before ? isUnmoved(now, before) : !now && !before;
   if (!hasAccepted && isAsBefore)
     return {
@@ -139,7 +141,7 @@ function returningFromOtherViews(
 function companionsOfReverted({ server, coming }: Observation, loads: readonly ZoneLoad[]): string[] {
   const { journalsOf, signedCopyOf } = server.companions;
   return loads
-    .filter(({ zone }) => !zone.options.isDynamic)
+    .filter((load) => !belongsToServer(load))
     .flatMap(({ zone, path, signing }) => [
       ...journalsOf(path, zone.options, coming.folder),
       ...(signing ? signedCopyOf(path) : []),

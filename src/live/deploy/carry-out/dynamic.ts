@@ -1,0 +1,121 @@
+// The steps for zones that take updates.
+import { removalOf } from '../../../base/machine';
+import { compareRRsets, RRsets, type DnsRecord } from '../../../dns/rrset';
+import { greatestSerial, isSerialAbove } from '../../../dns/serial';
+import { inverseOf } from '../../../dns/update';
+import { zoneName } from '../../../dns/zone-id';
+import { editsOf, foreignChanges, withoutOthersRecords } from '../../../inspect/diff/other-writers';
+import { serialAmong } from '../../../inspect/diff/side';
+import { ServerFailure } from '../../../servers/common/control-program';
+import { serialInJournal } from '../../../syntax/zone-file/journal';
+import { serialOf } from '../../../syntax/zone-file/serial';
+import { withoutSignerRecords } from '../../verify/queries';
+import { zoneFileOf } from '../plan/old-data';
+import type { DynamicStep, DynamicZone } from '../plan/steps';
+import { activate, type Activation } from './activate';
+import { describeRRset, makeEdits, raiseSerial, readZone } from './updates';
+import { liveZoneOf, readFile, replaceFile, replaceFrozen, savedFile } from './zone-files';
+
+type StepOf<Kind> = DynamicStep & { readonly kind: Kind };
+
+/** `keep` is given the step that undoes it, before anything is changed. */
+export async function takeDynamicStep(
+  step: DynamicStep,
+  how: Activation,
+  keep: (inverse: DynamicStep) => void,
+): Promise<void> {
+  switch (step.kind) {
+    case 'update':
+      keep({ ...step, edits: step.edits.map(inverseOf) });
+      return makeEdits(step, step.edits, how);
+    case 'reconcile':
+      return takeDynamicStep(await updateOnceLoaded(step, how), how, keep);
+    case 'reseed':
+      return replaceFrozen(
+        step,
+        (old) => {
+          if (old) keep({ ...step, data: old });
+          return step.data;
+        },
+        how,
+      );
+    case 'make-static':
+      return makeStatic(step, how, keep);
+    case 'raise-serial':
+      return raiseSerial(step, how);
+    case 'unsign':
+      return unsign(step, how);
+    case 'save':
+      return save(step, how);
+  }
+}
+
+/** No plan could show the change, so it may undo nobody else's. */
+async function updateOnceLoaded(step: StepOf<'reconcile'>, how: Activation): Promise<DynamicStep> {
+  const { zone, path, journals } = step;
+  const shared = { ...step.shared, served: await readZone(zone, how) };
+  const differences = compareRRsets(new RRsets(withoutOthersRecords(shared)), new RRsets(shared.wanted));
+  const [foreign] = foreignChanges(shared, differences);
+  if (!foreign) return { kind: 'update', zone, path, journals, edits: editsOf(differences, shared.isOpen) };
+  throw new ServerFailure(
+    `${zoneName(zone)} came back with its earlier data, in which somebody else may have changed ${describeRRset(foreign, zone)}`,
+    'deploy it with those records first, or drop all its updates with --reseed',
+  );
+}
+
+/** The server takes no more updates by now. A zone that is frozen for this would stay so when it is next dynamic. */
+async function makeStatic(
+  step: StepOf<'make-static'>,
+  how: Activation,
+  keep: (inverse: DynamicStep) => void,
+): Promise<void> {
+  const { zone } = step;
+  const { updates } = how.server;
+  const served = await readZone(zone, how);
+  const before = await liveZoneOf(step, how);
+  if (updates?.save) {
+    await updates.save(zone);
+    await savedFile(step, before?.loaded, how);
+  }
+  keep({ ...step, data: Buffer.from(zoneFileOf(zone.domain, unsigned(served), serialAmong(served))) });
+  const serial = await replaceFile(step, step.data, [before?.served, before?.loaded], how);
+  await activate([{ zone, reload: 'at-once', state: 'loaded', serial, before }], false, how);
+}
+
+function unsigned(records: readonly DnsRecord[]): DnsRecord[] {
+  return withoutSignerRecords(
+    records,
+    [],
+    records.some(({ type }) => type === 'RRSIG'),
+  );
+}
+
+/** Knot goes on serving the signatures of a zone that it has stopped signing, until they have long expired. */
+async function unsign(target: DynamicZone, how: Activation): Promise<void> {
+  const served = await readZone(target.zone, how);
+  const differences = compareRRsets(new RRsets(served), new RRsets(unsigned(served)));
+  // Secondaries have to hear of the change either way.
+  if (differences.length === 0) return raiseSerial(target, how);
+  return makeEdits(
+    target,
+    editsOf(differences, () => false),
+    how,
+  );
+}
+
+/** named writes a zone only if it has changed, and takes no change beside a journal that is behind. */
+async function save(target: DynamicZone, how: Activation): Promise<void> {
+  const { zone, path, journals } = target;
+  const { machine, server } = how;
+  // An update is in the journal before it is served, so the server is asked first.
+  const loaded = (await liveZoneOf(target, how))?.loaded;
+  const inJournals = await Promise.all(
+    journals.map(async (journal) => serialInJournal(await readFile(journal, how))),
+  );
+  const saved = greatestSerial([serialOf(await readFile(path, how), zone.domain), ...inJournals]);
+  if (loaded === undefined || !isSerialAbove(loaded, saved ?? loaded)) return;
+  await machine.install({ phases: [[...journals, ...server.companions.signedCopyOf(path)].map(removalOf)] });
+  await raiseSerial(target, how);
+  await server.updates?.save?.(zone);
+  await savedFile(target, loaded, how);
+}

@@ -1,0 +1,53 @@
+// What was last deployed to each dynamic zone. It tells the project's old records from those of other writers.
+import { SourceFile } from '../../../base/file';
+import type { FileChange } from '../../../base/machine';
+import { inZone, type DnsRecord } from '../../../dns/rrset';
+import type { SharedZone } from '../../../inspect/diff/other-writers';
+import { dataFilePath } from '../../../pipeline/model/file-names';
+import type { Zone } from '../../../pipeline/model/zone';
+import { readZoneFile } from '../../../syntax/zone-file/reader';
+import type { Observation, ObservedZone } from '../observe/observation';
+import { zoneFileOf } from './old-data';
+
+type States = SharedZone['deployed'];
+
+/** Each state starts with this line. */
+const HEADING = '; What nozone deployed to this zone. The server does not read this file.\n';
+
+export function recordPathOf({ path }: { readonly path: string }): string {
+  return `${path}.deployed`;
+}
+
+/** Whether the server, as it runs, may hold updates to the zone. */
+function takesUpdates({ ledger }: Observation, zone: ObservedZone): boolean {
+  return zone.declared?.isDynamic === true || ledger.dynamic.has(dataFilePath(zone));
+}
+
+/** Whether the zone is served with updates, and is to be static. Its file can be replaced only once the server knows. */
+export function becomesStatic(seen: Observation, own: Zone, zone: ObservedZone): boolean {
+  return !own.options.isDynamic && zone.live !== undefined && takesUpdates(seen, zone);
+}
+
+/** A zone that is static has had no other writer. A record that is damaged is none. */
+export function deployedStates(seen: Observation, zone: ObservedZone): States {
+  const { domain, declared, served, inFolder } = zone;
+  if (declared && !takesUpdates(seen, zone)) return [served?.records ?? inFolder?.records ?? []];
+  const faults: unknown[] = [];
+  const texts = seen.files.read(recordPathOf(zone))?.toString().split(HEADING).slice(1) ?? [];
+  const states = texts.map((text) => {
+    const records = readZoneFile(new SourceFile('', text), {
+      origin: domain,
+      report: (fault) => faults.push(fault),
+    });
+    return Array.from(records, (record) => inZone(record, domain));
+  });
+  return faults.length > 0 ? [] : states;
+}
+
+export function recordOf(
+  zone: ObservedZone,
+  states: readonly (readonly DnsRecord[])[],
+): FileChange & { text: string } {
+  const texts = new Set(states.map((records) => HEADING + zoneFileOf(zone.domain, records, 0)));
+  return { path: recordPathOf(zone), text: [...texts].join('') };
+}

@@ -4,6 +4,7 @@ import { expect, test } from '@jest/globals';
 import { describeWithBind } from './support/bind';
 import { parseCases } from './support/cases/case-file';
 import { runCase } from './support/cases/trial';
+import { freePort } from './support/daemon';
 
 const folder = join(__dirname, 'cases');
 
@@ -13,9 +14,9 @@ for (const file of readdirSync(folder).filter((name) => name.endsWith('.txt'))) 
 
   describeWithBind(file, () => {
     for (const oneCase of cases) {
-      test(oneCase.name, () => {
+      test(oneCase.name, async () => {
         expect.hasAssertions();
-        runCase(oneCase);
+        runCase(oneCase, { PORT: `${await freePort()}`, CONTROL_PORT: `${await freePort()}` });
       });
     }
   });

@@ -165,9 +165,13 @@ async function deploy(source: Source, request: DeployRequest): Promise<DeployRep
       verdict: verdictOn(compiled, request),
       address,
     }));
-  return request['dry-run']
+  const ended = request['dry-run']
     ? runOrReject()
     : options.machine.withLock(distinctFolders(options.folders), runOrReject);
+  return ended.catch((error: unknown) => {
+    if (!(error instanceof EnvironmentError)) throw error;
+    return { outcome: { kind: 'error', error }, verdict: verdictOn(compiled, request), address };
+  });
 }
 
 /** Diagnostics go to standard error, or else into the one object of JSON. */

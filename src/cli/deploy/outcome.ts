@@ -1,7 +1,8 @@
 // How a deploy ends: what it says to people or to a program, and its exit status.
 import { count } from '../../base/diagnostics/wording';
-import { EnvironmentError } from '../../base/errors';
+import { EnvironmentError, TooLarge } from '../../base/errors';
 import { describePlace, type Place } from '../../base/file';
+import { must } from '../../base/invariant';
 import { withoutFinalDot } from '../../dns/name';
 import { zoneName, type ZoneId } from '../../dns/zone-id';
 import { failure } from '../../host/failure';
@@ -23,6 +24,7 @@ export type DeployOutcome =
       readonly server: string;
       readonly statements: readonly (ZoneId & { readonly at: Place })[];
     }
+  | { readonly kind: 'error'; readonly error: EnvironmentError }
   | { readonly kind: 'unexpected'; readonly digest: string }
   | {
       readonly kind: 'refused';
@@ -64,6 +66,8 @@ export function reportDeploy(report: DeployReport, isJson: boolean): number {
   const ending = endingOf(report.outcome);
   const { status, complaints = [], lastLine } = ending;
   for (const { message, hint, details } of complaints) complain(message, hint, details);
+  if (!isJson && report.outcome.kind === 'dry-run')
+    printLines([`The digest of this plan is ${must(report.digest, 'the digest of a plan')}.`]);
   if (lastLine !== undefined)
     printLines([lastLine], isJson || status !== EXIT.success ? process.stderr : process.stdout);
   if (isJson) print(jsonText(reportJson(report, ending)));
@@ -104,6 +108,12 @@ function endingOf(outcome: DeployOutcome): Ending {
   switch (outcome.kind) {
     case 'invalid':
       return { name: 'invalid', status: EXIT.input };
+    case 'error':
+      return {
+        name: 'error',
+        status: outcome.error instanceof TooLarge ? EXIT.input : EXIT.environment,
+        complaints: [outcome.error],
+      };
     case 'own-statements':
       return refused({
         message: `${outcome.server} has a statement of its own for ${listOfZones(outcome.statements)}`,

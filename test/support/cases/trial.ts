@@ -42,6 +42,8 @@ class Trial {
   /** The marks of the files written since the last command; undefined if none was written. */
   private unrendered: Mark[] | undefined;
 
+  constructor(private readonly variables: Record<string, string>) {}
+
   step({ kind, args: [domain = '', ...args], body }: Section): void {
     if (kind.includes('.')) this.write(kind, body);
     else if (kind === 'render') this.render();
@@ -79,7 +81,11 @@ class Trial {
 
   private runScript(script: string): void {
     this.unrendered = undefined;
-    const env = { ...neutralEnvironment, PATH: `${folderWithCommand()}${delimiter}${process.env.PATH}` };
+    const env = {
+      ...neutralEnvironment,
+      ...this.variables,
+      PATH: `${folderWithCommand()}${delimiter}${process.env.PATH}`,
+    };
     const { status, stdout, stderr } = run('bash', ['-c', SHELL_PRELUDE + script], { cwd: this.folder, env });
     expect({ status, stdout, stderr }).toEqual({ status: 0, stdout, stderr });
   }
@@ -107,8 +113,9 @@ class Trial {
   }
 }
 
-export function runCase({ sections }: Case): void {
-  const trial = new Trial();
+/** `variables` are for its scripts. */
+export function runCase({ sections }: Case, variables: Record<string, string> = {}): void {
+  const trial = new Trial(variables);
   for (const section of sections) trial.step(section);
   trial.renderIfWritten();
 }

@@ -9,7 +9,7 @@ import { printLines } from './common/report';
 
 export const hookCommand = command({
   usage: 'hook <action>',
-  summary: "Install or uninstall git's pre-commit hook",
+  summary: "Install or uninstall git's hooks for commits and merges",
   flags: {
     action: {
       ...choice('action', 'What to do', ['install', 'uninstall'], 'nozone hook'),
@@ -28,13 +28,15 @@ export const hookCommand = command({
     if (action === 'install') {
       const repository = openRepository(disk.cwd);
       const configs = projectConfigs(disk, config);
-      const { path, changed, keptPath } = installHook(disk, repository, configs, __filename);
-      printLines([changed ? `installed ${shown(path)}` : `${shown(path)} is installed already`]);
-      if (keptPath) printLines([`the hook that was there is kept as ${shown(keptPath)}, and runs first`]);
+      for (const { path, changed, keptPath } of installHook(disk, repository, configs, __filename)) {
+        printLines([changed ? `installed ${shown(path)}` : `${shown(path)} is installed already`]);
+        if (keptPath) printLines([`the hook that was there is kept as ${shown(keptPath)}, and runs first`]);
+      }
     } else {
-      const { path, changed, keptPath } = uninstallHook(disk);
-      printLines([changed ? `uninstalled ${shown(path)}` : `nozone has no hook at ${shown(path)}`]);
-      if (keptPath) printLines(['the hook that was there is back']);
+      for (const { path, changed, keptPath } of uninstallHook(disk)) {
+        printLines([changed ? `uninstalled ${shown(path)}` : `nozone has no hook at ${shown(path)}`]);
+        if (keptPath) printLines(['the hook that was there is back']);
+      }
     }
   },
 });

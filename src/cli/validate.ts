@@ -4,13 +4,15 @@ import { EnvironmentError } from '../base/errors';
 import { displayPath, type Source } from '../base/source';
 import { isInFolder } from '../host/disk';
 import { openRepository, outsideRepository } from '../host/git';
-import { indexSource } from '../host/git-source';
+import { commitSource, indexSource } from '../host/git-source';
+import type { Compiled } from '../pipeline/compile';
 import { findProject } from '../pipeline/read/files';
 import { command } from './common/command';
 import { RENDER_FLAGS } from './common/flags';
+import { oldWarnings } from './common/new-warnings';
 import { onDisk } from './common/progress';
 import { exists, projectConfigs } from './common/project';
-import { renderOptions, validate, type RenderRequest } from './common/rendering';
+import { rehearse, renderOptions, validate, type RenderRequest } from './common/rendering';
 import { conclude, printLines, type ProjectVerdict } from './common/report';
 
 export const validateCommand = command({
@@ -27,9 +29,10 @@ export const validateCommand = command({
   },
   async run(flags) {
     const options = renderOptions(flags);
+    const showsAll = flags.strict === true || (flags.format ?? 'text') !== 'text';
     const verdict = await onDisk((disk) =>
       flags.staged
-        ? validateStaged(disk, flags.config, options)
+        ? validateStaged(disk, flags.config, options, showsAll)
         : { ...validate(disk, { ...options, configs: projectConfigs(disk, flags.config) }), remarks: [] },
     );
     conclude(verdict, flags.format, [`${count(verdict.domains, 'domain')}, no errors`]);
@@ -49,6 +52,7 @@ function validateStaged(
   disk: Source,
   named: readonly string[] | undefined,
   options: Omit<RenderRequest, 'configs'>,
+  showsAll: boolean,
 ): StagedVerdict {
   const repository = openRepository(disk.cwd);
   const index = indexSource(repository, disk);
@@ -68,7 +72,11 @@ function validateStaged(
 
   const missed = new Set<string>();
   const source = withEarlierOutput(index, disk, options.previous, missed);
-  const verdict = validate(source, { ...options, configs });
+  const request = { ...options, configs };
+  const whole = validate(source, request);
+  const committed = (): Compiled =>
+    rehearse(withEarlierOutput(commitSource(repository, 'HEAD', disk), disk, options.previous), request);
+  const verdict = showsAll ? whole : { ...whole, old: oldWarnings(whole.diagnostics, committed) };
   if (verdict.ok) return { ...verdict, remarks: [] };
   const unstaged = [...missed].filter(isUnstaged).map((path) => displayPath(disk, path));
   const remarks = [
@@ -85,7 +93,7 @@ function withEarlierOutput(
   index: Source,
   disk: Source,
   previous: string | undefined,
-  missed: Set<string>,
+  missed?: Set<string>,
 ): Source {
   const previousFolder = previous === undefined ? undefined : resolve(disk.cwd, previous);
   return {
@@ -93,7 +101,7 @@ function withEarlierOutput(
     read(path) {
       if (path.endsWith('.data')) return index.read(path) ?? disk.read(path);
       const bytes = index.read(path);
-      if (!bytes) missed.add(path);
+      if (!bytes) missed?.add(path);
       return bytes;
     },
     list: (path) => index.list(path) ?? (path === previousFolder ? disk.list(path) : undefined),

@@ -1,4 +1,4 @@
-// Changes one entry of a YAML mapping by cutting and pasting text, which leaves all else as it was.
+// Changes one entry of a YAML mapping, or one item of a list, by cutting and pasting text, which leaves all else as it was.
 import {
   isAlias,
   isCollection,
@@ -7,6 +7,7 @@ import {
   type Pair,
   type ParsedNode,
   type YAMLMap,
+  type YAMLSeq,
   isNode,
   parseDocument,
   Scalar,
@@ -15,6 +16,7 @@ import {
 } from 'yaml';
 import { quote } from '../base/diagnostics/wording';
 import { Invalid } from '../base/errors';
+import { must } from '../base/invariant';
 import { isBlank } from '../syntax/yaml/read';
 
 export type MapPair = Pair<ParsedNode, ParsedNode | null>;
@@ -63,23 +65,45 @@ export class Splicer {
   /** `holder` is the pair whose value the mapping is. */
   remove(map: YAMLMap.Parsed, pair: MapPair, holder: MapPair): string {
     const [start, end] = [pair.key.range[0], this.endOfPair(pair)];
-    if (map.flow) return this.removeFromFlow(map, pair, start, end);
-    const without = this.splice(this.lineStart(start) - this.lineEnd.length, this.lineStop(end), '');
+    const previous = map.items[map.items.indexOf(pair) - 1];
+    if (map.flow) return this.removeFromFlow(start, end, previous && this.endOfPair(previous));
+    const without = this.removeLines(start, end);
     if (map.items.length > 1) return without;
     const afterColon = this.afterColon(holder);
     return `${without.slice(0, afterColon)} {}${without.slice(afterColon)}`;
   }
 
-  private removeFromFlow(map: YAMLMap.Parsed, pair: MapPair, start: number, end: number): string {
+  appendItem(list: YAMLSeq.Parsed, value: NewValue): string {
+    const last = list.items.at(-1);
+    const written = valueText(value, list.flow === true, isScalar(last) ? last.type : undefined);
+    if (!last) return this.splice(list.range[0] + 1, list.range[0] + 1, written);
+    const end = this.endOf(last);
+    if (list.flow) return this.splice(end, end, `, ${written}`);
+    const at = this.lineStop(end);
+    return this.splice(at, at, `${this.lineEnd}${' '.repeat(this.columnOf(list.range[0]))}- ${written}`);
+  }
+
+  /** The list has other items too. */
+  removeItem(list: YAMLSeq.Parsed, index: number): string {
+    const item = must(list.items[index], 'an item of the list');
+    const [start, end, previous] = [item.range[0], this.endOf(item), list.items[index - 1]];
+    if (list.flow) return this.removeFromFlow(start, end, previous && this.endOf(previous));
+    return this.removeLines(start, end);
+  }
+
+  private removeLines(start: number, end: number): string {
+    return this.splice(this.lineStart(start) - this.lineEnd.length, this.lineStop(end), '');
+  }
+
+  private removeFromFlow(start: number, end: number, previousEnd: number | undefined): string {
     const comma = /^[ \t]*,[ \t]*/.exec(this.text.slice(end, this.lineStop(end)))?.[0] ?? '';
     const after = end + comma.length;
     const startsLine = this.text.slice(this.lineStart(start), start).trim() === '';
     if (startsLine && /^\s*(?:#|$)/.test(this.text.slice(after, this.lineStop(end)))) {
-      return this.splice(this.lineStart(start) - this.lineEnd.length, this.lineStop(end), '');
+      return this.removeLines(start, end);
     }
-    const previous = map.items[map.items.indexOf(pair) - 1];
-    if (comma !== '' || !previous || startsLine) return this.splice(start, after, '');
-    return this.splice(this.endOfPair(previous), end, '');
+    if (comma !== '' || previousEnd === undefined || startsLine) return this.splice(start, after, '');
+    return this.splice(previousEnd, end, '');
   }
 
   private addLines(after: number, column: number, keys: readonly string[], value: NewValue): string {

@@ -1,12 +1,13 @@
-// Sets or removes one key of a zone's definition, and proves that nothing else changed.
+// Sets or removes one key of a zone's definition, or one item of a list there, and proves that nothing else changed.
 import { isDeepStrictEqual } from 'node:util';
-import { isAlias, isMap, type YAMLMap } from 'yaml';
-import { closest, quote } from '../base/diagnostics/wording';
+import { isAlias, isMap, isSeq, type ParsedNode, type YAMLMap, type YAMLSeq } from 'yaml';
+import { closest, quote, series } from '../base/diagnostics/wording';
 import { attempt, Invalid } from '../base/errors';
 import { SourceFile } from '../base/file';
 import { must } from '../base/invariant';
-import { pairOf, pairsOf, type Node } from '../syntax/tree';
+import { itemsOf, pairOf, pairsOf, type Node } from '../syntax/tree';
 import { isBlank, parseDocuments, parseYaml } from '../syntax/yaml/read';
+import { listKeyIn, takesAdd, valuesIn } from './items';
 import { asAddresses, asFields, isMachineField } from './short-machine';
 import { Splicer, type MapPair, valueText, type NewValue } from './splices';
 
@@ -15,6 +16,14 @@ export interface Edit {
   readonly keys: readonly string[];
   /** Undefined to remove the key. */
   readonly value: NewValue | undefined;
+  /** With it, the value is one item of the list at the key. */
+  readonly item?: 'add' | 'remove' | undefined;
+}
+
+export interface Edited {
+  readonly text: string;
+  /** Where a value took the place of several, those that are gone. */
+  readonly dropped: readonly string[];
 }
 
 /** A file's content, without its layout. */
@@ -23,46 +32,118 @@ type Data = string | null | undefined | readonly Data[] | ReadonlyMap<string, Da
 /** `zones` and the zone's name. */
 const ZONE_DEPTH = 2;
 
-/** The new text of a file that parses and defines the zone. Throws `Invalid`, with a place. */
-export function editZone(file: SourceFile, edit: Edit): string {
+const MOST_ITEMS_NAMED = 5;
+
+/** Edits a file that parses and defines the zone. Throws `Invalid`, with a place. */
+export function editZone(file: SourceFile, edit: Edit): Edited {
   const root = treeOf(file);
   const whole = { zone: edit.zone, keys: edit.keys.slice(0, -1) };
   const short = isMachineField(edit.keys) ? nodeAt(root, whole) : undefined;
   const fields = asFields(short);
-  if (!fields) return editKey(file, root, edit);
+  if (!fields) return editEntry(file, root, edit);
 
-  // A short machine is written out, edited, and made short again if it can be.
-  const long = new SourceFile(file.path, editKey(file, root, { ...whole, value: fields }));
-  const text = attempt((wanted) => editKey(long, treeOf(long), wanted), edit);
-  if (text instanceof Invalid) throw new Invalid(text.message, text.hint, text.at && short);
-  if (text === long.text) return file.text;
-  const edited = new SourceFile(file.path, text);
-  const editedRoot = treeOf(edited);
-  const value = asAddresses(nodeAt(editedRoot, whole));
-  return value ? editKey(edited, editedRoot, { ...whole, value }) : text;
+  // A short machine is written out in a file of its own, edited, and made short again if it can be.
+  const opening = ['zones', whole.zone, ...whole.keys].map((key) => `{${JSON.stringify(key)}: `);
+  const long = new SourceFile(file.path, opening.join('') + fields.text + '}'.repeat(opening.length));
+  const edited = attempt((wanted) => editEntry(long, treeOf(long), wanted), edit);
+  if (edited instanceof Invalid) throw new Invalid(edited.message, edited.hint, edited.at && short);
+  if (edited.text === long.text) return { ...edited, text: file.text };
+  const machine = nodeAt(treeOf(new SourceFile('', edited.text)), whole);
+  const value: NewValue | undefined =
+    machine &&
+    (asAddresses(machine) ?? { kind: 'yaml', text: edited.text.slice(machine.start, machine.end) });
+  return { ...edited, text: editKey(file, root, { ...whole, value }) };
 }
 
-function nodeAt(root: Node | undefined, { zone, keys }: Omit<Edit, 'value'>): Node | undefined {
+/** What a zone has at some keys. Throws `Invalid` where they cannot be followed. */
+export function nodeAt(
+  root: Node | undefined,
+  { zone, keys }: Pick<Edit, 'zone' | 'keys'>,
+): Node | undefined {
   const path = speltAsWritten(root, ['zones', zone, ...keys], true);
   return nodesAlong(root, path)[path.length];
+}
+
+function editEntry(file: SourceFile, root: Node | undefined, edit: Edit): Edited {
+  const { value, item } = edit;
+  if (value && item) return { text: editItem(file, root, edit, value), dropped: [] };
+  const text = editKey(file, root, edit);
+  const before = value ? valuesIn(nodeAt(root, edit)) : [];
+  const after = new Set(value && valuesIn(nodeOf(value)));
+  return { text, dropped: before.length > 1 ? before.filter((one) => !after.has(one)) : [] };
 }
 
 function editKey(file: SourceFile, root: Node | undefined, { zone, keys, value }: Edit): string {
   const path = speltAsWritten(root, ['zones', zone, ...keys], value !== undefined);
   const target = value ? path : highestEmptied(root, path);
-  const text = splicedText(file.text, target, value);
+  const wanted = changed(plainData(root), target, value && { data: plainData(nodeOf(value)) });
+  return proven(splicedText(file.text, target, value), wanted, root, path);
+}
 
-  const written =
-    value &&
-    plainData(pairOf(treeOf(new SourceFile('', `value: ${valueText(value, false)}`)), 'value')?.value);
-  const wanted = changed(plainData(root), target, value && { data: written });
+function editItem(file: SourceFile, root: Node | undefined, edit: Edit, value: NewValue): string {
+  const { zone, keys } = edit;
+  const isAdded = edit.item === 'add';
+  const path = speltAsWritten(root, ['zones', zone, ...keys], isAdded);
+  const node = nodesAlong(root, path)[path.length];
+  const entry = quote(keys.join(' '));
+  if (node?.kind === 'mapping') {
+    const key = listKeyIn(node, keys, value.text);
+    if (key !== undefined) return editItem(file, root, { ...edit, keys: [...keys, key] }, value);
+    throw new Invalid(`${entry} is a mapping, not a list`, 'name one of its keys too', node);
+  }
+  const items = itemsOf(node).map(plainData);
+  const data = plainData(nodeOf(value));
+  const index = items.findIndex((other) => isDeepStrictEqual(other, data));
+  const setTo = (whole: NewValue | undefined): string => editKey(file, root, { zone, keys, value: whole });
+  const inList = (splice: ListSplice, wanted: Data): string =>
+    proven(
+      splicedList(file.text, path, splice),
+      changed(plainData(root), path, { data: wanted }),
+      root,
+      path,
+    );
+
+  if (!isAdded) {
+    if (index < 0) {
+      const known = valuesIn(node);
+      const hint = `it has ${series(known.map(quote), 'and', MOST_ITEMS_NAMED) || 'none of its own'}`;
+      throw new Invalid(`${entry} has no item ${quote(value.text)}`, hint, node);
+    }
+    if (items.length === 1) return setTo(undefined);
+    return inList((splicer, list) => splicer.removeItem(list, index), items.toSpliced(index, 1));
+  }
+  if (index >= 0) return file.text;
+  if (node?.kind === 'list')
+    return inList((splicer, list) => splicer.appendItem(list, value), [...items, data]);
+  const written = valueText(value, true);
+  if (node?.kind === 'scalar')
+    return setTo({
+      kind: 'yaml',
+      text: `[${valueText({ kind: 'text', text: node.text }, true)}, ${written}]`,
+    });
+  const mayInherit =
+    !node && takesAdd(keys) && ['inherits', 'generate'].some((key) => nodeAt(root, { zone, keys: [key] }));
+  return setTo(mayInherit ? { kind: 'yaml', text: `{add: ${written}}` } : value);
+}
+
+/** The new text, if it reads as what is wanted. */
+function proven(
+  text: string | undefined,
+  wanted: Data,
+  root: Node | undefined,
+  path: readonly string[],
+): string {
   if (text !== undefined && isDeepStrictEqual(plainData(treeOf(new SourceFile('', text))), wanted))
     return text;
   throw new Invalid(
-    `${quote(keys.join(' '))} cannot be changed without changing something else: it may be shared through a YAML anchor`,
+    `${quote(path.slice(ZONE_DEPTH).join(' '))} cannot be changed without changing something else: it may be shared through a YAML anchor`,
     'edit the file by hand, or write this part of the zone out',
     nodesAlong(root, path).at(-1),
   );
+}
+
+function nodeOf(value: NewValue): Node | undefined {
+  return pairOf(treeOf(new SourceFile('', `value: ${valueText(value, false)}`)), 'value')?.value;
 }
 
 function treeOf(file: SourceFile): Node | undefined {
@@ -123,8 +204,14 @@ function highestEmptied(root: Node | undefined, path: readonly string[]): readon
   return path.slice(0, length);
 }
 
-function splicedText(text: string, path: readonly string[], value: NewValue | undefined): string | undefined {
-  const steps: { readonly map: YAMLMap.Parsed; readonly pair: MapPair }[] = [];
+interface Step {
+  readonly map: YAMLMap.Parsed;
+  readonly pair: MapPair;
+}
+
+/** As far as the text itself has the path, and the node at which that ends. */
+function follow(text: string, path: readonly string[]): { steps: Step[]; node: ParsedNode | null } {
+  const steps: Step[] = [];
   let node = parseDocuments(text).find(({ contents }) => !isBlank(contents))?.contents ?? null;
   for (const key of path) {
     const pair = isMap(node) ? node.items.find((item) => item.key.toString() === key) : undefined;
@@ -132,6 +219,18 @@ function splicedText(text: string, path: readonly string[], value: NewValue | un
     steps.push({ map: node, pair });
     node = pair.value;
   }
+  return { steps, node };
+}
+
+type ListSplice = (splicer: Splicer, list: YAMLSeq.Parsed) => string;
+
+function splicedList(text: string, path: readonly string[], splice: ListSplice): string | undefined {
+  const { steps, node } = follow(text, path);
+  return steps.length === path.length && isSeq(node) ? splice(new Splicer(text), node) : undefined;
+}
+
+function splicedText(text: string, path: readonly string[], value: NewValue | undefined): string | undefined {
+  const { steps, node } = follow(text, path);
   const [last, parent] = [steps.at(-1), steps.at(-2)];
   if (!last) return undefined;
   const splicer = new Splicer(text);

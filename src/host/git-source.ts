@@ -1,5 +1,6 @@
 // The world as it would be if the work tree held exactly the index, or a commit.
-import { lstatSync, readlinkSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { existsSync, lstatSync, readFileSync, readlinkSync } from 'node:fs';
 import { basename, dirname, extname, isAbsolute, join, parse, sep } from 'node:path';
 import { EnvironmentError } from '../base/errors';
 import { must } from '../base/invariant';
@@ -9,6 +10,8 @@ import { commitNamed, git, openSubmodule, type Repository } from './git';
 
 /** As many as Linux follows in one path. */
 const MOST_LINKS = 40;
+/** How many files git is asked for one by one. */
+const MOST_SINGLE_READS = 16;
 
 /** `disk` gives the working folder, and whatever lies outside the repository. */
 export function indexSource(repository: Repository, disk: Source): Source {
@@ -179,16 +182,30 @@ function commitEntries(repository: Repository, commit: string): GitEntry[] {
     }));
 }
 
-/** Starting git costs far more than reading a file, so one file brings all others of its sort with it. */
+/**
+ * A partial clone lacks the files that are not checked out, and would go to the network for them. So
+ * git is asked only for a file that is wanted, and that differs from the work tree's.
+ */
 function blobReader(repository: Repository, entries: readonly GitEntry[]): (entry: GitEntry) => Buffer {
   const blobs = new Map<string, Buffer>();
   const sortOf = ({ kind, path }: GitEntry): string => (kind === 'file' ? extname(path) || path : kind);
-  return (entry) => {
-    if (!blobs.has(entry.id)) {
-      const sort = sortOf(entry);
-      const ids = entries.filter((other) => sortOf(other) === sort).map(({ id }) => id);
-      for (const [id, bytes] of readBlobs(repository, ids)) blobs.set(id, bytes);
+  let reads = 0;
+  const load = (entry: GitEntry): void => {
+    const same = unchangedOnDisk(entry);
+    if (same) {
+      blobs.set(entry.id, same);
+      return;
     }
+    // Starting git costs far more than reading a file, so many bring those of their sort that are checked out.
+    const others =
+      ++reads > MOST_SINGLE_READS
+        ? entries.filter((other) => sortOf(other) === sortOf(entry) && existsSync(other.path))
+        : [];
+    const ids = [entry, ...others].map(({ id }) => id).filter((id) => !blobs.has(id));
+    for (const [id, bytes] of readBlobs(repository, ids)) blobs.set(id, bytes);
+  };
+  return (entry) => {
+    if (!blobs.has(entry.id)) load(entry);
     const bytes = blobs.get(entry.id);
     if (bytes) return bytes;
     throw new EnvironmentError(
@@ -196,6 +213,21 @@ function blobReader(repository: Repository, entries: readonly GitEntry[]): (entr
       'check the repository with git fsck',
     );
   };
+}
+
+const SHA1_DIGITS = 40;
+
+/** What the work tree has at the entry's path, if its hash shows that it is the entry's content. */
+function unchangedOnDisk({ path, id }: GitEntry): Buffer | undefined {
+  try {
+    const stats = lstatSync(path);
+    if (!stats.isFile() && !stats.isSymbolicLink()) return undefined;
+    const bytes = stats.isFile() ? readFileSync(path) : readlinkSync(path, 'buffer');
+    const hash = createHash(id.length === SHA1_DIGITS ? 'sha1' : 'sha256');
+    return hash.update(`blob ${bytes.length}\0`).update(bytes).digest('hex') === id ? bytes : undefined;
+  } catch {
+    return undefined;
+  }
 }
 
 /** git answers each id with the line `ID TYPE SIZE` and the content, or with `ID missing`. */

@@ -1,4 +1,4 @@
-// git's pre-commit hook: its text, and how it takes the place of one that was there first.
+// git's hooks before a commit: their text, and how each takes the place of one that was there first.
 import { createHash } from 'node:crypto';
 import { lstatSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve } from 'node:path';
@@ -9,8 +9,11 @@ import { isInFolder, readIfThere, realPath, removeQuietly, unlessAbsent } from '
 import { trying } from './failure';
 import { hooksFolder, openRepository, outsideRepository, type Repository } from './git';
 
-/** The name that a hook which was there first is kept under, in the same folder. */
-const KEPT_NAME = 'pre-commit.before-nozone';
+/** For a merge that it commits by itself, git runs the second and not the first. */
+const HOOK_NAMES = ['pre-commit', 'pre-merge-commit'];
+
+/** Ends the name that a hook which was there first is kept under, in the same folder. */
+const KEPT_ENDING = '.before-nozone';
 
 const SEAL = /^# nozone hook (\w+)\n/m;
 const CHECK = 'check_project ';
@@ -47,10 +50,10 @@ function keptCommand(text: string): string {
   return `${shell.split(' ').map(shellWord).join(' ')} -c '. "$NOZONE_KEPT_HOOK"' "$0" "$@"`;
 }
 
-function keptLines(text: string): string {
+function keptLines(name: string, text: string): string {
   return `
 # The hook that was here goes first, since it may change what is staged.
-kept="$(dirname "$0")/${KEPT_NAME}"
+kept="$(dirname "$0")/${name}${KEPT_ENDING}"
 if [ -x "$kept" ]; then
   NOZONE_KEPT_HOOK="$kept" ${keptCommand(text)} || exit
 fi
@@ -58,18 +61,23 @@ fi
 }
 
 /** It names Node and this program by their absolute paths, for clients that start without the user's PATH. */
-function hookScript(program: string, checks: readonly string[], kept: string | undefined): string {
+function hookScript(
+  name: string,
+  program: string,
+  checks: readonly string[],
+  kept: string | undefined,
+): string {
   const node = process.execPath;
   const shebang = '#!/bin/sh\n';
   const body = `# Written by "nozone hook install", and removed by "nozone hook uninstall".
-${kept === undefined ? '' : keptLines(kept)}
+${kept === undefined ? '' : keptLines(name, kept)}
 run_nozone() {
   if [ -x ${shellWord(node)} ] && [ -f ${shellWord(program)} ]; then
     ${shellWord(node)} ${shellWord(program)} "$@"
   elif command -v nozone >/dev/null; then
     nozone "$@"
   else
-    echo 'pre-commit: cannot find nozone. Install it and run "nozone hook install", or commit with --no-verify.' >&2
+    echo '${name}: cannot find nozone. Install it and run "nozone hook install", or commit with --no-verify.' >&2
     return 2
   fi
 }
@@ -80,7 +88,7 @@ check_project() {
     shift
     run_nozone validate --staged "$@" || status=1
   elif [ -e "$1" ]; then
-    printf 'pre-commit: nozone did not check %s, which git does not track.\\n' "$1" >&2
+    printf '${name}: nozone did not check %s, which git does not track.\\n' "$1" >&2
   fi
 }
 
@@ -98,34 +106,45 @@ export interface HookChange {
   readonly keptPath: string | undefined;
 }
 
-interface Hooks {
+interface Hook {
+  readonly name: string;
   readonly path: string;
   readonly keptPath: string;
   /** The text at `path`, if nozone wrote it. */
   readonly ours: string | undefined;
 }
 
-/** Adds the project to those that the hook checks. `program` is the script of this command. */
+/** Adds the project to those that the hooks check. `program` is the script of this command. */
 export function installHook(
   disk: Source,
   repository: Repository,
   configs: readonly string[],
   program: string,
-): HookChange {
+): HookChange[] {
   const check = checkLine(pathsFromRoot(repository, disk, configs));
-  const { path, keptPath, ours } = readHooks(repository, disk);
-  const displaces = ours === undefined && isThere(path);
-  if (displaces && isThere(keptPath)) {
+  const hooks = readHooks(repository, disk);
+  const crowded = hooks.find((hook) => isOthers(hook) && isThere(hook.keptPath));
+  if (crowded) {
     throw new EnvironmentError(
-      `there are two hooks already: ${displayPath(disk, path)} and ${displayPath(disk, keptPath)}`,
+      `there are two hooks already: ${displayPath(disk, crowded.path)} and ${displayPath(disk, crowded.keptPath)}`,
       'merge them into the first, and remove the second',
     );
   }
-  const kept = readIfThere(displaces ? path : keptPath)?.toString();
-  const earlier = ours?.split('\n').filter((line) => line.startsWith(CHECK)) ?? [];
+  const earlier = hooks
+    .flatMap(({ ours }) => ours?.split('\n') ?? [])
+    .filter((line) => line.startsWith(CHECK));
   const checks = [...new Set([...earlier, check])];
-  const script = hookScript(realPath(program), checks, kept);
+  return hooks.map((hook) => writeHook(disk, hook, realPath(program), checks));
+}
 
+function isOthers({ path, ours }: Hook): boolean {
+  return ours === undefined && isThere(path);
+}
+
+function writeHook(disk: Source, hook: Hook, program: string, checks: readonly string[]): HookChange {
+  const { name, path, keptPath, ours } = hook;
+  const displaces = isOthers(hook);
+  const script = hookScript(name, program, checks, readIfThere(displaces ? path : keptPath)?.toString());
   const draft = `${path}.${process.pid}.tmp`;
   trying(`write ${displayPath(disk, path)}`, () => {
     mkdirSync(dirname(path), { recursive: true });
@@ -140,8 +159,11 @@ export function installHook(
   return { path, changed: script !== ours, keptPath: isThere(keptPath) ? keptPath : undefined };
 }
 
-export function uninstallHook(disk: Source): HookChange {
-  const { path, keptPath, ours } = readHooks(openRepository(disk.cwd), disk);
+export function uninstallHook(disk: Source): HookChange[] {
+  return readHooks(openRepository(disk.cwd), disk).map((hook) => removeHook(disk, hook));
+}
+
+function removeHook(disk: Source, { path, keptPath, ours }: Hook): HookChange {
   if (ours === undefined) return { path, changed: false, keptPath: undefined };
   const restores = isThere(keptPath);
   trying(`remove ${displayPath(disk, path)}`, () => {
@@ -151,18 +173,22 @@ export function uninstallHook(disk: Source): HookChange {
   return { path, changed: true, keptPath: restores ? keptPath : undefined };
 }
 
-function readHooks(repository: Repository, disk: Source): Hooks {
+function readHooks(repository: Repository, disk: Source): Hook[] {
   const folder = hooksFolder(repository);
-  const path = join(folder, 'pre-commit');
+  return HOOK_NAMES.map((name) => readHook(disk, folder, name));
+}
+
+function readHook(disk: Source, folder: string, name: string): Hook {
+  const path = join(folder, name);
   const text = readIfThere(path)?.toString() ?? '';
   const author = authorOf(text);
   if (author === 'both') {
     throw new EnvironmentError(
       `${displayPath(disk, path)} was edited after nozone wrote it`,
-      `move your own lines to ${KEPT_NAME} beside it, remove it, and run nozone hook install`,
+      `move your own lines to ${name}${KEPT_ENDING} beside it, remove it, and run nozone hook install`,
     );
   }
-  return { path, keptPath: join(folder, KEPT_NAME), ours: author === 'nozone' ? text : undefined };
+  return { name, path, keptPath: path + KEPT_ENDING, ours: author === 'nozone' ? text : undefined };
 }
 
 /** A link that leads nowhere is there too. */

@@ -42,6 +42,29 @@ describe('the hook', () => {
     expect(readFiles(join(tree.root, '.git/hooks'))).toEqual({});
   });
 
+  test('guards a merge of two branches that are each valid', () => {
+    const tree = repository({ 'nozone.yaml': 'include: zones', 'zones/site.yaml': GOOD });
+    tree.nozone('hook', 'install');
+    tree.commit();
+    tree.git('branch', 'other');
+    for (const branch of ['other', 'main']) {
+      tree.git('checkout', branch);
+      tree.write({ [`zones/${branch}.yaml`]: 'zones: {team: {}}' });
+      tree.git('add', '-A');
+      expect(tree.commit().status).toBe(0);
+    }
+    expect(() => tree.git('merge', '--no-edit', 'other')).toThrow('[duplicate-zone]');
+  });
+
+  test('adds the hook for merges where there is only the one for commits, with its projects', () => {
+    const tree = repository({ 'a/nozone.yaml': BAD, 'b/nozone.yaml': GOOD });
+    const merge = '.git/hooks/pre-merge-commit';
+    tree.nozone('hook', 'install', '-c', 'a');
+    rmSync(join(tree.root, merge));
+    tree.nozone('hook', 'install', '-c', 'b');
+    expect(run('sh', [merge], { cwd: tree.root, env: gitEnvironment })).toMatchObject(REFUSED);
+  });
+
   test('serves every work tree, and lets a branch without the project pass', () => {
     const main = repository();
     main.commit();
@@ -112,7 +135,10 @@ describe('the hook', () => {
     expect(tree.nozone('hook', 'uninstall').status).toBe(2);
     tree.write({ [HOOK]: 'second' });
     expect(tree.nozone('hook', 'install').status).toBe(2);
-    expect(Object.values(readFiles(join(tree.root, '.git/hooks')))).toEqual(['second', 'first']);
+    expect(readFiles(join(tree.root, '.git/hooks'))).toMatchObject({
+      'pre-commit': 'second',
+      'pre-commit.before-nozone': 'first',
+    });
   });
 });
 

@@ -94,6 +94,14 @@ describe('validate --staged', () => {
       expect(staged(tree, flag, 'out', '--serial', '40')).toMatchObject(failure(1, '[serial-increase]'));
   });
 
+  test('reads many files that all differ on disk', () => {
+    const files = (text) =>
+      Object.fromEntries(Array.from({ length: 20 }, (_, n) => [`z/${n}.yaml`, `zones: {z${n}: ${text}}`]));
+    const tree = repository({ 'nozone.yaml': `include: z\n${GOOD}`, ...files('{}') });
+    tree.write(files('['));
+    expect(staged(tree).status).toBe(0);
+  });
+
   test('needs a repository', () => {
     const tree = workTree(scratch({ 'nozone.yaml': GOOD }));
     expect(staged(tree)).toMatchObject(failure(2, 'not in a git repository'));

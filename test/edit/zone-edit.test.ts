@@ -11,7 +11,7 @@ const edited = (text, keys, value?, kind: 'text' | 'yaml' = 'text') =>
     zone: 'site',
     keys,
     value: value === undefined ? undefined : { kind, text: value },
-  });
+  }).text;
 
 test.each([
   ['a:   old   # why\n', 'a', 'new', 'a:   new   # why\n'],

@@ -28,6 +28,11 @@ export function renderOptions(
 }
 
 export function validate(source: Source, request: RenderRequest): ProjectVerdict {
+  return verdictOn(rehearse(source, request), request);
+}
+
+/** Its collector has all that a render would report. */
+export function rehearse(source: Source, request: RenderRequest): Compiled {
   const compiled = compile(source, { ...request, servers: [request] }, TARGETS);
   const placement = placeOutput(request, compiled, source.cwd);
   const folders = [
@@ -35,7 +40,7 @@ export function validate(source: Source, request: RenderRequest): ProjectVerdict
     ...previousFolder(source, request),
   ];
   if (!compiled.collector.hasErrors()) renderFiles(source, compiled, placement, folders, request);
-  return verdictOn(compiled, request);
+  return compiled;
 }
 
 export function previousFolder(source: Source, { previous }: RenderRequest): string[] {

@@ -14,6 +14,8 @@ export type Format = (typeof DIAGNOSTIC_FORMATS)[number];
 export interface CheckResult {
   readonly ok: boolean;
   readonly diagnostics: readonly Diagnostic[];
+  /** The warnings that were there before a change. As text, they are only counted. */
+  readonly old?: ReadonlySet<Diagnostic> | undefined;
 }
 
 export interface ProjectVerdict extends CheckResult {
@@ -53,12 +55,19 @@ export function conclude(
   successLines: readonly string[] = [],
 ): void {
   const { ok, diagnostics } = verdict;
-  if (format === 'text') process.stderr.write(diagnosticsText(diagnostics, painterFor(process.stderr)));
+  if (format === 'text') printForPeople(verdict);
   else print(FOR_PROGRAMS[format](verdict));
   if (ok) printLines(successLines, format === 'text' ? process.stdout : process.stderr);
   else if (diagnostics[0]?.severity === 'warning')
     printLines(['With --strict, a warning fails the run.'], process.stderr);
   process.exitCode = ok ? EXIT.success : EXIT.input;
+}
+
+function printForPeople({ diagnostics, old }: CheckResult): void {
+  const shown = diagnostics.filter((diagnostic) => !old?.has(diagnostic));
+  process.stderr.write(diagnosticsText(shown, painterFor(process.stderr)));
+  if (old?.size)
+    printLines([`${count(old.size, 'older warning')} not shown; nozone validate lists all`], process.stderr);
 }
 
 export const EXIT = {

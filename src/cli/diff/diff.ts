@@ -29,6 +29,7 @@ import { diffJson } from '../common/plan-json';
 import { command } from '../common/command';
 import { choice, KEY_FLAG, PROJECT_FLAGS, RENDER_FLAGS, single } from '../common/flags';
 import { diffText, outlineOf, type Comparison } from '../common/plan';
+import { oldWarnings } from '../common/new-warnings';
 import { onDisk } from '../common/progress';
 import { exists, projectConfigs, viewNamed, type ComparisonRequest } from '../common/project';
 import { conclude, EXIT, type CheckResult } from '../common/report';
@@ -42,7 +43,7 @@ export interface DiffRequest extends ComparisonRequest {
   readonly server?: ServerAddress | undefined;
 }
 
-export interface DiffResult extends Pick<CheckResult, 'diagnostics'> {
+export interface DiffResult extends Pick<CheckResult, 'diagnostics' | 'old'> {
   /** Undefined if there are errors. */
   readonly comparison?: Comparison | undefined;
 }
@@ -50,6 +51,8 @@ export interface DiffResult extends Pick<CheckResult, 'diagnostics'> {
 type OldSide = Omit<Comparison, 'plan'> & {
   readonly side: Side;
   readonly settings: ConfiguredSettings | undefined;
+  /** Set if the side is a commit. */
+  readonly project?: Compiled;
 };
 
 /** Compares the project with a server or a commit, or else with rendered output. It writes nothing. */
@@ -57,7 +60,13 @@ export function diff(disk: Source, request: DiffRequest): DiffResult {
   const configs = projectConfigs(disk, request.configs);
   const compiled = compile(disk, { configs, templates: request.templates }, TARGETS);
   const { collector } = compiled;
-  if (collector.hasErrors()) return { diagnostics: collector.list() };
+  if (collector.hasErrors()) {
+    const { ref } = request;
+    const diagnostics = collector.list();
+    const earlier = (): Compiled | undefined =>
+      ref === undefined ? undefined : projectAt(disk, ref, configs, request);
+    return { diagnostics, old: oldWarnings(diagnostics, earlier) };
+  }
 
   const placement = placeOutput({ target: targetFor(disk, compiled, request) }, compiled, disk.cwd);
   const view = request.view === undefined ? undefined : viewNamed(compiled.server.views, request.view);
@@ -65,7 +74,7 @@ export function diff(disk: Source, request: DiffRequest): DiffResult {
     const comparison = compareWithServer(compiled, placement.layout, request.server, { ...request, view });
     return { diagnostics: collector.list(), comparison: collector.hasErrors() ? undefined : comparison };
   }
-  const { side, settings, ...old } =
+  const { side, settings, project, ...old } =
     request.ref === undefined
       ? oldOutput(disk, compiled, placement, request.against)
       : oldProject(disk, request.ref, configs, placement, request);
@@ -74,7 +83,9 @@ export function diff(disk: Source, request: DiffRequest): DiffResult {
   if (collector.hasErrors()) return { diagnostics: collector.list() };
   const plan = compareSides(side, now, server);
   const zones = plan.zones.filter((zone) => !view || (zone.view ?? view.name) === view.name);
-  return { diagnostics: collector.list(), comparison: { ...old, plan: { ...plan, zones } } };
+  const diagnostics = collector.list();
+  const comparison = { ...old, plan: { ...plan, zones } };
+  return { diagnostics, old: oldWarnings(diagnostics, () => project), comparison };
 }
 
 /** Unless the user or the project names one, it is the server that the folder was rendered for. */
@@ -162,6 +173,24 @@ function oldProject(
   { layout }: Placement,
   request: DiffRequest,
 ): OldSide {
+  const compiled = projectAt(disk, ref, configs, request);
+  if (!compiled) return emptySide(ref, `${ref} does not have the project`);
+  return {
+    side: projectSide(compiled, layout),
+    settings: projectServerSide(compiled, layout),
+    project: compiled,
+    against: ref,
+    remarks: remarksOnErrors(compiled, ref),
+  };
+}
+
+/** Undefined if the commit does not have it. */
+function projectAt(
+  disk: Source,
+  ref: string,
+  configs: readonly string[],
+  request: DiffRequest,
+): Compiled | undefined {
   const repository = openRepository(disk.cwd);
   const commit = commitSource(repository, ref, disk);
   const paths = configs.map((config) => resolve(disk.cwd, config));
@@ -171,17 +200,11 @@ function oldProject(
   const oldConfigs = request.configs
     ? paths.filter((path) => exists(commit, path))
     : formerProjectFile(commit, paths);
-  if (oldConfigs.length === 0) return emptySide(ref, `${ref} does not have the project`);
+  if (oldConfigs.length === 0) return undefined;
 
   const templates =
     request.templates && exists(commit, resolve(disk.cwd, request.templates)) ? request.templates : undefined;
-  const compiled = compile(commit, { configs: oldConfigs, templates }, TARGETS);
-  return {
-    side: projectSide(compiled, layout),
-    settings: projectServerSide(compiled, layout),
-    against: ref,
-    remarks: remarksOnErrors(compiled, ref),
-  };
+  return compile(commit, { configs: oldConfigs, templates }, TARGETS);
 }
 
 /** It may have had its other name. One in a folder further up is another project. */
@@ -301,8 +324,8 @@ export const diffCommand = command({
       );
     if (keyFiles && !server) throw new EnvironmentError('--key is for asking a server', 'give --server too');
     const request = { ...flags, configs: flags.config, keyFiles };
-    const { diagnostics, comparison } = await onDisk((disk) => diff(disk, request));
-    conclude({ ok: comparison !== undefined, diagnostics });
+    const { diagnostics, old, comparison } = await onDisk((disk) => diff(disk, request));
+    conclude({ ok: comparison !== undefined, diagnostics, old: format === 'json' ? undefined : old });
     if (!comparison) return;
     print(PRINTERS[format](comparison, verbose));
     if (flags['exit-code'] && hasChanges(comparison.plan)) process.exitCode = EXIT.difference;

@@ -2,7 +2,7 @@ import type { Diagnostic } from '../../base/diagnostics/problem';
 import { closest, quote, series } from '../../base/diagnostics/wording';
 import { EnvironmentError } from '../../base/errors';
 import type { Source } from '../../base/source';
-import { parseAddress } from '../../dns/address';
+import { parseAddress, parseNetwork, type Network } from '../../dns/address';
 import { withAncestors, withoutFinalDot, type Name } from '../../dns/name';
 import { isReverseName, reverseName } from '../../dns/reverse';
 import { parseAbsoluteName } from '../../dns/typed-name';
@@ -10,6 +10,7 @@ import { TYPE_NAMES, typeNamed } from '../../dns/types/table';
 import { print } from '../../host/stdout';
 import { explainAddress, type AddressExplanation } from '../../inspect/explain/address';
 import { explainName, type NameExplanation } from '../../inspect/explain/name';
+import { explainNetwork, type NetworkExplanation } from '../../inspect/explain/network';
 import { pointerName } from '../../inspect/explain/resolve';
 import { compile, type CompileOptions } from '../../pipeline/compile';
 import type { Namespace } from '../../pipeline/model/namespace';
@@ -23,12 +24,12 @@ import { painterFor } from '../common/terminal';
 import { explanationJson } from './json';
 import { explanationsText } from './text';
 
-export type ExplainQuestion =
-  | { readonly address: string }
-  | { readonly pointerOf: string }
-  | { readonly name: Name; readonly type: string | undefined };
+export type ExplainQuestion = { readonly address: string } | { readonly network: Network } | NameQuestion;
 
-export type Explanation = NameExplanation | AddressExplanation;
+type NameQuestion =
+  { readonly pointerOf: string } | { readonly name: Name; readonly type: string | undefined };
+
+export type Explanation = NameExplanation | AddressExplanation | NetworkExplanation;
 
 export interface ViewExplanation {
   /** Undefined in a project without views. */
@@ -52,6 +53,10 @@ export function readQuestion(subject: string, typeText: string | undefined): Exp
   const type = typeText === undefined ? undefined : readType(typeText);
   if (subject === '.' || !MEANT_AS_ADDRESS.test(subject))
     return { name: asArgument(parseAbsoluteName)(subject), type };
+  if (subject.includes('/')) {
+    if (type === undefined) return { network: asArgument(parseNetwork)(subject) };
+    throw new EnvironmentError(`a network has no ${type} records`, 'leave the type out');
+  }
   const address = asArgument(parseAddress)(subject);
   if (type === undefined) return { address };
   if (type === 'PTR') return { pointerOf: address };
@@ -86,7 +91,7 @@ export function explain(
     view: namespace.view,
     explanation: answer(namespace, question),
   }));
-  if ('address' in question) return { errors, explanations };
+  if ('address' in question || 'network' in question) return { errors, explanations };
   if (asked.some((namespace) => namespace.zoneOf(nameAsked(namespace, question))))
     return { errors, explanations };
   if (errors.length > 0) return { errors, explanations: [] };
@@ -100,10 +105,11 @@ export function explain(
 
 function answer(namespace: Namespace, question: ExplainQuestion): Explanation {
   if ('address' in question) return explainAddress(namespace, question.address);
+  if ('network' in question) return explainNetwork(namespace, question.network);
   return explainName(namespace, nameAsked(namespace, question), 'type' in question ? question.type : 'PTR');
 }
 
-function nameAsked(namespace: Namespace, question: Exclude<ExplainQuestion, { address: string }>): Name {
+function nameAsked(namespace: Namespace, question: NameQuestion): Name {
   return 'name' in question ? question.name : pointerName(namespace, question.pointerOf);
 }
 
@@ -123,9 +129,9 @@ function hintForOutsideName(name: Name, namespaces: readonly Namespace[]): strin
 
 export const explainCommand = command({
   usage: 'explain <name> [type]',
-  summary: 'Show where an answer comes from, or all that leads to an address',
+  summary: 'Show where an answer comes from, all that leads to an address, or what is free in a network',
   flags: {
-    name: { type: 'string', demandOption: true, describe: 'A whole domain name, or an IP address' },
+    name: { type: 'string', demandOption: true, describe: 'A whole domain name, an IP address or a network' },
     type: { type: 'string', describe: 'A record type; by default, every set at the name' },
     ...PROJECT_FLAGS,
     view: single('view', 'Answer as this view does; by default, as each does', String),
@@ -136,6 +142,7 @@ export const explainCommand = command({
     '$0 explain www.example.com A': 'The answer, and the lines that made it',
     '$0 explain example.com': 'Every record at a name',
     '$0 explain 192.0.2.10': 'What breaks if this machine goes',
+    '$0 explain 192.0.2.0/24': 'The addresses in use, and the first free ones',
   },
   async run(flags) {
     const question = readQuestion(flags.name, flags.type);

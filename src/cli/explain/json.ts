@@ -3,9 +3,10 @@ import type { Place } from '../../base/file';
 import { withoutFinalDot, type Name } from '../../dns/name';
 import type { AddressExplanation } from '../../inspect/explain/address';
 import type { ExplainedRecord, NameExplanation, ServedRecord } from '../../inspect/explain/name';
+import type { NetworkExplanation } from '../../inspect/explain/network';
 import { chainsOf, type Citation } from '../../inspect/provenance/citation';
 import { jsonText } from '../common/diagnostics/for-programs';
-import type { ViewExplanation } from './explain';
+import type { Explanation, ViewExplanation } from './explain';
 
 /** The shape depends on the project and the flags, and never on whether the views agree. */
 export function explanationJson(
@@ -15,10 +16,26 @@ export function explanationJson(
 ): string {
   const all = explanations.map(({ view, explanation }) => ({
     view,
-    ...(explanation.kind === 'name' ? nameJson(explanation) : addressJson(explanation)),
+    ...jsonOf(explanation),
   }));
   const [first] = all;
   return jsonText(isOneView || first?.view === undefined ? { ok, ...first } : { ok, views: all });
+}
+
+function jsonOf(explanation: Explanation): object {
+  if (explanation.kind === 'network') return networkJson(explanation);
+  return explanation.kind === 'name' ? nameJson(explanation) : addressJson(explanation);
+}
+
+function networkJson({ network, used, free }: NetworkExplanation): object {
+  return {
+    network,
+    used: used.map(({ address, holders }) => ({
+      address,
+      names: holders.map(({ kind, name, at }) => ({ kind, name: nameOrNull(name), ...placeJson(at) })),
+    })),
+    free,
+  };
 }
 
 function nameJson({ name, type, status, steps }: NameExplanation): object {

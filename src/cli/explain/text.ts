@@ -12,6 +12,7 @@ import type {
   ExplainedStep,
   NameExplanation,
 } from '../../inspect/explain/name';
+import type { Holder, NetworkExplanation, UsedAddress } from '../../inspect/explain/network';
 import {
   chainsOf,
   distinct,
@@ -19,15 +20,14 @@ import {
   type Citation,
   type CitationRole,
 } from '../../inspect/provenance/citation';
+import { omitted } from '../common/report';
 import { printable, type Paint } from '../common/terminal';
-import type { ViewExplanation } from './explain';
+import type { Explanation, ViewExplanation } from './explain';
 
 export function explanationsText(explanations: readonly ViewExplanation[], style: TextStyle): string[] {
   const viewsByText = new Map<string, (string | undefined)[]>();
   for (const { view, explanation } of explanations) {
-    const lines =
-      explanation.kind === 'name' ? nameText(explanation, style) : addressText(explanation, style);
-    append(viewsByText, lines.join('\n'), view);
+    append(viewsByText, linesOf(explanation, style).join('\n'), view);
   }
   const paragraphs = Array.from(viewsByText, ([text, views]) => {
     const names = views.filter((view) => view !== undefined);
@@ -35,6 +35,11 @@ export function explanationsText(explanations: readonly ViewExplanation[], style
     return explanations.length > 1 ? `${style.paint('cyan', heading)}\n${text}` : text;
   });
   return paragraphs.join('\n\n').split('\n');
+}
+
+function linesOf(explanation: Explanation, style: TextStyle): string[] {
+  if (explanation.kind === 'network') return networkText(explanation, style);
+  return explanation.kind === 'name' ? nameText(explanation, style) : addressText(explanation, style);
 }
 
 // The explanation of a name, as text.
@@ -209,7 +214,62 @@ function useRow(group: readonly Use[], mostNames: number, style: TextStyle): str
   ];
 }
 
-// What the two kinds of explanation share as text.
+// The explanation of a network, as text.
+
+/** Up to this many addresses, each has its row. */
+const MOST_ADDRESSES = 256;
+
+const HOLDER_REMARKS: Record<Holder['kind'], string> = {
+  address: '',
+  machine: ' (not published)',
+  reverse: ' (PTR only)',
+};
+
+function networkText({ network, used, free }: NetworkExplanation, style: TextStyle): string[] {
+  const runs = style.verbose || used.length <= MOST_ADDRESSES ? used.map((one) => [one]) : runsIn(used);
+  const shown = style.verbose ? runs : runs.slice(0, MOST_ADDRESSES);
+  const rows = shown.flatMap((run) => runRows(run, style));
+  const align = aligner(rows);
+  return [
+    `${network}: ${used.length} in use`,
+    ...rows.map((row) => `  ${align(row).join('  ')}`),
+    ...omitted(used.length - shown.flat().length, 'other').map((line) => `  ${line}`),
+    free.length > 0 ? `${style.paint('bold', 'First free:')} ${free.join(', ')}` : 'None is free.',
+  ];
+}
+
+/** Neighbours that one line gives, as a block of `generate` does, stand together. */
+function runsIn(used: readonly UsedAddress[]): UsedAddress[][] {
+  const linesOver = ({ holders }: UsedAddress): string => holders.map(({ at }) => describePlace(at)).join();
+  const runs: UsedAddress[][] = [];
+  for (const one of used) {
+    const run = runs.at(-1);
+    const last = run?.at(-1);
+    if (run && last?.value === one.value - 1n && linesOver(last) === linesOver(one)) run.push(one);
+    else runs.push([one]);
+  }
+  return runs;
+}
+
+/** One for each line that has the address. */
+function runRows(run: readonly UsedAddress[], { verbose }: TextStyle): string[][] {
+  const ends = run.filter((_, index) => index === 0 || index === run.length - 1);
+  const byLine = groupBy(
+    ends.flatMap(({ holders }) => holders),
+    ({ at }) => describePlace(at),
+  );
+  return Array.from(byLine, ([line, holders], index) => {
+    const names = [...new Set(holders.map(({ name }) => withoutFinalDot(name)))];
+    const listed =
+      run.length > 1 && names.length > 1
+        ? [names[0], names.at(-1)].join(' to ')
+        : series(names, 'and', verbose ? Infinity : MOST_NAMES_SHOWN);
+    const remark = HOLDER_REMARKS[must(holders[0], 'a holder').kind];
+    return [index === 0 ? ends.map(({ address }) => address).join('..') : '', line, listed + remark];
+  });
+}
+
+// What the kinds of explanation share as text.
 
 export interface TextStyle {
   readonly paint: Paint;

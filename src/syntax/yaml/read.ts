@@ -32,11 +32,28 @@ export function parseYaml(file: SourceFile, report: Report): Node | undefined {
   return new TreeBuilder(report).build(file);
 }
 
+/** By their text. Other work lets them go at once, since they take far more memory than trees do. */
+let keptDocuments: Map<string, yaml.Document.Parsed[]> | undefined;
+
+/** For work that reads a file several times: while it lasts, each text is parsed once. */
+export async function parsingOnce<T>(work: () => Promise<T>): Promise<T> {
+  keptDocuments = new Map();
+  try {
+    return await work();
+  } finally {
+    keptDocuments = undefined;
+  }
+}
+
 export function parseDocuments(text: string, onReach?: (offset: number) => void): yaml.Document.Parsed[] {
+  const kept = keptDocuments?.get(text);
+  if (kept) return kept;
   // Duplicate keys are found here instead: the package's own check is quadratic.
   const options = { schema: 'failsafe', uniqueKeys: false, prettyErrors: false, merge: false };
   const tokens = tokensOf(text.replace(/\r(?!\n)/g, '\n'), onReach);
-  return [...new yaml.Composer(options).compose(tokens, true, text.length)];
+  const documents = [...new yaml.Composer(options).compose(tokens, true, text.length)];
+  keptDocuments?.set(text, documents);
+  return documents;
 }
 
 function tokensOf(text: string, onReach?: (offset: number) => void): yaml.CST.Token[] {

@@ -39,7 +39,7 @@ describe('set and unset reach the fields of a short machine', () => {
       zone: 'site',
       keys: ['machines', 'm', field],
       value: value === undefined ? undefined : { kind: 'text', text: value },
-    });
+    }).text;
 
   test.each([
     ['192.0.2.1', 'ipv4', '192.0.2.2', '192.0.2.2'],

@@ -1,0 +1,64 @@
+// Tells the warnings that a change brings from those that the project had before it.
+import { groupBy } from '../../base/collections';
+import type { Diagnostic } from '../../base/diagnostics/problem';
+import { EnvironmentError } from '../../base/errors';
+import { absolute, withAncestors, withoutFinalDot } from '../../dns/name';
+import type { Compiled } from '../../pipeline/compile';
+
+/** What makes two warnings of one rule and wording the same, from the surest sign to the least. */
+const SIGNS: readonly ((warning: Diagnostic) => unknown)[] = [
+  ({ file, sourceLine, zones }) => [file, sourceLine.trim(), zones],
+  ({ file, sourceLine }) => [file, sourceLine.trim()],
+  ({ zones }) => zones,
+  ({ sourceLine, domains }) => [sourceLine.trim(), domains],
+];
+
+/** Those of `diagnostics` that are no news. `earlier` is asked only if there is a warning. */
+export function oldWarnings(
+  diagnostics: readonly Diagnostic[],
+  earlier: () => Compiled | undefined,
+): Set<Diagnostic> {
+  const old = new Set<Diagnostic>();
+  const warnings = diagnostics.filter(({ severity }) => severity === 'warning');
+  const before = warnings.length > 0 ? ifReadable(earlier) : undefined;
+  if (!before) return old;
+  const domains = new Set(before.zones.map(({ domain }) => withoutFinalDot(domain)));
+  const unmatched = new Set(before.collector.list());
+  const wordings = new Map([...warnings, ...unmatched].map((one) => [one, wordingOf(one)]));
+  const matched = new Set<Diagnostic>();
+  for (const sign of SIGNS) {
+    const keyOf = (one: Diagnostic): string => JSON.stringify([one.rule, wordings.get(one), sign(one)]);
+    const candidates = groupBy([...unmatched].reverse(), keyOf);
+    for (const warning of warnings) {
+      const same = matched.has(warning) ? undefined : candidates.get(keyOf(warning))?.pop();
+      if (!same) continue;
+      unmatched.delete(same);
+      matched.add(warning);
+      // A new domain takes a base as it is, but one that was free of the warning has been harmed.
+      const reached = new Set(same.domains);
+      if (warning.domains.every((domain) => reached.has(domain) || !domains.has(domain))) old.add(warning);
+    }
+  }
+  return old;
+}
+
+/** Without an earlier project, every warning is new. */
+function ifReadable(earlier: () => Compiled | undefined): Compiled | undefined {
+  try {
+    return earlier();
+  } catch (error) {
+    if (error instanceof EnvironmentError) return undefined;
+    throw error;
+  }
+}
+
+/** The message without what may differ for one mistake: the lines that it cites, and which of its domains it names. */
+function wordingOf({ message, domains }: Diagnostic): string {
+  const own = new Set(domains);
+  return message.replace(/[^\s"]+\.[a-z]+:\d+\b/gi, '').replace(/[\w/-]+(?:\.[\w/-]+)+/g, (name) => {
+    const domain = withAncestors(absolute(name, '.'))
+      .map(withoutFinalDot)
+      .find((above) => own.has(above));
+    return domain === undefined ? name : name.slice(0, -domain.length);
+  });
+}

@@ -20,6 +20,7 @@ const STAGES = [
   'generate',
   'merge',
   'model',
+  'losses',
   'expand',
   'derive',
   'check',

@@ -1,7 +1,7 @@
 // The names of addresses and networks under in-addr.arpa and ip6.arpa.
 import { must } from '../base/invariant';
-import { ADDRESS_BITS, addressValue, familyOf, type Family, type Network } from './address';
-import { isWithin, type Name } from './name';
+import { ADDRESS_BITS, addressValue, familyOf, formatAddress, type Family, type Network } from './address';
+import { isWithin, relative, type Name } from './name';
 
 const TREES = { 4: 'in-addr.arpa.', 6: 'ip6.arpa.' } satisfies Record<Family, Name>;
 const LABEL_BITS = { 4: 8, 6: 4 } satisfies Record<Family, number>;
@@ -72,4 +72,29 @@ export function usualClasslessDomains({ address, prefix }: Network): Name[] {
   const last = first + 2 ** (ADDRESS_BITS[4] - prefix) - 1;
   const parent = nameOfBits(start, 4, LONGEST_CLASSFUL_PREFIX);
   return ['/', '-', '_'].flatMap((mark) => [prefix, last].map((end) => `${first}${mark}${end}.${parent}`));
+}
+
+/** The address that a name stands for, if any. In a classless zone, the label of the block is passed over. */
+export function addressNamed(name: Name): string | undefined {
+  if (isWithin(name, TREES[6])) {
+    const digits = relative(name, TREES[6]).split('.').reverse();
+    const isWhole = digits.length === 32 && digits.every((digit) => /^[\da-f]$/.test(digit));
+    return isWhole ? formatAddress(BigInt(`0x${digits.join('')}`), 6) : undefined;
+  }
+  const labels = relative(name, TREES[4]).split('.');
+  const address = (labels.length === 5 ? labels.toSpliced(1, 1) : labels).reverse().join('.');
+  return familyOf(address) === 4 ? address : undefined;
+}
+
+/** If a domain is a usual name of a classless zone: for each address, the name that is asked for and its name there. */
+export function classlessNamesIn(domain: Name): [Name, Name][] {
+  const [, first, parent] = /^(\d+)[/_-]\d+\.(.*)$/.exec(domain) ?? [];
+  const address = first && addressNamed(`${first}.${parent ?? ''}`);
+  if (!address) return [];
+  for (let prefix = LONGEST_CLASSFUL_PREFIX + 1; prefix <= ADDRESS_BITS[4]; prefix++) {
+    const network = { family: 4, address, prefix, zone: domain } as const;
+    if (usualClasslessDomains(network).includes(domain))
+      return classlessAliases(network).map(({ asked, target }) => [asked, target]);
+  }
+  return [];
 }

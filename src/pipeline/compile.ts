@@ -4,6 +4,7 @@ import { EnvironmentError } from '../base/errors';
 import { NO_PROGRESS, openFile, type Source } from '../base/source';
 import { checkProject, checkServer } from './check/checks';
 import { checkFileNames } from './check/file-names';
+import { checkReverse } from './check/reverse';
 import { checkViews } from './check/views';
 import { derive } from './derive/derive';
 import { expandProject } from './expand/project';
@@ -40,6 +41,7 @@ export function compile(source: Source, options: CompileOptions, targets: Target
   const namespaces = derive(expandProject(project, collector, progress), server, collector);
   const zones = namespaces.flatMap((namespace) => namespace.zones);
   for (const namespace of namespaces) checkProject(namespace, progress);
+  checkReverse(namespaces);
   checkViews(project, namespaces, collector.report);
   checkFileNames(zones);
   const folder = templateFolder(source, project, options, collector);
@@ -56,6 +58,7 @@ export function compile(source: Source, options: CompileOptions, targets: Target
       checkServer(served, profile, collector.report);
     });
   }
+  collector.reportIdleComments();
   return { ...served, project, targets, zones, collector };
 }
 

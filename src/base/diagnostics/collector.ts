@@ -2,6 +2,7 @@ import { remembering } from '../collections';
 import type { Place, SourceFile } from '../file';
 import { firstLookalike } from '../lookalikes';
 import { compareText } from '../order';
+import { Accepted } from './accepted';
 import { atItsRow, notesWithPass, onceForBlock } from './passes';
 import type { Diagnostic, Location, Note, Problem, Report } from './problem';
 import { RULES, type Level, type RuleLevels, type RuleName, type Severity } from './rules';
@@ -33,6 +34,7 @@ export class Collector {
   levels: RuleLevels = new Map();
   /** The domains that a zone's definition reaches, once inheritance is known. */
   domainsReachedBy: (zone: string) => readonly Reach[] = () => [];
+  readonly accepted = new Accepted();
 
   /** By the offset at which they start. */
   private readonly reported = new Map<SourceFile, Map<number, Reported[]>>();
@@ -41,11 +43,12 @@ export class Collector {
 
   /** For a problem that belongs to no zone. */
   readonly report: Report = (problem) => {
-    this.entryFor(problem);
+    if (!this.accepted.covers(problem)) this.entryFor(problem);
   };
 
   within(reach: Reach): Report {
     return (problem) => {
+      if (this.accepted.covers(problem)) return;
       const entry = this.entryFor(problem);
       entry.reaches = entry.reaches.with(reach);
     };
@@ -56,6 +59,16 @@ export class Collector {
     this.server = Symbol();
     check();
     this.server = undefined;
+  }
+
+  /** For when every check has run: reports the comments that accepted nothing. */
+  reportIdleComments(): void {
+    const isChecked = (): boolean => !this.judged().some(({ problem }) => RULES[problem.rule] === 'error');
+    for (const { zone, problem } of this.accepted.idle(isChecked)) {
+      const reaches = zone === undefined ? [] : this.domainsReachedBy(zone);
+      for (const reach of reaches) this.within(reach)(problem);
+      if (reaches.length === 0) this.report(problem);
+    }
   }
 
   hasErrors(): boolean {

@@ -18,6 +18,7 @@ export const RULES = {
   'duplicate-zone': 'error',
   'duplicate-domain': 'error',
   'no-domains': 'error',
+  'unused-allow': 'warning',
 
   // Inheritance
   'unknown-zone': 'error',
@@ -26,6 +27,11 @@ export const RULES = {
   'unknown-variable': 'error',
   'variable-cycle': 'error',
   'unused-ttl': 'warning',
+  'ancestor-conflict': 'warning',
+  'dropped-senders': 'warning',
+  'dropped-reports': 'warning',
+  'dropped-issuers': 'warning',
+  'dropped-servers': 'warning',
 
   // Machines and names
   'unknown-machine': 'error',
@@ -39,6 +45,9 @@ export const RULES = {
   'dangling-target': 'warning',
   'ptr-conflict': 'error',
   'classless-name': 'warning',
+  'ptr-mismatch': 'warning',
+  'missing-ptr': 'warning',
+  'open-reverse': 'warning',
   'no-parent': 'error',
 
   // What named refuses

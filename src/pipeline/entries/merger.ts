@@ -35,7 +35,16 @@ export interface Inheritance {
   readonly removals: Removals;
 }
 
+/** An entry, and the `null` or the list that took it away. */
+export interface Removed {
+  readonly lost: Entry<unknown>;
+  readonly by: Entry<unknown>;
+}
+
 export class Merger {
+  /** By the key of the entry that is lost. One that a later zone gives or removes again is not among them. */
+  readonly removed = new Map<Place, Removed>();
+
   constructor(
     readonly scope: Scope,
     private readonly graph: Inheritance['graph'],
@@ -73,6 +82,7 @@ export class Merger {
     for (const later of history) {
       if (later?.kind === 'removal') {
         this.removals.note(later, standing.length > 0);
+        for (const lost of standing) this.removed.set(lost.key, { lost, by: later });
         standing = [];
       } else if (later) {
         let replaced: Given<T> | undefined;
@@ -136,6 +146,8 @@ export class Merger {
     for (const table of history) {
       if (table?.kind === 'removal') {
         this.removals.note(table, histories.size > 0);
+        for (const entries of histories.values())
+          for (const lost of entries.slice(-1).filter(given)) this.removed.set(lost.key, { lost, by: table });
         histories.clear();
       }
       for (const [spelling, entry] of given(table)?.value.entries ?? []) {
@@ -181,6 +193,7 @@ export class Merger {
     if (table.kind === 'removal' || table.value.replaces) {
       for (const [key, earlier] of merged) {
         if (earlier.kind === 'removal') continue;
+        this.removed.set(earlier.key, { lost: earlier, by: table });
         merged.set(key, {
           kind: 'removal',
           zone: table.zone,
@@ -214,6 +227,9 @@ export class Merger {
   private override<E extends Entry<unknown>>(earlier: Entry<unknown> | undefined, later: E): E {
     const entry: Entry<unknown> = later;
     if (entry.kind === 'removal') this.removals.note(entry, earlier?.kind === 'given');
+    if (earlier?.kind === 'given' && entry.kind === 'removal')
+      this.removed.set(earlier.key, { lost: earlier, by: entry });
+    else if (earlier?.kind === 'removal' && earlier.overrode) this.removed.delete(earlier.overrode.key);
     return earlier ? { ...later, overrode: earlier } : later;
   }
 }

@@ -3,11 +3,12 @@ import { groupBy } from '../../base/collections';
 import { quote, series } from '../../base/diagnostics/wording';
 import type { Name } from '../../dns/name';
 import { isSpf, mapNames, rdataText, type Rdata } from '../../dns/rdata';
-import { given, type Value } from '../entries/entry';
+import { given, type Entry, type Value } from '../entries/entry';
 import type { Inheritance } from '../entries/merger';
 import type { GivenTtls } from '../model/content';
 import type { Superseded, BuiltRecord } from '../model/record';
 import { EVERY_TYPE, type Claim, type Draft } from '../sections/draft';
+import { addressField } from '../sections/machine';
 import { startsAsSpf } from '../sections/spf';
 
 /** Between ancestors that are not related, the values of these types stand side by side. */
@@ -73,14 +74,32 @@ export function resolveClaims(
 
 /** Tells `Removals` of each `null` among the claims, so that one which removes nothing draws a warning. */
 function noteRemovals(draft: Draft, { removals }: Inheritance): void {
-  let withMachines: Set<Name> | undefined;
-  for (const { owner, origin } of draft.claims) {
-    if (origin.entry.kind !== 'removal') continue;
-    // An ancestor's null may have removed an address that this zone's own machines no longer give.
-    withMachines ??= new Set(draft.claims.filter(({ machine }) => machine).map((claim) => claim.owner));
-    const isAboutMachine = origin.section === 'records' && withMachines.has(owner);
-    removals.note(origin.entry, isAboutMachine && draft.isInherited(origin.entry));
+  let byOwner: Map<Name, Claim[]> | undefined;
+  for (const removal of draft.claims) {
+    const { entry, section } = removal.origin;
+    if (entry.kind !== 'removal') continue;
+    byOwner ??= groupBy(draft.claims, (claim) => claim.owner);
+    const rivals = section === 'records' && draft.isInherited(entry) ? byOwner.get(removal.owner) : [];
+    removals.note(entry, rivals?.some((claim) => gaveAddressBefore(claim, removal, draft)) ?? false);
   }
+}
+
+/** An ancestor's `null` may have removed an address that a later zone's machines no longer give. */
+function gaveAddressBefore(
+  { machine, origin }: Claim,
+  { type, origin: removal }: Claim,
+  draft: Draft,
+): boolean {
+  if (!machine || !['A', 'AAAA', EVERY_TYPE].includes(type)) return false;
+  const isEarlier = (entry: Entry<unknown>): boolean => draft.rankOf(entry) < removal.rank;
+  for (let entry = origin.entry.overrode; entry; entry = entry.overrode) if (isEarlier(entry)) return true;
+  const hadAddress = machine.history.some(
+    (entry) =>
+      entry.kind === 'given' &&
+      (type === EVERY_TYPE || given(addressField(entry.value, type))) &&
+      (origin.section !== 'machines' || isEarlier(entry)),
+  );
+  return hadAddress && (origin.section === 'machines' || origin.rank < removal.rank);
 }
 
 function isContested(ofOwner: readonly Claim[]): boolean {

@@ -6,6 +6,10 @@ import { Merger, type Inheritance } from '../entries/merger';
 import { Scope } from '../entries/scope';
 import type { Allowance } from '../generate/allowance';
 import { withGenerated } from '../generate/layers';
+import { checkAncestorsAgree } from '../losses/ancestors';
+import { checkIssuersKept, checkReportsKept, checkServersKept } from '../losses/dropped';
+import { outcomeOf } from '../losses/losses';
+import { checkSendersKept } from '../losses/senders';
 import type { InheritanceGraph } from '../merge/graph';
 import { mergeZone, type ZoneDraft } from '../merge/merge';
 import type { SubdomainGraph } from '../merge/subdomains';
@@ -25,6 +29,14 @@ import { withSubdomains } from './subdomains';
 const REMOVAL_ORDER = [
   ...RECORD_SECTIONS.filter((name) => !SECTIONS[name].records?.table),
   ...RECORD_SECTIONS.filter((name) => SECTIONS[name].records?.table),
+];
+
+const LOSS_CHECKS = [
+  checkAncestorsAgree,
+  checkSendersKept,
+  checkReportsKept,
+  checkIssuersKept,
+  checkServersKept,
 ];
 
 const NO_SUBDOMAINS: ZonePart['subdomains'] = new Map();
@@ -111,6 +123,11 @@ function expandPart(
   const defaultTtl = outer && !given(draft.zone.lifetimes.ttl) ? outer.defaultTtl : lifetime(draft, 'ttl');
   const ttls = new GivenTtls(draft.ttls);
   const { records, superseded } = resolveClaims(draft, ttls, defaultTtl, surroundings);
+  if (lineage.length > 1) {
+    const removed = [...merger.removed.values()];
+    const outcome = outcomeOf({ draft, lineage, graph: surroundings.graph, superseded, removed }, records);
+    for (const check of LOSS_CHECKS) check(outcome);
+  }
   const entries = standing(draft.zone.subdomains);
   const subdomains = entries.flatMap((entry): Subdomain[] => {
     const [owner, plan] = [draft.ownerOf(entry), surroundings.subdomains.planOf(entry)];

@@ -12,6 +12,7 @@ import { parseFile } from '../../syntax/parse';
 import { itemsOf, pairOf, pairsOf, type Node } from '../../syntax/tree';
 import { parsePath } from '../entries/parsers';
 import { Reader } from '../entries/reader';
+import { readAllowComments } from './allow-comments';
 import { checkShape } from './shape';
 
 export const MAIN_FILE = 'nozone.yaml';
@@ -104,6 +105,7 @@ export function readProjectFiles(
     const { file, root, problems } = parsed;
     problems.forEach(collector.report);
     files.push({ path, file, root });
+    for (const acceptance of root ? readAllowComments(root) : []) collector.accepted.add(acceptance);
     if (root) checkShape(root, collector);
     else complete = false;
     for (const item of itemsOf(pairOf(root, 'include')?.value)) {

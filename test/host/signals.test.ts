@@ -62,7 +62,7 @@ test('the run after a kill tidies beside the target of a link', () => {
   symlinkSync('../elsewhere/zone', join(cwd, 'out/example.com.data'));
   writeFiles(cwd, project('wildcard: web'));
   signalled(cwd, RENDER, 'renameSync', 'SIGKILL');
-  expect(readdirSync(join(cwd, 'elsewhere'))).toHaveLength(4);
+  expect(readdirSync(join(cwd, 'elsewhere'))).toHaveLength(3);
   expect(nozone(RENDER, { cwd }).status).toBe(0);
   expect(readdirSync(join(cwd, 'elsewhere')).sort()).toEqual(['.nozone-1-1.new', 'zone']);
 });

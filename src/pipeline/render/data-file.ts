@@ -49,6 +49,15 @@ export function renderDataFile(
   if (known.length < history.files.length) return undefined;
   if (history.floor !== undefined) known.push({ serial: history.floor, at: zone.at });
 
+  if (history.isLost && known.length === 0 && (options.forced ?? zone.serial.after) === undefined) {
+    zone.report({
+      rule: 'serial-history',
+      at: zone.serial.at,
+      message: `the data file of ${withoutFinalDot(zone.domain)} is lost, so its new serial may be below the last`,
+      hint: 'restore the file, or set serial: {after: N} to the serial that is being served',
+    });
+  }
+
   const greatest = greatestSerial(known.map(({ serial }) => serial));
   const latest = known.filter(({ serial }) => serial === greatest);
   const files = latest.flatMap(({ previous }) => previous ?? []);

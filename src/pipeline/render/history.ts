@@ -15,6 +15,8 @@ export interface ZoneHistory {
   readonly files: readonly PreviousFile[];
   /** A serial that it is known to have had elsewhere: in a file that was removed, or in another view. */
   readonly floor?: number | undefined;
+  /** The ledger names its file, which is gone. */
+  readonly isLost?: boolean;
   /** The path of a journal of updates that a file written now would not fit. */
   readonly journal?: string | undefined;
   /** The path of the file that named kept for this dynamic zone before it moved to or from a view. */
@@ -103,6 +105,7 @@ export function historyFinder(
     return {
       files,
       floor,
+      isLost: files.length === 0 && own.files.has(name),
       journal: journal && holdsUpdates() ? existing(`${name}.jnl`) : undefined,
       leftBehind: left.map(existing).find((path) => path !== undefined),
     };

@@ -42,11 +42,11 @@ export function installationOf(source: Source, chosen: Folders, output: Output):
         return isKept ? [] : { path, text, ...(file.isSecret && { mode: SECRET_MODE }) };
       });
 
+  const [data = [], ...configuration] = FILE_KINDS.map(changed);
   const plans = [...new Set(files.map(folderOf))].map((folder) => {
     const inFolder = files.filter((file) => folderOf(file) === folder);
-    return planFolder(source, folder, inFolder, output);
+    return planFolder(source, folder, inFolder, output, data.length > 0);
   });
-  const [data = [], ...configuration] = FILE_KINDS.map(changed);
   const seeds = new Set(
     files.flatMap((file) => (file.belongsToNamed ? join(folderOf(file), file.name) : [])),
   );
@@ -115,6 +115,7 @@ function planFolder(
   folder: string,
   files: readonly OutputFile[],
   { kept, serialIn, deployed }: Output,
+  writesData: boolean,
 ): FolderPlan {
   const old = ledgerIn(source, folder);
   checkNotAnothers(source, folder, files, old);
@@ -124,7 +125,9 @@ function planFolder(
   const dynamic = [...old.dynamic, ...handedOver];
   const stale = owned.filter((name) => !names.has(name) && !kept.has(name));
   const [retired, serials] = [new Map(old.retired), new Map(old.serials)];
-  for (const { name, serial } of files) if (serial !== undefined) serials.set(name, serial);
+  // A render that changes nothing leaves a ledger without serials as it is.
+  const noted = writesData || deployed || serials.size > 0 ? files : [];
+  for (const { name, serial } of noted) if (serial !== undefined) serials.set(name, serial);
   for (const name of stale.filter((one) => one.endsWith('.data'))) {
     const serial = greatestSerial([serialIn(join(folder, name)), serials.get(name)]);
     if (serial !== undefined) retired.set(name, serial);

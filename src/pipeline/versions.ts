@@ -46,11 +46,19 @@ export function reportRefusal(
   });
 }
 
+/** The MAJOR.MINOR of a text that has the form of a version. */
+function writtenVersion({ title }: Software, text: string): string | undefined {
+  return new RegExp(`^(?:${title} *)?(?:\\d+:|v)?(\\d+\\.\\d+)(?:[.-]\\S+)?$`, 'i').exec(text)?.[1];
+}
+
+export function isVersionOf(software: Software, text: string): boolean {
+  return software.versions.some((one) => one === writtenVersion(software, text));
+}
+
 /** A known version, as people write it: `9.20`, `9.20.30`, or a package's `1:9.20.30-1~deb13u1`. */
 export function parseVersion(software: Software, text: string): string {
   const { title, versions } = software;
-  const [, written] =
-    new RegExp(`^(?:${title} *)?(?:\\d+:|v)?(\\d+\\.\\d+)(?:[.-]\\S+)?$`, 'i').exec(text) ?? [];
+  const written = writtenVersion(software, text);
   if (written !== undefined && versions.includes(written)) return written;
   const known = `write ${series(versions.map(quote), 'or')}`;
   // A program that takes 9.20 for a number saves it as 9.2.

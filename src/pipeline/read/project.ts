@@ -2,7 +2,8 @@ import { dirname, resolve } from 'node:path';
 import type { Collector } from '../../base/diagnostics/collector';
 import type { Report } from '../../base/diagnostics/problem';
 import type { Level, RuleName } from '../../base/diagnostics/rules';
-import { quote } from '../../base/diagnostics/wording';
+import { quote, series } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
 import type { Place } from '../../base/file';
 import type { Source } from '../../base/source';
 import type { Name } from '../../dns/name';
@@ -14,7 +15,7 @@ import { oneOf, parsePath } from '../entries/parsers';
 import { Reader } from '../entries/reader';
 import { zoneOption } from '../sections/named';
 import { readRules } from '../sections/settings';
-import { parseVersion, type Software } from '../versions';
+import { isVersionOf, parseVersion, type Software } from '../versions';
 import { parseCommand } from './deploy';
 import { readProjectFiles, type ProjectFile } from './files';
 import { readCatalogs, readServerSettings } from './server/read';
@@ -168,7 +169,14 @@ function readOutput(
   const isTargetWrong =
     !target &&
     files.some(({ root }) => pairOf(pairOf(root, 'output')?.value, 'target')?.value.kind === 'scalar');
-  const versions = read(isTargetWrong ? [] : ['version'], ['output'], (text) => parseVersion(software, text));
+  const versions = read(isTargetWrong ? [] : ['version'], ['output'], (text) => {
+    const other = !isVersionOf(software, text) && targets.find((one) => isVersionOf(one, text));
+    if (!other) return parseVersion(software, text);
+    throw new Invalid(
+      `${quote(text)} is a version of ${other.title}, but the project's target is ${software.title}`,
+      `set output.target to ${other.name}, even if you pass --target; or write ${series(software.versions.map(quote), 'or')}`,
+    );
+  });
   return {
     target,
     version: versions.get('version')?.value,

@@ -94,14 +94,26 @@ function refusalsOf(statement: ConfStatement, shapeIn: ShapeIn): Refusal[] {
   const { problem } = faults.at(-1) ?? {};
   if (problem) {
     const message = (server: string): string => `${server} refuses this ${keyword}: ${problem.message}`;
-    return [
-      { refusedBy, at: problem.at, message, hint: problem.hint, warns: refusedBy.length === VERSIONS.length },
-    ];
+    const hint = problem.hint + needOfNewer(refusedBy);
+    return [{ refusedBy, at: problem.at, message, hint, warns: refusedBy.length === VERSIONS.length }];
   }
   if (lacking.length === 0) return [];
   const message = (server: string): string =>
     `${server} has no ${quote(keyword)}, and does not start with it`;
-  return [{ refusedBy, at: statement, message, hint: REPLACEMENTS.get(keyword) ?? 'remove it' }];
+  return [
+    {
+      refusedBy,
+      at: statement,
+      message,
+      hint: (REPLACEMENTS.get(keyword) ?? 'remove it') + needOfNewer(refusedBy),
+    },
+  ];
+}
+
+/** The end of a hint, for what may be no slip but the syntax of a later version. */
+function needOfNewer(refusedBy: readonly string[]): string {
+  const first = VERSIONS.find((version) => !refusedBy.includes(version));
+  return first === undefined || first === VERSIONS[0] ? '' : `; as written, it needs BIND ${first}`;
 }
 
 function refusalsOutsideZones(server: ServerSettings): Refusal[] {

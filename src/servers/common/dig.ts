@@ -80,7 +80,7 @@ function* askAlone(
     /connection refused|timed out|unreachable|couldn't get address|end of file|connection reset/i.exec(said);
   throw new Unreachable(
     `there is no answer from ${server.host} port ${server.port}${reason ? `: ${reason[0].toLowerCase()}` : ''}`,
-    'check the host and the port, and that the server takes queries from here',
+    `check the host and the port, and that the server takes queries from here; dig @${server.host} -p ${server.port} shows more`,
   );
 }
 

@@ -14,6 +14,14 @@ const COMPANIONS = {
 };
 /** The server may define lists and policies of any name. */
 const UNDECLARED = /undefined ACL|unable to find|has no matching dnssec-policy|acl expansion failed/;
+
+/** Most values have the wrong form, which a zone without domains shows at a fraction of the cost. */
+function wellFormed(sets: string[]): string[] {
+  const { diagnostics } = buildFor(zones(...sets.map((set, index) => `z${index}: {named: {${set}}}`)));
+  const refused = new Set(diagnostics.map(({ line }) => line - 2));
+  return sets.filter((_, index) => !refused.has(index));
+}
+
 /** Builds one zone for each set of options, and gives the sets that are accepted. */
 function accepted(sets: string[]): string[] {
   const { diagnostics } = buildFor(projectOf(sets));
@@ -45,8 +53,10 @@ describeWithBind('named-checkconf', () => {
   test('takes every value that the table takes, in either role', () => {
     const options = [...ZONE_OPTIONS.keys()].filter((option) => hasKeyword(VERSION, option));
     const sets = accepted(
-      options.flatMap((option) =>
-        VALUES.map((value) => `${option}: '${value}', ${COMPANIONS[option] ?? ''}`),
+      wellFormed(
+        options.flatMap((option) =>
+          VALUES.map((value) => `${option}: '${value}', ${COMPANIONS[option] ?? ''}`),
+        ),
       ),
     );
     expect(new Set(sets.map((set) => set.split(':')[0]))).toEqual(new Set(options));

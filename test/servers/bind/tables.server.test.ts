@@ -150,8 +150,9 @@ describeWithBind(`the tables for BIND ${VERSION}`, () => {
           ? refused.filter((line) => /'\d{1,6}'/.test(line))
           : [];
         for (const line of refused.length > 0 ? [...numbers, pick(refused), pick(refused)] : []) {
-          if (STRICTER.some((pattern) => pattern.test(line)) || taken([line], project).length > 0) continue;
-          if (checkconf(conf([line]), folder).status === 0) faults.push(`only BIND takes ${line}`);
+          if (STRICTER.some((pattern) => pattern.test(line)) || checkconf(conf([line]), folder).status !== 0)
+            continue;
+          if (taken([line], project).length === 0) faults.push(`only BIND takes ${line}`);
         }
       }
       expect(faults).toEqual([]);

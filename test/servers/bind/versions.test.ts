@@ -71,6 +71,8 @@ test.each([
   ['version: »9.16', '"9.18" is the nearest'],
   ['version: »latest', 'write "9.18" or "9.20"'],
   ['target: nsd, version: »9.20', 'write "4.6" or "4.12"'],
+  ['version: »4.6.1', 'set output.target to nsd'],
+  ['target: nsd, version: »Knot 3.2', 'set output.target to knot'],
   ['target: »nds, version: 4.12', 'nsd'],
 ])('output: {%s} is refused', (output, words) => {
   expectOne('invalid-value', `output: {${output}}\n${site()}`, words);
@@ -111,3 +113,14 @@ test('findings for two servers at one place stay apart, unless they say the same
     'BIND 9.18',
   ]);
 });
+
+test.each(['»checkds: no', '»also-notify source 192.0.2.1: 192.0.2.2'])(
+  'BIND 9.18 is told which version has %s',
+  (option) => {
+    expectOne(
+      'server-version',
+      `output: {version: "9.18"}\n${site(`named: {${option}}`)}`,
+      'needs BIND 9.20',
+    );
+  },
+);

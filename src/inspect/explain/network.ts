@@ -11,6 +11,7 @@ import {
 } from '../../dns/address';
 import { absolute, type Name } from '../../dns/name';
 import { rdataText } from '../../dns/rdata';
+import { addressNamed } from '../../dns/reverse';
 import type { Namespace } from '../../pipeline/model/namespace';
 import { addressValues } from '../../pipeline/sections/machine';
 import { provenanceOf, type Provenance } from '../provenance/provenance';
@@ -85,6 +86,13 @@ function* holdersIn(namespace: Namespace): Generator<Held> {
     if (seen.has(zone.content) || !provenance.isListed) continue;
     seen.add(zone.content);
     yield* machinesOf(provenance);
+  }
+  for (const { content, domain } of zones) {
+    for (const { data, owner, origin } of content.ofType('PTR')) {
+      const address = addressNamed(absolute(owner, domain));
+      if (address !== undefined)
+        yield [address, { kind: 'reverse', name: absolute(rdataText(data), domain), at: origin.at }];
+    }
   }
 }
 

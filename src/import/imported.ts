@@ -58,6 +58,8 @@ export interface ImportedServer {
   readonly views: readonly ImportedView[];
   readonly acls: readonly Declaration[];
   readonly keys: readonly Declaration[];
+  /** The name of its target, unless that is the default. */
+  readonly target?: string | undefined;
 }
 
 export const EMPTY_SERVER: ImportedServer = { views: [], acls: [], keys: [] };

@@ -12,7 +12,7 @@ const IN_PROJECTS = [
 
 /** A key's `secret`, also if it is misspelt or cut short, and the connection string of a database. */
 const IN_CONF_FILES =
-  /(?<=\b(?:secret|database)\b(?:\s|\/\*.*?\*\/|(?:#|\/\/).*\n){0,80})(?:"[^"]*"?|[\w+/=]+)|[\w+/]{20,}={1,2}/gi;
+  /(?<=\b(?:secret|database)\b:?(?:\s|\/\*.*?\*\/|(?:#|\/\/).*\n){0,80})(?:"[^"]*"?|[\w+/=]+)|[\w+/]{20,}={1,2}/gi;
 
 /** Stars take their place, so that columns stay. */
 export function withoutSecrets(text: string): string {
@@ -20,7 +20,7 @@ export function withoutSecrets(text: string): string {
 }
 
 export function namesASecret(conf: string): boolean {
-  return /\bsecret\s*"|\balgorithm\s+"?hmac|\bdatabase\s*"/i.test(conf);
+  return /\bsecret\s*[":]|\balgorithm\s+"?hmac|\bdatabase\s*"/i.test(conf);
 }
 
 /** A whole named.conf, with its lines and columns as they were. */

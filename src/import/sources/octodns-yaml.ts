@@ -14,7 +14,7 @@ import type { ImportContext } from './context';
 export class OctodnsYaml extends TreeBuilder {
   /** The comment that follows a value, or stands above a key. */
   readonly comments = new Map<Node, string>();
-  protected override readonly takesSeveralMerges = true;
+  protected override readonly mergesInPlace = true;
   protected override readonly wording = {
     tooManyAliases: {
       message: `the aliases and includes of this zone stand for more than ${LIMITS.aliasedValues} values`,

@@ -65,10 +65,11 @@ function phrase(statement: ConfStatement, parts: readonly ConfPart[]): string {
 }
 
 export function serverSections(
-  { acls, keys, views }: ImportedServer,
+  { acls, keys, views, target }: ImportedServer,
   catalogs: ReadonlyMap<string, FactValue>,
 ): Map<string, FactValue> {
   const sections = Object.entries({
+    output: mappingOf({ target }),
     acls: new Map(acls.map(declarationEntry)),
     keys: new Map(keys.map(declarationEntry)),
     views: new Map(views.map(({ name, statements }) => [name, statementsTree(statements)])),

@@ -19,6 +19,8 @@ export type IsOpen = (rrset: RRsetId) => boolean;
 /** A grant or a denial, whichever way it was written. */
 interface UpdateRule extends Pick<Grant, 'key' | 'at'> {
   readonly isDenial: boolean;
+  /** Undefined if its owners are not known, or may be any. */
+  readonly ranges?: readonly OwnerRange[] | undefined;
   /** Takes an absolute owner. */
   readonly covers: (owner: Name, type: string) => boolean;
 }
@@ -48,9 +50,23 @@ export function openRRsetsOf(options: ZoneOptions, domain: Name): IsOpen | undef
   return (rrset) => grantOf(rrset) !== undefined;
 }
 
+/** Like `openRRsetsOf`, but it knows only the grants that are for some names, and not for the whole zone. */
+export function narrowlyOpenRRsetsOf(options: ZoneOptions, domain: Name): IsOpen | undefined {
+  if (!options.isDynamic) return undefined;
+  const isPart = ({ name, reach }: OwnerRange): boolean => reach === 'name' || !isWithin(domain, name);
+  const rules = updateRules(options, domain).filter(
+    ({ isDenial, ranges }) => isDenial || ranges?.every(isPart),
+  );
+  const grantOf = finderAmong(rules, domain);
+  return (rrset) => grantOf(rrset) !== undefined;
+}
+
 /** Finds the place of the first grant that covers an RRset. */
 export function grantFinder(options: ZoneOptions, domain: Name): (rrset: RRsetId) => Place | undefined {
-  const rules = updateRules(options, domain);
+  return finderAmong(updateRules(options, domain), domain);
+}
+
+function finderAmong(rules: readonly UpdateRule[], domain: Name): (rrset: RRsetId) => Place | undefined {
   return ({ owner, type }) => {
     const name = absolute(owner, domain);
     const denied = new Set<string>();
@@ -69,7 +85,7 @@ function updateRules({ updates, statements, outer, isDynamic }: ZoneOptions, dom
       const ranges = names?.map((name) => ownerRangeOf(absolute(name, domain)));
       const covers = (owner: Name, type: string): boolean =>
         (types?.includes(type) ?? true) && (ranges?.some((range) => isInRange(owner, range)) ?? true);
-      return { key, at, isDenial: false, covers };
+      return { key, at, isDenial: false, ranges, covers };
     });
   }
   const policy = statements.get('update-policy');
@@ -98,7 +114,13 @@ function policyRule(rule: ConfStatement): UpdateRule | [] {
   const types = rest.map((word) => typeNamed(word.replace(/\(.*/, ''))?.name ?? 'ANY');
   const hasType = (type: string): boolean =>
     types.length === 0 ? !NOT_WITHOUT_TYPES.includes(type) : types.includes(type) || types.includes('ANY');
-  return { key, at: rule, isDenial, covers: (owner, type) => hasType(type) && isInRange(owner, range) };
+  return {
+    key,
+    at: rule,
+    isDenial,
+    ranges: [range],
+    covers: (owner, type) => hasType(type) && isInRange(owner, range),
+  };
 }
 
 function grantOfAll(at: Place): UpdateRule {

@@ -94,8 +94,8 @@ export class TreeBuilder {
       `define the anchor earlier in this same file, or quote the value if it is text: ${quote(`*${name}`)}`,
     mergeHint: 'write <<: *anchor, or <<: [*one, *two], where each anchor marks a mapping',
   };
-  /** Whether a mapping may have the key `<<` several times. */
-  protected readonly takesSeveralMerges: boolean = false;
+  /** Whether each `<<` stands for its keys where it is written, and so overrides those above it. */
+  protected readonly mergesInPlace: boolean = false;
   private file = new SourceFile('', '');
   /** An anchor is undefined while its own value is being read. */
   private anchors = new Map<string, Measured | undefined>();
@@ -181,13 +181,20 @@ export class TreeBuilder {
   private mapping(source: yaml.YAMLMap.Parsed, depth: number): Mapping {
     const pairs = new Map<string, Pair>();
     const merges: Pair[] = [];
+    const merged = new Map<string, Pair>();
     for (const item of source.items) {
       const key = this.key(item.key, depth);
       const value = this.convert(item.value, key ?? this.placeOf(source), depth + 1);
       if (!key) continue;
       const isMerge = key.text === '<<' && this.file.text[key.start] === '<';
+      if (merged.delete(key.text)) pairs.delete(key.text);
       if (!isMerge) addPair(pairs, { key, value }, this.report);
-      else if (merges[0] && !this.takesSeveralMerges) this.report(keyWrittenTwice(key, merges[0].key));
+      else if (this.mergesInPlace) {
+        for (const [text, pair] of this.mergeInto(new Map(), { key, value })) {
+          pairs.set(text, pair);
+          merged.set(text, pair);
+        }
+      } else if (merges[0]) this.report(keyWrittenTwice(key, merges[0].key));
       else merges.push({ key, value });
     }
     for (const merge of merges) this.mergeInto(pairs, merge);
@@ -215,7 +222,7 @@ export class TreeBuilder {
   }
 
   /** A mapping's own keys win over those of `<<`, and an earlier mapping over a later one. */
-  private mergeInto(pairs: Map<string, Pair>, { key, value }: Pair): void {
+  private mergeInto(pairs: Map<string, Pair>, { key, value }: Pair): Map<string, Pair> {
     for (const source of this.mergeSources(value)) {
       if (source.kind === 'mapping') {
         for (const [text, pair] of source.pairs) if (!pairs.has(text)) pairs.set(text, pair);
@@ -224,6 +231,7 @@ export class TreeBuilder {
         this.fail({ rule: 'syntax', at: key, message: '<< can only merge mappings', hint });
       }
     }
+    return pairs;
   }
 
   private resolve(alias: yaml.Alias.Parsed, depth: number): Node {

@@ -59,6 +59,10 @@ export interface ReadOptions {
   readonly include?: (path: string) => SourceFile | undefined;
   /** With it, a TTL above 2^31-1 is read as 0, as named reads it, and this is told where. Without, it is refused. */
   readonly onLongTtl?: ((at: Place) => void) | undefined;
+  /** Sees each entry first, and gives it in BIND's words, or nothing to have it passed over. */
+  readonly adapt?: ((entry: ScannedEntry, origin: Name | undefined) => ScannedEntry | undefined) | undefined;
+  /** Sees the words after each owner, and returns true for a record that is not to be read. */
+  readonly divert?: ((owner: Name, words: readonly PlacedWord[], entry: ScannedEntry) => boolean) | undefined;
 }
 
 export const AS_FIRST_RECORD = 'as the first record';
@@ -91,7 +95,10 @@ class ZoneFileReader {
 
   *records(file: SourceFile, scope: FileScope): Generator<FileRecord, Defaults> {
     const scanner = new Scanner(file);
-    for (let entry = scanner.next(); entry; entry = scanner.next()) {
+    const { adapt } = this.options;
+    for (let scanned = scanner.next(); scanned; scanned = scanner.next()) {
+      const entry = adapt ? adapt(scanned, scope.origin) : scanned;
+      if (!entry) continue;
       scope.takeUndotted();
       try {
         if (!entry.indented && entry.words[0]?.text.startsWith('$')) {
@@ -126,6 +133,7 @@ class ZoneFileReader {
         'start the line with a name, or with @ for the origin',
       );
     }
+    if (owner !== 'unreadable' && this.options.divert?.(owner.name, words.rest(), entry)) return undefined;
     const { ttl: written, ttlAt, class: recordClass, type } = words.heading(this.class, this.readTtl);
     this.class = recordClass;
     this.latestTtl = written ?? this.latestTtl;

@@ -251,6 +251,23 @@ describe.each(['bind', 'knot'])('%s', (target) => {
     expect([site.ask('web.a.test'), site.ask('pc.pool.a.test')]).toEqual([[NEW], [NEW]]);
   });
 
+  test('a file that was edited, and not loaded, does not come back once the zone is dynamic', async () => {
+    const site = await shared(target);
+    site.write(`web: {A: ${OLD}}`, '');
+    site.succeeds();
+    writeFileSync(
+      join(site.out, 'a.test.data'),
+      '$TTL 60\n@ SOA a.example.net. h 2000000000 1 1 1 1\n NS a.example.net.\n',
+    );
+    site.write(`web: {A: ${NEW}}`, GRANT);
+    site.succeeds();
+    await site.restart();
+    await eventually(
+      () => expect([site.ask('web.a.test'), site.ask('f1.a.test')]).toEqual([[NEW], [OLD]]),
+      10_000,
+    );
+  });
+
   test('a lost folder loses no update', async () => {
     const site = await shared(target);
     site.write(`web: {A: ${OLD}}`, GRANT);

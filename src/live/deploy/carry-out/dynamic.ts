@@ -45,6 +45,10 @@ export async function takeDynamicStep(
       return raiseSerial(step, how);
     case 'unsign':
       return unsign(step, how);
+    case 'empty-journal':
+      // A new signer would replay the journal from where an earlier one left it, and stick. Undone, it leaves a higher serial.
+      keep({ ...step, kind: 'raise-serial' });
+      return emptyJournal(step, how);
     case 'save':
       return save(step, how);
   }
@@ -70,16 +74,20 @@ async function makeStatic(
   keep: (inverse: DynamicStep) => void,
 ): Promise<void> {
   const { zone } = step;
-  const { updates } = how.server;
   const served = await readZone(zone, how);
   const before = await liveZoneOf(step, how);
-  if (updates?.save) {
-    await updates.save(zone);
-    await savedFile(step, before?.loaded, how);
-  }
+  await emptyJournal(step, how);
   keep({ ...step, data: Buffer.from(zoneFileOf(zone.domain, unsigned(served), serialAmong(served))) });
   const serial = await replaceFile(step, step.data, [before?.served, before?.loaded], how);
   await activate([{ zone, reload: 'at-once', state: 'loaded', serial, before }], false, how);
+}
+
+async function emptyJournal(target: DynamicZone, how: Activation): Promise<void> {
+  const { updates } = how.server;
+  if (!updates?.save) return;
+  const live = await liveZoneOf(target, how);
+  await updates.save(target.zone);
+  await savedFile(target, live?.loaded, how);
 }
 
 function unsigned(records: readonly DnsRecord[]): DnsRecord[] {
@@ -116,6 +124,5 @@ async function save(target: DynamicZone, how: Activation): Promise<void> {
   if (loaded === undefined || !isSerialAbove(loaded, saved ?? loaded)) return;
   await machine.install({ phases: [[...journals, ...server.companions.signedCopyOf(path)].map(removalOf)] });
   await raiseSerial(target, how);
-  await server.updates?.save?.(zone);
-  await savedFile(target, loaded, how);
+  await emptyJournal(target, how);
 }

@@ -19,7 +19,7 @@ export function recordPathOf({ path }: { readonly path: string }): string {
 }
 
 /** Whether the server, as it runs, may hold updates to the zone. */
-function takesUpdates({ ledger }: Observation, zone: ObservedZone): boolean {
+export function takesUpdates({ ledger }: Observation, zone: ObservedZone): boolean {
   return zone.declared?.isDynamic === true || ledger.dynamic.has(dataFilePath(zone));
 }
 

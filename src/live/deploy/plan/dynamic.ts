@@ -12,14 +12,14 @@ import { holds } from '../../../pipeline/render/installation';
 import { serialInJournal } from '../../../syntax/zone-file/journal';
 import type { Observation, ObservedZone } from '../observe/observation';
 import type { Wanted } from '../wanted';
-import { deployedStates, recordOf, recordPathOf } from './deployed';
+import { deployedStates, recordOf, recordPathOf, takesUpdates } from './deployed';
 import type { ZoneLoad } from './loads';
-import { zoneFileOf } from './old-data';
-import { order, type DynamicStep, type Step } from './steps';
+import { isFileServed, zoneFileOf } from './old-data';
+import { install, optional, order, type DynamicStep, type Step } from './steps';
 
 export interface DynamicPlan {
   /** They come before any file is installed. */
-  readonly preparation: readonly DynamicStep[];
+  readonly preparation: readonly Step[];
   /** They follow the step in which the server takes its new configuration. */
   readonly steps: readonly DynamicStep[];
   /** The records of what was deployed, while either the old or the new may be served, and afterwards. */
@@ -82,7 +82,7 @@ export function planDynamic(
 ): DynamicPlan {
   const changes = new Map(diff.zones.map((change) => [zoneKey(change), change]));
   const loadOf = new Map(loads.map((load) => [load.zone, load]));
-  const [preparation, steps, lastSteps]: [DynamicStep[], DynamicStep[], DynamicStep[]] = [[], [], []];
+  const [preparation, steps, lastSteps]: [Step[], DynamicStep[], DynamicStep[]] = [[], [], []];
   const [recordsMeanwhile, recordsAfter]: [FileChange[], FileChange[]] = [[], []];
   for (const own of wanted.zones) {
     const load = loadOf.get(own);
@@ -91,6 +91,11 @@ export function planDynamic(
     const { path, live } = zone;
     const journals = seen.server.companions.journalsOf(path, own.options, seen.coming.folder);
     const target = { zone: own, path, journals };
+    if (live && !takesUpdates(seen, zone)) {
+      if (own.options.isDynamic) preparation.push(...beforeFirstUpdate(seen, zone, journals));
+    } else if (live && load?.signing === 'starts' && journals.length > 0) {
+      preparation.push({ kind: 'empty-journal', ...target });
+    }
     if (!own.options.isDynamic) {
       if (load?.becomesStatic)
         lastSteps.push({ kind: 'make-static', ...target, data: Buffer.from(load.text) });
@@ -123,6 +128,28 @@ export function planDynamic(
       steps.push({ kind: 'update', ...target, edits: editsOf(differences, shared.isOpen) });
   }
   return { preparation, steps: [...steps, ...lastSteps], recordsMeanwhile, recordsAfter };
+}
+
+/** Updates will be kept as changes to the file of a zone that was static, so that has to be what is served. */
+function beforeFirstUpdate({ files }: Observation, zone: ObservedZone, journals: readonly string[]): Step[] {
+  const { domain, path, live, served, written, declared } = zone;
+  if (!live || !declared) return [];
+  // Knot cannot add to a whole zone that its journal has from an earlier time.
+  const purge = declared.movesSerial ? [] : order('dropJournals', [zone]).map(optional);
+  const isStale = (journal: string): boolean =>
+    (serialInJournal(files.info(journal, true)?.bytes) ?? live.loaded) !== live.loaded;
+  const removals = journals.filter(isStale).map(removalOf);
+  const isInStep = isFileServed(zone) && written === (live.loaded ?? written);
+  // Knot takes a file for news unless its serial is below the signer's.
+  const serial = live.loaded ?? (live.served - 1) >>> 0;
+  const rewritten =
+    written === undefined || isInStep || !served?.isComplete
+      ? []
+      : [{ path, text: zoneFileOf(domain, served.records, serial) }];
+  return [
+    ...purge,
+    ...(removals.length + rewritten.length > 0 ? [install({ phases: [removals, rewritten] })] : []),
+  ];
 }
 
 /** Whether the files are older than what is served, as in a folder that was restored. A restart would go back to them. */

@@ -47,7 +47,7 @@ export type DynamicStep = DynamicZone &
     | { readonly kind: 'reseed'; readonly data: Buffer }
     | { readonly kind: 'make-static'; readonly data: Buffer }
     /** `save` has the server write what it serves to its files. */
-    | { readonly kind: 'raise-serial' | 'unsign' | 'save' }
+    | { readonly kind: 'raise-serial' | 'unsign' | 'save' | 'empty-journal' }
   );
 
 export function install(batch: InstallBatch): InstallStep {

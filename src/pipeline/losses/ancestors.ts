@@ -81,8 +81,9 @@ function checkRemovals(outcome: Outcome): void {
     find(APEX, 'MX').some(({ origin }) => origin.rank === draft.rankOf(entry));
 
   for (const { by, lost } of removed) {
-    // To list other name servers is how a mixin moves a zone.
-    const isMeant = by.kind === 'given' && (by !== mailOf(by) || !mailStands(by));
+    // To list other name servers is how a mixin moves a zone, and `mail: none` has no server to lose.
+    const isMeant =
+      by.kind === 'given' && (by !== mailOf(by) || !mailStands(by) || /^none$/i.test(lost.key.text));
     if (!isMeant && isUnrelated(by, lost)) reportRemoval(by, lost, outcome);
   }
   for (const [{ entry: by, section, rank }, losses] of groupBy(superseded, (loss) => loss.by)) {

@@ -87,7 +87,7 @@ describe('along a chain', () => {
     ['spf: {redirect: example.net}', 'spf: {policy: accept}', ['v=spf1 ?all']],
     [
       'spf: {policy: reject, a: true, include: a.example}',
-      'spf: {a: false, include: b.example}',
+      'spf: {a: false, include: b.example}, rules: {dropped-senders: off}',
       ['v=spf1 include:b.example -all'],
     ],
     ['spf: {policy: reject}', 'txt: {"@": v=spf1 a ~all}', ['v=spf1 a ~all']],
@@ -137,7 +137,7 @@ describe('between parents that know nothing of each other', () => {
 
   test('a mixin may remove what only some of its heirs have', () => {
     const text = `${mixed('wildcard: web', 'wildcard: null')}  other: {inherits: [base, right], domains: example.org}\n`;
-    expect(at(text, '*')).toEqual([]);
+    expect(at(`rules: {ancestor-conflict: off}\n${text}`, '*')).toEqual([]);
   });
 });
 

@@ -160,7 +160,7 @@ describe('across zones', () => {
       const text = zones(
         'a: {inherits: base, spf: {policy: reject, include: old.example}}',
         `b: {inherits: a, ${between}}`,
-        'site: {inherits: b, domains: example.com, spf: {policy: mark}}',
+        'site: {inherits: b, domains: example.com, spf: {policy: mark}, rules: {dropped-senders: off}}',
       );
       expect(at(text, '@', 'TXT')).toEqual(['TXT "v=spf1 ~all"']);
     },

@@ -28,7 +28,7 @@ import {
   type Refusal,
 } from '../../live/deploy/plan/refusals';
 import { remarksOn } from '../../live/deploy/plan/remarks';
-import { distinctFolders, openSite, type DeploySite, type SiteOptions } from '../../live/deploy/site';
+import { distinctFolders, withSite, type DeploySite, type SiteOptions } from '../../live/deploy/site';
 import { wantedOf, type Wanted } from '../../live/deploy/wanted';
 import { checkServer } from '../../pipeline/check/checks';
 import { compile, type Compiled, type CompileOptions } from '../../pipeline/compile';
@@ -123,10 +123,10 @@ async function deploy(source: Source, request: DeployRequest): Promise<DeployRep
   const reseeded = zonesToReseed(compiled, reseed);
   const address = describeServer(options.address);
 
-  const run = async (): Promise<DeployReport> => {
+  const run = async (opening: Promise<DeploySite>): Promise<DeployReport> => {
     const prepared = await withSteadyProgress(async (progress) => {
       progress('Asking the server');
-      const site = await openSite(options).catch((error: unknown) => {
+      const site = await opening.catch((error: unknown) => {
         if (!failsWithoutServer()) throw error;
       });
       if (!site) return undefined;
@@ -160,7 +160,7 @@ async function deploy(source: Source, request: DeployRequest): Promise<DeployRep
     return { ...report, outcome };
   };
   const runOrReject = (): Promise<DeployReport> =>
-    run().catch(async (error: unknown) => ({
+    withSite(options, run).catch(async (error: unknown) => ({
       outcome: await asOutcome(error),
       verdict: verdictOn(compiled, request),
       address,

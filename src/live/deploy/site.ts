@@ -4,7 +4,7 @@ import { join, resolve } from 'node:path';
 import { series } from '../../base/diagnostics/wording';
 import { EnvironmentError } from '../../base/errors';
 import { must } from '../../base/invariant';
-import type { Machine } from '../../base/machine';
+import type { FileInfo, Machine } from '../../base/machine';
 import { zoneName, type ZoneId } from '../../dns/zone-id';
 import type { Folders } from '../../pipeline/layout';
 import { dataFilePath, INDEX_FILE, NAMED_FILE, type OutputFile } from '../../pipeline/model/file-names';
@@ -40,6 +40,35 @@ export interface DeploySite extends Pick<SiteOptions, 'machine' | 'folders' | 'a
   readonly namedConf: string;
   /** Tells the driver which configuration is on the disk. */
   readonly assume: (configuration: ServerConfiguration) => void;
+}
+
+/**
+ * nsd-control and knotc read the server's configuration, and fail if an include of it is missing. So while `work` runs,
+ * an empty file stands in for a nozone.conf that is lost. It must not stay: a reload would then drop every zone.
+ */
+export async function withSite<T>(
+  options: SiteOptions,
+  work: (site: Promise<DeploySite>) => Promise<T>,
+): Promise<T> {
+  const { machine, folders } = options;
+  const path = join(folders.conf, INDEX_FILE);
+  const read = async (): Promise<FileInfo | undefined> =>
+    (await machine.read([{ path, withBytes: true }])).get(path);
+  const place = (text: string | undefined): Promise<void> =>
+    machine.install({ folders: [folders.conf], phases: [[{ path, text }]] });
+  const standIn = { isPlaced: false };
+  const site = openSite(options).catch(async (error: unknown) => {
+    if (!(error instanceof EnvironmentError) || !error.message.includes(INDEX_FILE) || (await read()))
+      throw error;
+    await place('');
+    standIn.isPlaced = true;
+    return openSite(options);
+  });
+  try {
+    return await work(site);
+  } finally {
+    if (standIn.isPlaced && (await read())?.bytes?.length === 0) await place(undefined);
+  }
 }
 
 export async function openSite(options: SiteOptions): Promise<DeploySite> {

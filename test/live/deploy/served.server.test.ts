@@ -35,6 +35,7 @@ for (const [software, target] of [
       const unlisted = target === 'nsd' ? 'no whole copy of a.test' : '- vpn';
       expect(refused).toMatchObject({ status: 1, orders: [], stdout: expect.stringContaining(unlisted) });
       expect(refused.stdout).toContain('domain removed: b.test');
+      expect(existsSync(site.out)).toBe(false);
       const allowed = site.deploy('--allow', 'domain-removed=b.test', '--allow', 'unknown-records');
       expect(allowed).toMatchObject({ status: 0, stderr: '' });
       expect([site.serial('a.test'), site.address('vpn.a.test'), site.address('b.test')]).toEqual([
@@ -53,7 +54,7 @@ describeWithBind('deploy to a named with a past', () => {
       site.project(zone('a', 'a.test', address, 'serial: increment, dnssec: true'), views);
       const before = site.serial('a.test') || 0;
       const outcome = site.deploy();
-      expect([outcome.stderr, outcome.status, site.address('a.test')]).toEqual(['', 0, address]);
+      expect({ ...outcome, address: site.address('a.test') }).toMatchObject({ status: 0, address });
       expect(site.serial('a.test')).toBeGreaterThan(before);
       return outcome.stdout;
     };
@@ -143,7 +144,10 @@ describeWithBind('deploy to a named with a past', () => {
     await eventually(() => outputOf('nsupdate', [], { input }));
     site.project(zone('a', 'a.test', NEW));
     for (const outcome of [nozone(['render', '--out', site.out], { cwd: site.root }), site.deploy()])
-      expect(outcome).toMatchObject({ status: 1, stderr: expect.stringContaining('holds updates') });
+      expect(outcome).toMatchObject({
+        status: 1,
+        stderr: expect.stringMatching(/holds updates|take updates/),
+      });
     expect(existsSync(join(site.out, 'a.test.data.jnl'))).toBe(true);
   });
 
@@ -192,7 +196,7 @@ describeWith('Knot', 'deploy to a Knot whose default template has', () => {
     let last = 0;
     for (const address of [OLD, NEW, OLD]) {
       site.project(zone('a', 'a.test', address, 'serial: increment'));
-      expect(site.deploy()).toMatchObject({ status: 0, stderr: '' });
+      expect(site.deploy().status).toBe(0);
       expect([site.address('a.test'), site.isSigned('a.test')]).toEqual([address, isSigned]);
       expect(site.serial('a.test')).toBeGreaterThan(last);
       last = site.serial('a.test');

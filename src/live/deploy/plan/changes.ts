@@ -45,9 +45,10 @@ function oldSideOf(seen: Observation, zone: ObservedZone, wanted: Wanted): SideZ
   const { domain, view, inFolder, served, live } = zone;
   const deployed = wanted.zone(zone)?.options.isDynamic ? deployedStates(seen, zone) : undefined;
   if (served) return { domain, view, ...inFolder, records: served.records, deployed };
-  return live || !wanted.zone(zone) || inFolder?.records.length
-    ? inFolder && { ...inFolder, deployed }
-    : undefined;
+  // A deploy that was killed leaves files of zones, and of whole views, that the server never had.
+  const wasServed = !seen.ledger.deployed?.unfinished && (inFolder?.records.length ?? 0) > 0;
+  const isKept = wasServed || (deployed !== undefined && zone.written !== undefined);
+  return live || isKept || !wanted.zone(zone) ? inFolder && { ...inFolder, deployed } : undefined;
 }
 
 function serverChanges(

@@ -1,13 +1,14 @@
 // Which zones the server has to take up, and which to drop.
 import { must } from '../../../base/invariant';
-import { zoneKey, type ZoneId } from '../../../dns/zone-id';
+import { zoneKey, zoneName, type ZoneId } from '../../../dns/zone-id';
 import type { Plan } from '../../../inspect/diff/plan';
 import { dataFilePath, type OutputFile } from '../../../pipeline/model/file-names';
 import type { Zone } from '../../../pipeline/model/zone';
 import { holds } from '../../../pipeline/render/installation';
+import { ServerFailure } from '../../../servers/common/control-program';
 import type { DeclaredZones, LiveZone } from '../../../servers/common/driver';
 import { serialOf } from '../../../syntax/zone-file/serial';
-import type { Observation } from '../observe/observation';
+import type { Observation, ObservedZone } from '../observe/observation';
 import { becomesStatic } from './deployed';
 import type { Goal } from './goals';
 import { oldDataOf } from './old-data';
@@ -49,6 +50,7 @@ export function loadsOf(
     const isServed = zone.options.isDynamic ? observed.written !== undefined : hasFile && !differing.has(key);
     const wasDynamic = becomesStatic(seen, zone, observed);
     if (before && isServed && !signing && !isReseeded && !wasDynamic) return [];
+    if (before) checkTakesFile(seen, zone, observed);
     const oldData = zone.options.isDynamic ? seen.files.read(path) : oldDataOf(seen, observed);
     return { zone, path, text, serial, before, oldData, signing, isReseeded, becomesStatic: wasDynamic };
   });
@@ -57,6 +59,20 @@ export function loadsOf(
 /** Whether the zone's file, and what lies beside it, is the server's when the deploy's files are installed. */
 export function belongsToServer(load: ZoneLoad): boolean {
   return load.zone.options.isDynamic || load.becomesStatic;
+}
+
+/** named loads no new file for a zone that takes updates, which its own options may make every zone do. */
+function checkTakesFile(
+  { server, coming }: Observation,
+  zone: Zone,
+  { path, willBeDeclared }: ObservedZone,
+): void {
+  if (zone.options.isDynamic || !willBeDeclared?.isDynamic) return;
+  if (server.companions.journalsOf(path, zone.options, coming.folder).length === 0) return;
+  throw new ServerFailure(
+    `the options of ${server.name} let ${zoneName(zone)} take updates, and the project does not say so`,
+    'give the zone the same allow-update under named, or allow-update: none',
+  );
 }
 
 export function goalOf(load: ZoneLoad): Goal {

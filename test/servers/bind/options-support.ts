@@ -1,8 +1,10 @@
 // Options as nozone judges them for the installed BIND, and as its named-checkconf does.
+import { expect } from '@jest/globals';
 import { BIND_GRAMMAR } from '../../../src/servers/bind/grammar';
 import { VERSIONS } from '../../../src/servers/bind/changes';
 import { runBind } from '../../support/bind';
 import { buildText } from '../../support/project';
+import { outputOf } from '../../support/run';
 import { scratch, writeFiles } from '../../support/scratch';
 import { installedVersion } from '../../support/versions';
 
@@ -40,6 +42,17 @@ export function checkconf(
     said: `${stdout}${stderr}`,
     lines: `${stdout}${stderr}`.split('\n').filter((line) => line && !MERE_WARNING.test(line)),
   };
+}
+
+/** The parser stops at its first fault, so each text needs a run. A shell starts those far faster than jest. */
+export function checkconfTakes(texts: string[]): boolean[] {
+  const cwd = scratch(Object.fromEntries(texts.map((text, index) => [index, `${KEY}\n${text}`])));
+  const loop = 'for file; do named-checkconf "$file" >/dev/null 2>&1; echo $?; done';
+  const said = outputOf('sh', ['-c', loop, 'sh', ...texts.map((_, index) => String(index))], { cwd });
+  const statuses = said.split('\n').slice(0, -1);
+  // A program that is missing or crashes has refused nothing.
+  expect(statuses).toEqual(texts.map(() => expect.stringMatching(/^[01]$/)));
+  return statuses.map((status) => status === '0');
 }
 
 /** Picks the same items for the same seed. */

@@ -8,7 +8,15 @@ import { printStatement } from '../../../src/syntax/named-conf/print';
 import { describeWithBind, runBind } from '../../support/bind';
 import { scratch } from '../../support/scratch';
 import { statementsOf } from '../../syntax/named-conf/options-support';
-import { buildFor, checkconf, picker, VALUES, VERSION, ZONE_OPTIONS } from './options-support';
+import {
+  buildFor,
+  checkconf,
+  checkconfTakes,
+  picker,
+  VALUES,
+  VERSION,
+  ZONE_OPTIONS,
+} from './options-support';
 
 const { keywords } = BIND_GRAMMAR;
 const LONG = 600_000;
@@ -128,33 +136,37 @@ describeWithBind(`the tables for BIND ${VERSION}`, () => {
   test.each(PLACES)(
     'take the values that it takes in $place',
     ({ options, project, conf }) => {
-      const folder = scratch();
-      const accepted = new Set<string>();
-      const faults = VALUES.flatMap((value) => {
-        const lines = taken(
+      const groups = VALUES.map((value) =>
+        taken(
           options.map((option) => `${option}: '${value}'`),
           project,
-        );
-        for (const line of lines) accepted.add(line);
-        if (checkconf(conf(lines), folder).status === 0) return [];
-        const refused = lines.filter((line) => checkconf(conf([line]), folder).status !== 0);
-        return refused.map((line) => `only nozone takes ${line}`);
-      });
+        ),
+      );
+      const accepted = new Set(groups.flat());
+      const groupsTaken = checkconfTakes(groups.map(conf));
+      const inDoubt = groups.filter((_, index) => !groupsTaken[index]).flat();
 
       // Each refused value needs a run of its own. So these are the numbers out of range, and two by chance.
       const pick = picker(1);
-      for (const option of options.filter((one) => hasKeyword(VERSION, one))) {
-        const all = VALUES.map((value) => `${option}: '${value}'`);
-        const refused = all.filter((line) => !accepted.has(line));
-        const numbers = accepted.has(`${option}: '30'`)
-          ? refused.filter((line) => /'\d{1,6}'/.test(line))
-          : [];
-        for (const line of refused.length > 0 ? [...numbers, pick(refused), pick(refused)] : []) {
-          if (STRICTER.some((pattern) => pattern.test(line)) || checkconf(conf([line]), folder).status !== 0)
-            continue;
-          if (taken([line], project).length === 0) faults.push(`only BIND takes ${line}`);
-        }
-      }
+      const sample = options
+        .filter((option) => hasKeyword(VERSION, option))
+        .flatMap((option) => {
+          const refused = VALUES.map((value) => `${option}: '${value}'`).filter(
+            (line) => !accepted.has(line),
+          );
+          const numbers = accepted.has(`${option}: '30'`)
+            ? refused.filter((line) => /'\d{1,6}'/.test(line))
+            : [];
+          return refused.length > 0 ? [...numbers, pick(refused), pick(refused)] : [];
+        })
+        .filter((line) => !STRICTER.some((pattern) => pattern.test(line)));
+
+      const alone = [...inDoubt, ...sample];
+      const byBind = checkconfTakes(alone.map((line) => conf([line])));
+      const faults = alone.flatMap((line, index) => {
+        if (accepted.has(line)) return byBind[index] ? [] : `only nozone takes ${line}`;
+        return byBind[index] && taken([line], project).length === 0 ? `only BIND takes ${line}` : [];
+      });
       expect(faults).toEqual([]);
       expect(accepted.size).toBeGreaterThan(options.length * 3);
     },

@@ -58,7 +58,7 @@ export async function withSite<T>(
     machine.install({ folders: [folders.conf], phases: [[{ path, text }]] });
   const standIn = { isPlaced: false };
   const site = openSite(options).catch(async (error: unknown) => {
-    if (!(error instanceof EnvironmentError) || !error.message.includes(INDEX_FILE) || (await read()))
+    if (!(error instanceof EnvironmentError) || !/include|nozone\.conf/.test(error.message) || (await read()))
       throw error;
     await place('');
     standIn.isPlaced = true;

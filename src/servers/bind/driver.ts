@@ -68,7 +68,7 @@ class BindDriver implements ServerDriver {
   readonly updates: DynamicUpdates = {
     send: (zone, updates, serial) =>
       sendUpdates(this.context, zone, updateMessages(zone.domain, updates, serial)),
-    save: (zone) => this.control.runAll([['sync', '-clean', ...this.wordsFor(zone)]]),
+    save: (zone) => this.saveZones([zone]),
     secretFor: (keys) => secretIn(keys) ?? newSecret(),
     freeze: async (zone: ZoneId): Promise<boolean> => {
       const command = ['freeze', ...this.wordsFor(zone)];
@@ -195,6 +195,10 @@ class BindDriver implements ServerDriver {
     const isBatch = zones.length > MOST_SINGLE_COMMANDS || this.facts.views.length > 1;
     const commands = isBatch ? [['reload']] : zones.map((zone) => ['reload', ...this.wordsFor(zone)]);
     return this.control.runAll(commands, /already running/);
+  }
+
+  saveZones(zones: readonly ZoneId[]): Promise<void> {
+    return this.control.runAll(zones.map((zone) => ['sync', '-clean', ...this.wordsFor(zone)]));
   }
 
   declaredZones(configuration: ServerConfiguration): DeclaredZones {

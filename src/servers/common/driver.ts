@@ -155,6 +155,8 @@ export interface ServerDriver {
   check(staged: StagedConfiguration): Promise<string[]>;
   reconfigure(): Promise<void>;
   reload(zones: readonly ZoneId[]): Promise<void>;
+  /** For a server that keeps signed copies: has it write them out. */
+  saveZones?(zones: readonly ZoneId[]): Promise<void>;
   /** For a server that keeps journals in a database: drops those of zones that it now serves unsigned. */
   dropJournals?(zones: readonly ZoneId[]): Promise<void>;
   declaredZones(configuration: ServerConfiguration): DeclaredZones;

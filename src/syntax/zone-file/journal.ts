@@ -8,3 +8,7 @@ export function serialInJournal(content: Uint8Array = new Uint8Array()): number 
     header.length === JOURNAL.lastSerialAt + 4 && header.toString('latin1').startsWith(JOURNAL.mark);
   return isJournal ? header.readUInt32BE(JOURNAL.lastSerialAt) : undefined;
 }
+
+export function isJournal(path: string): boolean {
+  return path.endsWith('.jnl');
+}

@@ -135,6 +135,7 @@ export class Deployment {
         if (!how.isRollback) how.progress('Installing the files');
         return machine.install(step.batch);
       case 'order':
+        if (step.order === 'save') return server.saveZones?.(step.zones);
         return step.order === 'thaw' ? server.updates?.thaw(step.zones) : server.dropJournals?.(step.zones);
       case 'serve':
         if (step.configuration) assume(step.configuration);

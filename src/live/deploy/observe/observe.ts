@@ -7,6 +7,7 @@ import type { Side } from '../../../inspect/diff/side';
 import { INDEX_FILE } from '../../../pipeline/model/file-names';
 import { ledgerIn } from '../../../pipeline/render/ledger';
 import type { Inventory } from '../../../servers/common/driver';
+import { isJournal } from '../../../syntax/zone-file/journal';
 import { dataPathIn, type DeploySite } from '../site';
 import type { Wanted } from '../wanted';
 import { comingConfiguration } from './coming';
@@ -80,6 +81,8 @@ export async function observe(site: DeploySite, wanted: Wanted, progress: Progre
       for (const path of server.companions.journalsOf(dataPathIn(folders, zone), zone.options, coming.folder))
         files.info(path, true);
     }
+    for (const { path } of unproven)
+      for (const copy of server.companions.signedCopyOf(path).filter(isJournal)) files.info(copy, true);
   });
 
   return {

@@ -19,6 +19,7 @@ import { belongsToServer, goalOf, loadsOf, undeclared, withSigningTurn, type Zon
 import { withPrimers } from './primers';
 import { readBacksOf, type ReadBack } from './read-backs';
 import { dataFilesOf, type SerialRequest } from './serials';
+import { dropStaleSignedCopies, saveSignedCopies } from './signed-copies';
 import { install, order, type Step } from './steps';
 
 export interface PlanRequest extends SerialRequest {
@@ -110,6 +111,7 @@ export function planDeploy(seen: Observation, wanted: Wanted, request: PlanReque
     ...thawLeftFrozen(seen),
     ...order('dropJournals', withSigningTurn(loads, 'starts')),
     { kind: 'serve', configuration: reconfigures ? coming : undefined, goals },
+    ...saveSignedCopies(seen, loads),
     ...dynamic.steps,
   ];
   const toCheck = hasWork || !seen.isAsDeployed ? { configuration: coming, loads } : undefined;
@@ -122,7 +124,7 @@ export function planDeploy(seen: Observation, wanted: Wanted, request: PlanReque
     reconfigures,
     hasWork,
     toCheck,
-    preparation: [...preparation, ...dynamic.preparation],
+    preparation: [...dropStaleSignedCopies(seen, loads), ...preparation, ...dynamic.preparation],
     steps,
     readBacks,
     dynamic,

@@ -1,10 +1,13 @@
 // Until its inline signer has taken one change, BIND 9.18 loses a change that outgrows the zone's journal,
 // such as a new TTL for every record. So a zone's first change is the smallest: the next serial.
+import { dirname } from 'node:path';
 import { isSerialAbove, nextSerial } from '../../../dns/serial';
 import { serialOf, withSerialAbove } from '../../../syntax/zone-file/serial';
 import type { Observation } from '../observe/observation';
+import { grantsFor } from './files';
 import type { Goal } from './goals';
 import { belongsToServer, type ZoneLoad } from './loads';
+import { hasStaleSignedCopy } from './signed-copies';
 import { install, type Step } from './steps';
 
 /** The steps change no answer but for serials. The loads are as they stand after them. */
@@ -21,7 +24,7 @@ export function withPrimers(
     const journals = seen.server.companions.journalsOf(path, zone.options, seen.coming.folder);
     const next = nextSerial(before.loaded);
     if (
-      journals.some((journal) => seen.files.info(journal)) ||
+      (journals.some((journal) => seen.files.info(journal)) && !hasStaleSignedCopy(seen, load)) ||
       !oldData ||
       !isSerialAbove(serial ?? next, next)
     )
@@ -37,7 +40,14 @@ export function withPrimers(
     });
   }
   const files = Array.from(primed.values(), ({ path, oldData }) => ({ path, text: oldData }));
-  const batch = { phases: [files], touches: files.map(({ path }) => path) };
+  const paths = files.map(({ path }) => path);
+  // The folder may have been lost.
+  const grants = grantsFor(
+    seen,
+    Array.from(primed.keys(), ({ zone }) => zone),
+    paths,
+  );
+  const batch = { folders: [...new Set(paths.map(dirname))], phases: [files], grants, touches: paths };
   return {
     steps: goals.length > 0 ? [install(batch), { kind: 'serve', goals }] : [],
     loads: loads.map((load) => primed.get(load) ?? load),

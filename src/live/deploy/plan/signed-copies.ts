@@ -1,0 +1,49 @@
+// The signed copy that named keeps beside a static zone's file, in a folder that was lost or restored while it ran.
+import { removalOf } from '../../../base/machine';
+import { zoneKey } from '../../../dns/zone-id';
+import { isJournal, serialInJournal } from '../../../syntax/zone-file/journal';
+import type { Observation } from '../observe/observation';
+import { belongsToServer, type ZoneLoad } from './loads';
+import { install, order, type Step } from './steps';
+
+function isInDoubt({ zones }: Observation, load: ZoneLoad): boolean {
+  const { before, signing, zone } = load;
+  const observed = zones.get(zoneKey(zone));
+  const staysSigned = before?.isSigned === true && before.loaded !== undefined && !signing;
+  return (
+    staysSigned &&
+    !belongsToServer(load) &&
+    observed?.served !== undefined &&
+    observed.willBeDeclared?.movesSerial === true
+  );
+}
+
+/** The signer takes no change while its journal ends at another serial than it serves. */
+export function hasStaleSignedCopy(seen: Observation, load: ZoneLoad): boolean {
+  if (!isInDoubt(seen, load)) return false;
+  return seen.server.companions
+    .signedCopyOf(load.path)
+    .filter(isJournal)
+    .some((path) => {
+      const last = serialInJournal(seen.files.info(path, true)?.bytes);
+      return last !== undefined && last !== load.before?.served;
+    });
+}
+
+export function dropStaleSignedCopies(seen: Observation, loads: readonly ZoneLoad[]): Step[] {
+  const paths = loads
+    .filter((load) => hasStaleSignedCopy(seen, load))
+    .flatMap(({ path }) => seen.server.companions.allOf(path));
+  return paths.length > 0 ? [install({ phases: [paths.map(removalOf)] })] : [];
+}
+
+/** Otherwise a restart after a crash would start from an old copy, or from none. */
+export function saveSignedCopies(seen: Observation, loads: readonly ZoneLoad[]): Step[] {
+  const doubtful = loads.filter(
+    (load) => isInDoubt(seen, load) && seen.server.companions.signedCopyOf(load.path).length > 0,
+  );
+  return order(
+    'save',
+    doubtful.map(({ zone }) => zone),
+  );
+}

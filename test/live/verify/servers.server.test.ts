@@ -109,13 +109,15 @@ describeWith('BIND', 'verify', () => {
     const server = await serve(tree);
     const update = (line) =>
       outputOf('nsupdate', [], { input: `server 127.0.0.1 ${server.port}\nzone a.test\n${line}\nsend\n` });
-    update('add web.a.test 60 A 192.0.2.99\nadd laptop.a.test 60 A 192.0.2.98');
+    update('add web.a.test 60 TXT theirs\nadd laptop.a.test 60 A 192.0.2.98');
     await eventually(() => expect(server.ask('example.com', 'NSEC').answers).not.toEqual([]));
     expect(tree.verify(server)).toEqual({
       status: 0,
       text: `127.0.0.1:${server.port}: 2 zones match (compared by AXFR)`,
     });
     expect(tree.diff(server).domains).toEqual([]);
+    update('add web.a.test 3600 A 192.0.2.99');
+    expect(tree.verify(server)).toEqual(outcome(1, '192.0.2.99'));
     update('delete web.a.test AAAA');
     expect(tree.verify(server)).toEqual(outcome(1, 'missing  web  1H AAAA'));
   });

@@ -8,9 +8,10 @@ import { isReverseName, reverseName } from '../../dns/reverse';
 import { parseAbsoluteName } from '../../dns/typed-name';
 import { TYPE_NAMES, typeNamed } from '../../dns/types/table';
 import { print } from '../../host/stdout';
-import { explainAddress, type AddressExplanation } from '../../inspect/explain/address';
-import { explainName, type NameExplanation } from '../../inspect/explain/name';
-import { explainNetwork, type NetworkExplanation } from '../../inspect/explain/network';
+import { explainAddress } from '../../inspect/explain/address';
+import type { Explanation, ViewExplanation } from '../../inspect/explain/explanation';
+import { explainName } from '../../inspect/explain/name';
+import { explainNetwork } from '../../inspect/explain/network';
 import { pointerName } from '../../inspect/explain/resolve';
 import { compile, type CompileOptions } from '../../pipeline/compile';
 import type { Namespace } from '../../pipeline/model/namespace';
@@ -28,14 +29,6 @@ export type ExplainQuestion = { readonly address: string } | { readonly network:
 
 type NameQuestion =
   { readonly pointerOf: string } | { readonly name: Name; readonly type: string | undefined };
-
-export type Explanation = NameExplanation | AddressExplanation | NetworkExplanation;
-
-export interface ViewExplanation {
-  /** Undefined in a project without views. */
-  readonly view: string | undefined;
-  readonly explanation: Explanation;
-}
 
 export interface ExplainResult {
   /** With any, the explanations cover only what could be built. */

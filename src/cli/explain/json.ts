@@ -2,11 +2,11 @@
 import type { Place } from '../../base/file';
 import { withoutFinalDot, type Name } from '../../dns/name';
 import type { AddressExplanation } from '../../inspect/explain/address';
+import type { Explanation, ViewExplanation } from '../../inspect/explain/explanation';
 import type { ExplainedRecord, NameExplanation, ServedRecord } from '../../inspect/explain/name';
 import type { NetworkExplanation } from '../../inspect/explain/network';
 import { chainsOf, type Citation } from '../../inspect/provenance/citation';
 import { jsonText } from '../common/diagnostics/for-programs';
-import type { Explanation, ViewExplanation } from './explain';
 
 /** The shape depends on the project and the flags, and never on whether the views agree. */
 export function explanationJson(

@@ -6,6 +6,7 @@ import { must } from '../../base/invariant';
 import { formatDuration } from '../../dns/duration';
 import { relative, withoutFinalDot } from '../../dns/name';
 import type { AddressExplanation, Use, UseKind } from '../../inspect/explain/address';
+import type { Explanation, ViewExplanation } from '../../inspect/explain/explanation';
 import type {
   AnswerStatus,
   ExplainedRecord,
@@ -22,7 +23,6 @@ import {
 } from '../../inspect/provenance/citation';
 import { omitted } from '../common/report';
 import { printable, type Paint } from '../common/terminal';
-import type { Explanation, ViewExplanation } from './explain';
 
 export function explanationsText(explanations: readonly ViewExplanation[], style: TextStyle): string[] {
   const viewsByText = new Map<string, (string | undefined)[]>();

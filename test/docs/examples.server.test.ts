@@ -8,15 +8,16 @@ import { nozone } from '../support/cli';
 import { readFiles, scratch } from '../support/scratch';
 import { blocks, pages } from './support';
 
+/** The key files of a server are not on this machine. */
+const projectOf = (page) =>
+  blocks(page, 'yaml').map((text) => text.replace(/\{file: \/etc\/\S+\.key\}/g, '{}'));
 const linesOf = (texts) => texts.flatMap((text) => text.trim().replace(/ +/g, ' ').split('\n'));
 
 describeWithBind('the examples', () => {
   test.each(pages.filter((page) => blocks(page, 'yaml').length > 0))(
     'of %s render as shown, and load',
     (page) => {
-      const cwd = scratch(
-        Object.fromEntries(blocks(page, 'yaml').map((text, index) => [`${index}.yaml`, text])),
-      );
+      const cwd = scratch(Object.fromEntries(projectOf(page).map((text, index) => [`${index}.yaml`, text])));
       const { status, stdout, stderr } = nozone(['render', '-c', '.', '--out', 'out', '--strict'], { cwd });
       expect([status, stderr]).toEqual([0, '']);
       expect(linesOf(Object.values(readFiles(join(cwd, 'out'))))).toEqual(
@@ -27,7 +28,7 @@ describeWithBind('the examples', () => {
       )) {
         expect(session).toContain(stdout);
       }
-      const main = withServersKeys(join(cwd, 'out/nozone.conf'), ...blocks(page, 'yaml'));
+      const main = withServersKeys(join(cwd, 'out/nozone.conf'), ...projectOf(page));
       expect(runBind('named-checkconf', ['-z', main], { cwd })).toMatchObject({ status: 0 });
     },
   );

@@ -67,6 +67,12 @@ const rules = [
     to: { path: '^src/cli/', pathNot: '^src/cli/(?:$1|common)[/.]' },
   },
   {
+    // Signals and the checkout are those of the machine that nozone runs on.
+    name: 'deploy-reaches-the-server-through-its-machine',
+    from: { path: '^src/live/deploy/' },
+    to: { path: '^src/host/', pathNot: '^src/host/(?:signals|git)\\.ts$' },
+  },
+  {
     name: 'only-host-does-io',
     from: { pathNot: ['^src/host/', '\\.d\\.ts$'] },
     to: { dependencyTypes: ['core'], pathNot: `^(?:node:)?${anyOf(WITHOUT_IO)}$` },

@@ -2,10 +2,11 @@
 import { dirname, join, resolve } from 'node:path';
 import { Collector } from '../base/diagnostics/collector';
 import type { Diagnostic } from '../base/diagnostics/problem';
-import { count, series } from '../base/diagnostics/wording';
-import { EnvironmentError } from '../base/errors';
+import { count, quote, series } from '../base/diagnostics/wording';
+import { EnvironmentError, Invalid } from '../base/errors';
 import { displayPath, NO_PROGRESS, openFile, type Progress, type Source } from '../base/source';
-import { withoutFinalDot, type Name } from '../dns/name';
+import { familyOf } from '../dns/address';
+import { labelsOf, withoutFinalDot, type Name } from '../dns/name';
 import { parseDomain } from '../dns/typed-name';
 import { currentTime } from '../host/clock';
 import { transferZone } from '../host/dig';
@@ -39,10 +40,20 @@ export const importCommand = command({
       type: 'string',
       array: true,
       demandOption: true,
-      describe: 'A zone file, a folder, a named.conf, a .cfg, an octoDNS zone, or axfr://HOST[:PORT]/DOMAIN',
+      describe:
+        "A zone file or FILE=DOMAIN, a folder, a server's or octoDNS's configuration, or axfr://HOST[:PORT]/DOMAIN",
     },
     out: single('out', 'The folder for the project; without it, the YAML is printed', String),
     origin: single('origin', 'The domain of a zone file that does not say', asFlag('origin', parseDomain)),
+    dns: {
+      type: 'string',
+      array: true,
+      requiresArg: true,
+      describe: "Your name servers, in place of the source's",
+      coerce: (names: string[]) => [
+        ...new Set(names.flatMap((name) => name.split(',')).map(asFlag('dns', parseServer))),
+      ],
+    },
     root: single('root', "The folder that stands for / in the sources' paths", String),
     key: single('key', 'A TSIG key file for axfr://', String),
     'no-factor': { type: 'boolean', describe: 'Write one flat zone a domain' },
@@ -57,7 +68,7 @@ export const importCommand = command({
     // yargs takes a lone "-" for an argument, and then drops it.
     if (process.argv.includes('-'))
       throw new EnvironmentError('"-" names no file', 'write /dev/stdin to read a zone file from a pipe');
-    const request = { sources, origin, out, root, keyFile, factor: !flags['no-factor'] };
+    const request = { sources, origin, out, root, keyFile, dns: flags.dns, factor: !flags['no-factor'] };
     const { diagnostics, notes, project } = await withProgress((progress) =>
       importZones(diskSource(process.cwd()), request, progress),
     );
@@ -83,6 +94,12 @@ export const importCommand = command({
     }
   },
 });
+
+function parseServer(text: string): Name {
+  const name = parseDomain(text);
+  if (labelsOf(name).length > 1 && !familyOf(text)) return name;
+  throw new Invalid(`${quote(text)} is not the whole name of a server`, 'write one such as ns1.example.com');
+}
 
 function summary({ before, after, leftOut }: ImportedProject, written: readonly string[]): string[] {
   const sizes = ({ zones, records, lines }: typeof before): string =>
@@ -110,6 +127,7 @@ export interface ImportRequest {
   readonly out?: string | undefined;
   readonly root?: string | undefined;
   readonly keyFile?: string | undefined;
+  readonly dns?: readonly Name[] | undefined;
   readonly factor: boolean;
 }
 
@@ -159,9 +177,10 @@ function convert(source: Source, request: ImportRequest, progress: Progress): Im
     return { domain, text: transferZone({ ...server, keyFile }, domain) };
   };
 
+  const settings = { root, dns: request.dns, keepsAll: !request.factor, now: currentTime() };
   const collector = new Collector();
-  const reading = new ImportContext(source, collector.report, progress, root);
-  const found = readSources(sources, { origin, now: currentTime(), transfer }, reading);
+  const reading = new ImportContext(source, collector.report, progress, settings);
+  const found = readSources(sources, { origin, transfer }, reading);
   const errors = found.originals.flatMap((original) => original.errors);
   const isSound = errors.length === 0 && !collector.hasErrors() && found.zones.length > 0;
   const project = isSound ? projectOf(found, request, reading) : undefined;
@@ -186,7 +205,10 @@ function projectOf(
     lines,
   };
   // A .cfg has the structure that its owner gave it.
-  const own = factor && request.sources.length === 1 && originals[0] ? translateCfg(originals[0]) : undefined;
+  const own =
+    factor && !request.dns && request.sources.length === 1 && originals[0]
+      ? translateCfg(originals[0])
+      : undefined;
   if (own) return { files: new Map([[MAIN_FILE, own.text]]), before, after: own.proof, leftOut };
 
   const note = reading.note.bind(reading);

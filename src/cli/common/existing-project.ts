@@ -3,7 +3,7 @@ import { join, sep } from 'node:path';
 import { Collector } from '../../base/diagnostics/collector';
 import { EnvironmentError } from '../../base/errors';
 import { displayPath, openFile, type Source } from '../../base/source';
-import { isProject } from '../../import/sources/file-kind';
+import { isProject } from '../../import/sources/formats';
 import { findProject, PROJECT_NAMES, readProjectFiles } from '../../pipeline/read/files';
 
 /** A folder without a nozone.yaml stands for all its YAML files, so a new one would take their domains away. */

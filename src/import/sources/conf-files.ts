@@ -1,11 +1,10 @@
 // A named.conf with its includes put in their places, and the files that its paths lead to.
-import { dirname, isAbsolute } from 'node:path';
+import { dirname } from 'node:path';
 import { quote } from '../../base/diagnostics/wording';
 import { Invalid, EnvironmentError } from '../../base/errors';
 import type { SourceFile } from '../../base/file';
-import { isPattern, pathsMatching } from '../../base/glob';
+import { isPattern } from '../../base/glob';
 import { must } from '../../base/invariant';
-import { displayPath } from '../../base/source';
 import type { FaultKind } from '../../syntax/includes';
 import {
   readConfWithIncludes,
@@ -14,7 +13,8 @@ import {
   missingSemicolon,
 } from '../../syntax/named-conf/includes';
 import { keywordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
-import type { ImportContext } from './context';
+import { MEND_THE_PATH, type ImportContext } from './context';
+import { DEBIAN_INCLUDE } from './left-to-others';
 
 const KEY_FILE = /\.keys?$/;
 
@@ -63,10 +63,13 @@ export class ConfFiles {
     const path = this.context.locate(written, this.folders);
     const file = path === undefined ? undefined : this.context.open(path);
     if (path !== undefined && file) return { path, file };
-    const [tried = written] = this.context.candidates(written, this.folders);
-    throw new Invalid(
-      `there is no file ${displayPath(this.context.source, tried)}`,
-      "correct the path; for a chroot or a copy of the server's files, give the folder that stands for / with --root",
+    throw this.missing(written);
+  }
+
+  private missing(written: string): Invalid {
+    return new Invalid(
+      this.context.absence('file', this.context.candidates(written, this.folders)),
+      MEND_THE_PATH,
     );
   }
 
@@ -112,20 +115,14 @@ export class ConfFiles {
 
   private matching(written: string): Located[] {
     try {
-      if (!isPattern(written)) return [this.locate(written)];
-      const starts = isAbsolute(written) ? this.context.candidates('/', []) : this.folders;
-      const namesIn = (folder: string): string[] =>
-        (this.context.source.list(folder) ?? []).map(({ name }) => name);
-      const found = starts.map((start) => pathsMatching(start, written, namesIn));
-      const files = found.map((paths) =>
-        paths.flatMap((path) => {
-          const file = this.context.open(path);
-          return file ? { path, file } : [];
-        }),
-      );
-      const first = files.find(({ length }) => length > 0);
-      if (first) return first;
-      throw new Invalid(`no file matches ${quote(written)}`, 'correct the pattern, or give --root');
+      const found = this.context.locateAll(written, this.folders).flatMap((path) => {
+        const file = this.context.open(path);
+        return file ? { path, file } : [];
+      });
+      if (found.length > 0) return found;
+      if (!DEBIAN_INCLUDE.test(written)) throw this.missing(written);
+      this.context.note("passed over these files of Debian's, which are not there", written);
+      return [];
     } catch (error) {
       // Keys are often for root's eyes alone, or missing from a copy, and nothing of them is imported.
       if (!KEY_FILE.test(written) || !(error instanceof Invalid || error instanceof EnvironmentError))

@@ -1,5 +1,5 @@
 // What all the sources of one import share: the files, and all that there is to say about them.
-import { isAbsolute, join, relative, resolve, sep } from 'node:path';
+import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import type { Report } from '../../base/diagnostics/problem';
 import type { RuleName } from '../../base/diagnostics/rules';
 import { confWithoutSecrets, namesASecret } from '../../base/diagnostics/secrets';
@@ -8,24 +8,46 @@ import { attempt, Invalid } from '../../base/errors';
 import { describePlace, type Place, SourceFile } from '../../base/file';
 import { LIMITS } from '../../base/limits';
 import type { Lookalike } from '../../base/lookalikes';
+import { isPattern, pathsMatching } from '../../base/glob';
 import { displayPath, openFile, type Progress, type Source } from '../../base/source';
+import type { Name } from '../../dns/name';
+import { placesInCopy } from './copy';
 
 const MOST_NAMES_IN_NOTE = 20;
+export const MEND_THE_PATH =
+  "correct the path; for a chroot or a copy of the server's files, give the folder that stands for / with --root";
+
+/** What the user asked for. */
+export interface ImportSettings {
+  /** The folder that stands for `/` in the paths that files hold. */
+  readonly root: string | undefined;
+  /** The name servers that every zone is to have. */
+  readonly dns: readonly Name[] | undefined;
+  /** Whether to keep what is not the owner's, too. */
+  readonly keepsAll: boolean;
+  readonly now: Date;
+}
 
 export class ImportContext {
+  /** That of the source that is being read, which may be a copy of a server's. */
+  folder = '/';
+  private readonly root: string;
+  /** The server's path of each file that was found in a copy. */
+  private readonly originals = new Map<string, string>();
   private readonly opened = new Map<string, SourceFile>();
   private readonly used = new Set<SourceFile>();
   private readonly noted = new Map<string, Set<string>>();
   private readonly replaced = new Set<string>();
   private records = 0;
 
-  /** `root` is the folder that stands for `/` in the paths that files hold. */
   constructor(
     readonly source: Source,
     readonly report: Report,
     readonly progress: Progress,
-    private readonly root = '/',
-  ) {}
+    readonly settings: ImportSettings,
+  ) {
+    this.root = settings.root ?? '/';
+  }
 
   /** A file is read once, however many zones have it, so that each of its faults is reported once. */
   open(path: string): SourceFile | undefined {
@@ -82,12 +104,14 @@ export class ImportContext {
   /** A path as the server has it, for which the root is `/`. */
   onServer(path: string): string {
     const inner = relative(this.root, path);
-    return inner.split(sep)[0] === '..' ? path : join('/', inner);
+    return this.originals.get(path) ?? (inner.split(sep)[0] === '..' ? path : join('/', inner));
   }
 
   /** The file that a written path means. Throws `Invalid` if that depends on which folder it starts from. */
   locate(written: string, folders: readonly string[]): string | undefined {
-    const [first, ...others] = this.candidates(written, folders).filter((path) => this.open(path));
+    const [first, ...others] = this.candidates(written, folders).flatMap((path) =>
+      this.filesFor(path, (place) => [place]),
+    );
     if (first === undefined) return undefined;
     const rival = others.find((path) => this.open(path)?.text !== this.open(first)?.text);
     if (rival === undefined) return first;
@@ -95,6 +119,50 @@ export class ImportContext {
       `${quote(written)} could be ${displayPath(this.source, first)} or ${displayPath(this.source, rival)}`,
       'write the whole path, or run this in the folder that named runs in',
     );
+  }
+
+  /** Like `locate`, for the path of an include, which may be a pattern. */
+  locateAll(written: string, folders: readonly string[]): string[] {
+    if (!isPattern(written)) return [this.locate(written, folders) ?? []].flat();
+    const namesIn = (folder: string): string[] => (this.source.list(folder) ?? []).map(({ name }) => name);
+    // The folder of a copy is no part of the pattern, whatever its name holds.
+    const matches = (pattern: string): string[] => {
+      const start = [...folders, this.folder, this.root].find((one) => pattern.startsWith(`${one}/`)) ?? '/';
+      return pathsMatching(start, relative(start, pattern), namesIn);
+    };
+    const found = this.candidates(written, folders).map((pattern) => this.filesFor(pattern, matches));
+    return found.find(({ length }) => length > 0) ?? [];
+  }
+
+  /** A copy's own files come before those of this machine. */
+  private filesFor(path: string, expand: (place: string) => string[]): string[] {
+    const places = this.placesOf(path);
+    for (const place of places) {
+      const found = expand(place).filter((one) => this.open(one));
+      if (found.length === 0) continue;
+      if (place !== path) {
+        this.note("read the copy's own files in place of those in", dirname(path));
+        if (found.includes(place)) this.originals.set(place, path);
+      } else if (places.length > 1) {
+        this.note("read these from this machine, since the source's folder has no copy of them", path);
+      }
+      return found;
+    }
+    return [];
+  }
+
+  private placesOf(path: string): string[] {
+    return this.settings.root === undefined ? [...placesInCopy(path, this.folder), path] : [path];
+  }
+
+  /** Says where something was looked for in vain. */
+  absence(what: 'file' | 'folder', paths: readonly string[]): string {
+    const places = paths.flatMap((path) => [
+      path,
+      ...this.placesOf(path).filter((place) => !place.endsWith(path)),
+    ]);
+    const shown = new Set(places.map((place) => displayPath(this.source, place)));
+    return `there is no ${what} ${series([...shown], 'or')}`;
   }
 
   /** Runs `work`, and reports its refusal under `rule`. */

@@ -1,16 +1,20 @@
 // A folder of zone files, with all that gathers beside them.
-import { join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import type { SourceFile } from '../../base/file';
 import { sortedBy } from '../../base/order';
 import { displayPath } from '../../base/source';
 import { ROOT, labelsOf } from '../../dns/name';
 import type { ImportedZone } from '../imported';
 import type { ImportContext } from './context';
-import { fileKind, hasSoa, type FileKind } from './file-kind';
-import { isSplitZone, readOctodnsFile, readSplitZone } from './octodns';
+import { dialectOf } from './exports';
+import { formatOf, NO_ZONES, OCTODNS_ZONE, ZONE_FILE, type Format } from './formats';
+import { DEBIANS_OWN, isDebiansOwn } from './left-to-others';
+import { isSplitZone } from './octodns';
+import { configsIn, OctodnsFolder, readOctodnsConfig } from './octodns-config';
 import {
   domainInName,
   fileRecords,
+  hasSoa,
   hasZoneAffix,
   importLooseZone,
   isRaw,
@@ -21,11 +25,11 @@ interface FolderFile {
   readonly name: string;
   readonly path: string;
   readonly file: SourceFile;
-  readonly kind: FileKind;
+  readonly format: Format;
 }
 
 const NAME_OF_A_PART = /\.(?:inc|incl|include|part|common|shared|base|soa|head|header|template|tmpl)\b/i;
-const NO_ZONES = 'files that hold no zone';
+const RECORD_LINE = /^[^\s;]*[ \t]+(?:(?:\d\w*|IN)[ \t]+){1,2}(?:A|AAAA|CNAME|MX|TXT)[ \t]/m;
 
 /** These are never opened. */
 const SKIPPED_BY_NAME: readonly (readonly [string, RegExp])[] = [
@@ -37,24 +41,30 @@ const SKIPPED_BY_NAME: readonly (readonly [string, RegExp])[] = [
   [NO_ZONES, /^(?:readme|licen[cs]e|copying|changelog|makefile)(?:\.(?:md|txt|rst))?$/i],
 ];
 
-const SKIPPED_BY_KIND: Partial<Record<FileKind, string>> = {
-  conf: "configuration, which gives the zones' options if you import it instead",
-  cfg: 'nozone projects',
-  project: 'nozone projects',
-  'octodns-config': "octoDNS's own settings",
-  key: 'keys',
-  binary: NO_ZONES,
-};
-
 export function readFolder(folder: string, context: ImportContext): ImportedZone[] {
-  if (isSplitZone(folder)) return [readSplitZone(folder, context) ?? []].flat();
+  if (isSplitZone(folder))
+    return [
+      new OctodnsFolder(dirname(folder), context).read(folder, basename(folder), undefined) ?? [],
+    ].flat();
   const entries = sortedBy(context.source.list(folder) ?? [], ({ name }) => name);
   const names = new Set(entries.map(({ name }) => name));
   const pass = (what: string, path: string): void => {
     context.note(`passed over ${what}`, displayPath(context.source, path));
   };
 
+  // The top of an octoDNS repository holds no zone itself.
+  const [config, rival] = entries.some(({ name }) => /\..*\.|\.$/.test(name) && !name.startsWith('.'))
+    ? []
+    : configsIn(folder, context);
+  if (config && !rival) {
+    context.note("read octoDNS's configuration", config.file.path);
+    return readOctodnsConfig(config.file, config.path, context);
+  }
+
   const zones: ImportedZone[] = [];
+  let octodns: OctodnsFolder | undefined;
+  const readOctodns = (path: string, name: string): ImportedZone | undefined =>
+    (octodns ??= new OctodnsFolder(folder, context)).read(path, name, undefined);
   const candidates: FolderFile[] = [];
   for (const { name, isFolder } of entries) {
     const path = join(folder, name);
@@ -63,41 +73,51 @@ export function readFolder(folder: string, context: ImportContext): ImportedZone
       ? 'signed copies'
       : SKIPPED_BY_NAME.find(([, pattern]) => pattern.test(name))?.[0];
     const file = isFolder || what !== undefined ? undefined : context.open(path);
-    if (file) candidates.push({ name, path, file, kind: fileKind(file, name) });
-    else if (isFolder && isSplitZone(path)) zones.push(...readFolder(path, context));
-    else pass(what ?? (isFolder ? 'folders, which you can name as further sources' : 'broken links'), path);
+    if (file) candidates.push({ name, path, file, format: formatOf(file, name) });
+    else if (!isFolder || !isSplitZone(path))
+      pass(what ?? (isFolder ? 'folders, which you can name as further sources' : 'broken links'), path);
+    // A split folder is read with the zone's file, if there is one.
+    else if (!names.has(`${name}yaml`)) zones.push(...[readOctodns(path, name) ?? []].flat());
   }
 
   const includes = new Map(candidates.map((candidate) => [candidate, filesIncludedBy(candidate, context)]));
   const fragments = new Set([...includes.values()].flat());
+  // Among a server's zone files, one without an SOA is broken.
+  const isServers = candidates.some(({ file }) => hasSoa(file));
   for (const [index, candidate] of candidates.entries()) {
     context.progress('Reading files', index, candidates.length);
-    const { path, file, kind } = candidate;
+    const { name, path, file, format } = candidate;
     const what = whyNoZone(candidate, includes.get(candidate) ?? []);
     if (fragments.has(file) && !standsAlone(candidate)) {
       context.note('read only as parts of the zones that include them', file.path);
     } else if (what !== undefined) {
       pass(what, path);
-    } else {
-      const read = kind === 'octodns' ? readOctodnsFile : importLooseZone;
-      const zone = read(file, path, undefined, context);
+    } else if (!context.settings.keepsAll && isDebiansOwn(path, file)) {
+      context.note(DEBIANS_OWN, file.path);
+    } else if ('readZone' in format) {
+      const zone =
+        format === OCTODNS_ZONE
+          ? readOctodns(path, name)
+          : format === ZONE_FILE
+            ? importLooseZone(file, path, undefined, context, isServers && !isExport(candidate))
+            : format.readZone(file, path, undefined, context);
       if (zone) zones.push(zone);
     }
   }
   return zones;
 }
 
-function filesIncludedBy({ file, path, kind }: FolderFile, context: ImportContext): SourceFile[] {
+function filesIncludedBy({ file, path, format }: FolderFile, context: ImportContext): SourceFile[] {
   const included: (SourceFile | undefined)[] = [];
-  if (kind === 'zone' && /^\$INCLUDE/im.test(file.text)) {
+  if (format === ZONE_FILE && /^\$INCLUDE/im.test(file.text)) {
     // Faults are reported when the zone itself is read.
     const text = looseZoneSource(file, path, context);
     const take = (other: SourceFile): SourceFile => {
       included.push(other);
       return other;
     };
-    Array.from(fileRecords(text, ROOT, context, () => undefined, take));
-  } else if (kind === 'octodns') {
+    Array.from(fileRecords(text, ROOT, context, () => undefined, { take }));
+  } else if (format === OCTODNS_ZONE) {
     for (const [, written = ''] of file.text.matchAll(/^[^#\n]*!include[ [\]"']+([^\s,\]"']+)/gm))
       included.push(context.open(join(path, '..', written)));
   }
@@ -105,14 +125,22 @@ function filesIncludedBy({ file, path, kind }: FolderFile, context: ImportContex
   return included.includes(file) ? [] : included.filter((other) => other !== undefined);
 }
 
-function whyNoZone({ name, file, kind }: FolderFile, included: readonly SourceFile[]): string | undefined {
-  if (kind === 'octodns') return isDomainLike(name.replace(/\.ya?ml$/i, '')) ? undefined : NO_ZONES;
-  if (kind !== 'zone') return SKIPPED_BY_KIND[kind];
+function whyNoZone(candidate: FolderFile, included: readonly SourceFile[]): string | undefined {
+  const { name, file, format } = candidate;
+  if (format === OCTODNS_ZONE) return isDomainLike(name.replace(/\.ya?ml$/i, '')) ? undefined : NO_ZONES;
+  if (format !== ZONE_FILE) return format.inFolder;
   if (isRaw(file)) return "zones in named's raw format, which named-compilezone can turn into text";
   if (file.text.startsWith('#!')) return NO_ZONES;
   // One that is named or starts like a zone, and lacks its SOA, is broken.
   const isMeantAsZone = isDomainLike(name) && (hasZoneAffix(name) || /^\$INCLUDE/im.test(file.text));
-  return isMeantAsZone || [file, ...included].some(hasSoa) ? undefined : NO_ZONES;
+  return isMeantAsZone || isExport(candidate) || [file, ...included].some(hasSoa) ? undefined : NO_ZONES;
+}
+
+function isExport({ name, file }: FolderFile): boolean {
+  return (
+    RECORD_LINE.test(file.text) &&
+    (dialectOf(file) !== undefined || (isDomainLike(name) && /\.txt$/i.test(name)))
+  );
 }
 
 /** One domain's file may be the whole of another's, by an $INCLUDE. */

@@ -1,8 +1,8 @@
 // The primary zones of a named.conf, and what has to come with them.
 import { quote } from '../../base/diagnostics/wording';
-import { Invalid } from '../../base/errors';
+import { attempt, Invalid } from '../../base/errors';
 import type { SourceFile } from '../../base/file';
-import { withoutFinalDot } from '../../dns/name';
+import { withoutFinalDot, type Name } from '../../dns/name';
 import { parseDomain } from '../../dns/typed-name';
 import { enclosureOf, optionsInForce, signingOf } from '../../pipeline/model/options';
 import { BUILT_IN_POLICIES } from '../../pipeline/read/server/references';
@@ -31,6 +31,7 @@ import {
 } from './conf-views';
 import type { ImportContext } from './context';
 import { withServedSerial } from './journals';
+import { DEBIANS_OWN, isDebiansOwn } from './left-to-others';
 import { signs, type ZoneHead } from './served';
 import { importZoneFile } from './zone-file';
 
@@ -109,6 +110,13 @@ function importPrimaries(
       return undefined;
     }
     const domain = parseDomain(written.replaceAll('\\047', '/'));
+    if (!context.settings.keepsAll && isBuiltIn(statement, domain, files)) {
+      context.note(
+        view === undefined ? DEBIANS_OWN : "Debian's built-in zones come along as statements of their views",
+        written,
+      );
+      return undefined;
+    }
     if (/[^ -~]/.test(written)) {
       context.report({
         rule: 'served-differently',
@@ -151,6 +159,14 @@ function kindLeftOut({ statement, view }: ZoneStatement): string | undefined {
   if (type !== 'primary')
     throw new Invalid(`${quote(written)} is not a type of zone`, 'write primary or secondary', typeOption);
   return usesDatabase(statement) ? 'zones in a database, which axfr:// can import' : undefined;
+}
+
+function isBuiltIn(statement: ConfStatement, domain: Name, files: ConfFiles): boolean {
+  const option = optionNamed(bodyOf(statement), 'file');
+  const written = option ? argumentOf(option) : '';
+  if (!isDebiansOwn(written, undefined, domain)) return false;
+  const found = attempt((path: string) => files.locate(path), written);
+  return found instanceof Invalid || isDebiansOwn(written, found.file, domain);
 }
 
 function readPrimary(

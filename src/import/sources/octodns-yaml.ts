@@ -2,11 +2,12 @@
 import { dirname, resolve } from 'node:path';
 import type { Problem } from '../../base/diagnostics/problem';
 import { quote } from '../../base/diagnostics/wording';
+import { Invalid } from '../../base/errors';
 import type { Place, SourceFile } from '../../base/file';
 import { must } from '../../base/invariant';
 import { LIMITS } from '../../base/limits';
 import { isReadable } from '../../syntax/parse';
-import { itemsOf, pairsOf, type Node } from '../../syntax/tree';
+import { itemsOf, pairsOf, type Node, type Scalar } from '../../syntax/tree';
 import { emptyAt, TreeBuilder, type Measured, type YamlValue } from '../../syntax/yaml/read';
 import type { ImportContext } from './context';
 
@@ -62,8 +63,11 @@ export class OctodnsYaml extends TreeBuilder {
     return { rule: 'syntax', at, message: `octoDNS has no tag ${quote(tag)}`, hint };
   }
 
-  protected override keyThatIsNoText(_: Node, at: Place): undefined {
-    if (!this.failed) this.refuse(at, 'a key must be text', "write '' for the domain itself");
+  protected override keyThatIsNoText(_: Node, at: Place): Scalar | undefined {
+    const text = at.file.text.slice(at.start, at.end);
+    if (/^null$/i.test(text)) return { ...at, kind: 'scalar', text };
+    if (!this.failed) this.refuse(at, 'a key must be text', "quote it, or write '' for the domain itself");
+    return undefined;
   }
 
   /** An included file may be empty. */
@@ -104,4 +108,32 @@ export class OctodnsYaml extends TreeBuilder {
   private refuse(at: Place, message: string, hint: string): Node {
     return this.fail({ rule: 'syntax', at, message, hint });
   }
+}
+
+export function flowText(node: Node): string {
+  if (node.kind === 'list') return `[${node.items.map(flowText).join(', ')}]`;
+  if (node.kind !== 'mapping') return node.kind === 'scalar' ? node.text : '';
+  return `{${Array.from(pairsOf(node), ({ key, value }) => `${key.text}: ${flowText(value)}`).join(', ')}}`;
+}
+
+export function textIn(node: Node): string {
+  if (node.kind === 'scalar') return node.text;
+  throw new Invalid('this must be one piece of text', 'write one value here, in quotes if need be', node);
+}
+
+export function isTrue(text = ''): boolean {
+  return /^(?:true|yes|on)$/i.test(text);
+}
+
+/** octoDNS reads YAML 1.1, where a key without quotes may be a number or a truth value, and then prints that. */
+export function nameOfKey({ file, start, end, text }: Scalar): string {
+  if (file.text.slice(start, end) !== text || file.text.slice(start - 4, start) === 'str ') return text;
+  if (/^(?:null|Null|NULL|~)$/.test(text)) return 'none';
+  if (/^(?:yes|Yes|YES|on|On|ON)$/.test(text)) return 'true';
+  if (/^(?:no|No|NO|off|Off|OFF)$/.test(text)) return 'false';
+  const digits = text.replaceAll('_', '');
+  if (/^0[0-7_]+$/.test(text)) return String(BigInt(`0o${digits}`));
+  if (/^(?:0x[\da-fA-F]+|0b[01]+|[1-9][\d_]*)$/.test(text)) return String(BigInt(digits));
+  if (!/^\d[\d_]*\.[\d_]+$/.test(text)) return text;
+  return Number.isInteger(Number(digits)) ? `${Number(digits)}.0` : String(Number(digits));
 }

@@ -1,12 +1,11 @@
 // The zone files of octoDNS's YamlProvider.
-import { basename, join } from 'node:path';
-import { closest, quote, series } from '../../base/diagnostics/wording';
-import { Invalid } from '../../base/errors';
-import { type Place, type SourceFile, toByteString } from '../../base/file';
+import { closest, quote } from '../../base/diagnostics/wording';
+import { attempt, Invalid } from '../../base/errors';
+import type { Place, SourceFile } from '../../base/file';
+import { must } from '../../base/invariant';
 import { lookalikeInValue } from '../../base/lookalikes';
 import { parseTtl } from '../../dns/duration';
-import { quoteBytes } from '../../dns/escapes';
-import { MAX_UINT8 } from '../../dns/integer';
+import { decimalEscape } from '../../dns/escapes';
 import {
   absolute,
   APEX,
@@ -17,32 +16,44 @@ import {
   withoutFinalDot,
   type Name,
 } from '../../dns/name';
-import { type Rdata, txtRdata } from '../../dns/rdata';
 import { parseDomain, parseName } from '../../dns/typed-name';
-import { makeRdata, type NameReader } from '../../dns/types/parse';
-import { TYPE_NAMES, typeNamed, type RecordType } from '../../dns/types/table';
-import { itemsOf, pairOf, pairsOf, type Node, type Pair } from '../../syntax/tree';
-import { parseDataText } from '../../syntax/zone-file/words';
-import type { ImportedRecord, ImportedZone, LeftOut } from '../imported';
+import { TYPE_NAMES, typeNamed } from '../../dns/types/table';
+import { itemsOf, pairOf, pairsOf, type Node, type Pair, type Scalar } from '../../syntax/tree';
+import { leftOutRecord, type ImportedRecord, type ImportedZone, type LeftOut } from '../imported';
 import type { ImportContext } from './context';
-import { OctodnsYaml } from './octodns-yaml';
+import { withStandInServer } from './name-servers';
+import { octodnsRdata } from './octodns-values';
+import { flowText, isTrue, nameOfKey, OctodnsYaml, textIn } from './octodns-yaml';
+import { providersFeature } from './routing';
 import { withoutDuplicateRecords } from './served';
 
-const DEFAULT_TTL = 3600;
+/** The settings of a YamlProvider that change what its files mean. */
+export interface YamlProvider {
+  readonly ttl: number;
+  /** Whether a set takes the place of one that was read before. */
+  readonly replaces: boolean;
+  readonly escapesSemicolons: boolean;
+}
+
+export interface ZonePart {
+  readonly file: SourceFile;
+  readonly path: string;
+  readonly provider: YamlProvider;
+}
+
+export const DEFAULT_PROVIDER: YamlProvider = { ttl: 3600, replaces: false, escapesSemicolons: true };
 const KEYS = ['type', 'ttl', 'value', 'values', 'octodns', 'geo', 'dynamic'];
 const PROVIDERS_TYPE = /^(?:ALIAS|URLFWD|\w+\/\w+)$/;
-const STAND_IN_SERVER = 'replace-me.invalid.';
+const TAKE_ONE_VALUE = ['CNAME', 'DNAME'];
 
-export function readOctodnsFile(
-  file: SourceFile,
-  path: string,
-  origin: Name | undefined,
+/** `targets` are the providers that octoDNS gives the zone to, where those are known. */
+export function readOctodnsZone(
+  domain: Name,
+  parts: readonly ZonePart[],
   context: ImportContext,
+  targets: readonly string[] = [],
 ): ImportedZone | undefined {
-  const at = file.place(0);
-  const name = basename(path).replace(/\.ya?ml$/i, '');
-  const domain = origin ?? context.trying('zone-origin', at, () => domainIn(name));
-  return domain === undefined ? undefined : new OctodnsZoneReader(domain, context).read(at, [{ file, path }]);
+  return new OctodnsZoneReader(domain, targets, context).read(parts);
 }
 
 /** octoDNS can keep a zone as a folder of files, whose name ends in a dot. */
@@ -50,66 +61,73 @@ export function isSplitZone(folder: string): boolean {
   return /\w\.$/.test(folder);
 }
 
-export function readSplitZone(folder: string, context: ImportContext): ImportedZone | undefined {
-  const paths = (context.source.list(folder) ?? []).map(({ name }) => join(folder, name)).sort();
-  const files = paths.flatMap((path) => {
-    const file = path.endsWith('.yaml') ? context.open(path) : undefined;
-    if (!file) context.note('passed over files that hold no zone', path);
-    return file ? [{ file, path }] : [];
-  });
-  const at = files[0]?.file.place(0);
-  const domain = at && context.trying('zone-origin', at, () => domainIn(basename(folder)));
-  return at && domain !== undefined ? new OctodnsZoneReader(domain, context).read(at, files) : undefined;
-}
-
-function domainIn(name: string): Name {
+export function domainIn(name: string): Name {
   if (!/^[^\s.$]+(?:\.[^\s.]+)+\.?$/.test(name))
     throw new Invalid(
       'the name of this file is not that of a domain',
-      'call it DOMAIN.yaml, or give --origin NAME',
+      'call it DOMAIN.yaml, or name it as FILE=DOMAIN',
     );
   return parseDomain(name);
 }
 
 class OctodnsZoneReader {
   private readonly yaml: OctodnsYaml;
-  private readonly rrsets = new Set<string>();
-  private readonly records: ImportedRecord[] = [];
+  private readonly rrsets = new Map<string, ImportedRecord[]>();
   private readonly leftOut: LeftOut[] = [];
+  private provider = DEFAULT_PROVIDER;
 
   constructor(
     private readonly domain: Name,
+    private readonly targets: readonly string[],
     private readonly context: ImportContext,
   ) {
     this.yaml = new OctodnsYaml(context);
   }
 
-  read(at: Place, files: readonly { file: SourceFile; path: string }[]): ImportedZone | undefined {
-    const { domain, context } = this;
-    const trees = files.map(({ file, path }) => this.yaml.read(file, path));
-    for (const tree of trees) {
+  read(parts: readonly ZonePart[]): ImportedZone | undefined {
+    const { domain, context, leftOut } = this;
+    const trees = parts.map(({ file, path, provider }) => {
+      const tree = this.yaml.read(file, path);
       if (tree.kind === 'list' || tree.kind === 'scalar') {
         const hint = 'write NAME: {type: TYPE, value: VALUE} for each record';
         context.report({ rule: 'wrong-shape', at: tree, message: 'this is not an octoDNS zone', hint });
       }
+      this.provider = provider;
       for (const pair of pairsOf(tree))
         context.trying('invalid-value', pair.key, this.readName.bind(this, pair));
-    }
+      return tree;
+    });
     if (trees.some(({ kind }) => kind !== 'mapping' && kind !== 'empty')) return undefined;
-    if (!this.rrsets.has(`${domain} NS`)) this.addStandInServer(at);
     if (!this.rrsets.has(`${domain} SOA`))
       context.note("octoDNS keeps no SOA, so these get nozone's own", withoutFinalDot(domain));
-    return {
-      domain,
-      at,
-      records: withoutDuplicateRecords(this.records, context),
-      options: [],
-      leftOut: this.leftOut,
+    const at = must(parts[0], 'a file of the zone').file.place(0);
+    const records = withoutDuplicateRecords([...this.rrsets.values()].flat(), context);
+    return withStandInServer({ domain, at, records, options: [], leftOut }, context);
+  }
+
+  private ownerOf(key: Scalar): Name {
+    const text = nameOfKey(key);
+    const differs = (message: string, hint: string): void => {
+      this.context.report({ rule: 'served-differently', at: key, message, hint });
     };
+    if (text !== key.text) {
+      const hint = `it is imported as ${text}; if you meant "${key.text}", quote it and import again`;
+      differs(`without quotes, octoDNS reads this name as ${text}`, hint);
+    }
+    const name = text === '' ? APEX : attempt(parseName, text);
+    if (!(name instanceof Invalid)) return name;
+    // octoDNS refuses white space, and takes any other character as it is.
+    const odd = attempt(parseName, text.replace(/[^\w*/.\s\P{ASCII}-]/gu, decimalEscape));
+    if (odd instanceof Invalid) throw name;
+    differs(
+      `${quote(text)} is an odd name, which octoDNS serves as it is`,
+      'it is imported; remove it if it is not meant',
+    );
+    return odd;
   }
 
   private readName({ key, value }: Pair): void {
-    const owner = absolute(key.text === '' ? APEX : parseName(key.text), this.domain);
+    const owner = absolute(this.ownerOf(key), this.domain);
     if (!isWithin(owner, this.domain))
       throw new Invalid(`${owner} lies outside the zone`, 'write a name relative to the domain');
     const comment = this.yaml.comments.get(key);
@@ -127,26 +145,47 @@ class OctodnsZoneReader {
       const hint = `did you mean ${quote(closest(typeName, TYPE_NAMES) ?? 'A')}?`;
       throw new Invalid(`${quote(typeName)} is not a record type`, hint, typeNode);
     }
-    if (this.rrsets.has(`${owner} ${type.name}`))
+    const earlier = this.rrsets.get(`${owner} ${type.name}`);
+    if (earlier && !this.provider.replaces)
       throw new Invalid(`${owner} has a second ${type.name} entry`, 'join the two under values', typeNode);
-    this.rrsets.add(`${owner} ${type.name}`);
+    this.leftOut.push(
+      ...(earlier ?? []).map((one) => leftOutRecord(one, 'a later source of octoDNS replaces this')),
+    );
+    const records: ImportedRecord[] = [];
+    this.rrsets.set(`${owner} ${type.name}`, records);
 
     const ttlNode = pairOf(set, 'ttl')?.value;
     const ttl = ttlNode && this.context.trying('invalid-value', ttlNode, () => parseTtl(textIn(ttlNode)));
-    const [one, several] = [pairOf(set, 'value'), pairOf(set, 'values')];
-    if (one && several) throw new Invalid('this record has both value and values', 'keep one', one.key);
-    const values = itemsOf((several ?? one)?.value);
+    if (!ttlNode && this.provider === DEFAULT_PROVIDER) {
+      const heading =
+        "records with no ttl got 3600; if octoDNS's configuration has a default_ttl, import that for";
+      this.context.note(heading, withoutFinalDot(this.domain));
+    }
+    const keys = TAKE_ONE_VALUE.includes(type.name) ? ['value', 'values'] : ['values', 'value'];
+    const [taken, ignored] = keys.flatMap((key) => pairOf(set, key) ?? []);
+    if (taken && ignored) {
+      const message = `octoDNS ignores ${ignored.key.text} beside ${taken.key.text}`;
+      this.context.report({ rule: 'left-out', at: ignored.key, message, hint: 'it is left out' });
+      this.leave(owner, type.name, itemsOf(ignored.value), message);
+    }
+    const values = itemsOf(taken?.value);
     if (values.length === 0) throw new Invalid('this record has no value', 'add value or values', typeNode);
     for (const [index, at] of values.entries()) {
       if (!this.context.admits(at)) return;
       const lookalike = at.kind === 'scalar' ? lookalikeInValue(at) : undefined;
       if (lookalike) this.context.warnOfLookalike(lookalike, 'octoDNS');
       const data = this.context.trying('invalid-value', at, () =>
-        octodnsRdata(type, at, (name) => this.target(name, at)),
+        octodnsRdata(type, at, {
+          readName: (name) => this.target(name, at),
+          escapesSemicolons: this.provider.escapesSemicolons,
+          onExtraKey: (key, known) => {
+            this.ignoreKey(key, known, `${withoutFinalDot(owner)} ${type.name}`);
+          },
+        }),
       );
       const beside = this.yaml.comments.get(at) ?? (index === 0 ? comment : undefined);
       if (data)
-        this.records.push({ owner, type: type.name, ttl: ttl ?? DEFAULT_TTL, data, at, comment: beside });
+        records.push({ owner, type: type.name, ttl: ttl ?? this.provider.ttl, data, at, comment: beside });
     }
   }
 
@@ -155,41 +194,56 @@ class OctodnsZoneReader {
     const { context } = this;
     const name = `${withoutFinalDot(owner)} ${type}`;
     const settings = pairOf(set, 'octodns')?.value;
-    const ignored = pairOf(settings, 'ignored')?.value;
-    const leave = (
-      why: string,
-      values = itemsOf((pairOf(set, 'values') ?? pairOf(set, 'value'))?.value),
-    ): void => {
-      for (const value of values.length > 0 ? values : [set])
-        this.leftOut.push({ owner, text: `${owner} ${type} ${flowText(value)}`, why });
-    };
-    if (ignored && /^(?:true|yes|on)$/i.test(textIn(ignored))) {
+    const values = pairOf(set, 'values') ?? pairOf(set, 'value');
+    if (this.isWithheld(settings)) {
       context.note('left out records that octoDNS is told to ignore', name);
-      leave('octoDNS is told to ignore this');
+      this.leave(owner, type, values ? itemsOf(values.value) : [set], 'octoDNS is told to ignore this');
       return false;
     }
     if (PROVIDERS_TYPE.test(type)) {
-      context.report({
-        rule: 'left-out',
-        at,
-        message: `${name} is a provider's own feature, which no name server of yours can serve`,
-        hint: 'it is left out: give the name addresses or an alias in the project, or it will not answer',
-      });
-      leave('only the provider can serve this');
+      this.leftOut.push(
+        providersFeature({ owner, type }, `${type} ${flowText(values?.value ?? set)}`, at, context),
+      );
       return false;
     }
     for (const { key } of pairsOf(settings)) context.note(`left out the setting octodns.${key.text}`, name);
     for (const { key, value } of pairsOf(set)) {
-      if (key.text === 'geo' || key.text === 'dynamic') {
-        context.note(`left out ${key.text} answers, and kept the plain values`, name);
-        leave('only the provider can choose among answers', [value]);
-      }
-      const meant = KEYS.includes(key.text) ? undefined : closest(key.text, KEYS);
-      if (meant !== undefined)
-        throw new Invalid(`a record has no key ${quote(key.text)}`, `write ${meant}`, key);
-      if (!KEYS.includes(key.text)) context.note(`left out the key ${key.text}, which octoDNS ignores`, name);
+      if (!KEYS.includes(key.text)) this.ignoreKey(key, KEYS, name);
+      if (key.text !== 'geo' && key.text !== 'dynamic') continue;
+      context.note(`left out ${key.text} answers, and kept the plain values`, name);
+      this.leave(owner, type, [value], 'only the provider can choose among answers');
     }
     return true;
+  }
+
+  /** Whether a record's settings keep it from every target. */
+  private isWithheld(settings: Node | undefined): boolean {
+    const [ignored = [], included = [], excluded = []] = ['ignored', 'included', 'excluded'].map((key) =>
+      itemsOf(pairOf(settings, key)?.value).map(textIn),
+    );
+    const gets = (target: string): boolean =>
+      !excluded.includes(target) && (included.length === 0 || included.includes(target));
+    return isTrue(ignored[0]) || (this.targets.length > 0 && !this.targets.some(gets));
+  }
+
+  private leave(owner: Name, type: string, values: readonly Node[], why: string): void {
+    for (const value of values)
+      this.leftOut.push({ owner, text: `${owner} ${type} ${flowText(value)}`, why });
+  }
+
+  private ignoreKey(key: Scalar, known: readonly string[], name: string): void {
+    const meant = closest(key.text, known);
+    if (meant === undefined) {
+      this.context.note(`left out the key ${key.text}, which octoDNS ignores`, name);
+      return;
+    }
+    const message = `octoDNS ignores the key ${quote(key.text)}, and so does the import`;
+    this.context.report({
+      rule: 'served-differently',
+      at: key,
+      message,
+      hint: `if you meant ${meant}, correct it and import again`,
+    });
   }
 
   /** octoDNS wants a final dot. Where it is told to be lenient, providers take a name as whole. */
@@ -206,103 +260,4 @@ class OctodnsZoneReader {
     this.context.report({ rule: 'missing-dot', at, message, hint });
     return served;
   }
-
-  private addStandInServer(at: Place): void {
-    const { domain } = this;
-    const comment = 'The source names no name servers. Put yours here.';
-    const data = makeRdata('NS', [STAND_IN_SERVER]);
-    this.records.push({ owner: domain, type: 'NS', ttl: DEFAULT_TTL, data, at, comment });
-    this.context.report({
-      rule: 'left-out',
-      at,
-      message: `${withoutFinalDot(domain)} leaves its NS records to the provider, so it gets ${STAND_IN_SERVER}`,
-      hint: 'put your own name servers in its place in the project, before you serve the zone',
-    });
-  }
-}
-
-const SVCB_LAYOUT = 'svcpriority targetname svcparams=';
-
-/** Each type's keys, in the order of a zone file: `old|new` are two spellings, `"` marks text, `=` a default. */
-const LAYOUTS = new Map(
-  Object.entries({
-    CAA: 'flags=0 tag "value',
-    DS: 'key_tag algorithm digest_type digest',
-    HTTPS: SVCB_LAYOUT,
-    LOC: `lat_degrees lat_minutes lat_seconds lat_direction long_degrees long_minutes long_seconds long_direction
-      altitude size precision_horz precision_vert`,
-    MX: 'preference|priority exchange|value',
-    NAPTR: 'order preference "flags "service "regexp replacement',
-    SRV: 'priority weight port target',
-    SSHFP: 'algorithm fingerprint_type fingerprint',
-    SVCB: SVCB_LAYOUT,
-    TLSA: 'certificate_usage selector matching_type certificate_association_data',
-    URI: 'priority weight "target',
-  }),
-);
-/** octoDNS once gave a DS record the keys of a DNSKEY. */
-const OLD_DS = 'flags protocol algorithm public_key';
-
-function octodnsRdata(type: RecordType, value: Node, readName: NameReader): Rdata {
-  if (type.name === 'TXT' || type.name === 'SPF') return txtRdata(toByteString(plainText(textIn(value))));
-  const layout = type.name === 'DS' && pairOf(value, 'public_key') ? OLD_DS : LAYOUTS.get(type.name);
-  const text = layout !== undefined && value.kind === 'mapping' ? fieldsText(layout, value) : textIn(value);
-  return parseDataText(type, text, readName);
-}
-
-function flowText(node: Node): string {
-  if (node.kind === 'list') return `[${node.items.map(flowText).join(', ')}]`;
-  if (node.kind !== 'mapping') return node.kind === 'scalar' ? node.text : '';
-  return `{${Array.from(pairsOf(node), ({ key, value }) => `${key.text}: ${flowText(value)}`).join(', ')}}`;
-}
-
-function textIn(node: Node): string {
-  if (node.kind === 'scalar') return node.text;
-  throw new Invalid('this must be one piece of text', 'write one value here, in quotes if need be', node);
-}
-
-/** Strings that were split by hand are joined, as octoDNS and Route 53 (with `""`) join them. */
-function plainText(written: string): string {
-  const text = written
-    .replace(/^"([^]*)"$/, '$1')
-    .replaceAll('" "', '')
-    .replaceAll('\\;', ';');
-  return text.length > MAX_UINT8 ? text.replaceAll('""', '') : text;
-}
-
-function fieldsText(layout: string, value: Node): string {
-  const fields = layout.split(/\s+/).map((field) => {
-    const [spellings = '', fallback] = field.replace('"', '').split('=');
-    return { keys: spellings.split('|'), fallback, isText: field.startsWith('"') };
-  });
-  const known = fields.flatMap(({ keys }) => keys);
-  const unknown = [...pairsOf(value)].find(({ key }) => !known.includes(key.text))?.key;
-  if (unknown)
-    throw new Invalid(`this value has no key ${quote(unknown.text)}`, `use ${series(known, 'and')}`, unknown);
-
-  const words = fields.map(({ keys, fallback, isText }) => {
-    const [name = ''] = keys;
-    const node = keys
-      .map((key) => pairOf(value, key)?.value)
-      .find((found) => found && found.kind !== 'empty');
-    if (!node && fallback !== undefined) return fallback;
-    if (!node) throw new Invalid(`this value lacks its ${name}`, `add ${name}`, value);
-    if (name === 'svcparams') return svcParamsText(node);
-    return isText ? quoted(textIn(node)) : textIn(node);
-  });
-  return words.join(' ');
-}
-
-/** Some write such text as it is, and some with the escapes of a zone file. */
-function quoted(text: string): string {
-  const isEscaped = /^(?:[^\\]|\\[\\;])*$/.test(text);
-  return quoteBytes(toByteString(isEscaped ? text.replace(/\\(.)/g, '$1') : text));
-}
-
-function svcParamsText(node: Node): string {
-  const parameters = [...pairsOf(node)].map(({ key, value }) => {
-    const items = itemsOf(value).map(textIn);
-    return items.length > 0 ? `${key.text}="${items.join(',')}"` : key.text;
-  });
-  return node.kind === 'mapping' ? parameters.join(' ') : textIn(node);
 }

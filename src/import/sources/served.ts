@@ -3,6 +3,7 @@ import type { Report } from '../../base/diagnostics/problem';
 import { count } from '../../base/diagnostics/wording';
 import { must } from '../../base/invariant';
 import {
+  isAbsolute,
   isWithin,
   withoutFinalDot,
   type Name,
@@ -18,6 +19,7 @@ import { isSignedInline, optionsInForce, signingOf, type Enclosure } from '../..
 import type { ConfStatement } from '../../syntax/named-conf/syntax';
 import type { FileRecord } from '../../syntax/zone-file/reader';
 import { Runs } from '../../syntax/zone-file/runs';
+import type { ScannedEntry } from '../../syntax/zone-file/scanner';
 import { leftOutRecord, type ImportedRecord, type ImportedZone, type LeftOut } from '../imported';
 import type { ImportContext } from './context';
 
@@ -161,7 +163,27 @@ function ttlGivingRecords(records: readonly FileRecord[]): Map<string, FileRecor
   return stored;
 }
 
+const COMMON_TOP_LEVEL = /\.(?:com|net|org|arpa)$/;
 const TOP_LEVEL_LABEL = /^(?:[a-z]{2,}|xn--.+)$/;
+
+/** A relative $ORIGIN is in order, unless it looks like a whole name. */
+export function checkOrigin(
+  { words: [, word] }: ScannedEntry,
+  origin: Name | undefined,
+  report: Report,
+): void {
+  if (!word || origin === undefined || origin === ROOT || isAbsolute(word.text)) return;
+  const written = word.text.toLowerCase();
+  const labels = labelsOf(written);
+  if (labels.length < 2 || (labels.at(-1) !== labelsOf(origin).at(-1) && !COMMON_TOP_LEVEL.test(written)))
+    return;
+  report({
+    rule: 'missing-dot',
+    at: word.at,
+    message: `this $ORIGIN has no final dot, so the names that follow are served under ${absolute(written, origin)}`,
+    hint: `they are imported as they are served; if you meant "${word.text}.", add the dot and import again`,
+  });
+}
 
 /** Reports the names that were most likely meant to end in a dot. */
 export function checkFinalDots(domain: Name, records: readonly FileRecord[], report: Report): void {

@@ -1,11 +1,12 @@
 // From the sources that a user names to their zones, each domain once in a view.
-import { basename, resolve } from 'node:path';
+import { basename, dirname, resolve } from 'node:path';
 import { groupBy } from '../../base/collections';
 import { quote } from '../../base/diagnostics/wording';
-import { EnvironmentError } from '../../base/errors';
+import { attempt, EnvironmentError, Invalid } from '../../base/errors';
 import { SourceFile } from '../../base/file';
 import { withoutFinalDot, type Name } from '../../dns/name';
 import { isSerialAbove } from '../../dns/serial';
+import { parseDomain } from '../../dns/typed-name';
 import type { Declaration } from '../../pipeline/read/server/settings';
 import { meaningOfAll } from '../../syntax/named-conf/meaning';
 import { canonicalName } from '../../syntax/named-conf/syntax';
@@ -18,18 +19,17 @@ import {
   type ImportedView,
   type ImportedZone,
 } from '../imported';
-import { readCfgProject, zonesOfCfg, type CfgProject } from './cfg';
+import type { CfgProject } from './cfg';
 import type { ImportContext } from './context';
-import { fileKind, type FileKind } from './file-kind';
 import { readFolder } from './folder';
-import { importNamedConf } from './named-conf';
-import { readOctodnsFile } from './octodns';
-import { importLooseZone, importZoneFile, isAxfrSource } from './zone-file';
+import { formatOf, type Found } from './formats';
+import { withoutOthersRecords } from './left-to-others';
+import { withOwnServers } from './name-servers';
+import { importZoneFile, isAxfrSource } from './zone-file';
 
 export interface SourceOptions {
   /** For a single file that is a single zone. */
   readonly origin: Name | undefined;
-  readonly now: Date;
   /** Fetches the zone that an axfr:// URL names, as the text of a zone file. */
   readonly transfer: (url: string) => { domain: Name; text: string };
 }
@@ -40,62 +40,86 @@ export interface Imported {
   readonly originals: readonly CfgProject[];
 }
 
-const REFUSED_KINDS: Partial<Record<FileKind, readonly [string, string]>> = {
-  'octodns-config': [
-    "is octoDNS's configuration",
-    "name the directory of its YamlProvider, which has the zones' files",
-  ],
-  project: ['is a nozone project already', 'use it as it is: nozone render -c FILE'],
-  key: ['is a private key', 'name the zone file; keys stay where they are'],
-  binary: ['is not text', 'name a zone file; rndc sync writes a journal into its zone file'],
-};
-
 export function readSources(
   names: readonly string[],
   options: SourceOptions,
   context: ImportContext,
 ): Imported {
-  const { source } = context;
-  const originals: CfgProject[] = [];
-  let server = EMPTY_SERVER;
-  const refuseOrigin = (): void => {
-    if (options.origin === undefined) return;
-    throw new EnvironmentError(
-      '--origin is for a single zone file',
-      'leave it out, or import that file alone',
-    );
-  };
-  if (names.length > 1) refuseOrigin();
-
-  const zones = names.flatMap((name): ImportedZone | ImportedZone[] => {
-    if (isAxfrSource(name)) {
-      refuseOrigin();
-      const { domain, text } = options.transfer(name);
-      const file = new SourceFile(name, text);
-      return importZoneFile({ file, folders: [] }, { domain, at: file.place(0), options: [] }, context) ?? [];
-    }
-    // As with named's -t, an absolute path may be one inside the root.
-    const paths = [...context.candidates(name, [source.cwd]), resolve(source.cwd, name)];
-    const path = paths.find((candidate) => source.list(candidate) ?? context.open(candidate));
-    if (path === undefined) throw new EnvironmentError(`${name} does not exist`, 'see nozone import --help');
-    const file = context.open(path);
-    const kind = file && fileKind(file, basename(path));
-    const [what, hint] = (kind && REFUSED_KINDS[kind]) ?? [];
-    if (what !== undefined) throw new EnvironmentError(`${name} ${what}`, hint);
-    if (file && kind === 'zone') return importLooseZone(file, path, options.origin, context) ?? [];
-    if (file && kind === 'octodns') return readOctodnsFile(file, path, options.origin, context) ?? [];
-    refuseOrigin();
-    if (!file) return readFolder(path, context);
-    if (kind === 'conf') {
-      const conf = importNamedConf(file, path, context);
-      server = joinedServers(server, conf.server, context);
-      return conf.zones;
-    }
-    const original = readCfgProject(file, path, context);
-    originals.push(original);
-    return zonesOfCfg(original, options.now);
-  });
+  if (names.length > 1 && options.origin !== undefined) throw notOneZone(options);
+  const found = names.map((name) => readSource(name, options, context));
+  const server = found.reduce(
+    (all, one) => (one.server ? joinedServers(all, one.server, context) : all),
+    EMPTY_SERVER,
+  );
+  const { dns, keepsAll } = context.settings;
+  const zones = found
+    .flatMap((one) => one.zones)
+    .map((zone) => (dns ? withOwnServers(zone, dns, context) : zone))
+    .map((zone) => (keepsAll ? zone : withoutOthersRecords(zone, context)));
+  const originals = found.flatMap(({ original }) => original ?? []);
   return { zones: withoutCopies(zones, server.views, context), server, originals };
+}
+
+function notOneZone({ origin }: SourceOptions): EnvironmentError {
+  return origin === undefined
+    ? new EnvironmentError('FILE=DOMAIN is for a file that is one zone', 'leave the domain out')
+    : new EnvironmentError(
+        '--origin is for a single zone file',
+        'leave it out, or name each file as FILE=DOMAIN',
+      );
+}
+
+function readSource(argument: string, options: SourceOptions, context: ImportContext): Found {
+  const only = (zone: ImportedZone | undefined): Found => ({ zones: zone ? [zone] : [] });
+  if (isAxfrSource(argument)) {
+    if (options.origin !== undefined) throw notOneZone(options);
+    const { domain, text } = options.transfer(argument);
+    const file = new SourceFile(argument, text);
+    return only(importZoneFile({ file, folders: [] }, { domain, at: file.place(0), options: [] }, context));
+  }
+  const { name, path, domain } = locateSource(argument, options.origin, context);
+  const file = context.open(path);
+  context.folder = file ? dirname(path) : path;
+  const format = file && formatOf(file, basename(path));
+  if (format && 'is' in format) {
+    if (format.isMisuse) throw new EnvironmentError(`${name} is ${format.is}`, format.wayIn);
+    // No line is shown, since another program's file may hold passwords.
+    const at = new SourceFile(file.path, '').place(0);
+    context.report({
+      rule: 'zone-file',
+      at,
+      message: `this is ${format.is}, which import does not read`,
+      hint: format.wayIn,
+    });
+    return { zones: [] };
+  }
+  if (format && 'readZone' in format) return only(format.readZone(file, path, domain, context));
+  if (domain !== undefined) throw notOneZone(options);
+  return format ? format.read(file, path, context) : { zones: readFolder(path, context) };
+}
+
+/** A file whose own name has an "=" comes before FILE=DOMAIN. */
+function locateSource(
+  argument: string,
+  origin: Name | undefined,
+  context: ImportContext,
+): { name: string; path: string; domain: Name | undefined } {
+  const { source } = context;
+  // As with named's -t, an absolute path may be one inside the root.
+  const find = (name: string): string | undefined =>
+    [...context.candidates(name, [source.cwd]), resolve(source.cwd, name)].find(
+      (candidate) => source.list(candidate) ?? context.open(candidate),
+    );
+  const whole = find(argument);
+  if (whole !== undefined) return { name: argument, path: whole, domain: origin };
+  const [, name = argument, written = ''] = /^(.+)=([^=]+)$/.exec(argument) ?? [];
+  const path = find(name);
+  if (path === undefined) throw new EnvironmentError(`${name} does not exist`, 'see nozone import --help');
+  if (origin !== undefined)
+    throw new EnvironmentError(`${argument} names a domain, and so does --origin`, 'keep one');
+  const domain = attempt(parseDomain, written);
+  if (domain instanceof Invalid) throw new EnvironmentError(`${argument}: ${domain.message}`, domain.hint);
+  return { name, path, domain };
 }
 
 /** Two files may be parts of one configuration, but not those of two servers that disagree. */
@@ -125,7 +149,12 @@ function joinedServers(
     }
     return [...byName.values()];
   };
-  return { views: [...first.views, ...second.views], acls: joined('acls'), keys: joined('keys') };
+  return {
+    views: [...first.views, ...second.views],
+    acls: joined('acls'),
+    keys: joined('keys'),
+    target: first.target ?? second.target,
+  };
 }
 
 /** Equal copies are one zone, with the greatest serial. Others must have no view in common. */

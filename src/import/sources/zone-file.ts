@@ -5,21 +5,29 @@ import { quote } from '../../base/diagnostics/wording';
 import { Invalid, attempt } from '../../base/errors';
 import type { Place, SourceFile } from '../../base/file';
 import { must } from '../../base/invariant';
-import { isWithin, labelsOf, withoutFinalDot, type Name } from '../../dns/name';
+import { isAbsolute, isWithin, labelsOf, withoutFinalDot, type Name } from '../../dns/name';
 import { namesIn } from '../../dns/rdata';
 import { parseDomain } from '../../dns/typed-name';
-import { readZoneFile, type FileRecord } from '../../syntax/zone-file/reader';
-import { lookalikesInZone } from '../../syntax/zone-file/scanner';
+import { readZoneFile, type FileRecord, type ReadOptions } from '../../syntax/zone-file/reader';
+import { lookalikesInZone, type PlacedWord, type ScannedEntry } from '../../syntax/zone-file/scanner';
 import type { ImportedZone } from '../imported';
 
-import { isPrivateKey, type ImportContext } from './context';
+import { isPrivateKey, MEND_THE_PATH, type ImportContext } from './context';
+import { dialectOf, featureIn, REGISTRAR, withWord, type Dialect, type Feature } from './exports';
 import { withServedSerial } from './journals';
-import { checkFinalDots, checkSoa, servedRecords, type ZoneHead } from './served';
+import { withStandInServer } from './name-servers';
+import { providersFeature } from './routing';
+import { checkFinalDots, checkOrigin, checkSoa, servedRecords, type ZoneHead } from './served';
 
 export interface ZoneFileSource {
   readonly file: SourceFile;
   /** Where the relative path of an $INCLUDE may start. */
   readonly folders: readonly string[];
+  readonly dialect?: Dialect | undefined;
+  /** For a server that gives this TTL, and not that of the record above, where there is no $TTL. */
+  readonly defaultTtl?: number | undefined;
+  /** No server loads it as it is, so it may lack an SOA. */
+  readonly isList?: boolean;
 }
 
 const RECORDS_A_STEP = 10_000;
@@ -27,26 +35,56 @@ const LONE_COMMENT = /^[ \t]*;.*\w/m;
 
 /** Without a named.conf, the folder that named ran in has to be looked for. */
 export function looseZoneSource(file: SourceFile, path: string, { source }: ImportContext): ZoneFileSource {
-  return { file, folders: [dirname(path), source.cwd, dirname(dirname(path))] };
+  const isList = !hasSoa(file) && !isRaw(file) && !/^\$INCLUDE/im.test(file.text);
+  const dialect = dialectOf(file) ?? (isList ? REGISTRAR : undefined);
+  return { file, folders: [dirname(path), source.cwd, dirname(dirname(path))], dialect, isList };
 }
 
-/** `take` sees each included file, and gives the one to read for it. */
+/** What a caller hears of while a file is read. */
+interface Listeners {
+  /** Sees each included file, and gives the one to read for it. */
+  readonly take?: (included: SourceFile) => SourceFile;
+  readonly onLongTtl?: (at: Place) => void;
+  readonly onFeature?: (feature: Feature) => void;
+  readonly onOrigin?: (entry: ScannedEntry, origin: Name | undefined) => void;
+}
+
 export function fileRecords(
-  { file, folders }: ZoneFileSource,
+  { file, folders, dialect, defaultTtl, isList }: ZoneFileSource,
   origin: Name,
   context: ImportContext,
   report: Report,
-  take = (included: SourceFile): SourceFile => included,
-  onLongTtl: (at: Place) => void = () => undefined,
+  { take = (included) => included, onLongTtl = () => undefined, onFeature, onOrigin }: Listeners = {},
 ): Iterable<FileRecord> {
-  const include = (written: string): SourceFile | undefined => {
+  const include = (written: string): SourceFile => {
     const path = context.locate(written, folders);
     const included = path === undefined ? undefined : context.open(path);
-    if (included && isPrivateKey(included))
+    if (!included)
+      throw new Invalid(context.absence('file', context.candidates(written, folders)), MEND_THE_PATH);
+    if (isPrivateKey(included))
       throw new Invalid(`${quote(written)} is a private key`, 'include the .key file beside it');
-    return included && take(included);
+    return take(included);
   };
-  return readZoneFile(file, { origin, report, include, onLongTtl });
+  const adapt: ReadOptions['adapt'] = (entry, current) => {
+    if (!/^\$ORIGIN$/i.test(entry.words[0]?.text ?? '')) return dialect?.adapt ? dialect.adapt(entry) : entry;
+    // A registrar means the whole name.
+    if (isList)
+      return withWord(entry, 1, (name) => (name.includes('.') && !isAbsolute(name) ? `${name}.` : name));
+    onOrigin?.(entry, current);
+    return entry;
+  };
+  const divert: ReadOptions['divert'] =
+    dialect?.feature &&
+    ((owner, rest, { at, comment }) => {
+      const words = featureIn(dialect, rest);
+      if (words) onFeature?.({ owner, words, at, comment });
+      return words !== undefined;
+    });
+  return readZoneFile(file, { origin, defaultTtl, report, include, onLongTtl, adapt, divert });
+}
+
+export function hasSoa({ text }: SourceFile): boolean {
+  return /^[^\s;]*[ \t]+(?:(?:\d\w*|IN)[ \t]+){0,2}SOA[\s(]/im.test(text);
 }
 
 /** Undefined if the text is broken, which has then been reported. */
@@ -65,17 +103,34 @@ export function importZoneFile(
     });
     return undefined;
   }
-  const written = writtenRecords(text, head.domain, context);
+  const { domain } = head;
+  const features: Feature[] = [];
+  const written = writtenRecords(text, domain, features, context);
   if (!written) return undefined;
-  const served = servedRecords(head, written, context);
-  checkSoa(head, served.records, context);
-  checkFinalDots(head.domain, written, context.report);
+  const leftOut = features.map(({ owner, words, at }) =>
+    providersFeature({ owner, type: words[0] ?? '' }, words.join(' '), at, context),
+  );
+  const meant =
+    text.dialect?.meaning?.({ file, domain, records: written, features, leftOut }, context) ?? written;
+  const served = servedRecords({ ...head, leftOut }, meant, context);
+  if (!text.isList || meant.length === 0 || meant.some(({ type }) => type === 'SOA')) {
+    checkSoa(head, served.records, context);
+  } else {
+    context.report({
+      rule: 'left-out',
+      at: head.at,
+      message: `the file has no SOA record, so ${withoutFinalDot(domain)} gets nozone's own`,
+      hint: "that is right for a registrar's list; for a part of a zone, import the file that includes it",
+    });
+  }
+  checkFinalDots(domain, meant, context.report);
   return { ...head, ...served };
 }
 
 function writtenRecords(
   text: ZoneFileSource,
   domain: Name,
+  features: Feature[],
   context: ImportContext,
 ): FileRecord[] | undefined {
   let faults = 0;
@@ -103,7 +158,15 @@ function writtenRecords(
   };
   take(text.file);
   const records: FileRecord[] = [];
-  for (const record of fileRecords(text, domain, context, report, take, onLongTtl)) {
+  const listeners: Listeners = {
+    take,
+    onLongTtl,
+    onFeature: (feature) => features.push(feature),
+    onOrigin: (entry, origin) => {
+      checkOrigin(entry, origin, context.report);
+    },
+  };
+  for (const record of fileRecords(text, domain, context, report, listeners)) {
     if (!context.admits(record.at)) return undefined;
     if (records.push(record) % RECORDS_A_STEP === 0)
       context.progress(`Reading ${text.file.path}: ${records.length} records`);
@@ -141,13 +204,16 @@ export function importLooseZone(
   path: string,
   given: Name | undefined,
   context: ImportContext,
+  needsSoa = false,
 ): ImportedZone | undefined {
-  const text = looseZoneSource(file, path, context);
+  const text = needsSoa
+    ? { ...looseZoneSource(file, path, context), isList: false }
+    : looseZoneSource(file, path, context);
   const domain = given ?? findOrigin(text, basename(path), context);
   if (domain === undefined) return undefined;
   const head = { domain, at: text.file.place(0), options: [] };
   const zone = importZoneFile(text, head, context);
-  return zone && withServedSerial(zone, path, context);
+  return zone && withStandInServer(withServedSerial(zone, path, context), context);
 }
 
 function findOrigin(text: ZoneFileSource, name: string, context: ImportContext): Name | undefined {
@@ -155,13 +221,31 @@ function findOrigin(text: ZoneFileSource, name: string, context: ImportContext):
   if (isRaw(text.file)) return named ?? UNKNOWN_ORIGIN;
   const faults: Problem[] = [];
   const records: FileRecord[] = [];
-  for (const record of fileRecords(text, UNKNOWN_ORIGIN, context, (fault) => faults.push(fault))) {
+  let undotted: PlacedWord | undefined;
+  const onOrigin = ({ words: [, name] }: ScannedEntry, origin: Name | undefined): void => {
+    if (origin === UNKNOWN_ORIGIN && records.length === 0 && name && !isAbsolute(name.text)) undotted = name;
+  };
+  for (const record of fileRecords(text, UNKNOWN_ORIGIN, context, (fault) => faults.push(fault), {
+    onOrigin,
+  })) {
     if (record.type === 'SOA' && !isWithin(record.owner, UNKNOWN_ORIGIN)) return record.owner;
     records.push(record);
   }
   const soa = records.find(({ type }) => type === 'SOA');
   if (!soa && faults.length > 0) {
     faults.forEach(context.report);
+    return undefined;
+  }
+  const stated = statedDomain(text, records);
+  if (stated !== undefined) return stated;
+  if (undotted) {
+    const message = `$ORIGIN ${undotted.text} has no final dot, so the file does not say which domain it is for`;
+    context.report({
+      rule: 'zone-origin',
+      at: undotted.at,
+      message,
+      hint: `write $ORIGIN ${undotted.text}.`,
+    });
     return undefined;
   }
   const doubt = named === undefined ? 'nor does its name' : whyNameIsDoubtful(named, records);
@@ -172,14 +256,23 @@ function findOrigin(text: ZoneFileSource, name: string, context: ImportContext):
   context.report({
     rule: 'zone-origin',
     at: soa?.at ?? text.file.place(0),
-    message: soa
-      ? `the file does not say which domain it is for, ${must(doubt, 'the reason')}`
-      : 'the file has no SOA record, so it is no whole zone',
+    message: `the file ${soa ? '' : 'has no SOA record, and '}does not say which domain it is for, ${must(doubt, 'the reason')}`,
     hint: soa
-      ? 'import it alone with --origin NAME, give it an $ORIGIN line, or import the named.conf that lists it'
-      : 'import the zone file that includes it, or the named.conf',
+      ? 'name it as FILE=DOMAIN, give it an $ORIGIN line, or import the named.conf that lists it'
+      : "name a registrar's list as FILE=DOMAIN; for a part of a zone, import the file that includes it",
   });
   return undefined;
+}
+
+/** The domain in the heading of an export, or else the $ORIGIN of a list. */
+function statedDomain(
+  { file, dialect, isList }: ZoneFileSource,
+  [first]: readonly FileRecord[],
+): Name | undefined {
+  const heading = dialect?.domain?.exec(file.text)?.[1];
+  const domain = heading === undefined ? undefined : attempt(parseDomain, heading);
+  if (typeof domain === 'string') return domain;
+  return isList && first && !isWithin(first.origin, UNKNOWN_ORIGIN) ? first.origin : undefined;
 }
 
 /** Why a file's name cannot be trusted, judging by the names that the file spells out. */

@@ -2,6 +2,7 @@
 import { labelsOf, type Name } from './name';
 
 const ACE_PREFIX = 'xn--';
+export const NOT_AN_ENCODING = 'is not the encoding of any international label';
 
 /** A label that IDNA2008 forbids. */
 export interface LabelFault {
@@ -23,7 +24,7 @@ function faultOf(label: string): string | undefined {
   // Loaded here, since its tables are large and few projects need them.
   const { toASCII, toUnicode } = require('tr46');
   const { domain: text } = toUnicode(label);
-  if (toASCII(text) !== label || text === label) return 'is not the encoding of any international label';
+  if (toASCII(text) !== label || text === label) return NOT_AN_ENCODING;
   const forbidden = forbiddenCharacter(text);
   if (forbidden !== undefined) {
     const code = (forbidden.codePointAt(0) ?? 0).toString(16).toUpperCase().padStart(4, '0');

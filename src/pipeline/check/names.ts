@@ -1,7 +1,7 @@
 // The length of names, their international labels, and BIND's check-names.
 import type { Place } from '../../base/file';
 import { isHashedOwner, isHostName, isHostOwner, isMailboxName } from '../../dns/host-names';
-import { labelFaults, type LabelFault } from '../../dns/idna';
+import { labelFaults, NOT_AN_ENCODING, type LabelFault } from '../../dns/idna';
 import {
   absolute,
   isAbsolute,
@@ -59,12 +59,14 @@ export function checkNameLengths(zone: Zone): void {
 /** Each forbidden label, at the first place that has it. */
 const forbiddenLabelsOf = perContent(({ byOwner, references }) => {
   const found = new Map<string, Finding & { at: Place }>();
-  const check = (name: Name, at: Place): void => {
-    for (const fault of labelFaults(name))
-      if (!found.has(fault.label)) found.set(fault.label, { at, ...labelFinding(fault) });
+  const note = (fault: LabelFault, at: Place): void => {
+    if (!found.has(fault.label)) found.set(fault.label, { at, ...labelFinding(fault) });
   };
-  for (const [owner, [first]] of byOwner) if (first) check(owner, first.origin.nameAt ?? first.origin.at);
-  for (const { name, at } of references) check(name, at);
+  for (const [owner, [first]] of byOwner)
+    if (first) for (const fault of labelFaults(owner)) note(fault, first.origin.nameAt ?? first.origin.at);
+  // A provider may make a label of a customer's whole domain, which then only looks like an encoding.
+  for (const { name, at } of references)
+    for (const fault of labelFaults(name)) if (fault.reason !== NOT_AN_ENCODING) note(fault, at);
   return found;
 });
 

@@ -39,3 +39,8 @@ test('a target and a domain are checked too, and a label is reported once', () =
   expectOne('idna', site('txt: {»☃: a}', 'aliases: {snow: ☃}'), 'xn--n3h');
   expectOne('idna', site().replace('domains: example.com', 'domains: »☃.example'), 'xn--n3h');
 });
+
+test("a provider's label that is made of an international domain draws nothing", () => {
+  const alias = 'aliases: {news: xn--bcher-kva-example.dkim.example.net.}';
+  expect(buildText(site(alias)).diagnostics).toEqual([]);
+});

@@ -259,7 +259,7 @@ describeWithBind('deploy to named', () => {
     expect([site.address('h99.a.test'), site.isSigned('a.test')]).toEqual([NEW, true]);
   });
 
-  test('leaves the data of a dynamic zone alone until it is reseeded', async () => {
+  test('keeps the updates of a dynamic zone until it is reseeded', async () => {
     const site = await primary();
     const dynamic = (address: string) => {
       site.project(zone('a', 'a.test', address, 'named: {allow-update: [127.0.0.1]}') + zone('b', 'b.test'));
@@ -273,13 +273,13 @@ describeWithBind('deploy to named', () => {
     update('laptop');
     dynamic(NEW);
     expect(site.deploy()).toMatchObject({ status: 0, orders: [] });
-    expect([site.address('a.test'), site.address('laptop.a.test')]).toEqual([OLD, '192.0.2.99']);
+    expect([site.address('a.test'), site.address('laptop.a.test')]).toEqual([NEW, '192.0.2.99']);
     expect(site.deploy('--reseed', 'b.test').status).toBe(2);
 
     // The first thaw is reported as failed, so the updates have to come back.
     site.intercept('[ "$1" = thaw ] && mkdir once 2>/dev/null && real "$@" && exit 1');
     expect(site.deploy('--reseed', 'a.test').status).toBe(1);
-    expect([site.address('a.test'), site.address('laptop.a.test')]).toEqual([OLD, '192.0.2.99']);
+    expect([site.address('a.test'), site.address('laptop.a.test')]).toEqual([NEW, '192.0.2.99']);
 
     update('phone');
     const before = site.serial('a.test');

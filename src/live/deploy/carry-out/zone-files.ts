@@ -34,9 +34,11 @@ export async function savedFile(
   how: Activation,
 ): Promise<Buffer | undefined> {
   const { machine, server, timeoutMs } = how;
-  for (const deadline = machine.now() + timeoutMs; machine.now() <= deadline; await machine.wait(PAUSE_MS)) {
+  const deadline = machine.now() + timeoutMs;
+  while (machine.now() <= deadline) {
     const file = await readFile(path, how);
     if (serial === undefined || !isSerialAbove(serial, serialOf(file, zone.domain) ?? serial)) return file;
+    await machine.wait(PAUSE_MS);
   }
   throw new ServerFailure(
     `${server.name} does not write the updates of ${zoneName(zone)} to its file`,

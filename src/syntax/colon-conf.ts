@@ -62,6 +62,20 @@ export function entryName(entry: ColonEntry): string | undefined {
   return colonValue(entry, 'name') ?? colonValue(entry, knotIdentifier(entry.section));
 }
 
+/** The values of a keyword that takes a list, which may be written on several lines. */
+export function valuesOf({ settings }: ColonEntry, keyword: string): string[] {
+  return settings.flatMap((setting) =>
+    setting.keyword === keyword ? setting.values.map(({ text }) => text) : [],
+  );
+}
+
+export function entriesByName(
+  entries: readonly ColonEntry[],
+  section: string,
+): Map<string | undefined, ColonEntry> {
+  return new Map(entries.filter((one) => one.section === section).map((one) => [entryName(one), one]));
+}
+
 function knotIdentifier(section: string): string {
   if (section === 'zone') return 'domain';
   return section === 'log' ? 'target' : 'id';

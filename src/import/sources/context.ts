@@ -31,6 +31,8 @@ export interface ImportSettings {
 export class ImportContext {
   /** That of the source that is being read, which may be a copy of a server's. */
   folder = '/';
+  /** What the server calls the file that will include nozone.conf. */
+  configuration = 'named.conf';
   private readonly root: string;
   /** The server's path of each file that was found in a copy. */
   private readonly originals = new Map<string, string>();
@@ -199,7 +201,10 @@ export class ImportContext {
     );
     if (this.replaced.size === 0) return notes;
     const all = series([...this.replaced], 'and', this.replaced.size);
-    return [...notes, `when you include the rendered nozone.conf, take these out of named.conf: ${all}`];
+    return [
+      ...notes,
+      `when you include the rendered nozone.conf, take these out of ${this.configuration}: ${all}`,
+    ];
   }
 }
 

@@ -2,8 +2,12 @@
 import { basename, dirname } from 'node:path';
 import type { SourceFile } from '../../base/file';
 import type { Name } from '../../dns/name';
+import type { DrivenTarget } from '../../servers/common/driver';
+import { TARGETS } from '../../servers/targets';
+import { colonSyntaxOf } from '../../syntax/colon-conf';
 import type { ImportedServer, ImportedZone } from '../imported';
 import { readCfgProject, zonesOfCfg, type CfgProject } from './cfg';
+import { importColonConf } from './colon-conf';
 import { isPrivateKey, type ImportContext } from './context';
 import { importNamedConf } from './named-conf';
 import { isOctodnsConfig, OctodnsFolder, readOctodnsConfig } from './octodns-config';
@@ -69,6 +73,20 @@ function foreign(is: string, mark: RegExp, wayIn: string): RefusedFormat {
   return { recognises, is, wayIn, inFolder: `${is} (${wayIn})` };
 }
 
+/** A file that only includes others has no marks of its syntax, so its name decides. */
+function configurationOf({ setup }: DrivenTarget): EstateFormat | [] {
+  if (!setup) return [];
+  const recognises = (file: SourceFile, name: string): boolean => {
+    const syntax = colonSyntaxOf(file);
+    return syntax !== undefined && (/^knot\b/i.test(name) ? 'knot' : syntax) === setup.syntax;
+  };
+  return {
+    recognises,
+    read: (file, path, context) => importColonConf(file, path, setup, context),
+    inFolder: CONFIGURATION,
+  };
+}
+
 const FORMATS: readonly Format[] = [
   {
     recognises: isPrivateKey,
@@ -131,6 +149,7 @@ const FORMATS: readonly Format[] = [
     /^[ \t]*(?:local-data|local-zone|forward-zone|stub-zone):/m,
     'put the text of each local-data on a line of a file, and import that as FILE=DOMAIN',
   ),
+  ...TARGETS.flatMap(configurationOf),
   foreign("CoreDNS's Corefile", /^\S*:\d+ *\{\s*$/m, 'import the zone files that its file lines name'),
   foreign(
     'a hosts file',

@@ -7,6 +7,7 @@ import type { ZoneOptions } from '../../pipeline/model/options';
 import type { Target } from '../../pipeline/target';
 import type { IncludeReader } from '../../syntax/includes';
 import type { ControlProgram } from './control-program';
+import type { SetupReader } from './setup';
 import type { ServerAddress } from './dig';
 
 export interface DriverFactory {
@@ -204,4 +205,6 @@ export interface DynamicUpdates {
 /** A target that `deploy` can control. The pipeline does not see the driver. */
 export interface DrivenTarget extends Target {
   readonly driver: DriverFactory;
+  /** For a server whose configuration is not in the words of a project's `named`. */
+  readonly setup?: SetupReader;
 }

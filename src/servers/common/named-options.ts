@@ -7,8 +7,10 @@ import { suits, type Grammar } from '../../syntax/named-conf/grammar';
 import { statementAt } from '../../syntax/named-conf/phrase';
 import { keywordOf, withBody, type ConfStatement } from '../../syntax/named-conf/syntax';
 
+type ZoneSettings = Pick<Zone, 'domain' | 'options' | 'transfer'> & Partial<Pick<Zone, 'viewKey'>>;
+
 /** By keyword, for a primary and a secondary together. */
-export function statementsOfZone(zone: Zone): ReadonlyMap<string, ConfStatement> {
+export function statementsOfZone(zone: ZoneSettings): ReadonlyMap<string, ConfStatement> {
   const { statements, dnssec, updates } = zone.options;
   if (!dnssec && !updates && !zone.transfer) return statements;
   const signing = dnssec
@@ -22,7 +24,7 @@ export function statementsOfZone(zone: Zone): ReadonlyMap<string, ConfStatement>
 }
 
 /** Names are absolute, since a relative one matches nothing. Without ANY, named would refuse NS and SOA. */
-function updatePolicy({ domain, options: { updates = [] } }: Zone): ConfStatement[] {
+function updatePolicy({ domain, options: { updates = [] } }: ZoneSettings): ConfStatement[] {
   const rules = updates.flatMap(({ key, at, names, types = ['ANY'] }) => {
     const owners = names?.map(
       (name) => `${isWildcard(name) ? 'wildcard' : 'name'} "${absolute(name, domain)}"`,
@@ -48,7 +50,7 @@ export function statementsOfSecondaries(zone: Zone, grammar: Grammar): ConfState
 /** The domains of a zone share their `transfer`, and may be thousands. */
 const TRANSFER_STATEMENTS = new WeakMap<Transfer, Map<KeyUse | undefined, readonly ConfStatement[]>>();
 
-function transferStatements(zone: Zone): readonly ConfStatement[] {
+function transferStatements(zone: ZoneSettings): readonly ConfStatement[] {
   const { transfer } = zone;
   if (!transfer) return [];
   const { secondaries, at } = transfer;

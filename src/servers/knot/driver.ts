@@ -1,7 +1,7 @@
 // Knot, through knotc.
 import { groupBy, memoize } from '../../base/collections';
 import { zoneKey, type ZoneId } from '../../dns/zone-id';
-import { colonValue, entryName, type ColonEntry } from '../../syntax/colon-conf';
+import { colonValue, entriesByName, entryName, valuesOf, type ColonEntry } from '../../syntax/colon-conf';
 import { colonDialect, entriesOf, serverSetting, zonesAmong } from '../common/colon-dialect';
 import type { ColonServer } from '../common/colon-server';
 import { groupOfUser, MOST_SINGLE_COMMANDS, type ControlProgram } from '../common/control-program';
@@ -15,6 +15,7 @@ import {
   type ZoneContents,
 } from '../common/driver';
 import { queryLiveZones, zoneNamed } from '../common/live-zones';
+import { withTemplate } from './setup';
 import { transactionCommands } from './updates';
 
 export function knotDriver(colon: ColonServer): DriverFactory {
@@ -91,33 +92,23 @@ function openKnot(colon: ColonServer, context: DriverContext): ServerDriver {
   };
 }
 
-/** A zone takes what it does not set from its template, or else from the one called `default`. */
 function zonesInKnotConf(entries: readonly ColonEntry[], colon: ColonServer): DeclaredZones {
-  const templates = new Map(
-    entries.filter(({ section }) => section === 'template').map((one) => [entryName(one), one]),
-  );
+  const templates = entriesByName(entries, 'template');
   const updaters = new Set(
     entries
       .filter((one) => one.section === 'acl' && valuesOf(one, 'action').includes('update'))
       .map(entryName),
   );
   return zonesAmong(entries, (own) => {
-    const template = templates.get(colonValue(own, 'template') ?? 'default');
-    const zone = { ...own, settings: [...(template?.settings ?? []), ...own.settings] };
+    const zone = withTemplate(own, templates);
     const signing = colon.signingPolicy(zone) ?? '';
     const movesSerial =
       signing !== '' ||
       colonValue(zone, 'zonefile-load') === 'difference-no-serial' ||
       (colonValue(zone, 'zonemd-generate') ?? 'none') !== 'none';
-    const acls = [own, template].map((one) => valuesOf(one, 'acl')).find((ids) => ids.length > 0) ?? [];
-    const isDynamic = acls.some((id) => updaters.has(id));
+    const isDynamic = valuesOf(zone, 'acl').some((id) => updaters.has(id));
     return { signing, isSigned: signing !== '', isDynamic, movesSerial };
   });
-}
-
-function valuesOf(entry: ColonEntry | undefined, keyword: string): string[] {
-  const settings = entry?.settings.filter((setting) => setting.keyword === keyword) ?? [];
-  return settings.flatMap(({ values }) => values.map(({ text }) => text));
 }
 
 /** knotc reads one zone, or all. Each line is `[ZONE] OWNER TTL TYPE RDATA`. */

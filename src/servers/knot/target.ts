@@ -5,7 +5,6 @@ import { ownerRangeOf } from '../../pipeline/model/grants';
 import { addressesOf, type Peer } from '../../pipeline/model/transfer';
 import type { Zone } from '../../pipeline/model/zone';
 import type { Layout } from '../../pipeline/target';
-import { colonValue } from '../../syntax/colon-conf';
 import {
   admissionsOf,
   checkFitsCatalog,
@@ -19,6 +18,7 @@ import type { DrivenTarget } from '../common/driver';
 import { statementsOfZone } from '../common/named-options';
 import { knotDriver } from './driver';
 import { REFUSED_BY_KNOT } from './records';
+import { KNOT_SETUP, signingPolicy } from './setup';
 
 const KNOT_SERVER: ColonServer = {
   name: 'knot',
@@ -44,13 +44,14 @@ const KNOT_SERVER: ColonServer = {
     }
   },
   primariesKeyword: 'master',
-  signingPolicy(zone) {
-    const isSigned = /^(?:on|true)$/i.test(colonValue(zone, 'dnssec-signing') ?? 'off');
-    return isSigned ? (colonValue(zone, 'dnssec-policy') ?? 'default') : undefined;
-  },
+  signingPolicy,
 };
 
-export const KNOT: DrivenTarget = { ...colonTarget(KNOT_SERVER), driver: knotDriver(KNOT_SERVER) };
+export const KNOT: DrivenTarget = {
+  ...colonTarget(KNOT_SERVER),
+  driver: knotDriver(KNOT_SERVER),
+  setup: KNOT_SETUP,
+};
 
 function checkDnamesAreNoCuts(zone: Zone): void {
   for (const dname of zone.content.ofType('DNAME')) {

@@ -8,6 +8,7 @@ import { colonTarget } from '../common/colon-target';
 import type { DrivenTarget } from '../common/driver';
 import { nsdDriver } from './driver';
 import { REFUSED_BY_NSD } from './records';
+import { NSD_SETUP } from './setup';
 
 const EVERY_ADDRESS = ['0.0.0.0/0', '::0/0'];
 
@@ -35,7 +36,11 @@ const NSD_SERVER: ColonServer = {
   signingPolicy: () => undefined,
 };
 
-export const NSD: DrivenTarget = { ...colonTarget(NSD_SERVER), driver: nsdDriver(NSD_SERVER) };
+export const NSD: DrivenTarget = {
+  ...colonTarget(NSD_SERVER),
+  driver: nsdDriver(NSD_SERVER),
+  setup: NSD_SETUP,
+};
 
 function nsdContext(zones: readonly ColonZone[]): object {
   return {

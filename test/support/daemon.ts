@@ -17,7 +17,7 @@ const PORT_LANES = 16;
 
 export interface Daemon {
   log(): string;
-  stop(): Promise<void>;
+  stop(signal?: NodeJS.Signals): Promise<void>;
 }
 
 const handedOut = new Set<number>();
@@ -60,8 +60,8 @@ export async function startDaemon(program: string, args: readonly string[], read
   closeSync(descriptor);
   const ended = once(server, 'close');
   const log = () => readFileSync(path, 'utf8');
-  const stop = async () => {
-    server.kill();
+  const stop = async (signal?: NodeJS.Signals) => {
+    server.kill(signal);
     await ended;
   };
 

@@ -54,6 +54,16 @@ export function withoutOthersRecords({ served, wanted, deployed, isOpen }: Share
   });
 }
 
+/** The records that others may keep, and that every one of the zones has. */
+export function othersRecordsIn(zones: readonly SharedZone[]): DnsRecord[] {
+  const [first = [], ...rest] = zones.map((zone) => {
+    const own = new Set(withoutOthersRecords(zone).map(rdataKey));
+    return zone.served.filter((record) => !own.has(rdataKey(record)));
+  });
+  const keys = rest.map((records) => new Set(records.map(rdataKey)));
+  return first.filter((record) => keys.every((known) => known.has(rdataKey(record))));
+}
+
 /** Whether an alias keeps a record from standing beside the project's. */
 function displacedBy(wanted: readonly DnsRecord[]): (rrset: RRsetId) => boolean {
   const ownersOf = (type: string): Set<string> =>

@@ -7,7 +7,7 @@ import type { LiveZone, LiveZones, ServerStatus } from '../../../servers/common/
 import type { Observation } from '../observe/observation';
 import { closingSteps } from '../plan/closing';
 import type { DeployPlan } from '../plan/plan';
-import type { DynamicStep, Step } from '../plan/steps';
+import { optional, type DynamicStep, type Step } from '../plan/steps';
 import { undoOf } from '../plan/undo';
 import { listOfZones, type DeploySite } from '../site';
 import { activate, type Activation } from './activate';
@@ -49,7 +49,11 @@ export class Deployment {
       await this.finish();
       return { kind: 'live' };
     } catch (error) {
-      if (this.done.length === 0) throw error;
+      if (this.done.length === 0) {
+        for (const step of this.inverses.filter(({ kind }) => kind === 'thaw'))
+          await this.take(optional(step), this.how);
+        throw error;
+      }
       // What fails after Ctrl-C has mostly failed of it.
       const cause = await stopIfInterrupted().then(
         () => error,

@@ -1,14 +1,21 @@
 // The steps for zones that take updates.
+import { dirname } from 'node:path';
 import { removalOf } from '../../../base/machine';
 import { compareRRsets, RRsets, type DnsRecord } from '../../../dns/rrset';
 import { greatestSerial, isSerialAbove } from '../../../dns/serial';
 import { inverseOf } from '../../../dns/update';
 import { zoneName } from '../../../dns/zone-id';
-import { editsOf, foreignChanges, withoutOthersRecords } from '../../../inspect/diff/other-writers';
+import {
+  editsOf,
+  foreignChanges,
+  othersRecordsIn,
+  withoutOthersRecords,
+  type SharedZone,
+} from '../../../inspect/diff/other-writers';
 import { serialAmong } from '../../../inspect/diff/side';
 import { ServerFailure } from '../../../servers/common/control-program';
 import { serialInJournal } from '../../../syntax/zone-file/journal';
-import { serialOf } from '../../../syntax/zone-file/serial';
+import { serialOf, withSerialAbove } from '../../../syntax/zone-file/serial';
 import { withoutSignerRecords } from '../../verify/queries';
 import { zoneFileOf } from '../plan/old-data';
 import type { DynamicStep, DynamicZone } from '../plan/steps';
@@ -41,6 +48,11 @@ export async function takeDynamicStep(
       );
     case 'make-static':
       return makeStatic(step, how, keep);
+    case 'move':
+      return move(step, how, keep);
+    case 'thaw':
+      // A zone that the server has dropped by now comes back unfrozen.
+      return (await liveZoneOf(step, how)) && how.server.updates?.thaw([step.zone]);
     case 'raise-serial':
       return raiseSerial(step, how);
     case 'unsign':
@@ -65,6 +77,30 @@ async function updateOnceLoaded(step: StepOf<'reconcile'>, how: Activation): Pro
     `${zoneName(zone)} came back with its earlier data, in which somebody else may have changed ${describeRRset(foreign, zone)}`,
     'deploy it with those records first, or drop all its updates with --reseed',
   );
+}
+
+/** The old zones refuse updates from here on, since the server drops them with its next configuration. */
+async function move(
+  step: StepOf<'move'>,
+  how: Activation,
+  keep: (inverse: DynamicStep) => void,
+): Promise<void> {
+  const { machine, server } = how;
+  const sources: SharedZone[] = [];
+  const serials: number[] = [];
+  for (const { zone, shared } of step.from) {
+    keep({ kind: 'thaw', zone, path: step.path, journals: [] });
+    await server.updates?.freeze?.(zone);
+    const served = await readZone(zone, how);
+    sources.push({ ...shared, served: unsigned(served) });
+    serials.push(serialAmong(served));
+  }
+  const { path, journals, zone, data } = step;
+  const carried = Buffer.from(`\n${zoneFileOf(zone.domain, othersRecordsIn(sources), 0)}`);
+  const text = withSerialAbove(Buffer.concat([data, carried]), zone.domain, serials);
+  // The zone may have been at this path before.
+  const stale = [...journals, ...server.companions.signedCopyOf(path)].map(removalOf);
+  await machine.install({ folders: [dirname(path)], phases: [stale, [{ path, text }]] });
 }
 
 /** The server takes no more updates by now. A zone that is frozen for this would stay so when it is next dynamic. */

@@ -41,7 +41,9 @@ export async function observeRecords(
 
 /** The file's records, and the project's other RRsets. */
 function expectedIn(zone: UnprovenZone, wanted: Wanted): DnsRecord[] {
-  const inFile = zone.inFolder?.records ?? [];
+  // The file of a dynamic zone may have been written from what was served, with a signer's keys.
+  const isSigners = zone.declared?.isDynamic === true && zone.declared.isSigned;
+  const inFile = withoutSignerRecords(zone.inFolder?.records ?? [], [], isSigners);
   const known = new Set(inFile.map(rrsetKey));
   return [
     ...inFile,

@@ -2,6 +2,7 @@
 import { SourceFile } from '../../../base/file';
 import type { FileChange } from '../../../base/machine';
 import { inZone, type DnsRecord } from '../../../dns/rrset';
+import { isSerialAbove } from '../../../dns/serial';
 import type { SharedZone } from '../../../inspect/diff/other-writers';
 import { dataFilePath } from '../../../pipeline/model/file-names';
 import type { Zone } from '../../../pipeline/model/zone';
@@ -30,8 +31,14 @@ export function becomesStatic(seen: Observation, own: Zone, zone: ObservedZone):
 
 /** A zone that is static has had no other writer. A record that is damaged is none. */
 export function deployedStates(seen: Observation, zone: ObservedZone): States {
-  const { domain, declared, served, inFolder } = zone;
-  if (declared && !takesUpdates(seen, zone)) return [served?.records ?? inFolder?.records ?? []];
+  const { domain, declared, live, served, inFolder } = zone;
+  if (declared && !takesUpdates(seen, zone)) {
+    // A folder that was restored may be from before the zone took updates.
+    const known = seen.ledger.serials.get(dataFilePath(zone));
+    const isAhead = live !== undefined && known !== undefined && isSerialAbove(live.served, known);
+    const inFile = inFolder?.records ?? [];
+    return [isAhead && inFile.length > 0 ? inFile : (served?.records ?? inFile)];
+  }
   const faults: unknown[] = [];
   const texts = seen.files.read(recordPathOf(zone))?.toString().split(HEADING).slice(1) ?? [];
   const states = texts.map((text) => {

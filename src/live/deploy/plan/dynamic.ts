@@ -10,7 +10,10 @@ import { dataFilePath } from '../../../pipeline/model/file-names';
 import { openRRsetsOf } from '../../../pipeline/model/grants';
 import { holds } from '../../../pipeline/render/installation';
 import { serialInJournal } from '../../../syntax/zone-file/journal';
+import { withoutSignerRecords } from '../../verify/queries';
 import type { Observation, ObservedZone } from '../observe/observation';
+import { areSameRecords } from '../observe/records';
+import { untouchedSinceDeploy } from '../observe/stored';
 import type { Wanted } from '../wanted';
 import { deployedStates, recordOf, recordPathOf, takesUpdates } from './deployed';
 import type { ZoneLoad } from './loads';
@@ -91,6 +94,9 @@ export function planDynamic(
     const { path, live } = zone;
     const journals = seen.server.companions.journalsOf(path, own.options, seen.coming.folder);
     const target = { zone: own, path, journals };
+    // The steps that empty a journal wait for the file, which named does not write again unless the zone changes.
+    if ((load?.becomesStatic || load?.signing === 'starts') && mayBeUnsaved(seen, zone, journals))
+      preparation.push(...rewriteFile(zone, journals));
     if (live && !takesUpdates(seen, zone)) {
       if (own.options.isDynamic) preparation.push(...beforeFirstUpdate(seen, zone, journals));
     } else if (live && load?.signing === 'starts' && journals.length > 0) {
@@ -115,6 +121,7 @@ export function planDynamic(
     if (isNew && !live) continue;
 
     if (mayBeUnsaved(seen, zone, journals)) steps.push({ kind: 'save', ...target });
+    else if (takesUpdates(seen, zone)) preparation.push(...undoEditsToFile(seen, zone));
     if (load?.signing === 'stops' && live?.isSigned) {
       // Without its signer, the zone falls back to the serial behind the signed one.
       if (live.loaded !== undefined && live.loaded !== live.served)
@@ -150,6 +157,27 @@ function beforeFirstUpdate({ files }: Observation, zone: ObservedZone, journals:
     ...purge,
     ...(removals.length + rewritten.length > 0 ? [install({ phases: [removals, rewritten] })] : []),
   ];
+}
+
+/** What somebody has typed into the file of a dynamic zone would be served from the next start on. */
+function undoEditsToFile(seen: Observation, zone: ObservedZone): Step[] {
+  const { path, live, served, written, inFolder } = zone;
+  if (!live || !served?.isComplete || written === undefined || untouchedSinceDeploy(seen)(path)) return [];
+  const inFile = withoutSignerRecords(inFolder?.records ?? [], served.records, live.isSigned);
+  const { loaded = live.served } = live;
+  if (!isSerialAbove(written, loaded) && areSameRecords(served.records, inFile)) return [];
+  // named writes a file that is behind by itself, and Knot ignores one.
+  if (isSerialAbove(loaded, written)) return [];
+  return rewriteFile(zone, []);
+}
+
+/** Writes what is served to the zone's file, once `journals` are gone. */
+function rewriteFile({ domain, path, live, served }: ObservedZone, journals: readonly string[]): Step[] {
+  if (!live || !served?.isComplete) return [];
+  // Knot takes a file for news unless its serial is below the signer's.
+  const serial = live.loaded ?? (live.served - 1) >>> 0;
+  const text = zoneFileOf(domain, serial === live.served ? served.all : served.records, serial);
+  return [install({ phases: [journals.map(removalOf), [{ path, text }]] })];
 }
 
 /** Whether the files are older than what is served, as in a folder that was restored. A restart would go back to them. */

@@ -2,6 +2,7 @@
 import { join } from 'node:path';
 import { removalOf } from '../../../base/machine';
 import { greatestSerial } from '../../../dns/serial';
+import { zoneKey, type ZoneId } from '../../../dns/zone-id';
 import type { Plan } from '../../../inspect/diff/plan';
 import { dataFilePath, INDEX_FILE, type OutputFile } from '../../../pipeline/model/file-names';
 import { installationOf, type Installation } from '../../../pipeline/render/installation';
@@ -9,13 +10,14 @@ import type { Deployed } from '../../../pipeline/render/ledger';
 import type { Configuration } from '../observe/configuration';
 import type { Observation, ObservedZone } from '../observe/observation';
 import { digestOf, untouchedSinceDeploy } from '../observe/stored';
-import { pathOf } from '../site';
+import { distinctFolders, pathOf } from '../site';
 import type { Wanted } from '../wanted';
 import { changesOf } from './changes';
 import { planDynamic, thawLeftFrozen, type DynamicPlan } from './dynamic';
 import { companionsToRemove, grantsFor } from './files';
 import { goneGoal } from './goals';
 import { belongsToServer, goalOf, loadsOf, undeclared, withSigningTurn, type ZoneLoad } from './loads';
+import { moveSteps, movesOf, withMoveRisks } from './moves';
 import { withPrimers } from './primers';
 import { readBacksOf, type ReadBack } from './read-backs';
 import { dataFilesOf, type SerialRequest } from './serials';
@@ -54,15 +56,16 @@ const SECOND_MS = 1000;
 /** Undefined if there are errors, which the project's collector then has. */
 export function planDeploy(seen: Observation, wanted: Wanted, request: PlanRequest): DeployPlan | undefined {
   const { folders, coming, edits } = seen;
-  const diff = changesOf(seen, wanted, request.reseeded);
-  const data = dataFilesOf(seen, wanted, diff, request);
+  const moves = movesOf(seen, wanted, request.reseeded);
+  // A zone that moves starts anew from the project, and is then given what others wrote.
+  const reseeded = new Set([...request.reseeded, ...moves.keys()]);
+  const diff = withMoveRisks(seen, wanted, changesOf(seen, wanted, reseeded), moves);
+  const data = dataFilesOf(seen, wanted, diff, { ...request, reseeded });
   if (wanted.compiled.collector.hasErrors()) return undefined;
   const files = [...data, ...wanted.configurationFiles];
 
-  const { steps: preparation, loads } = withPrimers(
-    seen,
-    loadsOf(seen, wanted.zones, data, diff, request.reseeded),
-  );
+  const { steps: preparation, loads } = withPrimers(seen, loadsOf(seen, wanted.zones, data, diff, reseeded));
+  const moving = moveSteps(seen, wanted, loads, moves);
   const removed = [...seen.zones.values()].filter((zone) => zone.live && !wanted.zone(zone));
   const dynamic = planDynamic(seen, wanted, diff, loads);
   const readBacks = readBacksOf(seen, loads, diff);
@@ -78,14 +81,11 @@ export function planDeploy(seen: Observation, wanted: Wanted, request: PlanReque
     files,
     kept: new Set(),
     serialIn: (path) => greatestSerial([byPath.get(path)?.written, byPath.get(path)?.live?.served]),
-    deployed: underWay(seen, data, dynamic, request.commit),
+    deployed: underWay(seen, data, [...dynamic.steps, ...moving.flatMap(({ from }) => from)], request.commit),
   });
-  const installation = withoutFilesOf(
-    loads.filter((load) => load.becomesStatic),
-    whole,
-  );
+  const installation = withoutFilesOf([...loads.filter((load) => load.becomesStatic), ...moving], whole);
   const seeds = loads
-    .filter(({ isReseeded, before }) => isReseeded && !before)
+    .filter(({ zone, isReseeded, before }) => isReseeded && !before && !moves.has(zoneKey(zone)))
     .map(({ path, text }) => ({ path, text }));
   const goals = [...loads.map(goalOf), ...undeclared(seen.willBeDeclared, removed).map(goneGoal)];
   const steps: Step[] = [
@@ -124,7 +124,15 @@ export function planDeploy(seen: Observation, wanted: Wanted, request: PlanReque
     reconfigures,
     hasWork,
     toCheck,
-    preparation: [...dropStaleSignedCopies(seen, loads), ...preparation, ...dynamic.preparation],
+    preparation: [
+      ...dropStaleSignedCopies(seen, loads),
+      ...preparation,
+      ...dynamic.preparation,
+      // The ledger goes first, so that the run after a killed one knows which zones to thaw.
+      ...(moving.length > 0
+        ? [install({ folders: distinctFolders(folders), phases: whole.phases.slice(0, 1) }), ...moving]
+        : []),
+    ],
     steps,
     readBacks,
     dynamic,
@@ -132,7 +140,10 @@ export function planDeploy(seen: Observation, wanted: Wanted, request: PlanReque
 }
 
 /** Their data files and journals stay as they are. */
-function withoutFilesOf(loads: readonly ZoneLoad[], installation: Installation): Installation {
+function withoutFilesOf(
+  loads: readonly { readonly path: string }[],
+  installation: Installation,
+): Installation {
   const paths = new Set(loads.flatMap(({ path }) => [path, `${path}.jnl`]));
   return {
     ...installation,
@@ -145,10 +156,10 @@ function withoutFilesOf(loads: readonly ZoneLoad[], installation: Installation):
 function underWay(
   { ledger }: Observation,
   data: readonly OutputFile[],
-  { steps }: DynamicPlan,
+  mayFreeze: readonly { readonly zone: ZoneId }[],
   commit: string | undefined,
 ): Deployed {
-  const changed = steps.map(({ zone }) => dataFilePath(zone));
+  const changed = mayFreeze.map(({ zone }) => dataFilePath(zone));
   return {
     commit,
     unfinished: true,

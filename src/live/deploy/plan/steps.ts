@@ -46,8 +46,14 @@ export type DynamicStep = DynamicZone &
     /** Each replaces all its records. */
     | { readonly kind: 'reseed'; readonly data: Buffer }
     | { readonly kind: 'make-static'; readonly data: Buffer }
+    /** Freezes the zones whose place it takes, and writes its file: `data`, and what others wrote in all of them. */
+    | {
+        readonly kind: 'move';
+        readonly data: Buffer;
+        readonly from: readonly { readonly zone: ZoneId; readonly shared: Omit<SharedZone, 'served'> }[];
+      }
     /** `save` has the server write what it serves to its files. */
-    | { readonly kind: 'raise-serial' | 'unsign' | 'save' | 'empty-journal' }
+    | { readonly kind: 'raise-serial' | 'unsign' | 'save' | 'empty-journal' | 'thaw' }
   );
 
 export function install(batch: InstallBatch): InstallStep {

@@ -108,8 +108,11 @@ async function editLocked(
   unlocked: Found,
 ): Promise<EditResult> {
   // An edit that was made before the lock was taken must not be lost.
-  const isCurrent = unlocked.files.every(({ path, file }) => openFile(source, path)?.text === file.text);
-  const found = isCurrent ? unlocked : await interruptibly(() => findZone(source, configs, change.zone));
+  const found = await interruptibly(() =>
+    unlocked.files.every(({ path, file }) => openFile(source, path)?.text === file.text)
+      ? unlocked
+      : findZone(source, configs, change.zone),
+  );
   if ('ok' in found) return found;
   const { file, files } = found;
   const path = resolve(source.cwd, file.path);

@@ -177,7 +177,7 @@ describe('below the limits', () => {
       'mixin: {spf: {ipv4: 192.0.2.9}}',
       'z0: {inherits: base}',
       ...chain(5000, (n) => `spf: {policy: reject, ipv4: ${address(n)}}`),
-      'site: {inherits: [mixin, z5000], domains: example.com}',
+      'site: {inherits: [mixin, z5000], domains: example.com, rules: {dropped-senders: off}}',
     );
     expect(at(text, '@', 'TXT')).toEqual([`TXT "v=spf1 ip4:192.0.2.9 ip4:${address(4999)} -all"`]);
   });

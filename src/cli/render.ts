@@ -18,7 +18,14 @@ import { command } from './common/command';
 import { RENDER_FLAGS } from './common/flags';
 import { onDisk } from './common/progress';
 import { projectConfigs } from './common/project';
-import { previousFolder, renderFiles, renderOptions, type RenderRequest } from './common/rendering';
+import {
+  forServer,
+  ON_ONE_FLAG,
+  previousFolder,
+  renderFiles,
+  renderOptions,
+  type RenderRequest,
+} from './common/rendering';
 import { conclude, verdictOn, type ProjectVerdict } from './common/report';
 
 /** The original NoZone reads the first of these that is there. */
@@ -27,16 +34,17 @@ const ORIGINAL_CONFIGS = ['/etc/nozone.yml', '/etc/nozone.cfg'];
 export const renderCommand = command({
   usage: 'render',
   summary: 'Write the zone files and their named.conf includes',
-  flags: RENDER_FLAGS,
+  flags: { ...RENDER_FLAGS, on: ON_ONE_FLAG },
   examples: {
     '$0 render --out out': 'Render into ./out',
     '$0 render --out out --confdir /etc/bind/zones --datadir /etc/bind/zones':
       'Render files to copy to a server',
+    '$0 render --out out --on ns2': "Render the files of one of the project's servers",
     '$0 render --out out --master 192.0.2.1': 'Configure a secondary',
   },
   async run(flags) {
     const source = diskSource(process.cwd());
-    const request = { configs: projectConfigs(source, flags.config), ...renderOptions(flags) };
+    const request = { configs: projectConfigs(source, flags.config), ...renderOptions(flags, flags.on) };
     const result = await onDisk((disk) => render(disk, request, false));
     conclude(result, flags.format, [
       ...(flags.verbose ? fileLines(source, result) : []),
@@ -107,11 +115,17 @@ export async function render(
   request: RenderRequest,
   originalFolders: boolean,
 ): Promise<RenderResult> {
-  const compiled = compile(source, { ...request, servers: [request] }, TARGETS);
-  const placement = placeOutput(request, compiled, source.cwd);
+  const compiled = compile(
+    source,
+    { ...request, servers: (project) => [forServer(request, project)] },
+    TARGETS,
+  );
+  const placement = placeOutput(forServer(request, compiled.project), compiled, source.cwd);
   const { folders, layout } = placement;
   const pastFolders = [folders.data, ...previousFolder(source, request)];
   if (compiled.collector.hasErrors()) return { ...verdictOn(compiled, request), ...NOTHING_WRITTEN };
+  if (request.on !== undefined && (request.out ?? compiled.project.output.get('out')) === undefined)
+    throw new EnvironmentError('there is no folder to write to', 'give --out DIR');
   if (!placement.isChosen && !originalFolders) {
     throw new EnvironmentError(
       'there is no folder to write to',

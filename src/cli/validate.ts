@@ -12,7 +12,7 @@ import { RENDER_FLAGS } from './common/flags';
 import { oldWarnings } from './common/new-warnings';
 import { onDisk } from './common/progress';
 import { exists, projectConfigs } from './common/project';
-import { rehearse, renderOptions, validate, type RenderRequest } from './common/rendering';
+import { ON_ONE_FLAG, rehearse, renderOptions, validate, type RenderRequest } from './common/rendering';
 import { conclude, printLines, type ProjectVerdict } from './common/report';
 
 export const validateCommand = command({
@@ -20,6 +20,7 @@ export const validateCommand = command({
   summary: 'Do all that render does, short of writing',
   flags: {
     ...RENDER_FLAGS,
+    on: ON_ONE_FLAG,
     staged: { type: 'boolean', describe: 'Judge the project as the git index has it' },
   } as const,
   examples: {
@@ -28,7 +29,7 @@ export const validateCommand = command({
     '$0 validate --format github': 'Annotate a pull request',
   },
   async run(flags) {
-    const options = renderOptions(flags);
+    const options = renderOptions(flags, flags.on);
     const showsAll = flags.strict === true || (flags.format ?? 'text') !== 'text';
     const verdict = await onDisk((disk) =>
       flags.staged

@@ -20,7 +20,7 @@ export interface CompileOptions {
   /** Takes the place of the project's `output.templates`. */
   readonly templates?: string | undefined;
   /** The servers to check the project for, beside the checks that hold on all. */
-  readonly servers?: readonly ServerChoice[] | undefined;
+  readonly servers?: readonly ServerChoice[] | ((project: Project) => readonly ServerChoice[]) | undefined;
 }
 
 /** A project that is ready to be rendered, unless its collector has errors. */
@@ -52,7 +52,8 @@ export function compile(source: Source, options: CompileOptions, targets: Target
     template: loadTemplates(source, folder, targets, collector.report),
     readKeyFile: (path) => readKeyFile(source, path, targets),
   };
-  for (const choice of options.servers ?? []) {
+  const { servers = [] } = options;
+  for (const choice of typeof servers === 'function' ? servers(project) : servers) {
     const profile = profileOf(choice, project, targets);
     collector.forServer(() => {
       checkServer(served, profile, collector.report);

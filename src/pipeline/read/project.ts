@@ -21,6 +21,7 @@ import { readProjectFiles, type ProjectFile } from './files';
 import { readCatalogs, readServerSettings } from './server/read';
 import { checkServerReferences } from './server/references';
 import type { ServerSettings } from './server/settings';
+import { readServers, type ProjectServer } from './servers';
 import { readZone, type ZoneDefinition } from './zone';
 
 const OUTPUT_FOLDERS = ['out', 'confdir', 'datadir', 'templates'] as const;
@@ -44,6 +45,9 @@ export interface Project {
   readonly zones: ReadonlyMap<string, ZoneDefinition>;
   readonly catalogs: ReadonlySet<Name>;
   readonly server: ServerSettings;
+  /** In the order in which they are written. One with a mistake may be left out. */
+  readonly servers: readonly ProjectServer[];
+  readonly hasAllServers: boolean;
   /** That which its `named` is held to. */
   readonly grammar: Grammar;
   /** The name of a target. */
@@ -77,10 +81,13 @@ export function readProject(
   if (complete) checkServerReferences(server, collector.report);
   const zones = readZones(files, catalogs, new NamedFiles(source), collector);
   for (const zone of zones.values()) checkFixedOptions(zone, grammar, collector);
+  const { servers, isWhole } = readServers(files, targets, collector.report);
   return {
     zones,
     catalogs: new Set(catalogs.flatMap(({ domains }) => domains[0]?.parsed ?? [])),
     server,
+    servers,
+    hasAllServers: complete && isWhole,
     grammar,
     ...readOutput(files, targets, collector.report),
     start: pairOf(first.root, 'zones')?.key ?? first.file.place(0),

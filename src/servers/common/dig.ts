@@ -5,12 +5,10 @@ import { must } from '../../base/invariant';
 import type { Machine, Program, ProgramResult } from '../../base/machine';
 import { DNS_PORT } from '../../dns/address';
 import { parseZoneFileName, type Name } from '../../dns/name';
+import type { ServerAddress } from '../../dns/server-address';
 import { typeNamed } from '../../dns/types/table';
 
-export interface ServerAddress {
-  readonly host: string;
-  readonly port: number;
-}
+export type { ServerAddress };
 
 export function describeServer({ host, port }: ServerAddress): string {
   if (port === DNS_PORT) return host;

@@ -22,7 +22,7 @@ import type { Declaration, ServerSettings, View } from './settings';
 import { checkOptionValue, checkStatement, checkTopLevel, withChannels } from './statements';
 
 /** An entry of a top-level section, and the file that has it. */
-interface Item extends Pair {
+export interface Item extends Pair {
   readonly path: string;
 }
 
@@ -48,7 +48,7 @@ function byName(declarations: readonly Declaration[]): Map<string, Declaration> 
 }
 
 /** A section's entries, from all files. */
-function itemsIn(files: readonly ProjectFile[], section: string, report: Report): Item[] {
+export function itemsIn(files: readonly ProjectFile[], section: string, report: Report): Item[] {
   const items = new Map<string, Item>();
   for (const { path, root } of files) {
     for (const pair of pairsOf(pairOf(root, section)?.value)) {

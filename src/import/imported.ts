@@ -4,6 +4,7 @@ import type { Name } from '../dns/name';
 import { rdataText } from '../dns/rdata';
 import { recordKey, type DnsRecord } from '../dns/rrset';
 import { soaFields } from '../dns/serial';
+import type { Grant } from '../pipeline/model/options';
 import type { Declaration, View } from '../pipeline/read/server/settings';
 import { meaningOf } from '../syntax/named-conf/meaning';
 import { bodyOf, type ConfStatement } from '../syntax/named-conf/syntax';
@@ -44,6 +45,8 @@ export interface ImportedZone {
   readonly leftOut?: readonly LeftOut[] | undefined;
   /** The options of its zone statement that nozone does not write by itself. */
   readonly options: readonly ConfStatement[];
+  /** Its `update-policy` as entries of `updates`, with absolute names, for a server that takes no other form. */
+  readonly grants?: readonly Grant[] | undefined;
   /** The views that have it. Undefined if all do, or there are none. */
   readonly views?: readonly string[] | undefined;
   /** The one of the project's `catalogs` that lists it. */

@@ -16,6 +16,7 @@ import { canonicalName } from '../../syntax/named-conf/syntax';
 import type { ImportedServer, ImportedZone } from '../imported';
 import { transferOf } from './colon-transfer';
 import { MEND_THE_PATH, type ImportContext } from './context';
+import type { Exported } from './exports';
 import { importZoneFile } from './zone-file';
 
 const STILL_NEEDED = "the project names these, which the server's configuration must go on defining";
@@ -27,6 +28,22 @@ export function importColonConf(
   context: ImportContext,
 ): { zones: ImportedZone[]; server: ImportedServer } {
   return new ColonImport(file, path, reader, context).run();
+}
+
+function withDoubtfulTtls({ file, records }: Exported, { report }: ImportContext): Exported['records'] {
+  if (/^\$TTL/im.test(file.text)) return records;
+  const doubtful = records.find(
+    ({ ttl, ttlAt }, index) => !ttlAt && ttl !== (records[index - 1]?.ttl ?? ttl),
+  );
+  if (doubtful) {
+    report({
+      rule: 'served-differently',
+      at: doubtful.at,
+      message: `without a $TTL, some versions of the server give this record ${doubtful.ttl}, and others the TTL above it`,
+      hint: `it is imported with ${doubtful.ttl}, as is each record that has no TTL; import by axfr:// to get what is served`,
+    });
+  }
+  return records;
 }
 
 class ColonImport {
@@ -147,8 +164,13 @@ class ColonImport {
       context.report({ rule: 'missing-file', at, message, hint: MEND_THE_PATH });
       return undefined;
     }
+    const dialect = this.reader.variesInImpliedTtls ? { meaning: withDoubtfulTtls } : undefined;
     const starts = this.reader.includesFromOwnFolder ? [dirname(path)] : folders;
-    return importZoneFile({ file, folders: starts, defaultTtl }, { domain, at, options }, context);
+    return importZoneFile(
+      { file, folders: starts, defaultTtl, dialect },
+      { domain, at, options, grants: updates },
+      context,
+    );
   }
 
   /** The project includes a file that holds nothing but keys. Any other key stays where it is. */

@@ -29,8 +29,8 @@ export interface Exported {
 }
 
 export interface Dialect {
-  /** It is found in the text of such a file. */
-  readonly mark: RegExp;
+  /** It is found in the text of such a file, unless a configuration says what the file is. */
+  readonly mark?: RegExp;
   /** Its first group is the domain, which a comment at the top names. */
   readonly domain?: RegExp;
   /** Gives an entry in BIND's words, or nothing for one that is no record. */
@@ -63,7 +63,7 @@ const CLI53: Dialect = {
 };
 
 const WINDOWS: Dialect = {
-  mark: /^; +Database file .* for |^[^;"\n]*\s(?:\[AGE:\d+\]|WINSR?)[ \t]/im,
+  mark: /^; +Database file .* for |^[^;"\n]*[ \t](?:\[AGE:\d+\]|WINSR?[ \t]+L(?:OCAL|\d+))[ \t]/m,
   domain: /^; +Database file .* (?:in zone|for) (\S+\.\S+)(?: zone\.)?\s*$/m,
   adapt: (entry) => ({
     ...entry,
@@ -91,7 +91,7 @@ export const REGISTRAR: Dialect = {
 const DIALECTS = [CLOUDFLARE, CLI53, WINDOWS, DIG, REGISTRAR];
 
 export function dialectOf({ text }: SourceFile): Dialect | undefined {
-  return DIALECTS.find(({ mark }) => mark.test(text));
+  return DIALECTS.find(({ mark }) => mark?.test(text));
 }
 
 /** `words` follow the owner. */

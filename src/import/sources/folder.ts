@@ -10,7 +10,7 @@ import { dialectOf } from './exports';
 import { formatOf, NO_ZONES, OCTODNS_ZONE, ZONE_FILE, type Format } from './formats';
 import { DEBIANS_OWN, isDebiansOwn } from './left-to-others';
 import { isSplitZone } from './octodns';
-import { configsIn, OctodnsFolder, readOctodnsConfig } from './octodns-config';
+import { configsIn, octodnsFolder, readOctodnsConfig } from './octodns-config';
 import {
   domainInName,
   fileRecords,
@@ -43,9 +43,7 @@ const SKIPPED_BY_NAME: readonly (readonly [string, RegExp])[] = [
 
 export function readFolder(folder: string, context: ImportContext): ImportedZone[] {
   if (isSplitZone(folder))
-    return [
-      new OctodnsFolder(dirname(folder), context).read(folder, basename(folder), undefined) ?? [],
-    ].flat();
+    return [octodnsFolder(dirname(folder), context).read(folder, basename(folder), undefined) ?? []].flat();
   const entries = sortedBy(context.source.list(folder) ?? [], ({ name }) => name);
   const names = new Set(entries.map(({ name }) => name));
   const pass = (what: string, path: string): void => {
@@ -62,9 +60,8 @@ export function readFolder(folder: string, context: ImportContext): ImportedZone
   }
 
   const zones: ImportedZone[] = [];
-  let octodns: OctodnsFolder | undefined;
   const readOctodns = (path: string, name: string): ImportedZone | undefined =>
-    (octodns ??= new OctodnsFolder(folder, context)).read(path, name, undefined);
+    octodnsFolder(folder, context).read(path, name, undefined);
   const candidates: FolderFile[] = [];
   for (const { name, isFolder } of entries) {
     const path = join(folder, name);

@@ -10,7 +10,7 @@ import { readCfgProject, zonesOfCfg, type CfgProject } from './cfg';
 import { importColonConf } from './colon-conf';
 import { isPrivateKey, type ImportContext } from './context';
 import { importNamedConf } from './named-conf';
-import { isOctodnsConfig, OctodnsFolder, readOctodnsConfig } from './octodns-config';
+import { isOctodnsConfig, octodnsFolder, readOctodnsConfig } from './octodns-config';
 import { readRoute53 } from './route53';
 import { hasSoa, importLooseZone, isRaw } from './zone-file';
 
@@ -63,7 +63,7 @@ export const ZONE_FILE: ZoneFormat = { recognises: () => true, readZone: importL
 export const OCTODNS_ZONE: ZoneFormat = {
   recognises: (_, name) => isYaml(name),
   readZone: (_, path, domain, context) =>
-    new OctodnsFolder(dirname(path), context).read(path, basename(path), domain),
+    octodnsFolder(dirname(path), context).read(path, basename(path), domain),
 };
 
 /** Another program's, which is known by a `mark` in its text. */
@@ -128,6 +128,12 @@ const FORMATS: readonly Format[] = [
     'give each domain a provider of the type BIND, run dnscontrol push for that provider alone, and import its folder',
   ),
   foreign("Terraform's configuration", /^(?:resource|provider|module) +"[\w-]+"|^terraform *\{/m, BY_EXPORT),
+  foreign("CoreDNS's Corefile", /^\S*:\d+ *\{\s*$/m, 'import the zone files that its file lines name'),
+  {
+    recognises: ({ text }) => CONF_START.test(firstWords(text)),
+    read: importNamedConf,
+    inFolder: CONFIGURATION,
+  },
   foreign(
     'tinydns data',
     /^[.&=+@'^CZ36][\w*.-]+:[^\s:]*:|^[=+][\w*.-]+:\d/m,
@@ -150,7 +156,6 @@ const FORMATS: readonly Format[] = [
     'put the text of each local-data on a line of a file, and import that as FILE=DOMAIN',
   ),
   ...TARGETS.flatMap(configurationOf),
-  foreign("CoreDNS's Corefile", /^\S*:\d+ *\{\s*$/m, 'import the zone files that its file lines name'),
   foreign(
     'a hosts file',
     /^(?:\s*#.*\n)*\s*(?:\d+(?:\.\d+){3}|::1)[ \t]+(?!(?:IN|PTR|NS|CNAME)\s)[a-z]/i,
@@ -158,7 +163,7 @@ const FORMATS: readonly Format[] = [
   ),
   foreign('JSON, and not that of Route 53', /^\s*(?:\{\s*"|\[\s*\{)/, BY_EXPORT),
   foreign('XML or a web page', /^\s*<[?!a-z]/i, BY_EXPORT),
-  foreign('a table', /^\s*(?=.*\btype\b)"?[a-z][\w ]*"?[,;\t]"?[a-z][\w ]*"?[,;\t]/i, BY_EXPORT),
+  foreign('a table', /^\s*(?=.*\btype\b)(?!.*\sIN\s)"?[a-z][\w ]*"?[,;\t]"?[a-z][\w ]*"?[,;\t]/i, BY_EXPORT),
   {
     recognises: ({ text }) =>
       /^;; (?:ANSWER|QUESTION) SECTION:/m.test(text) && !/^;\S+\s+IN\s+AXFR/m.test(text),
@@ -171,11 +176,6 @@ const FORMATS: readonly Format[] = [
     /^; Transfer failed|^;; (?:connection timed out|no servers could)/m,
     'allow the transfer, and save it again',
   ),
-  {
-    recognises: ({ text }) => CONF_START.test(firstWords(text)),
-    read: importNamedConf,
-    inFolder: CONFIGURATION,
-  },
   {
     recognises: (_, name) => /\.cfg$/i.test(name),
     read(file, path, context) {

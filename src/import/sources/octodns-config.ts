@@ -1,5 +1,6 @@
 // octoDNS's configuration: which zones there are, and where and how each provider reads them.
 import { dirname, join, resolve } from 'node:path';
+import { memoize, remembering } from '../../base/collections';
 import { quote } from '../../base/diagnostics/wording';
 import { attempt, EnvironmentError, Invalid } from '../../base/errors';
 import { SourceFile } from '../../base/file';
@@ -209,8 +210,17 @@ export function configsIn(folder: string, context: ImportContext): { file: Sourc
   }
 }
 
+const foldersOf = memoize((context: ImportContext) =>
+  remembering((folder: string) => new OctodnsFolder(folder, context)),
+);
+
+/** A folder is looked through once, however many of its files are named. */
+export function octodnsFolder(folder: string, context: ImportContext): OctodnsFolder {
+  return foldersOf(context)(folder);
+}
+
 /** Reads zones that are named without their configuration, and takes the settings of one that is near. */
-export class OctodnsFolder {
+class OctodnsFolder {
   private readonly stock: Stock;
 
   constructor(

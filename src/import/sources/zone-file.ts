@@ -5,7 +5,7 @@ import { quote } from '../../base/diagnostics/wording';
 import { Invalid, attempt } from '../../base/errors';
 import type { Place, SourceFile } from '../../base/file';
 import { must } from '../../base/invariant';
-import { isAbsolute, isWithin, labelsOf, withoutFinalDot, type Name } from '../../dns/name';
+import { APEX, isAbsolute, isWithin, labelsOf, withoutFinalDot, type Name } from '../../dns/name';
 import { namesIn } from '../../dns/rdata';
 import { parseDomain } from '../../dns/typed-name';
 import { readZoneFile, type FileRecord, type ReadOptions } from '../../syntax/zone-file/reader';
@@ -236,7 +236,7 @@ function findOrigin(text: ZoneFileSource, name: string, context: ImportContext):
     faults.forEach(context.report);
     return undefined;
   }
-  const stated = statedDomain(text, records);
+  const stated = statedDomain(text, records, named);
   if (stated !== undefined) return stated;
   if (undotted) {
     const message = `$ORIGIN ${undotted.text} has no final dot, so the file does not say which domain it is for`;
@@ -264,15 +264,18 @@ function findOrigin(text: ZoneFileSource, name: string, context: ImportContext):
   return undefined;
 }
 
-/** The domain in the heading of an export, or else the $ORIGIN of a list. */
+/** The $ORIGIN of a list, or the domain in the heading of an export, which may have been copied with the file. */
 function statedDomain(
   { file, dialect, isList }: ZoneFileSource,
-  [first]: readonly FileRecord[],
+  records: readonly FileRecord[],
+  named: Name | undefined,
 ): Name | undefined {
-  const heading = dialect?.domain?.exec(file.text)?.[1];
-  const domain = heading === undefined ? undefined : attempt(parseDomain, heading);
-  if (typeof domain === 'string') return domain;
-  return isList && first && !isWithin(first.origin, UNKNOWN_ORIGIN) ? first.origin : undefined;
+  const [first] = records;
+  if (isList && first && !isWithin(first.origin, UNKNOWN_ORIGIN)) return first.origin;
+  const domain = attempt(parseDomain, dialect?.domain?.exec(file.text)?.[1] ?? APEX);
+  if (domain instanceof Invalid) return undefined;
+  const hasRival = named !== undefined && named !== domain && labelsOf(named).length > 1;
+  return !hasRival || records.some(({ owner }) => isWithin(owner, domain)) ? domain : undefined;
 }
 
 /** Why a file's name cannot be trusted, judging by the names that the file spells out. */

@@ -1,9 +1,8 @@
 // A zone's options as facts: `transfer` and `dnssec` where those give the very same statements, and
 // entries of `named` for the rest.
-import { groupBy } from '../../base/collections';
 import { must } from '../../base/invariant';
 import { memorySource } from '../../base/source';
-import { absolute, relative, ROOT, withoutFinalDot, type Name } from '../../dns/name';
+import { relative, withoutFinalDot } from '../../dns/name';
 import { checkHostNames } from '../../pipeline/check/names';
 import { checkSizes } from '../../pipeline/check/sizes';
 import { compile } from '../../pipeline/compile';
@@ -32,7 +31,10 @@ export function optionFacts(zone: ImportedZone): Fact[] {
   const own = new Set(zone.options.map(keywordOf));
   const broken = rulesBrokenBy(zone);
   const relaxed = [...RELAXED_OPTIONS].filter(([keyword]) => broken.has(keyword) && !own.has(keyword));
-  const { facts, rest } = servingFacts(zone);
+  const { facts, rest } = servingFacts(
+    zone.options.filter((option) => !zone.grants || keywordOf(option) !== 'update-policy'),
+  );
+  facts.push(...grantFacts(zone));
   if (zone.catalog !== undefined)
     facts.push({ path: ['catalog'], items: [item(withoutFinalDot(zone.catalog))], topic: 'options' });
   return [
@@ -40,6 +42,16 @@ export function optionFacts(zone: ImportedZone): Fact[] {
     ...rest.map((option) => namedFact(...entryOf(option))),
     ...relaxed.map(([keyword, value]) => namedFact(keyword, value, RELAXED_COMMENT)),
   ];
+}
+
+/** One fact for all, since their order is that of the policy. */
+function grantFacts({ domain, grants }: ImportedZone): Fact[] {
+  if (!grants) return [];
+  const entries = grants.map(({ key, names = [], types = [] }): [string, FactValue] => [
+    key,
+    mappingOf({ names: oneOrList(names.map((name) => relative(name, domain))), types: oneOrList(types) }),
+  ]);
+  return [{ path: ['updates'], items: [item(new Map(entries))], topic: 'options' }];
 }
 
 function namedFact(key: string, value: FactValue, comment?: string): Fact {
@@ -70,29 +82,26 @@ interface Shorthand {
   /** The options that it stands for. */
   readonly keywords: readonly string[];
   /** The one value that could give them. */
-  readonly guess: (options: readonly ConfStatement[], domain: Name) => FactValue | undefined;
-  /** Whether the options spell out names of the zone. */
-  readonly dependsOnDomain?: boolean;
+  readonly guess: (options: readonly ConfStatement[]) => FactValue | undefined;
 }
 
 const SHORTHANDS: readonly Shorthand[] = [
   { section: 'transfer', keywords: ['allow-transfer', 'also-notify'], guess: guessTransfer },
   { section: 'dnssec', keywords: ['dnssec-policy', 'inline-signing'], guess: guessSigning },
-  { section: 'updates', keywords: ['update-policy'], guess: guessUpdates, dependsOnDomain: true },
 ];
 
 /** By the meaning of the options, which many zones share. */
 const shorthandValues = new Map<string, FactValue | undefined>();
 
 /** The facts, and the options that are left for `named`. */
-function servingFacts({ options, domain }: ImportedZone): { facts: Fact[]; rest: ConfStatement[] } {
+function servingFacts(options: readonly ConfStatement[]): { facts: Fact[]; rest: ConfStatement[] } {
   const facts: Fact[] = [];
   const taken = new Set<ConfStatement>();
   for (const shorthand of SHORTHANDS) {
     const own = options.filter((option) => shorthand.keywords.includes(keywordOf(option)));
     if (own.length === 0) continue;
-    const meaning = `${shorthand.dependsOnDomain ? domain : ''} ${meaningOfAll(own)}`;
-    if (!shorthandValues.has(meaning)) shorthandValues.set(meaning, valueGiving(own, domain, shorthand));
+    const meaning = meaningOfAll(own);
+    if (!shorthandValues.has(meaning)) shorthandValues.set(meaning, valueGiving(own, shorthand));
     const value = shorthandValues.get(meaning);
     if (value === undefined) continue;
     facts.push({ path: [shorthand.section], items: [item(value)], topic: 'options' });
@@ -103,16 +112,12 @@ function servingFacts({ options, domain }: ImportedZone): { facts: Fact[]; rest:
 
 function valueGiving(
   options: readonly ConfStatement[],
-  domain: Name,
   { section, guess }: Shorthand,
 ): FactValue | undefined {
-  const value = guess(options, domain);
+  const value = guess(options);
   if (value === undefined) return undefined;
   const keys = new Map(referencesIn(options).map(({ name }) => [name, {}]));
-  const [zone] = compileTrial({
-    keys,
-    zones: { trial: { ...BLANK_ZONE, domains: domain, [section]: value } },
-  });
+  const [zone] = compileTrial({ keys, zones: { trial: { ...BLANK_ZONE, [section]: value } } });
   const isSame = zone && meaningOfAll([...statementsOfZone(zone).values()]) === meaningOfAll(options);
   return isSame ? value : undefined;
 }
@@ -132,23 +137,6 @@ function guessSigning(options: readonly ConfStatement[]): FactValue | undefined 
   const statement = optionNamed(options, 'dnssec-policy');
   const policy = statement && wordOf(statement, 1);
   return policy === 'default' ? true : policy;
-}
-
-function guessUpdates(options: readonly ConfStatement[], domain: Name): FactValue | undefined {
-  const rules = options.flatMap(bodyOf).map((rule) => {
-    const [, key = '', kind, ...rest] = rule.parts.map((_, index) => wordOf(rule, index) ?? '');
-    const owner = kind === 'zonesub' ? [] : rest.splice(0, 1);
-    const names = owner.map((name) => relative(absolute(name.toLowerCase(), ROOT), domain));
-    return { key, names, types: rest.filter((type) => type !== 'ANY') };
-  });
-  const grants = Array.from(
-    groupBy(rules, ({ key }) => key),
-    ([key, same]): [string, FactValue] => {
-      const names = oneOrList(same.flatMap((rule) => rule.names));
-      return [key, mappingOf({ names, types: oneOrList(same[0]?.types ?? []) })];
-    },
-  );
-  return grants.length > 0 ? new Map(grants) : undefined;
 }
 
 export const BLANK_ZONE = { domains: 'invalid', dns: 'ns.test.' };

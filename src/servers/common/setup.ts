@@ -52,6 +52,8 @@ export interface ZoneSetup {
 export interface SetupReader {
   readonly syntax: ColonSyntax;
   readonly includesFromOwnFolder: boolean;
+  /** Whether some of its versions give a record without a TTL that of the record above. */
+  readonly variesInImpliedTtls?: boolean;
   /** `open` is for a list of zones that the server keeps by itself. */
   readonly zonesIn: (
     entries: readonly ColonEntry[],

@@ -22,6 +22,7 @@ const MOST_SETTINGS = 10_000;
 export const NSD_SETUP: SetupReader = {
   syntax: 'nsd',
   includesFromOwnFolder: false,
+  variesInImpliedTtls: true,
   zonesIn(entries, open) {
     const patterns = entriesByName(entries, 'pattern');
     const folder = serverSetting(entries, 'zonesdir');

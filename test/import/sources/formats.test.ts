@@ -1,0 +1,105 @@
+import { describe, expect, test } from '@jest/globals';
+import { HEAD, imported } from './support';
+
+test.each([
+  ['var none = NewRegistrar("none");\nD("example.com", none);\n', 'DNSControl'],
+  ['=www.example.com:192.0.2.10:3600\n', 'tinydns'],
+  ['resource "aws_route53_zone" "a" {\n}\n', 'Terraform'],
+  ['server:\n  local-data: "a.test. A 192.0.2.1"\n', 'Unbound'],
+  ['# ours\n192.0.2.1 www\n', 'hosts file'],
+  ['{"result": []}\n', 'JSON'],
+  ['Name,Type,Value\nwww,A,192.0.2.1\n', 'table'],
+  [';; ANSWER SECTION:\na.test. 60 IN A 192.0.2.1\n', 'query'],
+])('%j gets one error that names %s', async (text, name) => {
+  const { diagnostics } = await imported({ data: text }, 'data');
+  expect(diagnostics).toMatchObject([{ severity: 'error', message: expect.stringContaining(name) }]);
+});
+
+test('FILE=DOMAIN names the domain of each file', async () => {
+  const files = { one: HEAD, two: HEAD, 'x=y': `$ORIGIN c.test.\n${HEAD}` };
+  expect((await imported(files, ['one=a.test', 'two=b.test', 'x=y'])).domains()).toEqual([
+    'a.test',
+    'b.test',
+    'c.test',
+  ]);
+  await expect(imported(files, '.=a.test')).rejects.toThrow('FILE=DOMAIN is for a file');
+});
+
+test('only an $ORIGIN that looks whole is warned of', async () => {
+  const text = `${HEAD}$ORIGIN lab\na TXT a\n$ORIGIN example.com\nb TXT b\n`;
+  expect((await imported({ 'db.example.com': text }, 'db.example.com')).said).toEqual([
+    'db.example.com:6 missing-dot',
+  ]);
+});
+
+describe('a copy of /etc/bind', () => {
+  const LOCAL = '$TTL 1w\n@ SOA localhost. root.localhost. 2 1w 1d 4w 1w\n@ NS localhost.\n@ A 127.0.0.1\n';
+  const FILES = {
+    'bind/named.conf':
+      'include "/etc/bind/named.conf.local";\nzone "localhost" { type master; file "/etc/bind/db.local"; };\n',
+    'bind/named.conf.local': 'zone "example.com" { type master; file "/etc/bind/zones/db.example"; };\n',
+    'bind/db.local': LOCAL,
+    '/etc/bind/zones/db.example': `${HEAD}a TXT machine\n`,
+  };
+
+  test("reads its own files before this machine's", async () => {
+    const { records } = await imported(
+      { ...FILES, 'bind/zones/db.example': `${HEAD}a TXT copy\n` },
+      'bind/named.conf',
+    );
+    expect(records()).toContain('a TXT "copy"');
+  });
+
+  test("says when it reads this machine's", async () => {
+    const { notes } = await imported(FILES, 'bind/named.conf');
+    expect(notes.join('\n')).toMatch(/from this machine.*\/etc\/bind\/zones\/db\.example/);
+  });
+
+  test("the server's own folder is no copy", async () => {
+    const files = {
+      '/etc/bind/named.conf': 'zone "example.com" { type master; file "/var/lib/bind/db"; };',
+      '/etc/bind/db': `${HEAD}a TXT stale\n`,
+      '/var/lib/bind/db': `${HEAD}a TXT live\n`,
+    };
+    expect((await imported(files, '/etc/bind/named.conf')).records()).toContain('a TXT "live"');
+  });
+
+  test('a missing include says where it was looked for', async () => {
+    const { diagnostics } = await imported(
+      { 'bind/named.conf': FILES['bind/named.conf'] },
+      'bind/named.conf',
+    );
+    expect(diagnostics[0].message).toBe(
+      'there is no file /etc/bind/named.conf.local or bind/named.conf.local',
+    );
+  });
+
+  test("Debian's zones are left out, unless they were changed or --no-factor is given", async () => {
+    const both = ['example.com', 'localhost'];
+    expect((await imported(FILES, 'bind/named.conf')).domains()).toEqual(['example.com']);
+    expect((await imported(FILES, 'bind/named.conf', { factor: false })).domains()).toEqual(both);
+    const changed = { ...FILES, 'bind/db.local': `${LOCAL}dev A 192.0.2.1\n` };
+    expect((await imported(changed, 'bind/named.conf')).domains()).toEqual(both);
+  });
+
+  test("in a view, Debian's zones stay statements of it", async () => {
+    const files = { ...FILES, 'bind/views.conf': `view all { ${FILES['bind/named.conf']} };` };
+    expect((await imported(files, 'bind/views.conf')).rendered().files['nozone.conf']).toContain(
+      '/etc/bind/db.local',
+    );
+  });
+});
+
+test.each([
+  ['name _acme-challenge.example.com. TXT', 1],
+  ['subdomain lan.example.com. A', 1],
+  ['subdomain example.com. A', 0],
+  ['zonesub TXT', 0],
+])('a grant for %s leaves out %i records', async (grant, count) => {
+  const files = {
+    'named.conf': `zone "example.com" { type primary; file "db"; update-policy { grant k ${grant}; }; };`,
+    db: `${HEAD}_acme-challenge TXT token\npc.lan A 192.0.2.1\npc.lan TXT kept\n`,
+  };
+  const { project, records } = await imported(files, 'named.conf');
+  expect([project.leftOut, records().length]).toEqual([count, 4 - count]);
+});

@@ -3,25 +3,9 @@
 import { append } from '../../base/collections';
 import { must } from '../../base/invariant';
 import { sortedBy } from '../../base/order';
-import type { Progress } from '../../base/source';
-import { APEX, withoutFinalDot } from '../../dns/name';
-import { importedSerial, soaOf, type ImportedZone } from '../imported';
-import {
-  chooseSpellings,
-  isList,
-  item,
-  withAllComments,
-  type CommentedValue,
-  type Fact,
-  type FactValue,
-  type Spellings,
-  type Topic,
-} from './fact';
-import { findMachines } from './machines';
-import { optionFacts } from './options';
-import { ZoneFacts } from './records';
-import { ZoneRRsets } from './rrsets';
-import { greatestCounter, serialKind, serialValue, soaSetting, soaSettings, type SoaSetting } from './soa';
+import { APEX } from '../../dns/name';
+import { isList, withAllComments, type Fact, type FactValue, type Topic } from './fact';
+import type { DomainGroup } from './groups';
 
 export interface Base {
   readonly topic: Topic;
@@ -43,7 +27,7 @@ export function findBases(groups: readonly DomainGroup[]): Base[] {
   if (groups.length < 2) return [];
   const holders = new Map<string, number[]>();
   for (const [index, { facts }] of groups.entries()) {
-    for (const key of facts.keys()) append(holders, key, index);
+    for (const [key, fact] of facts) if (!fact.isOwn) append(holders, key, index);
   }
   const bases = new Map<string, Base>();
   for (const [key, indexes] of holders) {
@@ -95,7 +79,7 @@ function deservesBase({ facts, children }: Base): boolean {
 }
 
 function valueCount(tree: FactValue): number {
-  return typeof tree !== 'object' ? 1 : isList(tree) ? tree.length : tree.size;
+  return typeof tree !== 'object' || tree === null ? 1 : isList(tree) ? tree.length : tree.size;
 }
 
 export function factIn({ facts }: Base, section: string): Fact | undefined {
@@ -120,68 +104,4 @@ export function basesNeeded<B extends Base>(bases: readonly B[]): Map<B, B[]> {
       return [base, [...needed]];
     }),
   );
-}
-
-/** Domains, and all that is true of each of them. */
-export interface DomainGroup {
-  readonly zones: readonly ImportedZone[];
-  /** By their keys. */
-  readonly facts: ReadonlyMap<string, Fact>;
-  readonly settings: readonly SoaSetting[];
-}
-
-export function groupZones(zones: readonly ImportedZone[], progress: Progress): DomainGroup[] {
-  const all = zones.map((zone) => new ZoneRRsets(zone));
-  const machines = findMachines(all);
-  const facts = chooseSpellings(
-    all.map((rrsets, index) => {
-      progress('Finding the structure', index, all.length);
-      const own = new ZoneFacts(rrsets, machines.get(rrsets) ?? new Map()).all();
-      const options = optionFacts(rrsets.source).map((fact): Spellings => [fact]);
-      return { domain: rrsets.domain, facts: own.concat(options) };
-    }),
-  );
-  const settings = chooseSpellings(
-    all.map((rrsets) => ({ domain: rrsets.domain, facts: soaSettings(rrsets) })),
-  );
-
-  const byContent = new Map<string, DomainGroup[]>();
-  for (const [index, zone] of zones.entries()) {
-    const ownFacts = must(facts[index], "a zone's facts");
-    const own = must(settings[index], "a zone's settings");
-    const content = [
-      zone.views?.join(),
-      serialKind(importedSerial(zone)),
-      ...own.keys(),
-      zones.length > 1 ? [...ownFacts.keys()].sort().join('\0') : '',
-    ].join('\0');
-    append(byContent, content, { zones: [zone], facts: ownFacts, settings: [...own.values()] });
-  }
-  const counter = greatestCounter(zones.map(importedSerial));
-  return Array.from(byContent.values(), (equals) => joinGroups(equals, counter));
-}
-
-function joinGroups(equals: readonly DomainGroup[], counter: number): DomainGroup {
-  const zones = equals.flatMap((group) => group.zones);
-  const serial = serialValue(zones.map(importedSerial), counter);
-  const [first, ...others] = equals;
-  const facts = new Map(first?.facts);
-  for (const [key, fact] of others.length > 0 ? facts : []) {
-    const copies = equals.flatMap((group) => group.facts.get(key) ?? []);
-    facts.set(key, withAllComments(fact, copies));
-  }
-  const settings = (first?.settings ?? []).map((own, index) => ({
-    ...own,
-    isDefault: equals.every((group) => group.settings[index]?.isDefault),
-  }));
-  if (serial !== undefined) settings.push(soaSetting(['serial'], serial, false));
-  return { zones, facts, settings };
-}
-
-const SOA_FIELD = String.raw`\b(?:serial|refresh|retry|expir|minimum|negative|ttl|default)`;
-const SOA_LEGEND = new RegExp(`^${SOA_FIELD}.*|${SOA_FIELD}.*${SOA_FIELD}.*`, 'is');
-
-/** The comment beside an SOA comes along, up to where it only names the fields, as BIND's own do. */
-export function domainItem(zone: ImportedZone): CommentedValue {
-  return item(withoutFinalDot(zone.domain), soaOf(zone)?.comment?.replace(SOA_LEGEND, '').trim());
 }

@@ -4,7 +4,8 @@ import { ROOT, withoutFinalDot, type Name } from '../../dns/name';
 import { BUILT_IN_VARIABLES } from '../../pipeline/entries/variables';
 import type { LeftOut } from '../imported';
 
-export type FactValue = string | number | boolean | readonly FactValue[] | ReadonlyMap<string, FactValue>;
+export type FactValue =
+  string | number | boolean | null | readonly FactValue[] | ReadonlyMap<string, FactValue>;
 
 export interface CommentedValue {
   readonly value: FactValue;
@@ -23,6 +24,12 @@ export interface Fact {
   /** One is written alone, and several as a list. Their order means nothing, and can depend on the domain. */
   readonly items: readonly CommentedValue[];
   readonly topic: Topic;
+  /** It never goes into a base. */
+  readonly isOwn?: true;
+  /** Its records came from a $GENERATE line. */
+  readonly isGenerated?: true;
+  /** The comments that stood above its records, each with all its lines. */
+  readonly above?: readonly string[];
 }
 
 /** What is written under one name in `zones`. */
@@ -32,6 +39,8 @@ export interface ZoneOutline {
   /** None for a base. */
   readonly domains: readonly CommentedValue[];
   readonly facts: readonly Fact[];
+  /** The comments that stood at the head of its domains' files. */
+  readonly above?: readonly string[];
   readonly leftOut?: readonly LeftOut[];
 }
 
@@ -60,7 +69,7 @@ export function mappingOf(fields: Record<string, FactValue | undefined>): Readon
 /** The tree with each of its texts changed, but not its keys. */
 function mapText(tree: FactValue, change: (text: string) => string): FactValue {
   if (typeof tree === 'string') return change(tree);
-  if (typeof tree !== 'object') return tree;
+  if (typeof tree !== 'object' || tree === null) return tree;
   if (isList(tree)) return tree.map((part) => mapText(part, change));
   return new Map(Array.from(tree, ([key, value]) => [key, mapText(value, change)]));
 }
@@ -74,18 +83,20 @@ export function factKey({ path, items }: Fact): string {
 }
 
 function valueKey(tree: FactValue): string {
-  if (typeof tree !== 'object') return JSON.stringify(tree);
+  if (typeof tree !== 'object' || tree === null) return JSON.stringify(tree);
   if (isList(tree)) return `[${tree.map(valueKey).join()}]`;
   return `{${Array.from(tree, ([key, value]) => `${key}:${valueKey(value)}`).join()}}`;
 }
 
 /** One fact for several equal ones, with the comments of them all. */
-export function withAllComments(first: Fact, equals: readonly Fact[]): Fact {
+export function withAllComments(one: Fact, equals: readonly Fact[]): Fact {
+  const hasAbove = equals.some(({ above }) => above);
+  const first = hasAbove ? { ...one, above: [...new Set(equals.flatMap(({ above = [] }) => above))] } : one;
   const commented = equals.filter(({ items }) => items.some(({ comments }) => comments.length > 0));
   if (commented.length === 0) return first;
   const comments = new Map(first.items.map(({ value }) => [valueKey(value), new Set<string>()]));
-  for (const one of commented.flatMap(({ items }) => items))
-    for (const comment of one.comments) comments.get(valueKey(one.value))?.add(comment);
+  for (const each of commented.flatMap(({ items }) => items))
+    for (const comment of each.comments) comments.get(valueKey(each.value))?.add(comment);
   const items = first.items.map(({ value }) => ({
     value,
     comments: [...(comments.get(valueKey(value)) ?? [])],

@@ -3,7 +3,7 @@ import { Document, isCollection, isMap, Pair, Scalar, YAMLMap, YAMLSeq, type Nod
 import { must } from '../../base/invariant';
 import { SECTION_NAMES } from '../../pipeline/sections/table';
 import { MAIN_FILE } from '../../pipeline/read/files';
-import { isList, item, type ZoneOutline, type CommentedValue, type FactValue } from './fact';
+import { isList, item, type ZoneOutline, type CommentedValue, type Fact, type FactValue } from './fact';
 import { commentOnLeftOut } from './left-out';
 
 const KEY_ORDER: readonly string[] = ['inherits', 'domains', ...SECTION_NAMES];
@@ -12,7 +12,8 @@ const KEY_ORDER: readonly string[] = ['inherits', 'domains', ...SECTION_NAMES];
 const LONGEST_INLINE = 72;
 
 /** The facts of a definition, nested by their paths. */
-type Branch = Map<string, Branch | CommentedValue[]>;
+type Branch = Map<string, Branch | Leaf>;
+type Leaf = Pick<Fact, 'items' | 'above'>;
 
 /** `top` is for the keys that stand beside `zones`. */
 function projectText(definitions: readonly ZoneOutline[], top: ReadonlyMap<string, FactValue>): string {
@@ -25,7 +26,7 @@ function projectText(definitions: readonly ZoneOutline[], top: ReadonlyMap<strin
   }
   const zones = new YAMLMap();
   for (const definition of definitions) {
-    const key = new Scalar(definition.name);
+    const key = keyNode(definition.name, definition.above);
     key.spaceBefore = zones.items.length > 0;
     const zone = branchNode(branchOf(definition), 0);
     if (definition.leftOut && isMap(zone)) commentOnLeftOut(zone, definition.leftOut);
@@ -48,19 +49,25 @@ function projectText(definitions: readonly ZoneOutline[], top: ReadonlyMap<strin
 function branchOf({ inherits, domains, facts }: ZoneOutline): Branch {
   const zone: Branch = new Map();
   const parents = inherits.map((name) => item(name));
-  if (parents.length > 0) zone.set('inherits', parents);
-  if (domains.length > 0) zone.set('domains', [...domains]);
-  for (const { path, items } of facts) {
+  if (parents.length > 0) zone.set('inherits', { items: parents });
+  if (domains.length > 0) zone.set('domains', { items: domains });
+  for (const { path, items, above = [] } of facts) {
     let branch = zone;
     for (const key of path.slice(0, -1)) {
       const known = branch.get(key);
-      const next: Branch = known instanceof Map ? known : new Map<string, Branch | CommentedValue[]>();
+      const next: Branch = known instanceof Map ? known : new Map<string, Branch | Leaf>();
       branch.set(key, next);
       branch = next;
     }
     const key = must(path.at(-1), 'a key');
     const earlier = branch.get(key);
-    branch.set(key, Array.isArray(earlier) ? [...earlier, ...items] : [...items]);
+    const isFirst = !earlier || earlier instanceof Map;
+    branch.set(
+      key,
+      isFirst
+        ? { items, above }
+        : { items: [...earlier.items, ...items], above: [...(earlier.above ?? []), ...above] },
+    );
   }
   return new Map([...zone].sort(([a], [b]) => KEY_ORDER.indexOf(a) - KEY_ORDER.indexOf(b)));
 }
@@ -69,15 +76,58 @@ function branchOf({ inherits, domains, facts }: ZoneOutline): Branch {
 function branchNode(branch: Branch, depth: number): Node {
   // An RRset of `records` that has no TTL of its own takes the short form.
   const values = depth === 3 && branch.size === 1 ? branch.get('values') : undefined;
-  if (Array.isArray(values)) return itemsNode(values);
+  if (values && !(values instanceof Map)) return itemsNode(values.items);
   const map = new YAMLMap<Node, Node>();
   for (const [key, content] of branch) {
     const isDomains = key === 'domains' && depth === 0;
-    const node = content instanceof Map ? branchNode(content, depth + 1) : itemsNode(content, isDomains);
+    const node =
+      content instanceof Map
+        ? key === 'generate' && depth === 0
+          ? blocksNode(content)
+          : branchNode(content, depth + 1)
+        : itemsNode(content.items, isDomains);
     if (key === 'lifetimes' && depth === 0) inlineIfShort(node);
-    map.items.push(new Pair(new Scalar(key), node));
+    map.items.push(new Pair(keyNode(key, aboveEntry(content, depth, branch)), node));
   }
   return depth < 2 ? map : inlineIfShort(map);
+}
+
+/** A block of `generate` is laid out as a zone is. */
+function blocksNode(blocks: Branch): Node {
+  const map = new YAMLMap<Node, Node>();
+  for (const [name, block] of blocks) {
+    const node = block instanceof Map ? branchNode(block, 0) : itemsNode(block.items);
+    map.items.push(new Pair(new Scalar(name), node));
+  }
+  return map;
+}
+
+/** Under `records`, the comments of a name's first set stand above the name, and the others' above their types. */
+function aboveEntry(content: Branch | Leaf, depth: number, parent: Branch): readonly string[] {
+  if (depth === 0) return content instanceof Map ? [] : allAbove(content);
+  if (depth === 1) return allAbove(content instanceof Map ? firstSet(content) : content);
+  return depth === 2 && content !== firstSet(parent) ? allAbove(content) : [];
+}
+
+function firstSet(owner: Branch): Branch | Leaf | undefined {
+  for (const [key, content] of owner) if (key !== 'ttl') return content;
+  return undefined;
+}
+
+function allAbove(content: Branch | Leaf | undefined): readonly string[] {
+  return content instanceof Map ? [...content.values()].flatMap(allAbove) : (content?.above ?? []);
+}
+
+function keyNode(text: string, above: readonly string[] = []): Scalar {
+  const key = new Scalar(text);
+  if (above.length === 0) return key;
+  const lines = above.flatMap((comment) => comment.split('\n'));
+  key.commentBefore = lines.map(commentLine).join('\n');
+  return key;
+}
+
+function commentLine(text: string): string {
+  return ` ${text.replace(/[\p{C}\p{Zl}\p{Zp}]+/gu, ' ').trim()}`;
 }
 
 function itemsNode(items: readonly CommentedValue[], isAlwaysList = false): Node {
@@ -87,7 +137,7 @@ function itemsNode(items: readonly CommentedValue[], isAlwaysList = false): Node
 }
 
 function treeNode(tree: FactValue): Node {
-  if (typeof tree !== 'object') return new Scalar(tree);
+  if (typeof tree !== 'object' || tree === null) return new Scalar(tree);
   if (isList(tree)) return listNode(tree.map(treeNode));
   const map = new YAMLMap();
   for (const [key, value] of tree) map.items.push(new Pair(new Scalar(key), treeNode(value)));
@@ -102,7 +152,7 @@ function listNode(nodes: Node[]): Node {
 
 function withComments(node: Node, comments: readonly string[]): Node {
   if (comments.length === 0) return node;
-  const lines = comments.map((comment) => ` ${comment.replace(/[\p{C}\p{Zl}\p{Zp}]+/gu, ' ').trim()}`);
+  const lines = comments.map(commentLine);
   const joined = lines.join(';');
   if (isCollection(node) && !node.flow) node.commentBefore = lines.join('\n');
   else if (lines.length > 1 && joined.length > LONGEST_INLINE) node.commentBefore = lines.join('\n');

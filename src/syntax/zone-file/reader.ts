@@ -43,6 +43,8 @@ export interface FileRecord extends Defaults {
   readonly generated: boolean;
   /** The comments on its lines, without their ";" and joined by spaces. */
   readonly comment: string | undefined;
+  /** The comments on lines of their own since the record before it, a line each. */
+  readonly above?: string | undefined;
   /** The names in it, the owner too, that were written with no final dot, as they were before completion. */
   readonly undotted: readonly Name[];
 }
@@ -84,6 +86,7 @@ class ZoneFileReader {
   private class: string | undefined;
   private generated = 0;
   private includes = 0;
+  private above: string | undefined;
   private readonly included = new Set<string>();
   private readonly passedTtls: PassedTtls;
 
@@ -97,6 +100,8 @@ class ZoneFileReader {
     const scanner = new Scanner(file);
     const { adapt } = this.options;
     for (let scanned = scanner.next(); scanned; scanned = scanner.next()) {
+      if (scanner.loneComments.length > 0)
+        this.above = [this.above ?? [], scanner.loneComments.splice(0)].flat().join('\n');
       const entry = adapt ? adapt(scanned, scope.origin) : scanned;
       if (!entry) continue;
       scope.takeUndotted();
@@ -153,11 +158,18 @@ class ZoneFileReader {
       dataAt: words.restAt(),
       generated: false,
       comment: entry.comment,
+      above: this.takeAbove(),
       undotted: scope.takeUndotted(),
       origin: scope.origin ?? ROOT,
       defaultTtl: this.defaultTtl,
       class: recordClass,
     };
+  }
+
+  private takeAbove(): string | undefined {
+    const { above } = this;
+    this.above = undefined;
+    return above;
   }
 
   private readonly readTtl = (word: Pick<PlacedWord, 'text' | 'at'>): number => {
@@ -280,6 +292,7 @@ class ZoneFileReader {
         dataAt: dataWord.at,
         generated: true,
         comment,
+        above: this.takeAbove(),
         undotted: scope.takeUndotted(),
         origin: scope.origin ?? ROOT,
         defaultTtl: this.defaultTtl,

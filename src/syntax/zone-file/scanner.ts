@@ -48,6 +48,8 @@ const BACKSLASH = 0x5c;
 export class Scanner {
   /** Whether it has passed a comment. */
   sawComment = false;
+  /** The comments on lines of their own that it has passed, until a reader takes them away. */
+  readonly loneComments: string[] = [];
   private readonly text: string;
   private offset: number;
   private fault: Invalid | undefined;
@@ -64,6 +66,7 @@ export class Scanner {
     while (this.offset < this.text.length) {
       const entry = this.entry();
       if (entry.words.length > 0 || entry.fault) return entry;
+      if (entry.comment) this.loneComments.push(entry.comment);
     }
     return undefined;
   }

@@ -64,6 +64,8 @@ export interface FileChange {
   readonly text: string | Buffer | undefined;
   /** For a new file, which is otherwise readable to all. One that exists keeps its owner and mode. */
   readonly mode?: number;
+  /** A file that exists is written into, and not replaced, so that a mount of it stays. */
+  readonly inPlace?: boolean;
 }
 
 /** Gives a group access to what is at a path, if there is anything and the group lacks that access. */

@@ -16,6 +16,8 @@ interface FileStep {
   readonly staged: string | undefined;
   /** The old file under a second name, to put back. */
   backup?: string;
+  /** For a file that is written into, and so has neither. */
+  readonly contents?: { readonly old: Buffer; readonly next: Buffer };
 }
 
 const SYNC_BATCH = 64;
@@ -93,7 +95,7 @@ class Transaction {
       });
   }
 
-  private async stageOne({ path, text, mode }: FileChange): Promise<FileStep> {
+  private async stageOne({ path, text, mode, inPlace }: FileChange): Promise<FileStep> {
     if (text === undefined) return { target: path, staged: undefined };
     try {
       const entry = fs.lstatSync(path, { throwIfNoEntry: false });
@@ -103,6 +105,15 @@ class Transaction {
       const stats = isLink ? fs.statSync(target, { throwIfNoEntry: false }) : entry;
       if (stats && !stats.isFile())
         throw new EnvironmentError(`cannot write ${path}: it is not a file`, 'move it out of the way');
+      const mayWrite = (): void => {
+        fs.accessSync(target, fs.constants.W_OK);
+      };
+      if (inPlace && stats && quietly(mayWrite))
+        return {
+          target,
+          staged: undefined,
+          contents: { old: fs.readFileSync(target), next: Buffer.from(text) },
+        };
       const staged = this.temporary(target, 'new');
       await writeSynced(staged, text, stats ? { path, stats } : mode);
       return { target, staged };
@@ -112,7 +123,18 @@ class Transaction {
   }
 
   private apply(step: FileStep): void {
-    const { target, staged } = step;
+    const { target, staged, contents } = step;
+    if (contents) {
+      try {
+        writeInto(target, contents.next);
+        return;
+      } catch (error) {
+        quietly(() => {
+          undo(step);
+        });
+        throw failure(`write ${target}`, error);
+      }
+    }
     trying(`${staged === undefined ? 'remove' : 'replace'} ${target}`, () => {
       if (fs.lstatSync(target, { throwIfNoEntry: false })) {
         const backup = this.temporary(target, 'old');
@@ -145,8 +167,22 @@ function duplicate(path: string, copy: string): void {
   }
 }
 
-function undo({ target, backup }: FileStep): void {
-  if (backup === undefined) fs.rmSync(target, { force: true });
+/** One write covers all the old text, with empty lines if need be, so that a kill leaves no mix of the two. */
+function writeInto(path: string, bytes: Buffer): void {
+  const descriptor = fs.openSync(path, 'r+');
+  try {
+    const padding = Buffer.alloc(Math.max(fs.fstatSync(descriptor).size - bytes.length, 0), '\n');
+    fs.writeFileSync(descriptor, Buffer.concat([bytes, padding]));
+    fs.ftruncateSync(descriptor, bytes.length);
+    fs.fsyncSync(descriptor);
+  } finally {
+    fs.closeSync(descriptor);
+  }
+}
+
+function undo({ target, backup, contents }: FileStep): void {
+  if (contents) writeInto(target, contents.old);
+  else if (backup === undefined) fs.rmSync(target, { force: true });
   else fs.renameSync(backup, target);
 }
 

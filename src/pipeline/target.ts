@@ -48,6 +48,8 @@ export interface Layout extends ServerProfile {
   readonly datadir: string;
   /** Only `deploy` gives this: the secret, in base64, of a key with which it may update the dynamic zones. */
   readonly updateSecret?: string | undefined;
+  /** Likewise, by `zoneKey`: the `file` and `journal` of the zones that keep those which the server had for them. */
+  readonly keptFiles?: ReadonlyMap<string, { readonly file: string; readonly journal?: string | undefined }>;
 }
 
 /** All that a target needs of a project. */

@@ -13,6 +13,7 @@ import { localMachine } from '../../host/machine';
 import { parseServer } from '../../host/server-address';
 import { stopIfInterrupted, uninterruptibly } from '../../host/signals';
 import { print } from '../../host/stdout';
+import { withKeptFiles } from '../../live/deploy/adopt/kept-files';
 import { Deployment } from '../../live/deploy/carry-out/deployment';
 import { checkStaged, hintForComplaints } from '../../live/deploy/carry-out/staging';
 import type { Observation } from '../../live/deploy/observe/observation';
@@ -28,6 +29,7 @@ import {
   type Refusal,
 } from '../../live/deploy/plan/refusals';
 import { remarksOn } from '../../live/deploy/plan/remarks';
+import { insideChroot, seenFromChroot } from '../../live/deploy/relocated';
 import { distinctFolders, withSite, type DeploySite, type SiteOptions } from '../../live/deploy/site';
 import { wantedOf, type Wanted } from '../../live/deploy/wanted';
 import { checkServer } from '../../pipeline/check/checks';
@@ -57,6 +59,8 @@ const FLAGS = {
   'named-conf': single('named-conf', "The server's configuration, which gets the include", String),
   server: single('server', 'Where it answers, as HOST[:PORT]; by default, 127.0.0.1', parseServer),
   rndc: single('rndc', 'The command that controls it, with its options', asFlag('rndc', parseCommand)),
+  root: single('root', 'The chroot that named runs in', String),
+  adopt: { type: 'boolean', describe: 'Take over the zones that the server has under statements of its own' },
   reseed: repeatable('reseed', "Replace a dynamic zone's records with the project's (repeatable)"),
   'dry-run': { type: 'boolean', describe: 'Show the plan and check it, and change nothing' },
   allow: repeatable('allow', 'Go on past one refusal, as RISK or RISK=DOMAIN (repeatable)'),
@@ -78,6 +82,7 @@ export const deployCommand = command({
   examples: {
     '$0 deploy --out /var/lib/bind/nozone --dry-run': 'What a deploy would change',
     '$0 deploy --out /var/lib/bind/nozone': 'Deploy to the named of this machine',
+    '$0 deploy --out /var/lib/bind/nozone --adopt': 'Take the imported zones over from named.conf',
     '$0 deploy --out /var/lib/knot/nozone --target knot': 'Deploy to Knot',
   },
   async run(flags) {
@@ -126,10 +131,11 @@ async function deploy(source: Source, request: DeployRequest): Promise<DeployRep
   const run = async (opening: Promise<DeploySite>): Promise<DeployReport> => {
     const prepared = await withSteadyProgress(async (progress) => {
       progress('Asking the server');
-      const site = await opening.catch((error: unknown) => {
+      const opened = await opening.catch((error: unknown) => {
         if (!failsWithoutServer()) throw error;
       });
-      if (!site) return undefined;
+      if (!opened) return undefined;
+      const site = await withKeptFiles(opened, compiled.zones);
       const wanted = wantedOf(compiled, layout, site);
       if (!wanted) return undefined;
       const seen = await observe(site, wanted, progress);
@@ -260,7 +266,15 @@ function deploySettings(
     return value === undefined ? undefined : parse(value);
   };
   // The files go straight to where the server reads them, so a folder that is given is that for all of them.
-  const out = request.out ?? setting('out', String);
+  const root = request.root === undefined ? undefined : resolve(source.cwd, request.root);
+  if (root !== undefined && !source.list(root))
+    throw new EnvironmentError(
+      `there is no folder ${displayPath(source, root)}`,
+      "--root names the server's chroot",
+    );
+  const forServer = (path: string | undefined): string | undefined =>
+    path === undefined ? undefined : seenFromChroot(root, resolve(source.cwd, path));
+  const out = forServer(request.out ?? setting('out', String));
   const { target, 'named-conf': namedConf } = request;
   const { layout, isChosen } = placeOutput(
     { out, confdir: out, datadir: out, target },
@@ -274,14 +288,16 @@ function deploySettings(
     );
   }
   const options = {
-    machine: localMachine(),
+    machine: root === undefined ? localMachine() : insideChroot(localMachine(), root),
+    root,
+    adopts: request.adopt,
     cwd: source.cwd,
     writesNamedConf: server.named !== undefined,
     target: layout.target,
     folders: { conf: layout.confdir, data: layout.datadir },
     address: request.server ?? setting('server', parseServer) ?? parseServer(THIS_MACHINE),
     command: request.rndc ?? setting('rndc', parseCommand),
-    namedConf: namedConf === undefined ? setting('named-conf', String) : resolve(source.cwd, namedConf),
+    namedConf: forServer(namedConf ?? setting('named-conf', String)),
   };
   return { layout, options };
 }

@@ -8,6 +8,7 @@ import { inZone, type DnsRecord } from '../../dns/rrset';
 import type { ZoneId } from '../../dns/zone-id';
 import type { Folders } from '../../pipeline/layout';
 import { dataFileName, dataFilePath, INDEX_FILE, viewOfPath } from '../../pipeline/model/file-names';
+import { ledgerIn } from '../../pipeline/render/ledger';
 import { PreviousFile } from '../../pipeline/render/previous';
 import type { ConfiguredSettings, RenderedFolder, Target } from '../../pipeline/target';
 import { TARGETS } from '../../servers/targets';
@@ -37,9 +38,12 @@ export function folderSide(
     zonesWithData(written.size > 0 ? dataFiles.filter((path) => written.has(path)) : dataFiles, domains);
   if (zones.length === 0 && declared?.length !== 0) return undefined;
   const recordsOf = recordReader(source, report);
+  const kept = ledgerIn(source, folders.data).deployed?.kept;
   return zones.map((zone) => {
     // Without any data file, the folder is a confdir, whose stanzas say where the data is.
-    const elsewhere = dataFiles.length > 0 ? undefined : optionValue(zone.statements ?? [], 'file');
+    const elsewhere =
+      kept?.get(dataFilePath({ domain: zone.domain, view: zone.view })) ??
+      (dataFiles.length > 0 ? undefined : optionValue(zone.statements ?? [], 'file'));
     const path = resolve(folders.data, elsewhere ?? dataFilePath({ domain: zone.domain, view: zone.view }));
     return { ...zone, records: needsRecords(zone) ? recordsOf(path, zone.domain) : [] };
   });

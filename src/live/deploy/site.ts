@@ -13,6 +13,7 @@ import { ControlProgram } from '../../servers/common/control-program';
 import type { ServerAddress } from '../../servers/common/dig';
 import type { ServerConfiguration, ServerDriver, ServerStatus } from '../../servers/common/driver';
 import { driverOf } from '../../servers/targets';
+import type { KeptFile } from './adopt/kept-files';
 import { Configuration } from './observe/configuration';
 import { ServerFiles } from './observe/files';
 
@@ -25,11 +26,15 @@ export interface SiteOptions {
   readonly namedConf: string | undefined;
   /** The project writes a whole named.conf, which need not be there yet. */
   readonly writesNamedConf: boolean;
+  /** The server's chroot, which `machine` is inside already. */
+  readonly root?: string | undefined;
+  /** The server's own statements for what the project defines are taken out. */
+  readonly adopts?: boolean | undefined;
   /** Where people are shown paths from. */
   readonly cwd: string;
 }
 
-export interface DeploySite extends Pick<SiteOptions, 'machine' | 'folders' | 'address'> {
+export interface DeploySite extends Pick<SiteOptions, 'machine' | 'folders' | 'address' | 'adopts'> {
   readonly server: ServerDriver;
   readonly status: ServerStatus;
   /** As they are before the deploy. */
@@ -38,6 +43,8 @@ export interface DeploySite extends Pick<SiteOptions, 'machine' | 'folders' | 'a
   readonly configuration: Configuration;
   /** The file that gets the include: the main file, or one that it includes. */
   readonly namedConf: string;
+  /** By `zoneKey`. `withKeptFiles` finds them. */
+  readonly keptFiles: ReadonlyMap<string, KeptFile>;
   /** Tells the driver which configuration is on the disk. */
   readonly assume: (configuration: ServerConfiguration) => void;
 }
@@ -74,6 +81,8 @@ export async function withSite<T>(
 export async function openSite(options: SiteOptions): Promise<DeploySite> {
   const { machine, target, folders, address } = options;
   const driver = driverOf(target);
+  if (options.root !== undefined && !driver.takesRoot)
+    throw new EnvironmentError(`${target.title} names its files by their whole paths`, 'leave --root out');
   const control = new ControlProgram(machine, options.command ?? driver.controlCommand(options.namedConf));
   const host = driver.hostOf?.(control);
   if (host !== undefined && isIP(host) && !isOwn(machine, host)) throw onAnotherHost(control.program, host);
@@ -85,6 +94,7 @@ export async function openSite(options: SiteOptions): Promise<DeploySite> {
     address,
     configuration: () => must(assumed, "the server's configuration"),
     indexPath: join(folders.conf, INDEX_FILE),
+    root: options.root,
   });
   const status = await server.status();
   const files = new ServerFiles(machine, options.cwd);
@@ -103,7 +113,19 @@ export async function openSite(options: SiteOptions): Promise<DeploySite> {
   const assume = (next: ServerConfiguration): void => {
     assumed = next;
   };
-  return { machine, server, address, status, folders, files, configuration, namedConf, assume };
+  return {
+    machine,
+    server,
+    address,
+    status,
+    folders,
+    files,
+    configuration,
+    namedConf,
+    assume,
+    adopts: options.adopts,
+    keptFiles: new Map(),
+  };
 }
 
 function findMainFile(
@@ -125,7 +147,7 @@ function findMainFile(
     namedConf === undefined
       ? `cannot find the configuration of ${server.name}`
       : `there is no file ${namedConf}`,
-    `name the file that ${server.name} reads with --named-conf`,
+    `name the file that ${server.name} reads with --named-conf${driverOf(target).takesRoot ? ', and its chroot with --root' : ''}`,
   );
 }
 

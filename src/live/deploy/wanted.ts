@@ -19,7 +19,12 @@ export function wantedOf(compiled: Compiled, layout: Layout, site: DeploySite): 
   checkServer(compiled, { ...layout, version }, compiled.collector.report);
   const wanted = compiled.collector.hasErrors()
     ? undefined
-    : new Wanted(compiled, { ...layout, version, updateSecret: updateSecretOf(site) });
+    : new Wanted(compiled, {
+        ...layout,
+        version,
+        updateSecret: updateSecretOf(site),
+        keptFiles: site.keptFiles,
+      });
   return compiled.collector.hasErrors() ? undefined : wanted;
 }
 

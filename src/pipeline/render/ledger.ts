@@ -33,6 +33,8 @@ export interface Deployed {
   readonly configuredAt?: number | undefined;
   /** Of each static zone's data file, as it was deployed. The first release kept none. */
   readonly digests?: ReadonlyMap<string, string> | undefined;
+  /** The paths of the data files that lie where the server had them, for those who read the folder. */
+  readonly kept?: ReadonlyMap<string, string> | undefined;
 }
 
 export function ledgerIn(source: Pick<Source, 'read'>, folder: string): Ledger {
@@ -89,6 +91,7 @@ export function ledgerText({ files, dynamic, retired, serials, deployed }: Ledge
       frozen: deployed.frozen.length > 0 ? deployed.frozen : undefined,
       configuredAt: deployed.configuredAt,
       digests: deployed.digests && sortedObject(deployed.digests),
+      kept: deployed.kept?.size ? sortedObject(deployed.kept) : undefined,
     },
   };
   return `${JSON.stringify(fields, undefined, 2)}\n`;
@@ -111,6 +114,7 @@ function deployedIn(value: unknown): Deployed | undefined {
     frozen = [],
     configuredAt,
     digests,
+    kept,
   }: Partial<Record<string, unknown>> = { ...value };
   const isSound =
     (commit === undefined || (typeof commit === 'string' && COMMIT_ID.test(commit))) &&
@@ -119,7 +123,14 @@ function deployedIn(value: unknown): Deployed | undefined {
     Array.isArray(frozen) &&
     frozen.every(isOutputName);
   return isSound
-    ? { commit, unfinished, frozen, configuredAt, digests: tableOf(digests, isText) }
+    ? {
+        commit,
+        unfinished,
+        frozen,
+        configuredAt,
+        digests: tableOf(digests, isText),
+        kept: tableOf(kept, isText),
+      }
     : undefined;
 }
 

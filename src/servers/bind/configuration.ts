@@ -4,14 +4,17 @@ import { memoize } from '../../base/collections';
 import {
   enclosureOf,
   optionsInForce,
+  settingOf,
   signingFingerprint,
   staysSigned,
   type Enclosure,
+  type ZoneOptions,
 } from '../../pipeline/model/options';
 import { ParseError } from '../../syntax/editing/library';
 import { NO_INCLUDES } from '../../syntax/includes';
 import { NamedConf } from '../../syntax/named-conf/editing/named-conf';
 import { readConfWithIncludes } from '../../syntax/named-conf/includes';
+import { canonicalWord } from '../../syntax/named-conf/meaning';
 import { escapeConfString, escapeIncludePath } from '../../syntax/named-conf/print';
 import { stanzasIn } from '../../syntax/named-conf/stanzas';
 import { bodyOf, keywordOf, optionValue, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
@@ -22,7 +25,9 @@ import {
   type DeclaredZone,
   type DeclaredZones,
   type ServerConfiguration,
+  type ZoneStorage,
 } from '../common/driver';
+import { replacedInNamedConf } from './replaced';
 
 export const BIND_DIALECT: ConfigurationDialect = {
   markOfMain: /^\s*options\s*\{/im,
@@ -42,6 +47,7 @@ export const BIND_DIALECT: ConfigurationDialect = {
   },
   including: (paths) => paths.map((path) => `include "${escapeIncludePath(path)}";`).join(' '),
   dataPath: escapeConfString,
+  replacedIn: replacedInNamedConf,
   withInclude({ path, bytes }, included) {
     try {
       const conf = NamedConf.parse(bytes, { file: path });
@@ -67,7 +73,7 @@ export function zonesInNamedConf(
         const signing = signingFingerprint(options) ?? '';
         const { isDynamic } = options;
         const facts = { signing, isSigned: staysSigned(options), isDynamic, movesSerial: signing !== '' };
-        declare(zones, { domain, view, at, ...facts });
+        declare(zones, { domain, view, at, ...facts, storage: storageIn(options) });
       }
     }
   };
@@ -77,6 +83,16 @@ export function zonesInNamedConf(
     addZones(body, enclosureOf(top, body), isOwnView(view) ? view : undefined);
   }
   return zones;
+}
+
+function storageIn(options: ZoneOptions): ZoneStorage | undefined {
+  const [file, journal] = ['file', 'journal'].map((keyword) => {
+    const statement = options.statements.get(keyword);
+    return statement && wordOf(statement, 1);
+  });
+  const isPrimary = canonicalWord(settingOf(options, 'type') ?? '') === 'primary';
+  const isText = isPrimary && (settingOf(options, 'masterfile-format') ?? 'text') === 'text';
+  return file === undefined ? undefined : { file, journal, isText };
 }
 
 /** Where `rndc dumpdb` has named write. */

@@ -25,6 +25,7 @@ import type {
   ServerStatus,
   StagedConfiguration,
   ZoneContents,
+  ZoneStorage,
 } from '../common/driver';
 import { queryLiveZones, transferZones } from '../common/live-zones';
 import { BIND_DIALECT, dumpPathOf, zonesInNamedConf } from './configuration';
@@ -50,6 +51,7 @@ export const BIND_DRIVER: DriverFactory = {
   // rndc has a configuration of its own.
   controlCommand: () => ['rndc'],
   hostOf: (control) => control.optionValue('-s'),
+  takesRoot: true,
   open: (context) => new BindDriver(context),
 };
 
@@ -91,7 +93,8 @@ class BindDriver implements ServerDriver {
     return {
       version: fields.get('version'),
       host: /^running on (\S+): /m.exec(output)?.[1],
-      configuration: fields.get('configuration file'),
+      // In a chroot, the path from outside follows in brackets.
+      configuration: fields.get('configuration file')?.replace(this.context.root ? / \(\/.*\)$/ : '', ''),
       configuredAt: this.configuredAt,
     };
   }
@@ -142,6 +145,21 @@ class BindDriver implements ServerDriver {
     return { zones: zones.map(({ domain, view }) => ({ domain, view })), contents: contentsOf(zones) };
   }
 
+  async storageOf(zones: readonly ZoneId[]): Promise<Map<string, ZoneStorage & { isDynamic: boolean }>> {
+    const shown = zones.filter((zone) => !this.isHidden(zone));
+    const served = shown.length > 0 ? await this.liveZones(shown, false) : undefined;
+    const statuses = await this.zoneStatuses(
+      zones.filter((zone) => this.isHidden(zone) || served?.has(zoneKey(zone))),
+    );
+    return new Map(
+      Array.from(statuses).flatMap(([key, fields]) => {
+        const { file } = liveZoneOf(fields);
+        if (file === undefined || fields.get('type') !== 'primary') return [];
+        return [[key, { file, isText: true, isDynamic: fields.get('dynamic') === 'yes' }] as const];
+      }),
+    );
+  }
+
   isHidden({ view }: ZoneId): boolean {
     return view !== undefined || this.facts.views.length > 0;
   }
@@ -152,9 +170,13 @@ class BindDriver implements ServerDriver {
 
   /** A zone of somebody else's that does not load is no reason to stop. */
   async check({ scratch, root, folder, zones }: StagedConfiguration): Promise<string[]> {
+    const chroot = this.context.root === undefined ? [] : ['-t', this.context.root];
     const run = async (...flags: string[]): Promise<ProgramResult | undefined> =>
       (
-        await this.context.machine.run([{ words: ['named-checkconf', ...flags, root], cwd: folder }], scratch)
+        await this.context.machine.run(
+          [{ words: ['named-checkconf', ...chroot, ...flags, root], cwd: folder }],
+          scratch,
+        )
       )[0];
     // With -z, it crashes on `max-zone-ttl unlimited`.
     const withZones = zones.length > 0 ? await run('-z') : undefined;

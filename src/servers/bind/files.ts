@@ -4,6 +4,7 @@ import type { RuleName } from '../../base/diagnostics/rules';
 import { attempt, Invalid } from '../../base/errors';
 import { SourceFile } from '../../base/file';
 import { withoutFinalDot } from '../../dns/name';
+import { zoneKey } from '../../dns/zone-id';
 import {
   confFilePath,
   dataFilePath,
@@ -107,7 +108,9 @@ function confContext(zone: Zone, layout: Layout): object {
   return {
     domain: withoutFinalDot(zone.domain),
     view: zone.view ?? '',
-    dataFile: escapeConfString(inFolder(layout.datadir, dataFilePath(zone))),
+    dataFile: escapeConfString(
+      layout.keptFiles?.get(zoneKey(zone))?.file ?? inFolder(layout.datadir, dataFilePath(zone)),
+    ),
     primaries: primariesOf(zone, layout).map((peer) => peerText(peer, transferKeyOf(zone))),
     options: printAll(optionsFor(zone, layout), INDENT),
   };

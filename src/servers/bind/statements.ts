@@ -1,5 +1,6 @@
 // Which statements each file of BIND's configuration has.
 import { withoutFinalDot } from '../../dns/name';
+import { zoneKey } from '../../dns/zone-id';
 import { inFolder, KEYS_FILE } from '../../pipeline/model/file-names';
 import type { Namespace } from '../../pipeline/model/namespace';
 import { declaredZones, primariesOf } from '../../pipeline/model/secondaries';
@@ -10,7 +11,7 @@ import { viewStatements } from '../../pipeline/read/server/view-matching';
 import type { Layout, ServedProject } from '../../pipeline/target';
 import { suits } from '../../syntax/named-conf/grammar';
 import { statementAt } from '../../syntax/named-conf/phrase';
-import { printStatement, escapeIncludePath } from '../../syntax/named-conf/print';
+import { printStatement, escapeConfString, escapeIncludePath } from '../../syntax/named-conf/print';
 import { bodyOf, keywordOf, optionNamed, withBody, type ConfStatement } from '../../syntax/named-conf/syntax';
 import { peerList, statementsOfZone } from '../common/named-options';
 import { BIND_GRAMMAR } from './grammar';
@@ -38,6 +39,9 @@ export function optionsFor(zone: Zone, layout: Layout): readonly ConfStatement[]
     const isOnlyForPrimary = keyword === 'also-notify' && Boolean(zone.transfer?.secondaries.length);
     return suits(BIND_GRAMMAR, keyword, role) && (role === 'primary' || !isOnlyForPrimary);
   });
+  const journal = layout.keptFiles?.get(zoneKey(zone))?.journal;
+  if (journal !== undefined && !optionNamed(options, 'journal'))
+    options.push(statementAt(`journal "${escapeConfString(journal)}"`, zone.at));
   const key = ownKeyOf(zone, layout);
   return key === undefined ? options : admitting([key], options);
 }

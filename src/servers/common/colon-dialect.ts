@@ -9,6 +9,7 @@ import {
 } from '../../syntax/colon-conf';
 import { lineEndingOf } from '../../syntax/editing/splice';
 import { NO_INCLUDES } from '../../syntax/includes';
+import { replacedInColonConf } from './colon-replaced';
 import type { ColonServer } from './colon-server';
 import {
   declare,
@@ -25,6 +26,7 @@ export function colonDialect(colon: ColonServer): ConfigurationDialect {
   return {
     markOfMain: /^\s*server\s*:/m,
     including,
+    replacedIn: (configuration, isProjects) => replacedInColonConf(configuration, colon.name, isProjects),
     findIncludes(main, finder) {
       readColonConf(main, colon.name, {
         ...NO_INCLUDES,

@@ -19,6 +19,8 @@ export interface DriverFactory {
   hostOf?(control: ControlProgram): string | undefined;
   /** For a server that denies having a catalog to all who may not transfer it: matches its version.bind. */
   readonly withholdsCatalogs?: RegExp;
+  /** Its configuration names files by their paths inside its chroot. */
+  readonly takesRoot?: boolean;
   open(context: DriverContext): ServerDriver;
 }
 
@@ -32,6 +34,8 @@ export interface DriverContext {
   readonly configuration: () => ServerConfiguration;
   /** The path of nozone.conf. */
   readonly indexPath: string;
+  /** The server's chroot, in which all paths of `machine` lie. */
+  readonly root?: string | undefined;
 }
 
 /** The server's main file and all that it includes. */
@@ -65,6 +69,29 @@ export interface ConfigurationDialect {
   withInclude(file: { path: string; bytes: Buffer }, path: string): Buffer;
   /** As it stands between quotes. Without this, the checker is not led to the data by the configuration. */
   dataPath?(path: string): string;
+  /** What the server's own files define as the project's do. Throws `ServerFailure` if it cannot go without harm. */
+  replacedIn(configuration: ServerConfiguration, isProjects: (file: SourceFile) => boolean): Replacement;
+}
+
+export interface Replacement {
+  readonly replaced: readonly ReplacedStatement[];
+  /** Where nozone.conf has to be included, if the end of the file will not do. */
+  readonly includeAt: Place | undefined;
+}
+
+/** Its `text` and `parts` are for people, and have no secret. */
+export interface ReplacedStatement {
+  readonly at: Place;
+  readonly text: string;
+  readonly parts?: readonly string[];
+}
+
+/** Where a zone has its data, in the words of its statement. */
+export interface ZoneStorage {
+  readonly file: string;
+  readonly journal?: string | undefined;
+  /** It is a primary's file in the format text, as far as the statement tells. */
+  readonly isText: boolean;
 }
 
 /** A zone as a configuration has it. */
@@ -80,6 +107,8 @@ export interface DeclaredZone extends ZoneId {
   readonly isDynamic: boolean;
   /** The server does not keep to the serial of the file. */
   readonly movesSerial: boolean;
+  /** Only for a server that has `storageOf`. */
+  readonly storage?: ZoneStorage | undefined;
 }
 
 /** By `zoneKey`. */
@@ -87,6 +116,11 @@ export type DeclaredZones = ReadonlyMap<string, DeclaredZone>;
 
 export function declare(zones: Map<string, DeclaredZone>, zone: DeclaredZone): void {
   zones.set(zoneKey(zone), { ...zone, rival: zones.get(zoneKey(zone)) });
+}
+
+/** All the statements for a zone, in their order. */
+export function withRivals(zone: DeclaredZone | undefined): DeclaredZone[] {
+  return zone ? [...withRivals(zone.rival), zone] : [];
 }
 
 /** A zone as the running server has it. */
@@ -152,6 +186,10 @@ export interface ServerDriver {
   hasLoaded?(zone: ZoneId): Promise<boolean>;
   /** Whether no query can tell of this zone, so that asking takes a process. */
   isHidden?(zone: ZoneId): boolean;
+  /** For a server that takes a zone with another file for a new one: the files of those that it serves as a primary, by `zoneKey`. */
+  storageOf?(
+    zones: readonly ZoneId[],
+  ): Promise<ReadonlyMap<string, ZoneStorage & { readonly isDynamic: boolean }>>;
   /** What its checker finds wrong. */
   check(staged: StagedConfiguration): Promise<string[]>;
   reconfigure(): Promise<void>;

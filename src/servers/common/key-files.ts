@@ -2,10 +2,12 @@
 import type { Report } from '../../base/diagnostics/problem';
 import { quote, series } from '../../base/diagnostics/wording';
 import { Invalid } from '../../base/errors';
+import { describePlace, type Place } from '../../base/file';
 import { must } from '../../base/invariant';
 import { isSameName, type Declaration } from '../../pipeline/read/server/settings';
 import type { KeyFile, Target, TsigKey } from '../../pipeline/target';
 import { canonicalName } from '../../syntax/named-conf/syntax';
+import { ServerFailure } from './control-program';
 
 const PORTABLE_SYNTAX = 'BIND';
 const ALGORITHMS = ['md5', 'sha1', 'sha224', 'sha256', 'sha384', 'sha512'].map((hash) => `hmac-${hash}`);
@@ -48,6 +50,14 @@ export function keyFileFault(file: KeyFile, key: Declaration, target: Target): I
   const algorithm = isIncluded ? definition.algorithm.replace(/-\d+$/, '') : definition.algorithm;
   if (ALGORITHMS.includes(algorithm)) return undefined;
   return new Invalid(`${subject} has no algorithm that ${title} knows`, `use ${series(ALGORITHMS, 'or')}`);
+}
+
+/** For a key that the project would take over. Those who hold the old secret would be locked out. */
+export function otherSecret(name: string, at: Place): ServerFailure {
+  return new ServerFailure(
+    `${describePlace(at)}: the key ${quote(name)} has another secret or algorithm in the project`,
+    "put the server's in the project's key file, and change it with a later deploy",
+  );
 }
 
 export function refuseKey({ at }: Declaration, { message, hint }: Invalid, report: Report): void {

@@ -1,6 +1,7 @@
 // A copy of what is about to go live, for the server's own checker to read.
 import { dirname, join } from 'node:path';
 import { scratchOn, type Scratch } from '../../../base/machine';
+import { zoneKey } from '../../../dns/zone-id';
 import { printableOutput } from '../../../servers/common/control-program';
 import { spliced } from '../../../syntax/editing/splice';
 import type { Configuration } from '../observe/configuration';
@@ -13,8 +14,8 @@ const CHECKER_HINTS: readonly (readonly [RegExp, string])[] = [
     'with views, move every other zone into one; if the views are in named.conf, include nozone.conf inside one by hand',
   ],
   [
-    /zone .*already exists|duplicate identifier/i,
-    'remove the old statement without reloading the server, and deploy again',
+    /already exists|redefine acl|duplicate (?:identifier|key)/i,
+    'add --adopt; or remove the old statement without reloading the server, and deploy again',
   ],
 ];
 
@@ -24,7 +25,7 @@ export function hintForComplaints(complaints: readonly string[]): string | undef
 
 /** The checker's complaints, with the paths that the files will have. */
 export async function checkStaged(
-  { machine, server }: DeploySite,
+  { machine, server, keptFiles }: DeploySite,
   { toCheck }: DeployPlan,
 ): Promise<string[]> {
   if (!toCheck) return [];
@@ -38,7 +39,7 @@ export async function checkStaged(
     return copy;
   };
   const zones = loads.map(({ zone: { domain, view }, path, text }) => {
-    const copy = placeFor(path);
+    const copy = placeFor(keptFiles.get(zoneKey({ domain, view }))?.file ?? path);
     scratch.files.set(copy, text);
     return { domain, view, path: copy };
   });

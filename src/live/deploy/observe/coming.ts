@@ -1,21 +1,21 @@
 // The server's configuration as it will be, with the project's files and the include of nozone.conf in it once.
 import { join } from 'node:path';
 import { decode } from '../../../base/file';
-import type { FileChange } from '../../../base/machine';
 import { INDEX_FILE, type OutputFile } from '../../../pipeline/model/file-names';
 import { holds } from '../../../pipeline/render/installation';
 import { ledgerIn } from '../../../pipeline/render/ledger';
 import { ServerFailure } from '../../../servers/common/control-program';
+import { withoutOldStatements } from '../adopt/edits';
 import { pathOf, type DeploySite } from '../site';
 import { Configuration } from './configuration';
-
-export interface ComingConfiguration {
-  readonly coming: Configuration;
-  /** The changes to the server's own files. None if they lead to nozone.conf already. */
-  readonly edits: readonly FileChange[];
-}
+import type { ComingConfiguration } from './observation';
 
 export function comingConfiguration(site: DeploySite, output: readonly OutputFile[]): ComingConfiguration {
+  const both = withProject(site, output);
+  return site.adopts ? withoutOldStatements(site, both) : both;
+}
+
+function withProject(site: DeploySite, output: readonly OutputFile[]): ComingConfiguration {
   const { files, folders, namedConf, configuration: old } = site;
   const overlay = new Map<string, string | undefined>();
   for (const name of ledgerIn(files, folders.conf).files) {
@@ -31,7 +31,7 @@ export function comingConfiguration(site: DeploySite, output: readonly OutputFil
 
   const index = join(folders.conf, INDEX_FILE);
   const coming = overlay.size === 0 ? old : new Configuration(files, old.root, old.dialect, overlay);
-  if (coming.get(index)) return { coming, edits: [] };
+  if (coming.get(index)) return { coming, edits: [], includer: undefined, replaced: [] };
   if (own.has(files.identity(namedConf))) {
     throw new ServerFailure(
       `${namedConf} is a file of nozone's, and would be gone or would not include ${INDEX_FILE}`,
@@ -45,6 +45,8 @@ export function comingConfiguration(site: DeploySite, output: readonly OutputFil
   overlay.set(files.identity(namedConf), decode(bytes));
   return {
     coming: new Configuration(files, old.root, old.dialect, overlay),
-    edits: [{ path: namedConf, text: bytes }],
+    edits: [{ path: namedConf, text: bytes, inPlace: true }],
+    includer: namedConf,
+    replaced: [],
   };
 }

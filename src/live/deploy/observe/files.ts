@@ -15,6 +15,7 @@ export class ServerFiles implements Source {
   >();
   /** While `gather` runs: the paths that were asked about in vain, and whether for their bytes. */
   private wanted: Map<string, boolean> | undefined;
+  private placeOf = (path: string): string => path;
 
   /** `cwd` is only for naming files to people. */
   constructor(
@@ -56,8 +57,14 @@ export class ServerFiles implements Source {
     });
   }
 
+  /** From now on, it answers for each path with the file at its place. */
+  relocate(placeOf: (path: string) => string): void {
+    this.placeOf = placeOf;
+  }
+
   /** Undefined where there is nothing. */
-  info(path: string, withBytes = false): FileInfo | undefined {
+  info(asked: string, withBytes = false): FileInfo | undefined {
+    const path = this.placeOf(asked);
     const known = this.known.get(path);
     if (known && (known.withBytes || !withBytes || !known.info)) return known.info;
     if (this.isKnownAbsent(path)) return undefined;

@@ -1,15 +1,32 @@
 // All that is known of a server before a deploy. The plan is made from this, and asks nothing more.
+import type { FileChange } from '../../../base/machine';
 import type { DnsRecord } from '../../../dns/rrset';
 import type { ZoneId } from '../../../dns/zone-id';
 import type { SideZone } from '../../../inspect/diff/side';
 import type { Ledger } from '../../../pipeline/render/ledger';
-import type { DeclaredZone, DeclaredZones, LiveZone, ServerDriver } from '../../../servers/common/driver';
+import type {
+  DeclaredZone,
+  DeclaredZones,
+  LiveZone,
+  ReplacedStatement,
+  ServerDriver,
+} from '../../../servers/common/driver';
 import type { DeploySite } from '../site';
-import type { ComingConfiguration } from './coming';
+import type { Configuration } from './configuration';
+
+export interface ComingConfiguration {
+  readonly coming: Configuration;
+  /** The changes to the server's own files. */
+  readonly edits: readonly FileChange[];
+  /** The one among them that gets the include, unless they lead to nozone.conf already. */
+  readonly includer: string | undefined;
+  /** The statements that they lose. */
+  readonly replaced: readonly ReplacedStatement[];
+}
 
 export interface Observation
   extends
-    Pick<DeploySite, 'folders' | 'status' | 'files' | 'configuration' | 'namedConf'>,
+    Pick<DeploySite, 'folders' | 'status' | 'files' | 'configuration' | 'namedConf' | 'keptFiles'>,
     ComingConfiguration {
   readonly server: Pick<ServerDriver, 'name' | 'companions' | 'needsPrimer'>;
   /** That of the data files' folder. */

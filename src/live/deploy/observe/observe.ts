@@ -19,7 +19,9 @@ import { storedZones, untouchedSinceDeploy, type Stored } from './stored';
 export async function observe(site: DeploySite, wanted: Wanted, progress: Progress): Promise<Observation> {
   const { server, files, folders, configuration, status, namedConf } = site;
   const ledger = ledgerIn(files, folders.data);
-  const { coming, edits } = await files.gather(() => comingConfiguration(site, wanted.configurationFiles));
+  const { coming, ...changes } = await files.gather(() =>
+    comingConfiguration(site, wanted.configurationFiles),
+  );
   if (!configuration.get(configuration.root)) site.assume(coming);
   const declared = server.declaredZones(configuration);
   const willBeDeclared = coming === configuration ? declared : server.declaredZones(coming);
@@ -90,7 +92,8 @@ export async function observe(site: DeploySite, wanted: Wanted, progress: Progre
     server,
     status,
     namedConf,
-    edits,
+    ...changes,
+    keptFiles: site.keptFiles,
     isAsDeployed,
     runsWithOtherFile,
     mayHaveUnknownZones:

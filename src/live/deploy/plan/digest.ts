@@ -10,7 +10,7 @@ import type { DeployPlan } from './plan';
 
 /** It has no serial, no place in the project, no secret, and nothing that others write in open RRsets. */
 export function digestOfPlan(
-  { folders, edits }: Observation,
+  { folders, edits, replaced }: Observation,
   { diff, loads, files, installation, dynamic }: DeployPlan,
 ): string {
   const texts = (changes: readonly RdataChange[]): string[] => changes.map(({ data }) => rdataText(data));
@@ -60,6 +60,7 @@ export function digestOfPlan(
       diff.server.map(setting),
       configuration,
       edits.map(({ path }) => path),
+      ...replaced.map(({ text, parts }) => [text, parts]),
     ]),
   );
 }

@@ -59,13 +59,24 @@ function isSeededFromProject(zone: ObservedZone): boolean {
 }
 
 /** The file for a zone that is served and has none here: all that is served, so that no update is lost. */
-export function seedOf({ domain, path, written, live, served }: ObservedZone): string | undefined {
+export function seedOf({
+  domain,
+  path,
+  written,
+  live,
+  served,
+  willBeDeclared,
+}: ObservedZone): string | undefined {
   if (written !== undefined || !live || !served?.isComplete) return undefined;
   const { loaded = live.served } = live;
   // A zone that is signed in place has its signatures in its file, where its journal expects them.
   if (loaded === live.served) return zoneFileOf(domain, served.all, loaded);
   // In a new place the signer starts again from the file's serial.
-  return zoneFileOf(domain, served.records, live.file === path ? loaded : nextSerial(live.served));
+  return zoneFileOf(
+    domain,
+    served.records,
+    live.file === (willBeDeclared?.storage?.file ?? path) ? loaded : nextSerial(live.served),
+  );
 }
 
 /** A deploy that was killed in a change may have left its zone refusing updates. */

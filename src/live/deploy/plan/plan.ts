@@ -7,6 +7,7 @@ import type { Plan } from '../../../inspect/diff/plan';
 import { dataFilePath, INDEX_FILE, type OutputFile } from '../../../pipeline/model/file-names';
 import { installationOf, type Installation } from '../../../pipeline/render/installation';
 import type { Deployed } from '../../../pipeline/render/ledger';
+import { keepCopies } from '../adopt/copies';
 import type { Configuration } from '../observe/configuration';
 import type { Observation, ObservedZone } from '../observe/observation';
 import { digestOf, untouchedSinceDeploy } from '../observe/stored';
@@ -125,6 +126,7 @@ export function planDeploy(seen: Observation, wanted: Wanted, request: PlanReque
     hasWork,
     toCheck,
     preparation: [
+      ...keepCopies(seen, request.now),
       ...dropStaleSignedCopies(seen, loads),
       ...preparation,
       ...dynamic.preparation,
@@ -154,7 +156,7 @@ function withoutFilesOf(
 
 /** What the ledger says until the deploy has ended, so that the next knows if this one was killed. */
 function underWay(
-  { ledger }: Observation,
+  { ledger, keptFiles }: Observation,
   data: readonly OutputFile[],
   mayFreeze: readonly { readonly zone: ZoneId }[],
   commit: string | undefined,
@@ -163,6 +165,7 @@ function underWay(
   return {
     commit,
     unfinished: true,
+    kept: new Map(Array.from(keptFiles.values(), (one) => [dataFilePath(one), one.path])),
     frozen: [...new Set([...(ledger.deployed?.frozen ?? []), ...changed])],
     digests: new Map(
       data.filter((file) => !file.belongsToNamed).map(({ name, text }) => [name, digestOf(text)]),

@@ -6,7 +6,7 @@ import type { Name } from '../../../dns/name';
 import { parseDomain } from '../../../dns/typed-name';
 import { zoneKey, type ZoneId } from '../../../dns/zone-id';
 import { RISK_KINDS, type Risk } from '../../../inspect/diff/plan';
-import type { DeclaredZone } from '../../../servers/common/driver';
+import { withRivals } from '../../../servers/common/driver';
 import type { Observation } from '../observe/observation';
 import { pathOf } from '../site';
 import type { Wanted } from '../wanted';
@@ -80,8 +80,4 @@ export function ownStatements(
   if (suspects.length === 0) return [];
   const written = new Set(wanted.configurationFiles.map((file) => coming.get(pathOf(folders, file))?.file));
   return [...new Set(suspects)].filter(({ at }) => !written.has(at.file));
-}
-
-function withRivals(zone: DeclaredZone | undefined): DeclaredZone[] {
-  return zone ? [...withRivals(zone.rival), zone] : [];
 }

@@ -6,6 +6,7 @@ import { zoneKey } from '../../../dns/zone-id';
 import type { Checkout } from '../../../host/git';
 import { hasChanges } from '../../../inspect/diff/plan';
 import { INDEX_FILE, NAMED_FILE } from '../../../pipeline/model/file-names';
+import { remarksOnTakeover } from '../adopt/copies';
 import type { Observation } from '../observe/observation';
 import { listOfZones, pathOf } from '../site';
 import type { DeployPlan } from './plan';
@@ -14,7 +15,7 @@ import { unknownZones } from './refusals';
 const MOST_FILES = 3;
 
 export function remarksOn(seen: Observation, deploy: DeployPlan, checkout: Checkout | undefined): string[] {
-  const { server, folders, status, ledger, edits, coming: configuration } = seen;
+  const { server, folders, status, ledger, includer, coming: configuration } = seen;
   const { diff: plan, loads, files, installation } = deploy;
   const shown = (path: string): string => displayPath(seen.files, path);
   const written = new Set(installation.written);
@@ -47,8 +48,9 @@ export function remarksOn(seen: Observation, deploy: DeployPlan, checkout: Check
         'and',
         MOST_FILES,
       )}.`,
-    edits.length > 0 &&
-      `${shown(seen.namedConf)} gets an include of ${shown(join(folders.conf, INDEX_FILE))}.`,
+    ...remarksOnTakeover(seen),
+    includer !== undefined &&
+      `${shown(includer)} gets an include of ${shown(join(folders.conf, INDEX_FILE))}.`,
     isUnused && `The project's named: has no effect until named reads ${shown(generated)}.`,
     isElsewhere &&
       `${server.name} was started with ${status.configuration ?? 'another file'}, which does not lead to ${shown(seen.namedConf)}.`,

@@ -161,11 +161,17 @@ function restoreFiles(
   const paths = [
     ...installation.written,
     ...installation.removed,
-    ...[...seeded, ...(isEdited ? edits : [])].map(({ path }) => path),
+    ...[...seeded, ...(isEdited ? edits.toReversed() : [])].map(({ path }) => path),
   ];
+  const edited = new Set(edits.map(({ path }) => path));
   const asItWas = (path: string): FileChange => {
     const info = files.info(path, true);
-    return { path, text: info?.bytes, ...(info && { mode: info.mode }) };
+    return {
+      path,
+      text: info?.bytes,
+      ...(info && { mode: info.mode }),
+      ...(edited.has(path) && { inPlace: true }),
+    };
   };
   const changes = [
     ...new Map([...paths.map(asItWas), ...data].map((change) => [change.path, change])).values(),

@@ -2,6 +2,7 @@
 import { attempt, Invalid } from '../../base/errors';
 import { addressValue, familyOf, inNetwork, parseAddress, parseNetwork } from '../../dns/address';
 import type { Peer, Transfer } from '../../pipeline/model/transfer';
+import { endpoint } from '../../servers/common/colon-server';
 import type { Departure, NotifiedPeer, PrimarySetup, TransferRule } from '../../servers/common/setup';
 import { commonest } from '../structure/rrsets';
 
@@ -26,9 +27,7 @@ export function transferOf(
     return isNew ? { address, port: undefined, at: rule.at, key: keyName } : [];
   });
   const secondaries = [
-    ...new Map(
-      [...notified, ...listed].filter(isAdmitted).map((peer) => [`${peer.address} ${peer.port}`, peer]),
-    ).values(),
+    ...new Map([...notified, ...listed].filter(isAdmitted).map((peer) => [endpoint(peer), peer])).values(),
   ];
   const anyone = usable.find(({ addresses, key }) => addresses === undefined && key !== undefined);
   const isByKeyAlone = anyone !== undefined && secondaries.length === 0 && denials.length === 0;

@@ -4,6 +4,7 @@ import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { provideServers } from '../scripts/lib/servers.mjs';
+import { benchDeploy } from './deploy.mjs';
 import { cpuSeconds, peakMegabytes, run, sideBySide } from './measure.mjs';
 import { benchReaders } from './readers.mjs';
 import { benchSeries } from './series.mjs';
@@ -28,7 +29,7 @@ const PLANS = {
 
 /** The most that a command may take on another Node than the builder's, in times `node -e 0`. */
 const MOST_ON_ANOTHER_NODE = 2.3;
-const OTHER_PARTS = ['series', 'review', 'readers', 'start'];
+const OTHER_PARTS = ['series', 'review', 'deploy', 'readers', 'start'];
 
 const {
   values: { node: otherNodes = [], ...peerCommands },
@@ -180,6 +181,7 @@ try {
   if (renders.length > 0) console.table(Object.fromEntries(renders.map((name) => [name, benchRender(name)])));
   if (parts.includes('series')) console.table(benchSeries(scratch, render));
   if (parts.includes('review')) console.table(benchReview());
+  if (parts.includes('deploy')) console.table(await benchDeploy(workload('fleet'), nozone));
   if (parts.includes('readers')) console.table(benchReaders());
   if (parts.includes('start') && otherNodes.length > 0)
     console.table(Object.fromEntries(otherNodes.map((node) => [node, benchStart(node)])));

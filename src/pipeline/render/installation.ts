@@ -14,6 +14,8 @@ export interface Output {
   readonly kept: ReadonlySet<string>;
   /** The serial in a data file that is about to be removed. */
   readonly serialIn: (path: string) => number | undefined;
+  /** By name: the serials of zones that `deploy` removes, which the folder may have no file of. */
+  readonly retiring?: ReadonlyMap<string, number>;
   /** What `deploy` notes in the ledger. */
   readonly deployed?: Deployed;
 }
@@ -114,7 +116,7 @@ function planFolder(
   source: Source,
   folder: string,
   files: readonly OutputFile[],
-  { kept, serialIn, deployed }: Output,
+  { kept, serialIn, retiring = new Map(), deployed }: Output,
   writesData: boolean,
 ): FolderPlan {
   const old = ledgerIn(source, folder);
@@ -133,6 +135,8 @@ function planFolder(
     if (serial !== undefined) retired.set(name, serial);
     serials.delete(name);
   }
+  for (const [name, serial] of retiring)
+    if (!old.files.has(name)) retired.set(name, greatestSerial([serial, retired.get(name)]) ?? serial);
   const meanwhile = {
     files: new Set([...owned, ...names]),
     dynamic: new Set(dynamic),

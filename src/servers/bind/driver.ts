@@ -71,6 +71,7 @@ class BindDriver implements ServerDriver {
     send: (zone, updates, serial) =>
       sendUpdates(this.context, zone, updateMessages(zone.domain, updates, serial)),
     save: (zone) => this.saveZones([zone]),
+    flush: (zones) => this.control.runAll(zones.map((zone) => ['sync', ...this.wordsFor(zone)])),
     secretFor: (keys) => secretIn(keys) ?? newSecret(),
     freeze: async (zone: ZoneId): Promise<boolean> => {
       const command = ['freeze', ...this.wordsFor(zone)];
@@ -271,6 +272,7 @@ function liveZoneOf(fields: StatusFields): LiveZone {
     served,
     loaded,
     isSigned: fields.get('secure') === 'yes',
+    isDynamic: fields.get('type') === 'primary' && fields.get('dynamic') === 'yes',
     file: fields.get('files')?.split(', ')[0],
   };
 }

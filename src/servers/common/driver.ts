@@ -125,6 +125,8 @@ export function withRivals(zone: DeclaredZone | undefined): DeclaredZone[] {
 
 /** A zone as the running server has it. */
 export interface LiveZone {
+  /** Whether it takes updates, where the server tells. */
+  readonly isDynamic?: boolean;
   readonly served: number;
   /** The serial of the file behind it. A signer serves its own, so this may be unknown. */
   readonly loaded: number | undefined;
@@ -228,6 +230,8 @@ export const NO_COMPANION_FILES: CompanionFiles = {
 };
 
 export interface DynamicUpdates {
+  /** Has the server write the zones that have changed since it last did. Their journals stay. */
+  flush?(zones: readonly ZoneId[]): Promise<void>;
   /** A new SOA gets `serial`, unless the server can choose. Throws `KeyRefused`, or another `ServerFailure`. */
   send(zone: ZoneId, updates: readonly RRsetUpdate[], serial: number): Promise<void>;
   /** Lets the zones take updates again, after a change that was cut short. */

@@ -140,7 +140,9 @@ export class Deployment {
         return machine.install(step.batch);
       case 'order':
         if (step.order === 'save') return server.saveZones?.(step.zones);
-        return step.order === 'thaw' ? server.updates?.thaw(step.zones) : server.dropJournals?.(step.zones);
+        return step.order === 'dropJournals'
+          ? server.dropJournals?.(step.zones)
+          : server.updates?.[step.order]?.(step.zones);
       case 'serve':
         if (step.configuration) assume(step.configuration);
         for (const [key, live] of await activate(step.goals, step.configuration !== undefined, how))

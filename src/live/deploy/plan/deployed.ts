@@ -21,7 +21,11 @@ export function recordPathOf({ path }: { readonly path: string }): string {
 
 /** Whether the server, as it runs, may hold updates to the zone. */
 export function takesUpdates({ ledger }: Observation, zone: ObservedZone): boolean {
-  return zone.declared?.isDynamic === true || ledger.dynamic.has(dataFilePath(zone));
+  return (
+    zone.live?.isDynamic === true ||
+    zone.declared?.isDynamic === true ||
+    ledger.dynamic.has(dataFilePath(zone))
+  );
 }
 
 /** Whether the zone is served with updates, and is to be static. Its file can be replaced only once the server knows. */

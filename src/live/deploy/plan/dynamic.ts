@@ -6,6 +6,7 @@ import { greatestSerial, isSerialAbove, nextSerial } from '../../../dns/serial';
 import { zoneKey } from '../../../dns/zone-id';
 import { editsOf, foreignChanges, type SharedZone } from '../../../inspect/diff/other-writers';
 import { differenceOf, type Plan, type ZoneChange } from '../../../inspect/diff/plan';
+import { serialAmong } from '../../../inspect/diff/side';
 import { dataFilePath } from '../../../pipeline/model/file-names';
 import { openRRsetsOf } from '../../../pipeline/model/grants';
 import { holds } from '../../../pipeline/render/installation';
@@ -107,7 +108,7 @@ export function planDynamic(
     const target = { zone: own, path, journals };
     // The steps that empty a journal wait for the file, which named does not write again unless the zone changes.
     if ((load?.becomesStatic || load?.signing === 'starts') && mayBeUnsaved(seen, zone, journals))
-      preparation.push(...rewriteFile(zone, journals));
+      preparation.push(...rewriteFile(zone));
     if (live && !takesUpdates(seen, zone)) {
       if (own.options.isDynamic) preparation.push(...beforeFirstUpdate(seen, zone, journals));
     } else if (live && load?.signing === 'starts' && journals.length > 0) {
@@ -133,6 +134,9 @@ export function planDynamic(
 
     if (mayBeUnsaved(seen, zone, journals)) steps.push({ kind: 'save', ...target });
     else if (takesUpdates(seen, zone)) preparation.push(...undoEditsToFile(seen, zone));
+    // The signed copy was lost with the file, and named writes one only after a change.
+    if (lacksSignedCopy(seen, zone) && !load?.signing)
+      steps.push({ kind: 'raise-serial', ...target }, { kind: 'empty-journal', ...target });
     if (load?.signing === 'stops' && live?.isSigned) {
       // Without its signer, the zone falls back to the serial behind the signed one.
       if (live.loaded !== undefined && live.loaded !== live.served)
@@ -173,22 +177,30 @@ function beforeFirstUpdate({ files }: Observation, zone: ObservedZone, journals:
 /** What somebody has typed into the file of a dynamic zone would be served from the next start on. */
 function undoEditsToFile(seen: Observation, zone: ObservedZone): Step[] {
   const { path, live, served, written, inFolder } = zone;
-  if (!live || !served?.isComplete || written === undefined || untouchedSinceDeploy(seen)(path)) return [];
-  const inFile = withoutSignerRecords(inFolder?.records ?? [], served.records, live.isSigned);
+  if (!live || !served || !inFolder || written === undefined || untouchedSinceDeploy(seen)(path)) return [];
+  const inFile = withoutSignerRecords(inFolder.records, served.records, live.isSigned);
   const { loaded = live.served } = live;
   if (!isSerialAbove(written, loaded) && areSameRecords(served.records, inFile)) return [];
-  // named writes a file that is behind by itself, and Knot ignores one.
-  if (isSerialAbove(loaded, written)) return [];
-  return rewriteFile(zone, []);
+  // named has yet to write a file that is behind, and Knot ignores one.
+  if (isSerialAbove(loaded, written)) return order('flush', [zone]).map(optional);
+  return rewriteFile(zone);
 }
 
-/** Writes what is served to the zone's file, once `journals` are gone. */
-function rewriteFile({ domain, path, live, served }: ObservedZone, journals: readonly string[]): Step[] {
-  if (!live || !served?.isComplete) return [];
+/** Writes what is served to the zone's file. */
+function rewriteFile({ domain, path, live, served }: ObservedZone): Step[] {
+  // An update between the two readings would be in the file and in its journal, and named would refuse the pair.
+  if (!live || !served?.isComplete || serialAmong(served.all) !== live.served) return [];
   // Knot takes a file for news unless its serial is below the signer's.
   const serial = live.loaded ?? (live.served - 1) >>> 0;
   const text = zoneFileOf(domain, serial === live.served ? served.all : served.records, serial);
-  return [install({ phases: [journals.map(removalOf), [{ path, text }]] })];
+  return [install({ phases: [[{ path, text }]] })];
+}
+
+function lacksSignedCopy({ server, files }: Observation, zone: ObservedZone): boolean {
+  const { path, live, written, declared } = zone;
+  const copies = server.companions.signedCopyOf(path);
+  const isLost = !declared && written === undefined && live?.file === path;
+  return isLost && live.isSigned && copies.length > 0 && !copies.some((copy) => files.info(copy));
 }
 
 /** Whether the files are older than what is served, as in a folder that was restored. A restart would go back to them. */

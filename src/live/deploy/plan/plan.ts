@@ -60,7 +60,7 @@ export function planDeploy(seen: Observation, wanted: Wanted, request: PlanReque
   const moves = movesOf(seen, wanted, request.reseeded);
   // A zone that moves starts anew from the project, and is then given what others wrote.
   const reseeded = new Set([...request.reseeded, ...moves.keys()]);
-  const diff = withMoveRisks(seen, wanted, changesOf(seen, wanted, reseeded), moves);
+  const diff = withMoveRisks(seen, wanted, changesOf(seen, wanted, request.reseeded), moves);
   const data = dataFilesOf(seen, wanted, diff, { ...request, reseeded });
   if (wanted.compiled.collector.hasErrors()) return undefined;
   const files = [...data, ...wanted.configurationFiles];
@@ -82,6 +82,7 @@ export function planDeploy(seen: Observation, wanted: Wanted, request: PlanReque
     files,
     kept: new Set(),
     serialIn: (path) => greatestSerial([byPath.get(path)?.written, byPath.get(path)?.live?.served]),
+    retiring: new Map(removed.flatMap((zone) => (zone.live ? [[dataFilePath(zone), zone.live.served]] : []))),
     deployed: underWay(seen, data, [...dynamic.steps, ...moving.flatMap(({ from }) => from)], request.commit),
   });
   const installation = withoutFilesOf([...loads.filter((load) => load.becomesStatic), ...moving], whole);

@@ -19,7 +19,7 @@ export interface InstallStep {
 /** A command that needs no waiting. A server that has no such command needs none. */
 export interface OrderStep {
   readonly kind: 'order';
-  readonly order: 'thaw' | 'dropJournals' | 'save';
+  readonly order: 'thaw' | 'flush' | 'dropJournals' | 'save';
   readonly zones: readonly ZoneId[];
 }
 

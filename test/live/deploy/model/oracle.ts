@@ -107,11 +107,13 @@ export class Oracle {
     }
   }
 
-  expectPlanned(served, plan) {
+  /** `unknown` are the domains whose records the deploy said that it could not list. */
+  expectPlanned(served, plan, unknown) {
     for (const [key, copy] of served) {
       const texts = textsOf(copy);
       const entries = entriesFor(plan, key);
       if (!copy && entries.some(({ change }) => change === 'removed')) continue;
+      if (unknown.includes(key.split(' ')[1])) continue;
       const listed = entries
         .flatMap(({ records }) => records)
         .flatMap(({ name, type, before, after }) =>

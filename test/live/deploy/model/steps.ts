@@ -19,6 +19,7 @@ class Run {
   /** A server cannot be expected to start from a folder that was tampered with. */
   isDamaged = false;
   backup;
+  unfinished = [];
 
   constructor(target, seed, site) {
     Object.assign(this, { target, seed, site, oracle: new Oracle(site.read()) });
@@ -131,7 +132,11 @@ class Run {
     const { plan } = result ?? first;
     const served = result ? site.read() : await site.readAtRest();
     oracle.release(project, plan, reseeded);
-    oracle.expectPlanned(served, plan);
+    // NSD hands over no zone, so the deploy that finishes a killed one rests on that one's plan.
+    const shown = { domains: [...this.unfinished, ...plan.domains] };
+    const unknown = first.refusals.flatMap(({ risk, domain }) => (risk === 'unknown-records' ? domain : []));
+    oracle.expectPlanned(served, shown, unknown);
+    this.unfinished = this.target === 'nsd' && !result ? shown.domains : [];
     if (result) oracle.expectProject(served, project, reseeded);
     oracle.see(served);
     this.settled = result && structuredClone(project);
@@ -229,7 +234,12 @@ export async function runModel(target, seed, length) {
       run.history.map((text, index) => `${index + 1}. ${text}`).join('\n'),
       textOf(run.project, target),
       `The last plan: ${JSON.stringify(run.lastPlan, (key, value) => (key === 'sources' ? undefined : value))}`,
-      site.log().split('\n').slice(-25).join('\n'),
+      site
+        .log()
+        .split('\n')
+        .filter((line) => !/xfr|transfer/i.test(line))
+        .slice(-25)
+        .join('\n'),
     ];
     throw new Error(report.join('\n\n'), { cause: error });
   } finally {

@@ -1,0 +1,145 @@
+// Dynamic zones whose file moves, or is not what the server has.
+import { appendFileSync, cpSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from '@jest/globals';
+import { describeWith, describeWithBind } from '../../support/bind';
+import { eventually } from '../../support/daemon';
+import { outputOf } from '../../support/run';
+import { scratch } from '../../support/scratch';
+import { keyFileText } from '../../support/servers';
+import { NEW, OLD, primary, VIEWS, zone } from './support';
+
+const GRANT = 'updates: {upd: {names: "*.pool"}}';
+
+async function deployed(target, more, top = '') {
+  const site = await primary(target);
+  const key = join(site.root, 'upd.key');
+  writeFileSync(key, keyFileText('upd'));
+  const write = (more, top = '') =>
+    site.project(zone('a', 'a.test', OLD, more), `keys: {upd: {file: upd.key}}\n${top}`);
+  const succeeds = (...flags) => expect(site.deploy(...flags)).toMatchObject({ status: 0, stderr: '' });
+  write(more, top);
+  succeeds();
+  return {
+    ...site,
+    write,
+    succeeds,
+    lease(name, from = '127.0.0.1') {
+      const head = `server 127.0.0.1 ${site.server.port}\nlocal ${from}\nzone a.test`;
+      outputOf('nsupdate', ['-k', key], { input: `${head}\nadd ${name}.pool.a.test 60 A ${NEW}\nsend\n` });
+    },
+    /** Gives the function that restores the folder. */
+    backUp() {
+      const backup = scratch();
+      cpSync(site.out, backup, { recursive: true });
+      return () => {
+        rmSync(site.out, { recursive: true });
+        cpSync(backup, site.out, { recursive: true });
+      };
+    },
+  };
+}
+
+describeWithBind('a dynamic zone and views', () => {
+  const IN_VIEWS = `${GRANT}, view: [inside, outside]`;
+
+  test('its updates go with it into views, and out again', async () => {
+    const site = await deployed('bind', GRANT);
+    site.lease('pc');
+    const serial = site.serial('a.test');
+    site.write(IN_VIEWS, VIEWS);
+    site.succeeds();
+    expect([site.address('pc.pool.a.test'), site.addressInside('pc.pool.a.test')]).toEqual([NEW, NEW]);
+    expect(site.serial('a.test')).toBeGreaterThan(serial);
+
+    site.lease('private', '127.0.0.2');
+    site.write(GRANT);
+    expect(site.deploy()).toMatchObject({ status: 1, stderr: expect.stringContaining('foreign-change') });
+    site.succeeds('--allow', 'foreign-change');
+    await site.restart();
+    expect([site.address('pc.pool.a.test'), site.address('private.pool.a.test')]).toEqual([NEW, undefined]);
+  });
+
+  test('it becomes static though its folder was lost', async () => {
+    const site = await deployed('bind', `${IN_VIEWS}, dnssec: true`, VIEWS);
+    site.lease('pc');
+    rmSync(site.out, { recursive: true });
+    site.write('view: [inside, outside], dnssec: true', VIEWS);
+    site.succeeds();
+    await site.restart();
+    expect([site.address('web.a.test'), site.address('pc.pool.a.test')]).toEqual([OLD, undefined]);
+  });
+
+  test('it takes updates again after a move that failed', async () => {
+    const site = await deployed('bind', GRANT);
+    site.write(IN_VIEWS, VIEWS);
+    site.intercept('[ "$1" = reconfig ] && mkdir once 2>/dev/null && exit 1');
+    expect(site.deploy().status).toBe(1);
+    site.lease('pc');
+    expect(site.address('pc.pool.a.test')).toBe(NEW);
+  });
+});
+
+for (const [software, target] of [
+  ['BIND', 'bind'],
+  ['Knot', 'knot'],
+] as const) {
+  describeWith(software, `the folder of a dynamic zone on ${software}`, () => {
+    test.each([0, 1])(
+      'an edit to its file is not served after a restart, with %i updates',
+      async (updates) => {
+        const site = await deployed(target, GRANT);
+        if (updates > 0) site.lease('pc');
+        appendFileSync(join(site.out, 'a.test.data'), `typed 60 A ${NEW}\n`);
+        site.succeeds();
+        await site.restart();
+        await eventually(() => expect(site.address('web.a.test')).toBe(OLD));
+        expect(site.address('typed.a.test')).toBeUndefined();
+      },
+    );
+
+    test('one from before it was dynamic loses no update', async () => {
+      const site = await deployed(target, '');
+      const restore = site.backUp();
+      site.write(GRANT);
+      site.succeeds();
+      site.lease('pc');
+      restore();
+      site.succeeds('--force');
+      await site.restart();
+      await eventually(() => expect(site.address('pc.pool.a.test')).toBe(NEW), 10_000);
+    });
+
+    test('one from before it was static does not stall the deploy', async () => {
+      const site = await deployed(target, GRANT);
+      const restore = site.backUp();
+      site.write('');
+      site.succeeds();
+      restore();
+      site.succeeds();
+      expect(site.address('web.a.test')).toBe(OLD);
+    });
+
+    test('a signed zone is whole again after it was lost', async () => {
+      const site = await deployed(target, `${GRANT}, dnssec: true`);
+      rmSync(site.out, { recursive: true });
+      site.succeeds();
+      site.lease('pc');
+      await site.restart();
+      await eventually(() => expect(site.address('pc.pool.a.test')).toBe(NEW), 10_000);
+      expect(site.deploy()).toMatchObject({ status: 0, stdout: expect.stringContaining('No changes') });
+    });
+
+    test('a zone that is removed after it was lost comes back with a later serial', async () => {
+      const site = await deployed(target, GRANT);
+      site.lease('pc');
+      const serial = site.serial('a.test');
+      rmSync(site.out, { recursive: true });
+      site.project(zone('b', 'b.test'));
+      site.succeeds('--force');
+      site.write(GRANT);
+      site.succeeds('--force');
+      expect(site.serial('a.test')).toBeGreaterThan(serial);
+    });
+  });
+}

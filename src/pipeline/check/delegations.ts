@@ -111,7 +111,7 @@ export function checkSignedDelegations(zone: Zone, namespace: Namespace): void {
       rule: 'ds-without-ns',
       at: origin.at,
       message: `${fullName(owner, zone)} has a DS record, but is not delegated`,
-      hint: 'add the NS records of the child zone beside it, or remove it',
+      hint: 'add the NS records of the child zone beside it, or remove it; a server may refuse the zone',
     });
   }
 }

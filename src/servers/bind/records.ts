@@ -83,7 +83,7 @@ export const REFUSED_BY_BIND: readonly RefusedRecords[] = [
   svcb('for a DNS server that offer HTTP without dohpath', 'add dohpath=/dns-query{?dns}',
     (data, record, zone) => isDnsService(record, zone) && lacksDohPath(data)),
   {
-    types: ['DS'], by: NEW, what: 'at a name that is not delegated', hint: 'add the NS records of the child, or remove it',
+    types: ['DS'], by: NEW, hasOwnWarning: true, what: 'at a name that is not delegated', hint: 'add the NS records of the child, or remove it',
     fits: (_, record, zone) => makes('check-integrity', zone) && isStrayDs(record, zone),
   },
   {

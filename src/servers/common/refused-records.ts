@@ -18,6 +18,8 @@ export interface RefusedRecords {
   readonly isGarbled?: true;
   /** A secondary refuses them too. Otherwise only a zone file is at fault, and a transfer carries them. */
   readonly inTransfers?: true;
+  /** Another rule warns of them, so they are reported here only for a named version, as an error. */
+  readonly hasOwnWarning?: true;
 }
 
 /** `types` has spaces between the names. */
@@ -57,6 +59,7 @@ export function parametersOf({ fields }: Rdata): Map<string, string> {
 export function checkRecords(zone: Zone, profile: ServerProfile, table: readonly RefusedRecords[]): void {
   for (const row of table) {
     if (profile.role !== 'primary' && !row.inTransfers) continue;
+    if (row.hasOwnWarning && profile.version === undefined) continue;
     for (const type of row.types) {
       for (const record of zone.content.ofType(type))
         if (row.fits?.(record.data, record, zone) ?? true) refuse(record, row, zone, profile);

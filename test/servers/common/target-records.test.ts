@@ -55,7 +55,8 @@ test.each([
   ['bind', '_65536._dns: {SVCB: 1 dns.example.net.}', FINE],
   ['bind', '_api: {SVCB: 0 svc.example.net. port=1}', NEWLY_REFUSED],
   ['bind', 'a: {HTTPS: 0 svc.example.net. port=1}', FINE],
-  ['bind', 'a: {DS: 1 13 200 ab}', NEWLY_REFUSED],
+  // Without a version, ds-without-ns is the one warning.
+  ['bind', 'a: {DS: 1 13 200 ab}', NEWLY_REFUSED.with(2, FINE[2])],
   ['bind', 'a: {DS: 1 13 200 ab, NS: ns.example.net.}', FINE],
   ['nsd', 'a: {RESINFO: qnamemin}', NEWLY_TAKEN],
   ['nsd', 'a: {APL: "1:10.0.0.0/8"}', NEWLY_REFUSED],

@@ -33,9 +33,9 @@ describeWithBind('deploy to named', () => {
     expect(existsSync(site.out)).toBe(false);
 
     expect(site.deploy()).toMatchObject({ status: 0, orders: ['reconfig'] });
-    // It was replaced in one step, and not written in place.
+    // It was written in place, so that a mount of it would stay.
     expect([statSync(configuration).ino === ino, statSync(configuration).mode & 0o777]).toEqual([
-      false,
+      true,
       0o640,
     ]);
     expect(site.deploy()).toMatchObject({ status: 0, orders: [] });

@@ -133,7 +133,7 @@ export function planDynamic(
     if (isNew && !live) continue;
 
     if (mayBeUnsaved(seen, zone, journals)) steps.push({ kind: 'save', ...target });
-    else if (takesUpdates(seen, zone)) preparation.push(...undoEditsToFile(seen, zone));
+    else if (takesUpdates(seen, zone)) preparation.push(...undoEditsToFile(seen, zone, journals));
     // The signed copy was lost with the file, and named writes one only after a change.
     if (lacksSignedCopy(seen, zone) && !load?.signing)
       steps.push({ kind: 'raise-serial', ...target }, { kind: 'empty-journal', ...target });
@@ -175,14 +175,15 @@ function beforeFirstUpdate({ files }: Observation, zone: ObservedZone, journals:
 }
 
 /** What somebody has typed into the file of a dynamic zone would be served from the next start on. */
-function undoEditsToFile(seen: Observation, zone: ObservedZone): Step[] {
+function undoEditsToFile(seen: Observation, zone: ObservedZone, journals: readonly string[]): Step[] {
   const { path, live, served, written, inFolder } = zone;
   if (!live || !served || !inFolder || written === undefined || untouchedSinceDeploy(seen)(path)) return [];
   const inFile = withoutSignerRecords(inFolder.records, served.records, live.isSigned);
   const { loaded = live.served } = live;
   if (!isSerialAbove(written, loaded) && areSameRecords(served.records, inFile)) return [];
-  // named has yet to write a file that is behind, and Knot ignores one.
-  if (isSerialAbove(loaded, written)) return order('flush', [zone]).map(optional);
+  // named has yet to write a file that is behind. Knot ignores one if it signs the zone, and else may build on it.
+  if (isSerialAbove(loaded, written) && (journals.length > 0 || live.loaded === undefined))
+    return order('flush', [zone]).map(optional);
   return rewriteFile(zone);
 }
 

@@ -12,6 +12,8 @@ import { bodyOf, type ConfStatement } from '../syntax/named-conf/syntax';
 /** Its owner and the names in its rdata are absolute. */
 export interface ImportedRecord extends DnsRecord {
   readonly at: Place;
+  /** It is one of those that a $GENERATE line stands for. */
+  readonly generated?: boolean;
   /** The comment beside it, without its mark. */
   readonly comment?: string | undefined;
 }

@@ -16,7 +16,7 @@ test.each([
   ['192.0.2.1', '192.0.2.2', 'example.com:5: the imported project lacks the record www.example.com. 3600 A'],
   [
     '192.0.2.1',
-    '192.0.2.1, ttl: 5M',
+    '{ipv4: 192.0.2.1, ttl: 5M}',
     'example.com:5: the imported project lacks the record www.example.com. 3600 A',
   ],
   ['192.0.2.1', '[192.0.2.1, 192.0.2.2]', 'has a record that the source lacks'],

@@ -27,7 +27,7 @@ export interface Fact {
   /** It never goes into a base. */
   readonly isOwn?: true;
   /** Its records came from a $GENERATE line. */
-  readonly isGenerated?: true;
+  readonly isGenerated?: boolean;
   /** The comments that stood above its records, each with all its lines. */
   readonly above?: readonly string[];
 }
@@ -67,7 +67,7 @@ export function mappingOf(fields: Record<string, FactValue | undefined>): Readon
 }
 
 /** The tree with each of its texts changed, but not its keys. */
-function mapText(tree: FactValue, change: (text: string) => string): FactValue {
+export function mapText(tree: FactValue, change: (text: string) => string): FactValue {
   if (typeof tree === 'string') return change(tree);
   if (typeof tree !== 'object' || tree === null) return tree;
   if (isList(tree)) return tree.map((part) => mapText(part, change));

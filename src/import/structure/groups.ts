@@ -12,7 +12,7 @@ import {
   type Fact,
   type Spellings,
 } from './fact';
-import { findMachines } from './machines';
+import type { HostedZone } from './hosts';
 import { optionFacts } from './options';
 import { ZoneFacts } from './records';
 import { ZoneRRsets } from './rrsets';
@@ -26,13 +26,12 @@ export interface DomainGroup {
   readonly settings: readonly SoaSetting[];
 }
 
-export function groupZones(zones: readonly ImportedZone[], progress: Progress): DomainGroup[] {
+export function groupZones(zones: readonly HostedZone[], progress: Progress): DomainGroup[] {
   const all = zones.map((zone) => new ZoneRRsets(zone));
-  const machines = findMachines(all);
   const facts = chooseSpellings(
     all.map((rrsets, index) => {
       progress('Finding the structure', index, all.length);
-      const own = new ZoneFacts(rrsets, machines.get(rrsets) ?? new Map()).all();
+      const own = new ZoneFacts(rrsets, must(zones[index], 'a zone').hosts).all();
       const options = optionFacts(rrsets.source).map((fact): Spellings => [fact]);
       return { domain: rrsets.domain, facts: own.concat(options) };
     }),

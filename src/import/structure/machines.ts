@@ -1,56 +1,160 @@
-// Finds the machines of the imported zones. Addresses that always stand together make one machine, so
-// that each address is written once. It is called after the owner that best says what it is.
-import { append } from '../../base/collections';
-import { absolute, APEX, firstLabel, isAbsolute, isWildcard, type Name } from '../../dns/name';
-import { namesIn, rdataText } from '../../dns/rdata';
+// Finds the hosts of the imported zones. A host is one machine with all its addresses. Other names with
+// just those addresses follow it, and so does a name that pools whole hosts.
+import { append, groupBy } from '../../base/collections';
+import { must } from '../../base/invariant';
+import { addressValue } from '../../dns/address';
+import { absolute, APEX, isAbsolute, isWildcard, type Name } from '../../dns/name';
+import { rdataText, targetName } from '../../dns/rdata';
+import { addressNamed, isReverseName } from '../../dns/reverse';
 import { isAddress } from '../../pipeline/model/namespace';
-import { commonestSite, slug, UniqueNames } from './naming';
 import type { ZoneRRsets } from './rrsets';
+import { FEWEST_IN_SERIES } from './runs';
 
-/** The machines of each name of a zone. A name that is not here keeps its addresses under `records`. */
-export type ZoneMachines = ReadonlyMap<Name, readonly FoundMachine[]>;
+export interface FoundMachine {
+  /** Empty until `nameMachines` has found one. */
+  name: Name;
+  /** The zones that have its name, with its addresses and no others. */
+  homes: ReadonlySet<ZoneRRsets>;
+  /** Its `publish`. A zone that uses it says so where that does not hold there. */
+  isPublished: boolean;
+  /** Its `ptr`, with a whole name. */
+  ptr: Name | false | undefined;
+  readonly ipv4: string[];
+  readonly ipv6: string[];
+  /** Set if all its names have one TTL, which is not that of all their zones. */
+  ttl: number | undefined;
+  /** Every name that has its addresses, alone or beside those of other machines. */
+  readonly hosts: AddressOwner[];
+  /** The comments beside the PTR records that it gives. */
+  readonly comments: string[];
+}
 
-export function findMachines(zones: readonly ZoneRRsets[]): Map<ZoneRRsets, ZoneMachines> {
-  const machines = groupAddresses(zones).filter(deservesMachine);
+/** A name that has addresses. */
+export interface AddressOwner {
+  readonly zone: ZoneRRsets;
+  readonly owner: Name;
+  readonly addresses: readonly string[];
+  /** How many of them lead back to it. */
+  readonly pointers: number;
+  machines: readonly FoundMachine[];
+}
+
+/** They have no names yet. The addresses of an owner that is in none stay under `records`. */
+export function findMachines(zones: readonly ZoneRRsets[]): FoundMachine[] {
+  const pointers = pointersIn(zones);
+  const alike = new Map<string, AddressOwner[]>();
+  for (const zone of zones.filter(({ domain }) => !isReverseName(domain))) {
+    const owners = addressOwners(zone, pointers);
+    const numbers = numbersInSeries(owners);
+    for (const one of owners)
+      append(alike, `${one.addresses.toSorted().join()} ${numbers.get(one) ?? ''}`, one);
+  }
+
+  const machines: FoundMachine[] = [];
+  const byAddress = new Map<string, FoundMachine[]>();
+  const size = (hosts: readonly AddressOwner[]): number => must(hosts[0], 'a name').addresses.length;
+  for (const hosts of [...alike.values()].flatMap(hostsApart).sort((a, b) => size(a) - size(b))) {
+    const { addresses } = must(hosts[0], 'a name');
+    const isHost = hosts.some((host) => host.pointers > 0);
+    const pooled = isHost ? undefined : pooledMachines(addresses, byAddress);
+    if (!pooled && !isHost && hosts.length === 1 && !hosts.some(({ owner }) => canNameMachine(owner)))
+      continue;
+    const own = pooled ?? [newMachine(addresses)];
+    for (const host of hosts) {
+      host.machines = own;
+      for (const machine of own) machine.hosts.push(host);
+    }
+    for (const machine of pooled ? [] : own) {
+      machines.push(machine);
+      for (const address of addresses) append(byAddress, address, machine);
+    }
+  }
   for (const machine of machines) machine.ttl = ownTtl(machine);
-  nameMachines(machines, zones);
-  const found = new Map(zones.map((zone) => [zone, new Map<Name, readonly FoundMachine[]>()]));
-  for (const { hosts } of machines) {
-    for (const host of hosts) found.get(host.zone)?.set(host.owner, host.machines);
-  }
-  return found;
+  return machines;
 }
 
-function groupAddresses(zones: readonly ZoneRRsets[]): FoundMachine[] {
-  const hostsByAddress = new Map<string, AddressOwner[]>();
-  let id = 0;
-  for (const zone of zones) {
-    for (const [owner, rrsets] of zone.byOwner) {
-      const host: AddressOwner = { id: id++, zone, owner, machines: [] };
-      for (const { records } of rrsets.filter(isAddress)) {
-        for (const { data } of records) append(hostsByAddress, rdataText(data), host);
-      }
-    }
-  }
-  const machines = new Map<string, FoundMachine>();
-  for (const [address, hosts] of hostsByAddress) {
-    const key = hosts.map((host) => host.id).join();
-    let machine = machines.get(key);
-    if (!machine) {
-      machine = { name: '', isPublished: false, ipv4: [], ipv6: [], ttl: undefined, hosts };
-      machines.set(key, machine);
-      for (const host of hosts) host.machines.push(machine);
-    }
-    (address.includes(':') ? machine.ipv6 : machine.ipv4).push(address);
-  }
-  return [...machines.values()];
-}
-
-/** Addresses that only an apex or a wildcard has would need a name made up for a single use. */
-function deservesMachine({ hosts }: FoundMachine): boolean {
-  return (
-    hosts.length > 1 || hosts.some(({ owner, machines }) => machines.length > 1 || canNameMachine(owner))
+/** Names that all their addresses lead back to are hosts of their own, though they have the same ones. */
+function hostsApart(alike: readonly AddressOwner[]): (readonly AddressOwner[])[] {
+  const whole = alike.filter(
+    ({ owner, addresses, pointers }) => canNameMachine(owner) && pointers === addresses.length,
   );
+  const further = new Set([...new Set(whole.map(({ owner }) => owner))].slice(1));
+  return further.size === 0
+    ? [alike]
+    : [...groupBy(alike, ({ owner }) => (further.has(owner) ? owner : '')).values()];
+}
+
+/** Each as its address and its target. */
+function pointersIn(zones: readonly ZoneRRsets[]): Set<string> {
+  const records = zones.flatMap(({ domain, source }) => (isReverseName(domain) ? source.records : []));
+  const pointers = records.filter(({ type }) => type === 'PTR');
+  return new Set(pointers.map(({ owner, data }) => `${addressNamed(owner) ?? ''} ${targetName(data)}`));
+}
+
+function addressOwners(zone: ZoneRRsets, pointers: ReadonlySet<string>): AddressOwner[] {
+  return [...zone.byOwner].flatMap(([owner, rrsets]) => {
+    const addresses = rrsets
+      .filter(isAddress)
+      .flatMap(({ records }) => records.map(({ data }) => rdataText(data)));
+    if (addresses.length === 0) return [];
+    const name = absolute(owner, zone.domain);
+    const back = addresses.filter((address) => pointers.has(`${address} ${name}`));
+    return { zone, owner, addresses, pointers: back.length, machines: [] };
+  });
+}
+
+const LAST_NUMBER = /^(.*\D|)(\d{1,9})(\D*)$/;
+
+/** The names whose addresses go up with their numbers. Another name at such an address is there by chance. */
+function numbersInSeries(owners: readonly AddressOwner[]): Map<AddressOwner, number> {
+  const numbered = (owners.length < FEWEST_IN_SERIES ? [] : owners).flatMap((host) => {
+    const [, before, digits, after] = LAST_NUMBER.exec(host.owner) ?? [];
+    if (digits === undefined) return [];
+    const start = addressValue(must(host.addresses.toSorted()[0], 'an address')) - BigInt(digits);
+    return { host, number: Number(digits), series: [before, after, start].join(' ') };
+  });
+  const runs = [...groupBy(numbered, ({ series }) => series).values()];
+  const members = runs.filter((run) => run.length >= FEWEST_IN_SERIES).flat();
+  return new Map(members.map(({ host, number }) => [host, number]));
+}
+
+/** It keeps the search short where very many machines have one address. */
+const MOST_TRIED = 8;
+
+/** Machines that have just these addresses, and none twice. The two families of one host are no pool. */
+function pooledMachines(
+  addresses: readonly string[],
+  byAddress: ReadonlyMap<string, readonly FoundMachine[]>,
+): FoundMachine[] | undefined {
+  const left = new Set(addresses);
+  const parts: FoundMachine[] = [];
+  for (const address of left) {
+    const fitting = (byAddress.get(address) ?? [])
+      .slice(0, MOST_TRIED)
+      .filter((machine) => addressesOf(machine).every((one) => left.has(one)));
+    const part =
+      fitting.findLast(({ hosts }) => hosts.some(({ pointers }) => pointers > 0)) ?? fitting.at(-1);
+    if (!part) return undefined;
+    parts.push(part);
+    for (const one of addressesOf(part)) left.delete(one);
+  }
+  const isPool = (type: string): boolean =>
+    parts.filter((part) => addressesOfType(part, type).length > 0).length > 1;
+  return isPool('A') || isPool('AAAA') ? parts : undefined;
+}
+
+function newMachine(addresses: readonly string[]): FoundMachine {
+  return {
+    name: '',
+    homes: new Set(),
+    isPublished: false,
+    ptr: undefined,
+    ipv4: addresses.filter((address) => !address.includes(':')),
+    ipv6: addresses.filter((address) => address.includes(':')),
+    ttl: undefined,
+    hosts: [],
+    comments: [],
+  };
 }
 
 function ownTtl(machine: FoundMachine): number | undefined {
@@ -61,117 +165,18 @@ function ownTtl(machine: FoundMachine): number | undefined {
   return isUniform && machine.hosts.some(({ zone }) => zone.ttl !== ttl) ? ttl : undefined;
 }
 
-export interface FoundMachine {
-  /** Empty until `nameMachines` has found one. */
-  name: Name;
-  /** Whether every zone that uses it has its name, with its addresses and no others. */
-  isPublished: boolean;
-  readonly ipv4: string[];
-  readonly ipv6: string[];
-  /** Set if all its names have one TTL, which is not that of all their zones. */
-  ttl: number | undefined;
-  readonly hosts: readonly AddressOwner[];
-}
-
-/** A name that has addresses. */
-export interface AddressOwner {
-  readonly id: number;
-  readonly zone: ZoneRRsets;
-  readonly owner: Name;
-  readonly machines: FoundMachine[];
+export function addressesOf({ ipv4, ipv6 }: FoundMachine): string[] {
+  return [...ipv4, ...ipv6];
 }
 
 export function addressesOfType(machine: FoundMachine, type: string): string[] {
   return type === 'A' ? machine.ipv4 : machine.ipv6;
 }
 
-const WEB_NAME = /^(?:www\d*|ftp|m)$/;
-const SERVICE_NAME = /^(?:d?ns|mx|mail|smtp|imap|pop|webmail|autoconfig|autodiscover)[\d-]*$/;
-/** How much it counts for a name that a record of this type points at it. */
-const TARGET_MERITS = new Map([
-  ['PTR', 8],
-  ['CNAME', 2],
-]);
-/** Among more names than this, one with nothing to tell it apart is a site on a web server. */
-const MOST_PLAIN_NAMES = 3;
-const PLAIN_MERIT = 2;
+export function zonesUsing({ hosts }: FoundMachine): Set<ZoneRRsets> {
+  return new Set(hosts.map(({ zone }) => zone));
+}
 
-function canNameMachine(owner: Name): boolean {
+export function canNameMachine(owner: Name): boolean {
   return owner !== APEX && !isWildcard(owner) && !isAbsolute(owner);
-}
-
-function nameMachines(machines: readonly FoundMachine[], zones: readonly ZoneRRsets[]): void {
-  const targets = targetMerits(zones);
-  const published = new Set<Name>();
-  const unpublished: FoundMachine[] = [];
-  for (const machine of machines) {
-    const best = bestName(machine.hosts, targets);
-    machine.name = best?.owner ?? '';
-    machine.isPublished = best?.isPublishable ?? false;
-    if (machine.isPublished) published.add(machine.name);
-    else unpublished.push(machine);
-  }
-  const names = new UniqueNames(published);
-  const isOneSite = unpublished.filter(({ name }) => name === '').length === 1;
-  // Where two want one name, the one with more uses gets it.
-  unpublished.sort((a, b) => b.hosts.length - a.hosts.length);
-  for (const machine of unpublished) machine.name = names.take(candidateNames(machine, isOneSite));
-}
-
-function candidateNames(machine: FoundMachine, isOneSite: boolean): string[] {
-  const { name, hosts, ipv4, ipv6 } = machine;
-  const site = commonestSite(hosts.map(({ zone }) => zone.domain));
-  // The IPv6 address of a machine is a machine of its own, where some of its names have only the IPv4 one.
-  const partner = hosts[0]?.machines.find((other) => other !== machine && other.name !== '');
-  const isOneFamilyOfPair =
-    partner?.[ipv4.length === 0 ? 'ipv6' : 'ipv4'].length === 0 && ipv4.length * ipv6.length === 0;
-  const suffix = isOneFamilyOfPair ? (ipv4.length === 0 ? '-v6' : '-v4') : '';
-  if (name === '') {
-    if (isOneFamilyOfPair && !WEB_NAME.test(partner.name)) return [`${firstLabel(partner.name)}${suffix}`];
-    return isOneSite ? [`web${suffix}`, `${site}-web${suffix}`] : [`${site}-web${suffix}`];
-  }
-  const label = slug(firstLabel(name));
-  return [label, `${label}${suffix}`, `${site}-${label}${suffix}`];
-}
-
-function targetMerits(zones: readonly ZoneRRsets[]): Map<Name, number> {
-  const merits = new Map<Name, number>();
-  for (const { source } of zones) {
-    for (const { type, data } of source.records) {
-      const merit = TARGET_MERITS.get(type);
-      if (merit === undefined) continue;
-      for (const name of namesIn(data)) merits.set(name, Math.max(merit, merits.get(name) ?? 0));
-    }
-  }
-  return merits;
-}
-
-function bestName(
-  hosts: readonly AddressOwner[],
-  targets: ReadonlyMap<Name, number>,
-): { owner: Name; isPublishable: boolean; merit: number } | undefined {
-  const zoneCount = new Set(hosts.map(({ zone }) => zone)).size;
-  const named = hosts.filter(({ owner }) => canNameMachine(owner));
-  const soleUses = new Map<Name, number>();
-  for (const { owner, machines } of named) {
-    if (machines.length === 1) soleUses.set(owner, (soleUses.get(owner) ?? 0) + 1);
-  }
-  let best: ReturnType<typeof bestName>;
-  for (const { owner, zone } of named) {
-    const isPublishable = soleUses.get(owner) === zoneCount;
-    if (!isPublishable && WEB_NAME.test(owner)) continue;
-    const merit =
-      labelMerit(owner) + (isPublishable ? 3 : 0) + (targets.get(absolute(owner, zone.domain)) ?? 0);
-    if (!best || merit > best.merit) best = { owner, isPublishable, merit };
-  }
-  const isOneOfMany = named.length > MOST_PLAIN_NAMES && hosts.some(({ owner }) => owner === APEX);
-  return best && best.merit <= PLAIN_MERIT && isOneOfMany ? undefined : best;
-}
-
-/** A name such as `fmt3` is surely a machine's own, `irc` may be, and `mail` or `www` is one of its jobs. */
-function labelMerit(owner: Name): number {
-  const [label = ''] = owner.split('.', 1);
-  if (WEB_NAME.test(label) || !/^[a-z]/.test(label)) return 0;
-  if (SERVICE_NAME.test(label)) return 1;
-  return /\d$/.test(label) ? 7 : PLAIN_MERIT;
 }

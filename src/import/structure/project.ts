@@ -7,7 +7,10 @@ import { EMPTY_SERVER, type ImportedServer, type ImportedZone } from '../importe
 import { findCatalogs, isCatalog } from './catalogs';
 import { definitionsOf } from './definitions';
 import { groupZones } from './groups';
+import { findHosts, withOwnHosts } from './hosts';
 import { withLeftOut } from './left-out';
+import { withReverse } from './reverse';
+import { withSeries } from './series';
 import { serverSections } from './statements';
 import { filesOf } from './yaml';
 
@@ -31,12 +34,15 @@ export function writeProject(
   const catalogs = findCatalogs(zones, server.views.length);
   for (const { domain } of catalogs.zones.filter(isCatalog)) note?.(PLAIN_CATALOGS, withoutFinalDot(domain));
   const sorted = sortedBy(catalogs.zones, ({ domain }) => domain);
+  const viewNames = server.views.map(({ name }) => name);
+  const hosted = factor ? findHosts(sorted, viewNames) : sorted.map(withOwnHosts);
   const groups = factor
-    ? groupZones(sorted, progress)
-    : sorted.flatMap((zone, index) => {
+    ? groupZones(hosted, progress)
+    : hosted.flatMap((zone, index) => {
         progress('Writing zones', index, zones.length);
         return groupZones([zone], NO_PROGRESS);
       });
-  const definitions = definitionsOf(groups, factor);
+  const outlines = definitionsOf(groups, factor);
+  const definitions = factor ? withSeries(withReverse(outlines, hosted)) : outlines;
   return filesOf(withLeftOut(definitions, zones), serverSections(server, catalogs.definitions), singleFile);
 }

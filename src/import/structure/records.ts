@@ -3,7 +3,7 @@ import { decode, toByteString } from '../../base/file';
 import { looksPasted } from '../../base/lookalikes';
 import { compareText } from '../../base/order';
 import { formatDuration } from '../../dns/duration';
-import { APEX, ROOT, type Name, isAbsolute } from '../../dns/name';
+import { absolute, APEX, ROOT, type Name, isAbsolute } from '../../dns/name';
 import {
   isSpf,
   mapNames,
@@ -28,12 +28,22 @@ import {
   type Topic,
   type FactValue,
 } from './fact';
-import { addressesOfType, type FoundMachine, type ZoneMachines } from './machines';
+import { addressesOf, addressesOfType, zonesUsing, type FoundMachine } from './machines';
 import { dkimValue, dmarcValue, spfValue } from './mail-policy';
 import { isApexSoaOrNs, type ImportedRRset, type ZoneRRsets } from './rrsets';
 
 const MAIL_TOPIC_OWNER =
   /(?:^|\.)(?:_domainkey|_dmarc|_mta-sts|_smtp\._tls|_(?:submissions?|imaps?|pop3s?|autodiscover)\._tcp|autoconfig|autodiscover)$/;
+
+/** What the hosts of all zones mean for one of them. */
+export interface ZoneHosts {
+  /** The machines of each name. A name that is not here keeps its addresses under `records`. */
+  readonly machines: ReadonlyMap<Name, readonly FoundMachine[]>;
+  /** Whether the zone has the machine's own name. */
+  readonly isHomeOf: (machine: FoundMachine) => boolean;
+  /** The records that `reverse` gives. */
+  readonly derived: ReadonlySet<ImportedRecord>;
+}
 
 /** All but the SOA, and the TTLs of the SOA and the name servers, which are settings. */
 export class ZoneFacts {
@@ -43,7 +53,7 @@ export class ZoneFacts {
 
   constructor(
     private readonly zone: ZoneRRsets,
-    private readonly machines: ZoneMachines,
+    private readonly hosts: ZoneHosts,
   ) {
     for (const [type, topic] of [['MX', 'mail'] as const, ['NS', 'dns'] as const]) {
       for (const { data } of zone.find(APEX, type)?.records ?? []) {
@@ -54,12 +64,14 @@ export class ZoneFacts {
 
   all(): Spellings[] {
     const owners = [...this.zone.byOwner.keys()];
-    const used = new Set(owners.flatMap((owner) => this.machines.get(owner) ?? []));
+    const used = new Set(owners.flatMap((owner) => this.hosts.machines.get(owner) ?? []));
     for (const machine of used) this.addMachine(machine);
     for (const owner of [APEX, ...owners.filter((other) => other !== APEX)]) {
-      const rrsets = this.zone.byOwner.get(owner) ?? [];
+      const rrsets = (this.zone.byOwner.get(owner) ?? []).filter(
+        ({ records }) => !records.every((record) => this.hosts.derived.has(record)),
+      );
       this.addTtls(owner, rrsets);
-      const machines = this.machines.get(owner);
+      const machines = this.hosts.machines.get(owner);
       if (machines) this.addAddresses(owner, machines);
       for (const rrset of rrsets) {
         if (rrset.type !== 'SOA' && !(machines && isAddress(rrset))) this.addRRset(rrset);
@@ -68,38 +80,43 @@ export class ZoneFacts {
     return this.facts;
   }
 
-  private add(path: FactPath, items: readonly CommentedValue[], topic: Topic): void {
-    this.facts.push([{ path, items, topic }]);
+  private add(
+    path: FactPath,
+    items: readonly CommentedValue[],
+    topic: Topic,
+    records: readonly ImportedRecord[] = [],
+  ): void {
+    this.facts.push([{ path, items, topic, isGenerated: areGenerated(records) }]);
   }
 
   private addMachine(machine: FoundMachine): void {
-    const { name, ipv4, ipv6, ttl, isPublished } = machine;
-    for (const address of [...ipv4, ...ipv6]) this.byAddress.set(address, machine);
-    const value = mappingOf({
-      ipv4: oneOrList(ipv4),
-      ipv6: oneOrList(ipv6),
-      ttl: ttl === undefined ? undefined : durationValue(ttl),
-      publish: isPublished ? undefined : false,
-    });
-    const comments = isPublished ? this.addressComments(name) : [];
-    this.add(['machines', name], [{ value, comments }], isPublished ? this.topicOf(name) : 'other');
+    const { name, isPublished } = machine;
+    const isHome = this.hosts.isHomeOf(machine);
+    for (const address of addressesOf(machine)) this.byAddress.set(address, machine);
+    const comments = new Set([...(isHome ? this.addressComments(name) : []), ...machine.comments]);
+    const topic = isPublished ? this.topicOf(name) : 'other';
+    const items = [{ value: machineValue(machine), comments: [...comments] }];
+    this.add(['machines', name], items, topic, isHome ? this.addressRecords(name) : []);
+    if (isHome !== isPublished)
+      this.facts.push([{ path: ['machines', name, 'publish'], items: [item(isHome)], topic, isOwn: true }]);
   }
 
   private addAddresses(owner: Name, machines: readonly FoundMachine[]): void {
-    if (machines.some(({ name, isPublished }) => isPublished && name === owner)) return;
+    if (machines.some((machine) => machine.name === owner && this.hosts.isHomeOf(machine))) return;
     const path: FactPath = owner === APEX ? ['default'] : owner === '*' ? ['wildcard'] : ['names', owner];
     const value = oneOrList(machines.map(({ name }) => name).sort());
-    this.add(path, [{ value, comments: this.addressComments(owner) }], this.topicOf(owner));
+    const items = [{ value, comments: this.addressComments(owner) }];
+    this.add(path, items, this.topicOf(owner), this.addressRecords(owner));
+  }
+
+  private addressRecords(owner: Name): ImportedRecord[] {
+    return (this.zone.byOwner.get(owner) ?? []).filter(isAddress).flatMap(({ records }) => records);
   }
 
   private addressComments(owner: Name): string[] {
-    const rrsets = this.zone.byOwner.get(owner)?.filter(isAddress) ?? [];
-    if (!rrsets.some(({ records }) => records.some(({ comment }) => comment))) return [];
-    const comments = new Set(
-      rrsets.flatMap(({ records }) => records.flatMap(({ comment }) => comment ?? [])),
-    );
+    const comments = new Set(this.addressRecords(owner).flatMap(({ comment }) => comment ?? []));
     // The default template notes each address's machine, and would do so again.
-    for (const { name } of this.machines.get(owner) ?? []) comments.delete(`Machine ${name}`);
+    for (const { name } of this.hosts.machines.get(owner) ?? []) comments.delete(`Machine ${name}`);
     return [...comments];
   }
 
@@ -110,7 +127,8 @@ export class ZoneFacts {
     const hasOwnTtl = rrset.ttl !== this.zone.ttl;
     if (type === 'TXT') {
       const machineAt = (address: string): FoundMachine | undefined => this.byAddress.get(address);
-      for (const fact of textFacts(rrset, topic, hasOwnTtl, machineAt)) this.facts.push([fact]);
+      for (const fact of textFacts(rrset, topic, hasOwnTtl, machineAt))
+        this.facts.push([{ ...fact, isGenerated: areGenerated(records) }]);
       return;
     }
     const path = this.pathOf(rrset, hasOwnTtl);
@@ -122,7 +140,7 @@ export class ZoneFacts {
           comment,
         );
       });
-      return { path, items, topic };
+      return { path, items, topic, isGenerated: areGenerated(records) };
     };
     const short = spelt(this.zone.target);
     const canDiffer = records.some(({ data }) => mapNames(data, this.zone.target) !== data);
@@ -141,7 +159,12 @@ export class ZoneFacts {
     const differing = rrsets.filter((rrset) => !isApexSoaOrNs(rrset) && rrset.ttl !== this.impliedTtl(rrset));
     const [first] = differing;
     if (first && owner !== APEX && rrsets.every(({ ttl }) => ttl === first.ttl)) {
-      this.add(['records', owner, 'ttl'], [item(durationValue(first.ttl))], this.topicOf(owner));
+      this.add(
+        ['records', owner, 'ttl'],
+        [item(durationValue(first.ttl))],
+        this.topicOf(owner),
+        first.records,
+      );
       return;
     }
     for (const { type, ttl, records } of differing) {
@@ -153,7 +176,7 @@ export class ZoneFacts {
 
   /** The TTL that an RRset gets where `records` gives it none. */
   private impliedTtl(rrset: ImportedRRset): number {
-    const machines = isAddress(rrset) ? (this.machines.get(rrset.owner) ?? []) : [];
+    const machines = isAddress(rrset) ? (this.hosts.machines.get(rrset.owner) ?? []) : [];
     const carried = machines.filter((machine) => addressesOfType(machine, rrset.type).length > 0);
     return carried.find(({ ttl }) => ttl !== undefined)?.ttl ?? this.zone.ttl;
   }
@@ -162,6 +185,25 @@ export class ZoneFacts {
     if (owner === APEX) return type === 'NS' ? 'dns' : type === 'MX' || type === 'SPF' ? 'mail' : 'other';
     return this.serverTopics.get(owner) ?? (MAIL_TOPIC_OWNER.test(owner) ? 'mail' : 'other');
   }
+}
+
+/** Its addresses alone, where it has nothing else to say. */
+function machineValue(machine: FoundMachine): FactValue {
+  const { name, homes, ipv4, ipv6, ttl, ptr, isPublished } = machine;
+  if (isPublished && ttl === undefined && ptr === undefined) return oneOrList(addressesOf(machine));
+  const [home] = homes;
+  const isOwnName = home && zonesUsing(machine).size === 1 && ptr === absolute(name, home.domain);
+  return mappingOf({
+    ipv4: oneOrList(ipv4),
+    ipv6: oneOrList(ipv6),
+    ttl: ttl === undefined ? undefined : durationValue(ttl),
+    ptr: isOwnName ? true : typeof ptr === 'string' ? escapeVariables(ptr) : ptr,
+    publish: isPublished ? undefined : false,
+  });
+}
+
+function areGenerated(records: readonly ImportedRecord[]): boolean {
+  return records.length > 0 && records.every(({ generated }) => generated);
 }
 
 export function durationValue(seconds: number): string | number {

@@ -16,7 +16,7 @@ describe('sections', () => {
     [
       '@ A 192.0.2.1\n* A 192.0.2.1\nwww A 192.0.2.1\nbox7 A 192.0.2.1',
       {
-        machines: { box7: { ipv4: '192.0.2.1' } },
+        machines: { box7: '192.0.2.1' },
         default: 'box7',
         wildcard: 'box7',
         names: { www: 'box7' },
@@ -80,7 +80,7 @@ describe('sections', () => {
   test('comments come along', () => {
     const body = 'box A 192.0.2.1 ; rack 4\n@ MX 5 a.test. ; first\n@ MX 9 b.test.\nx SRV 0 0 1 box ; old';
     const { text } = imported([site('a.example', body), site('b.example', body.replace('rack 4', 'ours'))]);
-    expect(text).toContain('box: {ipv4: 192.0.2.1} # rack 4; ours\n');
+    expect(text).toContain('box: 192.0.2.1 # rack 4; ours\n');
     expect(text).toContain('- 5 a.test. # first\n');
     expect(text).toContain('SRV: 0 0 1 box # old\n');
   });
@@ -178,14 +178,6 @@ describe('what zones share', () => {
     expect(text.match(/ dns: .*/g)).toEqual([' dns: [a.dns.test., b.dns.test.]']);
   });
 
-  test('an address is written once, though only some of its names have IPv6', () => {
-    const { text } = imported([
-      site('a.example', 'n1 A 192.0.2.1\nn1 AAAA 2001:db8::1'),
-      site('b.example', '@ A 192.0.2.1'),
-    ]);
-    expect(text.match(/192\.0\.2\.1/g)).toHaveLength(1);
-  });
-
   test('a base inherits the machines that it uses', () => {
     const customers = [...'abcd'].map((name) => hosted(name, `${name} TXT x`));
     const { zones } = imported([...customers, site('isp.example', 'box1 A 192.0.2.1')]);
@@ -203,7 +195,9 @@ describe('what zones share', () => {
   });
 
   test('a large project has a file for each zone, unless one file is asked for', () => {
-    const zones = [...'ab'].map((name) => site(`${name}.example`, `$GENERATE 1-200 ${name}$ TXT x`));
+    const zones = [...'ab'].map((name) =>
+      site(`${name}.example`, Array.from({ length: 200 }, (_, n) => `${name}${n} TXT ${n * n}`).join('\n')),
+    );
     const names = (singleFile) => [...imported(zones, { singleFile }).files.keys()];
     expect(names(false)).toEqual(['nozone.yaml', 'zones/a.example.yaml', 'zones/b.example.yaml']);
     expect(names(true)).toEqual(['nozone.yaml']);

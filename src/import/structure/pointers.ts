@@ -1,0 +1,136 @@
+// Settles who gives each PTR record of a listed network: a machine if it can, and else an entry set by hand.
+// What a machine gives follows from the ranking in pipeline/derive/reverse.ts.
+import { append, groupBy } from '../../base/collections';
+import { absolute, relative, type Name } from '../../dns/name';
+import { targetName } from '../../dns/rdata';
+import { addressNamed, isReverseName, reverseName } from '../../dns/reverse';
+import type { ImportedRecord } from '../imported';
+import { addressesOf, type FoundMachine } from './machines';
+import { aliasesOf, isDelegated, type Listing, type ViewOfZones } from './networks';
+import type { ZoneRRsets } from './rrsets';
+import { FEWEST_IN_SERIES } from './runs';
+
+/** An address in one view, whose PTR is up to `reverse`. */
+interface Slot {
+  readonly address: string;
+  readonly view: ViewOfZones;
+  readonly listing: Listing;
+  /** The machines that have the address, in any view. */
+  readonly machines: readonly FoundMachine[];
+  readonly record: ImportedRecord | undefined;
+  readonly wanted: Name | undefined;
+}
+
+/** Sets the `ptr` of machines and the exceptions of listings. Gives the records that need not be written. */
+export function settlePointers(
+  zones: readonly ZoneRRsets[],
+  machines: readonly FoundMachine[],
+  listings: readonly Listing[],
+  views: readonly ViewOfZones[],
+): ImportedRecord[] {
+  if (listings.length === 0) return [];
+  const holders = new Map<string, FoundMachine[]>();
+  for (const machine of machines)
+    for (const address of addressesOf(machine)) append(holders, address, machine);
+  for (const { source } of zones.filter(({ domain }) => isReverseName(domain))) {
+    for (const address of source.records.flatMap(({ owner }) => addressNamed(owner) ?? []))
+      if (!holders.has(address)) holders.set(address, []);
+  }
+  const slots = views.flatMap((view) => slotsIn(view, holders, listings));
+
+  const slotsOf = new Map<FoundMachine, Slot[]>();
+  for (const slot of slots) for (const machine of present(slot)) append(slotsOf, machine, slot);
+  for (const [machine, own] of slotsOf) machine.ptr = pointerOf(machine, own);
+  // A machine that would tie with another, or with itself in another zone, has to name its target.
+  for (const slot of slots.filter((one) => !isGiven(one))) {
+    const machine = present(slot).find((one) => one.ptr === undefined && isOwnName(one, slot.wanted));
+    if (machine) machine.ptr = slot.wanted;
+  }
+
+  const exceptions = slots.filter((slot) => !isGiven(slot));
+  const kept = inSeries(exceptions.flatMap(({ record }) => record ?? []));
+  for (const { listing, address, record } of exceptions)
+    if (!record || !kept.has(record)) listing.exceptions.set(address, record);
+  for (const slot of slots) {
+    const comment = slot.listing.exceptions.has(slot.address) ? undefined : slot.record?.comment;
+    if (comment)
+      present(slot)
+        .find(({ ptr }) => ptr !== false)
+        ?.comments.push(comment);
+  }
+  return slots.flatMap(({ record }) => (record && !kept.has(record) ? record : []));
+}
+
+function slotsIn(
+  view: ViewOfZones,
+  holders: ReadonlyMap<string, readonly FoundMachine[]>,
+  all: readonly Listing[],
+): Slot[] {
+  const own = all.filter(({ zone }) => view.has(zone));
+  const listings = new Map(own.map((listing) => [listing.zone, listing]));
+  const aliases = aliasesOf(own);
+  return (own.length === 0 ? [] : [...holders]).flatMap(([address, machines]) => {
+    const asked = reverseName(address);
+    const name = aliases.get(asked) ?? asked;
+    const around = view.around(name);
+    const [home] = around;
+    const [listing] = around.flatMap((zone) => listings.get(zone) ?? []);
+    if (!home || !listing || isDelegated(home, name)) return [];
+    const owner = relative(name, home.domain);
+    const [record, another] = home.find(owner, 'PTR')?.records ?? [];
+    // These stay under `records`, where they come before any machine.
+    if (another || (record && record.ttl !== home.ttl) || home.find(owner, 'CNAME')) return [];
+    return { address, view, listing, machines, record, wanted: record && targetName(record.data) };
+  });
+}
+
+function present({ machines, view }: Slot): FoundMachine[] {
+  return machines.filter(({ hosts }) => hosts.some(({ zone }) => view.has(zone)));
+}
+
+function isOwnName({ name, homes }: FoundMachine, target: Name | undefined): boolean {
+  return [...homes].some(({ domain }) => absolute(name, domain) === target);
+}
+
+function isNameOf({ hosts }: FoundMachine, target: Name | undefined): boolean {
+  return hosts.some(
+    ({ zone, owner, machines }) => machines.length === 1 && absolute(owner, zone.domain) === target,
+  );
+}
+
+/** Undefined where its own name will do, or it has none to give. */
+function pointerOf(machine: FoundMachine, slots: readonly Slot[]): FoundMachine['ptr'] {
+  if (slots.some(({ wanted }) => isOwnName(machine, wanted))) return undefined;
+  // A target that is no machine's name goes with the first machine at its address.
+  const isHeir = (slot: Slot): boolean =>
+    present(slot)[0] === machine && !slot.machines.some((other) => isNameOf(other, slot.wanted));
+  const claimed =
+    slots.find(({ wanted }) => isNameOf(machine, wanted)) ??
+    slots.find((slot) => slot.wanted && isHeir(slot));
+  return claimed?.wanted ?? (machine.homes.size > 0 ? false : undefined);
+}
+
+/** Whether the machines give just what is wanted, however the zones come to be grouped. */
+function isGiven(slot: Slot): boolean {
+  const { machines, view, listing, wanted } = slot;
+  // An unpublished machine may stand in a base that zones of other views have too.
+  if (machines.some(({ ptr }) => typeof ptr === 'string' && ptr !== wanted)) return false;
+  const targetsIn = (counts: (zone: ZoneRRsets) => boolean): Name[] => {
+    const there = machines.filter(({ hosts }) => hosts.some(({ zone }) => counts(zone)));
+    const named = there.flatMap(({ ptr }) => (typeof ptr === 'string' ? ptr : []));
+    if (named.length > 0) return named;
+    return there.flatMap(({ ptr, name, homes }) =>
+      ptr === false ? [] : [...homes].filter(counts).map(({ domain }) => absolute(name, domain)),
+    );
+  };
+  const listers = targetsIn((zone) => zone === listing.lister);
+  const targets = listers.length > 0 ? listers : targetsIn((zone) => view.has(zone));
+  return targets.length === 0 ? wanted === undefined : targets.every((target) => target === wanted);
+}
+
+/** Numbered records without machines are shorter as a series in their zone. */
+function inSeries(records: readonly ImportedRecord[]): Set<ImportedRecord> {
+  const numbered = [...new Set(records)].filter(({ data }) => /\d/.test(targetName(data)));
+  const alike = groupBy(numbered, ({ data }) => targetName(data).replace(/\d+/g, '0'));
+  return new Set([...alike.values()].filter(({ length }) => length >= FEWEST_IN_SERIES).flat());
+}

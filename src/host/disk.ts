@@ -55,13 +55,17 @@ function readWithinLimit(path: string, expected: number): Buffer {
       chunks.push(Buffer.from(chunk.subarray(0, length)));
       total += length;
     }
-    throw new TooLarge(
-      `${path} is larger than ${LIMITS.fileBytes / MEGABYTE} MB`,
-      'check that this is the file that you meant; if so, split it',
-    );
+    throw tooLarge(path);
   } finally {
     closeSync(descriptor);
   }
+}
+
+export function tooLarge(path: string): TooLarge {
+  return new TooLarge(
+    `${path} is larger than ${LIMITS.fileBytes / MEGABYTE} MB`,
+    'check that this is the file that you meant; if so, split it',
+  );
 }
 
 /** The path with its links followed, as far as it exists. */

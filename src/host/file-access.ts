@@ -1,12 +1,12 @@
 // The modes and times that let a name server take up new files.
 import { chmodSync, chownSync, utimesSync } from 'node:fs';
 import { EnvironmentError } from '../base/errors';
-import type { Grant } from '../base/machine';
+import type { FileInfo, Grant } from '../base/machine';
 import { statIfThere } from './disk';
 import { quietly } from './failure';
 
 /** From fine to coarse, since some file systems keep only whole seconds, or every other. */
-const TIME_STEPS_MS = [10, 1000, 2000];
+export const TIME_STEPS_MS = [10, 1000, 2000];
 /** As the bits of a mode for "others". */
 const ACCESS_BITS: Record<Grant['access'], number> = { read: 0o4, enter: 0o5, 'write in': 0o7 };
 const GROUP_SHIFT = 3;
@@ -33,17 +33,29 @@ export async function makingReadable<T>(work: () => Promise<T>): Promise<T> {
   }
 }
 
-export function grant({ path, group, access }: Grant): void {
-  const [stats, bits] = [statIfThere(path), ACCESS_BITS[access]];
-  if (!stats) return;
-  const present = stats.gid === group ? stats.mode >> GROUP_SHIFT : stats.mode;
-  if ((present & bits) === bits) return;
+export function grant(wanted: Grant): void {
+  const { path, group } = wanted;
+  const stats = statIfThere(path);
+  const mode = stats && modeGranting(stats, wanted);
+  if (!stats || mode === undefined) return;
   const isGranted = quietly(() => {
     if (stats.gid !== group) chownSync(path, -1, group);
-    chmodSync(path, (stats.mode & 0o7777) | (bits << GROUP_SHIFT));
+    chmodSync(path, mode);
   });
-  if (isGranted) return;
-  throw new EnvironmentError(
+  if (!isGranted) throw cannotGrant(wanted);
+}
+
+/** Undefined if the group has that access already. */
+export function modeGranting(
+  { gid, mode }: Pick<FileInfo, 'gid' | 'mode'>,
+  { group, access }: Grant,
+): number | undefined {
+  const [present, bits] = [gid === group ? mode >> GROUP_SHIFT : mode, ACCESS_BITS[access]];
+  return (present & bits) === bits ? undefined : (mode & 0o7777) | (bits << GROUP_SHIFT);
+}
+
+export function cannotGrant({ path, group, access }: Grant): EnvironmentError {
+  return new EnvironmentError(
     `cannot let the server ${access} ${path}`,
     `run as root, or as the owner of the folder and a member of the group ${group}`,
   );

@@ -35,12 +35,14 @@ export function renewLocks(): void {
 /** Comes before each change, as another run may have taken over. */
 export function confirmLocks(): void {
   renewNow();
-  for (const lock of lost) {
-    throw new LockLost(
-      `the lock on ${dirname(lock)} was removed, so another nozone may be writing there`,
-      'run again when it has ended',
-    );
-  }
+  for (const lock of lost) throw lockLost(lock);
+}
+
+export function lockLost(lock: string): LockLost {
+  return new LockLost(
+    `the lock on ${dirname(lock)} was removed, so another nozone may be writing there`,
+    'run again when it has ended',
+  );
 }
 
 /** Leaves a note for whoever finds this run dead. */

@@ -23,18 +23,62 @@ const SURELY_LAPSED_MS = 60_000;
 
 type Liveness = 'alive' | 'dead' | 'unknown';
 /** By lock: its time of change when this run first saw it, and when that was. */
-type FirstSeen = Map<string, { readonly changedAt: number; readonly seenAt: number }>;
+export type FirstSeen = Map<string, { readonly changedAt: number; readonly seenAt: number }>;
+
+/** The process that a lock is named after. */
+export interface Holder {
+  readonly pid: number;
+  readonly started: string | undefined;
+  readonly host: string;
+  /** Containers may share a host name, and yet not see each other's processes. */
+  readonly container: string;
+}
+
+/** The lock of another run. */
+export interface Rival {
+  readonly name: string;
+  readonly liveness: Liveness;
+}
+
+const hostOf = ({ host }: Holder): string => host.replace(/[^\w.-]/g, '_');
+const containerOf = ({ container }: Holder): string => container.replace(/\D/g, '');
+
+export function lockName(holder: Holder): string {
+  return `${LOCK_PREFIX}${holder.pid}-${holder.started ?? ''}-${hostOf(holder)}@${containerOf(holder)}`;
+}
+
+/** Undefined for a file that is not a lock. `isLocal` says that `own` can see its process. */
+export function holderOf(
+  name: string,
+  own: Holder,
+): (Pick<Holder, 'pid' | 'started'> & { isLocal: boolean }) | undefined {
+  const parts = name.startsWith(LOCK_PREFIX) && HOLDER.exec(name.slice(LOCK_PREFIX.length));
+  if (!parts) return undefined;
+  const [, pid, started, host, container = containerOf(own)] = parts;
+  return { pid: Number(pid), started, isLocal: host === hostOf(own) && container === containerOf(own) };
+}
 
 /** Waits a moment for another run to end. Returns what releases the lock; until then, signals wait. */
 export async function lockFolder(folder: string): Promise<() => void> {
-  const own = `${LOCK_PREFIX}${process.pid}-${startTime(process.pid) ?? ''}-${thisHost()}@${thisContainer()}`;
+  const { pid } = process;
+  const self = { pid, started: startTime(pid), host: hostname(), container: thisContainer() };
+  const own = lockName(self);
+  const firstSeen: FirstSeen = new Map();
+  const announce = (): Rival[] => {
+    // Another run that wrote nothing has removed the folder, if it had made it.
+    mkdirSync(folder, { recursive: true });
+    writeFileSync(join(folder, own), '');
+    const rivals = otherLocks(self, folder, firstSeen);
+    if (rivals.length > 0) removeQuietly(join(folder, own));
+    return rivals;
+  };
   const releaseSignals = holdSignals();
   const release = (): void => {
     removeQuietly(join(folder, own));
     void releaseSignals();
   };
   try {
-    await takeTurn(folder, own);
+    await takeTurn(folder, () => trying(`write to ${folder}`, announce));
   } catch (error) {
     release();
     throw error;
@@ -46,17 +90,11 @@ export async function lockFolder(folder: string): Promise<() => void> {
   };
 }
 
-async function takeTurn(folder: string, own: string): Promise<void> {
-  const firstSeen: FirstSeen = new Map();
+/** `announce` leaves this run's lock in the folder unless there are others, which it gives. */
+export async function takeTurn(folder: string, announce: () => Rival[] | Promise<Rival[]>): Promise<void> {
   for (let attempt = 1; ; attempt++) {
-    const others = trying(`write to ${folder}`, () => {
-      // Another run that wrote nothing has removed the folder, if it had made it.
-      mkdirSync(folder, { recursive: true });
-      writeFileSync(join(folder, own), '');
-      return otherLocks(own, folder, firstSeen);
-    });
+    const others = await announce();
     if (others.length === 0) return;
-    removeQuietly(join(folder, own));
     const living = others.find(({ liveness }) => liveness === 'alive');
     if (living && attempt >= ATTEMPTS) {
       throw new EnvironmentError(
@@ -70,19 +108,15 @@ async function takeTurn(folder: string, own: string): Promise<void> {
 }
 
 /** Removes the locks of runs that have died. */
-function otherLocks(
-  own: string,
-  folder: string,
-  firstSeen: FirstSeen,
-): { name: string; liveness: Liveness }[] {
+function otherLocks(self: Holder, folder: string, firstSeen: FirstSeen): Rival[] {
+  const own = lockName(self);
   return readdirSync(folder).flatMap((name) => {
-    const holder =
-      name !== own && name.startsWith(LOCK_PREFIX) && HOLDER.exec(name.slice(LOCK_PREFIX.length));
+    const holder = name !== own && holderOf(name, self);
     if (!holder) return [];
-    const [, pid, started, host, container = thisContainer()] = holder;
     const lock = join(folder, name);
-    const isLocal = host === thisHost() && container === thisContainer();
-    const liveness = isLocal ? (isRunning(Number(pid), started) ? 'alive' : 'dead') : watch(lock, firstSeen);
+    const watched = (): Liveness =>
+      watch(lock, statSync(lock, { throwIfNoEntry: false })?.mtimeMs ?? 0, Date.now(), firstSeen);
+    const liveness = holder.isLocal ? (isRunning(holder.pid, holder.started) ? 'alive' : 'dead') : watched();
     if (liveness !== 'dead') return { name, liveness };
     removeLeftoversNotedIn(lock);
     removeQuietly(lock);
@@ -90,23 +124,18 @@ function otherLocks(
   });
 }
 
-function watch(lock: string, firstSeen: FirstSeen): Liveness {
-  const changedAt = statSync(lock, { throwIfNoEntry: false })?.mtimeMs ?? 0;
-  if (Date.now() - changedAt > SURELY_LAPSED_MS) return 'dead';
+/** For a lock whose process cannot be seen. */
+export function watch(lock: string, changedAt: number, now: number, firstSeen: FirstSeen): Liveness {
+  if (now - changedAt > SURELY_LAPSED_MS) return 'dead';
   const first = firstSeen.get(lock) ?? { changedAt, seenAt: performance.now() };
   firstSeen.set(lock, first);
   if (changedAt !== first.changedAt) return 'alive';
   return performance.now() - first.seenAt < LAPSE_MS ? 'unknown' : 'dead';
 }
 
-function thisHost(): string {
-  return hostname().replace(/[^\w.-]/g, '_');
-}
-
-/** Containers may share a host name, and yet not see each other's processes. */
 function thisContainer(): string {
   try {
-    return readlinkSync('/proc/self/ns/pid').replace(/\D/g, '');
+    return readlinkSync('/proc/self/ns/pid');
   } catch {
     return '';
   }
@@ -124,11 +153,14 @@ function isRunning(pid: number, started: string | undefined): boolean {
 /** Where the system tells, when a process began: its id alone may since have gone to another. */
 function startTime(pid: number): string | undefined {
   try {
-    const stat = readFileSync(`/proc/${pid}/stat`, 'latin1');
-    const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
-    const [state, ticksSinceBoot] = [fields[0], fields[19]];
-    return state === 'Z' ? 'ended' : ticksSinceBoot;
+    return startTimeIn(readFileSync(`/proc/${pid}/stat`, 'latin1'));
   } catch {
     return undefined;
   }
+}
+
+export function startTimeIn(stat: string): string | undefined {
+  const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
+  const [state, ticksSinceBoot] = [fields[0], fields[19]];
+  return state === 'Z' ? 'ended' : ticksSinceBoot;
 }

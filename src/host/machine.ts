@@ -23,8 +23,8 @@ import { noteChildEndedBy } from './signals';
 
 /** Only root has these on PATH. */
 const SYSTEM_FOLDERS = ['/usr/local/sbin', '/usr/sbin', '/sbin'];
-const LONGEST_RUN_MS = 10 * 60 * 1000;
-const PROGRAMS_AT_ONCE = 8;
+export const LONGEST_RUN_MS = 10 * 60 * 1000;
+export const PROGRAMS_AT_ONCE = 8;
 
 export function localMachine(): Machine {
   return {
@@ -106,6 +106,10 @@ function runProgram({ words: [first, ...args], cwd, input, timeoutMs }: Program)
     child.stdin?.on('error', () => undefined).end(input);
   }).catch((error: unknown) => {
     if (errorCode(error) !== 'ENOENT') throw failure(`run ${program}`, error);
-    throw new MissingProgram(`cannot find ${program}`, 'install it, or add it to PATH');
+    throw missingProgram(program);
   });
+}
+
+export function missingProgram(program: string): MissingProgram {
+  return new MissingProgram(`cannot find ${program}`, 'install it, or add it to PATH');
 }

@@ -81,9 +81,9 @@ class Transaction {
           }),
       );
       if (stuck.length === 0 || !(error instanceof EnvironmentError)) throw error;
-      throw new EnvironmentError(
-        `${error.message}; and ${stuck.map(({ target }) => target).join(', ')} could not be put back`,
-        'every file is whole, but some are new and some old: run again',
+      throw notPutBack(
+        error,
+        stuck.map(({ target }) => target),
       );
     }
   }
@@ -103,8 +103,7 @@ class Transaction {
       const isLink = entry?.isSymbolicLink();
       const target = isLink ? realPath(path) : path;
       const stats = isLink ? fs.statSync(target, { throwIfNoEntry: false }) : entry;
-      if (stats && !stats.isFile())
-        throw new EnvironmentError(`cannot write ${path}: it is not a file`, 'move it out of the way');
+      if (stats && !stats.isFile()) throw notAFile(path);
       const mayWrite = (): void => {
         fs.accessSync(target, fs.constants.W_OK);
       };
@@ -215,14 +214,30 @@ function keepAccess(descriptor: number, { path, stats: { uid, gid, mode } }: Rep
       fs.fchownSync(descriptor, owner, gid);
     }),
   );
-  const needsGroup = (mode & (GROUP_READS | OTHERS_READ)) === GROUP_READS;
-  if (!keepsGroup && needsGroup && fs.fstatSync(descriptor).gid !== gid) {
-    throw new EnvironmentError(
-      `cannot write ${path}: its group would no longer be able to read it`,
-      'run as root, or as a member of that group',
-    );
-  }
+  if (!keepsGroup && needsGroup(mode) && fs.fstatSync(descriptor).gid !== gid) throw groupWouldLose(path);
   fs.fchmodSync(descriptor, mode & 0o7777);
+}
+
+export function needsGroup(mode: number): boolean {
+  return (mode & (GROUP_READS | OTHERS_READ)) === GROUP_READS;
+}
+
+export function groupWouldLose(path: string): EnvironmentError {
+  return new EnvironmentError(
+    `cannot write ${path}: its group would no longer be able to read it`,
+    'run as root, or as a member of that group',
+  );
+}
+
+export function notAFile(path: string): EnvironmentError {
+  return new EnvironmentError(`cannot write ${path}: it is not a file`, 'move it out of the way');
+}
+
+export function notPutBack(cause: Error, paths: readonly string[]): EnvironmentError {
+  return new EnvironmentError(
+    `${cause.message}; and ${paths.join(', ')} could not be put back`,
+    'every file is whole, but some are new and some old: run again',
+  );
 }
 
 /** Not every system can sync a folder, and the files themselves are whole either way. */

@@ -2,7 +2,7 @@
 import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
 import { freePort, LOOPBACK, startDaemon } from './daemon';
-import { asking, loopbackOptions, startNamedFrom, type Named } from './named';
+import { asking, loopbackOptions, type Named } from './named';
 import { scratch, writeFiles } from './scratch';
 
 export interface ServerOptions {
@@ -14,6 +14,8 @@ export interface ServerOptions {
   include?: string;
   /** Text for its configuration, which stands before that include. */
   statements?: string;
+  /** A process whose view of the files it is to share. */
+  beside?: number;
 }
 
 export interface Server extends Named {
@@ -32,30 +34,39 @@ export function keyFileText(name: string, secret = randomBytes(32).toString('bas
 async function prepare(options: ServerOptions, name: string) {
   const { port = await freePort(), folder = scratch(), include, statements = '' } = options;
   const including = name === 'named.conf' ? `include "${include}";` : `include: "${include}"`;
-  const write = (head: string) => {
-    writeFiles(folder, { [name]: `${head}\n${statements}\n${include ? `${including}\n` : ''}` });
+  const { beside } = options;
+  const reach = beside ? `/proc/${beside}/root${folder}` : folder;
+  const write = (head: string, files = {}) => {
+    writeFiles(reach, { ...files, [name]: `${head}\n${statements}\n${include ? `${including}\n` : ''}` });
   };
-  return { port, folder, configuration: join(folder, name), write };
+  const start = (program: string, args: string[], ready: RegExp) =>
+    beside
+      ? startDaemon('nsenter', ['-t', String(beside), '-m', program, ...args], ready)
+      : startDaemon(program, args, ready);
+  return { port, folder, configuration: join(folder, name), write, start };
 }
 
 /** `options` is more text for its options statement. */
 export async function startBind(settings: ServerOptions & { options?: string } = {}): Promise<Server> {
-  const { port, folder, configuration, write } = await prepare(settings, 'named.conf');
+  const { port, folder, configuration, write, start } = await prepare(settings, 'named.conf');
   const [controlPort, key] = [await freePort(), join(folder, 'rndc.key')];
-  writeFiles(folder, { 'rndc.key': keyFileText('control') });
-  write(`options {${loopbackOptions(folder, port)}
+  write(
+    `options {${loopbackOptions(folder, port)}
   notify explicit;
   notify-delay 0;
   ${settings.options ?? ''}
 };
 include "${key}";
-controls { inet ${LOOPBACK} port ${controlPort} allow { ${LOOPBACK}; } keys { "control"; }; };`);
+controls { inet ${LOOPBACK} port ${controlPort} allow { ${LOOPBACK}; } keys { "control"; }; };`,
+    { 'rndc.key': keyFileText('control') },
+  );
   const control = ['rndc', '-s', LOOPBACK, '-p', String(controlPort), '-k', key];
-  return { ...(await startNamedFrom(configuration, port)), folder, configuration, control };
+  const daemon = await start('named', ['-g', '-n', '1', '-c', configuration], /^\S+ \S+ running$/m);
+  return { ...daemon, ...asking(port), folder, configuration, control };
 }
 
 export async function startNsd(options: ServerOptions = {}): Promise<Server> {
-  const { port, folder, configuration, write } = await prepare(options, 'nsd.conf');
+  const { port, folder, configuration, write, start } = await prepare(options, 'nsd.conf');
   write(`server:
   ip-address: ${LOOPBACK}@${port}
   username: ""
@@ -70,13 +81,13 @@ export async function startNsd(options: ServerOptions = {}): Promise<Server> {
 remote-control:
   control-enable: yes
   control-interface: "${folder}/nsd.sock"`);
-  const daemon = await startDaemon('nsd', ['-d', '-c', configuration], /nsd started/);
+  const daemon = await start('nsd', ['-d', '-c', configuration], /nsd started/);
   return { ...daemon, ...asking(port), folder, configuration, control: ['nsd-control', '-c', configuration] };
 }
 
 /** Knot loads its zones after it has started, so ask it `eventually`. */
 export async function startKnot(options: ServerOptions = {}): Promise<Server> {
-  const { port, folder, configuration, write } = await prepare(options, 'knot.conf');
+  const { port, folder, configuration, write, start } = await prepare(options, 'knot.conf');
   write(`server:
   listen: ${LOOPBACK}@${port}
   rundir: "${folder}"
@@ -87,7 +98,7 @@ log:
     any: info
 database:
   storage: "${folder}"`);
-  const daemon = await startDaemon('knotd', ['-c', configuration], /control, binding to/);
+  const daemon = await start('knotd', ['-c', configuration], /control, binding to/);
   return { ...daemon, ...asking(port), folder, configuration, control: ['knotc', '-c', configuration] };
 }
 

@@ -1,9 +1,10 @@
 import { resolve } from 'node:path';
+import type { Diagnostic } from '../base/diagnostics/problem';
 import { count, series } from '../base/diagnostics/wording';
 import { EnvironmentError } from '../base/errors';
 import { displayPath, type Source } from '../base/source';
 import { isInFolder } from '../host/disk';
-import { openRepository, outsideRepository } from '../host/git';
+import { mergedCommits, openRepository, outsideRepository } from '../host/git';
 import { commitSource, indexSource } from '../host/git-source';
 import type { Compiled } from '../pipeline/compile';
 import { findProject } from '../pipeline/read/files';
@@ -75,9 +76,13 @@ function validateStaged(
   const source = withEarlierOutput(index, disk, options.previous, missed);
   const request = { ...options, configs };
   const whole = validate(source, request);
-  const committed = (): Compiled =>
-    rehearse(withEarlierOutput(commitSource(repository, 'HEAD', disk), disk, options.previous), request);
-  const verdict = showsAll ? whole : { ...whole, old: oldWarnings(whole.diagnostics, committed) };
+  const committed = (revision: string): Compiled =>
+    rehearse(withEarlierOutput(commitSource(repository, revision, disk), disk, options.previous), request);
+  const inParents = (): Diagnostic[] =>
+    ['HEAD', ...mergedCommits(repository)].flatMap((parent) => [
+      ...oldWarnings(whole.diagnostics, () => committed(parent)),
+    ]);
+  const verdict = showsAll ? whole : { ...whole, old: new Set(inParents()) };
   if (verdict.ok) return { ...verdict, remarks: [] };
   const unstaged = [...missed].filter(isUnstaged).map((path) => displayPath(disk, path));
   const remarks = [

@@ -181,11 +181,11 @@ function speltAsWritten(root: Node | undefined, path: readonly string[], mayCrea
     if (!pair && !mayCreate) {
       const known = pairs.map((other) => other.key.text);
       const meant = closest(key, known);
+      // The names of a series are all close to one another, so a guess alone would mislead.
+      const byNull = 'to remove what is inherited or generated, set it to null with --yaml';
       throw new Invalid(
         `${holder} has no ${quote(key)} of its own`,
-        meant === undefined
-          ? 'to remove what is inherited, set it to null with --yaml'
-          : `did you mean ${quote(meant)}?`,
+        meant === undefined ? byNull : `did you mean ${quote(meant)}? Or, ${byNull}`,
         node,
       );
     }

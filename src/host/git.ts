@@ -1,6 +1,6 @@
 // Runs git, and finds the repository that a folder lies in.
 import { spawnSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { EnvironmentError } from '../base/errors';
 import { checkoutRoot, realPath } from './disk';
@@ -92,6 +92,15 @@ export function commitNamed(repository: Repository, revision: string): string {
     `git knows no commit "${revision}"`,
     'name a branch, a tag or a commit; a shallow clone may have to fetch it first',
   );
+}
+
+/** The commits that are being merged into HEAD. */
+export function mergedCommits(repository: Repository): string[] {
+  const path = revParse(repository, '--git-path', 'MERGE_HEAD');
+  const file = path === undefined ? undefined : resolve(repository.root, path);
+  if (file !== undefined && existsSync(file)) return readFileSync(file, 'utf8').match(/\S+/g) ?? [];
+  // Git writes that file only after pre-merge-commit, to which it names each commit in a variable.
+  return Object.keys(repository.env).flatMap((name) => /^GITHEAD_([\da-f]+)$/.exec(name)?.[1] ?? []);
 }
 
 /** It follows core.hooksPath, and is otherwise shared by all work trees. */

@@ -56,6 +56,31 @@ describe('the hook', () => {
     expect(() => tree.git('merge', '--no-edit', 'other')).toThrow('[duplicate-zone]');
   });
 
+  test.each([
+    ['by itself', []],
+    ['after a pause', ['--no-commit']],
+  ])('counts the warnings of both branches as old in a merge that commits %s', (_, flags) => {
+    const tree = repository({ 'nozone.yaml': 'include: zones', 'zones/site.yaml': GOOD });
+    tree.commit();
+    tree.git('branch', 'other');
+    for (const branch of ['other', 'main']) {
+      tree.git('checkout', branch);
+      const zone = `{inherits: site, domains: ${branch}.example, aliases: {a: gone.${branch}.example.}}`;
+      tree.write({ [`zones/${branch}.yaml`]: `zones: {${branch}: ${zone}}` });
+      tree.git('add', '-A');
+      tree.commit();
+    }
+    tree.nozone('hook', 'install');
+    const merge = run('git', ['merge', '--no-edit', ...flags, 'other'], {
+      cwd: tree.root,
+      env: gitEnvironment,
+    });
+    expect(flags.length > 0 ? tree.commit() : merge).toMatchObject({
+      status: 0,
+      stderr: expect.stringMatching(/^2 older warnings not shown/),
+    });
+  });
+
   test('adds the hook for merges where there is only the one for commits, with its projects', () => {
     const tree = repository({ 'a/nozone.yaml': BAD, 'b/nozone.yaml': GOOD });
     const merge = '.git/hooks/pre-merge-commit';

@@ -15,7 +15,7 @@ export interface Acceptance {
   readonly zone: string | undefined;
 }
 
-/** These depend on the command, the server or the earlier output, so one run cannot tell that they never arise. */
+/** These depend on the command, the server, a table or the earlier output, so one run cannot tell that they never arise. */
 const OCCASIONAL: readonly RuleName[] = [
   'view-without-key',
   'never-defined',
@@ -23,6 +23,7 @@ const OCCASIONAL: readonly RuleName[] = [
   'server-version',
   'serial-history',
   'dynamic-zone',
+  'no-rows',
 ];
 
 export class Accepted {

@@ -27,6 +27,7 @@ export const RULES = {
   'unknown-variable': 'error',
   'variable-cycle': 'error',
   'unused-ttl': 'warning',
+  'no-rows': 'warning',
   'ancestor-conflict': 'warning',
   'dropped-senders': 'warning',
   'dropped-reports': 'warning',

@@ -1,7 +1,7 @@
 // Whether forward and reverse zones agree. These checks look across zones, and across views.
-import { series } from '../../base/diagnostics/wording';
+import { quote, series } from '../../base/diagnostics/wording';
 import { inNetwork } from '../../dns/address';
-import { absolute, isWildcard, withoutFinalDot, type Name } from '../../dns/name';
+import { absolute, APEX, isWildcard, withoutFinalDot, type Name } from '../../dns/name';
 import { rdataText, targetName } from '../../dns/rdata';
 import {
   addressNamed,
@@ -126,8 +126,23 @@ function checkAsClosed(zone: Zone, namespace: Namespace): void {
       rule: 'open-reverse',
       at,
       message: `${series(domains, 'and', 2)} would tell this zone's names to those whom its allow-query refuses`,
-      hint: `add a zone such as {inherits: BASE, domains: [${domains.join(', ')}], named: {allow-query: ${JSON.stringify(allowed)}}}`,
+      hint: closingHint(zone, domains, allowed),
       notes: [{ at: own, message: 'allow-query is here' }],
     });
   }
+}
+
+/** What a made zone takes from its maker, besides the name servers. */
+const TAKEN_KEYS = ['hostmaster', 'lifetimes', 'serial', 'transfer', 'catalog', 'view'] as const;
+
+/** The listed zone cannot simply inherit from the maker, whose records it would get too. */
+function closingHint(zone: Zone, domains: readonly string[], allowed: readonly string[]): string {
+  const servers = zone.content.find(APEX, 'NS').map(({ data }) => absolute(targetName(data), zone.domain));
+  const name = zone.definition.text;
+  const line = `${name}-reverse: {domains: [${domains.join(', ')}], dns: [${servers.join(', ')}], named: {allow-query: ${JSON.stringify(allowed)}}}`;
+  const taken = TAKEN_KEYS.filter((key) =>
+    zone.ancestry.lineage.some((ancestor) => given<unknown>(ancestor[key])),
+  );
+  const copy = taken.length > 0 ? `, and give it the ${series(taken, 'and')} of ${quote(name)}` : '';
+  return `add the zone ${line}${copy}`;
 }

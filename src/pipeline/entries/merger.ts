@@ -77,15 +77,15 @@ export class Merger {
   }
 
   /** An entry replaces those of its own ancestors unless it `adds`, and stands beside those of other zones. */
-  united<T>(history: History<T>, adds: (entry: Given<T>) => boolean): Given<T>[] {
-    let standing: Given<T>[] = [];
+  united<T>(history: History<Value<T>[]>, adds: (entry: Given<unknown>) => boolean): Given<Value<T>[]>[] {
+    let standing: Given<Value<T>[]>[] = [];
     for (const later of history) {
       if (later?.kind === 'removal') {
         this.removals.note(later, standing.length > 0);
         for (const lost of standing) this.removed.set(lost.key, { lost, by: later });
         standing = [];
       } else if (later) {
-        let replaced: Given<T> | undefined;
+        let replaced: Given<unknown> | undefined;
         standing = standing.filter((earlier) => {
           const isReplaced = !adds(later) && this.graph.inheritsFrom(later.zone, earlier.zone);
           if (isReplaced) replaced = earlier;
@@ -93,6 +93,11 @@ export class Merger {
         });
         standing.push(this.override(replaced, later));
       }
+    }
+    for (const lost of history) {
+      if (lost?.kind !== 'given' || !this.removed.has(lost.key)) continue;
+      const restated = new Set(standing.flatMap(({ value }) => value.map((one) => this.scope.peek(one))));
+      if (lost.value.every((one) => restated.has(this.scope.peek(one)))) this.removed.delete(lost.key);
     }
     return standing;
   }
@@ -143,16 +148,22 @@ export class Merger {
   /** Every entry of each key, for what is merged further. Only removing the whole table drops them. */
   histories<T>(history: History<Table<T>>): Map<string, Named<Entry<T>>[]> {
     const histories = new Map<string, Named<Entry<T>>[]>();
+    const cleared = new Map<string, Entry<T>>();
     for (const table of history) {
       if (table?.kind === 'removal') {
         this.removals.note(table, histories.size > 0);
-        for (const entries of histories.values())
-          for (const lost of entries.slice(-1).filter(given)) this.removed.set(lost.key, { lost, by: table });
+        for (const [key, entries] of histories) {
+          const lost = given(entries.at(-1));
+          if (!lost) continue;
+          this.removed.set(lost.key, { lost, by: table });
+          cleared.set(key, lost);
+        }
         histories.clear();
       }
       for (const [spelling, entry] of given(table)?.value.entries ?? []) {
         const key = this.scope.shorten(spelling);
-        const entries = histories.get(key);
+        const [entries, restated] = [histories.get(key), cleared.get(key)];
+        if (restated) this.removed.delete(restated.key);
         this.checkDistinct(entries?.at(-1), entry);
         if (entries) entries.push(entry);
         else histories.set(key, [entry]);

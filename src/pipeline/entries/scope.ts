@@ -81,6 +81,11 @@ export class Scope {
   readonly shorten = (name: Name): Name =>
     isAbsolute(name) && this.contains(name) ? relative(name, this.domain) : name;
 
+  /** Whether the work done in this scope, or in one below it, serves no other domain at all. */
+  usesDomain(): boolean {
+    return this.usedDomain || this.subdomains.some(({ scope }) => scope.usesDomain());
+  }
+
   /** Whether the work done in this scope would have come out the same for another domain. */
   servesAlso(domain: Name): boolean {
     if (this.usedDomain) return false;

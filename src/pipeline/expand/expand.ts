@@ -4,8 +4,7 @@ import { APEX, type Name } from '../../dns/name';
 import { given } from '../entries/entry';
 import { Merger, type Inheritance } from '../entries/merger';
 import { Scope } from '../entries/scope';
-import type { Allowance } from '../generate/allowance';
-import { withGenerated } from '../generate/layers';
+import { withGenerated, type Generating } from '../generate/layers';
 import { checkAncestorsAgree } from '../losses/ancestors';
 import { checkIssuersKept, checkReportsKept, checkServersKept } from '../losses/dropped';
 import { outcomeOf } from '../losses/losses';
@@ -47,10 +46,9 @@ export interface Expanded {
   readonly scope: Scope;
 }
 
-export interface Surroundings extends Inheritance {
+export interface Surroundings extends Inheritance, Generating {
   readonly graph: InheritanceGraph;
   readonly subdomains: SubdomainGraph;
-  readonly allowance: Allowance;
   readonly project: Project;
   /** Whether any zone of the project has `reverse`, and so may need this one's machines. */
   readonly hasReverse: boolean;
@@ -113,7 +111,7 @@ function expandPart(
   outer?: { readonly draft: ZoneDraft; readonly defaultTtl: number },
 ): { draft: ZoneDraft; part: ZonePart } {
   const merger = new Merger(scope, surroundings.graph, surroundings.removals);
-  const lineage = withGenerated(written, merger, surroundings.allowance);
+  const lineage = withGenerated(written, merger, surroundings);
   const ranks = new Map(lineage.map(({ name }, rank) => [name.text, rank]));
   const draft = new Draft(mergeZone(lineage, merger), scope, ranks, outer?.draft);
   // A subdomain is no zone of the DNS, so it has no name servers.

@@ -9,6 +9,8 @@ import { isReverseName } from '../../dns/reverse';
 import { given } from '../entries/entry';
 import { Removals } from '../entries/merger';
 import { Allowance } from '../generate/allowance';
+import { Filters } from '../generate/filters';
+import { foresee } from '../generate/foresee';
 import { InheritanceGraph } from '../merge/graph';
 import { SubdomainGraph } from '../merge/subdomains';
 import { Namespace } from '../model/namespace';
@@ -34,22 +36,41 @@ export function expandProject(project: Project, collector: Collector, progress: 
   const listed = tooLarge ? [] : listedZones(project, graph, collector);
   const hasReverse = [...project.zones.values()].some(({ reverse }) => given(reverse)?.value.length);
   const allowance = new Allowance();
-  const surroundings = { project, graph, allowance, subdomains, removals: new Removals(), hasReverse };
+  const [removals, filters] = [new Removals(), new Filters()];
+  const surroundings = { project, graph, allowance, filters, subdomains, removals, hasReverse };
+  const copiesOf = ({ domains, views }: Listed): number =>
+    domains.length * (views?.length ?? Math.max(project.server.views.length, 1));
+  const hasBlocks = [...project.zones.values()].some(({ generate }) => generate);
+  if (hasBlocks) {
+    const firsts = listed
+      .filter(({ lineage }) => graph.isSound(lineage))
+      .flatMap((one) =>
+        one.domains
+          .slice(0, 1)
+          .map(({ domain }) => ({ lineage: one.lineage, domain, copies: copiesOf(one) })),
+      );
+    foresee(firsts, allowance, surroundings);
+  }
   const zones: Zone[] = [];
   const unbuilt = new Set<Name>();
   const heirs = new Map<string, Reach[]>();
   collector.domainsReachedBy = (zone) => heirs.get(zone) ?? [];
 
-  for (const [index, { definition, lineage, views, domains }] of listed.entries()) {
+  for (const [index, one] of listed.entries()) {
+    const { definition, lineage, views, domains } = one;
     progress('Merging zones', index, listed.length);
     const isSound = graph.isSound(lineage);
     const first = domains.find(({ domain }) => !isReverseName(domain));
     let shared: Expanded | undefined;
-    const copies = domains.length * (views?.length ?? Math.max(project.server.views.length, 1));
-    for (const { domain, at } of domains) {
+    for (const [position, { domain, at }] of domains.entries()) {
       if (isSound && !shared?.scope.servesAlso(domain)) {
+        // Only the first expansion shows that each further domain needs its own.
+        if (hasBlocks && position === 1 && shared?.scope.usesDomain()) {
+          const rest = domains.slice(1).map((next) => ({ lineage, domain: next.domain, copies: 0 }));
+          foresee(rest, allowance, surroundings);
+        }
         // The first domain is counted for all, since the others may share its records.
-        allowance.countFor(shared ? 0 : copies);
+        allowance.countFor(shared ? 0 : copiesOf(one));
         shared = expandZone(definition, lineage, domain, surroundings);
       }
       const reach = {
@@ -80,7 +101,7 @@ export function expandProject(project: Project, collector: Collector, progress: 
     }
   }
 
-  for (const { zone, problem } of surroundings.removals.idle()) {
+  for (const { zone, problem } of [...removals.idle(), ...filters.idle()]) {
     for (const reach of collector.domainsReachedBy(zone)) collector.within(reach)(problem);
   }
   const { views } = project.server;

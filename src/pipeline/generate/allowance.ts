@@ -8,14 +8,21 @@ export class Allowance {
   private values = 0;
   private records = 0;
   private copies = 1;
-  private refusal: Problem | undefined;
+  /** Once one block is refused, all later ones are, at its place. */
+  refusal: Problem | undefined;
+
+  /** Runs `work` on a copy, and keeps only its refusal. */
+  tryOut(work: (trial: Allowance) => void): void {
+    const trial = Object.assign(new Allowance(), this);
+    work(trial);
+    this.refusal = trial.refusal;
+  }
 
   /** Says how many zones will have the records that are made from here on. */
   countFor(copies: number): void {
     this.copies = copies;
   }
 
-  /** Once one block is refused, all later ones are, at its place. */
   spend(block: Scalar, values: number, records: number): Problem | undefined {
     this.values += values;
     this.records += this.copies === 0 ? 0 : records * this.copies;
@@ -23,7 +30,7 @@ export class Allowance {
       this.values > LIMITS.generatedValues
         ? `${LIMITS.generatedValues} values`
         : this.records > LIMITS.records && `${LIMITS.records} records`;
-    if (!excess) return undefined;
+    if (!excess) return this.refusal;
     return (this.refusal ??= {
       rule: 'limit',
       at: block,

@@ -25,12 +25,19 @@ import { addressCount, mergeMachines, type MergedMachine } from '../sections/mac
 import { sum } from '../sections/section';
 import { ADDERS, addUp, type BlockValues } from './add-up';
 import type { Allowance } from './allowance';
+import type { Filters } from './filters';
 import { planBlock } from './passes';
+
+/** What the blocks of a whole project are judged by. */
+export interface Generating {
+  readonly allowance: Allowance;
+  readonly filters: Filters;
+}
 
 export function withGenerated(
   lineage: readonly ZoneDefinition[],
   merger: Merger,
-  allowance: Allowance,
+  { allowance, filters }: Generating,
 ): readonly ZoneDefinition[] {
   if (!lineage.some(({ generate }) => generate)) return lineage;
   const { scope } = merger;
@@ -49,7 +56,7 @@ export function withGenerated(
     return refusal !== undefined;
   };
   const expand = (some: readonly Given<Block>[], machines: readonly Name[]): void => {
-    const plans = some.flatMap((block) => planBlock(block, scope, machines) ?? []);
+    const plans = some.flatMap((block) => planBlock(block, scope, machines, filters) ?? []);
     scope.damaged ||= plans.length < some.length;
     if (plans.some(({ entry, size }) => isRefused(entry.key, size, size))) return;
     for (const plan of plans) plan.expand(must(layers.get(plan.entry.zone), 'the layer of a zone').take);
@@ -60,6 +67,8 @@ export function withGenerated(
       merger,
     );
 
+  const [first] = blocks;
+  if (!first || isRefused(first.key, 0, 0)) return lineage;
   const isLate = ({ value }: Given<Block>): boolean => value.loops.some(({ kind }) => kind === 'machines');
   const late = blocks.filter(isLate);
   expand(
@@ -68,8 +77,7 @@ export function withGenerated(
   );
   if (late.length > 0) expand(late, publishedNames(mergedMachines(), scope));
   const result = layered();
-  const [first] = blocks;
-  if (!first || !result.some(({ names }) => names)) return result;
+  if (!result.some(({ names }) => names)) return result;
   return isRefused(first.key, 0, furtherAddresses(result, mergedMachines(), scope)) ? lineage : result;
 }
 

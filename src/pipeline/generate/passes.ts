@@ -9,6 +9,7 @@ import { invalidValue } from '../entries/reader';
 import type { Scope } from '../entries/scope';
 import type { Block, BlockSection, Loop } from '../sections/generate';
 import { sum } from '../sections/section';
+import type { Filters } from './filters';
 import { Templates, type LoopVariable } from './template';
 import { cellTest, parseRun, wordRun, type Run } from './values';
 
@@ -29,10 +30,13 @@ export function planBlock(
   entry: Given<Block>,
   scope: Scope,
   machines: readonly Name[],
+  filters: Filters,
 ): PlannedBlock | undefined {
   const { loops, entries, damaged } = entry.value;
   if (damaged) return undefined;
-  const variables = loops.flatMap((loop) => variableOf(loop, scope, machines) ?? []);
+  const variables = loops.flatMap(
+    (loop) => variableOf(loop, scope, machines, { filters, zone: entry.zone }) ?? [],
+  );
   if (variables.length < loops.length) return undefined;
   const templates = new Templates(scope, variables);
   const compiled = entries.map(({ section, ...pair }) => ({
@@ -78,12 +82,23 @@ function* combinations(block: string, variables: readonly Variable[]): Generator
   }
 }
 
-function variableOf(loop: Loop, scope: Scope, machines: readonly Name[]): Variable | undefined {
+/** Where to note what a `where` of this zone keeps. */
+interface Noting {
+  readonly filters: Filters;
+  readonly zone: string;
+}
+
+function variableOf(
+  loop: Loop,
+  scope: Scope,
+  machines: readonly Name[],
+  noting: Noting,
+): Variable | undefined {
   if (loop.kind === 'machines') return fromRuns(loop, machines.map(wordRun));
   const templates = new Templates(scope);
   let at = loop.key;
   try {
-    if (loop.kind === 'rows') return fromRows(loop, templates);
+    if (loop.kind === 'rows') return fromRows(loop, templates, noting);
     const runs = loop.items.map((item) => {
       at = item;
       const text = templates.fixedText(item);
@@ -115,16 +130,25 @@ function fromRuns({ key }: Loop, runs: readonly Run[]): Variable {
   };
 }
 
-function fromRows({ key, rows, where }: Loop & { kind: 'rows' }, templates: Templates): Variable | undefined {
+function fromRows(
+  { key, rows, where }: Loop & { kind: 'rows' },
+  templates: Templates,
+  { filters, zone }: Noting,
+): Variable | undefined {
   let kept = [...rows.places.keys()];
-  for (const { column, patterns } of where) {
+  for (const condition of where) {
+    const { column, patterns } = condition;
     const cells = rows.column(column.text);
     if (cells instanceof Invalid) throw cells;
     const test = cellTest(patterns.map((pattern) => templates.fixedText(pattern)));
+    const before = kept;
     kept = kept.filter((index) => test(cells[index]));
+    if (kept.length === 0 && before.length > 0 && !templates.failed)
+      filters.note(where, { zone, condition, cells: before.map((index) => cells[index]) });
   }
   if (templates.failed) return undefined;
   const count = kept.length;
+  if (count > 0) filters.note(where, undefined);
   return {
     key,
     count,

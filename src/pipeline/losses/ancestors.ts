@@ -66,7 +66,7 @@ function checkHistory<T>(
     rule: 'ancestor-conflict',
     at: later.key,
     message: `${zoneOf(later)} and ${zoneOf(earlier)} disagree on ${what}, and this one is used for both`,
-    hint: `to keep both, rename one, or keep the zones apart, as in subdomains: {NAME: ${asYaml([writtenIn(later.zone)])}}; ${ifMeant(later, earlier)}`,
+    hint: `to keep both, rename one, or place ${zoneOf(later)} at a name of its own in place of inheriting it, with ${subdomainLine(writtenIn(later.zone))}; ${ifMeant(later, earlier)}`,
     notes: [{ at: earlier.key, message: 'the value that is lost is here' }],
   });
 }
@@ -113,6 +113,15 @@ function reportRemoval(by: Entry<unknown>, lost: Entry<unknown>, { draft }: Outc
     hint: `to keep it, ${by.kind === 'removal' ? order : mapping}; ${ifMeant(by, lost)}`,
     notes: [{ at: lost.key, message: 'it is added here' }],
   });
+}
+
+function subdomainLine(zone: string): string {
+  const label =
+    zone
+      .toLowerCase()
+      .match(/[a-z\d]+/g)
+      ?.join('-') ?? 'team';
+  return `subdomains: {${label}: ${asYaml([zone])}}`;
 }
 
 function zoneOf({ zone }: Entry<unknown>): string {

@@ -137,7 +137,7 @@ function parseSpfDomain(text: string): string {
 
 function mergeSpf(history: History<SpfDefinition>, merger: Merger): MergedSpf {
   const adding = new Set(history.flatMap((entry) => given(entry)?.value.adding ?? []));
-  const senders = <T>(pick: (spf: SpfDefinition) => Entry<T> | undefined): Given<T>[] =>
+  const senders = <T>(pick: (spf: SpfDefinition) => Entry<Value<T>[]> | undefined): Given<Value<T>[]>[] =>
     merger.united(fieldOf(history, pick), ({ key }) => adding.has(key));
   const [policy, redirect] = merger.together(
     fieldOf(history, (spf) => spf.policy),

@@ -58,6 +58,8 @@ test('a made reverse zone answers those whom its maker refuses', () => {
   const text = (clients: string): string =>
     site(`named: {allow-query: ${clients}}`, 'reverse: 203.0.113.0/24');
   expectOne('open-reverse', text('10.0.0.0/8').replace('203', '»203'), 'allow-query: ["10.0.0.0/8"]');
+  const [{ hint }] = buildText(text('10.0.0.0/8')).diagnostics;
+  expectNone(`${text('10.0.0.0/8')}  ${/add the zone (.*\})/.exec(hint)[1]}\n`);
   expectNone(text('any'));
   expectNone(
     `${text('10.0.0.0/8')}  back: {${SERVERS}, domains: ${V4}, named: {allow-query: ["10.0.0.0/8"]}}\n`,

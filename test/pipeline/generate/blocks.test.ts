@@ -248,6 +248,24 @@ describe('limits', () => {
     expectOne('limit', text, '5000000 records');
   });
 
+  // Each pass would fail, so the limit stands alone only if none is made.
+  const FAILING = 'generate: {»b: {for: {n: 1..100000}, txt: {t: "${n/(n-n)}"}}}';
+  const twenty = (item) => Array.from({ length: 20 }, (_, index) => item(index));
+
+  test('subdomains are counted before the first is expanded', () => {
+    const text = zones(
+      `team: {${FAILING}}`,
+      `group: {subdomains: {${twenty((index) => `t${index}: team`).join(', ')}}}`,
+      'site: {inherits: base, domains: example.com, subdomains: {g: group}}',
+    );
+    expectOne('limit', text, '1000000 values');
+  });
+
+  test('heirs are counted before the first is expanded', () => {
+    const heirs = twenty((index) => `z${index}: {inherits: [base, team], domains: d${index}.example}`);
+    expectOne('limit', zones(`team: {${FAILING}}`, ...heirs), '1000000 values');
+  });
+
   test('so does each address that a name gets', () => {
     const body = 'machines: {m: "${ip}"}, names: {"${ip.dashed}": m}';
     expectOne('limit', site(`generate: {»b: {for: {ip: 10.0.0.0/20}, ${body}}}`), '5000000 records');

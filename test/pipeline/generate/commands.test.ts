@@ -71,3 +71,13 @@ test('the hook refuses a commit that changes only a table, and breaks it', () =>
   const { status, stderr } = tree.commit('-a');
   expect([status, stderr]).toEqual([1, expect.stringContaining('hosts.csv:3')]);
 });
+
+test('unset tells how to remove a generated machine, though a typed one has a similar name', () => {
+  const block = 'generate: {b: {for: {n: 1..3}, machines: {"node${n}": "192.0.2.${n}"}}}';
+  const zone = `domains: example.com, dns: [a.example.net., b.example.net.], machines: {node1: {ttl: 60}}, ${block}`;
+  const tree = repository({ 'nozone.yaml': `zones: {lab: {${zone}}}` });
+  expect(tree.nozone('unset', 'lab', 'machines', 'node2')).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('generated, set it to null'),
+  });
+});

@@ -1,5 +1,5 @@
 import { describe, expect, test } from '@jest/globals';
-import { buildText, recordsOf, site } from '../../support/project';
+import { buildText, recordsOf, site, zones } from '../../support/project';
 
 const MACHINES = 'machines: {"${h.name}": {ipv4: "${h.ipv4}", ipv6: "${h.ipv6}"}}';
 
@@ -146,10 +146,27 @@ describe('where', () => {
     ['rack_row: "*"', 'abc'],
     ['rack_row: ""', 'd'],
     ['state: "*a*e*"', 'c'],
-    ['state: "${domain}"', ''],
   ])('%s', (where, names) => {
     const records = made('h.csv', content, 'txt: {"${h.name}": x}', `where: {${where}}`);
     expect(records.map(([name]) => name).join('')).toBe(names);
+  });
+
+  test('that keeps no row draws a warning, at the test that dropped the last', () => {
+    expect(problems('h.csv', content, 'txt: {t: x}', 'where: {rack_row: "r*", state: actve}')).toEqual([
+      expect.stringMatching(/^main.yaml:5 .*"state" leaves no row.* "Active" and "planned" there/),
+    ]);
+  });
+
+  test.each([
+    ['a.example', []],
+    ['c.example', ['no-rows']],
+  ])('is judged over all its domains, with a row for %s', (domain, rules) => {
+    const block = 'b: {for: {h: {file: h.csv, where: {zone: "${domain}"}}}, txt: {t: x}}';
+    const text = zones(
+      `site: {inherits: base, domains: [b.example, a.example, d.example], generate: {${block}}}`,
+    );
+    const { diagnostics } = buildText(text, { files: { 'h.csv': `name,zone\nh,${domain}\n` } });
+    expect(diagnostics.map(({ rule }) => rule)).toEqual(rules);
   });
 
   test('looks at each item of a list', () => {

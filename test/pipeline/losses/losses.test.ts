@@ -25,6 +25,7 @@ describe('unrelated ancestors', () => {
     ['txt: {"@": a=1}', 'txt: {»"@": null}', 'inherits: [right, left]'],
     ['names: {www: web}', '»names: null', 'removes "www"'],
     ['machines: {h: 192.0.2.5}', 'machines: {»h: null}', 'removes'],
+    ['machines: {h: 192.0.2.5}', 'machines: {»h: 192.0.2.6}', 'subdomains: {right: right}'],
     ['mail: 10 a.example.net.', '»mail: 10 b.example.net.', 'as a mapping'],
     ['records: {"@": {MX: 10 a.example.net.}}', '»mail: none', 'as a mapping'],
   ])('%s, and then %s', (left, right, words) => {
@@ -46,6 +47,25 @@ describe('unrelated ancestors', () => {
     ['', 'dns: [a.example.net., b.example.net.]', ''],
   ])('nothing for %s, then %s, then %s', (left, right, own) => {
     expectNone(mixed(left, right, own));
+  });
+
+  test.each([
+    ['machines: {h: 192.0.2.5}', '»machines: null', 'machines: {h: 192.0.2.5}', 'machines: {g: 192.0.2.5}'],
+    ...['include: a.example', 'include: {add: a.example}'].map((own) => [
+      'spf: {policy: reject, include: a.example}',
+      'spf: {»include: null}',
+      `spf: {${own}}`,
+      `spf: {${own.replace('a.ex', 'b.ex')}}`,
+    ]),
+  ])('%s, removed by %s, is settled by %s and not by %s', (left, right, restated, other) => {
+    const text = (own: string): string =>
+      zones(
+        `left: {${left}}`,
+        `right: {${right}}`,
+        `site: {inherits: [left, right], domains: example.com, dns: [a.example.net., b.example.net.], ${own}}`,
+      );
+    expectNone(text(restated).replace('»', ''));
+    expectOne('ancestor-conflict', text(other), 'removes');
   });
 
   test('the zones of a subdomain are ancestors too', () => {

@@ -70,6 +70,19 @@ describeWithBind('a dynamic zone and views', () => {
     expect([site.address('web.a.test'), site.address('pc.pool.a.test')]).toEqual([OLD, undefined]);
   });
 
+  test('its signing starts though its folder was lost', async () => {
+    const site = await deployed('bind', IN_VIEWS, VIEWS);
+    site.lease('pc');
+    rmSync(site.out, { recursive: true });
+    site.write(`${IN_VIEWS}, dnssec: true`, VIEWS);
+    site.succeeds();
+    await site.restart();
+    await eventually(
+      () => expect([site.address('pc.pool.a.test'), site.isSigned('a.test')]).toEqual([NEW, true]),
+      10_000,
+    );
+  });
+
   test('it takes updates again after a move that failed', async () => {
     const site = await deployed('bind', GRANT);
     site.write(IN_VIEWS, VIEWS);

@@ -1,4 +1,5 @@
 // Zones that take updates. The server owns the file of one, so a deploy writes that once, and then sends changes.
+import { dirname } from 'node:path';
 import { must } from '../../../base/invariant';
 import { removalOf, type FileChange } from '../../../base/machine';
 import { rrsetKey } from '../../../dns/rrset';
@@ -109,6 +110,14 @@ export function planDynamic(
     // The steps that empty a journal wait for the file, which named does not write again unless the zone changes.
     if ((load?.becomesStatic || load?.signing === 'starts') && mayBeUnsaved(seen, zone, journals))
       preparation.push(...rewriteFile(zone));
+    // named cannot write the zone while the folder of its view is lost.
+    else if (
+      load?.signing === 'starts' &&
+      zone.written === undefined &&
+      live?.isDynamic &&
+      live.file === path
+    )
+      preparation.push(...rewriteFile(zone));
     if (live && !takesUpdates(seen, zone)) {
       if (own.options.isDynamic) preparation.push(...beforeFirstUpdate(seen, zone, journals));
     } else if (live && load?.signing === 'starts' && journals.length > 0) {
@@ -194,7 +203,7 @@ function rewriteFile({ domain, path, live, served }: ObservedZone): Step[] {
   // Knot takes a file for news unless its serial is below the signer's.
   const serial = live.loaded ?? (live.served - 1) >>> 0;
   const text = zoneFileOf(domain, serial === live.served ? served.all : served.records, serial);
-  return [install({ phases: [[{ path, text }]] })];
+  return [install({ folders: [dirname(path)], phases: [[{ path, text }]] })];
 }
 
 function lacksSignedCopy({ server, files }: Observation, zone: ObservedZone): boolean {

@@ -61,11 +61,7 @@ export function findListings(zones: readonly ZoneRRsets[], views: readonly ViewO
   for (const zone of reverse) {
     const listed = above(zone).find((outer) => networks.has(outer));
     // A classless zone is reached only through its own network.
-    if (
-      !listed ||
-      (listed !== zone && labelsOf(zone.domain).some((label) => /[^\da-f]/.test(label) && /^\d/.test(label)))
-    )
-      continue;
+    if (!listed || (listed !== zone && /^\d+[/_-]/.test(zone.domain))) continue;
     for (const { owner, type, data } of zone.source.records)
       if (type === 'PTR' && addressNamed(owner)) append(targets, listed, targetName(data));
   }

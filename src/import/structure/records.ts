@@ -28,7 +28,7 @@ import {
   type Topic,
   type FactValue,
 } from './fact';
-import { addressesOf, addressesOfType, zonesUsing, type FoundMachine } from './machines';
+import { addressesOf, addressesOfType, type FoundMachine } from './machines';
 import { dkimValue, dmarcValue, spfValue } from './mail-policy';
 import { isApexSoaOrNs, type ImportedRRset, type ZoneRRsets } from './rrsets';
 
@@ -192,7 +192,8 @@ function machineValue(machine: FoundMachine): FactValue {
   const { name, homes, ipv4, ipv6, ttl, ptr, isPublished } = machine;
   if (isPublished && ttl === undefined && ptr === undefined) return oneOrList(addressesOf(machine));
   const [home] = homes;
-  const isOwnName = home && zonesUsing(machine).size === 1 && ptr === absolute(name, home.domain);
+  const isOwnName =
+    home && ptr === absolute(name, home.domain) && machine.hosts.every(({ zone }) => zone === home);
   return mappingOf({
     ipv4: oneOrList(ipv4),
     ipv6: oneOrList(ipv6),

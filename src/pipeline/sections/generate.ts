@@ -144,6 +144,15 @@ function readLoop({ key, value }: Pair, reader: Reader, zoneReader: Reader): Loo
   const file = zoneReader.openFile(path);
   const rows = file && readRows(file, at, reader.report);
   if (!rows) return undefined;
+  if (rows.places.length === 0) {
+    const hint = 'if an export failed, make the file again: every record from it would go';
+    reader.report({
+      rule: 'no-rows',
+      at: path,
+      message: 'this file has no rows, so the block makes nothing',
+      hint,
+    });
+  }
   const where: Condition[] = [];
   for (const { key: column, value: wanted } of pairsOf(pairOf(value, 'where')?.value)) {
     reader.checked(column, rows.column(column.text));

@@ -136,6 +136,13 @@ describe('JSON and YAML', () => {
   });
 });
 
+test.each([
+  ['h.csv', 'name,ipv4,ipv6\n'],
+  ['h.json', '[]'],
+])('%s without a row draws a warning', (file, content) => {
+  expect(problems(file, content)).toEqual([expect.stringMatching(/^main.yaml:5 this file has no rows/)]);
+});
+
 describe('where', () => {
   const content = 'name,Rack Row,state\na,r1,Active\nb,r,active\nc,r2,planned\nd,,old\n';
 

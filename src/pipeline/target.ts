@@ -18,6 +18,8 @@ export interface Target extends Software {
   readonly name: string;
   /** The file names of its templates, which are in templates/. */
   readonly templates: readonly string[];
+  /** A folder for the output on a server, where its Debian package lets it read and write. */
+  readonly usualFolder: string;
   /** Whether a secondary learns of a catalog's members from the catalog (RFC 9432). */
   readonly readsCatalogs: boolean;
   /** Reports what this server would refuse, or serve otherwise than is meant. The project may have errors. */

@@ -31,3 +31,21 @@ export async function withProgress<T>(
 export function onDisk<T>(work: (disk: Source) => T | Promise<T>): Promise<T> {
   return withProgress((progress) => work(tuningV8({ ...diskSource(process.cwd()), progress })));
 }
+
+const REPEAT_MS = 250;
+
+/** A deploy mostly waits for other programs, so the last word is repeated until there is a new one. */
+export function withSteadyProgress<T>(work: (progress: Progress) => Promise<T>): Promise<T> {
+  return withProgress((progress) => {
+    let last: Parameters<Progress> | undefined;
+    const timer = setInterval(() => {
+      if (last) progress(...last);
+    }, REPEAT_MS);
+    return work((...news) => {
+      last = news;
+      progress(...news);
+    }).finally(() => {
+      clearInterval(timer);
+    });
+  });
+}

@@ -34,6 +34,6 @@ export function layoutOptionsOf(
   project: Project,
 ): LayoutOptions & { readonly confdir: string; readonly datadir: string } {
   const { role, target, version } = server;
-  const confdir = server.out ?? `/var/lib/${profileOf(server, project, TARGETS).target.name}/nozone`;
+  const confdir = server.out ?? profileOf(server, project, TARGETS).target.usualFolder;
   return { role, target, version, confdir, datadir: server.datadir ?? confdir };
 }

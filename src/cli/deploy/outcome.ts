@@ -1,8 +1,7 @@
 // How a deploy ends: what it says to people or to a program, and its exit status.
-import { count } from '../../base/diagnostics/wording';
+import { count, series } from '../../base/diagnostics/wording';
 import { EnvironmentError, TooLarge } from '../../base/errors';
 import { describePlace, type Place } from '../../base/file';
-import { must } from '../../base/invariant';
 import { withoutFinalDot } from '../../dns/name';
 import { zoneName, type ZoneId } from '../../dns/zone-id';
 import { failure } from '../../host/failure';
@@ -18,7 +17,9 @@ import { planJson } from '../common/plan-json';
 import { complain, EXIT, printLines, type CheckResult } from '../common/report';
 
 export type DeployOutcome =
-  | { readonly kind: 'invalid' | 'dry-run' }
+  /** A server is held back when another stops the deploy. */
+  | { readonly kind: 'invalid' | 'dry-run' | 'held-back' }
+  | { readonly kind: 'lagging'; readonly lacks: readonly string[] }
   | {
       readonly kind: 'own-statements';
       readonly server: string;
@@ -35,13 +36,19 @@ export type DeployOutcome =
   | { readonly kind: 'rejected'; readonly complaints: readonly string[]; readonly hint?: string | undefined }
   | (DeployResult & { readonly server: string; readonly domains: number; readonly hadWork: boolean });
 
-/** A deploy that stops early has no plan, and may not know its server. */
+/** A deploy that stops early has no plan, and may not know its servers. */
 export interface DeployReport {
-  readonly outcome: DeployOutcome;
   readonly verdict: CheckResult;
-  readonly address?: string;
-  readonly comparison?: Comparison;
-  readonly digest?: string;
+  readonly digest?: string | undefined;
+  readonly servers: readonly ServerReport[];
+}
+
+interface ServerReport {
+  /** Undefined for the one server that flags name. */
+  readonly name: string | undefined;
+  readonly address: string;
+  readonly outcome: DeployOutcome;
+  readonly comparison: Comparison | undefined;
 }
 
 interface Complaint {
@@ -62,40 +69,77 @@ const SHORT_COMMIT = 12;
 const MOST_LISTED = 5;
 
 /** Gives the exit status. */
-export function reportDeploy(report: DeployReport, isJson: boolean): number {
-  const ending = endingOf(report.outcome);
-  const { status, complaints = [], lastLine } = ending;
-  for (const { message, hint, details } of complaints) complain(message, hint, details);
-  if (!isJson && report.outcome.kind === 'dry-run')
-    printLines([`The digest of this plan is ${must(report.digest, 'the digest of a plan')}.`]);
-  if (lastLine !== undefined)
-    printLines([lastLine], isJson || status !== EXIT.success ? process.stderr : process.stdout);
-  if (isJson) print(jsonText(reportJson(report, ending)));
+export function reportDeploy({ verdict, digest, servers }: DeployReport, isJson: boolean): number {
+  const ended = servers.map((server) => ({ server, ending: namedEnding(server) }));
+  const status = Math.max(
+    verdict.ok ? EXIT.success : EXIT.input,
+    ...ended.map(({ ending }) => ending.status),
+  );
+  const say = (line: string, isGood: boolean): void => {
+    printLines([line], isJson || !isGood ? process.stderr : process.stdout);
+  };
+  for (const { ending } of ended) {
+    for (const { message, hint, details } of ending.complaints ?? []) complain(message, hint, details);
+    if (ending.lastLine !== undefined) say(ending.lastLine, ending.status === EXIT.success);
+  }
+  const kinds = new Set(servers.map(({ outcome }) => outcome.kind));
+  if (kinds.has('live') && status !== EXIT.success) {
+    const behind = ended.flatMap(({ server, ending }) =>
+      ending.status === EXIT.success ? [] : (server.name ?? []),
+    );
+    say(`The change stays. The next deploy catches up ${series(behind, 'and')}.`, false);
+  }
+  if (kinds.has('dry-run') && digest !== undefined) {
+    if (!isJson) say(`The digest of this plan is ${digest}.`, true);
+    say('This was a dry run: nothing was written or reloaded.', true);
+  }
+  if (isJson) {
+    // docs/deploy.md promises every field.
+    const withPlan = servers.filter(({ comparison }) => comparison);
+    const { comparison } = withPlan.find((one) => one.comparison?.plan.zones.length) ?? withPlan[0] ?? {};
+    print(
+      jsonText({
+        ok: status === EXIT.success,
+        diagnostics: verdict.diagnostics.map(diagnosticJson),
+        plan: comparison ? planJson(comparison) : null,
+        digest: digest ?? null,
+        servers: ended.map(({ server, ending }) => serverJson(server, ending)),
+      }),
+    );
+  }
   return status;
 }
 
-/** docs/deploy.md promises every field. */
-function reportJson(
-  { outcome, verdict, address, comparison, digest }: DeployReport,
-  { name, status, complaints = [] }: Ending,
-): object {
+function serverJson({ name, address, outcome, comparison }: ServerReport, ending: Ending): object {
   const refusals = outcome.kind === 'refused' ? outcome.refusals : [];
-  const server = {
+  return {
     server: address,
-    outcome: name,
+    outcome: ending.name,
     refusals: refusals.map(({ kind, domain, view }) => ({
       risk: kind,
       domain: domain && withoutFinalDot(domain),
       view,
     })),
-    errors: complaints.map(({ message, details = [] }) => [message, ...details].join('\n')),
+    errors: (ending.complaints ?? []).map(({ message, details = [] }) => [message, ...details].join('\n')),
+    ...(name !== undefined && { name, plan: comparison ? planJson(comparison) : null }),
   };
+}
+
+/** For one of the project's servers, a hint names its key where it would name a flag. */
+function namedEnding({ name, outcome }: ServerReport): Ending {
+  const ending = endingOf(outcome);
+  if (name === undefined) return ending;
+  const { complaints = [], lastLine } = ending;
+  const asKey = (_: string, flag: string): string =>
+    `servers.${name}.${flag === 'server' ? 'address' : flag}`;
   return {
-    ok: status === EXIT.success,
-    diagnostics: verdict.diagnostics.map(diagnosticJson),
-    plan: comparison ? planJson(comparison) : null,
-    digest: digest ?? null,
-    servers: address === undefined ? [] : [server],
+    ...ending,
+    complaints: complaints.map(({ message, hint, details = [] }) => ({
+      message: `${name}: ${message}`,
+      hint: hint?.replace(/--(rndc|named-conf|root|server)\b(?: 'COMMAND')?/g, asKey),
+      details,
+    })),
+    ...(lastLine !== undefined && { lastLine: `${name}: ${lastLine}` }),
   };
 }
 
@@ -108,6 +152,20 @@ function endingOf(outcome: DeployOutcome): Ending {
   switch (outcome.kind) {
     case 'invalid':
       return { name: 'invalid', status: EXIT.input };
+    case 'held-back':
+      return { name: 'held-back', status: EXIT.input };
+    case 'lagging':
+      return {
+        name: 'lagging',
+        status: EXIT.input,
+        complaints: [
+          {
+            message: `it lags in ${count(outcome.lacks.length, 'zone')}`,
+            details: outcome.lacks.slice(0, MOST_LISTED),
+            hint: "its log tells why; check the zone's transfer and key, and deploy again",
+          },
+        ],
+      };
     case 'error':
       return {
         name: 'error',
@@ -139,7 +197,6 @@ function endingOf(outcome: DeployOutcome): Ending {
       return {
         name: 'dry-run',
         status: EXIT.success,
-        lastLine: 'This was a dry run: nothing was written or reloaded.',
       };
     case 'live': {
       const serves = `serves ${count(outcome.domains, 'domain')}`;
@@ -200,10 +257,11 @@ function endingOfFailure({
   cause,
   rollbackFailure,
 }: Extract<DeployOutcome, { kind: 'failed' }>): Ending {
-  const first = explained(cause);
+  // Without a cause of its own, it went back because another primary failed.
+  const first = cause === undefined ? [] : [explained(cause)];
   if (rollbackFailure === undefined) {
     const lastLine = `The files were put back, and ${server} serves the old answers.`;
-    return { name: 'rolled-back', status: EXIT.input, complaints: [first], lastLine };
+    return { name: 'rolled-back', status: EXIT.input, complaints: first, lastLine };
   }
   const { message, hint = 'mend that, and deploy again: the next run finishes what this one left' } =
     explained(rollbackFailure);
@@ -211,7 +269,7 @@ function endingOfFailure({
     message: `the rollback could not be confirmed, so ${server} may not serve the old answers: ${message}`,
     hint,
   };
-  return { name: 'rollback-failed', status: EXIT.environment, complaints: [first, second] };
+  return { name: 'rollback-failed', status: EXIT.environment, complaints: [...first, second] };
 }
 
 /** Anything but a known kind of trouble is a fault of ours, and is thrown on. */

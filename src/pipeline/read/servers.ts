@@ -70,14 +70,6 @@ export function readServers(
       root: part('root', parseServerPath),
       command: part('rndc', parseCommand),
     };
-    if (rest.sudo && rest.ssh === LOCAL) {
-      report({
-        rule: 'invalid-value',
-        at: pairOf(value, 'sudo')?.key ?? at,
-        message: 'sudo is for a server that is reached by ssh',
-        hint: 'remove it, and run nozone itself with sudo',
-      });
-    }
     return name && address && role && target ? { name, at, address, role, target: target.name, ...rest } : [];
   });
   checkDistinct(servers, report);

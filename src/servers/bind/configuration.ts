@@ -48,16 +48,32 @@ export const BIND_DIALECT: ConfigurationDialect = {
   including: (paths) => paths.map((path) => `include "${escapeIncludePath(path)}";`).join(' '),
   dataPath: escapeConfString,
   replacedIn: replacedInNamedConf,
+  withIncludeInOptions({ path, bytes }, included) {
+    if (!bytes.includes('options')) return undefined;
+    const conf = toEdit(path, bytes);
+    const [options] = conf.find('options');
+    if (!options) return undefined;
+    conf.add(includeOf(included), { in: options });
+    return Buffer.from(conf.toBytes());
+  },
   withInclude({ path, bytes }, included) {
-    try {
-      const conf = NamedConf.parse(bytes, { file: path });
-      conf.add(['include', escapeIncludePath(included).replaceAll('\\"', '"')]);
-      return Buffer.from(conf.toBytes());
-    } catch (error) {
-      throw error instanceof ParseError ? new ServerFailure(error.message, error.hint) : error;
-    }
+    const conf = toEdit(path, bytes);
+    conf.add(includeOf(included));
+    return Buffer.from(conf.toBytes());
   },
 };
+
+function toEdit(path: string, bytes: Buffer): NamedConf {
+  try {
+    return NamedConf.parse(bytes, { file: path });
+  } catch (error) {
+    throw error instanceof ParseError ? new ServerFailure(error.message, error.hint) : error;
+  }
+}
+
+function includeOf(path: string): [string, string] {
+  return ['include', escapeIncludePath(path).replaceAll('\\"', '"')];
+}
 
 /** A zone takes its signing options from its view and from `options` too, and a policy is its definition. */
 export function zonesInNamedConf(

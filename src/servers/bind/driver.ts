@@ -220,6 +220,10 @@ class BindDriver implements ServerDriver {
     return this.control.runAll(commands, /already running/);
   }
 
+  async refresh(zones: readonly ZoneId[]): Promise<void> {
+    await this.control.runEach(zones.map((zone) => ['refresh', ...this.wordsFor(zone)]));
+  }
+
   saveZones(zones: readonly ZoneId[]): Promise<void> {
     return this.control.runAll(zones.map((zone) => ['sync', '-clean', ...this.wordsFor(zone)]));
   }

@@ -23,6 +23,7 @@ import type { Layout, ServedProject } from '../../pipeline/target';
 import { INDENT, printStatement, escapeConfString, escapeIncludePath } from '../../syntax/named-conf/print';
 import { parseConf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import { peerText } from '../common/named-options';
+import { passedKeysText } from './keys';
 import { ownKeysOf, ownKeysText } from './own-key';
 import { checkAllThere, readBackConf, readBackIndex, readBackNamed, type ConfOutput } from './read-back';
 import { catalogStatement, indexContent, namedStatements, optionsFor, type IndexContent } from './statements';
@@ -50,6 +51,9 @@ export function renderBind(project: ServedProject, layout: Layout, report: Repor
     const text = ownKeysText(ownKeys, layout.updateSecret);
     files.push({ kind: 'conf', name: KEYS_FILE, text, belongsToNamed: false, isSecret: true });
   }
+  const passed = passedKeysText(project, layout);
+  if (passed !== undefined)
+    files.push({ kind: 'conf', name: KEYS_FILE, text: passed, belongsToNamed: false, isSecret: true });
   for (const zone of namespaces.flatMap((namespace) => declaredZones(namespace, layout)))
     add('conf', zoneConfFile(zone, confFilePath(zone), project, layout));
   const index = indexContent(project, layout);

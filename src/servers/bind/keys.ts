@@ -3,10 +3,11 @@ import type { Report } from '../../base/diagnostics/problem';
 import { quote } from '../../base/diagnostics/wording';
 import { attempt, Invalid } from '../../base/errors';
 import type { SourceFile } from '../../base/file';
+import { inFolder, KEYS_FILE } from '../../pipeline/model/file-names';
 import type { Namespace } from '../../pipeline/model/namespace';
 import type { Declaration, ServerSettings } from '../../pipeline/read/server/settings';
 import { viewStatements } from '../../pipeline/read/server/view-matching';
-import type { KeyFile, ServedProject, ServerProfile } from '../../pipeline/target';
+import type { KeyFile, Layout, ServedProject, ServerProfile } from '../../pipeline/target';
 import { referencesIn } from '../../syntax/named-conf/address-match';
 import { suits, type Role } from '../../syntax/named-conf/grammar';
 import { printStatement } from '../../syntax/named-conf/print';
@@ -19,7 +20,7 @@ import {
   wordOf,
   type ConfStatement,
 } from '../../syntax/named-conf/syntax';
-import { keyFileFault, refuseKey, tsigKey } from '../common/key-files';
+import { definitionIn, keyFileFault, refuseKey, tsigKey } from '../common/key-files';
 import { statementsOfZone } from '../common/named-options';
 import { BIND_GRAMMAR } from './grammar';
 
@@ -62,6 +63,21 @@ export function keysNeeded(
     for (const word of statement ? bodyOf(statement).flatMap(wordsOf) : []) users.add(word);
   }
   return [...keys].flatMap(([name, key]) => (words.has(name) ? key : []));
+}
+
+/** The keys that a deploy passes on to a secondary, and has declared to be in the output's own file. */
+export function passedKeysText(
+  { server, namespaces, readKeyFile }: ServedProject,
+  { role, confdir }: Layout,
+): string | undefined {
+  const path = inFolder(confdir, KEYS_FILE);
+  if (role === 'primary' || ![...server.keys.values()].some(({ file }) => file === path)) return undefined;
+  const file = readKeyFile(path);
+  const statements = keysNeeded(server, namespaces, role)
+    .flatMap((key) => (file && key.file === path ? (definitionIn(file, key) ?? []) : []))
+    .map(({ name, algorithm, secret }) => `key "${name}" { algorithm ${algorithm}; secret "${secret}"; };\n`);
+  if (statements.length === 0) return undefined;
+  return `# Written by nozone from the primary's key files. Keep it secret.\n${statements.join('')}`;
 }
 
 function wordsOf(statement: ConfStatement): string[] {

@@ -14,6 +14,7 @@ export const BIND: DrivenTarget & { readonly grammar: Grammar } = {
   versions: VERSIONS,
   templates: Object.values(TEMPLATES),
   grammar: BIND_GRAMMAR,
+  usualFolder: '/var/lib/bind/nozone',
   readsCatalogs: true,
   check: checkBind,
   render: renderBind,

@@ -50,6 +50,7 @@ export function colonTarget(colon: ColonServer): Target {
     title,
     versions,
     readsCatalogs,
+    usualFolder: `/var/lib/${name}/nozone`,
     templates: [`${name}.conf.hbs`, `${name}-keys.conf.hbs`],
     check(project, profile, report) {
       checkColonServer(project, profile, colon, report);

@@ -67,6 +67,8 @@ export interface ConfigurationDialect {
   including(paths: readonly string[]): string;
   /** The file with an include of `path` at its end. */
   withInclude(file: { path: string; bytes: Buffer }, path: string): Buffer;
+  /** For a server with one statement of options: the file with an include of `path` in that, if it has it. */
+  withIncludeInOptions?(file: { path: string; bytes: Buffer }, path: string): Buffer | undefined;
   /** As it stands between quotes. Without this, the checker is not led to the data by the configuration. */
   dataPath?(path: string): string;
   /** What the server's own files define as the project's do. Throws `ServerFailure` if it cannot go without harm. */
@@ -195,6 +197,8 @@ export interface ServerDriver {
   /** What its checker finds wrong. */
   check(staged: StagedConfiguration): Promise<string[]>;
   reconfigure(): Promise<void>;
+  /** Has a secondary ask its primaries for these now. One that it does not know yet is passed over. */
+  refresh(zones: readonly ZoneId[]): Promise<void>;
   reload(zones: readonly ZoneId[]): Promise<void>;
   /** For a server that keeps signed copies: has it write them out. */
   saveZones?(zones: readonly ZoneId[]): Promise<void>;

@@ -12,7 +12,7 @@ export interface QueriedZones {
 }
 
 export async function queryLiveZones(
-  { machine, address }: DriverContext,
+  { machine, address }: Pick<DriverContext, 'machine' | 'address'>,
   zones: readonly ZoneId[],
 ): Promise<QueriedZones> {
   const questions = zones.flatMap(({ domain }) => ['SOA', 'DNSKEY'].map((type) => ({ name: domain, type })));

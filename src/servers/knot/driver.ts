@@ -63,6 +63,9 @@ function openKnot(colon: ColonServer, context: DriverContext): ServerDriver {
       const failed = runs.find(({ ok }) => !ok);
       return failed ? [failed.output || 'knotc failed'] : [];
     },
+    async refresh(zones) {
+      await control.runEach(inBatches(zones).map((domains) => ['zone-refresh', ...domains]));
+    },
     reconfigure: () => control.runAll([['reload']]),
     // With -b, knotc waits, and fails if a zone does not load. For a signed zone there is no other proof.
     reload: (zones) => control.runAll(inBatches(zones).map((domains) => ['-b', 'zone-reload', ...domains])),

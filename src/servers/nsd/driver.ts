@@ -56,6 +56,13 @@ function openNsd(colon: ColonServer, context: DriverContext): ServerDriver {
       );
       return runs.filter(({ ok }) => !ok).map(({ output }) => output || 'its checker failed');
     },
+    async refresh(zones) {
+      await control.runEach(
+        zones.length > MOST_SINGLE_COMMANDS
+          ? [['transfer']]
+          : zones.map(({ domain }) => ['transfer', domain]),
+      );
+    },
     reconfigure: () => control.runAll([['reconfig']]),
     reload: (zones) =>
       control.runAll(

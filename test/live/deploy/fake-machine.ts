@@ -6,6 +6,7 @@ import type { FileInfo, InstallBatch, Machine, Program } from '../../../src/base
 import { memorySource, NO_PROGRESS } from '../../../src/base/source';
 import { rdataText } from '../../../src/dns/rdata';
 import { typeNamed } from '../../../src/dns/types/table';
+import { deployTogether } from '../../../src/live/fleet/primaries';
 import { Deployment } from '../../../src/live/deploy/carry-out/deployment';
 import { checkStaged } from '../../../src/live/deploy/carry-out/staging';
 import { observe } from '../../../src/live/deploy/observe/observe';
@@ -188,8 +189,18 @@ export async function prepare(
         : `${domain} ${kind}`,
     ),
     check: () => checkStaged(site, plan),
-    deployment: new Deployment(site, seen, plan, NO_PROGRESS),
+    deployment: runnable(new Deployment(site, seen, plan, NO_PROGRESS)),
   };
+}
+
+/** `run` takes all the phases, and throws a failure that has changed nothing. */
+function runnable(deployment: Deployment) {
+  const run = async () => {
+    const [result] = await deployTogether([deployment]);
+    if (result.kind === 'untouched') throw result.cause;
+    return result;
+  };
+  return Object.assign(deployment, { run });
 }
 
 /** It goes on past refusals. */

@@ -4,20 +4,22 @@ import { describePlace } from '../../../base/file';
 import { displayPath } from '../../../base/source';
 import { zoneKey, zoneName } from '../../../dns/zone-id';
 import type { Observation } from '../observe/observation';
-import { install, type Step } from '../plan/steps';
+import { install, type InstallStep } from '../plan/steps';
 import { listOfZones } from '../site';
 
 const COPIES_FOLDER = '.adopted';
 /** A configuration may hold secrets. */
 const OWNER_ONLY = 0o600;
 
-function originalsOf({ replaced, edits, keptFiles }: Observation): string[] {
+type Takeover = Pick<Observation, 'files' | 'folders' | 'replaced' | 'edits' | 'keptFiles'>;
+
+function originalsOf({ replaced, edits, keptFiles }: Takeover): string[] {
   const zoneFiles = [...keptFiles.values()].filter(({ isNew }) => isNew);
   return [...(replaced.length > 0 ? edits : []), ...zoneFiles].map(({ path }) => path);
 }
 
 /** Beside the original, a copy could match the pattern of an include. Each takeover has a folder of its own. */
-export function keepCopies(seen: Observation, now: Date): Step[] {
+export function keepCopies(seen: Takeover, now: Date): InstallStep[] {
   const { files, folders } = seen;
   const parent = join(folders.conf, COPIES_FOLDER);
   const taken = new Set(files.list(parent)?.map(({ name }) => name));

@@ -15,7 +15,7 @@ import { takeDynamicStep } from './dynamic';
 import { readBack } from './read-back';
 
 /** The variable is for our own tests, one of which waits this out. */
-const LEAST_TIMEOUT_MS = Number(process.env.NOZONE_TEST_WAIT_MS) || 10_000;
+export const LEAST_TIMEOUT_MS = Number(process.env.NOZONE_TEST_WAIT_MS) || 10_000;
 const BYTES_A_MILLISECOND = 200;
 
 export type DeployResult =
@@ -41,30 +41,9 @@ export class Deployment {
     this.how = { machine: site.machine, server: site.server, progress, timeoutMs };
   }
 
-  /** All the phases. It throws only a failure that has changed nothing. */
-  async run(): Promise<DeployResult> {
-    try {
-      await this.apply();
-      await this.readBack();
-      await this.finish();
-      return { kind: 'live' };
-    } catch (error) {
-      if (this.done.length === 0) {
-        for (const step of this.inverses.filter(({ kind }) => kind === 'thaw'))
-          await this.take(optional(step), this.how);
-        throw error;
-      }
-      // What fails after Ctrl-C has mostly failed of it.
-      const cause = await stopIfInterrupted().then(
-        () => error,
-        (interruption: unknown) => interruption,
-      );
-      return {
-        kind: 'failed',
-        cause,
-        rollbackFailure: await this.rollBack().catch((trouble: unknown) => trouble),
-      };
-    }
+  /** Whether it has changed anything. */
+  get hasBegun(): boolean {
+    return this.done.length > 0;
   }
 
   /** Installs the files, and waits until the server has the new serials. */
@@ -94,7 +73,11 @@ export class Deployment {
   /** Throws unless the server is seen to serve the old answers. */
   async rollBack(): Promise<void> {
     const { site, seen, plan, done, hasAccepted } = this;
-    if (done.length === 0) return;
+    if (done.length === 0) {
+      for (const step of this.inverses.filter(({ kind }) => kind === 'thaw'))
+        await this.take(optional(step), this.how);
+      return;
+    }
     const how = { ...this.how, isRollback: true };
     how.progress('Putting the files back');
     const zones = plan.loads.map(({ zone }) => zone);

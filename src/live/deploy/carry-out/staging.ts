@@ -26,7 +26,7 @@ export function hintForComplaints(complaints: readonly string[]): string | undef
 /** The checker's complaints, with the paths that the files will have. */
 export async function checkStaged(
   { machine, server, keptFiles }: DeploySite,
-  { toCheck }: DeployPlan,
+  { toCheck }: Pick<DeployPlan, 'toCheck'>,
 ): Promise<string[]> {
   if (!toCheck) return [];
   const { configuration, loads } = toCheck;

@@ -21,7 +21,11 @@ export function digestOf(content: string | Buffer): string {
 }
 
 /** A deploy that ends well writes its ledger last. */
-export function untouchedSinceDeploy({ files, folders, ledger }: Stored): (path: string) => boolean {
+export function untouchedSinceDeploy({
+  files,
+  folders,
+  ledger,
+}: Pick<Stored, 'files' | 'folders' | 'ledger'>): (path: string) => boolean {
   const deployedAt =
     ledger.deployed?.unfinished === false
       ? files.info(join(folders.data, LEDGER_NAME))?.modifiedAt

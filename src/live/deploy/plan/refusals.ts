@@ -69,7 +69,7 @@ export function notAllowed(refusals: readonly Refusal[], allowed: readonly Refus
 
 /** The statements of the server's own for zones of the project. It would not start with both. */
 export function ownStatements(
-  { willBeDeclared, coming, folders }: Observation,
+  { willBeDeclared, coming, folders }: Pick<Observation, 'willBeDeclared' | 'coming' | 'folders'>,
   wanted: Wanted,
 ): (ZoneId & { readonly at: Place })[] {
   const suspects = wanted.zones.flatMap((zone) => {

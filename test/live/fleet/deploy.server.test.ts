@@ -1,0 +1,116 @@
+import { existsSync, readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from '@jest/globals';
+import { describeWith } from '../../support/bind';
+import { writeFiles } from '../../support/scratch';
+import { SECRET, startFleet } from './support';
+
+const outcomes = ({ stdout }) => JSON.parse(stdout).servers.map(({ name, outcome }) => `${name} ${outcome}`);
+const succeeded = { status: 0, stderr: '' };
+const CATALOG = { top: 'catalogs: {catalog.example: {inherits: served}}', zone: 'catalog: catalog.example' };
+
+describeWith('Knot', 'one deploy for all', () => {
+  test.each([
+    ['statements', {}],
+    ['a catalog', CATALOG],
+  ])(
+    'takes BIND, NSD and Knot secondaries from empty to serving, by %s',
+    async (_, content) => {
+      const { servers, write, run, web } = await startFleet({
+        p: 'bind',
+        bind: 'bind',
+        nsd: 'nsd',
+        knot: 'knot',
+      });
+      write({ ...content, domains: 'example.com, example.org' });
+      const first = run('deploy');
+      expect(first).toMatchObject(succeeded);
+      expect(web()).toEqual(Array(4).fill('192.0.2.10'));
+      expect(first.stdout).not.toContain(SECRET);
+      for (const name of ['bind', 'nsd', 'knot']) {
+        const keys = join(servers[name].folder, 'nozone', 'nozone-keys.conf');
+        expect(readFileSync(keys, 'utf8')).toContain(SECRET);
+        expect(statSync(keys).mode & 0o007).toBe(0);
+      }
+
+      write({ ...content, web: '192.0.2.11', domains: 'example.com, example.edu' });
+      expect(run('deploy', '--allow', 'domain-removed')).toMatchObject(succeeded);
+      expect([...web(), ...web('web.example.edu')]).toEqual(Array(8).fill('192.0.2.11'));
+      expect(web('web.example.org')).toEqual(Array(4).fill(undefined));
+      expect(outcomes(run('deploy', '--format', 'json'))).toEqual(
+        ['p', 'bind', 'nsd', 'knot'].map((name) => `${name} unchanged`),
+      );
+    },
+    120_000,
+  );
+
+  test('gives several primaries one serial, above that of a secondary', async () => {
+    const { servers, write, run, web, serials } = await startFleet({ p1: 'bind', p2: 'knot', nsd: 'nsd' });
+    expect(run('deploy', '--on', 'p1,nsd')).toMatchObject(succeeded);
+    write({ web: '192.0.2.11' });
+    expect(run('deploy', '--on', 'p1', '--on', 'nsd')).toMatchObject(succeeded);
+    const [before] = serials();
+    expect(existsSync(join(servers.p2.folder, 'nozone'))).toBe(false);
+    write({ web: '192.0.2.12' });
+    expect(run('deploy', '--on', 'p2,nsd')).toMatchObject(succeeded);
+    const [, later] = serials();
+    expect(later).toBeGreaterThan(before);
+    expect(serials()).toEqual([before, later, later]);
+    write({ web: '192.0.2.13' });
+    expect(run('deploy')).toMatchObject(succeeded);
+    const [last] = serials();
+    expect(last).toBeGreaterThan(later);
+    expect(serials()).toEqual([last, last, last]);
+    expect(web()).toEqual(Array(3).fill('192.0.2.13'));
+  }, 120_000);
+
+  test('puts every primary back if one fails', async () => {
+    const { servers, folder, write, run, runImpatiently, web } = await startFleet({ p1: 'bind', p2: 'nsd' });
+    expect(run('deploy')).toMatchObject(succeeded);
+    const { port, configuration, control } = servers.p2;
+    writeFiles(folder, { deaf: `case $1 in reload) exit 1;; esac; exec ${control.join(' ')} "$@"` });
+    const p2 = `{address: '127.0.0.1:${port}', ssh: local, target: nsd, out: ${servers.p2.folder}/nozone, named-conf: ${configuration}, rndc: sh ${folder}/deaf}`;
+    write({ web: '192.0.2.11', entries: { p2 } });
+    const failed = runImpatiently('deploy', '--format', 'json');
+    expect([failed.status, ...outcomes(failed)]).toEqual([1, 'p1 rolled-back', 'p2 rolled-back']);
+    expect(web()).toEqual(['192.0.2.10', '192.0.2.10']);
+  }, 120_000);
+
+  test('changes no server if a secondary has a statement of its own for a zone', async () => {
+    const { servers, run, web } = await startFleet({ p: 'bind', nsd: 'nsd' });
+    const { configuration, folder } = servers.nsd;
+    writeFiles(folder, { 'nsd.conf': `${readFileSync(configuration, 'utf8')}zone:\n  name: example.com\n` });
+    const refused = run('deploy', '--format', 'json');
+    expect([refused.status, ...outcomes(refused)]).toEqual([1, 'p held-back', 'nsd refused']);
+    expect(web()).toEqual([undefined, undefined]);
+  }, 120_000);
+
+  test('goes on without a secondary that is down, under the reviewed digest, and catches it up', async () => {
+    const { servers, write, run, runImpatiently, web } = await startFleet({ p: 'bind', nsd: 'nsd' });
+    const { digest } = JSON.parse(run('deploy', '--dry-run', '--format', 'json').stdout);
+    expect(web()).toEqual([undefined, undefined]);
+    const { port, folder, configuration } = servers.nsd;
+    const address = `address: '127.0.0.1:${port}', role: secondary, target: nsd`;
+    write({
+      entries: {
+        nsd: `{${address}, ssh: local, out: ${folder}/nozone, named-conf: ${configuration}, rndc: 'false'}`,
+      },
+    });
+    expect(run('deploy', '--expect', '0').stderr).toContain('not the one that --expect names');
+    const partly = run('deploy', '--expect', digest);
+    expect(partly.status).toBe(2);
+    expect(partly.stderr).toMatch(
+      /nsd: false cannot reach the server[^]*servers\.nsd\.rndc[^]*catches up nsd/,
+    );
+    expect(web()).toEqual(['192.0.2.10', undefined]);
+
+    write({ entries: { nsd: `{${address}}` } });
+    const hosted = runImpatiently('deploy');
+    expect(hosted.status).toBe(1);
+    expect(hosted.stderr).toMatch(/nsd: it lags in 1 zone\n\s+example.com is not served/);
+
+    write();
+    expect(outcomes(run('deploy', '--format', 'json'))).toEqual(['p unchanged', 'nsd deployed']);
+    expect(web()).toEqual(['192.0.2.10', '192.0.2.10']);
+  }, 120_000);
+});

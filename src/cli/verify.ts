@@ -6,6 +6,7 @@ import type { Source } from '../base/source';
 import { withoutFinalDot } from '../dns/name';
 import { questionText } from '../host/dig';
 import { parseServer } from '../host/server-address';
+import { print } from '../host/stdout';
 import { itemsOfRRset } from '../inspect/diff/shared-changes';
 import type { SideZone } from '../inspect/diff/side';
 import {
@@ -17,7 +18,7 @@ import {
   type ZoneFinding,
 } from '../live/verify/compare-server';
 import { lagsAmong, type Copy, type Lag } from '../live/verify/lag';
-import { doubtAboutView, Verifier } from '../live/verify/verifier';
+import { doubtAboutView, Verifier, type ComparedServer } from '../live/verify/verifier';
 import type { ViewReport } from '../live/verify/views';
 import { compile, type Compiled } from '../pipeline/compile';
 import { placeOutput, type Placement } from '../pipeline/layout';
@@ -27,10 +28,14 @@ import { PreviousFile } from '../pipeline/render/previous';
 import { Unreachable, describeServer, type ServerAddress } from '../servers/common/dig';
 import { TARGETS } from '../servers/targets';
 import { command } from './common/command';
-import { KEY_FLAG, PROJECT_FLAGS, RENDER_FLAGS, repeatable, single } from './common/flags';
+import { diagnosticJson, jsonText } from './common/diagnostics/for-programs';
+import { choice, KEY_FLAG, PROJECT_FLAGS, RENDER_FLAGS, repeatable, single } from './common/flags';
+import { SSH_FLAG } from './common/machines';
 import { onDisk } from './common/progress';
 import type { ComparisonRequest } from './common/project';
 import { projectConfigs, viewNamed } from './common/project';
+import { readServers } from './common/readings';
+import { ON_FLAG } from './common/servers';
 import { complain, conclude, EXIT, omitted, printLines, type CheckResult } from './common/report';
 
 export const verifyCommand = command({
@@ -38,24 +43,52 @@ export const verifyCommand = command({
   summary: 'Compare what name servers answer with the project',
   flags: {
     ...PROJECT_FLAGS,
-    server: { ...repeatable('server', "HOST[:PORT], one or more; by default, deploy's"), array: true },
+    server: { ...repeatable('server', "HOST[:PORT], one or more; by default, the project's"), array: true },
+    on: ON_FLAG,
+    ssh: SSH_FLAG,
+    format: choice('format', 'How to print the findings', ['text', 'json'] as const),
     view: single('view', 'Verify this view alone', String),
     key: KEY_FLAG,
     templates: RENDER_FLAGS.templates,
     verbose: { type: 'boolean', alias: 'v', describe: 'List every zone and every difference' },
   } as const,
   examples: {
+    '$0 verify': "Whether all of the project's servers serve it",
     '$0 verify --server 192.0.2.1': 'Whether it serves the project',
     '$0 verify --server ns1 ns2': 'And whether one of the two lags',
   },
-  async run({ config: configs, server, view, key: keyFiles, templates, verbose = false }) {
+  async run({ config: configs, server, view, key: keyFiles, templates, verbose = false, on, ssh, format }) {
+    if (server && on)
+      throw new EnvironmentError('--on and --server each name what to verify', 'give one of them');
     const request = { configs, servers: server?.map(parseServer), view, keyFiles, templates };
-    const { diagnostics, verification } = await onDisk((disk) => verify(disk, request));
+    const { diagnostics, verification } = await onDisk(async (disk) => {
+      const compiled = compileFor(disk, request);
+      const isFleet =
+        !server &&
+        !compiled.collector.hasErrors() &&
+        (on !== undefined || compiled.project.servers.length > 0);
+      return verify(
+        disk,
+        request,
+        compiled,
+        isFleet ? await readServers(compiled, { on, ssh }, disk.cwd) : undefined,
+      );
+    });
+    if (format === 'json') {
+      process.exitCode = verification ? exitStatusOf(verification) : EXIT.input;
+      print(jsonText(verificationJson(verification, diagnostics)));
+      return;
+    }
     conclude({ ok: verification !== undefined, diagnostics });
     if (!verification) return;
     printLines(verificationText(verification, verbose));
-    for (const { message, hint } of verification.servers.flatMap(({ unreachable }) => unreachable ?? []))
-      complain(message, hint);
+    for (const { server: name, unreachable } of verification.servers) {
+      if (unreachable)
+        complain(
+          verification.isFleet ? `${name}: ${unreachable.message}` : unreachable.message,
+          unreachable.hint,
+        );
+    }
     process.exitCode = exitStatusOf(verification);
   },
 });
@@ -67,12 +100,16 @@ export interface VerifyRequest extends ComparisonRequest {
 
 interface ServerVerdict {
   readonly server: string;
+  /** Its zones were read on its own machine. */
+  readonly isRead?: boolean;
   readonly unreachable?: Unreachable;
   readonly views: readonly ViewReport[];
   readonly remarks: readonly string[];
 }
 
 export interface Verification {
+  /** The servers are the project's, under their names. */
+  readonly isFleet: boolean;
   readonly servers: readonly ServerVerdict[];
   readonly lags: ReadonlyMap<ServedZone, Lag>;
   readonly remarks: readonly string[];
@@ -84,20 +121,25 @@ export interface VerifyResult extends Pick<CheckResult, 'diagnostics'> {
 }
 
 /** Compares what servers answer with the project. It changes nothing. */
-export function verify(disk: Source, request: VerifyRequest): VerifyResult {
-  const configs = projectConfigs(disk, request.configs);
-  const compiled = compile(disk, { configs, templates: request.templates }, TARGETS);
+export function verify(
+  disk: Source,
+  request: VerifyRequest,
+  compiled = compileFor(disk, request),
+  fleet?: readonly ComparedServer[],
+): VerifyResult {
   const { collector, project } = compiled;
   if (collector.hasErrors()) return { diagnostics: collector.list() };
-  const addresses = new Map(serversFor(request, compiled).map((server) => [describeServer(server), server]));
+  const compared: readonly ComparedServer[] =
+    fleet ?? serversFor(request, compiled).map((address) => ({ name: describeServer(address), address }));
+  const addresses = new Map(compared.map((one) => [one.name, one]));
   const placement = placeOutput({}, { project, targets: TARGETS }, disk.cwd);
   const view = request.view === undefined ? undefined : viewNamed(compiled.server.views, request.view);
   const verifier = new Verifier(compiled, placement.layout, { ...request, view });
   if (collector.hasErrors()) return { diagnostics: collector.list() };
 
-  const servers = Array.from(addresses, ([server, address]): ServerVerdict => {
+  const servers = Array.from(addresses, ([server, one]): ServerVerdict => {
     try {
-      return { server, ...verifier.verify(address) };
+      return { server, isRead: one.reading !== undefined, ...verifier.compare(one) };
     } catch (error) {
       if (error instanceof Unreachable) return { server, unreachable: error, views: [], remarks: [] };
       throw error;
@@ -109,8 +151,18 @@ export function verify(disk: Source, request: VerifyRequest): VerifyResult {
       answeredBy === undefined ? findings.filter(isServedZone) : [],
     ),
   ]);
-  const lags = lagsAmong(new Map(served), renderedCopies(disk, compiled, placement));
-  return { diagnostics: collector.list(), verification: { servers, lags, remarks: verifier.keys.remarks } };
+  const lags = lagsAmong(
+    new Map(served),
+    fleet ? () => undefined : renderedCopies(disk, compiled, placement),
+  );
+  return {
+    diagnostics: collector.list(),
+    verification: { isFleet: fleet !== undefined, servers, lags, remarks: verifier.keys.remarks },
+  };
+}
+
+function compileFor(disk: Source, { configs, templates }: VerifyRequest): Compiled {
+  return compile(disk, { configs: projectConfigs(disk, configs), templates }, TARGETS);
 }
 
 function serversFor({ servers }: VerifyRequest, { project }: Compiled): readonly ServerAddress[] {
@@ -119,7 +171,7 @@ function serversFor({ servers }: VerifyRequest, { project }: Compiled): readonly
   if (own) return [parseServer(own.value)];
   throw new EnvironmentError(
     'there is no server to verify',
-    'give --server HOST[:PORT], or set output.deploy.server in the project',
+    'give --server HOST[:PORT], or list the servers in the project',
   );
 }
 
@@ -169,7 +221,50 @@ export function exitStatusOf({ servers, lags }: Verification): number {
   return lags.size > 0 || servers.some(({ views }) => views.some(isWrong)) ? EXIT.input : EXIT.success;
 }
 
-function viewLines(server: string, report: ViewReport, { lags }: Verification, verbose: boolean): string[] {
+/** docs/verify.md promises every field. */
+function verificationJson(
+  verification: Verification | undefined,
+  diagnostics: VerifyResult['diagnostics'],
+): object {
+  const servers = verification?.servers.map((verdict) => {
+    const { server, unreachable, isRead, views, remarks } = verdict;
+    const own = new Set<ZoneFinding>(views.flatMap(({ findings }) => findings));
+    const lags = new Map([...verification.lags].filter(([finding]) => own.has(finding)));
+    const zones = views.flatMap(({ view, findings, answeredBy }) =>
+      findings.map((finding) => {
+        const served = isServedZone(finding) && answeredBy === undefined ? finding : undefined;
+        const isVerified = answeredBy === undefined && finding.kind !== 'withheld';
+        const state = !matches(finding) ? 'differs' : served && lags.has(served) ? 'lags' : 'matches';
+        return {
+          domain: withoutFinalDot(finding.zone.domain),
+          view,
+          state: !isVerified ? 'not-verified' : served ? state : 'missing',
+          serial: served?.serial ?? null,
+          method: served ? (isRead ? 'read' : served.method) : null,
+          problems:
+            isVerified && state !== 'matches'
+              ? findingLines(finding, lags, false).map((line) => line.trim())
+              : [],
+        };
+      }),
+    );
+    const ok = exitStatusOf({ ...verification, servers: [verdict], lags }) === EXIT.success;
+    return { server, ok, error: unreachable?.message ?? null, zones, remarks };
+  });
+  return {
+    ok: verification !== undefined && exitStatusOf(verification) === EXIT.success,
+    diagnostics: diagnostics.map(diagnosticJson),
+    servers: servers ?? [],
+    remarks: verification?.remarks ?? [],
+  };
+}
+
+function viewLines(
+  server: string,
+  report: ViewReport,
+  { lags, servers }: Verification,
+  verbose: boolean,
+): string[] {
   const { view, findings, answeredBy } = report;
   const doubt = doubtAboutView(report);
   const heading = `${server}${view === undefined ? '' : `, view ${view}`}:`;
@@ -183,7 +278,7 @@ function viewLines(server: string, report: ViewReport, { lags }: Verification, v
     .filter((lines) => lines.length > 0);
   const shown = verbose ? entries : entries.slice(0, MOST_ZONES);
   return [
-    `${heading} ${tally}${methodsOf(findings)}${doubt ? `, but ${doubt}` : ''}`,
+    `${heading} ${tally}${servers.some((one) => one.server === server && one.isRead) ? ' (read on the server)' : methodsOf(findings)}${doubt ? `, but ${doubt}` : ''}`,
     ...[...shown.flat(), ...omitted(entries.length - shown.length, 'more zone')].map((line) => `  ${line}`),
   ];
 }

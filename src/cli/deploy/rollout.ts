@@ -28,7 +28,7 @@ import type { DeploySite } from '../../live/deploy/site';
 import { wantedOf, type Wanted } from '../../live/deploy/wanted';
 import { expectationsOf, follow, withoutViews, type Expectation } from '../../live/fleet/follow';
 import { keyFilesOn, withKeyFiles, withPassedKeys, type KeyFiles } from '../../live/fleet/keys';
-import { isPrimary, OpenSites, type Member } from '../../live/fleet/members';
+import { isPrimary, OpenSites, type Member, type Purpose } from '../../live/fleet/members';
 import { agreedSerials, deployTogether } from '../../live/fleet/primaries';
 import {
   configureSecondary,
@@ -156,17 +156,18 @@ export class Rollout {
     progress('Asking the server');
     const reached = (members: readonly Member[]): [Member, NonNullable<Member['connect']>][] =>
       members.flatMap((member) => (member.connect ? [[member, member.connect]] : []));
-    const openAll = (all: ReturnType<typeof reached>, takesLock: boolean): Promise<void> =>
+    const openAll = (all: ReturnType<typeof reached>, purpose: Purpose): Promise<void> =>
       this.each(all, async (connect, member) => {
-        sites.set(member, await this.open.open(member, connect, takesLock));
+        sites.set(member, await this.open.open(member, connect, purpose));
       });
+    const usual = request.isDryRun ? 'planning' : 'changing';
     const primaries = reached(request.members.filter(isPrimary));
     // In turn, so that of two deploys at once, one gets all the locks.
     for (const one of primaries.length > 0 ? primaries : reached(request.bystanders)) {
-      await openAll([one], primaries.length > 0 && !request.isDryRun);
+      await openAll([one], primaries.length > 0 ? usual : 'reading');
       if (this.hasStopped()) return;
     }
-    await openAll(reached(request.members.filter((member) => !isPrimary(member))), !request.isDryRun);
+    await openAll(reached(request.members.filter((member) => !isPrimary(member))), usual);
 
     const keyFiles = new Map<Member, KeyFiles>();
     await this.each(sites, async ({ machine }, member) => {

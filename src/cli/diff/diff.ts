@@ -18,21 +18,30 @@ import { hasChanges } from '../../inspect/diff/plan';
 import { projectServerSide, projectSide } from '../../inspect/diff/project-side';
 import type { Side } from '../../inspect/diff/side';
 import { countByMethod, malformedIn, servedSide, type ZoneFinding } from '../../live/verify/compare-server';
-import { doubtAboutView, Verifier, type ServerRequest } from '../../live/verify/verifier';
+import {
+  doubtAboutView,
+  Verifier,
+  type ComparedServer,
+  type ServerRequest,
+} from '../../live/verify/verifier';
 import { compile, type Compiled } from '../../pipeline/compile';
 import { placeOutput, type Placement } from '../../pipeline/layout';
 import { findProject } from '../../pipeline/read/files';
 import type { ConfiguredSettings, Layout } from '../../pipeline/target';
 import { describeServer, type ServerAddress } from '../../servers/common/dig';
 import { TARGETS } from '../../servers/targets';
-import { diffJson } from '../common/plan-json';
+import { jsonText } from '../common/diagnostics/for-programs';
+import { SSH_FLAG } from '../common/machines';
+import { diffJson, planJson } from '../common/plan-json';
+import { readServers, type FleetRequest } from '../common/readings';
+import { ON_FLAG } from '../common/servers';
 import { command } from '../common/command';
 import { choice, KEY_FLAG, PROJECT_FLAGS, RENDER_FLAGS, single } from '../common/flags';
 import { diffText, outlineOf, type Comparison } from '../common/plan';
 import { oldWarnings } from '../common/new-warnings';
 import { onDisk } from '../common/progress';
 import { exists, projectConfigs, viewNamed, type ComparisonRequest } from '../common/project';
-import { conclude, EXIT, type CheckResult } from '../common/report';
+import { complain, conclude, EXIT, type CheckResult } from '../common/report';
 import { painterFor } from '../common/terminal';
 import { diffMarkdown } from './markdown';
 
@@ -71,7 +80,12 @@ export function diff(disk: Source, request: DiffRequest): DiffResult {
   const placement = placeOutput({ target: targetFor(disk, compiled, request) }, compiled, disk.cwd);
   const view = request.view === undefined ? undefined : viewNamed(compiled.server.views, request.view);
   if (request.server) {
-    const comparison = compareWithServer(compiled, placement.layout, request.server, { ...request, view });
+    const comparison = compareWithServer(
+      compiled,
+      placement.layout,
+      { name: describeServer(request.server), address: request.server },
+      { ...request, view },
+    );
     return { diagnostics: collector.list(), comparison: collector.hasErrors() ? undefined : comparison };
   }
   const { side, settings, project, ...old } =
@@ -237,12 +251,12 @@ function remarksOnErrors({ collector, project, zones }: Compiled, ref: string): 
 function compareWithServer(
   compiled: Compiled,
   layout: Layout,
-  server: ServerAddress,
+  server: ComparedServer,
   request: ServerRequest,
 ): Comparison {
-  const against = describeServer(server);
+  const against = server.name;
   const verifier = new Verifier(compiled, layout, request);
-  const { views, remarks } = verifier.verify(server);
+  const { views, remarks } = verifier.compare(server);
   const doubts = views.flatMap((report) => {
     const doubt = doubtAboutView(report);
     const state = report.answeredBy === undefined ? 'may not be the one that answered' : 'was not compared';
@@ -257,12 +271,17 @@ function compareWithServer(
   const findings = reached.flatMap((report) => report.findings);
   // A plan has no way to say that a set is not known.
   const [malformed] = findings.flatMap(malformedIn);
-  if (malformed) throw malformedAnswer(server, malformed);
+  if (malformed) throw malformedAnswer(server.address, malformed);
   const wanted = findings.filter(({ kind }) => kind !== 'withheld').map(({ zone }) => zone);
   return {
     plan: compareSides(servedSide(findings), wanted),
     against,
-    remarks: [...verifier.keys.remarks, ...remarks, ...doubts, ...remarksOnFindings(findings, against)],
+    remarks: [
+      ...verifier.keys.remarks,
+      ...remarks,
+      ...doubts,
+      ...(server.reading ? [] : remarksOnFindings(findings, against)),
+    ],
   };
 }
 
@@ -290,6 +309,60 @@ const PRINTERS: Record<(typeof DIFF_FORMATS)[number], (comparison: Comparison, v
     markdown: (comparison, verbose) => diffMarkdown(outlineOf(comparison, verbose)),
   };
 
+/** A server that cannot be compared does not keep the others from being shown. */
+async function diffLive(
+  request: DiffRequest & FleetRequest,
+  format: (typeof DIFF_FORMATS)[number],
+  verbose: boolean,
+  wantsStatus: boolean,
+): Promise<void> {
+  const { collector, results } = await onDisk(async (disk) => {
+    const compiled = compile(
+      disk,
+      { configs: projectConfigs(disk, request.configs), templates: request.templates },
+      TARGETS,
+    );
+    if (compiled.collector.hasErrors()) return { ...compiled, results: [] };
+    if (compiled.project.servers.length === 0)
+      throw new EnvironmentError(
+        'the project has no servers',
+        'list them under servers:, or give --server HOST',
+      );
+    const { layout } = placeOutput({}, compiled, disk.cwd);
+    const view = request.view === undefined ? undefined : viewNamed(compiled.server.views, request.view);
+    const compare = (
+      server: ComparedServer,
+    ): { name: string; comparison?: Comparison; error?: EnvironmentError } => {
+      try {
+        return {
+          name: server.name,
+          comparison: compareWithServer(compiled, layout, server, { ...request, view }),
+        };
+      } catch (error) {
+        if (error instanceof EnvironmentError) return { name: server.name, error };
+        throw error;
+      }
+    };
+    return { ...compiled, results: (await readServers(compiled, request, disk.cwd)).map(compare) };
+  });
+  conclude({ ok: !collector.hasErrors(), diagnostics: collector.list() });
+  if (collector.hasErrors()) return;
+  for (const { name, comparison, error } of results) {
+    if (error) complain(`${name}: ${error.message}`, error.hint);
+    const heading = format === 'markdown' ? `## \`${name}\`\n` : `${name}:`;
+    if (comparison && format !== 'json') print(`${heading}\n${PRINTERS[format](comparison, verbose)}\n`);
+  }
+  const servers = results.map(({ name, comparison, error }) => ({
+    name,
+    plan: comparison ? planJson(comparison) : null,
+    error: error?.message ?? null,
+  }));
+  if (format === 'json') print(jsonText({ servers }));
+  if (results.some(({ error }) => error)) process.exitCode = EXIT.environment;
+  else if (wantsStatus && results.some(({ comparison }) => comparison && hasChanges(comparison.plan)))
+    process.exitCode = EXIT.difference;
+}
+
 export const diffCommand = command({
   usage: 'diff',
   summary: 'Show what the project changes, against rendered output, a commit or a server',
@@ -298,6 +371,9 @@ export const diffCommand = command({
     against: single('against', "A folder of rendered output; by default, the project's own", String),
     ref: single('ref', 'A git commit to compare with instead', String),
     server: single('server', 'HOST[:PORT] of a name server to compare with instead', parseServer),
+    live: { type: 'boolean', describe: "Compare with each of the project's servers instead" },
+    on: ON_FLAG,
+    ssh: SSH_FLAG,
     key: KEY_FLAG,
     view: single('view', 'Compare the zones of this view alone', String),
     target: RENDER_FLAGS.target,
@@ -310,11 +386,12 @@ export const diffCommand = command({
     '$0 diff --against out': 'What the next render into ./out would change',
     '$0 diff --ref HEAD': 'What the edits since the last commit change',
     '$0 diff --ref origin/main --format markdown': 'A comment for a pull request',
+    '$0 diff --live': "What each of the project's servers lacks",
     '$0 diff --server 192.0.2.1': 'What a name server lacks of the project',
   },
   async run(flags) {
-    const { against, ref, server, key: keyFiles, format = 'text', verbose = false } = flags;
-    const named = Object.entries({ against, ref, server }).flatMap(([flag, value]) =>
+    const { against, ref, server, live, key: keyFiles, format = 'text', verbose = false } = flags;
+    const named = Object.entries({ against, ref, server, live }).flatMap(([flag, value]) =>
       value ? `--${flag}` : [],
     );
     if (named.length > 1)
@@ -322,8 +399,14 @@ export const diffCommand = command({
         `${series(named, 'and')} each name what to compare with`,
         'give one of them',
       );
-    if (keyFiles && !server) throw new EnvironmentError('--key is for asking a server', 'give --server too');
+    if (flags.on && !live) throw new EnvironmentError('--on is for the servers of --live', 'give --live too');
+    if (keyFiles && !server && !live)
+      throw new EnvironmentError('--key is for asking a server', 'give --server too');
     const request = { ...flags, configs: flags.config, keyFiles };
+    if (live) {
+      await diffLive(request, format, verbose, flags['exit-code'] ?? false);
+      return;
+    }
     const { diagnostics, old, comparison } = await onDisk((disk) => diff(disk, request));
     conclude({ ok: comparison !== undefined, diagnostics, old: format === 'json' ? undefined : old });
     if (!comparison) return;

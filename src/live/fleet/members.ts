@@ -3,10 +3,13 @@ import { EnvironmentError } from '../../base/errors';
 import { MissingProgram, type Machine } from '../../base/machine';
 import type { Layout } from '../../pipeline/target';
 import { insideChroot } from '../deploy/relocated';
-import { distinctFolders, withSite, type DeploySite, type SiteOptions } from '../deploy/site';
+import { distinctFolders, openSite, withSite, type DeploySite, type SiteOptions } from '../deploy/site';
 
 /** Holds something for as long as the work takes. */
 type Scope<T> = (work: (value: T) => Promise<void>) => Promise<void>;
+
+/** Only changing takes the lock, and reading puts nothing in the place of a lost nozone.conf. */
+export type Purpose = 'changing' | 'planning' | 'reading';
 
 export interface Member {
   /** Undefined for the one server that flags name. */
@@ -28,13 +31,14 @@ export class OpenSites {
   /** `here` is the machine that nozone runs on. */
   constructor(private readonly here: Machine) {}
 
-  async open(member: Member, connect: Scope<Machine>, takesLock: boolean): Promise<DeploySite> {
+  async open(member: Member, connect: Scope<Machine>, purpose: Purpose): Promise<DeploySite> {
     const { root, folders } = member.site;
     const reached = withDigOf(this.here, await this.enter(connect));
     const machine = root === undefined ? reached : insideChroot(reached, root);
     // A secondary's zone files are its own.
     const own = isPrimary(member) ? folders : { conf: folders.conf, data: folders.conf };
-    if (takesLock)
+    if (purpose === 'reading') return openSite({ ...member.site, folders: own, machine });
+    if (purpose === 'changing')
       await this.enter<undefined>((work) => machine.withLock(distinctFolders(own), () => work(undefined)));
     return this.enter<DeploySite>((work) =>
       withSite({ ...member.site, folders: own, machine }, (site) => site.then(work)),

@@ -93,6 +93,13 @@ export function compareServedZones(server: Server, zones: readonly SideZone[]): 
   return findings;
 }
 
+/** For a zone that was read on its server. Without records, it is not served. */
+export function compareReadZone(zone: SideZone, records: readonly DnsRecord[] | undefined): ZoneFinding {
+  if (!records) return { kind: 'missing', zone, status: 'NOERROR' };
+  const unsigned = isToBeSigned(zone) ? unsignedRRsets(records) : [];
+  return served(zone, 'transfer', { records, unseen: 0, malformed: [], unsigned });
+}
+
 function compareBatch(server: Server, zones: readonly SideZone[]): ZoneFinding[] {
   const askEach = (type: string): Reply[] =>
     queryAllowingMalformed(

@@ -1,6 +1,8 @@
 // What a server has of a project, for `verify` and for `diff --server`.
+import { groupBy } from '../../base/collections';
 import { series } from '../../base/diagnostics/wording';
 import { must } from '../../base/invariant';
+import type { DnsRecord } from '../../dns/rrset';
 import { zoneKey } from '../../dns/zone-id';
 import { compareRecords } from '../../inspect/diff/compare';
 import { projectSide } from '../../inspect/diff/project-side';
@@ -10,7 +12,7 @@ import type { View } from '../../pipeline/read/server/settings';
 import { DATA_TEMPLATE } from '../../pipeline/render/templates';
 import type { Layout } from '../../pipeline/target';
 import type { ServerAddress } from '../../servers/common/dig';
-import { servedSide } from './compare-server';
+import { compareReadZone, servedSide, type ZoneFinding } from './compare-server';
 import { KeyRing } from './keys';
 import { ViewVerifier, type ViewReport } from './views';
 
@@ -18,6 +20,19 @@ export interface ServerRequest {
   /** By default, every view is verified. */
   readonly view?: View | undefined;
   readonly keyFiles?: readonly string[] | undefined;
+}
+
+/** By `zoneKey`: all the records of each zone that a server serves, with relative names. */
+export type Reading = ReadonlyMap<string, readonly DnsRecord[]>;
+
+export interface ComparedServer {
+  /** As the user knows it. */
+  readonly name: string;
+  readonly address: ServerAddress;
+  /** Without it, the server is asked from this machine. */
+  readonly reading?: Reading | undefined;
+  readonly lacksCatalogs?: boolean;
+  readonly remark?: string;
 }
 
 export class Verifier {
@@ -40,6 +55,37 @@ export class Verifier {
     const viewVerifier = new ViewVerifier(server, this.zones, settings, this.keys);
     const reports = view ? [viewVerifier.of(view)] : viewVerifier.ofAll();
     return { views: reports.map((report) => this.withServedSerials(report)), remarks: viewVerifier.remarks };
+  }
+
+  /** Like `verify`, but with what is known of the server. */
+  compare({ address, reading, lacksCatalogs, remark }: ComparedServer): ReturnType<Verifier['verify']> {
+    const { views, remarks } = reading
+      ? { views: this.reportsOn(reading), remarks: [] }
+      : this.verify(address);
+    const counts = ({ kind, zone }: ZoneFinding): boolean =>
+      !lacksCatalogs || kind === 'served' || !zone.provenance?.zone.isCatalog;
+    return {
+      views: views.map((report) => ({ ...report, findings: report.findings.filter(counts) })),
+      remarks: remark === undefined ? remarks : [remark, ...remarks],
+    };
+  }
+
+  private reportsOn(reading: Reading): ViewReport[] {
+    const only = this.request.view?.name;
+    const zones = this.zones.filter(({ view }) => only === undefined || view === only);
+    return Array.from(
+      groupBy(zones, ({ view }) => view),
+      ([view, own]) =>
+        this.withServedSerials({
+          view,
+          findings: own.map((zone) => compareReadZone(zone, reading.get(zoneKey(zone)))),
+          isByKey: false,
+          isKeyRefused: false,
+          answeredBy: undefined,
+          resembles: undefined,
+          alike: [],
+        }),
+    );
   }
 
   /** A user's template may put the serial into other records. */

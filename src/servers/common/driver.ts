@@ -200,6 +200,8 @@ export interface ServerDriver {
   /** Has a secondary ask its primaries for these now. One that it does not know yet is passed over. */
   refresh(zones: readonly ZoneId[]): Promise<void>;
   reload(zones: readonly ZoneId[]): Promise<void>;
+  /** For a secondary that hands over no zone: has it start to write its copies to their files. */
+  writeCopies?(): Promise<void>;
   /** For a server that keeps signed copies: has it write them out. */
   saveZones?(zones: readonly ZoneId[]): Promise<void>;
   /** For a server that keeps journals in a database: drops those of zones that it now serves unsigned. */

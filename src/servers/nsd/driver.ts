@@ -63,6 +63,7 @@ function openNsd(colon: ColonServer, context: DriverContext): ServerDriver {
           : zones.map(({ domain }) => ['transfer', domain]),
       );
     },
+    writeCopies: () => control.runAll([['write']]),
     reconfigure: () => control.runAll([['reconfig']]),
     reload: (zones) =>
       control.runAll(

@@ -114,3 +114,37 @@ describeWith('Knot', 'one deploy for all', () => {
     expect(web()).toEqual(['192.0.2.10', '192.0.2.10']);
   }, 120_000);
 });
+
+describeWith('Knot', 'comparing all the servers', () => {
+  test('reads each on its machine, and finds a record that no query would', async () => {
+    const { write, run } = await startFleet({ p: 'bind', bind: 'bind', nsd: 'nsd', knot: 'knot' });
+    write({ ...CATALOG, zone: `${CATALOG.zone}\n    txt: {forgotten: x}` });
+    expect(run('deploy')).toMatchObject(succeeded);
+    expect(run('verify')).toMatchObject({
+      ...succeeded,
+      stdout: expect.stringMatching(/^(?:\w+: \d zones? match\w* \(read on the server\)\n){4}$/),
+    });
+    expect(run('diff', '--live', '--exit-code').status).toBe(0);
+
+    write(CATALOG);
+    const { status, stdout } = run('verify', '--format', 'json');
+    expect(status).toBe(1);
+    const differing = {
+      domain: 'example.com',
+      state: 'differs',
+      method: 'read',
+      problems: expect.arrayContaining([expect.stringContaining('forgotten')]),
+    };
+    expect(JSON.parse(stdout).servers).toEqual(
+      ['p', 'bind', 'nsd', 'knot'].map((server) =>
+        expect.objectContaining({
+          server,
+          ok: false,
+          zones: expect.arrayContaining([expect.objectContaining(differing)]),
+        }),
+      ),
+    );
+    const live = run('diff', '--live', '--on', 'nsd', '--exit-code');
+    expect(live).toMatchObject({ status: 3, stdout: expect.stringMatching(/^nsd:\n[^]*forgotten/) });
+  }, 120_000);
+});

@@ -1,0 +1,48 @@
+// The project's servers, for the commands that compare them with it.
+import { EnvironmentError } from '../../base/errors';
+import { localMachine } from '../../host/machine';
+import { OpenSites } from '../../live/fleet/members';
+import { readingOf } from '../../live/fleet/reading';
+import type { ComparedServer } from '../../live/verify/verifier';
+import type { Compiled } from '../../pipeline/compile';
+import { ServerFailure } from '../../servers/common/control-program';
+import { memberOf } from './members';
+import { chosenServers } from './servers';
+
+export interface FleetRequest {
+  readonly on?: readonly string[] | undefined;
+  readonly ssh?: readonly string[] | undefined;
+}
+
+/** Each is read on its own machine. One that cannot be is left to be asked from here. */
+export function readServers(
+  compiled: Compiled,
+  { on, ssh }: FleetRequest,
+  cwd: string,
+): Promise<ComparedServer[]> {
+  return Promise.all(
+    chosenServers(compiled.project, on).map(async (server): Promise<ComparedServer> => {
+      const { name, address } = server;
+      const member = memberOf(server, compiled, ssh, cwd);
+      // A secondary that reads no catalogs, or is somebody else's, need not have them.
+      const lacksCatalogs =
+        server.role === 'secondary' && !(member.connect && member.layout.target.readsCatalogs);
+      if (!member.connect) return { name, address, lacksCatalogs };
+      const sites = new OpenSites(localMachine());
+      try {
+        const site = await sites.open(member, member.connect, 'reading');
+        return { name, address, lacksCatalogs, reading: await readingOf(member, site, compiled.zones) };
+      } catch (error) {
+        if (!(error instanceof EnvironmentError || error instanceof ServerFailure)) throw error;
+        return {
+          name,
+          address,
+          lacksCatalogs,
+          remark: `${name} was only asked from here: ${error.message}.`,
+        };
+      } finally {
+        await sites.close();
+      }
+    }),
+  );
+}

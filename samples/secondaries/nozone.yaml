@@ -1,4 +1,8 @@
 # A primary and two secondaries. docs/debian.md sets them up.
+servers:
+  ns1: { address: 192.0.2.1, ssh: root@192.0.2.1 }
+  ns2: { address: 198.51.100.2, ssh: root@198.51.100.2, role: secondary }
+  ns3: { address: 203.0.113.3, ssh: root@203.0.113.3, role: secondary, target: knot }
 keys:
   xfr: { file: /etc/bind/xfr.key }
 catalogs:

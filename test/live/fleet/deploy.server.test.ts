@@ -44,6 +44,32 @@ describeWith('Knot', 'one deploy for all', () => {
     120_000,
   );
 
+  test.each([
+    ['signed', 'dnssec: true'],
+    ['dynamic', 'updates: {xfr: {types: TXT}}'],
+  ])(
+    'waits until the secondaries have the change to a %s zone',
+    async (_, zone) => {
+      const { write, run, web } = await startFleet({ p: 'bind', bind: 'bind', nsd: 'nsd' });
+      for (const address of ['192.0.2.10', '192.0.2.11']) {
+        write({ zone, web: address });
+        expect(run('deploy')).toMatchObject({ status: 0 });
+        expect(web()).toEqual(Array(3).fill(address));
+      }
+      expect(run('verify')).toMatchObject({ status: 0 });
+    },
+    120_000,
+  );
+
+  test('takes a secondary from statements to a catalog, and back', async () => {
+    const { write, run, web } = await startFleet({ p: 'knot', bind: 'bind', knot: 'knot' });
+    for (const [index, content] of [{}, CATALOG, {}].entries()) {
+      write({ ...content, web: `192.0.2.${index + 1}` });
+      expect(run('deploy', '--allow', 'domain-removed')).toMatchObject(succeeded);
+      expect(web()).toEqual(Array(3).fill(`192.0.2.${index + 1}`));
+    }
+  }, 120_000);
+
   test('gives several primaries one serial, above that of a secondary', async () => {
     const { servers, write, run, web, serials } = await startFleet({ p1: 'bind', p2: 'knot', nsd: 'nsd' });
     expect(run('deploy', '--on', 'p1,nsd')).toMatchObject(succeeded);

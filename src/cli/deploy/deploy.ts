@@ -7,9 +7,10 @@ import { withoutFinalDot, type Name } from '../../dns/name';
 import { parseDomain } from '../../dns/typed-name';
 import { zoneKey } from '../../dns/zone-id';
 import { diskSource } from '../../host/disk';
-import { checkoutAt, type Checkout } from '../../host/git';
+import { checkoutAt } from '../../host/git';
 import { localMachine } from '../../host/machine';
 import { parseServer } from '../../host/server-address';
+import { changesLacked, originOf, type Origin } from '../../host/uncommitted';
 import { notAllowed, parseAllowance, STALE_CHECKOUT, type Refusal } from '../../live/deploy/plan/refusals';
 import { seenFromChroot } from '../../live/deploy/relocated';
 import type { Member } from '../../live/fleet/members';
@@ -28,6 +29,7 @@ import { withSteadyProgress } from '../common/progress';
 import { projectConfigs } from '../common/project';
 import { conclude, verdictOn } from '../common/report';
 import { chosenServers, ON_FLAG } from '../common/servers';
+import { History, type DeployCheckout } from './history';
 import { reportDeploy, type DeployReport } from './outcome';
 import { Rollout, type RolloutRequest } from './rollout';
 
@@ -82,8 +84,13 @@ async function deploy(source: Source, request: DeployRequest): Promise<void> {
   const report = (ended: DeployReport): void => {
     process.exitCode = reportDeploy(ended, isJson);
   };
+  const files = new Set<string>();
+  const read: Source['read'] = (path) => {
+    files.add(path);
+    return source.read(path);
+  };
   const compiled = await withSteadyProgress((progress) =>
-    Promise.resolve(compile({ ...source, progress }, request, TARGETS)),
+    Promise.resolve(compile({ ...source, read, progress }, request, TARGETS)),
   );
   const { project, collector } = compiled;
   const isFleet = goesToServers(request, project);
@@ -102,7 +109,7 @@ async function deploy(source: Source, request: DeployRequest): Promise<void> {
       : { members: [loneServer(source, request, compiled)], bystanders: [] }),
     reseeded: zonesToReseed(compiled, reseed),
     allowed,
-    checkoutFor: (deployed) => checkoutOf(source, request, deployed, allowed),
+    history: new History((commit, last) => checkoutOf(source, request, allowed, files, { commit, last })),
     isDryRun: request['dry-run'] ?? false,
     isJson,
   }).run(report);
@@ -146,15 +153,26 @@ function fleetOf(
   return { members: chosen.map(member), bystanders: others.map(member) };
 }
 
+/** `files` are those that the project was read from. */
 function checkoutOf(
   source: Source,
   { configs: [config = '.'], force }: DeployRequest,
-  deployed: string | undefined,
   allowed: readonly Refusal[],
-): Checkout | undefined {
+  files: ReadonlySet<string>,
+  { commit, last }: { commit: string | undefined; last: Origin | undefined },
+): DeployCheckout | undefined {
   const path = source.identity(resolve(source.cwd, config));
   try {
-    return checkoutAt(source.list(path) ? path : dirname(path), deployed);
+    const folder = source.list(path) ? path : dirname(path);
+    const checkout = checkoutAt(folder, commit);
+    if (!checkout) return undefined;
+    const origin = originOf(
+      folder,
+      checkout.commit,
+      new Set([...files].map((file) => source.identity(file))),
+    );
+    const paths = last ? changesLacked(folder, origin, last) : [];
+    return { ...checkout, origin, lacks: last && paths.length > 0 ? { user: last.user, paths } : undefined };
   } catch (error) {
     if (!(error instanceof EnvironmentError)) throw error;
     if (force || notAllowed([STALE_CHECKOUT], allowed).length === 0) return undefined;

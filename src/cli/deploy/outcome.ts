@@ -15,6 +15,7 @@ import { diagnosticJson, jsonText } from '../common/diagnostics/for-programs';
 import type { Comparison } from '../common/plan';
 import { planJson } from '../common/plan-json';
 import { complain, EXIT, printLines, type CheckResult } from '../common/report';
+import type { DeployCheckout } from './history';
 
 export type DeployOutcome =
   /** A server is held back when another stops the deploy. */
@@ -32,6 +33,7 @@ export type DeployOutcome =
       readonly refusals: readonly Refusal[];
       readonly deployed: string;
       readonly isShallow: boolean;
+      readonly undone: DeployCheckout['lacks'];
     }
   | { readonly kind: 'rejected'; readonly complaints: readonly string[]; readonly hint?: string | undefined }
   | (DeployResult & { readonly server: string; readonly domains: number; readonly hadWork: boolean });
@@ -217,11 +219,16 @@ function complaintsOf({
   refusals,
   deployed,
   isShallow,
+  undone,
 }: Extract<DeployOutcome, { kind: 'refused' }>): Complaint[] {
   const ofKind = (kind: Refusal['kind']): Refusal[] => refusals.filter((one) => one.kind === kind);
   const [stale, unknown] = [ofKind('stale-checkout'), ofKind('unknown-records')];
   const risks = refusals.filter((one) => !stale.includes(one) && !unknown.includes(one));
   const commit = `${deployed.slice(0, SHORT_COMMIT)}, the commit that was last deployed`;
+  const ofColleague = undone && {
+    message: `this checkout lacks the uncommitted changes to ${series(undone.paths, 'and', MOST_LISTED)} that ${undone.user} deployed`,
+    hint: `have them committed, and pull them; to undo them on purpose, ${toAllow(stale)}`,
+  };
   const ofCheckout = isShallow
     ? {
         message: `this clone is shallow, and does not show that it descends from ${commit}`,
@@ -232,7 +239,7 @@ function complaintsOf({
         hint: `pull or merge that commit first; to undo it on purpose, ${toAllow(stale)}`,
       };
   return [
-    stale.length > 0 && ofCheckout,
+    stale.length > 0 && (ofColleague ?? ofCheckout),
     unknown.length > 0 && {
       message: 'not all that the server has can be known',
       hint: `let this machine transfer the zones, or let this user read the dump of rndc dumpdb; to drop what the project lacks, ${toAllow(unknown)}`,

@@ -4,10 +4,10 @@ import { must } from '../../base/invariant';
 import { displayPath, type Progress, type Source } from '../../base/source';
 import { zoneKey, zoneName, type ZoneId } from '../../dns/zone-id';
 import { currentTime } from '../../host/clock';
-import type { Checkout } from '../../host/git';
 import { localMachine } from '../../host/machine';
 import { stopIfInterrupted, uninterruptibly } from '../../host/signals';
 import { print } from '../../host/stdout';
+import { hasChanges } from '../../inspect/diff/plan';
 import { withKeptFiles } from '../../live/deploy/adopt/kept-files';
 import { Deployment } from '../../live/deploy/carry-out/deployment';
 import { checkStaged, hintForComplaints } from '../../live/deploy/carry-out/staging';
@@ -50,6 +50,7 @@ import { diffText, outlineOf, type Comparison } from '../common/plan';
 import { withSteadyProgress } from '../common/progress';
 import { conclude, printLines, verdictOn } from '../common/report';
 import { painterFor } from '../common/terminal';
+import type { DeployCheckout, History } from './history';
 import type { DeployOutcome, DeployReport } from './outcome';
 
 export interface RolloutRequest {
@@ -58,8 +59,7 @@ export interface RolloutRequest {
   readonly bystanders: readonly Member[];
   readonly reseeded: ReadonlySet<string>;
   readonly allowed: readonly Refusal[];
-  /** `deployed` is the commit that a server has. */
-  readonly checkoutFor: (deployed: string | undefined) => Checkout | undefined;
+  readonly history: History;
   readonly isDryRun: boolean;
   readonly isJson: boolean;
   readonly expect?: string | undefined;
@@ -73,13 +73,13 @@ interface Primary {
   readonly wanted: Wanted;
   readonly seen: Observation;
   readonly plan: DeployPlan;
-  readonly checkout: Checkout | undefined;
+  readonly checkout: DeployCheckout | undefined;
 }
 
 interface Secondary {
   readonly state: SecondaryState;
   readonly plan: SecondaryPlan;
-  readonly checkout: Checkout | undefined;
+  readonly checkout: DeployCheckout | undefined;
 }
 
 export class Rollout {
@@ -197,7 +197,7 @@ export class Rollout {
     const wanted = wantedOf(project, member.layout, site);
     if (!wanted) return;
     const seen = await observe(site, wanted, progress);
-    const checkout = this.request.checkoutFor(seen.ledger.deployed?.commit);
+    const checkout = await this.request.history.checkoutAgainst(site, seen.ledger.deployed?.commit);
     this.keepPlan(member, { site, wanted, seen, checkout });
   }
 
@@ -222,7 +222,7 @@ export class Rollout {
     if (!wanted) return;
     const state = await observeSecondary(site, wanted);
     const deployed = state.ledger.deployed?.commit;
-    const checkout = this.request.checkoutFor(deployed);
+    const checkout = await this.request.history.checkoutAgainst(site, deployed);
     this.secondaries.set(member, {
       state,
       checkout,
@@ -299,26 +299,34 @@ export class Rollout {
     };
     const risky = (
       found: readonly Refusal[],
-      checkout: Checkout | undefined,
+      checkout: DeployCheckout | undefined,
+      changesAnything: boolean,
       deployed = '',
     ): DeployOutcome | undefined => {
+      const { isStale = false, isShallow = false, lacks } = checkout ?? {};
+      const undone = changesAnything && !isStale ? lacks : undefined;
       const refusals = force
         ? []
-        : notAllowed([...(checkout?.isStale ? [STALE_CHECKOUT] : []), ...found], allowed);
-      return refusals.length > 0
-        ? { kind: 'refused', refusals, deployed, isShallow: checkout?.isShallow ?? false }
-        : undefined;
+        : notAllowed([...(isStale || undone ? [STALE_CHECKOUT] : []), ...found], allowed);
+      return refusals.length > 0 ? { kind: 'refused', refusals, deployed, isShallow, undone } : undefined;
     };
     for (const [member, { site, seen, wanted, plan, checkout }] of this.primaries)
       refuse(member, site, ownStatements(seen, wanted), () =>
-        risky(refusalsOf(seen, plan), checkout, seen.ledger.deployed?.commit),
+        risky(
+          refusalsOf(seen, plan),
+          checkout,
+          hasChanges(plan.diff) || plan.reconfigures,
+          seen.ledger.deployed?.commit,
+        ),
       );
-    for (const [member, { state, checkout }] of this.secondaries) {
+    for (const [member, { state, plan, checkout }] of this.secondaries) {
       const { site, wanted, leaving, ledger } = state;
       const removed = leaving.map(({ domain, view }): Refusal => ({ kind: 'domain-removed', domain, view }));
       // What a primary's plan allows, a secondary follows, even if that is in a later deploy.
       refuse(member, site, ownStatements({ ...state, folders: site.folders }, wanted), () =>
-        this.primaries.size > 0 ? undefined : risky(removed, checkout, ledger.deployed?.commit),
+        this.primaries.size > 0
+          ? undefined
+          : risky(removed, checkout, plan.reconfigures, ledger.deployed?.commit),
       );
     }
     const first = members.find((member) => this.comparisons.has(member));
@@ -364,11 +372,18 @@ export class Rollout {
     );
     for (const [index, result] of results.entries()) {
       const { member, site, plan } = must(all[index], 'a primary');
+      if (result.kind === 'live') await this.record(site, plan.hasWork);
       if (result.kind !== 'untouched')
         this.outcomes.set(member, { ...result, ...this.served(site.server.name, plan.hasWork) });
       else if (result.cause !== undefined) this.outcomes.set(member, await asOutcome(result.cause));
     }
     return results.every(({ kind }) => kind === 'live');
+  }
+
+  private record(site: DeploySite, hadWork: boolean): Promise<void> {
+    const [first] = [...this.comparisons].filter(([member]) => isPrimary(member));
+    const summary = first ? outlineOf(first[1], false).summary : 'To secondaries only.';
+    return this.request.history.record(site, summary, hadWork);
   }
 
   private served(server: string, hadWork: boolean): { server: string; domains: number; hadWork: boolean } {
@@ -398,6 +413,7 @@ export class Rollout {
             return;
           }
           hadWork ||= plan.reconfigures;
+          await this.record(state.site, hadWork);
           const catalogs = compiled.zones.filter(({ isCatalog }) => isCatalog);
           const remind = (zones: readonly ZoneId[]): Promise<void> => {
             hadWork = true;

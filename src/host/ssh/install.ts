@@ -162,7 +162,7 @@ function staging(steps: readonly FileStep[], umask: number): string[] {
   );
   const alike = groupBy(
     steps.filter(({ text }) => text !== undefined),
-    (step) => `${step.old?.uid} ${step.old?.gid} ${modeOf(step)}`,
+    (step) => [step.old?.uid, step.old?.gid, modeOf(step)].join(),
   );
   const settle = (batch: readonly FileStep[]): string[] => {
     const [first] = batch;

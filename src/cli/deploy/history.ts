@@ -1,0 +1,49 @@
+// What one deploy reads from the logs of its servers, and adds to them.
+import { EnvironmentError } from '../../base/errors';
+import type { Checkout } from '../../host/git';
+import { originWithoutGit, type Origin } from '../../host/uncommitted';
+import { addToLog, readLog, type DeployLog } from '../../live/deploy/log';
+import type { DeploySite } from '../../live/deploy/site';
+import { printLines } from '../common/report';
+
+export interface DeployCheckout extends Checkout {
+  readonly origin: Origin;
+  /** What the last deploy had uncommitted, and this checkout has not. */
+  readonly lacks: { readonly user: string; readonly paths: readonly string[] } | undefined;
+}
+
+/** `deployed` is the commit that a server has, and `last` where its last deploy came from. */
+export type CheckoutFor = (
+  deployed: string | undefined,
+  last: Origin | undefined,
+) => DeployCheckout | undefined;
+
+export class History {
+  private readonly known = new Map<DeploySite['machine'], { log: DeployLog | undefined; origin: Origin }>();
+  /** The same for every server, which is how `nozone log` knows that it was one deploy. */
+  private time: string | undefined;
+
+  constructor(private readonly checkoutFor: CheckoutFor) {}
+
+  async checkoutAgainst(
+    { machine, folders }: DeploySite,
+    deployed: string | undefined,
+  ): Promise<DeployCheckout | undefined> {
+    const log = await readLog(machine, folders.conf);
+    const checkout = this.checkoutFor(deployed, log?.entries.at(-1));
+    this.known.set(machine, { log, origin: checkout?.origin ?? originWithoutGit() });
+    return checkout;
+  }
+
+  /** The change is live by now, so a log that cannot be written is no failure of the deploy. */
+  async record({ machine, folders }: DeploySite, summary: string, hadWork: boolean): Promise<void> {
+    const { log, origin = originWithoutGit() } = this.known.get(machine) ?? {};
+    const time = (this.time ??= new Date().toISOString());
+    await addToLog(machine, folders.conf, log, { time, ...origin, summary }, hadWork).catch(
+      (error: unknown) => {
+        if (!(error instanceof EnvironmentError)) throw error;
+        printLines([`nozone: warning: this deploy may not be in the log: ${error.message}`], process.stderr);
+      },
+    );
+  }
+}

@@ -1,0 +1,87 @@
+// Where a deploy comes from, and whether it would undo what another checkout deployed without committing.
+import { createHash } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { hostname, userInfo } from 'node:os';
+import { join } from 'node:path';
+import { quietly } from './failure';
+import { git, openRepository, type Repository } from './git';
+
+export interface Change {
+  /** From the top of the work tree. */
+  readonly path: string;
+  /** Git's name for its content. Undefined for a file that was deleted. */
+  readonly blob: string | undefined;
+}
+
+export interface Origin {
+  /** Git's user.email, or else the login and the host. */
+  readonly user: string;
+  readonly commit: string | undefined;
+  /** Tells one work tree from another. */
+  readonly checkout: string | undefined;
+  readonly uncommitted: readonly Change[];
+}
+
+const CHECKOUT_DIGITS = 16;
+
+export function originWithoutGit(): Origin {
+  let login = process.env.SUDO_USER;
+  // A container may run as a user that has no name.
+  quietly(() => (login ??= userInfo().username));
+  return {
+    user: `${login ?? 'unknown'}@${hostname()}`,
+    commit: undefined,
+    checkout: undefined,
+    uncommitted: [],
+  };
+}
+
+/** Of the changes, those count that are to a file which the project `read`, or that delete one in its folder. */
+export function originOf(folder: string, commit: string | undefined, read: ReadonlySet<string>): Origin {
+  const repository = openRepository(folder);
+  const { root } = repository;
+  const status = ['--no-optional-locks', 'status', '--porcelain', '-z', '--no-renames', '-uall'];
+  const paths = git(repository, status)
+    .toString()
+    .split('\0')
+    .slice(0, -1)
+    .map((line) => line.slice('XY '.length))
+    .filter((name) => {
+      const path = join(root, name);
+      return existsSync(path) ? read.has(path) : path.startsWith(join(folder, '/'));
+    });
+  const email =
+    process.env.GIT_AUTHOR_EMAIL ??
+    git(repository, ['config', '--default', '', 'user.email']).toString().trim();
+  return {
+    user: email || originWithoutGit().user,
+    commit,
+    checkout: createHash('sha256').update(`${hostname()}\0${root}`).digest('hex').slice(0, CHECKOUT_DIGITS),
+    uncommitted: [...new Set(paths)].sort().map((path) => ({ path, blob: blobOf(repository, path) })),
+  };
+}
+
+/** The uncommitted files of `deployed` that have not reached this checkout. */
+export function changesLacked(folder: string, own: Origin, deployed: Origin): string[] {
+  const isOwn = deployed.checkout === own.checkout && deployed.user === own.user;
+  if (isOwn || deployed.uncommitted.length === 0) return [];
+  const repository = openRepository(folder);
+  const hasArrived = ({ path, blob }: Change): boolean => {
+    if (blobOf(repository, path) === blob) return true;
+    if (own.commit === undefined) return false;
+    const since =
+      deployed.commit === undefined ? [own.commit] : ['--ignore-missing', own.commit, `^${deployed.commit}`];
+    const log = ['--literal-pathspecs', 'log', '--full-history', '--raw', '--no-abbrev', '--format=%ae'];
+    const words = git(repository, [...log, ...since, '--', path])
+      .toString()
+      .split(/\s+/);
+    // Its author may have gone on with the file before committing it.
+    return words.some((word) => word === blob || (word === deployed.user && word !== own.user));
+  };
+  return deployed.uncommitted.filter((change) => !hasArrived(change)).map(({ path }) => path);
+}
+
+function blobOf(repository: Repository, path: string): string | undefined {
+  if (!existsSync(join(repository.root, path))) return undefined;
+  return git(repository, ['hash-object', '--', path]).toString().trim();
+}

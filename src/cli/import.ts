@@ -24,6 +24,7 @@ import { writeProject } from '../import/structure/project';
 import { MAIN_FILE } from '../pipeline/read/files';
 import { command } from './common/command';
 import { diagnosticsText } from './common/diagnostics/text';
+import { SCHEMA_FILE, schemaLine } from './common/editor';
 import { refuseProjectIn } from './common/existing-project';
 import { asFlag, single } from './common/flags';
 import { withProgress } from './common/progress';
@@ -69,8 +70,10 @@ export const importCommand = command({
     if (process.argv.includes('-'))
       throw new EnvironmentError('"-" names no file', 'write /dev/stdin to read a zone file from a pipe');
     const request = { sources, origin, out, root, keyFile, dns: flags.dns, factor: !flags['no-factor'] };
+    // Printed YAML has no schema beside it to name.
+    const schema = out === undefined ? undefined : NOZONE_SCHEMA;
     const { diagnostics, notes, project } = await withProgress((progress) =>
-      importZones(diskSource(process.cwd()), request, progress),
+      importZones(diskSource(process.cwd()), { ...request, schema }, progress),
     );
     process.stderr.write(diagnosticsText(diagnostics, painterFor(process.stderr)));
     const hasErrors = diagnostics.some(({ severity }) => severity === 'error');
@@ -129,6 +132,8 @@ export interface ImportRequest {
   readonly keyFile?: string | undefined;
   readonly dns?: readonly Name[] | undefined;
   readonly factor: boolean;
+  /** With it, the folder gets this text for editors, and each file a line that names it. */
+  readonly schema?: string | undefined;
 }
 
 interface ImportedProject {
@@ -156,7 +161,8 @@ export async function importZones(
   const folder = request.out === undefined ? undefined : resolve(source.cwd, request.out);
   if (folder !== undefined) refuseProjectIn(source, folder, ELSEWHERE);
   const result = convert(source, request, progress);
-  if (folder !== undefined && result.project) await writeImported(source, folder, result.project.files);
+  if (folder !== undefined && result.project)
+    await writeImported(source, folder, result.project.files, request.schema);
   return result;
 }
 
@@ -209,21 +215,38 @@ function projectOf(
     factor && !request.dns && request.sources.length === 1 && originals[0]
       ? translateCfg(originals[0])
       : undefined;
-  if (own) return { files: new Map([[MAIN_FILE, own.text]]), before, after: own.proof, leftOut };
+  if (own)
+    return {
+      files: forEditors(new Map([[MAIN_FILE, own.text]]), request),
+      before,
+      after: own.proof,
+      leftOut,
+    };
 
   const note = reading.note.bind(reading);
   const singleFile = request.out === undefined;
-  const files = writeProject(zones, { factor, singleFile, progress, server, note });
+  const files = forEditors(writeProject(zones, { factor, singleFile, progress, server, note }), request);
   progress('Building the project, to compare it with the source');
   return { files, before, after: prove(zones, files, report, server), leftOut };
+}
+
+function forEditors(
+  files: ReadonlyMap<string, string>,
+  { schema }: ImportRequest,
+): ReadonlyMap<string, string> {
+  if (schema === undefined) return files;
+  return new Map(Array.from(files, ([path, text]) => [path, `${schemaLine(path)}\n\n${text}`]));
 }
 
 async function writeImported(
   source: Source,
   folder: string,
   files: ReadonlyMap<string, string>,
+  schema: string | undefined,
 ): Promise<void> {
   const changes = [...files].map(([name, text]) => ({ path: join(folder, name), text }));
+  const schemaPath = join(folder, SCHEMA_FILE);
+  if (schema !== undefined && !source.read(schemaPath)) changes.push({ path: schemaPath, text: schema });
   const folders = new Set([folder, ...changes.map(({ path }) => dirname(path))]);
   await withLockedFolders([...folders], async () => {
     refuseProjectIn(source, folder, ELSEWHERE);

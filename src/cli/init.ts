@@ -8,10 +8,10 @@ import { compile } from '../pipeline/compile';
 import { MAIN_FILE } from '../pipeline/read/files';
 import { TARGETS } from '../servers/targets';
 import { command } from './common/command';
+import { SCHEMA_FILE, schemaLine } from './common/editor';
 import { refuseProjectIn } from './common/existing-project';
 import { printLines } from './common/report';
 
-const SCHEMA_FILE = 'nozone.schema.json';
 const ORIGINAL_FILE = 'nozone.cfg';
 
 export const initCommand = command({
@@ -29,7 +29,7 @@ export const initCommand = command({
 });
 
 function starter(domain: string): string {
-  return `# yaml-language-server: $schema=./${SCHEMA_FILE}
+  return `${schemaLine(MAIN_FILE)}
 
 output:
   out: out # where "nozone render" writes

@@ -16,6 +16,8 @@ export interface ImportedRecord extends DnsRecord {
   readonly generated?: boolean;
   /** The comment beside it, without its mark. */
   readonly comment?: string | undefined;
+  /** The comments on lines of their own above it, a line each. */
+  readonly above?: string | undefined;
 }
 
 /** A record that the source has, and that the project will not give. */

@@ -31,7 +31,9 @@ export interface ZoneFileSource {
 }
 
 const RECORDS_A_STEP = 10_000;
-const LONE_COMMENT = /^[ \t]*;.*\w/m;
+/** It is looked for in this many characters at the end of a file. */
+const LAST_COMMENT = { pattern: /\n[ \t]*;[\W_]*[^\W_].*(?:\n[ \t;]*)*$/, reach: 1000 };
+const OWN_BANNER = '; Written by nozone.';
 
 /** Without a named.conf, the folder that named ran in has to be looked for. */
 export function looseZoneSource(file: SourceFile, path: string, { source }: ImportContext): ZoneFileSource {
@@ -135,6 +137,11 @@ function writtenRecords(
 ): FileRecord[] | undefined {
   let faults = 0;
   const searched = new Set<SourceFile>();
+  // What a program wrote between the records are its own banners and titles.
+  const hasOwnersComments =
+    (!text.dialect || text.dialect === REGISTRAR) &&
+    !isAxfrSource(text.file.path) &&
+    !text.file.text.startsWith(OWN_BANNER);
   const report: Report = (fault) => {
     faults++;
     context.report(fault);
@@ -144,8 +151,11 @@ function writtenRecords(
     if (searched.has(file)) return file;
     searched.add(file);
     for (const lookalike of lookalikesInZone(file)) context.warnOfLookalike(lookalike, 'named');
-    if (!isAxfrSource(file.path) && LONE_COMMENT.test(file.text))
-      context.note('left out the comments that stand beside no record', file.path);
+    if (
+      hasOwnersComments &&
+      LAST_COMMENT.pattern.test(file.text.slice(-LAST_COMMENT.reach).replaceAll('\r', ''))
+    )
+      context.note('left out the comments that no record follows', file.path);
     return file;
   };
   const onLongTtl = (at: Place): void => {
@@ -168,7 +178,7 @@ function writtenRecords(
   };
   for (const record of fileRecords(text, domain, context, report, listeners)) {
     if (!context.admits(record.at)) return undefined;
-    if (records.push(record) % RECORDS_A_STEP === 0)
+    if (records.push(hasOwnersComments ? record : { ...record, above: undefined }) % RECORDS_A_STEP === 0)
       context.progress(`Reading ${text.file.path}: ${records.length} records`);
   }
   return faults === 0 ? records : undefined;

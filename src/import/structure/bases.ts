@@ -1,18 +1,23 @@
-// What the zones share. Domains with the same facts form a group, which becomes one zone. Facts of one
-// topic that the very same groups have become a base, if that saves enough lines.
-import { append } from '../../base/collections';
+// What the zones share. Facts of one topic that the same groups have, or nearly the same, become a base.
+import { append, groupBy, memoize } from '../../base/collections';
 import { must } from '../../base/invariant';
 import { sortedBy } from '../../base/order';
-import { APEX } from '../../dns/name';
 import { isList, withAllComments, type Fact, type FactValue, type Topic } from './fact';
 import type { DomainGroup } from './groups';
+import { removalsOf, slotOf } from './overrides';
+import { isTtl, serviceOf, subjectOf } from './subjects';
 
 export interface Base {
   readonly topic: Topic;
   readonly children: readonly DomainGroup[];
   /** By their keys. */
-  readonly facts: Map<string, Fact>;
+  readonly facts: ReadonlyMap<string, Fact>;
+  /** The `null`s of the children that lack some of them. */
+  readonly removals?: ReadonlyMap<DomainGroup, readonly Fact[]>;
 }
+
+/** The groups that have each fact, by its key. */
+type Holders = ReadonlyMap<string, readonly DomainGroup[]>;
 
 const TOPIC_ORDER: readonly Topic[] = ['dns', 'mail', 'other', 'options'];
 const ADDRESS_SECTIONS = new Set(['default', 'wildcard', 'names']);
@@ -22,38 +27,92 @@ const ALWAYS_SHARED_SECTIONS = new Set(['dns', 'mail', 'machines', 'transfer']);
 const LEAST_SAVING = 5;
 /** Each child merges the whole list, whichever machines it uses. */
 const MOST_MERGED_HOSTS = 100_000;
+/** No more of a base's children than this many, and than this part of them, differ in one fact. */
+const MOST_EXCEPTIONS = 8;
+const MOST_EXCEPTIONS_PART = 0.2;
+/** A base is compared with so many of those that are next in size, which keeps the time linear. */
+const MOST_COMPARED = 12;
 
 export function findBases(groups: readonly DomainGroup[]): Base[] {
   if (groups.length < 2) return [];
-  const holders = new Map<string, number[]>();
-  for (const [index, { facts }] of groups.entries()) {
-    for (const [key, fact] of facts) if (!fact.isOwn) append(holders, key, index);
+  const holders = new Map<string, DomainGroup[]>();
+  for (const group of groups) {
+    for (const [key, fact] of group.facts) if (!fact.isOwn && !isTtl(fact)) append(holders, key, group);
   }
-  const bases = new Map<string, Base>();
-  for (const [key, indexes] of holders) {
-    if (indexes.length < 2) continue;
-    const children = indexes.map((index) => must(groups[index], 'a group'));
-    const equals = children.map(({ facts }) => must(facts.get(key), 'a shared fact'));
-    const first = must(equals[0], 'a shared fact');
-    const id = `${first.topic} ${indexes.join()}`;
-    const base = bases.get(id) ?? { topic: first.topic, children, facts: new Map<string, Fact>() };
-    bases.set(id, base);
-    base.facts.set(key, withAllComments(first, equals));
-  }
-  for (const base of bases.values()) dropStrayTtls(base);
+  const bases = withNearlyEqualJoined(exactBases(groups, holders), holders).filter(deservesBase);
   const rank = ({ topic }: Base): number => TOPIC_ORDER.indexOf(topic);
-  return withUnpublishedTogether([...bases.values()].filter(deservesBase)).sort(
+  return withUnpublishedTogether(bases).sort(
     (a, b) => rank(a) - rank(b) || b.children.length - a.children.length,
   );
 }
 
-/** A TTL belongs beside the records that it is for. */
-function dropStrayTtls({ facts }: Base): void {
-  const isTtl = ({ path }: Fact): boolean =>
-    path[0] === 'records' && path.length > 2 && path.at(-1) === 'ttl';
-  const ownerOf = ({ path: [section, owner = APEX] }: Fact): string => (section === 'wildcard' ? '*' : owner);
-  const owners = new Set([...facts.values()].filter((fact) => !isTtl(fact)).map(ownerOf));
-  for (const [key, fact] of facts) if (isTtl(fact) && !owners.has(ownerOf(fact))) facts.delete(key);
+/** Those whose children all have every fact. */
+function exactBases(groups: readonly DomainGroup[], holders: Holders): Base[] {
+  const numbers = new Map(groups.map((group, index) => [group, index]));
+  const bases = new Map<string, Base & { facts: Map<string, Fact> }>();
+  for (const [key, children] of holders) {
+    if (children.length < 2) continue;
+    const equals = children.map(({ facts }) => must(facts.get(key), 'a shared fact'));
+    const first = must(equals[0], 'a shared fact');
+    // Who may issue certificates is a matter of its own, where enough zones share it.
+    const isApart = children.length > LEAST_SAVING && subjectOf(first) === 'caa';
+    const id = `${isApart ? 'caa' : first.topic} ${children.map((child) => numbers.get(child)).join()}`;
+    const base = bases.get(id) ?? { topic: first.topic, children, facts: new Map<string, Fact>() };
+    bases.set(id, base);
+    base.facts.set(key, withAllComments(first, equals));
+  }
+  return [...bases.values()];
+}
+
+function withNearlyEqualJoined(bases: readonly Base[], holders: Holders): Base[] {
+  const matterOf = ({ topic, facts }: Base): string =>
+    topic === 'other' ? [...new Set(Array.from(facts.values(), serviceOf))].sort().join() : topic;
+  const largestFirst = bases.toSorted((a, b) => b.children.length - a.children.length);
+  return [...groupBy(largestFirst, matterOf).values()].flatMap((alike) => {
+    const kept: Base[] = [];
+    for (const base of alike) {
+      let both: Base | undefined;
+      let index = Math.max(0, kept.length - MOST_COMPARED);
+      for (; index < kept.length; index++) {
+        both = joined(must(kept[index], 'a base'), base, holders);
+        if (both) break;
+      }
+      kept[index] = both ?? base;
+    }
+    return kept;
+  });
+}
+
+const keysBySlot = memoize(({ facts }: DomainGroup) => groupBy(facts, ([, fact]) => slotOf(fact)));
+
+/** One base for the facts of two, if the few children that differ can plainly say so. */
+function joined(larger: Base, smaller: Base, holders: Holders): Base | undefined {
+  const allowed = Math.min(MOST_EXCEPTIONS, larger.children.length * MOST_EXCEPTIONS_PART);
+  if (allowed < 1 || larger.children.length - smaller.children.length > allowed) return undefined;
+  const children = [...new Set([...larger.children, ...smaller.children])];
+  const facts = new Map([...larger.facts, ...smaller.facts]);
+  const countOf = (key: string): number => holders.get(key)?.length ?? 0;
+  if ([...facts.keys()].some((key) => children.length - countOf(key) > allowed)) return undefined;
+
+  const removals = new Map<DomainGroup, Fact[]>();
+  for (const child of children) {
+    const lacking = [...facts].filter(([key]) => !child.facts.has(key));
+    if (lacking.length * 2 > facts.size) return undefined;
+    const slots = new Set(lacking.map(([, fact]) => slotOf(fact)));
+    if (slots.size < lacking.length) return undefined;
+    for (const [, fact] of lacking) {
+      const rivals = keysBySlot(child).get(slotOf(fact)) ?? [];
+      // A rival from another base would stand beside the fact, and not replace it.
+      if (rivals.some(([key]) => countOf(key) > 1)) return undefined;
+      const needed = removalsOf(
+        fact,
+        rivals.map(([, rival]) => rival),
+      );
+      if (!needed) return undefined;
+      for (const removal of needed) append(removals, child, removal);
+    }
+  }
+  return { topic: larger.topic, children, facts, removals };
 }
 
 /** A machine that is not published gives a zone no record by itself, so one base can list them all. */
@@ -70,12 +129,12 @@ function isUnpublishedMachine({ path, items: [machine] }: Fact): boolean {
   return path[0] === 'machines' && machine?.value instanceof Map && machine.value.has('publish');
 }
 
-function deservesBase({ facts, children }: Base): boolean {
+function deservesBase({ facts, children, topic }: Base): boolean {
   const all = [...facts.values()];
   if (all.some(({ path: [section] }) => ALWAYS_SHARED_SECTIONS.has(section))) return true;
   const size = all.flatMap(({ items }) => items).reduce((sum, { value }) => sum + valueCount(value), 0);
-  // A single value takes no more room than the name of a base would.
-  return size > 1 && size * (children.length - 1) >= LEAST_SAVING;
+  // Mail policy is changed for all zones at once, so it is worth a base sooner.
+  return size * (children.length - 1) * (topic === 'mail' && children.length > 2 ? 2 : 1) >= LEAST_SAVING;
 }
 
 function valueCount(tree: FactValue): number {

@@ -107,6 +107,10 @@ export function withAllComments(one: Fact, equals: readonly Fact[]): Fact {
 /** Ways to write one fact, the plainest first. A name may be relative, absolute, or hold `${domain}`. */
 export type Spellings<F extends Fact = Fact> = readonly [F, ...F[]];
 
+export function respelt([first, ...others]: Spellings, change: (fact: Fact) => Fact): Spellings {
+  return [change(first), ...others.map(change)];
+}
+
 /** They hold only addresses, durations, and names that the project declares. */
 const LITERAL_SECTIONS = new Set([
   'machines',
@@ -117,6 +121,7 @@ const LITERAL_SECTIONS = new Set([
   'transfer',
   'dnssec',
   'catalog',
+  'subdomains',
 ]);
 
 /** For each zone, its facts by their keys, each in the spelling that the most zones have too. */

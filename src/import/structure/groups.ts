@@ -4,19 +4,24 @@ import { must } from '../../base/invariant';
 import type { Progress } from '../../base/source';
 import { withoutFinalDot } from '../../dns/name';
 import { importedSerial, soaOf, type ImportedZone } from '../imported';
+import { withCommentsAbove } from './comments';
 import {
   chooseSpellings,
   item,
+  respelt,
   withAllComments,
   type CommentedValue,
   type Fact,
   type Spellings,
+  type ZoneOutline,
 } from './fact';
 import type { HostedZone } from './hosts';
 import { optionFacts } from './options';
 import { ZoneFacts } from './records';
 import { ZoneRRsets } from './rrsets';
 import { greatestCounter, serialKind, serialValue, soaSetting, soaSettings, type SoaSetting } from './soa';
+import { withSubdomains } from './subdomains';
+import { apartFromTtl } from './ttls';
 
 /** Domains, and all that is true of each of them. */
 export interface DomainGroup {
@@ -24,18 +29,23 @@ export interface DomainGroup {
   /** By their keys. */
   readonly facts: ReadonlyMap<string, Fact>;
   readonly settings: readonly SoaSetting[];
+  /** The zones that its `subdomains` names. */
+  readonly services: readonly ZoneOutline[];
+  /** The comments at the head of its domains' files. */
+  readonly above: readonly string[];
 }
 
-export function groupZones(zones: readonly HostedZone[], progress: Progress): DomainGroup[] {
+export function groupZones(zones: readonly HostedZone[], progress: Progress, factor: boolean): DomainGroup[] {
   const all = zones.map((zone) => new ZoneRRsets(zone));
-  const facts = chooseSpellings(
-    all.map((rrsets, index) => {
-      progress('Finding the structure', index, all.length);
-      const own = new ZoneFacts(rrsets, must(zones[index], 'a zone').hosts).all();
-      const options = optionFacts(rrsets.source).map((fact): Spellings => [fact]);
-      return { domain: rrsets.domain, facts: own.concat(options) };
-    }),
-  );
+  const commented = all.map((rrsets, index) => {
+    progress('Finding the structure', index, all.length);
+    const own = new ZoneFacts(rrsets, must(zones[index], 'a zone').hosts).all();
+    const options = optionFacts(rrsets.source).map((fact): Spellings => [fact]);
+    const apart = own.map((spellings) => respelt(spellings, apartFromTtl));
+    return { domain: rrsets.domain, ...withCommentsAbove(apart.concat(options), rrsets) };
+  });
+  const placed = factor ? withSubdomains(commented) : undefined;
+  const facts = chooseSpellings(placed ?? commented);
   const settings = chooseSpellings(
     all.map((rrsets) => ({ domain: rrsets.domain, facts: soaSettings(rrsets) })),
   );
@@ -50,7 +60,13 @@ export function groupZones(zones: readonly HostedZone[], progress: Progress): Do
       ...own.keys(),
       zones.length > 1 ? [...ownFacts.keys()].sort().join('\0') : '',
     ].join('\0');
-    append(byContent, content, { zones: [zone], facts: ownFacts, settings: [...own.values()] });
+    append(byContent, content, {
+      zones: [zone],
+      facts: ownFacts,
+      settings: [...own.values()],
+      services: placed?.[index]?.services ?? [],
+      above: commented[index]?.above ?? [],
+    });
   }
   const counter = greatestCounter(zones.map(importedSerial));
   return Array.from(byContent.values(), (equals) => joinGroups(equals, counter));
@@ -70,7 +86,8 @@ function joinGroups(equals: readonly DomainGroup[], counter: number): DomainGrou
     isDefault: equals.every((group) => group.settings[index]?.isDefault),
   }));
   if (serial !== undefined) settings.push(soaSetting(['serial'], serial, false));
-  return { zones, facts, settings };
+  const above = [...new Set(equals.flatMap((group) => group.above))];
+  return { zones, facts, settings, services: first?.services ?? [], above };
 }
 
 const SOA_FIELD = String.raw`\b(?:serial|refresh|retry|expir|minimum|negative|ttl|default)`;

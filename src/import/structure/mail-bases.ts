@@ -1,7 +1,6 @@
-// Zones list one provider's mail servers with priorities of their own, or with a server more. The servers
-// are then written once, in a base whose priorities are variables where the zones disagree.
+// Zones list one provider's mail servers with a server more or less. Those that all have are then written once.
 import { groupBy } from '../../base/collections';
-import { item, mappingOf, type Fact, type ZoneOutline } from './fact';
+import { mappingOf, type Fact, type ZoneOutline } from './fact';
 import { providerLabel, type UniqueNames } from './naming';
 import { commonest } from './rrsets';
 
@@ -19,10 +18,9 @@ interface MailFamily {
   readonly name: string;
   readonly model: MailVariant;
   readonly shared: readonly string[];
-  readonly variables: ReadonlyMap<string, string>;
 }
 
-/** The first variant of a provider, which is its most used, gives the base its priorities. */
+/** The others are compared with a provider's first variant, which is its most used. */
 export function withMailShared(definitions: readonly ZoneOutline[], names: UniqueNames): ZoneOutline[] {
   const variants = definitions.flatMap((definition) => variantOf(definition) ?? []);
   const byProvider = groupBy(variants, ({ servers }) => commonest([...servers.keys()].map(providerLabel)));
@@ -33,8 +31,12 @@ export function withMailShared(definitions: readonly ZoneOutline[], names: Uniqu
     const family = [model];
     let shared = [...model.servers.keys()];
     for (const other of others) {
-      const both = shared.filter((server) => other.servers.has(server));
-      if (both.length < FEWEST_SHARED) continue;
+      const both = shared.filter(
+        (server) => other.servers.get(server)?.priority === model.servers.get(server)?.priority,
+      );
+      // A list that differs in more than it shares is plainer written out.
+      const longest = Math.max(model.servers.size, other.servers.size);
+      if (both.length < Math.max(FEWEST_SHARED, longest / 2)) continue;
       family.push(other);
       shared = both;
     }
@@ -45,8 +47,8 @@ export function withMailShared(definitions: readonly ZoneOutline[], names: Uniqu
       domains.length + inherits.length === 0 && facts.length === 1 && shared.length === model.servers.size;
     const name = isBase
       ? model.definition.name
-      : names.take([`${provider}-mail`, `${provider}-mail-servers`]);
-    const common = { name, model, shared, variables: variablesFor(shared, family) };
+      : names.take([`${provider}-mail`, `${provider}-mail-servers`, `${provider}-mail-in-common`]);
+    const common = { name, model, shared };
     const base = baseOf(common, family);
     for (const variant of family) replacements.set(variant.definition, [childOf(common, variant)]);
     if (isBase) replacements.set(model.definition, [base]);
@@ -68,55 +70,23 @@ function variantOf(definition: ZoneOutline): MailVariant | undefined {
   return isOutside ? { definition, fact, servers } : undefined;
 }
 
-/** By server. Servers whose priorities are equal in every variant share a variable. */
-function variablesFor(shared: readonly string[], family: readonly MailVariant[]): Map<string, string> {
-  const byPriorities = new Map<string, string>();
-  const variables = new Map<string, string>();
-  for (const server of shared) {
-    const priorities = family.map(({ servers }) => servers.get(server)?.priority);
-    if (new Set(priorities).size === 1) continue;
-    const variable = byPriorities.get(priorities.join()) ?? `priority${byPriorities.size + 1}`;
-    byPriorities.set(priorities.join(), variable);
-    variables.set(server, variable);
-  }
-  return variables;
-}
-
-function baseOf({ name, model, shared, variables }: MailFamily, family: readonly MailVariant[]): ZoneOutline {
+function baseOf({ name, model, shared }: MailFamily, family: readonly MailVariant[]): ZoneOutline {
   const items = shared.map((server) => {
-    const variable = variables.get(server);
-    const priority = variable === undefined ? String(model.servers.get(server)?.priority) : `\${${variable}}`;
     const comments = new Set(family.flatMap(({ servers }) => servers.get(server)?.comments ?? []));
-    return { value: `${priority} ${server}`, comments: [...comments] };
+    return { value: `${String(model.servers.get(server)?.priority)} ${server}`, comments: [...comments] };
   });
-  return { name, inherits: [], domains: [], facts: [...varsOf(model, variables), { ...model.fact, items }] };
+  const above = [...new Set(family.flatMap(({ fact }) => fact.above ?? []))];
+  return { name, inherits: [], domains: [], facts: [{ ...model.fact, items, above }] };
 }
 
-function childOf({ name, model, shared, variables }: MailFamily, variant: MailVariant): ZoneOutline {
-  const { definition, fact, servers } = variant;
+function childOf({ name, shared }: MailFamily, { definition, fact, servers }: MailVariant): ZoneOutline {
   const further = [...servers]
     .filter(([server]) => !shared.includes(server))
     .map(([server, { priority, comments }]): Fact => ({
-      ...fact,
       path: ['mail', server],
       items: [{ value: mappingOf({ priority }), comments }],
+      topic: 'mail',
     }));
-  const others = definition.facts.filter((other) => other !== fact);
-  const facts = [...others, ...varsOf(variant, variables, model), ...further];
+  const facts = [...definition.facts.filter((other) => other !== fact), ...further];
   return { ...definition, inherits: [...definition.inherits, name], facts };
-}
-
-/** The variables that a variant sets otherwise than the one that it inherits them from. */
-function varsOf(
-  { servers }: MailVariant,
-  variables: ReadonlyMap<string, string>,
-  inherited?: MailVariant,
-): Fact[] {
-  const values = new Map<string, number>();
-  for (const [server, { priority }] of servers) {
-    const variable = variables.get(server);
-    if (variable !== undefined && priority !== inherited?.servers.get(server)?.priority)
-      values.set(variable, priority);
-  }
-  return values.size === 0 ? [] : [{ path: ['vars'], items: [item(values)], topic: 'mail' }];
 }

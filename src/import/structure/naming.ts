@@ -4,6 +4,12 @@ import { labelsOf, type Name } from '../../dns/name';
 import { commonest } from './rrsets';
 
 const SECOND_LEVEL = /^(?:ac|co|com|edu|gov|net|or|org)$/;
+/** Companies whose services lie under several domains, or under one that few would know them by. */
+const COMPANIES: readonly (readonly [RegExp, string])[] = [
+  [/^(?:outlook|lync|windows|office\d*|(?:on)?microsoft.*)$/, 'microsoft'],
+  [/^google(?:mail|hosted|domains)$/, 'google'],
+  [/^(?:amazon(?:aws|ses)|awsdns-\d+)$/, 'amazon'],
+];
 /** It leaves room in a label for what is added to it. */
 const LONGEST_WORD = 24;
 
@@ -48,5 +54,6 @@ export function commonestSite(domains: readonly Name[]): string {
 /** Who runs a host: `google` for `aspmx.l.google.com.`, and `example` for `mx.example.co.uk.`. */
 export function providerLabel(host: Name): string {
   const [top = '', second = top, third = second] = labelsOf(host).reverse();
-  return slug(top.length === 2 && SECOND_LEVEL.test(second) ? third : second);
+  const label = slug(top.length === 2 && SECOND_LEVEL.test(second) ? third : second);
+  return COMPANIES.find(([pattern]) => pattern.test(label))?.[1] ?? label;
 }

@@ -1,6 +1,6 @@
 // The settings that every zone has, stated or not: the fields of its SOA, and its TTLs.
 // Unlike other facts, a zone's own override those of its base.
-import { append, groupBy } from '../../base/collections';
+import { groupBy } from '../../base/collections';
 import { attempt } from '../../base/errors';
 import { sortedBy } from '../../base/order';
 import { unescapeBytes } from '../../dns/escapes';
@@ -17,17 +17,7 @@ import {
 import { namesIn } from '../../dns/rdata';
 import { parseMailbox } from '../../dns/typed-name';
 import { DEFAULT_LIFETIMES, TIMERS } from '../../pipeline/expand/soa';
-import {
-  factKey,
-  item,
-  mappingOf,
-  type Fact,
-  type FactPath,
-  type FactValue,
-  type Spellings,
-  type ZoneOutline,
-} from './fact';
-import type { UniqueNames } from './naming';
+import { factKey, item, mappingOf, type Fact, type FactPath, type FactValue, type Spellings } from './fact';
 import { durationValue } from './records';
 import { commonest, type ZoneRRsets } from './rrsets';
 
@@ -85,63 +75,44 @@ function primaryOf(zone: ZoneRRsets, given: Name | undefined): Spellings<SoaSett
 }
 
 /** The settings that take fewer lines in a base, with its children stating what differs, than in each child. */
-export function sharedSettings(children: readonly (readonly SoaSetting[])[]): SoaSetting[] {
-  const byPath = groupBy(children.flat(), ({ path }) => path.join());
-  return [...byPath.values()].flatMap((all) => {
-    const keys = all.map(factKey);
-    const usual = commonest(keys);
-    const agreeing = all.filter((_, index) => keys[index] === usual);
+export function sharedSettings(
+  children: readonly (readonly SoaSetting[])[],
+  inherited: readonly SoaSetting[] = [],
+): SoaSetting[] {
+  return byPath(children).flatMap((all) => {
+    const agreeing = commonestOf(all);
     const linesIfShared = 1 + all.length - agreeing.length;
-    return linesIfShared < all.filter(({ isDefault }) => !isDefault).length ? agreeing.slice(0, 1) : [];
+    return linesIfShared < ownSettings(all, inherited).length ? agreeing.slice(0, 1) : [];
   });
 }
 
-/** Those of a zone's settings that it has to state, given what it inherits. */
+/** With fewer lines spared, the name of a base would take as much room. */
+const LEAST_SAVING = 3;
+
+/** What operators have in common, though their name servers differ. Each is given as the settings of its zones. */
+export function commonSettings(operators: readonly (readonly (readonly SoaSetting[])[])[]): SoaSetting[] {
+  const usual = operators.map((zones) => byPath(zones).flatMap((all) => commonestOf(all).slice(0, 1)));
+  // The primary is one of the name servers, and so belongs with them.
+  const shared = sharedSettings(usual).filter(({ path }) => path[0] !== 'primary');
+  return shared.length * (operators.length - 1) >= LEAST_SAVING ? shared : [];
+}
+
+function byPath(zones: readonly (readonly SoaSetting[])[]): SoaSetting[][] {
+  return [...groupBy(zones.flat(), ({ path }) => path.join()).values()];
+}
+
+function commonestOf(all: readonly SoaSetting[]): SoaSetting[] {
+  const keys = all.map(factKey);
+  const usual = commonest(keys);
+  return all.filter((_, index) => keys[index] === usual);
+}
+
+/** Those of a zone's settings that it has to state. Of the inherited ones, the nearest come first. */
 export function ownSettings(settings: readonly SoaSetting[], inherited: readonly SoaSetting[]): SoaSetting[] {
   return settings.filter((own) => {
     const rival = inherited.find(({ path }) => path.join() === own.path.join());
     return rival ? factKey(rival) !== factKey(own) : !own.isDefault;
   });
-}
-
-/** Definitions that agree in these are taken to have one operator. */
-const IDENTIFYING_SECTIONS = ['hostmaster', 'lifetimes'];
-const SOA_SECTIONS = [...IDENTIFYING_SECTIONS, 'serial'];
-/** With fewer values, the name of a base would take as much room. */
-const FEWEST_VALUES = 3;
-
-/** SOA settings go into the base of the name servers. Where several such bases agree, they get one of their own. */
-export function withSoaShared(definitions: readonly ZoneOutline[], names: UniqueNames): ZoneOutline[] {
-  const byValues = new Map<string, ZoneOutline[]>();
-  // The others inherit their name servers, and state only what they override.
-  for (const definition of definitions.filter((one) => factsIn(one, ['dns']).length > 0)) {
-    const values = factsIn(definition, IDENTIFYING_SECTIONS).filter(({ path }) => path[1] !== 'ttl');
-    if (values.length >= FEWEST_VALUES) append(byValues, values.map(factKey).sort().join('\0'), definition);
-  }
-
-  const baseOf = new Map<ZoneOutline, ZoneOutline>();
-  for (const children of byValues.values()) {
-    const [first, ...others] = children.map((child) => factsIn(child, SOA_SECTIONS));
-    if (!first || others.length === 0) continue;
-    const facts = first.filter((fact) => others.every((theirs) => includesFact(theirs, fact)));
-    const base = { name: names.take(['soa']), inherits: [], domains: [], facts };
-    for (const child of children) baseOf.set(child, base);
-  }
-  return [...new Set(baseOf.values()), ...definitions.map((one) => inheriting(one, baseOf.get(one)))];
-}
-
-function inheriting(definition: ZoneOutline, base: ZoneOutline | undefined): ZoneOutline {
-  if (!base) return definition;
-  const facts = definition.facts.filter((fact) => !includesFact(base.facts, fact));
-  return { ...definition, inherits: [base.name, ...definition.inherits], facts };
-}
-
-function factsIn({ facts }: ZoneOutline, sections: readonly string[]): Fact[] {
-  return facts.filter(({ path: [section] }) => sections.includes(section));
-}
-
-function includesFact(facts: readonly Fact[], wanted: Fact): boolean {
-  return facts.some((fact) => fact.path[0] === wanted.path[0] && factKey(fact) === factKey(wanted));
 }
 
 const DATE_SERIAL = /^(?:199|20\d)\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])\d\d$/;

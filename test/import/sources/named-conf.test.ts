@@ -114,5 +114,5 @@ test('a name that is not ASCII is imported as clients ask for it, with a warning
 
 test('comments that do not come along are noted', async () => {
   const { notes } = await server(primary('example.com'), { db: `${HEAD}; Ask before you change this.\n` });
-  expect(notes).toContain('left out the comments that stand beside no record: db');
+  expect(notes).toContain('left out the comments that no record follows: db');
 });

@@ -3,20 +3,24 @@ import { imported, site } from './support';
 
 const mail = (...servers: string[]) => servers.map((server) => `@ MX ${server}.post.test.`).join('\n');
 
-test("a provider's servers are written once, though zones differ in priorities and servers", () => {
+test("a provider's servers are written once, though a zone has one more and one other priority", () => {
   const { zones } = imported([
     site('a.example', `${mail('10 a', '20 b', '20 c', '90 z')}\nx TXT a`),
-    site('b.example', `${mail('10 a', '20 b', '20 c', '90 z')}\nx TXT b`),
-    site('c.example', mail('10 a', '15 b', '15 c', '50 d', '90 z')),
+    site('b.example', mail('10 a', '20 b', '20 c', '50 d', '80 z')),
   ]);
-  expect(zones['post-mail']).toEqual({
-    vars: { priority1: 20 },
-    mail: ['10 a.post.test.', '${priority1} b.post.test.', '${priority1} c.post.test.', '90 z.post.test.'],
+  expect(zones['post-mail']).toEqual({ mail: ['10 a.post.test.', '20 b.post.test.', '20 c.post.test.'] });
+  expect(zones['b.example'].mail).toEqual({
+    'd.post.test.': { priority: 50 },
+    'z.post.test.': { priority: 80 },
   });
-  expect(zones['c.example']).toMatchObject({
-    vars: { priority1: 15 },
-    mail: { 'd.post.test.': { priority: 50 } },
-  });
+});
+
+test('servers with other priorities are written out, and not as variables', () => {
+  const { zones } = imported([
+    site('a.example', mail('1 a', '5 b')),
+    site('b.example', mail('10 a', '20 b')),
+  ]);
+  expect(zones['b.example'].mail).toEqual(['10 a.post.test.', '20 b.post.test.']);
 });
 
 test('two zones get a base of the servers that both have', () => {

@@ -7,7 +7,7 @@ import { MAX_UINT32 } from '../../dns/integer';
 import { TARGETS } from '../../servers/targets';
 import { DIAGNOSTIC_FORMATS } from './report';
 
-interface Flag<T> extends Options {
+export interface Flag<T> extends Options {
   readonly coerce: (value: string | string[]) => T;
 }
 

@@ -11,11 +11,23 @@ import { dataFilePath, INDEX_FILE, NAMED_FILE, type OutputFile } from '../../pip
 import type { Target } from '../../pipeline/target';
 import { ControlProgram } from '../../servers/common/control-program';
 import type { ServerAddress } from '../../servers/common/dig';
-import type { ServerConfiguration, ServerDriver, ServerStatus } from '../../servers/common/driver';
+import type {
+  ServerConfiguration,
+  ServerDriver,
+  ServerStatus,
+  ZoneStorage,
+} from '../../servers/common/driver';
 import { driverOf } from '../../servers/targets';
-import type { KeptFile } from './adopt/kept-files';
 import { Configuration } from './observe/configuration';
 import { ServerFiles } from './observe/files';
+
+/** A zone's file that stays where the server had it. */
+export interface KeptFile extends ZoneId, ZoneStorage {
+  /** Where `file` leads. */
+  readonly path: string;
+  /** No statement of nozone's names it yet. */
+  readonly isNew: boolean;
+}
 
 export interface SiteOptions {
   readonly machine: Machine;

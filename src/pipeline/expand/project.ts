@@ -10,7 +10,6 @@ import { given } from '../entries/entry';
 import { Removals } from '../entries/merger';
 import { Allowance } from '../generate/allowance';
 import { Filters } from '../generate/filters';
-import { foresee } from '../generate/foresee';
 import { InheritanceGraph } from '../merge/graph';
 import { SubdomainGraph } from '../merge/subdomains';
 import { Namespace } from '../model/namespace';
@@ -19,6 +18,7 @@ import type { Project } from '../read/project';
 import type { ZoneDefinition } from '../read/zone';
 import { viewsOf } from '../sections/settings';
 import { expandZone, type Expanded } from './expand';
+import { foresee } from './foresee';
 import { sizeProblem } from './size';
 
 export interface ViewZones {

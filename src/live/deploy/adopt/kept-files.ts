@@ -2,20 +2,13 @@
 // queries fail while it loads, and updates are lost. The plan takes each such file to be in the folder.
 import { basename, dirname, resolve } from 'node:path';
 import { groupBy } from '../../../base/collections';
-import { zoneKey, zoneName, type ZoneId } from '../../../dns/zone-id';
+import { zoneKey, zoneName } from '../../../dns/zone-id';
 import { confFilePath, dataFileName } from '../../../pipeline/model/file-names';
 import type { Zone } from '../../../pipeline/model/zone';
 import { ServerFailure } from '../../../servers/common/control-program';
-import { withRivals, type DeclaredZones, type ZoneStorage } from '../../../servers/common/driver';
+import { withRivals, type DeclaredZones } from '../../../servers/common/driver';
 import { relocated } from '../relocated';
-import { dataPathIn, pathOf, type DeploySite } from '../site';
-
-export interface KeptFile extends ZoneId, ZoneStorage {
-  /** Where `file` leads. */
-  readonly path: string;
-  /** No statement of nozone's names it yet. */
-  readonly isNew: boolean;
-}
+import { dataPathIn, pathOf, type DeploySite, type KeptFile } from '../site';
 
 type Candidate = KeptFile & { readonly isDynamic: boolean };
 

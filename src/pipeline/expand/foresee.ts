@@ -3,13 +3,13 @@
 import { isAbsolute, type Name } from '../../dns/name';
 import { Merger, Removals } from '../entries/merger';
 import { Scope } from '../entries/scope';
+import type { Allowance } from '../generate/allowance';
+import { Filters } from '../generate/filters';
+import { planBlock } from '../generate/passes';
 import type { InheritanceGraph } from '../merge/graph';
 import type { SubdomainGraph, SubdomainPlan } from '../merge/subdomains';
 import type { ZoneDefinition } from '../read/zone';
 import { standing } from '../sections/draft';
-import type { Allowance } from './allowance';
-import { Filters } from './filters';
-import { planBlock } from './passes';
 
 /** One merging of a lineage that is to come. */
 export interface Coming {

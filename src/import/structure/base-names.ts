@@ -17,6 +17,7 @@ function domainNames({ zones }: DomainGroup): string[] {
   const { domain: firstDomain } = must(zones[0], 'a zone of the group');
   const first = firstDomain === ROOT ? 'root' : withoutFinalDot(firstDomain);
   if (zones.length === 1) return [first];
+  if (zones.every(({ domain }) => domain.endsWith('.arpa.'))) return ['reverse-zones', `${first}-and-others`];
   const labels = [...new Set(zones.map(({ domain }) => siteLabel(domain)))];
   const [parent = ROOT, ...otherParents] = new Set(zones.map(({ domain }) => parentOf(domain)));
   if (otherParents.length === 0 && labelsOf(parent).length > 1 && labels.length > 2)
@@ -69,7 +70,8 @@ function contentNames(base: Base, groupCount: number): string[] {
   }
   if (base.topic === 'mail') return ['mail-policy', `${must(subjectNames(first)[0], 'a name')}-policy`];
   if (base.children.length === groupCount) return ['common'];
-  return [`${listed}-and-more`];
+  if (subjects.length <= MOST_WEB_SUBJECTS) return [`${listed}-and-more`];
+  return [machines.length > 1 ? 'hosts-and-services' : 'services'];
 }
 
 /** For a base of one subject, with what it says about that. */

@@ -17,7 +17,7 @@ export function withCommentsAbove(facts: readonly Spellings[], zone: ZoneRRsets)
   const waiting = new Map<string, string[]>();
   for (const rrset of [...zone.byOwner.values()].flat()) {
     for (const { above } of rrset.records) {
-      const text = above === undefined ? '' : withoutRulers(above);
+      const text = above === undefined ? '' : withoutLayout(above);
       if (text) append(waiting, `${rrset.owner} ${isAddress(rrset) ? ADDRESSES : rrset.type}`, text);
     }
   }
@@ -42,14 +42,16 @@ export function lackingComments(zones: readonly ImportedZone[], definitions: rea
   const kept = new Set(definitions.flatMap((one) => [one, ...one.facts].flatMap(({ above = [] }) => above)));
   kept.add('');
   const isLost = ({ above }: ImportedRecord): boolean =>
-    above !== undefined && !kept.has(withoutRulers(above));
+    above !== undefined && !kept.has(withoutLayout(above));
   return zones.filter(({ records }) => records.some(isLost)).map(({ domain }) => domain);
 }
 
-/** A line without a letter or a digit only laid out the file. */
-function withoutRulers(comment: string): string {
+const EDITOR_SETTINGS = /^vim?:|-\*-.*-\*-/;
+
+/** A line without a letter or a digit only laid out the file, and an editor's settings would not suit YAML. */
+function withoutLayout(comment: string): string {
   return comment
     .split('\n')
-    .filter((line) => /[\p{L}\p{N}]/u.test(line))
+    .filter((line) => /[\p{L}\p{N}]/u.test(line) && !EDITOR_SETTINGS.test(line))
     .join('\n');
 }

@@ -114,8 +114,11 @@ describe('a comment on a line of its own', () => {
   });
 
   test('at the head of a file stands above the zone', () => {
-    const zone = zoneOf('a.example', '; The shop\n$TTL 1h\n@ SOA a.test. noc 1 1h 15m 1w 1h\n@ NS a.test.\n');
-    expect(imported([zone]).text).toContain('  # The shop\n  a.example:');
+    const zone = zoneOf(
+      'a.example',
+      '; vim: ts=8\n; The shop\n$TTL 1h\n@ SOA a.test. noc 1 1h 15m 1w 1h\n@ NS a.test.\n',
+    );
+    expect(imported([zone]).text).toContain('zones:\n  # The shop\n  a.example:');
   });
 
   test('goes into the base with its record, once', () => {

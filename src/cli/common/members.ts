@@ -3,9 +3,12 @@ import { seenFromChroot } from '../../live/deploy/relocated';
 import type { Member } from '../../live/fleet/members';
 import type { Compiled } from '../../pipeline/compile';
 import { placeOutput } from '../../pipeline/layout';
-import type { ProjectServer } from '../../pipeline/read/servers';
+import { LOCAL, type ProjectServer } from '../../pipeline/read/servers';
 import { withMachine } from './machines';
 import { layoutOptionsOf } from './servers';
+
+/** No file is near this, so those of another machine are shown by their whole paths. */
+const NOWHERE = '/dev/null';
 
 /** `ssh` is the program that `--ssh` gives, with its options. */
 export function memberOf(
@@ -33,7 +36,7 @@ export function memberOf(
       command,
       namedConf: namedConf && inside(namedConf),
       root,
-      cwd,
+      cwd: server.ssh === LOCAL ? cwd : NOWHERE,
     },
     connect: server.ssh === undefined ? undefined : (work) => withMachine(server, ssh, work),
   };

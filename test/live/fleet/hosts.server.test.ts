@@ -16,11 +16,14 @@ describeWith('OpenSSH', 'servers that are reached by ssh', () => {
       const key = join(ns1.folder, 'xfr.key');
       ns1.run(`tsig-keygen xfr > ${key}`);
       const secret = /secret "(.*)"/.exec(readFileSync(ns1.reach(key), 'utf8'))![1];
+      // The secondaries keep their files where their packages would, in a /var/lib that is theirs alone.
+      for (const host of secondaries) host.run('mount -t tmpfs none /var/lib');
+      const usualFolders = /(?:out|datadir): [^,]*, /g;
       const peer = ({ server }) => `{address: 127.0.0.1, port: ${server.port}}`;
       const cwd = scratch({
         'nozone.yaml': `servers:
   ns1: ${ns1.entry()}
-${secondaries.map((host) => `  ${host.name}: ${host.entry('role: secondary')}`).join('\n')}
+${secondaries.map((host) => `  ${host.name}: ${host.entry('role: secondary').replace(usualFolders, '')}`).join('\n')}
 keys: {xfr: {file: ${key}}}
 zones:
   site:
@@ -36,6 +39,8 @@ zones:
 
       const first = run('deploy');
       expect(first).toMatchObject({ status: 0, stderr: '' });
+      expect(first.stdout).toContain(`\n${ns1.server.configuration} gets an include`);
+      expect(others.ns3.run('ls /var/lib/nsd/nozone')).toContain('nozone-keys.conf');
       expect(answers('web.example.com')).toEqual(Array(3).fill('192.0.2.10'));
       nozone(['set', 'site', 'machines', 'web', 'ipv4', '192.0.2.11'], { cwd });
       nozone(['set', 'site', '--yaml', 'domains', '[example.com, example.org]'], { cwd });

@@ -403,7 +403,8 @@ export class Rollout {
       others.map((member) => [member, this.secondaries.get(member)] as const),
       async (secondary, member) => {
         const { name = '', site, layout } = member;
-        let [lacks, hadWork]: [readonly string[], boolean] = [[], hasChanged];
+        let lacks: readonly string[];
+        let hadWork = hasChanged;
         if (secondary) {
           const { state, plan } = secondary;
           const { server } = state.site;

@@ -17,7 +17,7 @@ import { choice, PROJECT_FLAGS, single } from './common/flags';
 import { SSH_FLAG, withMachine } from './common/machines';
 import { projectConfigs } from './common/project';
 import { complain, conclude, EXIT, printLines } from './common/report';
-import { chosenServers, layoutOptionsOf, ON_FLAG } from './common/servers';
+import { chosenServers, layoutOptionsOf, ON_FLAG, requireReachable } from './common/servers';
 
 const SHORT_COMMIT = 12;
 const MOST_FILES = 5;
@@ -89,15 +89,7 @@ function serversOf(
 ): Place[] {
   const chosen = chosenServers(project, on);
   const reached = chosen.filter((server) => server.ssh !== undefined);
-  if (reached.length === 0) {
-    throw new EnvironmentError(
-      `the project does not say how to reach ${series(
-        chosen.map(({ name }) => name),
-        'or',
-      )}`,
-      'give a server ssh: HOST in the project, or ssh: local for this machine',
-    );
-  }
+  requireReachable(chosen);
   return reached.map((server) => {
     const folder = `${server.root ?? ''}${seenFromChroot(server.root, layoutOptionsOf(server, project).confdir)}`;
     return {

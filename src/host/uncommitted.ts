@@ -3,24 +3,9 @@ import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { hostname, userInfo } from 'node:os';
 import { join } from 'node:path';
+import type { Change, Origin } from '../base/origin';
 import { quietly } from './failure';
 import { git, openRepository, type Repository } from './git';
-
-export interface Change {
-  /** From the top of the work tree. */
-  readonly path: string;
-  /** Git's name for its content. Undefined for a file that was deleted. */
-  readonly blob: string | undefined;
-}
-
-export interface Origin {
-  /** Git's user.email, or else the login and the host. */
-  readonly user: string;
-  readonly commit: string | undefined;
-  /** Tells one work tree from another. */
-  readonly checkout: string | undefined;
-  readonly uncommitted: readonly Change[];
-}
 
 const CHECKOUT_DIGITS = 16;
 

@@ -37,3 +37,16 @@ export function layoutOptionsOf(
   const confdir = server.out ?? profileOf(server, project, TARGETS).target.usualFolder;
   return { role, target, version, confdir, datadir: server.datadir ?? confdir };
 }
+
+/** For a command that can do nothing by queries alone. */
+export function requireReachable(chosen: readonly ProjectServer[]): void {
+  if (chosen.every(({ ssh }) => ssh === undefined)) {
+    throw new EnvironmentError(
+      `the project does not say how to reach ${series(
+        chosen.map(({ name }) => name),
+        'or',
+      )}`,
+      'give a server ssh: HOST in the project, or ssh: local for this machine',
+    );
+  }
+}

@@ -1,7 +1,8 @@
 import { dirname, resolve } from 'node:path';
 import type { InferredOptionTypes } from 'yargs';
-import { closest, quote, series } from '../../base/diagnostics/wording';
+import { closest, quote } from '../../base/diagnostics/wording';
 import { EnvironmentError } from '../../base/errors';
+import type { Origin } from '../../base/origin';
 import { displayPath, type Source } from '../../base/source';
 import { withoutFinalDot, type Name } from '../../dns/name';
 import { parseDomain } from '../../dns/typed-name';
@@ -10,7 +11,7 @@ import { diskSource } from '../../host/disk';
 import { checkoutAt } from '../../host/git';
 import { localMachine } from '../../host/machine';
 import { parseServer } from '../../host/server-address';
-import { changesLacked, originOf, type Origin } from '../../host/uncommitted';
+import { changesLacked, originOf } from '../../host/uncommitted';
 import { notAllowed, parseAllowance, STALE_CHECKOUT, type Refusal } from '../../live/deploy/plan/refusals';
 import { seenFromChroot } from '../../live/deploy/relocated';
 import type { Member } from '../../live/fleet/members';
@@ -28,7 +29,7 @@ import { memberOf } from '../common/members';
 import { withSteadyProgress } from '../common/progress';
 import { projectConfigs } from '../common/project';
 import { conclude, verdictOn } from '../common/report';
-import { chosenServers, ON_FLAG } from '../common/servers';
+import { chosenServers, requireReachable, ON_FLAG } from '../common/servers';
 import { History, type DeployCheckout } from './history';
 import { reportDeploy, type DeployReport } from './outcome';
 import { Rollout, type RolloutRequest } from './rollout';
@@ -136,15 +137,7 @@ function fleetOf(
       `each of the project's servers has a ${flag} of its own`,
       `leave out --${flag}`,
     );
-  if (chosen.every(({ ssh }) => ssh === undefined)) {
-    throw new EnvironmentError(
-      `the project does not say how to reach ${series(
-        chosen.map(({ name }) => name),
-        'or',
-      )}`,
-      'give a server ssh: HOST in the project, or ssh: local for this machine',
-    );
-  }
+  requireReachable(chosen);
   const member = (server: ProjectServer): Member => {
     const one = memberOf(server, compiled, request.ssh, source.cwd);
     return { ...one, site: { ...one.site, adopts: request.adopt } };

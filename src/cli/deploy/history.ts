@@ -1,7 +1,8 @@
 // What one deploy reads from the logs of its servers, and adds to them.
 import { EnvironmentError } from '../../base/errors';
+import type { Origin } from '../../base/origin';
 import type { Checkout } from '../../host/git';
-import { originWithoutGit, type Origin } from '../../host/uncommitted';
+import { originWithoutGit } from '../../host/uncommitted';
 import { addToLog, readLog, type DeployLog } from '../../live/deploy/log';
 import type { DeploySite } from '../../live/deploy/site';
 import { printLines } from '../common/report';

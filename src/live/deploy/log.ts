@@ -1,7 +1,7 @@
 // The deploys that went live on a server, kept in its folder: a line of JSON for each, the oldest first.
 import { join } from 'node:path';
 import type { Machine } from '../../base/machine';
-import type { Origin } from '../../host/uncommitted';
+import type { Origin } from '../../base/origin';
 
 const LOG_NAME = '.nozone.log';
 const MOST_ENTRIES = 1000;

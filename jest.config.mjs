@@ -1,3 +1,5 @@
+import { availableParallelism } from 'node:os';
+
 const common = {
   roots: ['<rootDir>/test', '<rootDir>/src'],
   transform: { '\\.ts$': ['@swc/jest', { jsc: { target: 'es2023' } }] },
@@ -30,7 +32,7 @@ export default {
   ],
   testSequencer: '<rootDir>/test/support/sequencer.mjs',
   // More workers than cores, since a test that waits for a server leaves its core idle.
-  maxWorkers: '150%',
+  maxWorkers: availableParallelism() + 1,
   // Many tests start programs, and a busy machine is no reason to fail.
   testTimeout: 120_000,
   coverageProvider: 'v8',

@@ -61,7 +61,7 @@ function contentNames(base: Base, groupCount: number): string[] {
     return machines.length > MOST_LISTED ? [hosts, listed] : [listed];
   }
   if (subjects.length === 1) return subjectNames(first);
-  const [service, ...others] = new Set(facts.map(serviceOf));
+  const [service = '', ...others] = new Set(facts.map(serviceOf));
   if (others.length === 0) return [`${service}-${base.topic === 'mail' ? 'mail-setup' : 'services'}`];
   const listed = subjects.slice(0, MOST_LISTED).join('-and-');
   if (subjects.length <= MOST_LISTED) {

@@ -10,9 +10,12 @@ import { CONFIGS, distinct, restore, State, statesAfterFaults, visible } from '.
 process.env.SOURCE_DATE_EPOCH = '1800000000';
 
 const SERIAL = /(\d+) ; serial/;
+const SERIALS_OF_LEDGER = /"serials": \{[^}]*\}/;
 
+const blanked = (text: string) =>
+  text.replace(SERIAL, '').replace(SERIALS_OF_LEDGER, (serials) => serials.replace(/: \d+/g, ''));
 const withoutSerials = (state: State) =>
-  Object.fromEntries(Object.entries(state).map(([path, text]) => [path, text.replace(SERIAL, '')]));
+  Object.fromEntries(Object.entries(state).map(([path, text]) => [path, blanked(text)]));
 
 function expectRisingSerials(earlier: State, later: State): void {
   for (const path of Object.keys(earlier).filter((name) => name.endsWith('.data'))) {

@@ -184,7 +184,7 @@ zones:
   inside: {inherits: site, view: in, domains: a.test, machines: {web: {ipv4: ${address}}}}
 `;
     const options = `${loopbackOptions(scratch(), ports[1])} notify no;`
-      .replace(/ \{ (\S+); \};/g, ' [$1];')
+      .replace(/ \{ (.+); \};/g, (_, items) => ` ${JSON.stringify(items.split('; '))};`)
       .replace(/\s*([^;]+) ([^; ]+);/g, '$1: $2, ');
     describe(`named: {options: {${options}}, controls: {}}${project('10.0.0.1')}`);
     const configuration = join(await renderFor(1, 'bind'), 'named.conf');

@@ -87,7 +87,10 @@ function mapNumbers(fact: Fact, change: (digits: string) => string): Fact {
 }
 
 function numberedBlocks(entries: readonly Fact[]): Block[] {
-  const numbered = entries.filter(({ path: [, owner = ''] }) => /\d/.test(owner));
+  // Tokens come and go one at a time, so those that were typed one by one stay so.
+  const numbered = entries.filter(
+    ({ path: [section, owner = ''], isGenerated }) => /\d/.test(owner) && (section !== 'txt' || isGenerated),
+  );
   const shaped = (numbered.length < FEWEST_GENERATED ? [] : numbered).map((fact) => {
     const digits: string[] = [];
     const { path, items } = mapNumbers(fact, (text) => (digits.push(text), '\0'));

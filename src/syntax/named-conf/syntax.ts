@@ -1,6 +1,7 @@
 // The syntax of named.conf, which is the same for every statement: words, strings and blocks up to a ";".
 import { Invalid } from '../../base/errors';
 import type { Place, SourceFile } from '../../base/file';
+import { must } from '../../base/invariant';
 import { LIMITS } from '../../base/limits';
 import { firstLookalike } from '../../base/lookalikes';
 import { endlessComment } from '../line-endings';
@@ -23,7 +24,8 @@ export interface ConfStatement extends Place {
 }
 
 const BLANK = /[ \t\r\n\ufeff]+|(?:#|\/\/)[^\n]*|\/\*[^]*?\*\//y;
-const WORD = /!|(?!\/\*)[^]+?(?=[ \t\r\n{};"!#]|\/[/*]|$)/y;
+/** A pattern for the word itself can exhaust V8's stack on a long one. */
+const WORD_END = /[ \t\r\n{};"!#]|\/[/*]|$/g;
 
 /** These end in text for a module, in which only braces and backslashes mean anything to BIND. */
 const MODULE_KEYWORDS = /^(?:dyndb|plugin)$/i;
@@ -99,8 +101,10 @@ class ConfParser {
   }
 
   private word(): ConfWord {
-    const start = this.offset;
-    if (!this.skip(WORD)) throw neverClosed('comment', '*/', this.take());
+    const { text, offset: start } = this;
+    if (text.startsWith('/*', start)) throw neverClosed('comment', '*/', this.take());
+    WORD_END.lastIndex = start + 1;
+    this.offset = text[start] === '!' ? start + 1 : must(WORD_END.exec(text), 'the end of a word').index;
     const word = this.wordFrom(start);
     const lookalike = firstLookalike(word);
     if (lookalike) throw new Invalid(`this is ${lookalike.name}`, lookalike.mend, lookalike.at);

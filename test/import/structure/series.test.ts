@@ -44,6 +44,13 @@ test('a host that differs, or has a comment, is typed beside its series', () => 
   expect(lone(body).machines).toEqual({ pc5: '192.0.2.99', pc9: '192.0.2.9' });
 });
 
+test('numbered text is a series only where the source has it as one', () => {
+  expect(Object.keys(lone(lines(20, (n) => `t${n} TXT token-${n}`)).txt)).toHaveLength(20);
+  expect(Object.values(lone('$GENERATE 1-20 t$ TXT token-$').generate)).toMatchObject([
+    { txt: { 't${n}': 'token-${n}' } },
+  ]);
+});
+
 const WORDS = [...'abcdefghijkl'].map((letter) => `${letter}ox`);
 const challenge = (name) => `_acme-challenge.${name} CNAME ${name}.acme.test.`;
 

@@ -44,10 +44,10 @@ describeWithBind('random projects', () => {
       const holds = (text) => {
         const files = { 'zones.yaml': text, ...output };
         const result = build({ files, now: NOW, confdir: folder, datadir: folder });
-        // Without a version, what only the newest refuses is a warning.
+        // Without a version, what only the newest refuses is a warning. A stray DS has a rule of its own.
         const isWarned =
           version === BIND.versions.at(-1) &&
-          result.diagnostics.some(({ rule }) => rule === 'server-version');
+          result.diagnostics.some(({ rule }) => rule === 'server-version' || rule === 'ds-without-ns');
         const passes = result.ok && (mode === 'with' || !isWarned);
         tally[passes ? 'passed' : 'refused']++;
         if (!passes) return;

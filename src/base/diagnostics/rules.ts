@@ -87,6 +87,8 @@ export const RULES = {
   'delegation-mismatch': 'warning',
   'missing-delegation': 'warning',
   'ds-without-ns': 'warning',
+  'missing-ds': 'warning',
+  'ds-without-key': 'warning',
   'wildcard-blocked': 'warning',
   'partial-wildcard': 'warning',
   'stale-aaaa': 'warning',

@@ -7,6 +7,7 @@ import { declaredZones, primariesOf } from '../model/secondaries';
 import type { Zone } from '../model/zone';
 import type { ServedProject, ServerProfile } from '../target';
 import { checkAliasChains, checkCnames } from './aliases';
+import { checkChain } from './chain';
 import { checkGlue, checkHiddenData, checkParent, checkSignedDelegations } from './delegations';
 import { checkNameServers, checkOutsideServers, checkSecondServer } from './name-servers';
 import { checkHostNames, checkInternationalLabels, checkNameLengths } from './names';
@@ -50,6 +51,7 @@ const MISTAKE_CHECKS: readonly Check[] = [
   checkHiddenData,
   checkSignedDelegations,
   checkParent,
+  checkChain,
   checkWildcards,
   checkPartialWildcards,
   checkStaleAddresses,

@@ -14,6 +14,7 @@ import { parseServer } from '../../host/server-address';
 import { changesLacked, originOf } from '../../host/uncommitted';
 import { notAllowed, parseAllowance, STALE_CHECKOUT, type Refusal } from '../../live/deploy/plan/refusals';
 import { seenFromChroot } from '../../live/deploy/relocated';
+import { History, type DeployCheckout } from '../../live/fleet/history';
 import type { Member } from '../../live/fleet/members';
 import { checkServer } from '../../pipeline/check/checks';
 import { compile, type Compiled, type CompileOptions } from '../../pipeline/compile';
@@ -28,9 +29,8 @@ import { SSH_FLAG } from '../common/machines';
 import { memberOf } from '../common/members';
 import { withSteadyProgress } from '../common/progress';
 import { projectConfigs } from '../common/project';
-import { conclude, verdictOn } from '../common/report';
+import { conclude, printLines, verdictOn } from '../common/report';
 import { chosenServers, requireReachable, ON_FLAG } from '../common/servers';
-import { History, type DeployCheckout } from './history';
 import { reportDeploy, type DeployReport } from './outcome';
 import { Rollout, type RolloutRequest } from './rollout';
 
@@ -110,7 +110,12 @@ async function deploy(source: Source, request: DeployRequest): Promise<void> {
       : { members: [loneServer(source, request, compiled)], bystanders: [] }),
     reseeded: zonesToReseed(compiled, reseed),
     allowed,
-    history: new History((commit, last) => checkoutOf(source, request, allowed, files, { commit, last })),
+    history: new History(
+      (commit, last) => checkoutOf(source, request, allowed, files, { commit, last }),
+      (message) => {
+        printLines([`nozone: warning: ${message}`], process.stderr);
+      },
+    ),
     isDryRun: request['dry-run'] ?? false,
     isJson,
   }).run(report);

@@ -1,42 +1,20 @@
 // How a deploy ends: what it says to people or to a program, and its exit status.
 import { count, series } from '../../base/diagnostics/wording';
 import { EnvironmentError, TooLarge } from '../../base/errors';
-import { describePlace, type Place } from '../../base/file';
+import { describePlace } from '../../base/file';
 import { withoutFinalDot } from '../../dns/name';
-import { zoneName, type ZoneId } from '../../dns/zone-id';
+import { zoneName } from '../../dns/zone-id';
 import { failure } from '../../host/failure';
 import { Interrupted } from '../../host/signals';
 import { print } from '../../host/stdout';
-import type { DeployResult } from '../../live/deploy/carry-out/deployment';
 import type { Refusal } from '../../live/deploy/plan/refusals';
 import { listOfZones } from '../../live/deploy/site';
+import type { DeployOutcome } from '../../live/fleet/outcomes';
 import { ServerFailure } from '../../servers/common/control-program';
 import { diagnosticJson, jsonText } from '../common/diagnostics/for-programs';
 import type { Comparison } from '../common/plan';
 import { planJson } from '../common/plan-json';
 import { complain, EXIT, printLines, type CheckResult } from '../common/report';
-import type { DeployCheckout } from './history';
-
-export type DeployOutcome =
-  /** A server is held back when another stops the deploy. */
-  | { readonly kind: 'invalid' | 'dry-run' | 'held-back' }
-  | { readonly kind: 'lagging'; readonly lacks: readonly string[] }
-  | {
-      readonly kind: 'own-statements';
-      readonly server: string;
-      readonly statements: readonly (ZoneId & { readonly at: Place })[];
-    }
-  | { readonly kind: 'error'; readonly error: EnvironmentError }
-  | { readonly kind: 'unexpected'; readonly digest: string }
-  | {
-      readonly kind: 'refused';
-      readonly refusals: readonly Refusal[];
-      readonly deployed: string;
-      readonly isShallow: boolean;
-      readonly undone: DeployCheckout['lacks'];
-    }
-  | { readonly kind: 'rejected'; readonly complaints: readonly string[]; readonly hint?: string | undefined }
-  | (DeployResult & { readonly server: string; readonly domains: number; readonly hadWork: boolean });
 
 /** A deploy that stops early has no plan, and may not know its servers. */
 export interface DeployReport {

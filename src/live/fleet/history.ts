@@ -3,9 +3,8 @@ import { EnvironmentError } from '../../base/errors';
 import type { Origin } from '../../base/origin';
 import type { Checkout } from '../../host/git';
 import { originWithoutGit } from '../../host/uncommitted';
-import { addToLog, readLog, type DeployLog } from '../../live/deploy/log';
-import type { DeploySite } from '../../live/deploy/site';
-import { printLines } from '../common/report';
+import { addToLog, readLog, type DeployLog } from '../deploy/log';
+import type { DeploySite } from '../deploy/site';
 
 export interface DeployCheckout extends Checkout {
   readonly origin: Origin;
@@ -24,7 +23,10 @@ export class History {
   /** The same for every server, which is how `nozone log` knows that it was one deploy. */
   private time: string | undefined;
 
-  constructor(private readonly checkoutFor: CheckoutFor) {}
+  constructor(
+    private readonly checkoutFor: CheckoutFor,
+    private readonly warn: (message: string) => void,
+  ) {}
 
   async checkoutAgainst(
     { machine, folders }: DeploySite,
@@ -43,7 +45,7 @@ export class History {
     await addToLog(machine, folders.conf, log, { time, ...origin, summary }, hadWork).catch(
       (error: unknown) => {
         if (!(error instanceof EnvironmentError)) throw error;
-        printLines([`nozone: warning: this deploy may not be in the log: ${error.message}`], process.stderr);
+        this.warn(`this deploy may not be in the log: ${error.message}`);
       },
     );
   }

@@ -142,11 +142,14 @@ export class Collector {
   }
 }
 
-/** Of two at one place. A missing key has no place of its own, so two of them share their mapping's. */
+/** What is not there has no place of its own, so two such problems may share one. */
+const RULES_OF_ABSENCE: readonly RuleName[] = ['missing-key', 'left-out'];
+
+/** Of two at one place. */
 function isSame({ problem: first, servers }: Reported, next: Problem, server: symbol | undefined): boolean {
   if (first.rule !== next.rule || first.isFatal !== next.isFatal) return false;
   const isForAnother = server && servers && !servers.has(server);
-  return (!isForAnother && first.rule !== 'missing-key') || first.message === next.message;
+  return (!isForAnother && !RULES_OF_ABSENCE.includes(first.rule)) || first.message === next.message;
 }
 
 function shareServer({ servers: some }: Judged, { servers: others }: Judged): boolean {

@@ -118,6 +118,9 @@ class ColonImport {
       const path = context.locate(written, this.folders);
       const file = path === undefined ? undefined : context.open(path);
       if (file && /^add /m.test(file.text)) context.replaces(`the zones that were added to ${file.path}`);
+      // The server makes the list when a zone is first added, so only one that is named is missed.
+      if (!file && [...this.paths.keys()].some(({ text }) => text.includes(written)))
+        context.note('found no list of zones that were added to the running server', written);
       return file;
     } catch (error) {
       if (!(error instanceof Invalid || error instanceof EnvironmentError)) throw error;

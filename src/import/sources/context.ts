@@ -11,7 +11,7 @@ import type { Lookalike } from '../../base/lookalikes';
 import { isPattern, pathsMatching } from '../../base/glob';
 import { displayPath, openFile, type Progress, type Source } from '../../base/source';
 import type { Name } from '../../dns/name';
-import { placesInCopy } from './copy';
+import { endingsInCopy, placesInCopy } from './copy';
 
 const MOST_NAMES_IN_NOTE = 20;
 export const MEND_THE_PATH =
@@ -33,9 +33,13 @@ export class ImportContext {
   folder = '/';
   /** What the server calls the file that will include nozone.conf. */
   configuration = 'named.conf';
+  /** The files that are named with their domains, which a folder then passes over. */
+  readonly named = new Set<string>();
   private readonly root: string;
   /** The server's path of each file that was found in a copy. */
   private readonly originals = new Map<string, string>();
+  /** The files that were found by the end of a path alone. */
+  private readonly guessed = new Set<string>();
   private readonly opened = new Map<string, SourceFile>();
   private readonly used = new Set<SourceFile>();
   private readonly noted = new Map<string, Set<string>>();
@@ -114,7 +118,7 @@ export class ImportContext {
     const [first, ...others] = this.candidates(written, folders).flatMap((path) =>
       this.filesFor(path, (place) => [place]),
     );
-    if (first === undefined) return undefined;
+    if (first === undefined) return this.guess(written, folders, (place) => [place])[0];
     const rival = others.find((path) => this.open(path)?.text !== this.open(first)?.text);
     if (rival === undefined) return first;
     throw new Invalid(
@@ -133,7 +137,35 @@ export class ImportContext {
       return pathsMatching(start, relative(start, pattern), namesIn);
     };
     const found = this.candidates(written, folders).map((pattern) => this.filesFor(pattern, matches));
-    return found.find(({ length }) => length > 0) ?? [];
+    return found.find(({ length }) => length > 0) ?? this.guess(written, folders, matches);
+  }
+
+  /** For a path of the server's that leads nowhere, in a copy that keeps its files in other folders. */
+  private guess(written: string, folders: readonly string[], expand: (place: string) => string[]): string[] {
+    const [path, another] = this.candidates(written, folders);
+    const isServers = path !== undefined && another === undefined && !path.startsWith(`${this.folder}/`);
+    if (!isServers || this.settings.root !== undefined) return [];
+    for (const place of endingsInCopy(path, this.folder)) {
+      const found = expand(place).filter((one) => this.open(one));
+      if (found.length === 0) continue;
+      this.guessed.add(place);
+      this.takeForOriginal(place, path);
+      const [copy, original] = [displayPath(this.source, dirname(place)), dirname(path)];
+      this.note(
+        'found these files elsewhere, so see that they are the right ones',
+        `those of ${original} in ${copy}`,
+      );
+      return found;
+    }
+    return [];
+  }
+
+  /** Throws `Invalid` if a guess would give two of the server's files, such as those of two views, one content. */
+  private takeForOriginal(place: string, path: string): void {
+    const other = this.originals.get(place) ?? path;
+    if (other !== path && this.guessed.has(place))
+      throw new Invalid(`${displayPath(this.source, place)} could be ${other} or ${path}`, MEND_THE_PATH);
+    this.originals.set(place, path);
   }
 
   /** A copy's own files come before those of this machine. */
@@ -144,7 +176,7 @@ export class ImportContext {
       if (found.length === 0) continue;
       if (place !== path) {
         this.note("read the copy's own files in place of those in", dirname(path));
-        if (found.includes(place)) this.originals.set(place, path);
+        if (found.includes(place)) this.takeForOriginal(place, path);
       } else if (places.length > 1) {
         this.note("read these from this machine, since the source's folder has no copy of them", path);
       }

@@ -1,14 +1,14 @@
 // Zone files as providers and other programs write them: where they depart from BIND, and what they mean by it.
 import { count } from '../../base/diagnostics/wording';
 import type { Place, SourceFile } from '../../base/file';
+import { decimalEscape } from '../../dns/escapes';
 import { isAbsolute, withoutFinalDot, type Name } from '../../dns/name';
-import { rdataText } from '../../dns/rdata';
 import { soaFields } from '../../dns/serial';
 import type { FileRecord } from '../../syntax/zone-file/reader';
 import { PlacedWord, type ScannedEntry } from '../../syntax/zone-file/scanner';
 import type { LeftOut } from '../imported';
 import type { ImportContext } from './context';
-import { liveRecords, providersFeature, type RoutedSet, type Routing } from './routing';
+import { liveRecords, withoutFlattenedAliases, type RoutedSet, type Routing } from './routing';
 
 /** A record that only the provider can serve. */
 export interface Feature {
@@ -67,7 +67,9 @@ const WINDOWS: Dialect = {
   domain: /^; +Database file .* (?:in zone|for) (\S+\.\S+)(?: zone\.)?\s*$/m,
   adapt: (entry) => ({
     ...entry,
-    words: entry.words.filter(({ text, quoted }) => quoted || !/^\[AGE:\d+\]$/i.test(text)),
+    words: entry.words
+      .filter(({ text, quoted }) => quoted || !/^\[AGE:\d+\]$/i.test(text))
+      .map((word) => reworded(word, withDecimalEscapes)),
   }),
   feature: /^WINSR? /i,
   meaning: windowsRecords,
@@ -81,14 +83,16 @@ const DIG: Dialect = {
 
 /** Also that of any file without an SOA. */
 export const REGISTRAR: Dialect = {
-  mark: /^; Exported \(y-m-d|^[^\s;]*[ \t]+(?:(?:\d+|IN)[ \t]+){1,2}(?:ALIAS|ANAME)[ \t]/m,
+  mark: /^[^\s;]*[ \t]+(?:(?:\d+|IN)[ \t]+){1,2}(?:ALIAS|ANAME)[ \t]/m,
   domain: DOMAIN_LINE,
   // GoDaddy writes a service of the domain itself as `_sip._tls.@`.
   adapt: (entry) => (entry.indented ? entry : withWord(entry, 0, (owner) => owner.replace(/\.@$/, ''))),
   feature: /^(?:ALIAS|ANAME|URL\w*|FRAME|WR) |^A (?:Parked|Forwarded|\w.* Site)$/i,
 };
 
-const DIALECTS = [CLOUDFLARE, CLI53, WINDOWS, DIG, REGISTRAR];
+const GODADDY: Dialect = { ...REGISTRAR, mark: /^; Exported \(y-m-d/m };
+
+const DIALECTS = [CLOUDFLARE, CLI53, WINDOWS, DIG, GODADDY, REGISTRAR];
 
 export function dialectOf({ text }: SourceFile): Dialect | undefined {
   return DIALECTS.find(({ mark }) => mark?.test(text));
@@ -103,10 +107,21 @@ export function featureIn(dialect: Dialect, words: readonly PlacedWord[]): strin
 
 export function withWord(entry: ScannedEntry, index: number, change: (text: string) => string): ScannedEntry {
   const word = entry.words[index];
-  if (!word || change(word.text) === word.text) return entry;
+  return word ? { ...entry, words: entry.words.with(index, reworded(word, change)) } : entry;
+}
+
+function reworded(word: PlacedWord, change: (text: string) => string): PlacedWord {
+  const text = change(word.text);
+  if (text === word.text) return word;
   const { file, start, end } = word.at;
-  const changed = new PlacedWord(change(word.text), word.quoted, word.joined, file, start, end);
-  return { ...entry, words: entry.words.with(index, changed) };
+  return new PlacedWord(text, word.quoted, word.joined, file, start, end);
+}
+
+/** Route 53 and Windows write a byte in octal, so that `\052` is a star. */
+export function withDecimalEscapes(text: string): string {
+  return text.replace(/\\(?:[0-3][0-7]{2}|[^])/g, (escape) =>
+    escape.length > 2 ? decimalEscape(String.fromCharCode(parseInt(escape.slice(1), 8))) : escape,
+  );
 }
 
 function cloudflareRecords({ domain, records, leftOut }: Exported, context: ImportContext): FileRecord[] {
@@ -120,19 +135,8 @@ function cloudflareRecords({ domain, records, leftOut }: Exported, context: Impo
       hint: 'see that those hosts take connections from anywhere, with certificates that browsers trust; each record has a comment',
     });
   }
-  const crowded = new Set([
-    domain,
-    ...records.filter(({ type }) => type !== 'CNAME').map(({ owner }) => owner),
-  ]);
-  return records.flatMap((record) => {
-    const { owner, type, data, at, comment = '' } = record;
-    // Cloudflare answers with the addresses of the target, so other records may stand beside such a CNAME.
-    if (type === 'CNAME' && crowded.has(owner)) {
-      leftOut.push(
-        providersFeature({ owner, type: 'CNAME, flattened,' }, `CNAME ${rdataText(data)}`, at, context),
-      );
-      return [];
-    }
+  return withoutFlattenedAliases(domain, records, leftOut, context).map((record) => {
+    const { comment = '' } = record;
     const isAutomatic = record.ttl === AUTOMATIC_TTL.written;
     if (isAutomatic)
       context.note(

@@ -65,6 +65,7 @@ export function readFolder(folder: string, context: ImportContext): ImportedZone
   const candidates: FolderFile[] = [];
   for (const { name, isFolder } of entries) {
     const path = join(folder, name);
+    if (context.named.has(path)) continue;
     const isSignedCopy = name.endsWith('.signed') && names.has(name.slice(0, -'.signed'.length));
     const what = isSignedCopy
       ? 'signed copies'

@@ -24,7 +24,7 @@ import type { ImportContext } from './context';
 import { withStandInServer } from './name-servers';
 import { octodnsRdata } from './octodns-values';
 import { flowText, isTrue, nameOfKey, OctodnsYaml, textIn } from './octodns-yaml';
-import { providersFeature } from './routing';
+import { providersFeature, withoutFlattenedAliases } from './routing';
 import { withoutDuplicateRecords } from './served';
 
 /** The settings of a YamlProvider that change what its files mean. */
@@ -101,7 +101,8 @@ class OctodnsZoneReader {
     if (!this.rrsets.has(`${domain} SOA`))
       context.note("octoDNS keeps no SOA, so these get nozone's own", withoutFinalDot(domain));
     const at = must(parts[0], 'a file of the zone').file.place(0);
-    const records = withoutDuplicateRecords([...this.rrsets.values()].flat(), context);
+    const written = withoutDuplicateRecords([...this.rrsets.values()].flat(), context);
+    const records = withoutFlattenedAliases(domain, written, leftOut, context);
     return withStandInServer({ domain, at, records, options: [], leftOut }, context);
   }
 

@@ -4,7 +4,6 @@ import { quote } from '../../base/diagnostics/wording';
 import { Invalid } from '../../base/errors';
 import type { SourceFile } from '../../base/file';
 import { parseTtl } from '../../dns/duration';
-import { decimalEscape } from '../../dns/escapes';
 import { isWithin, parseFullName, withoutFinalDot, type Name } from '../../dns/name';
 import { rrsetKey } from '../../dns/rrset';
 import { typeNamed } from '../../dns/types/table';
@@ -14,6 +13,7 @@ import { parseYaml } from '../../syntax/yaml/read';
 import { parseDataText } from '../../syntax/zone-file/words';
 import type { ImportedRecord, ImportedZone, LeftOut } from '../imported';
 import type { ImportContext } from './context';
+import { withDecimalEscapes } from './exports';
 import { withStandInServer } from './name-servers';
 import { liveRecords, providersFeature, type RoutedSet, type Routing } from './routing';
 import { withoutDuplicateRecords } from './served';
@@ -128,12 +128,5 @@ function required(node: Node, key: string): string {
   throw new Invalid(
     `this has no ${key}`,
     'give the output of aws route53 list-resource-record-sets as it is',
-  );
-}
-
-/** Route 53 writes a byte in octal, so that `\052` is a wildcard's star. */
-function withDecimalEscapes(text: string): string {
-  return text.replace(/\\(?:[0-3][0-7]{2}|[^])/g, (escape) =>
-    escape.length > 2 ? decimalEscape(String.fromCharCode(parseInt(escape.slice(1), 8))) : escape,
   );
 }

@@ -2,6 +2,7 @@
 import { groupBy } from '../../base/collections';
 import type { Place } from '../../base/file';
 import { withoutFinalDot, type Name } from '../../dns/name';
+import { rdataText } from '../../dns/rdata';
 import { rrsetKey, type RRsetId } from '../../dns/rrset';
 import { leftOutRecord, type ImportedRecord, type LeftOut } from '../imported';
 import type { ImportContext } from './context';
@@ -20,6 +21,22 @@ export function providersFeature(
     hint: 'it is left out: give the name addresses or an alias in the project, or it will not answer',
   });
   return { owner, text: `${owner} ${text}`, why: 'only the provider can serve this' };
+}
+
+/** A provider that answers with the addresses of a CNAME's target lets other records stand beside it. */
+export function withoutFlattenedAliases<R extends ImportedRecord>(
+  domain: Name,
+  records: readonly R[],
+  leftOut: LeftOut[],
+  context: ImportContext,
+): R[] {
+  const crowded = new Set(records.filter(({ type }) => type !== 'CNAME').map(({ owner }) => owner));
+  return records.filter(({ owner, type, data, at }) => {
+    if (type !== 'CNAME' || (owner !== domain && !crowded.has(owner))) return true;
+    const feature = { owner, type: 'CNAME beside other records' };
+    leftOut.push(providersFeature(feature, `CNAME ${rdataText(data)}`, at, context));
+    return false;
+  });
 }
 
 export interface Routing {

@@ -46,6 +46,10 @@ export function readSources(
   context: ImportContext,
 ): Imported {
   if (names.length > 1 && options.origin !== undefined) throw notOneZone(options);
+  for (const name of names.filter((one) => !isAxfrSource(one))) {
+    const { path, domain } = locateSource(name, options.origin, context);
+    if (domain !== undefined) context.named.add(path);
+  }
   const found = names.map((name) => readSource(name, options, context));
   const server = found.reduce(
     (all, one) => (one.server ? joinedServers(all, one.server, context) : all),

@@ -110,7 +110,12 @@ export function importZoneFile(
   const written = writtenRecords(text, domain, features, context);
   if (!written) return undefined;
   const leftOut = features.map(({ owner, words, at }) =>
-    providersFeature({ owner, type: words[0] ?? '' }, words.join(' '), at, context),
+    providersFeature(
+      { owner, type: words.slice(0, words[0] === 'A' ? undefined : 1).join(' ') },
+      words.join(' '),
+      at,
+      context,
+    ),
   );
   const meant =
     text.dialect?.meaning?.({ file, domain, records: written, features, leftOut }, context) ?? written;

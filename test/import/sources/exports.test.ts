@@ -129,3 +129,34 @@ test('records outside the zone and signatures stand as comments, and are counted
   expect(yaml).toContain('#   2 records of example.com (NSEC)');
   expect(project.leftOut).toBe(3);
 });
+
+test('each thing that is left out at one place gets its own warning', async () => {
+  const messages = async (text) => (await zone(text)).diagnostics.map(({ message }) => message).join('\n');
+  expect(await messages('@ 300 IN ALIAS a.example.net.\n@ 300 IN TXT a\n')).toMatch(
+    /ALIAS is[^]*no SOA record[^]*replace-me/,
+  );
+  expect(await messages(`${HEAD}@ 1 IN CNAME a.example.net. ; cf_tags=cf-proxied:true\n`)).toMatch(
+    /proxy stands before[^]*CNAME beside other records/,
+  );
+});
+
+test('Windows writes bytes in octal', async () => {
+  const { records } = await zone(`${HEAD}t [AGE:1] 3600 TXT ( "a\\100b" )\nb\\303\\274ro TXT a\n`);
+  expect(records()).toEqual([NS, 'b\\195\\188ro TXT "a"', 't TXT "a@b"']);
+});
+
+test("GoDaddy's banner and titles are no comments of the owner's", async () => {
+  const { yaml } = await zone(`; Exported (y-m-d hh:mm:ss): 2026-01-02\n${HEAD}; TXT Record\n@ TXT a\n`);
+  expect(yaml).not.toContain('#');
+});
+
+test("octoDNS's CNAME beside other records is left to the provider", async () => {
+  const text =
+    'docs:\n- {type: CNAME, value: a.example.net., octodns: {lenient: true}}\n- {type: TXT, value: a}\n';
+  const { records, said, yaml } = await imported({ 'example.com.yaml': text }, 'example.com.yaml', {
+    dns: ['ns1.example.net.'],
+  });
+  expect(records()).toEqual([NS, 'docs TXT "a"']);
+  expect(said).toEqual(['example.com.yaml:2 left-out']);
+  expect(yaml).toContain('#   docs.example.com. CNAME a.example.net.');
+});

@@ -103,3 +103,47 @@ test.each([
   const { project, records } = await imported(files, 'named.conf');
   expect([project.leftOut, records().length]).toEqual([count, 4 - count]);
 });
+
+describe('a checkout that is laid out otherwise than its server', () => {
+  const zone = (name, file) => `zone "${name}" { type master; file "${file}"; };\n`;
+
+  test('has its files found by the longest end of their paths, with a note', async () => {
+    const { records, notes } = await imported(
+      {
+        'dns/named.conf': zone('example.com', '/srv/dns/etc/zones/db'),
+        'dns/zones/db': `${HEAD}a TXT right\n`,
+        'dns/db': `${HEAD}a TXT wrong\n`,
+      },
+      'dns/named.conf',
+    );
+    expect(records()).toContain('a TXT "right"');
+    expect(notes.join()).toContain('those of /srv/dns/etc/zones in dns/zones');
+  });
+
+  test.each([
+    ['/srv/inside/db', '/srv/outside/db'],
+    ['/etc/bind/inside/db', '/etc/bind/db'],
+    ['/etc/bind/db', '/etc/bind/inside/db'],
+    ['db', 'inside/db'],
+  ])('does not take one file for both %s and %s', async (first, second) => {
+    const conf = zone('a.test', first) + zone('b.test', second);
+    const { project, said } = await imported({ 'dns/named.conf': conf, 'dns/db': HEAD }, 'dns/named.conf');
+    expect([project, said.length]).toEqual([undefined, 1]);
+  });
+
+  test("gives NSD's list of added zones, or says that there is none", async () => {
+    const conf =
+      'server:\n zonesdir: /srv/nsd\n zonelistfile: /srv/nsd/added\npattern:\n name: all\n zonefile: %s.zone\n';
+    const files = { 'dns/nsd.conf': conf, 'dns/a.test.zone': HEAD };
+    const listed = await imported({ ...files, 'dns/added': 'add a.test all\n' }, 'dns/nsd.conf');
+    expect(listed.domains()).toEqual(['a.test']);
+    expect((await imported(files, 'dns/nsd.conf')).notes.join()).toMatch(
+      /no list of zones.*\/srv\/nsd\/added/,
+    );
+  });
+});
+
+test('a folder passes over a file that is named with its domain', async () => {
+  const files = { 'z/a.test.zone': HEAD, 'z/mesh.zone': HEAD };
+  expect((await imported(files, ['z', 'z/mesh.zone=b.test'])).domains()).toEqual(['a.test', 'b.test']);
+});

@@ -50,8 +50,8 @@ function advice(missing) {
     `Not found: ${distinct(missing, 'name').join(', ')}.`,
     `Install ${distinct(missing, 'server').join(', ')} to run the tests that need them:`,
     `  Debian, Ubuntu: apt-get install ${distinct(missing, 'debianPackage').join(' ')}`,
-    '  Fedora, RHEL:   dnf install bind bind-utils nsd knot graphviz openssh-server',
-    '  macOS:          brew install bind nsd knot graphviz',
+    '  Fedora, RHEL:   dnf install bind bind-utils nsd knot unbound graphviz openssh-server',
+    '  macOS:          brew install bind nsd knot unbound graphviz',
   ].join('\n');
 }
 

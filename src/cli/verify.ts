@@ -1,4 +1,3 @@
-import { join } from 'node:path';
 import { count, series } from '../base/diagnostics/wording';
 import { EnvironmentError } from '../base/errors';
 import { must } from '../base/invariant';
@@ -8,33 +7,35 @@ import { questionText } from '../host/dig';
 import { parseServer } from '../host/server-address';
 import { print } from '../host/stdout';
 import { itemsOfRRset } from '../inspect/diff/shared-changes';
-import type { SideZone } from '../inspect/diff/side';
 import {
   countByMethod,
   isServedZone,
   malformedIn,
   matches,
-  type ServedZone,
   type ZoneFinding,
 } from '../live/verify/compare-server';
-import { lagsAmong, type Copy, type Lag } from '../live/verify/lag';
-import { doubtAboutView, Verifier, type ComparedServer } from '../live/verify/verifier';
+import type { Lag } from '../live/verify/lag';
+import type { ParentsReport } from '../live/verify/parents';
+import {
+  isSound,
+  outcomeOf,
+  outcomeOfParents,
+  outcomeOfServer,
+  verifyProject,
+  type Verification,
+} from '../live/verify/verification';
+import { doubtAboutView } from '../live/verify/verifier';
 import type { ViewReport } from '../live/verify/views';
 import { compile, type Compiled } from '../pipeline/compile';
-import { placeOutput, type Placement } from '../pipeline/layout';
-import { dataFilePath } from '../pipeline/model/file-names';
-import { signingOf } from '../pipeline/model/options';
-import { PreviousFile } from '../pipeline/render/previous';
-import { Unreachable, describeServer, type ServerAddress } from '../servers/common/dig';
+import type { ServerAddress } from '../servers/common/dig';
 import { TARGETS } from '../servers/targets';
 import { command } from './common/command';
 import { diagnosticJson, jsonText } from './common/diagnostics/for-programs';
 import { choice, KEY_FLAG, PROJECT_FLAGS, RENDER_FLAGS, repeatable, single } from './common/flags';
 import { SSH_FLAG } from './common/machines';
 import { onDisk } from './common/progress';
-import type { ComparisonRequest } from './common/project';
-import { projectConfigs, viewNamed } from './common/project';
-import { readServers } from './common/readings';
+import { projectConfigs, viewNamed, type ComparisonRequest } from './common/project';
+import { readServers, type FleetRequest } from './common/readings';
 import { ON_FLAG } from './common/servers';
 import { complain, conclude, EXIT, omitted, printLines, type CheckResult } from './common/report';
 
@@ -46,6 +47,7 @@ export const verifyCommand = command({
     server: { ...repeatable('server', "HOST[:PORT], one or more; by default, the project's"), array: true },
     on: ON_FLAG,
     ssh: SSH_FLAG,
+    resolver: single('resolver', "HOST[:PORT] of a resolver, to check each domain's parent too", parseServer),
     format: choice('format', 'How to print the findings', ['text', 'json'] as const),
     view: single('view', 'Verify this view alone', String),
     key: KEY_FLAG,
@@ -56,24 +58,33 @@ export const verifyCommand = command({
     '$0 verify': "Whether all of the project's servers serve it",
     '$0 verify --server 192.0.2.1': 'Whether it serves the project',
     '$0 verify --server ns1 ns2': 'And whether one of the two lags',
+    '$0 verify --resolver 192.0.2.53': 'And whether the parents have the right NS, glue and DS',
   },
-  async run({ config: configs, server, view, key: keyFiles, templates, verbose = false, on, ssh, format }) {
+  async run({
+    config: configs,
+    server,
+    view,
+    key: keyFiles,
+    templates,
+    verbose = false,
+    on,
+    ssh,
+    format,
+    resolver,
+  }) {
     if (server && on)
       throw new EnvironmentError('--on and --server each name what to verify', 'give one of them');
-    const request = { configs, servers: server?.map(parseServer), view, keyFiles, templates };
-    const { diagnostics, verification } = await onDisk(async (disk) => {
-      const compiled = compileFor(disk, request);
-      const isFleet =
-        !server &&
-        !compiled.collector.hasErrors() &&
-        (on !== undefined || compiled.project.servers.length > 0);
-      return verify(
-        disk,
-        request,
-        compiled,
-        isFleet ? await readServers(compiled, { on, ssh }, disk.cwd) : undefined,
-      );
-    });
+    const request = {
+      configs,
+      servers: server?.map(parseServer),
+      view,
+      keyFiles,
+      templates,
+      on,
+      ssh,
+      resolver,
+    };
+    const { diagnostics, verification } = await onDisk((disk) => verify(disk, request));
     if (format === 'json') {
       process.exitCode = verification ? exitStatusOf(verification) : EXIT.input;
       print(jsonText(verificationJson(verification, diagnostics)));
@@ -89,80 +100,35 @@ export const verifyCommand = command({
           unreachable.hint,
         );
     }
+    for (const { message, hint } of verification.errors) complain(message, hint);
     process.exitCode = exitStatusOf(verification);
   },
 });
 
-export interface VerifyRequest extends ComparisonRequest {
-  /** By default, the project's `output.deploy.server`. */
+export interface VerifyRequest extends ComparisonRequest, FleetRequest {
+  /** By default, the project's `servers`, or else its `output.deploy.server`. */
   readonly servers?: readonly ServerAddress[] | undefined;
-}
-
-interface ServerVerdict {
-  readonly server: string;
-  /** Its zones were read on its own machine. */
-  readonly isRead?: boolean;
-  readonly unreachable?: Unreachable;
-  readonly views: readonly ViewReport[];
-  readonly remarks: readonly string[];
-}
-
-export interface Verification {
-  /** The servers are the project's, under their names. */
-  readonly isFleet: boolean;
-  readonly servers: readonly ServerVerdict[];
-  readonly lags: ReadonlyMap<ServedZone, Lag>;
-  readonly remarks: readonly string[];
+  readonly resolver?: ServerAddress | undefined;
 }
 
 export interface VerifyResult extends Pick<CheckResult, 'diagnostics'> {
   /** Undefined if the project has errors. */
-  readonly verification?: Verification;
+  readonly verification?: Verification | undefined;
 }
 
 /** Compares what servers answer with the project. It changes nothing. */
-export function verify(
-  disk: Source,
-  request: VerifyRequest,
-  compiled = compileFor(disk, request),
-  fleet?: readonly ComparedServer[],
-): VerifyResult {
+export async function verify(disk: Source, request: VerifyRequest): Promise<VerifyResult> {
+  const { configs, templates, servers, on } = request;
+  const compiled = compile(disk, { configs: projectConfigs(disk, configs), templates }, TARGETS);
   const { collector, project } = compiled;
   if (collector.hasErrors()) return { diagnostics: collector.list() };
-  const compared: readonly ComparedServer[] =
-    fleet ?? serversFor(request, compiled).map((address) => ({ name: describeServer(address), address }));
-  const addresses = new Map(compared.map((one) => [one.name, one]));
-  const placement = placeOutput({}, { project, targets: TARGETS }, disk.cwd);
   const view = request.view === undefined ? undefined : viewNamed(compiled.server.views, request.view);
-  const verifier = new Verifier(compiled, placement.layout, { ...request, view });
-  if (collector.hasErrors()) return { diagnostics: collector.list() };
-
-  const servers = Array.from(addresses, ([server, one]): ServerVerdict => {
-    try {
-      return { server, isRead: one.reading !== undefined, ...verifier.compare(one) };
-    } catch (error) {
-      if (error instanceof Unreachable) return { server, unreachable: error, views: [], remarks: [] };
-      throw error;
-    }
-  });
-  const served = servers.map(({ server, views }): [string, ServedZone[]] => [
-    server,
-    views.flatMap(({ findings, answeredBy }) =>
-      answeredBy === undefined ? findings.filter(isServedZone) : [],
-    ),
-  ]);
-  const lags = lagsAmong(
-    new Map(served),
-    fleet ? () => undefined : renderedCopies(disk, compiled, placement),
-  );
-  return {
-    diagnostics: collector.list(),
-    verification: { isFleet: fleet !== undefined, servers, lags, remarks: verifier.keys.remarks },
-  };
-}
-
-function compileFor(disk: Source, { configs, templates }: VerifyRequest): Compiled {
-  return compile(disk, { configs: projectConfigs(disk, configs), templates }, TARGETS);
+  const isFleet = !servers && (on !== undefined || project.servers.length > 0);
+  const subject = isFleet
+    ? { fleet: await readServers(compiled, request, disk.cwd) }
+    : { addresses: serversFor(request, compiled) };
+  const verification = await verifyProject(disk, compiled, subject, { ...request, view });
+  return { diagnostics: collector.list(), verification };
 }
 
 function serversFor({ servers }: VerifyRequest, { project }: Compiled): readonly ServerAddress[] {
@@ -175,30 +141,12 @@ function serversFor({ servers }: VerifyRequest, { project }: Compiled): readonly
   );
 }
 
-/** A zone that is signed or takes updates has a serial of the server's own. */
-function renderedCopies(
-  disk: Source,
-  { project }: Compiled,
-  { folders, isChosen }: Placement,
-): (zone: SideZone) => Copy | undefined {
-  const folder = project.deploy.get('out')?.value ?? (isChosen ? folders.data : undefined);
-  return ({ domain, provenance }) => {
-    const zone = provenance?.zone;
-    if (folder === undefined || !zone || zone.options.isDynamic || signingOf(zone.options)) return undefined;
-    const previous = PreviousFile.open(disk, join(folder, dataFilePath(zone)), domain);
-    const found = previous?.serial();
-    return previous && found && 'serial' in found
-      ? { serial: found.serial, holder: previous.file.path }
-      : undefined;
-  };
-}
-
 const MOST_ZONES = 20;
 const MOST_RECORDS_SHOWN = 10;
 const LABELS = { '-': 'extra  ', '+': 'missing', '~': 'differs' };
 
 export function verificationText(verification: Verification, verbose: boolean): string[] {
-  const { servers, remarks } = verification;
+  const { servers, parents, remarks } = verification;
   const { queries } = countByMethod(
     servers.flatMap(({ views }) => views.flatMap(({ findings }) => findings)),
   );
@@ -206,19 +154,17 @@ export function verificationText(verification: Verification, verbose: boolean): 
     ...servers.flatMap(({ server, views }) =>
       views.flatMap((report) => viewLines(server, report, verification, verbose)),
     ),
+    ...(parents ? parentsLines(parents, verbose) : []),
     ...remarks,
     ...servers.flatMap((server) => server.remarks),
     ...(queries > 0 ? ['Queries can miss a set that only the server has; AXFR cannot.'] : []),
   ];
 }
 
-export function exitStatusOf({ servers, lags }: Verification): number {
-  const isWrong = ({ answeredBy, isByKey, isKeyRefused, findings }: ViewReport): boolean =>
-    answeredBy === undefined ? !findings.every(matches) : isByKey || isKeyRefused;
-  const isOutOfReach = ({ views }: ServerVerdict): boolean =>
-    views.every((report) => report.answeredBy !== undefined && !isWrong(report));
-  if (servers.some(isOutOfReach)) return EXIT.environment;
-  return lags.size > 0 || servers.some(({ views }) => views.some(isWrong)) ? EXIT.input : EXIT.success;
+const STATUSES = { sound: EXIT.success, wrong: EXIT.input, unknown: EXIT.environment };
+
+export function exitStatusOf(verification: Verification): number {
+  return STATUSES[outcomeOf(verification)];
 }
 
 /** docs/verify.md promises every field. */
@@ -228,41 +174,81 @@ function verificationJson(
 ): object {
   const servers = verification?.servers.map((verdict) => {
     const { server, unreachable, isRead, views, remarks } = verdict;
-    const own = new Set<ZoneFinding>(views.flatMap(({ findings }) => findings));
-    const lags = new Map([...verification.lags].filter(([finding]) => own.has(finding)));
     const zones = views.flatMap(({ view, findings, answeredBy }) =>
       findings.map((finding) => {
         const served = isServedZone(finding) && answeredBy === undefined ? finding : undefined;
-        const isVerified = answeredBy === undefined && finding.kind !== 'withheld';
-        const state = !matches(finding) ? 'differs' : served && lags.has(served) ? 'lags' : 'matches';
+        const state = answeredBy === undefined ? stateOf(finding, verification) : 'not-verified';
         return {
           domain: withoutFinalDot(finding.zone.domain),
           view,
-          state: !isVerified ? 'not-verified' : served ? state : 'missing',
+          state,
           serial: served?.serial ?? null,
           method: served ? (isRead ? 'read' : served.method) : null,
           problems:
-            isVerified && state !== 'matches'
-              ? findingLines(finding, lags, false).map((line) => line.trim())
+            state !== 'not-verified' && state !== 'matches'
+              ? findingLines(finding, verification, false).map((line) => line.trim())
               : [],
         };
       }),
     );
-    const ok = exitStatusOf({ ...verification, servers: [verdict], lags }) === EXIT.success;
+    const ok = outcomeOfServer(verdict, verification) === 'sound';
     return { server, ok, error: unreachable?.message ?? null, zones, remarks };
   });
   return {
     ok: verification !== undefined && exitStatusOf(verification) === EXIT.success,
     diagnostics: diagnostics.map(diagnosticJson),
+    errors: verification?.errors.map(({ message }) => message) ?? [],
     servers: servers ?? [],
+    parents: verification?.parents ? parentsJson(verification.parents) : null,
     remarks: verification?.remarks ?? [],
   };
+}
+
+function stateOf(finding: ZoneFinding, { lags, dnssec }: Verification): string {
+  if (!isServedZone(finding)) return finding.kind === 'withheld' ? 'not-verified' : 'missing';
+  if (!matches(finding)) return 'differs';
+  if (lags.has(finding)) return 'lags';
+  return (
+    dnssec.faults.get(finding)?.[0]?.kind ?? (dnssec.unvalidated.has(finding) ? 'not-verified' : 'matches')
+  );
+}
+
+function parentsJson(report: ParentsReport): object {
+  return {
+    resolver: report.resolver,
+    ok: outcomeOfParents(report) === 'sound',
+    zones: report.delegations.map(({ domain, state, problems }) => ({
+      domain: withoutFinalDot(domain),
+      state,
+      problems,
+    })),
+  };
+}
+
+function parentsLines({ resolver, delegations }: ParentsReport, verbose: boolean): string[] {
+  const sound = delegations.filter(({ state }) => state === 'matches').length;
+  const entries = delegations.map(({ problems }) => problems);
+  return [
+    `The parents, by ${resolver}: ${tally(sound, delegations.length, 'delegation')}`,
+    ...listed(entries, verbose),
+  ];
+}
+
+function tally(sound: number, all: number, noun: string): string {
+  return `${sound === all ? '' : `${sound} of `}${count(all, noun)} ${all === 1 ? 'matches' : 'match'}`;
+}
+
+/** `entries` are the lines of each zone. */
+function listed(entries: readonly (readonly string[])[], verbose: boolean): string[] {
+  const all = entries.filter((lines) => lines.length > 0);
+  const shown = verbose ? all : all.slice(0, MOST_ZONES);
+  return [...shown.flat(), ...omitted(all.length - shown.length, 'more zone')].map((line) => `  ${line}`);
 }
 
 function viewLines(
   server: string,
   report: ViewReport,
-  { lags, servers }: Verification,
+  verification: Verification,
   verbose: boolean,
 ): string[] {
   const { view, findings, answeredBy } = report;
@@ -270,16 +256,12 @@ function viewLines(
   const heading = `${server}${view === undefined ? '' : `, view ${view}`}:`;
   if (answeredBy !== undefined) return [`${heading} not verified: ${must(doubt, 'the doubt about a view')}`];
 
-  const sound = findings.filter((finding) => isServedZone(finding) && matches(finding) && !lags.has(finding));
-  const share = sound.length === findings.length ? '' : `${sound.length} of `;
-  const tally = `${share}${count(findings.length, 'zone')} ${findings.length === 1 ? 'matches' : 'match'}`;
-  const entries = findings
-    .map((finding) => findingLines(finding, lags, verbose))
-    .filter((lines) => lines.length > 0);
-  const shown = verbose ? entries : entries.slice(0, MOST_ZONES);
+  const sound = findings.filter((finding) => isSound(finding, verification)).length;
+  const isRead = verification.servers.some((one) => one.server === server && one.isRead);
+  const entries = findings.map((finding) => findingLines(finding, verification, verbose));
   return [
-    `${heading} ${tally}${servers.some((one) => one.server === server && one.isRead) ? ' (read on the server)' : methodsOf(findings)}${doubt ? `, but ${doubt}` : ''}`,
-    ...[...shown.flat(), ...omitted(entries.length - shown.length, 'more zone')].map((line) => `  ${line}`),
+    `${heading} ${tally(sound, findings.length, 'zone')}${isRead ? ' (read on the server)' : methodsOf(findings)}${doubt ? `, but ${doubt}` : ''}`,
+    ...listed(entries, verbose),
   ];
 }
 
@@ -289,7 +271,7 @@ function methodsOf(findings: readonly ZoneFinding[]): string {
   return transfers + queries > 0 ? ` (compared by ${transfers > 0 ? 'AXFR' : 'queries'})` : '';
 }
 
-function findingLines(finding: ZoneFinding, lags: Verification['lags'], verbose: boolean): string[] {
+function findingLines(finding: ZoneFinding, { lags, dnssec }: Verification, verbose: boolean): string[] {
   const domain = withoutFinalDot(finding.zone.domain);
   if (finding.kind === 'withheld')
     return [
@@ -312,6 +294,8 @@ function findingLines(finding: ZoneFinding, lags: Verification['lags'], verbose:
     ...(lag ? [`${domain} ${lagText(serial, lag)}`] : []),
     ...malformed,
     ...(isUnsigned ? [`${domain} is not signed, though the project has it signed`] : []),
+    ...(dnssec.faults.get(finding) ?? []).map(({ text }) => `${domain} ${text}`),
+    ...(dnssec.unvalidated.has(finding) ? [`${domain} has signatures that were not validated`] : []),
     ...(edits.length > 0 ? [`${domain} differs:`] : []),
     ...shown.map(({ sign, subject, text }) => `  ${LABELS[sign]}  ${subject}  ${text}`),
     ...omitted(edits.length - shown.length, 'more record').map((line) => `  ${line}`),

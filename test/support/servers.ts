@@ -85,11 +85,11 @@ remote-control:
   return { ...daemon, ...asking(port), folder, configuration, control: ['nsd-control', '-c', configuration] };
 }
 
-/** Knot loads its zones after it has started, so ask it `eventually`. */
-export async function startKnot(options: ServerOptions = {}): Promise<Server> {
+/** Knot loads its zones after it has started, so ask it `eventually`. `ask` reaches no other `address` than 127.0.0.1. */
+export async function startKnot(options: ServerOptions & { address?: string } = {}): Promise<Server> {
   const { port, folder, configuration, write, start } = await prepare(options, 'knot.conf');
   write(`server:
-  listen: ${LOOPBACK}@${port}
+  listen: ${options.address ?? LOOPBACK}@${port}
   rundir: "${folder}"
   udp-workers: 1
   tcp-workers: 1

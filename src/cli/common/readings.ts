@@ -1,8 +1,9 @@
 // The project's servers, for the commands that compare them with it.
 import { EnvironmentError } from '../../base/errors';
 import { localMachine } from '../../host/machine';
-import { OpenSites } from '../../live/fleet/members';
+import { isPrimary, OpenSites } from '../../live/fleet/members';
 import { readingOf } from '../../live/fleet/reading';
+import { deployRecordsOn } from '../../live/verify/deploy-records';
 import type { ComparedServer } from '../../live/verify/verifier';
 import type { Compiled } from '../../pipeline/compile';
 import { ServerFailure } from '../../servers/common/control-program';
@@ -15,12 +16,12 @@ export interface FleetRequest {
 }
 
 /** Each is read on its own machine. One that cannot be is left to be asked from here. */
-export function readServers(
+export async function readServers(
   compiled: Compiled,
   { on, ssh }: FleetRequest,
   cwd: string,
 ): Promise<ComparedServer[]> {
-  return Promise.all(
+  const servers = await Promise.all(
     chosenServers(compiled.project, on).map(async (server): Promise<ComparedServer> => {
       const { name, address } = server;
       const member = memberOf(server, compiled, ssh, cwd);
@@ -31,7 +32,9 @@ export function readServers(
       const sites = new OpenSites(localMachine());
       try {
         const site = await sites.open(member, member.connect, 'reading');
-        return { name, address, lacksCatalogs, reading: await readingOf(member, site, compiled.zones) };
+        const reading = await readingOf(member, site, compiled.zones);
+        const deployed = isPrimary(member) ? await deployRecordsOn(site, compiled.zones) : undefined;
+        return { name, address, lacksCatalogs, reading, deployed };
       } catch (error) {
         if (!(error instanceof EnvironmentError || error instanceof ServerFailure)) throw error;
         return {
@@ -45,4 +48,7 @@ export function readServers(
       }
     }),
   );
+  // A secondary has what was deployed to its primary.
+  const ofPrimary = servers.find(({ deployed }) => deployed)?.deployed;
+  return servers.map((server) => ({ ...server, deployed: server.deployed ?? ofPrimary }));
 }

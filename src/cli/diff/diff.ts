@@ -18,6 +18,7 @@ import { hasChanges } from '../../inspect/diff/plan';
 import { projectServerSide, projectSide } from '../../inspect/diff/project-side';
 import type { Side } from '../../inspect/diff/side';
 import { countByMethod, malformedIn, servedSide, type ZoneFinding } from '../../live/verify/compare-server';
+import { deployRecordsHere } from '../../live/verify/deploy-records';
 import {
   doubtAboutView,
   Verifier,
@@ -83,7 +84,11 @@ export function diff(disk: Source, request: DiffRequest): DiffResult {
     const comparison = compareWithServer(
       compiled,
       placement.layout,
-      { name: describeServer(request.server), address: request.server },
+      {
+        name: describeServer(request.server),
+        address: request.server,
+        deployed: deployRecordsHere(disk, compiled, placement),
+      },
       { ...request, view },
     );
     return { diagnostics: collector.list(), comparison: collector.hasErrors() ? undefined : comparison };

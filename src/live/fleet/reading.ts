@@ -1,13 +1,13 @@
 // All that a server has of the project's zones, read on its own machine: every view, and no transfer needed.
 import { decode, SourceFile } from '../../base/file';
-import { inZone, type DnsRecord } from '../../dns/rrset';
+import { inZone } from '../../dns/rrset';
 import { zoneKey, type ZoneId } from '../../dns/zone-id';
 import { serialAmong } from '../../inspect/diff/side';
 import type { Zone } from '../../pipeline/model/zone';
 import type { LiveZones } from '../../servers/common/driver';
 import { readZoneFile } from '../../syntax/zone-file/reader';
 import { dataPathIn, type DeploySite } from '../deploy/site';
-import { recordsInReply } from '../verify/queries';
+import { copyIn, type ZoneCopy } from '../verify/compare-server';
 import type { Reading } from '../verify/verifier';
 import { isPrimary, type Member } from './members';
 
@@ -24,10 +24,10 @@ export async function readingOf(
   // Knot answers no question about a catalog.
   const asked = zones.filter((zone) => zone.isCatalog || live.has(zoneKey(zone)));
   const contents = await site.server.readZones(asked);
-  const reading = new Map<string, DnsRecord[]>();
+  const reading = new Map<string, ZoneCopy>();
   for (const zone of asked) {
     const lines = contents.get(zoneKey(zone));
-    if (lines) reading.set(zoneKey(zone), recordsInReply(lines, zone.domain));
+    if (lines) reading.set(zoneKey(zone), copyIn(lines, zone.domain));
   }
   const withheld = (): Zone[] =>
     zones.filter((zone) => live.has(zoneKey(zone)) && !reading.has(zoneKey(zone)));
@@ -36,7 +36,7 @@ export async function readingOf(
     await site.server.writeCopies();
     for (let look = 0; look < MOST_LOOKS && withheld().length > 0; look++) {
       await site.machine.wait(PAUSE_MS);
-      for (const [key, records] of await copiesOf(member, site, withheld(), live)) reading.set(key, records);
+      for (const [key, copy] of await copiesOf(member, site, withheld(), live)) reading.set(key, copy);
     }
   }
   return withheld().length === 0 ? reading : undefined;
@@ -48,20 +48,21 @@ async function copiesOf(
   { machine }: DeploySite,
   zones: readonly ZoneId[],
   live: LiveZones,
-): Promise<[string, DnsRecord[]][]> {
+): Promise<[string, ZoneCopy][]> {
   const pathOf = (zone: ZoneId): string => dataPathIn(member.site.folders, zone);
   const files = await machine.read(zones.map((zone) => ({ path: pathOf(zone), withBytes: true })));
   return zones.flatMap((zone) => {
     const bytes = files.get(pathOf(zone))?.bytes;
     if (!bytes) return [];
     const faults: unknown[] = [];
-    const read = readZoneFile(new SourceFile('', decode(bytes)), {
+    const text = decode(bytes);
+    const read = readZoneFile(new SourceFile('', text), {
       origin: zone.domain,
       report: (fault) => faults.push(fault),
     });
     const records = Array.from(read, (record) => inZone(record, zone.domain));
     const isServed =
       faults.length === 0 && records.length > 0 && serialAmong(records) === live.get(zoneKey(zone))?.served;
-    return isServed ? [[zoneKey(zone), records]] : [];
+    return isServed ? [[zoneKey(zone), { records, lines: [text] }]] : [];
   });
 }

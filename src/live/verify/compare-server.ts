@@ -1,4 +1,5 @@
 // Compares what one server answers with a list of zones.
+import type { Name } from '../../dns/name';
 import type { DnsRecord } from '../../dns/rrset';
 import { query, queryAllowingMalformed, type Server } from '../../host/dig';
 import { compareRecords } from '../../inspect/diff/compare';
@@ -14,7 +15,13 @@ import {
   type Reply,
 } from '../../servers/common/dig';
 import { TARGETS } from '../../servers/targets';
-import { recordsInReply, withoutSignerRecords, ZoneQueries, type ZoneContent } from './queries';
+import {
+  recordsInReply,
+  signedLinesIn,
+  withoutSignerRecords,
+  ZoneQueries,
+  type ZoneContent,
+} from './queries';
 import { unsignedRRsets } from './signatures';
 
 export interface ServedZone extends ZoneContent {
@@ -28,6 +35,20 @@ export interface ServedZone extends ZoneContent {
   readonly differences: readonly RRsetChange[];
   /** The project has it signed, and the server has an RRset without a signature. */
   readonly isUnsigned: boolean;
+  /** Undefined if it is served without any signature. */
+  readonly signed: ZoneCopy | undefined;
+}
+
+/** A zone, or what questions showed of it, with all that a signer added. */
+export interface ZoneCopy {
+  /** With relative names. */
+  readonly records: readonly DnsRecord[];
+  /** Of a zone file. Unlike the records, they keep the case of names, which some signatures cover. */
+  readonly lines: readonly string[];
+}
+
+export function copyIn(lines: readonly string[], domain: Name): ZoneCopy {
+  return { records: recordsInReply(lines, domain), lines };
 }
 
 export interface NotServed {
@@ -71,12 +92,15 @@ export function malformedIn(finding: ZoneFinding): readonly Question[] {
 
 /** What the server has, to compare with a project. Of its configuration, only a lack of signing shows. */
 export function servedSide(findings: readonly ZoneFinding[]): Side {
-  return findings.filter(isServedZone).map(({ zone: { domain, view, statements }, records, isUnsigned }) => ({
-    domain,
-    view,
-    records,
-    statements: isUnsigned ? statements?.filter((one) => !signingOf(optionsInForce([one]))) : undefined,
-  }));
+  return findings
+    .filter(isServedZone)
+    .map(({ zone: { domain, view, statements, deployed }, records, isUnsigned }) => ({
+      domain,
+      view,
+      records,
+      deployed,
+      statements: isUnsigned ? statements?.filter((one) => !signingOf(optionsInForce([one]))) : undefined,
+    }));
 }
 
 /** Each transfer is held as text until it is read. */
@@ -93,11 +117,12 @@ export function compareServedZones(server: Server, zones: readonly SideZone[]): 
   return findings;
 }
 
-/** For a zone that was read on its server. Without records, it is not served. */
-export function compareReadZone(zone: SideZone, records: readonly DnsRecord[] | undefined): ZoneFinding {
-  if (!records) return { kind: 'missing', zone, status: 'NOERROR' };
+/** For a zone that was had whole. Without a copy, it is not served. */
+export function compareReadZone(zone: SideZone, copy: ZoneCopy | undefined): ZoneFinding {
+  if (!copy) return { kind: 'missing', zone, status: 'NOERROR' };
+  const { records } = copy;
   const unsigned = isToBeSigned(zone) ? unsignedRRsets(records) : [];
-  return served(zone, 'transfer', { records, unseen: 0, malformed: [], unsigned });
+  return served(zone, 'transfer', { records, unseen: 0, malformed: [], unsigned }, copy);
 }
 
 function compareBatch(server: Server, zones: readonly SideZone[]): ZoneFinding[] {
@@ -116,11 +141,8 @@ function compareBatch(server: Server, zones: readonly SideZone[]): ZoneFinding[]
     const lines = transfer && transferredLines(transfer);
     if (soa && (soa.isMalformed || (!lines && servedSerial(soa, zone.domain) === undefined))) {
       findings.set(zone, notServed(server, zone, soa));
-    } else if (lines) {
-      const records = recordsInReply(lines, zone.domain);
-      const unsigned = isToBeSigned(zone) ? unsignedRRsets(records) : [];
-      findings.set(zone, served(zone, 'transfer', { records, unseen: 0, malformed: [], unsigned }));
-    } else toAsk.push(zone);
+    } else if (lines) findings.set(zone, compareReadZone(zone, copyIn(lines, zone.domain)));
+    else toAsk.push(zone);
   }
   for (const finding of byQueries(server, toAsk)) {
     const { zone, malformed } = finding;
@@ -141,16 +163,32 @@ function unlessUnreachable(transfer: () => Reply[]): Reply[] {
 }
 
 function byQueries(server: Server, zones: readonly SideZone[]): ServedZone[] {
-  const perZone = zones.map((zone) => new ZoneQueries(zone, isToBeSigned(zone)));
+  const atApex = ({ domain }: SideZone, type: string): Question => ({
+    name: domain,
+    type,
+    withSignatures: true,
+  });
+  const keys = queryAllowingMalformed(
+    server,
+    zones.map((zone) => atApex(zone, 'DNSKEY')),
+  );
+  const perZone = zones.map((zone, index) => {
+    const isSigned =
+      isToBeSigned(zone) || signedLinesIn(keys.slice(index, index + 1), zone.domain).length > 0;
+    const queries = new ZoneQueries(zone, isSigned);
+    // dnssec-verify looks at no zone that has neither of these.
+    const denial = isSigned ? ['NSEC', 'NSEC3PARAM'].map((type) => atApex(zone, type)) : [];
+    return { queries, questions: [...queries.questions, ...denial] };
+  });
   const replies = queryAllowingMalformed(
     server,
     perZone.flatMap(({ questions }) => questions),
   );
   let next = 0;
-  return perZone.map((queries) => {
-    const start = next;
-    next += queries.questions.length;
-    return served(queries.zone, 'queries', queries.read(replies.slice(start, next)));
+  return perZone.map(({ queries, questions }) => {
+    const { zone } = queries;
+    const own = replies.slice(next, (next += questions.length));
+    return served(zone, 'queries', queries.read(own), copyIn(signedLinesIn(own, zone.domain), zone.domain));
   });
 }
 
@@ -158,12 +196,14 @@ function served(
   zone: SideZone,
   method: ServedZone['method'],
   { records: all, unseen, malformed, unsigned }: ZoneContent,
+  copy: ZoneCopy,
 ): ServedZone {
   const isSigned = method === 'queries' || all.some(({ type }) => type === 'RRSIG' || type === 'TYPE65534');
   const records = withoutSignerRecords(all, zone.records, isSigned);
+  const { domain, deployed } = zone;
   const serial = serialAmong(records);
-  const isUnsigned = unsigned.length > 0;
-  const differences = compareRecords({ domain: zone.domain, records, statements: undefined }, zone);
+  const isUnsigned = unsigned.length > 0 && isToBeSigned(zone);
+  const differences = compareRecords({ domain, records, deployed, statements: undefined }, zone);
   return {
     kind: 'served',
     zone,
@@ -175,10 +215,11 @@ function served(
     malformed,
     unsigned,
     isUnsigned,
+    signed: copy.records.some(({ type }) => type === 'RRSIG') ? copy : undefined,
   };
 }
 
-function isToBeSigned({ provenance }: SideZone): boolean {
+export function isToBeSigned({ provenance }: SideZone): boolean {
   return provenance !== undefined && staysSigned(provenance.zone.options);
 }
 

@@ -1,4 +1,5 @@
 // Finds out by ordinary questions what a server has of a zone. It sees no RRset that it does not ask for.
+import { groupBy } from '../../base/collections';
 import { SourceFile } from '../../base/file';
 import { must } from '../../base/invariant';
 import {
@@ -55,7 +56,12 @@ export class ZoneQueries {
   ) {
     this.rrsets = new RRsets(zone.records).byKey;
     const signing = isToBeSigned ? [{ owner: APEX, type: 'DNSKEY' }] : [];
-    const all = [...this.rrsets.values(), ...this.likelyLeftovers(), ...signing];
+    const all = [
+      ...this.rrsets.values(),
+      ...this.likelyLeftovers(),
+      ...(zone.deployed ?? []).flat(),
+      ...signing,
+    ];
     this.asked = [...new Map(all.map((rrset) => [rrsetKey(rrset), rrset])).values()].filter((rrset) =>
       this.isVisible(rrset),
     );
@@ -155,6 +161,30 @@ interface ReplyContent {
 
 // The lines that dig prints, as the records of a zone.
 
+/** Each RRset that `domain` has signed, with its signatures, from the first reply that has it. */
+export function signedLinesIn(replies: readonly Reply[], domain: Name): string[] {
+  const found = new Map<string, string[]>();
+  for (const section of replies.flatMap(({ answer, authority }) => [answer, authority])) {
+    const lines = section.map((line) => {
+      const [owner = '', , , type, covered, , , , , , , signer = ''] = line.split(/\s+/);
+      const isOwnSignature = type === 'RRSIG' && parseZoneFileName(signer) === domain;
+      return {
+        line,
+        isOwnSignature,
+        key: `${owner.toLowerCase()} ${(type === 'RRSIG' ? covered : type) ?? ''}`,
+      };
+    });
+    for (const [key, rrset] of groupBy(lines, ({ key }) => key)) {
+      if (!found.has(key) && rrset.some(({ isOwnSignature }) => isOwnSignature))
+        found.set(
+          key,
+          rrset.map(({ line }) => line),
+        );
+    }
+  }
+  return [...found.values()].flat();
+}
+
 /** Those that lie in the domain, with relative names. */
 export function recordsInReply(lines: readonly string[], domain: Name): DnsRecord[] {
   return parseLines(lines, domain)
@@ -162,7 +192,8 @@ export function recordsInReply(lines: readonly string[], domain: Name): DnsRecor
     .filter(({ owner }) => !isAbsolute(owner));
 }
 
-function parseLines(lines: readonly string[], origin: Name): DnsRecord[] {
+/** With absolute names. */
+export function parseLines(lines: readonly string[], origin: Name): DnsRecord[] {
   if (lines.length === 0) return [];
   const file = new SourceFile('answer', `${lines.join('\n')}\n`);
   const records = [...readZoneFile(file, { origin, report: () => undefined })];

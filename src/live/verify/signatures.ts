@@ -1,4 +1,4 @@
-// Whether a zone is served with signatures. They are not validated.
+// Whether a zone is served with signatures.
 import { APEX, withAncestors } from '../../dns/name';
 import { fieldAt } from '../../dns/rdata';
 import { rrsetKey, type DnsRecord, type RRsetId } from '../../dns/rrset';

@@ -2,7 +2,6 @@
 import { groupBy } from '../../base/collections';
 import { series } from '../../base/diagnostics/wording';
 import { must } from '../../base/invariant';
-import type { DnsRecord } from '../../dns/rrset';
 import { zoneKey } from '../../dns/zone-id';
 import { compareRecords } from '../../inspect/diff/compare';
 import { projectSide } from '../../inspect/diff/project-side';
@@ -12,7 +11,8 @@ import type { View } from '../../pipeline/read/server/settings';
 import { DATA_TEMPLATE } from '../../pipeline/render/templates';
 import type { Layout } from '../../pipeline/target';
 import type { ServerAddress } from '../../servers/common/dig';
-import { compareReadZone, servedSide, type ZoneFinding } from './compare-server';
+import { compareReadZone, servedSide, type ZoneCopy, type ZoneFinding } from './compare-server';
+import type { DeployRecords } from './deploy-records';
 import { KeyRing } from './keys';
 import { ViewVerifier, type ViewReport } from './views';
 
@@ -22,8 +22,8 @@ export interface ServerRequest {
   readonly keyFiles?: readonly string[] | undefined;
 }
 
-/** By `zoneKey`: all the records of each zone that a server serves, with relative names. */
-export type Reading = ReadonlyMap<string, readonly DnsRecord[]>;
+/** By `zoneKey`: each zone that a server serves, whole. */
+export type Reading = ReadonlyMap<string, ZoneCopy>;
 
 export interface ComparedServer {
   /** As the user knows it. */
@@ -31,13 +31,14 @@ export interface ComparedServer {
   readonly address: ServerAddress;
   /** Without it, the server is asked from this machine. */
   readonly reading?: Reading | undefined;
+  readonly deployed?: DeployRecords | undefined;
   readonly lacksCatalogs?: boolean;
   readonly remark?: string;
 }
 
 export class Verifier {
   readonly keys: KeyRing;
-  private readonly zones: Side;
+  readonly zones: Side;
 
   constructor(
     private readonly compiled: Compiled,
@@ -49,19 +50,26 @@ export class Verifier {
   }
 
   /** Throws `Unreachable`. */
-  verify(server: ServerAddress): { views: ViewReport[]; remarks: readonly string[] } {
+  verify(server: ServerAddress, zones = this.zones): { views: ViewReport[]; remarks: readonly string[] } {
     const settings = this.compiled.server;
     const { view } = this.request;
-    const viewVerifier = new ViewVerifier(server, this.zones, settings, this.keys);
+    const viewVerifier = new ViewVerifier(server, zones, settings, this.keys);
     const reports = view ? [viewVerifier.of(view)] : viewVerifier.ofAll();
     return { views: reports.map((report) => this.withServedSerials(report)), remarks: viewVerifier.remarks };
   }
 
   /** Like `verify`, but with what is known of the server. */
-  compare({ address, reading, lacksCatalogs, remark }: ComparedServer): ReturnType<Verifier['verify']> {
+  compare({
+    address,
+    reading,
+    deployed,
+    lacksCatalogs,
+    remark,
+  }: ComparedServer): ReturnType<Verifier['verify']> {
+    const zones = this.zones.map((zone) => ({ ...zone, deployed: deployed?.get(zoneKey(zone)) }));
     const { views, remarks } = reading
-      ? { views: this.reportsOn(reading), remarks: [] }
-      : this.verify(address);
+      ? { views: this.reportsOn(reading, zones), remarks: [] }
+      : this.verify(address, zones);
     const counts = ({ kind, zone }: ZoneFinding): boolean =>
       !lacksCatalogs || kind === 'served' || !zone.provenance?.zone.isCatalog;
     return {
@@ -70,9 +78,9 @@ export class Verifier {
     };
   }
 
-  private reportsOn(reading: Reading): ViewReport[] {
+  private reportsOn(reading: Reading, all: Side): ViewReport[] {
     const only = this.request.view?.name;
-    const zones = this.zones.filter(({ view }) => only === undefined || view === only);
+    const zones = all.filter(({ view }) => only === undefined || view === only);
     return Array.from(
       groupBy(zones, ({ view }) => view),
       ([view, own]) =>
@@ -94,8 +102,9 @@ export class Verifier {
     const side = projectSide(this.compiled, this.layout, servedSide(report.findings));
     const zones = new Map(side.map((zone) => [zoneKey(zone), zone]));
     const findings = report.findings.map((finding) => {
-      const zone = zones.get(zoneKey(finding.zone));
-      if (finding.kind !== 'served' || !zone) return finding;
+      const rendered = zones.get(zoneKey(finding.zone));
+      if (finding.kind !== 'served' || !rendered) return finding;
+      const zone = { ...rendered, deployed: finding.zone.deployed };
       return { ...finding, zone, differences: compareRecords(servedSide([finding])[0], zone) };
     });
     return { ...report, findings };

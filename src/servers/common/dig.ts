@@ -19,6 +19,7 @@ export function describeServer({ host, port }: ServerAddress): string {
 export class Unreachable extends EnvironmentError {}
 
 const QUERY_OPTIONS = ['+norecurse', '+nocookie', '+nosearch', '+time=3', '+tries=2'];
+const RESOLVER_OPTIONS = { validated: ' +recurse +time=10', unchecked: ' +recurse +time=10 +cdflag' };
 /** One connection for all is quick, is never truncated, and escapes a server's rate limit. */
 const TCP = ['+tcp', '+keepopen'];
 const UDP = ['+notcp'];
@@ -91,7 +92,7 @@ function digFor(
   const options = ['-r', `@${host}`, '-p', String(port), ...PRINT_OPTIONS, ...QUERY_OPTIONS, ...transport];
   const lines = questions.map(
     (one) =>
-      `-q ${one.name} -t ${typeForDig(one.type)} -c ${one.class ?? 'IN'}${one.withSignatures ? ' +dnssec' : ''}\n`,
+      `-q ${one.name} -t ${typeForDig(one.type)} -c ${one.class ?? 'IN'}${one.withSignatures ? ' +dnssec' : ''}${one.ofResolver ? RESOLVER_OPTIONS[one.ofResolver] : ''}\n`,
   );
   return { words: ['dig', ...options, '-f', '-'], input: lines.join('') };
 }
@@ -123,6 +124,8 @@ export interface Question {
   readonly type: string;
   readonly class?: 'CH';
   readonly withSignatures?: boolean;
+  /** Asks for recursion, and says whether the resolver is to validate. */
+  readonly ofResolver?: keyof typeof RESOLVER_OPTIONS;
 }
 
 /** Its sections are lines of a zone file. Those of a transfer's messages are joined. */

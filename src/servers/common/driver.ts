@@ -19,6 +19,11 @@ export interface DriverFactory {
   hostOf?(control: ControlProgram): string | undefined;
   /** For a server that denies having a catalog to all who may not transfer it: matches its version.bind. */
   readonly withholdsCatalogs?: RegExp;
+  /**
+   * For a signer that by default renews a signature only just before caches could outlive it: the versions that do,
+   * and the seconds by which it backdates a signature, which tell its work from another's.
+   */
+  readonly renewsLate?: { readonly versions: readonly string[]; readonly backdating: number };
   /** Its configuration names files by their paths inside its chroot. */
   readonly takesRoot?: boolean;
   open(context: DriverContext): ServerDriver;

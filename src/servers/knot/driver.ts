@@ -22,6 +22,7 @@ export function knotDriver(colon: ColonServer): DriverFactory {
   return {
     usualFiles: ['/etc/knot/knot.conf'],
     withholdsCatalogs: /Knot/,
+    renewsLate: { versions: ['3.2'], backdating: 90 * 60 },
     controlCommand: (mainFile) => ['knotc', ...(mainFile === undefined ? [] : ['-c', mainFile])],
     open: (context) => openKnot(colon, context),
   };

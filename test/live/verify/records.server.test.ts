@@ -41,20 +41,20 @@ for (const [title, target] of [
       withKey = { keyFiles: [join(tree.root, 'xfr.key')] };
       tree.write(text);
       server = await START_SERVER[target]({ port, include: await tree.render('out', { target }) });
-      await eventually(() => expect(tree.verify(server).status).toBe(0), 10_000);
+      await eventually(async () => expect((await tree.verify(server)).status).toBe(0), 10_000);
     });
     afterAll(() => server?.stop());
 
-    const bothWays = (from: string, to: string) => {
+    const bothWays = async (from: string, to: string) => {
       const edited = text.replace(from, to);
       tree.write(edited);
-      const transferred = tree.verify(server);
+      const transferred = await tree.verify(server);
       tree.write(edited.replace(withKey.keyFiles[0], '/absent/xfr.key'));
-      return [transferred, tree.verify(server)];
+      return [transferred, await tree.verify(server)];
     };
 
-    test('says which way it compared', () => {
-      const [transferred, asked] = bothWays('', '');
+    test('says which way it compared', async () => {
+      const [transferred, asked] = await bothWays('', '');
       expect(transferred).toEqual({
         status: 0,
         text: `127.0.0.1:${server.port}: 2 zones match (compared by AXFR)`,
@@ -62,12 +62,12 @@ for (const [title, target] of [
       expect(asked).toEqual(outcome(0, '2 zones match (compared by queries)'));
       expect(asked.text).toContain('example.com has 1 set that no query shows');
       expect(asked.text).toContain('The key xfr was not used');
-      expect(tree.verify(server, withKey)).toEqual(transferred);
+      expect(await tree.verify(server, withKey)).toEqual(transferred);
     });
 
-    test('asks without a key that the server does not take', () => {
+    test('asks without a key that the server does not take', async () => {
       tree.write(text);
-      const result = tree.verify(server, { keyFiles: [join(tree.root, 'wrong.key')] });
+      const result = await tree.verify(server, { keyFiles: [join(tree.root, 'wrong.key')] });
       expect(result).toEqual(outcome(0, 'does not accept the key xfr'));
       expect(result.text).toContain('compared by queries');
     });
@@ -97,11 +97,11 @@ for (const [title, target] of [
         'domains: kin.',
         'kin.example.com is missing',
       ],
-    ])('finds %s', (_, from, to, words) => {
-      expect(bothWays(from, to)).toEqual([outcome(1, words), outcome(1, words)]);
+    ])('finds %s', async (_, from, to, words) => {
+      expect(await bothWays(from, to)).toEqual([outcome(1, words), outcome(1, words)]);
     });
 
-    test('diff shows the same as a plan', () => {
+    test('diff shows the same as a plan', async () => {
       tree.write(text.replace('www: web', 'new: web'));
       const { domains, text: plan } = tree.diff(server);
       expect(domains.flatMap(({ records }) => records)).toMatchObject([

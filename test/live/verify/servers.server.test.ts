@@ -42,13 +42,13 @@ describeWith('BIND', 'verify', () => {
   test('reports a lag behind another server, and behind the rendered file', async () => {
     const tree = project(site(CLOSED));
     const [old, fresh] = [await serve(tree, 'old', { serial: 5 }), await serve(tree, 'new', { serial: 6 })];
-    expect(tree.verify(old).status).toBe(0);
-    expect(tree.verify([old, fresh])).toEqual(
+    expect((await tree.verify(old)).status).toBe(0);
+    expect(await tree.verify([old, fresh])).toEqual(
       outcome(1, `lags: its serial is 5, and 127.0.0.1:${fresh.port} has 6`),
     );
     tree.write(`output: {out: new}\n${site(CLOSED)}`);
-    expect(tree.verify(old)).toEqual(outcome(1, 'new/example.com.data has 6'));
-    expect(tree.verify(fresh).status).toBe(0);
+    expect(await tree.verify(old)).toEqual(outcome(1, 'new/example.com.data has 6'));
+    expect((await tree.verify(fresh)).status).toBe(0);
   });
 
   test.each([5, 6])(
@@ -58,7 +58,7 @@ describeWith('BIND', 'verify', () => {
       const stale = await serve(tree, 'old', { serial });
       tree.write(site());
       const fresh = await serve(tree, 'new', { serial: 5 });
-      const { status, text } = tree.verify([fresh, stale]);
+      const { status, text } = await tree.verify([fresh, stale]);
       expect(status).toBe(1);
       expect(text).toContain(`${fresh.port}: 1 zone matches`);
       expect(text).toContain(`has the serial ${serial}, so it will not fetch`);
@@ -72,17 +72,19 @@ describeWith('BIND', 'verify', () => {
     const tree = project(site(...keys));
     const unsigned = await serve(tree);
     tree.write(site(...keys, 'dnssec: true'));
-    expect(tree.verify(unsigned)).toEqual(outcome(1, 'example.com is not signed'));
+    expect(await tree.verify(unsigned)).toEqual(outcome(1, 'example.com is not signed'));
     expect(tree.diff(unsigned).domains).toMatchObject([{ configuration: [{ option: 'dnssec-policy' }] }]);
     const signed = await serve(tree, 'signed');
-    await eventually(() => expect(tree.verify(signed)).toEqual(outcome(0, `compared by ${method}`)));
+    await eventually(async () =>
+      expect(await tree.verify(signed)).toEqual(outcome(0, `compared by ${method}`)),
+    );
   });
 
   test('finds by queries what a removal most often leaves behind', async () => {
     const tree = project(site(CLOSED, 'wildcard: dns1', 'mail: [10 web]'));
     const server = await serve(tree);
     tree.write(site(CLOSED, 'machines: {web: {ipv4: 192.0.2.10}}'));
-    const extra = tree.verify(server).text.match(/(?<=extra +)\S+ +1H \w+/g);
+    const extra = (await tree.verify(server)).text.match(/(?<=extra +)\S+ +1H \w+/g);
     expect(extra).toEqual(['*  1H A', '@  1H AAAA', '@  1H MX', 'web  1H AAAA']);
   });
 
@@ -100,7 +102,7 @@ describeWith('BIND', 'verify', () => {
     const zones = site(`transfer: {secondaries: [{address: 127.0.0.1, port: ${port}}], key: xfr}`);
     tree.write(`keys: {xfr: {file: ${join(tree.root, 'bind.key')}}}\n${zones}`);
     const keyFiles = [join(tree.root, 'own.key')];
-    expect(tree.verify(await serve(tree), { keyFiles })).toEqual(outcome(0, 'compared by AXFR'));
+    expect(await tree.verify(await serve(tree), { keyFiles })).toEqual(outcome(0, 'compared by AXFR'));
   });
 
   test("ignores a signer's records and a dynamic zone's own, but not the loss of the project's", async () => {
@@ -111,15 +113,15 @@ describeWith('BIND', 'verify', () => {
       outputOf('nsupdate', [], { input: `server 127.0.0.1 ${server.port}\nzone a.test\n${line}\nsend\n` });
     update('add web.a.test 60 TXT theirs\nadd laptop.a.test 60 A 192.0.2.98');
     await eventually(() => expect(server.ask('example.com', 'NSEC').answers).not.toEqual([]));
-    expect(tree.verify(server)).toEqual({
+    expect(await tree.verify(server)).toEqual({
       status: 0,
       text: `127.0.0.1:${server.port}: 2 zones match (compared by AXFR)`,
     });
     expect(tree.diff(server).domains).toEqual([]);
     update('add web.a.test 3600 A 192.0.2.99');
-    expect(tree.verify(server)).toEqual(outcome(1, '192.0.2.99'));
+    expect(await tree.verify(server)).toEqual(outcome(1, '192.0.2.99'));
     update('delete web.a.test AAAA');
-    expect(tree.verify(server)).toEqual(outcome(1, 'missing  web  1H AAAA'));
+    expect(await tree.verify(server)).toEqual(outcome(1, 'missing  web  1H AAAA'));
   });
 
   test('follows a template that puts the serial into a record', async () => {
@@ -127,7 +129,7 @@ describeWith('BIND', 'verify', () => {
     const tree = project(`output: {templates: own}\n${site()}`, {
       'own/zone.data.hbs': `${template}\nserial TXT "{{soa.serial}}"\n`,
     });
-    expect(tree.verify(await serve(tree)).status).toBe(0);
+    expect((await tree.verify(await serve(tree))).status).toBe(0);
   });
 
   const views = (keys: string, inside = '', outside = '') => `${keys}
@@ -142,24 +144,26 @@ zones:
   test('does not take a view for another whose records it includes', async () => {
     const tree = project(views(''));
     const server = await serve(tree);
-    const { status, text } = tree.verify(server);
+    const { status, text } = await tree.verify(server);
     expect(status).toBe(0);
     expect(text).toContain('view internal: 1 zone matches');
     expect(text).toContain('view external: not verified');
-    expect(tree.verify(server, { view: 'external' })).toEqual(
+    expect(await tree.verify(server, { view: 'external' })).toEqual(
       outcome(2, 'gets the answers of the view internal'),
     );
     expect(() => tree.diff(server, { view: 'external' })).toThrow('answers from another view');
-    expect(() => tree.verify(server, { view: 'externl' })).toThrow('no view is named');
+    await expect(tree.verify(server, { view: 'externl' })).rejects.toThrow('no view is named');
     tree.write(views('').replace(', aliases: {wiki: web}', ''));
-    expect(tree.verify(server, { view: 'external' }).text).toContain('could as well be those of internal');
+    expect((await tree.verify(server, { view: 'external' })).text).toContain(
+      'could as well be those of internal',
+    );
   });
 
   test('does not take the view of this machine for another when it is out of date', async () => {
     const tree = project(views('').replace(', aliases: {wiki: web}', ''));
     const server = await serve(tree);
     tree.write(views(''));
-    expect(tree.verify(server)).toEqual(outcome(1, 'missing  wiki'));
+    expect(await tree.verify(server)).toEqual(outcome(1, 'missing  wiki'));
     expect(tree.diff(server).domains).toMatchObject([{ view: 'internal' }]);
   });
 
@@ -167,7 +171,7 @@ zones:
     const tree = project(views(''), { 'out.key': keyFileText('out') });
     const server = await serve(tree);
     tree.write(views(`keys: {out: {file: ${join(tree.root, 'out.key')}}}`, '', ', key: out'));
-    expect(tree.verify(server)).toEqual(outcome(1, 'not verified: the server does not accept its key'));
+    expect(await tree.verify(server)).toEqual(outcome(1, 'not verified: the server does not accept its key'));
   });
 
   test('reaches each view by its key, out of one file, and shows dig no secret', async () => {
@@ -198,7 +202,7 @@ zones:
     const tree = project(site());
     const server = await serve(tree);
     tree.write(`catalogs: {catalog.invalid: {}}\n${site('catalog: catalog.invalid')}`);
-    expect(tree.verify(server)).toEqual(outcome(1, 'catalog.invalid is missing'));
+    expect(await tree.verify(server)).toEqual(outcome(1, 'catalog.invalid is missing'));
   });
 });
 
@@ -209,14 +213,14 @@ describeWith('Knot', 'verify', () => {
     const tree = project(`catalogs: {catalog.invalid: {inherits: site}}
 ${site('catalog: catalog.invalid', `transfer: {primaries: ${peer(primary)}, secondaries: ${peer(secondary)}}`)}`);
     running.push(await startKnot({ port: primary, include: await tree.render('one', { target: 'knot' }) }));
-    await eventually(() => expect(tree.verify(running[0]).status).toBe(0), 10_000);
+    await eventually(async () => expect((await tree.verify(running[0])).status).toBe(0), 10_000);
     tree.write(
       readFileSync(join(tree.root, 'main.yaml'), 'utf8').replace(/secondaries: \[.*?\]/, 'secondaries: []'),
     );
     const include = await tree.render('two', { target: 'knot', role: 'secondary' });
     running.push(await startKnot({ port: secondary, include }));
     await eventually(
-      () => expect(tree.verify(running)).toEqual(outcome(0, 'catalog.invalid is not verified')),
+      async () => expect(await tree.verify(running)).toEqual(outcome(0, 'catalog.invalid is not verified')),
       20_000,
     );
   });

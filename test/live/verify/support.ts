@@ -29,8 +29,8 @@ export function project(main: string, files = {}) {
       expect(diagnostics.filter(({ severity }) => severity === 'error')).toEqual([]);
       return join(root, out, 'nozone.conf');
     },
-    verify(servers, request = {}) {
-      const { verification, diagnostics } = verify(diskSource(root), {
+    async verify(servers, request = {}) {
+      const { verification, diagnostics } = await verify(diskSource(root), {
         servers: [servers].flat().map(at),
         ...request,
       });

@@ -1,6 +1,7 @@
 // What was last deployed to each dynamic zone. It tells the project's old records from those of other writers.
 import { SourceFile } from '../../../base/file';
 import type { FileChange } from '../../../base/machine';
+import type { Name } from '../../../dns/name';
 import { inZone, type DnsRecord } from '../../../dns/rrset';
 import { isSerialAbove } from '../../../dns/serial';
 import type { SharedZone } from '../../../inspect/diff/other-writers';
@@ -33,7 +34,7 @@ export function becomesStatic(seen: Observation, own: Zone, zone: ObservedZone):
   return !own.options.isDynamic && zone.live !== undefined && takesUpdates(seen, zone);
 }
 
-/** A zone that is static has had no other writer. A record that is damaged is none. */
+/** A zone that is static has had no other writer. */
 export function deployedStates(seen: Observation, zone: ObservedZone): States {
   const { domain, declared, live, served, inFolder } = zone;
   if (declared && !takesUpdates(seen, zone)) {
@@ -43,8 +44,13 @@ export function deployedStates(seen: Observation, zone: ObservedZone): States {
     const inFile = inFolder?.records ?? [];
     return [isAhead && inFile.length > 0 ? inFile : (served?.records ?? inFile)];
   }
+  return statesInRecord(domain, seen.files.read(recordPathOf(zone)));
+}
+
+/** A record that is missing or damaged has none. */
+export function statesInRecord(domain: Name, bytes: Uint8Array | undefined): States {
   const faults: unknown[] = [];
-  const texts = seen.files.read(recordPathOf(zone))?.toString().split(HEADING).slice(1) ?? [];
+  const texts = new TextDecoder().decode(bytes).split(HEADING).slice(1);
   const states = texts.map((text) => {
     const records = readZoneFile(new SourceFile('', text), {
       origin: domain,

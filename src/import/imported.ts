@@ -47,6 +47,8 @@ export interface ImportedZone {
   /** All in the zone, each once, with one TTL to an RRset. Only a source that has no SOA gives none. */
   readonly records: readonly ImportedRecord[];
   readonly leftOut?: readonly LeftOut[] | undefined;
+  /** The comments that no record follows, a line each. */
+  readonly below?: string | undefined;
   /** The options of its zone statement that nozone does not write by itself. */
   readonly options: readonly ConfStatement[];
   /** Its `update-policy` as entries of `updates`, with absolute names, for a server that takes no other form. */

@@ -35,6 +35,7 @@ export class ConfFiles {
   /** Where relative paths may start: `directory`, or before that wherever named was started. */
   folders: readonly string[];
   readonly statements: readonly ConfStatement[];
+  private hasDirectory = false;
   private readonly paths = new Map<SourceFile, string>();
   private readonly ownFiles = new Map<ConfStatement, OwnFile>();
 
@@ -47,7 +48,10 @@ export class ConfFiles {
     context.useAsNamed(file);
     this.statements = readConfWithIncludes(file, {
       visit: (statement, parent) => this.hasItsSemicolon(statement, parent),
-      onDirectory: (written) => (this.folders = context.candidates(written, this.folders)),
+      onDirectory: (written) => {
+        this.folders = context.candidates(written, this.folders);
+        this.hasDirectory = true;
+      },
       filesOf: (include) => this.filesOf(include),
       onIncluded: this.noteOwnFile.bind(this),
       refuse: (fault, kind, include) => {
@@ -64,6 +68,11 @@ export class ConfFiles {
     const file = path === undefined ? undefined : this.context.open(path);
     if (path !== undefined && file) return { path, file };
     throw this.missing(written);
+  }
+
+  /** Where a zone file's $INCLUDE may start. A part of a configuration lacks the `directory` of the whole. */
+  foldersFor({ path }: Located): readonly string[] {
+    return this.hasDirectory ? this.folders : [...this.folders, dirname(path)];
   }
 
   private missing(written: string): Invalid {

@@ -144,7 +144,7 @@ export class ImportContext {
   private guess(written: string, folders: readonly string[], expand: (place: string) => string[]): string[] {
     const [path, another] = this.candidates(written, folders);
     const isServers = path !== undefined && another === undefined && !path.startsWith(`${this.folder}/`);
-    if (!isServers || this.settings.root !== undefined) return [];
+    if (!isServers || written.startsWith('..') || this.settings.root !== undefined) return [];
     for (const place of endingsInCopy(path, this.folder)) {
       const found = expand(place).filter((one) => this.open(one));
       if (found.length === 0) continue;

@@ -185,7 +185,7 @@ function readPrimary(
   if (!found) return undefined;
 
   noteDependencies(head, context);
-  const zone = importZoneFile({ file: found.file, folders: files.folders }, head, context);
+  const zone = importZoneFile({ file: found.file, folders: files.foldersFor(found) }, head, context);
   const journal = optionNamed(body, 'journal');
   const journalPath = journal && context.locate(argumentOf(journal), files.folders);
   return zone && withServedSerial(zone, found.path, context, journalPath);

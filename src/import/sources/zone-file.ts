@@ -31,8 +31,6 @@ export interface ZoneFileSource {
 }
 
 const RECORDS_A_STEP = 10_000;
-/** It is looked for in this many characters at the end of a file. */
-const LAST_COMMENT = { pattern: /\n[ \t]*;[\W_]*[^\W_].*(?:\n[ \t;]*)*$/, reach: 1000 };
 const OWN_BANNER = '; Written by nozone.';
 
 /** Without a named.conf, the folder that named ran in has to be looked for. */
@@ -47,6 +45,7 @@ interface Listeners {
   /** Sees each included file, and gives the one to read for it. */
   readonly take?: (included: SourceFile) => SourceFile;
   readonly onLongTtl?: (at: Place) => void;
+  readonly onLastComments?: ReadOptions['onLastComments'];
   readonly onFeature?: (feature: Feature) => void;
   readonly onOrigin?: (entry: ScannedEntry, origin: Name | undefined) => void;
 }
@@ -56,7 +55,13 @@ export function fileRecords(
   origin: Name,
   context: ImportContext,
   report: Report,
-  { take = (included) => included, onLongTtl = () => undefined, onFeature, onOrigin }: Listeners = {},
+  {
+    take = (included) => included,
+    onLongTtl = () => undefined,
+    onLastComments,
+    onFeature,
+    onOrigin,
+  }: Listeners = {},
 ): Iterable<FileRecord> {
   const include = (written: string): SourceFile => {
     const path = context.locate(written, folders);
@@ -82,7 +87,16 @@ export function fileRecords(
       if (words) onFeature?.({ owner, words, at, comment });
       return words !== undefined;
     });
-  return readZoneFile(file, { origin, defaultTtl, report, include, onLongTtl, adapt, divert });
+  return readZoneFile(file, {
+    origin,
+    defaultTtl,
+    report,
+    include,
+    onLongTtl,
+    onLastComments,
+    adapt,
+    divert,
+  });
 }
 
 export function hasSoa({ text }: SourceFile): boolean {
@@ -106,9 +120,9 @@ export function importZoneFile(
     return undefined;
   }
   const { domain } = head;
-  const features: Feature[] = [];
-  const written = writtenRecords(text, domain, features, context);
-  if (!written) return undefined;
+  const content = contentOf(text, domain, context);
+  if (!content) return undefined;
+  const { records: written, features, below } = content;
   const leftOut = features.map(({ owner, words, at }) =>
     providersFeature(
       { owner, type: words.slice(0, words[0] === 'A' ? undefined : 1).join(' ') },
@@ -131,16 +145,16 @@ export function importZoneFile(
     });
   }
   checkFinalDots(domain, meant, context.report);
-  return { ...head, ...served };
+  return { ...head, ...served, below };
 }
 
-function writtenRecords(
+function contentOf(
   text: ZoneFileSource,
   domain: Name,
-  features: Feature[],
   context: ImportContext,
-): FileRecord[] | undefined {
+): { records: FileRecord[]; features: Feature[]; below: string | undefined } | undefined {
   let faults = 0;
+  let below: string | undefined;
   const searched = new Set<SourceFile>();
   // What a program wrote between the records are its own banners and titles.
   const hasOwnersComments =
@@ -156,11 +170,6 @@ function writtenRecords(
     if (searched.has(file)) return file;
     searched.add(file);
     for (const lookalike of lookalikesInZone(file)) context.warnOfLookalike(lookalike, 'named');
-    if (
-      hasOwnersComments &&
-      LAST_COMMENT.pattern.test(file.text.slice(-LAST_COMMENT.reach).replaceAll('\r', ''))
-    )
-      context.note('left out the comments that no record follows', file.path);
     return file;
   };
   const onLongTtl = (at: Place): void => {
@@ -173,9 +182,11 @@ function writtenRecords(
   };
   take(text.file);
   const records: FileRecord[] = [];
+  const features: Feature[] = [];
   const listeners: Listeners = {
     take,
     onLongTtl,
+    onLastComments: (comments) => (below = hasOwnersComments ? comments : undefined),
     onFeature: (feature) => features.push(feature),
     onOrigin: (entry, origin) => {
       checkOrigin(entry, origin, context.report);
@@ -186,7 +197,7 @@ function writtenRecords(
     if (records.push(hasOwnersComments ? record : { ...record, above: undefined }) % RECORDS_A_STEP === 0)
       context.progress(`Reading ${text.file.path}: ${records.length} records`);
   }
-  return faults === 0 ? records : undefined;
+  return faults === 0 ? { records, features, below } : undefined;
 }
 
 export function isAxfrSource(source: string): boolean {

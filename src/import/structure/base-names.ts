@@ -70,8 +70,13 @@ function contentNames(base: Base, groupCount: number): string[] {
   }
   if (base.topic === 'mail') return ['mail-policy', `${must(subjectNames(first)[0], 'a name')}-policy`];
   if (base.children.length === groupCount) return ['common'];
-  if (subjects.length <= MOST_WEB_SUBJECTS) return [`${listed}-and-more`];
-  return [machines.length > 1 ? 'hosts-and-services' : 'services'];
+  if (machines.length > 1) return ['hosts-and-services'];
+  // Records with no matter in common are best known by who has them.
+  const sites = new Set(
+    base.children.flatMap(({ zones }) => zones.slice(0, 1).map(({ domain }) => siteLabel(domain))),
+  );
+  if (sites.size <= MOST_LISTED) return [`shared-by-${[...sites].join('-and-')}`];
+  return [subjects.length <= MOST_WEB_SUBJECTS ? `${listed}-and-more` : 'services'];
 }
 
 /** For a base of one subject, with what it says about that. */
@@ -82,6 +87,7 @@ function subjectNames(fact: Fact): string[] {
   if (target !== undefined)
     return [`${subject}-at-${providerLabel(target)}`, `${subject}-at-${siteLabel(target)}`];
   if (rrsetOf(fact)?.type === ADDRESSES) return [subject];
+  if (rrsetOf(fact)?.type === 'CNAME' && subject === 'web') return ['web-alias'];
   const details = DETAILS.get(subject)?.(text, fact).filter((detail) => detail !== undefined) ?? [];
   if (details.length === 0) return [subject];
   return details.map((_, index) => [subject, ...details.slice(0, index + 1)].join('-'));

@@ -1,9 +1,10 @@
 // Comments on lines of their own, which stay above the record that followed them.
 import { append } from '../../base/collections';
-import { APEX, type Name } from '../../dns/name';
+import { APEX, withoutFinalDot } from '../../dns/name';
 import { isAddress } from '../../pipeline/model/namespace';
 import type { ImportedRecord, ImportedZone } from '../imported';
 import { respelt, type Fact, type Spellings, type ZoneOutline } from './fact';
+import { sourcesAmong } from './left-out';
 import type { ZoneRRsets } from './rrsets';
 import { ADDRESSES, rrsetOf } from './subjects';
 
@@ -13,13 +14,15 @@ export interface CommentedZone {
   readonly above: readonly string[];
 }
 
+interface Lister extends ImportedZone {
+  readonly listings: readonly { readonly zone: ZoneRRsets }[];
+}
+
 export function withCommentsAbove(facts: readonly Spellings[], zone: ZoneRRsets): CommentedZone {
   const waiting = new Map<string, string[]>();
   for (const rrset of [...zone.byOwner.values()].flat()) {
-    for (const { above } of rrset.records) {
-      const text = above === undefined ? '' : withoutLayout(above);
-      if (text) append(waiting, `${rrset.owner} ${isAddress(rrset) ? ADDRESSES : rrset.type}`, text);
-    }
+    for (const text of commentsAbove(rrset.records))
+      append(waiting, `${rrset.owner} ${isAddress(rrset) ? ADDRESSES : rrset.type}`, text);
   }
   if (waiting.size === 0) return { facts, above: [] };
 
@@ -32,18 +35,42 @@ export function withCommentsAbove(facts: readonly Spellings[], zone: ZoneRRsets)
   const commented = facts.map((spellings): Spellings => {
     const key = keyOf(spellings[0]);
     const above = places.get(key) === spellings ? waiting.get(key) : undefined;
-    return above ? respelt(spellings, (fact) => ({ ...fact, above })) : spellings;
+    return above
+      ? respelt(spellings, (fact) => ({ ...fact, above: [...new Set([...above, ...(fact.above ?? [])])] }))
+      : spellings;
   });
   return { facts: commented, above: waiting.get(`${APEX} SOA`) ?? [] };
 }
 
-/** The domains that have a comment which no definition holds. */
-export function lackingComments(zones: readonly ImportedZone[], definitions: readonly ZoneOutline[]): Name[] {
-  const kept = new Set(definitions.flatMap((one) => [one, ...one.facts].flatMap(({ above = [] }) => above)));
-  kept.add('');
-  const isLost = ({ above }: ImportedRecord): boolean =>
-    above !== undefined && !kept.has(withoutLayout(above));
-  return zones.filter(({ records }) => records.some(isLost)).map(({ domain }) => domain);
+/** The comments that found no place go to the end of their zone, or of the one whose `reverse` makes theirs. */
+export function withOtherComments(
+  definitions: readonly ZoneOutline[],
+  zones: readonly Lister[],
+): ZoneOutline[] {
+  const placed = new Set(
+    definitions.flatMap((one) => [one, ...one.facts].flatMap(({ above = [] }) => above)),
+  );
+  const othersIn = ({ records, below }: ImportedZone): string[] =>
+    commentsAbove([...records, { above: below }]).filter((text) => !placed.has(text));
+  const written = new Set(zones.map(({ at }) => at));
+  const sourcesOf = sourcesAmong(zones);
+  return definitions.map((definition) => {
+    const sources = sourcesOf(definition);
+    const made = sources
+      .flatMap(({ listings }) => listings.map(({ zone }) => zone.source))
+      .filter(({ at }) => !written.has(at));
+    const ofMade = made.flatMap((zone) => {
+      const comments = othersIn(zone);
+      return comments.length > 0 ? [`From ${withoutFinalDot(zone.domain)}:`, ...comments].join('\n') : [];
+    });
+    return { ...definition, below: [...new Set([...sources.flatMap(othersIn), ...ofMade])] };
+  });
+}
+
+/** The comments above some records, each once. */
+export function commentsAbove(records: readonly (Pick<ImportedRecord, 'above'> | undefined)[]): string[] {
+  const texts = records.flatMap((record) => (record?.above === undefined ? [] : withoutLayout(record.above)));
+  return [...new Set(texts)].filter((text) => text !== '');
 }
 
 const EDITOR_SETTINGS = /^vim?:|-\*-.*-\*-/;

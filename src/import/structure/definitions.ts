@@ -5,7 +5,7 @@ import { basesNeeded, factIn, findBases, type Base } from './bases';
 import { withBundles } from './bundles';
 import { factKey, item, type Fact, type ZoneOutline } from './fact';
 import { domainItem, type DomainGroup } from './groups';
-import { withMailShared } from './mail-bases';
+import { withMailPlaced, withMailShared } from './mail-bases';
 import { UniqueNames } from './naming';
 import { commonSettings, ownSettings, sharedSettings, type SoaSetting } from './soa';
 import { besideTtls, SharedTtls } from './ttls';
@@ -58,7 +58,7 @@ export function definitionsOf(groups: readonly DomainGroup[], factor: boolean): 
   });
   if (!factor) return zones;
   const bundled = withBundles(zones, new Map(bases.map((base) => [base.name, base])), names);
-  return withMailShared([...soa, ...baseOutlines, ...services, ...bundled], names);
+  return withMailShared(withMailPlaced([...soa, ...baseOutlines, ...services, ...bundled], names), names);
 }
 
 function baseOutline(name: string, inherits: readonly string[], facts: readonly Fact[]): ZoneOutline {

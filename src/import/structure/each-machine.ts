@@ -155,8 +155,11 @@ export function forEachName(entries: readonly Fact[]): Block[] {
   const offers = (aliases.length < FEWEST_IN_SERIES ? [] : aliases).flatMap((fact) => {
     const target = fact.items[0]?.value;
     if (typeof target !== 'string') return [];
+    const owner = fact.path[1] ?? '';
     // Any other word might be read as a number, a range or a network.
-    const words = partsOf(fact.path[1] ?? '').filter((part) => /^[a-z][\w.-]*$/.test(part));
+    const words = partsOf(owner).filter(
+      (part) => /^[a-z][\w.-]*$/.test(part) && !cutsServiceLabel(owner, part),
+    );
     const repeated = words.filter((word) => withVariable(target, word, NAME) !== target);
     return repeated.map((name) => ({ name, fact, template: templateOf(fact, name, NAME) }));
   });
@@ -178,4 +181,9 @@ export function forEachName(entries: readonly Fact[]): Block[] {
         exceptions: [],
       };
     });
+}
+
+/** A label such as `_acme-challenge` is one word. */
+function cutsServiceLabel(owner: Name, ending: Name): boolean {
+  return owner.endsWith(ending) && /^_[^.]*$/.test(owner.slice(0, -ending.length));
 }

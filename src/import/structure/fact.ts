@@ -41,6 +41,8 @@ export interface ZoneOutline {
   readonly facts: readonly Fact[];
   /** The comments that stood at the head of its domains' files. */
   readonly above?: readonly string[];
+  /** The comments that have no record to stand above. */
+  readonly below?: readonly string[];
   readonly leftOut?: readonly LeftOut[];
 }
 

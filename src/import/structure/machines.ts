@@ -6,6 +6,7 @@ import { addressValue } from '../../dns/address';
 import { absolute, APEX, isAbsolute, isWildcard, type Name } from '../../dns/name';
 import { rdataText, targetName } from '../../dns/rdata';
 import { addressNamed, isReverseName } from '../../dns/reverse';
+import type { ImportedRecord } from '../imported';
 import { isAddress } from '../../pipeline/model/namespace';
 import type { ZoneRRsets } from './rrsets';
 import { FEWEST_IN_SERIES } from './runs';
@@ -25,8 +26,8 @@ export interface FoundMachine {
   ttl: number | undefined;
   /** Every name that has its addresses, alone or beside those of other machines. */
   readonly hosts: AddressOwner[];
-  /** The comments beside the PTR records that it gives. */
-  readonly comments: string[];
+  /** The PTR records that it gives, whose comments it takes. */
+  readonly pointed: ImportedRecord[];
 }
 
 /** A name that has addresses. */
@@ -153,7 +154,7 @@ function newMachine(addresses: readonly string[]): FoundMachine {
     ipv6: addresses.filter((address) => address.includes(':')),
     ttl: undefined,
     hosts: [],
-    comments: [],
+    pointed: [],
   };
 }
 

@@ -1,11 +1,16 @@
 // Zones list one provider's mail servers with a server more or less. Those that all have are then written once.
 import { groupBy } from '../../base/collections';
-import { mappingOf, type Fact, type ZoneOutline } from './fact';
+import { factKey, item, mappingOf, withAllComments, type Fact, type ZoneOutline } from './fact';
 import { providerLabel, type UniqueNames } from './naming';
 import { commonest } from './rrsets';
+import { serverNames } from './subjects';
 
 const OUTSIDE_SERVER = /^(\d+) ([\w.-]+\.)$/;
 const FEWEST_SHARED = 2;
+/** A shorter list takes one line where it stands. */
+const FEWEST_PLACED = 3;
+/** A name with a number may be one of a series, which `generate` writes better. */
+const SUBDOMAIN = /^[a-z-]+(?:\.[a-z-]+)*$/;
 
 interface MailVariant {
   readonly definition: ZoneOutline;
@@ -18,6 +23,52 @@ interface MailFamily {
   readonly name: string;
   readonly model: MailVariant;
   readonly shared: readonly string[];
+}
+
+/** A list of servers that stands under a subdomain and elsewhere too becomes a base, which `subdomains` places. */
+export function withMailPlaced(definitions: readonly ZoneOutline[], names: UniqueNames): ZoneOutline[] {
+  const all = definitions.flatMap(({ facts }) => facts);
+  // A machine's MX may go into a block, and a `null` under `records` would not remove a subdomain.
+  const unfit = new Set(
+    all.flatMap(({ path, items }) =>
+      path[0] === 'machines' || items[0]?.value === null ? path.slice(1, 2) : [],
+    ),
+  );
+  const isBelow = ({ path: [section, owner = '', type, last] }: Fact): boolean =>
+    section === 'records' && type === 'MX' && last === 'values' && SUBDOMAIN.test(owner) && !unfit.has(owner);
+  const lists = all.filter(
+    (fact) => (fact.path[0] === 'mail' || isBelow(fact)) && (serversOf(fact)?.size ?? 0) >= FEWEST_PLACED,
+  );
+  const bare = new Map(definitions.filter(isBareMail).map(({ name, facts }) => [facts[0], name]));
+
+  const bases: ZoneOutline[] = [];
+  const baseNames = new Map<Fact, string>();
+  for (const same of groupBy(lists, (fact) => factKey({ ...fact, path: ['mail'] })).values()) {
+    const [first, second] = same;
+    if (!first || !second || !same.some(isBelow)) continue;
+    const above = [...new Set(same.flatMap((fact) => (isBelow(fact) ? [] : (fact.above ?? []))))];
+    const mail: Fact = { ...withAllComments(first, same), path: ['mail'], topic: 'mail', above };
+    const [existing] = same.flatMap((fact) => bare.get(fact) ?? []);
+    const name = existing ?? names.take([...serverNames(mail, 'mail'), ...serverNames(mail, 'mail-servers')]);
+    if (existing === undefined) bases.push({ name, inherits: [], domains: [], facts: [mail] });
+    for (const fact of same) if (bare.get(fact) !== name) baseNames.set(fact, name);
+  }
+  const placed = definitions.map((definition): ZoneOutline => {
+    const inherits = [...definition.inherits];
+    const facts = definition.facts.flatMap((fact): Fact | [] => {
+      const [name, [section, owner = '']] = [baseNames.get(fact), fact.path];
+      if (name === undefined) return fact;
+      if (section !== 'mail') return { ...fact, path: ['subdomains', owner], items: [item(name)] };
+      inherits.push(name);
+      return [];
+    });
+    return { ...definition, inherits, facts };
+  });
+  return [...placed, ...bases];
+}
+
+function isBareMail({ domains, inherits, facts }: ZoneOutline): boolean {
+  return domains.length + inherits.length === 0 && facts.length === 1 && facts[0]?.path[0] === 'mail';
 }
 
 /** The others are compared with a provider's first variant, which is its most used. */
@@ -42,9 +93,7 @@ export function withMailShared(definitions: readonly ZoneOutline[], names: Uniqu
     }
     if (family.length === 1) continue;
 
-    const { domains, facts, inherits } = model.definition;
-    const isBase =
-      domains.length + inherits.length === 0 && facts.length === 1 && shared.length === model.servers.size;
+    const isBase = isBareMail(model.definition) && shared.length === model.servers.size;
     const name = isBase
       ? model.definition.name
       : names.take([`${provider}-mail`, `${provider}-mail-servers`, `${provider}-mail-in-common`]);
@@ -60,14 +109,19 @@ export function withMailShared(definitions: readonly ZoneOutline[], names: Uniqu
 
 function variantOf(definition: ZoneOutline): MailVariant | undefined {
   const fact = definition.facts.find(({ path }) => path[0] === 'mail');
+  const servers = fact && serversOf(fact);
+  return servers && servers.size >= FEWEST_SHARED ? { definition, fact, servers } : undefined;
+}
+
+/** Undefined unless each is outside the zone, and stands once. */
+function serversOf({ items }: Fact): MailVariant['servers'] | undefined {
   const servers = new Map(
-    fact?.items.flatMap(({ value, comments }) => {
+    items.flatMap(({ value, comments }) => {
       const [, priority, server] = (typeof value === 'string' ? OUTSIDE_SERVER.exec(value) : null) ?? [];
       return server === undefined ? [] : [[server, { priority: Number(priority), comments }]];
     }),
   );
-  const isOutside = servers.size === fact?.items.length && servers.size >= FEWEST_SHARED;
-  return isOutside ? { definition, fact, servers } : undefined;
+  return servers.size === items.length ? servers : undefined;
 }
 
 function baseOf({ name, model, shared }: MailFamily, family: readonly MailVariant[]): ZoneOutline {

@@ -8,6 +8,7 @@ const SECOND_LEVEL = /^(?:ac|co|com|edu|gov|net|or|org)$/;
 const COMPANIES: readonly (readonly [RegExp, string])[] = [
   [/^(?:outlook|lync|windows|office\d*|(?:on)?microsoft.*)$/, 'microsoft'],
   [/^google(?:mail|hosted|domains)$/, 'google'],
+  [/^(?:mcsv|mcdlv)$/, 'mailchimp'],
   [/^(?:amazon(?:aws|ses)|awsdns-\d+)$/, 'amazon'],
 ];
 /** It leaves room in a label for what is added to it. */

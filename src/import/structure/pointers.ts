@@ -52,11 +52,11 @@ export function settlePointers(
   for (const { listing, address, record } of exceptions)
     if (!record || !kept.has(record)) listing.exceptions.set(address, record);
   for (const slot of slots) {
-    const comment = slot.listing.exceptions.has(slot.address) ? undefined : slot.record?.comment;
-    if (comment)
-      present(slot)
-        .find(({ ptr }) => ptr !== false)
-        ?.comments.push(comment);
+    const { record } = slot;
+    if (!record || kept.has(record) || slot.listing.exceptions.has(slot.address)) continue;
+    present(slot)
+      .find(({ ptr }) => ptr !== false)
+      ?.pointed.push(record);
   }
   return slots.flatMap(({ record }) => (record && !kept.has(record) ? record : []));
 }

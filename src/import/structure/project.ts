@@ -5,7 +5,7 @@ import { NO_PROGRESS, type Progress } from '../../base/source';
 import { withoutFinalDot } from '../../dns/name';
 import { EMPTY_SERVER, type ImportedServer, type ImportedZone } from '../imported';
 import { findCatalogs, isCatalog } from './catalogs';
-import { lackingComments } from './comments';
+import { withOtherComments } from './comments';
 import { definitionsOf } from './definitions';
 import { groupZones } from './groups';
 import { findHosts, withOwnHosts } from './hosts';
@@ -27,8 +27,6 @@ export interface ProjectOptions {
 const PLAIN_CATALOGS =
   'kept these catalogs as plain zones, so that no record changes; list new members there by hand';
 
-const LOST_COMMENTS = 'left out comments above records that have no line in the project, such as PTRs';
-
 /** The text of each file, by its path in the project's folder. No view has a domain twice. */
 export function writeProject(
   zones: readonly ImportedZone[],
@@ -47,6 +45,6 @@ export function writeProject(
       });
   const outlines = definitionsOf(groups, factor);
   const definitions = factor ? withSeries(withReverse(outlines, hosted)) : outlines;
-  for (const domain of lackingComments(zones, definitions)) note?.(LOST_COMMENTS, withoutFinalDot(domain));
-  return filesOf(withLeftOut(definitions, zones), serverSections(server, catalogs.definitions), singleFile);
+  const commented = withLeftOut(withOtherComments(definitions, hosted), zones);
+  return filesOf(commented, serverSections(server, catalogs.definitions), singleFile);
 }

@@ -17,6 +17,7 @@ import {
 import { escapeVariables } from '../../pipeline/entries/variables';
 import { isAddress } from '../../pipeline/model/namespace';
 import type { ImportedRecord } from '../imported';
+import { commentsAbove } from './comments';
 import {
   item,
   mappingOf,
@@ -93,10 +94,14 @@ export class ZoneFacts {
     const { name, isPublished } = machine;
     const isHome = this.hosts.isHomeOf(machine);
     for (const address of addressesOf(machine)) this.byAddress.set(address, machine);
-    const comments = new Set([...(isHome ? this.addressComments(name) : []), ...machine.comments]);
+    const ofPointers = machine.pointed.flatMap(({ comment }) => comment ?? []);
+    const comments = new Set([...(isHome ? this.addressComments(name) : []), ...ofPointers]);
     const topic = isPublished ? this.topicOf(name) : 'other';
     const items = [{ value: machineValue(machine), comments: [...comments] }];
-    this.add(['machines', name], items, topic, isHome ? this.addressRecords(name) : []);
+    const isGenerated = areGenerated(isHome ? this.addressRecords(name) : []);
+    this.facts.push([
+      { path: ['machines', name], items, topic, isGenerated, above: commentsAbove(machine.pointed) },
+    ]);
     if (isHome !== isPublished)
       this.facts.push([{ path: ['machines', name, 'publish'], items: [item(isHome)], topic, isOwn: true }]);
   }

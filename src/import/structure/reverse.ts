@@ -6,6 +6,7 @@ import { withoutFinalDot } from '../../dns/name';
 import { targetName } from '../../dns/rdata';
 import { isClassless, isReverseName } from '../../dns/reverse';
 import { escapeVariables } from '../../pipeline/entries/variables';
+import { commentsAbove } from './comments';
 import {
   item,
   type CommentedValue,
@@ -71,7 +72,10 @@ function reverseFacts(listings: readonly Listing[]): Fact[] {
       .sort(([a], [b]) => Number(addressValue(a) - addressValue(b)))
       .map(([address, record]) => {
         const target = record ? escapeVariables(targetName(record.data)) : null;
-        return fact(['reverse', key, address], item(target, record?.comment));
+        return {
+          ...fact(['reverse', key, address], item(target, record?.comment)),
+          above: commentsAbove([record]),
+        };
       });
     return zone === undefined
       ? byHand

@@ -89,5 +89,6 @@ export function serverNames(fact: Fact, kind: string): string[] {
   const [provider = '', closer = ''] = labels;
   // A label with a number, such as a region's, means nothing without its provider.
   const second = /\d/.test(closer) ? `${provider}-${closer}` : closer;
-  return [provider, ...(closer.length > 2 ? [second] : [])].map((label) => `${label}-${kind}`);
+  const isTelling = closer.length > 2 && !/mx|smtp/.test(closer);
+  return [provider, ...(isTelling ? [second] : [])].map((label) => `${label}-${kind}`);
 }

@@ -10,6 +10,9 @@ const KEY_ORDER: readonly string[] = ['inherits', 'domains', ...SECTION_NAMES];
 
 /** A longer list or mapping gets a line for each of its entries. */
 const LONGEST_INLINE = 72;
+/** A policy is one record, which a search or a diff should show whole. */
+const POLICIES = ['spf', 'dmarc'];
+const LONGEST_POLICY = 160;
 
 /** The facts of a definition, nested by their paths. */
 type Branch = Map<string, Branch | Leaf>;
@@ -29,7 +32,8 @@ function projectText(definitions: readonly ZoneOutline[], top: ReadonlyMap<strin
     const key = keyNode(definition.name, definition.above);
     key.spaceBefore = zones.items.length > 0;
     const zone = branchNode(branchOf(definition), 0);
-    if (definition.leftOut && isMap(zone)) commentOnLeftOut(zone, definition.leftOut);
+    if (definition.below?.length) zone.comment = commentLines(definition.below);
+    if (definition.leftOut?.length && isMap(zone)) commentOnLeftOut(zone, definition.leftOut);
     zones.items.push(new Pair(key, zone));
   }
   const key = new Scalar('zones');
@@ -87,6 +91,7 @@ function branchNode(branch: Branch, depth: number): Node {
           : branchNode(content, depth + 1)
         : itemsNode(content.items, isDomains);
     if (key === 'lifetimes' && depth === 0) inlineIfShort(node);
+    if (POLICIES.includes(key) && depth === 0 && !hasComment(node)) inlineIfShort(node, LONGEST_POLICY);
     map.items.push(new Pair(keyNode(key, aboveEntry(content, depth, branch)), node));
   }
   return depth < 2 ? map : inlineIfShort(map);
@@ -120,10 +125,12 @@ function allAbove(content: Branch | Leaf | undefined): readonly string[] {
 
 function keyNode(text: string, above: readonly string[] = []): Scalar {
   const key = new Scalar(text);
-  if (above.length === 0) return key;
-  const lines = above.flatMap((comment) => comment.split('\n'));
-  key.commentBefore = lines.map(commentLine).join('\n');
+  if (above.length > 0) key.commentBefore = commentLines(above);
   return key;
+}
+
+function commentLines(comments: readonly string[]): string {
+  return comments.flatMap((comment) => comment.split('\n').map(commentLine)).join('\n');
 }
 
 function commentLine(text: string): string {
@@ -161,8 +168,8 @@ function withComments(node: Node, comments: readonly string[]): Node {
 }
 
 /** Puts a list or mapping on one line if it is short, and has no comment inside. */
-function inlineIfShort(node: Node): Node {
-  if (isCollection(node)) node.flow = innerWidth(node.items) <= LONGEST_INLINE;
+function inlineIfShort(node: Node, longest = LONGEST_INLINE): Node {
+  if (isCollection(node)) node.flow = innerWidth(node.items) <= longest;
   return node;
 }
 

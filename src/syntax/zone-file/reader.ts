@@ -61,6 +61,8 @@ export interface ReadOptions {
   readonly include?: (path: string) => SourceFile | undefined;
   /** With it, a TTL above 2^31-1 is read as 0, as named reads it, and this is told where. Without, it is refused. */
   readonly onLongTtl?: ((at: Place) => void) | undefined;
+  /** Hears of the comments on lines of their own that no record follows, a line each. */
+  readonly onLastComments?: ((comments: string) => void) | undefined;
   /** Sees each entry first, and gives it in BIND's words, or nothing to have it passed over. */
   readonly adapt?: ((entry: ScannedEntry, origin: Name | undefined) => ScannedEntry | undefined) | undefined;
   /** Sees the words after each owner, and returns true for a record that is not to be read. */
@@ -75,7 +77,11 @@ export const AS_FIRST_RECORD = 'as the first record';
  * at the end.
  */
 export function readZoneFile(file: SourceFile, options: ReadOptions): Generator<FileRecord, Defaults> {
-  return new ZoneFileReader(options).records(file, new FileScope(options.origin, undefined, [file.path]));
+  return new ZoneFileReader(options).records(
+    file,
+    new FileScope(options.origin, undefined, [file.path]),
+    options.onLastComments,
+  );
 }
 
 class OverLimit extends Invalid {}
@@ -96,12 +102,15 @@ class ZoneFileReader {
     if (options.class !== AS_FIRST_RECORD) this.class = options.class ?? INTERNET;
   }
 
-  *records(file: SourceFile, scope: FileScope): Generator<FileRecord, Defaults> {
+  *records(
+    file: SourceFile,
+    scope: FileScope,
+    onLastComments?: ReadOptions['onLastComments'],
+  ): Generator<FileRecord, Defaults> {
     const scanner = new Scanner(file);
     const { adapt } = this.options;
     for (let scanned = scanner.next(); scanned; scanned = scanner.next()) {
-      if (scanner.loneComments.length > 0)
-        this.above = [this.above ?? [], scanner.loneComments.splice(0)].flat().join('\n');
+      this.takeComments(scanner);
       const entry = adapt ? adapt(scanned, scope.origin) : scanned;
       if (!entry) continue;
       scope.takeUndotted();
@@ -119,7 +128,13 @@ class ZoneFileReader {
         this.options.report({ rule: error instanceof OverLimit ? 'limit' : 'zone-file', at, message, hint });
       }
     }
+    this.takeComments(scanner);
+    if (this.above !== undefined) onLastComments?.(this.above);
     return { origin: scope.origin ?? ROOT, defaultTtl: this.defaultTtl, class: this.class ?? INTERNET };
+  }
+
+  private takeComments({ loneComments }: Scanner): void {
+    if (loneComments.length > 0) this.above = [this.above ?? [], loneComments.splice(0)].flat().join('\n');
   }
 
   private record(entry: ScannedEntry, scope: FileScope): FileRecord | undefined {

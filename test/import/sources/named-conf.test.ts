@@ -112,7 +112,23 @@ test('a name that is not ASCII is imported as clients ask for it, with a warning
   expect([domains(), said]).toEqual([['xn--bcher-kva.example'], ['named.conf:1 served-differently']]);
 });
 
-test('comments that do not come along are noted', async () => {
-  const { notes } = await server(primary('example.com'), { db: `${HEAD}; Ask before you change this.\n` });
-  expect(notes).toContain('left out the comments that no record follows: db');
+test('comments that no record follows stand at the end of the zone', async () => {
+  const files = {
+    db: `${HEAD}$INCLUDE part\nb TXT b\n; Ask first.\n; vim: ts=8\n`,
+    part: 'a TXT a\n; old\n',
+  };
+  const { yaml } = await server(primary('example.com'), files);
+  expect(yaml).toMatch(/# old\n +b: b\n +# Ask first\.\n$/);
+});
+
+test('without a directory, an $INCLUDE is also looked for beside its zone file', async () => {
+  const { records } = await imported(
+    {
+      'named.conf.local': 'zone "example.com" { type master; file "zones/db"; };',
+      'zones/db': `${HEAD}$INCLUDE ../hosts\n`,
+      hosts: 'a TXT a\n',
+    },
+    'named.conf.local',
+  );
+  expect(records()).toContain('a TXT "a"');
 });

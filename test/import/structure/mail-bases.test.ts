@@ -36,3 +36,17 @@ test('one server in common is no reason for a base', () => {
   const { zones } = imported([site('a.example', mail('1 a', '2 b')), site('b.example', mail('1 a', '2 c'))]);
   expect(zones).not.toHaveProperty('post-mail');
 });
+
+test.each([
+  ['the apex of another zone', (list) => list, 'x TXT b'],
+  ['a base', (list) => `${list}\nx TXT a`, mail('1 a', '2 b', '3 c')],
+  ['another subdomain', (list) => list.replaceAll('@', 'team'), ''],
+])('servers that a subdomain shares with %s are written once', (_, first, second) => {
+  const list = mail('1 a', '2 b', '3 c');
+  const { text, zones } = imported([
+    site('a.example', first(list)),
+    site('b.example', `${second}\n${list.replaceAll('@', 'lists 5m')}\nlists TXT token`),
+  ]);
+  expect(text.match(/a\.post\.test/g)).toHaveLength(1);
+  expect(zones['b.example'].subdomains).toEqual({ lists: 'post-mail' });
+});

@@ -68,3 +68,9 @@ test('an alias for each of other names is written once, with the names as a list
     { for: { name: WORDS }, aliases: { '_acme-challenge.${name}': '${name}.acme.test.' } },
   ]);
 });
+
+test('a list of names leaves _acme-challenge whole', () => {
+  const names = [...'abcdefghij'].map((letter) => `box${letter}`);
+  const body = names.map((name) => `_acme-challenge.${name} CNAME _acme-challenge.${name}.acme.test.`);
+  expect(lone(body.join('\n')).generate['acme-challenge'].for).toEqual({ name: names });
+});

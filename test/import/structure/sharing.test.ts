@@ -128,3 +128,42 @@ describe('a comment on a line of its own', () => {
     expect(imported(zones).text.match(/# paid\n.*/g)).toEqual(['# paid\n    mail: 5 mx.post.test.']);
   });
 });
+
+test('the comments of a reverse zone go to its machines, its entries, or the zone that makes it', () => {
+  const head = '$TTL 1h\n@ SOA a.dns.test. noc.test. 1 1h 15m 1w 1h\n@ NS a.dns.test.\n';
+  const { text } = imported([
+    zoneOf('a.example', `${head}; rack 4\nbox A 192.0.2.1\n`),
+    zoneOf(
+      '2.0.192.in-addr.arpa',
+      `; From the ISP\n${head}; for mail\n1 PTR box.a.example.\n; uplink\n9 PTR gw.isp.test.\n`,
+    ),
+  ]);
+  expect(text).toMatch(/# rack 4\n +# for mail\n +box:/);
+  expect(text).toMatch(/# uplink\n.*192\.0\.2\.9:/);
+  expect(text).toMatch(/# From 2\.0\.192\.in-addr\.arpa:\n +# From the ISP\n$/);
+});
+
+test('a record that is left out stands under txt only if it is text', () => {
+  const leftOut = ['ALIAS x.test.', '60 TXT old'].map((data) => ({
+    owner: 'a.example.',
+    text: `a.example. ${data}`,
+    why: 'why',
+  }));
+  const { text } = imported([{ ...site('a.example', '@ TXT token'), leftOut }]);
+  expect(text).toMatch(/TXT old\n +"@": token\n.*\n.*ALIAS x\.test\.\n$/);
+});
+
+test('a mail policy takes one line', () => {
+  const dmarc = '_dmarc TXT "v=DMARC1; p=reject; sp=reject; rua=mailto:reports@dmarc.example.net"';
+  expect(imported([site('a.example', dmarc)]).text).toMatch(/dmarc: \{policy: reject, .*\}/);
+});
+
+test('records with no matter in common are called after the zones that share them', () => {
+  const body = [...'pqrstu'].map((name) => `${name} CNAME site.${name}host.test.`).join('\n');
+  const { zones } = imported([
+    site('a.example', `${body}\na TXT a`),
+    site('b.example', body),
+    site('c.example'),
+  ]);
+  expect(zones['a.example'].inherits).toContain('shared-by-a-and-b');
+});

@@ -126,7 +126,7 @@ async function editLocked(
       );
     return editZone(file, wanted);
   }, change);
-  if (edited instanceof Invalid) return refusal(edited, change);
+  if (edited instanceof Invalid) return refusal(edited, change.zone);
   const { text, dropped } = edited;
   const verdict = await interruptibly(() => judge(source, withFile(source, path, text), configs, change));
   if (!verdict.ok || text === file.text) return verdict;
@@ -140,13 +140,14 @@ function judge(source: Source, edited: Source, configs: readonly string[], chang
   let earlier: Compiled | undefined;
   const before = (): Compiled => (earlier ??= rehearse(source, { configs }));
   const lost = verdict.ok && change.item === 'add' && lostByAdding(change, () => before().zones, after.zones);
-  return lost ? refusal(lost, change) : { ...verdict, old: oldWarnings(verdict.diagnostics, before) };
+  return lost ? refusal(lost, change.zone) : { ...verdict, old: oldWarnings(verdict.diagnostics, before) };
 }
 
-function refusal({ at, message, hint }: Invalid, { zone }: Edit): CheckResult {
+export function refusal({ at, message, hint }: Invalid, zone?: string): CheckResult {
   if (!at) throw new EnvironmentError(message, hint);
   const collector = new Collector();
-  collector.within({ zone })({ rule: 'wrong-shape', at, message, hint });
+  const report = zone === undefined ? collector.report : collector.within({ zone });
+  report({ rule: 'wrong-shape', at, message, hint });
   return { ok: false, diagnostics: collector.list() };
 }
 
@@ -181,7 +182,7 @@ function zoneOfDomain({ zones }: Project, domain: string): string | undefined {
   return [...zones.values()].find(({ domains }) => domains.some(isIt))?.name.text;
 }
 
-function checkEditable({ path, text }: SourceFile, bytes: Uint8Array | undefined): void {
+export function checkEditable({ path, text }: SourceFile, bytes: Uint8Array | undefined): void {
   if (/\.cfg$/i.test(path)) {
     throw new EnvironmentError(
       `${path} is not YAML`,
@@ -192,7 +193,7 @@ function checkEditable({ path, text }: SourceFile, bytes: Uint8Array | undefined
     throw new EnvironmentError(`${path} is not UTF-8`, 'save it as UTF-8');
 }
 
-function withFile(source: Source, path: string, text: string): Source {
+export function withFile(source: Source, path: string, text: string): Source {
   const identity = source.identity(path);
   return {
     ...source,

@@ -17,6 +17,7 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ['diff', async () => (await import('./diff/diff.js')).diffCommand],
   ['deploy', async () => (await import('./deploy/deploy.js')).deployCommand],
   ['verify', async () => (await import('./verify.js')).verifyCommand],
+  ['ds', async () => (await import('./ds/ds.js')).dsCommand],
   ['log', async () => (await import('./log.js')).logCommand],
   ['explain', async () => (await import('./explain/explain.js')).explainCommand],
   ['graph', async () => (await import('./graph.js')).graphCommand],

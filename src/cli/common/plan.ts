@@ -72,6 +72,7 @@ const RISKS: Record<Risk['kind'], string> = {
   'records-deleted': `over ${MOST_DELETED_PERCENT}% of the records deleted`,
   'signing-changed': 'signing changed or dropped',
   'foreign-change': "another writer's records changed",
+  'broken-chain': 'DNSSEC chain broken',
 };
 
 export function outlineOf(
@@ -200,6 +201,7 @@ function riskSummaries(zones: readonly ZoneChange[], limits: Limits): DiffOutlin
 }
 
 function detailOf(risk: Risk, { owners }: Limits): string {
+  if (risk.kind === 'broken-chain') return ` (${risk.why})`;
   if (risk.kind === 'foreign-change') return ` (${series(risk.rrsets, 'and', owners)})`;
   return risk.kind === 'records-deleted' ? ` (${risk.deleted} of ${risk.of})` : '';
 }

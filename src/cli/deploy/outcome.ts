@@ -201,7 +201,8 @@ function complaintsOf({
 }: Extract<DeployOutcome, { kind: 'refused' }>): Complaint[] {
   const ofKind = (kind: Refusal['kind']): Refusal[] => refusals.filter((one) => one.kind === kind);
   const [stale, unknown] = [ofKind('stale-checkout'), ofKind('unknown-records')];
-  const risks = refusals.filter((one) => !stale.includes(one) && !unknown.includes(one));
+  const broken = ofKind('broken-chain');
+  const risks = refusals.filter((one) => ![stale, unknown, broken].some((some) => some.includes(one)));
   const commit = `${deployed.slice(0, SHORT_COMMIT)}, the commit that was last deployed`;
   const ofColleague = undone && {
     message: `this checkout lacks the uncommitted changes to ${series(undone.paths, 'and', MOST_LISTED)} that ${undone.user} deployed`,
@@ -221,6 +222,10 @@ function complaintsOf({
     unknown.length > 0 && {
       message: 'not all that the server has can be known',
       hint: `let this machine transfer the zones, or let this user read the dump of rndc dumpdb; to drop what the project lacks, ${toAllow(unknown)}`,
+    },
+    broken.length > 0 && {
+      message: 'a DS record would have no key to match, and validating resolvers would fail',
+      hint: `deploy a child's keys before its DS, which nozone ds --write gets right, and remove a DS one TTL before its keys; to go on anyway, ${toAllow(broken)}`,
     },
     risks.length > 0 && {
       message: 'the plan has risky changes',

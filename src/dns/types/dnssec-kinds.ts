@@ -12,11 +12,12 @@ import { toHex, Wire } from './wire';
 const PRIVATE_ALGORITHM_BY_NAME = 253;
 
 // prettier-ignore
-export const algorithm = mnemonic(1, {
+export const ALGORITHMS: Mnemonics = {
   RSASHA256: 8, RSASHA512: 10, ECDSAP256SHA256: 13, ECDSAP384SHA384: 14, ED25519: 15, ED448: 16,
   RSAMD5: 1, DH: 2, DSA: 3, RSASHA1: 5, NSEC3DSA: 6, NSEC3RSASHA1: 7, ECCGOST: 12, ECDSA256: 13, ECDSA384: 14,
   INDIRECT: 252, PRIVATEDNS: PRIVATE_ALGORITHM_BY_NAME, PRIVATEOID: 254,
-});
+};
+export const algorithm = mnemonic(1, ALGORITHMS);
 
 // prettier-ignore
 export const certificateType = mnemonic(2, {
@@ -72,7 +73,7 @@ function formatTime(seconds: number): string {
   return new Date(seconds * 1000).toISOString().replace(/\D/g, '').slice(0, 14);
 }
 
-function parseTime(text: string): number {
+export function parseTime(text: string): number {
   const [, minute = '', second] = /^(\d{12})([0-5]\d|60)$/.exec(text) ?? [];
   const start = Date.parse(minute.replace(/(....)(..)(..)(..)(..)/, '$1-$2-$3T$4:$5Z')) / 1000;
   const time = start + Number(second);

@@ -3,7 +3,7 @@ import type { Pass, Place } from '../../base/file';
 import { APEX } from '../../dns/name';
 import type { Rdata } from '../../dns/rdata';
 import type { RRsetDifference } from '../../dns/rrset';
-import type { ZoneId } from '../../dns/zone-id';
+import { zoneKey, type ZoneId } from '../../dns/zone-id';
 import type { SideZone } from './side';
 
 /** The line behind a change. */
@@ -41,12 +41,20 @@ export const RISK_KINDS = [
   'records-deleted',
   'signing-changed',
   'foreign-change',
+  'broken-chain',
 ] as const;
 
 export type Risk =
-  | { readonly kind: Exclude<(typeof RISK_KINDS)[number], 'records-deleted' | 'foreign-change'> }
+  | {
+      readonly kind: Exclude<
+        (typeof RISK_KINDS)[number],
+        'records-deleted' | 'foreign-change' | 'broken-chain'
+      >;
+    }
   /** Only a deploy knows of this. Each RRset is named by `rrsetKey`. */
   | { readonly kind: 'foreign-change'; readonly rrsets: readonly string[] }
+  /** Nor does any but a deploy know of this, which is a risk to the child. */
+  | { readonly kind: 'broken-chain'; readonly why: string }
   | { readonly kind: 'records-deleted'; readonly deleted: number; readonly of: number };
 
 export interface ZoneChange extends ZoneId {
@@ -73,6 +81,29 @@ export function differenceOf(change: RRsetChange): RRsetDifference {
   const rdataOf = (changes: readonly RdataChange[]): Rdata[] => changes.map(({ data }) => data);
   return { ...change, removed: rdataOf(change.removed), added: rdataOf(change.added) };
 }
+
+/** A zone that does not change by itself enters the plan with its risk. */
+export function withRisks(
+  changes: readonly ZoneChange[],
+  risks: readonly (readonly [ZoneId, Risk])[],
+): ZoneChange[] {
+  const byKey = new Map(changes.map((change) => [zoneKey(change), change]));
+  for (const [{ domain, view }, risk] of risks) {
+    const key = zoneKey({ domain, view });
+    const change = byKey.get(key) ?? { ...UNCHANGED_ZONE, domain, view };
+    byKey.set(key, { ...change, risks: [...change.risks, risk] });
+  }
+  return [...byKey.values()];
+}
+
+const UNCHANGED_ZONE: Omit<ZoneChange, keyof ZoneId> = {
+  kind: 'changed',
+  cause: undefined,
+  rrsets: [],
+  settings: [],
+  risks: [],
+  isDynamic: false,
+};
 
 export function hasChanges({ zones, server }: Plan): boolean {
   return zones.length + server.length > 0;

@@ -3,6 +3,7 @@ import { must } from '../../base/invariant';
 import type { Progress } from '../../base/source';
 import { currentTime } from '../../host/clock';
 import type { Compiled } from '../../pipeline/compile';
+import { withChainRisks } from '../chain/risks';
 import { withKeptFiles } from '../deploy/adopt/kept-files';
 import type { Observation } from '../deploy/observe/observation';
 import { observe } from '../deploy/observe/observe';
@@ -94,6 +95,7 @@ export class FleetPlan {
       },
     );
     this.agreeOnSerials();
+    await this.checkChains();
   }
 
   private async planPrimary(
@@ -148,6 +150,14 @@ export class FleetPlan {
     );
     if (serials.size > 0)
       for (const [member, primary] of this.primaries) this.keepPlan(member, primary, serials);
+  }
+
+  private async checkChains(): Promise<void> {
+    const secondaries = Array.from(this.secondaries, ([{ name = '' }, { state }]) => ({ name, ...state }));
+    await this.outcomes.onEach(this.primaries, async (primary, member) => {
+      const diff = await withChainRisks(primary, primary.plan.diff, secondaries);
+      this.primaries.set(member, { ...primary, plan: { ...primary.plan, diff } });
+    });
   }
 
   /** That of a secondary is what it is to have, so that one which is down cannot make a reviewed plan fail. */

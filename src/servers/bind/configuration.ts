@@ -28,6 +28,7 @@ import {
   type ZoneStorage,
 } from '../common/driver';
 import { replacedInNamedConf } from './replaced';
+import { entryKeysOf } from './entry-keys';
 
 export const BIND_DIALECT: ConfigurationDialect = {
   markOfMain: /^\s*options\s*\{/im,
@@ -89,7 +90,14 @@ export function zonesInNamedConf(
         const signing = signingFingerprint(options) ?? '';
         const { isDynamic } = options;
         const facts = { signing, isSigned: staysSigned(options), isDynamic, movesSerial: signing !== '' };
-        declare(zones, { domain, view, at, ...facts, storage: storageIn(options) });
+        declare(zones, {
+          domain,
+          view,
+          at,
+          ...facts,
+          entryKeys: entryKeysOf(options),
+          storage: storageIn(options),
+        });
       }
     }
   };

@@ -111,6 +111,8 @@ export interface DeclaredZone extends ZoneId {
   readonly signing: string;
   /** The server is to sign it, and not merely to take its keys away. */
   readonly isSigned: boolean;
+  /** The kinds of key that a DS can name, for a server that drops a key once its kind is not listed. */
+  readonly entryKeys?: readonly string[];
   readonly isDynamic: boolean;
   /** The server does not keep to the serial of the file. */
   readonly movesSerial: boolean;

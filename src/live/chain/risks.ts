@@ -1,0 +1,36 @@
+// The risk `broken-chain`. A deploy that has no DS for a zone of its own asks nothing for it.
+import { EnvironmentError } from '../../base/errors';
+import type { ZoneId } from '../../dns/zone-id';
+import { withRisks, type Plan, type Risk } from '../../inspect/diff/plan';
+import { ServerFailure } from '../../servers/common/control-program';
+import type { Observation } from '../deploy/observe/observation';
+import type { DeploySite } from '../deploy/site';
+import type { Wanted } from '../deploy/wanted';
+import { apexesOn, type Apexes } from './keys';
+import { addedTo, breakIn, linksOf, type Link } from './links';
+
+export async function withChainRisks(
+  { site, seen, wanted }: { readonly site: DeploySite; readonly seen: Observation; readonly wanted: Wanted },
+  diff: Plan,
+  secondaries: readonly { readonly name: string; readonly site: DeploySite }[],
+): Promise<Plan> {
+  const links = linksOf(seen, wanted, diff);
+  if (links.length === 0) return diff;
+  const childrenOf = (some: readonly Link[]): ZoneId[] => some.flatMap(({ served }) => served ?? []);
+  const primary = await apexesOn(site, childrenOf(links));
+  const withNewDs = childrenOf(links.filter((link) => addedTo(link).length > 0));
+  const copies = new Map<string, Apexes>();
+  for (const secondary of withNewDs.length > 0 ? secondaries : []) {
+    try {
+      copies.set(secondary.name, await apexesOn(secondary.site, withNewDs));
+    } catch (error) {
+      // A secondary that is down holds up no deploy.
+      if (!(error instanceof EnvironmentError || error instanceof ServerFailure)) throw error;
+    }
+  }
+  const risks = links.flatMap((link): [ZoneId, Risk][] => {
+    const why = breakIn(link, primary, copies);
+    return why === undefined ? [] : [[link.child, { kind: 'broken-chain', why }]];
+  });
+  return { ...diff, zones: withRisks(diff.zones, risks) };
+}

@@ -47,8 +47,9 @@ export function linksOf(seen: Observation, wanted: Wanted, diff: Plan): Link[] {
       // A zone that moves into views, or out of them, takes its keys along.
       const served = copies.find((one) => one.view === view) ?? copies.find((one) => !wanted.zone(one));
       const zone = wanted.zone(child);
-      const isDelegated = content.find(owner, 'NS').length > 0;
-      if (!zone && !(served && isDelegated)) return [];
+      // A child that goes with all its records in the parent leaves nothing to validate.
+      if (!zone && !(served && content.at(owner).some(({ type }) => type === 'NS' || type === 'DS')))
+        return [];
       const after = content.find(owner, 'DS').map(({ data }) => data);
       const change = byOwner.get(owner);
       const isPresigned = zone && !signingOf(zone.options) && isSigned(zone);

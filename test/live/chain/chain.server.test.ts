@@ -177,5 +177,8 @@ describeWith('Knot', 'the chain of trust', () => {
       domains: 'example.com',
     });
     expect(run('deploy', '--allow', 'domain-removed').stderr).toContain(`--allow broken-chain=${CHILD}`);
+    // The delegation goes with the child.
+    write({ zone: `dnssec: true\n    records: {lab: {DS: ${data}}}` });
+    expect(run('deploy', '--allow', 'domain-removed').stdout).toContain('it is removed, and its DS stays');
   }, 120_000);
 });

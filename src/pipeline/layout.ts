@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import { quote, series } from '../base/diagnostics/wording';
 import { attempt, EnvironmentError, Invalid } from '../base/errors';
 import { parseAddress } from '../dns/address';
+import type { ServerAddress } from '../dns/server-address';
 import type { Role } from '../syntax/named-conf/grammar';
 import { fitsConfString } from '../syntax/named-conf/print';
 import type { Project } from './read/project';
@@ -12,6 +13,7 @@ const ORIGINAL_FOLDERS = { conf: '/etc/named', data: '/var/named/data' };
 
 /** What is left out is as the project says, or else a primary of the default target. */
 export interface ServerChoice {
+  readonly address?: ServerAddress | undefined;
   readonly primaries?: readonly string[] | undefined;
   readonly role?: Role | undefined;
   readonly target?: string | undefined;
@@ -73,7 +75,7 @@ export function profileOf(choice: ServerChoice, project: Project, targets: Targe
   // The project's version is that of its own target, and says nothing of another.
   const version = choice.version ?? (wanted === usual ? project.version : undefined);
   const target = targets.find(({ name }) => name === wanted);
-  if (target) return { target, role, version, primaries };
+  if (target) return { target, role, version, primaries, address: choice.address };
   const names = targets.map(({ name }) => name);
   throw new RangeError(`target must be ${series(names, 'or')}`);
 }

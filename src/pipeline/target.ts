@@ -3,6 +3,7 @@ import type { Report } from '../base/diagnostics/problem';
 import type { Place, SourceFile } from '../base/file';
 import type { Source } from '../base/source';
 import type { Name } from '../dns/name';
+import type { ServerAddress } from '../dns/server-address';
 import type { ZoneId } from '../dns/zone-id';
 import type { Grammar, Role } from '../syntax/named-conf/grammar';
 import type { ConfStatement } from '../syntax/named-conf/syntax';
@@ -42,6 +43,8 @@ export interface ServerProfile {
   readonly version?: string | undefined;
   /** For a secondary: addresses that take the place of each zone's own primaries. */
   readonly primaries: readonly string[];
+  /** That of one of the project's servers. By it, a secondary finds its entry in a zone's `transfer`. */
+  readonly address?: ServerAddress | undefined;
 }
 
 /** The server that output is for, and where its files will live there. */

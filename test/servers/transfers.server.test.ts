@@ -1,4 +1,5 @@
 // Primaries and secondaries on loopback, configured by nothing but what nozone renders.
+import { createSocket, type Socket } from 'node:dgram';
 import { join } from 'node:path';
 import { afterEach, expect, test } from '@jest/globals';
 import { render } from '../../src/cli/render';
@@ -14,6 +15,8 @@ import { keyFileText, START_SERVER, type Server } from '../support/servers';
 const TARGETS = ['bind', 'nsd', 'knot'] as const;
 const PATIENCE_MS = 30_000;
 const running: Named[] = [];
+const sockets: Socket[] = [];
+afterEach(() => sockets.splice(0).forEach((socket) => socket.close()));
 afterEach(() => Promise.all(running.splice(0).map((server) => server.stop())));
 
 /** A project whose zone `served` has a primary and `count` secondaries. */
@@ -53,6 +56,15 @@ zones: {served: {inherits: base, transfer: {primaries: ${primary}, secondaries: 
     outputOf(program, [...args, 'reload']);
   };
   return { cwd, ports, describe, renderFor, start, change };
+}
+
+/** A port that keeps the datagrams which it is sent. */
+async function listener() {
+  const heard: string[] = [];
+  const socket = createSocket('udp4', (message) => heard.push(message.toString('latin1')));
+  await new Promise<void>((bound) => socket.bind(0, LOOPBACK, bound));
+  sockets.push(socket);
+  return { heard, port: socket.address().port };
 }
 
 const siteAt = (address: string, more = '') =>
@@ -96,6 +108,41 @@ describeWithBind('with BIND', () => {
               false,
             ]);
           }
+        },
+      );
+
+      test.each(TARGETS)(
+        'a %s primary holds each secondary to its own address, key and NOTIFY',
+        async (target) => {
+          const { cwd, describe, start, change } = await fleet(1);
+          const [told, untold] = await Promise.all([listener(), listener()]);
+          const transfer = `transfer: {secondaries: [
+          {address: 127.0.0.1, port: ${untold.port}, notify: false}, {address: 127.0.0.1, port: ${told.port}, key: other},
+          {address: 127.0.0.2, key: null, notify: false}, {address: 127.0.1.0/24, key: other}, 127.0.2.0/24, '::/0']}`;
+          describe(siteAt('192.0.2.11', transfer));
+          const primary = await start(0, target);
+          await answers([primary], 'a.test', '192.0.2.11');
+          const keysThatCopy = (from: string) =>
+            ['', 'xfr', 'other'].filter((key) =>
+              dig(
+                primary,
+                '-b',
+                from,
+                ...(key ? ['-k', join(cwd, `${key}.key`)] : []),
+                'a.test',
+                'AXFR',
+              ).includes('192.0.2.11'),
+            );
+          expect(['127.0.0.1', '127.0.1.7', '127.0.2.7', '127.0.3.7'].map(keysThatCopy)).toEqual([
+            ['xfr', 'other'],
+            ['other'],
+            ['xfr'],
+            [],
+          ]);
+          expect(keysThatCopy('127.0.0.2')).toContain('');
+          await change(siteAt('192.0.2.12', transfer), primary, target);
+          await eventually(() => expect(told.heard.join()).toContain('other'), PATIENCE_MS);
+          expect(untold.heard).toEqual([]);
         },
       );
     });

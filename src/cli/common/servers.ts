@@ -33,9 +33,9 @@ export function layoutOptionsOf(
   server: ProjectServer,
   project: Project,
 ): LayoutOptions & { readonly confdir: string; readonly datadir: string } {
-  const { role, target, version } = server;
+  const { address, role, target, version } = server;
   const confdir = server.out ?? profileOf(server, project, TARGETS).target.usualFolder;
-  return { role, target, version, confdir, datadir: server.datadir ?? confdir };
+  return { address, role, target, version, confdir, datadir: server.datadir ?? confdir };
 }
 
 /** For a command that can do nothing by queries alone. */

@@ -7,6 +7,7 @@ import { isPattern } from '../../base/glob';
 import { withoutFinalDot } from '../../dns/name';
 import { parseDomain } from '../../dns/typed-name';
 import { NO_OPTIONS } from '../../pipeline/model/options';
+import { copiersOf } from '../../pipeline/model/transfer';
 import type { Declaration } from '../../pipeline/read/server/settings';
 import { parseLabel } from '../../pipeline/sections/settings';
 import { statementsOfZone } from '../../servers/common/named-options';
@@ -144,7 +145,7 @@ class ColonImport {
     for (const departure of departures) context.report({ rule: 'left-out', ...departure });
     for (const { keyword } of setup.unread)
       context.note(`left out the setting ${keyword}`, withoutFinalDot(domain));
-    if (transfer?.key) this.declareKey(transfer.key.name, transfer.at);
+    for (const { key } of copiersOf({ transfer })) if (key) this.declareKey(key.name, key.at);
     for (const grant of grants) this.declareKey(grant.key, grant.at);
     if (policy !== undefined) {
       if (parseLabel(policy) !== 'default') context.note(STILL_NEEDED, `policy ${policy}`);

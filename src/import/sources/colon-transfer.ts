@@ -1,72 +1,94 @@
-// NSD and Knot list who may copy a zone apart from who is notified, and a project has one list and one key.
+// NSD and Knot list who may copy a zone apart from who is notified, and a project has one list.
 import { attempt, Invalid } from '../../base/errors';
-import { addressValue, familyOf, inNetwork, parseAddress, parseNetwork } from '../../dns/address';
-import type { Peer, Transfer } from '../../pipeline/model/transfer';
-import { endpoint } from '../../servers/common/colon-server';
+import {
+  ADDRESS_BITS,
+  addressValue,
+  familyOf,
+  formatAddress,
+  inNetwork,
+  networkStart,
+  parseAddress,
+  parseNetwork,
+} from '../../dns/address';
+import type { Secondary, Transfer } from '../../pipeline/model/transfer';
 import type { Departure, NotifiedPeer, PrimarySetup, TransferRule } from '../../servers/common/setup';
 import { commonest } from '../structure/rrsets';
 
 const MEND = 'list the secondaries that need the zone under transfer in the project';
+const EVERY_ADDRESS = ['0.0.0.0/0', '::/0'];
 
-/** The transfer that comes nearest, and lets nobody in whom the server keeps out. */
-export function transferOf(
-  { transfers, notified: written }: PrimarySetup,
-  departures: Departure[],
-): Transfer | undefined {
-  const notified = written.map((peer) => ({ ...peer, address: parseAddress(peer.address) }));
-  const grants = transfers.filter(({ isDenial }) => !isDenial);
-  const denials = transfers.filter(({ isDenial }) => isDenial);
-  const keyName = commonest(grants.map(({ key }) => key));
-  const usable = grants.filter(({ key }) => key === keyName || key === undefined);
-  const isAdmitted = ({ address }: Peer): boolean =>
-    usable.some((rule) => covers(rule, address) === true) &&
-    denials.every((rule) => covers(rule, address) === false);
-  const listed = grants.flatMap((rule): NotifiedPeer | [] => {
-    const address = singleAddress(rule);
-    const isNew = address !== undefined && !notified.some((peer) => peer.address === address);
-    return isNew ? { address, port: undefined, at: rule.at, key: keyName } : [];
-  });
-  const secondaries = [
-    ...new Map([...notified, ...listed].filter(isAdmitted).map((peer) => [endpoint(peer), peer])).values(),
-  ];
-  const anyone = usable.find(({ addresses, key }) => addresses === undefined && key !== undefined);
-  const isByKeyAlone = anyone !== undefined && secondaries.length === 0 && denials.length === 0;
-
-  for (const rule of grants) {
-    const { at, addresses = 'any address', key } = rule;
-    const address = singleAddress(rule);
-    const depart = (message: string): number => departures.push({ at, message, hint: MEND });
-    if (isByKeyAlone && key === keyName) continue;
-    if (key !== keyName && key !== undefined)
-      depart(`a zone of a project has one key for transfers, so those with ${key} are left out`);
-    else if (address === undefined)
-      depart(
-        `a project lists secondaries one by one, so of ${addresses} only those that are notified may copy the zone`,
-      );
-    else if (key !== keyName)
-      depart(`${address} copies the zone without a key, and in the project needs ${keyName ?? ''}`);
-  }
-  for (const peer of notified) {
-    const { at, address, key } = peer;
-    if (!isAdmitted(peer))
-      departures.push({
-        at,
-        message: `${address} is notified but is none of the secondaries, so it is left out`,
-        hint: MEND,
-      });
-    else if (key !== keyName) {
-      const message = `the project signs a NOTIFY as it does a transfer, so ${address} gets it with ${keyName ?? 'no key'}`;
-      departures.push({ at, message, hint: 'see that the secondary takes that' });
-    }
-  }
-  const at = (isByKeyAlone ? anyone : secondaries[0])?.at;
-  const key = at && keyName !== undefined ? { name: keyName, at } : undefined;
-  return at && { at, primaries: [], secondaries, key, isInDoubt: false };
+interface Listed extends NotifiedPeer {
+  readonly isNotified: boolean;
 }
 
-function singleAddress({ addresses = '' }: TransferRule): string | undefined {
-  const text = addresses.replace(/^([\d.]+)\/32$|\/128$/, '$1');
-  return familyOf(text) && parseAddress(text);
+/** The transfer that comes nearest, and lets nobody in whom the server keeps out. */
+export function transferOf(setup: PrimarySetup, departures: Departure[]): Transfer | undefined {
+  const notified = notifiedIn(setup, departures);
+  const others = setup.transfers
+    .flatMap((rule) => (rule.isDenial ? [] : admittedBy(rule, setup, departures)))
+    .filter((one) => !notified.some(({ address, key }) => address === one.address && key === one.key));
+  const listed = [...notified, ...others];
+  const [first] = listed;
+  if (!first) return undefined;
+  const name = commonest(listed.map(({ key }) => key));
+  const isByKeyAlone =
+    name !== undefined &&
+    listed.every(({ address, key }) => key === name && EVERY_ADDRESS.includes(address)) &&
+    EVERY_ADDRESS.every((all) => listed.some(({ address }) => address === all));
+  const secondaries = listed.map(({ at, key, ...rest }): Secondary => ({
+    ...rest,
+    key: key === name ? undefined : key === undefined ? null : { name: key, at },
+  }));
+  const { at } = listed.find(({ key }) => key === name) ?? first;
+  const key = name === undefined ? undefined : { name, at };
+  return { at, primaries: [], secondaries: isByKeyAlone ? [] : secondaries, key, isInDoubt: false };
+}
+
+/** Those that may copy the zone too, each with the key that lets it. */
+function notifiedIn({ transfers, notified }: PrimarySetup, departures: Departure[]): Listed[] {
+  const listed = notified.flatMap(({ at, key, port, address: written }): Listed | [] => {
+    const address = parseAddress(written);
+    const isDenied = transfers.some((rule) => rule.isDenial && covers(rule, address) !== false);
+    const grants = isDenied ? [] : transfers.filter((rule) => covers(rule, address));
+    const grant = grants.find((rule) => rule.key === key) ?? grants[0];
+    if (!grant) {
+      const message = `${address} is notified but is none of the secondaries, so it is left out`;
+      departures.push({ at, message, hint: MEND });
+      return [];
+    }
+    if (grant.key !== key) {
+      const message = `the project signs a NOTIFY as it does a transfer, so ${address} gets it with ${grant.key ?? 'no key'}`;
+      departures.push({ at, message, hint: 'see that the secondary takes that' });
+    }
+    return { at, address, port, key: grant.key, isNotified: true };
+  });
+  return [...new Map(listed.map((one) => [[one.address, one.port, one.key].join(), one])).values()];
+}
+
+/** A project can say neither a range nor an exception. */
+function admittedBy(
+  { at, addresses, key }: TransferRule,
+  { transfers }: PrimarySetup,
+  departures: Departure[],
+): Listed[] {
+  return (addresses === undefined ? EVERY_ADDRESS : [addresses]).flatMap((text): Listed | [] => {
+    const leave = (what: string): [] => {
+      const message = `a project has no ${what}, so of ${text} only those that are notified may copy the zone`;
+      departures.push({ at, message, hint: MEND });
+      return [];
+    };
+    const network = attempt(parseNetwork, text);
+    if (network instanceof Invalid) return leave('ranges or masks');
+    const { family, prefix } = network;
+    const start = formatAddress(networkStart(network), family);
+    const overlaps = (denial: TransferRule): boolean => {
+      const [least = ''] = denial.addresses?.split(/[-/]/) ?? [];
+      return covers(denial, start) !== false || inNetwork(least, network);
+    };
+    if (transfers.some((rule) => rule.isDenial && overlaps(rule))) return leave('exceptions');
+    const address = prefix === ADDRESS_BITS[family] ? start : `${start}/${prefix}`;
+    return { at, address, port: undefined, key, isNotified: false };
+  });
 }
 
 /** Undefined if that cannot be told. */

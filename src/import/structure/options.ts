@@ -8,14 +8,17 @@ import { checkSizes } from '../../pipeline/check/sizes';
 import { compile } from '../../pipeline/compile';
 import { Content } from '../../pipeline/model/content';
 import { heldRecord } from '../../pipeline/model/record';
+import { isNetwork } from '../../pipeline/model/transfer';
 import type { Zone } from '../../pipeline/model/zone';
 import { statementsOfZone } from '../../servers/common/named-options';
 import { TARGETS } from '../../servers/targets';
 import { referencesIn } from '../../syntax/named-conf/address-match';
 import { meaningOfAll } from '../../syntax/named-conf/meaning';
 import { bodyOf, keywordOf, optionNamed, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
+import { looksLikeAddress } from '../../syntax/named-conf/values';
 import type { ImportedZone } from '../imported';
 import { item, mappingOf, oneOrList, type Fact, type FactValue } from './fact';
+import { commonest } from './rrsets';
 import { entryOf } from './statements';
 
 /** Each lifts the rule of the same name. */
@@ -86,6 +89,7 @@ interface Shorthand {
 }
 
 const SHORTHANDS: readonly Shorthand[] = [
+  { section: 'transfer', keywords: ['allow-transfer', 'also-notify', 'notify'], guess: guessTransfer },
   { section: 'transfer', keywords: ['allow-transfer', 'also-notify'], guess: guessTransfer },
   { section: 'dnssec', keywords: ['dnssec-policy', 'inline-signing'], guess: guessSigning },
 ];
@@ -98,7 +102,9 @@ function servingFacts(options: readonly ConfStatement[]): { facts: Fact[]; rest:
   const facts: Fact[] = [];
   const taken = new Set<ConfStatement>();
   for (const shorthand of SHORTHANDS) {
-    const own = options.filter((option) => shorthand.keywords.includes(keywordOf(option)));
+    const own = options.filter(
+      (option) => !taken.has(option) && shorthand.keywords.includes(keywordOf(option)),
+    );
     if (own.length === 0) continue;
     const meaning = meaningOfAll(own);
     if (!shorthandValues.has(meaning)) shorthandValues.set(meaning, valueGiving(own, shorthand));
@@ -122,15 +128,47 @@ function valueGiving(
   return isSame ? value : undefined;
 }
 
+interface GuessedSecondary {
+  readonly address: string;
+  readonly key: string | undefined;
+  readonly port?: number | undefined;
+  readonly notify?: false | undefined;
+}
+
 function guessTransfer(options: readonly ConfStatement[]): FactValue | undefined {
-  const notified = options.filter((option) => keywordOf(option) === 'also-notify').flatMap(bodyOf);
-  const secondaries = notified.map((peer) => {
-    const address = keywordOf(peer);
-    return wordOf(peer, 1) === 'port' ? mappingOf({ address, port: Number(wordOf(peer, 2)) }) : address;
+  const listIn = (keyword: string): ConfStatement[] =>
+    options.filter((option) => keywordOf(option) === keyword).flatMap(bodyOf);
+  const notified = listIn('also-notify').map((peer): GuessedSecondary => ({
+    address: keywordOf(peer),
+    port: wordOf(peer, 1) === 'port' ? Number(wordOf(peer, 2)) : undefined,
+    key: wordOf(peer, wordOf(peer, 1) === 'port' ? 4 : 2),
+  }));
+  const others = admittedBy(listIn('allow-transfer')).filter(
+    (one) => !notified.some(({ address, key }) => address === one.address && key === one.key),
+  );
+  const all = [...notified, ...others];
+  const key =
+    all.length > 0
+      ? commonest(all.map((one) => one.key))
+      : referencesIn(options).find(({ kind }) => kind === 'key')?.name;
+  const secondaries = all.map(({ address, port, key: own, notify }) => {
+    const fields = mappingOf({ address, port, key: own === key ? undefined : (own ?? null), notify });
+    return fields.size > 1 ? fields : address;
   });
-  const key = referencesIn(options).find(({ kind }) => kind === 'key')?.name;
   const transfer = mappingOf({ secondaries: oneOrList(secondaries), key });
   return transfer.size > 0 ? transfer : undefined;
+}
+
+/** The addresses in a list of the shape that `transfer` gives, each with the key that stands beside it. */
+function admittedBy(elements: readonly ConfStatement[]): GuessedSecondary[] {
+  const signed = optionNamed(elements, 'key');
+  const key = signed && wordOf(signed, 1);
+  const listed = (address = ''): GuessedSecondary[] =>
+    looksLikeAddress(address) ? [{ address, key, notify: isNetwork(address) ? undefined : false }] : [];
+  return elements.flatMap((element) => {
+    if (keywordOf(element) === '!') return bodyOf(element).flatMap((refused) => listed(wordOf(refused, 1)));
+    return bodyOf(element).length > 0 ? admittedBy(bodyOf(element)) : listed(keywordOf(element));
+  });
 }
 
 function guessSigning(options: readonly ConfStatement[]): FactValue | undefined {

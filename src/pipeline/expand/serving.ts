@@ -7,13 +7,14 @@ import { given, type Entry, type Value } from '../entries/entry';
 import type { Scope } from '../entries/scope';
 import type { ZoneDraft } from '../merge/merge';
 import { type Grant, type ZoneOptions, NO_OPTIONS, optionsInForce } from '../model/options';
-import type { Peer, Transfer } from '../model/transfer';
+import { isNetwork, notifiedOf, type Peer, type Secondary, type Transfer } from '../model/transfer';
 import type { Membership } from '../model/zone';
 import type { Project } from '../read/project';
 import { checkDeclared, checkPolicyDeclared, checkStatementsDeclared } from '../read/server/references';
+import type { KeyUse } from '../read/server/settings';
 import { standing } from '../sections/draft';
 import { zoneOption } from '../sections/named';
-import type { PeerDefinition } from '../sections/settings';
+import type { PeerDefinition, SecondaryDefinition } from '../sections/settings';
 
 export function expandTransfer(
   { zone, scope }: ZoneDraft,
@@ -22,19 +23,46 @@ export function expandTransfer(
   const { entry, primaries, secondaries, key: keyEntry } = zone.transfer;
   if (entry?.kind !== 'given') return undefined;
   let isInDoubt = false;
-  const peers = (listed: Entry<PeerDefinition[]> | undefined): Peer[] => {
-    const all = (given(listed)?.value ?? []).flatMap((peer) => {
-      const address = scope.get(peer.address);
-      isInDoubt ||= address === undefined;
-      return address === undefined ? [] : { address, port: scope.get(peer.port) };
-    });
-    return [...new Map(all.map((peer) => [`${peer.address} ${peer.port ?? DNS_PORT}`, peer])).values()];
+  const keyIn = (written: Entry<Value<string>> | undefined): KeyUse | undefined => {
+    const value = given(written)?.value;
+    const name = scope.get(value);
+    const key = value && name !== undefined ? { name, at: value.at } : undefined;
+    if (key && complete) checkDeclared(server, [{ kind: 'key', ...key }], scope.report);
+    return key;
   };
-  const keyValue = given(keyEntry)?.value;
-  const name = scope.get(keyValue);
-  const key = keyValue && name !== undefined ? { name, at: keyValue.at } : undefined;
-  if (key && complete) checkDeclared(server, [{ kind: 'key', ...key }], scope.report);
-  return { at: entry.key, primaries: peers(primaries), secondaries: peers(secondaries), key, isInDoubt };
+  const peer = (written: PeerDefinition): Peer[] => {
+    const address = scope.get(written.address);
+    isInDoubt ||= address === undefined;
+    return address === undefined ? [] : [{ address, port: scope.get(written.port) }];
+  };
+  const secondary = (written: SecondaryDefinition): Secondary[] =>
+    peer(written).map((one) => {
+      const notify = scope.get(written.notify);
+      const forNotify = written.port ?? (notify ? written.notify : undefined);
+      if (isNetwork(one.address) && forNotify) {
+        scope.report({
+          rule: 'invalid-value',
+          at: forNotify.at,
+          message: `a network gets no NOTIFY, so this means nothing for ${one.address}`,
+          hint: 'remove it, and list by its address each server that is to be notified',
+        });
+      }
+      const key = written.key?.kind === 'removal' ? null : keyIn(written.key);
+      return { ...one, key, isNotified: !isNetwork(one.address) && notify !== false };
+    });
+  return {
+    at: entry.key,
+    primaries: distinct(given(primaries)?.value.flatMap(peer)),
+    secondaries: distinct(given(secondaries)?.value.flatMap(secondary)),
+    key: keyIn(keyEntry),
+    isInDoubt,
+  };
+}
+
+/** One server may be listed with two keys, while it changes from one to the other. */
+function distinct<T extends Peer & Partial<Secondary>>(peers: readonly T[] = []): T[] {
+  const identity = ({ address, port = DNS_PORT, key }: T): string => `${address} ${port} ${key && key.name}`;
+  return [...new Map(peers.map((peer) => [identity(peer), peer])).values()];
 }
 
 function expandDnssec({ zone, scope }: ZoneDraft, { server, complete }: Project): ZoneOptions['dnssec'] {
@@ -124,7 +152,7 @@ export function expandOptions(
     });
   };
   if (transfer) refuse('allow-transfer', 'transfer', transfer.at);
-  if (transfer?.secondaries.length) refuse('also-notify', 'transfer', transfer.at);
+  if (transfer && notifiedOf({ transfer }).length > 0) refuse('also-notify', 'transfer', transfer.at);
   if (dnssec) for (const keyword of ['dnssec-policy', 'inline-signing']) refuse(keyword, 'dnssec', dnssec.at);
   const [grant] = updates ?? [];
   if (grant) for (const keyword of ['update-policy', 'allow-update']) refuse(keyword, 'updates', grant.at);

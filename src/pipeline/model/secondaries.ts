@@ -1,7 +1,9 @@
-// Where a secondary gets each zone from.
+// Where a secondary gets each zone from, and with which key.
+import { DNS_PORT, familyOf, inNetwork, parseAddress, parseNetwork } from '../../dns/address';
+import { isSameName, type KeyUse } from '../read/server/settings';
 import type { ServerProfile } from '../target';
 import type { Namespace } from './namespace';
-import type { Peer } from './transfer';
+import { keyOfSecondary, type Peer, type Secondary } from './transfer';
 import type { Zone } from './zone';
 
 /** None on a primary. */
@@ -12,15 +14,50 @@ export function primariesOf({ transfer }: Zone, { role, primaries }: ServerProfi
     : (transfer?.primaries ?? []);
 }
 
+/**
+ * The zone as one server is told of it. A secondary fetches with the key of its own entry, and is given no other
+ * secondary's key, so it lets only those copy the zone that share its key or need none.
+ */
+export function zoneOn(zone: Zone, profile: ServerProfile): Zone {
+  const { transfer, viewKey } = zone;
+  if (profile.role === 'primary' || !transfer?.secondaries.some(({ key }) => key !== undefined)) return zone;
+  const own = entryFor(transfer.secondaries, profile);
+  const key = own && !viewKey ? keyOfSecondary(own, zone) : transfer.key;
+  const secondaries = transfer.secondaries.flatMap((one): Secondary | [] => {
+    const its = keyOfSecondary(one, zone);
+    if (viewKey ? its : isSameKey(its, key)) return { ...one, key: undefined };
+    return its ? [] : { ...one, key: null };
+  });
+  return { ...zone, transfer: { ...transfer, key, secondaries } };
+}
+
+function isSameKey(one: KeyUse | undefined, other: KeyUse | undefined): boolean {
+  return one ? isSameName(one.name, other?.name) : !other;
+}
+
+/** The narrowest that has the server's address. If none has, the server is taken for one with the zone's key. */
+function entryFor(secondaries: readonly Secondary[], { address }: ServerProfile): Secondary | undefined {
+  const host = address && familyOf(address.host) && parseAddress(address.host);
+  const rank = (one: Secondary): number =>
+    2 * parseNetwork(one.address).prefix + Number((one.port ?? DNS_PORT) === address?.port);
+  const [listed] = secondaries
+    .filter((one) => host && inNetwork(host, parseNetwork(one.address)))
+    .sort((a, b) => rank(b) - rank(a));
+  return listed ?? secondaries.find(({ key }) => key === undefined) ?? secondaries[0];
+}
+
 /** The zones that need a statement: a secondary learns of a catalog's members from the catalog. */
 export function declaredZones(namespace: Namespace, profile: ServerProfile): readonly Zone[] {
   const { zones } = namespace;
   if (profile.role === 'primary') return zones;
-  if (profile.target.readsCatalogs) return zones.filter(({ catalog }) => !catalog);
+  if (profile.target.readsCatalogs)
+    return zones.filter(({ catalog }) => !catalog).map((zone) => zoneOn(zone, profile));
   // One that reads no catalogs needs none, and is told what the others would learn from them.
   return zones
     .filter((zone) => !zone.isCatalog || primariesOf(zone, profile).length > 0)
-    .map((zone) => ({ ...zone, transfer: zone.transfer ?? catalogOf(zone, namespace)?.transfer }));
+    .map((zone) =>
+      zoneOn({ ...zone, transfer: zone.transfer ?? catalogOf(zone, namespace)?.transfer }, profile),
+    );
 }
 
 export function catalogOf({ catalog }: Zone, namespace: Namespace): Zone | undefined {

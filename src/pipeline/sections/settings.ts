@@ -1,8 +1,8 @@
 // The sections that set how a zone is built and served, and give it no records by themselves.
 import { isRuleName, RULES, type Level, type RuleName } from '../../base/diagnostics/rules';
 import { closest, quote } from '../../base/diagnostics/wording';
-import { Invalid } from '../../base/errors';
-import { parseAddress } from '../../dns/address';
+import { Invalid, type Parser } from '../../base/errors';
+import { formatAddress, networkStart, parseAddress, parseNetwork } from '../../dns/address';
 import { MAX_UINT16, parseInteger } from '../../dns/integer';
 import { requiredItemsOf, type Node } from '../../syntax/tree';
 import type { Entry, Table, Value } from '../entries/entry';
@@ -19,9 +19,14 @@ export interface PeerDefinition {
   readonly port: Value<number> | undefined;
 }
 
+export interface SecondaryDefinition extends PeerDefinition {
+  readonly key: Entry<Value<string>> | undefined;
+  readonly notify: Value<boolean> | undefined;
+}
+
 export interface TransferDefinition {
   readonly primaries: Entry<PeerDefinition[]> | undefined;
-  readonly secondaries: Entry<PeerDefinition[]> | undefined;
+  readonly secondaries: Entry<SecondaryDefinition[]> | undefined;
   readonly key: Entry<Value<string>> | undefined;
 }
 
@@ -109,15 +114,21 @@ function parseRuleName(text: string): RuleName {
 }
 
 function readTransferSection(node: Node, reader: Reader): TransferDefinition {
-  const readPeers = (peers: Node): PeerDefinition[] =>
-    requiredItemsOf(peers).map((peer) => ({
-      address:
-        peer.kind === 'mapping' ? reader.part(peer, 'address', parsePeer) : reader.value(peer, parsePeer),
-      port: reader.part(peer, 'port', parsePort),
-    }));
+  const readPeer = (peer: Node, parse: Parser<string>): PeerDefinition => ({
+    address: peer.kind === 'mapping' ? reader.part(peer, 'address', parse) : reader.value(peer, parse),
+    port: reader.part(peer, 'port', parsePort),
+  });
   return {
-    primaries: reader.entry(node, 'primaries', readPeers),
-    secondaries: reader.entry(node, 'secondaries', readPeers),
+    primaries: reader.entry(node, 'primaries', (peers) =>
+      requiredItemsOf(peers).map((peer) => readPeer(peer, parsePeer)),
+    ),
+    secondaries: reader.entry(node, 'secondaries', (peers) =>
+      requiredItemsOf(peers).map((peer) => ({
+        ...readPeer(peer, parseSecondary),
+        key: reader.field(peer, 'key', parseLabel),
+        notify: reader.part(peer, 'notify', parseFlag),
+      })),
+    ),
     key: reader.field(node, 'key', parseLabel),
   };
 }
@@ -142,6 +153,17 @@ function parsePeer(text: string): string {
   throw new Invalid(
     `${quote(text)} is not an IP address`,
     'write an address alone, or {address: 192.0.2.1, port: 5353}',
+  );
+}
+
+function parseSecondary(text: string): string {
+  if (!text.includes('/')) return parsePeer(text);
+  const network = parseNetwork(text);
+  const start = formatAddress(networkStart(network), network.family);
+  if (start === network.address) return `${start}/${network.prefix}`;
+  throw new Invalid(
+    `${quote(text)} is not the start of its network`,
+    `write ${start}/${network.prefix} for the network, or ${network.address} for the one server`,
   );
 }
 

@@ -8,7 +8,7 @@ import { withoutFinalDot } from '../../dns/name';
 import { recordKey } from '../../dns/rrset';
 import type { Namespace } from '../../pipeline/model/namespace';
 import { optionsInForce, signingOf } from '../../pipeline/model/options';
-import { catalogOf, primariesOf } from '../../pipeline/model/secondaries';
+import { catalogOf, primariesOf, zoneOn } from '../../pipeline/model/secondaries';
 import { transferKeyOf } from '../../pipeline/model/transfer';
 import type { Zone } from '../../pipeline/model/zone';
 import {
@@ -76,8 +76,8 @@ function checkCatalogs(
   }
   const admits = admissionsOf(server);
   // Beside nozone-options.conf, the server's own options decide.
-  const added = view || server.named ? guardOfCatalogs(namespace) : undefined;
-  for (const member of membersIn(namespace)) {
+  const added = view || server.named ? guardOfCatalogs(namespace, profile) : undefined;
+  for (const member of membersIn(namespace, profile)) {
     checkFitsCatalog(member, profile);
     checkQueriesStayClosed(member.zone, admits);
     checkTransfersStayClosed(member, member.zone.options.outer.get('allow-transfer') ?? added, admits);
@@ -110,7 +110,7 @@ function checkViewsFetched({ server, namespaces }: ServedProject, profile: Serve
   );
   const copyIn = ({ name }: View, { domain }: Zone): Zone | undefined => {
     const copy = namespaces.find(({ view }) => view === name)?.zoneOf(domain);
-    return copy?.domain === domain ? copy : undefined;
+    return copy?.domain === domain ? zoneOn(copy, profile) : undefined;
   };
 
   for (const namespace of namespaces) {
@@ -118,8 +118,12 @@ function checkViewsFetched({ server, namespaces }: ServedProject, profile: Serve
     if (!view || view.key) continue;
     const general = [...view.statements, ...globalOptions(server)];
     for (const zone of namespace.zones) {
-      if (!checkKeyLeadsNowhereElse(zone, server.views)) continue;
-      for (const request of requestsFor(catalogOf(zone, namespace) ?? zone, general, profile)) {
+      if (!checkKeyLeadsNowhereElse(zoneOn(zone, profile), server.views)) continue;
+      for (const request of requestsFor(
+        zoneOn(catalogOf(zone, namespace) ?? zone, profile),
+        general,
+        profile,
+      )) {
         const copies = reachedBy(request)
           .flatMap((other) => copyIn(other, zone) ?? [])
           .filter((copy) => takesKey(copy, request));
@@ -148,7 +152,9 @@ function requestsFor(
     const source = options.statements.get(keyword) ?? optionNamed(general, keyword);
     const chosen = source && wordOf(source, 1);
     const listed =
-      chosen && familyOf(chosen) ? [chosen] : transfer?.secondaries.map(({ address }) => address);
+      chosen && familyOf(chosen)
+        ? [chosen]
+        : transfer?.secondaries.flatMap(({ address, key }) => (key === null ? [] : address));
     const addresses = listed?.filter((address) => familyOf(address) === family) ?? [];
     return (addresses.length > 0 ? addresses : [undefined]).map((address) => ({
       address,

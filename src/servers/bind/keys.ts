@@ -5,11 +5,12 @@ import { attempt, Invalid } from '../../base/errors';
 import type { SourceFile } from '../../base/file';
 import { inFolder, KEYS_FILE } from '../../pipeline/model/file-names';
 import type { Namespace } from '../../pipeline/model/namespace';
+import { zoneOn } from '../../pipeline/model/secondaries';
 import type { Declaration, ServerSettings } from '../../pipeline/read/server/settings';
 import { viewStatements } from '../../pipeline/read/server/view-matching';
 import type { KeyFile, Layout, ServedProject, ServerProfile } from '../../pipeline/target';
 import { referencesIn } from '../../syntax/named-conf/address-match';
-import { suits, type Role } from '../../syntax/named-conf/grammar';
+import { suits } from '../../syntax/named-conf/grammar';
 import { printStatement } from '../../syntax/named-conf/print';
 import {
   bodyOf,
@@ -42,11 +43,11 @@ export function readKeyStatements(file: SourceFile, syntax: string): KeyFile | u
 export function keysNeeded(
   server: ServerSettings,
   namespaces: readonly Namespace[],
-  role: Role,
+  profile: ServerProfile,
 ): Declaration[] {
   const { acls, keys, views, named } = server;
-  if (role === 'primary') return [...keys.values()];
-  const zones = namespaces.flatMap((namespace) => namespace.zones);
+  if (profile.role === 'primary') return [...keys.values()];
+  const zones = namespaces.flatMap((namespace) => namespace.zones.map((zone) => zoneOn(zone, profile)));
   const options = [...new Set(zones.flatMap((zone) => [...statementsOfZone(zone).values()]))];
   const isKept = (option: ConfStatement): boolean => suits(BIND_GRAMMAR, keywordOf(option), 'secondary');
   const kept = [
@@ -68,12 +69,13 @@ export function keysNeeded(
 /** The keys that a deploy passes on to a secondary, and has declared to be in the output's own file. */
 export function passedKeysText(
   { server, namespaces, readKeyFile }: ServedProject,
-  { role, confdir }: Layout,
+  layout: Layout,
 ): string | undefined {
-  const path = inFolder(confdir, KEYS_FILE);
-  if (role === 'primary' || ![...server.keys.values()].some(({ file }) => file === path)) return undefined;
+  const path = inFolder(layout.confdir, KEYS_FILE);
+  if (layout.role === 'primary' || ![...server.keys.values()].some(({ file }) => file === path))
+    return undefined;
   const file = readKeyFile(path);
-  const statements = keysNeeded(server, namespaces, role)
+  const statements = keysNeeded(server, namespaces, layout)
     .flatMap((key) => (file && key.file === path ? (definitionIn(file, key) ?? []) : []))
     .map(({ name, algorithm, secret }) => `key "${name}" { algorithm ${algorithm}; secret "${secret}"; };\n`);
   if (statements.length === 0) return undefined;
@@ -89,14 +91,14 @@ function wordsOf(statement: ConfStatement): string[] {
 /** named starts without a key that its zones name, and then refuses every transfer. */
 export function checkKeyFiles(
   { server, namespaces, readKeyFile }: ServedProject,
-  { role, target }: ServerProfile,
+  profile: ServerProfile,
   report: Report,
 ): void {
   const holders = new Map<string, string>();
-  for (const key of keysNeeded(server, namespaces, role)) {
+  for (const key of keysNeeded(server, namespaces, profile)) {
     const file = key.file === undefined ? undefined : readKeyFile(key.file);
     if (!file || key.file === undefined) continue;
-    const fault = keyFileFault(file, key, target);
+    const fault = keyFileFault(file, key, profile.target);
     if (fault) refuseKey(key, fault, report);
     for (const name of file.keys.map((defined) => canonicalName(defined.name))) {
       const other: string = holders.get(name) ?? key.file;

@@ -3,12 +3,12 @@ import { withoutFinalDot } from '../../dns/name';
 import { zoneKey } from '../../dns/zone-id';
 import { inFolder, KEYS_FILE } from '../../pipeline/model/file-names';
 import type { Namespace } from '../../pipeline/model/namespace';
-import { declaredZones, primariesOf } from '../../pipeline/model/secondaries';
-import { transferKeyOf } from '../../pipeline/model/transfer';
+import { declaredZones, primariesOf, zoneOn } from '../../pipeline/model/secondaries';
+import { notifiedOf, transferKeyOf } from '../../pipeline/model/transfer';
 import type { Zone } from '../../pipeline/model/zone';
 import { globalOptions, type Declaration, type ServerSettings } from '../../pipeline/read/server/settings';
 import { viewStatements } from '../../pipeline/read/server/view-matching';
-import type { Layout, ServedProject } from '../../pipeline/target';
+import type { Layout, ServedProject, ServerProfile } from '../../pipeline/target';
 import { suits } from '../../syntax/named-conf/grammar';
 import { statementAt } from '../../syntax/named-conf/phrase';
 import { printStatement, escapeConfString, escapeIncludePath } from '../../syntax/named-conf/print';
@@ -36,7 +36,7 @@ export function optionsFor(zone: Zone, layout: Layout): readonly ConfStatement[]
   const options = [...statementsOfZone(zone).values()].filter((statement) => {
     const keyword = keywordOf(statement);
     // The secondaries of `transfer` hear of a change from the primary, and not from one another.
-    const isOnlyForPrimary = keyword === 'also-notify' && Boolean(zone.transfer?.secondaries.length);
+    const isOnlyForPrimary = keyword === 'also-notify' && notifiedOf(zone).length > 0;
     return suits(BIND_GRAMMAR, keyword, role) && (role === 'primary' || !isOnlyForPrimary);
   });
   const journal = layout.keptFiles?.get(zoneKey(zone))?.journal;
@@ -56,7 +56,7 @@ export function indexContent(project: ServedProject, layout: Layout): IndexConte
     const statements = routing(ownKeys, ownKeyName(layout, view.name), options, view.at);
     return { name: view.name, statements, zones: declaredZones(namespace, layout) };
   });
-  const keys: Omit<Declaration, 'name'>[] = keysNeeded(server, namespaces, layout.role);
+  const keys: Omit<Declaration, 'name'>[] = keysNeeded(server, namespaces, layout);
   const at = ownKeys.length > 0 ? namespaces.flatMap(({ zones }) => zones)[0]?.at : undefined;
   if (at) keys.push({ file: inFolder(layout.confdir, KEYS_FILE), at });
   return {
@@ -83,7 +83,7 @@ function declarationsOf(keys: readonly Omit<Declaration, 'name'>[], server: Serv
 export function catalogStatement({ zones }: Namespace, layout: Layout): ConfStatement | undefined {
   const catalogs = layout.role === 'secondary' ? zones.filter(({ isCatalog }) => isCatalog) : [];
   const entries = catalogs.map((zone) => {
-    const primaries = peerList(primariesOf(zone, layout), transferKeyOf(zone));
+    const primaries = peerList(primariesOf(zone, layout), transferKeyOf(zoneOn(zone, layout)));
     return `zone "${withoutFinalDot(zone.domain)}" default-primaries ${primaries};`;
   });
   return catalogs[0] && statementAt(`catalog-zones { ${entries.join(' ')} }`, catalogs[0].at);
@@ -101,14 +101,14 @@ function withCatalogs(
   const inForce = [...options, ...globalOptions(server)];
   if (optionNamed(inForce, 'allow-transfer')) return [...options, catalogs];
   // A member has no statement of its own, and without this anybody could copy it.
-  const guard = guardOfCatalogs(namespace) ?? statementAt('allow-transfer { none; }', catalogs);
+  const guard = guardOfCatalogs(namespace, layout) ?? statementAt('allow-transfer { none; }', catalogs);
   return [...options, catalogs, guard];
 }
 
 /** Who may copy the members from a BIND secondary whose options do not say. Undefined for nobody. */
-export function guardOfCatalogs({ zones }: Namespace): ConfStatement | undefined {
+export function guardOfCatalogs({ zones }: Namespace, profile: ServerProfile): ConfStatement | undefined {
   const [catalog, second] = zones.filter(({ isCatalog }) => isCatalog);
-  return catalog && !second ? statementsOfZone(catalog).get('allow-transfer') : undefined;
+  return catalog && !second ? statementsOfZone(zoneOn(catalog, profile)).get('allow-transfer') : undefined;
 }
 
 /** The top-level `named`, with what catalogs add to its options if no view takes that. */

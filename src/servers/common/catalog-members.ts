@@ -2,10 +2,10 @@
 import { remembering } from '../../base/collections';
 import { quote } from '../../base/diagnostics/wording';
 import type { Place } from '../../base/file';
-import { DNS_PORT } from '../../dns/address';
+import { DNS_PORT, parseNetwork } from '../../dns/address';
 import type { Namespace } from '../../pipeline/model/namespace';
-import { catalogOf, primariesOf } from '../../pipeline/model/secondaries';
-import { transferKeyOf, type Peer } from '../../pipeline/model/transfer';
+import { catalogOf, primariesOf, zoneOn } from '../../pipeline/model/secondaries';
+import { copiersOf, transferKeyOf, type Peer } from '../../pipeline/model/transfer';
 import type { Zone } from '../../pipeline/model/zone';
 import { isSameName, type ServerSettings } from '../../pipeline/read/server/settings';
 import { matcher, type Client, type AclMatch } from '../../pipeline/read/server/view-matching';
@@ -22,10 +22,10 @@ interface CatalogMember {
   readonly catalog: Zone;
 }
 
-export function membersIn(namespace: Namespace): CatalogMember[] {
+export function membersIn(namespace: Namespace, profile: ServerProfile): CatalogMember[] {
   return namespace.zones.flatMap((zone) => {
     const catalog = catalogOf(zone, namespace);
-    return catalog ? { zone, catalog } : [];
+    return catalog ? { zone: zoneOn(zone, profile), catalog: zoneOn(catalog, profile) } : [];
   });
 }
 
@@ -75,8 +75,10 @@ export function checkTransfersStayClosed(
 ): void {
   const own = statementsOfZone(zone).get('allow-transfer');
   if (!own || !guard) return;
-  const key = transferKeyOf(catalog)?.name;
-  const peers = catalog.transfer?.secondaries.map(({ address }) => ({ address, key })) ?? [];
+  // A network is tried by its first address.
+  const peers = copiersOf(catalog).flatMap(({ address, key }) =>
+    address === undefined ? [] : { address: parseNetwork(address).address, key: key?.name },
+  );
   const stranger = [ANYBODY, ...peers].find((client) => {
     const verdict = admits(own, client);
     return admits(guard, client) === 'yes' && (client === ANYBODY ? verdict !== 'yes' : verdict === 'no');

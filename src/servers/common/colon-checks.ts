@@ -5,6 +5,7 @@ import { withAncestors } from '../../dns/name';
 import { BELOW_DNAME } from '../../pipeline/check/delegations';
 import { fullName } from '../../pipeline/check/rule';
 import type { BuiltRecord } from '../../pipeline/model/record';
+import { notifiedOf } from '../../pipeline/model/transfer';
 import type { Zone } from '../../pipeline/model/zone';
 import type { ServedProject, ServerProfile } from '../../pipeline/target';
 import { isNone } from '../../syntax/named-conf/address-match';
@@ -57,7 +58,7 @@ function holdsAnyway(statement: ConfStatement, { transfer }: Zone): boolean {
   if (keyword === 'allow-transfer') return transfer !== undefined || isNone(statement);
   if (keyword.startsWith('allow-update')) return isNone(statement);
   if (keyword.startsWith('allow-query')) return bodyOf(statement).map(keywordOf)[0] === 'any';
-  if (keyword === 'also-notify') return Boolean(transfer?.secondaries.length);
+  if (keyword === 'also-notify') return notifiedOf({ transfer }).length > 0;
   // Neither server notifies any but those that are listed.
   if (keyword === 'notify') return wordOf(statement, 1)?.toLowerCase() === 'explicit';
   return CHECKED_HERE.includes(keyword);

@@ -5,9 +5,9 @@ import { ROOT, withoutFinalDot } from '../../dns/name';
 import { dataFilePath, inFolder } from '../../pipeline/model/file-names';
 import { signingOf, type Grant } from '../../pipeline/model/options';
 import { declaredZones, primariesOf } from '../../pipeline/model/secondaries';
-import { addressesOf, type Peer } from '../../pipeline/model/transfer';
+import { copiersOf, notifiedOf, type Copier, type KeyedPeer, type Peer } from '../../pipeline/model/transfer';
 import type { Zone } from '../../pipeline/model/zone';
-import type { Declaration, ServerSettings } from '../../pipeline/read/server/settings';
+import type { Declaration, KeyUse, ServerSettings } from '../../pipeline/read/server/settings';
 import type { Layout, ServedProject, ServerProfile, Target } from '../../pipeline/target';
 import type { ColonEntry, ColonSyntax } from '../../syntax/colon-conf';
 import { canonicalName } from '../../syntax/named-conf/syntax';
@@ -40,11 +40,10 @@ export interface ColonZone {
   readonly domain: string;
   /** Escaped to stand between quotes. */
   readonly dataFile: string;
-  readonly key: Declaration | undefined;
-  readonly primaries: readonly Peer[];
-  readonly notified: readonly Peer[];
-  /** The addresses that may copy it. With a key, none stands for all. */
-  readonly allowed: readonly string[];
+  /** In these three, each key is spelled as it is declared. */
+  readonly primaries: readonly KeyedPeer[];
+  readonly notified: readonly KeyedPeer[];
+  readonly allowed: readonly Copier[];
   /** Whether the project, and not the server's defaults, says who may copy or change it. */
   readonly isGuarded: boolean;
   /** The policy that this server signs it with. */
@@ -55,8 +54,13 @@ export interface ColonZone {
   readonly givesMembers: boolean;
 }
 
-export function keyOfZone({ keys }: ServerSettings, { transfer }: Zone): Declaration | undefined {
-  return transfer?.key && keys.get(canonicalName(transfer.key.name));
+function declared({ keys }: ServerSettings, key: KeyUse | undefined): Declaration | undefined {
+  return key && keys.get(canonicalName(key.name));
+}
+
+/** Those that sign its transfers. */
+export function keysOfZone(server: ServerSettings, zone: Zone): Declaration[] {
+  return copiersOf(zone).flatMap(({ key }) => declared(server, key) ?? []);
 }
 
 /** A secondary should not hold the keys that allow updates. */
@@ -71,18 +75,17 @@ export function colonZones(
   colon: ColonServer,
 ): ColonZone[] {
   const isPrimary = layout.role === 'primary';
+  const spelled = <T extends Copier>(one: T): T => ({ ...one, key: declared(server, one.key) });
   return namespaces
     .flatMap((namespace) => declaredZones(namespace, layout))
     .map((zone) => {
       const { transfer, options } = zone;
-      const secondaries = transfer?.secondaries ?? [];
       return {
         domain: zone.domain === ROOT ? ROOT : withoutFinalDot(zone.domain),
         dataFile: quotablePath(inFolder(layout.datadir, dataFilePath(zone)), 'zoneFile', colon),
-        key: keyOfZone(server, zone),
-        primaries: primariesOf(zone, layout),
-        notified: isPrimary ? secondaries : [],
-        allowed: addressesOf(secondaries),
+        primaries: primariesOf(zone, layout).map((peer) => spelled({ ...peer, key: transfer?.key })),
+        notified: isPrimary ? notifiedOf(zone).map(spelled) : [],
+        allowed: copiersOf(zone).map(spelled),
         isGuarded:
           transfer !== undefined ||
           ['allow-transfer', 'allow-update'].some((one) => options.statements.has(one)),

@@ -29,7 +29,7 @@ import {
 } from '../../syntax/colon-conf';
 import { NO_INCLUDES } from '../../syntax/includes';
 import { checkColonServer } from './colon-checks';
-import { colonZones, grantsOn, keyOfZone, quotablePath, type ColonServer } from './colon-server';
+import { colonZones, grantsOn, keysOfZone, quotablePath, type ColonServer } from './colon-server';
 import { definitionIn, keyFileFault, refuseKey, tsigKey } from './key-files';
 
 /** The sections that a render writes, or that a user's template may add for its zones. */
@@ -91,7 +91,7 @@ function keysOfServer(
   report: Report,
 ): { includes: string[]; converted: TsigKey[] } {
   const zones = namespaces.flatMap((namespace) => declaredZones(namespace, profile));
-  const used = new Set(zones.map((zone) => keyOfZone(server, zone)));
+  const used = new Set(zones.flatMap((zone) => keysOfZone(server, zone)));
   const updaters = new Set(zones.flatMap((zone) => grantsOn(profile, server, zone).map(({ key }) => key)));
   const includes = new Set<string>();
   const converted: TsigKey[] = [];

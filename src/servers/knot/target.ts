@@ -2,7 +2,7 @@ import { groupBy } from '../../base/collections';
 import { absolute, APEX, ROOT } from '../../dns/name';
 import { inFolder } from '../../pipeline/model/file-names';
 import { ownerRangeOf } from '../../pipeline/model/grants';
-import { addressesOf, type Peer } from '../../pipeline/model/transfer';
+import type { KeyedPeer } from '../../pipeline/model/transfer';
 import type { Zone } from '../../pipeline/model/zone';
 import type { Layout } from '../../pipeline/target';
 import {
@@ -38,7 +38,7 @@ const KNOT_SERVER: ColonServer = {
     }
     if (profile.role === 'primary') return;
     const admits = admissionsOf(server);
-    for (const member of namespaces.flatMap(membersIn)) {
+    for (const member of namespaces.flatMap((namespace) => membersIn(namespace, profile))) {
       checkFitsCatalog(member, profile, 'Knot would refuse a NOTIFY without that key');
       checkTransfersStayClosed(member, statementsOfZone(member.catalog).get('allow-transfer'), admits);
     }
@@ -122,16 +122,15 @@ class KnotDefinitions {
   readonly acls = new Map<string, object>();
 
   accessOptions(zone: ColonZone): string[] {
-    const { key: declaration, primaries, notified, allowed, isGuarded } = zone;
-    const key = declaration?.name ?? '';
+    const { primaries, notified, allowed, isGuarded } = zone;
     const acls = [
-      ...addressesOf(primaries).map((address) => this.acl('notify', address, key)),
-      ...(key && allowed.length === 0 ? [''] : allowed).map((address) => this.acl('transfer', address, key)),
+      ...new Set(primaries.map(({ address, key }) => this.acl('notify', address, key?.name ?? ''))),
+      ...allowed.map(({ address = '', key }) => this.acl('transfer', address, key?.name ?? '')),
       ...this.updateAcls(zone),
     ];
     // A zone without an ACL would take that of the default template. Anybody may query anyway.
     if (isGuarded && acls.length === 0) acls.push(this.acl('query', '', ''));
-    const remotes = (peers: readonly Peer[]): string[] => peers.map((peer) => this.remote(peer, key));
+    const remotes = (peers: readonly KeyedPeer[]): string[] => peers.map((peer) => this.remote(peer));
     return Object.entries({ master: remotes(primaries), notify: remotes(notified), acl: acls })
       .filter(([, ids]) => ids.length > 0)
       .map(([option, ids]) => `${option}: [${ids.map((id) => `"${id}"`).join(', ')}]`);
@@ -157,7 +156,8 @@ class KnotDefinitions {
     });
   }
 
-  private remote(peer: Peer, key: string): string {
+  private remote(peer: KeyedPeer): string {
+    const key = peer.key?.name ?? '';
     const id = idOf(endpoint(peer), key);
     this.remotes.set(id, { id, address: endpoint(peer), key });
     return id;

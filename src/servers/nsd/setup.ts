@@ -100,7 +100,7 @@ function primaryOf(zone: ColonEntry, name: string, folder: string | undefined): 
     defaultTtl: DEFAULT_TTL,
     transfers: peers('provide-xfr').map(({ at, text, key }) => ({
       at,
-      addresses: text.endsWith('/0') && key !== 'BLOCKED' ? undefined : peerAt(text).address,
+      addresses: peerAt(text).address,
       key: key === 'BLOCKED' ? undefined : key,
       isDenial: key === 'BLOCKED',
     })),

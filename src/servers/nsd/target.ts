@@ -1,7 +1,7 @@
 import { relative, withAncestors } from '../../dns/name';
 import type { Namespace } from '../../pipeline/model/namespace';
-import { addressesOf } from '../../pipeline/model/transfer';
 import type { Zone } from '../../pipeline/model/zone';
+import type { KeyUse } from '../../pipeline/read/server/settings';
 import { refuseArrangement } from '../common/colon-checks';
 import { endpoint, type ColonServer, type ColonZone } from '../common/colon-server';
 import { colonTarget } from '../common/colon-target';
@@ -44,14 +44,17 @@ export const NSD: DrivenTarget = {
 
 function nsdContext(zones: readonly ColonZone[]): object {
   return {
-    zones: zones.map(({ domain, dataFile, key, primaries, notified, allowed }) => {
-      const signed = (address: string): string => `${address} ${key ? `"${key.name}"` : 'NOKEY'}`;
+    zones: zones.map(({ domain, dataFile, primaries, notified, allowed }) => {
+      const signed = (address: string, key: KeyUse | undefined): string =>
+        `${address} ${key ? `"${key.name}"` : 'NOKEY'}`;
       const options = [
-        ...primaries.map((peer) => `request-xfr: ${signed(endpoint(peer))}`),
-        ...addressesOf(primaries).map((address) => `allow-notify: ${signed(address)}`),
-        ...notified.map((peer) => `notify: ${signed(endpoint(peer))}`),
-        ...(key && allowed.length === 0 ? EVERY_ADDRESS : allowed).map(
-          (one) => `provide-xfr: ${signed(one)}`,
+        ...primaries.map((peer) => `request-xfr: ${signed(endpoint(peer), peer.key)}`),
+        ...new Set(primaries.map(({ address, key }) => `allow-notify: ${signed(address, key)}`)),
+        ...notified.map((peer) => `notify: ${signed(endpoint(peer), peer.key)}`),
+        ...allowed.flatMap(({ address, key }) =>
+          (address === undefined ? EVERY_ADDRESS : [address]).map(
+            (one) => `provide-xfr: ${signed(one, key)}`,
+          ),
         ),
       ];
       return { domain, dataFile, options };

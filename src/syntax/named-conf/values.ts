@@ -21,6 +21,10 @@ export function flagOr(...words: string[]): Shape {
   return (cursor) => cursor.skip('true', 'false', '1', '0') || cursor.oneOf(['yes', 'no', ...words]);
 }
 
+export function isNo(text: string | undefined): boolean {
+  return /^(?:no|false|0)$/i.test(text ?? '');
+}
+
 export function isYes(text: string | undefined): boolean {
   return /^(?:yes|true|1)$/i.test(text ?? '');
 }

@@ -26,6 +26,30 @@ describe('nsd.conf', () => {
     expect(result.notes).toContain('left out secondary zones: b.test');
   });
 
+  test('keeps networks, several keys, and who is not notified', async () => {
+    const lines = [
+      'notify: 192.0.2.1 "xfr"',
+      'notify: 192.0.2.2 NOKEY',
+      'provide-xfr: 192.0.2.1 "xfr"',
+      'provide-xfr: 192.0.2.2 NOKEY',
+      'provide-xfr: 192.0.2.3 "xfr"',
+      'provide-xfr: 198.51.100.0/24 "hosted"',
+      'provide-xfr: 0.0.0.0/0 "roaming"',
+    ];
+    const result = await nsd(lines.map((line) => ` ${line}\n`).join(''));
+    expect(result.said).toEqual([]);
+    expect(
+      indexOf(result)
+        .match(/(?:notify|provide-xfr):.*/g)
+        .sort(),
+    ).toEqual(lines.sort());
+  });
+
+  test('a key that may copy from every address needs no secondaries', async () => {
+    const { said, yaml } = await nsd(' provide-xfr: 0.0.0.0/0 xfr\n provide-xfr: ::0/0 xfr\n');
+    expect([said, /key: xfr/.test(yaml), /secondaries/.test(yaml)]).toEqual([[], true, false]);
+  });
+
   test('lets nobody copy a zone whom NSD keeps out', async () => {
     const result = await nsd(
       ' provide-xfr: 192.0.2.0/24 NOKEY\n provide-xfr: 192.0.2.2 BLOCKED\n notify: 192.0.2.1 NOKEY\n notify: 192.0.2.2 NOKEY\n notify: 198.51.100.1 NOKEY\n',

@@ -35,17 +35,19 @@ export function onDisk<T>(work: (disk: Source) => T | Promise<T>): Promise<T> {
 const REPEAT_MS = 250;
 
 /** A deploy mostly waits for other programs, so the last word is repeated until there is a new one. */
-export function withSteadyProgress<T>(work: (progress: Progress) => Promise<T>): Promise<T> {
-  return withProgress((progress) => {
+export function withSteadyProgress<T>(work: (progress: Progress) => T | Promise<T>): Promise<T> {
+  return withProgress(async (progress) => {
     let last: Parameters<Progress> | undefined;
     const timer = setInterval(() => {
       if (last) progress(...last);
     }, REPEAT_MS);
-    return work((...news) => {
-      last = news;
-      progress(...news);
-    }).finally(() => {
+    try {
+      return await work((...news) => {
+        last = news;
+        progress(...news);
+      });
+    } finally {
       clearInterval(timer);
-    });
+    }
   });
 }

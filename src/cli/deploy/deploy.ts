@@ -91,7 +91,7 @@ async function deploy(source: Source, request: DeployRequest): Promise<void> {
     return source.read(path);
   };
   const compiled = await withSteadyProgress((progress) =>
-    Promise.resolve(compile({ ...source, read, progress }, request, TARGETS)),
+    compile({ ...source, read, progress }, request, TARGETS),
   );
   const { project, collector } = compiled;
   const isFleet = goesToServers(request, project);

@@ -29,3 +29,8 @@ test.each([
   expect(outcome).toMatchObject({ status: 2, stderr: expect.stringContaining(`${program} cannot reach`) });
   expect(readFileSync(join(folder, 'called'), 'utf8')).toBe(`${args.replace('FOLDER', folder)}\n`);
 });
+
+test('a deploy of a project that cannot be read says so, and ends', () => {
+  const outcome = nozone(['deploy', '-c', 'absent', '--out', 'out'], { cwd: scratch({}) });
+  expect(outcome).toMatchObject({ status: 2, stderr: expect.stringContaining('absent does not exist') });
+});

@@ -82,6 +82,10 @@ export function outlineOf(
   const limits = verbose ? WHOLE : BRIEF;
   const ofKind = (kind: ZoneChange['kind']): ZoneChange[] => zones.filter((zone) => zone.kind === kind);
   const changed = ofKind('changed');
+  // Only a dynamic zone that comes back is added with records that it had before.
+  const returning = ofKind('added')
+    .map((zone) => ({ ...zone, rrsets: zone.rrsets.filter(({ kind }) => kind !== 'added') }))
+    .filter(({ rrsets }) => rrsets.length > 0);
   const dynamic = changed.filter(({ isDynamic, rrsets }) => isDynamic && rrsets.length > 0);
   const dynamicRemark = `A render leaves the records of a dynamic zone as they are: ${zoneList(dynamic, limits)}`;
   return {
@@ -93,7 +97,9 @@ export function outlineOf(
       })),
       ...domainParagraphs(ofKind('removed'), '-', against, limits),
       ...domainParagraphs(ofKind('added'), '+', against, limits),
-      ...sharedChanges(verbose ? zones : changed).map((change) => changeParagraph(change, against, limits)),
+      ...sharedChanges(verbose ? zones : [...changed, ...returning]).map((change) =>
+        changeParagraph(change, against, limits),
+      ),
     ],
     risks: riskSummaries(zones, limits),
     summary: summaryOf({ zones, server }),
@@ -112,7 +118,10 @@ function domainParagraphs(
 ): Paragraph[] {
   if (zones.length === 0) return [];
   const lines = zones.slice(0, limits.lines).map((zone) => {
-    const records = zone.rrsets.reduce((sum, { added, removed }) => sum + added.length + removed.length, 0);
+    const records = zone.rrsets.reduce(
+      (sum, { kept, added, removed }) => sum + kept.length + (sign === '+' ? added : removed).length,
+      0,
+    );
     const listed = zone.cause ? `, ${causePlace(zone.cause, against)}` : '';
     return { sign, text: `domain ${zoneName(zone)} (${count(records, 'record')}${listed})` };
   });

@@ -41,11 +41,12 @@ export function folderSide(
   const kept = ledgerIn(source, folders.data).deployed?.kept;
   return zones.map((zone) => {
     // Without any data file, the folder is a confdir, whose stanzas say where the data is.
-    const elsewhere =
-      kept?.get(dataFilePath({ domain: zone.domain, view: zone.view })) ??
-      (dataFiles.length > 0 ? undefined : optionValue(zone.statements ?? [], 'file'));
+    const file = kept?.get(dataFilePath({ domain: zone.domain, view: zone.view }));
+    const elsewhere = file ?? (dataFiles.length > 0 ? undefined : optionValue(zone.statements ?? [], 'file'));
     const path = resolve(folders.data, elsewhere ?? dataFilePath({ domain: zone.domain, view: zone.view }));
-    return { ...zone, records: needsRecords(zone) ? recordsOf(path, zone.domain) : [] };
+    const storage =
+      file === undefined ? {} : { storage: { file, journal: optionValue(zone.statements ?? [], 'journal') } };
+    return { ...zone, ...storage, records: needsRecords(zone) ? recordsOf(path, zone.domain) : [] };
   });
 }
 

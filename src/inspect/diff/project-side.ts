@@ -9,7 +9,7 @@ import type { ConfiguredSettings, Layout } from '../../pipeline/target';
 import { Provenance } from '../provenance/provenance';
 import { serialAmong, type Side } from './side';
 
-/** Zones keep the serials of `earlier`, since a template may put one into other records. */
+/** Zones keep the serials of `earlier`, since a template may put one into other records, and the files that they were taken over with. */
 export function projectSide(
   compiled: Compiled,
   layout: Layout,
@@ -17,9 +17,12 @@ export function projectSide(
   isWanted: (zone: ZoneId) => boolean = () => true,
 ): Side {
   const { project, namespaces, template } = compiled;
+  const keptFiles =
+    layout.keptFiles ??
+    new Map(earlier.flatMap((zone) => (zone.storage ? [[zoneKey(zone), zone.storage]] : [])));
   // Two projects are compared in the words of their `named`, which lead back to their lines.
   const [inNamed, inOwnWords] = [...new Set([compiled.targets[0], layout.target])].map(({ output }) =>
-    output.zonesOfProject(compiled, layout),
+    output.zonesOfProject(compiled, { ...layout, keptFiles }),
   );
   const read = [...project.zones.values()].flatMap(({ name, generate }) => [
     name.file,

@@ -12,6 +12,8 @@ export interface SideZone extends ZoneId, ZoneConfiguration {
   /** With names relative to the domain: see `inZone`. Zones that share the list are compared once. */
   readonly records: readonly DnsRecord[];
   readonly isSecondary?: boolean;
+  /** For a zone of a folder that was taken over, and stays where the server had it. */
+  readonly storage?: { readonly file: string; readonly journal: string | undefined };
   /** Only a project's dynamic zone has this. What others write in its open RRsets is no difference. */
   readonly isOpen?: IsOpen | undefined;
   /** For a dynamic zone on a server: see `SharedZone`. */

@@ -1,4 +1,5 @@
 // Knot, through knotc.
+import { resolve } from 'node:path';
 import { groupBy, memoize } from '../../base/collections';
 import { zoneKey, type ZoneId } from '../../dns/zone-id';
 import { colonValue, entriesByName, entryName, valuesOf, type ColonEntry } from '../../syntax/colon-conf';
@@ -71,8 +72,16 @@ function openKnot(colon: ColonServer, context: DriverContext): ServerDriver {
     // With -b, knotc waits, and fails if a zone does not load. For a signed zone there is no other proof.
     reload: (zones) => control.runAll(inBatches(zones).map((domains) => ['-b', 'zone-reload', ...domains])),
     // The journal of a signed zone holds the whole zone. Once that is out of date, Knot cannot sign the zone again.
-    dropJournals: (zones) =>
-      control.runAll(inBatches(zones).map((domains) => ['-b', '-f', 'zone-purge', ...domains, '+journal'])),
+    async dropJournals(zones) {
+      const purge = (...filters: string[]): string[][] =>
+        inBatches(zones).map((domains) => ['-b', '-f', 'zone-purge', ...domains, ...filters]);
+      // The first is for the zones that it has, and the second for the others.
+      const results = await control.runEach(purge('+journal'));
+      const failed = results.find(({ ok }) => !ok);
+      if (failed && !failed.output.includes('no such zone'))
+        throw control.failureOf(failed.args, failed.output);
+      if (failed) await control.runAll(purge('+orphan', '+journal'));
+    },
     updates: {
       async send({ domain }, updates) {
         for (const program of transactionCommands(control.words, domain, updates)) {
@@ -90,7 +99,18 @@ function openKnot(colon: ColonServer, context: DriverContext): ServerDriver {
     },
     declaredZones,
     async group(configuration) {
-      const user = serverSetting(entriesOf(configuration, 'knot'), 'user')?.split(':')[0];
+      const entries = entriesOf(configuration, 'knot');
+      const listen = entries.flatMap((one) => (one.section === 'control' ? valuesOf(one, 'listen') : []));
+      const rundir = serverSetting(entries, 'rundir') ?? '/run/knot';
+      // `user` without a group leaves Knot in the one that it was started in. Its socket shows which that is.
+      const path = resolve(
+        configuration.folder,
+        rundir,
+        control.optionValue('-s') ?? listen[0] ?? 'knot.sock',
+      );
+      const socket = (await machine.read([{ path, withBytes: false }])).get(path);
+      if (socket) return socket.uid === 0 || socket.uid === machine.userId ? undefined : socket.gid;
+      const user = serverSetting(entries, 'user')?.split(':')[0];
       return user === undefined ? undefined : groupOfUser(machine, user);
     },
   };

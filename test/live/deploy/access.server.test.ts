@@ -1,5 +1,5 @@
 // Who can read what a deploy writes. Only root can run a server as another user.
-import { chmodSync, chownSync, statSync } from 'node:fs';
+import { chmodSync, chownSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
 import { describeWith, describeWithBind } from '../../support/bind';
@@ -34,6 +34,26 @@ describeWithBind('deploy under umask 077', () => {
     expect(statSync(configuration)).toMatchObject({ uid, gid, mode: 0o100600 });
     expect(['inside', 'outside'].map((view) => modeOf(join(site.out, view)))).toEqual([0o755, 0o775]);
   });
+});
+
+describeWith('Knot', 'deploy to a Knot of another user', () => {
+  for (const user of ['nobody', 'nobody:daemon']) {
+    testAsRoot(`lets ${user} read the keys`, async () => {
+      const site = await primary('knot');
+      const { folder, configuration } = site.server;
+      await site.restart(() => {
+        writeFileSync(
+          configuration,
+          readFileSync(configuration, 'utf8').replace('\n', `\n  user: ${user}\n`),
+        );
+        outputOf('chown', ['-R', 'nobody', folder]);
+      });
+      const key = join(scratch({ 'xfr.key': keyFileText('xfr') }), 'xfr.key');
+      site.project(zone('a', 'a.test', OLD, 'transfer: {key: xfr}'), `keys: {xfr: {file: ${key}}}`);
+      expect(deployPrivately(site)).toMatchObject({ status: 0, stderr: '' });
+      expect([site.address('a.test'), modeOf(join(site.out, 'nozone-keys.conf'))]).toEqual([OLD, 0o640]);
+    });
+  }
 });
 
 for (const [software, target] of [

@@ -81,6 +81,11 @@ remote-control:\n  control-enable: yes\n  control-interface: "${folder}/nsd.sock
     const script = `server ${LOOPBACK} ${port}\nzone ${zone}\nadd ${name} 60 A 192.0.2.50\nsend\n`;
     return (await run('nsupdate', ['-v', '-k', key], home, script)).status === 0;
   };
+  const deployArgs = (...more) => [
+    ...['deploy', '--target', target, '--out', join(folder, 'live'), '--server', `${LOOPBACK}:${port}`],
+    ...(more.includes('--rndc') ? [] : ['--rndc', control]),
+    ...more,
+  ];
   const data = (name, type = 'A') => ask(name, type).answers.map((record) => record.data);
   return {
     folder,
@@ -91,12 +96,8 @@ remote-control:\n  control-enable: yes\n  control-interface: "${folder}/nsd.sock
     update,
     nozone,
     read: (name) => readFileSync(join(folder, name), 'latin1'),
-    deploy: (...more) =>
-      nozone(
-        ...['deploy', '--target', target, '--out', join(folder, 'live'), '--server', `${LOOPBACK}:${port}`],
-        ...(more.includes('--rndc') ? [] : ['--rndc', control]),
-        ...more,
-      ),
+    deployArgs,
+    deploy: (...more) => nozone(...deployArgs(...more)),
     async restart() {
       await daemon.stop();
       daemon = await startDaemon(program, args, ready);

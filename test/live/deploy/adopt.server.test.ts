@@ -1,7 +1,10 @@
 import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from '@jest/globals';
+import { cliPath } from '../../support/cli';
 import { eventually } from '../../support/daemon';
+import { testAsRoot } from '../../support/root';
+import { outputOf } from '../../support/run';
 import { writeFiles } from '../../support/scratch';
 import { keyFileText } from '../../support/servers';
 import { handKept, isRoot, SECRET, ZONE_FILE } from './adopt-support';
@@ -84,7 +87,7 @@ describe('BIND', () => {
     expect(load.signed.map((zone) => server.data(zone, 'DNSKEY'))).toEqual(keys);
     expect((await server.deploy('--adopt')).stdout).toContain('nothing was reloaded');
     const { stdout } = await server.nozone('diff', '--against', join(server.folder, 'live'));
-    expect(stdout).not.toMatch(/plain\.test|signed\.test/);
+    expect(stdout).not.toMatch(/plain\.test|signed\.test|journal/);
     expect(stdout).not.toBe('');
   }, 120_000);
 
@@ -201,6 +204,24 @@ ${statement('dynamic', DYNAMIC)}${statement('part', 'allow-transfer { key upd; }
     },
     120_000,
   );
+});
+
+// A rename over the mount would fail, and one over its source would cut it. It lasts as long as the shell.
+testAsRoot('a named.conf that is mounted as a file stays mounted', async () => {
+  const server = await handKept('bind', () => ({ 'zones.conf': '', 'twin.conf': '', ...zoneFiles('plain') }));
+  const twin = join(server.folder, 'twin.conf');
+  writeFiles(server.folder, { 'main.conf': server.read('main.conf') + statement('plain') });
+  await server.restart();
+  writeFiles(server.home, { 'nozone.yaml': project({ plain: '' }) });
+  changeAddress(server);
+  const script =
+    'mount --bind "$0" "$1" && mount --bind "$1" "$0" && to=$1 && shift && "$@" && cmp "$0" "$to"';
+  const deploy = [process.execPath, cliPath, ...server.deployArgs('--adopt')];
+  outputOf('unshare', ['-m', 'sh', '-c', script, server.main, twin, ...deploy], { cwd: server.home });
+  expect(server.read('main.conf')).toContain('nozone.conf');
+  expect(server.read('main.conf')).not.toContain('plain.db');
+  await server.restart();
+  await expectChanged(server, ['plain.test']);
 });
 
 test('NSD: zones and a key are taken over, with the settings that an include gave them', async () => {

@@ -1,76 +1,15 @@
 // Deploys to zones that another client updates all the while.
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterEach, describe, expect, test } from '@jest/globals';
+import { describe, expect, test } from '@jest/globals';
 import { nozone } from '../../support/cli';
 import { eventually } from '../../support/daemon';
-import { outputOf } from '../../support/run';
 import { scratch } from '../../support/scratch';
-import { keyFileText } from '../../support/servers';
-import { NEW, OLD, primary, zone } from './support';
+import { NEW, OLD } from './support';
+import { GRANT, shared, VIEWS } from './updates-support';
 
-const GRANT = 'updates: {upd: {names: ["*.pool", _acme-challenge]}}';
 const POLICY =
   'update-policy: [grant upd subdomain pool.a.test. ANY, grant upd name _acme-challenge.a.test. TXT]';
-const VIEWS = 'views: {inside: {match-clients: [127.0.0.1]}, outside: {match-clients: [127.0.0.2]}}';
-
-const clients = [];
-afterEach(() => Promise.all(clients.splice(0).map((stop) => stop())));
-
-/** `from` is the address of the other writer, and of the questions. */
-async function shared(target, { options = '', top = '', from = '127.0.0.1' } = {}) {
-  const site = await primary(target, { options });
-  const { root, server } = site;
-  const key = join(root, 'upd.key');
-  writeFileSync(key, keyFileText('upd'));
-  const head = `server 127.0.0.1 ${server.port}\nlocal ${from}\nzone a.test\n`;
-  const dig = (...words) =>
-    outputOf('dig', ['-r', '-b', from, '@127.0.0.1', '-p', `${server.port}`, ...words]);
-  const ask = (name, type = 'A') => dig('+short', name, type).split('\n').filter(Boolean).sort();
-  return {
-    ...site,
-    ask,
-    dig,
-    /** Enough records stay that no change deletes too many. */
-    write(records, more, dns = '[a.example.net., b.example.net.]') {
-      const filler = Array.from({ length: 12 }, (_, index) => `f${index}: {A: ${OLD}}`);
-      const body = `domains: a.test, dns: ${dns}, records: {${[...filler, records]}}, ${more}`;
-      site.project(`  a: {${body}}\n`, `keys: {upd: {file: upd.key}}\n${top}`);
-    },
-    succeeds(...flags) {
-      const outcome = site.deploy(...flags);
-      expect(outcome).toMatchObject({ status: 0, stderr: '' });
-      return outcome;
-    },
-    update: (...lines) => outputOf('nsupdate', ['-k', key], { input: `${head}${lines.join('\n')}\nsend\n` }),
-    verify: () => nozone(['verify', '--server', `127.0.0.1:${server.port}`], { cwd: root }),
-    /** Adds one lease after another. The function that it gives stops it, and says what the server answered. */
-    async stream() {
-      const [log, stop] = [join(root, 'leases'), join(root, 'stop')];
-      const script = `i=0; until [ -e "$3" ]; do i=$((i + 1))
-        printf '%sadd h%s.pool.a.test 60 A 192.0.2.50\\nsend\\n' "$1" $i | nsupdate -v -k "$0" && r=taken || r=refused
-        echo $r h$i.pool.a.test >> "$2"; done`;
-      const ended = once(spawn('sh', ['-c', script, key, head, log, stop], { stdio: 'ignore' }), 'close');
-      const finish = async () => {
-        writeFileSync(stop, '');
-        await ended;
-        const names = (result) => readFileSync(log, 'utf8').match(new RegExp(`(?<=${result} ).*`, 'g')) ?? [];
-        return { taken: names('taken'), refused: names('refused') };
-      };
-      clients.push(finish);
-      await eventually(() => expect(readFileSync(log, 'utf8')).toContain('taken'));
-      return finish;
-    },
-    expectLeases: (names) =>
-      expect(
-        dig('+short', ...names)
-          .split('\n')
-          .filter(Boolean),
-      ).toHaveLength(names.length),
-  };
-}
 
 describe.each([
   ['BIND', 'bind', GRANT, {}],
@@ -239,18 +178,6 @@ describe.each(['bind', 'knot'])('%s', (target) => {
     await eventually(() => expect([site.ask('web.a.test'), site.ask('pc.pool.a.test')]).toEqual([[OLD], []]));
   });
 
-  test('a zone that leaves and comes back has its updates, and the project as it is by then', async () => {
-    const site = await shared(target);
-    site.write(`web: {A: ${OLD}}`, GRANT);
-    site.succeeds();
-    site.update(`add pc.pool.a.test 60 A ${NEW}`);
-    site.project(zone('b', 'b.test'));
-    site.succeeds('--allow', 'domain-removed');
-    site.write(`web: {A: ${NEW}}`, GRANT);
-    site.succeeds('--allow', 'domain-removed');
-    expect([site.ask('web.a.test'), site.ask('pc.pool.a.test')]).toEqual([[NEW], [NEW]]);
-  });
-
   test('a file that was edited, and not loaded, does not come back once the zone is dynamic', async () => {
     const site = await shared(target);
     site.write(`web: {A: ${OLD}}`, '');
@@ -298,6 +225,20 @@ test.each(['', 'dnssec: true'])('a folder that is restored loses no update: %s',
   site.succeeds();
   await site.restart();
   await eventually(() => site.expectLeases(['early.pool.a.test', 'late.pool.a.test']), 10_000);
+});
+
+test('signing stops in a view whose folder is lost, with the updates kept', async () => {
+  const site = await shared('bind', { top: VIEWS });
+  site.write(`web: {A: ${OLD}}`, `${GRANT}, view: inside, dnssec: true`);
+  site.succeeds();
+  site.update(`add pc.pool.a.test 60 A ${NEW}`);
+  const serial = site.serial('a.test');
+  rmSync(site.out, { recursive: true });
+  site.write(`web: {A: ${OLD}}`, `${GRANT}, view: inside`);
+  site.succeeds('--allow', 'signing-changed');
+  await site.restart();
+  await eventually(() => site.expectLeases(['pc.pool.a.test']));
+  expect([site.isSigned('a.test'), site.serial('a.test') > serial]).toEqual([false, true]);
 });
 
 test('a change that outgrows one message arrives whole', async () => {

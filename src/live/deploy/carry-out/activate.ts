@@ -75,6 +75,23 @@ export async function activate(
   return seen;
 }
 
+/** A journal that leads on from a lost file keeps its zone from loading, and nothing can be had from it. */
+export async function loadPastOldJournals(goals: readonly Goal[], how: Activation): Promise<LiveZones> {
+  const { server } = how;
+  const zones = goals.map(({ zone }) => zone);
+  try {
+    await server.reload(zones);
+  } catch (error) {
+    await stopIfInterrupted();
+    if (!(error instanceof ServerFailure)) throw error;
+    const live = await server.liveZones(zones, false);
+    const stuck = zones.filter((zone) => !live.has(zoneKey(zone)));
+    await server.dropJournals?.(stuck);
+    await server.reload(stuck);
+  }
+  return activate(goals, false, how);
+}
+
 /** Sends commands, and remembers the failures that a rollback goes on past. */
 class CommandSender {
   hasFailedCommand = false;

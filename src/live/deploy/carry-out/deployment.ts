@@ -10,7 +10,7 @@ import type { DeployPlan } from '../plan/plan';
 import { optional, type DynamicStep, type Step } from '../plan/steps';
 import { undoOf } from '../plan/undo';
 import { listOfZones, type DeploySite } from '../site';
-import { activate, type Activation } from './activate';
+import { activate, loadPastOldJournals, type Activation } from './activate';
 import { takeDynamicStep } from './dynamic';
 import { readBack } from './read-back';
 
@@ -130,6 +130,9 @@ export class Deployment {
         if (step.configuration) assume(step.configuration);
         for (const [key, live] of await activate(step.goals, step.configuration !== undefined, how))
           this.lastSeen.set(key, live);
+        return;
+      case 'first-load':
+        for (const [key, live] of await loadPastOldJournals(step.goals, how)) this.lastSeen.set(key, live);
         return;
       default:
         return takeDynamicStep(step, how, (inverse) => this.inverses.push(inverse));

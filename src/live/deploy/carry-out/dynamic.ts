@@ -1,7 +1,7 @@
 // The steps for zones that take updates.
 import { dirname } from 'node:path';
 import { removalOf } from '../../../base/machine';
-import { compareRRsets, RRsets, type DnsRecord } from '../../../dns/rrset';
+import { compareRRsets, rrsetKey, RRsets, type DnsRecord } from '../../../dns/rrset';
 import { greatestSerial, isSerialAbove } from '../../../dns/serial';
 import { inverseOf } from '../../../dns/update';
 import { zoneName } from '../../../dns/zone-id';
@@ -21,7 +21,15 @@ import { zoneFileOf } from '../plan/old-data';
 import type { DynamicStep, DynamicZone } from '../plan/steps';
 import { activate, type Activation } from './activate';
 import { describeRRset, makeEdits, raiseSerial, readZone } from './updates';
-import { liveZoneOf, readFile, replaceFile, replaceFrozen, savedFile } from './zone-files';
+import {
+  liveZoneOf,
+  readFile,
+  recordsIn,
+  replaceFile,
+  replaceFrozen,
+  savedFile,
+  withEdits,
+} from './zone-files';
 
 type StepOf<Kind> = DynamicStep & { readonly kind: Kind };
 
@@ -50,6 +58,8 @@ export async function takeDynamicStep(
       return makeStatic(step, how, keep);
     case 'move':
       return move(step, how, keep);
+    case 'move-back':
+      return moveBack(step, how);
     case 'thaw':
       // A zone that the server has dropped by now comes back unfrozen.
       return (await liveZoneOf(step, how)) && how.server.updates?.thaw([step.zone]);
@@ -66,12 +76,17 @@ export async function takeDynamicStep(
   }
 }
 
-/** No plan could show the change, so it may undo nobody else's. */
+/** Its journal may have more than the plan knew of. What others wrote there is not undone. */
 async function updateOnceLoaded(step: StepOf<'reconcile'>, how: Activation): Promise<DynamicStep> {
   const { zone, path, journals } = step;
-  const shared = { ...step.shared, served: await readZone(zone, how) };
+  let served = await readZone(zone, how);
+  if (!step.isSigned && served.some(({ type }) => type === 'RRSIG')) {
+    await unsign(step, how);
+    served = await readZone(zone, how);
+  }
+  const shared = { ...step.shared, served };
   const differences = compareRRsets(new RRsets(withoutOthersRecords(shared)), new RRsets(shared.wanted));
-  const [foreign] = foreignChanges(shared, differences);
+  const foreign = foreignChanges(shared, differences).find((one) => !step.overwrites.includes(rrsetKey(one)));
   if (!foreign) return { kind: 'update', zone, path, journals, edits: editsOf(differences, shared.isOpen) };
   throw new ServerFailure(
     `${zoneName(zone)} came back with its earlier data, in which somebody else may have changed ${describeRRset(foreign, zone)}`,
@@ -86,21 +101,46 @@ async function move(
   keep: (inverse: DynamicStep) => void,
 ): Promise<void> {
   const { machine, server } = how;
-  const sources: SharedZone[] = [];
-  const serials: number[] = [];
-  for (const { zone, shared } of step.from) {
-    keep({ kind: 'thaw', zone, path: step.path, journals: [] });
-    await server.updates?.freeze?.(zone);
-    const served = await readZone(zone, how);
-    sources.push({ ...shared, served: unsigned(served) });
-    serials.push(serialAmong(served));
+  const sources: (DynamicZone & SharedZone)[] = [];
+  for (const { shared, ...source } of step.from) {
+    keep({ kind: 'thaw', ...source });
+    await server.updates?.freeze?.(source.zone);
+    sources.push({ ...source, ...shared, served: unsigned(await readZone(source.zone, how)) });
   }
+  const serials = sources.map(({ served }) => serialAmong(served));
   const { path, journals, zone, data } = step;
   const carried = Buffer.from(`\n${zoneFileOf(zone.domain, othersRecordsIn(sources), 0)}`);
   const text = withSerialAbove(Buffer.concat([data, carried]), zone.domain, serials);
   // The zone may have been at this path before.
   const stale = [...journals, ...server.companions.signedCopyOf(path)].map(removalOf);
   await machine.install({ folders: [dirname(path)], phases: [stale, [{ path, text }]] });
+  for (const source of sources)
+    keep({ ...source, kind: 'move-back', frozen: source.served, successor: step, seed: Buffer.from(text) });
+}
+
+/** The successor refuses updates from here on, since the server drops it with the old configuration. */
+async function moveBack(step: StepOf<'move-back'>, how: Activation): Promise<void> {
+  const { zone, path, frozen, successor, seed } = step;
+  const { machine, server } = how;
+  // A question about a zone without a view may be answered from any view.
+  const isStillServed = zone.view !== undefined && (await liveZoneOf(step, how));
+  if (isStillServed || !(await liveZoneOf(successor, how))) return;
+  await server.updates?.freeze?.(successor.zone);
+  const served = unsigned(await readZone(successor.zone, how));
+  const taken = compareRRsets(new RRsets(recordsIn(seed, zone.domain)), new RRsets(served));
+  // Another of the zone's successors may have added its updates already.
+  const file = recordsIn(await readFile(path, how), zone.domain);
+  const old = isSerialAbove(serialAmong(file), serialAmong(frozen)) ? unsigned(file) : frozen;
+  const records = withEdits(
+    old,
+    editsOf(taken, () => true),
+  );
+  await machine.install({
+    folders: [dirname(path)],
+    phases: [server.companions.signedCopyOf(path).map(removalOf)],
+  });
+  const data = Buffer.from(zoneFileOf(zone.domain, records, serialAmong(old)));
+  await replaceFile(step, data, [serialAmong(old), serialAmong(served)], how);
 }
 
 /** The server takes no more updates by now. A zone that is frozen for this would stay so when it is next dynamic. */
@@ -116,6 +156,8 @@ async function makeStatic(
   keep({ ...step, data: Buffer.from(zoneFileOf(zone.domain, unsigned(served), serialAmong(served))) });
   const serial = await replaceFile(step, step.data, [before?.served, before?.loaded], how);
   await activate([{ zone, reload: 'at-once', state: 'loaded', serial, before }], false, how);
+  // It is about to take updates again, and Knot cannot add to the whole zone that its journal has from before.
+  if (how.isRollback && before?.loaded !== undefined) await how.server.dropJournals?.([zone]);
 }
 
 async function emptyJournal(target: DynamicZone, how: Activation): Promise<void> {

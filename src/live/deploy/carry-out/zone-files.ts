@@ -1,6 +1,7 @@
 // The file of a dynamic zone, which can be replaced only while the server takes no updates and has written its last.
 import { SourceFile } from '../../../base/file';
 import { removalOf } from '../../../base/machine';
+import type { Name } from '../../../dns/name';
 import { inZone, rdataKey, rrsetKey, RRsets, type DnsRecord } from '../../../dns/rrset';
 import { isSerialAbove } from '../../../dns/serial';
 import { isOvertaken, updatesFor, type RRsetEdit } from '../../../dns/update';
@@ -98,8 +99,7 @@ export function editFrozen(
     const report = (): never => {
       throw refusal;
     };
-    const file = new SourceFile('', old?.toString() ?? '');
-    const records = Array.from(readZoneFile(file, { origin: domain, report }), (one) => inZone(one, domain));
+    const records = recordsIn(old, domain, report);
     // named would serve a changed RRset with its old signature.
     if (records.length === 0 || records.some(({ type }) => type === 'RRSIG')) throw refusal;
     return Buffer.from(zoneFileOf(domain, withEdits(records, edits), serialAmong(records)));
@@ -111,7 +111,16 @@ export function editFrozen(
   return replaceFrozen(target, edited, how, ifFrozen);
 }
 
-function withEdits(records: readonly DnsRecord[], edits: readonly RRsetEdit[]): DnsRecord[] {
+export function recordsIn(
+  text: Buffer | undefined,
+  origin: Name,
+  report = (): void => undefined,
+): DnsRecord[] {
+  const file = new SourceFile('', text?.toString() ?? '');
+  return Array.from(readZoneFile(file, { origin, report }), (one) => inZone(one, origin));
+}
+
+export function withEdits(records: readonly DnsRecord[], edits: readonly RRsetEdit[]): DnsRecord[] {
   const updates = updatesFor(edits, new RRsets(records)).filter((update) => !isOvertaken(update));
   const ttls = new Map(updates.map(({ edit, ttl }) => [rrsetKey(edit), ttl]));
   const removed = new Set(

@@ -28,7 +28,7 @@ export interface Observation
   extends
     Pick<DeploySite, 'folders' | 'status' | 'files' | 'configuration' | 'namedConf' | 'keptFiles'>,
     ComingConfiguration {
-  readonly server: Pick<ServerDriver, 'name' | 'companions' | 'needsPrimer'>;
+  readonly server: Pick<ServerDriver, 'name' | 'companions' | 'needsPrimer' | 'dropJournals'>;
   /** That of the data files' folder. */
   readonly ledger: Ledger;
   /** By `zoneKey`: the project's zones, the folder's, and those that are served though no statement will be left for them. */

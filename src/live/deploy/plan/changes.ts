@@ -1,4 +1,5 @@
 // What differs between what is served and the project, as people are shown it.
+import { must } from '../../../base/invariant';
 import { zoneKey, type ZoneId } from '../../../dns/zone-id';
 import { compareSides } from '../../../inspect/diff/compare';
 import { compareServerSides } from '../../../inspect/diff/compare-settings';
@@ -6,14 +7,22 @@ import { folderServerSide } from '../../../inspect/diff/folder-side';
 import type { Plan, ZoneChange } from '../../../inspect/diff/plan';
 import { projectServerSide, projectSide } from '../../../inspect/diff/project-side';
 import type { SideZone } from '../../../inspect/diff/side';
+import { dataFilePath } from '../../../pipeline/model/file-names';
 import { ledgerIn } from '../../../pipeline/render/ledger';
 import { isSettled, type Observation, type ObservedZone } from '../observe/observation';
 import type { Wanted } from '../wanted';
 import { deployedStates } from './deployed';
 import { dynamicChange } from './dynamic';
+import type { Moves } from './moves';
+import { returningChange } from './returns';
 import { signingAtRisk } from './signing';
 
-export function changesOf(seen: Observation, wanted: Wanted, reseeded: ReadonlySet<string>): Plan {
+export function changesOf(
+  seen: Observation,
+  wanted: Wanted,
+  reseeded: ReadonlySet<string>,
+  moves: Moves,
+): Plan {
   const all = [...seen.zones.values()];
   // A zone that is settled stands on both sides without its records, so that its view does too.
   const settled = all.filter(isSettled).map(({ domain, view }) => ({ domain, view, records: [] }));
@@ -27,7 +36,12 @@ export function changesOf(seen: Observation, wanted: Wanted, reseeded: ReadonlyS
       ...(reseeded.has(zoneKey(zone)) && { isOpen: undefined }),
     }),
   );
+  const inProject = new Map(now.map((zone) => [zoneKey(zone), zone]));
   const changes = compareSides([...settled, ...old], [...settled, ...now]).zones.flatMap((change) => {
+    const key = zoneKey(change);
+    const own = inProject.get(key);
+    if (own && change.kind === 'added' && !moves.has(key))
+      return returningChange(seen, must(seen.zones.get(key), 'the observation of a zone'), own, change);
     if (change.kind !== 'changed') return change;
     // Whether signing changes is told by the server's whole configuration, and matters only if the zone is served signed.
     const risks = change.risks.filter(({ kind }) => kind !== 'signing-changed');
@@ -40,14 +54,14 @@ export function changesOf(seen: Observation, wanted: Wanted, reseeded: ReadonlyS
   };
 }
 
-/** What the server has. A zone that it does not serve stands as the folder has it. */
+/** What the server has. A static zone that it does not serve stands as the folder has it. */
 function oldSideOf(seen: Observation, zone: ObservedZone, wanted: Wanted): SideZone | undefined {
   const { domain, view, inFolder, served, live } = zone;
   const deployed = wanted.zone(zone)?.options.isDynamic ? deployedStates(seen, zone) : undefined;
   if (served) return { domain, view, ...inFolder, records: served.records, deployed };
   // A deploy that was killed leaves files of zones, and of whole views, that the server never had.
   const wasServed = !seen.ledger.deployed?.unfinished && (inFolder?.records.length ?? 0) > 0;
-  const isKept = wasServed || (deployed !== undefined && zone.written !== undefined);
+  const isKept = wasServed && !seen.ledger.dynamic.has(dataFilePath(zone));
   return live || isKept || !wanted.zone(zone) ? inFolder && { ...inFolder, deployed } : undefined;
 }
 

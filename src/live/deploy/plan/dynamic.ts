@@ -20,11 +20,13 @@ import type { Wanted } from '../wanted';
 import { deployedStates, recordOf, recordPathOf, takesUpdates } from './deployed';
 import type { ZoneLoad } from './loads';
 import { isFileServed, zoneFileOf } from './old-data';
-import { install, optional, order, type DynamicStep, type Step } from './steps';
+import { install, optional, order, type DynamicStep, type DynamicZone, type Step } from './steps';
 
 export interface DynamicPlan {
   /** They come before any file is installed. */
   readonly preparation: readonly Step[];
+  /** The zones whose lost file those bring back. It may have more updates by the time of the install. */
+  readonly restored: readonly DynamicZone[];
   /** They follow the step in which the server takes its new configuration. */
   readonly steps: readonly DynamicStep[];
   /** The records of what was deployed, while either the old or the new may be served, and afterwards. */
@@ -36,8 +38,6 @@ export interface DynamicPlan {
 export function dynamicChange(seen: Observation, wanted: Wanted, change: ZoneChange): ZoneChange {
   const zone = must(seen.zones.get(zoneKey(change)), 'the observation of a zone');
   if (isSeededFromProject(zone)) return change;
-  // Its file says nothing of its journal, so its records are compared once it is loaded.
-  if (!zone.live) return { ...change, rrsets: [], risks: [] };
   const shared = {
     ...sharedZoneOf(seen, wanted, zone),
     served: (zone.served ?? zone.inFolder)?.records ?? [],
@@ -100,6 +100,7 @@ export function planDynamic(
   const loadOf = new Map(loads.map((load) => [load.zone, load]));
   const [preparation, steps, lastSteps]: [Step[], DynamicStep[], DynamicStep[]] = [[], [], []];
   const [recordsMeanwhile, recordsAfter]: [FileChange[], FileChange[]] = [[], []];
+  const restored: DynamicZone[] = [];
   for (const own of wanted.zones) {
     const load = loadOf.get(own);
     if (!own.options.isDynamic && !load) continue;
@@ -111,13 +112,11 @@ export function planDynamic(
     if ((load?.becomesStatic || load?.signing === 'starts') && mayBeUnsaved(seen, zone, journals))
       preparation.push(...rewriteFile(zone));
     // named cannot write the zone while the folder of its view is lost.
-    else if (
-      load?.signing === 'starts' &&
-      zone.written === undefined &&
-      live?.isDynamic &&
-      live.file === path
-    )
-      preparation.push(...rewriteFile(zone));
+    else if (load?.signing && zone.written === undefined && live?.isDynamic && live.file === path) {
+      const rewriting = rewriteFile(zone);
+      preparation.push(...rewriting);
+      if (rewriting.length > 0) restored.push(target);
+    }
     if (live && !takesUpdates(seen, zone)) {
       if (own.options.isDynamic) preparation.push(...beforeFirstUpdate(seen, zone, journals));
     } else if (live && load?.signing === 'starts' && journals.length > 0) {
@@ -139,26 +138,34 @@ export function planDynamic(
     if (isNew || shared.deployed.length !== 1 || !holds(seen.files, after.path, after.text))
       recordsAfter.push(after);
     else recordsMeanwhile.pop();
-    if (isNew && !live) continue;
+    if (!live) {
+      // A journal in the server's database outlasts the folder.
+      const hasPast = !isNew || (journals.length === 0 && !load?.isReseeded);
+      const overwrites = (changes.get(zoneKey(own))?.risks ?? []).flatMap((risk) =>
+        risk.kind === 'foreign-change' ? risk.rrsets : [],
+      );
+      const isSigned = zone.willBeDeclared?.signing !== '';
+      if (hasPast) steps.push({ kind: 'reconcile', ...target, shared, overwrites, isSigned });
+      continue;
+    }
 
     if (mayBeUnsaved(seen, zone, journals)) steps.push({ kind: 'save', ...target });
     else if (takesUpdates(seen, zone)) preparation.push(...undoEditsToFile(seen, zone, journals));
     // The signed copy was lost with the file, and named writes one only after a change.
     if (lacksSignedCopy(seen, zone) && !load?.signing)
       steps.push({ kind: 'raise-serial', ...target }, { kind: 'empty-journal', ...target });
-    if (load?.signing === 'stops' && live?.isSigned) {
+    if (load?.signing === 'stops' && live.isSigned) {
       // Without its signer, the zone falls back to the serial behind the signed one.
       if (live.loaded !== undefined && live.loaded !== live.served)
         preparation.push({ kind: 'raise-serial', ...target });
       steps.push({ kind: 'unsign', ...target });
     }
-    if (!live) steps.push({ kind: 'reconcile', ...target, shared });
-    else if (load?.isReseeded && journals.length > 0)
+    if (load?.isReseeded && journals.length > 0)
       steps.push({ kind: 'reseed', ...target, data: Buffer.from(load.text) });
     else if (differences.length > 0)
       steps.push({ kind: 'update', ...target, edits: editsOf(differences, shared.isOpen) });
   }
-  return { preparation, steps: [...steps, ...lastSteps], recordsMeanwhile, recordsAfter };
+  return { preparation, restored, steps: [...steps, ...lastSteps], recordsMeanwhile, recordsAfter };
 }
 
 /** Updates will be kept as changes to the file of a zone that was static, so that has to be what is served. */
@@ -197,7 +204,7 @@ function undoEditsToFile(seen: Observation, zone: ObservedZone, journals: readon
 }
 
 /** Writes what is served to the zone's file. */
-function rewriteFile({ domain, path, live, served }: ObservedZone): Step[] {
+export function rewriteFile({ domain, path, live, served }: ObservedZone): Step[] {
   // An update between the two readings would be in the file and in its journal, and named would refuse the pair.
   if (!live || !served?.isComplete || serialAmong(served.all) !== live.served) return [];
   // Knot takes a file for news unless its serial is below the signer's.

@@ -90,8 +90,13 @@ export function moveSteps(
 ): (DynamicStep & { readonly kind: 'move' })[] {
   return loads.flatMap(({ zone, path, text }) => {
     if (!moves.has(zoneKey(zone))) return [];
-    const journals = seen.server.companions.journalsOf(path, zone.options, seen.coming.folder);
-    const from = sourcesOf(seen, wanted, zone, moves);
-    return { kind: 'move', zone, path, journals, data: Buffer.from(text), from };
+    const journalsOf = (file: string): string[] =>
+      seen.server.companions.journalsOf(file, zone.options, seen.coming.folder);
+    const from = sourcesOf(seen, wanted, zone, moves).map((source) => ({
+      ...source,
+      path: source.zone.path,
+      journals: journalsOf(source.zone.path),
+    }));
+    return { kind: 'move', zone, path, journals: journalsOf(path), data: Buffer.from(text), from };
   });
 }

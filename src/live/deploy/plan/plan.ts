@@ -21,6 +21,7 @@ import { belongsToServer, goalOf, loadsOf, undeclared, withSigningTurn, type Zon
 import { moveSteps, movesOf, withMoveRisks } from './moves';
 import { withPrimers } from './primers';
 import { readBacksOf, type ReadBack } from './read-backs';
+import { beforeRemoval, oldJournalSteps } from './returns';
 import { dataFilesOf, type SerialRequest } from './serials';
 import { dropStaleSignedCopies, saveSignedCopies } from './signed-copies';
 import { install, order, type Step } from './steps';
@@ -60,7 +61,7 @@ export function planDeploy(seen: Observation, wanted: Wanted, request: PlanReque
   const moves = movesOf(seen, wanted, request.reseeded);
   // A zone that moves starts anew from the project, and is then given what others wrote.
   const reseeded = new Set([...request.reseeded, ...moves.keys()]);
-  const diff = withMoveRisks(seen, wanted, changesOf(seen, wanted, request.reseeded), moves);
+  const diff = withMoveRisks(seen, wanted, changesOf(seen, wanted, request.reseeded, moves), moves);
   const data = dataFilesOf(seen, wanted, diff, { ...request, reseeded });
   if (wanted.compiled.collector.hasErrors()) return undefined;
   const files = [...data, ...wanted.configurationFiles];
@@ -83,13 +84,26 @@ export function planDeploy(seen: Observation, wanted: Wanted, request: PlanReque
     kept: new Set(),
     serialIn: (path) => greatestSerial([byPath.get(path)?.written, byPath.get(path)?.live?.served]),
     retiring: new Map(removed.flatMap((zone) => (zone.live ? [[dataFilePath(zone), zone.live.served]] : []))),
-    deployed: underWay(seen, data, [...dynamic.steps, ...moving.flatMap(({ from }) => from)], request.commit),
+    deployed: underWay(
+      seen,
+      data,
+      [...dynamic.steps, ...moving, ...moving.flatMap(({ from }) => from)],
+      request.commit,
+    ),
   });
-  const installation = withoutFilesOf([...loads.filter((load) => load.becomesStatic), ...moving], whole);
+  const installation = withoutFilesOf(
+    [...loads.filter((load) => load.becomesStatic), ...moving, ...dynamic.restored],
+    whole,
+  );
   const seeds = loads
     .filter(({ zone, isReseeded, before }) => isReseeded && !before && !moves.has(zoneKey(zone)))
     .map(({ path, text }) => ({ path, text }));
-  const goals = [...loads.map(goalOf), ...undeclared(seen.willBeDeclared, removed).map(goneGoal)];
+  const oldJournals = oldJournalSteps(seen, loads);
+  const [tried, moved] = [new Set(oldJournals.tried), new Set([...moves.values()].flat())];
+  const goals = [
+    ...loads.filter((load) => !tried.has(load)).map(goalOf),
+    ...undeclared(seen.willBeDeclared, removed).map(goneGoal),
+  ];
   const steps: Step[] = [
     install({
       folders: installation.folders,
@@ -113,6 +127,7 @@ export function planDeploy(seen: Observation, wanted: Wanted, request: PlanReque
     ...thawLeftFrozen(seen),
     ...order('dropJournals', withSigningTurn(loads, 'starts')),
     { kind: 'serve', configuration: reconfigures ? coming : undefined, goals },
+    ...oldJournals.after,
     ...saveSignedCopies(seen, loads),
     ...dynamic.steps,
   ];
@@ -131,6 +146,11 @@ export function planDeploy(seen: Observation, wanted: Wanted, request: PlanReque
       ...dropStaleSignedCopies(seen, loads),
       ...preparation,
       ...dynamic.preparation,
+      ...beforeRemoval(
+        seen,
+        removed.filter((zone) => !moved.has(zone)),
+      ),
+      ...oldJournals.before,
       // The ledger goes first, so that the run after a killed one knows which zones to thaw.
       ...(moving.length > 0
         ? [install({ folders: distinctFolders(folders), phases: whole.phases.slice(0, 1) }), ...moving]

@@ -25,6 +25,13 @@ export function remarksOn(seen: Observation, deploy: DeployPlan, checkout: Check
   const unsigned = deploy.readBacks.map(({ zone }) => zone).filter((zone) => !loaded.has(zoneKey(zone)));
   const planned = new Set(plan.zones.map(zoneKey));
   const reseeded = loads.filter(({ isReseeded }) => isReseeded).map(({ zone }) => zone);
+  const domains = new Set(loads.map(({ zone }) => zone.domain));
+  const strays = deploy.removed.filter(
+    (zone) => !zone.declared && !zone.inFolder && !domains.has(zone.domain),
+  );
+  const returning = deploy.dynamic.steps.flatMap(({ kind, zone }) =>
+    kind === 'reconcile' && seen.zones.get(zoneKey(zone))?.written !== undefined ? zone : [],
+  );
   const behind = loads.filter(({ zone, isReseeded }) => !isReseeded && !planned.has(zoneKey(zone)));
   // Such as the keys of NSD or Knot, which no plan shows, or what a template adds.
   const unlisted = hasChanges(plan) ? [] : changed.filter(({ kind }) => kind !== 'data');
@@ -41,6 +48,10 @@ export function remarksOn(seen: Observation, deploy: DeployPlan, checkout: Check
       `${server.name} hands over no whole copy of ${listOfZones(unknown)}, by AXFR or otherwise. A record that only the server has is not in this plan, and would be dropped.`,
     seen.mayHaveUnknownZones &&
       `${shown(join(folders.conf, INDEX_FILE))} is missing, and ${server.name} does not list its zones. One that the project lacks is not in this plan, and would be dropped.`,
+    strays.length > 0 &&
+      `${server.name} has no statement left for ${listOfZones(strays)}, and drops such a zone at its next reload. To keep one, put its statement back, or add it to the project.`,
+    returning.length > 0 &&
+      `What others wrote in ${listOfZones(returning)} is still in the folder, and is served again.`,
     reseeded.length > 0 && `Reseeding drops every update that was made to ${listOfZones(reseeded)}.`,
     unlisted.length > 0 &&
       `The configuration changes in ${series(

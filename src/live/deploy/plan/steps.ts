@@ -1,12 +1,13 @@
 // What a deploy and its rollback are made of. A step is data, and carry-out/ knows how to take it.
 import type { InstallBatch } from '../../../base/machine';
+import type { DnsRecord } from '../../../dns/rrset';
 import type { RRsetEdit } from '../../../dns/update';
 import type { ZoneId } from '../../../dns/zone-id';
 import type { SharedZone } from '../../../inspect/diff/other-writers';
 import type { ServerConfiguration } from '../../../servers/common/driver';
 import type { Goal } from './goals';
 
-export type Step = (InstallStep | OrderStep | ServeStep | DynamicStep) & {
+export type Step = (InstallStep | OrderStep | ServeStep | FirstLoadStep | DynamicStep) & {
   /** It tidies up, so that its failure is none of the deploy. */
   readonly isOptional?: boolean;
 };
@@ -31,6 +32,12 @@ export interface ServeStep {
   readonly goals: readonly Goal[];
 }
 
+/** Loads zones that the server has just been given. One that does not load beside an old journal loses that. */
+export interface FirstLoadStep {
+  readonly kind: 'first-load';
+  readonly goals: readonly Goal[];
+}
+
 export interface DynamicZone {
   readonly zone: ZoneId;
   readonly path: string;
@@ -42,7 +49,13 @@ export type DynamicStep = DynamicZone &
   (
     | { readonly kind: 'update'; readonly edits: readonly RRsetEdit[] }
     /** Works the edits out first, for a zone that was not served when the plan was made. */
-    | { readonly kind: 'reconcile'; readonly shared: Omit<SharedZone, 'served'> }
+    | {
+        readonly kind: 'reconcile';
+        readonly shared: Omit<SharedZone, 'served'>;
+        /** By `rrsetKey`: others' changes that the plan undoes. */
+        readonly overwrites: readonly string[];
+        readonly isSigned: boolean;
+      }
     /** Each replaces all its records. */
     | { readonly kind: 'reseed'; readonly data: Buffer }
     | { readonly kind: 'make-static'; readonly data: Buffer }
@@ -50,7 +63,14 @@ export type DynamicStep = DynamicZone &
     | {
         readonly kind: 'move';
         readonly data: Buffer;
-        readonly from: readonly { readonly zone: ZoneId; readonly shared: Omit<SharedZone, 'served'> }[];
+        readonly from: readonly (DynamicZone & { readonly shared: Omit<SharedZone, 'served'> })[];
+      }
+    /** Writes the file of a zone that was frozen with the records `frozen`, and adds what `successor` has taken since it had `seed`. */
+    | {
+        readonly kind: 'move-back';
+        readonly frozen: readonly DnsRecord[];
+        readonly successor: DynamicZone;
+        readonly seed: Buffer;
       }
     /** `save` has the server write what it serves to its files. */
     | { readonly kind: 'raise-serial' | 'unsign' | 'save' | 'empty-journal' | 'thaw' }

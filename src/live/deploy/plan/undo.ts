@@ -80,7 +80,7 @@ export function undoOf(seen: Observation, plan: DeployPlan, attempt: Attempt): U
     stranded,
     steps: [
       // They need the configuration that the changes were made under.
-      ...attempt.inverses,
+      ...attempt.inverses.filter(({ kind }) => kind !== 'thaw'),
       restoreFiles(seen, plan, attempt, data, companions),
       // A file that was removed has come back without its group.
       optional(install({ grants: grantsFor(seen, [], plan.installation.removed) })),
@@ -88,12 +88,27 @@ export function undoOf(seen: Observation, plan: DeployPlan, attempt: Attempt): U
       ledgers(false),
       ...(rereads ? [optional({ kind: 'serve', configuration: seen.configuration, goals: [] })] : []),
       serve,
+      ...(hasAccepted ? unsigning(seen, loads) : []),
+      // Until now, their names may have stood for the zones that took their place.
+      ...attempt.inverses.filter(({ kind }) => kind === 'thaw'),
     ],
     closing: [
       install({ phases: [created.flatMap(({ path }) => allOf(path)).map(removalOf), oldRecords] }),
       ledgers(true),
     ],
   };
+}
+
+/** A zone whose data the server keeps still has the signatures that it got meanwhile. */
+function unsigning(seen: Observation, loads: readonly ZoneLoad[]): DynamicStep[] {
+  return loads.flatMap((load) => {
+    const { zone, path, before, signing } = load;
+    if (!before || signing !== 'starts' || !belongsToServer(load)) return [];
+    const journals = seen.server.companions.journalsOf(path, zone.options, seen.coming.folder);
+    const wasStatic = seen.declared.get(zoneKey(zone))?.isDynamic === false;
+    // named changes no static zone, and keeps the signatures of one apart from it.
+    return wasStatic && journals.length > 0 ? [] : { kind: 'unsign', zone, path, journals };
+  });
 }
 
 /** The file that a static zone gets back, and what shows that the server has it. */

@@ -94,12 +94,13 @@ export async function startSite(target, transfersToDeploy) {
       const [program, flags, ready] = DAEMONS[target];
       daemon = await startDaemon(program, [...flags, '-c', server.configuration], ready);
     },
-    /** The result is undefined if the deploy was killed, which it is before its action number `killAt`. */
-    deploy(project, flags, killAt?) {
+    /** The result is undefined if the deploy ends without a report. It gets the signal before its action number `killAt`. */
+    deploy(project, flags, killAt?, signal = 'SIGKILL') {
       writeFiles(root, { 'nozone.yaml': textOf(project, target) });
       const killer = {
         NODE_OPTIONS: `--require ${JSON.stringify(join(__dirname, 'kill-at.cjs'))}`,
         KILL_AT: `${killAt}`,
+        KILL_SIGNAL: signal,
         KILL_FOLDER: server.folder,
       };
       const { status, stdout, stderr } = nozone(
@@ -110,7 +111,7 @@ export async function startSite(target, transfersToDeploy) {
         ],
         { cwd: root, env: killAt ? killer : {} },
       );
-      if (killAt && status === null) return undefined;
+      if (killAt && status === null && (!stdout || signal === 'SIGKILL')) return undefined;
       if (!stdout) throw new Error(`the deploy exits ${status} without a report: ${stderr}`);
       const { plan, servers, diagnostics } = JSON.parse(stdout);
       return { status, plan, diagnostics, ...servers[0] };

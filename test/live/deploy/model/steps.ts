@@ -26,6 +26,7 @@ class Run {
     const zones = Object.fromEntries(DOMAINS.map((domain) => [domain, newZone()]));
     this.project = { zones, hasViews: false, serial: this.pick(['increment', 'date']) };
     zones['a.test'].isDynamic = target !== 'nsd';
+    zones['b.test'].isDynamic = target !== 'nsd' && this.below(2) === 0;
   }
 
   below(limit) {
@@ -152,6 +153,28 @@ class Run {
     }
   }
 
+  /** Ctrl-C leaves the old answers, or comes too late to stop the deploy. */
+  async interrupt() {
+    const { oracle, project, site } = this;
+    if (!this.settled) return this.deploy();
+    this.edit();
+    const { plan } = this.attempt(['--force', '--dry-run']);
+    const at = 1 + this.below(this.pick([14, 30, 60]));
+    const result = site.deploy(project, ['--force'], at, 'SIGINT');
+    this.note(`deploy --force (Ctrl-C at ${at}): ${result?.outcome ?? 'no report'}`);
+    if (result?.outcome === 'rollback-failed') throw new Error(result.errors.join('\n'));
+    const isDone = ['deployed', 'unchanged'].includes(result?.outcome);
+    const served = await site.readAtRest();
+    if (isDone) {
+      oracle.release(project, plan);
+      oracle.expectProject(served, project);
+      this.settled = structuredClone(project);
+    } else {
+      await eventually(() => oracle.expectUnchanged(site.read()), LOADING_MS);
+    }
+    oracle.see(served);
+  }
+
   async restart() {
     if (this.isDamaged) return this.deploy();
     // NSD's children outlive a kill. Knot does not end while an update waits for a killed deploy's transaction.
@@ -206,11 +229,12 @@ class Run {
       [6, () => this.edit()],
       [7, () => this.deploy()],
       [3, () => (this.edit(), this.deploy(1 + this.below(this.pick([6, 14, 30]))))],
+      [3, () => this.interrupt()],
       [4, () => this.restart()],
       [ifWritable(6), () => this.othersUpdate()],
       [ifWritable(2), () => this.toggle('isSigned')],
       [ifWritable(2), () => this.toggle('isDynamic')],
-      [1, () => this.toggle('isListed', 'b.test')],
+      [2, () => this.toggle('isListed', 'b.test')],
       [target === 'bind' ? 1 : 0, () => this.moveViews()],
       [1, () => this.loseFolder()],
       [1, () => this.restoreFolder()],

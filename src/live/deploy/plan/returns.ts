@@ -1,0 +1,92 @@
+// Zones that took updates, leave the project, and come back. Such a zone keeps its file, and the server its journal.
+import { inZone, rrsetKey, type DnsRecord } from '../../../dns/rrset';
+import { sortedBy } from '../../../base/order';
+import { zoneKey } from '../../../dns/zone-id';
+import { compareRecords } from '../../../inspect/diff/compare';
+import { foreignChanges } from '../../../inspect/diff/other-writers';
+import { differenceOf, type ZoneChange } from '../../../inspect/diff/plan';
+import type { SideZone } from '../../../inspect/diff/side';
+import { dataFilePath } from '../../../pipeline/model/file-names';
+import { PreviousFile } from '../../../pipeline/render/previous';
+import { isJournal } from '../../../syntax/zone-file/journal';
+import { withoutSignerRecords } from '../../verify/queries';
+import type { Observation, ObservedZone } from '../observe/observation';
+import { deployedStates, takesUpdates } from './deployed';
+import { rewriteFile } from './dynamic';
+import { goalOf, type ZoneLoad } from './loads';
+import { optional, order, type Step } from './steps';
+
+/** Each is left with a file that has all its records, so that the plan of its return can be made from that. */
+export function beforeRemoval(seen: Observation, removed: readonly ObservedZone[]): Step[] {
+  return removed.flatMap((zone) => {
+    const { path, live, written } = zone;
+    if (!live || written === undefined || !takesUpdates(seen, zone)) return [];
+    const target = { zone, path, journals: seen.server.companions.allOf(path).filter(isJournal).slice(0, 1) };
+    // Without its signed copy, it would come back with the serial behind the signed one.
+    const isBehind = live.loaded !== undefined && live.loaded !== live.served;
+    const steps: Step[] = [
+      ...rewriteFile(zone),
+      ...(isBehind ? [{ kind: 'raise-serial', ...target } as const] : []),
+      { kind: 'empty-journal', ...target },
+    ];
+    return steps.map(optional);
+  });
+}
+
+/** The records in the file of a zone that took updates, and is not served. */
+function keptRecordsOf({ files, ledger }: Observation, zone: ObservedZone): DnsRecord[] | undefined {
+  const { domain, path, live } = zone;
+  const file = !live && ledger.dynamic.has(dataFilePath(zone)) && PreviousFile.open(files, path, domain);
+  if (!file) return undefined;
+  const all = Array.from(
+    file.records(() => undefined),
+    (record) => inZone(record, domain),
+  );
+  return withoutSignerRecords(
+    all,
+    [],
+    all.some(({ type }) => type === 'RRSIG'),
+  );
+}
+
+/** To its clients the zone is new. The RRsets that it kept, and that the deploy changes, are shown with what they were. */
+export function returningChange(
+  seen: Observation,
+  zone: ObservedZone,
+  now: SideZone,
+  change: ZoneChange,
+): ZoneChange {
+  const served = keptRecordsOf(seen, zone);
+  if (!served) return change;
+  const [{ domain, view }, { isOpen }, deployed] = [zone, now, deployedStates(seen, zone)];
+  const changed = compareRecords({ domain, view, records: served, deployed }, now);
+  const foreign = isOpen
+    ? foreignChanges({ served, wanted: now.records, deployed, isOpen }, changed.map(differenceOf))
+    : [];
+  const rrsets = new Map([...change.rrsets, ...changed].map((rrset) => [rrsetKey(rrset), rrset]));
+  return {
+    ...change,
+    rrsets: sortedBy([...rrsets.values()], rrsetKey),
+    risks: foreign.length > 0 ? [{ kind: 'foreign-change', rrsets: foreign.map(rrsetKey) }] : [],
+  };
+}
+
+/** For a server that keeps journals in a database, where one outlasts both its zone and the folder. */
+export function oldJournalSteps(
+  { server, ledger, zones }: Observation,
+  loads: readonly ZoneLoad[],
+): { before: Step[]; tried: ZoneLoad[]; after: Step[] } {
+  const arriving = server.dropJournals ? loads.filter(({ before }) => !before) : [];
+  const needsJournal = ({ zone, isReseeded }: ZoneLoad): boolean =>
+    zone.options.isDynamic ? !isReseeded : zones.get(zoneKey(zone))?.willBeDeclared?.movesSerial === true;
+  const afresh = arriving.filter((load) => !needsJournal(load)).map(({ zone }) => zone);
+  // After a killed deploy, the file may be as new as one that is written now.
+  const tried = arriving.filter(
+    (load) => needsJournal(load) && (!load.oldData || ledger.deployed?.unfinished),
+  );
+  return {
+    before: order('dropJournals', afresh).map(optional),
+    tried,
+    after: tried.length > 0 ? [{ kind: 'first-load', goals: tried.map(goalOf) }] : [],
+  };
+}

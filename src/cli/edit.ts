@@ -3,7 +3,7 @@ import { dirname, resolve } from 'node:path';
 import { Collector } from '../base/diagnostics/collector';
 import { withoutSecrets } from '../base/diagnostics/secrets';
 import { closest, count, quote } from '../base/diagnostics/wording';
-import { attempt, EnvironmentError, Invalid } from '../base/errors';
+import { attempt, Invalid } from '../base/errors';
 import type { SourceFile } from '../base/file';
 import { openFile, type Source } from '../base/source';
 import { withoutFinalDot } from '../dns/name';
@@ -20,6 +20,7 @@ import { TARGETS } from '../servers/targets';
 import { pairOf } from '../syntax/tree';
 import { parsingOnce } from '../syntax/yaml/read';
 import { command, missingArgument, type Command } from './common/command';
+import { checkEditable, refusal, withFile } from './common/editing';
 import { PROJECT_FLAGS, single } from './common/flags';
 import { oldWarnings } from './common/new-warnings';
 import { onDisk } from './common/progress';
@@ -143,14 +144,6 @@ function judge(source: Source, edited: Source, configs: readonly string[], chang
   return lost ? refusal(lost, change.zone) : { ...verdict, old: oldWarnings(verdict.diagnostics, before) };
 }
 
-export function refusal({ at, message, hint }: Invalid, zone?: string): CheckResult {
-  if (!at) throw new EnvironmentError(message, hint);
-  const collector = new Collector();
-  const report = zone === undefined ? collector.report : collector.within({ zone });
-  report({ rule: 'wrong-shape', at, message, hint });
-  return { ok: false, diagnostics: collector.list() };
-}
-
 interface Found {
   /** The one that defines the zone. */
   readonly file: SourceFile;
@@ -180,23 +173,4 @@ function zoneOfDomain({ zones }: Project, domain: string): string | undefined {
   const isIt = ({ parsed }: { parsed?: string | undefined }): boolean =>
     parsed !== undefined && withoutFinalDot(parsed) === withoutFinalDot(domain);
   return [...zones.values()].find(({ domains }) => domains.some(isIt))?.name.text;
-}
-
-export function checkEditable({ path, text }: SourceFile, bytes: Uint8Array | undefined): void {
-  if (/\.cfg$/i.test(path)) {
-    throw new EnvironmentError(
-      `${path} is not YAML`,
-      'edit it by hand, or turn it into YAML with nozone import',
-    );
-  }
-  if (!bytes || !Buffer.from(text).equals(bytes))
-    throw new EnvironmentError(`${path} is not UTF-8`, 'save it as UTF-8');
-}
-
-export function withFile(source: Source, path: string, text: string): Source {
-  const identity = source.identity(path);
-  return {
-    ...source,
-    read: (other) => (source.identity(other) === identity ? Buffer.from(text) : source.read(other)),
-  };
 }

@@ -200,7 +200,7 @@ function findingOn(zone: Zone, { namespaces }: Compiled, sightings: readonly Sig
     ),
   );
   const published = delegation?.ds.map(({ data }) => data) ?? [];
-  const readiness = readinessOf(zone, sightings, published, Date.now() / 1000);
+  const readiness = readinessOf(zone, sightings, Date.now() / 1000);
   const { keys } = readiness;
   const matches = (ds: Rdata, key: Rdata): boolean => dsMatches(ds, zone.domain, key);
   const isInParent =

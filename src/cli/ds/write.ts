@@ -14,7 +14,7 @@ import { compile, type Compiled } from '../../pipeline/compile';
 import type { Zone } from '../../pipeline/model/zone';
 import { readProjectFiles } from '../../pipeline/read/files';
 import { TARGETS } from '../../servers/targets';
-import { checkEditable, refusal, withFile } from '../edit';
+import { checkEditable, refusal, withFile } from '../common/editing';
 import { verdictOn, type CheckResult } from '../common/report';
 
 export interface Written extends CheckResult {

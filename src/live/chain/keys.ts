@@ -9,7 +9,8 @@ import { askOn, servedSerial, type Question, type Reply } from '../../servers/co
 import type { DeploySite } from '../deploy/site';
 import { recordsInReply } from '../verify/queries';
 
-const TYPES = ['SOA', 'NS', 'DNSKEY', 'CDS', 'CDNSKEY'];
+/** A server that has the parent too answers for the DS from that. */
+const TYPES = ['SOA', 'NS', 'DNSKEY', 'CDS', 'CDNSKEY', 'DS'];
 const RRSIG = { covered: 0, algorithm: 1, inception: 5, keyTag: 6 };
 
 export class Apex {

@@ -33,32 +33,22 @@ const MOST_BACKDATING = 90 * 60;
 /** The algorithm of a CDS that asks for the DS RRset to be removed (RFC 8078). */
 const REMOVAL = '0';
 
-/** `published` are the DS records that the project has for the zone, and `now` is in seconds. */
-export function readinessOf(
-  zone: Zone,
-  sightings: readonly Sighting[],
-  published: readonly Rdata[],
-  now: number,
-): Readiness {
+/** `now` is in seconds. */
+export function readinessOf(zone: Zone, sightings: readonly Sighting[], now: number): Readiness {
   const none = { keys: [], ds: [], otherKeys: [] };
   if (!isSigned(zone))
     return { ...none, state: 'unsigned', reasons: ['the project does not have it signed'] };
   const troubles = sightings.flatMap(({ server, trouble }) => (trouble ? `${server}: ${trouble}` : []));
   const asked = sightings.filter(({ trouble }) => !trouble);
   const apexes = asked.flatMap(({ apex }) => apex ?? []);
-  const naming = (rrset: readonly Rdata[]) => (key: Rdata) =>
-    rrset.some((ds) => dsMatches(ds, zone.domain, key));
+  const published = apexes.flatMap((apex) => apex.rdata('DS'));
+  const isPublished = (key: Rdata): boolean => published.some((ds) => dsMatches(ds, zone.domain, key));
 
   const isAskedFor = (key: Rdata): boolean => apexes.some((apex) => asksFor(apex, key));
   const all = distinct(apexes.flatMap((apex) => apex.rdata('DNSKEY')));
   const signing = all.filter((key) => apexes.some((apex) => apex.isSignedBy(key)));
   // A server may withdraw its CDS once the parent has the DS.
-  const candidates = [
-    all.filter(isAskedFor),
-    all.filter(naming(published)),
-    signing.filter(isEntryPoint),
-    signing,
-  ];
+  const candidates = [all.filter(isAskedFor), all.filter(isPublished), signing.filter(isEntryPoint), signing];
   const keys = candidates.find((some) => some.length > 0) ?? [];
 
   const where = (what: string, isSo: (apex: Apex | undefined) => boolean): string[] => {
@@ -71,7 +61,7 @@ export function readinessOf(
       (apex) => isWithKeys(apex) && !apex.isSignedBy(key),
     );
     // Only a policy publishes a CDS.
-    if (lacking.length > 0 || naming(published)(key) || signingOf(zone.options)?.policy === undefined)
+    if (lacking.length > 0 || isPublished(key) || signingOf(zone.options)?.policy === undefined)
       return lacking;
     const unasked = where(
       `there is no CDS for the key ${keyTag(key)}`,

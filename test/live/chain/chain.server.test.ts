@@ -70,7 +70,9 @@ describeWith('Knot', 'the chain of trust', () => {
       expect(risk()).toMatch(/key tag 1 matches no key/);
       write(undefined);
       expect(ds('--write', '--force').status).toBe(0);
+      expect(ds(CHILD).status).toBe(3);
       expect(deploy()).toMatchObject({ status: 0, stderr: '' });
+      expect(ds(CHILD).status).toBe(0);
       expect(risk()).toBeUndefined();
 
       write(right, '');
@@ -139,6 +141,15 @@ describeWith('Knot', 'the chain of trust', () => {
     expect(risk()).toMatch(/matches no key/);
     write(served());
     expect(risk()).toBeUndefined();
+  }, 120_000);
+
+  test('ds reads every view on a server that it can reach', async () => {
+    const { servers, write, run } = await startFleet({ p: 'bind' });
+    write({ top: VIEWS, zone: 'dnssec: true' });
+    expect(run('deploy').status).toBe(0);
+    const { domains } = JSON.parse(run('ds', '--format', 'json').stdout);
+    expect(domains.map(({ view, state }) => `${view} ${state}`)).toEqual(['inside wait', 'outside wait']);
+    expect(dsFromKey(servers.p.port, 'example.com')).toContain(domains[1].ds[0].digest);
   }, 120_000);
 
   test('ds asks every server, and gives the DS to no other domain of the parent', async () => {

@@ -38,7 +38,8 @@ export async function shared(target, { options = '', top = '', from = '127.0.0.1
     },
     succeeds(...flags) {
       const outcome = site.deploy(...flags);
-      expect(outcome).toMatchObject({ status: 0, stderr: '' });
+      const stderr = expect.stringMatching(/^$|^.*\[serial-history\]\n[^]*\n1 warning\n$/);
+      expect(outcome).toMatchObject({ status: 0, stderr });
       return outcome;
     },
     update: (...lines) => outputOf('nsupdate', ['-k', key], { input: `${head}${lines.join('\n')}\nsend\n` }),

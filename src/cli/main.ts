@@ -14,7 +14,7 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ['import', async () => (await import('./import.js')).importCommand],
   ['render', async () => (await import('./render.js')).renderCommand],
   ['validate', async () => (await import('./validate.js')).validateCommand],
-  ['diff', async () => (await import('./diff/diff.js')).diffCommand],
+  ['diff', async () => (await import('./diff/command.js')).diffCommand],
   ['deploy', async () => (await import('./deploy/deploy.js')).deployCommand],
   ['verify', async () => (await import('./verify.js')).verifyCommand],
   ['ds', async () => (await import('./ds/ds.js')).dsCommand],

@@ -1,5 +1,7 @@
 // Primaries and secondaries on loopback, configured by nothing but what nozone renders.
-import { createSocket, type Socket } from 'node:dgram';
+import { createSocket } from 'node:dgram';
+import { once } from 'node:events';
+import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { afterEach, expect, test } from '@jest/globals';
 import { render } from '../../src/cli/render';
@@ -15,7 +17,7 @@ import { keyFileText, START_SERVER, type Server } from '../support/servers';
 const TARGETS = ['bind', 'nsd', 'knot'] as const;
 const PATIENCE_MS = 30_000;
 const running: Named[] = [];
-const sockets: Socket[] = [];
+const sockets: { close(): unknown }[] = [];
 afterEach(() => sockets.splice(0).forEach((socket) => socket.close()));
 afterEach(() => Promise.all(running.splice(0).map((server) => server.stop())));
 
@@ -58,13 +60,20 @@ zones: {served: {inherits: base, transfer: {primaries: ${primary}, secondaries: 
   return { cwd, ports, describe, renderFor, start, change };
 }
 
-/** A port that keeps the datagrams which it is sent. */
+/** A port that keeps what it is sent. Knot notifies by TCP. */
 async function listener() {
-  const heard: string[] = [];
-  const socket = createSocket('udp4', (message) => heard.push(message.toString('latin1')));
-  await new Promise<void>((bound) => socket.bind(0, LOOPBACK, bound));
-  sockets.push(socket);
-  return { heard, port: socket.address().port };
+  const [port, heard] = [await freePort(), [] as string[]];
+  const hear = (message: Buffer) => heard.push(message.toString('latin1'));
+  const udp = createSocket('udp4', hear).bind(port, LOOPBACK);
+  const tcp = createServer((stream) =>
+    stream.on('data', (data) => {
+      hear(data);
+      stream.destroy();
+    }),
+  ).listen(port, LOOPBACK);
+  sockets.push(udp, tcp);
+  await Promise.all([once(udp, 'listening'), once(tcp, 'listening')]);
+  return { heard, port };
 }
 
 const siteAt = (address: string, more = '') =>

@@ -65,7 +65,10 @@ export class FleetChange {
     return results.every(({ kind }) => kind === 'live');
   }
 
-  private async changeSecondary({ name = '' }: Member, { state, plan }: Secondary): Promise<DeployOutcome> {
+  private async changeSecondary(
+    { name = '', layout }: Member,
+    { state, plan }: Secondary,
+  ): Promise<DeployOutcome> {
     const { server } = state.site;
     const result = await uninterruptibly(() => configureSecondary(state, plan, currentTime()));
     if (result.kind === 'failed') return { ...result, ...this.served(server.name, true) };
@@ -77,7 +80,9 @@ export class FleetChange {
       return server.refresh([...catalogs, ...zones]);
     };
     const look = (zones: readonly ZoneId[]): Promise<LiveZones> => server.liveZones(zones, false);
-    const expected = [...(await this.expected()), ...this.goneFrom(state)];
+    // One that reads catalogs may not admit to having any. To the others, a catalog is a zone like the rest.
+    const shown = layout.target.readsCatalogs ? state.live : state.willBeDeclared;
+    const expected = [...(await this.expected(shown)), ...this.goneFrom(state)];
     const lacks = await follow({ name, look, remind }, expected, this.here, this.progress);
     if (lacks.length === 0) await removeCopies(state);
     return this.liveUnless(lacks, server.name, hadWork);
@@ -117,8 +122,10 @@ export class FleetChange {
     return [...this.fleet.primaries.values()].some(({ plan }) => plan.hasWork);
   }
 
-  private async expected(): Promise<Expectation[]> {
-    return expectationsOf(this.fleet.compiled.zones, await (this.ofPrimaries ??= this.zonesOfPrimaries()));
+  /** A catalog that is not among those `shown` is seen only in its members. */
+  private async expected(shown?: ReadonlyMap<string, unknown>): Promise<Expectation[]> {
+    const zones = this.fleet.compiled.zones.filter((zone) => !zone.isCatalog || shown?.has(zoneKey(zone)));
+    return expectationsOf(zones, await (this.ofPrimaries ??= this.zonesOfPrimaries()));
   }
 
   /** A primary that does not answer leaves nothing to hold the secondaries to, which is their failure. */

@@ -33,17 +33,15 @@ export interface Follower {
   readonly remind?: (zones: readonly ZoneId[]) => Promise<void>;
 }
 
-/** A catalog shows in its members, and not every server admits to having one. A secondary may follow any primary. */
+/** A secondary may follow any primary. */
 export function expectationsOf(zones: readonly Zone[], ofPrimaries: readonly LiveZones[]): Expectation[] {
-  return zones
-    .filter(({ isCatalog }) => !isCatalog)
-    .map((zone) => {
-      const copies = ofPrimaries.flatMap((all) => all.get(zoneKey(zone)) ?? []);
-      const serial = lowest(copies.map(({ served }) => served));
-      const isFixed = ({ served, loaded, isSigned }: LiveZone): boolean =>
-        !isSigned && served === serial && loaded === serial;
-      return { zone, isGone: false, serial, isExact: !zone.options.isDynamic && copies.every(isFixed) };
-    });
+  return zones.map((zone) => {
+    const copies = ofPrimaries.flatMap((all) => all.get(zoneKey(zone)) ?? []);
+    const serial = lowest(copies.map(({ served }) => served));
+    const isFixed = ({ served, loaded, isSigned }: LiveZone): boolean =>
+      !isSigned && served === serial && loaded === serial;
+    return { zone, isGone: false, serial, isExact: !zone.options.isDynamic && copies.every(isFixed) };
+  });
 }
 
 /** For a server that only takes questions, which do not tell whose view they show. */

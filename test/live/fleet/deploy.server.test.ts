@@ -102,6 +102,15 @@ describeWith('Knot', 'one deploy for all', () => {
     expect(web()).toEqual(['192.0.2.10', '192.0.2.10']);
   }, 120_000);
 
+  test('brings the catalog of a secondary that gets no NOTIFY up to date', async () => {
+    const { write, run } = await startFleet({ p: 'bind', nsd: 'nsd', knot: 'knot' });
+    for (const domains of ['example.com', 'example.com, example.org']) {
+      write({ ...CATALOG, domains, secondary: 'notify: false' });
+      expect(run('deploy')).toMatchObject(succeeded);
+      expect(run('verify')).toMatchObject(succeeded);
+    }
+  });
+
   test('changes no server if a secondary has a statement of its own for a zone', async () => {
     const { servers, run, web } = await startFleet({ p: 'bind', nsd: 'nsd' });
     const { configuration, folder } = servers.nsd;

@@ -19,6 +19,8 @@ export interface Content {
   zone?: string;
   /** More lines for the top level. */
   top?: string;
+  /** More fields for each entry of `secondaries`. */
+  secondary?: string;
   /** Values that take the place of the servers' own. */
   entries?: Record<string, string>;
 }
@@ -33,16 +35,18 @@ export async function startFleet(targets: Record<string, Software>) {
   const isPrimary = (name: string) => name.startsWith('p');
   const entry = (name: string, { port, folder: own, configuration, control }: Server) =>
     `{address: '127.0.0.1:${port}', ssh: local, target: ${targets[name]}, role: ${isPrimary(name) ? 'primary' : 'secondary'}, out: ${own}/nozone, named-conf: ${configuration}, rndc: ${control.join(' ')}}`;
-  const peers = (primaries: boolean) =>
+  const peers = (primaries: boolean, more = '') =>
     started
       .filter(([name]) => isPrimary(name) === primaries)
-      .map(([, { port }]) => `{address: 127.0.0.1, port: ${port}}`);
-  const secondaries = peers(false).length > 0 ? `secondaries: [${peers(false).join(', ')}], ` : '';
+      .map(([, { port }]) => `{address: 127.0.0.1, port: ${port}, ${more}}`);
+  const secondaries = (more: string) =>
+    peers(false).length > 0 ? `secondaries: [${peers(false, more).join(', ')}], ` : '';
   const write = ({
     web = '192.0.2.10',
     domains = 'example.com',
     zone = '',
     top = '',
+    secondary = '',
     entries = {},
   }: Content = {}) => {
     writeFiles(folder, {
@@ -53,7 +57,7 @@ ${top}
 zones:
   served:
     dns: [ns1.example.net., ns2.example.net.]
-    transfer: {primaries: [${peers(true).join(', ')}], ${secondaries}key: xfr}
+    transfer: {primaries: [${peers(true).join(', ')}], ${secondaries(secondary)}key: xfr}
   site:
     inherits: served
     domains: [${domains}]

@@ -43,6 +43,7 @@ interface Job extends SignedText {
 }
 
 const KEY_TAG_FIELD = 6;
+const SHA1 = '1';
 
 export async function checkDnssec(
   machine: Machine,
@@ -81,9 +82,7 @@ class Checks {
 
   add(finding: ServedZone, all: readonly Anchor[]): void {
     const { zone, signed, method, unsigned, isUnsigned } = finding;
-    const anchors = all
-      .map((one) => ({ ...one, ds: one.ds.filter(hasKnownDigest) }))
-      .filter(({ ds }) => ds.length > 0);
+    const anchors = all.map((one) => ({ ...one, ds: heeded(one.ds) })).filter(({ ds }) => ds.length > 0);
     for (const anchor of anchors) this.follow(finding, anchor);
     if (!signed || isUnsigned) return;
     const signing = zone.provenance && signingOf(zone.provenance.zone.options);
@@ -146,6 +145,13 @@ class Checks {
   private fail(finding: ServedZone, text: string): void {
     append(this.faults, finding, { kind: 'bogus', text });
   }
+}
+
+/** Validators pass over a digest that they do not know, and over SHA-1 beside a better one (RFC 4509, section 3). */
+function heeded(ds: readonly Rdata[]): Rdata[] {
+  const known = ds.filter(hasKnownDigest);
+  const strong = known.filter((one) => fieldAt(one, 2) !== SHA1);
+  return strong.length > 0 ? strong : known;
 }
 
 function signaturesOver(records: readonly DnsRecord[], covered: string): DnsRecord[] {

@@ -4,6 +4,7 @@ import { attempt, Invalid } from '../../base/errors';
 import { APEX } from '../../dns/name';
 import { fieldAt } from '../../dns/rdata';
 import { rrsetKey, type DnsRecord, type RRsetId } from '../../dns/rrset';
+import { parseTime } from '../../dns/types/dnssec-kinds';
 import type { Signing } from '../../pipeline/model/options';
 import { TARGETS } from '../../servers/targets';
 import { bodyOf, optionValue } from '../../syntax/named-conf/syntax';
@@ -78,8 +79,4 @@ function marginFor(span: number, longestTtl: number, { signing, versions }: Sign
   return signing?.policy === 'default'
     ? Math.min(validity / 5, USUAL_REFRESH / 2)
     : Math.min(validity / 20, 2 * DAY);
-}
-
-function parseTime(text: string): number {
-  return Date.parse(text.replace(/(....)(..)(..)(..)(..)(..)/, '$1-$2-$3T$4:$5:$6Z')) / 1000;
 }

@@ -37,7 +37,7 @@ const dsOf = (address, port, domain, count = 1) =>
     return lines;
   });
 
-async function startTree(target: 'bind' | 'knot') {
+async function startTree(target: 'bind' | 'knot', statements = QUICK[target]) {
   const port = await freePort();
   const tree = project('');
   const write = (ds: string[], { signs = 'quick', glue = LOOPBACK, more = '' } = {}) =>
@@ -53,9 +53,7 @@ zones:
   child: {inherits: served, domains: example.test, delegate: true, dnssec: ${signs}, machines: {web: {ipv4: 192.0.2.1}}}
   ${more}`);
   write([]);
-  const server = kept(
-    await START_SERVER[target]({ port, include: await tree.render(), statements: QUICK[target] }),
-  );
+  const server = kept(await START_SERVER[target]({ port, include: await tree.render(), statements }));
 
   const top = project('');
   const writeRoot = (delegation: string) => {
@@ -214,6 +212,30 @@ describeWith('Unbound', 'verify and a validating resolver', () => {
     expect(result.text).toContain(`1 of 2 zones match (compared by ${allowsTransfer ? 'AXFR' : 'queries'})`);
   });
 
+  test.each([
+    [
+      'a gap in the NSEC chain',
+      true,
+      (zone) => zone.replace(/^web\S+\s+\d+\s+IN\s+(RRSIG\s+)?NSEC\s.*\n/gm, ''),
+      'Missing NSEC',
+    ],
+    [
+      'a damaged NSEC signature',
+      false,
+      signatureOver('web.example.test', 'NSEC'),
+      'covers web.example.test NSEC',
+    ],
+  ])('both refuse %s', async (_, allowsTransfer, change, words) => {
+    const { withResolver, verify, childDs, publish, serveCopies } = await startTree('bind');
+    await publish(await childDs());
+    await eventually(async () => expect((await verify()).status).toBe(0));
+    await (
+      await serveCopies(change, allowsTransfer)
+    )();
+    expect(await withResolver(({ judge }) => judge('web.example.test', 'AAAA'))).toBe('SERVFAIL');
+    expect(await verify()).toEqual(outcome(1, words));
+  });
+
   test('both refuse keys that only a key without a DS has signed well', async () => {
     const { server, judge, verify, childDs, publish, serveCopies } = await startTree('knot');
     const [old] = await childDs();
@@ -227,12 +249,21 @@ describeWith('Unbound', 'verify and a validating resolver', () => {
     expect(await verify()).toEqual(outcome(1, 'does not validate from the DS in the project'));
   });
 
-  test('both refuse signatures that have expired', async () => {
-    const policy = QUICK.knot;
-    QUICK.knot += '    rrsig-lifetime: 6\n    rrsig-refresh: 3\n    rrsig-pre-refresh: 1\n';
-    const { judge, verify, childDs, publish, serveCopies } = await startTree('knot').finally(
-      () => (QUICK.knot = policy),
+  // Unbound 1.26 takes this, against the advice of RFC 4509, so it is no judge here.
+  test('verify refuses a wrong DS beside a right one of SHA-1', async () => {
+    const { port, verify, childDs, publish } = await startTree('knot');
+    const [right] = await childDs();
+    const input = dig(LOOPBACK, port, 'example.test', 'DNSKEY');
+    const [weak] = outputOf('dnssec-dsfromkey', ['-1', '-f', '-', 'example.test'], { input }).match(
+      /(?<= DS ).*/,
     );
+    await publish([weak, `${tagOf(right)} 13 2 ${'AB'.repeat(32)}`]);
+    expect(await verify()).toEqual(outcome(1, 'has no key that matches the DS in the project'));
+  });
+
+  test('both refuse signatures that have expired', async () => {
+    const policy = `${QUICK.knot}    rrsig-lifetime: 6\n    rrsig-refresh: 3\n    rrsig-pre-refresh: 1\n`;
+    const { judge, verify, childDs, publish, serveCopies } = await startTree('knot', policy);
     await publish(await childDs());
     expect([await judge(), (await verify()).status]).toEqual(['secure', 0]);
     await (

@@ -70,7 +70,8 @@ describeWith('Knot', 'verify as a monitor', () => {
 
   test('fails the secondaries of a short policy once they stop transferring, and not before', async () => {
     const fleet = await startFleet({ p1: 'bind', s1: 'nsd', s2: 'knot' });
-    const times = 'signatures-validity 12; signatures-validity-dnskey 12; signatures-refresh 8;';
+    const times =
+      'signatures-validity 12; signatures-validity-dnskey 12; signatures-refresh 8; signatures-jitter 0;';
     appendFileSync(fleet.servers.p1.configuration, `dnssec-policy short { ${times} ${ONE_KEY} };\n`);
     fleet.write({ zone: 'dnssec: short' });
     expect(fleet.run('deploy')).toMatchObject({ status: 0 });
@@ -81,6 +82,32 @@ describeWith('Knot', 'verify as a monitor', () => {
     await eventually(() => expect(states()).toEqual(['matches', 'matches', 'matches']));
     await fleet.servers.p1.stop();
     await eventually(() => expect(states('--on', 's1,s2')).toEqual(['bogus', 'bogus']));
+  });
+
+  test.each([
+    ['bind', 'named: {allow-transfer: [any]}', 'AXFR'],
+    ['bind', 'named: {allow-transfer: [none]}', 'queries'],
+    ['knot', '', 'queries'],
+  ])('on %s with %j, takes wildcards, delegations and odd names', async (target, access, method) => {
+    const records = `records:
+      "*.wild": {TXT: any}
+      deep.empty.name: {A: 192.0.2.7}
+      moved: {DNAME: example.net.}
+      plain: {NS: ns.plain}
+      ns.plain: {A: 192.0.2.8}
+      safe: {NS: ns.example.net., DS: 1 13 2 ${'ab'.repeat(32)}}`;
+    const zones = site(
+      'dnssec: true',
+      'wildcard: web',
+      'aliases: {www: web, far: www.example.net.}',
+      access,
+      records,
+    );
+    const { tree, server } = await serve(
+      target,
+      `${zones}  odd: {inherits: site, domains: [0/26.2.0.192.in-addr.arpa], hostmaster: a@example.com, dns: [a.example.net.], machines: null, default: null, wildcard: null, aliases: null, records: null}\n`,
+    );
+    expect((await tree.verify(server)).text).toContain(`2 zones match (compared by ${method})`);
   });
 
   test('says that dnssec-verify is missing or broken, and does not pass', async () => {

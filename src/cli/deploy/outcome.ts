@@ -221,7 +221,7 @@ function complaintsOf({
     stale.length > 0 && (ofColleague ?? ofCheckout),
     unknown.length > 0 && {
       message: 'not all that the server has can be known',
-      hint: `let this machine transfer the zones, or let this user read the dump of rndc dumpdb; to drop what the project lacks, ${toAllow(unknown)}`,
+      hint: `let the server's machine transfer the zones without a key, or for BIND let this user read the dump of rndc dumpdb; to drop what the project lacks, ${toAllow(unknown)}`,
     },
     broken.length > 0 && {
       message: 'a DS record would have no key to match, and validating resolvers would fail',

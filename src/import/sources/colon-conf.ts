@@ -53,7 +53,9 @@ class ColonImport {
   private readonly paths = new Map<SourceFile, string>();
   /** The include of each file that is named outright, and not by a pattern. */
   private readonly includes = new Map<SourceFile, ColonInclude>();
-  private readonly keys = new Map<string, Declaration>();
+  /** By their canonical names. */
+  private readonly keys = new Map<string, Pick<Declaration, 'name' | 'at'>>();
+  private namesAPolicy = false;
   private readonly entries: readonly ColonEntry[];
 
   constructor(
@@ -81,8 +83,9 @@ class ColonImport {
       context.progress('Reading zones', index, setups.length);
       return context.trying('invalid-value', setup.at, () => this.readZone(setup)) ?? [];
     });
+    const keys = Array.from(this.keys.values(), ({ name, at }) => this.declaration(name, at));
     if (zones.length > 0) context.replaces('the imported zones');
-    return { zones, server: { views: [], acls: [], keys: [...this.keys.values()], target: reader.syntax } };
+    return { zones, server: { views: [], acls: [], keys, target: reader.syntax } };
   }
 
   private filesOf(include: ColonInclude): SourceFile[] {
@@ -148,7 +151,10 @@ class ColonImport {
     for (const { key } of copiersOf({ transfer })) if (key) this.declareKey(key.name, key.at);
     for (const grant of grants) this.declareKey(grant.key, grant.at);
     if (policy !== undefined) {
-      if (parseLabel(policy) !== 'default') context.note(STILL_NEEDED, `policy ${policy}`);
+      if (parseLabel(policy) !== 'default') {
+        this.namesAPolicy = true;
+        context.note(STILL_NEEDED, `policy ${policy}`);
+      }
       context.note(
         'the server signs these as before, and needs their keys to stay where they are',
         withoutFinalDot(domain),
@@ -177,20 +183,26 @@ class ColonImport {
     );
   }
 
-  /** The project includes a file that holds nothing but keys. Any other key stays where it is. */
   private declareKey(name: string, at: Place): void {
+    const id = canonicalName(parseLabel(name));
+    if (!this.keys.has(id)) this.keys.set(id, { name, at });
+  }
+
+  /** The project includes a file that holds nothing but keys. Any other key stays where it is. */
+  private declaration(name: string, at: Place): Declaration {
     const { context, entries } = this;
-    if (this.keys.has(canonicalName(parseLabel(name)))) return;
     const isKey = ({ section }: ColonEntry): boolean => section === 'key';
     const home = entries.find(
       (one) => isKey(one) && canonicalName(entryName(one) ?? '') === canonicalName(name),
     )?.file;
     const isOwn =
       home && entries.every((one) => one.file !== home || isKey(one)) && !/^\s*include:/m.test(home.text);
-    const [include, path] = isOwn ? [this.includes.get(home), this.paths.get(home)] : [];
+    // nozone.conf must come after a policy that it names, which is too late for the keys of the remotes above.
+    const [include, path] =
+      isOwn && !this.namesAPolicy ? [this.includes.get(home), this.paths.get(home)] : [];
     if (include) context.replaces(`include: ${quote(include.path)}`, include);
     else context.note(STILL_NEEDED, `key ${name}`);
     const file = include && path !== undefined ? context.onServer(path) : undefined;
-    this.keys.set(canonicalName(name), { name, at, file });
+    return { name, at, file };
   }
 }

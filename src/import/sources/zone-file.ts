@@ -31,7 +31,8 @@ export interface ZoneFileSource {
 }
 
 const RECORDS_A_STEP = 10_000;
-const OWN_BANNER = '; Written by nozone.';
+/** How nozone, Knot and NSD start a file that they write. */
+const BANNER = /^;+ (?:Written by nozone\.|Zone dump \(Knot|zone \S+ written by NSD)/;
 
 /** Without a named.conf, the folder that named ran in has to be looked for. */
 export function looseZoneSource(file: SourceFile, path: string, { source }: ImportContext): ZoneFileSource {
@@ -160,7 +161,7 @@ function contentOf(
   const hasOwnersComments =
     (!text.dialect || text.dialect === REGISTRAR) &&
     !isAxfrSource(text.file.path) &&
-    !text.file.text.startsWith(OWN_BANNER);
+    !BANNER.test(text.file.text);
   const report: Report = (fault) => {
     faults++;
     context.report(fault);

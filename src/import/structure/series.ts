@@ -14,6 +14,7 @@ const BLOCK_SECTIONS = new Set(['machines', 'names', 'aliases', 'txt', 'records'
 const FEWEST_GENERATED = 3;
 /** It keeps the search short where very many series have one range. */
 const MOST_COMPARED = 50;
+const VARIABLE = /\$\{.*?\}/g;
 
 export function withSeries(definitions: readonly ZoneOutline[]): ZoneOutline[] {
   const perMachine = forEachMachine(definitions);
@@ -35,7 +36,8 @@ export function withSeries(definitions: readonly ZoneOutline[]): ZoneOutline[] {
     const replaced = new Set(blocks.flatMap(({ replaces }) => replaces));
     const facts = definition.facts.filter((fact) => !replaced.has(fact));
     for (const { name: wish, variables, entries: templates, exceptions } of blocks) {
-      const name = names.take([wish]);
+      const fixed = (templates[0]?.path[1] ?? '').replace(VARIABLE, '');
+      const name = names.take(/[a-z]/.test(fixed) ? [wish, slug(fixed.replaceAll('-.', '.'))] : [wish]);
       if (isBase(definition)) baseNames.push(name);
       facts.push(
         { path: ['generate', name, 'for'], items: [item(variables)], topic: 'other' },
@@ -71,6 +73,14 @@ interface Format {
 
 const DECIMAL = /(?<!\d)\d{1,9}(?!\d)/g;
 const GROUP = /[\da-f]+/g;
+const LEADING_BYTES_OR_DECIMAL = new RegExp(`(?<=^(?:..){0,3})..|${DECIMAL.source}`, 'g');
+
+/** What finds the numbers of its owner, which may start with its own address, as `c0000201` does. */
+function numbersInOwner(fact: Fact): RegExp {
+  const bytes = /^[\da-f]{8}(?![^.])/.exec(fact.path[1] ?? '')?.[0].match(/../g);
+  const address = bytes?.map((byte) => parseInt(byte, 16)).join('.');
+  return address && factKey(fact).includes(`"${address}"`) ? LEADING_BYTES_OR_DECIMAL : DECIMAL;
+}
 
 /** The fact with each number of its owner and its values changed, in the order of writing. */
 function mapNumbers(fact: Fact, change: (digits: string) => string): Fact {
@@ -81,7 +91,7 @@ function mapNumbers(fact: Fact, change: (digits: string) => string): Fact {
   const isTtl = rest.at(-1) === 'ttl';
   return {
     ...fact,
-    path: [section, owner.replace(DECIMAL, change), ...rest],
+    path: [section, owner.replace(numbersInOwner(fact), change), ...rest],
     items: fact.items.map((one) => ({ ...one, value: isTtl ? one.value : mapText(one.value, inValue) })),
   };
 }
@@ -119,7 +129,7 @@ function blocksOfShape(entries: readonly Omit<NumberedEntry, 'numbers'>[]): Bloc
       ...entry,
       numbers: entry.digits.map((text, column) => parseInt(text, formats[column]?.radix)),
     }));
-  const keyColumns = first.fact.path[1]?.match(DECIMAL)?.length ?? 0;
+  const keyColumns = first.fact.path[1]?.match(numbersInOwner(first.fact))?.length ?? 0;
   const found = findSeries(rows, keyColumns, isEnough);
   // A comment above the first entry heads the block. Any other entry stays typed under its comment.
   const headed = new Set(
@@ -158,7 +168,7 @@ function blockOf({ rows, variables, sums }: Series<NumberedEntry>, formats: read
     return sum === undefined ? digits : `\${${sum}${format && ':'}${format}}`;
   });
   const [, owner = '', type = 'series'] = template.path;
-  const word = /[a-z][a-z-]*/.exec(owner.replace(/\$\{.*?\}/g, ' '))?.[0];
+  const word = /[a-z][a-z-]*/.exec(owner.replace(VARIABLE, ' '))?.[0];
   return {
     name: slug(word ?? type),
     variables: new Map(

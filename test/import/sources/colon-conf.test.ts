@@ -136,3 +136,8 @@ ${zone}`,
     expect((await knot(LEASES, '    zonefile-sync: -1\n')).said).toEqual(['knot.conf:21 left-out']);
   });
 });
+
+test("the banner and the footer of Knot's dump are no comments of the owner's", async () => {
+  const dump = `;; Zone dump (Knot DNS 3.4.6)\n${HEAD};; Written 2 records\n`;
+  expect((await imported({ 'example.com.zone': dump }, 'example.com.zone')).yaml).not.toContain('#');
+});

@@ -74,3 +74,15 @@ test('a list of names leaves _acme-challenge whole', () => {
   const body = names.map((name) => `_acme-challenge.${name} CNAME _acme-challenge.${name}.acme.test.`);
   expect(lone(body.join('\n')).generate['acme-challenge'].for).toEqual({ name: names });
 });
+
+test('names that spell their addresses in hexadecimal are a series, and two blocks have two names', () => {
+  const seats = (net, room) =>
+    lines(200, (n) => `c0a80${net}${n.toString(16).padStart(2, '0')}.${room} A 192.168.${net}.${n}`);
+  const { generate, machines } = lone(`${seats(1, 'east')}\n${seats(2, 'west')}`);
+  expect(machines).toBeUndefined();
+  expect(Object.keys(generate)).toEqual(['c', 'c0a802-west']);
+  expect(generate['c0a802-west']).toEqual({
+    for: { n: '1..200' },
+    machines: { 'c0a802${n:2x}.west': '192.168.2.${n}' },
+  });
+});

@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path';
 import { describePlace } from '../../../base/file';
 import { displayPath } from '../../../base/source';
 import { zoneKey, zoneName } from '../../../dns/zone-id';
+import { dataFilePath } from '../../../pipeline/model/file-names';
 import type { Observation } from '../observe/observation';
 import { install, type InstallStep } from '../plan/steps';
 import { listOfZones } from '../site';
@@ -36,10 +37,10 @@ export function keepCopies(seen: Takeover, now: Date): InstallStep[] {
 }
 
 export function remarksOnTakeover(seen: Observation): string[] {
-  const { files, folders, replaced, keptFiles, zones, server } = seen;
+  const { files, folders, replaced, keptFiles, zones, server, ledger } = seen;
   const moved = [...zones.values()].filter(
     (zone) =>
-      replaced.length > 0 &&
+      (replaced.length > 0 || ledger.deployed?.kept?.has(dataFilePath(zone))) &&
       zone.live &&
       zone.declared?.storage &&
       zone.willBeDeclared?.storage &&
@@ -60,7 +61,7 @@ export function remarksOnTakeover(seen: Observation): string[] {
       ),
     ...(moved.length > 0
       ? [
-          `${server.name} loads ${listOfZones(moved)} anew from the folder, since the old file is shared or is not text.`,
+          `${server.name} loads ${listOfZones(moved)} anew from the folder, since the old file is shared, is not text, or lies where ${server.name} cannot write.`,
         ]
       : []),
     ...(originalsOf(seen).length > 0 ? [`A copy of each file that is replaced is kept in ${copies}.`] : []),

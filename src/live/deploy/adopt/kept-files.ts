@@ -3,9 +3,10 @@
 import { basename, dirname, resolve } from 'node:path';
 import { groupBy } from '../../../base/collections';
 import { zoneKey, zoneName } from '../../../dns/zone-id';
+import { modeGranting } from '../../../host/file-access';
 import { confFilePath, dataFileName } from '../../../pipeline/model/file-names';
 import type { Zone } from '../../../pipeline/model/zone';
-import { ServerFailure } from '../../../servers/common/control-program';
+import { groupOfUser, ServerFailure } from '../../../servers/common/control-program';
 import { withRivals, type DeclaredZones } from '../../../servers/common/driver';
 import { relocated } from '../relocated';
 import { dataPathIn, pathOf, type DeploySite, type KeptFile } from '../site';
@@ -40,11 +41,14 @@ export async function withKeptFiles(site: DeploySite, zones: readonly Zone[]): P
   const candidates = [...inStatements, ...withoutStatements];
   if (candidates.length === 0) return site;
 
+  const barred = await barredFromWriting(site, own, candidates);
   const kept = await files.gather(() => {
     const isShared = candidates.some(({ isNew }) => isNew)
       ? sharing(site, declared, withoutStatements)
       : undefined;
-    return candidates.filter((one) => canStay(site, one) && !(one.isNew && isShared?.(one)));
+    return candidates.filter(
+      (one) => canStay(site, one) && !barred.has(one) && !(one.isNew && isShared?.(one)),
+    );
   });
   const stays = new Set(kept);
   const stuck = inStatements.find((one) => one.isDynamic && one.isNew && !stays.has(one));
@@ -77,6 +81,34 @@ function canStay({ files }: DeploySite, { domain, path, isNew, isText }: KeptFil
   if (bytes) return isText && !bytes.includes(0);
   // One that is lost is written again, unless it is merely where the folder used to be.
   return !isNew && basename(path) !== dataFileName(domain) && files.list(dirname(path)) !== undefined;
+}
+
+/** The static zones that are to be signed or take updates, in a folder such as /etc/bind where the server cannot write. */
+async function barredFromWriting(
+  { server, machine, files, configuration }: DeploySite,
+  own: ReadonlyMap<string, Zone>,
+  candidates: readonly Candidate[],
+): Promise<Set<Candidate>> {
+  const { areWrittenFor, allOf } = server.companions;
+  const written = candidates.filter((one) => {
+    const zone = own.get(zoneKey(one));
+    return zone && !one.isDynamic && areWrittenFor(zone.options);
+  });
+  // A journal or a signed copy shows that the server can, whatever the modes say.
+  const unproven = await files.gather(() =>
+    written.filter(({ path }) => !allOf(path).some((companion) => files.info(companion))),
+  );
+  const group = unproven.length > 0 ? await server.group(configuration) : undefined;
+  if (group === undefined) return new Set();
+  const folders = new Set(unproven.map(({ path }) => dirname(path)));
+  const closed = new Set<string>();
+  for (const [path, info] of await machine.read(
+    Array.from(folders, (path) => ({ path, withBytes: false })),
+  )) {
+    const isOpen = modeGranting(info, { path, group, access: 'write in' }) === undefined;
+    if (!isOpen && (await groupOfUser(machine, String(info.uid))) !== group) closed.add(path);
+  }
+  return new Set(unproven.filter(({ path }) => closed.has(dirname(path))));
 }
 
 /** Another zone may have the file as its own, or by an $INCLUDE. */

@@ -50,8 +50,15 @@ export async function validate(
   );
 }
 
-function faultIn({ ok, status, output }: ProgramResult, extent: SignedText['extent']): string | undefined {
-  const said = output.split('\n').find((line) => !NO_NEWS.test(line));
+function faultIn(
+  { ok, status, stdout, output }: ProgramResult,
+  extent: SignedText['extent'],
+): string | undefined {
+  // The cause is on standard error, and standard output has only a summary.
+  const said = output
+    .slice(stdout.length)
+    .split('\n')
+    .find((line) => !NO_NEWS.test(line));
   if ((status !== 1 && !(ok && KEYS_ARE_SIGNED.test(output))) || !/^Loading zone/m.test(output)) {
     throw new EnvironmentError(
       `dnssec-verify failed, so no signature was validated${said === undefined ? '' : `: ${said}`}`,

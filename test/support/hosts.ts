@@ -3,7 +3,7 @@
 import { appendFileSync, chmodSync, existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { freePort, LOOPBACK, startDaemon, type Daemon } from './daemon';
-import { outputOf } from './run';
+import { outputOf, run } from './run';
 import { scratch, writeFiles } from './scratch';
 import { START_SERVER, type Server } from './servers';
 
@@ -42,9 +42,27 @@ export function sshClient() {
   return { home, command, ssh: command.join(' ') };
 }
 
+/** Since 9.8, sshd turns an address away after failed logins, and has parts that an unpacked one would not find. */
+function settingsFor(sshd: string): string {
+  const [major, minor] = /OpenSSH_(\d+)\.(\d+)/
+    .exec(run(sshd, ['-V']).stderr)!
+    .slice(1)
+    .map(Number);
+  if (major * 100 + minor < 908) return '';
+  const parts = Object.entries({ SshdSessionPath: 'sshd-session', SshdAuthPath: 'sshd-auth' })
+    .map(([keyword, name]) => [keyword, join(sshd, '../../tree/usr/lib/openssh', name)])
+    .filter(([, path]) => existsSync(path));
+  return ['PerSourcePenalties no', ...parts.map((words) => words.join(' '))].join('\n');
+}
+
 export async function startSshHost(name: string, { home }: { home: string }): Promise<SshHost> {
   const [port, folder, own] = [await freePort(), join(home, name), join(home, `${name}.host`)];
   mkdirSync(folder);
+  // sshd starts only by its absolute path.
+  const program = process.env
+    .PATH!.split(':')
+    .map((path) => join(path, 'sshd'))
+    .find(existsSync)!;
   const others = readFileSync('/etc/passwd', 'utf8').replace(/^(?:root|sshd|guest):.*\n/gm, '');
   writeFiles(own, {
     passwd: `root:*:0:0::/:/bin/sh\nsshd:*:4320:4320::/:/bin/false\n${GUEST.name}:*:${GUEST.id}:${GUEST.id}::/:/bin/sh\n${others}`,
@@ -57,6 +75,7 @@ UsePAM no
 PasswordAuthentication no
 UseDNS no
 SetEnv "PATH=${folder}/bin:${process.env.PATH}" TMPDIR=${folder}/tmp
+${settingsFor(program)}
 `,
   });
   appendFileSync(
@@ -87,11 +106,6 @@ SetEnv "PATH=${folder}/bin:${process.env.PATH}" TMPDIR=${folder}/tmp
   );
   const pid = Number(/host (\d+)/.exec(keeper.log())?.[1]);
   const inside = ['-t', String(pid), '-m'];
-  // sshd starts only by its absolute path.
-  const program = process.env
-    .PATH!.split(':')
-    .map((path) => join(path, 'sshd'))
-    .find(existsSync)!;
   const sshd = await startDaemon(
     'nsenter',
     [...inside, program, '-D', '-e', '-f', join(own, 'sshd_config')],

@@ -132,3 +132,22 @@ test('without a directory, an $INCLUDE is also looked for beside its zone file',
   );
   expect(records()).toContain('a TXT "a"');
 });
+
+test.each([
+  ['allow-transfer { 192.0.2.2; 198.51.100.0/24; }; also-notify { 192.0.2.2; };', true],
+  ['allow-transfer { 192.0.2.2; 192.0.2.3; }; also-notify { 192.0.2.2; }; notify explicit;', true],
+  [
+    'allow-transfer { 192.0.2.2; { !{ !192.0.2.3; any; }; key k; }; }; also-notify { 192.0.2.2; 192.0.2.3 key k; };',
+    true,
+  ],
+  // named notifies this one if an NS record names it, which notify: false would stop.
+  ['allow-transfer { 192.0.2.3; };', false],
+  ['allow-transfer { !192.0.2.3; 192.0.2.0/24; };', false],
+])('%s is a transfer: %s', async (options, isTransfer) => {
+  const { yaml, said } = await server(primary('example.com', options));
+  expect([said, yaml.includes('secondaries:'), yaml.includes('allow-transfer')]).toEqual([
+    [],
+    isTransfer,
+    !isTransfer,
+  ]);
+});

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from '@jest/globals';
 import { describeWith } from '../../support/bind';
@@ -53,6 +53,7 @@ zones:
       expect(verified.servers.flatMap(({ zones }) => zones.map(({ method }) => method))).toEqual(
         Array(8).fill('read'),
       );
+      expect(Object.values(fleet.hosts).flatMap(({ folder }) => readdirSync(folder))).toEqual([]);
       expect(JSON.stringify([first, readFiles(cwd), readFiles(fleet.home)])).not.toContain(secret);
 
       await others.ns3.sshd.stop();

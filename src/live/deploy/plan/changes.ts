@@ -1,10 +1,10 @@
 // What differs between what is served and the project, as people are shown it.
 import { must } from '../../../base/invariant';
-import { zoneKey, type ZoneId } from '../../../dns/zone-id';
+import { zoneKey } from '../../../dns/zone-id';
 import { compareSides } from '../../../inspect/diff/compare';
 import { compareServerSides } from '../../../inspect/diff/compare-settings';
 import { folderServerSide } from '../../../inspect/diff/folder-side';
-import type { Plan, ZoneChange } from '../../../inspect/diff/plan';
+import { withRisks, type Plan } from '../../../inspect/diff/plan';
 import { projectServerSide, projectSide } from '../../../inspect/diff/project-side';
 import type { SideZone } from '../../../inspect/diff/side';
 import { dataFilePath } from '../../../pipeline/model/file-names';
@@ -49,7 +49,11 @@ export function changesOf(
     return kept.rrsets.length + kept.settings.length > 0 ? kept : [];
   });
   return {
-    zones: withSigningRisks(changes, signingAtRisk(seen, wanted)),
+    // The change may lie in a policy, outside the zone's own settings.
+    zones: withRisks(
+      changes,
+      signingAtRisk(seen, wanted).map((zone) => [zone, { kind: 'signing-changed' }]),
+    ),
     server: serverChanges(seen, wanted),
   };
 }
@@ -75,23 +79,3 @@ function serverChanges(
   const old = folderServerSide(files, folders.conf, side, written, () => undefined, layout.target);
   return compareServerSides(old, projectServerSide(compiled, layout));
 }
-
-/** The change may lie in a policy, outside the zone's own settings. */
-function withSigningRisks(changes: readonly ZoneChange[], atRisk: readonly ZoneId[]): ZoneChange[] {
-  const byKey = new Map(changes.map((change) => [zoneKey(change), change]));
-  for (const { domain, view } of atRisk) {
-    const key = zoneKey({ domain, view });
-    const change = byKey.get(key) ?? { ...UNCHANGED_ZONE, domain, view };
-    byKey.set(key, { ...change, risks: [...change.risks, { kind: 'signing-changed' }] });
-  }
-  return [...byKey.values()];
-}
-
-const UNCHANGED_ZONE: Omit<ZoneChange, keyof ZoneId> = {
-  kind: 'changed',
-  cause: undefined,
-  rrsets: [],
-  settings: [],
-  risks: [],
-  isDynamic: false,
-};

@@ -1,5 +1,6 @@
 // What was last deployed to the dynamic zones, which tells a record that has left the project from another writer's.
 import { join } from 'node:path';
+import { EnvironmentError } from '../../base/errors';
 import type { Source } from '../../base/source';
 import { zoneKey } from '../../dns/zone-id';
 import type { SharedZone } from '../../inspect/diff/other-writers';
@@ -22,7 +23,17 @@ export function deployRecordsHere(disk: Source, compiled: Compiled, placement: P
   const folder = dataFolderHere(compiled, placement);
   return folder === undefined
     ? new Map()
-    : recordsIn(pathsIn(folder, compiled.zones), (path) => disk.read(path));
+    : recordsIn(pathsIn(folder, compiled.zones), (path) => readIfAllowed(disk, path));
+}
+
+/** Whoever runs a monitor may have no access to the server's folder, and can still compare the rest. */
+function readIfAllowed(disk: Source, path: string): Uint8Array | undefined {
+  try {
+    return disk.read(path);
+  } catch (error) {
+    if (error instanceof EnvironmentError) return undefined;
+    throw error;
+  }
 }
 
 export async function deployRecordsOn(

@@ -11,9 +11,13 @@ export const TARGETS: readonly [typeof BIND, ...DrivenTarget[]] = [BIND, NSD, KN
 /** That of a project's `named`, whichever server it is rendered for. */
 export const NAMED_GRAMMAR = TARGETS[0].grammar;
 
-export function driverOf(target: Target): DriverFactory {
+export function drivenTarget(target: Target): DrivenTarget {
   return must(
     TARGETS.find((one) => one === target),
     `the target ${target.name}`,
-  ).driver;
+  );
+}
+
+export function driverOf(target: Target): DriverFactory {
+  return drivenTarget(target).driver;
 }

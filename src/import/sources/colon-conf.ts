@@ -121,7 +121,11 @@ class ColonImport {
     try {
       const path = context.locate(written, this.folders);
       const file = path === undefined ? undefined : context.open(path);
-      if (file && /^add /m.test(file.text)) context.replaces(`the zones that were added to ${file.path}`);
+      if (file && /^add /m.test(file.text))
+        context.note(
+          'before the takeover, run nsd-control delzone for the imported zones in this list',
+          file.path,
+        );
       // The server makes the list when a zone is first added, so only one that is named is missed.
       if (!file && [...this.paths.keys()].some(({ text }) => text.includes(written)))
         context.note('found no list of zones that were added to the running server', written);

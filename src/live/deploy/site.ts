@@ -17,7 +17,8 @@ import type {
   ServerStatus,
   ZoneStorage,
 } from '../../servers/common/driver';
-import { driverOf } from '../../servers/targets';
+import type { SetupReader } from '../../servers/common/setup';
+import { drivenTarget, driverOf } from '../../servers/targets';
 import { Configuration } from './observe/configuration';
 import { ServerFiles } from './observe/files';
 
@@ -49,6 +50,8 @@ export interface SiteOptions {
 export interface DeploySite extends Pick<SiteOptions, 'machine' | 'folders' | 'address' | 'adopts'> {
   readonly server: ServerDriver;
   readonly status: ServerStatus;
+  /** For a server whose configuration is not a named.conf. */
+  readonly setup: SetupReader | undefined;
   /** As they are before the deploy. */
   readonly files: ServerFiles;
   /** Likewise, from the main file down. */
@@ -130,6 +133,7 @@ export async function openSite(options: SiteOptions): Promise<DeploySite> {
     server,
     address,
     status,
+    setup: drivenTarget(target).setup,
     folders,
     files,
     configuration,

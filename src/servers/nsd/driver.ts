@@ -1,7 +1,9 @@
 // NSD, through nsd-control.
+import { series } from '../../base/diagnostics/wording';
+import { zoneName } from '../../dns/zone-id';
 import { colonDialect, entriesOf, serverSetting, zonesAmong } from '../common/colon-dialect';
 import type { ColonServer } from '../common/colon-server';
-import { groupOfUser, MOST_SINGLE_COMMANDS } from '../common/control-program';
+import { groupOfUser, MOST_SINGLE_COMMANDS, ServerFailure } from '../common/control-program';
 import {
   NO_COMPANION_FILES,
   type DriverContext,
@@ -10,6 +12,7 @@ import {
 } from '../common/driver';
 import { queryLiveZones, transferZones, zoneNamed } from '../common/live-zones';
 
+const MOST_NAMED = 5;
 const PLAIN_ZONE = { signing: '', isSigned: false, isDynamic: false, movesSerial: false };
 
 export function nsdDriver(colon: ColonServer): DriverFactory {
@@ -40,9 +43,18 @@ function openNsd(colon: ColonServer, context: DriverContext): ServerDriver {
       const { ok, stdout } = await control.run('zonestatus');
       // Only a zone that was added while NSD ran is shown with its pattern.
       const zones = Array.from(stdout.matchAll(/^zone:\s+(\S+)\n(\s+pattern:)?/gm)).flatMap(
-        ([, name, pattern]) => zoneNamed(name).filter((zone) => pattern === undefined || known(zone)),
+        ([, name, pattern]) => zoneNamed(name).map((zone) => ({ zone, isAdded: pattern !== undefined })),
       );
-      return ok ? { zones, contents: new Map() } : undefined;
+      // NSD would go on with the added zone, and pass over the project's statement without a word.
+      const added = zones.flatMap(({ zone, isAdded }) => (isAdded && known(zone) ? zoneName(zone) : []));
+      if (added.length > 0) {
+        throw new ServerFailure(
+          `NSD has ${series(added, 'and', MOST_NAMED)} from addzone, which no statement can take the place of`,
+          'run nsd-control delzone for each, and deploy at once; until then it is not served',
+        );
+      }
+      const declared = zones.flatMap(({ zone, isAdded }) => (isAdded ? [] : zone));
+      return ok ? { zones: declared, contents: new Map() } : undefined;
     },
     // A zone that NSD serves turns SERVFAIL if its new file is bad, so each is checked.
     async check({ scratch, root, folder, zones }) {

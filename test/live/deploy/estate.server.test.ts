@@ -1,4 +1,4 @@
-// What comes after a takeover, on a server whose user may neither write nor read everywhere.
+// Takeovers of servers that keep nozone or their own user from reading or writing.
 import { chmodSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
@@ -54,3 +54,37 @@ zones:
   },
   120_000,
 );
+
+test('NSD without AXFR is taken over from its own files, unless they are not what is served', async () => {
+  const whole = `${ZONE_FILE}$INCLUDE more.inc\n`;
+  const server = await handKept('nsd', () => ({
+    'zones.conf':
+      'pattern:\n  name: usual\n  zonefile: "%s.db"\nzone:\n  name: a.test\n  include-pattern: usual\n',
+    'a.test.db': whole,
+    'added.test.db': ZONE_FILE,
+    'more.inc': 'old A 192.0.2.20\n',
+  }));
+  const control = (...words) => outputOf('nsd-control', ['-c', server.main, ...words]);
+  writeFiles(server.home, {
+    'nozone.yaml':
+      'zones:\n  a: {domains: [a.test, added.test], dns: [a.example.net., b.example.net.], records: {www: {A: 192.0.2.10}}}\n',
+  });
+  control('addzone', 'added.test', 'usual');
+  const added = await server.deploy('--adopt', '--force');
+  expect([added.status === 0, added.stderr]).toEqual([false, expect.stringContaining('nsd-control delzone')]);
+  expect(server.read('zones.conf')).toContain('a.test');
+  control('delzone', 'added.test');
+
+  writeFiles(server.folder, { 'a.test.db': ZONE_FILE.replace('hostmaster 7', 'hostmaster 8') });
+  expect(await server.deploy('--adopt')).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('unknown-records=a.test'),
+  });
+  writeFiles(server.folder, { 'a.test.db': whole });
+  const adopted = await server.deploy('--adopt');
+  expect(adopted).toMatchObject(OK);
+  expect(adopted.stdout).toMatch(/^- old .*192\.0\.2\.20/m);
+  await server.restart();
+  await server.expectServed(['www.a.test', 'www.added.test']);
+  expect(server.data('old.a.test')).toEqual([]);
+}, 120_000);

@@ -2,12 +2,14 @@
 import { isSerialAbove } from '../../../dns/serial';
 import { compareRRsets, rrsetKey, RRsets, type DnsRecord } from '../../../dns/rrset';
 import { zoneKey } from '../../../dns/zone-id';
+import { serialAmong } from '../../../inspect/diff/side';
 import { askOn } from '../../../servers/common/dig';
 import type { ZoneContents } from '../../../servers/common/driver';
 import { recordsInReply, withoutSignerRecords, ZoneQueries } from '../../verify/queries';
 import type { DeploySite } from '../site';
 import type { Wanted } from '../wanted';
 import type { ObservedZone, ServedRecords } from './observation';
+import { recordsInOwnFiles } from './own-files';
 import { wasDeployed, type Stored } from './stored';
 
 type UnprovenZone = Omit<ObservedZone, 'served'>;
@@ -40,10 +42,10 @@ export async function observeRecords(
 }
 
 /** The file's records, and the project's other RRsets. */
-function expectedIn(zone: UnprovenZone, wanted: Wanted): DnsRecord[] {
+function expectedIn(zone: UnprovenZone, wanted: Wanted, ofFile = zone.inFolder?.records ?? []): DnsRecord[] {
   // The file of a dynamic zone may have been written from what was served, with a signer's keys.
   const isSigners = zone.declared?.isDynamic === true && zone.declared.isSigned;
-  const inFile = withoutSignerRecords(zone.inFolder?.records ?? [], [], isSigners);
+  const inFile = withoutSignerRecords(ofFile, [], isSigners);
   const known = new Set(inFile.map(rrsetKey));
   return [
     ...inFile,
@@ -53,17 +55,20 @@ function expectedIn(zone: UnprovenZone, wanted: Wanted): DnsRecord[] {
 
 /** For a server that hands over no whole zone, as NSD does not without `provide-xfr`. */
 async function byQueries(
-  { machine, address, server }: DeploySite,
+  site: DeploySite,
   stored: Stored,
   wanted: Wanted,
   zones: readonly UnprovenZone[],
 ): Promise<[string, ServedRecords][]> {
+  const { machine, address, server } = site;
+  const inOwnFiles = await recordsInOwnFiles(site, zones);
   const asked = zones.map((zone) => {
     const { domain } = zone;
+    const inOwnFile = inOwnFiles.get(zoneKey(zone));
     const queries = server.isHidden?.(zone)
       ? undefined
-      : new ZoneQueries({ domain, records: expectedIn(zone, wanted) }, false);
-    return { zone, queries };
+      : new ZoneQueries({ domain, records: expectedIn(zone, wanted, inOwnFile) }, false);
+    return { zone, queries, inOwnFile };
   });
   const replies = await askOn(
     machine,
@@ -71,10 +76,11 @@ async function byQueries(
     asked.flatMap(({ queries }) => queries?.questions ?? []),
   );
   let next = 0;
-  return asked.map(({ zone, queries }) => {
+  return asked.map(({ zone, queries, inOwnFile }) => {
     const answered = queries?.read(replies.slice(next, (next += queries.questions.length)));
     const records = answered?.records ?? zone.inFolder?.records ?? [];
-    const isComplete = answered?.malformed.length === 0 && areAllKnown(stored, wanted, zone, records);
+    const isComplete =
+      answered?.malformed.length === 0 && areAllKnown(stored, wanted, zone, records, inOwnFile);
     return [zoneKey(zone), { records, all: records, isComplete }];
   });
 }
@@ -85,10 +91,12 @@ function areAllKnown(
   wanted: Wanted,
   zone: UnprovenZone,
   answers: readonly DnsRecord[],
+  inOwnFile: readonly DnsRecord[] | undefined,
 ): boolean {
   const { live, written, inFolder, path, declared } = zone;
   const { deployed } = stored.ledger;
   if (live?.loaded === undefined || declared?.isDynamic) return false;
+  if (inOwnFile) return serialAmong(inOwnFile) === live.loaded && areSameRecords(inOwnFile, answers);
   if (written === live.loaded && areSameRecords(inFolder?.records ?? [], answers)) return true;
   // The file is lost or edited, but the project would write the one that was deployed.
   const isProjects =

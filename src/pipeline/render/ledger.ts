@@ -31,6 +31,8 @@ export interface Deployed {
   readonly frozen: readonly string[];
   /** When the server had last read its configuration, as it said once it served all the files. */
   readonly configuredAt?: number | undefined;
+  /** When nozone.conf had last changed by then. A copy of the folder has another time, however it was made. */
+  readonly indexChangedAt?: number | undefined;
   /** Of each static zone's data file, as it was deployed. The first release kept none. */
   readonly digests?: ReadonlyMap<string, string> | undefined;
   /** The paths of the data files that lie where the server had them, for those who read the folder. */
@@ -90,6 +92,7 @@ export function ledgerText({ files, dynamic, retired, serials, deployed }: Ledge
       unfinished: deployed.unfinished || undefined,
       frozen: deployed.frozen.length > 0 ? deployed.frozen : undefined,
       configuredAt: deployed.configuredAt,
+      indexChangedAt: deployed.indexChangedAt,
       digests: deployed.digests && sortedObject(deployed.digests),
       kept: deployed.kept?.size ? sortedObject(deployed.kept) : undefined,
     },
@@ -113,6 +116,7 @@ function deployedIn(value: unknown): Deployed | undefined {
     unfinished = false,
     frozen = [],
     configuredAt,
+    indexChangedAt,
     digests,
     kept,
   }: Partial<Record<string, unknown>> = { ...value };
@@ -128,6 +132,7 @@ function deployedIn(value: unknown): Deployed | undefined {
         unfinished,
         frozen,
         configuredAt,
+        indexChangedAt: typeof indexChangedAt === 'number' ? indexChangedAt : undefined,
         digests: tableOf(digests, isText),
         kept: tableOf(kept, isText),
       }

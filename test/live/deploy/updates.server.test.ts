@@ -227,6 +227,25 @@ test.each(['', 'dnssec: true'])('a folder that is restored loses no update: %s',
   await eventually(() => site.expectLeases(['early.pool.a.test', 'late.pool.a.test']), 10_000);
 });
 
+test('Knot: a folder from before a zone was made static is found out, though its ledger is copied last', async () => {
+  const site = await shared('knot');
+  site.write(`web: {A: ${OLD}}`, GRANT);
+  site.succeeds();
+  site.update(`add dropped.pool.a.test 60 A ${NEW}`);
+  const backup = scratch();
+  cpSync(site.out, backup, { recursive: true });
+  site.write(`web: {A: ${OLD}}`, '');
+  site.succeeds();
+  cpSync(backup, site.out, { recursive: true });
+  cpSync(join(backup, '.nozone.json'), join(site.out, '.nozone.json'));
+  site.write(`web: {A: ${OLD}}`, GRANT);
+  site.succeeds();
+  site.update(`add pc.pool.a.test 60 A ${NEW}`);
+  await site.restart();
+  await eventually(() => site.expectLeases(['pc.pool.a.test']));
+  expect(site.ask('dropped.pool.a.test')).toEqual([]);
+});
+
 test('signing stops in a view whose folder is lost, with the updates kept', async () => {
   const site = await shared('bind', { top: VIEWS });
   site.write(`web: {A: ${OLD}}`, `${GRANT}, view: inside, dnssec: true`);

@@ -1,7 +1,9 @@
 // Carries a plan out on one server, a phase at a time: apply, read back, and then finish or roll back.
+import { join } from 'node:path';
 import { EnvironmentError } from '../../../base/errors';
 import type { Progress } from '../../../base/source';
 import { stopIfInterrupted } from '../../../host/signals';
+import { INDEX_FILE } from '../../../pipeline/model/file-names';
 import { ServerFailure } from '../../../servers/common/control-program';
 import type { LiveZone, LiveZones, ServerStatus } from '../../../servers/common/driver';
 import type { Observation } from '../observe/observation';
@@ -67,7 +69,10 @@ export class Deployment {
   async finish(): Promise<void> {
     const { site, seen, plan } = this;
     const status = plan.hasWork ? await site.server.status().catch((): ServerStatus => ({})) : seen.status;
-    for (const step of closingSteps(seen, plan, this.lastSeen, status)) await this.take(step, this.how);
+    const path = join(site.folders.conf, INDEX_FILE);
+    const index = (await site.machine.read([{ path, withBytes: false }])).get(path);
+    const times = { configuredAt: status.configuredAt, indexChangedAt: index?.changedAt };
+    for (const step of closingSteps(seen, plan, this.lastSeen, times)) await this.take(step, this.how);
   }
 
   /** Throws unless the server is seen to serve the old answers. */

@@ -1,7 +1,7 @@
 // What the files prove of the last deploy.
 import { join } from 'node:path';
 import { zoneKey, type ZoneId } from '../../../dns/zone-id';
-import { confFilePath, dataFilePath } from '../../../pipeline/model/file-names';
+import { confFilePath, dataFilePath, INDEX_FILE } from '../../../pipeline/model/file-names';
 import { holds } from '../../../pipeline/render/installation';
 import { LEDGER_NAME } from '../../../pipeline/render/ledger';
 import { serialOf } from '../../../syntax/zone-file/serial';
@@ -20,14 +20,16 @@ export function digestOf(content: string | Buffer): string {
   return require('node:crypto').createHash('sha256').update(content).digest('hex').slice(0, DIGEST_LENGTH);
 }
 
-/** A deploy that ends well writes its ledger last. */
+/** A deploy that ends well writes its ledger last. So may a copy from a backup. */
 export function untouchedSinceDeploy({
   files,
   folders,
   ledger,
 }: Pick<Stored, 'files' | 'folders' | 'ledger'>): (path: string) => boolean {
+  const index = files.info(join(folders.conf, INDEX_FILE))?.changedAt;
+  const isCopy = (ledger.deployed?.indexChangedAt ?? index) !== index;
   const deployedAt =
-    ledger.deployed?.unfinished === false
+    ledger.deployed?.unfinished === false && !isCopy
       ? files.info(join(folders.data, LEDGER_NAME))?.modifiedAt
       : undefined;
   return (path) => deployedAt !== undefined && (files.info(path)?.changedAt ?? Infinity) <= deployedAt;

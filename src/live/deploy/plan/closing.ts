@@ -4,7 +4,8 @@ import { greatestSerial } from '../../../dns/serial';
 import { zoneKey } from '../../../dns/zone-id';
 import { dataFilePath } from '../../../pipeline/model/file-names';
 import { ledgerChange } from '../../../pipeline/render/installation';
-import type { LiveZones, ServerStatus } from '../../../servers/common/driver';
+import type { Deployed } from '../../../pipeline/render/ledger';
+import type { LiveZones } from '../../../servers/common/driver';
 import type { Observation } from '../observe/observation';
 import { withSigningTurn } from './loads';
 import type { DeployPlan } from './plan';
@@ -15,7 +16,7 @@ export function closingSteps(
   seen: Observation,
   plan: DeployPlan,
   now: LiveZones,
-  { configuredAt }: ServerStatus,
+  times: Pick<Deployed, 'configuredAt' | 'indexChangedAt'>,
 ): Step[] {
   const { installation, loads } = plan;
   const ledgers = Array.from(installation.ledgers, ([folder, ledger]) => {
@@ -32,7 +33,7 @@ export function closingSteps(
       if (serial !== undefined && (ledger.files.has(name) || ledger.dynamic.has(name)))
         serials.set(name, serial);
     }
-    const deployed = ledger.deployed && { ...ledger.deployed, unfinished: false, frozen: [], configuredAt };
+    const deployed = ledger.deployed && { ...ledger.deployed, unfinished: false, frozen: [], ...times };
     return ledgerChange(folder, { ...ledger, serials, deployed });
   });
   const { allOf, signedCopyOf } = seen.server.companions;
@@ -40,9 +41,15 @@ export function closingSteps(
     ...installation.removed.filter((path) => path.endsWith('.data')).flatMap(allOf),
     ...loads.filter(({ signing }) => signing === 'stops').flatMap(({ path }) => signedCopyOf(path)),
   ];
+  // Knot would go back to the whole zone in the journal, if the zone took updates again.
+  const madeStatic = loads
+    .filter(
+      ({ zone, becomesStatic }) => becomesStatic && !seen.willBeDeclared.get(zoneKey(zone))?.movesSerial,
+    )
+    .map(({ zone }) => zone);
   return [
     install({ phases: [plan.dynamic.recordsAfter, ledgers] }),
-    ...order('dropJournals', withSigningTurn(loads, 'stops')).map(optional),
+    ...order('dropJournals', [...withSigningTurn(loads, 'stops'), ...madeStatic]).map(optional),
     ...(leftovers.length > 0 ? [optional(install({ phases: [leftovers.map(removalOf)] }))] : []),
   ];
 }

@@ -231,7 +231,7 @@ function oldLedgers(
     const digests = new Map([...(ledger.deployed?.digests ?? [])].filter(([name]) => trusted.has(name)));
     const frozen = installation.ledgers.get(folder)?.deployed?.frozen ?? [];
     const deployed = isFinished
-      ? ledger.deployed && { ...ledger.deployed, digests }
+      ? ledger.deployed && { ...ledger.deployed, digests, indexChangedAt: undefined }
       : { commit: ledger.deployed?.commit, unfinished: true, frozen, digests };
     return ledgerChange(folder, { ...ledger, retired, deployed });
   });

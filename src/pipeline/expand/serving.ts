@@ -61,7 +61,8 @@ export function expandTransfer(
 
 /** One server may be listed with two keys, while it changes from one to the other. */
 function distinct<T extends Peer & Partial<Secondary>>(peers: readonly T[] = []): T[] {
-  const identity = ({ address, port = DNS_PORT, key }: T): string => `${address} ${port} ${key && key.name}`;
+  const identity = ({ address, port = DNS_PORT, key }: T): string =>
+    JSON.stringify({ address, port, key: key && key.name });
   return [...new Map(peers.map((peer) => [identity(peer), peer])).values()];
 }
 

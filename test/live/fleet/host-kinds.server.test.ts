@@ -35,7 +35,7 @@ async function start(targets) {
     top = '',
     key = '',
     peers = {},
-    change = (entry, _name) => entry,
+    change = (...[entry]: string[]) => entry,
   } = {}) => {
     const all = Object.values(hosts);
     const entry = (host) => change(host.entry(isPrimary(host) ? '' : 'role: secondary'), host.name);

@@ -5,7 +5,7 @@ import type { Declaration } from '../../pipeline/read/server/settings';
 import { checkOptionValue } from '../../pipeline/read/server/statements';
 import { parseLabel } from '../../pipeline/sections/settings';
 import { NAMED_GRAMMAR } from '../../servers/targets';
-import { referencesIn, type ConfReference } from '../../syntax/named-conf/address-match';
+import { referencesIn, updatersIn, type ConfReference } from '../../syntax/named-conf/address-match';
 import {
   argumentOf,
   bodyOf,
@@ -162,7 +162,9 @@ export function readDeclarations(
   // A zone may name what the project does not declare, and a view may not.
   const ofViews = referencesIn(users.ofViews);
   for (const { name, at } of ofViews) context.trying('invalid-value', at, () => parseLabel(name));
-  const references = [...ofViews, ...referencesIn(users.ofZones)];
+  // A new secret reaches the server only from a file that the project names.
+  const updaters = users.ofZones.flatMap(updatersIn).filter(({ name }) => defined.has(idOf('key', name)));
+  const references = [...ofViews, ...referencesIn(users.ofZones), ...updaters];
   for (const reference of references) {
     const { kind, name } = reference;
     if (!isLabel(name)) context.note(STILL_NEEDED, `${kind} ${name}`);

@@ -8,8 +8,17 @@ import type { Machine, ProgramResult } from '../../base/machine';
 /** Up to this many zones get a process each. More are reloaded by one command. */
 export const MOST_SINGLE_COMMANDS = 64;
 const MOST_OUTPUT_LINES = 10;
-/** The checker has read these files by then, but as another user than the server's. */
-const CANNOT_READ = /permission denied|file not found/i;
+/** By what a server says of a failure that its checker cannot foresee. */
+const HINTS: readonly (readonly [RegExp, string])[] = [
+  [
+    /permission denied|file not found/i,
+    "the server's log names the file; its user must be able to read each key file (chgrp it to the server's group, with mode 640), and to enter each folder on the way",
+  ],
+  [
+    /'reconfig' failed: already exists/,
+    "the server's log names the zone; if it came from rndc addzone, run rndc delzone for it, and deploy at once",
+  ],
+];
 
 /** The server failed a command, or did not come to serve what it should. */
 export class ServerFailure extends Error {
@@ -72,9 +81,7 @@ export class ControlProgram {
   failureOf(args: readonly string[], output: string): ServerFailure {
     const command = [this.program, ...args.slice(0, 4), ...(args.length > 4 ? ['...'] : [])].join(' ');
     const reason = printableOutput(output).join('; ') || 'it gave no reason';
-    const hint = CANNOT_READ.test(reason)
-      ? "the server's log names the file; its user must be able to read each key file (chgrp it to the server's group, with mode 640), and to enter each folder on the way"
-      : "the server's log tells more";
+    const hint = HINTS.find(([pattern]) => pattern.test(reason))?.[1] ?? "the server's log tells more";
     return new ServerFailure(`${command} failed: ${reason}`, hint);
   }
 

@@ -5,7 +5,7 @@ import type { Place } from '../../base/file';
 import { addressValue, formatAddress, networkStart, parseNetwork, type Network } from '../../dns/address';
 import type { Shape } from './cursor';
 import { ADDRESS_MATCH_LISTS, SERVER_LISTS } from './options';
-import { bodyOf, keywordOf, wordOf, type ConfPart, type ConfStatement } from './syntax';
+import { argumentOf, bodyOf, keywordOf, wordOf, type ConfPart, type ConfStatement } from './syntax';
 import { keyName, looksLikeAddress, optionalPort, parseListName, someText } from './values';
 
 export const BUILT_IN_ACLS = ['any', 'none', 'localhost', 'localnets'];
@@ -80,6 +80,18 @@ export function referencesIn(statements: readonly ConfStatement[]): ConfReferenc
       if (before === 'default-primaries' || SERVER_LISTS.has(keyword)) return part.statements.flatMap(keyIn);
       return referencesIn(part.statements);
     });
+  });
+}
+
+/** The types of update-policy rules whose identity is a key, and not an address or a Kerberos principal. */
+const RULES_OF_KEYS = /^(?:name|subdomain|zonesub|wildcard|self(?:sub|wild)?)$/i;
+
+/** The keys that an update-policy names: no pattern, no principal, and not the key that named makes for itself. */
+export function updatersIn(statement: ConfStatement): ConfReference[] {
+  return (keywordOf(statement) === 'update-policy' ? bodyOf(statement) : []).flatMap((rule) => {
+    const name = argumentOf(rule);
+    const isKey = RULES_OF_KEYS.test(wordOf(rule, 2) ?? '') && !/[*@/]|^local-ddns\.?$/i.test(name);
+    return isKey ? { kind: 'key', name, at: rule } : [];
   });
 }
 

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
 import { outputOf } from '../../support/run';
 import { writeFiles } from '../../support/scratch';
+import { keyFileText } from '../../support/servers';
 import { handKept, isRoot, ZONE_FILE } from './adopt-support';
 
 const OK = { status: 0, stderr: expect.not.stringContaining('error') };
@@ -87,4 +88,20 @@ test('NSD without AXFR is taken over from its own files, unless they are not wha
   await server.restart();
   await server.expectServed(['www.a.test', 'www.added.test']);
   expect(server.data('old.a.test')).toEqual([]);
+}, 120_000);
+
+test('BIND: a key that only an update-policy names is imported, so its new secret is planned and served', async () => {
+  const server = await handKept('bind', (folder) => ({
+    'zones.conf': `include "${folder}/upd.key";
+zone "a.test" { type primary; file "a.db"; update-policy { grant upd wildcard *.pool.a.test. A; }; };\n`,
+    'a.db': ZONE_FILE,
+  }));
+  expect(await server.nozone('import', server.main, '--out', '.')).toMatchObject({ status: 0 });
+  expect(await server.deploy('--adopt')).toMatchObject(OK);
+  writeFiles(server.folder, { 'upd.key': keyFileText('upd') });
+  expect(await server.deploy()).toMatchObject({
+    ...OK,
+    stdout: expect.stringMatching(/reads \S*upd\.key again/),
+  });
+  expect(await server.update('a.test', 'pc.pool.a.test')).toBe(true);
 }, 120_000);

@@ -163,6 +163,8 @@ test('an allowance lifts its own risk, for its domain or for all', () => {
     ['a.test.', 'b.test.'],
   ]);
   expect(() => parseAllowance('domain-remove')).toThrow('is no risk');
+  for (const text of ['domain-removed=', 'domain-removed=a.test,b.test'])
+    expect(() => parseAllowance(text)).toThrow('takes one domain');
 });
 
 test('a control command for another host is refused, and nothing is written', async () => {

@@ -40,6 +40,8 @@ export interface DeployPlan {
   /** The zones that are served, and that the project does not have. */
   readonly removed: readonly ObservedZone[];
   readonly reconfigures: boolean;
+  /** The files of the configuration that the server may not have read as they are now. */
+  readonly unread: readonly string[];
   /** Whether the server is to do anything. */
   readonly hasWork: boolean;
   /** What the server's checker has to pass first. */
@@ -71,11 +73,12 @@ export function planDeploy(seen: Observation, wanted: Wanted, request: PlanReque
   const removed = [...seen.zones.values()].filter((zone) => zone.live && !wanted.zone(zone));
   const dynamic = planDynamic(seen, wanted, diff, loads);
   const readBacks = readBacksOf(seen, loads, diff);
+  const unread = unreadFiles(seen, wanted);
   const reconfigures =
     coming !== seen.configuration ||
     removed.length > 0 ||
     loads.some(({ before }) => !before) ||
-    mayBeUnread(seen, wanted);
+    unread.length > 0;
   const hasWork = reconfigures || loads.length + readBacks.length + dynamic.steps.length > 0;
 
   const byPath = new Map(Array.from(seen.zones.values(), (zone) => [zone.path, zone]));
@@ -139,6 +142,7 @@ export function planDeploy(seen: Observation, wanted: Wanted, request: PlanReque
     loads,
     removed,
     reconfigures,
+    unread,
     hasWork,
     toCheck,
     preparation: [
@@ -194,14 +198,15 @@ function underWay(
   };
 }
 
-/** Whether the server may not have read the configuration that is in the folder already, or a key file that this includes. */
-function mayBeUnread(seen: Observation, wanted: Wanted): boolean {
+/** They are among those that are in the folder already, and the key files that these include. */
+function unreadFiles(seen: Observation, wanted: Wanted): string[] {
   const { ledger, status, files, folders, coming } = seen;
   const included = [...(coming.get(join(folders.conf, INDEX_FILE))?.includes.values() ?? [])].flatMap(
     ({ paths }) => paths,
   );
   const paths = [...wanted.configurationFiles.map((file) => pathOf(folders, file)), ...included];
-  if (ledger.deployed) return !paths.every(untouchedSinceDeploy(seen));
+  const isUntouched = untouchedSinceDeploy(seen);
+  if (ledger.deployed) return paths.filter((path) => !isUntouched(path));
   const { configuredAt = -Infinity } = status;
-  return paths.some((path) => (files.info(path)?.modifiedAt ?? 0) >= configuredAt + SECOND_MS);
+  return paths.filter((path) => (files.info(path)?.modifiedAt ?? 0) >= configuredAt + SECOND_MS);
 }

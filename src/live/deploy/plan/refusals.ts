@@ -29,7 +29,10 @@ const REFUSAL_KINDS: readonly RefusalKind[] = [...RISK_KINDS, 'unknown-records',
 export function parseAllowance(text: string): Refusal {
   const [word = '', ...rest] = text.split('=');
   const kind = REFUSAL_KINDS.find((one) => one === word.toLowerCase());
-  if (kind !== undefined) return { kind, domain: rest.length > 0 ? parseDomain(rest.join('=')) : undefined };
+  const domain = rest.length > 0 ? rest.join('=') : undefined;
+  if (kind !== undefined && (domain === '' || domain?.includes(',')))
+    throw new Invalid(`${kind}= takes one domain`, `repeat --allow for each, or write ${kind} alone for all`);
+  if (kind !== undefined) return { kind, domain: domain === undefined ? undefined : parseDomain(domain) };
   const meant = closest(word, REFUSAL_KINDS);
   throw new Invalid(
     `${quote(word)} is no risk`,

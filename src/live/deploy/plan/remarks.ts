@@ -35,6 +35,9 @@ export function remarksOn(seen: Observation, deploy: DeployPlan, checkout: Check
   const behind = loads.filter(({ zone, isReseeded }) => !isReseeded && !planned.has(zoneKey(zone)));
   // Such as the keys of NSD or Knot, which no plan shows, or what a template adds.
   const unlisted = hasChanges(plan) ? [] : changed.filter(({ kind }) => kind !== 'data');
+  const ownFiles = new Set(files.map((file) => pathOf(folders, file)));
+  const keyFiles =
+    ledger.deployed?.unfinished === false ? deploy.unread.filter((path) => !ownFiles.has(path)) : [];
   const generated = join(folders.conf, NAMED_FILE);
   const isUnused = files.some(({ name }) => name === NAMED_FILE) && !configuration.get(generated);
   const isElsewhere = seen.runsWithOtherFile;
@@ -42,7 +45,9 @@ export function remarksOn(seen: Observation, deploy: DeployPlan, checkout: Check
   return [
     ledger.deployed?.unfinished && 'The last deploy did not end. This one finishes it.',
     behind.length > 0 &&
-      `${server.name} has yet to load the file of ${listOfZones(behind.map(({ zone }) => zone))}.`,
+      `${server.name} is given the file of ${listOfZones(behind.map(({ zone }) => zone))} anew, with the records that it serves.`,
+    keyFiles.length > 0 &&
+      `${server.name} reads ${series(keyFiles.map(shown), 'and', MOST_FILES)} again, which changed after the last deploy.`,
     unsigned.length > 0 && `${server.name} has yet to sign all of ${listOfZones(unsigned)}.`,
     unknown.length > 0 &&
       `${server.name} hands over no whole copy of ${listOfZones(unknown)}, by AXFR or otherwise. A record that only the server has is not in this plan, and would be dropped.`,

@@ -2,10 +2,9 @@
 import type { Report } from '../../../base/diagnostics/problem';
 import { closest, quote } from '../../../base/diagnostics/wording';
 import type { Place } from '../../../base/file';
-import { referencesIn, type ConfReference } from '../../../syntax/named-conf/address-match';
+import { referencesIn, updatersIn, type ConfReference } from '../../../syntax/named-conf/address-match';
 import {
   argumentOf,
-  bodyOf,
   canonicalName,
   keywordOf,
   wordOf,
@@ -19,8 +18,6 @@ const HINTS = {
   acl: 'declare it under acls, with its addresses, or as {} if the server defines it',
 };
 export const BUILT_IN_POLICIES = ['default', 'insecure', 'none'];
-/** The types of update-policy rules whose identity is a key, and not an address or a Kerberos principal. */
-const RULES_OF_KEYS = /^(?:name|subdomain|zonesub|wildcard|self(?:sub|wild)?)$/i;
 
 export function checkDeclared(
   settings: ServerSettings,
@@ -47,15 +44,6 @@ export function checkStatementsDeclared(
     if (keywordOf(statement) === 'dnssec-policy' && statement.parts.length === 2)
       checkPolicyDeclared(settings, argumentOf(statement), statement, report);
   }
-}
-
-/** Neither a pattern, nor a principal, nor the key that named makes for itself. */
-function updatersIn(statement: ConfStatement): ConfReference[] {
-  return (keywordOf(statement) === 'update-policy' ? bodyOf(statement) : []).flatMap((rule) => {
-    const name = argumentOf(rule);
-    const isKey = RULES_OF_KEYS.test(wordOf(rule, 2) ?? '') && !/[*@/]|^local-ddns\.?$/i.test(name);
-    return isKey ? { kind: 'key', name, at: rule } : [];
-  });
 }
 
 export function checkPolicyDeclared(settings: ServerSettings, name: string, at: Place, report: Report): void {

@@ -105,7 +105,7 @@ beforeAll(async () => {
   const installs = [
     installPacked(repository),
     // Only this one builds. It is the hardest, since `prepare` inherits --global.
-    shell(blocks('docs/install.md', 'sh git')[0], fromGit, fromGit, {
+    shell(blocks('docs/reference/install.md', 'sh git')[0], fromGit, fromGit, {
       NOZONE: `git+${pathToFileURL(repository).href}#${commit}`,
     }),
   ];

@@ -1,6 +1,6 @@
 export const MEGABYTE = 1_000_000;
 
-/** How much input is taken. docs/limits.md explains each. */
+/** How much input is taken. docs/reference/limits.md explains each. */
 export const LIMITS = {
   fileBytes: 256 * MEGABYTE,
   projectFileBytes: 64 * MEGABYTE,

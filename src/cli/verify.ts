@@ -167,7 +167,7 @@ export function exitStatusOf(verification: Verification): number {
   return STATUSES[outcomeOf(verification)];
 }
 
-/** docs/verify.md promises every field. */
+/** docs/reference/verify.md promises every field. */
 function verificationJson(
   verification: Verification | undefined,
   diagnostics: VerifyResult['diagnostics'],

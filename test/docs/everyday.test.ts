@@ -1,4 +1,4 @@
-// The tasks of docs/everyday.md are done in turn. A command prints what is shown under it, if anything is,
+// The tasks of docs/guides/everyday.md are done in turn. A command prints what is shown under it, if anything is,
 // and each line of a `zone` block is in the output by then.
 import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
@@ -18,7 +18,7 @@ test('the everyday tasks do what they say, without a warning', () => {
     expect({ line, status, stderr }).toEqual({ line, status: 0, stderr: '' });
     return stdout;
   };
-  const blocks = [...read('docs/everyday.md').matchAll(/^```(\w+) ?(.*)\n([^]*?)^```$/gm)];
+  const blocks = [...read('docs/guides/everyday.md').matchAll(/^```(\w+) ?(.*)\n([^]*?)^```$/gm)];
   expect(new Set(blocks.map(([, kind]) => kind))).toEqual(new Set(['yaml', 'console', 'zone']));
   for (const [, kind, name, text] of blocks) {
     if (kind === 'yaml') writeFiles(cwd, { [name || 'nozone.yaml']: text });

@@ -2,7 +2,7 @@ import { expect, test } from '@jest/globals';
 import { buildText, recordsOf } from '../support/project';
 import { blocks } from './support';
 
-const PAGE = 'docs/generate.md';
+const PAGE = 'docs/reference/generate.md';
 const ZONE = 'zones:\n  lab:\n    domains: lab.example.com\n    dns: [a.example.net., b.example.net.]\n';
 const [fromTable, fromJson] = blocks(PAGE, 'yaml part');
 

@@ -19,7 +19,7 @@ test("the README's sessions, run in turn on its project, print what they show", 
   }
 });
 
-test.each(['docs/library.md', 'docs/readers.md'])(
+test.each(['docs/reference/library.md', 'docs/reference/readers.md'])(
   'the examples of %s print what their comments say',
   (page) => {
     const examples = blocks(page, 'js');
@@ -34,8 +34,8 @@ test.each(['docs/library.md', 'docs/readers.md'])(
   },
 );
 
-test('docs/rules.md lists every rule, at its level', () => {
-  const listed = [...read('docs/rules.md').matchAll(/^\| `([\w-]+)` +\| (error|warning) /gm)].map(
+test('docs/reference/rules.md lists every rule, at its level', () => {
+  const listed = [...read('docs/reference/rules.md').matchAll(/^\| `([\w-]+)` +\| (error|warning) /gm)].map(
     ([, rule, level]) => [rule, level],
   );
   expect(listed).toEqual(Object.entries(RULES));

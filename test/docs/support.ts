@@ -4,7 +4,9 @@ import { repositoryRoot } from '../support/cli';
 
 export const pages = [
   'README.md',
-  ...readdirSync(join(repositoryRoot, 'docs')).map((name) => `docs/${name}`),
+  ...readdirSync(join(repositoryRoot, 'docs'), { recursive: true, encoding: 'utf8' })
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
 ];
 export const read = (page) => readFileSync(join(repositoryRoot, page), 'utf8');
 export const blocks = (page, language) =>

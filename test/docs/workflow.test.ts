@@ -6,7 +6,7 @@ import { outputOf, run } from '../support/run';
 import { scratch } from '../support/scratch';
 import { blocks } from './support';
 
-const { steps } = parse(blocks('docs/diff.md', 'yaml workflow')[0]).jobs.review;
+const { steps } = parse(blocks('docs/reference/diff.md', 'yaml workflow')[0]).jobs.review;
 const MARK = '<!-- nozone diff: DNS -->';
 /** Lists the comments that it is given, and notes any other call. */
 const GH = '#!/bin/sh\ncase "$*" in *--paginate*) cat comments.json ;; *) echo "$*" >> calls ;; esac\n';
@@ -15,8 +15,8 @@ const comment = (id, login, body) => ({ id, user: { login }, body });
 const OTHERS = [comment(1, 'github-actions[bot]', 'Coverage fell'), comment(2, 'someone', `${MARK}\nA copy`)];
 const own = (id) => comment(id, 'github-actions[bot]', `${MARK}\nAn old diff`);
 
-test('the workflow installs as docs/install.md says', () => {
-  expect(steps).toContainEqual({ run: blocks('docs/install.md', 'sh git')[0].trim() });
+test('the workflow installs as docs/reference/install.md says', () => {
+  expect(steps).toContainEqual({ run: blocks('docs/reference/install.md', 'sh git')[0].trim() });
 });
 
 // GitHub's runners have jq.

@@ -1,7 +1,7 @@
 export type Severity = 'error' | 'warning';
 export type Level = Severity | 'off';
 
-/** Every rule, with its severity where `rules:` says nothing. docs/rules.md explains each. */
+/** Every rule, with its severity where `rules:` says nothing. docs/reference/rules.md explains each. */
 export const RULES = {
   // Reading the project
   encoding: 'error',

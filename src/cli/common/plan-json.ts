@@ -1,4 +1,4 @@
-// docs/diff.md promises every field.
+// docs/reference/diff.md promises every field.
 import { describeValue } from '../../base/diagnostics/passes';
 import type { Pass } from '../../base/file';
 import { absolute, withoutFinalDot, type Name } from '../../dns/name';

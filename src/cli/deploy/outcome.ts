@@ -74,7 +74,7 @@ export function reportDeploy({ verdict, digest, servers }: DeployReport, isJson:
     say('This was a dry run: nothing was written or reloaded.', true);
   }
   if (isJson) {
-    // docs/deploy.md promises every field.
+    // docs/reference/deploy.md promises every field.
     const withPlan = servers.filter(({ comparison }) => comparison);
     const { comparison } = withPlan.find((one) => one.comparison?.plan.zones.length) ?? withPlan[0] ?? {};
     print(

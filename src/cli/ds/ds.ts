@@ -218,7 +218,7 @@ function report(
   const gravest = STATES.find(({ state }) => findings.some((one) => one.counts && one.state === state));
   const status = written.ok ? (gravest?.status ?? EXIT.success) : EXIT.input;
   if (isJson) {
-    // docs/signing.md promises every field.
+    // docs/reference/signing.md promises every field.
     print(
       jsonText({
         ok: status === EXIT.success,

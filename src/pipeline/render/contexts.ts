@@ -1,4 +1,4 @@
-// What the template of a zone file receives. docs/templates.md promises all of it. Every value is text that is
+// What the template of a zone file receives. docs/reference/templates.md promises all of it. Every value is text that is
 // already escaped: with numbers, Handlebars would add up `{{a}}{{b}}`.
 import { must } from '../../base/invariant';
 import { formatDuration } from '../../dns/duration';

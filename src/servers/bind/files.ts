@@ -1,4 +1,4 @@
-// BIND's configuration files, and what their templates receive. docs/templates.md promises all of that.
+// BIND's configuration files, and what their templates receive. docs/reference/templates.md promises all of that.
 import type { Report } from '../../base/diagnostics/problem';
 import type { RuleName } from '../../base/diagnostics/rules';
 import { attempt, Invalid } from '../../base/errors';

@@ -22,7 +22,7 @@ export interface ColonServer extends Pick<Target, 'title' | 'versions' | 'readsC
   readonly include: (path: string) => string | undefined;
   /** Whether a relative include starts at the file that has it, and not at the server's working folder. */
   readonly includesFromOwnFolder: boolean;
-  /** What its template receives, beside `keyFiles`. docs/templates.md promises all of it. */
+  /** What its template receives, beside `keyFiles`. docs/reference/templates.md promises all of it. */
   readonly context: (zones: readonly ColonZone[], layout: Layout) => object;
   /** Whether it tells `Key` from `key`, and both from `key.`. */
   readonly comparesKeyNamesExactly: boolean;

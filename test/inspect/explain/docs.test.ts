@@ -1,11 +1,11 @@
-// The sessions of docs/explain.md are what the command prints.
+// The sessions of docs/reference/explain.md are what the command prints.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
 import { nozone, repositoryRoot } from '../../support/cli';
 import { scratch } from '../../support/scratch';
 
-const page = readFileSync(join(repositoryRoot, 'docs', 'explain.md'), 'utf8');
+const page = readFileSync(join(repositoryRoot, 'docs/reference/explain.md'), 'utf8');
 const project = /^```yaml\n([^]*?)^```/m.exec(page)[1];
 const cwd = scratch({ 'nozone.yaml': project, 'broken.yaml': `${project}    wildcard: gone\n` });
 const sessions = [...page.matchAll(/^```console\n\$ nozone (.*)\n([^]*?)^```/gm)].map((match) =>

@@ -19,7 +19,7 @@ afterEach(() => {
 
 describe('limits', () => {
   test('the page has each, in the order of the table', () => {
-    const page = readFileSync(join(repositoryRoot, 'docs/limits.md'), 'utf8');
+    const page = readFileSync(join(repositoryRoot, 'docs/reference/limits.md'), 'utf8');
     const figures = [...page.matchAll(/\| ([\d,]+(?: MB)?) \|$/gm)].map(([, figure]) =>
       Number(figure.replace(' MB', '000000').replaceAll(',', '')),
     );

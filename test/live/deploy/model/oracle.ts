@@ -1,4 +1,4 @@
-// What must hold after each step of the model test. It knows the promises of docs/deploy.md, and none of the product's code.
+// What must hold after each step of the model test. It knows the promises of docs/reference/deploy.md, and none of the product's code.
 import { isOpen, recordsOf } from './project';
 
 const textOf = ({ name, type, value }) => `${name} ${type} ${value}`;

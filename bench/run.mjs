@@ -25,11 +25,17 @@ const PLANS = {
   big: { runs: 11, yardstick: 'named-checkconf -z', most: 6, megabytes: 500, peers: ['octodns'] },
   fleet10: { runs: 3, yardstick: 'fleet', most: 12, peers: [] },
   big10: { runs: 1, yardstick: 'big', most: 15, peers: [] },
+  estate: { runs: 15, yardstick: 'named-checkconf -z', most: 6, peers: [] },
+  hosting: { runs: 15, yardstick: 'named-checkconf -z', most: 5, peers: [] },
+  estate10: { runs: 3, yardstick: 'estate', most: 12, peers: [] },
+  hosting10: { runs: 3, yardstick: 'hosting', most: 12, peers: [] },
 };
 
 /** The most that a command may take on another Node than the builder's, in times `node -e 0`. */
 const MOST_ON_ANOTHER_NODE = 2.3;
-const OTHER_PARTS = ['series', 'review', 'deploy', 'readers', 'start'];
+/** The most that `set` may take, in times `validate`. */
+const MOST_FOR_EDIT = 2.5;
+const OTHER_PARTS = ['series', 'review', 'edit', 'deploy', 'readers', 'start'];
 
 const {
   values: { node: otherNodes = [], ...peerCommands },
@@ -149,6 +155,28 @@ function benchReview() {
   return Object.fromEntries(rows);
 }
 
+function benchEdit() {
+  const cwd = workload('big');
+  const path = join(cwd, 'nozone.yml');
+  const text = readFileSync(path);
+  const before = () => writeFileSync(path, text);
+  const times = sideBySide(
+    {
+      set: { ...nozone(cwd, 'set', 'site0', 'machines', 'm7', 'ipv4', '192.0.2.7'), before },
+      validate: { ...nozone(cwd, 'validate'), before },
+    },
+    5,
+  );
+  const ratio = times.set / times.validate;
+  return {
+    'set, on big': {
+      s: fixed(times.set, 3),
+      ratio: `${ratio.toFixed(1)} of ${MOST_FOR_EDIT} x validate`,
+      holds: ratio <= MOST_FOR_EDIT,
+    },
+  };
+}
+
 function benchStart(node) {
   const cwd = workload('small');
   const command = [node, CLI, 'render', '--out', 'out'];
@@ -181,6 +209,7 @@ try {
   if (renders.length > 0) console.table(Object.fromEntries(renders.map((name) => [name, benchRender(name)])));
   if (parts.includes('series')) console.table(benchSeries(scratch, render));
   if (parts.includes('review')) console.table(benchReview());
+  if (parts.includes('edit')) console.table(benchEdit());
   if (parts.includes('deploy')) console.table(await benchDeploy(workload('fleet'), nozone));
   if (parts.includes('readers')) console.table(benchReaders());
   if (parts.includes('start') && otherNodes.length > 0)

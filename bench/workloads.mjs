@@ -1,5 +1,5 @@
-// Writes one benchmark workload in three equivalent forms:
-//   DIR/nozone.yml           for nozone
+// Writes one benchmark workload. One whose domains share their records has three equivalent forms:
+//   DIR/nozone.yml           for nozone, and all that the other workloads have
 //   DIR/nozone.cfg           for the Perl NoZone 1.0
 //   DIR/octodns/config.yaml  for octoDNS (run it from DIR/octodns; it writes to ./out)
 // Usage: node workloads.mjs WORKLOAD DIR
@@ -8,7 +8,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 
 // Concrete zones, then what each one has. Every machine and name gives an A and an AAAA record.
-const WORKLOADS = {
+const SIZES = {
   small: { zones: 1, domains: 3, machines: 3, names: 0, aliases: 0 },
   fleet: { zones: 100, domains: 10, machines: 8, names: 5, aliases: 5 },
   fleet10: { zones: 1000, domains: 10, machines: 8, names: 5, aliases: 5 },
@@ -100,33 +100,86 @@ function toRecords({ base, infra, web }, zone, domain) {
   return records;
 }
 
+function writeShared(dir, size) {
+  const zones = buildZones(size);
+  const octodns = {
+    providers: {
+      source: { class: 'octodns.provider.yaml.YamlProvider', directory: 'zones', enforce_order: false },
+      bind: {
+        class: 'octodns_bind.ZoneFileProvider',
+        directory: 'out',
+        file_extension: '.data',
+        hostmaster_email: zones.base.hostmaster,
+        retry: 900,
+      },
+    },
+    zones: {},
+  };
+  for (const sub of ['zones', 'out']) mkdirSync(join(dir, 'octodns', sub), { recursive: true });
+  for (const zone of Object.values(zones)) {
+    for (const domain of zone.domains ?? []) {
+      octodns.zones[`${domain}.`] = { sources: ['source'], targets: ['bind'] };
+      writeFileSync(join(dir, 'octodns', 'zones', `${domain}.yaml`), toYaml(toRecords(zones, zone, domain)));
+    }
+  }
+  writeFileSync(join(dir, 'octodns', 'config.yaml'), toYaml(octodns));
+  writeFileSync(join(dir, 'nozone.yml'), toYaml({ zones }));
+  writeFileSync(join(dir, 'nozone.cfg'), toCfg({ zones }));
+}
+
+const lines = (n, line) => list(n, line).join('');
+
+const MAIL_BASE = `zones:
+  base:
+    dns: [ns1.example.net., ns2.example.net.]
+    mail: ['10 \${domain_dashed}.mx.example.net.']
+    spf: {policy: reject, include: spf.example.net}
+    dmarc: {policy: reject, aggregate_report: reports@example.net}
+    lifetimes: {ttl: 1H}
+`;
+
+/** Each domain has a file of its own, and records that no other has. */
+function writeEstate(dir, sites) {
+  mkdirSync(join(dir, 'zones'), { recursive: true });
+  writeFileSync(join(dir, 'nozone.yml'), `include: zones\n${MAIL_BASE}`);
+  for (let z = 0; z < sites; z++) {
+    const machines = lines(8, (i) => {
+      const { ipv4, ipv6 } = addresses(z * 8 + i);
+      return `      m${i}: {ipv4: ${ipv4}, ipv6: "${ipv6}"}\n`;
+    });
+    const aliases = lines(5, (i) => `      alias${i}: m${(z + i) % 8}\n`);
+    writeFileSync(
+      join(dir, 'zones', `site${z}.yaml`),
+      `zones:\n  site${z}:\n    inherits: base\n    domains: site${z}.test\n` +
+        `    machines:\n${machines}    default: m0\n    aliases:\n${aliases}` +
+        `    txt:\n      "@": verify=${z.toString(36)}\n    records:\n      _sip._tcp: {SRV: 10 5 5060 m1}\n`,
+    );
+  }
+}
+
+/** Every customer inherits all the machines, and uses one. */
+function writeHosting(dir, customers) {
+  const count = customers / 10;
+  const machines = lines(count, (i) => `      h${i}: {ipv4: ${addresses(i).ipv4}, publish: false}\n`);
+  const zones = lines(
+    customers,
+    (i) => `  c${i}: {inherits: base, domains: c${i}.test, default: h${i % count}}\n`,
+  );
+  mkdirSync(dir, { recursive: true });
+  writeFileSync(join(dir, 'nozone.yml'), `${MAIL_BASE}    machines:\n${machines}${zones}`);
+}
+
+const WORKLOADS = {
+  ...Object.fromEntries(Object.entries(SIZES).map(([name, size]) => [name, (dir) => writeShared(dir, size)])),
+  estate: (dir) => writeEstate(dir, 1000),
+  estate10: (dir) => writeEstate(dir, 10_000),
+  hosting: (dir) => writeHosting(dir, 1000),
+  hosting10: (dir) => writeHosting(dir, 10_000),
+};
+
 const [workload, dir] = process.argv.slice(2);
 if (!Object.hasOwn(WORKLOADS, workload) || !dir) {
   console.error(`usage: node workloads.mjs ${Object.keys(WORKLOADS).join('|')} DIR`);
   process.exit(2);
 }
-
-const zones = buildZones(WORKLOADS[workload]);
-const octodns = {
-  providers: {
-    source: { class: 'octodns.provider.yaml.YamlProvider', directory: 'zones', enforce_order: false },
-    bind: {
-      class: 'octodns_bind.ZoneFileProvider',
-      directory: 'out',
-      file_extension: '.data',
-      hostmaster_email: zones.base.hostmaster,
-      retry: 900,
-    },
-  },
-  zones: {},
-};
-for (const sub of ['zones', 'out']) mkdirSync(join(dir, 'octodns', sub), { recursive: true });
-for (const zone of Object.values(zones)) {
-  for (const domain of zone.domains ?? []) {
-    octodns.zones[`${domain}.`] = { sources: ['source'], targets: ['bind'] };
-    writeFileSync(join(dir, 'octodns', 'zones', `${domain}.yaml`), toYaml(toRecords(zones, zone, domain)));
-  }
-}
-writeFileSync(join(dir, 'octodns', 'config.yaml'), toYaml(octodns));
-writeFileSync(join(dir, 'nozone.yml'), toYaml({ zones }));
-writeFileSync(join(dir, 'nozone.cfg'), toCfg({ zones }));
+WORKLOADS[workload](dir);

@@ -15,11 +15,12 @@ export class TooLarge extends EnvironmentError {}
 
 /** What a parser throws for text that it cannot read. Whoever knows the place reports it. */
 export class Invalid extends Error {
-  /** `at` is for a parser that can point more closely than at the whole of its text. */
+  /** `at` is for a parser that can point more closely than at the whole of its text. `meant` is as in a `Problem`. */
   constructor(
     message: string,
     readonly hint: string,
     readonly at?: Place,
+    readonly meant?: string,
   ) {
     // Nobody sees its stack, and to capture one is most of what a mistake costs.
     const { stackTraceLimit } = Error;

@@ -15,6 +15,11 @@ export interface Source {
   readonly cwd: string;
   /** The bytes of a file, or undefined where there is no file. */
   read(path: string): Uint8Array | undefined;
+  /**
+   * Set where a source serves one run after another. It gives the same object for as long as a file
+   * stays the same, and what is worked out from that object is kept for the next run.
+   */
+  readonly open?: ((path: string) => SourceFile | undefined) | undefined;
   /** What a folder holds, or undefined where there is no folder. */
   list(path: string): readonly FolderEntry[] | undefined;
   /** A value that is equal for two paths to the same file or folder. */
@@ -35,6 +40,7 @@ export function displayPath(source: Source, path: string): string {
 }
 
 export function openFile(source: Source, path: string): SourceFile | undefined {
+  if (source.open) return source.open(path);
   const bytes = source.read(path);
   return bytes && new SourceFile(displayPath(source, path), decode(bytes));
 }

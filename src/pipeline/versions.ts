@@ -68,6 +68,8 @@ export function parseVersion(software: Software, text: string): string {
   throw new Invalid(
     `${quote(text)} is not a version of ${title} that nozone knows`,
     meant === undefined ? advice : `did you mean ${quote(meant)}? Write it in quotes`,
+    undefined,
+    meant,
   );
 }
 

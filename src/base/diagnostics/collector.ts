@@ -28,6 +28,12 @@ interface Judgement {
 type Judged = Judgement & Pick<Reported, 'problem' | 'servers'>;
 type Reached = Pick<Diagnostic, 'zones' | 'domains'>;
 
+/** A diagnostic, and the problem that it tells of, which has the exact place and what was meant. */
+export interface Listed {
+  readonly diagnostic: Diagnostic;
+  readonly problem: Problem;
+}
+
 /** Gathers the problems of a run, and keeps one for each rule and place. */
 export class Collector {
   /** The project's top-level `rules`. */
@@ -77,6 +83,10 @@ export class Collector {
 
   /** Errors first, so that warnings never crowd them out, and then in reading order. */
   list(): Diagnostic[] {
+    return this.listWithProblems().map(({ diagnostic }) => diagnostic);
+  }
+
+  listWithProblems(): Listed[] {
     const reachedBy = remembering((reaches: readonly Reach[]) => this.reachedBy(reaches));
     return onceForBlock(this.judged())
       .sort(
@@ -85,7 +95,10 @@ export class Collector {
           compareText(a.problem.at.file.path, b.problem.at.file.path) ||
           a.problem.at.start - b.problem.at.start,
       )
-      .map((judged, index) => toDiagnostic(judged, reachedBy(judged.reaches), index < MOST_SHOWN));
+      .map((judged, index) => ({
+        problem: judged.problem,
+        diagnostic: toDiagnostic(judged, reachedBy(judged.reaches), index < MOST_SHOWN),
+      }));
   }
 
   private entryFor(found: Problem): Reported {

@@ -16,7 +16,9 @@ export interface Problem {
   readonly notes?: readonly Note[];
   /** It is an error, whatever the level of its rule. */
   readonly isFatal?: boolean;
-  /** What was probably meant. Put off, since it may search every name of a zone. */
+  /** The word that the hint offers in place of one that is written, for an editor to put in. */
+  readonly meant?: string | undefined;
+  /** What else was probably meant. Put off, since it may search every name of a zone. */
   readonly guess?: () => string | undefined;
 }
 

@@ -80,6 +80,8 @@ function checkTag(tag: string, value: string): void {
     throw new Invalid(
       `${quote(tag)} is not a tag of DMARC`,
       meant ? `did you mean ${quote(meant)}?` : `use ${series([...TAGS.keys()], 'or')}`,
+      undefined,
+      meant,
     );
   }
   if (syntax.accepts(value)) return;

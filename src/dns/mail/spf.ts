@@ -61,8 +61,7 @@ function parseTerm(text: string): SpfTerm {
   const name = word.toLowerCase();
   const read = MECHANISMS.get(name);
   if (read) return { kind: 'mechanism', name, qualifier, argument: read(rest, text), text };
-  if (name === '' || qualifier !== '' || !rest.startsWith('='))
-    throw new Invalid(`${quote(text)} is not a term of SPF`, hintForTerm(text, name));
+  if (name === '' || qualifier !== '' || !rest.startsWith('=')) throw notTerm(text, name);
   if (name === 'v') throw new Invalid('it has v= twice', 'keep only the first, and one ending');
   const argument = rest.slice(1);
   if (KNOWN_MODIFIERS.includes(name)) checkDomain(argument, text);
@@ -70,14 +69,16 @@ function parseTerm(text: string): SpfTerm {
   return { kind: 'modifier', name, qualifier, argument, text };
 }
 
-function hintForTerm(text: string, name: string): string {
+function notTerm(text: string, name: string): Invalid {
+  const message = `${quote(text)} is not a term of SPF`;
   const family = familyOf(text.replace(/\/\d+$/, ''));
-  if (family) return `write ip${family}:${text}`;
-  if (KNOWN_MODIFIERS.includes(name)) return `write ${name}=DOMAIN`;
+  if (family) return new Invalid(message, `write ip${family}:${text}`);
+  if (KNOWN_MODIFIERS.includes(name)) return new Invalid(message, `write ${name}=DOMAIN`);
   const meant = closest(name, MECHANISMS.keys());
-  return meant
+  const hint = meant
     ? `did you mean ${quote(meant)}?`
     : 'use a, mx, ip4:, ip6:, include:, exists:, all or redirect=, with spaces between them';
+  return new Invalid(message, hint, undefined, meant);
 }
 
 function readNothing(rest: string, term: string): string {

@@ -57,6 +57,7 @@ export function mnemonic(size: number, mnemonics: Mnemonics): FieldKind {
 
 function name(role: NameRole): FieldKind {
   return {
+    isName: true,
     read: (builder) => {
       builder.addName(builder.bare(), role);
     },

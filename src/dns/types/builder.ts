@@ -130,6 +130,8 @@ export class RdataBuilder {
 export interface FieldKind {
   /** It is one string, which a map of fields gives without quotes or escapes. Others are zone-file words. */
   readonly literal?: true;
+  /** It is one name. */
+  readonly isName?: true;
   /** It may be left out. */
   readonly optional?: true;
   /** Takes the field's words, and adds their canonical text. */

@@ -20,6 +20,7 @@ interface Parameter {
 
 /** At priority 0 the record is an alias, whose target need not be a host name. */
 export const serviceTarget: FieldKind = {
+  isName: true,
   read: (builder) => {
     builder.addName(builder.word().text, builder.numberAt(0) === 0 ? 'target' : 'host');
   },

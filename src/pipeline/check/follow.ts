@@ -63,14 +63,15 @@ export function unknownTarget(zone: Zone, { record, written: placed, at }: Refer
     );
   const address = addressIn(written);
   if (address) return { rule: 'unknown-target', at, message: addressMessage(address), hint: ADDRESS_HINT };
+  const meant = labelsOf(written).length > 1 ? `${written}.` : undefined;
   return {
     rule: 'unknown-target',
     at,
     message: `${quote(written)} means ${absolute(placed, zone.domain)}, which this zone does not define`,
-    hint:
-      labelsOf(written).length > 1
-        ? `a whole name needs its final dot: write ${quote(`${written}.`)}`
-        : 'define that name here, or write the whole name of the target with its final dot',
+    hint: meant
+      ? `a whole name needs its final dot: write ${quote(meant)}`
+      : 'define that name here, or write the whole name of the target with its final dot',
+    meant,
     guess: () => closest(written, reachable()),
   };
 }

@@ -10,7 +10,7 @@ import type { Zone } from '../model/zone';
 export type Check = (zone: Zone, namespace: Namespace) => void;
 
 /** A problem whose rule and place its caller knows. */
-export type Finding = Pick<Problem, 'message' | 'hint'>;
+export type Finding = Pick<Problem, 'message' | 'hint' | 'meant'>;
 
 /** A name of the zone, as a message shows it. */
 export function fullName(name: Name, { domain }: Zone): string {

@@ -7,12 +7,15 @@ import { openFile, type Source } from '../../base/source';
 
 /** It reads through the project's own `Source`, so a commit or the library's files are seen as YAML is. */
 export class NamedFiles {
+  /** How often a file has been asked for. */
+  uses = 0;
   private readonly opened = new Map<string, SourceFile | undefined>();
 
   constructor(private readonly source: Source) {}
 
   /** `written` is relative to the file that has `at`. One path always gives the same object. */
   open(written: string, at: Place): SourceFile | undefined {
+    this.uses++;
     const path = this.pathOf(written, at);
     if (!this.opened.has(path)) this.opened.set(path, openFile(this.source, path));
     return this.opened.get(path);

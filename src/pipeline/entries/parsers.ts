@@ -13,6 +13,8 @@ export function oneOf<const Word extends string>(...words: Word[]): Parser<Word>
     throw new Invalid(
       `${quote(text)} is not ${series(words, 'or')}`,
       meant === undefined ? `write ${series(words, 'or')}` : `did you mean ${quote(meant)}?`,
+      undefined,
+      meant,
     );
   };
 }

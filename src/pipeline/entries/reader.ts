@@ -200,12 +200,13 @@ export function missingValue(at: Node, hint: string): Problem {
   };
 }
 
-export function invalidValue(place: Place, { message, hint, at = place }: Invalid): Problem {
+export function invalidValue(place: Place, { message, hint, at = place, meant }: Invalid): Problem {
   const hasComment = at.file.path.endsWith('.cfg') && /^[^"]*\s#/.test(at.file.text.slice(at.start, at.end));
   return {
     rule: 'invalid-value',
     at,
     message,
     hint: hasComment ? 'in a .cfg file a comment needs a line of its own, or quotes around the value' : hint,
+    meant,
   };
 }

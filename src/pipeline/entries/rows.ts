@@ -177,6 +177,8 @@ function noColumn(written: string, file: SourceFile, all: readonly string[], adv
     meant === undefined
       ? `it has ${series(names.map(quote), 'and', MOST_NAMES_SHOWN) || 'none'}; ${advice}`
       : `did you mean ${quote(meant)}?`,
+    undefined,
+    meant,
   );
 }
 

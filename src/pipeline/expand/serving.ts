@@ -119,7 +119,13 @@ function grantedOwner(value: Value<Name>, scope: Scope): Name | undefined {
     scope.report({ rule: 'out-of-zone', at, message: `${quote(name)} lies outside the zone`, hint });
   } else if (!isAbsolute(name) && scope.domain !== ROOT && scope.contains(absolute(name, ROOT))) {
     const message = `${quote(name)} has no final dot, so the domain is added to it again`;
-    scope.report({ rule: 'repeated-domain', at, message, hint: 'add the dot, or leave the domain out' });
+    scope.report({
+      rule: 'repeated-domain',
+      at,
+      message,
+      hint: 'add the dot, or leave the domain out',
+      meant: `${name}.`,
+    });
   }
   return isAbsolute(owner) ? undefined : owner;
 }

@@ -260,8 +260,8 @@ export class Templates {
     return constant(text ?? '');
   }
 
-  private fail(at: Place, { message, hint }: Invalid): Term {
-    this.scope.report({ rule: 'unknown-variable', at, message, hint });
+  private fail(at: Place, { message, hint, meant }: Invalid): Term {
+    this.scope.report({ rule: 'unknown-variable', at, message, hint, meant });
     this.failed = true;
     return constant('');
   }

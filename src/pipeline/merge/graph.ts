@@ -8,6 +8,8 @@ import { writtenIn } from '../entries/entry';
 import type { Project } from '../read/project';
 import type { ZoneDefinition } from '../read/zone';
 
+export type Definitions = Pick<Project, 'zones' | 'complete'>;
+
 interface Edge {
   readonly child: ZoneDefinition;
   readonly parent: ZoneDefinition;
@@ -35,7 +37,7 @@ export class InheritanceGraph {
   private readonly searched = new Map<ZoneDefinition, Map<ZoneDefinition, boolean>>();
 
   constructor(
-    private readonly project: Project,
+    private readonly project: Definitions,
     collector: Collector,
   ) {
     for (const zone of project.zones.values()) this.edges.set(zone, this.readEdges(zone, collector));

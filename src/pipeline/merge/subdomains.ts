@@ -6,10 +6,9 @@ import { closest, quote } from '../../base/diagnostics/wording';
 import { LIMITS } from '../../base/limits';
 import type { Scalar } from '../../syntax/tree';
 import { given, type Given } from '../entries/entry';
-import type { Project } from '../read/project';
 import { readZone, type ZoneDefinition } from '../read/zone';
 import type { SubdomainDefinition } from '../sections/subdomains';
-import type { InheritanceGraph } from './graph';
+import type { Definitions, InheritanceGraph } from './graph';
 
 export type SubdomainEntry = Given<SubdomainDefinition>;
 
@@ -28,7 +27,7 @@ export class SubdomainGraph {
   private readonly open: SubdomainEntry[] = [];
 
   constructor(
-    private readonly project: Project,
+    private readonly project: Definitions,
     private readonly inheritance: InheritanceGraph,
     private readonly collector: Collector,
   ) {
@@ -112,7 +111,7 @@ function emptyZone(key: Scalar, inherits: readonly Scalar[]): ZoneDefinition {
   return { ...empty, inherits };
 }
 
-function unknownZone(name: Scalar, { zones }: Project): Problem {
+function unknownZone(name: Scalar, { zones }: Definitions): Problem {
   return {
     rule: 'unknown-zone',
     at: name,

@@ -2,10 +2,11 @@
 import { dirname, join, resolve } from 'node:path';
 import { remembering } from '../../base/collections';
 import type { Collector } from '../../base/diagnostics/collector';
-import type { Problem, Report } from '../../base/diagnostics/problem';
+import type { Problem } from '../../base/diagnostics/problem';
 import { closest, quote } from '../../base/diagnostics/wording';
 import { EnvironmentError } from '../../base/errors';
 import type { SourceFile } from '../../base/file';
+import { LIMITS } from '../../base/limits';
 import { sortedBy } from '../../base/order';
 import { displayPath, openFile, type Source } from '../../base/source';
 import { parseFile } from '../../syntax/parse';
@@ -28,7 +29,12 @@ export interface ProjectFile {
 interface Parsed extends Omit<ProjectFile, 'path'> {
   /** Held back, since the file may turn out to be a table. */
   readonly problems: readonly Problem[];
+  /** How many values its aliases stand for. */
+  readonly aliased: number;
 }
+
+/** The files that had no mistake of syntax or shape, for a source that gives them again. */
+const faultless = new WeakMap<SourceFile, Parsed>();
 
 /** The project file in the working folder, or in the nearest one above it. */
 export function findProject(source: Source): string | undefined {
@@ -75,13 +81,20 @@ export function readProjectFiles(
   source: Source,
   configs: readonly string[],
   collector: Collector,
+  parseTree = parseFile,
 ): { files: ProjectFile[]; complete: boolean } {
   const aliased = { values: 0 };
   const parse = remembering((path: string): Parsed | undefined => {
     const file = openFile(source, path);
+    if (!file) return undefined;
+    const [kept, before] = [faultless.get(file), aliased.values];
+    if (kept && before + kept.aliased <= LIMITS.aliasedValues) {
+      aliased.values += kept.aliased;
+      return kept;
+    }
     const problems: Problem[] = [];
-    const report: Report = (problem) => problems.push(problem);
-    return file && { file, root: parseFile(file, report, aliased, source.progress), problems };
+    const root = parseTree(file, (problem) => problems.push(problem), aliased, source.progress);
+    return { file, root, problems, aliased: aliased.values - before };
   });
   const tables = namedTables(source, configs, parse);
   const isTable = (path: string): boolean => tables.size > 0 && tables.has(source.identity(path));
@@ -106,8 +119,9 @@ export function readProjectFiles(
     problems.forEach(collector.report);
     files.push({ path, file, root });
     for (const acceptance of root ? readAllowComments(root) : []) collector.accepted.add(acceptance);
-    if (root) checkShape(root, collector);
-    else complete = false;
+    if (!root) complete = false;
+    const hasItsShape = root && (faultless.get(file) === parsed || checkShape(root, collector));
+    if (source.open && hasItsShape && problems.length === 0) faultless.set(file, parsed);
     for (const item of itemsOf(pairOf(root, 'include')?.value)) {
       const included = resolveInclude(source, dirname(path), item, isTable, collector);
       if (included) for (const further of included) pending.push(further);

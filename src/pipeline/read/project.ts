@@ -1,6 +1,6 @@
 import { dirname, resolve } from 'node:path';
 import type { Collector } from '../../base/diagnostics/collector';
-import type { Report } from '../../base/diagnostics/problem';
+import type { Problem, Report } from '../../base/diagnostics/problem';
 import type { Level, RuleName } from '../../base/diagnostics/rules';
 import { quote, series } from '../../base/diagnostics/wording';
 import { Invalid } from '../../base/errors';
@@ -8,7 +8,7 @@ import type { Place } from '../../base/file';
 import type { Source } from '../../base/source';
 import type { Name } from '../../dns/name';
 import type { Grammar } from '../../syntax/named-conf/grammar';
-import { pairOf, pairsOf } from '../../syntax/tree';
+import { pairOf, pairsOf, type Pair } from '../../syntax/tree';
 import { given, type Value } from '../entries/entry';
 import { NamedFiles } from '../entries/named-files';
 import { oneOf, parsePath } from '../entries/parsers';
@@ -79,7 +79,7 @@ export function readProject(
   const [{ grammar }] = targets;
   const server = readServerSettings(files, grammar, collector.report);
   if (complete) checkServerReferences(server, collector.report);
-  const zones = readZones(files, catalogs, new NamedFiles(source), collector);
+  const zones = readZones(files, catalogs, source, collector);
   for (const zone of zones.values()) checkFixedOptions(zone, grammar, collector);
   const { servers, isWhole } = readServers(files, targets, collector.report);
   return {
@@ -112,14 +112,16 @@ function hasReadableZones({ root }: ProjectFile): boolean {
 function readZones(
   files: readonly ProjectFile[],
   catalogs: readonly ZoneDefinition[],
-  namedFiles: NamedFiles,
+  source: Source,
   collector: Collector,
 ): Map<string, ZoneDefinition> {
+  const namedFiles = new NamedFiles(source);
+  const read = source.open ? readZoneOnce : readZone;
   const zones = new Map(catalogs.map((catalog) => [catalog.name.text, catalog]));
   for (const pair of files.flatMap(({ root }) => [...pairsOf(pairOf(root, 'zones')?.value)])) {
     const name = pair.key.text;
     const report = collector.within({ zone: name });
-    const definition = readZone(pair, report, namedFiles);
+    const definition = read(pair, report, namedFiles);
     const first = zones.get(name);
     if (!first) {
       zones.set(name, definition);
@@ -134,6 +136,20 @@ function readZones(
     });
   }
   return zones;
+}
+
+/** The definitions that had no mistake and name no file, which are the same in every run. */
+const faultless = new WeakMap<Pair, ZoneDefinition>();
+
+function readZoneOnce(pair: Pair, report: Report, files: NamedFiles): ZoneDefinition {
+  const kept = faultless.get(pair);
+  if (kept) return kept;
+  const { uses } = files;
+  const problems: Problem[] = [];
+  const definition = readZone(pair, (problem) => problems.push(problem), files);
+  problems.forEach(report);
+  if (problems.length === 0 && files.uses === uses) faultless.set(pair, definition);
+  return definition;
 }
 
 function readLevels(files: readonly ProjectFile[], report: Report): Map<RuleName, Level> {

@@ -20,11 +20,13 @@ const KIND_WORDS = { scalar: 'a single value', list: 'a list', mapping: 'a mappi
 
 /**
  * Reports every mistake of shape. A misspelt key is then put right in the tree, so that the later
- * stages check what stands under it and do not blame others for its absence.
+ * stages check what stands under it and do not blame others for its absence. False if there was any.
  */
-export function checkShape(root: Node, collector: Collector): void {
-  mendBareAddresses(root, collector.report);
-  if (validate(toPlain(root, new Map()))) return;
+export function checkShape(root: Node, collector: Collector): boolean {
+  const bare: Problem[] = [];
+  mendBareAddresses(root, (problem) => bare.push(problem));
+  bare.forEach(collector.report);
+  if (validate(toPlain(root, new Map()))) return bare.length === 0;
   // Unknown keys go first: a key that is put right is not missing.
   const errors = (validate.errors ?? [])
     .sort((a, b) => Number(isUnknownKey(b)) - Number(isUnknownKey(a)))
@@ -43,6 +45,7 @@ export function checkShape(root: Node, collector: Collector): void {
     const problem = problems.get(detail);
     if (problem) report(problem);
   }
+  return false;
 }
 
 function innerMap<Outer, Key, T>(maps: Map<Outer, Map<Key, T>>, key: Outer): Map<Key, T> {
@@ -151,6 +154,7 @@ function unknownKey(mapping: Mapping, pair: Pair, schema: unknown, where: string
     at: pair.key,
     message: `unknown key ${quote(text)} ${where}`,
     hint: meant === undefined ? unknownKeyHint(text, known) : `did you mean ${quote(meant)}?`,
+    meant,
   };
 }
 

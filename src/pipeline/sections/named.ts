@@ -98,6 +98,7 @@ function problemOf(statement: ConfStatement, { title, zoneOptions }: Grammar): P
         meant === undefined
           ? 'remove it; an option of the whole server belongs in its named.conf'
           : `did you mean ${quote(meant)}?`,
+      meant,
     };
   }
   return shapeProblem(statement, 1, option.shape);
@@ -109,7 +110,8 @@ export function shapeProblem(statement: ConfStatement, start: number, shape: Sha
     Cursor.check(whole, start, shape);
   }, statement);
   if (!(fault instanceof Invalid)) return undefined;
-  return { rule: 'invalid-value', at: fault.at ?? statement, message: fault.message, hint: fault.hint };
+  const { at = statement, message, hint, meant } = fault;
+  return { rule: 'invalid-value', at, message, hint, meant };
 }
 
 type NamedNode =

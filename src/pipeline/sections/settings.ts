@@ -110,6 +110,8 @@ function parseRuleName(text: string): RuleName {
   throw new Invalid(
     `no rule is named ${quote(text)}`,
     meant === undefined ? 'use the name in [brackets] that ends a warning' : `did you mean ${quote(meant)}?`,
+    undefined,
+    meant,
   );
 }
 

@@ -43,5 +43,7 @@ function parseGrantedType(text: string): string {
       : meant === undefined || /[\s,]/.test(text)
         ? 'write one type, or several in a list, as [A, AAAA]'
         : `did you mean ${quote(meant)}?`,
+    undefined,
+    meant,
   );
 }

@@ -88,7 +88,7 @@ function block(version: Version, parent: string, ...forms: Forms): Shape {
       if (known.includes(word.toLowerCase())) return word.toLowerCase();
       const meant = closest(word, known);
       const hint = meant === undefined ? 'remove it' : `did you mean ${quote(meant)}?`;
-      throw new Invalid(`it has no option ${quote(word)}`, hint);
+      throw new Invalid(`it has no option ${quote(word)}`, hint, undefined, meant);
     });
   return listOf((cursor) => shapes.get(keywordAt(cursor))?.(cursor));
 }

@@ -47,7 +47,7 @@ export class Cursor {
       if (words.includes(text.toLowerCase())) return text.toLowerCase();
       const meant = closest(text, words);
       const hint = meant === undefined ? 'write one of those words' : `did you mean ${quote(meant)}?`;
-      throw new Invalid(`${quote(text)} is not ${wanted}`, hint);
+      throw new Invalid(`${quote(text)} is not ${wanted}`, hint, undefined, meant);
     });
   }
 
@@ -79,7 +79,7 @@ export class Cursor {
       throw this.mismatch(wanted, `write ${wanted}`);
     this.index++;
     const result = attempt(parse, next.text);
-    if (result instanceof Invalid) throw new Invalid(result.message, result.hint, next);
+    if (result instanceof Invalid) throw new Invalid(result.message, result.hint, next, result.meant);
     return result;
   }
 

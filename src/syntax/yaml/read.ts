@@ -32,6 +32,11 @@ export function parseYaml(file: SourceFile, report: Report): Node | undefined {
   return new TreeBuilder(report).build(file);
 }
 
+/** What can be made of a file in spite of its mistakes, for an editor in which it is being typed. */
+export function parseHalfTyped(file: SourceFile): Node | undefined {
+  return new HalfTypedBuilder(() => undefined).build(file);
+}
+
 /** By their text. Other work lets them go at once, since they take far more memory than trees do. */
 let keptDocuments: Map<string, yaml.Document.Parsed[]> | undefined;
 
@@ -96,6 +101,7 @@ export class TreeBuilder {
   };
   /** Whether each `<<` stands for its keys where it is written, and so overrides those above it. */
   protected readonly mergesInPlace: boolean = false;
+  protected readonly goesPastMistakes: boolean = false;
   private file = new SourceFile('', '');
   /** An anchor is undefined while its own value is being read. */
   private anchors = new Map<string, Measured | undefined>();
@@ -113,7 +119,7 @@ export class TreeBuilder {
     const root = this.document(file, 0, progress);
     const { failed } = this;
     this.failed = false;
-    return failed ? undefined : root;
+    return failed && !this.goesPastMistakes ? undefined : root;
   }
 
   /** `depth` is above 0 for a file that stands in for a value of another. Its anchors are its own. */
@@ -126,7 +132,7 @@ export class TreeBuilder {
     const problems = explainYamlErrors(file, errors);
     if (second && errors.length === 0) problems.push(secondDocument(file.place(second.range[0])));
     for (const problem of problems) this.fail(problem);
-    if (problems.length > 0) return emptyAt(file.place(0));
+    if (problems.length > 0 && !this.goesPastMistakes) return emptyAt(file.place(0));
 
     const outer = [this.file, this.anchors] as const;
     [this.file, this.anchors] = [file, new Map<string, Measured | undefined>()];
@@ -286,6 +292,10 @@ export class TreeBuilder {
   private placeOf({ range }: yaml.ParsedNode): Place {
     return this.file.place(range[0], range[1]);
   }
+}
+
+class HalfTypedBuilder extends TreeBuilder {
+  protected override readonly goesPastMistakes = true;
 }
 
 export function emptyAt({ file, start, end }: Place): Node {

@@ -59,6 +59,7 @@ function caaFault(rdata: Rdata): Finding | undefined {
     return {
       message: `authorities do not know the CAA tag ${quote(tag)}, and ${effect}`,
       hint: meant ? `did you mean ${quote(meant)}?` : `use ${series([...CAA_PROPERTIES.keys()], 'or')}`,
+      meant,
     };
   }
   if (flags !== '0' && Number(flags) !== CRITICAL)

@@ -48,7 +48,7 @@ export function checkDmarc(zone: Zone): void {
     const tags = dmarcTagsOf(data);
     if (tags instanceof Invalid) {
       const message = `this DMARC record is malformed: ${tags.message}`;
-      zone.report({ rule: 'dmarc-syntax', at, message, hint: tags.hint });
+      zone.report({ rule: 'dmarc-syntax', at, message, hint: tags.hint, meant: tags.meant });
     } else if (!tags.has('p') && isPolicyName(owner, zone)) {
       zone.report({
         rule: 'dmarc-syntax',

@@ -21,7 +21,7 @@ export function checkSpf(zone: Zone, namespace: Namespace): void {
     const terms = spfTermsOf(record.data);
     if (terms instanceof Invalid) {
       const message = `receivers cannot read this SPF record: ${terms.message}`;
-      zone.report({ rule: 'spf-syntax', at: record.at, message, hint: terms.hint });
+      zone.report({ rule: 'spf-syntax', at: record.at, message, hint: terms.hint, meant: terms.meant });
       continue;
     }
     checkIgnoredTerms(zone, record, terms);

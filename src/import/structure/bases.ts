@@ -132,6 +132,7 @@ function isUnpublishedMachine({ path, items: [machine] }: Fact): boolean {
 function deservesBase({ facts, children, topic }: Base): boolean {
   const all = [...facts.values()];
   if (all.some(({ path: [section] }) => ALWAYS_SHARED_SECTIONS.has(section))) return true;
+  if (topic === 'options' && children.length > 2) return true;
   const size = all.flatMap(({ items }) => items).reduce((sum, { value }) => sum + valueCount(value), 0);
   // Mail policy is changed for all zones at once, so it is worth a base sooner.
   return size * (children.length - 1) * (topic === 'mail' && children.length > 2 ? 2 : 1) >= LEAST_SAVING;

@@ -3,11 +3,9 @@ import { groupBy } from '../../base/collections';
 import { absolute, APEX, firstLabel, type Name } from '../../dns/name';
 import { targetName } from '../../dns/rdata';
 import { addressesOf, canNameMachine, zonesUsing, type AddressOwner, type FoundMachine } from './machines';
-import { commonestSite, slug, UniqueNames } from './naming';
+import { commonestSite, isJobName, slug, UniqueNames, WEB_NAME } from './naming';
 import type { ZoneRRsets } from './rrsets';
 
-const WEB_NAME = /^(?:www\d*|ftp|m)$/;
-const SERVICE_NAME = /^(?:d?ns|mx|mail|smtp|imap|pop|webmail|autoconfig|autodiscover)[\d-]*$/;
 /** Among more names than this, one with nothing to tell it apart is a site on a web server. */
 const MOST_PLAIN_NAMES = 3;
 const PLAIN_MERIT = 2;
@@ -72,7 +70,7 @@ function bestName(machine: FoundMachine, aliased: ReadonlySet<Name>): Name {
 function labelMerit(owner: Name): number {
   const [label = ''] = owner.split('.', 1);
   if (WEB_NAME.test(label) || !/^[a-z]/.test(label)) return 0;
-  if (SERVICE_NAME.test(label)) return 1;
+  if (isJobName(label)) return 1;
   return /\d$/.test(label) ? 7 : PLAIN_MERIT;
 }
 

@@ -8,6 +8,7 @@ import { rdataText, targetName } from '../../dns/rdata';
 import { addressNamed, isReverseName } from '../../dns/reverse';
 import type { ImportedRecord } from '../imported';
 import { isAddress } from '../../pipeline/model/namespace';
+import { isJobName } from './naming';
 import type { ZoneRRsets } from './rrsets';
 import { FEWEST_IN_SERIES } from './runs';
 
@@ -18,8 +19,8 @@ export interface FoundMachine {
   homes: ReadonlySet<ZoneRRsets>;
   /** Its `publish`. A zone that uses it says so where that does not hold there. */
   isPublished: boolean;
-  /** Its `ptr`, with a whole name. */
-  ptr: Name | false | undefined;
+  /** Its `ptr`, with whole names. */
+  ptr: Name | Name[] | false | undefined;
   readonly ipv4: string[];
   readonly ipv6: string[];
   /** Set if all its names have one TTL, which is not that of all their zones. */
@@ -44,20 +45,24 @@ export interface AddressOwner {
 export function findMachines(zones: readonly ZoneRRsets[]): FoundMachine[] {
   const pointers = pointersIn(zones);
   const alike = new Map<string, AddressOwner[]>();
+  const tags = new Set<AddressOwner>();
   for (const zone of zones.filter(({ domain }) => !isReverseName(domain))) {
     const owners = addressOwners(zone, pointers);
-    const numbers = numbersInSeries(owners);
-    for (const one of owners)
-      append(alike, `${one.addresses.toSorted().join()} ${numbers.get(one) ?? ''}`, one);
+    for (const tag of secondNames(owners)) tags.add(tag);
+    const numbers = numbersInSeries(owners.filter((one) => !tags.has(one)));
+    for (const one of owners) append(alike, `${addressKey(one)} ${numbers.get(one) ?? ''}`, one);
   }
 
   const machines: FoundMachine[] = [];
   const byAddress = new Map<string, FoundMachine[]>();
   const size = (hosts: readonly AddressOwner[]): number => must(hosts[0], 'a name').addresses.length;
-  for (const hosts of [...alike.values()].flatMap(hostsApart).sort((a, b) => size(a) - size(b))) {
+  const apart = [...alike.values()].flatMap((same) => hostsApart(same, tags));
+  for (const hosts of apart.sort((a, b) => size(a) - size(b))) {
     const { addresses } = must(hosts[0], 'a name');
     const isHost = hosts.some((host) => host.pointers > 0);
-    const pooled = isHost ? undefined : pooledMachines(addresses, byAddress);
+    const parts = hosts.some(leadsBack) ? undefined : pooledMachines(addresses, byAddress);
+    // A pool may have the PTR of one of its hosts.
+    const pooled = !isHost || parts?.some(hasPointers) ? parts : undefined;
     if (!pooled && !isHost && hosts.length === 1 && !hosts.some(({ owner }) => canNameMachine(owner)))
       continue;
     const own = pooled ?? [newMachine(addresses)];
@@ -75,14 +80,42 @@ export function findMachines(zones: readonly ZoneRRsets[]): FoundMachine[] {
 }
 
 /** Names that all their addresses lead back to are hosts of their own, though they have the same ones. */
-function hostsApart(alike: readonly AddressOwner[]): (readonly AddressOwner[])[] {
+function hostsApart(
+  alike: readonly AddressOwner[],
+  tags: ReadonlySet<AddressOwner>,
+): (readonly AddressOwner[])[] {
   const whole = alike.filter(
-    ({ owner, addresses, pointers }) => canNameMachine(owner) && pointers === addresses.length,
+    (one) => leadsBack(one) && canNameMachine(one.owner) && !isJobName(one.owner) && !tags.has(one),
   );
   const further = new Set([...new Set(whole.map(({ owner }) => owner))].slice(1));
   return further.size === 0
     ? [alike]
     : [...groupBy(alike, ({ owner }) => (further.has(owner) ? owner : '')).values()];
+}
+
+/** Names of one pattern, such as asset tags, of which most share their PTR records with another name. That is no chance. */
+function secondNames(owners: readonly AddressOwner[]): AddressOwner[] {
+  const confirmed = owners.filter(leadsBack);
+  const shared = new Set(
+    [...groupBy(confirmed, addressKey).values()].filter(({ length }) => length > 1).flat(),
+  );
+  if (shared.size < FEWEST_IN_SERIES) return [];
+  return [...groupBy(confirmed, ({ owner }) => owner.replace(/\d+/g, '0')).values()].flatMap((alike) => {
+    const sharing = alike.filter((one) => shared.has(one));
+    return sharing.length >= Math.max(FEWEST_IN_SERIES, alike.length / 2) ? sharing : [];
+  });
+}
+
+function addressKey({ addresses }: AddressOwner): string {
+  return addresses.toSorted().join();
+}
+
+function leadsBack({ addresses, pointers }: AddressOwner): boolean {
+  return pointers === addresses.length;
+}
+
+function hasPointers({ hosts }: FoundMachine): boolean {
+  return hosts.some(({ pointers }) => pointers > 0);
 }
 
 /** Each as its address and its target. */
@@ -133,8 +166,7 @@ function pooledMachines(
     const fitting = (byAddress.get(address) ?? [])
       .slice(0, MOST_TRIED)
       .filter((machine) => addressesOf(machine).every((one) => left.has(one)));
-    const part =
-      fitting.findLast(({ hosts }) => hosts.some(({ pointers }) => pointers > 0)) ?? fitting.at(-1);
+    const part = fitting.findLast(hasPointers) ?? fitting.at(-1);
     if (!part) return undefined;
     parts.push(part);
     for (const one of addressesOf(part)) left.delete(one);

@@ -11,6 +11,8 @@ const COMPANIES: readonly (readonly [RegExp, string])[] = [
   [/^(?:mcsv|mcdlv)$/, 'mailchimp'],
   [/^(?:amazon(?:aws|ses)|awsdns-\d+)$/, 'amazon'],
 ];
+export const WEB_NAME = /^(?:www\d*|ftp|m)$/;
+const SERVICE_NAME = /^(?:d?ns|mx|mail|smtp|imap|pop|webmail|autoconfig|autodiscover)[\d-]*$/;
 /** It leaves room in a label for what is added to it. */
 const LONGEST_WORD = 24;
 
@@ -37,10 +39,18 @@ export class UniqueNames {
   }
 }
 
-/** Any text as a short run of letters, digits and hyphens. */
+/** Any text as a short run of letters, digits and hyphens. It ends with a whole word where it can. */
 export function slug(text: string): string {
   const plain = text.toLowerCase().replace(/[^a-z0-9-]+/g, '-');
-  return plain.slice(0, LONGEST_WORD).replace(/^-+|-+$/g, '') || 'other';
+  const short =
+    plain.length > LONGEST_WORD ? plain.slice(0, LONGEST_WORD + 1).replace(/\b-[^-]*$/, '') : plain;
+  return short.slice(0, LONGEST_WORD).replace(/^-+|-+$/g, '') || 'other';
+}
+
+/** Whether a name is one of a host's jobs, as `www` and `mail` are. */
+export function isJobName(owner: Name): boolean {
+  const [label = ''] = owner.split('.', 1);
+  return WEB_NAME.test(label) || SERVICE_NAME.test(label);
 }
 
 /** What a domain is called for short. */

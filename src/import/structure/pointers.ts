@@ -17,8 +17,9 @@ interface Slot {
   readonly listing: Listing;
   /** The machines that have the address, in any view. */
   readonly machines: readonly FoundMachine[];
-  readonly record: ImportedRecord | undefined;
-  readonly wanted: Name | undefined;
+  readonly records: readonly ImportedRecord[];
+  /** The targets of those records. */
+  readonly wanted: readonly Name[];
 }
 
 /** Sets the `ptr` of machines and the exceptions of listings. Gives the records that need not be written. */
@@ -43,22 +44,26 @@ export function settlePointers(
   for (const [machine, own] of slotsOf) machine.ptr = pointerOf(machine, own);
   // A machine that would tie with another, or with itself in another zone, has to name its target.
   for (const slot of slots.filter((one) => !isGiven(one))) {
-    const machine = present(slot).find((one) => one.ptr === undefined && isOwnName(one, slot.wanted));
-    if (machine) machine.ptr = slot.wanted;
+    const machine = present(slot).find((one) => one.ptr === undefined && wantsOwnName(slot, one));
+    if (machine) machine.ptr = slot.wanted[0];
   }
 
+  // An entry set by hand has one target, so several stay under `records`.
   const exceptions = slots.filter((slot) => !isGiven(slot));
-  const kept = inSeries(exceptions.flatMap(({ record }) => record ?? []));
-  for (const { listing, address, record } of exceptions)
-    if (!record || !kept.has(record)) listing.exceptions.set(address, record);
-  for (const slot of slots) {
-    const { record } = slot;
-    if (!record || kept.has(record) || slot.listing.exceptions.has(slot.address)) continue;
+  const kept = new Set([
+    ...inSeries(exceptions.flatMap(({ records }) => (records.length === 1 ? records : []))),
+    ...exceptions.flatMap(({ records }) => (records.length > 1 ? records : [])),
+  ]);
+  const isKept = ({ records }: Slot): boolean => records.some((record) => kept.has(record));
+  for (const { listing, address, records } of exceptions.filter((slot) => !isKept(slot)))
+    listing.exceptions.set(address, records[0]);
+  const derived = slots.filter((slot) => !isKept(slot));
+  for (const slot of derived.filter(({ listing, address }) => !listing.exceptions.has(address))) {
     present(slot)
       .find(({ ptr }) => ptr !== false)
-      ?.pointed.push(record);
+      ?.pointed.push(...slot.records);
   }
-  return slots.flatMap(({ record }) => (record && !kept.has(record) ? record : []));
+  return derived.flatMap(({ records }) => records);
 }
 
 function slotsIn(
@@ -77,10 +82,10 @@ function slotsIn(
     const [listing] = around.flatMap((zone) => listings.get(zone) ?? []);
     if (!home || !listing || isDelegated(home, name)) return [];
     const owner = relative(name, home.domain);
-    const [record, another] = home.find(owner, 'PTR')?.records ?? [];
+    const { records = [], ttl = home.ttl } = home.find(owner, 'PTR') ?? {};
     // These stay under `records`, where they come before any machine.
-    if (another || (record && record.ttl !== home.ttl) || home.find(owner, 'CNAME')) return [];
-    return { address, view, listing, machines, record, wanted: record && targetName(record.data) };
+    if (ttl !== home.ttl || home.find(owner, 'CNAME')) return [];
+    return { address, view, listing, machines, records, wanted: records.map(({ data }) => targetName(data)) };
   });
 }
 
@@ -88,11 +93,11 @@ function present({ machines, view }: Slot): FoundMachine[] {
   return machines.filter(({ hosts }) => hosts.some(({ zone }) => view.has(zone)));
 }
 
-function isOwnName({ name, homes }: FoundMachine, target: Name | undefined): boolean {
-  return [...homes].some(({ domain }) => absolute(name, domain) === target);
+function wantsOwnName({ wanted }: Slot, { name, homes }: FoundMachine): boolean {
+  return wanted.length === 1 && [...homes].some(({ domain }) => absolute(name, domain) === wanted[0]);
 }
 
-function isNameOf({ hosts }: FoundMachine, target: Name | undefined): boolean {
+function isNameOf({ hosts }: FoundMachine, target: Name): boolean {
   return hosts.some(
     ({ zone, owner, machines }) => machines.length === 1 && absolute(owner, zone.domain) === target,
   );
@@ -100,37 +105,50 @@ function isNameOf({ hosts }: FoundMachine, target: Name | undefined): boolean {
 
 /** Undefined where its own name will do, or it has none to give. */
 function pointerOf(machine: FoundMachine, slots: readonly Slot[]): FoundMachine['ptr'] {
-  if (slots.some(({ wanted }) => isOwnName(machine, wanted))) return undefined;
+  if (slots.some((slot) => wantsOwnName(slot, machine))) return undefined;
   // A target that is no machine's name goes with the first machine at its address.
-  const isHeir = (slot: Slot): boolean =>
-    present(slot)[0] === machine && !slot.machines.some((other) => isNameOf(other, slot.wanted));
+  const claims = (slot: Slot): Name[] =>
+    slot.wanted.filter(
+      (target) =>
+        isNameOf(machine, target) ||
+        (present(slot)[0] === machine && !slot.machines.some((other) => isNameOf(other, target))),
+    );
   const claimed =
-    slots.find(({ wanted }) => isNameOf(machine, wanted)) ??
-    slots.find((slot) => slot.wanted && isHeir(slot));
-  return claimed?.wanted ?? (machine.homes.size > 0 ? false : undefined);
+    slots.find(({ wanted }) => wanted.some((target) => isNameOf(machine, target))) ??
+    slots.find((slot) => claims(slot).length > 0);
+  if (!claimed) return machine.homes.size > 0 ? false : undefined;
+  return claimed.wanted.length > 1 ? claims(claimed) : claimed.wanted[0];
+}
+
+function namedTargets({ ptr }: FoundMachine): Name[] {
+  return ptr === undefined || ptr === false ? [] : [ptr].flat();
 }
 
 /** Whether the machines give just what is wanted, however the zones come to be grouped. */
 function isGiven(slot: Slot): boolean {
   const { machines, view, listing, wanted } = slot;
   // An unpublished machine may stand in a base that zones of other views have too.
-  if (machines.some(({ ptr }) => typeof ptr === 'string' && ptr !== wanted)) return false;
+  if (machines.flatMap(namedTargets).some((target) => !wanted.includes(target))) return false;
+  const isSeveral = wanted.length > 1;
+  if (isSeveral && machines.some(({ ptr }) => typeof ptr === 'string')) return false;
   const targetsIn = (counts: (zone: ZoneRRsets) => boolean): Name[] => {
     const there = machines.filter(({ hosts }) => hosts.some(({ zone }) => counts(zone)));
-    const named = there.flatMap(({ ptr }) => (typeof ptr === 'string' ? ptr : []));
+    const named = there.flatMap(namedTargets);
     if (named.length > 0) return named;
-    return there.flatMap(({ ptr, name, homes }) =>
+    const own = there.flatMap(({ ptr, name, homes }) =>
       ptr === false ? [] : [...homes].filter(counts).map(({ domain }) => absolute(name, domain)),
     );
+    // Only lists add up.
+    return isSeveral ? own.slice(0, 1) : own;
   };
   const listers = targetsIn((zone) => zone === listing.lister);
-  const targets = listers.length > 0 ? listers : targetsIn((zone) => view.has(zone));
-  return targets.length === 0 ? wanted === undefined : targets.every((target) => target === wanted);
+  const targets = new Set(listers.length > 0 ? listers : targetsIn((zone) => view.has(zone)));
+  return targets.size === wanted.length && wanted.every((target) => targets.has(target));
 }
 
 /** Numbered records without machines are shorter as a series in their zone. */
-function inSeries(records: readonly ImportedRecord[]): Set<ImportedRecord> {
+function inSeries(records: readonly ImportedRecord[]): ImportedRecord[] {
   const numbered = [...new Set(records)].filter(({ data }) => /\d/.test(targetName(data)));
   const alike = groupBy(numbered, ({ data }) => targetName(data).replace(/\d+/g, '0'));
-  return new Set([...alike.values()].filter(({ length }) => length >= FEWEST_IN_SERIES).flat());
+  return [...alike.values()].filter(({ length }) => length >= FEWEST_IN_SERIES).flat();
 }

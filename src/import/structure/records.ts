@@ -194,18 +194,23 @@ export class ZoneFacts {
 
 /** Its addresses alone, where it has nothing else to say. */
 function machineValue(machine: FoundMachine): FactValue {
-  const { name, homes, ipv4, ipv6, ttl, ptr, isPublished } = machine;
+  const { ipv4, ipv6, ttl, ptr, isPublished } = machine;
   if (isPublished && ttl === undefined && ptr === undefined) return oneOrList(addressesOf(machine));
-  const [home] = homes;
-  const isOwnName =
-    home && ptr === absolute(name, home.domain) && machine.hosts.every(({ zone }) => zone === home);
   return mappingOf({
     ipv4: oneOrList(ipv4),
     ipv6: oneOrList(ipv6),
     ttl: ttl === undefined ? undefined : durationValue(ttl),
-    ptr: isOwnName ? true : typeof ptr === 'string' ? escapeVariables(ptr) : ptr,
+    ptr: pointerValue(machine),
     publish: isPublished ? undefined : false,
   });
+}
+
+/** A machine that only its own zone uses can leave the domain out. */
+function pointerValue({ name, homes: [home], hosts, ptr }: FoundMachine): FactValue | undefined {
+  const only = hosts.every(({ zone }) => zone === home) ? home : undefined;
+  if (Array.isArray(ptr)) return ptr.map((target) => escapeVariables(only?.target(target) ?? target));
+  if (typeof ptr !== 'string') return ptr;
+  return only && ptr === absolute(name, only.domain) ? true : escapeVariables(ptr);
 }
 
 function areGenerated(records: readonly ImportedRecord[]): boolean {

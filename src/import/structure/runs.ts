@@ -9,6 +9,7 @@ export const FEWEST_IN_SERIES = 10;
 const MOST_STRIDES = 3;
 /** A series with more gaps than one to this many members is none. */
 const MEMBERS_PER_RANGE = 4;
+const FEWEST_WRAPPED = 3;
 
 export interface Row {
   readonly numbers: readonly number[];
@@ -165,7 +166,9 @@ function asWrapped(
   const wrapping = strides.findIndex((stride, column) => stride !== 0 && jumps[column] !== 0);
   const period = -(jumps[wrapping] ?? 0) / (strides[wrapping] ?? 1);
   const isCarried = strides.some((stride, column) => stride === 0 && jumps[column] !== 0);
-  if (!isCarried || !Number.isInteger(period) || period < 2) return undefined;
+  // Any two runs have such a sum, which would only hide them.
+  if (chain.length < FEWEST_WRAPPED || !isCarried || !Number.isInteger(period) || period < 2)
+    return undefined;
   const places = chain.flatMap(({ counts }, index) => counts.map((count) => count - index * period));
   const origin = places.reduce((least, place) => Math.min(least, place));
   if (places.some((place) => place >= origin + period)) return undefined;

@@ -35,9 +35,10 @@ export function withSeries(definitions: readonly ZoneOutline[]): ZoneOutline[] {
     const names = isBase(definition) ? inBases : new UniqueNames(baseNames);
     const replaced = new Set(blocks.flatMap(({ replaces }) => replaces));
     const facts = definition.facts.filter((fact) => !replaced.has(fact));
-    for (const { name: wish, variables, entries: templates, exceptions } of blocks) {
-      const fixed = (templates[0]?.path[1] ?? '').replace(VARIABLE, '');
-      const name = names.take(/[a-z]/.test(fixed) ? [wish, slug(fixed.replaceAll('-.', '.'))] : [wish]);
+    const stems = groupBy(blocks, stemOf);
+    for (const block of blocks) {
+      const { variables, entries: templates, exceptions } = block;
+      const name = names.take(blockNames(block, stems.get(stemOf(block))?.length === 1));
       if (isBase(definition)) baseNames.push(name);
       facts.push(
         { path: ['generate', name, 'for'], items: [item(variables)], topic: 'other' },
@@ -48,6 +49,19 @@ export function withSeries(definitions: readonly ZoneOutline[]): ZoneOutline[] {
     written.set(definition, { ...definition, facts });
   }
   return definitions.map((definition) => written.get(definition) ?? definition);
+}
+
+/** What all its names have. */
+function stemOf({ entries }: Block): string {
+  return (entries[0]?.path[1] ?? '').replace(VARIABLE, '').replace(/[-.]+/g, '-');
+}
+
+/** Blocks of one stem are told apart by their first names. */
+function blockNames(block: Block, isAlone: boolean): string[] {
+  const { name, replaces } = block;
+  const first = slug(replaces[0]?.path[1] ?? '');
+  if (!/[a-z]/.test(stemOf(block))) return [name, `${name}-from-${first}`];
+  return isAlone ? [name, slug(stemOf(block))] : [`from-${first}`];
 }
 
 /** Those that a block could give: whole entries, with no variable but the domain. */

@@ -81,7 +81,10 @@ function checkMachinesLeadBack(byHand: ReadonlySet<Zone>, namespace: Namespace):
   for (const zone of namespace.zones) {
     for (const { owner, machine, data } of zone.isFirst ? zone.content.records : []) {
       if (machine?.name !== owner || isWildcard(owner)) continue;
-      if (given(machine.ptr)?.value.parsed === false || given(machine.publish)?.value.parsed === false)
+      if (
+        given(machine.ptr)?.value.targets[0]?.parsed === false ||
+        given(machine.publish)?.value.parsed === false
+      )
         continue;
       const address = rdataText(data);
       const asked = reverseName(address);

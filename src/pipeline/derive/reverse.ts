@@ -17,7 +17,7 @@ import type { ViewZones } from '../expand/project';
 import { Content, GivenTtls } from '../model/content';
 import { cutAbove, type Namespace } from '../model/namespace';
 import { NO_OPTIONS } from '../model/options';
-import { madeRecord, type BuiltRecord } from '../model/record';
+import { madeRecord } from '../model/record';
 import type { Zone, Pointer, ReverseNetwork } from '../model/zone';
 import { Additions, withAbsoluteNames } from './additions';
 import { delegate } from './delegations';
@@ -169,7 +169,7 @@ interface Candidate extends Pointer {
   readonly zone: Zone;
 }
 
-/** Gives each address in a reverse zone its one PTR record. */
+/** Gives each address in a reverse zone its PTR records. */
 function addPointers(
   namespace: Namespace,
   forwardZones: readonly Zone[],
@@ -203,8 +203,8 @@ function addPointers(
     const refusal = refused.get(address);
     if (refusal) checkRefusal(refusal, best);
     if (refusal || isTaken(home, owner, best)) continue;
-    const record = agreedRecord(best);
-    if (record) additions.add(home, { ...record, owner, ttl: home.content.defaultTtl });
+    for (const { record, zone } of agreed(best))
+      additions.add(home, { ...withAbsoluteNames(record, zone), owner, ttl: home.content.defaultTtl });
   }
 }
 
@@ -214,7 +214,7 @@ function preferred(candidates: readonly Candidate[], listing: ReadonlySet<Zone>)
   if (byHand.length > 0) return byHand;
   const own = candidates.filter(({ zone, record }) => listing.has(zone) && !record.placed);
   const machines = own.length > 0 ? own : candidates;
-  const withPtr = machines.filter(({ choice }) => choice === 'ptr');
+  const withPtr = machines.filter(({ choice }) => choice !== 'default');
   return withPtr.length > 0 ? withPtr : machines;
 }
 
@@ -253,10 +253,14 @@ function isTaken(home: Zone, name: Name, [candidate]: readonly Candidate[]): boo
   return first !== undefined;
 }
 
-function agreedRecord([first, ...others]: readonly Candidate[]): BuiltRecord | undefined {
-  if (!first) return undefined;
+/** Lists add up. Any other candidates have to name one target. */
+function agreed(candidates: readonly Candidate[]): Candidate[] {
+  const [first, ...others] = candidates;
+  if (!first) return [];
+  if (candidates.every(({ choice }) => choice === 'list'))
+    return [...new Map(candidates.map((one) => [targetOf(one), one])).values()];
   const rival = others.find((other) => targetOf(other) !== targetOf(first));
-  if (!rival) return withAbsoluteNames(first.record, first.zone);
+  if (!rival) return [first];
   const isOneMachine = rival.record.at === first.record.at;
   rival.zone.report({
     rule: 'ptr-conflict',
@@ -270,7 +274,7 @@ function agreedRecord([first, ...others]: readonly Candidate[]): BuiltRecord | u
           : 'give one of the machines ptr: false, or name the one target with ptr',
     notes: isOneMachine ? [] : [{ at: first.record.at, message: 'the other is here' }],
   });
-  return undefined;
+  return [];
 }
 
 function targetOf({ record, zone }: Candidate): Name {

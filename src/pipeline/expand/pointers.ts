@@ -65,15 +65,22 @@ export function machinePointers(draft: Draft, records: readonly BuiltRecord[]): 
   return inKeyOrder(draft.zone.machines).flatMap((machine) => {
     const { name, entry, ptr, publish } = machine;
     const wish = given(ptr)?.value;
-    const wanted = wish ? scope.get(wish) : scope.get(given(publish)?.value) !== false && !isWildcard(name);
-    if (wanted === undefined || wanted === false) return [];
-    const target = wanted === true ? name : wanted;
-    const record = pointerRecord(draft, target, wish?.at ?? entry.key, entry.key);
-    return addressValues(machine)
+    const addresses = addressValues(machine)
       .flatMap((value) => scope.get(value) ?? [])
-      .map(rdataText)
-      .filter((address) => wish ?? published.has(`${name} ${address}`))
-      .map((address): Pointer => ({ address, choice: wish ? 'ptr' : 'default', record }));
+      .map(rdataText);
+    if (!wish) {
+      if (scope.get(given(publish)?.value) === false || isWildcard(name)) return [];
+      const record = pointerRecord(draft, name, entry.key, entry.key);
+      return addresses
+        .filter((address) => published.has(`${name} ${address}`))
+        .map((address): Pointer => ({ address, choice: 'default', record }));
+    }
+    return wish.targets.flatMap((value) => {
+      const target = scope.get(value);
+      if (target === undefined || target === false) return [];
+      const record = pointerRecord(draft, target === true ? name : target, value.at, entry.key);
+      return addresses.map((address): Pointer => ({ address, choice: wish.isList ? 'list' : 'ptr', record }));
+    });
   });
 }
 

@@ -7,7 +7,7 @@ import { rdataText, type Rdata } from '../../dns/rdata';
 import type { Name } from '../../dns/name';
 import { given, type Entry, type Value } from '../entries/entry';
 import type { BlockSection } from '../sections/generate';
-import type { MachineDefinition } from '../sections/machine';
+import type { MachineDefinition, PointerWish } from '../sections/machine';
 import type { OwnerDefinition, RRsetDefinition } from '../sections/records';
 
 export interface BlockValues extends Record<BlockSection, unknown> {
@@ -34,7 +34,7 @@ export const ADDERS: { readonly [Key in BlockSection]: Adder<BlockValues[Key]> }
     ipv6: field(machines, 'ipv6', joinLists, context),
     publish: field(machines, 'publish', sameValue<boolean>(String), context),
     ttl: field(machines, 'ttl', sameValue<number>(String), context),
-    ptr: field(machines, 'ptr', sameValue<Name | boolean>(String), context),
+    ptr: field(machines, 'ptr', addPointerWishes, context),
     damaged: machines.some(({ damaged }) => damaged),
   }),
   names: joinLists,
@@ -101,6 +101,13 @@ function sameValue<T>(textOf: (parsed: T) => string): Adder<Value<T>> {
       disagree(first.at, other.at, `${quote(first.text)} and ${quote(other.text)}`, context);
     return values[0];
   };
+}
+
+function addPointerWishes(wishes: Several<PointerWish>, context: Context): PointerWish {
+  const targets = wishes.flatMap((wish) => wish.targets);
+  const [first, ...others] = targets;
+  if (!first || wishes.every(({ isList }) => isList)) return { targets, isList: true };
+  return { targets: [sameValue<Name | boolean>(String)([first, ...others], context)], isList: false };
 }
 
 function addRRsets(rrsets: Several<RRsetDefinition>, context: Context): RRsetDefinition {

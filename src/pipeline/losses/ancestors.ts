@@ -26,10 +26,17 @@ function checkMachine({ history, entry: { key } }: MergedMachine, outcome: Outco
       .sort()
       .join(),
   );
-  for (const field of ['publish', 'ttl', 'ptr'] as const) {
+  for (const field of ['publish', 'ttl'] as const) {
     const fields = fieldOf(history, (machine): Entry<Value<unknown>> | undefined => machine[field]);
     checkHistory(fields, `the ${field} of ${what}`, outcome, (value) => scope.peek(value));
   }
+  const wishes = fieldOf(history, ({ ptr }) => ptr);
+  checkHistory(wishes, `the ptr of ${what}`, outcome, ({ targets }) =>
+    targets
+      .map((target) => scope.peek(target))
+      .sort()
+      .join(),
+  );
 }
 
 function checkVariables(outcome: Outcome): void {

@@ -24,8 +24,8 @@ export interface SerialSettings {
 /** A name that an address could lead back to. */
 export interface Pointer {
   readonly address: string;
-  /** Whether it was set under `reverse`, by a machine's `ptr`, or is a machine's own name. */
-  readonly choice: 'by-hand' | 'ptr' | 'default';
+  /** Whether it was set under `reverse`, by a machine's `ptr` alone or in a list, or is a machine's own name. */
+  readonly choice: 'by-hand' | 'ptr' | 'list' | 'default';
   readonly record: BuiltRecord;
 }
 

@@ -18,7 +18,14 @@ interface MachineFields {
   readonly ipv6: Entry<Value<Rdata>[]> | undefined;
   readonly publish: Entry<Value<boolean>> | undefined;
   readonly ttl: Entry<Value<number>> | undefined;
-  readonly ptr: Entry<Value<Name | boolean>> | undefined;
+  readonly ptr: Entry<PointerWish> | undefined;
+}
+
+/** What `ptr` says: targets, or whether the machine's own name is wanted. */
+export interface PointerWish {
+  readonly targets: readonly Value<Name | boolean>[];
+  /** A list may stand beside the lists of other machines that have the address. */
+  readonly isList: boolean;
 }
 
 export interface MachineDefinition extends MachineFields {
@@ -47,7 +54,7 @@ export function readMachine(node: Node, reader: Reader): MachineDefinition {
   const ipv6 = reader.listField(node, 'ipv6', parseAaaa);
   const publish = reader.field(node, 'publish', parseFlag);
   const ttl = reader.field(node, 'ttl', parseTtl);
-  const ptr = reader.field(node, 'ptr', parsePointer);
+  const ptr = reader.entry(node, 'ptr', (value) => readPointerWish(value, reader));
   const known = [ipv4, ipv6, publish, ttl, ptr].filter((field) => field !== undefined).length;
   return { ipv4, ipv6, publish, ttl, ptr, damaged: node.kind !== 'mapping' || node.pairs.size > known };
 }
@@ -107,9 +114,23 @@ function sorted(entry: Named<Entry<MachineDefinition>>, scope: Scope): Named<Ent
   return { ...entry, value: byFamily(addressValues(entry.value), entry.zone, (value) => scope.peek(value)) };
 }
 
-/** A target; or whether the machine's own name is wanted. */
+function readPointerWish(node: Node, reader: Reader): PointerWish {
+  return node.kind === 'list'
+    ? { targets: reader.values(node, parseListedPointer), isList: true }
+    : { targets: [reader.value(node, parsePointer)], isList: false };
+}
+
 function parsePointer(text: string): Name | boolean {
   return /^(?:true|false|yes|no)$/i.test(text) ? parseFlag(text) : parseName(text);
+}
+
+function parseListedPointer(text: string): Name {
+  const target = parsePointer(text);
+  if (typeof target === 'string') return target;
+  throw new Invalid(
+    `${quote(text)} is not a name`,
+    'a list under ptr holds names; write out the one that is meant',
+  );
 }
 
 export function mergeMachines(

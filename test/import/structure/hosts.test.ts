@@ -89,6 +89,52 @@ describe('reverse zones', () => {
     expect(result.diagnostics).toEqual([]);
   });
 
+  test('give a host with several PTR records a list, which follows it', () => {
+    const { zones, text } = imported([
+      own('example.com', 'box A 192.0.2.1\nwww A 192.0.2.1\nmail A 192.0.2.1'),
+      own(V4, '1 PTR box.example.com.\n1 PTR mail.example.com.\n1 PTR www.example.com.'),
+    ]);
+    expect(zones['example.com']).toMatchObject({
+      machines: { box: { ipv4: '192.0.2.1', ptr: ['box', 'mail', 'www'] } },
+      names: { www: 'box', mail: 'box' },
+    });
+    const moved = recordsOf(built(text.replace('192.0.2.1', '192.0.2.9')), V4);
+    expect(moved.filter((line) => line.includes('PTR')).sort()).toEqual(
+      ['box', 'mail', 'www'].map((name) => `9 PTR ${name}.example.com.`),
+    );
+  });
+
+  test('keep two hosts at one address apart, each with its PTR', () => {
+    const { zones } = imported([
+      own('example.com', 'oak A 192.0.2.1\nelm A 192.0.2.1'),
+      own(V4, '1 PTR oak.example.com.\n1 PTR elm.example.com.'),
+    ]);
+    expect(zones['example.com'].machines).toEqual({
+      oak: { ipv4: '192.0.2.1', ptr: ['oak'] },
+      elm: { ipv4: '192.0.2.1', ptr: ['elm'] },
+    });
+    expect(zones[V4]).toBeUndefined();
+  });
+
+  test('take a second name that every host has for the same machine', () => {
+    const { zones } = imported([
+      own('example.com', '$GENERATE 1-12 db$ A 192.0.2.$\n$GENERATE 1-12 tag${500} A 192.0.2.$'),
+      own(V4, '$GENERATE 1-12 $ PTR db$.example.com.\n$GENERATE 1-12 $ PTR tag${500}.example.com.'),
+    ]);
+    expect(zones['example.com'].generate).toMatchObject({
+      db: { machines: { 'db${n}': { ipv4: '192.0.2.${n}', ptr: ['db${n}', 'tag${n+500}'] } } },
+      tag: { names: { 'tag${n}': 'db${n-500}' } },
+    });
+  });
+
+  test('let a pool have the PTR of one of its hosts', () => {
+    const { zones } = imported([
+      own('example.com', 'a A 192.0.2.1\nb A 192.0.2.2\nntp A 192.0.2.1\nntp A 192.0.2.2'),
+      own(V4, '1 PTR a.example.com.\n2 PTR ntp.example.com.'),
+    ]);
+    expect(zones['example.com'].names).toEqual({ ntp: ['a', 'b'] });
+  });
+
   test('stay listed for an SOA of their own, without their records', () => {
     const { zones } = imported([site('example.com', 'a A 192.0.2.1'), site(V4, '1 PTR a.example.com.')]);
     expect(zones['example.com'].reverse).toBe('192.0.2.0/24');

@@ -86,3 +86,11 @@ test('names that spell their addresses in hexadecimal are a series, and two bloc
     machines: { 'c0a802${n:2x}.west': '192.168.2.${n}' },
   });
 });
+
+test('two racks are two plain blocks, called after their first hosts', () => {
+  const rack = (first, net, start) => lines(12, (n) => `pc${first + n} A 10.1.${net}.${start + n}`);
+  expect(lone(`${rack(0, 36, 127)}\n${rack(12, 53, 13)}`).generate).toEqual({
+    'from-pc1': { for: { n: '1..12' }, machines: { 'pc${n}': '10.1.36.${n+127}' } },
+    'from-pc13': { for: { n: '13..24' }, machines: { 'pc${n}': '10.1.53.${n+1}' } },
+  });
+});

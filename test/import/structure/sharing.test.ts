@@ -167,3 +167,9 @@ test('records with no matter in common are called after the zones that share the
   ]);
   expect(zones['a.example'].inherits).toContain('shared-by-a-and-b');
 });
+
+test('an option that three zones have is written once', () => {
+  const options = 'allow-transfer { none; };';
+  const estate = [...'abc'].map((name) => site(`${name}.example`, `${name} TXT x`, { options }));
+  expect(imported(estate).text.match(/allow-transfer: \[/g)).toHaveLength(1);
+});

@@ -91,7 +91,18 @@ test('of nested classless networks, the smallest has an address', () => {
   expect(ofType(text, 'PTR')).toEqual([]);
 });
 
+test('a list under ptr gives several records, and the lists of machines add up', () => {
+  const machines = 'machines: {web: {ptr: [web, a.example.net.]}, old: {ipv4: 192.0.2.10, ptr: [old, web]}}';
+  const text = site('reverse: 192.0.2.0/24', machines);
+  expect(
+    ofType(text, 'PTR')
+      .filter((line) => line.startsWith('10 '))
+      .sort(),
+  ).toEqual(['a.example.net.', 'old.example.com.', 'web.example.com.'].map((name) => `10 PTR ${name}`));
+});
+
 test.each([
+  ['invalid-value', site('reverse: 192.0.2.0/24', 'machines: {web: {ptr: [web, »false]}}'), 'not a name'],
   ['invalid-value', site('reverse: »192.0.2.1/24'), '192.0.2.0/24'],
   ['invalid-value', site('reverse: »192.0.2.0'), 'prefix length'],
   ['out-of-zone', site('reverse: {192.0.2.0/24: {»192.0.3.1: web}}'), 'not in 192.0.2.0/24'],

@@ -56,10 +56,10 @@ export function readSources(
     EMPTY_SERVER,
   );
   const { dns, keepsAll } = context.settings;
-  const zones = found
+  const whole = found
     .flatMap((one) => one.zones)
-    .map((zone) => (dns ? withOwnServers(zone, dns, context) : zone))
-    .map((zone) => (keepsAll ? zone : withoutOthersRecords(zone, context)));
+    .map((zone) => (dns ? withOwnServers(zone, dns, context) : zone));
+  const zones = keepsAll ? whole : withoutOthersRecords(whole, context);
   const originals = found.flatMap(({ original }) => original ?? []);
   return { zones: withoutCopies(zones, server.views, context), server, originals };
 }

@@ -104,6 +104,23 @@ test.each([
   expect([project.leftOut, records().length]).toEqual([count, 4 - count]);
 });
 
+test('leases are left out of a zone that is open as a whole, and so are their PTR records', async () => {
+  const statement = (name, file) => `zone "${name}" { type primary; file "${file}"; allow-update { key k; }; };`;
+  const { project, records } = await imported(
+    {
+      'named.conf': statement('example.com', 'db') + statement('2.0.192.in-addr.arpa', 'reverse'),
+      db: `${HEAD}www A 192.0.2.1
+pc A 192.0.2.2\n DHCID AAIBY2/AuCccgoJbsaxcQc9TUapptP69lOjxfNuVAA2kjEA=\n TXT ours
+old A 192.0.2.3\n TXT "31b2c4d5e6f708192a3b4c5d6e7f809102"\n`,
+      reverse: `${HEAD}1 PTR www.example.com.\n2 PTR pc.example.com.\n3 PTR old.example.com.\n`,
+    },
+    'named.conf',
+  );
+  expect(project.leftOut).toBe(6);
+  expect(records().join('\n')).toMatch(/ours/);
+  expect(records().join('\n')).not.toMatch(/192\.0\.2\.[23]|DHCID|31b2/);
+});
+
 describe('a checkout that is laid out otherwise than its server', () => {
   const zone = (name, file) => `zone "${name}" { type master; file "${file}"; };\n`;
 

@@ -72,7 +72,7 @@ export interface FileChange {
 export interface Grant {
   readonly path: string;
   readonly group: number;
-  readonly access: 'read' | 'enter' | 'write in';
+  readonly access: 'read' | 'write' | 'enter' | 'write in';
 }
 
 export interface Program {

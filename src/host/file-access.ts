@@ -8,7 +8,7 @@ import { quietly } from './failure';
 /** From fine to coarse, since some file systems keep only whole seconds, or every other. */
 export const TIME_STEPS_MS = [10, 1000, 2000];
 /** As the bits of a mode for "others". */
-const ACCESS_BITS: Record<Grant['access'], number> = { read: 0o4, enter: 0o5, 'write in': 0o7 };
+const ACCESS_BITS: Record<Grant['access'], number> = { read: 0o4, write: 0o6, enter: 0o5, 'write in': 0o7 };
 const GROUP_SHIFT = 3;
 const WIDEST_UMASK = 0o022;
 

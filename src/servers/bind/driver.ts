@@ -20,12 +20,12 @@ import type {
   Inventory,
   LiveZone,
   LiveZones,
+  RunningStorage,
   ServerConfiguration,
   ServerDriver,
   ServerStatus,
   StagedConfiguration,
   ZoneContents,
-  ZoneStorage,
 } from '../common/driver';
 import { queryLiveZones, transferZones } from '../common/live-zones';
 import { BIND_DIALECT, dumpPathOf, zonesInNamedConf } from './configuration';
@@ -50,7 +50,7 @@ export const BIND_DRIVER: DriverFactory = {
   usualFiles: ['/etc/bind/named.conf', '/etc/named.conf'],
   // rndc has a configuration of its own.
   controlCommand: () => ['rndc'],
-  hostOf: (control) => control.optionValue('-s'),
+  hostOf: (control) => control.optionValue('socket'),
   takesRoot: true,
   open: (context) => new BindDriver(context),
 };
@@ -91,11 +91,14 @@ class BindDriver implements ServerDriver {
     const output = await this.control.status();
     const fields = statusFields(output);
     this.configuredAt = Date.parse(fields.get('last configured') ?? '') || undefined;
+    // In a chroot, the path from outside follows in brackets.
+    const [, configuration, root] =
+      /^(.+?)(?: \((\/.*)\1\))?$/.exec(fields.get('configuration file') ?? '') ?? [];
     return {
       version: fields.get('version'),
       host: /^running on (\S+): /m.exec(output)?.[1],
-      // In a chroot, the path from outside follows in brackets.
-      configuration: fields.get('configuration file')?.replace(this.context.root ? / \(\/.*\)$/ : '', ''),
+      configuration,
+      otherRoot: this.context.root === undefined ? root : undefined,
       configuredAt: this.configuredAt,
     };
   }
@@ -139,14 +142,11 @@ class BindDriver implements ServerDriver {
     const dumped = await this.dump();
     if (!dumped) return undefined;
     const statuses = await this.zoneStatuses(dumped.filter((zone) => !known(zone)));
-    const hasStatement = (fields: StatusFields | undefined): boolean =>
-      fields?.get('reconfigurable via modzone') === 'no' &&
-      (fields.has('files') || fields.get('type') === 'secondary');
     const zones = dumped.filter((zone) => known(zone) || hasStatement(statuses.get(zoneKey(zone))));
     return { zones: zones.map(({ domain, view }) => ({ domain, view })), contents: contentsOf(zones) };
   }
 
-  async storageOf(zones: readonly ZoneId[]): Promise<Map<string, ZoneStorage & { isDynamic: boolean }>> {
+  async storageOf(zones: readonly ZoneId[]): Promise<Map<string, RunningStorage>> {
     const shown = zones.filter((zone) => !this.isHidden(zone));
     const served = shown.length > 0 ? await this.liveZones(shown, false) : undefined;
     const statuses = await this.zoneStatuses(
@@ -156,7 +156,8 @@ class BindDriver implements ServerDriver {
       Array.from(statuses).flatMap(([key, fields]) => {
         const { file } = liveZoneOf(fields);
         if (file === undefined || fields.get('type') !== 'primary') return [];
-        return [[key, { file, isText: true, isDynamic: fields.get('dynamic') === 'yes' }] as const];
+        const [isDynamic, isAdded] = [fields.get('dynamic') === 'yes', !hasStatement(fields)];
+        return [[key, { file, isText: true, isDynamic, isAdded }] as const];
       }),
     );
   }
@@ -268,6 +269,14 @@ class BindDriver implements ServerDriver {
 }
 
 type StatusFields = ReadonlyMap<string, string>;
+
+/** Whether the zone came from named.conf, and not from `rndc addzone`, a catalog or named itself. */
+function hasStatement(fields: StatusFields | undefined): boolean {
+  return (
+    fields?.get('reconfigurable via modzone') === 'no' &&
+    (fields.has('files') || fields.get('type') === 'secondary')
+  );
+}
 
 function liveZoneOf(fields: StatusFields): LiveZone {
   const loaded = Number(fields.get('serial'));

@@ -1,5 +1,6 @@
 // rndc, nsd-control or knotc. Messages name the program alone, since its options are the user's.
 import { basename } from 'node:path';
+import { parseArgs } from 'node:util';
 import { complaintWithoutSecrets } from '../../base/diagnostics/secrets';
 import { EnvironmentError } from '../../base/errors';
 import { must } from '../../base/invariant';
@@ -8,6 +9,12 @@ import type { Machine, ProgramResult } from '../../base/machine';
 /** Up to this many zones get a process each. More are reloaded by one command. */
 export const MOST_SINGLE_COMMANDS = 64;
 const MOST_OUTPUT_LINES = 10;
+/** Those that take a path, or say where the server is. The long names are knotc's: to the others, `-s` is a host. */
+const OPTIONS = {
+  config: { type: 'string', short: 'c' },
+  key: { type: 'string', short: 'k' },
+  socket: { type: 'string', short: 's' },
+} as const;
 /** By what a server says of a failure that its checker cannot foresee. */
 const HINTS: readonly (readonly [RegExp, string])[] = [
   [
@@ -42,9 +49,12 @@ export class ControlProgram {
     readonly words: readonly string[],
   ) {}
 
-  /** The word after an option of the command. */
-  optionValue(option: string): string | undefined {
-    return this.words.includes(option) ? this.words[this.words.indexOf(option) + 1] : undefined;
+  /** As the program reads it: `-sHOST` counts too, and the last one wins. */
+  optionValue(name: keyof typeof OPTIONS): string | undefined {
+    // A `--` is that of a program in front, such as sudo.
+    const args = this.words.filter((word) => word !== '--');
+    const value = parseArgs({ args, options: OPTIONS, strict: false }).values[name];
+    return typeof value === 'string' ? value : undefined;
   }
 
   async run(...args: readonly string[]): Promise<ProgramResult> {

@@ -156,6 +156,12 @@ export interface Inventory {
   readonly contents: ZoneContents;
 }
 
+export interface RunningStorage extends ZoneStorage {
+  readonly isDynamic: boolean;
+  /** A command added the zone, so the server takes no statement for it. */
+  readonly isAdded: boolean;
+}
+
 export interface ServerStatus {
   /** In its own words. */
   readonly version?: string | undefined;
@@ -163,7 +169,9 @@ export interface ServerStatus {
   readonly host?: string | undefined;
   /** The file that it was started with, if it tells. */
   readonly configuration?: string | undefined;
-  /** When it last read that, in milliseconds but true only to the second. */
+  /** The chroot that it runs in, if it tells of one and the deploy was given none. */
+  readonly otherRoot?: string | undefined;
+  /** When it last read its configuration, in milliseconds but true only to the second. */
   readonly configuredAt?: number | undefined;
 }
 
@@ -198,9 +206,7 @@ export interface ServerDriver {
   /** Whether no query can tell of this zone, so that asking takes a process. */
   isHidden?(zone: ZoneId): boolean;
   /** For a server that takes a zone with another file for a new one: the files of those that it serves as a primary, by `zoneKey`. */
-  storageOf?(
-    zones: readonly ZoneId[],
-  ): Promise<ReadonlyMap<string, ZoneStorage & { readonly isDynamic: boolean }>>;
+  storageOf?(zones: readonly ZoneId[]): Promise<ReadonlyMap<string, RunningStorage>>;
   /** What its checker finds wrong. */
   check(staged: StagedConfiguration): Promise<string[]>;
   reconfigure(): Promise<void>;

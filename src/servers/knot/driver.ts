@@ -41,7 +41,7 @@ function openKnot(colon: ColonServer, context: DriverContext): ServerDriver {
       await control.status();
       return { version: /^Version: (.*)/m.exec((await control.run('status', 'version')).stdout)?.[1] };
     },
-    mainFile: () => control.optionValue('-c'),
+    mainFile: () => control.optionValue('config'),
     companions: NO_COMPANION_FILES,
     async liveZones(zones) {
       const { liveZones } = await queryLiveZones(context, zones);
@@ -106,7 +106,7 @@ function openKnot(colon: ColonServer, context: DriverContext): ServerDriver {
       const path = resolve(
         configuration.folder,
         rundir,
-        control.optionValue('-s') ?? listen[0] ?? 'knot.sock',
+        control.optionValue('socket') ?? listen[0] ?? 'knot.sock',
       );
       const socket = (await machine.read([{ path, withBytes: false }])).get(path);
       if (socket) return socket.uid === 0 || socket.uid === machine.userId ? undefined : socket.gid;

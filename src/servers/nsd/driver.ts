@@ -19,7 +19,7 @@ export function nsdDriver(colon: ColonServer): DriverFactory {
   return {
     usualFiles: ['/etc/nsd/nsd.conf'],
     controlCommand: (mainFile) => ['nsd-control', ...(mainFile === undefined ? [] : ['-c', mainFile])],
-    hostOf: (control) => control.optionValue('-s')?.split('@')[0],
+    hostOf: (control) => control.optionValue('socket')?.split('@')[0],
     open: (context) => openNsd(colon, context),
   };
 }
@@ -30,7 +30,7 @@ function openNsd(colon: ColonServer, context: DriverContext): ServerDriver {
     name: 'NSD',
     dialect: colonDialect(colon),
     status: async () => ({ version: /^version: (.*)/m.exec(await control.status())?.[1] }),
-    mainFile: () => control.optionValue('-c'),
+    mainFile: () => control.optionValue('config'),
     companions: NO_COMPANION_FILES,
     async liveZones(zones) {
       // NSD signs nothing, so it serves the serial of the file even if that has keys in it.

@@ -91,6 +91,44 @@ describe('BIND', () => {
     expect(stdout).not.toBe('');
   }, 120_000);
 
+  test.each([
+    ['sound', []],
+    ['lost', ['signed.db.signed', 'signed.db.signed.jnl']],
+  ])('a signed zone with a %s copy outlasts a restart after a deploy that stops early', async (_, lost) => {
+    const server = await handKept('bind', () => ({
+      'zones.conf': statement('signed', SIGNED),
+      ...zoneFiles('signed'),
+    }));
+    await eventually(() => expect(server.data('signed.test', 'DNSKEY')).not.toEqual([]));
+    await server.restart();
+    await imported(server);
+    changeAddress(server);
+    for (const name of lost) rmSync(join(server.folder, name));
+    writeFiles(server.home, {
+      control: `[ "$1" = reconfig ] && kill -KILL $PPID && exit 0\nexec ${server.control} "$@"\n`,
+    });
+    expect(await server.deploy('--adopt', '--rndc', 'sh control')).toMatchObject({ status: null });
+    await eventually(() => expect(existsSync(join(server.folder, 'signed.db.signed'))).toBe(true));
+    await server.restart();
+    await server.expectServed(['www.signed.test']);
+    expect(await server.deploy('--adopt')).toMatchObject(OK);
+    await expectChanged(server, ['signed.test']);
+  });
+
+  testAsRoot('named can write its journals again after root has copied them back', async () => {
+    const server = await handKept('bind', kinds);
+    await imported(server);
+    expect(await server.deploy('--adopt')).toMatchObject(OK);
+    changeAddress(server);
+    expect(await server.deploy()).toMatchObject(OK);
+    const journals = readdirSync(server.folder).filter((name) => name.endsWith('.jnl'));
+    outputOf('chown', ['root:', ...journals], { cwd: server.folder });
+    expect(await server.deploy()).toMatchObject(OK);
+    for (const zone of load.dynamic) expect(await server.update(zone, `pc.pool.${zone}`)).toBe(true);
+    await server.restart();
+    await server.expectServed(load.dynamic.map((zone) => `pc.pool.${zone}`));
+  });
+
   test('a failure puts every file back, and loses no update', async () => {
     const server = await handKept('bind', kinds);
     const names = ['main.conf', 'zones.conf', 'more.conf'];
@@ -117,7 +155,7 @@ describe('BIND', () => {
       ...zoneFiles('signed', 'dynamic'),
     }));
     await imported(server);
-    writeFiles(server.folder, { 'zones.conf': `include "${server.folder}/upd.key";\n` });
+    writeFiles(server.folder, { 'zones.conf': '' });
     const zones = { plain: ['dynamic.test'], signed: ['signed.test'], dynamic: ['dynamic.test'] };
     const added = await server.underLoad(zones, async () => {
       expect(await server.deploy()).toMatchObject(OK);

@@ -123,6 +123,20 @@ for (const [software, target] of [
       await eventually(() => expect(site.address('pc.pool.a.test')).toBe(NEW), 10_000);
     });
 
+    test('a lost file beside a journal from a backup does not keep updates out', async () => {
+      const site = await deployed(target, GRANT);
+      site.lease('first');
+      const restore = site.backUp();
+      site.lease('second');
+      restore();
+      rmSync(join(site.out, 'a.test.data'));
+      site.succeeds();
+      site.lease('third');
+      await site.restart();
+      for (const name of ['first', 'second', 'third'])
+        await eventually(() => expect(site.address(`${name}.pool.a.test`)).toBe(NEW), 10_000);
+    });
+
     test('one from before it was static does not stall the deploy', async () => {
       const site = await deployed(target, GRANT);
       const restore = site.backUp();

@@ -170,9 +170,13 @@ test('an allowance lifts its own risk, for its domain or for all', () => {
 test('a control command for another host is refused, and nothing is written', async () => {
   const machine = new FakeMachine();
   const before = machine.texts();
-  await expect(prepare(machine, BOTH, {}, ['rndc', '-s', '192.0.2.1'])).rejects.toThrow(
-    'another host, 192.0.2.1',
-  );
+  for (const command of [
+    'rndc -s 192.0.2.1',
+    'rndc -s192.0.2.1',
+    'rndc -Vs 192.0.2.1 -k/etc/keys.conf',
+    'sudo -- rndc -s 127.0.0.1 -s 192.0.2.1',
+  ])
+    await expect(prepare(machine, BOTH, {}, command.split(' '))).rejects.toThrow('another host, 192.0.2.1');
   expect(machine.calls).toEqual([]);
   Object.assign(machine, { host: 'ns2', dumps: false });
   await expect(prepare(machine, BOTH)).rejects.toThrow('another host, ns2');

@@ -119,6 +119,21 @@ describeWithBind('deploy to a named with a past', () => {
     expect(site.serial('a.test')).toBeGreaterThan(50);
   });
 
+  test("refuses a zone of the project's that came from rndc addzone, in a dry run too", async () => {
+    const folder = scratch({
+      'own.db': '$TTL 60\n@ SOA a.example.net. h.example.net. 1 1 1 1 1\n@ NS a.example.net.\n',
+    });
+    const site = await primary('bind', { folder, options: 'allow-new-zones yes;' });
+    site.control('addzone', 'a.test', '{ type primary; file "own.db"; };');
+    site.project(zone('a', 'a.test'));
+    expect(site.deploy('--force', '--dry-run')).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('rndc delzone'),
+    });
+    site.control('delzone', 'a.test');
+    expect(site.deploy().status).toBe(0);
+  });
+
   test("leaves a zone of rndc addzone out of the plan, and an operator's dump as it was", async () => {
     const folder = scratch({
       'own.db': '$TTL 60\n@ SOA a.example.net. h.example.net. 1 1 1 1 1\n@ NS a.example.net.\n',

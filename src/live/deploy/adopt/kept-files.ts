@@ -9,7 +9,7 @@ import type { Zone } from '../../../pipeline/model/zone';
 import { groupOfUser, ServerFailure } from '../../../servers/common/control-program';
 import { withRivals, type DeclaredZones } from '../../../servers/common/driver';
 import { relocated } from '../relocated';
-import { dataPathIn, pathOf, type DeploySite, type KeptFile } from '../site';
+import { dataPathIn, listOfZones, pathOf, type DeploySite, type KeptFile } from '../site';
 
 type Candidate = KeptFile & { readonly isDynamic: boolean };
 
@@ -20,6 +20,13 @@ export async function withKeptFiles(site: DeploySite, zones: readonly Zone[]): P
   const own = new Map(zones.map((zone) => [zoneKey(zone), zone]));
   // Their statements were removed by hand, or lost with the folder.
   const running = await server.storageOf(zones.filter((zone) => !declared.has(zoneKey(zone))));
+  const added = zones.filter((zone) => running.get(zoneKey(zone))?.isAdded);
+  if (added.length > 0) {
+    throw new ServerFailure(
+      `${server.name} has ${listOfZones(added)} from rndc addzone, and takes no statement for such a zone`,
+      'run rndc delzone for each, and deploy at once; nozone verify first shows what the project lacks',
+    );
+  }
   const pathTo = (file: string): string => resolve(configuration.folder, file);
 
   const inStatements = [...declared.values()].flatMap((last) => {

@@ -2,7 +2,7 @@
 import { dirname } from 'node:path';
 import { removalOf } from '../../../base/machine';
 import { compareRRsets, rrsetKey, RRsets, type DnsRecord } from '../../../dns/rrset';
-import { greatestSerial, isSerialAbove } from '../../../dns/serial';
+import { isSerialAbove } from '../../../dns/serial';
 import { inverseOf } from '../../../dns/update';
 import { zoneName } from '../../../dns/zone-id';
 import {
@@ -14,10 +14,9 @@ import {
 } from '../../../inspect/diff/other-writers';
 import { serialAmong } from '../../../inspect/diff/side';
 import { ServerFailure } from '../../../servers/common/control-program';
-import { serialInJournal } from '../../../syntax/zone-file/journal';
 import { serialOf, withSerialAbove } from '../../../syntax/zone-file/serial';
 import { withoutSignerRecords } from '../../verify/queries';
-import { zoneFileOf } from '../plan/old-data';
+import { areFilesBehind, zoneFileOf } from '../plan/old-data';
 import type { DynamicStep, DynamicZone } from '../plan/steps';
 import { activate, type Activation } from './activate';
 import { describeRRset, makeEdits, raiseSerial, readZone } from './updates';
@@ -195,11 +194,8 @@ async function save(target: DynamicZone, how: Activation): Promise<void> {
   const { machine, server } = how;
   // An update is in the journal before it is served, so the server is asked first.
   const loaded = (await liveZoneOf(target, how))?.loaded;
-  const inJournals = await Promise.all(
-    journals.map(async (journal) => serialInJournal(await readFile(journal, how))),
-  );
-  const saved = greatestSerial([serialOf(await readFile(path, how), zone.domain), ...inJournals]);
-  if (loaded === undefined || !isSerialAbove(loaded, saved ?? loaded)) return;
+  const inJournals = await Promise.all(journals.map((journal) => readFile(journal, how)));
+  if (!areFilesBehind(loaded, serialOf(await readFile(path, how), zone.domain), inJournals)) return;
   await machine.install({ phases: [[...journals, ...server.companions.signedCopyOf(path)].map(removalOf)] });
   await raiseSerial(target, how);
   await emptyJournal(target, how);

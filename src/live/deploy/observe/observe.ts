@@ -80,8 +80,11 @@ export async function observe(site: DeploySite, wanted: Wanted, progress: Progre
   const served = await observeRecords(site, stored, wanted, unproven, inventory?.contents ?? new Map());
   await files.gather(() => {
     for (const zone of wanted.zones) {
-      for (const path of server.companions.journalsOf(dataPathIn(folders, zone), zone.options, coming.folder))
-        files.info(path, true);
+      const path = dataPathIn(folders, zone);
+      for (const journal of server.companions.journalsOf(path, zone.options, coming.folder))
+        files.info(journal, true);
+      if (server.companions.areWrittenFor(zone.options))
+        for (const copy of server.companions.signedCopyOf(path)) files.info(copy);
     }
     for (const { path } of unproven)
       for (const copy of server.companions.signedCopyOf(path).filter(isJournal)) files.info(copy, true);

@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import { must } from '../../../base/invariant';
 import { removalOf, type FileChange } from '../../../base/machine';
 import { rrsetKey } from '../../../dns/rrset';
-import { greatestSerial, isSerialAbove, nextSerial } from '../../../dns/serial';
+import { isSerialAbove, nextSerial } from '../../../dns/serial';
 import { zoneKey } from '../../../dns/zone-id';
 import { editsOf, foreignChanges, type SharedZone } from '../../../inspect/diff/other-writers';
 import { differenceOf, type Plan, type ZoneChange } from '../../../inspect/diff/plan';
@@ -19,7 +19,7 @@ import { untouchedSinceDeploy } from '../observe/stored';
 import type { Wanted } from '../wanted';
 import { deployedStates, recordOf, recordPathOf, takesUpdates } from './deployed';
 import type { ZoneLoad } from './loads';
-import { isFileServed, zoneFileOf } from './old-data';
+import { areFilesBehind, isFileServed, zoneFileOf } from './old-data';
 import { install, optional, order, type DynamicStep, type DynamicZone, type Step } from './steps';
 
 export interface DynamicPlan {
@@ -109,7 +109,8 @@ export function planDynamic(
     const journals = seen.server.companions.journalsOf(path, own.options, seen.coming.folder);
     const target = { zone: own, path, journals };
     // The steps that empty a journal wait for the file, which named does not write again unless the zone changes.
-    if ((load?.becomesStatic || load?.signing === 'starts') && mayBeUnsaved(seen, zone, journals))
+    const isUnsaved = mayBeUnsaved(seen, zone, journals);
+    if ((load?.becomesStatic || load?.signing === 'starts') && isUnsaved && zone.written !== undefined)
       preparation.push(...rewriteFile(zone));
     // named cannot write the zone while the folder of its view is lost.
     else if (load?.signing && zone.written === undefined && live?.isDynamic && live.file === path) {
@@ -149,7 +150,7 @@ export function planDynamic(
       continue;
     }
 
-    if (mayBeUnsaved(seen, zone, journals)) steps.push({ kind: 'save', ...target });
+    if (isUnsaved) steps.push({ kind: 'save', ...target });
     else if (takesUpdates(seen, zone)) preparation.push(...undoEditsToFile(seen, zone, journals));
     // The signed copy was lost with the file, and named writes one only after a change.
     if (lacksSignedCopy(seen, zone) && !load?.signing)
@@ -226,10 +227,6 @@ function mayBeUnsaved(
   { live, written }: ObservedZone,
   journals: readonly string[],
 ): boolean {
-  if (live?.loaded === undefined || written === undefined || journals.length === 0) return false;
-  const saved = greatestSerial([
-    written,
-    ...journals.map((path) => serialInJournal(files.info(path, true)?.bytes)),
-  ]);
-  return isSerialAbove(live.loaded, saved ?? written);
+  const contents = journals.map((path) => files.info(path, true)?.bytes);
+  return journals.length > 0 && areFilesBehind(live?.loaded, written, contents);
 }

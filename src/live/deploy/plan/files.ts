@@ -35,17 +35,22 @@ export function companionsToRemove(
 
 /** `paths` are files of the output. Nothing becomes readable to others: the server gets them through its group. */
 export function grantsFor(
-  { server, folders, group }: Observation,
+  { server, folders, group, files, coming }: Observation,
   zones: readonly Zone[],
   paths: readonly string[],
 ): Grant[] {
   if (group === undefined) return [];
+  const { areWrittenFor, journalsOf, signedCopyOf } = server.companions;
   const needs = new Map<string, Grant['access']>();
   for (const folder of [...distinctFolders(folders), ...paths.map(dirname)]) needs.set(folder, 'enter');
   for (const path of paths) needs.set(path, 'read');
   for (const zone of zones) {
-    if (server.companions.areWrittenFor(zone.options))
-      needs.set(dirname(dataPathIn(folders, zone)), 'write in');
+    if (!areWrittenFor(zone.options)) continue;
+    const path = dataPathIn(folders, zone);
+    needs.set(dirname(path), 'write in');
+    // The server writes into these, which root owns once it has copied them back from a backup.
+    for (const companion of [...journalsOf(path, zone.options, coming.folder), ...signedCopyOf(path)])
+      if (files.info(companion)?.uid === 0) needs.set(companion, 'write');
   }
   return Array.from(needs, ([path, access]) => ({ path, group, access }));
 }

@@ -1,8 +1,9 @@
-// A zone file with what the server serves, for where the folder has none.
+// How a zone's files stand to what the server serves, and a file with that for where the folder has none.
 import { absolute, type Name } from '../../../dns/name';
 import { mapNames, rdataText } from '../../../dns/rdata';
 import type { DnsRecord } from '../../../dns/rrset';
-import { withSoaSerial } from '../../../dns/serial';
+import { greatestSerial, isSerialAbove, withSoaSerial } from '../../../dns/serial';
+import { serialInJournal } from '../../../syntax/zone-file/journal';
 import type { Observation, ObservedZone } from '../observe/observation';
 import { areSameRecords } from '../observe/records';
 
@@ -21,6 +22,16 @@ export function zoneFileOf(domain: Name, records: readonly DnsRecord[], serial: 
 /** Whether the data file has the records that are served. */
 export function isFileServed({ live, served, inFolder }: ObservedZone): boolean {
   return live !== undefined && (!served || areSameRecords(served.records, inFolder?.records ?? []));
+}
+
+/** Whether a zone's files end before the serial that is loaded. A journal decides that, since named adds only to its end. */
+export function areFilesBehind(
+  loaded: number | undefined,
+  written: number | undefined,
+  journals: readonly (Buffer | undefined)[],
+): boolean {
+  const saved = greatestSerial(journals.map((journal) => serialInJournal(journal))) ?? written;
+  return loaded !== undefined && saved !== undefined && isSerialAbove(loaded, saved);
 }
 
 /** What a rollback puts at the zone's path: the file, unless that is lost or edited. */

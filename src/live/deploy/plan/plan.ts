@@ -23,7 +23,7 @@ import { withPrimers } from './primers';
 import { readBacksOf, type ReadBack } from './read-backs';
 import { beforeRemoval, oldJournalSteps } from './returns';
 import { dataFilesOf, type SerialRequest } from './serials';
-import { dropStaleSignedCopies, saveSignedCopies } from './signed-copies';
+import { dropStaleSignedCopies, withDoubtfulCopies } from './signed-copies';
 import { install, order, type Step } from './steps';
 
 export interface PlanRequest extends SerialRequest {
@@ -131,7 +131,7 @@ export function planDeploy(seen: Observation, wanted: Wanted, request: PlanReque
     ...order('dropJournals', withSigningTurn(loads, 'starts')),
     { kind: 'serve', configuration: reconfigures ? coming : undefined, goals },
     ...oldJournals.after,
-    ...saveSignedCopies(seen, loads),
+    ...order('save', withDoubtfulCopies(seen, loads)),
     ...dynamic.steps,
   ];
   const toCheck = hasWork || !seen.isAsDeployed ? { configuration: coming, loads } : undefined;

@@ -7,8 +7,8 @@ import type { Observation } from '../observe/observation';
 import { grantsFor } from './files';
 import type { Goal } from './goals';
 import { belongsToServer, type ZoneLoad } from './loads';
-import { hasStaleSignedCopy } from './signed-copies';
-import { install, type Step } from './steps';
+import { hasStaleSignedCopy, withDoubtfulCopies } from './signed-copies';
+import { install, order, type Step } from './steps';
 
 /** The steps change no answer but for serials. The loads are as they stand after them. */
 export function withPrimers(
@@ -48,8 +48,10 @@ export function withPrimers(
     paths,
   );
   const batch = { folders: [...new Set(paths.map(dirname))], phases: [files], grants, touches: paths };
+  // To save a zone would take its new journal away.
+  const flush = order('flush', withDoubtfulCopies(seen, [...primed.keys()]));
   return {
-    steps: goals.length > 0 ? [install(batch), { kind: 'serve', goals }] : [],
+    steps: goals.length > 0 ? [install(batch), { kind: 'serve', goals }, ...flush] : [],
     loads: loads.map((load) => primed.get(load) ?? load),
   };
 }

@@ -40,7 +40,6 @@ export function remarksOn(seen: Observation, deploy: DeployPlan, checkout: Check
     ledger.deployed?.unfinished === false ? deploy.unread.filter((path) => !ownFiles.has(path)) : [];
   const generated = join(folders.conf, NAMED_FILE);
   const isUnused = files.some(({ name }) => name === NAMED_FILE) && !configuration.get(generated);
-  const isElsewhere = seen.runsWithOtherFile;
 
   return [
     ledger.deployed?.unfinished && 'The last deploy did not end. This one finishes it.',
@@ -68,7 +67,9 @@ export function remarksOn(seen: Observation, deploy: DeployPlan, checkout: Check
     includer !== undefined &&
       `${shown(includer)} gets an include of ${shown(join(folders.conf, INDEX_FILE))}.`,
     isUnused && `The project's named: has no effect until named reads ${shown(generated)}.`,
-    isElsewhere &&
+    status.otherRoot !== undefined &&
+      `${server.name} runs in the chroot ${status.otherRoot}. Unless its configuration and the folder are mounted there, add --root ${status.otherRoot}.`,
+    seen.runsWithOtherFile &&
       `${server.name} was started with ${status.configuration ?? 'another file'}, which does not lead to ${shown(seen.namedConf)}.`,
     checkout?.hasUncommitted &&
       'The checkout has uncommitted changes, which a deploy from another checkout would undo.',

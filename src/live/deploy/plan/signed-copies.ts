@@ -1,10 +1,10 @@
 // The signed copy that named keeps beside a static zone's file, in a folder that was lost or restored while it ran.
 import { removalOf } from '../../../base/machine';
-import { zoneKey } from '../../../dns/zone-id';
+import { zoneKey, type ZoneId } from '../../../dns/zone-id';
 import { isJournal, serialInJournal } from '../../../syntax/zone-file/journal';
 import type { Observation } from '../observe/observation';
 import { belongsToServer, type ZoneLoad } from './loads';
-import { install, order, type Step } from './steps';
+import { install, type Step } from './steps';
 
 function isInDoubt({ zones }: Observation, load: ZoneLoad): boolean {
   const { before, signing, zone } = load;
@@ -21,12 +21,14 @@ function isInDoubt({ zones }: Observation, load: ZoneLoad): boolean {
 /** The signer takes no change while its journal ends at another serial than it serves. */
 export function hasStaleSignedCopy(seen: Observation, load: ZoneLoad): boolean {
   if (!isInDoubt(seen, load)) return false;
+  // The load's own serial may be the one after a primer.
+  const served = seen.zones.get(zoneKey(load.zone))?.live?.served;
   return seen.server.companions
     .signedCopyOf(load.path)
     .filter(isJournal)
     .some((path) => {
       const last = serialInJournal(seen.files.info(path, true)?.bytes);
-      return last !== undefined && last !== load.before?.served;
+      return last !== undefined && last !== served;
     });
 }
 
@@ -37,13 +39,9 @@ export function dropStaleSignedCopies(seen: Observation, loads: readonly ZoneLoa
   return paths.length > 0 ? [install({ phases: [paths.map(removalOf)] })] : [];
 }
 
-/** Otherwise a restart after a crash would start from an old copy, or from none. */
-export function saveSignedCopies(seen: Observation, loads: readonly ZoneLoad[]): Step[] {
-  const doubtful = loads.filter(
-    (load) => isInDoubt(seen, load) && seen.server.companions.signedCopyOf(load.path).length > 0,
-  );
-  return order(
-    'save',
-    doubtful.map(({ zone }) => zone),
-  );
+/** named has to write these after each load. Otherwise a restart finds their journal beside an old copy, or none. */
+export function withDoubtfulCopies(seen: Observation, loads: readonly ZoneLoad[]): ZoneId[] {
+  return loads
+    .filter((load) => isInDoubt(seen, load) && seen.server.companions.signedCopyOf(load.path).length > 0)
+    .map(({ zone }) => zone);
 }

@@ -14,6 +14,7 @@ import { grantsFor } from './files';
 import { goneGoal, isUnmoved, servedGoal, type Goal } from './goals';
 import { belongsToServer, undeclared, withSigningTurn, type ZoneLoad } from './loads';
 import type { DeployPlan } from './plan';
+import { withDoubtfulCopies } from './signed-copies';
 import { install, optional, order, type DynamicStep, type Step } from './steps';
 
 /** How far a deploy came. */
@@ -88,6 +89,7 @@ export function undoOf(seen: Observation, plan: DeployPlan, attempt: Attempt): U
       ledgers(false),
       ...(rereads ? [optional({ kind: 'serve', configuration: seen.configuration, goals: [] })] : []),
       serve,
+      ...order('save', hasAccepted ? withDoubtfulCopies(seen, loads) : []).map(optional),
       ...(hasAccepted ? unsigning(seen, loads) : []),
       // Until now, their names may have stood for the zones that took their place.
       ...attempt.inverses.filter(({ kind }) => kind === 'thaw'),

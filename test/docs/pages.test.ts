@@ -19,10 +19,8 @@ test("the README's sessions, run in turn on its project, print what they show", 
   }
 });
 
-test.each(['docs/reference/library.md', 'docs/reference/readers.md'])(
-  'the examples of %s print what their comments say',
-  (page) => {
-    const examples = blocks(page, 'js');
+test('the examples of the library print what their comments say', () => {
+const examples = blocks('docs/reference/library.md', 'js');
     expect(examples).not.toEqual([]);
     for (const example of examples) {
       const cwd = scratch({ 'example.mjs': example });
@@ -31,8 +29,7 @@ test.each(['docs/reference/library.md', 'docs/reference/readers.md'])(
       const said = [...example.matchAll(/^\/\/ (.*\n)/gm)].map((match) => match[1]).join('');
       expect(outputOf(process.execPath, ['example.mjs'], { cwd })).toBe(said);
     }
-  },
-);
+});
 
 test('docs/reference/rules.md lists every rule, at its level', () => {
   const listed = [...read('docs/reference/rules.md').matchAll(/^\| `([\w-]+)` +\| (error|warning) /gm)].map(

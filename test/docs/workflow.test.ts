@@ -6,7 +6,7 @@ import { outputOf, run } from '../support/run';
 import { scratch } from '../support/scratch';
 import { blocks } from './support';
 
-const { steps } = parse(blocks('docs/reference/diff.md', 'yaml workflow')[0]).jobs.review;
+const { steps } = parse(blocks('docs/guides/automate.md', 'yaml workflow')[0]).jobs.review;
 const MARK = '<!-- nozone diff: DNS -->';
 /** Lists the comments that it is given, and notes any other call. */
 const GH = '#!/bin/sh\ncase "$*" in *--paginate*) cat comments.json ;; *) echo "$*" >> calls ;; esac\n';

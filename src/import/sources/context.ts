@@ -235,7 +235,7 @@ export class ImportContext {
     const all = series([...this.replaced], 'and', this.replaced.size);
     return [
       ...notes,
-      `to switch over, run nozone deploy --adopt (see docs/reference/deploy.md), which will take these out of ${this.configuration}: ${all}`,
+      `to switch over, run nozone deploy --adopt (see docs/guides/move-in.md), which will take these out of ${this.configuration}: ${all}`,
     ];
   }
 }

@@ -20,15 +20,15 @@ test("the README's sessions, run in turn on its project, print what they show", 
 });
 
 test('the examples of the library print what their comments say', () => {
-const examples = blocks('docs/reference/library.md', 'js');
-    expect(examples).not.toEqual([]);
-    for (const example of examples) {
-      const cwd = scratch({ 'example.mjs': example });
-      mkdirSync(join(cwd, 'node_modules'));
-      symlinkSync(repositoryRoot, join(cwd, 'node_modules', 'nozone'));
-      const said = [...example.matchAll(/^\/\/ (.*\n)/gm)].map((match) => match[1]).join('');
-      expect(outputOf(process.execPath, ['example.mjs'], { cwd })).toBe(said);
-    }
+  const examples = blocks('docs/reference/library.md', 'js');
+  expect(examples).not.toEqual([]);
+  for (const example of examples) {
+    const cwd = scratch({ 'example.mjs': example });
+    mkdirSync(join(cwd, 'node_modules'));
+    symlinkSync(repositoryRoot, join(cwd, 'node_modules', 'nozone'));
+    const said = [...example.matchAll(/^\/\/ (.*\n)/gm)].map((match) => match[1]).join('');
+    expect(outputOf(process.execPath, ['example.mjs'], { cwd })).toBe(said);
+  }
 });
 
 test('docs/reference/rules.md lists every rule, at its level', () => {
@@ -36,6 +36,11 @@ test('docs/reference/rules.md lists every rule, at its level', () => {
     ([, rule, level]) => [rule, level],
   );
   expect(listed).toEqual(Object.entries(RULES));
+});
+
+test('the README lists every page', () => {
+  const contents = read('README.md').split('## Documentation')[1];
+  expect(pages.filter((page) => page !== 'README.md' && !contents.includes(`](${page})`))).toEqual([]);
 });
 
 describe('links', () => {

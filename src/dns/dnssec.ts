@@ -5,6 +5,9 @@ import { fieldAt, rdataText, type Rdata } from './rdata';
 import { makeRdata } from './types/parse';
 import { uint16Bytes } from './types/wire';
 
+/** No signer dates a signature back by more seconds than this. */
+export const MOST_BACKDATING = 90 * 60;
+
 const ZONE_KEY = 0x100;
 const REVOKED = 0x80;
 const SECURE_ENTRY_POINT = 1;

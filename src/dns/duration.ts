@@ -1,4 +1,4 @@
-import { quote } from '../base/diagnostics/wording';
+import { count, quote } from '../base/diagnostics/wording';
 import { Invalid } from '../base/errors';
 import { MAX_UINT32 } from './integer';
 
@@ -38,4 +38,11 @@ export function parseTtl(text: string): number {
 export function formatDuration(seconds: number): string {
   const unit = seconds > 0 ? UNITS.find(({ size }) => size > 1 && seconds % size === 0) : undefined;
   return unit ? `${seconds / unit.size}${unit.letter}` : String(seconds);
+}
+
+/** A time that is left, for a sentence. */
+export function roughDuration(seconds: number): string {
+  if (seconds < 120) return count(Math.ceil(seconds), 'second');
+  const minutes = Math.ceil(seconds / 60);
+  return minutes < 120 ? count(minutes, 'minute') : count(Math.round(minutes / 60), 'hour');
 }

@@ -80,6 +80,12 @@ export function profileOf(choice: ServerChoice, project: Project, targets: Targe
   throw new RangeError(`target must be ${series(names, 'or')}`);
 }
 
+/** Those of the project's primaries, or else that of its `output`. */
+export function primaryProfilesOf(project: Project, targets: Targets): ServerProfile[] {
+  const primaries = project.servers.filter(({ role }) => role === 'primary');
+  return (primaries.length > 0 ? primaries : [{}]).map((server) => profileOf(server, project, targets));
+}
+
 function writable(path: string): string {
   if (fitsConfString(`${path}/`)) return path;
   throw new EnvironmentError(

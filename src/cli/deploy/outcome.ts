@@ -47,6 +47,8 @@ interface Ending {
 
 const SHORT_COMMIT = 12;
 const MOST_LISTED = 5;
+/** In the words of the system. ssh's own refusal of a login has a capital. */
+const LACKS_PRIVILEGES = /permission denied|operation not permitted/;
 
 /** Gives the exit status. */
 export function reportDeploy({ verdict, digest, servers }: DeployReport, isJson: boolean): number {
@@ -116,7 +118,10 @@ function namedEnding({ name, outcome }: ServerReport): Ending {
     ...ending,
     complaints: complaints.map(({ message, hint, details = [] }) => ({
       message: `${name}: ${message}`,
-      hint: hint?.replace(/--(rndc|named-conf|root|server)\b(?: 'COMMAND')?/g, asKey),
+      hint:
+        outcome.kind === 'error' && LACKS_PRIVILEGES.test(message)
+          ? `log in as a user who may, or give the server sudo: true`
+          : hint?.replace(/--(rndc|named-conf|root|server)\b(?: 'COMMAND')?/g, asKey),
       details,
     })),
     ...(lastLine !== undefined && { lastLine: `${name}: ${lastLine}` }),

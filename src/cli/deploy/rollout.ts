@@ -81,7 +81,7 @@ export class Rollout {
       const { name, layout } = member;
       const [primary, secondary] = [this.fleet.primaries.get(member), this.fleet.secondaries.get(member)];
       const remarks = primary
-        ? remarksOn(primary.seen, primary.plan, primary.checkout)
+        ? [...remarksOn(primary.seen, primary.plan, primary.checkout), ...(primary.remarksOnChains ?? [])]
         : secondary?.plan.remarks;
       if (!remarks) continue;
       const against = name ?? displayPath(this.source, layout.confdir);
@@ -102,7 +102,7 @@ export class Rollout {
 
   private summary(): string {
     const [first] = [...this.comparisons].filter(([member]) => isPrimary(member));
-    return first ? outlineOf(first[1], false).summary : 'To secondaries only.';
+    return first ? outlineOf(first[1], false).summary : 'No changes.';
   }
 
   private reportWith(usual: DeployOutcome): DeployReport {

@@ -15,10 +15,11 @@ import { readinessOf, type Readiness, type Sighting } from '../../live/chain/rea
 import { sightingsOn, type AskedServer } from '../../live/chain/sightings';
 import { KeyRing } from '../../live/verify/keys';
 import { compile, type Compiled } from '../../pipeline/compile';
+import { primaryProfilesOf } from '../../pipeline/layout';
 import { delegationOf, isSigned, type Delegation } from '../../pipeline/model/chain';
 import type { Zone } from '../../pipeline/model/zone';
 import { describeServer } from '../../servers/common/dig';
-import { TARGETS } from '../../servers/targets';
+import { driverOf, TARGETS } from '../../servers/targets';
 import { command } from '../common/command';
 import { diagnosticJson, jsonText } from '../common/diagnostics/for-programs';
 import { choice, KEY_FLAG, PROJECT_FLAGS, repeatable, single } from '../common/flags';
@@ -191,7 +192,7 @@ function serversMeant(
   return asked.map((address) => ({ name: describeServer(address), address }));
 }
 
-function findingOn(zone: Zone, { namespaces }: Compiled, sightings: readonly Sighting[]): Finding {
+function findingOn(zone: Zone, { namespaces, project }: Compiled, sightings: readonly Sighting[]): Finding {
   const delegation = delegationOf(
     zone,
     must(
@@ -200,7 +201,10 @@ function findingOn(zone: Zone, { namespaces }: Compiled, sightings: readonly Sig
     ),
   );
   const published = delegation?.ds.map(({ data }) => data) ?? [];
-  const readiness = readinessOf(zone, sightings, Date.now() / 1000);
+  const withdrawsCds = primaryProfilesOf(project, TARGETS).every(
+    ({ target }) => driverOf(target).withdrawsCds,
+  );
+  const readiness = readinessOf(zone, sightings, Date.now() / 1000, withdrawsCds);
   const { keys } = readiness;
   const matches = (ds: Rdata, key: Rdata): boolean => dsMatches(ds, zone.domain, key);
   const isInParent =

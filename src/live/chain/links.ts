@@ -1,16 +1,17 @@
 // What a deploy does to each DS RRset and to the keys that it names, and whether the two still meet.
 import { groupBy } from '../../base/collections';
-import { dsMatches, hasKnownDigest } from '../../dns/dnssec';
+import { Apex, heededAmong } from '../../dns/apex';
+import { hasKnownDigest } from '../../dns/dnssec';
 import { formatDuration } from '../../dns/duration';
 import { absolute } from '../../dns/name';
 import { fieldAt, rdataText, type Rdata } from '../../dns/rdata';
-import { zoneKey, type ZoneId } from '../../dns/zone-id';
+import { zoneKey, zoneName, type ZoneId } from '../../dns/zone-id';
 import type { Plan } from '../../inspect/diff/plan';
 import { isSigned } from '../../pipeline/model/chain';
 import { signingOf } from '../../pipeline/model/options';
 import type { Observation } from '../deploy/observe/observation';
 import type { Wanted } from '../deploy/wanted';
-import { Apex, type Apexes } from './keys';
+import type { Apexes } from './apexes';
 
 /** The DS RRset for a zone that the project has, or that the deploy removes. */
 export interface Link {
@@ -22,6 +23,8 @@ export interface Link {
   /** For how many seconds resolvers may keep `before`. */
   readonly cachedFor: number;
   readonly isParentSigned: boolean;
+  /** The deploy changes neither the DS RRset, nor the child, nor whether the parent is signed. */
+  readonly isUntouched: boolean;
   /** What the deploy does to the keys that are served, if it does not keep them. */
   readonly loss: string | undefined;
   /** That of a child which has its signatures among its records. */
@@ -39,6 +42,8 @@ export function linksOf(seen: Observation, wanted: Wanted, diff: Plan): Link[] {
       [...seen.zones.values()].filter((zone) => zone.live),
       (zone) => zone.domain,
     );
+    const isParentSigned = isSigned(parent) || seen.willBeDeclared.get(zoneKey(parent))?.isSigned === true;
+    const wasParentSigned = seen.declared.get(zoneKey(parent))?.isSigned === true;
     const byOwner = new Map(changed.map((change) => [change.owner, change]));
     const owners = new Set([...content.ofType('DS'), ...changed].map(({ owner }) => owner));
     return [...owners].flatMap((owner): Link[] => {
@@ -60,7 +65,8 @@ export function linksOf(seen: Observation, wanted: Wanted, diff: Plan): Link[] {
           before: change ? [...change.kept, ...change.removed.map(({ data }) => data)] : after,
           after,
           cachedFor: change?.cachedFor ?? 0,
-          isParentSigned: isSigned(parent) || seen.willBeDeclared.get(zoneKey(parent))?.isSigned === true,
+          isParentSigned,
+          isUntouched: !change && !changes.has(zoneKey(child)) && isParentSigned === wasParentSigned,
           loss: !zone ? 'is removed' : isPresigned ? undefined : lossOfKeys(seen, served, child),
           presigned: isPresigned ? new Apex(child.domain, zone.content.records) : undefined,
         },
@@ -76,46 +82,75 @@ function lossOfKeys(seen: Observation, served: ZoneId | undefined, child: ZoneId
   return keeps ? undefined : 'would get other keys';
 }
 
-export function addedTo({ before, after }: Link): Rdata[] {
-  const known = new Set(before.map(rdataText));
-  return after.filter((ds) => !known.has(rdataText(ds)) && hasKnownDigest(ds));
+/** Whether the DS RRset gets other members, and does not just go. */
+export function isReplaced({ before, after }: Link): boolean {
+  const textOf = (rrset: readonly Rdata[]): string => rrset.map(rdataText).sort().join();
+  return after.length > 0 && textOf(before) !== textOf(after);
 }
 
-/** Why resolvers would fail for the child. `secondaries` are by their names. */
-export function breakIn(
+export interface Verdict {
+  /** Why the deploy would make resolvers fail for the child. */
+  readonly why?: string;
+  /** What is amiss, and no reason to refuse. */
+  readonly remark?: string;
+}
+
+/** `secondaries` are by their names. */
+export function verdictOnLink(
   link: Link,
   primary: Apexes,
   secondaries: ReadonlyMap<string, Apexes>,
-): string | undefined {
-  const { served, before, after, cachedFor, loss, presigned } = link;
+): Verdict {
+  const { child, served, before, after, cachedFor, loss, presigned } = link;
   const apexOn = (apexes: Apexes): Apex | undefined => served && apexes.get(zoneKey(served));
   const old = apexOn(primary);
   const now = presigned ?? (loss ? undefined : old);
-  const added = addedTo(link);
   const wasWhole = leadsOn(before, old);
+  const known = new Set(before.map(rdataText));
+  const added = after.filter((ds) => hasKnownDigest(ds) && !known.has(rdataText(ds)));
   // No resolver follows a DS of an unsigned parent, so one that was wrong already stops no deploy.
-  if (!link.isParentSigned && !wasWhole && added.length === 0) return undefined;
+  if (!link.isParentSigned && !wasWhole && added.length === 0) return {};
 
-  if (after.some(hasKnownDigest)) {
-    if (loss) return `it ${loss}, and its DS stays`;
-    if (!now?.signingKeys.length) return 'it has a DS, and is not served with keys yet';
-    const stray = added.find((ds) => !now.has(ds));
-    if (stray) return `the DS with the key tag ${fieldAt(stray, 0)} matches no key that it serves`;
-    if (!leadsOn(after, now)) return 'no DS matches a key that signs it';
-    for (const [name, apexes] of added.length > 0 && !presigned ? secondaries : []) {
-      const copy = apexOn(apexes);
-      if (copy && !leadsOn(after, copy)) return `${name} does not serve the key of its DS yet`;
-    }
+  const why = after.some(hasKnownDigest) ? whyUnreached(after, now, loss) : undefined;
+  if (why !== undefined) {
+    return link.isUntouched && old && !wasWhole
+      ? {
+          remark: `Validating resolvers already fail for ${zoneName(child)}, since no DS matches a key that signs it. This deploy does not mend that; nozone ds shows the keys.`,
+        }
+      : { why };
   }
-  if (!wasWhole || leadsOn(before, now)) return undefined;
-  return `it ${loss ?? 'would get other keys'}, and resolvers keep its old DS for up to ${formatDuration(cachedFor)}`;
+  if (wasWhole && !leadsOn(before, now))
+    return {
+      why: `it ${loss ?? 'would get other keys'}, and resolvers keep its old DS for up to ${formatDuration(cachedFor)}`,
+    };
+  for (const [name, apexes] of isReplaced(link) && after.some(hasKnownDigest) && !presigned
+    ? secondaries
+    : []) {
+    const copy = apexOn(apexes);
+    if (copy && !leadsOn(after, copy)) return { why: `${name} does not serve the key of its DS yet` };
+  }
+  // A DS may come before its key (RFC 6781, section 4.1.2).
+  const early = added.find((ds) => !now?.has(ds));
+  if (!early) return {};
+  return {
+    remark: `The new DS of ${zoneName(child)} with the key tag ${fieldAt(early, 0)} matches no served key, but another does.`,
+  };
 }
 
-/** Validators go by the strongest type of digest alone (RFC 4509, section 3), and need one DS of that to match. */
+function whyUnreached(
+  rrset: readonly Rdata[],
+  apex: Apex | undefined,
+  loss: Link['loss'],
+): string | undefined {
+  if (loss) return `it ${loss}, and its DS stays`;
+  if (!apex?.signingKeys.length) return 'it has a DS, and is not served with keys yet';
+  if (leadsOn(rrset, apex)) return undefined;
+  const stray = heededAmong(rrset).find((ds) => !apex.has(ds));
+  return stray
+    ? `the DS with the key tag ${fieldAt(stray, 0)} matches no key that it serves`
+    : 'no DS matches a key that signs it';
+}
+
 function leadsOn(rrset: readonly Rdata[], apex: Apex | undefined): boolean {
-  if (!apex) return false;
-  const typeOf = (ds: Rdata): number => Number(fieldAt(ds, 2));
-  const strongest = Math.max(...rrset.filter(hasKnownDigest).map(typeOf));
-  const keys = apex.signingKeys;
-  return rrset.some((ds) => typeOf(ds) === strongest && keys.some((key) => dsMatches(ds, apex.domain, key)));
+  return apex !== undefined && apex.entriesFrom(rrset).length > 0;
 }

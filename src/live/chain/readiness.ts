@@ -1,12 +1,12 @@
 // Which DS records a zone's parent should have, and whether it is safe to publish them yet.
 import { series } from '../../base/diagnostics/wording';
-import { dsMatches, dsOf, isEntryPoint, keyTag } from '../../dns/dnssec';
-import { formatDuration } from '../../dns/duration';
+import type { Apex } from '../../dns/apex';
+import { dsMatches, dsOf, isEntryPoint, keyTag, MOST_BACKDATING } from '../../dns/dnssec';
+import { roughDuration } from '../../dns/duration';
 import { fieldAt, rdataText, type Rdata } from '../../dns/rdata';
 import { isSigned } from '../../pipeline/model/chain';
 import { signingOf } from '../../pipeline/model/options';
 import type { Zone } from '../../pipeline/model/zone';
-import type { Apex } from './keys';
 
 /** What one server showed of a zone. */
 export interface Sighting {
@@ -28,13 +28,16 @@ export interface Readiness {
   readonly otherKeys: readonly number[];
 }
 
-/** A signer dates its signatures back by up to this many seconds. */
-const MOST_BACKDATING = 90 * 60;
 /** The algorithm of a CDS that asks for the DS RRset to be removed (RFC 8078). */
 const REMOVAL = '0';
 
-/** `now` is in seconds. */
-export function readinessOf(zone: Zone, sightings: readonly Sighting[], now: number): Readiness {
+/** `now` is in seconds. `withdrawsCds` says that the signer has a CDS only until it is told that the parent has the DS. */
+export function readinessOf(
+  zone: Zone,
+  sightings: readonly Sighting[],
+  now: number,
+  withdrawsCds: boolean,
+): Readiness {
   const none = { keys: [], ds: [], otherKeys: [] };
   if (!isSigned(zone))
     return { ...none, state: 'unsigned', reasons: ['the project does not have it signed'] };
@@ -47,9 +50,9 @@ export function readinessOf(zone: Zone, sightings: readonly Sighting[], now: num
   const isAskedFor = (key: Rdata): boolean => apexes.some((apex) => asksFor(apex, key));
   const all = distinct(apexes.flatMap((apex) => apex.rdata('DNSKEY')));
   const signing = all.filter((key) => apexes.some((apex) => apex.isSignedBy(key)));
-  // A server may withdraw its CDS once the parent has the DS.
   const candidates = [all.filter(isAskedFor), all.filter(isPublished), signing.filter(isEntryPoint), signing];
   const keys = candidates.find((some) => some.length > 0) ?? [];
+  const isWithdrawn = withdrawsCds && !all.some(isAskedFor);
 
   const where = (what: string, isSo: (apex: Apex | undefined) => boolean): string[] => {
     const servers = asked.filter(({ apex }) => isSo(apex)).map(({ server }) => server);
@@ -63,6 +66,10 @@ export function readinessOf(zone: Zone, sightings: readonly Sighting[], now: num
     // Only a policy publishes a CDS.
     if (lacking.length > 0 || isPublished(key) || signingOf(zone.options)?.policy === undefined)
       return lacking;
+    if (isWithdrawn)
+      return keys.length > 1
+        ? ['its key is being rolled over, and no CDS asks for a change: leave the DS as it is']
+        : cachedUnsigned(zone, apexes, now);
     const unasked = where(
       `there is no CDS for the key ${keyTag(key)}`,
       (apex) => isWithKeys(apex) && !asksFor(apex, key),
@@ -102,11 +109,11 @@ function asksForRemoval(apex: Apex | undefined): boolean {
 
 /** A CDS that came with a zone's first signatures does not show that its unsigned answers have left the caches. */
 function cachedUnsigned({ content }: Zone, [apex]: readonly Apex[], now: number): string[] {
-  const inception = apex?.inceptionOf('CDS');
+  const inception = apex?.inceptionOf('CDS') ?? apex?.inceptionOf('DNSKEY');
   if (inception === undefined || inception !== apex?.inceptionOf('NS')) return [];
   const longest = content.records.reduce((most, { ttl }) => Math.max(most, ttl), 0);
   const left = Math.ceil(inception + MOST_BACKDATING + longest - now);
-  return left > 0 ? [`resolvers may have its unsigned answers for another ${formatDuration(left)}`] : [];
+  return left > 0 ? [`resolvers may have its unsigned answers for another ${roughDuration(left)}`] : [];
 }
 
 function distinct(keys: readonly Rdata[]): Rdata[] {

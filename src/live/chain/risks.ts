@@ -6,19 +6,19 @@ import { ServerFailure } from '../../servers/common/control-program';
 import type { Observation } from '../deploy/observe/observation';
 import type { DeploySite } from '../deploy/site';
 import type { Wanted } from '../deploy/wanted';
-import { apexesOn, type Apexes } from './keys';
-import { addedTo, breakIn, linksOf, type Link } from './links';
+import { apexesOn, type Apexes } from './apexes';
+import { isReplaced, linksOf, verdictOnLink, type Link } from './links';
 
 export async function withChainRisks(
   { site, seen, wanted }: { readonly site: DeploySite; readonly seen: Observation; readonly wanted: Wanted },
   diff: Plan,
   secondaries: readonly { readonly name: string; readonly site: DeploySite }[],
-): Promise<Plan> {
+): Promise<{ diff: Plan; remarks: string[] }> {
   const links = linksOf(seen, wanted, diff);
-  if (links.length === 0) return diff;
+  if (links.length === 0) return { diff, remarks: [] };
   const childrenOf = (some: readonly Link[]): ZoneId[] => some.flatMap(({ served }) => served ?? []);
   const primary = await apexesOn(site, childrenOf(links));
-  const withNewDs = childrenOf(links.filter((link) => addedTo(link).length > 0));
+  const withNewDs = childrenOf(links.filter(isReplaced));
   const copies = new Map<string, Apexes>();
   for (const secondary of withNewDs.length > 0 ? secondaries : []) {
     try {
@@ -28,9 +28,12 @@ export async function withChainRisks(
       if (!(error instanceof EnvironmentError || error instanceof ServerFailure)) throw error;
     }
   }
-  const risks = links.flatMap((link): [ZoneId, Risk][] => {
-    const why = breakIn(link, primary, copies);
-    return why === undefined ? [] : [[link.child, { kind: 'broken-chain', why }]];
-  });
-  return { ...diff, zones: withRisks(diff.zones, risks) };
+  const verdicts = links.map((link) => ({ child: link.child, ...verdictOnLink(link, primary, copies) }));
+  const risks = verdicts.flatMap(({ child, why }): [ZoneId, Risk][] =>
+    why === undefined ? [] : [[child, { kind: 'broken-chain', why }]],
+  );
+  return {
+    diff: { ...diff, zones: withRisks(diff.zones, risks) },
+    remarks: verdicts.flatMap(({ remark }) => remark ?? []),
+  };
 }

@@ -13,7 +13,7 @@ import { Unreachable } from '../../servers/common/dig';
 import { OpenSites, type Member } from '../fleet/members';
 import type { KeyRing } from '../verify/keys';
 import { clientsOf, viewFor } from '../verify/views';
-import { apexesIn, apexesOn, apexQuestions, type Apexes } from './keys';
+import { apexesIn, apexesOn, apexQuestions, type Apexes } from './apexes';
 import type { Sighting } from './readiness';
 
 export interface AskedServer {

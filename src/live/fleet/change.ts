@@ -8,7 +8,6 @@ import { uninterruptibly } from '../../host/signals';
 import type { LiveZones } from '../../servers/common/driver';
 import { queryLiveZones } from '../../servers/common/live-zones';
 import { Deployment } from '../deploy/carry-out/deployment';
-import type { DeploySite } from '../deploy/site';
 import { matches } from '../verify/compare-server';
 import { Verifier } from '../verify/verifier';
 import { expectationsOf, follow, withoutViews, type Expectation } from './follow';
@@ -57,7 +56,7 @@ export class FleetChange {
     );
     for (const [index, result] of results.entries()) {
       const { member, site, plan } = must(all[index], 'a primary');
-      if (result.kind === 'live') await this.record(site, plan.hasWork);
+      if (result.kind === 'live') await request.history.record(site, this.summary, plan.hasWork);
       if (result.kind !== 'untouched')
         outcomes.set(member, { ...result, ...this.served(site.server.name, plan.hasWork) });
       else if (result.cause !== undefined) await outcomes.fail(member, result.cause);
@@ -70,10 +69,10 @@ export class FleetChange {
     { state, plan }: Secondary,
   ): Promise<DeployOutcome> {
     const { server } = state.site;
+    const { history } = this.fleet.request;
     const result = await uninterruptibly(() => configureSecondary(state, plan, currentTime()));
     if (result.kind === 'failed') return { ...result, ...this.served(server.name, true) };
     let hadWork = this.havePrimariesChanged() || plan.reconfigures;
-    await this.record(state.site, hadWork);
     const catalogs = this.fleet.compiled.zones.filter(({ isCatalog }) => isCatalog);
     const remind = (zones: readonly ZoneId[]): Promise<void> => {
       hadWork = true;
@@ -84,6 +83,8 @@ export class FleetChange {
     const shown = layout.target.readsCatalogs ? state.live : state.willBeDeclared;
     const expected = [...(await this.expected(shown)), ...this.goneFrom(state)];
     const lacks = await follow({ name, look, remind }, expected, this.here, this.progress);
+    const summary = hadWork && !this.havePrimariesChanged() ? 'Only secondaries changed.' : this.summary;
+    await history.record(state.site, summary, hadWork);
     if (lacks.length === 0) await removeCopies(state);
     return this.liveUnless(lacks, server.name, hadWork);
   }
@@ -142,10 +143,6 @@ export class FleetChange {
 
   private async askFromHere({ site: { address } }: Member, zones: readonly ZoneId[]): Promise<LiveZones> {
     return (await queryLiveZones({ machine: this.here, address }, zones)).liveZones;
-  }
-
-  private record(site: DeploySite, hadWork: boolean): Promise<void> {
-    return this.fleet.request.history.record(site, this.summary, hadWork);
   }
 
   private liveUnless(lacks: readonly string[], server: string, hadWork: boolean): DeployOutcome {

@@ -12,7 +12,9 @@ import { LEAST_TIMEOUT_MS } from '../deploy/carry-out/deployment';
 
 /** named holds a NOTIFY back for 5 seconds after the last, and a catalog is read no more often. */
 const PATIENCE_MS = 2 * LEAST_TIMEOUT_MS;
-const LONGEST_PAUSE_MS = 500;
+const LONGEST_PAUSE_MS = 5000;
+/** A pause is this part of the time that has passed, so a long wait takes few more looks than a short one. */
+const PAUSE_SHARE = 1 / 4;
 const FIRST_REMINDER_MS = 1000;
 
 export type Expectation = { readonly zone: ZoneId } & (
@@ -74,10 +76,10 @@ export async function follow(
   clock: Pick<Machine, 'now' | 'wait'>,
   progress: Progress,
 ): Promise<string[]> {
-  let [open, advancedAt] = [expectations, clock.now()];
-  // A reminder takes a process for each zone, so many are first left to NOTIFY.
-  let remindAfter = 0;
-  for (let pause = FIRST_PAUSE_MS; open.length > 0; pause = Math.min(pause * 2, LONGEST_PAUSE_MS)) {
+  const startedAt = clock.now();
+  let [open, advancedAt] = [expectations, startedAt];
+  let remindAfter: number | undefined;
+  while (open.length > 0) {
     progress(`Waiting for ${name}`, expectations.length - open.length, expectations.length);
     await stopIfInterrupted();
     const live = await look(open.map(({ zone }) => zone));
@@ -86,13 +88,20 @@ export async function follow(
     if (unmet.length < open.length) advancedAt = clock.now();
     open = unmet;
     if (open.length === 0) break;
-    const waited = clock.now() - advancedAt;
+    const [passed, waited] = [clock.now() - startedAt, clock.now() - advancedAt];
     if (waited > PATIENCE_MS) return open.flatMap((one) => lack(one) ?? []);
-    if (waited >= Math.max(remindAfter, open.length > MOST_SINGLE_COMMANDS ? FIRST_REMINDER_MS : 0)) {
+    // A reminder takes a process for each zone, so many are first left to NOTIFY. But named sends only 20 a second.
+    const isDue =
+      remindAfter === undefined
+        ? open.length <= MOST_SINGLE_COMMANDS || passed >= FIRST_REMINDER_MS
+        : waited >= remindAfter;
+    if (isDue) {
+      const before = clock.now();
       await remind?.(open.flatMap(({ zone, isGone }) => (isGone ? [] : zone)));
+      advancedAt += clock.now() - before;
       remindAfter = Math.max(2 * waited, FIRST_REMINDER_MS);
     }
-    await clock.wait(pause);
+    await clock.wait(Math.min(Math.max(passed * PAUSE_SHARE, FIRST_PAUSE_MS), LONGEST_PAUSE_MS));
   }
   return [];
 }

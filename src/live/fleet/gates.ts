@@ -55,12 +55,14 @@ export function refuseRisks(
         seen.ledger.deployed?.commit,
       ),
     );
+  // What a primary's plan allows, a secondary follows, even if that is in a later deploy. But a primary that was
+  // set up anew knows neither the last commit nor the domains that would go.
+  const isVouchedFor = [...primaries.values()].some(({ seen }) => seen.ledger.deployed);
   for (const [member, { state, plan, checkout }] of secondaries) {
     const { site, wanted, leaving, ledger } = state;
     const removed = leaving.map(({ domain, view }): Refusal => ({ kind: 'domain-removed', domain, view }));
-    // What a primary's plan allows, a secondary follows, even if that is in a later deploy.
     refuse(member, site, ownStatements({ ...state, folders: site.folders }, wanted), () =>
-      primaries.size > 0 ? undefined : risky(removed, checkout, plan.reconfigures, ledger.deployed?.commit),
+      isVouchedFor ? undefined : risky(removed, checkout, plan.reconfigures, ledger.deployed?.commit),
     );
   }
   const first = members.find((member) => primaries.has(member) || secondaries.has(member));

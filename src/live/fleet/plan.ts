@@ -34,6 +34,7 @@ interface Primary {
   readonly seen: Observation;
   readonly plan: DeployPlan;
   readonly checkout: DeployCheckout | undefined;
+  readonly remarksOnChains?: readonly string[];
 }
 
 export interface Secondary {
@@ -155,8 +156,8 @@ export class FleetPlan {
   private async checkChains(): Promise<void> {
     const secondaries = Array.from(this.secondaries, ([{ name = '' }, { state }]) => ({ name, ...state }));
     await this.outcomes.onEach(this.primaries, async (primary, member) => {
-      const diff = await withChainRisks(primary, primary.plan.diff, secondaries);
-      this.primaries.set(member, { ...primary, plan: { ...primary.plan, diff } });
+      const { diff, remarks } = await withChainRisks(primary, primary.plan.diff, secondaries);
+      this.primaries.set(member, { ...primary, plan: { ...primary.plan, diff }, remarksOnChains: remarks });
     });
   }
 

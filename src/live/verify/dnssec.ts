@@ -1,12 +1,13 @@
 // Whether a validating resolver takes what a server has of a zone, now and until its signer's next turn.
 import { append } from '../../base/collections';
-import { count, series } from '../../base/diagnostics/wording';
+import { series } from '../../base/diagnostics/wording';
 import { EnvironmentError } from '../../base/errors';
 import type { Machine } from '../../base/machine';
-import { dsMatches, hasKnownDigest, keyTag } from '../../dns/dnssec';
-import { APEX, withoutFinalDot } from '../../dns/name';
+import { Apex, heededAmong } from '../../dns/apex';
+import { hasKnownDigest } from '../../dns/dnssec';
+import { roughDuration } from '../../dns/duration';
+import { withoutFinalDot } from '../../dns/name';
 import { fieldAt, type Rdata } from '../../dns/rdata';
-import type { DnsRecord } from '../../dns/rrset';
 import { serialAmong, type SideZone } from '../../inspect/diff/side';
 import { signingOf } from '../../pipeline/model/options';
 import { zoneFileOf } from '../deploy/plan/old-data';
@@ -41,9 +42,6 @@ interface Job extends SignedText {
   readonly finding: ServedZone;
   readonly describe: (fault: string) => string;
 }
-
-const KEY_TAG_FIELD = 6;
-const SHA1 = '1';
 
 export async function checkDnssec(
   machine: Machine,
@@ -82,13 +80,14 @@ class Checks {
 
   add(finding: ServedZone, all: readonly Anchor[]): void {
     const { zone, signed, method, unsigned, isUnsigned } = finding;
-    const anchors = all.map((one) => ({ ...one, ds: heeded(one.ds) })).filter(({ ds }) => ds.length > 0);
-    for (const anchor of anchors) this.follow(finding, anchor);
+    const apex = new Apex(zone.domain, signed?.records ?? []);
+    const anchors = all.filter(({ ds }) => ds.some(hasKnownDigest));
+    for (const anchor of anchors) this.follow(finding, apex, anchor);
     if (!signed || isUnsigned) return;
     const signing = zone.provenance && signingOf(zone.provenance.zone.options);
     // A zone that the project unsigns passes through states that only a DS would make harmful.
     const isSignedElsewhere =
-      !signing && ['SOA', 'DNSKEY'].every((type) => signaturesOver(signed.records, type).length > 0);
+      !signing && ['SOA', 'DNSKEY'].every((type) => apex.signaturesOver(type).length > 0);
     if (anchors.length === 0 && !isToBeSigned(zone) && !isSignedElsewhere) return;
 
     const [bare] = unsigned;
@@ -104,42 +103,28 @@ class Checks {
     });
   }
 
-  /** One DS that leads to the keys is enough (RFC 4035, section 5.2). Rollovers and several signers rely on that. */
-  private follow(finding: ServedZone, { place, ds }: Anchor): void {
-    const { domain } = finding.zone;
-    const apex = finding.signed?.records.filter(({ owner }) => owner === APEX) ?? [];
-    const keys = apex.filter(({ type }) => type === 'DNSKEY').map(({ data }) => data);
-    const named = keys.filter((key) => ds.some((one) => dsMatches(one, domain, key)));
-    const tags = new Set(named.map((key) => String(keyTag(key))));
-    const signatures = signaturesOver(apex, 'DNSKEY');
-    const others = signatures.filter(({ data }) => !tags.has(fieldAt(data, KEY_TAG_FIELD)));
-    const spare = ds.filter((one) => !named.some((key) => dsMatches(one, domain, key)));
-    const notSigning = `is not signed with a key that the DS ${place} names (${tagsOf(ds)})`;
-    if (keys.length === 0)
-      this.fail(finding, `is not signed, though it has a DS ${place}: sign it again, or remove the DS`);
-    else if (named.length === 0)
-      this.fail(
-        finding,
-        `has no key that matches the DS ${place} (${tagsOf(ds)}); nozone ds prints the right one`,
-      );
-    else if (others.length === signatures.length) this.fail(finding, notSigning);
-    else {
-      if (spare.length > 0)
-        this.remarks.add(
-          `A DS of ${withoutFinalDot(domain)} ${place} (${tagsOf(spare)}) matches no served key, but another does.`,
-        );
-      if (others.length === 0) return;
-      // dnssec-verify is content with any key's signature, so it is shown only those that count.
-      const shown = apex.filter((record) => !others.includes(record));
-      const lines = [zoneFileOf(domain, shown, serialAmong(shown))];
-      this.jobs.push({
-        finding,
-        domain,
-        lines,
-        extent: 'keys',
-        describe: (fault) => `does not validate from the DS ${place}: ${fault}`,
-      });
+  private follow(finding: ServedZone, apex: Apex, { place, ds }: Anchor): void {
+    const { domain } = apex;
+    const entries = apex.entriesFrom(ds);
+    if (entries.length === 0) {
+      this.fail(finding, whyUnreached(apex, { place, ds: heededAmong(ds) }));
+      return;
     }
+    const spare = ds.filter((one) => hasKnownDigest(one) && !apex.has(one));
+    if (spare.length > 0)
+      this.remarks.add(
+        `A DS of ${withoutFinalDot(domain)} ${place} (${tagsOf(spare)}) matches no served key, but another does.`,
+      );
+    // dnssec-verify is content with any key's signature, so it is shown only those that count.
+    const shown = apex.asSignedBy(entries);
+    if (shown.length === apex.records.length) return;
+    this.jobs.push({
+      finding,
+      domain,
+      lines: [zoneFileOf(domain, shown, serialAmong(shown))],
+      extent: 'keys',
+      describe: (fault) => `does not validate from the DS ${place}: ${fault}`,
+    });
   }
 
   private fail(finding: ServedZone, text: string): void {
@@ -147,17 +132,12 @@ class Checks {
   }
 }
 
-/** Validators pass over a digest that they do not know, and over SHA-1 beside a better one (RFC 4509, section 3). */
-function heeded(ds: readonly Rdata[]): Rdata[] {
-  const known = ds.filter(hasKnownDigest);
-  const strong = known.filter((one) => fieldAt(one, 2) !== SHA1);
-  return strong.length > 0 ? strong : known;
-}
-
-function signaturesOver(records: readonly DnsRecord[], covered: string): DnsRecord[] {
-  return records.filter(
-    ({ owner, type, data }) => owner === APEX && type === 'RRSIG' && fieldAt(data, 0) === covered,
-  );
+function whyUnreached(apex: Apex, { place, ds }: Anchor): string {
+  if (apex.rdata('DNSKEY').length === 0)
+    return `is not signed, though it has a DS ${place}: sign it again, or remove the DS`;
+  return ds.some((one) => apex.has(one))
+    ? `is not signed with a key that the DS ${place} names (${tagsOf(ds)})`
+    : `has no key that matches the DS ${place} (${tagsOf(ds)}); nozone ds prints the right one`;
 }
 
 function tagsOf(ds: readonly Rdata[]): string {
@@ -170,7 +150,6 @@ function expiryFault({ owner, type, expiration }: Signature, now: number): Dnsse
   const advice = 'see that the primary signs, and that this server fetches from it';
   if (expiration < now)
     return { kind: 'bogus', text: `has a signature that expired at ${time} (${owner} ${type}): ${advice}` };
-  const minutes = Math.ceil((expiration - now) / 60);
-  const left = minutes < 120 ? count(minutes, 'minute') : count(Math.round(minutes / 60), 'hour');
+  const left = roughDuration(expiration - now);
   return { kind: 'expiring', text: `has a signature that expires in ${left} (${owner} ${type}): ${advice}` };
 }

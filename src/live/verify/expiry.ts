@@ -1,6 +1,7 @@
 // Finds a signature that its signer should have renewed by now.
 import { groupBy } from '../../base/collections';
 import { attempt, Invalid } from '../../base/errors';
+import { MOST_BACKDATING } from '../../dns/dnssec';
 import { APEX } from '../../dns/name';
 import { fieldAt } from '../../dns/rdata';
 import { rrsetKey, type DnsRecord, type RRsetId } from '../../dns/rrset';
@@ -14,8 +15,6 @@ const HOUR = 3600;
 const DAY = 24 * HOUR;
 /** BIND's `signatures-refresh`, where a policy does not say. */
 const USUAL_REFRESH = 5 * DAY;
-/** No signer puts a signature's inception further back than this. */
-const MOST_BACKDATING = 1.5 * HOUR;
 
 export interface Signature extends RRsetId {
   /** In seconds since 1970, like `inception`. */

@@ -41,6 +41,10 @@ export interface ParentsReport {
 const PRIVATE_USE =
   /(?:^|\.)(?:internal|local|localhost|home\.arpa|(?:0|10|127|168\.192|254\.169|(?:1[6-9]|2\d|3[01])\.172|(?:6[4-9]|[7-9]\d|1[01]\d|12[0-7])\.100)\.in-addr\.arpa|(?:d\.f|[89ab]\.e\.f)\.ip6\.arpa)\.$/;
 
+export function isForPrivateUse(domain: Name): boolean {
+  return PRIVATE_USE.test(domain);
+}
+
 /** The zones of one view, as the holders of names. */
 export class ProjectZones {
   private readonly byDomain: ReadonlyMap<Name, SideZone>;
@@ -48,6 +52,13 @@ export class ProjectZones {
 
   constructor(readonly zones: Side) {
     this.byDomain = new Map(zones.map((zone) => [zone.domain, zone]));
+  }
+
+  /** Those that a public parent may delegate. */
+  get publicZones(): Side {
+    return this.zones.filter(
+      ({ domain, provenance }) => domain !== ROOT && !isForPrivateUse(domain) && !provenance?.zone.isCatalog,
+    );
   }
 
   has(domain: Name): boolean {
@@ -81,9 +92,7 @@ export function checkParents(
   project: ProjectZones,
   servers: readonly ServerAddress[],
 ): ParentsReport {
-  const zones = project.zones.filter(
-    ({ domain, provenance }) => domain !== ROOT && !PRIVATE_USE.test(domain) && !provenance?.zone.isCatalog,
-  );
+  const zones = project.publicZones;
   const domains = zones.map(({ domain }) => domain);
   const referrals = referralsOf(resolver, domains, (address) => portOfParent(address, servers));
   const answers = resolve(resolver, domains, 'SOA', 'validated');

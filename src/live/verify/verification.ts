@@ -3,11 +3,13 @@ import { join } from 'node:path';
 import { groupBy } from '../../base/collections';
 import type { EnvironmentError } from '../../base/errors';
 import type { Source } from '../../base/source';
+import { ROOT } from '../../dns/name';
 import { rdataText, type Rdata } from '../../dns/rdata';
+import { queryAllowingMalformed } from '../../host/dig';
 import { localMachine } from '../../host/machine';
 import type { SideZone } from '../../inspect/diff/side';
 import type { Compiled } from '../../pipeline/compile';
-import { placeOutput } from '../../pipeline/layout';
+import { placeOutput, primaryProfilesOf } from '../../pipeline/layout';
 import { dataFilePath } from '../../pipeline/model/file-names';
 import { signingOf } from '../../pipeline/model/options';
 import { PreviousFile } from '../../pipeline/render/previous';
@@ -18,6 +20,7 @@ import { dataFolderHere, deployRecordsHere } from './deploy-records';
 import { checkDnssec, type Anchor, type DnssecReport } from './dnssec';
 import { lagsAmong, type Copy, type Lag } from './lag';
 import { checkParents, ProjectZones, type ParentsReport } from './parents';
+import { publicityIn } from './public';
 import { Verifier, type ComparedServer, type ServerRequest } from './verifier';
 import type { ViewReport } from './views';
 
@@ -61,8 +64,18 @@ export async function verifyProject(
   const compared = isFleet
     ? subject.fleet
     : subject.addresses.map((address) => ({ name: describeServer(address), address, deployed }));
+  const views = new Map(
+    Array.from(
+      groupBy(verifier.zones, ({ view }) => view),
+      ([view, zones]) => [view, new ProjectZones(zones)],
+    ),
+  );
+  // The last view takes the clients that no other does, so it is the one that parents lead to.
+  const publicView = (request.view ?? compiled.server.views.at(-1))?.name;
+  const publicZones = views.get(publicView) ?? new ProjectZones([]);
+  const isPublic = publicityIn(publicZones);
   const servers = [...new Map(compared.map((one) => [one.name, one])).values()].map((one) =>
-    verdictOn(one, verifier),
+    verdictOn(one, verifier, isPublic(one.address)),
   );
   const served = new Map(
     servers.map((verdict) => [verdict.server, verifiedIn(verdict).filter(isServedZone)]),
@@ -72,19 +85,9 @@ export async function verifyProject(
     renderedCopies(disk, isFleet ? undefined : dataFolderHere(compiled, placement)),
   );
 
-  const views = new Map(
-    Array.from(
-      groupBy(verifier.zones, ({ view }) => view),
-      ([view, zones]) => [view, new ProjectZones(zones)],
-    ),
-  );
-  // The last view takes the clients that no other does, so it is the one that parents lead to.
-  const publicView = (request.view ?? compiled.server.views.at(-1))?.name;
   const { resolver } = request;
   const addresses = compared.map(({ address }) => address);
-  const answer =
-    resolver &&
-    orUnreachable(() => checkParents(resolver, views.get(publicView) ?? new ProjectZones([]), addresses));
+  const answer = resolver && orUnreachable(() => checkParents(resolver, publicZones, addresses));
   const parents = answer instanceof Unreachable ? undefined : answer;
   const published = new Map(parents?.delegations.map(({ domain, ds }) => [domain, ds]));
   const anchorsOf = ({ domain, view }: SideZone): Anchor[] =>
@@ -93,9 +96,7 @@ export async function verifyProject(
       (view === publicView ? published.get(domain) : undefined) ?? [],
     );
 
-  const primaries = project.servers.filter(({ role }) => role === 'primary');
-  const versions =
-    primaries.length > 0 ? primaries.map(({ version }) => version) : [placement.layout.version];
+  const versions = primaryProfilesOf(project, TARGETS).map(({ version }) => version);
   const dnssec = await checkDnssec(localMachine(), [...served.values()].flat(), anchorsOf, versions);
   return {
     isFleet,
@@ -117,11 +118,22 @@ function orUnreachable<T>(ask: () => T): T | Unreachable {
   }
 }
 
-function verdictOn(one: ComparedServer, verifier: Verifier): ServerVerdict {
+function verdictOn(one: ComparedServer, verifier: Verifier, isPublic: boolean): ServerVerdict {
+  const { name: server, address, reading, remark } = one;
+  const remarks = remark === undefined ? [] : [remark];
   const found = orUnreachable(() => verifier.compare(one));
-  return found instanceof Unreachable
-    ? { server: one.name, unreachable: found, views: [], remarks: [] }
-    : { server: one.name, isRead: one.reading !== undefined, ...found };
+  if (found instanceof Unreachable) return { server, unreachable: found, views: [], remarks };
+  // Any answer will do, a refusal too.
+  const answer =
+    reading &&
+    isPublic &&
+    orUnreachable(() => queryAllowingMalformed(address, [{ name: ROOT, type: 'SOA' }]));
+  return {
+    server,
+    isRead: reading !== undefined,
+    ...found,
+    ...(answer instanceof Unreachable && { unreachable: answer }),
+  };
 }
 
 /** The findings of the views that did answer. */
@@ -162,7 +174,8 @@ export function isSound(finding: ZoneFinding, { lags, dnssec }: Verification): b
 }
 
 export function outcomeOfServer(verdict: ServerVerdict, verification: Verification): Outcome {
-  const { views } = verdict;
+  const { views, unreachable } = verdict;
+  if (unreachable) return 'unknown';
   const isMisled = views.some(
     ({ answeredBy, isByKey, isKeyRefused }) => answeredBy !== undefined && (isByKey || isKeyRefused),
   );

@@ -102,9 +102,8 @@ export class ControlProgram {
 
 /** What a tool printed, fit to be shown. */
 export function printableOutput(output: string): string[] {
-  return output
-    .split('\n')
-    .map((line) => line.trim())
+  const lines = output.split('\n').map((line) => line.trim());
+  return [...new Set(lines)]
     .filter((line) => line !== '')
     .slice(0, MOST_OUTPUT_LINES)
     .map(complaintWithoutSecrets);

@@ -24,6 +24,8 @@ export interface DriverFactory {
    * and the seconds by which it backdates a signature, which tell its work from another's.
    */
   readonly renewsLate?: { readonly versions: readonly string[]; readonly backdating: number };
+  /** Its signer serves a CDS from the first signatures on, until it is told that the parent has the DS. */
+  readonly withdrawsCds?: boolean;
   /** Its configuration names files by their paths inside its chroot. */
   readonly takesRoot?: boolean;
   open(context: DriverContext): ServerDriver;

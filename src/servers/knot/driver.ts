@@ -23,6 +23,7 @@ export function knotDriver(colon: ColonServer): DriverFactory {
   return {
     usualFiles: ['/etc/knot/knot.conf'],
     withholdsCatalogs: /Knot/,
+    withdrawsCds: true,
     renewsLate: { versions: ['3.2'], backdating: 90 * 60 },
     controlCommand: (mainFile) => ['knotc', ...(mainFile === undefined ? [] : ['-c', mainFile])],
     open: (context) => openKnot(colon, context),

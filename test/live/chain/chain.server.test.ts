@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { appendFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
 import { describeWith, runBind } from '../../support/bind';
@@ -50,7 +50,7 @@ describeWith('Knot', 'the chain of trust', () => {
   test.each(['bind', 'knot'] as const)(
     'is kept whole by a deploy to %s',
     async (target) => {
-      const { write, risk, deploy, served, ds } = await signedPair(target);
+      const { write, risk, deploy, served, ds, root } = await signedPair(target);
       write(WRONG);
       expect(risk()).toMatch(/not served with keys yet/);
       write(undefined);
@@ -67,7 +67,10 @@ describeWith('Knot', 'the chain of trust', () => {
       });
 
       write(`${right}, ${WRONG}`);
-      expect(risk()).toMatch(/key tag 1 matches no key/);
+      expect(deploy('--dry-run')).toMatchObject({
+        status: 0,
+        stdout: expect.stringContaining('with the key tag 1 matches no served key, but another does'),
+      });
       write(undefined);
       expect(ds('--write', '--force').status).toBe(0);
       expect(ds(CHILD).status).toBe(3);
@@ -88,6 +91,16 @@ describeWith('Knot', 'the chain of trust', () => {
         servers: [{ outcome: 'refused', refusals: [{ risk: 'broken-chain', domain: CHILD }] }],
       });
       expect(deploy('--dry-run', '--allow', `broken-chain=${CHILD}`).status).toBe(0);
+
+      // A chain that is broken already stops only a deploy that has a part in it.
+      expect(deploy('--allow', `broken-chain=${CHILD}`).status).toBe(0);
+      appendFileSync(join(root, 'nozone.yaml'), zone('other', 'example.org'));
+      expect(deploy('--dry-run')).toMatchObject({
+        status: 0,
+        stdout: expect.stringContaining(`Validating resolvers already fail for ${CHILD}`),
+      });
+      write(WRONG, 'dnssec: true, records: {new: {TXT: a}}');
+      expect(risk()).toMatch(/key tag 1 matches no key/);
 
       write(undefined);
       expect(deploy().status).toBe(0);
@@ -160,6 +173,10 @@ describeWith('Knot', 'the chain of trust', () => {
     };
     write(content);
     expect(run('deploy').status).toBe(0);
+    await eventually(() => expect(run('ds', CHILD).status).toBe(0));
+    const [knotc, ...options] = servers.p.control;
+    outputOf(knotc, [...options, '-b', 'zone-ksk-submitted', CHILD]);
+    await eventually(() => expect(servers.s.ask(CHILD, 'CDS').answers).toEqual([]));
     await eventually(() => expect(run('ds', CHILD).status).toBe(0));
 
     write({ ...content, entries: { s: `{address: '127.0.0.1:${await freePort()}', role: secondary}` } });

@@ -1,9 +1,9 @@
 // States of a fleet that real servers pass through too quickly to be caught in.
 import { expect, test } from '@jest/globals';
+import { Apex } from '../../../src/dns/apex';
 import { dsOf, keyTag } from '../../../src/dns/dnssec';
 import { makeRdata } from '../../../src/dns/types/parse';
-import { Apex } from '../../../src/live/chain/keys';
-import { breakIn } from '../../../src/live/chain/links';
+import { verdictOnLink } from '../../../src/live/chain/links';
 import { readinessOf } from '../../../src/live/chain/readiness';
 
 const domain = 'lab.example.com.';
@@ -50,6 +50,15 @@ test.each([
 });
 
 test.each([
+  ['one key of a signer that withdraws it', [OLD], true, 'safe'],
+  ['two keys of such a signer', [OLD, NEW], true, 'wait'],
+  ['a key of another signer', [OLD], false, 'wait'],
+])('ds, without a CDS for %s', (_, signing, withdrawsCds, state) => {
+  const zone = { domain, options: { dnssec: { policy: 'default' }, policies: new Map() } };
+  expect(readinessOf(zone, [{ server: 'ns1', apex: apex({ signing }) }], 0, withdrawsCds).state).toBe(state);
+});
+
+test.each([
   ['takes the new DS', [ds(OLD)], [ds(NEW)], rolled, rolled, undefined],
   ['keeps the DS of a key that is gone', [ds(OLD), ds(NEW)], [ds(OLD), ds(NEW)], behind, behind, undefined],
   [
@@ -74,10 +83,19 @@ test.each([
     [ds(OLD), ds(NEW, '4')],
     behind,
     behind,
-    'no DS matches a key that signs it',
+    `the DS with the key tag ${keyTag(NEW)} matches no key that it serves`,
+  ],
+  ['has a DS ahead of its key', [ds(OLD)], [ds(OLD), ds(NEW)], behind, behind, undefined],
+  [
+    'drops the only DS that a secondary fits',
+    [ds(OLD), ds(NEW)],
+    [ds(NEW)],
+    rolled,
+    behind,
+    'ns2 does not serve the key of its DS yet',
   ],
 ])('a deploy that %s', (_, before, after, primary, secondary, why) => {
   const link = { child: { domain }, served: { domain }, before, after, cachedFor: 60, isParentSigned: true };
   const on = (one) => new Map([[domain, one]]);
-  expect(breakIn(link, on(primary), new Map([['ns2', on(secondary)]]))).toBe(why);
+  expect(verdictOnLink(link, on(primary), new Map([['ns2', on(secondary)]])).why).toBe(why);
 });

@@ -147,6 +147,18 @@ describeWith('Knot', 'one deploy for all', () => {
     write();
     expect(outcomes(run('deploy', '--format', 'json'))).toEqual(['p unchanged', 'nsd deployed']);
     expect(web()).toEqual(['192.0.2.10', '192.0.2.10']);
+    expect(run('log').stdout).toMatch(/^.* on nsd\n +Only secondaries changed/);
+  }, 120_000);
+
+  test('lets no primary that was set up anew take a domain from a secondary unasked', async () => {
+    const { write, run } = await startFleet({ p1: 'bind', p2: 'bind', nsd: 'nsd' });
+    write({ domains: 'example.com, example.org' });
+    expect(run('deploy', '--on', 'p1,nsd')).toMatchObject(succeeded);
+    write();
+    expect(run('deploy', '--on', 'p2,nsd')).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('--allow domain-removed=example.org'),
+    });
   }, 120_000);
 });
 

@@ -88,7 +88,7 @@ describeWith('OpenSSH', 'hosts', () => {
       };
       const asGuest = (more) => (entry) => entry.replace('ssh: ', `${more}ssh: ${GUEST.name}@`);
       write({ ...content, change: asGuest('') });
-      expect(run('deploy').status).toBe(2);
+      expect(run('deploy')).toMatchObject({ status: 2, stderr: expect.stringContaining('sudo: true') });
       write({ ...content, change: asGuest('sudo: true, ') });
       expect(run('deploy')).toMatchObject(succeeded);
       expect(web(all)).toEqual(Array(4).fill('192.0.2.10'));

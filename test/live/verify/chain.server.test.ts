@@ -250,14 +250,17 @@ describeWith('Unbound', 'verify and a validating resolver', () => {
   });
 
   // Unbound 1.26 takes this, against the advice of RFC 4509, so it is no judge here.
-  test('verify refuses a wrong DS beside a right one of SHA-1', async () => {
+  test.each([
+    ['-1', `2 ${'AB'.repeat(32)}`],
+    ['-2', `4 ${'AB'.repeat(48)}`],
+  ])('verify refuses a wrong DS beside a right one with the weaker digest %s', async (option, digest) => {
     const { port, verify, childDs, publish } = await startTree('knot');
     const [right] = await childDs();
     const input = dig(LOOPBACK, port, 'example.test', 'DNSKEY');
-    const [weak] = outputOf('dnssec-dsfromkey', ['-1', '-f', '-', 'example.test'], { input }).match(
+    const [weak] = outputOf('dnssec-dsfromkey', [option, '-f', '-', 'example.test'], { input }).match(
       /(?<= DS ).*/,
     );
-    await publish([weak, `${tagOf(right)} 13 2 ${'AB'.repeat(32)}`]);
+    await publish([weak, `${tagOf(right)} 13 ${digest}`]);
     expect(await verify()).toEqual(outcome(1, 'has no key that matches the DS in the project'));
   });
 

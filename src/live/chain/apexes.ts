@@ -1,9 +1,5 @@
-// The keys that a server has at the apex of a zone.
-import { dsMatches, keyTag } from '../../dns/dnssec';
-import { APEX, type Name } from '../../dns/name';
-import { fieldAt, rdataText, type Rdata } from '../../dns/rdata';
-import type { DnsRecord } from '../../dns/rrset';
-import { parseTime } from '../../dns/types/dnssec-kinds';
+// Asks a server for the apex of each zone.
+import { Apex } from '../../dns/apex';
 import { zoneKey, type ZoneId } from '../../dns/zone-id';
 import { askOn, servedSerial, type Question, type Reply } from '../../servers/common/dig';
 import type { DeploySite } from '../deploy/site';
@@ -11,56 +7,6 @@ import { recordsInReply } from '../verify/queries';
 
 /** A server that has the parent too answers for the DS from that. */
 const TYPES = ['SOA', 'NS', 'DNSKEY', 'CDS', 'CDNSKEY', 'DS'];
-const RRSIG = { covered: 0, algorithm: 1, inception: 5, keyTag: 6 };
-
-export class Apex {
-  private readonly records: readonly DnsRecord[];
-
-  /** `records` have relative names. */
-  constructor(
-    readonly domain: Name,
-    records: readonly DnsRecord[],
-  ) {
-    this.records = records.filter(({ owner }) => owner === APEX);
-  }
-
-  rdata(type: string): Rdata[] {
-    return this.records.filter((record) => record.type === type).map(({ data }) => data);
-  }
-
-  /** The keys that sign the DNSKEY RRset. A DS leads nowhere by any other. */
-  get signingKeys(): Rdata[] {
-    const signatures = this.signaturesOver('DNSKEY');
-    return this.rdata('DNSKEY').filter((key) =>
-      signatures.some(
-        (one) =>
-          fieldAt(one, RRSIG.algorithm) === fieldAt(key, 2) &&
-          Number(fieldAt(one, RRSIG.keyTag)) === keyTag(key),
-      ),
-    );
-  }
-
-  isSignedBy(key: Rdata): boolean {
-    return this.signingKeys.some((one) => rdataText(one) === rdataText(key));
-  }
-
-  /** Whether a DS names one of the keys that it serves. */
-  has(ds: Rdata): boolean {
-    return this.rdata('DNSKEY').some((key) => dsMatches(ds, this.domain, key));
-  }
-
-  /** When the first signature over an RRset became valid, in seconds. */
-  inceptionOf(type: string): number | undefined {
-    const [first] = this.signaturesOver(type)
-      .map((one) => fieldAt(one, RRSIG.inception))
-      .sort();
-    return first === undefined ? undefined : parseTime(first);
-  }
-
-  private signaturesOver(type: string): Rdata[] {
-    return this.rdata('RRSIG').filter((one) => fieldAt(one, RRSIG.covered) === type);
-  }
-}
 
 /** By `zoneKey`. A zone that the server does not serve is left out. */
 export type Apexes = ReadonlyMap<string, Apex>;

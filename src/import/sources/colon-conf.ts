@@ -12,7 +12,13 @@ import type { Declaration } from '../../pipeline/read/server/settings';
 import { parseLabel } from '../../pipeline/sections/settings';
 import { statementsOfZone } from '../../servers/common/named-options';
 import type { SetupReader, ZoneSetup } from '../../servers/common/setup';
-import { entryName, readColonConf, type ColonEntry, type ColonInclude } from '../../syntax/colon-conf';
+import {
+  entryName,
+  readColonConf,
+  type ColonEntry,
+  type ColonInclude,
+  type ColonSetting,
+} from '../../syntax/colon-conf';
 import { canonicalName } from '../../syntax/named-conf/syntax';
 import type { ImportedServer, ImportedZone } from '../imported';
 import { transferOf } from './colon-transfer';
@@ -21,6 +27,12 @@ import type { Exported } from './exports';
 import { importZoneFile } from './zone-file';
 
 const STILL_NEEDED = "the project names these, which the server's configuration must go on defining";
+/** Settings that the project lacks, and what changes for those who ask the server. */
+const WEIGHTY_SETTINGS = new Map([
+  ['allow-query', 'the zone will answer anyone'],
+  ['module', 'the zone will lose the answers and the limits of that module'],
+  ['outgoing-interface', 'a NOTIFY may come from an address that the secondaries refuse'],
+]);
 
 export function importColonConf(
   file: SourceFile,
@@ -150,8 +162,7 @@ class ColonImport {
     const departures = [...setup.departures];
     const transfer = transferOf(setup, departures);
     for (const departure of departures) context.report({ rule: 'left-out', ...departure });
-    for (const { keyword } of setup.unread)
-      context.note(`left out the setting ${keyword}`, withoutFinalDot(domain));
+    for (const setting of setup.unread) this.leaveOut(setting, withoutFinalDot(domain));
     for (const { key } of copiersOf({ transfer })) if (key) this.declareKey(key.name, key.at);
     for (const grant of grants) this.declareKey(grant.key, grant.at);
     if (policy !== undefined) {
@@ -185,6 +196,21 @@ class ColonImport {
       { domain, at, options, grants: updates },
       context,
     );
+  }
+
+  private leaveOut(setting: ColonSetting, domain: string): void {
+    const { keyword } = setting;
+    const loss = WEIGHTY_SETTINGS.get(keyword);
+    if (loss === undefined) {
+      this.context.note(`left out the setting ${keyword}`, domain);
+      return;
+    }
+    this.context.report({
+      rule: 'left-out',
+      at: setting,
+      message: `${keyword} is left out, so ${loss}`,
+      hint: 'add it to the configuration with a template of your own, before you switch over',
+    });
   }
 
   private declareKey(name: string, at: Place): void {

@@ -33,6 +33,8 @@ export interface Dialect {
   readonly mark?: RegExp;
   /** Its first group is the domain, which a comment at the top names. */
   readonly domain?: RegExp;
+  /** It matches the comment lines that the program writes between records. Those above the first record are its banner. */
+  readonly titles?: RegExp;
   /** Gives an entry in BIND's words, or nothing for one that is no record. */
   readonly adapt?: (entry: ScannedEntry) => ScannedEntry | undefined;
   /** It matches the type and data of a record that only the provider can serve. */
@@ -42,12 +44,14 @@ export interface Dialect {
 }
 
 const DOMAIN_LINE = /^\ufeff?;+ *Domain: +(\S+)/m;
+const TYPE_TITLE = /^[A-Z]+ Records?$/;
 const CLOUDFLARE_TAGS = /\s*\bcf_tags=\S*/;
 const AUTOMATIC_TTL = { written: 1, served: 300 };
 
 const CLOUDFLARE: Dialect = {
   mark: /^;; Exported: |;.*\bcf_tags=|\sSOA\s+\w+\.ns\.cloudflare\.com\./m,
   domain: DOMAIN_LINE,
+  titles: TYPE_TITLE,
   // It writes every name whole, but leaves the final dot off the owner of the SOA.
   adapt: (entry) =>
     entry.words.slice(1, 4).some(({ text }) => text === 'SOA')
@@ -65,6 +69,7 @@ const CLI53: Dialect = {
 const WINDOWS: Dialect = {
   mark: /^; +Database file .* for |^[^;"\n]*[ \t](?:\[AGE:\d+\]|WINSR?[ \t]+L(?:OCAL|\d+))[ \t]/m,
   domain: /^; +Database file .* (?:in zone|for) (\S+\.\S+)(?: zone\.)?\s*$/m,
+  titles: /^(?:Zone (?:\w+ )?records?|Delegated sub-zone:.*|End delegation|WINS.* record)$/,
   adapt: (entry) => ({
     ...entry,
     words: entry.words
@@ -77,6 +82,7 @@ const WINDOWS: Dialect = {
 
 const DIG: Dialect = {
   mark: /^; <<>> DiG |^;; (?:AXFR for|XFR size)|^\S+\s+0\s+ANY\s+TSIG\s/m,
+  titles: /^(?:Query time:|SERVER:|WHEN:|XFR size:|Received \d|From \S+@|Couldn't verify|WARNING -- )/,
   adapt: (entry) => (entry.words[2]?.text === 'ANY' && entry.words[3]?.text === 'TSIG' ? undefined : entry),
   meaning: transferredRecords,
 };
@@ -90,7 +96,7 @@ export const REGISTRAR: Dialect = {
   feature: /^(?:ALIAS|ANAME|URL\w*|FRAME|WR) |^A (?:Parked|Forwarded|\w.* Site)$/i,
 };
 
-const GODADDY: Dialect = { ...REGISTRAR, mark: /^; Exported \(y-m-d/m };
+const GODADDY: Dialect = { ...REGISTRAR, mark: /^; Exported \(y-m-d/m, titles: TYPE_TITLE };
 
 const DIALECTS = [CLOUDFLARE, CLI53, WINDOWS, DIG, GODADDY, REGISTRAR];
 

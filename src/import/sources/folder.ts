@@ -7,7 +7,7 @@ import { ROOT, labelsOf } from '../../dns/name';
 import type { ImportedZone } from '../imported';
 import type { ImportContext } from './context';
 import { dialectOf } from './exports';
-import { formatOf, NO_ZONES, OCTODNS_ZONE, ZONE_FILE, type Format } from './formats';
+import { formatOf, NO_ZONES, OCTODNS_ZONE, ZONE_FILE, type Format, type Found } from './formats';
 import { DEBIANS_OWN, isDebiansOwn } from './left-to-others';
 import { isSplitZone } from './octodns';
 import { configsIn, octodnsFolder, readOctodnsConfig } from './octodns-config';
@@ -20,6 +20,12 @@ import {
   isRaw,
   looseZoneSource,
 } from './zone-file';
+
+interface FolderEntry {
+  readonly name: string;
+  readonly path: string;
+  readonly isFolder: boolean;
+}
 
 interface FolderFile {
   readonly name: string;
@@ -41,14 +47,22 @@ const SKIPPED_BY_NAME: readonly (readonly [string, RegExp])[] = [
   [NO_ZONES, /^(?:readme|licen[cs]e|copying|changelog|makefile)(?:\.(?:md|txt|rst))?$/i],
 ];
 
-export function readFolder(folder: string, context: ImportContext): ImportedZone[] {
-  if (isSplitZone(folder))
-    return [octodnsFolder(dirname(folder), context).read(folder, basename(folder), undefined) ?? []].flat();
-  const entries = sortedBy(context.source.list(folder) ?? [], ({ name }) => name);
-  const names = new Set(entries.map(({ name }) => name));
-  const pass = (what: string, path: string): void => {
-    context.note(`passed over ${what}`, displayPath(context.source, path));
-  };
+/** What a server reads first, the likeliest first. */
+const MAIN_CONFIGURATIONS = ['named.conf', 'nsd.conf', 'knot.conf', 'named.conf.local'];
+/** Where a repository keeps its zones, beside the files that they include. */
+const ZONES_FOLDER = 'zones';
+
+/** What a folder holds, by what is to be done with it. */
+interface Contents {
+  readonly candidates: FolderFile[];
+  readonly splitZones: FolderEntry[];
+  /** Each with what it is. */
+  readonly passed: (readonly [string, string])[];
+}
+
+export function readFolder(folder: string, context: ImportContext): Found {
+  if (isSplitZone(folder)) return { zones: [readOctodns(folder, context) ?? []].flat() };
+  const entries = entriesIn(folder, context);
 
   // The top of an octoDNS repository holds no zone itself.
   const [config, rival] = entries.some(({ name }) => /\..*\.|\.$/.test(name) && !name.startsWith('.'))
@@ -56,35 +70,60 @@ export function readFolder(folder: string, context: ImportContext): ImportedZone
     : configsIn(folder, context);
   if (config && !rival) {
     context.note("read octoDNS's configuration", config.file.path);
-    return readOctodnsConfig(config.file, config.path, context);
+    return { zones: readOctodnsConfig(config.file, config.path, context) };
   }
 
-  const zones: ImportedZone[] = [];
-  const readOctodns = (path: string, name: string): ImportedZone | undefined =>
-    octodnsFolder(folder, context).read(path, name, undefined);
-  const candidates: FolderFile[] = [];
-  for (const { name, isFolder } of entries) {
-    const path = join(folder, name);
-    if (context.named.has(path)) continue;
-    const isSignedCopy = name.endsWith('.signed') && names.has(name.slice(0, -'.signed'.length));
+  const top = contentsOf(entries, context);
+  const main = neededConfiguration(top.candidates);
+  if (main && 'read' in main.format) {
+    context.note('read the zones that this configuration lists', main.file.path);
+    return main.format.read(main.file, main.path, context);
+  }
+  const below = entries.find(({ name, isFolder }) => isFolder && name === ZONES_FOLDER);
+  if (!below || top.candidates.some(standsAlone)) return { zones: zonesIn(top, context) };
+  const both = [...entries.filter((entry) => entry !== below), ...entriesIn(below.path, context)];
+  return { zones: zonesIn(contentsOf(both, context), context) };
+}
+
+function readOctodns(path: string, context: ImportContext): ImportedZone | undefined {
+  return octodnsFolder(dirname(path), context).read(path, basename(path), undefined);
+}
+
+function contentsOf(entries: readonly FolderEntry[], context: ImportContext): Contents {
+  const paths = new Set(entries.map(({ path }) => path));
+  const { candidates, splitZones, passed }: Contents = { candidates: [], splitZones: [], passed: [] };
+  for (const entry of entries.filter(({ path }) => !context.named.has(path))) {
+    const { name, path, isFolder } = entry;
+    const isSignedCopy = name.endsWith('.signed') && paths.has(path.slice(0, -'.signed'.length));
     const what = isSignedCopy
       ? 'signed copies'
       : SKIPPED_BY_NAME.find(([, pattern]) => pattern.test(name))?.[0];
     const file = isFolder || what !== undefined ? undefined : context.open(path);
     if (file) candidates.push({ name, path, file, format: formatOf(file, name) });
     else if (!isFolder || !isSplitZone(path))
-      pass(what ?? (isFolder ? 'folders, which you can name as further sources' : 'broken links'), path);
+      passed.push([
+        what ?? (isFolder ? 'folders, which you can name as further sources' : 'broken links'),
+        path,
+      ]);
     // A split folder is read with the zone's file, if there is one.
-    else if (!names.has(`${name}yaml`)) zones.push(...[readOctodns(path, name) ?? []].flat());
+    else if (!paths.has(`${path}yaml`)) splitZones.push(entry);
   }
+  return { candidates, splitZones, passed };
+}
 
+function zonesIn({ candidates, splitZones, passed }: Contents, context: ImportContext): ImportedZone[] {
+  const pass = (what: string, path: string): void => {
+    context.note(`passed over ${what}`, displayPath(context.source, path));
+  };
+  for (const [what, path] of passed) pass(what, path);
+  const zones = splitZones.flatMap(({ path }) => readOctodns(path, context) ?? []);
   const includes = new Map(candidates.map((candidate) => [candidate, filesIncludedBy(candidate, context)]));
   const fragments = new Set([...includes.values()].flat());
   // Among a server's zone files, one without an SOA is broken.
   const isServers = candidates.some(({ file }) => hasSoa(file));
   for (const [index, candidate] of candidates.entries()) {
     context.progress('Reading files', index, candidates.length);
-    const { name, path, file, format } = candidate;
+    const { path, file, format } = candidate;
     const what = whyNoZone(candidate, includes.get(candidate) ?? []);
     if (fragments.has(file) && !standsAlone(candidate)) {
       context.note('read only as parts of the zones that include them', file.path);
@@ -95,7 +134,7 @@ export function readFolder(folder: string, context: ImportContext): ImportedZone
     } else if ('readZone' in format) {
       const zone =
         format === OCTODNS_ZONE
-          ? readOctodns(path, name)
+          ? readOctodns(path, context)
           : format === ZONE_FILE
             ? importLooseZone(file, path, undefined, context, isServers && !isExport(candidate))
             : format.readZone(file, path, undefined, context);
@@ -103,6 +142,21 @@ export function readFolder(folder: string, context: ImportContext): ImportedZone
     }
   }
   return zones;
+}
+
+function entriesIn(folder: string, { source }: ImportContext): FolderEntry[] {
+  const entries = sortedBy(source.list(folder) ?? [], ({ name }) => name);
+  return entries.map(({ name, isFolder }) => ({ name, isFolder, path: join(folder, name) }));
+}
+
+/** A server's configuration, where the files beside it are no zones, or do not all tell their domains. */
+function neededConfiguration(candidates: readonly FolderFile[]): FolderFile | undefined {
+  const [main] = MAIN_CONFIGURATIONS.flatMap((wanted) => candidates.filter(({ name }) => name === wanted));
+  if (!main) return undefined;
+  const zoneFiles = candidates.filter(({ path, file }) => hasSoa(file) && !isDebiansOwn(path, file));
+  const isNameless = ({ name, file }: FolderFile): boolean =>
+    domainInName(name) === undefined && !/^\$ORIGIN|^\S+\.\s.*\bSOA\b/im.test(file.text);
+  return zoneFiles.length === 0 || zoneFiles.some(isNameless) ? main : undefined;
 }
 
 function filesIncludedBy({ file, path, format }: FolderFile, context: ImportContext): SourceFile[] {

@@ -99,7 +99,7 @@ function readSource(argument: string, options: SourceOptions, context: ImportCon
   }
   if (format && 'readZone' in format) return only(format.readZone(file, path, domain, context));
   if (domain !== undefined) throw notOneZone(options);
-  return format ? format.read(file, path, context) : { zones: readFolder(path, context) };
+  return format ? format.read(file, path, context) : readFolder(path, context);
 }
 
 /** A file whose own name has an "=" comes before FILE=DOMAIN. */

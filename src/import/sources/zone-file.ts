@@ -157,11 +157,7 @@ function contentOf(
   let faults = 0;
   let below: string | undefined;
   const searched = new Set<SourceFile>();
-  // What a program wrote between the records are its own banners and titles.
-  const hasOwnersComments =
-    (!text.dialect || text.dialect === REGISTRAR) &&
-    !isAxfrSource(text.file.path) &&
-    !BANNER.test(text.file.text);
+  const ownersComments = commentFilterOf(text);
   const report: Report = (fault) => {
     faults++;
     context.report(fault);
@@ -187,7 +183,7 @@ function contentOf(
   const listeners: Listeners = {
     take,
     onLongTtl,
-    onLastComments: (comments) => (below = hasOwnersComments ? comments : undefined),
+    onLastComments: (comments) => (below = ownersComments(comments, false)),
     onFeature: (feature) => features.push(feature),
     onOrigin: (entry, origin) => {
       checkOrigin(entry, origin, context.report);
@@ -195,10 +191,25 @@ function contentOf(
   };
   for (const record of fileRecords(text, domain, context, report, listeners)) {
     if (!context.admits(record.at)) return undefined;
-    if (records.push(hasOwnersComments ? record : { ...record, above: undefined }) % RECORDS_A_STEP === 0)
+    const above = record.above && ownersComments(record.above, records.length === 0);
+    if (records.push(above === record.above ? record : { ...record, above }) % RECORDS_A_STEP === 0)
       context.progress(`Reading ${text.file.path}: ${records.length} records`);
   }
   return faults === 0 ? { records, features, below } : undefined;
+}
+
+/** Gives comments less the banner and the titles that a program wrote. An export may have been edited since. */
+function commentFilterOf({
+  file,
+  dialect,
+}: ZoneFileSource): (comments: string, isFirst: boolean) => string | undefined {
+  if (isAxfrSource(file.path) || BANNER.test(file.text)) return () => undefined;
+  const titles = dialect?.titles;
+  if (!titles) return (comments) => comments;
+  return (comments, isFirst) => {
+    const lines = isFirst ? [] : comments.split('\n').filter((line) => !titles.test(line));
+    return lines.join('\n') || undefined;
+  };
 }
 
 export function isAxfrSource(source: string): boolean {

@@ -49,7 +49,7 @@ const MOST_LISTED = 2;
 function contentNames(base: Base, groupCount: number): string[] {
   const facts = [...base.facts.values()];
   const first = must(facts[0], 'a fact of a base');
-  if (base.topic === 'options') return [facts.length > 1 ? 'zone-options' : subjectOf(first)];
+  if (base.topic === 'options') return optionNames(facts.map(subjectOf), factIn(base, 'transfer'));
   const machines = facts.flatMap(({ path }) => (path[0] === 'machines' ? path.slice(1, 2).map(slug) : []));
   const subjects = [...new Set(facts.map(subjectOf))];
   const site = factIn(base, 'default')?.items[0]?.value;
@@ -77,6 +77,13 @@ function contentNames(base: Base, groupCount: number): string[] {
   );
   if (sites.size <= MOST_LISTED) return [`shared-by-${[...sites].join('-and-')}`];
   return [subjects.length <= MOST_WEB_SUBJECTS ? `${listed}-and-more` : 'services'];
+}
+
+function optionNames(subjects: readonly string[], transfer: Fact | undefined): string[] {
+  const name = subjects.length > MOST_LISTED ? 'zone-options' : subjects.join('-and-');
+  const value = transfer?.items[0]?.value;
+  const secondaries: unknown = value instanceof Map ? value.get('secondaries') : undefined;
+  return Array.isArray(secondaries) ? [name, `transfer-to-${secondaries.length}-secondaries`] : [name];
 }
 
 /** For a base of one subject, with what it says about that. */

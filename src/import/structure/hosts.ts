@@ -80,7 +80,8 @@ function isMadeWhole({ zone, lister }: Listing, derived: ReadonlySet<ImportedRec
   if (lister.source.options.some((option) => keywordOf(option) === 'allow-query')) return false;
   const rrsets = [...zone.byOwner.values()].flat();
   const isWritten = rrsets.some(
-    (rrset) => !isApexSoaOrNs(rrset) && !rrset.records.every((one) => derived.has(one)),
+    (rrset) =>
+      !isApexSoaOrNs(rrset) && (rrset.ttl !== zone.ttl || !rrset.records.every((one) => derived.has(one))),
   );
   return !isWritten && apexOf(zone) === apexOf(lister);
 }

@@ -82,9 +82,9 @@ function slotsIn(
     const [listing] = around.flatMap((zone) => listings.get(zone) ?? []);
     if (!home || !listing || isDelegated(home, name)) return [];
     const owner = relative(name, home.domain);
-    const { records = [], ttl = home.ttl } = home.find(owner, 'PTR') ?? {};
-    // These stay under `records`, where they come before any machine.
-    if (ttl !== home.ttl || home.find(owner, 'CNAME')) return [];
+    const records = home.find(owner, 'PTR')?.records ?? [];
+    // It stays under `records`, where it comes before any machine.
+    if (home.find(owner, 'CNAME')) return [];
     return { address, view, listing, machines, records, wanted: records.map(({ data }) => targetName(data)) };
   });
 }

@@ -68,10 +68,9 @@ export class ZoneFacts {
     const used = new Set(owners.flatMap((owner) => this.hosts.machines.get(owner) ?? []));
     for (const machine of used) this.addMachine(machine);
     for (const owner of [APEX, ...owners.filter((other) => other !== APEX)]) {
-      const rrsets = (this.zone.byOwner.get(owner) ?? []).filter(
-        ({ records }) => !records.every((record) => this.hosts.derived.has(record)),
-      );
-      this.addTtls(owner, rrsets);
+      const all = this.zone.byOwner.get(owner) ?? [];
+      this.addTtls(owner, all);
+      const rrsets = all.filter(({ records }) => !records.every((record) => this.hosts.derived.has(record)));
       const machines = this.hosts.machines.get(owner);
       if (machines) this.addAddresses(owner, machines);
       for (const rrset of rrsets) {

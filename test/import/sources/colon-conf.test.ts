@@ -26,6 +26,16 @@ describe('nsd.conf', () => {
     expect(result.notes).toContain('left out secondary zones: b.test');
   });
 
+  test("keeps the owner's comments", async () => {
+    const { yaml } = await nsd('', { 'nsd/zones/com/example.com.zone': `${HEAD}; For billing\na TXT a\n` });
+    expect(yaml).toMatch(/# For billing\n +a: a/);
+  });
+
+  test('warns where a closed zone would open', async () => {
+    const { diagnostics } = await nsd(' allow-query: 10.0.0.0/8 NOKEY\n');
+    expect(diagnostics).toMatchObject([{ line: 7, message: expect.stringContaining('answer anyone') }]);
+  });
+
   test('keeps networks, several keys, and who is not notified', async () => {
     const lines = [
       'notify: 192.0.2.1 "xfr"',

@@ -160,3 +160,12 @@ test("octoDNS's CNAME beside other records is left to the provider", async () =>
   expect(said).toEqual(['example.com.yaml:2 left-out']);
   expect(yaml).toContain('#   docs.example.com. CNAME a.example.net.');
 });
+
+test.each([
+  ['; <<>> DiG 9.18 <<>> example.com axfr', '', ';; Query time: 0 msec\n;; XFR size: 3 records'],
+  [';; Exported:   2026-01-02 03:04:05', ';; TXT Records', ''],
+  [';  Database file example.com.dns for example.com zone.', ';  Zone records', ';  End delegation'],
+])('a comment that the owner added to an export stays: %s', async (banner, title, footer) => {
+  const { yaml } = await zone(`${banner}\n${HEAD}${title}\n; For billing\na TXT a\n${footer}\n`);
+  expect(yaml.match(/#.*/g)).toEqual(['# For billing']);
+});

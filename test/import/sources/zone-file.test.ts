@@ -110,6 +110,21 @@ describe('a folder', () => {
     for (const name of names) expect(notes.join('\n')).toContain(name);
   });
 
+  test.each([['z/zones/db.example.com'], ['z/db.192.0.2']])(
+    'is read by its configuration where only that tells the zones: %s',
+    async (path) => {
+      const conf = `zone "example.com" { type master; file "/etc/bind/${path.slice(2)}"; };\n`;
+      const { domains, notes } = await imported({ 'z/named.conf': conf, [path]: HEAD }, 'z');
+      expect(domains()).toEqual(['example.com']);
+      expect(notes).toContain('read the zones that this configuration lists: z/named.conf');
+    },
+  );
+
+  test('gives the zones in its folder zones, where it has only their parts', async () => {
+    const files = { 'z/db.common': HEAD, 'z/zones/db.example.com': '$INCLUDE db.common\n' };
+    expect((await imported(files, 'z')).domains()).toEqual(['example.com']);
+  });
+
   test('has an error for a zone that lacks its SOA, and for two copies that differ', async () => {
     const files = {
       'z/db.a.test': '$TTL 1\n@ NS a.\n',

@@ -127,6 +127,14 @@ describe('reverse zones', () => {
     });
   });
 
+  test('keep only the TTL of a PTR that has its own', () => {
+    const { zones } = imported([
+      own('example.com', '$GENERATE 1-2 h$ A 192.0.2.$\nlease A 192.0.2.7'),
+      own(V4, '$GENERATE 1-2 $ PTR h$.example.com.\n7 1200 PTR lease.example.com.'),
+    ]);
+    expect(zones[V4].records).toEqual({ 7: { ttl: '20M' } });
+  });
+
   test('let a pool have the PTR of one of its hosts', () => {
     const { zones } = imported([
       own('example.com', 'a A 192.0.2.1\nb A 192.0.2.2\nntp A 192.0.2.1\nntp A 192.0.2.2'),

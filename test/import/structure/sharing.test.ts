@@ -168,6 +168,16 @@ test('records with no matter in common are called after the zones that share the
   expect(zones['a.example'].inherits).toContain('shared-by-a-and-b');
 });
 
+test('two lists of secondaries are told apart by their lengths', () => {
+  const to = (list) => ({ options: `allow-transfer { ${list} }; also-notify { ${list} };` });
+  const estate = [...'abcd'].map((name, index) =>
+    site(`${name}.example`, `${name} TXT x`, to(index < 2 ? '192.0.2.1;' : '192.0.2.1; 192.0.2.2;')),
+  );
+  expect(Object.keys(imported(estate).zones)).toEqual(
+    expect.arrayContaining(['transfer', 'transfer-to-2-secondaries']),
+  );
+});
+
 test('an option that three zones have is written once', () => {
   const options = 'allow-transfer { none; };';
   const estate = [...'abc'].map((name) => site(`${name}.example`, `${name} TXT x`, { options }));

@@ -10,6 +10,7 @@ const FOLDERS = [
   'import',
   'host',
   'live',
+  'editor',
   'cli',
 ];
 /** The same within src/pipeline/. The files beside these folders join the stages. */

@@ -14,8 +14,14 @@ const LAUNCHER = join(import.meta.dirname, 'launcher.cjs');
 const WARM_UP = ['samples/office', 'samples/announcement', 'samples/announcement'];
 /** These run at every edit and commit, so they get a bundle without the other commands. */
 const EVERYDAY_COMMANDS = ['render', 'validate'];
-/** Few projects need these, and each start would have to read them. */
-const RARE_PACKAGES = { tr46: 'tr46', handlebars: 'handlebars', 'csv-parse/sync': 'csv-parse' };
+/** Few runs need these, and each start would have to read them. */
+const RARE_PACKAGES = {
+  tr46: 'tr46',
+  handlebars: 'handlebars',
+  'csv-parse/sync': 'csv-parse',
+  'vscode-languageserver/node': 'languageserver',
+  'vscode-languageserver-textdocument': 'textdocument',
+};
 
 /** A plugin for esbuild. With `commands`, it leaves out all others as well. */
 const leavingOut = (commands) => ({

@@ -41,3 +41,13 @@ export function attempt<Input, T>(parse: (input: Input) => T, input: Input): T |
     throw error;
   }
 }
+
+/** Runs work that reads files, and hands back a failure of the machine as a value. */
+export function attemptOnMachine<T>(work: () => T): T | EnvironmentError {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof EnvironmentError) return error;
+    throw error;
+  }
+}

@@ -16,6 +16,8 @@ export const LIMITS = {
   /** What the `generate` blocks of a project make, and the rows of one table. */
   generatedValues: 1_000_000,
   views: 1000,
+  /** The folders outside a project's own that the language server looks through. */
+  editorFolders: 1000,
   zones: 200_000,
   records: 5_000_000,
   importedRecords: 2_000_000,

@@ -24,6 +24,7 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ['set', async () => (await import('./edit.js')).setCommand],
   ['unset', async () => (await import('./edit.js')).unsetCommand],
   ['hook', async () => (await import('./hook.js')).hookCommand],
+  ['lsp', async () => (await import('./lsp.js')).lspCommand],
   ['schema', async () => (await import('./schema.js')).schemaCommand],
   ['completion', async () => (await import('./completion.js')).completionCommand],
 ]);

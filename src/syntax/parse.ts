@@ -16,12 +16,14 @@ export function parseFile(
   progress?: Progress,
 ): Node | undefined {
   if (!isReadable(file, report)) return undefined;
-  const root = /\.cfg$/i.test(file.path)
-    ? parseCfg(file, report)
-    : new TreeBuilder(report, aliased).build(file, progress);
+  const root = isCfg(file) ? parseCfg(file, report) : new TreeBuilder(report, aliased).build(file, progress);
   const mistakes = root ? invisibleMistakes(root) : [];
   mistakes.forEach(report);
   return mistakes.length === 0 ? root : undefined;
+}
+
+export function isCfg({ path }: SourceFile): boolean {
+  return /\.cfg$/i.test(path);
 }
 
 export function isReadable(file: SourceFile, report: Report): boolean {

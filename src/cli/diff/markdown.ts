@@ -1,5 +1,6 @@
 // A comment for a pull request. Users' text stands only in code, where it cannot link, mention or hide.
 import { count } from '../../base/diagnostics/wording';
+import { backticksAround, fenced } from '../../base/markdown';
 import { paragraphText, type DiffOutline, type Paragraph } from '../common/plan';
 import { printable } from '../common/terminal';
 
@@ -35,9 +36,10 @@ function blockBytes(block: string): number {
 }
 
 function codeBlock(paragraph: Paragraph): string {
-  const text = paragraphText(paragraph, (_, plain) => plain);
-  const fence = backticksAround(text, 3);
-  return `${fence}diff\n${text}\n${fence}`;
+  return fenced(
+    paragraphText(paragraph, (_, plain) => plain),
+    'diff',
+  );
 }
 
 function codeSpan(raw: string): string {
@@ -45,10 +47,4 @@ function codeSpan(raw: string): string {
   const text = whole.length > LONGEST_SPAN ? `${whole.slice(0, LONGEST_SPAN)}...` : whole;
   const mark = backticksAround(text, 1);
   return mark.length > 1 ? `${mark} ${text} ${mark}` : mark + text + mark;
-}
-
-/** More of them than the text has in a row. */
-function backticksAround(text: string, fewest: number): string {
-  const runs = text.match(/`+/g) ?? [];
-  return '`'.repeat(runs.reduce((most, run) => Math.max(most, run.length + 1), fewest));
 }

@@ -51,7 +51,7 @@ export function placesIn(value: unknown): Place[] {
   return [...new Set(parts.flatMap(placesIn))];
 }
 
-function isPlace(value: unknown): value is Place {
+export function isPlace(value: unknown): value is Place {
   return typeof value === 'object' && value !== null && 'file' in value && 'start' in value;
 }
 

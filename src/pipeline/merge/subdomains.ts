@@ -5,12 +5,12 @@ import type { Problem } from '../../base/diagnostics/problem';
 import { closest, quote } from '../../base/diagnostics/wording';
 import { LIMITS } from '../../base/limits';
 import type { Scalar } from '../../syntax/tree';
-import { given, type Given } from '../entries/entry';
+import { given, type Given, type Named } from '../entries/entry';
 import { readZone, type ZoneDefinition } from '../read/zone';
 import type { SubdomainDefinition } from '../sections/subdomains';
 import type { Definitions, InheritanceGraph } from './graph';
 
-export type SubdomainEntry = Given<SubdomainDefinition>;
+export type SubdomainEntry = Named<Given<SubdomainDefinition>>;
 
 export interface SubdomainPlan {
   /** The zones that the entry names, with their ancestors, and then an empty zone. */

@@ -258,7 +258,9 @@ export class TreeBuilder {
   }
 
   private unknownAlias(name: string, at: Place): Problem {
-    if (this.anchors.has(name)) {
+    // The guess is made later, when the builder has left this file.
+    const { anchors } = this;
+    if (anchors.has(name)) {
       const message = `the alias *${name} stands inside its own anchor`;
       return { rule: 'syntax', at, message, hint: 'move the shared part to an anchor of its own' };
     }
@@ -267,7 +269,7 @@ export class TreeBuilder {
       at,
       message: `no anchor &${name} comes before this alias`,
       hint: this.wording.unknownAliasHint(name),
-      guess: () => closest(name, this.anchors.keys())?.replace(/^/, '*'),
+      guess: () => closest(name, anchors.keys())?.replace(/^/, '*'),
     };
   }
 

@@ -111,6 +111,28 @@ for (const [software, target] of [
       },
     );
 
+    test.each([0, 1])(
+      'an edit to its file is not served when its signing stops, %i deploys later',
+      async (deploys) => {
+        const site = await deployed(target, GRANT);
+        site.lease('first');
+        rmSync(site.out, { recursive: true });
+        site.succeeds();
+        site.write(`${GRANT}, dnssec: true`);
+        site.succeeds();
+        await site.restart();
+        await eventually(() => site.lease('second'));
+        appendFileSync(join(site.out, 'a.test.data'), `typed.a.test. 60 A ${NEW}\n`);
+        if (deploys > 0) site.succeeds();
+        site.write(GRANT);
+        site.succeeds('--allow', 'signing-changed');
+        expect(site.address('typed.a.test')).toBeUndefined();
+        await site.restart();
+        await eventually(() => expect(site.address('second.pool.a.test')).toBe(NEW), 10_000);
+        expect(site.address('typed.a.test')).toBeUndefined();
+      },
+    );
+
     test('one from before it was dynamic loses no update', async () => {
       const site = await deployed(target, '');
       const restore = site.backUp();

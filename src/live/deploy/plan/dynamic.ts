@@ -198,9 +198,8 @@ function undoEditsToFile(seen: Observation, zone: ObservedZone, journals: readon
   const inFile = withoutSignerRecords(inFolder.records, served.records, live.isSigned);
   const { loaded = live.served } = live;
   if (!isSerialAbove(written, loaded) && areSameRecords(served.records, inFile)) return [];
-  // named has yet to write a file that is behind. Knot ignores one if it signs the zone, and else may build on it.
-  if (isSerialAbove(loaded, written) && (journals.length > 0 || live.loaded === undefined))
-    return order('flush', [zone]).map(optional);
+  // named has yet to write a file that is behind. Knot never does, and may build on it whenever it is not signing.
+  if (isSerialAbove(loaded, written) && journals.length > 0) return order('flush', [zone]).map(optional);
   return rewriteFile(zone);
 }
 

@@ -9,19 +9,22 @@ import type { Declaration, View } from '../pipeline/read/server/settings';
 import { meaningOf } from '../syntax/named-conf/meaning';
 import { bodyOf, type ConfStatement } from '../syntax/named-conf/syntax';
 
-/** Its owner and the names in its rdata are absolute. */
-export interface ImportedRecord extends DnsRecord {
-  readonly at: Place;
-  /** It is one of those that a $GENERATE line stands for. */
-  readonly generated?: boolean;
+export interface Commented {
   /** The comment beside it, without its mark. */
   readonly comment?: string | undefined;
   /** The comments on lines of their own above it, a line each. */
   readonly above?: string | undefined;
 }
 
+/** Its owner and the names in its rdata are absolute. */
+export interface ImportedRecord extends DnsRecord, Commented {
+  readonly at: Place;
+  /** It is one of those that a $GENERATE line stands for. */
+  readonly generated?: boolean;
+}
+
 /** A record that the source has, and that the project will not give. */
-export interface LeftOut {
+export interface LeftOut extends Commented {
   readonly owner: Name;
   /** Much as a zone file would have it, with the whole name of its owner. */
   readonly text: string;
@@ -31,13 +34,20 @@ export interface LeftOut {
   readonly count?: number;
 }
 
-export function leftOutRecord({ owner, ttl, type, data }: DnsRecord, why: string): LeftOut {
-  return { owner, text: `${owner} ${ttl} ${type} ${rdataText(data)}`, why };
+export function leftOutRecord(
+  { owner, ttl, type, data, comment, above }: DnsRecord & Commented,
+  why: string,
+): LeftOut {
+  return { owner, text: `${owner} ${ttl} ${type} ${rdataText(data)}`, why, comment, above };
 }
 
-/** Its text, with nothing that could end a comment or drive a terminal. */
-export function leftOutLine({ text }: LeftOut): string {
-  return text.replace(/[\p{C}\p{Zl}\p{Zp}]+/gu, ' ').trim();
+/** Its text and its comments, with nothing that could end a comment or drive a terminal. */
+export function leftOutLines({ text, comment, above }: LeftOut): string[] {
+  const lines = [
+    ...(above?.split('\n') ?? []).map((line) => `; ${line}`),
+    comment ? `${text} ; ${comment}` : text,
+  ];
+  return lines.map((line) => line.replace(/[\p{C}\p{Zl}\p{Zp}]+/gu, ' ').trim());
 }
 
 /** A zone as its server serves it. */

@@ -21,7 +21,7 @@ import {
   definitionOf,
   EMPTY_SERVER,
   importedSerial,
-  leftOutLine,
+  leftOutLines,
   soaOf,
   type ImportedServer,
   type ImportedZone,
@@ -122,7 +122,7 @@ function proveComments(
   if (!zones.some(({ leftOut }) => leftOut?.length)) return;
   const comments = new Set([...files.values()].flatMap((text) => text.match(/(?<=^ *# {3})\S.*/gm) ?? []));
   for (const { at, leftOut = [] } of zones) {
-    for (const line of leftOut.map(leftOutLine))
+    for (const line of leftOut.flatMap(leftOutLines))
       if (!comments.has(line)) differs(at, `does not say that it leaves out ${line}`);
   }
 }

@@ -141,7 +141,7 @@ function cloudflareRecords({ domain, records, leftOut }: Exported, context: Impo
       hint: 'see that those hosts take connections from anywhere, with certificates that browsers trust; each record has a comment',
     });
   }
-  return withoutFlattenedAliases(domain, records, leftOut, context).map((record) => {
+  const meant = records.map((record) => {
     const { comment = '' } = record;
     const isAutomatic = record.ttl === AUTOMATIC_TTL.written;
     if (isAutomatic)
@@ -154,6 +154,7 @@ function cloudflareRecords({ domain, records, leftOut }: Exported, context: Impo
     const ttl = isAutomatic ? AUTOMATIC_TTL.served : record.ttl;
     return { ...record, ttl, comment: remarks.join('; ') || undefined };
   });
+  return withoutFlattenedAliases(domain, meant, leftOut, context);
 }
 
 /** cli53 keeps a set's routing in the comment of each of its records. */

@@ -13,8 +13,6 @@ import type { ImportContext } from './context';
 
 /** Reads the files of one zone. An !include counts towards the limits as an alias does. */
 export class OctodnsYaml extends TreeBuilder {
-  /** The comment that follows a value, or stands above a key. */
-  readonly comments = new Map<Node, string>();
   protected override readonly mergesInPlace = true;
   protected override readonly wording = {
     tooManyAliases: {
@@ -51,10 +49,7 @@ export class OctodnsYaml extends TreeBuilder {
     const plain = super.content(source, holder, depth);
     const isNothing = plain.kind === 'null' || plain.kind === 'empty';
     const value = isNothing ? emptyAt(holder.file.place(source.range[0], source.range[1])) : plain;
-    const node = source.tag === '!include' ? this.include(value, depth) : value;
-    const comment = (source.comment ?? source.commentBefore)?.trim();
-    if (comment) this.comments.set(node, comment.replace(/\s*\n\s*/g, ' '));
-    return node;
+    return source.tag === '!include' ? this.include(value, depth) : value;
   }
 
   protected override tagFault(tag: string, at: Place): Problem | undefined {

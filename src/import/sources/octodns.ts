@@ -22,6 +22,7 @@ import { itemsOf, pairOf, pairsOf, type Node, type Pair, type Scalar } from '../
 import { leftOutRecord, type ImportedRecord, type ImportedZone, type LeftOut } from '../imported';
 import type { ImportContext } from './context';
 import { withStandInServer } from './name-servers';
+import { OctodnsComments } from './octodns-comments';
 import { octodnsRdata } from './octodns-values';
 import { flowText, isTrue, nameOfKey, OctodnsYaml, textIn } from './octodns-yaml';
 import { providersFeature, withoutFlattenedAliases } from './routing';
@@ -74,6 +75,7 @@ class OctodnsZoneReader {
   private readonly yaml: OctodnsYaml;
   private readonly rrsets = new Map<string, ImportedRecord[]>();
   private readonly leftOut: LeftOut[] = [];
+  private readonly comments = new OctodnsComments();
   private provider = DEFAULT_PROVIDER;
 
   constructor(
@@ -85,7 +87,7 @@ class OctodnsZoneReader {
   }
 
   read(parts: readonly ZonePart[]): ImportedZone | undefined {
-    const { domain, context, leftOut } = this;
+    const { domain, context } = this;
     const trees = parts.map(({ file, path, provider }) => {
       const tree = this.yaml.read(file, path);
       if (tree.kind === 'list' || tree.kind === 'scalar') {
@@ -101,9 +103,12 @@ class OctodnsZoneReader {
     if (!this.rrsets.has(`${domain} SOA`))
       context.note("octoDNS keeps no SOA, so these get nozone's own", withoutFinalDot(domain));
     const at = must(parts[0], 'a file of the zone').file.place(0);
-    const written = withoutDuplicateRecords([...this.rrsets.values()].flat(), context);
+    const { commented, below } = this.comments.settle();
+    const leftOut = this.leftOut.map(commented);
+    const written = withoutDuplicateRecords([...this.rrsets.values()].flat().map(commented), context);
+    if (written.length + leftOut.length === 0) context.note('found no records for', withoutFinalDot(domain));
     const records = withoutFlattenedAliases(domain, written, leftOut, context);
-    return withStandInServer({ domain, at, records, options: [], leftOut }, context);
+    return withStandInServer({ domain, at, records, options: [], leftOut, below }, context);
   }
 
   private ownerOf(key: Scalar): Name {
@@ -131,16 +136,20 @@ class OctodnsZoneReader {
     const owner = absolute(this.ownerOf(key), this.domain);
     if (!isWithin(owner, this.domain))
       throw new Invalid(`${owner} lies outside the zone`, 'write a name relative to the domain');
-    const comment = this.yaml.comments.get(key);
+    this.comments.enter(key);
     for (const set of value.kind === 'list' ? value.items : [value])
-      this.context.trying('invalid-value', key, this.readRRset.bind(this, owner, set, comment));
+      this.context.trying('invalid-value', key, this.readRRset.bind(this, owner, set));
   }
 
-  private readRRset(owner: Name, set: Node, comment: string | undefined): void {
+  private readRRset(owner: Name, set: Node): void {
+    this.comments.enter(set);
     const typeNode = pairOf(set, 'type')?.value;
     if (!typeNode) throw new Invalid('this record has no type', 'write its type, and its value or values');
     const typeName = textIn(typeNode);
-    if (!this.isServed(owner, typeName, set, typeNode)) return;
+    if (!this.isServed(owner, typeName, set, typeNode)) {
+      this.comments.found(this.leftOut.at(-1));
+      return;
+    }
     const type = typeNamed(typeName);
     if (!type) {
       const hint = `did you mean ${quote(closest(typeName, TYPE_NAMES) ?? 'A')}?`;
@@ -171,7 +180,7 @@ class OctodnsZoneReader {
     }
     const values = itemsOf(taken?.value);
     if (values.length === 0) throw new Invalid('this record has no value', 'add value or values', typeNode);
-    for (const [index, at] of values.entries()) {
+    for (const at of values) {
       if (!this.context.admits(at)) return;
       const lookalike = at.kind === 'scalar' ? lookalikeInValue(at) : undefined;
       if (lookalike) this.context.warnOfLookalike(lookalike, 'octoDNS');
@@ -184,9 +193,9 @@ class OctodnsZoneReader {
           },
         }),
       );
-      const beside = this.yaml.comments.get(at) ?? (index === 0 ? comment : undefined);
-      if (data)
-        records.push({ owner, type: type.name, ttl: ttl ?? this.provider.ttl, data, at, comment: beside });
+      if (data) records.push({ owner, type: type.name, ttl: ttl ?? this.provider.ttl, data, at });
+      this.comments.enter(at);
+      this.comments.found(records.at(-1));
     }
   }
 

@@ -31,10 +31,10 @@ export function withoutFlattenedAliases<R extends ImportedRecord>(
   context: ImportContext,
 ): R[] {
   const crowded = new Set(records.filter(({ type }) => type !== 'CNAME').map(({ owner }) => owner));
-  return records.filter(({ owner, type, data, at }) => {
+  return records.filter(({ owner, type, data, at, above, comment }) => {
     if (type !== 'CNAME' || (owner !== domain && !crowded.has(owner))) return true;
     const feature = { owner, type: 'CNAME beside other records' };
-    leftOut.push(providersFeature(feature, `CNAME ${rdataText(data)}`, at, context));
+    leftOut.push({ ...providersFeature(feature, `CNAME ${rdataText(data)}`, at, context), above, comment });
     return false;
   });
 }

@@ -73,7 +73,7 @@ export function commentsAbove(records: readonly (Pick<ImportedRecord, 'above'> |
   return [...new Set(texts)].filter((text) => text !== '');
 }
 
-const EDITOR_SETTINGS = /^vim?:|-\*-.*-\*-/;
+const EDITOR_SETTINGS = /^(?:vim?:|yaml-language-server:|yamllint )|-\*-.*-\*-/;
 
 /** A line without a letter or a digit only laid out the file, and an editor's settings would not suit YAML. */
 function withoutLayout(comment: string): string {

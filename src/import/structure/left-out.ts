@@ -2,7 +2,7 @@
 import { isMap, isScalar, type Scalar, type YAMLMap } from 'yaml';
 import { groupBy } from '../../base/collections';
 import { relative, withoutFinalDot, type Name } from '../../dns/name';
-import { leftOutLine, type ImportedZone, type LeftOut } from '../imported';
+import { leftOutLines, type ImportedZone, type LeftOut } from '../imported';
 import type { FactValue, ZoneOutline } from './fact';
 
 /** The sections whose keys are owners, but for `txt`, where a record of another type would mislead. */
@@ -42,7 +42,7 @@ export function commentOnLeftOut(zone: YAMLMap, leftOut: readonly LeftOut[]): vo
   for (const [key, records] of groupBy(leftOut, keyOf)) {
     const lines = [...groupBy(records, ({ why }) => why)].flatMap(([why, same]) => [
       ` Left out, since ${why}:`,
-      ...same.map((one) => `   ${leftOutLine(one)}`),
+      ...same.flatMap(leftOutLines).map((line) => `   ${line}`),
     ]);
     if (key) key.commentBefore = [...lines, key.commentBefore ?? []].flat().join('\n');
     else zone.comment = [zone.comment ?? [], ...lines].flat().join('\n');

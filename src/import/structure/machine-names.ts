@@ -50,7 +50,7 @@ function ownNames({ hosts }: FoundMachine): AddressOwner[] {
 function bestName(machine: FoundMachine, aliased: ReadonlySet<Name>): Name {
   const zoneCount = zonesUsing(machine).size;
   const named = ownNames(machine);
-  let best = { owner: '', merit: -1 };
+  let best = { owner: '', merit: -1, ties: 0 };
   for (const [owner, uses] of groupBy(named, (host) => host.owner)) {
     const pointers = uses.reduce((most, use) => Math.max(most, use.pointers), 0);
     const isEverywhere = uses.length === zoneCount;
@@ -60,8 +60,11 @@ function bestName(machine: FoundMachine, aliased: ReadonlySet<Name>): Name {
       pointers * POINTER_MERIT +
       (isEverywhere ? EVERYWHERE_MERIT : 0) +
       (uses.some(({ zone }) => aliased.has(absolute(owner, zone.domain))) ? ALIASED_MERIT : 0);
-    if (merit > best.merit) best = { owner, merit };
+    if (merit > best.merit) best = { owner, merit, ties: 0 };
+    if (merit === best.merit && pointers === 0 && !isJobName(owner)) best.ties++;
   }
+  // To move one of many equal sites must not move the others.
+  if (best.ties > MOST_PLAIN_NAMES) return '';
   const isOneOfMany = named.length > MOST_PLAIN_NAMES && machine.hosts.some(({ owner }) => owner === APEX);
   return best.merit <= PLAIN_MERIT && isOneOfMany ? '' : best.owner;
 }
@@ -100,5 +103,7 @@ function madeUpNames(
   if (confirmed.length > 0) return [site, `${site}-host`];
   const [host, ...others] = new Set(addressesOf(machine).map((address) => hostAt.get(address)));
   if (host && others.length === 0) return [`${site}-on-${slug(firstLabel(host.name))}`];
+  const [first] = ownNames(machine);
+  if (first && !hosts.some(({ owner }) => owner === APEX)) return [`${slug(first.owner)}-and-others`];
   return isOneSite ? ['web', `${site}-web`] : [`${site}-web`];
 }

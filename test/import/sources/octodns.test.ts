@@ -46,6 +46,34 @@ test('follows includes, anchors and merges, and keeps comments', async () => {
   expect(yaml).toContain('# from a part');
 });
 
+test('keeps each comment beside or above its record', async () => {
+  const { yaml } = await zone(`# yaml-language-server: $schema=octodns.json
+# Run by sales
+# since 2020
+shop: # sales@example.com
+  type: CNAME
+  value: shops.example.net.
+text:
+  - type: TXT
+    value: |- # folded
+      # no comment
+  # For the phones
+  - type: SRV # second
+    value: {priority: 1, weight: 1, port: 1, target: a.example.net.}
+cdn: # ops@example.com
+  type: ALIAS
+  value: x.example.net.
+# The end
+`);
+  expect(yaml).toMatch(/# Run by sales\n +# since 2020\n +shop: shops.example.net. # sales@example.com\n/);
+  expect(yaml).toMatch(/# For the phones\n +text:\s+SRV: 1 1 1 a.example.net. # second\n/);
+  expect(yaml).toMatch(/# folded\n/);
+  expect(yaml.match(/no comment/g)).toHaveLength(1);
+  expect(yaml).toContain('ALIAS x.example.net. ; ops@example.com');
+  expect(yaml).toContain('# The end');
+  expect(yaml).not.toContain('octodns.json');
+});
+
 test("names what is a provider's own", async () => {
   const { records, said, notes } = await zone(`a: {type: ALIAS, value: example.net.}
 b: {type: A, value: 192.0.2.1, octodns: {cloudflare: {proxied: true}}, geo: {EU: [192.0.2.2]}}

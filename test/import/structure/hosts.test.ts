@@ -40,6 +40,14 @@ describe('machines', () => {
     });
   });
 
+  test('none of many equal sites at one address is their machine', () => {
+    const { machines, names } = lone(
+      ['ann', 'bob', 'cat', 'dan'].map((name) => `${name} A 192.0.2.1`).join('\n'),
+    );
+    expect(machines).toEqual({ 'ann-and-others': { ipv4: '192.0.2.1', publish: false } });
+    expect(names).toMatchObject({ ann: 'ann-and-others', dan: 'ann-and-others' });
+  });
+
   test('the PTR says which name is its own', () => {
     const { zones } = imported([
       own('example.com', 'box7 A 192.0.2.1\nmail A 192.0.2.1'),

@@ -18,7 +18,7 @@ const staged = (path) => join(STAGE, path);
 const readJson = (path) => JSON.parse(readFileSync(path, 'utf8'));
 
 /** A definition with such a name is for editors alone. */
-const isHelp = ({ $ref }) => $ref?.endsWith('Help');
+const isHelp = ({ $ref }) => /(?:Help|Words)$/.test($ref);
 
 /** Ajv gathers errors through `$ref` in quadratic time, so each one is replaced by what it names. */
 function inlineReferences(node, definitions) {

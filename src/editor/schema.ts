@@ -10,7 +10,7 @@ interface Schema {
   readonly properties?: Readonly<Record<string, Schema | boolean>>;
   readonly additionalProperties?: Schema | boolean;
   readonly examples?: readonly unknown[];
-  readonly else?: { readonly enum: readonly string[] };
+  readonly else?: { readonly enum: readonly (string | number | boolean)[] };
 }
 
 const DEFINITIONS: Readonly<Record<string, Schema>> = root.definitions;
@@ -60,5 +60,9 @@ export function valuesAt(keys: readonly string[]): readonly string[] {
   const examples = schemas.map(({ examples: all = [] }) =>
     all.filter((one) => typeof one !== 'object').map(String),
   );
-  return schemas.find((schema) => schema.else)?.else?.enum ?? examples.find(({ length }) => length > 1) ?? [];
+  return (
+    schemas.find((schema) => schema.else)?.else?.enum.map(String) ??
+    examples.find(({ length }) => length > 1) ??
+    []
+  );
 }

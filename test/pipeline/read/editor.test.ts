@@ -4,6 +4,7 @@ import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
 import schema from '../../../schema/nozone.schema.json';
 import { nozone, repositoryRoot } from '../../support/cli';
 import { startLanguageServer } from '../../support/language-server';
+import { buildText, site } from '../../support/project';
 import { readFiles, scratch } from '../../support/scratch';
 
 let editor;
@@ -67,6 +68,57 @@ zones:
 
   test('while a true one is shown', async () => {
     expect(await editor.problems(zone('alaises: {}'))).toEqual([expect.stringContaining('alaises')]);
+  });
+});
+
+describe('an enumerated value is judged as nozone judges it', () => {
+  const inZone = (line) => (value) => site('vars: {word: WORD}', line).replace('VALUE', () => value);
+  const atTop = (line) => (value) => `${line.replace('VALUE', () => value)}\n${site()}`;
+  const FLAGS = ['true', 'no'];
+  const POLICIES = ['none', 'quarantine', 'reject'];
+
+  test.each(
+    [
+      ['spf: {policy: VALUE}', ['reject', 'mark', 'accept']],
+      ['dmarc: {policy: VALUE}', POLICIES],
+      ['dmarc: {policy: none, subdomain_policy: VALUE}', POLICIES],
+      ['dmarc: {policy: none, nonexistent_policy: VALUE}', POLICIES],
+      ['dmarc: {policy: none, version: VALUE}', ['dmarc1']],
+      ['dmarc: {policy: none, dkim_alignment: VALUE}', ['strict', 'relaxed']],
+      ['dmarc: {policy: none, spf_alignment: VALUE}', ['strict', 'relaxed']],
+      ['dmarc: {policy: none, testing: VALUE}', FLAGS],
+      ['dmarc: {policy: none, failure_options: VALUE}', ['d', '0', '"1:s"']],
+      ['dmarc: {policy: none, failure_options: [1, VALUE]}', ['s', '0']],
+      ['dkim: {a: {pubkey: "", keytype: VALUE}}', ['rsa', 'ed25519']],
+      ['dkim: {a: {pubkey: "", version: VALUE}}', ['dkim1']],
+      ['serial: VALUE', ['unixtime', 'date', 'increment']],
+      ['serial: {policy: VALUE}', ['date']],
+      ['rules: {caa: VALUE}', ['off', 'warning', 'error']],
+      ['delegate: VALUE', ['false', 'no']],
+      ['machines: {a: {ipv4: 192.0.2.7, publish: VALUE}}', FLAGS],
+      ['transfer: {secondaries: {address: 192.0.2.7, notify: VALUE}}', FLAGS],
+      ['transfer: {secondaries: [{address: 192.0.2.7, notify: VALUE}]}', FLAGS],
+      ['named: {check-names: VALUE}', ['fail', 'warn', 'ignore']],
+      ['named: {notify: VALUE}', [...FLAGS, '1', 'explicit', 'primary-only', 'master-only']],
+      ['output: {target: VALUE}', ['bind', 'nsd', 'knot'], atTop],
+      ['servers: {a: {address: 192.0.2.7, target: VALUE}}', ['bind', 'nsd', 'knot'], atTop],
+      ['servers: {a: {address: 192.0.2.7, role: VALUE}}', ['primary'], atTop],
+      ['servers: {a: {address: 192.0.2.7, ssh: a, sudo: VALUE}}', FLAGS, atTop],
+    ].map(([line, words, place = inZone]) => ({ line, words, place })),
+  )('$line', async ({ line, words, place }) => {
+    const right = [...words, ...words.map((word) => word.toUpperCase())];
+    const values = [...right, '"${word}"', `${words[0]}x`];
+    const texts = values.map((value) => place(line)(value).replace('WORD', words[0]));
+    const expected = [...right.map(() => true), place === inZone, false];
+    const problems = await Promise.all(texts.map((text) => editor.problems(file(text))));
+    expect(problems.map(({ length }) => length === 0)).toEqual(expected);
+    expect(texts.map((text) => buildText(text).ok)).toEqual(expected);
+  });
+
+  test('and the editor names the right ones', async () => {
+    expect(await editor.problems(zone('spf: {policy: rejct}'))).toEqual([
+      expect.stringContaining('"reject", "mark", "accept"'),
+    ]);
   });
 });
 

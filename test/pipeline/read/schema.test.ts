@@ -62,7 +62,7 @@ describe('the help for editors', () => {
     expect(undescribed).toEqual([]);
   });
 
-  test('refuses nothing, since the validator is built without it', () => {
+  test('refuses no shape, since the validator is built without it', () => {
     const harmless = '$comment $ref additionalProperties allOf description examples items properties'.split(
       ' ',
     );

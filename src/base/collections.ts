@@ -29,8 +29,21 @@ export function remembering<Input, T>(
   const known = new Map<unknown, T>();
   return (input) => {
     const key = keyOf(input);
-    const result = known.get(key) ?? work(input);
-    known.set(key, result);
+    let result = known.get(key);
+    if (result === undefined) known.set(key, (result = work(input)));
     return result;
   };
+}
+
+/** Like `memoize`, for lists of the same objects in the same order. */
+export function memoizeList<Key extends object, T extends object>(
+  derive: (keys: readonly Key[]) => T,
+): (keys: readonly Key[]) => T {
+  interface Branch {
+    readonly next: (key: Key) => Branch;
+    result?: T;
+  }
+  const branch = (): Branch => ({ next: memoize(branch) });
+  const root = branch();
+  return (keys) => (keys.reduce(({ next }, key) => next(key), root).result ??= derive(keys));
 }

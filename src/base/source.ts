@@ -1,4 +1,4 @@
-import { relative, basename, dirname, resolve } from 'node:path';
+import { relative, basename, dirname, resolve, sep } from 'node:path';
 import { decode, SourceFile } from './file';
 
 export interface FolderEntry {
@@ -35,6 +35,7 @@ export const NO_PROGRESS: Progress = () => undefined;
 
 /** A path as people are shown it: from the working folder, unless that is the longer way. */
 export function displayPath(source: Source, path: string): string {
+  if (path.startsWith(source.cwd + sep)) return path.slice(source.cwd.length + 1);
   const near = relative(source.cwd, path) || '.';
   return near.startsWith('..') && near.length >= path.length ? path : near;
 }
@@ -43,6 +44,19 @@ export function openFile(source: Source, path: string): SourceFile | undefined {
   if (source.open) return source.open(path);
   const bytes = source.read(path);
   return bytes && new SourceFile(displayPath(source, path), decode(bytes));
+}
+
+/** A source that answers some questions in another way. `source` may be an instance of a class. */
+export function overriding(source: Source, changes: Partial<Source>): Source {
+  return {
+    cwd: source.cwd,
+    read: source.read.bind(source),
+    open: source.open?.bind(source),
+    list: source.list.bind(source),
+    identity: source.identity.bind(source),
+    progress: source.progress,
+    ...changes,
+  };
 }
 
 /** A source over files held in memory. Relative paths start from `cwd`. */

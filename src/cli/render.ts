@@ -1,8 +1,9 @@
 // `render`, and the original's command line.
 import { basename } from 'node:path';
+import { remembering } from '../base/collections';
 import { count } from '../base/diagnostics/wording';
 import { EnvironmentError } from '../base/errors';
-import { displayPath, type Source } from '../base/source';
+import { displayPath, overriding, type Source } from '../base/source';
 import { absolute, ROOT } from '../dns/name';
 import { diskSource } from '../host/disk';
 import { installFiles, readLedger, withLockedFolders } from '../host/output-folders';
@@ -137,12 +138,14 @@ export async function render(
   const written = isSecondary ? [folders.conf] : [folders.conf, folders.data];
   return withLockedFolders(written, async () => {
     for (const folder of written) checkNotDeployed(source, folder);
-    const files = await interruptibly(() => renderFiles(source, compiled, placement, pastFolders, request));
+    // Each data file is read for its serial, and again to see whether it must be written.
+    const locked = overriding(source, { read: remembering((path: string) => source.read(path)) });
+    const files = await interruptibly(() => renderFiles(locked, compiled, placement, pastFolders, request));
     const verdict = verdictOn(compiled, request);
     if (!verdict.ok) return { ...verdict, ...NOTHING_WRITTEN };
     source.progress?.('Writing files');
     const kept = new Set(isSecondary ? compiled.zones.map(dataFilePath) : []);
-    const installation = installationOf(source, folders, {
+    const installation = installationOf(locked, folders, {
       files,
       kept,
       serialIn: (path) => serialIn(source, path),

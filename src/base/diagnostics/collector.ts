@@ -1,4 +1,4 @@
-import { remembering } from '../collections';
+import { memoize, remembering } from '../collections';
 import type { Place, SourceFile } from '../file';
 import { firstLookalike } from '../lookalikes';
 import { compareText } from '../order';
@@ -196,9 +196,14 @@ function isError({ severity }: Judged): boolean {
   return severity === 'error';
 }
 
+/** A line may have many problems, and be long. */
+const shownLines = memoize((file: SourceFile) =>
+  remembering((line: number) => withoutSecrets(file.line(line))),
+);
+
 function locate({ file, start, end }: Place): Location {
   const { line, column } = file.position(start);
-  const sourceLine = withoutSecrets(file.line(line));
+  const sourceLine = shownLines(file)(line);
   const endColumn = Math.max(Math.min(column + end - start, sourceLine.length + 1), column);
   return { file: file.path, line, column, endColumn, sourceLine };
 }

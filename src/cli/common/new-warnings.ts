@@ -1,16 +1,16 @@
 // Tells the warnings that a change brings from those that the project had before it.
-import { groupBy } from '../../base/collections';
+import { groupBy, remembering } from '../../base/collections';
 import type { Diagnostic } from '../../base/diagnostics/problem';
 import { EnvironmentError } from '../../base/errors';
 import { absolute, withAncestors, withoutFinalDot } from '../../dns/name';
 import type { Compiled } from '../../pipeline/compile';
 
-/** What makes two warnings of one rule and wording the same, from the surest sign to the least. */
-const SIGNS: readonly ((warning: Diagnostic) => unknown)[] = [
-  ({ file, sourceLine, zones }) => [file, sourceLine.trim(), zones],
-  ({ file, sourceLine }) => [file, sourceLine.trim()],
+/** What makes two warnings of one rule and wording the same, from the surest sign to the least. `line` stands for its text. */
+const SIGNS: readonly ((warning: Diagnostic, line: number | undefined) => unknown)[] = [
+  ({ file, zones }, line) => [file, line, zones],
+  ({ file }, line) => [file, line],
   ({ zones }) => zones,
-  ({ sourceLine, domains }) => [sourceLine.trim(), domains],
+  ({ domains }, line) => [line, domains],
 ];
 
 /** Those of `diagnostics` that are no news. `earlier` is asked only if there is a warning. */
@@ -25,9 +25,11 @@ export function oldWarnings(
   const domains = new Set(before.zones.map(({ domain }) => withoutFinalDot(domain)));
   const unmatched = new Set(before.collector.list());
   const wordings = new Map([...warnings, ...unmatched].map((one) => [one, wordingOf(one)]));
+  const lines = lineNumbers([warnings, [...unmatched]]);
   const matched = new Set<Diagnostic>();
   for (const sign of SIGNS) {
-    const keyOf = (one: Diagnostic): string => JSON.stringify([one.rule, wordings.get(one), sign(one)]);
+    const keyOf = (one: Diagnostic): string =>
+      JSON.stringify([one.rule, wordings.get(one), sign(one, lines.get(one))]);
     const candidates = groupBy([...unmatched].reverse(), keyOf);
     for (const warning of warnings) {
       const same = matched.has(warning) ? undefined : candidates.get(keyOf(warning))?.pop();
@@ -40,6 +42,21 @@ export function oldWarnings(
     }
   }
   return old;
+}
+
+/** A number for each text of a line, since one line may be long and have many warnings. */
+function lineNumbers(sides: readonly (readonly Diagnostic[])[]): Map<Diagnostic, number> {
+  let texts = 0;
+  const numberOfText = remembering<string, number>(() => texts++);
+  const numbers = new Map<Diagnostic, number>();
+  for (const side of sides) {
+    const numberOf = remembering(
+      ({ sourceLine }: Diagnostic) => numberOfText(sourceLine.trim()),
+      ({ file, line }) => `${line} ${file}`,
+    );
+    for (const one of side) numbers.set(one, numberOf(one));
+  }
+  return numbers;
 }
 
 /** Without an earlier project, every warning is new. */

@@ -22,7 +22,9 @@ const QUOTED_FIELD = /^([\w-]+=)?"(.*)"$/;
 export function wordsOfFields(fields: readonly string[]): Word[] {
   const words: Word[] = [];
   for (const text of fields) {
-    const [, key, value] = QUOTED_FIELD.exec(text) ?? [];
+    const quoted = text.endsWith('"') ? QUOTED_FIELD.exec(text) : undefined;
+    const key = quoted?.[1];
+    const value = quoted?.[2];
     if (key) words.push({ text: key, quoted: false });
     if (value === undefined) words.push({ text, quoted: false });
     else words.push({ text: value, quoted: true, joined: key !== undefined });

@@ -99,7 +99,7 @@ function* holdersIn(namespace: Namespace): Generator<Held> {
 /** One that is not published has its address all the same. */
 function* machinesOf(provenance: Provenance): Generator<Held> {
   const { merged, scope, zone } = provenance;
-  for (const machine of merged.machines.values()) {
+  for (const machine of merged.machines.all().values()) {
     const name = provenance.nameOf(machine.entry);
     if (name === undefined) continue;
     for (const value of addressValues(machine)) {

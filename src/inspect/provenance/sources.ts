@@ -90,7 +90,7 @@ function pointerSources(name: Name, forward: Provenance, record: BuiltRecord): C
   const { address } = pointer;
   const network = networkSources(forward, (reverse) => inNetwork(address, reverse.network));
   const [home, { at, origin }] = forward.homeOf(record);
-  const machine = [...home.merged.machines.values()].find(({ entry }) => entry.key === origin.at);
+  const machine = [...home.merged.machines.all().values()].find(({ entry }) => entry.key === origin.at);
   if (!machine) {
     const byHand = home.cite('entry', `reverse.${textAt([origin.at])}`, at, textAt([at]));
     return [...network, byHand, ...home.variablesAt([origin.at, at])];
@@ -173,7 +173,7 @@ function tracingOf(provenance: Provenance, { origin }: BuiltRecord): Tracing {
 
 /** With those that a subdomain may borrow. */
 function machinesOf({ merged, outer }: Provenance): Tracing['machines'] {
-  return outer ? new Map([...machinesOf(outer.provenance), ...merged.machines]) : merged.machines;
+  return { get: (name) => merged.machines.get(name) ?? (outer && machinesOf(outer.provenance).get(name)) };
 }
 
 /** The one line that best stands for a record. */

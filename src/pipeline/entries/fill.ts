@@ -4,6 +4,7 @@ import { closest, quote } from '../../base/diagnostics/wording';
 import { attempt, Invalid } from '../../base/errors';
 import type { Place } from '../../base/file';
 import { LIMITS } from '../../base/limits';
+import type { Sparse } from './dormant';
 import { given, type Entry, type Pending, type Value } from './entry';
 import { invalidValue } from './reader';
 import { BUILT_IN_VARIABLES, isBuiltIn, isLiteralText, type Pieces, type VariableUse } from './variables';
@@ -53,7 +54,7 @@ export class Variables {
 
   /** With `damaged`, a variable may be missing only because its section could not be read. A subdomain's fall back on `outer`. */
   constructor(
-    private readonly entries: ReadonlyMap<string, Entry<Value<string>>>,
+    private readonly entries: Sparse<Entry<Value<string>>>,
     private readonly domain: string,
     private readonly damaged: boolean,
     private readonly outer?: Variables,
@@ -61,7 +62,7 @@ export class Variables {
 
   /** What is wrong with the definitions themselves, used or not. */
   problems(): readonly Problem[] {
-    for (const name of [...this.entries.keys()].sort()) {
+    for (const name of [...this.entries.awake.keys()].sort()) {
       const entry = given(this.entries.get(name));
       if (entry) this.resolve({ name, at: entry.key });
     }
@@ -69,10 +70,11 @@ export class Variables {
   }
 
   fill<T>(at: Place, { texts, parse }: Pending<T>): Filled<T> {
-    const parts = texts.map((pieces) => this.fillText(at, pieces));
-    const { problems, variables } = gather(parts);
-    const filled = parts.map(({ result }) => result).filter((text) => text !== undefined);
-    if (filled.length < parts.length) return { result: undefined, problems, variables };
+    const problems: Problem[] = [];
+    const named = new Map<string, FilledVariable>();
+    const filled = texts.map((pieces) => this.fillText(at, pieces, problems, named));
+    const variables = [...named.values()];
+    if (!filled.every((text) => text !== undefined)) return { result: undefined, problems, variables };
     const result = attempt(parse, filled);
     if (!(result instanceof Invalid)) return { result, problems, variables };
     const notes = withInner(variables, MOST_VARIABLE_NOTES).flatMap(({ name, text, at: defined }) =>
@@ -81,28 +83,38 @@ export class Variables {
     return { result: undefined, problems: [{ ...invalidValue(at, result), notes }], variables };
   }
 
-  private fillText(at: Place, pieces: Pieces): Filled<string> {
-    const parts = pieces.map((piece) => (isLiteralText(piece) ? plain(piece) : this.resolve(piece)));
-    const texts = parts.map(({ result }) => result).filter((text) => text !== undefined);
-    if (texts.length < parts.length) return { result: undefined, ...gather(parts) };
-    if (texts.reduce((length, text) => length + text.length, 0) <= LIMITS.filledLength) {
-      return { result: texts.join(''), ...gather(parts) };
-    }
-    return failed({
+  /** Adds to `problems` and to `named`. */
+  private fillText(
+    at: Place,
+    pieces: Pieces,
+    problems: Problem[],
+    named: Map<string, FilledVariable>,
+  ): string | undefined {
+    const texts = pieces.map((piece) => {
+      if (isLiteralText(piece)) return piece;
+      const part = this.resolve(piece);
+      for (const problem of part.problems) problems.push(problem);
+      for (const variable of part.variables) named.set(variable.name, variable);
+      return part.result;
+    });
+    if (!texts.every((text) => text !== undefined)) return undefined;
+    if (texts.reduce((length, text) => length + text.length, 0) <= LIMITS.filledLength) return texts.join('');
+    problems.push({
       rule: 'limit',
       at,
       message: `with its variables filled in, this has more than ${LIMITS.filledLength} characters`,
       hint: 'no record holds that much; look for variables that repeat each other',
     });
+    return undefined;
   }
 
   private resolve({ name, at }: VariableUse): Filled<string> {
-    if (isBuiltIn(name)) {
-      const text = BUILT_IN_VARIABLES[name](this.domain);
-      return { ...plain(text), variables: [{ name, text, at: undefined, uses: [], usesDomain: true }] };
-    }
     const known = this.resolved.get(name);
     if (known) return known;
+    if (isBuiltIn(name)) {
+      const text = BUILT_IN_VARIABLES[name](this.domain);
+      return this.settle(text, { name, text, at: undefined, uses: NONE, usesDomain: true });
+    }
     const value = given(this.entries.get(name))?.value;
     if (!value && this.outer?.defines(name)) return this.outer.resolve({ name, at });
     if (!value) return this.damaged ? plain(undefined) : failed(this.unknown(name, at));
@@ -118,11 +130,12 @@ export class Variables {
     for (const problem of inner.problems) this.found.push(problem);
     const { result: text, variables: uses } = inner;
     const usesDomain = uses.some((used) => used.usesDomain);
-    const filled = {
-      ...plain(text),
-      variables: [{ name, text: text ?? '', at: value.at, uses, usesDomain }],
-    };
-    this.resolved.set(name, filled);
+    return this.settle(text, { name, text: text ?? '', at: value.at, uses, usesDomain });
+  }
+
+  private settle(text: string | undefined, variable: FilledVariable): Filled<string> {
+    const filled = plain(text, [variable]);
+    this.resolved.set(variable.name, filled);
     return filled;
   }
 
@@ -131,7 +144,7 @@ export class Variables {
   }
 
   private names(): string[] {
-    const own = [...this.entries].filter(([, entry]) => given(entry)).map(([known]) => known);
+    const own = [...this.entries.all()].filter(([, entry]) => given(entry)).map(([known]) => known);
     return [...own, ...(this.outer?.names() ?? [])];
   }
 
@@ -160,19 +173,12 @@ export class Variables {
   }
 }
 
-function plain(result: string | undefined): Filled<string> {
-  return { result, problems: [], variables: [] };
+const NONE: readonly never[] = [];
+
+function plain(result: string | undefined, variables: readonly FilledVariable[] = NONE): Filled<string> {
+  return { result, problems: NONE, variables };
 }
 
 function failed(problem: Problem): Filled<string> {
-  return { result: undefined, problems: [problem], variables: [] };
-}
-
-function gather(parts: readonly Filled<unknown>[]): Omit<Filled<unknown>, 'result'> {
-  return {
-    problems: parts.flatMap((part) => part.problems),
-    variables: [
-      ...new Map(parts.flatMap((part) => part.variables).map((used) => [used.name, used])).values(),
-    ],
-  };
+  return { result: undefined, problems: [problem], variables: NONE };
 }

@@ -1,8 +1,11 @@
 // The ways in which a later zone's entries meet an earlier one's. The table of sections says which key takes which.
+import { memoize } from '../../base/collections';
 import type { Problem } from '../../base/diagnostics/problem';
 import { quote } from '../../base/diagnostics/wording';
 import type { Place } from '../../base/file';
+import { LIMITS } from '../../base/limits';
 import { keyWrittenTwice } from '../../syntax/tree';
+import { Sieve, type Sparse } from './dormant';
 import {
   given,
   writtenIn,
@@ -14,6 +17,7 @@ import {
   type Value,
 } from './entry';
 import type { Scope } from './scope';
+import { isBuiltIn, isLiteralText } from './variables';
 
 /** What each zone of a lineage says about one key, earliest first. */
 export type History<T> = readonly (Entry<T> | undefined)[];
@@ -41,19 +45,39 @@ export interface Removed {
   readonly by: Entry<unknown>;
 }
 
+/** A variable that names another may be at fault though nothing uses it, and so may a long one. */
+function cannotFail({ at, pending }: Value<string>): boolean {
+  if (!pending) return true;
+  const isKnown = pending.texts.flat().every((piece) => isLiteralText(piece) || isBuiltIn(piece.name));
+  return isKnown && at.end - at.start <= LIMITS.recordLength;
+}
+
+export const variableSieve = memoize(
+  (graph: Inheritance['graph']) =>
+    new Sieve<Value<string>>(graph, {
+      mayRest: cannotFail,
+      rests: (values) => values.slice(-1).every(cannotFail),
+    }),
+);
+
 export class Merger {
   /** By the key of the entry that is lost. One that a later zone gives or removes again is not among them. */
   readonly removed = new Map<Place, Removed>();
 
   constructor(
     readonly scope: Scope,
-    private readonly graph: Inheritance['graph'],
+    readonly graph: Inheritance['graph'],
     private readonly removals: Removals,
   ) {}
 
   /** Like `byKey`, and the scope has the variables from then on. */
-  variables(history: History<Table<Value<string>>>): Merged<Value<string>> {
-    const vars = this.byKey(history);
+  variables(history: History<Table<Value<string>>>): Sparse<Entry<Value<string>>> {
+    const vars = variableSieve(this.graph).merge<Entry<Value<string>>>(
+      history,
+      this.scope,
+      (awake) => this.byKey(awake),
+      (_, entries) => this.whole(entries),
+    );
     this.scope.define(vars);
     return vars;
   }
@@ -82,7 +106,7 @@ export class Merger {
     for (const later of history) {
       if (later?.kind === 'removal') {
         this.removals.note(later, standing.length > 0);
-        for (const lost of standing) this.removed.set(lost.key, { lost, by: later });
+        for (const lost of standing) this.noteRemoved(lost, later);
         standing = [];
       } else if (later) {
         let replaced: Given<unknown> | undefined;
@@ -155,7 +179,7 @@ export class Merger {
         for (const [key, entries] of histories) {
           const lost = given(entries.at(-1));
           if (!lost) continue;
-          this.removed.set(lost.key, { lost, by: table });
+          this.noteRemoved(lost, table);
           cleared.set(key, lost);
         }
         histories.clear();
@@ -204,7 +228,7 @@ export class Merger {
     if (table.kind === 'removal' || table.value.replaces) {
       for (const [key, earlier] of merged) {
         if (earlier.kind === 'removal') continue;
-        this.removed.set(earlier.key, { lost: earlier, by: table });
+        this.noteRemoved(earlier, table);
         merged.set(key, {
           kind: 'removal',
           zone: table.zone,
@@ -230,6 +254,11 @@ export class Merger {
     }
   }
 
+  private noteRemoved(lost: Entry<unknown>, by: Entry<unknown>): void {
+    this.scope.noteParticular();
+    this.removed.set(lost.key, { lost, by });
+  }
+
   /** `www` and `www.example.com.` turn out to be one key only once the domain is known. */
   private checkDistinct(earlier: Entry<unknown> | undefined, later: Entry<unknown>): void {
     if (earlier?.zone === later.zone) this.scope.report(keyWrittenTwice(later.key, earlier.key));
@@ -238,8 +267,7 @@ export class Merger {
   private override<E extends Entry<unknown>>(earlier: Entry<unknown> | undefined, later: E): E {
     const entry: Entry<unknown> = later;
     if (entry.kind === 'removal') this.removals.note(entry, earlier?.kind === 'given');
-    if (earlier?.kind === 'given' && entry.kind === 'removal')
-      this.removed.set(earlier.key, { lost: earlier, by: entry });
+    if (earlier?.kind === 'given' && entry.kind === 'removal') this.noteRemoved(earlier, entry);
     else if (earlier?.kind === 'removal' && earlier.overrode) this.removed.delete(earlier.overrode.key);
     return earlier ? { ...later, overrode: earlier } : later;
   }

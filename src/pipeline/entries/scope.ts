@@ -5,12 +5,22 @@ import {
   isAbsolute,
   isWithin,
   relative,
+  ROOT,
   withAncestors,
   withoutFinalDot,
   type Name,
 } from '../../dns/name';
+import { wholly, type Sparse } from './dormant';
 import type { Entry, Pending, Value } from './entry';
 import { Variables, type Filled, type FilledVariable } from './fill';
+
+/** The result of work that asked nothing of its scope, but whether these names are in the domain. None was. */
+export interface Reusable<T> {
+  readonly result: T;
+  readonly outside: readonly Name[];
+}
+
+const NO_VARIABLES = wholly(new Map<string, never>());
 
 /**
  * The domain that a zone is being merged and expanded for. It notes each question whose answer
@@ -22,6 +32,9 @@ export class Scope {
   /** The variables that each key or value names. `withInner` adds those that they use. */
   readonly variablesAt = new Map<Place, readonly FilledVariable[]>();
   private readonly namesAsked: Name[] = [];
+  private readonly tablesAsked: ReadonlyMap<Name, unknown>[] = [];
+  /** How often the work so far has met something that another zone may not have. */
+  private particulars = 0;
   private enclosingNames: Set<Name> | undefined;
   private variables: Variables;
   private usedDomain = false;
@@ -33,10 +46,11 @@ export class Scope {
     public damaged: boolean,
     private readonly outer?: Scope,
   ) {
-    this.variables = new Variables(new Map(), withoutFinalDot(domain), damaged);
+    this.variables = new Variables(NO_VARIABLES, withoutFinalDot(domain), damaged);
   }
 
   readonly report: Report = (problem) => {
+    this.noteParticular();
     if (this.outer) this.outer.report(problem);
     else this.problems.push(problem);
   };
@@ -48,13 +62,15 @@ export class Scope {
     return scope;
   }
 
-  define(vars: ReadonlyMap<string, Entry<Value<string>>>): void {
+  define(vars: Sparse<Entry<Value<string>>>): void {
+    this.noteParticular();
     this.variables = new Variables(vars, withoutFinalDot(this.domain), this.damaged, this.outer?.variables);
     this.variables.problems().forEach(this.report);
   }
 
   /** Whether `vars` has an entry of this name. */
   defines(name: string): boolean {
+    this.noteParticular();
     return this.variables.defines(name);
   }
 
@@ -74,7 +90,36 @@ export class Scope {
 
   contains(name: Name): boolean {
     this.namesAsked.push(name);
-    return isWithin(name, this.domain);
+    if (!isWithin(name, this.domain)) return false;
+    this.noteParticular();
+    return true;
+  }
+
+  /** What a table has for the domain. */
+  inDomain<T>(byDomain: ReadonlyMap<Name, T>): T | undefined {
+    this.noteParticular();
+    this.tablesAsked.push(byDomain);
+    return byDomain.get(this.domain);
+  }
+
+  /** Keeps the work that is under way from being reused for another zone. */
+  noteParticular(): void {
+    this.particulars++;
+  }
+
+  /** Does `work`, and hands the result to `keep` if it would be the same in another zone. */
+  watch<T>(work: () => T, keep: (reusable: Reusable<T>) => void): T {
+    const { particulars } = this;
+    const asked = this.namesAsked.length;
+    const result = work();
+    // The root has every name, and so is not always asked.
+    if (this.particulars === particulars && this.domain !== ROOT)
+      keep({ result, outside: this.namesAsked.slice(asked) });
+    return result;
+  }
+
+  canReuse({ outside }: Reusable<unknown>): boolean {
+    return outside.length === 0 || !outside.some((name) => this.contains(name));
   }
 
   /** The relative form of a name in the domain. */
@@ -88,13 +133,15 @@ export class Scope {
 
   /** Whether the work done in this scope would have come out the same for another domain. */
   servesAlso(domain: Name): boolean {
-    if (this.usedDomain) return false;
+    if (this.usedDomain || this.tablesAsked.some((table) => table.has(this.domain) || table.has(domain)))
+      return false;
     if (!this.subdomains.every(({ owner, scope }) => scope.servesAlso(absolute(owner, domain)))) return false;
     this.enclosingNames ??= new Set(this.namesAsked.flatMap(withAncestors));
     return !this.enclosingNames.has(this.domain) && !this.enclosingNames.has(domain);
   }
 
   private fill<T>(at: Place, pending: Pending<T>): Filled<T> {
+    this.noteParticular();
     const filled = this.variables.fill(at, pending);
     this.usedDomain ||= filled.variables.some((variable) => variable.usesDomain);
     return filled;

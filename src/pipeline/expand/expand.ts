@@ -10,13 +10,14 @@ import { checkIssuersKept, checkReportsKept, checkServersKept } from '../losses/
 import { outcomeOf } from '../losses/losses';
 import { checkSendersKept } from '../losses/senders';
 import type { InheritanceGraph } from '../merge/graph';
+import { inheritedBy, type Inherited } from '../merge/inherited';
 import { mergeZone, type ZoneDraft } from '../merge/merge';
 import type { SubdomainGraph } from '../merge/subdomains';
 import { Content, GivenTtls } from '../model/content';
 import type { Expansion, SerialSettings, Subdomain, ZonePart } from '../model/zone';
 import type { Project } from '../read/project';
 import { forCatalog, type ZoneDefinition } from '../read/zone';
-import { Draft, standing, type SectionName } from '../sections/draft';
+import { Draft, standing, type Claim, type SectionName } from '../sections/draft';
 import { latestEntries, RECORD_SECTIONS, rrsetsOf, SECTIONS, type MergedZone } from '../sections/table';
 import { resolveClaims } from './claims';
 import { machinePointers, reverseNetworks } from './pointers';
@@ -113,9 +114,10 @@ function expandPart(
   const merger = new Merger(scope, surroundings.graph, surroundings.removals);
   const lineage = withGenerated(written, merger, surroundings);
   const ranks = new Map(lineage.map(({ name }, rank) => [name.text, rank]));
-  const draft = new Draft(mergeZone(lineage, merger), scope, ranks, outer?.draft);
+  const inherited = inheritedBy(lineage, surroundings.graph);
+  const draft = new Draft(mergeZone(lineage, merger, inherited.merged), scope, ranks, outer?.draft);
   // A subdomain is no zone of the DNS, so it has no name servers.
-  for (const name of RECORD_SECTIONS) if (!outer || name !== 'dns') expandSection(name, draft);
+  for (const name of RECORD_SECTIONS) if (!outer || name !== 'dns') expandOnce(name, draft, inherited);
   if (draft.zone.records.size > 0) for (const name of REMOVAL_ORDER) claimRemovals(name, draft);
 
   const defaultTtl = outer && !given(draft.zone.lifetimes.ttl) ? outer.defaultTtl : lifetime(draft, 'ttl');
@@ -152,6 +154,27 @@ function expandPart(
 }
 
 type DraftWith<Key extends SectionName> = Draft<Pick<MergedZone, Key | 'machines'>>;
+
+/** A section that is merged once for many zones may give them all the same claims too. */
+function expandOnce(name: SectionName, draft: ZoneDraft, inherited: Inherited): void {
+  const { scope, claims } = draft;
+  const merged = inherited.merged[name];
+  const isInherited = merged !== undefined && merged.result === draft.zone[name];
+  const known = isInherited ? inherited.claims.get(name) : undefined;
+  if (known && scope.canReuse(known)) {
+    for (const claim of known.result) claims.push(claim);
+  } else if (isInherited) {
+    const expand = (): Claim[] => {
+      const earlier = claims.length;
+      expandSection(name, draft);
+      if (!draft.hasOnlyClaims()) scope.noteParticular();
+      return claims.slice(earlier);
+    };
+    scope.watch(expand, (reusable) => inherited.claims.set(name, reusable));
+  } else {
+    expandSection(name, draft);
+  }
+}
 
 function expandSection<Key extends SectionName>(name: Key, draft: DraftWith<Key>): void {
   SECTIONS[name].records?.expand(draft.zone[name], draft, name);

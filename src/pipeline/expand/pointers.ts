@@ -62,16 +62,17 @@ function addressIn(draft: Draft, network: Network, key: Value<string>): string |
 export function machinePointers(draft: Draft, records: readonly BuiltRecord[]): Pointer[] {
   const { scope } = draft;
   const published = new Set(records.map(({ owner, data }) => `${owner} ${rdataText(data)}`));
-  return inKeyOrder(draft.zone.machines).flatMap((machine) => {
+  return inKeyOrder(draft.zone.machines.awake).flatMap((machine) => {
     const { name, entry, ptr, publish } = machine;
     const wish = given(ptr)?.value;
-    const addresses = addressValues(machine)
-      .flatMap((value) => scope.get(value) ?? [])
-      .map(rdataText);
+    const addresses = (): string[] =>
+      addressValues(machine)
+        .flatMap((value) => scope.get(value) ?? [])
+        .map(rdataText);
     if (!wish) {
       if (scope.get(given(publish)?.value) === false || isWildcard(name)) return [];
       const record = pointerRecord(draft, name, entry.key, entry.key);
-      return addresses
+      return addresses()
         .filter((address) => published.has(`${name} ${address}`))
         .map((address): Pointer => ({ address, choice: 'default', record }));
     }
@@ -79,7 +80,11 @@ export function machinePointers(draft: Draft, records: readonly BuiltRecord[]): 
       const target = scope.get(value);
       if (target === undefined || target === false) return [];
       const record = pointerRecord(draft, target === true ? name : target, value.at, entry.key);
-      return addresses.map((address): Pointer => ({ address, choice: wish.isList ? 'list' : 'ptr', record }));
+      return addresses().map((address): Pointer => ({
+        address,
+        choice: wish.isList ? 'list' : 'ptr',
+        record,
+      }));
     });
   });
 }

@@ -6,15 +6,17 @@ import { must } from '../../base/invariant';
 import { LIMITS } from '../../base/limits';
 import { APEX, type Name } from '../../dns/name';
 import { classlessAliases, isClassless, reverseDomains } from '../../dns/reverse';
-import { given, type Pending, type Value } from '../entries/entry';
+import type { Sieve } from '../entries/dormant';
+import { given, type Pending, type Table, type Value } from '../entries/entry';
+import { variableSieve, type History } from '../entries/merger';
 import { isLiteralText } from '../entries/variables';
 import type { InheritanceGraph } from '../merge/graph';
 import { subdomainsOf, type SubdomainGraph, type SubdomainPlan } from '../merge/subdomains';
 import type { Project } from '../read/project';
 import type { ZoneDefinition } from '../read/zone';
 import type { SectionName } from '../sections/draft';
-import { addressCount } from '../sections/machine';
-import { sum, type Measure } from '../sections/section';
+import { addressCount, addressValues, machineSieve } from '../sections/machine';
+import { sum, tableSize, type Measure } from '../sections/section';
 import { SECTION_NAMES, SECTIONS, type SectionEntries } from '../sections/table';
 
 /** The most addresses that a machine of this name has. */
@@ -27,6 +29,9 @@ const MOST_REVERSE_ZONES = 128;
 
 /** Merging a subdomain, even an empty one, is as much work as this many records. */
 const SUBDOMAIN_COST = 25;
+
+/** What a short value with a few variables counts for. */
+const USUAL_FILLING = 5;
 
 export function sizeProblem(
   { zones, server }: Project,
@@ -46,8 +51,22 @@ export function sizeProblem(
   };
   const length = lengthCounter(zones.values());
   const sizes = new Map(Array.from(zones.values(), (zone) => [zone, ownRecords(zone, measure, length)]));
+  const [machines, variables] = [machineSieve(graph), variableSieve(graph)];
+  // A dormant value is forgiven only so much, since it is filled in for each domain that does name it.
+  const usualFilling = ({ pending }: Value<unknown>): number =>
+    pending ? Math.min(filling(pending, length), USUAL_FILLING) : 0;
+  const dormantMachines = dormantCounter(machines, (machine) => {
+    const values = [...addressValues(machine), ...(machine.ttl?.kind === 'given' ? [machine.ttl.value] : [])];
+    return Math.max(addressCount(machine), 1) + sum(values, usualFilling);
+  });
+  const dormantVariables = dormantCounter(
+    variables,
+    (value) => measure.values([value]) + usualFilling(value),
+  );
   const sizeOf = (lineage: readonly ZoneDefinition[]): number =>
-    sum(lineage, (ancestor) => must(sizes.get(ancestor), 'the size of an ancestor'));
+    sum(lineage, (ancestor) => must(sizes.get(ancestor), 'the size of an ancestor')) -
+    dormantMachines(lineage.map((zone) => zone.machines)) -
+    dormantVariables(lineage.map((zone) => zone.vars));
   const subdomainSize: (plan: SubdomainPlan) => number = remembering(
     // The last of the lineage is the empty zone.
     ({ lineage, nested }: SubdomainPlan): number =>
@@ -65,7 +84,10 @@ export function sizeProblem(
     const inReverse = reverse.zones > 0 ? sum(lineage, givenToReverseZone) : 0;
     total.zones += views * (zone.domains.length + reverse.zones);
     total.records += views * (zone.domains.length * inDomain + reverse.zones * inReverse + reverse.records);
-    const what = (['zones', 'records'] as const).find((key) => total[key] > LIMITS[key]);
+    const isOverworked = machines.work + variables.work > LIMITS.records;
+    const what = isOverworked
+      ? 'records'
+      : (['zones', 'records'] as const).find((key) => total[key] > LIMITS[key]);
     if (what === undefined) continue;
     return {
       rule: 'limit',
@@ -79,14 +101,36 @@ export function sizeProblem(
 
 /** What a later zone overrides counts too, and so does the zone itself: both have to be merged. */
 function ownRecords(zone: ZoneDefinition, measure: Measure, length: LengthCounter): number {
-  const filling = (value: Pending<unknown>): number =>
-    length(value) / LIMITS.recordLength + sum(value.texts.flat(), (piece) => (isLiteralText(piece) ? 0 : 1));
   return (
     Math.max(zone.inherits.length, 1) +
     zone.settingsLength / LIMITS.recordLength +
-    sum(zone.pending, filling) +
+    sum(zone.pending, (value) => filling(value, length)) +
     sum(SECTION_NAMES, (name) => sectionSize(zone, name, measure))
   );
+}
+
+function filling(value: Pending<unknown>, length: LengthCounter): number {
+  return (
+    length(value) / LIMITS.recordLength + sum(value.texts.flat(), (piece) => (isLiteralText(piece) ? 0 : 1))
+  );
+}
+
+/** What the dormant entries of a lineage would count for, if they were merged. */
+function dormantCounter<T>(
+  sieve: Sieve<T>,
+  size: (value: T) => number,
+): (history: History<Table<T>>) => number {
+  const sizeOf = (table: Table<T>): number => tableSize(table, size);
+  const wholeSizeOf = remembering(sizeOf);
+  return (history) => {
+    let total = 0;
+    sieve.awakeIn(history).forEach((awake, index) => {
+      const whole = history[index];
+      if (whole !== awake && whole?.kind === 'given' && awake?.kind === 'given')
+        total += wholeSizeOf(whole.value) - sizeOf(awake.value);
+    });
+    return total;
+  };
 }
 
 function sectionSize<Key extends SectionName>(

@@ -6,6 +6,7 @@ import type { Place } from '../../base/file';
 import { must } from '../../base/invariant';
 import { APEX, isAbsolute, isWildcard, type Name } from '../../dns/name';
 import type { Node, Pair, Scalar } from '../../syntax/tree';
+import type { Sparse } from '../entries/dormant';
 import {
   given,
   layerName,
@@ -61,7 +62,7 @@ export function withGenerated(
     if (plans.some(({ entry, size }) => isRefused(entry.key, size, size))) return;
     for (const plan of plans) plan.expand(must(layers.get(plan.entry.zone), 'the layer of a zone').take);
   };
-  const mergedMachines = (): Map<string, MergedMachine> =>
+  const mergedMachines = (): Sparse<MergedMachine> =>
     mergeMachines(
       layered().map((zone) => zone.machines),
       merger,
@@ -81,10 +82,10 @@ export function withGenerated(
   return isRefused(first.key, 0, furtherAddresses(result, mergedMachines(), scope)) ? lineage : result;
 }
 
-function publishedNames(machines: ReadonlyMap<string, MergedMachine>, scope: Scope): Name[] {
+function publishedNames(machines: Sparse<MergedMachine>, scope: Scope): Name[] {
   const isPublished = (machine: MergedMachine): boolean =>
     addressCount(machine) > 0 && scope.get(given(machine.publish)?.value) !== false;
-  return [...machines.values()]
+  return [...machines.awake.values()]
     .filter(isPublished)
     .map(({ name }) => name)
     .filter((name) => name !== APEX && !isWildcard(name) && !isAbsolute(name))
@@ -94,7 +95,7 @@ function publishedNames(machines: ReadonlyMap<string, MergedMachine>, scope: Sco
 /** A value under `names` has been counted once, and gives a record for each address of its machine. */
 function furtherAddresses(
   lineage: readonly ZoneDefinition[],
-  machines: ReadonlyMap<string, MergedMachine>,
+  machines: Sparse<MergedMachine>,
   scope: Scope,
 ): number {
   const entries = lineage.flatMap(({ names }) => [...(given(names)?.value.entries.values() ?? [])]);

@@ -9,7 +9,7 @@ import { addressValues, type MergedMachine } from '../sections/machine';
 import { asYaml, type Outcome } from './losses';
 
 export function checkAncestorsAgree(outcome: Outcome): void {
-  for (const machine of outcome.draft.zone.machines.values())
+  for (const machine of outcome.draft.zone.machines.awake.values())
     if (machine.history.length > 1) checkMachine(machine, outcome);
   checkVariables(outcome);
   checkRemovals(outcome);
@@ -41,7 +41,7 @@ function checkMachine({ history, entry: { key } }: MergedMachine, outcome: Outco
 
 function checkVariables(outcome: Outcome): void {
   const { vars } = outcome.draft.zone;
-  for (const [name, latest] of vars) {
+  for (const [name, latest] of vars.awake) {
     if (!latest.overrode) continue;
     const history = fieldOf(
       outcome.lineage.map((zone) => zone.vars),

@@ -22,6 +22,7 @@ export function checkReportsKept({ draft, lineage, superseded }: Outcome): void 
   let inherited: { at: Place; fields: string[] } | undefined;
   let dropper: Entry<TagList> | undefined;
   const texts = superseded.filter(({ record, by }) => by.section === 'dmarc' && record.type === 'TXT');
+  if (texts.length === 0 && !draft.zone.dmarc?.overrode) return;
   for (const [rank, { dmarc }] of lineage.entries()) {
     const text = texts.find(({ record }) => record.origin.rank === rank)?.record;
     const tags = given(dmarc)?.value.map(({ tag, values }) => [tag, values.map(typed)] as const);

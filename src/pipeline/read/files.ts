@@ -8,7 +8,7 @@ import { EnvironmentError } from '../../base/errors';
 import type { SourceFile } from '../../base/file';
 import { LIMITS } from '../../base/limits';
 import { sortedBy } from '../../base/order';
-import { displayPath, openFile, type Source } from '../../base/source';
+import { displayPath, openFile, overriding, type Source } from '../../base/source';
 import { parseFile } from '../../syntax/parse';
 import { itemsOf, pairOf, pairsOf, type Node } from '../../syntax/tree';
 import { parsePath } from '../entries/parsers';
@@ -78,11 +78,12 @@ function yamlFilesBelow(source: Source, folder: string, visited: Set<string>): s
 
 /** Not `complete` if a file is missing or unreadable, so that some zones may be unknown. */
 export function readProjectFiles(
-  source: Source,
+  given: Source,
   configs: readonly string[],
   collector: Collector,
   parseTree = parseFile,
 ): { files: ProjectFile[]; complete: boolean } {
+  const source = overriding(given, { identity: remembering((path: string) => given.identity(path)) });
   const aliased = { values: 0 };
   const parse = remembering((path: string): Parsed | undefined => {
     const file = openFile(source, path);

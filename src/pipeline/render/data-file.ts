@@ -1,6 +1,8 @@
+import { remembering } from '../../base/collections';
 import type { Report } from '../../base/diagnostics/problem';
 import { count, series } from '../../base/diagnostics/wording';
 import { SourceFile, type Place } from '../../base/file';
+import { MAX_UINT32 } from '../../dns/integer';
 import { withoutFinalDot, APEX, isWithin } from '../../dns/name';
 import type { DnsRecord } from '../../dns/rrset';
 import { greatestSerial, SOA_SERIAL_FIELD } from '../../dns/serial';
@@ -19,6 +21,12 @@ import type { PreviousFile } from './previous';
 import { mayKeepSerial, newSerial, type LastSerial, type SerialOptions } from './serial';
 import { reportAtTemplate, type Template } from './template';
 
+interface Written {
+  readonly text: string;
+  readonly serial: number;
+  readonly records: readonly DnsRecord[];
+}
+
 /** A zone file, with the serial that it had if its records are those that it had. A dynamic zone's stays as it is. */
 export function renderDataFile(
   zone: Zone,
@@ -32,13 +40,17 @@ export function renderDataFile(
     zone.report({ rule: 'previous-serial', at: zone.at, ...obstacle });
     return undefined;
   }
-  const [existing] = history.files;
+  const existing = history.files[0];
+  const written = remembering((serial: number) => write(zone, namespace, template, serial));
   if (zone.options.isDynamic && existing) {
     // The serial is neither compared nor written.
-    if (!history.isUpdatedLive)
-      warnOfLackingRecords(zone, existing, write(zone, namespace, template, 1)?.records ?? []);
+    if (!history.isUpdatedLive) warnOfLackingRecords(zone, existing, written(1)?.records ?? []);
     return { text: existing.file.text };
   }
+
+  const isPlain = history.files.length === 1 && history.floor === undefined && !template.file;
+  const kept = isPlain && existing && ifUnchanged(zone, existing, written);
+  if (kept) return kept;
 
   const known: (LastSerial & { readonly previous?: PreviousFile })[] = [];
   for (const previous of history.files) {
@@ -62,11 +74,22 @@ export function renderDataFile(
   const latest = known.filter(({ serial }) => serial === greatest);
   const files = latest.flatMap(({ previous }) => previous ?? []);
   if (greatest !== undefined && files.length > 0 && mayKeepSerial(zone, greatest)) {
-    const same = write(zone, namespace, template, greatest);
+    const same = written(greatest);
     if (!same || files.every((previous) => previous.file.text === same.text || previous.holds(same.records)))
       return same;
   }
-  return write(zone, namespace, template, newSerial(zone, latest[0], options));
+  return written(newSerial(zone, latest[0], options));
+}
+
+/** Most files are just as the built-in template writes them. A guess at the serial shows that, with no parsing. */
+function ifUnchanged(
+  zone: Zone,
+  { file: { text } }: PreviousFile,
+  written: (serial: number) => Written | undefined,
+): Written | undefined {
+  const guess = Number(/\(\s*(\d+)/.exec(text)?.[1]);
+  const same = guess <= MAX_UINT32 && mayKeepSerial(zone, guess) ? written(guess) : undefined;
+  return same?.text === text ? same : undefined;
 }
 
 /** The records of the zone's file, with those that a user's template adds. */
@@ -79,12 +102,7 @@ export function recordsWritten(
   return template.file ? (write(zone, namespace, template, serial)?.records ?? []) : zone.content.records;
 }
 
-function write(
-  zone: Zone,
-  namespace: Namespace,
-  template: Template,
-  serial: number,
-): { readonly text: string; readonly serial: number; readonly records: readonly DnsRecord[] } | undefined {
+function write(zone: Zone, namespace: Namespace, template: Template, serial: number): Written | undefined {
   const text = template.render(dataContext(zone, serial), zone.report);
   if (text === undefined) return undefined;
   if (!template.file) return { text, serial, records: zone.content.records };

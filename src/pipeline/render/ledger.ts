@@ -159,5 +159,5 @@ function tableOf<T>(table: unknown, fits: (value: unknown) => value is T): Map<s
 }
 
 function sortedObject<T>(table: ReadonlyMap<string, T>): Record<string, T> {
-  return Object.fromEntries([...table].sort(([a], [b]) => compareText(a, b)));
+  return Object.fromEntries([...table].sort((a, b) => compareText(a[0], b[0])));
 }

@@ -7,6 +7,7 @@ import type { Rdata } from '../../dns/rdata';
 import type { RRsetId } from '../../dns/rrset';
 import { parseName } from '../../dns/typed-name';
 import { makeRdata } from '../../dns/types/parse';
+import type { Sparse } from '../entries/dormant';
 import { given, type Entry, type Given, type Table, type Value } from '../entries/entry';
 import type { Merged, Merger } from '../entries/merger';
 import { inKeyOrder, type Draft, type EntryOrigin } from './draft';
@@ -27,7 +28,7 @@ export interface NamesAndAliases {
 
 const parseAlias = (text: string): Rdata => makeRdata('CNAME', [parseName(text)]);
 
-export const machinesSection: Section<Table<MachineDefinition>, ReadonlyMap<string, MergedMachine>> = {
+export const machinesSection: Section<Table<MachineDefinition>, Sparse<MergedMachine>> = {
   title: 'Primary names',
   ...tableOf(readMachine, addressCount),
   merge: mergeMachines,
@@ -56,6 +57,7 @@ export const namesSection: Section<Table<Value<Name>[]>, Merged<Value<Name>[]>, 
     },
   }),
   merge: (_, merger, lineage) => mergeNamesAndAliases(lineage, merger)[0],
+  meetsOthers: hasNamesOrAliases,
 };
 
 export const aliasesSection: Section<Table<Value<Rdata>>, Merged<Value<Rdata>>, NamesAndAliases> = {
@@ -72,7 +74,12 @@ export const aliasesSection: Section<Table<Value<Rdata>>, Merged<Value<Rdata>>, 
     },
   }),
   merge: (_, merger, lineage) => mergeNamesAndAliases(lineage, merger)[1],
+  meetsOthers: hasNamesOrAliases,
 };
+
+function hasNamesOrAliases({ names, aliases }: NamesAndAliases): boolean {
+  return (names ?? aliases) !== undefined;
+}
 
 type MergedPair = [Merged<Value<Name>[]>, Merged<Value<Rdata>>];
 
@@ -106,8 +113,8 @@ export function addressRRsets(owner: Name): RRsetId[] {
   ];
 }
 
-function expandMachines(machines: ReadonlyMap<string, MergedMachine>, draft: Draft): void {
-  for (const machine of inKeyOrder(machines)) {
+function expandMachines(machines: Sparse<MergedMachine>, draft: Draft): void {
+  for (const machine of inKeyOrder(machines.awake)) {
     if (draft.scope.get(given(machine.publish)?.value) === false) continue;
     const owner = draft.ownerOf(machine.entry);
     if (owner === undefined) continue;
@@ -150,6 +157,8 @@ function claimMachine(draft: Draft, origin: EntryOrigin, owner: Name, machine: M
 /** The machine that a value names, if it has an address. Otherwise the reason has been reported. */
 export function findMachine(draft: Draft, value: Value<Name>): MergedMachine | undefined {
   const { scope } = draft;
+  // Each heir may have machines of its own.
+  scope.noteParticular();
   const name = scope.get(value);
   if (name === undefined) return undefined;
   const machine = machineNamed(draft, name);
@@ -180,7 +189,7 @@ function machineNamed({ zone, scope, outer }: Draft, name: Name): MergedMachine 
 }
 
 function machineNames({ zone, outer }: Draft): string[] {
-  return [...zone.machines.keys(), ...(outer ? machineNames(outer) : [])];
+  return [...zone.machines.all().keys(), ...(outer ? machineNames(outer) : [])];
 }
 
 function withoutAddress({ entry }: MergedMachine): Pick<Problem, 'message' | 'hint'> {

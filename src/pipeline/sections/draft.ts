@@ -5,6 +5,7 @@ import type { Place } from '../../base/file';
 import { must } from '../../base/invariant';
 import { absolute, APEX, isAbsolute, relative, ROOT, withoutFinalDot, type Name } from '../../dns/name';
 import type { Rdata } from '../../dns/rdata';
+import type { Sparse } from '../entries/dormant';
 import type { Entry, Named, Removal, Value } from '../entries/entry';
 import type { Scope } from '../entries/scope';
 import type { MergedMachine } from './machine';
@@ -65,7 +66,7 @@ export interface OutsideServer {
 
 /** All that one section sees of the others while it is expanded. */
 interface WithMachines {
-  readonly machines: ReadonlyMap<string, MergedMachine>;
+  readonly machines: Sparse<MergedMachine>;
 }
 
 /** A zone while its sections are being expanded. */
@@ -84,6 +85,10 @@ export class Draft<Sections extends WithMachines = WithMachines> {
     private readonly ranks: ReadonlyMap<string, number>,
     readonly outer?: Draft,
   ) {}
+
+  hasOnlyClaims(): boolean {
+    return this.ttls.length + this.outsideServers.length + this.doubtful.size === 0;
+  }
 
   rankOf({ zone }: Entry<unknown>): number {
     return must(this.ranks.get(zone), 'the zone of an entry in its lineage');
@@ -149,6 +154,7 @@ export function standing<E extends Entry<unknown>>(table: ReadonlyMap<string, E>
 }
 
 export function inKeyOrder<T>(table: ReadonlyMap<string, T>): T[] {
+  if (table.size < 2) return [...table.values()];
   return [...table.keys()]
     .sort()
     .map((key) => table.get(key))

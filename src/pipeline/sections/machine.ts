@@ -1,4 +1,5 @@
 // A machine, as it is read and merged. addresses.ts gives its addresses to owners.
+import { memoize } from '../../base/collections';
 import { quote } from '../../base/diagnostics/wording';
 import { Invalid } from '../../base/errors';
 import { parseTtl } from '../../dns/duration';
@@ -7,8 +8,9 @@ import { rdataText, type Rdata } from '../../dns/rdata';
 import { parseName } from '../../dns/typed-name';
 import { makeRdata } from '../../dns/types/parse';
 import type { Node } from '../../syntax/tree';
+import { Sieve, type Sparse } from '../entries/dormant';
 import { given, type Entry, type Given, type Named, type Table, type Value } from '../entries/entry';
-import { fieldOf, type History, type Merger } from '../entries/merger';
+import { fieldOf, type History, type Inheritance, type Merger } from '../entries/merger';
 import { parseFlag } from '../entries/parsers';
 import type { Reader } from '../entries/reader';
 import type { Scope } from '../entries/scope';
@@ -133,25 +135,60 @@ function parseListedPointer(text: string): Name {
   );
 }
 
+/** Such a machine gives nothing until it is named. */
+function isHidden(history: readonly MachineDefinition[]): boolean {
+  const hasNull = ({ ipv4, ipv6, publish, ttl, ptr }: MachineDefinition): boolean =>
+    [ipv4, ipv6, publish, ttl, ptr].some((field) => field?.kind === 'removal');
+  const publish = given(history.findLast((machine) => machine.publish)?.publish)?.value;
+  const targets = given(history.findLast((machine) => machine.ptr)?.ptr)?.value.targets ?? [];
+  return (
+    publish?.parsed === false &&
+    targets.every(({ parsed }) => parsed === false) &&
+    !history.some((machine) => machine.isUnsorted ?? hasNull(machine))
+  );
+}
+
+export const machineSieve = memoize(
+  (graph: Inheritance['graph']) =>
+    new Sieve<MachineDefinition>(graph, {
+      mayRest: ({ publish }) => given(publish)?.value.parsed === false,
+      rests: isHidden,
+    }),
+);
+
 export function mergeMachines(
   tables: History<Table<MachineDefinition>>,
   merger: Merger,
-): Map<string, MergedMachine> {
-  const machines = new Map<string, MergedMachine>();
-  for (const [name, written] of merger.histories(tables)) {
-    const history = written.map((earlier) => sorted(earlier, merger.scope));
-    const entry = merger.whole(history) && history.at(-1);
-    if (entry?.kind !== 'given') continue;
-    const [ipv4, ipv6] = merger.together(
-      fieldOf(history, (machine) => machine.ipv4),
-      fieldOf(history, (machine) => machine.ipv6),
-    );
-    const publish = merger.whole(fieldOf(history, (machine) => machine.publish));
-    const ttl = merger.whole(fieldOf(history, (machine) => machine.ttl));
-    const ptr = merger.whole(fieldOf(history, (machine) => machine.ptr));
-    machines.set(name, { name, entry, ipv4, ipv6, publish, ttl, ptr, history });
-  }
-  return machines;
+): Sparse<MergedMachine> {
+  const mergeAwake = (awake: typeof tables): Map<string, MergedMachine> => {
+    const machines = new Map<string, MergedMachine>();
+    merger.histories(awake).forEach((written, name) => {
+      const machine = mergeMachine(name, written, merger);
+      if (machine) machines.set(name, machine);
+    });
+    return machines;
+  };
+  return machineSieve(merger.graph).merge(tables, merger.scope, mergeAwake, (name, written) =>
+    mergeMachine(name, written, merger),
+  );
+}
+
+function mergeMachine(
+  name: Name,
+  written: MergedMachine['history'],
+  merger: Merger,
+): MergedMachine | undefined {
+  const history = written.map((earlier) => sorted(earlier, merger.scope));
+  const entry = merger.whole(history) && history.at(-1);
+  if (entry?.kind !== 'given') return undefined;
+  const [ipv4, ipv6] = merger.together(
+    fieldOf(history, (machine) => machine.ipv4),
+    fieldOf(history, (machine) => machine.ipv6),
+  );
+  const publish = merger.whole(fieldOf(history, (machine) => machine.publish));
+  const ttl = merger.whole(fieldOf(history, (machine) => machine.ttl));
+  const ptr = merger.whole(fieldOf(history, (machine) => machine.ptr));
+  return { name, entry, ipv4, ipv6, publish, ttl, ptr, history };
 }
 
 /** A machine as a subdomain sees it. Its values are filled in by `scope`, which is the lender's. */

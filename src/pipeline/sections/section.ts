@@ -5,6 +5,7 @@ import { APEX, type Name } from '../../dns/name';
 import type { RRsetId } from '../../dns/rrset';
 import { parseName } from '../../dns/typed-name';
 import type { Node } from '../../syntax/tree';
+import type { Sparse } from '../entries/dormant';
 import type { Entry, Given, Named, Table, Value } from '../entries/entry';
 import type { History, Merged, Merger } from '../entries/merger';
 import type { Reader } from '../entries/reader';
@@ -21,6 +22,8 @@ export interface Section<T, Result, Others = unknown> {
   /** Whether `key:` with nothing under it is allowed, and counts as absent. */
   readonly mayBeBlank?: boolean;
   readonly merge: (history: History<T>, merger: Merger, lineage: readonly Others[]) => Result;
+  /** Goes with `Others`: whether what a zone has there bears on `merge`. If so, the result serves no other zone. */
+  readonly meetsOthers?: (zone: Others) => boolean;
   /** The most records that one zone's value can give, for the limit on a project's size. */
   readonly size?: (value: T, measure: Measure) => number;
   /** Whether its text counts towards that limit too, because it can be long and give few records. */
@@ -40,7 +43,7 @@ export interface Section<T, Result, Others = unknown> {
 export interface Tracing {
   readonly origin: Origin;
   readonly scope: Scope;
-  readonly machines: ReadonlyMap<string, MergedMachine>;
+  readonly machines: Pick<Sparse<MergedMachine>, 'get'>;
 }
 
 /** A merged entry, and the path of the key that it stands under: `machines.web`, or nothing for a zone's own key. */

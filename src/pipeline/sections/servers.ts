@@ -117,7 +117,7 @@ function expandMail(listed: readonly Named<Given<MailServerDefinition>>[], draft
   // An inherited `none` gives way to a server that a later zone adds.
   const latest = listed.reduce((rank, server) => Math.max(rank, draft.rankOf(server)), 0);
   const servers = listed.filter(
-    (server) => scope.get(server.name) !== ROOT || draft.rankOf(server) === latest,
+    (server) => draft.rankOf(server) === latest || scope.get(server.name) !== ROOT,
   );
   for (const server of servers) {
     const [target, priority] = [scope.get(server.name), scope.get(server.value.priority)];
@@ -134,8 +134,8 @@ function giveServerAddresses(
   server: Named<Given<ServerDefinition>>,
 ): void {
   const { machines } = server.value;
-  const name = draft.scope.get(server.name);
-  if (machines.length === 0 || name === undefined) return;
+  const name = machines.length > 0 ? draft.scope.get(server.name) : undefined;
+  if (name === undefined) return;
   // No error: with several domains, the server's name may well lie in just one of them.
   if (isAbsolute(name) && !draft.scope.contains(name)) {
     if (machines.every((machine) => findMachine(draft, machine)))

@@ -5,6 +5,7 @@ import { Invalid, type Parser } from '../../base/errors';
 import { formatAddress, networkStart, parseAddress, parseNetwork } from '../../dns/address';
 import { MAX_UINT16, parseInteger } from '../../dns/integer';
 import { requiredItemsOf, type Node } from '../../syntax/tree';
+import type { Sparse } from '../entries/dormant';
 import type { Entry, Table, Value } from '../entries/entry';
 import { fieldOf, type Merged } from '../entries/merger';
 import { oneOf, parseFlag } from '../entries/parsers';
@@ -36,7 +37,9 @@ export interface MergedTransfer extends TransferDefinition {
 
 const parseLevel = oneOf('off', 'warning', 'error');
 
-export const varsSection: Section<Table<Value<string>>, Merged<Value<string>>> = {
+type MergedVariables = Sparse<Entry<Value<string>>>;
+
+export const varsSection: Section<Table<Value<string>>, MergedVariables> = {
   read: (node, reader) =>
     reader.table(node, parseVariableName, (value) => reader.value(value, String), 'fixed'),
   mayBeBlank: true,
@@ -46,7 +49,7 @@ export const varsSection: Section<Table<Value<string>>, Merged<Value<string>>> =
 };
 
 /** The entry that defines a variable. */
-export function variablePart({ vars }: { readonly vars: Merged<Value<string>> }, name: string): EntryAtPath {
+export function variablePart({ vars }: { readonly vars: MergedVariables }, name: string): EntryAtPath {
   return { above: 'vars', entry: vars.get(name) };
 }
 

@@ -64,6 +64,7 @@ export const spfSection: Section<SpfDefinition, MergedSpf, TextSections> = {
     checkAddsToText(remaining, lineage, merger.scope.report);
     return mergeSpf(remaining, merger);
   },
+  meetsOthers: (zone) => spfTextIn(zone) !== undefined,
   records: {
     order: 80,
     rrsets: () => [{ owner: APEX, type: 'TXT' }],

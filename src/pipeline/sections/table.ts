@@ -75,19 +75,22 @@ export const RECORD_SECTIONS = SECTION_NAMES.flatMap((name) => {
   .sort((a, b) => a.order - b.order)
   .map(({ name }) => name);
 
+/** V8 makes a slow object of one that is given this many members by their names, but not of a copy of this. */
+const BLANK: object = Object.fromEntries(SECTION_NAMES.map((name) => [name, undefined]));
+
 /** An object with a member for each section, made in the order of `names`. */
 export function bySection<T extends Record<SectionName, unknown>>(
   make: <Key extends SectionName>(name: Key) => T[Key],
   names: readonly SectionName[] = SECTION_NAMES,
 ): T {
-  const made: Partial<T> = {};
+  const made: Partial<T> = { ...BLANK };
   for (const name of names) made[name] = make(name);
-  if (hasEverySection(made)) return made;
+  if (isWhole(made, names)) return made;
   throw new Error('a section is missing');
 }
 
-function hasEverySection<T>(made: Partial<T>): made is T {
-  return Object.keys(made).length === SECTION_NAMES.length;
+function isWhole<T>(made: Partial<T>, names: readonly SectionName[]): made is T {
+  return names.length === SECTION_NAMES.length;
 }
 
 /** What a zone says under a section that gives records, if its keys are the user's own. */

@@ -1,3 +1,4 @@
+import { memoize } from '../../../base/collections';
 import { attempt, Invalid } from '../../../base/errors';
 import type { Place } from '../../../base/file';
 import { isDmarc, parseDmarc, reportDomains } from '../../../dns/mail/dmarc';
@@ -13,7 +14,7 @@ import {
   withoutFinalDot,
   type Name,
 } from '../../../dns/name';
-import { txtValue } from '../../../dns/rdata';
+import { txtValue, type Rdata } from '../../../dns/rdata';
 import { parseAbsoluteName } from '../../../dns/typed-name';
 import type { Namespace } from '../../model/namespace';
 import type { BuiltRecord } from '../../model/record';
@@ -99,7 +100,9 @@ export function checkDmarcReports(zone: Zone, namespace: Namespace): void {
     const name = absolute(record.owner, domain);
     const sender = parentOf(name) ?? ROOT;
     const texts = record.type === 'TXT' ? [record] : (resolve(namespace, name, 'TXT') ?? []);
-    const receiver = texts.flatMap(receiversIn).find((to) => !authorisesReports(namespace, to, sender));
+    const receiver = texts
+      .flatMap(({ data }) => receiversIn(data))
+      .find((to) => !authorisesReports(namespace, to, sender));
     if (receiver === undefined) continue;
     const home = namespace.domainOf(authorisationName(sender, receiver)) ?? receiver;
     zone.report({
@@ -113,23 +116,24 @@ export function checkDmarcReports(zone: Zone, namespace: Namespace): void {
   }
 }
 
-function receiversIn({ data }: BuiltRecord): Name[] {
+const receiversIn = memoize((data: Rdata): Name[] => {
   const tags = dmarcTagsOf(data);
   if (tags instanceof Invalid) return [];
   return ['rua', 'ruf']
     .flatMap((tag) => reportDomains(tags.get(tag) ?? ''))
     .map((host) => attempt(parseAbsoluteName, host))
     .filter((name) => typeof name === 'string');
-}
+});
 
 function authorisationName(sender: Name, receiver: Name): Name {
   return `${sender}_report._dmarc.${receiver}`;
 }
 
 function authorisesReports(namespace: Namespace, receiver: Name, sender: Name): boolean {
-  if (mayShareOrganisation(sender, receiver)) return true;
   const texts = resolve(namespace, authorisationName(sender, receiver), 'TXT');
-  return texts?.some(({ data }) => isDmarc(txtValue(data))) ?? true;
+  return (
+    !texts || mayShareOrganisation(sender, receiver) || texts.some(({ data }) => isDmarc(txtValue(data)))
+  );
 }
 
 /** Without the Public Suffix List this errs towards yes, which spares a warning. */

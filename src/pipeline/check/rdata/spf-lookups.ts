@@ -7,6 +7,7 @@ import { withoutFinalDot, type Name } from '../../../dns/name';
 import { isSpf, type Rdata } from '../../../dns/rdata';
 import { parseAbsoluteName } from '../../../dns/typed-name';
 import type { Namespace } from '../../model/namespace';
+import type { BuiltRecord } from '../../model/record';
 import type { Finding } from '../rule';
 import { resolve, textReader } from './txt';
 
@@ -26,13 +27,13 @@ const TYPES_ASKED = new Map([
 export const spfTermsOf = textReader(parseSpf);
 
 /** The terms that cost a receiver a lookup when no sender matches. */
-export function lookupsIn(data: Rdata): SpfTerm[] {
+export const lookupsIn = memoize((data: Rdata): readonly SpfTerm[] => {
   const terms = spfTermsOf(data);
   if (terms instanceof Invalid) return [];
   const all = terms.findIndex(({ name }) => name === 'all');
   const reached = all < 0 ? terms : terms.slice(0, all).filter(({ name }) => name !== 'redirect');
   return reached.filter(({ name }) => LOOKUP_TERMS.has(name));
-}
+});
 
 /** The name that a term gives. One with a macro depends on the mail. */
 function nameIn({ argument }: SpfTerm): Name | undefined {
@@ -60,25 +61,25 @@ interface Lookups {
 }
 
 /** Follows the includes and redirects of a record. */
-export function lookupFault(namespace: Namespace, owner: Name, first: Rdata): Finding | undefined {
-  const open = new Set<Rdata>();
+export function lookupFault(namespace: Namespace, owner: Name, first: BuiltRecord): Finding | undefined {
+  const open = new Set<BuiltRecord>();
   const found: Lookups = { lookups: 0, hostTerms: [] };
-  const visit = (data: Rdata, path: readonly Name[]): void => {
-    open.add(data);
-    for (const term of lookupsIn(data)) {
+  const visit = (record: BuiltRecord, path: readonly Name[]): void => {
+    open.add(record);
+    for (const term of lookupsIn(record.data)) {
       if (++found.lookups > MOST_COUNTED) break;
       if (TYPES_ASKED.has(term.name)) found.hostTerms.push({ term, owner: path.at(-1) ?? owner });
       if (term.name !== 'include' && term.name !== 'redirect') continue;
       const target = nameIn(term);
       const texts = target === undefined ? undefined : resolve(namespace, target, 'TXT');
       // What is wrong further on is reported at the record that has the mistake.
-      const next = texts?.find((text) => isSpf(text.data))?.data;
+      const next = texts?.find((text) => isSpf(text.data));
       if (target === undefined || !texts) found.isPartial = true;
       else if (next === first) found.loop ??= [...path, target];
       else if (next && !open.has(next)) visit(next, [...path, target]);
       else if (!next && path.length === 0) found.deadEnd ??= target;
     }
-    open.delete(data);
+    open.delete(record);
   };
   visit(first, []);
 

@@ -27,7 +27,7 @@ export function checkSpf(zone: Zone, namespace: Namespace): void {
     checkIgnoredTerms(zone, record, terms);
     checkUnwiseTerms(zone, record, terms);
     checkEnding(zone, namespace, record, terms);
-    const fault = lookupFault(namespace, absolute(record.owner, zone.domain), record.data);
+    const fault = lookupFault(namespace, absolute(record.owner, zone.domain), record);
     if (fault) zone.report({ rule: 'spf-lookups', at: record.at, ...fault });
   }
   for (const { latest, count, notes } of clashesAmong(records.filter(({ data }) => isSpf(data)))) {

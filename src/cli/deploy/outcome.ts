@@ -206,8 +206,10 @@ function complaintsOf({
 }: Extract<DeployOutcome, { kind: 'refused' }>): Complaint[] {
   const ofKind = (kind: Refusal['kind']): Refusal[] => refusals.filter((one) => one.kind === kind);
   const [stale, unknown] = [ofKind('stale-checkout'), ofKind('unknown-records')];
-  const broken = ofKind('broken-chain');
-  const risks = refusals.filter((one) => ![stale, unknown, broken].some((some) => some.includes(one)));
+  const [broken, hidden] = [ofKind('broken-chain'), ofKind('hidden-records')];
+  const risks = refusals.filter(
+    (one) => ![stale, unknown, broken, hidden].some((some) => some.includes(one)),
+  );
   const commit = `${deployed.slice(0, SHORT_COMMIT)}, the commit that was last deployed`;
   const ofColleague = undone && {
     message: `this checkout lacks the uncommitted changes to ${series(undone.paths, 'and', MOST_LISTED)} that ${undone.user} deployed`,
@@ -227,6 +229,10 @@ function complaintsOf({
     unknown.length > 0 && {
       message: 'not all that the server has can be known',
       hint: `let the server's machine transfer the zones without a key, or for BIND let this user read the dump of rndc dumpdb; to drop what the project lacks, ${toAllow(unknown)}`,
+    },
+    hidden.length > 0 && {
+      message: "a zone of the server's own hides records of the project",
+      hint: `remove that zone's statement, or those records; to leave them unserved, ${toAllow(hidden)}`,
     },
     broken.length > 0 && {
       message: 'a DS record would have no key to match, and validating resolvers would fail',

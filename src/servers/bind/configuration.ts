@@ -30,6 +30,8 @@ import {
 import { replacedInNamedConf } from './replaced';
 import { entryKeysOf } from './entry-keys';
 
+const REFERRING_TYPES = ['forward', 'hint', 'redirect'];
+
 export const BIND_DIALECT: ConfigurationDialect = {
   markOfMain: /^\s*options\s*\{/im,
   findIncludes(main, finder) {
@@ -96,6 +98,7 @@ export function zonesInNamedConf(
           at,
           ...facts,
           entryKeys: entryKeysOf(options),
+          isReferral: REFERRING_TYPES.includes(settingOf(options, 'type') ?? ''),
           storage: storageIn(options),
         });
       }

@@ -118,6 +118,8 @@ export interface DeclaredZone extends ZoneId {
   readonly isDynamic: boolean;
   /** The server does not keep to the serial of the file. */
   readonly movesSerial: boolean;
+  /** It only says where to ask, so the server still answers from a zone above it. */
+  readonly isReferral?: boolean;
   /** Only for a server that has `storageOf`. */
   readonly storage?: ZoneStorage | undefined;
 }

@@ -60,6 +60,20 @@ describeWithBind('a dynamic zone and views', () => {
     expect([site.address('pc.pool.a.test'), site.address('private.pool.a.test')]).toEqual([NEW, undefined]);
   });
 
+  test('it comes back to an old file above the serial that it had in views', async () => {
+    const site = await deployed('bind', `${GRANT}, serial: date`);
+    site.write(`${IN_VIEWS}, serial: date`, VIEWS);
+    site.succeeds();
+    for (const name of ['pc', 'printer']) site.lease(name);
+    const serial = site.serial('a.test');
+    site.project(zone('b', 'b.test'));
+    site.succeeds('--force');
+    site.write(`${GRANT}, serial: date`);
+    site.succeeds('--force');
+    await site.restart();
+    expect(site.serial('a.test')).toBeGreaterThan(serial);
+  });
+
   test('it becomes static though its folder was lost', async () => {
     const site = await deployed('bind', `${IN_VIEWS}, dnssec: true`, VIEWS);
     site.lease('pc');

@@ -1,4 +1,4 @@
-// Zones that a server has without any statement, and that were never the project's.
+// Zones that a server has, and that were never the project's.
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { expect, test } from '@jest/globals';
 import { eventually, LOOPBACK } from '../../support/daemon';
@@ -52,6 +52,26 @@ test('BIND: one whose statement was taken out would go with the reload, and the 
   });
   expect(site.serial('other.test')).toBe(1);
 });
+
+test.each([
+  ['bind', 'zone "sub.a.test" { type primary; file "other.test.db"; }; zone "web.a.test" { type forward; };'],
+  ['nsd', 'zone:\n  name: sub.a.test\n  zonefile: other.test.db'],
+])(
+  '%s: one that hides records of the project is refused, unless it is delegated',
+  async (target, statements) => {
+    const site = await primary(target, { folder: files(), statements });
+    site.project(zone('a', 'a.test', OLD, `records: {www.sub: {A: ${OLD}}}`));
+    expect(site.deploy()).toMatchObject({
+      status: 1,
+      stdout: expect.stringContaining('answers for sub.a.test from a zone of its own'),
+      stderr: expect.stringContaining('--allow hidden-records=a.test'),
+    });
+    expect(site.deploy('--allow', 'hidden-records=a.test').status).toBe(0);
+    expect([site.address('web.a.test'), site.address('www.sub.a.test')]).toEqual([OLD, undefined]);
+    site.project(zone('a', 'a.test', OLD, 'records: {sub: {NS: a.example.net.}}'));
+    expect(site.deploy().status).toBe(0);
+  },
+);
 
 test('NSD: a zone of addzone', async () => {
   const site = await primary('nsd', {

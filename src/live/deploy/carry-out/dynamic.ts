@@ -63,7 +63,7 @@ export async function takeDynamicStep(
       // A zone that the server has dropped by now comes back unfrozen.
       return (await liveZoneOf(step, how)) && how.server.updates?.thaw([step.zone]);
     case 'raise-serial':
-      return raiseSerial(step, how);
+      return raiseSerial(step, how, step.floor);
     case 'unsign':
       return unsign(step, how);
     case 'empty-journal':

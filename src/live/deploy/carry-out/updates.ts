@@ -1,6 +1,7 @@
 // Changes a zone that others may be updating, and reads it back. No server's word shows that a change was made.
 import { absolute, withoutFinalDot } from '../../../dns/name';
 import { RRsets, type DnsRecord, type RRsetId } from '../../../dns/rrset';
+import { greatestSerial } from '../../../dns/serial';
 import { isOvertaken, updatesFor, type RRsetEdit, type RRsetUpdate } from '../../../dns/update';
 import { zoneKey, zoneName, type ZoneId } from '../../../dns/zone-id';
 import { must } from '../../../base/invariant';
@@ -72,15 +73,16 @@ export async function makeEdits(
   }
 }
 
-/** Changes nothing but the serial, which ends above the served one. */
-export async function raiseSerial(target: DynamicZone, how: Activation): Promise<void> {
+/** Changes nothing but the serial, which ends above the served one and above `floor`. */
+export async function raiseSerial(target: DynamicZone, how: Activation, floor?: number): Promise<void> {
   const records = await readZone(target.zone, how);
   const served = must(new RRsets(records).byKey.get('@ SOA'), 'the SOA of a zone');
   const { owner, type, ttl, rdata } = served;
   const kept = [...rdata.values()];
   const edit = { owner, type, oldTtl: ttl, newTtl: ttl, removed: [], added: [], kept, isShared: false };
   const update = { edit, served, remove: [], add: [], ttl, retime: kept };
-  await send(target, [update], serialAmong(records) + LONGEST_SERIAL_STEP, how);
+  const serial = serialAmong(records);
+  await send(target, [update], (greatestSerial([serial, floor]) ?? serial) + LONGEST_SERIAL_STEP, how);
 }
 
 async function send(

@@ -17,11 +17,12 @@ import { changesOf } from './changes';
 import { planDynamic, thawLeftFrozen, type DynamicPlan } from './dynamic';
 import { companionsToRemove, grantsFor } from './files';
 import { goneGoal } from './goals';
+import { hidingZones, type HidingZone } from './hidden';
 import { belongsToServer, goalOf, loadsOf, undeclared, withSigningTurn, type ZoneLoad } from './loads';
 import { moveSteps, movesOf, withMoveRisks } from './moves';
 import { withPrimers } from './primers';
 import { readBacksOf, type ReadBack } from './read-backs';
-import { beforeRemoval, oldJournalSteps } from './returns';
+import { beforeRemoval, catchUpSerials, oldJournalSteps } from './returns';
 import { dataFilesOf, type SerialRequest } from './serials';
 import { dropStaleSignedCopies, withDoubtfulCopies } from './signed-copies';
 import { install, order, type Step } from './steps';
@@ -39,6 +40,7 @@ export interface DeployPlan {
   readonly loads: readonly ZoneLoad[];
   /** The zones that are served, and that the project does not have. */
   readonly removed: readonly ObservedZone[];
+  readonly hiding: readonly HidingZone[];
   readonly reconfigures: boolean;
   /** The files of the configuration that the server may not have read as they are now. */
   readonly unread: readonly string[];
@@ -132,6 +134,7 @@ export function planDeploy(seen: Observation, wanted: Wanted, request: PlanReque
     { kind: 'serve', configuration: reconfigures ? coming : undefined, goals },
     ...oldJournals.after,
     ...order('save', withDoubtfulCopies(seen, loads)),
+    ...catchUpSerials(seen, dynamic.steps),
     ...dynamic.steps,
   ];
   const toCheck = hasWork || !seen.isAsDeployed ? { configuration: coming, loads } : undefined;
@@ -141,6 +144,7 @@ export function planDeploy(seen: Observation, wanted: Wanted, request: PlanReque
     installation,
     loads,
     removed,
+    hiding: hidingZones(seen, wanted),
     reconfigures,
     unread,
     hasWork,

@@ -5,14 +5,16 @@ import type { Place } from '../../../base/file';
 import type { Name } from '../../../dns/name';
 import { parseDomain } from '../../../dns/typed-name';
 import { zoneKey, type ZoneId } from '../../../dns/zone-id';
-import { RISK_KINDS, type Risk } from '../../../inspect/diff/plan';
+import { RISK_KINDS } from '../../../inspect/diff/plan';
 import { withRivals } from '../../../servers/common/driver';
 import type { Observation } from '../observe/observation';
 import { pathOf } from '../site';
 import type { Wanted } from '../wanted';
 import type { DeployPlan } from './plan';
 
-export type RefusalKind = Risk['kind'] | 'unknown-records' | 'stale-checkout';
+const REFUSAL_KINDS = [...RISK_KINDS, 'unknown-records', 'hidden-records', 'stale-checkout'] as const;
+
+export type RefusalKind = (typeof REFUSAL_KINDS)[number];
 
 /** Without a domain, a refusal is for no one zone, and an allowance is for all. */
 export interface Refusal {
@@ -22,8 +24,6 @@ export interface Refusal {
 }
 
 export const STALE_CHECKOUT: Refusal = { kind: 'stale-checkout' };
-
-const REFUSAL_KINDS: readonly RefusalKind[] = [...RISK_KINDS, 'unknown-records', 'stale-checkout'];
 
 /** As `RISK` or `RISK=DOMAIN`. */
 export function parseAllowance(text: string): Refusal {
@@ -49,7 +49,17 @@ export function refusalsOf(seen: Observation, plan: DeployPlan): Refusal[] {
     domain,
     view,
   }));
-  return [...risks, ...unknown, ...(seen.mayHaveUnknownZones ? [{ kind: 'unknown-records' } as const] : [])];
+  const hidden = plan.hiding.map(({ parent: { domain, view } }): Refusal => ({
+    kind: 'hidden-records',
+    domain,
+    view,
+  }));
+  return [
+    ...risks,
+    ...unknown,
+    ...hidden,
+    ...(seen.mayHaveUnknownZones ? [{ kind: 'unknown-records' } as const] : []),
+  ];
 }
 
 /** The zones whose records are replaced, though the server may have more of them than it shows. */

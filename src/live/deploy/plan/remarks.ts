@@ -54,6 +54,8 @@ export function remarksOn(seen: Observation, deploy: DeployPlan, checkout: Check
       `${shown(join(folders.conf, INDEX_FILE))} is missing, and ${server.name} does not list its zones. One that the project lacks is not in this plan, and would be dropped.`,
     strays.length > 0 &&
       `${server.name} has no statement left for ${listOfZones(strays)}, and drops such a zone at its next reload. To keep one, put its statement back, or add it to the project.`,
+    deploy.hiding.length > 0 &&
+      `${server.name} answers for ${listOfZones(deploy.hiding.map(({ zone }) => zone))} from a zone of its own, and not with the records that the project has there.`,
     returning.length > 0 &&
       `What others wrote in ${listOfZones(returning)} is still in the folder, and is served again.`,
     reseeded.length > 0 && `Reseeding drops every update that was made to ${listOfZones(reseeded)}.`,

@@ -1,12 +1,13 @@
 // Zones that took updates, leave the project, and come back. Such a zone keeps its file, and the server its journal.
 import { inZone, rrsetKey, type DnsRecord } from '../../../dns/rrset';
 import { sortedBy } from '../../../base/order';
+import { greatestSerial, isSerialAbove } from '../../../dns/serial';
 import { zoneKey } from '../../../dns/zone-id';
 import { compareRecords } from '../../../inspect/diff/compare';
 import { foreignChanges } from '../../../inspect/diff/other-writers';
 import { differenceOf, type ZoneChange } from '../../../inspect/diff/plan';
 import type { SideZone } from '../../../inspect/diff/side';
-import { dataFilePath } from '../../../pipeline/model/file-names';
+import { dataFilePath, viewOfPath } from '../../../pipeline/model/file-names';
 import { PreviousFile } from '../../../pipeline/render/previous';
 import { isJournal } from '../../../syntax/zone-file/journal';
 import { withoutSignerRecords } from '../../verify/queries';
@@ -14,7 +15,7 @@ import type { Observation, ObservedZone } from '../observe/observation';
 import { deployedStates, takesUpdates } from './deployed';
 import { rewriteFile } from './dynamic';
 import { goalOf, type ZoneLoad } from './loads';
-import { optional, order, type Step } from './steps';
+import { optional, order, type DynamicStep, type Step } from './steps';
 
 /** Each is left with a file that has all its records, so that the plan of its return can be made from that. */
 export function beforeRemoval(seen: Observation, removed: readonly ObservedZone[]): Step[] {
@@ -30,6 +31,22 @@ export function beforeRemoval(seen: Observation, removed: readonly ObservedZone[
       { kind: 'empty-journal', ...target },
     ];
     return steps.map(optional);
+  });
+}
+
+/** A zone comes back with the file that it left, though its domain may have gone on in other views since. */
+export function catchUpSerials({ ledger, zones }: Observation, steps: readonly DynamicStep[]): DynamicStep[] {
+  const returning = steps.filter(({ kind, journals }) => kind === 'reconcile' && journals.length > 0);
+  if (returning.length === 0) return [];
+  const views = new Set([...ledger.retired.keys(), ...ledger.serials.keys()].map(viewOfPath));
+  return returning.flatMap(({ zone, path, journals }): DynamicStep | [] => {
+    const names = [...views].flatMap((view) => (view === zone.view ? [] : dataFilePath({ ...zone, view })));
+    const floor = greatestSerial(
+      names.flatMap((name) => [ledger.retired.get(name), ledger.serials.get(name)]),
+    );
+    const written = zones.get(zoneKey(zone))?.written;
+    const isBehind = floor !== undefined && written !== undefined && !isSerialAbove(written, floor);
+    return isBehind ? { kind: 'raise-serial', zone, path, journals, floor } : [];
   });
 }
 

@@ -72,8 +72,10 @@ export type DynamicStep = DynamicZone &
         readonly successor: DynamicZone;
         readonly seed: Buffer;
       }
+    /** The serial ends above the served one, and above `floor`. */
+    | { readonly kind: 'raise-serial'; readonly floor?: number | undefined }
     /** `save` has the server write what it serves to its files. */
-    | { readonly kind: 'raise-serial' | 'unsign' | 'save' | 'empty-journal' | 'thaw' }
+    | { readonly kind: 'unsign' | 'save' | 'empty-journal' | 'thaw' }
   );
 
 export function install(batch: InstallBatch): InstallStep {

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { provideServers } from '../scripts/lib/servers.mjs';
 import { benchDeploy } from './deploy.mjs';
+import { benchEditor } from './editor.mjs';
 import { cpuSeconds, peakMegabytes, run, sideBySide } from './measure.mjs';
 import { benchReaders } from './readers.mjs';
 import { benchSeries } from './series.mjs';
@@ -35,7 +36,7 @@ const PLANS = {
 const MOST_ON_ANOTHER_NODE = 2.3;
 /** The most that `set` may take, in times `validate`. */
 const MOST_FOR_EDIT = 2.5;
-const OTHER_PARTS = ['series', 'review', 'edit', 'deploy', 'readers', 'start'];
+const OTHER_PARTS = ['series', 'review', 'edit', 'editor', 'deploy', 'readers', 'start'];
 
 const {
   values: { node: otherNodes = [], ...peerCommands },
@@ -210,6 +211,7 @@ try {
   if (parts.includes('series')) console.table(benchSeries(scratch, render));
   if (parts.includes('review')) console.table(benchReview());
   if (parts.includes('edit')) console.table(benchEdit());
+  if (parts.includes('editor')) console.table(await benchEditor(workload('estate'), nozone));
   if (parts.includes('deploy')) console.table(await benchDeploy(workload('fleet'), nozone));
   if (parts.includes('readers')) console.table(benchReaders());
   if (parts.includes('start') && otherNodes.length > 0)

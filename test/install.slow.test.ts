@@ -5,6 +5,7 @@ import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { beforeAll, describe, expect, test } from '@jest/globals';
 import { blocks } from './docs/support';
+import { startEditor } from './editor/support';
 import { repositoryRoot } from './support/cli';
 import { outputOf, run } from './support/run';
 import { readFiles, scratch, writeFiles } from './support/scratch';
@@ -133,6 +134,13 @@ describe.each([
     const project = scratch({ 'nozone.yaml': PROJECT });
     cpSync(join(installed, 'templates'), join(project, 'mine'), { recursive: true });
     expect(render(project, '--templates', 'mine')).toMatch(RENDERED_RECORD);
+  });
+
+  test('the command serves an editor', async () => {
+    const editor = await startEditor({}, { command: [join(prefix, 'bin/nozone')] });
+    expect(await editor.type('nozone.yaml', `${PROJECT}    default: three\n`)).toMatchObject([
+      { code: 'unknown-machine' },
+    ]);
   });
 
   test.each(['schema', 'templates'])('%s/ is included', (folder) => {

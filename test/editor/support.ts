@@ -23,9 +23,12 @@ const running: (() => Promise<void>)[] = [];
 afterEach(() => Promise.all(running.splice(0).map((stop) => stop())));
 
 /** The server runs in `folder`, which is the workspace too. In a text, ‸ marks the cursor. */
-export async function startEditor(files: Files = {}, { folder = scratch(files), args = [] } = {}) {
+export async function startEditor(
+  files: Files = {},
+  { folder = scratch(files), args = [], command: [program, ...first] = [process.execPath, cliPath] } = {},
+) {
   const env = { ...process.env, ...neutralEnvironment };
-  const server = spawn(process.execPath, [cliPath, 'lsp', '--stdio', ...args], { cwd: folder, env });
+  const server = spawn(program, [...first, 'lsp', '--stdio', ...args], { cwd: folder, env });
   const ended = once(server, 'exit');
   const connection = createProtocolConnection(server.stdout, server.stdin);
   const published = new Map();

@@ -61,14 +61,14 @@ describeWithBind('a dynamic zone and views', () => {
   });
 
   test('it comes back to an old file above the serial that it had in views', async () => {
-    const site = await deployed('bind', `${GRANT}, serial: date`);
-    site.write(`${IN_VIEWS}, serial: date`, VIEWS);
+    const site = await deployed('bind', GRANT);
+    site.write(IN_VIEWS, VIEWS);
     site.succeeds();
     for (const name of ['pc', 'printer']) site.lease(name);
     const serial = site.serial('a.test');
     site.project(zone('b', 'b.test'));
     site.succeeds('--force');
-    site.write(`${GRANT}, serial: date`);
+    site.write(GRANT);
     site.succeeds('--force');
     await site.restart();
     expect(site.serial('a.test')).toBeGreaterThan(serial);

@@ -47,3 +47,15 @@ export function memoizeList<Key extends object, T extends object>(
   const root = branch();
   return (keys) => (keys.reduce(({ next }, key) => next(key), root).result ??= derive(keys));
 }
+
+/** Of several that are as common as each other, the one that got there first. */
+export function commonest<T>(values: readonly T[]): T | undefined {
+  const counts = new Map<T, number>();
+  let [best, most]: [T | undefined, number] = [undefined, 0];
+  for (const value of values) {
+    const count = (counts.get(value) ?? 0) + 1;
+    counts.set(value, count);
+    if (count > most) [best, most] = [value, count];
+  }
+  return best;
+}

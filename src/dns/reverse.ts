@@ -53,6 +53,12 @@ export function reverseDomains(network: ReverseBlock): Name[] {
   );
 }
 
+/** From the usual name of each address in a classless network to the one with its PTR. Where networks nest, the smallest has it. */
+export function classlessTargets(networks: readonly ReverseBlock[]): Map<Name, Name> {
+  const largestFirst = networks.filter(isClassless).sort((a, b) => a.prefix - b.prefix);
+  return new Map(largestFirst.flatMap(classlessAliases).map(({ asked, target }) => [asked, target]));
+}
+
 /** For each address of a classless network, the name that is asked for and the one that it is an alias of. */
 export function classlessAliases(network: ReverseBlock): { readonly asked: Name; readonly target: Name }[] {
   const domain = must(reverseDomains(network)[0], 'the zone of a network');

@@ -41,13 +41,18 @@ export function leftOutRecord(
   return { owner, text: `${owner} ${ttl} ${type} ${rdataText(data)}`, why, comment, above };
 }
 
-/** Its text and its comments, with nothing that could end a comment or drive a terminal. */
+/** Its text and its comments, as a zone file would have them. */
 export function leftOutLines({ text, comment, above }: LeftOut): string[] {
   const lines = [
     ...(above?.split('\n') ?? []).map((line) => `; ${line}`),
     comment ? `${text} ; ${comment}` : text,
   ];
-  return lines.map((line) => line.replace(/[\p{C}\p{Zl}\p{Zp}]+/gu, ' ').trim());
+  return lines.map(plainLine);
+}
+
+/** With nothing that could end a comment or drive a terminal. */
+export function plainLine(text: string): string {
+  return text.replace(/[\p{C}\p{Zl}\p{Zp}]+/gu, ' ').trim();
 }
 
 /** A zone as its server serves it. */

@@ -1,4 +1,5 @@
 // NSD and Knot list who may copy a zone apart from who is notified, and a project has one list.
+import { commonest } from '../../base/collections';
 import { attempt, Invalid } from '../../base/errors';
 import {
   ADDRESS_BITS,
@@ -12,7 +13,6 @@ import {
 } from '../../dns/address';
 import type { Secondary, Transfer } from '../../pipeline/model/transfer';
 import type { Departure, NotifiedPeer, PrimarySetup, TransferRule } from '../../servers/common/setup';
-import { commonest } from '../structure/rrsets';
 
 const MEND = 'list the secondaries that need the zone under transfer in the project';
 const EVERY_ADDRESS = ['0.0.0.0/0', '::/0'];

@@ -57,6 +57,7 @@ const SPACE_OR_COMMENT = /\s+|(?:#|\/\/).*|\/\*[^]*?\*\//y;
 const CONF_START = /^(?:include\s*"|[a-z][\w-]*(?:\s*"[^"\n]*"|\s+[\w./-]+){0,3}\s*(?:\{|\/[/*]|#))/i;
 const BY_TRANSFER = 'import each zone from the running server, as axfr://HOST/DOMAIN';
 const BY_EXPORT = 'have the provider export each zone as a zone file, and import those';
+const BY_ROUTE_53 = 'save aws route53 list-resource-record-sets --output json, and import that';
 
 export const ZONE_FILE: ZoneFormat = { recognises: () => true, readZone: importLooseZone };
 
@@ -68,8 +69,7 @@ export const OCTODNS_ZONE: ZoneFormat = {
 
 /** Another program's, which is known by a `mark` in its text. */
 function foreign(is: string, mark: RegExp, wayIn: string): RefusedFormat {
-  const recognises = (file: SourceFile, name: string): boolean =>
-    !isYaml(name) && !hasSoa(file) && mark.test(file.text);
+  const recognises = (file: SourceFile): boolean => !hasSoa(file) && mark.test(file.text);
   return { recognises, is, wayIn, inFolder: `${is} (${wayIn})` };
 }
 
@@ -121,14 +121,40 @@ const FORMATS: readonly Format[] = [
     isMisuse: true,
     inFolder: 'nozone projects',
   },
+  foreign('a CloudFormation template', /\bType"?: *["']?AWS::Route53::/, BY_ROUTE_53),
+  foreign(
+    "Google Cloud DNS's own format",
+    /^ *"?kind"?: "?dns#resourceRecordSet/m,
+    'run gcloud dns record-sets export with --zone-file-format, and import that file',
+  ),
   OCTODNS_ZONE,
+  foreign(
+    "Route 53's records as text or a table",
+    /^RESOURCERECORDSETS\t|^\| +ListResourceRecordSets /m,
+    BY_ROUTE_53,
+  ),
+  foreign(
+    "a list from Windows's DNS tools",
+    /^"?HostName\W+RecordType\b|^Name[\t,]Type[\t,]Data[\t,]Timestamp/m,
+    'run Export-DnsServerZone, and import the file that it writes',
+  ),
+  foreign("LuaDNS's configuration", /^(?:a|aaaa|cname|mx|txt)\(\s*(?:["']|_a\b|concat\()/m, BY_EXPORT),
+  foreign(
+    'a zone file of MaraDNS',
+    /^[^\s;]+[.%][ \t][^;\n]*[ \t]~\s*$/m,
+    `run zoneserver, and ${BY_TRANSFER}`,
+  ),
   foreign(
     "DNSControl's configuration",
     /^[^;\n]*\b(?:NewRegistrar|NewDnsProvider|require_glob)\(|^[ \t]*D(?:_EXTEND)?\(\s*["'`]/m,
     'give each domain a provider of the type BIND, run dnscontrol push for that provider alone, and import its folder',
   ),
   foreign("Terraform's configuration", /^(?:resource|provider|module) +"[\w-]+"|^terraform *\{/m, BY_EXPORT),
-  foreign("CoreDNS's Corefile", /^\S*:\d+ *\{\s*$/m, 'import the zone files that its file lines name'),
+  foreign(
+    "CoreDNS's Corefile",
+    /^(?:\S*:\d+|[\w-]*\.[\w.-]*) *\{\s*$/m,
+    'import the zone files that its file lines name',
+  ),
   {
     recognises: ({ text }) => CONF_START.test(firstWords(text)),
     read: importNamedConf,

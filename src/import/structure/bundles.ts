@@ -1,9 +1,8 @@
 // Where many zones take the same bases along with their mail servers, they take one that inherits those.
-import { append } from '../../base/collections';
+import { append, commonest } from '../../base/collections';
 import { factIn, type Base } from './bases';
 import type { ZoneOutline } from './fact';
 import type { UniqueNames } from './naming';
-import { commonest } from './rrsets';
 import { serviceOf } from './subjects';
 
 const FEWEST_PARTS = 3;

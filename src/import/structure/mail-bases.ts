@@ -1,8 +1,7 @@
 // Zones list one provider's mail servers with a server more or less. Those that all have are then written once.
-import { groupBy } from '../../base/collections';
+import { commonest, groupBy } from '../../base/collections';
 import { factKey, item, mappingOf, withAllComments, type Fact, type ZoneOutline } from './fact';
 import { providerLabel, type UniqueNames } from './naming';
-import { commonest } from './rrsets';
 import { serverNames } from './subjects';
 
 const OUTSIDE_SERVER = /^(\d+) ([\w.-]+\.)$/;

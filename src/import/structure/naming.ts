@@ -1,7 +1,7 @@
 // Names for what the source has no name for.
+import { commonest } from '../../base/collections';
 import { must } from '../../base/invariant';
 import { labelsOf, type Name } from '../../dns/name';
-import { commonest } from './rrsets';
 
 const SECOND_LEVEL = /^(?:ac|co|com|edu|gov|net|or|org)$/;
 /** Companies whose services lie under several domains, or under one that few would know them by. */

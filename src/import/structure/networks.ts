@@ -1,11 +1,12 @@
 // Which reverse zones can be listed as networks under `reverse`, and which zone lists each.
-import { append, groupBy } from '../../base/collections';
+import { append, commonest, groupBy } from '../../base/collections';
 import { ADDRESS_BITS } from '../../dns/address';
 import { APEX, isWithin, labelsOf, relative, withAncestors, type Name } from '../../dns/name';
 import { targetName } from '../../dns/rdata';
 import {
   addressNamed,
   classlessAliases,
+  classlessTargets,
   isClassless,
   isReverseName,
   reverseDomains,
@@ -13,7 +14,7 @@ import {
   type ReverseBlock,
 } from '../../dns/reverse';
 import type { ImportedRecord } from '../imported';
-import { commonest, type ZoneRRsets } from './rrsets';
+import type { ZoneRRsets } from './rrsets';
 
 /** A reverse zone that becomes an entry of `reverse`. */
 export interface Listing {
@@ -130,18 +131,11 @@ export function derivedAliases(
   return [...groupBy(classless, parentOf)].flatMap(([parent, below]) => {
     if (!parent) return [];
     const blocks = below.filter(({ zone }) => inSameViews(zone, parent));
-    return [...aliasesOf(blocks)].flatMap(([asked, target]) => {
+    return [...classlessTargets(blocks.map(({ network }) => network))].flatMap(([asked, target]) => {
       const records = parent.find(relative(asked, parent.domain), 'CNAME')?.records ?? [];
       return isDelegated(parent, asked)
         ? []
         : records.filter(({ ttl, data }) => ttl === parent.ttl && targetName(data) === target);
     });
   });
-}
-
-/** For each address of a classless network, from its usual name to the one with the PTR. The smallest has it. */
-export function aliasesOf(listings: readonly Listing[]): Map<Name, Name> {
-  const networks = listings.map(({ network }) => network).filter(isClassless);
-  const aliases = networks.sort((a, b) => a.prefix - b.prefix).flatMap(classlessAliases);
-  return new Map(aliases.map(({ asked, target }) => [asked, target]));
 }

@@ -1,5 +1,6 @@
 // A zone's options as facts: `transfer` and `dnssec` where those give the very same statements, and
 // entries of `named` for the rest.
+import { commonest } from '../../base/collections';
 import { must } from '../../base/invariant';
 import { memorySource } from '../../base/source';
 import { relative, withoutFinalDot } from '../../dns/name';
@@ -18,7 +19,6 @@ import { bodyOf, keywordOf, optionNamed, wordOf, type ConfStatement } from '../.
 import { looksLikeAddress } from '../../syntax/named-conf/values';
 import type { ImportedZone } from '../imported';
 import { item, mappingOf, oneOrList, type Fact, type FactValue } from './fact';
-import { commonest } from './rrsets';
 import { entryOf } from './statements';
 
 /** Each lifts the rule of the same name. */

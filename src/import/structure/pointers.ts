@@ -3,10 +3,10 @@
 import { append, groupBy } from '../../base/collections';
 import { absolute, relative, type Name } from '../../dns/name';
 import { targetName } from '../../dns/rdata';
-import { addressNamed, isReverseName, reverseName } from '../../dns/reverse';
+import { addressNamed, classlessTargets, isReverseName, reverseName } from '../../dns/reverse';
 import type { ImportedRecord } from '../imported';
 import { addressesOf, type FoundMachine } from './machines';
-import { aliasesOf, isDelegated, type Listing, type ViewOfZones } from './networks';
+import { isDelegated, type Listing, type ViewOfZones } from './networks';
 import type { ZoneRRsets } from './rrsets';
 import { FEWEST_IN_SERIES } from './runs';
 
@@ -73,7 +73,7 @@ function slotsIn(
 ): Slot[] {
   const own = all.filter(({ zone }) => view.has(zone));
   const listings = new Map(own.map((listing) => [listing.zone, listing]));
-  const aliases = aliasesOf(own);
+  const aliases = classlessTargets(own.map(({ network }) => network));
   return (own.length === 0 ? [] : [...holders]).flatMap(([address, machines]) => {
     const asked = reverseName(address);
     const name = aliases.get(asked) ?? asked;

@@ -1,5 +1,5 @@
 // A zone's RRsets, with their names spelt as a project spells them.
-import { append } from '../../base/collections';
+import { append, commonest } from '../../base/collections';
 import { absolute, APEX, isWithin, relative, ROOT, type Name } from '../../dns/name';
 import { DEFAULT_LIFETIMES } from '../../pipeline/expand/soa';
 import type { ImportedRecord, ImportedZone } from '../imported';
@@ -54,16 +54,4 @@ export class ZoneRRsets {
 
 export function isApexSoaOrNs({ owner, type }: ImportedRRset): boolean {
   return owner === APEX && (type === 'SOA' || type === 'NS');
-}
-
-/** Of several that are as common as each other, the one that got there first. */
-export function commonest<T>(values: readonly T[]): T | undefined {
-  const counts = new Map<T, number>();
-  let [best, most]: [T | undefined, number] = [undefined, 0];
-  for (const value of values) {
-    const count = (counts.get(value) ?? 0) + 1;
-    counts.set(value, count);
-    if (count > most) [best, most] = [value, count];
-  }
-  return best;
 }

@@ -1,7 +1,6 @@
 // Finds rows of numbers that go up in step, and the sums of `generate` that give them.
-import { groupBy } from '../../base/collections';
+import { commonest, groupBy } from '../../base/collections';
 import { must } from '../../base/invariant';
-import { commonest } from './rrsets';
 
 /** Fewer hosts than this are easier to read, and to change, on lines of their own. */
 export const FEWEST_IN_SERIES = 10;

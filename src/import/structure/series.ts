@@ -1,12 +1,11 @@
 // Writes entries that differ only in their numbers, or only in their machine, as blocks of `generate`.
 // A block merges where its entries stood, so this is done last, to each definition by itself.
-import { groupBy } from '../../base/collections';
+import { commonest, groupBy } from '../../base/collections';
 import { must } from '../../base/invariant';
 import { familyOf } from '../../dns/address';
 import { forEachMachine, forEachName, type Block } from './each-machine';
 import { factKey, item, mapText, oneOrList, type Fact, type ZoneOutline } from './fact';
 import { slug, UniqueNames } from './naming';
-import { commonest } from './rrsets';
 import { FEWEST_IN_SERIES, findSeries, type Series } from './runs';
 
 const BLOCK_SECTIONS = new Set(['machines', 'names', 'aliases', 'txt', 'records']);

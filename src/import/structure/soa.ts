@@ -1,6 +1,6 @@
 // The settings that every zone has, stated or not: the fields of its SOA, and its TTLs.
 // Unlike other facts, a zone's own override those of its base.
-import { groupBy } from '../../base/collections';
+import { commonest, groupBy } from '../../base/collections';
 import { attempt } from '../../base/errors';
 import { sortedBy } from '../../base/order';
 import { unescapeBytes } from '../../dns/escapes';
@@ -19,7 +19,7 @@ import { parseMailbox } from '../../dns/typed-name';
 import { DEFAULT_LIFETIMES, TIMERS } from '../../pipeline/expand/soa';
 import { factKey, item, mappingOf, type Fact, type FactPath, type FactValue, type Spellings } from './fact';
 import { durationValue } from './records';
-import { commonest, type ZoneRRsets } from './rrsets';
+import type { ZoneRRsets } from './rrsets';
 
 export interface SoaSetting extends Fact {
   /** Whether the zone has it when nothing says so. */

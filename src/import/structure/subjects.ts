@@ -1,8 +1,8 @@
 // Which records a fact stands for, and what they are about.
+import { commonest } from '../../base/collections';
 import { APEX, isAbsolute, parentOf, ROOT, type Name } from '../../dns/name';
 import type { Fact } from './fact';
 import { providerLabel, siteLabel, slug } from './naming';
-import { commonest } from './rrsets';
 
 /** The type of the facts that give A and AAAA records alike. */
 export const ADDRESSES = 'addresses';

@@ -1,8 +1,7 @@
 // A TTL is inherited apart from its records, so zones can share a record that they keep for different times.
-import { append, memoize } from '../../base/collections';
+import { append, commonest, memoize } from '../../base/collections';
 import { APEX, type Name } from '../../dns/name';
 import { factKey, type Fact, type FactPath } from './fact';
-import { commonest } from './rrsets';
 import { ADDRESSES, isTtl, rrsetOf, textsOf } from './subjects';
 
 const SHORT_SECTIONS = new Map([

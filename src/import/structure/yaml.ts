@@ -3,6 +3,7 @@ import { Document, isCollection, isMap, Pair, Scalar, YAMLMap, YAMLSeq, type Nod
 import { must } from '../../base/invariant';
 import { SECTION_NAMES } from '../../pipeline/sections/table';
 import { MAIN_FILE } from '../../pipeline/read/files';
+import { plainLine } from '../imported';
 import { isList, item, type ZoneOutline, type CommentedValue, type Fact, type FactValue } from './fact';
 import { commentOnLeftOut } from './left-out';
 
@@ -134,7 +135,7 @@ function commentLines(comments: readonly string[]): string {
 }
 
 function commentLine(text: string): string {
-  return ` ${text.replace(/[\p{C}\p{Zl}\p{Zp}]+/gu, ' ').trim()}`;
+  return ` ${plainLine(text)}`;
 }
 
 function itemsNode(items: readonly CommentedValue[], isAlwaysList = false): Node {

@@ -8,6 +8,7 @@ import { APEX, relative, withoutFinalDot, type Name, withAncestors } from '../..
 import { rdataText } from '../../dns/rdata';
 import {
   classlessAliases,
+  classlessTargets,
   isClassless,
   reverseDomains,
   reverseName,
@@ -45,7 +46,7 @@ export function deriveReverseZones(
   const namespace = forward.withZones([...forward.zones, ...made]);
 
   const additions = new Additions();
-  const coverage: Coverage = { byDomain, aliases: classlessNames(requests) };
+  const coverage: Coverage = { byDomain, aliases: classlessTargets(requests.map(({ network }) => network)) };
   addPointers(namespace, forwardZones, coverage, additions);
   for (const [domain, [request]] of byDomain) {
     const zone = namespace.zoneOf(domain);
@@ -123,13 +124,6 @@ function makeZone(domain: Name, [first, ...others]: readonly ListedNetwork[], co
       }),
     },
   ];
-}
-
-/** Where networks nest, the smallest has the address. */
-function classlessNames(requests: readonly ListedNetwork[]): Map<Name, Name> {
-  const networks = requests.map(({ network }) => network).filter(isClassless);
-  const aliases = networks.sort((a, b) => a.prefix - b.prefix).flatMap(classlessAliases);
-  return new Map(aliases.map(({ asked, target }) => [asked, target]));
 }
 
 /** What the parent says by itself about these names stands. */

@@ -7,6 +7,13 @@ test.each([
   ['resource "aws_route53_zone" "a" {\n}\n', 'Terraform'],
   ['server:\n  local-data: "a.test. A 192.0.2.1"\n', 'Unbound'],
   ['# ours\n192.0.2.1 www\n', 'hosts file'],
+  ['example.com {\n  file db.example.com\n}\n', 'CoreDNS'],
+  ['Resources:\n  Zone:\n    Type: AWS::Route53::HostedZone\n', 'CloudFormation'],
+  ['kind: dns#resourceRecordSet\nname: example.com.\n', 'Google Cloud'],
+  ['RESOURCERECORDSETS\texample.com.\t300\tA\n', 'Route 53'],
+  ['HostName  RecordType Type Timestamp\n', 'Windows'],
+  ['a("www", "192.0.2.1")\n', 'LuaDNS'],
+  ['www.% 192.0.2.1 ~\n', 'MaraDNS'],
   ['{"result": []}\n', 'JSON'],
   ['Name,Type,Value\nwww,A,192.0.2.1\n', 'table'],
   [';; ANSWER SECTION:\na.test. 60 IN A 192.0.2.1\n', 'query'],
@@ -105,7 +112,8 @@ test.each([
 });
 
 test('leases are left out of a zone that is open as a whole, and so are their PTR records', async () => {
-  const statement = (name, file) => `zone "${name}" { type primary; file "${file}"; allow-update { key k; }; };`;
+  const statement = (name, file) =>
+    `zone "${name}" { type primary; file "${file}"; allow-update { key k; }; };`;
   const { project, records } = await imported(
     {
       'named.conf': statement('example.com', 'db') + statement('2.0.192.in-addr.arpa', 'reverse'),

@@ -210,7 +210,7 @@ test.each([[[]], [['in', 'out']]])(
         ...copies(() =>
           own(
             V4,
-            times(below(6), () => `${below(5)} PTR ${target()}`),
+            times(below(6), () => `${pick(['0', '1', '2', '3 600', '4'])} PTR ${target()}`),
           ),
         ),
         ...copies(() => own('10.in-addr.arpa', below(2) ? '0.0 NS a.dns.test.\n0.0 NS b.dns.test.' : '')),

@@ -30,10 +30,7 @@ export const lspCommand = command({
       import('../editor/server.js'),
       import('../editor/workspace.js'),
     ]);
-    const workspace = new Workspace(
-      (source, paths) => rehearse(source, { configs: paths }),
-      configs && { folder, configs },
-    );
+    const workspace = new Workspace(rehearse, configs && { folder, configs });
     serve(workspace, NOZONE_VERSION, process.stdin, process.stdout);
   },
 });

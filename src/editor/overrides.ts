@@ -8,6 +8,7 @@ import { Scope } from '../pipeline/entries/scope';
 import { InheritanceGraph } from '../pipeline/merge/graph';
 import { mergeZone } from '../pipeline/merge/merge';
 import type { Zone, ZonePart } from '../pipeline/model/zone';
+import type { MergedZone } from '../pipeline/sections/table';
 import type { Pair } from '../syntax/tree';
 
 /** What a base that nothing inherits is merged for. */
@@ -47,10 +48,10 @@ export function overriddenBy(
 }
 
 /** Merged sections differ in shape, but each entry in them points at the one that it overrode. */
-function overridesIn(merged: object): { by: Place; at: Place }[] {
+function overridesIn(merged: MergedZone): { by: Place; at: Place }[] {
   const found: { by: Place; at: Place }[] = [];
   // The loop also takes the parts that it adds.
-  const parts = new Set<unknown>([merged]);
+  const parts = new Set<unknown>([merged, merged.machines.all(), merged.vars.all()]);
   for (const part of parts) {
     if (typeof part !== 'object' || part === null || 'file' in part) continue;
     const [by, at] = [keyOf(part), 'overrode' in part ? keyOf(part.overrode) : undefined];

@@ -3,7 +3,7 @@ import { basename, dirname } from 'node:path';
 import { attemptOnMachine, EnvironmentError } from '../base/errors';
 import { decode, SourceFile } from '../base/file';
 import { LIMITS } from '../base/limits';
-import { displayPath, type FolderEntry, type Source } from '../base/source';
+import { displayPath, overriding, type FolderEntry, type Source } from '../base/source';
 import { isInFolder, listIfThere, readIfThere, realPath } from '../host/disk';
 import { identityOf, stampOf, type Stamp } from '../host/stamps';
 
@@ -82,8 +82,7 @@ export class EditorSource implements Source {
 
   /** The same files, but for these, which are given by their identities. */
   with(changed: ReadonlyMap<string, SourceFile>): Source {
-    const { cwd, read, list, identity } = this;
-    return { cwd, read, list, identity, open: (path) => changed.get(identity(path)) ?? this.open(path) };
+    return overriding(this, { open: (path) => changed.get(this.identity(path)) ?? this.open(path) });
   }
 
   private look(path: string): Seen {

@@ -6,13 +6,14 @@ import type { SourceFile } from '../base/file';
 import type { Source } from '../base/source';
 import { isInFolder, realPath } from '../host/disk';
 import { identityOf, stampOf } from '../host/stamps';
-import type { Compiled } from '../pipeline/compile';
+import type { Compiled, CompileOptions } from '../pipeline/compile';
+import { KeptExpansions } from '../pipeline/expand/kept';
 import { PROJECT_NAMES } from '../pipeline/read/files';
 import { Outline } from './outline';
 import { EditorSource, type Buffers } from './source';
 
 /** All that `validate` does. */
-export type Validate = (source: Source, configs: readonly string[]) => Compiled;
+export type Validate = (source: Source, options: Pick<CompileOptions, 'configs' | 'kept'>) => Compiled;
 
 /** Where a project is. Its folder is spelt as the editor has it, which may be by way of a link. */
 interface Home {
@@ -27,6 +28,7 @@ export class OpenProject {
   readonly compiled: Compiled | undefined;
   readonly failure: EnvironmentError | undefined;
   readonly listed: readonly Listed[];
+  private readonly kept: KeptExpansions;
   private outlined: Outline | undefined;
 
   constructor(
@@ -36,7 +38,8 @@ export class OpenProject {
     earlier?: OpenProject,
   ) {
     this.source = new EditorSource(realPath(home.folder), buffers, earlier?.source);
-    const result = attemptOnMachine(() => validate(this.source, home.configs));
+    this.kept = earlier?.kept ?? new KeptExpansions();
+    const result = attemptOnMachine(() => validate(this.source, { configs: home.configs, kept: this.kept }));
     if (result instanceof EnvironmentError) this.failure = result;
     else this.compiled = result;
     this.listed = this.compiled?.collector.listWithProblems() ?? [];
@@ -67,7 +70,7 @@ export class OpenProject {
   }
 
   compiledWith(changed: readonly SourceFile[]): Compiled {
-    return this.validate(this.sourceWith(changed), this.home.configs);
+    return this.validate(this.sourceWith(changed), { configs: this.home.configs, kept: this.kept });
   }
 
   private sourceWith(changed: readonly SourceFile[]): Source {

@@ -7,6 +7,7 @@ import { checkFileNames } from './check/file-names';
 import { checkReverse } from './check/reverse';
 import { checkViews } from './check/views';
 import { derive } from './derive/derive';
+import type { KeptExpansions } from './expand/kept';
 import { expandProject } from './expand/project';
 import { profileOf, type ServerChoice } from './layout';
 import type { Zone } from './model/zone';
@@ -19,6 +20,8 @@ export interface CompileOptions {
   readonly configs: readonly string[];
   /** Takes the place of the project's `output.templates`. */
   readonly templates?: string | undefined;
+  /** For a source that serves one run after another. */
+  readonly kept?: KeptExpansions | undefined;
   /** The servers to check the project for, beside the checks that hold on all. */
   readonly servers?: readonly ServerChoice[] | ((project: Project) => readonly ServerChoice[]) | undefined;
 }
@@ -38,7 +41,7 @@ export function compile(source: Source, options: CompileOptions, targets: Target
   const { progress = NO_PROGRESS } = source;
   const project = readProject(source, options.configs, targets, collector);
   const { server, grammar } = project;
-  const namespaces = derive(expandProject(project, collector, progress), server, collector);
+  const namespaces = derive(expandProject(project, collector, progress, options.kept), server, collector);
   const zones = namespaces.flatMap((namespace) => namespace.zones);
   for (const namespace of namespaces) checkProject(namespace, progress);
   checkReverse(namespaces);

@@ -105,7 +105,7 @@ export class Merger {
     let standing: Given<Value<T>[]>[] = [];
     for (const later of history) {
       if (later?.kind === 'removal') {
-        this.removals.note(later, standing.length > 0);
+        this.noteRemoval(later, standing.length > 0);
         for (const lost of standing) this.noteRemoved(lost, later);
         standing = [];
       } else if (later) {
@@ -142,7 +142,7 @@ export class Merger {
           laterRivals.findLast(
             (later) => later.kind === 'removal' || this.graph.inheritsFrom(later.zone, entry.zone),
           );
-        if (rival?.kind === 'removal') this.removals.note(rival, entry?.kind === 'given');
+        if (rival?.kind === 'removal') this.noteRemoval(rival, entry?.kind === 'given');
         return rival ? undefined : entry;
       })
       .reverse();
@@ -175,7 +175,7 @@ export class Merger {
     const cleared = new Map<string, Entry<T>>();
     for (const table of history) {
       if (table?.kind === 'removal') {
-        this.removals.note(table, histories.size > 0);
+        this.noteRemoval(table, histories.size > 0);
         for (const [key, entries] of histories) {
           const lost = given(entries.at(-1));
           if (!lost) continue;
@@ -224,7 +224,7 @@ export class Merger {
     rival?: Map<string, Named<Entry<unknown>>>,
   ): void {
     if (!table) return;
-    if (table.kind === 'removal') this.removals.note(table, [...merged.values()].some(given));
+    if (table.kind === 'removal') this.noteRemoval(table, [...merged.values()].some(given));
     if (table.kind === 'removal' || table.value.replaces) {
       for (const [key, earlier] of merged) {
         if (earlier.kind === 'removal') continue;
@@ -245,13 +245,19 @@ export class Merger {
       if (own?.key !== table.key) this.checkDistinct(own, entry);
       // Within one zone neither table outranks the other, and a null there helps the other's entry in.
       if (other?.zone === entry.zone) {
-        if (other.kind === 'removal') this.removals.note(other, given(own) !== undefined);
+        if (other.kind === 'removal') this.noteRemoval(other, given(own) !== undefined);
         merged.set(key, this.override(given(own) ?? other.overrode, entry));
       } else {
         rival?.delete(key);
         merged.set(key, this.override(given(other) ?? own, entry));
       }
     }
+  }
+
+  /** Each zone that meets a `null` says so itself, since the others may not be expanded again. */
+  private noteRemoval(removal: Removal, removedSomething: boolean): void {
+    this.scope.noteParticular();
+    this.removals.note(removal, removedSomething);
   }
 
   private noteRemoved(lost: Entry<unknown>, by: Entry<unknown>): void {
@@ -266,7 +272,7 @@ export class Merger {
 
   private override<E extends Entry<unknown>>(earlier: Entry<unknown> | undefined, later: E): E {
     const entry: Entry<unknown> = later;
-    if (entry.kind === 'removal') this.removals.note(entry, earlier?.kind === 'given');
+    if (entry.kind === 'removal') this.noteRemoval(entry, earlier?.kind === 'given');
     if (earlier?.kind === 'given' && entry.kind === 'removal') this.noteRemoved(earlier, entry);
     else if (earlier?.kind === 'removal' && earlier.overrode) this.removed.delete(earlier.overrode.key);
     return earlier ? { ...later, overrode: earlier } : later;
@@ -285,6 +291,10 @@ export class Removals {
     const written = removal.key.template ?? removal.key;
     if (!this.met.has(written)) this.met.set(written, removal);
     if (removedSomething) this.useful.add(written);
+  }
+
+  include({ met, useful }: Removals): void {
+    for (const [written, removal] of met) this.note(removal, useful.has(written));
   }
 
   idle(): { readonly zone: string; readonly problem: Problem }[] {

@@ -19,6 +19,7 @@ import type { ZoneDefinition } from '../read/zone';
 import { viewsOf } from '../sections/settings';
 import { expandZone, type Expanded } from './expand';
 import { foresee } from './foresee';
+import type { KeptExpansions } from './kept';
 import { sizeProblem } from './size';
 
 export interface ViewZones {
@@ -28,7 +29,12 @@ export interface ViewZones {
 }
 
 /** Makes a zone of every domain whose ancestry is sound: once for each view, or once if there are none. */
-export function expandProject(project: Project, collector: Collector, progress: Progress): ViewZones[] {
+export function expandProject(
+  project: Project,
+  collector: Collector,
+  progress: Progress,
+  kept?: KeptExpansions,
+): ViewZones[] {
   const graph = new InheritanceGraph(project, collector);
   const subdomains = new SubdomainGraph(project, graph, collector);
   const tooLarge = sizeProblem(project, graph, subdomains);
@@ -71,7 +77,7 @@ export function expandProject(project: Project, collector: Collector, progress: 
         }
         // The first domain is counted for all, since the others may share its records.
         allowance.countFor(shared ? 0 : copiesOf(one));
-        shared = expandZone(definition, lineage, domain, surroundings);
+        shared = (kept?.expand ?? expandZone)(definition, lineage, domain, surroundings);
       }
       const reach = {
         zone: definition.name.text,
@@ -101,6 +107,7 @@ export function expandProject(project: Project, collector: Collector, progress: 
     }
   }
 
+  kept?.endRun(project.complete);
   for (const { zone, problem } of [...removals.idle(), ...filters.idle()]) {
     for (const reach of collector.domainsReachedBy(zone)) collector.within(reach)(problem);
   }

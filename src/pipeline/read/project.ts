@@ -45,6 +45,8 @@ export interface Project {
   readonly zones: ReadonlyMap<string, ZoneDefinition>;
   readonly catalogs: ReadonlySet<Name>;
   readonly server: ServerSettings;
+  /** The top-level entries of all the files, but for zones and anchors. */
+  readonly declarations: readonly Pair[];
   /** In the order in which they are written. One with a mistake may be left out. */
   readonly servers: readonly ProjectServer[];
   readonly hasAllServers: boolean;
@@ -86,6 +88,9 @@ export function readProject(
     zones,
     catalogs: new Set(catalogs.flatMap(({ domains }) => domains[0]?.parsed ?? [])),
     server,
+    declarations: files.flatMap(({ root }) =>
+      [...pairsOf(root)].filter(({ key }) => !/^(?:zones$|x-)/.test(key.text)),
+    ),
     servers,
     hasAllServers: complete && isWhole,
     grammar,

@@ -1,7 +1,7 @@
 import yargs from 'yargs';
 import { closest, quote } from '../base/diagnostics/wording';
 import { EnvironmentError, TooLarge } from '../base/errors';
-import { stackTraceOf } from '../host/crash';
+import { internalError } from '../host/crash';
 import { failure } from '../host/failure';
 import { Interrupted } from '../host/signals';
 import { onOutputLost, print } from '../host/stdout';
@@ -102,7 +102,7 @@ function fail(thrown: unknown): void {
   if (error instanceof EnvironmentError) {
     complain(error.message, error.hint);
   } else {
-    process.stderr.write(`nozone: internal error; please report it\n${stackTraceOf(error)}\n`);
+    process.stderr.write(`nozone: ${internalError(error)}\n`);
   }
 }
 

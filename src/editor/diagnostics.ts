@@ -45,7 +45,7 @@ export function shown(positions: Positions, diagnostic: OwnDiagnostic): Shown {
   };
 }
 
-export function withHint(message: string, hint: string | undefined): string {
+function withHint(message: string, hint: string | undefined): string {
   return hint === undefined ? message : `${message}\nhint: ${hint}`;
 }
 

@@ -76,6 +76,7 @@ function acceptance({ rule, at, isFatal }: Problem, outline: Outline): Fix[] {
   const beside = readAllowComments(root).findLast(
     (other) => line.at.start <= other.at.start && other.at.end <= line.at.end,
   );
+  const length = textLength(treeOf(file));
   const edit = [
     beside
       ? { at: file.place(beside.at.end), text: `, ${rule}` }
@@ -85,7 +86,7 @@ function acceptance({ rule, at, isFatal }: Problem, outline: Outline): Fix[] {
   ].find((candidate) => {
     const after = treeOf(edited(file, [candidate]));
     const moved = candidate.at.start <= start ? start + candidate.text.length : start;
-    if (!after || textLength(after) !== textLength(treeOf(file))) return false;
+    if (!after || textLength(after) !== length) return false;
     return readAllowComments(after).some(
       ({ word, spans }) => word === rule && spans.some((span) => span.start <= moved && moved < span.end),
     );

@@ -6,7 +6,8 @@ import { describePlace, type Place } from '../base/file';
 import { fenced } from '../base/markdown';
 import { formatDuration } from '../dns/duration';
 import { absolute, withoutFinalDot } from '../dns/name';
-import { absoluteText } from '../dns/rdata';
+import { absoluteText, type Rdata } from '../dns/rdata';
+import { SOA_SERIAL_FIELD } from '../dns/serial';
 import { provenanceOf } from '../inspect/provenance/provenance';
 import { sourcesOf } from '../inspect/provenance/sources';
 import type { Compiled } from '../pipeline/compile';
@@ -134,10 +135,15 @@ function recordLines(given: ReadonlyMap<Zone, readonly BuiltRecord[]>): string[]
   return [...given].slice(0, MOST_DOMAINS_WITH_RECORDS).flatMap(([{ domain, view }, records]) => {
     const lines = records.map(
       ({ owner, ttl, type, data }) =>
-        `${absolute(owner, domain)} ${formatDuration(ttl)} ${type} ${absoluteText(data, domain)}`,
+        `${absolute(owner, domain)} ${formatDuration(ttl)} ${type} ${absoluteText(type === 'SOA' ? withoutSerial(data) : data, domain)}`,
     );
     return [...(view === undefined ? [] : [`; view ${view}`]), ...cut(lines, MOST_RECORDS, '; ')];
   });
+}
+
+/** The serial is chosen when the zone is rendered. */
+function withoutSerial(soa: Rdata): Rdata {
+  return { ...soa, fields: soa.fields.with(SOA_SERIAL_FIELD, 'SERIAL') };
 }
 
 function cut(lines: readonly string[], most: number, comment: string): string[] {

@@ -4,8 +4,8 @@ import type { Diagnostic } from '../base/diagnostics/problem';
 import { quote } from '../base/diagnostics/wording';
 import { Invalid } from '../base/errors';
 import { describePlace } from '../base/file';
-import { absolute, APEX, isAbsolute, isWildcard, withoutFinalDot, type Name } from '../dns/name';
-import { mapNames, rdataText } from '../dns/rdata';
+import { absolute, APEX, isAbsolute, isWildcard, type Name } from '../dns/name';
+import { mapNames, namesIn, txtValue } from '../dns/rdata';
 import { recordKey, type DnsRecord } from '../dns/rrset';
 import { parseName } from '../dns/typed-name';
 import type { Compiled } from '../pipeline/compile';
@@ -59,7 +59,10 @@ export function rename(
     listed.map(({ diagnostic }) => diagnostic),
     after.collector.list(),
   );
-  checkRecords(before, after, movedNames(symbol, name));
+  const [old, now, moved] = [recordsOf(before), recordsOf(after), movedNames(symbol, name)];
+  checkRecords(old, now, moved);
+  checkNothingLeftBehind(old, now, moved);
+  checkTexts(now, moved);
   return edits;
 }
 
@@ -115,8 +118,7 @@ function movedNames({ kind, name: old, families }: ProjectSymbol, name: Name): M
 }
 
 /** A machine's own records are its addresses at its name, and those that lead to that name. No other may change. */
-function checkRecords(before: Compiled, after: Compiled, moved: ReadonlyMap<Name, Name>): void {
-  const [old, now] = [recordsOf(before), recordsOf(after)];
+function checkRecords(old: Records, now: Records, moved: ReadonlyMap<Name, Name>): void {
   const expected = new Set<string>();
   const refuse = (verb: string, { record, domain }: Served): never => {
     throw new Invalid(`the rename would also ${verb} the record ${recordKey(record, domain)}`, BY_HAND);
@@ -130,23 +132,51 @@ function checkRecords(before: Compiled, after: Compiled, moved: ReadonlyMap<Name
     expected.add(key).add(renamed);
   }
   for (const [key, served] of now) if (!expected.has(key)) refuse('add', served);
+}
 
-  // No check follows a name inside text, as in the a:NAME of SPF.
-  const gone = new Set(moved.keys());
-  for (const { record, domain } of now.values())
-    if (isAddress(record)) gone.delete(absolute(record.owner, domain));
-  for (const served of gone.size > 0 ? now.values() : []) {
-    const words = rdataText(served.record.data)
-      .toLowerCase()
-      .match(/[\w-]+(?:\.[\w-]+)+/g);
-    const left = served.record.type === 'TXT' ? words?.find((word) => gone.has(`${word}.`)) : undefined;
-    if (left !== undefined)
+/** A record that follows the machine to its new name must find there what it found at the old one. */
+function checkNothingLeftBehind(old: Records, now: Records, moved: ReadonlyMap<Name, Name>): void {
+  const staying = groupBy(
+    [...now.values()].filter((served) => {
+      const owner = moved.get(ownerOf(served));
+      return owner !== undefined && !now.has(keyOf({ ...served, record: { ...served.record, owner } }));
+    }),
+    ownerOf,
+  );
+  for (const [key, follower] of old) {
+    if (now.has(key)) continue;
+    const { record, domain, view } = follower;
+    const lost = namesIn(record.data)
+      .flatMap((name) => staying.get(absolute(name, domain)) ?? [])
+      .find((left) => left.view === view && (record.type === 'CNAME' || isAddress(left.record)));
+    if (lost)
       throw new Invalid(
-        `the text of ${withoutFinalDot(absolute(served.record.owner, served.domain))} names ${left}, which would lose its addresses`,
+        `${ownerOf(follower)} would no longer lead to ${recordKey(lost.record, lost.domain)}`,
         BY_HAND,
       );
   }
 }
+
+/** No check follows a name inside text, as in the a:NAME of SPF. */
+function checkTexts(now: Records, moved: ReadonlyMap<Name, Name>): void {
+  const gone = new Set(moved.keys());
+  for (const served of now.values()) if (isAddress(served.record)) gone.delete(ownerOf(served));
+  for (const served of now.values()) {
+    const text = served.record.type === 'TXT' ? txtValue(served.record.data).toLowerCase() : '';
+    const named = text.match(/[\w-]+(?:\.[\w-]+)*/g)?.find((word) => gone.has(`${word}.`));
+    if (named !== undefined)
+      throw new Invalid(
+        `the text of ${ownerOf(served)} names ${named}, which would lose its addresses`,
+        BY_HAND,
+      );
+  }
+}
+
+function ownerOf({ record, domain }: Served): Name {
+  return absolute(record.owner, domain);
+}
+
+type Records = ReadonlyMap<string, Served>;
 
 interface Served {
   readonly view: string | undefined;
@@ -158,7 +188,7 @@ function keyOf({ view = '', domain, record }: Served): string {
   return `${view} ${domain} ${recordKey(record, domain)}`;
 }
 
-function recordsOf({ namespaces, template }: Compiled): Map<string, Served> {
+function recordsOf({ namespaces, template }: Compiled): Records {
   const all = namespaces.flatMap((namespace) =>
     namespace.zones.flatMap((zone) =>
       recordsWritten(zone, namespace, template(DATA_TEMPLATE), 1).map((record) => ({

@@ -17,6 +17,7 @@ import {
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { attempt, Invalid } from '../base/errors';
 import type { Place, SourceFile } from '../base/file';
+import { internalError } from '../host/crash';
 import { identityOf } from '../host/stamps';
 import type { Node } from '../syntax/tree';
 import { completionAt, type Offer } from './completion';
@@ -33,7 +34,7 @@ import type { OpenProject, Workspace } from './workspace';
 const CAPABILITIES: ServerCapabilities = {
   textDocumentSync: { openClose: true, change: TextDocumentSyncKind.Incremental, save: true },
   codeActionProvider: { codeActionKinds: [CodeActionKind.QuickFix] },
-  completionProvider: { triggerCharacters: ['{', '[', ' '] },
+  completionProvider: { triggerCharacters: ['{'] },
   definitionProvider: true,
   referencesProvider: true,
   renameProvider: { prepareProvider: true },
@@ -131,9 +132,7 @@ function publisher(
         publish();
       } catch (error) {
         // The next edit may well mend what was met, so the server goes on.
-        connection.console.error(
-          `nozone: internal error; please report it\n${String(error instanceof Error ? error.stack : error)}`,
-        );
+        connection.console.error(internalError(error));
       }
     }, PAUSE_MS);
   };

@@ -4,6 +4,7 @@ import type { Listed } from '../base/diagnostics/collector';
 import { attemptOnMachine, EnvironmentError } from '../base/errors';
 import type { SourceFile } from '../base/file';
 import type { Source } from '../base/source';
+import { internalError } from '../host/crash';
 import { isInFolder, realPath } from '../host/disk';
 import { identityOf, stampOf } from '../host/stamps';
 import type { Compiled, CompileOptions } from '../pipeline/compile';
@@ -39,9 +40,12 @@ export class OpenProject {
   ) {
     this.source = new EditorSource(realPath(home.folder), buffers, earlier?.source);
     this.kept = earlier?.kept ?? new KeptExpansions();
-    const result = attemptOnMachine(() => validate(this.source, { configs: home.configs, kept: this.kept }));
-    if (result instanceof EnvironmentError) this.failure = result;
-    else this.compiled = result;
+    try {
+      this.compiled = validate(this.source, { configs: home.configs, kept: this.kept });
+    } catch (error) {
+      // A fault of ours is shown too. The diagnostics of the text before would pass for those of this one.
+      this.failure = error instanceof EnvironmentError ? error : new EnvironmentError(internalError(error));
+    }
     this.listed = this.compiled?.collector.listWithProblems() ?? [];
   }
 
@@ -153,7 +157,8 @@ export class Workspace {
   }
 
   private renewed(home: Home, known: OpenProject | undefined): OpenProject {
-    if (known && !this.outdated.has(known) && known.source.isCurrent()) return known;
+    // What could not be read may have been mended without a trace in the files that could.
+    if (known?.compiled && !this.outdated.has(known) && known.source.isCurrent()) return known;
     return new OpenProject(known?.home ?? home, this.validate, this.buffers, known);
   }
 

@@ -5,8 +5,12 @@ import { join } from 'node:path';
 
 const PLACE_IN_BUNDLE = /(nozone-\w+\.js):(\d+):(\d+)/g;
 
+export function internalError(error: unknown): string {
+  return `internal error; please report it\n${stackTraceOf(error)}`;
+}
+
 /** The error's stack trace, with source files and their lines in place of the bundle's. */
-export function stackTraceOf(error: unknown): string {
+function stackTraceOf(error: unknown): string {
   if (!(error instanceof Error)) return String(error);
   const stack = error.stack ?? error.message;
   let map: SourceMap | undefined;

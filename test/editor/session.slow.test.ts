@@ -1,7 +1,7 @@
 // Long sessions, inside jest for speed. FUZZ_SEED and FUZZ_SCALE make a longer run.
 import { join } from 'node:path';
 import { describe, expect, test } from '@jest/globals';
-import { attempt } from '../../src/base/errors';
+import { attempt, EnvironmentError } from '../../src/base/errors';
 import { rehearse } from '../../src/cli/common/rendering';
 import { completionAt } from '../../src/editor/completion';
 import { diagnosticsOf } from '../../src/editor/diagnostics';
@@ -66,7 +66,7 @@ function session(files) {
     writeFiles(saved, { [name]: text });
     const [project] = workspace.projects;
     const fresh = () => rehearse(diskSource(saved), { configs: ['.'] }).collector.list();
-    if (project.failure) expect(fresh).toThrow();
+    if (project.failure) expect(fresh).toThrow(EnvironmentError);
     else expect([text, project.listed.map(({ diagnostic }) => diagnostic)]).toEqual([text, fresh()]);
 
     diagnosticsOf(workspace);

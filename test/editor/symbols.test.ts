@@ -178,6 +178,11 @@ describe('rename', () => {
         'the record _a.web.example.com. 3600 TXT',
       ],
       [[WEB, 'spf: {policy: reject, a: web.example.com.}'], 'app', 'names web.example.com, which would lose'],
+      [
+        [WEB, 'aliases: {www: web}', 'txt: {web: x}'],
+        'app',
+        'www.example.com. would no longer lead to web.example.com. 3600 TXT',
+      ],
       [['vars: {‸a: 1, b: 2}'], 'b', 'there is a variable "b" already'],
       [['vars: {‸a: 1}'], 'domain', 'is built in'],
       [

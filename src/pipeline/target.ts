@@ -45,6 +45,8 @@ export interface ServerProfile {
   readonly primaries: readonly string[];
   /** That of one of the project's servers. By it, a secondary finds its entry in a zone's `transfer`. */
   readonly address?: ServerAddress | undefined;
+  /** Only `deploy` gives this. By `zoneKey`: the zones for which a secondary has a statement already. */
+  readonly declared?: ReadonlySet<string> | undefined;
 }
 
 /** The server that output is for, and where its files will live there. */

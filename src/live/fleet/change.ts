@@ -74,9 +74,12 @@ export class FleetChange {
     if (result.kind === 'failed') return { ...result, ...this.served(server.name, true) };
     let hadWork = this.havePrimariesChanged() || plan.reconfigures;
     const catalogs = this.fleet.compiled.zones.filter(({ isCatalog }) => isCatalog);
-    const remind = (zones: readonly ZoneId[]): Promise<void> => {
+    const remind = async (unmet: readonly Expectation[]): Promise<void> => {
       hadWork = true;
-      return server.refresh([...catalogs, ...zones]);
+      await server.refresh([...catalogs, ...unmet.flatMap(({ zone, isGone }) => (isGone ? [] : zone))]);
+      // named keeps a zone that loses its statement for as long as a catalog lists it, and then until it is reconfigured.
+      if (catalogs.length > 0 && state.leaving.length > 0 && unmet.some(({ isGone }) => isGone))
+        await server.reconfigure();
     };
     const look = (zones: readonly ZoneId[]): Promise<LiveZones> => server.liveZones(zones, false);
     // One that reads catalogs may not admit to having any. To the others, a catalog is a zone like the rest.
@@ -92,8 +95,9 @@ export class FleetChange {
   private goneFrom({ leaving, willBeDeclared }: SecondaryState): Expectation[] {
     const { primaries, compiled } = this.fleet;
     const domains = new Set(compiled.zones.map(({ domain }) => domain));
+    const removed = [...[...primaries.values()].flatMap(({ plan }) => plan.removed), ...leaving];
     return (
-      [...[...primaries.values()].flatMap(({ plan }) => plan.removed), ...leaving]
+      [...new Map(removed.map((zone) => [zoneKey(zone), zone])).values()]
         .filter((zone) => !willBeDeclared.has(zoneKey(zone)))
         // A query for a domain that has moved into views gets the answer of one of them.
         .filter((zone) => zone.view !== undefined || !domains.has(zone.domain))

@@ -31,8 +31,8 @@ export type Expectation = { readonly zone: ZoneId } & (
 export interface Follower {
   readonly name: string;
   readonly look: (zones: readonly ZoneId[]) => Promise<LiveZones>;
-  /** Has it ask its primaries now. */
-  readonly remind?: (zones: readonly ZoneId[]) => Promise<void>;
+  /** Has it see to these now. */
+  readonly remind?: (unmet: readonly Expectation[]) => Promise<void>;
 }
 
 /** A secondary may follow any primary. */
@@ -78,7 +78,7 @@ export async function follow(
 ): Promise<string[]> {
   const startedAt = clock.now();
   let [open, advancedAt] = [expectations, startedAt];
-  let remindAfter: number | undefined;
+  let remindAt = startedAt;
   while (open.length > 0) {
     progress(`Waiting for ${name}`, expectations.length - open.length, expectations.length);
     await stopIfInterrupted();
@@ -88,22 +88,22 @@ export async function follow(
     if (unmet.length < open.length) advancedAt = clock.now();
     open = unmet;
     if (open.length === 0) break;
-    const [passed, waited] = [clock.now() - startedAt, clock.now() - advancedAt];
-    if (waited > PATIENCE_MS) return open.flatMap((one) => lack(one) ?? []);
-    // A reminder takes a process for each zone, so many are first left to NOTIFY. But named sends only 20 a second.
-    const isDue =
-      remindAfter === undefined
-        ? open.length <= MOST_SINGLE_COMMANDS || passed >= FIRST_REMINDER_MS
-        : waited >= remindAfter;
-    if (isDue) {
-      const before = clock.now();
-      await remind?.(open.flatMap(({ zone, isGone }) => (isGone ? [] : zone)));
-      advancedAt += clock.now() - before;
-      remindAfter = Math.max(2 * waited, FIRST_REMINDER_MS);
+    const now = clock.now();
+    if (now - advancedAt > PATIENCE_MS) return open.flatMap((one) => lack(one) ?? []);
+    // A reminder takes a process for each zone, so many are first left to NOTIFY.
+    if (now >= remindAt && (open.length <= MOST_SINGLE_COMMANDS || now - startedAt >= FIRST_REMINDER_MS)) {
+      await remind?.(open);
+      advancedAt += clock.now() - now;
+      // Zones that come meanwhile are no reason to stop: named sends NOTIFY slowly, and refuses many transfers at once.
+      remindAt = clock.now() + within(clock.now() - startedAt, FIRST_REMINDER_MS, PATIENCE_MS / 2);
     }
-    await clock.wait(Math.min(Math.max(passed * PAUSE_SHARE, FIRST_PAUSE_MS), LONGEST_PAUSE_MS));
+    await clock.wait(within((now - startedAt) * PAUSE_SHARE, FIRST_PAUSE_MS, LONGEST_PAUSE_MS));
   }
   return [];
+}
+
+function within(value: number, least: number, most: number): number {
+  return Math.min(Math.max(value, least), most);
 }
 
 function shortfall(expected: Expectation, live: LiveZone | undefined): string | undefined {

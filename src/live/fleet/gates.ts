@@ -7,7 +7,8 @@ import type { DeployPlan } from '../deploy/plan/plan';
 import { notAllowed, ownStatements, refusalsOf, STALE_CHECKOUT, type Refusal } from '../deploy/plan/refusals';
 import type { DeploySite } from '../deploy/site';
 import type { DeployCheckout } from './history';
-import type { Member } from './members';
+import { keyPathsOf } from './keys';
+import { isPrimary, type Member } from './members';
 import type { DeployOutcome } from './outcomes';
 import type { FleetPlan } from './plan';
 
@@ -72,7 +73,7 @@ export function refuseRisks(
 
 /** Gives an outcome to each server that would not take its new files. */
 export async function checkFiles(
-  { primaries, secondaries, outcomes }: FleetPlan,
+  { compiled, primaries, secondaries, outcomes }: FleetPlan,
   progress: Progress,
 ): Promise<void> {
   if (outcomes.haveStopped()) return;
@@ -91,7 +92,26 @@ export async function checkFiles(
   await outcomes.onEach<{ site: DeploySite; toCheck: DeployPlan['toCheck'] }>(staged, async (one, member) => {
     const complaints = await checkStaged(one.site, one);
     await stopIfInterrupted();
-    if (complaints.length > 0)
-      outcomes.set(member, { kind: 'rejected', complaints, hint: hintForComplaints(complaints) });
+    if (complaints.length === 0) return;
+    const missing = keyPathsOf(compiled).find((path) =>
+      one.toCheck?.configuration.missing.has(one.site.files.identity(path)),
+    );
+    outcomes.set(
+      member,
+      missing === undefined
+        ? { kind: 'rejected', complaints, hint: hintForComplaints(complaints) }
+        : withoutKeyFile(missing, member),
+    );
   });
+}
+
+/** A checker says only that some file is not found. */
+function withoutKeyFile(path: string, member: Member): DeployOutcome {
+  return {
+    kind: 'rejected',
+    complaints: [`it has no key file ${path}`],
+    hint: isPrimary(member)
+      ? `make it there, as with tsig-keygen NAME > ${path}, or correct the key's file in the project`
+      : 'a secondary is given each key that can be read on a primary; or put the file there yourself',
+  };
 }

@@ -9,8 +9,12 @@ import { definitionIn } from '../../servers/common/key-files';
 /** By path. */
 export type KeyFiles = ReadonlyMap<string, KeyFile>;
 
-export async function keyFilesOn(machine: Machine, { server, targets }: Compiled): Promise<KeyFiles> {
-  const paths = [...new Set([...server.keys.values()].flatMap(({ file }) => file ?? []))];
+export function keyPathsOf({ server }: Compiled): string[] {
+  return [...new Set([...server.keys.values()].flatMap(({ file }) => file ?? []))];
+}
+
+export async function keyFilesOn(machine: Machine, compiled: Compiled): Promise<KeyFiles> {
+  const [paths, { targets }] = [keyPathsOf(compiled), compiled];
   if (paths.length === 0) return new Map();
   const found = await machine.read(paths.map((path) => ({ path, withBytes: true })));
   return new Map(

@@ -130,7 +130,8 @@ export class FleetPlan {
   }
 
   private async planSecondary(member: Member, site: DeploySite, project: Compiled): Promise<void> {
-    const wanted = wantedOf(project, member.layout, site);
+    const declared = new Set(site.server.declaredZones(site.configuration).keys());
+    const wanted = wantedOf(project, { ...member.layout, declared }, site);
     if (!wanted) return;
     const state = await observeSecondary(site, wanted);
     const deployed = state.ledger.deployed?.commit;

@@ -15,7 +15,7 @@ import { installationOf, ledgerChange, type Installation } from '../../pipeline/
 import { ledgerIn, type Ledger } from '../../pipeline/render/ledger';
 import { ServerFailure } from '../../servers/common/control-program';
 import type { DeclaredZones, LiveZones } from '../../servers/common/driver';
-import { keepCopies } from '../deploy/adopt/copies';
+import { keepCopies, remarksOnReplaced } from '../deploy/adopt/copies';
 import type { DeployResult } from '../deploy/carry-out/deployment';
 import { comingConfiguration } from '../deploy/observe/coming';
 import { Configuration } from '../deploy/observe/configuration';
@@ -28,7 +28,12 @@ import type { Wanted } from '../deploy/wanted';
 const PLACEHOLDER = '.nozone-keep';
 const MOST_FILES = 3;
 
-export interface SecondaryState extends ComingConfiguration {
+interface WithOptions extends ComingConfiguration {
+  /** The file whose `options` get an include. */
+  readonly optionsIncluder?: string;
+}
+
+export interface SecondaryState extends WithOptions {
   readonly site: DeploySite;
   readonly wanted: Wanted;
   readonly output: readonly OutputFile[];
@@ -93,7 +98,7 @@ function withOptionsIncluded(
   site: DeploySite,
   change: ComingConfiguration,
   output: readonly OutputFile[],
-): ComingConfiguration {
+): WithOptions {
   const { files, folders, server } = site;
   const { coming, edits } = change;
   const included = join(folders.conf, OPTIONS_FILE);
@@ -109,6 +114,7 @@ function withOptionsIncluded(
       ...change,
       coming: new Configuration(files, coming.root, coming.dialect, overlay),
       edits: [...edits.filter((one) => one !== edit), { path, text, inPlace: true }],
+      optionsIncluder: path,
     };
   }
   throw new ServerFailure(
@@ -125,7 +131,8 @@ export interface SecondaryPlan {
 }
 
 export function planSecondary(state: SecondaryState, commit: string | undefined): SecondaryPlan {
-  const { site, wanted, output, coming, edits, ledger, live, leaving, willBeDeclared, replaced } = state;
+  const { site, wanted, output, coming, ledger, live, leaving, willBeDeclared, includer, optionsIncluder } =
+    state;
   const { files, folders, configuration, server } = site;
   const installation = installationOf(files, folders, {
     files: output,
@@ -146,17 +153,14 @@ export function planSecondary(state: SecondaryState, commit: string | undefined)
 
   const ofZones = new Set([...arriving, ...leaving].map((zone) => join(folders.conf, confFilePath(zone))));
   const changed = installation.written.filter((path) => !ofZones.has(path));
-  const hasCatalogs =
-    wanted.zones.some(({ isCatalog }) => isCatalog) && own.includes(join(folders.conf, OPTIONS_FILE));
   const remarks = [
     arriving.length > 0 && `${server.name} is to fetch ${listOfZones(arriving)}.`,
     leaving.length > 0 && `${server.name} drops ${listOfZones(leaving)}.`,
     changed.length > 0 && `The configuration changes in ${series(changed, 'and', MOST_FILES)}.`,
-    ...edits.map(({ path }) => `${path} is edited, to lead to the files in ${folders.conf}.`),
-    replaced.length > 0 && "The server's own statements for what the project defines are taken out.",
-    hasCatalogs &&
-      edits.length > 0 &&
-      'Set allow-transfer in its options, unless that is done: without it, anybody can copy the members of a catalog.',
+    ...remarksOnReplaced({ ...site, ...state }),
+    includer !== undefined && `${includer} gets an include of ${join(folders.conf, INDEX_FILE)}.`,
+    optionsIncluder !== undefined &&
+      `The options in ${optionsIncluder} get an include of ${join(folders.conf, OPTIONS_FILE)}. Set allow-transfer there, unless that is done: without it, anybody can copy the members of a catalog.`,
   ].filter((remark) => typeof remark === 'string');
   return { installation, reconfigures, remarks };
 }

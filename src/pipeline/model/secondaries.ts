@@ -1,5 +1,6 @@
 // Where a secondary gets each zone from, and with which key.
 import { DNS_PORT, familyOf, inNetwork, parseAddress, parseNetwork } from '../../dns/address';
+import { zoneKey } from '../../dns/zone-id';
 import { isSameName, type KeyUse } from '../read/server/settings';
 import type { ServerProfile } from '../target';
 import type { Namespace } from './namespace';
@@ -46,12 +47,19 @@ function entryFor(secondaries: readonly Secondary[], { address }: ServerProfile)
   return listed ?? secondaries.find(({ key }) => key === undefined) ?? secondaries[0];
 }
 
-/** The zones that need a statement: a secondary learns of a catalog's members from the catalog. */
+/**
+ * The zones that need a statement: a secondary learns of a catalog's members from the catalog. A member that has a
+ * statement keeps one, since a server passes over such a member, and does not take it up when the statement goes.
+ */
 export function declaredZones(namespace: Namespace, profile: ServerProfile): readonly Zone[] {
   const { zones } = namespace;
   if (profile.role === 'primary') return zones;
   if (profile.target.readsCatalogs)
-    return zones.filter(({ catalog }) => !catalog).map((zone) => zoneOn(zone, profile));
+    return zones
+      .filter((zone) => !zone.catalog || profile.declared?.has(zoneKey(zone)))
+      .map((zone) =>
+        zoneOn({ ...zone, transfer: catalogOf(zone, namespace)?.transfer ?? zone.transfer }, profile),
+      );
   // One that reads no catalogs needs none, and is told what the others would learn from them.
   return zones
     .filter((zone) => !zone.isCatalog || primariesOf(zone, profile).length > 0)

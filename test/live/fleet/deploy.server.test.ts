@@ -1,5 +1,6 @@
-import { existsSync, readFileSync, statSync } from 'node:fs';
+import { appendFileSync, existsSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from '@jest/globals';
 import { describeWith } from '../../support/bind';
 import { writeFiles } from '../../support/scratch';
@@ -69,6 +70,53 @@ describeWith('Knot', 'one deploy for all', () => {
       expect(web()).toEqual(Array(3).fill(`192.0.2.${index + 1}`));
     }
   }, 120_000);
+
+  test.each(['bind', 'knot'] as const)(
+    'keeps a zone on %s that joins a catalog which it has read',
+    async (target) => {
+      const { servers, write, run, web } = await startFleet({ p: 'bind', s: target });
+      const other = (more = '') => `\n  other: {inherits: served, domains: example.org, ${more}}`;
+      write({ ...CATALOG, zone: other(CATALOG.zone) });
+      expect(run('deploy')).toMatchObject(succeeded);
+      // The secondary reads the catalog while it still has the statement.
+      write({ ...CATALOG, zone: CATALOG.zone + other(CATALOG.zone) });
+      expect(run('deploy', '--on', 'p')).toMatchObject(succeeded);
+      await sleep(2000);
+      write({ ...CATALOG, web: '192.0.2.11', zone: CATALOG.zone + other(CATALOG.zone) });
+      expect(run('deploy')).toMatchObject(succeeded);
+      expect(web()).toEqual(['192.0.2.11', '192.0.2.11']);
+      write({ ...CATALOG, domains: 'example.edu', zone: CATALOG.zone + other(CATALOG.zone) });
+      expect(run('deploy', '--force')).toMatchObject(succeeded);
+      expect(servers.s.ask('example.com', 'SOA').status).toBe('REFUSED');
+    },
+    120_000,
+  );
+
+  test.each([
+    ['bind', 'zone "example.com" { type secondary; primaries { 127.0.0.1 port PORT; }; };\n'],
+    ['knot', 'zone:\n  - domain: example.com\n'],
+  ] as const)(
+    'takes over a statement that hides the member of a catalog on %s',
+    async (target, statement) => {
+      const { servers, write, run, web } = await startFleet({ p: 'bind', s: target });
+      appendFileSync(servers.s.configuration, statement.replace('PORT', `${servers.p.port}`));
+      write(CATALOG);
+      expect(outcomes(run('deploy', '--format', 'json'))).toEqual(['p held-back', 's refused']);
+      expect(run('deploy', '--adopt')).toMatchObject({
+        ...succeeded,
+        stdout: expect.stringMatching(/ loses zone .*example.com/),
+      });
+      expect(web()).toEqual(['192.0.2.10', '192.0.2.10']);
+    },
+    120_000,
+  );
+
+  test('names a key file that no server has', async () => {
+    const { folder, run } = await startFleet({ p: 'bind', nsd: 'nsd' });
+    rmSync(join(folder, 'xfr.key'));
+    const { status, stderr } = run('deploy');
+    expect([status, stderr.match(/it has no key file \S+xfr.key/g)?.length]).toEqual([1, 2]);
+  });
 
   test('gives several primaries one serial, above that of a secondary', async () => {
     const { servers, write, run, web, serials } = await startFleet({ p1: 'bind', p2: 'knot', nsd: 'nsd' });

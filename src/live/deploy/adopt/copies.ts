@@ -37,7 +37,7 @@ export function keepCopies(seen: Takeover, now: Date): InstallStep[] {
 }
 
 export function remarksOnTakeover(seen: Observation): string[] {
-  const { files, folders, replaced, keptFiles, zones, server, ledger } = seen;
+  const { files, replaced, keptFiles, zones, server, ledger } = seen;
   const moved = [...zones.values()].filter(
     (zone) =>
       (replaced.length > 0 || ledger.deployed?.kept?.has(dataFilePath(zone))) &&
@@ -47,12 +47,8 @@ export function remarksOnTakeover(seen: Observation): string[] {
       zone.declared.storage.file !== zone.willBeDeclared.storage.file &&
       !keptFiles.has(zoneKey(zone)),
   );
-  const copies = displayPath(files, join(folders.conf, COPIES_FOLDER));
   return [
-    ...replaced.flatMap(({ at, text, parts = [] }) => [
-      `${displayPath(files, at.file.path)}${describePlace(at).slice(at.file.path.length)} loses ${text}`,
-      ...parts.map((part) => `  with ${part}`),
-    ]),
+    ...remarksOnReplaced(seen),
     ...[...keptFiles.values()]
       .filter(({ isNew }) => isNew)
       .map(
@@ -64,6 +60,17 @@ export function remarksOnTakeover(seen: Observation): string[] {
           `${server.name} loads ${listOfZones(moved)} anew from the folder, since the old file is shared, is not text, or lies where ${server.name} cannot write.`,
         ]
       : []),
+  ];
+}
+
+export function remarksOnReplaced(seen: Takeover): string[] {
+  const { files, folders, replaced } = seen;
+  const copies = displayPath(files, join(folders.conf, COPIES_FOLDER));
+  return [
+    ...replaced.flatMap(({ at, text, parts = [] }) => [
+      `${displayPath(files, at.file.path)}${describePlace(at).slice(at.file.path.length)} loses ${text}`,
+      ...parts.map((part) => `  with ${part}`),
+    ]),
     ...(originalsOf(seen).length > 0 ? [`A copy of each file that is replaced is kept in ${copies}.`] : []),
   ];
 }

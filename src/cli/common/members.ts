@@ -1,9 +1,12 @@
 // The project's servers, as live/ works on them.
+import { basename } from 'node:path';
+import { EnvironmentError } from '../../base/errors';
 import { seenFromChroot } from '../../live/deploy/relocated';
 import type { Member } from '../../live/fleet/members';
 import type { Compiled } from '../../pipeline/compile';
 import { placeOutput } from '../../pipeline/layout';
 import { LOCAL, type ProjectServer } from '../../pipeline/read/servers';
+import { driverOf, TARGETS } from '../../servers/targets';
 import { withMachine } from './machines';
 import { layoutOptionsOf } from './servers';
 
@@ -18,6 +21,7 @@ export function memberOf(
   cwd: string,
 ): Member {
   const { name, address, command, namedConf, root } = server;
+  checkControlProgram(server);
   const options = layoutOptionsOf(server, compiled.project);
   const inside = (path: string): string => seenFromChroot(root, path);
   const { layout } = placeOutput(
@@ -40,4 +44,15 @@ export function memberOf(
     },
     connect: server.ssh === undefined ? undefined : (work) => withMachine(server, ssh, work),
   };
+}
+
+/** A server's `target` does not follow `output.target`, and is easily left out. */
+function checkControlProgram({ name, target, command: [program = ''] = [] }: ProjectServer): void {
+  const owner = TARGETS.find((one) => driverOf(one).controlCommand(undefined)[0] === basename(program));
+  if (owner && owner.name !== target) {
+    throw new EnvironmentError(
+      `${name} has the target ${target}, but ${basename(program)} controls ${owner.title}`,
+      `give the server target: ${owner.name}`,
+    );
+  }
 }

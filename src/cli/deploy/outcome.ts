@@ -2,6 +2,7 @@
 import { count, series } from '../../base/diagnostics/wording';
 import { EnvironmentError, TooLarge } from '../../base/errors';
 import { describePlace } from '../../base/file';
+import { MissingProgram } from '../../base/machine';
 import { withoutFinalDot } from '../../dns/name';
 import { zoneName } from '../../dns/zone-id';
 import { failure } from '../../host/failure';
@@ -119,13 +120,22 @@ function namedEnding({ name, outcome }: ServerReport): Ending {
     complaints: complaints.map(({ message, hint, details = [] }) => ({
       message: `${name}: ${message}`,
       hint:
-        outcome.kind === 'error' && LACKS_PRIVILEGES.test(message)
-          ? `log in as a user who may, or give the server sudo: true`
-          : hint?.replace(/--(rndc|named-conf|root|server)\b(?: 'COMMAND')?/g, asKey),
+        hintForServer(outcome, name) ??
+        hint?.replace(/--(rndc|named-conf|root|server)\b(?: 'COMMAND')?/g, asKey),
       details,
     })),
     ...(lastLine !== undefined && { lastLine: `${name}: ${lastLine}` }),
   };
+}
+
+/** For the troubles that a key of the server mends. */
+function hintForServer(outcome: DeployOutcome, name: string): string | undefined {
+  if (outcome.kind !== 'error') return undefined;
+  if (outcome.error instanceof MissingProgram)
+    return `install it; or, if the server runs other software, name that with servers.${name}.target`;
+  return LACKS_PRIVILEGES.test(outcome.error.message)
+    ? 'log in as a user who may, or give the server sudo: true'
+    : undefined;
 }
 
 function endingOf(outcome: DeployOutcome): Ending {

@@ -111,6 +111,17 @@ describeWith('Knot', 'one deploy for all', () => {
     120_000,
   );
 
+  test('names the target that a server lacks', async () => {
+    const { servers, write, run } = await startFleet({ p: 'knot' });
+    const { port, folder, control } = servers.p;
+    const entry = (rndc) =>
+      `{address: '127.0.0.1:${port}', ssh: local, out: ${folder}/nozone, rndc: ${rndc}}`;
+    write({ entries: { p: entry(control.join(' ')) } });
+    expect(run('deploy').stderr).toContain('give the server target: knot');
+    write({ entries: { p: entry(join(folder, 'rndc')) } });
+    expect(run('deploy').stderr).toContain('servers.p.target');
+  });
+
   test('names a key file that no server has', async () => {
     const { folder, run } = await startFleet({ p: 'bind', nsd: 'nsd' });
     rmSync(join(folder, 'xfr.key'));

@@ -6,13 +6,13 @@ import { EnvironmentError } from '../base/errors';
 import { displayPath, overriding, type Source } from '../base/source';
 import { absolute, ROOT } from '../dns/name';
 import { diskSource } from '../host/disk';
-import { installFiles, readLedger, withLockedFolders } from '../host/output-folders';
+import { installFiles, withLockedFolders } from '../host/output-folders';
 import { interruptibly } from '../host/signals';
 import { compile } from '../pipeline/compile';
 import { placeOutput } from '../pipeline/layout';
 import { dataFilePath, OPTIONS_FILE } from '../pipeline/model/file-names';
 import { installationOf, type Installation } from '../pipeline/render/installation';
-import { LEDGER_NAME } from '../pipeline/render/ledger';
+import { LEDGER_NAME, ledgerIn } from '../pipeline/render/ledger';
 import { PreviousFile } from '../pipeline/render/previous';
 import { TARGETS } from '../servers/targets';
 import { command } from './common/command';
@@ -137,9 +137,9 @@ export async function render(
   const isSecondary = layout.role === 'secondary';
   const written = isSecondary ? [folders.conf] : [folders.conf, folders.data];
   return withLockedFolders(written, async () => {
-    for (const folder of written) checkNotDeployed(source, folder);
     // Each data file is read for its serial, and again to see whether it must be written.
     const locked = overriding(source, { read: remembering((path: string) => source.read(path)) });
+    for (const folder of written) checkNotDeployed(locked, folder);
     const files = await interruptibly(() => renderFiles(locked, compiled, placement, pastFolders, request));
     const verdict = verdictOn(compiled, request);
     if (!verdict.ok) return { ...verdict, ...NOTHING_WRITTEN };
@@ -156,7 +156,7 @@ export async function render(
 }
 
 function checkNotDeployed(source: Source, folder: string): void {
-  if (!readLedger(folder).deployed) return;
+  if (!ledgerIn(source, folder).deployed) return;
   throw new EnvironmentError(
     `nozone deploy keeps ${displayPath(source, folder)}, and a render would pass by its checks`,
     `run nozone deploy, or render into another folder; to give this one up, remove "deploy" from its ${LEDGER_NAME}`,

@@ -17,6 +17,7 @@ import { seenFromChroot } from '../../live/deploy/relocated';
 import { History, type DeployCheckout } from '../../live/fleet/history';
 import type { Member } from '../../live/fleet/members';
 import { checkServer } from '../../pipeline/check/checks';
+import { tuningV8 } from '../../host/v8-flags';
 import { compile, type Compiled, type CompileOptions } from '../../pipeline/compile';
 import { placeOutput, profileOf } from '../../pipeline/layout';
 import { parseCommand } from '../../pipeline/read/deploy';
@@ -91,7 +92,7 @@ async function deploy(source: Source, request: DeployRequest): Promise<void> {
     return source.read(path);
   };
   const compiled = await withSteadyProgress((progress) =>
-    compile({ ...source, read, progress }, request, TARGETS),
+    compile(tuningV8({ ...source, read, progress }), request, TARGETS),
   );
   const { project, collector } = compiled;
   const isFleet = goesToServers(request, project);

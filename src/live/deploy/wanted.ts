@@ -7,7 +7,7 @@ import type { Compiled } from '../../pipeline/compile';
 import { KEYS_FILE, type OutputFile } from '../../pipeline/model/file-names';
 import type { Zone } from '../../pipeline/model/zone';
 import { dataContext } from '../../pipeline/render/contexts';
-import { recordsWritten } from '../../pipeline/render/data-file';
+import { ifUnchanged, recordsWritten } from '../../pipeline/render/data-file';
 import { DATA_TEMPLATE } from '../../pipeline/render/templates';
 import type { Layout } from '../../pipeline/target';
 import { nearestVersion } from '../../pipeline/versions';
@@ -64,10 +64,20 @@ export class Wanted {
     return recordsWritten(zone, namespace, this.compiled.template(DATA_TEMPLATE), serial);
   }
 
+  /** The serial of a data file that is plainly the zone's as it should be. Undefined tells nothing. */
+  serialIfSame(zone: ZoneId, file: Buffer | undefined): number | undefined {
+    const written = (serial: number): { serial: number; text: string | undefined } => ({
+      serial,
+      text: this.textAt(zone, serial),
+    });
+    return file && ifUnchanged(file.toString(), this.compiled.template(DATA_TEMPLATE), written)?.serial;
+  }
+
   /** A zone's data file, were it to have this serial. */
   textAt(id: ZoneId, serial: number | undefined): string | undefined {
     const zone = this.zone(id);
     if (!zone || serial === undefined) return undefined;
-    return this.compiled.template(DATA_TEMPLATE).render(dataContext(zone, serial), () => undefined);
+    const template = this.compiled.template(DATA_TEMPLATE);
+    return template.render(dataContext(zone, serial, template), () => undefined);
   }
 }

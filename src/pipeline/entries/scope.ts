@@ -14,10 +14,13 @@ import { wholly, type Sparse } from './dormant';
 import type { Entry, Pending, Value } from './entry';
 import { Variables, type Filled, type FilledVariable } from './fill';
 
-/** The result of work that asked nothing of its scope, but whether these names are in the domain. None was. */
+/** The result of work whose every question to its scope was answered with no. */
 export interface Reusable<T> {
   readonly result: T;
+  /** The names that were not in the domain. */
   readonly outside: readonly Name[];
+  /** The variables that were not defined. */
+  readonly undefinedVariables: readonly string[];
 }
 
 const NO_VARIABLES = wholly(new Map<string, never>());
@@ -32,6 +35,7 @@ export class Scope {
   /** The variables that each key or value names. `withInner` adds those that they use. */
   readonly variablesAt = new Map<Place, readonly FilledVariable[]>();
   private readonly namesAsked: Name[] = [];
+  private readonly variablesAsked: string[] = [];
   private readonly tablesAsked: ReadonlyMap<Name, unknown>[] = [];
   /** How often the work so far has met something that another zone may not have. */
   private particulars = 0;
@@ -70,8 +74,10 @@ export class Scope {
 
   /** Whether `vars` has an entry of this name. */
   defines(name: string): boolean {
+    this.variablesAsked.push(name);
+    if (!this.variables.defines(name)) return false;
     this.noteParticular();
-    return this.variables.defines(name);
+    return true;
   }
 
   /** Undefined for a value that is wrong, which has then been reported. */
@@ -110,16 +116,24 @@ export class Scope {
   /** Does `work`, and hands the result to `keep` if it would be the same in another zone. */
   watch<T>(work: () => T, keep: (reusable: Reusable<T>) => void): T {
     const { particulars } = this;
-    const asked = this.namesAsked.length;
+    const names = this.namesAsked.length;
+    const variables = this.variablesAsked.length;
     const result = work();
     // The root has every name, and so is not always asked.
     if (this.particulars === particulars && this.domain !== ROOT)
-      keep({ result, outside: this.namesAsked.slice(asked) });
+      keep({
+        result,
+        outside: this.namesAsked.slice(names),
+        undefinedVariables: this.variablesAsked.slice(variables),
+      });
     return result;
   }
 
-  canReuse({ outside }: Reusable<unknown>): boolean {
-    return outside.length === 0 || !outside.some((name) => this.contains(name));
+  canReuse({ outside, undefinedVariables }: Reusable<unknown>): boolean {
+    if (outside.length + undefinedVariables.length === 0) return true;
+    return (
+      !outside.some((name) => this.contains(name)) && !undefinedVariables.some((name) => this.defines(name))
+    );
   }
 
   /** The relative form of a name in the domain. */

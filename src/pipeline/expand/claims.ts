@@ -18,6 +18,7 @@ export const UNITED_TYPES = ['TXT', 'CAA'];
 interface ClaimedValue {
   readonly claim: Claim;
   readonly value: Value<Rdata>;
+  /** It matters only where claims meet, and is false elsewhere. */
   readonly isSpf: boolean;
 }
 
@@ -113,8 +114,10 @@ function claimsByRRset(ofOwner: readonly Claim[]): Claim[][] {
   const byType = groupBy(ofOwner, (claim) => claim.type);
   const ownerRemovals = byType.get(EVERY_TYPE) ?? [];
   byType.delete(EVERY_TYPE);
-  return Array.from(byType.values(), (own) =>
-    own.concat(ownerRemovals).sort((a, b) => a.origin.rank - b.origin.rank),
+  return [...byType.values()].map((own) =>
+    own.length + ownerRemovals.length > 1
+      ? own.concat(ownerRemovals).sort((a, b) => a.origin.rank - b.origin.rank)
+      : own,
   );
 }
 
@@ -126,7 +129,11 @@ function survivors(
 ): ClaimedValue[] {
   let standing: ClaimedValue[] = [];
   for (const claim of claims) {
-    const own = claim.values.map((value) => ({ claim, value, isSpf: holdsSpf(draft, claim, value) }));
+    const own = claim.values.map((value) => ({
+      claim,
+      value,
+      isSpf: claims.length > 1 && holdsSpf(draft, claim, value),
+    }));
     if (standing.length === 0) {
       standing = own;
       continue;

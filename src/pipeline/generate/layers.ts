@@ -1,6 +1,6 @@
 // What a zone's blocks give becomes a definition of its own, a layer, just before that zone in the lineage.
 // From there on it is merged, checked and explained as a parent is.
-import { append } from '../../base/collections';
+import { append, groupBy, memoize, memoizeList } from '../../base/collections';
 import { attempt, Invalid, type Parser } from '../../base/errors';
 import type { Place } from '../../base/file';
 import { must } from '../../base/invariant';
@@ -18,22 +18,34 @@ import {
 } from '../entries/entry';
 import type { Merger } from '../entries/merger';
 import { Reader } from '../entries/reader';
-import type { Scope } from '../entries/scope';
+import type { Reusable, Scope } from '../entries/scope';
 import { readZone, type ZoneDefinition } from '../read/zone';
 import { standing } from '../sections/draft';
 import { BLOCK_SECTIONS, type Block, type BlockSection } from '../sections/generate';
-import { addressCount, mergeMachines, type MergedMachine } from '../sections/machine';
+import { addressCount, machineSieve, mergeMachines, type MergedMachine } from '../sections/machine';
 import { sum } from '../sections/section';
 import { ADDERS, addUp, type BlockValues } from './add-up';
 import type { Allowance } from './allowance';
 import type { Filters } from './filters';
-import { planBlock } from './passes';
+import { isHiddenMachine, planBlock } from './passes';
 
 /** What the blocks of a whole project are judged by. */
 export interface Generating {
   readonly allowance: Allowance;
   readonly filters: Filters;
 }
+
+/** A layer that has hidden machines. Where it needs no variable, it is made once for all its heirs. */
+interface Pool {
+  readonly layer: ZoneDefinition;
+  /** What it counts for in each further heir. */
+  readonly size: number;
+}
+
+/** By the blocks that make it. */
+const poolSlots = memoize<Merger['graph'], (blocks: readonly Block[]) => { pool?: Reusable<Pool> }>(() =>
+  memoizeList(() => ({})),
+);
 
 export function withGenerated(
   lineage: readonly ZoneDefinition[],
@@ -45,10 +57,11 @@ export function withGenerated(
   merger.variables(lineage.map((zone) => zone.vars));
   const blocks = standing(merger.byKey(lineage.map((zone) => zone.generate)));
   const layers = new Map(blocks.map(({ zone }) => [zone, new Layer(layerName(zone), scope)]));
+  const finished = new Map<string, ZoneDefinition>();
   const layered = (): ZoneDefinition[] =>
     lineage.flatMap((zone) => {
-      const layer = layers.get(zone.name.text);
-      return layer ? [layer.definition(zone.name), zone] : zone;
+      const layer = finished.get(zone.name.text) ?? layers.get(zone.name.text)?.definition(zone.name);
+      return layer ? [layer, zone] : zone;
     });
   const isRefused = (block: Scalar, values: number, records: number): boolean => {
     const refusal = allowance.spend(block, values, records);
@@ -56,11 +69,13 @@ export function withGenerated(
     scope.damaged ||= refusal !== undefined;
     return refusal !== undefined;
   };
-  const expand = (some: readonly Given<Block>[], machines: readonly Name[]): void => {
+  /** Returns how many of the values that it makes are not for hidden machines. */
+  const expand = (some: readonly Given<Block>[], machines: readonly Name[]): number => {
     const plans = some.flatMap((block) => planBlock(block, scope, machines, filters) ?? []);
     scope.damaged ||= plans.length < some.length;
-    if (plans.some(({ entry, size }) => isRefused(entry.key, size, size))) return;
+    if (plans.some(({ entry, size, hiddenSize }) => isRefused(entry.key, size, size - hiddenSize))) return 0;
     for (const plan of plans) plan.expand(must(layers.get(plan.entry.zone), 'the layer of a zone').take);
+    return sum(plans, ({ size, hiddenSize }) => size - hiddenSize);
   };
   const mergedMachines = (): Sparse<MergedMachine> =>
     mergeMachines(
@@ -70,16 +85,49 @@ export function withGenerated(
 
   const [first] = blocks;
   if (!first || isRefused(first.key, 0, 0)) return lineage;
-  const isLate = ({ value }: Given<Block>): boolean => value.loops.some(({ kind }) => kind === 'machines');
-  const late = blocks.filter(isLate);
-  expand(
-    blocks.filter((block) => !isLate(block)),
-    [],
-  );
+  const reused = new Set<string>();
+  const byZone = groupBy(blocks, ({ zone }) => zone);
+  for (const { name } of lineage) {
+    const own = byZone.get(name.text) ?? [];
+    if (own.some(isLate) || !own.some(({ value }) => value.entries.some(isHiddenMachine))) continue;
+    const slot = poolSlots(merger.graph)(own.map(({ value }) => value));
+    const make = (): Pool => {
+      const size = expand(own, []);
+      if (scope.damaged) scope.noteParticular();
+      return { size, layer: must(layers.get(name.text), 'the layer of a zone').definition(name) };
+    };
+    const known = slot.pool && scope.canReuse(slot.pool) ? slot.pool.result : undefined;
+    if (known && isRefused(first.key, known.size, known.size)) return lineage;
+    if (known) reused.add(known.layer.name.text);
+    finished.set(name.text, (known ?? scope.watch(make, (pool) => (slot.pool = pool))).layer);
+  }
+  const [early, late] = [
+    blocks.filter((block) => !isLate(block) && !finished.has(block.zone)),
+    blocks.filter(isLate),
+  ];
+  expand(early, []);
   if (late.length > 0) expand(late, publishedNames(mergedMachines(), scope));
   const result = layered();
+  if (reused.size > 0 && isRefused(first.key, wokenMachines(result, reused, merger), 0)) return lineage;
   if (!result.some(({ names }) => names)) return result;
   return isRefused(first.key, 0, furtherAddresses(result, mergedMachines(), scope)) ? lineage : result;
+}
+
+function isLate({ value }: Given<Block>): boolean {
+  return value.loops.some(({ kind }) => kind === 'machines');
+}
+
+/** Hidden machines that were not counted, and have to be merged all the same. */
+function wokenMachines(
+  lineage: readonly ZoneDefinition[],
+  layers: ReadonlySet<string>,
+  { graph }: Merger,
+): number {
+  const tables = machineSieve(graph).awakeIn(lineage.map((zone) => zone.machines));
+  const entries = tables.flatMap((table) =>
+    table?.kind === 'given' && layers.has(table.zone) ? [...table.value.entries.values()] : [],
+  );
+  return entries.filter((entry) => given(given(entry)?.value.publish)?.value.parsed === false).length;
 }
 
 function publishedNames(machines: Sparse<MergedMachine>, scope: Scope): Name[] {

@@ -3,8 +3,9 @@ import { attempt, Invalid } from '../../base/errors';
 import type { Binding, Pass, Place } from '../../base/file';
 import { must } from '../../base/invariant';
 import type { Name } from '../../dns/name';
-import type { Pair } from '../../syntax/tree';
+import { pairOf, type Pair } from '../../syntax/tree';
 import type { Given } from '../entries/entry';
+import { parseFlag } from '../entries/parsers';
 import { invalidValue } from '../entries/reader';
 import type { Scope } from '../entries/scope';
 import type { Block, BlockSection, Loop } from '../sections/generate';
@@ -17,12 +18,23 @@ export interface PlannedBlock {
   readonly entry: Given<Block>;
   /** How many values it makes, a long one counting as several. */
   readonly size: number;
+  /** The part of `size` that is for hidden machines, which give no record. */
+  readonly hiddenSize: number;
   readonly expand: (take: (section: BlockSection, pair: Pair) => void) => void;
 }
 
 interface Variable extends LoopVariable {
   readonly count: number;
   readonly bindings: () => Binding[];
+}
+
+/** A larger one counts in full, since a name that takes its addresses is counted as a usual one. */
+const USUAL_MACHINE_SIZE = 6;
+
+/** Whether an entry of a block gives machines that are not published, in every pass. */
+export function isHiddenMachine({ section, value }: Block['entries'][number]): boolean {
+  const publish = section === 'machines' ? pairOf(value, 'publish')?.value : undefined;
+  return publish?.kind === 'scalar' && attempt(parseFlag, publish.text) === false;
 }
 
 /** `machines` are those that the zone publishes. Undefined if the block has a mistake, which has then been reported. */
@@ -41,6 +53,7 @@ export function planBlock(
   const templates = new Templates(scope, variables);
   const compiled = entries.map(({ section, ...pair }) => ({
     section,
+    isHidden: isHiddenMachine({ section, ...pair }),
     ...templates.entry(pair, section === 'machines' ? 'machine' : 'other'),
   }));
   if (templates.failed) return undefined;
@@ -49,6 +62,8 @@ export function planBlock(
   return {
     entry,
     size: passes * (sum(compiled, ({ size }) => size) || 1),
+    hiddenSize:
+      passes * sum(compiled, ({ size, isHidden }) => (isHidden && size <= USUAL_MACHINE_SIZE ? size : 0)),
     expand(take) {
       for (const pass of isEmpty ? [] : combinations(entry.key.text, variables)) {
         for (const { section, run } of compiled) {

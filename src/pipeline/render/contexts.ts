@@ -9,13 +9,14 @@ import type { BuiltRecord } from '../model/record';
 import type { Zone } from '../model/zone';
 import type { SectionName } from '../sections/draft';
 import { SECTIONS } from '../sections/table';
+import type { Template } from './template';
 
 type RecordContext = Readonly<Record<'owner' | 'ttl' | 'type' | 'data' | 'comment' | 'line', string>>;
 
-interface SectionContext {
+interface Run {
   readonly title: string;
-  readonly records: readonly RecordContext[];
   readonly lines: string;
+  readonly members: readonly BuiltRecord[];
 }
 
 const sharedContext = perContent((content) => {
@@ -26,41 +27,51 @@ const sharedContext = perContent((content) => {
   return {
     ttl: formatDuration(content.defaultTtl),
     soa: { ttl: soaTtl, primary, hostmaster, serial: '', refresh, retry, expire, negative },
-    sections: sectionsOf(content),
+    runs: runsOf(content),
   };
 });
 
-export function dataContext({ domain, view, content }: Zone, serial: number): object {
-  const { ttl, soa, sections } = sharedContext(content);
+/** A section makes its `records` only when a template asks for them. */
+const sectionsOf = perContent((content) =>
+  sharedContext(content).runs.map(({ title, lines, members }) => {
+    let records: RecordContext[] | undefined;
+    return {
+      title,
+      lines,
+      get records() {
+        return (records ??= members.map((record) => recordContext(record, content.defaultTtl)));
+      },
+    };
+  }),
+);
+
+export function dataContext({ domain, view, content }: Zone, serial: number, template: Template): object {
+  const { ttl, soa, runs } = sharedContext(content);
   return {
     domain: withoutFinalDot(domain),
     view: view ?? '',
     origin: domain,
     ttl,
     soa: { ...soa, serial: String(serial) },
-    sections,
+    // The built-in template needs only the titles and the lines.
+    sections: template.file ? sectionsOf(content) : runs,
   };
 }
 
-function sectionsOf({ records, defaultTtl }: Content): SectionContext[] {
+function runsOf({ records, defaultTtl }: Content): Run[] {
   const runs: { readonly title: string; readonly members: BuiltRecord[] }[] = [];
+  let run: (typeof runs)[number] | undefined;
   for (const record of records) {
     if (record.origin.section === 'soa') continue;
     const title = titleOver(record, record.origin.section);
-    if (runs.at(-1)?.title !== title) runs.push({ title, members: [] });
-    runs.at(-1)?.members.push(record);
+    if (run?.title === title) run.members.push(record);
+    else runs.push((run = { title, members: [record] }));
   }
-  return runs.map(({ title, members }) => {
-    let contexts: RecordContext[] | undefined;
-    return {
-      title,
-      lines: members.map((record) => lineOf(record, defaultTtl)).join('\n'),
-      // The built-in template needs only the lines.
-      get records() {
-        return (contexts ??= members.map((record) => recordContext(record, defaultTtl)));
-      },
-    };
-  });
+  return runs.map(({ title, members }) => ({
+    title,
+    members,
+    lines: members.map((record) => lineOf(record, defaultTtl)).join('\n'),
+  }));
 }
 
 function titleOver({ placed, copyOf }: BuiltRecord, section: SectionName): string {

@@ -48,9 +48,13 @@ export function renderDataFile(
     return { text: existing.file.text };
   }
 
-  const isPlain = history.files.length === 1 && history.floor === undefined && !template.file;
-  const kept = isPlain && existing && ifUnchanged(zone, existing, written);
-  if (kept) return kept;
+  const kept = existing && history.files.length === 1 && ifUnchanged(existing.file.text, template, written);
+  if (
+    kept &&
+    mayKeepSerial(zone, kept.serial) &&
+    greatestSerial([kept.serial, history.floor]) === kept.serial
+  )
+    return kept;
 
   const known: (LastSerial & { readonly previous?: PreviousFile })[] = [];
   for (const previous of history.files) {
@@ -82,13 +86,13 @@ export function renderDataFile(
 }
 
 /** Most files are just as the built-in template writes them. A guess at the serial shows that, with no parsing. */
-function ifUnchanged(
-  zone: Zone,
-  { file: { text } }: PreviousFile,
-  written: (serial: number) => Written | undefined,
-): Written | undefined {
+export function ifUnchanged<T extends { readonly text: string | undefined }>(
+  text: string,
+  template: Template,
+  written: (serial: number) => T | undefined,
+): T | undefined {
   const guess = Number(/\(\s*(\d+)/.exec(text)?.[1]);
-  const same = guess <= MAX_UINT32 && mayKeepSerial(zone, guess) ? written(guess) : undefined;
+  const same = guess <= MAX_UINT32 && !template.file ? written(guess) : undefined;
   return same?.text === text ? same : undefined;
 }
 
@@ -103,7 +107,7 @@ export function recordsWritten(
 }
 
 function write(zone: Zone, namespace: Namespace, template: Template, serial: number): Written | undefined {
-  const text = template.render(dataContext(zone, serial), zone.report);
+  const text = template.render(dataContext(zone, serial, template), zone.report);
   if (text === undefined) return undefined;
   if (!template.file) return { text, serial, records: zone.content.records };
   const output = new SourceFile(dataFileName(zone.domain), text);

@@ -150,7 +150,10 @@ function planFolder(
     dynamic: new Set(dynamic.filter((name) => !names.has(name))),
     retired: new Map([...retired].filter(([name]) => !names.has(name))),
   };
-  const [before, after] = [ledgerChange(folder, meanwhile), ledgerChange(folder, ledger)];
+  const before = ledgerChange(folder, meanwhile);
+  const isShorter = (['files', 'dynamic', 'retired'] as const).some(
+    (key) => ledger[key].size < meanwhile[key].size,
+  );
   const views = new Set([...owned, ...names, ...handedOver].flatMap((name) => viewOfPath(name) ?? []));
   return {
     folder,
@@ -158,6 +161,6 @@ function planFolder(
     viewFolders: Array.from(views, (view) => join(folder, view)),
     before: holds(source, before.path, before.text) ? [] : [before],
     stale: stale.map((name) => join(folder, name)),
-    after: after.text === before.text ? [] : [after],
+    after: isShorter ? [ledgerChange(folder, ledger)] : [],
   };
 }

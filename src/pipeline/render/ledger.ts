@@ -1,7 +1,6 @@
 // The file in which renders note what they wrote to a folder: only that is ever removed.
 import { join } from 'node:path';
 import { EnvironmentError } from '../../base/errors';
-import { compareText } from '../../base/order';
 import type { Source } from '../../base/source';
 
 export const LEDGER_NAME = '.nozone.json';
@@ -39,10 +38,19 @@ export interface Deployed {
   readonly kept?: ReadonlyMap<string, string> | undefined;
 }
 
+/** A run asks for a ledger several times, and it has a line for each file. */
+const parsed = new WeakMap<Uint8Array, Ledger>();
+
 export function ledgerIn(source: Pick<Source, 'read'>, folder: string): Ledger {
   const path = join(folder, LEDGER_NAME);
   const bytes = source.read(path);
   if (!bytes) return { files: new Set(), dynamic: new Set(), retired: new Map(), serials: new Map() };
+  const ledger = parsed.get(bytes) ?? parseLedger(bytes, path);
+  parsed.set(bytes, ledger);
+  return ledger;
+}
+
+function parseLedger(bytes: Uint8Array, path: string): Ledger {
   const {
     format,
     files,
@@ -158,6 +166,9 @@ function tableOf<T>(table: unknown, fits: (value: unknown) => value is T): Map<s
   return entries.every((entry): entry is [string, T] => fits(entry[1])) ? new Map(entries) : undefined;
 }
 
-function sortedObject<T>(table: ReadonlyMap<string, T>): Record<string, T> {
-  return Object.fromEntries([...table].sort((a, b) => compareText(a[0], b[0])));
+function sortedObject<T>(table: ReadonlyMap<string, T>): object {
+  // Without a prototype it is a hash table from the start, and V8 makes no shape for each key.
+  const object: Record<string, T | undefined> = Object.create(null);
+  for (const name of [...table.keys()].sort()) object[name] = table.get(name);
+  return object;
 }

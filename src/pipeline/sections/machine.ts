@@ -135,16 +135,17 @@ function parseListedPointer(text: string): Name {
   );
 }
 
+/** Whether merging has no `null` to judge in it, and no address to sort. */
+function isPlain({ ipv4, ipv6, publish, ttl, ptr, isUnsorted }: MachineDefinition): boolean {
+  return !isUnsorted && ![ipv4, ipv6, publish, ttl, ptr].some((field) => field?.kind === 'removal');
+}
+
 /** Such a machine gives nothing until it is named. */
 function isHidden(history: readonly MachineDefinition[]): boolean {
-  const hasNull = ({ ipv4, ipv6, publish, ttl, ptr }: MachineDefinition): boolean =>
-    [ipv4, ipv6, publish, ttl, ptr].some((field) => field?.kind === 'removal');
   const publish = given(history.findLast((machine) => machine.publish)?.publish)?.value;
   const targets = given(history.findLast((machine) => machine.ptr)?.ptr)?.value.targets ?? [];
   return (
-    publish?.parsed === false &&
-    targets.every(({ parsed }) => parsed === false) &&
-    !history.some((machine) => machine.isUnsorted ?? hasNull(machine))
+    publish?.parsed === false && targets.every(({ parsed }) => parsed === false) && history.every(isPlain)
   );
 }
 
@@ -178,6 +179,12 @@ function mergeMachine(
   written: MergedMachine['history'],
   merger: Merger,
 ): MergedMachine | undefined {
+  const only = written.length === 1 ? written[0] : undefined;
+  // Most machines are written once, and have nothing to merge.
+  if (only?.kind === 'given' && isPlain(only.value)) {
+    const { ipv4, ipv6, publish, ttl, ptr } = only.value;
+    return { name, entry: only, ipv4, ipv6, publish, ttl, ptr, history: written };
+  }
   const history = written.map((earlier) => sorted(earlier, merger.scope));
   const entry = merger.whole(history) && history.at(-1);
   if (entry?.kind !== 'given') return undefined;

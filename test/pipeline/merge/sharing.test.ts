@@ -27,6 +27,9 @@ describe('the work of merging', () => {
       `all: {${DNS}, machines: {${list(size, (n) => `h${n}: ${address(n)}`)}}}`,
       `pool: {inherits: all, machines: {${list(size, (n) => `h${n}: {publish: false}`)}}}`,
     ],
+    'generated machines': (size) => [
+      `pool: {${DNS}, generate: {all: {for: {n: 0..${size - 1}}, machines: {"h\${n}": {ipv6: "2001:db8::\${n}", publish: false}}}}}`,
+    ],
     variables: (size) => [`pool: {${DNS}, machines: {${hidden(1)}}, vars: {${variables(size)}}}`],
   };
   const CUSTOMERS = list(20, (n) => [
@@ -47,6 +50,7 @@ describe('the work of merging', () => {
 
   test.each(Object.keys(SHAPES))('counts no unused %s towards the limit', (shape) => {
     jest.replaceProperty(LIMITS, 'records', 2000);
+    jest.replaceProperty(LIMITS, 'generatedValues', 2000);
     expect(buildText(zones(...SHAPES[shape](500), ...CUSTOMERS)).diagnostics).toEqual([]);
   });
 
@@ -133,6 +137,13 @@ describe('an heir does not get what was worked out for another', () => {
     ['records: {a: {ttl: 5M, TXT: x}}', '', '', 'a', 'TXT', ['300 TXT "x"']],
   ])('with %s', (base, first, second, owner, type, records) => {
     expect(at(heirs(base, first, second), owner, type)).toEqual(records);
+  });
+
+  test('where a block of hidden machines has a variable', () => {
+    const block =
+      'generate: {g: {for: {n: 1..2}, machines: {"h${n}": {ipv4: "${net}.${n}", publish: false}}}}';
+    const text = heirs(`${block}, default: h2`, 'vars: {net: 192.0.2}', 'vars: {net: 198.51.100}');
+    expect(at(text, '@', 'A')).toEqual(['A 198.51.100.2']);
   });
 
   test('where a key repeats its domain', () => {

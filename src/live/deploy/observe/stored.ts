@@ -60,12 +60,16 @@ export function storedZones(stored: Stored, wanted: Wanted, zones: readonly Zone
     );
     const path = dataPathIn(folders, zone);
     const bytes = files.read(path);
-    const written = serialOf(bytes, domain);
+    const same = wanted.serialIfSame(zone, bytes);
+    const written = same ?? serialOf(bytes, domain);
     const isIntact = declared?.isDynamic === false && isUntouched(path) && wasDeployed(stored, zone, bytes);
-    const text = isIntact ? wanted.textAt(zone, written) : undefined;
+    const isAsWanted = (): boolean => {
+      const text = wanted.textAt(zone, written);
+      return text !== undefined && holds(files, path, text);
+    };
     const isUnchanged =
-      text !== undefined &&
-      holds(files, path, text) &&
+      isIntact &&
+      (same !== undefined || isAsWanted()) &&
       keepsStatement(zone) &&
       declared?.signing === willBeDeclared?.signing &&
       willBeDeclared?.isDynamic === false;

@@ -30,7 +30,7 @@ test('text that is not saved is judged with the files that are not open, until i
 test('they are those of validate, with their notes, in tables and .cfg files too', async () => {
   const editor = await startEditor({
     'nozone.yaml': `include: [old.cfg, again.yaml]\n${site(
-      'dmarc: {policy: rejct}',
+      'spf: {policy: rejct}',
       'aliases: {soon: later.example.com.}',
       'generate: {all: {for: {h: {file: hosts.csv}}, machines: {"${h.name}": "${h.ip}"}}}',
     )}`,

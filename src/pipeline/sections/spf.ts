@@ -212,9 +212,8 @@ function expandSpf(spf: MergedSpf, draft: Draft): void {
   if (!latest) return;
   const senders = spfSenders(spf, draft);
   if (ending) {
-    // An ending that is wrong has been reported. The record stays, so that nothing reports it as missing.
-    const last = scope.get(ending.value);
-    const terms = new Set(['v=spf1', ...senders, ...(last === undefined ? [] : [last])]);
+    // An ending that is wrong has been reported. Another stands in, so that nothing reports it as missing.
+    const terms = new Set(['v=spf1', ...senders, scope.get(ending.value) ?? '?all']);
     draft.give(draft.originOf('spf', latest), APEX, 'TXT', txtRdata([...terms].join(' ')));
   } else if (senders.length > 0) {
     scope.report({

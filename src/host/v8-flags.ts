@@ -6,10 +6,24 @@ import type { Source } from '../base/source';
 const STAGES = [
   {
     bytes: 65_536,
-    // Nearly all that is read stays in use. V8 still collects as the heap nears its limit.
-    flags: '--interrupt-budget=400000 --max-inlined-bytecode-size-cumulative=200 --heap-growing-percent=2000',
+    flags: [
+      '--interrupt-budget=200000',
+      '--max-inlined-bytecode-size-cumulative=100',
+      '--no-turbo-loop-peeling',
+      // A young generation that does not grow spares the run thousands of page faults.
+      '--semi-space-growth-factor=1',
+      // Nearly all that is read stays in use. V8 still collects as the heap nears its limit.
+      '--heap-growing-percent=2000',
+    ],
   },
-  { bytes: 1_048_576, flags: '--interrupt-budget=67584 --semi-space-growth-factor=16' },
+  {
+    bytes: 4_194_304,
+    flags: [
+      '--interrupt-budget=67584',
+      '--max-inlined-bytecode-size-cumulative=200',
+      '--semi-space-growth-factor=16',
+    ],
+  },
 ];
 /** The flags are those of Node 20's V8, and another would complain of them. */
 const HAS_FLAGS = process.versions.v8.startsWith('11.');
@@ -24,7 +38,8 @@ export function tuningV8(source: Source): Source {
       const before = total;
       total += bytes?.length ?? 0;
       for (const stage of HAS_FLAGS ? STAGES : [])
-        if (before < stage.bytes && total >= stage.bytes) require('node:v8').setFlagsFromString(stage.flags);
+        if (before < stage.bytes && total >= stage.bytes)
+          require('node:v8').setFlagsFromString(stage.flags.join(' '));
       return bytes;
     },
   };

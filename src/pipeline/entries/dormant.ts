@@ -5,6 +5,7 @@ import { isAbsolute, withAncestors, type Name } from '../../dns/name';
 import { given, type Entry, type Given, type Named, type Table, type Value } from './entry';
 import type { History, Inheritance } from './merger';
 import type { Scope } from './scope';
+import { wholly, type Sparse } from './sparse';
 
 /** Tables with fewer entries between them are quicker merged than sifted. */
 const LEAST_ENTRIES = 16;
@@ -15,15 +16,6 @@ export interface Dormancy<T> {
   readonly mayRest: (value: T) => boolean;
   /** For all the values of one key, earliest first. */
   readonly rests: (values: readonly T[]) => boolean;
-}
-
-/** A table after merging. */
-export interface Sparse<T> {
-  /** Those that are not dormant. */
-  readonly awake: ReadonlyMap<string, T>;
-  get(key: string): T | undefined;
-  /** The dormant ones too, and so not for work that every domain needs. */
-  all(): ReadonlyMap<string, T>;
 }
 
 type Tables<T> = readonly Given<Table<T>>[];
@@ -124,10 +116,6 @@ export class Sieve<T> {
     }
     return this.dormancy.rests(values);
   }
-}
-
-export function wholly<T>(awake: ReadonlyMap<string, T>): Sparse<T> {
-  return { awake, get: (key) => awake.get(key), all: () => awake };
 }
 
 function sizeOf({ value }: Given<Table<unknown>>): number {

@@ -4,9 +4,9 @@ import { closest, quote } from '../../base/diagnostics/wording';
 import { attempt, Invalid } from '../../base/errors';
 import type { Place } from '../../base/file';
 import { LIMITS } from '../../base/limits';
-import type { Sparse } from './dormant';
 import { given, type Entry, type Pending, type Value } from './entry';
 import { invalidValue } from './reader';
+import type { Sparse } from './sparse';
 import { BUILT_IN_VARIABLES, isBuiltIn, isLiteralText, type Pieces, type VariableUse } from './variables';
 
 export interface FilledVariable {

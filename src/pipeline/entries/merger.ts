@@ -1,11 +1,8 @@
 // The ways in which a later zone's entries meet an earlier one's. The table of sections says which key takes which.
-import { memoize } from '../../base/collections';
 import type { Problem } from '../../base/diagnostics/problem';
 import { quote } from '../../base/diagnostics/wording';
 import type { Place } from '../../base/file';
-import { LIMITS } from '../../base/limits';
 import { keyWrittenTwice } from '../../syntax/tree';
-import { Sieve, type Sparse } from './dormant';
 import {
   given,
   writtenIn,
@@ -17,7 +14,6 @@ import {
   type Value,
 } from './entry';
 import type { Scope } from './scope';
-import { isBuiltIn, isLiteralText } from './variables';
 
 /** What each zone of a lineage says about one key, earliest first. */
 export type History<T> = readonly (Entry<T> | undefined)[];
@@ -45,21 +41,6 @@ export interface Removed {
   readonly by: Entry<unknown>;
 }
 
-/** A variable that names another may be at fault though nothing uses it, and so may a long one. */
-function cannotFail({ at, pending }: Value<string>): boolean {
-  if (!pending) return true;
-  const isKnown = pending.texts.flat().every((piece) => isLiteralText(piece) || isBuiltIn(piece.name));
-  return isKnown && at.end - at.start <= LIMITS.recordLength;
-}
-
-export const variableSieve = memoize(
-  (graph: Inheritance['graph']) =>
-    new Sieve<Value<string>>(graph, {
-      mayRest: cannotFail,
-      rests: (values) => values.slice(-1).every(cannotFail),
-    }),
-);
-
 export class Merger {
   /** By the key of the entry that is lost. One that a later zone gives or removes again is not among them. */
   readonly removed = new Map<Place, Removed>();
@@ -69,18 +50,6 @@ export class Merger {
     readonly graph: Inheritance['graph'],
     private readonly removals: Removals,
   ) {}
-
-  /** Like `byKey`, and the scope has the variables from then on. */
-  variables(history: History<Table<Value<string>>>): Sparse<Entry<Value<string>>> {
-    const vars = variableSieve(this.graph).merge<Entry<Value<string>>>(
-      history,
-      this.scope,
-      (awake) => this.byKey(awake),
-      (_, entries) => this.whole(entries),
-    );
-    this.scope.define(vars);
-    return vars;
-  }
 
   /** The latest entry stands. */
   whole<T>(history: History<T>): Entry<T> | undefined {

@@ -10,9 +10,9 @@ import {
   withoutFinalDot,
   type Name,
 } from '../../dns/name';
-import { wholly, type Sparse } from './dormant';
 import type { Entry, Pending, Value } from './entry';
 import { Variables, type Filled, type FilledVariable } from './fill';
+import { wholly, type Sparse } from './sparse';
 
 /** The result of work whose every question to its scope was answered with no. */
 export interface Reusable<T> {

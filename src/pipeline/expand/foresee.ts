@@ -3,6 +3,7 @@
 import { memoize } from '../../base/collections';
 import { isAbsolute, type Name } from '../../dns/name';
 import type { Given } from '../entries/entry';
+import { mergeVariables } from '../entries/merge-variables';
 import { Merger, Removals } from '../entries/merger';
 import { Scope } from '../entries/scope';
 import type { Allowance } from '../generate/allowance';
@@ -44,7 +45,10 @@ const repeatedSizes = memoize<InheritanceGraph, Map<Block, number>>(() => new Ma
 function count(lineage: readonly ZoneDefinition[], scope: Scope, trial: Allowance, graphs: Graphs): void {
   if (trial.refusal) return;
   const merger = new Merger(scope, graphs.graph, new Removals());
-  merger.variables(lineage.map((zone) => zone.vars));
+  mergeVariables(
+    lineage.map((zone) => zone.vars),
+    merger,
+  );
   for (const block of standing(merger.byKey(lineage.map((zone) => zone.generate)))) {
     countBlock(block, scope, trial, repeatedSizes(graphs.graph));
   }

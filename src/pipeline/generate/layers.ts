@@ -6,7 +6,6 @@ import type { Place } from '../../base/file';
 import { must } from '../../base/invariant';
 import { APEX, isAbsolute, isWildcard, type Name } from '../../dns/name';
 import type { Node, Pair, Scalar } from '../../syntax/tree';
-import type { Sparse } from '../entries/dormant';
 import {
   given,
   layerName,
@@ -16,9 +15,11 @@ import {
   type Table,
   type Value,
 } from '../entries/entry';
+import { mergeVariables } from '../entries/merge-variables';
 import type { Merger } from '../entries/merger';
 import { Reader } from '../entries/reader';
 import type { Reusable, Scope } from '../entries/scope';
+import type { Sparse } from '../entries/sparse';
 import { readZone, type ZoneDefinition } from '../read/zone';
 import { standing } from '../sections/draft';
 import { BLOCK_SECTIONS, type Block, type BlockSection } from '../sections/generate';
@@ -54,7 +55,10 @@ export function withGenerated(
 ): readonly ZoneDefinition[] {
   if (!lineage.some(({ generate }) => generate)) return lineage;
   const { scope } = merger;
-  merger.variables(lineage.map((zone) => zone.vars));
+  mergeVariables(
+    lineage.map((zone) => zone.vars),
+    merger,
+  );
   const blocks = standing(merger.byKey(lineage.map((zone) => zone.generate)));
   const layers = new Map(blocks.map(({ zone }) => [zone, new Layer(layerName(zone), scope)]));
   const finished = new Map<string, ZoneDefinition>();

@@ -7,9 +7,9 @@ import type { Rdata } from '../../dns/rdata';
 import type { RRsetId } from '../../dns/rrset';
 import { parseName } from '../../dns/typed-name';
 import { makeRdata } from '../../dns/types/parse';
-import type { Sparse } from '../entries/dormant';
 import { given, type Entry, type Given, type Table, type Value } from '../entries/entry';
 import type { Merged, Merger } from '../entries/merger';
+import type { Sparse } from '../entries/sparse';
 import { inKeyOrder, type Draft, type EntryOrigin } from './draft';
 import {
   addressCount,

@@ -5,9 +5,9 @@ import type { Place } from '../../base/file';
 import { must } from '../../base/invariant';
 import { absolute, APEX, isAbsolute, relative, ROOT, withoutFinalDot, type Name } from '../../dns/name';
 import type { Rdata } from '../../dns/rdata';
-import type { Sparse } from '../entries/dormant';
 import type { Entry, Named, Removal, Value } from '../entries/entry';
 import type { Scope } from '../entries/scope';
+import type { Sparse } from '../entries/sparse';
 import type { MergedMachine } from './machine';
 
 /** Every key that the schema gives a zone, but for the two that say which zone it is. */

@@ -8,12 +8,13 @@ import { rdataText, type Rdata } from '../../dns/rdata';
 import { parseName } from '../../dns/typed-name';
 import { makeRdata } from '../../dns/types/parse';
 import type { Node } from '../../syntax/tree';
-import { Sieve, type Sparse } from '../entries/dormant';
+import { Sieve } from '../entries/dormant';
 import { given, type Entry, type Given, type Named, type Table, type Value } from '../entries/entry';
 import { fieldOf, type History, type Inheritance, type Merger } from '../entries/merger';
 import { parseFlag } from '../entries/parsers';
 import type { Reader } from '../entries/reader';
 import type { Scope } from '../entries/scope';
+import type { Sparse } from '../entries/sparse';
 
 interface MachineFields {
   readonly ipv4: Entry<Value<Rdata>[]> | undefined;

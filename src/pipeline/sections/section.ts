@@ -5,11 +5,11 @@ import { APEX, type Name } from '../../dns/name';
 import type { RRsetId } from '../../dns/rrset';
 import { parseName } from '../../dns/typed-name';
 import type { Node } from '../../syntax/tree';
-import type { Sparse } from '../entries/dormant';
 import type { Entry, Given, Named, Table, Value } from '../entries/entry';
 import type { History, Merged, Merger } from '../entries/merger';
 import type { Reader } from '../entries/reader';
 import type { Scope } from '../entries/scope';
+import type { Sparse } from '../entries/sparse';
 import { standing, type Draft, type EntryOrigin, type Origin, type SectionName } from './draft';
 import type { MergedMachine } from './machine';
 

@@ -5,8 +5,8 @@ import { Invalid, type Parser } from '../../base/errors';
 import { formatAddress, networkStart, parseAddress, parseNetwork } from '../../dns/address';
 import { MAX_UINT16, parseInteger } from '../../dns/integer';
 import { requiredItemsOf, type Node } from '../../syntax/tree';
-import type { Sparse } from '../entries/dormant';
 import type { Entry, Table, Value } from '../entries/entry';
+import { mergeVariables, type MergedVariables } from '../entries/merge-variables';
 import { fieldOf, type Merged } from '../entries/merger';
 import { oneOf, parseFlag } from '../entries/parsers';
 import type { Reader } from '../entries/reader';
@@ -37,15 +37,13 @@ export interface MergedTransfer extends TransferDefinition {
 
 const parseLevel = oneOf('off', 'warning', 'error');
 
-type MergedVariables = Sparse<Entry<Value<string>>>;
-
 export const varsSection: Section<Table<Value<string>>, MergedVariables> = {
   read: (node, reader) =>
     reader.table(node, parseVariableName, (value) => reader.value(value, String), 'fixed'),
   mayBeBlank: true,
   inCatalog: true,
   size: (table, measure) => tableSize(table, (value) => measure.values([value])),
-  merge: (history, merger) => merger.variables(history),
+  merge: mergeVariables,
 };
 
 /** The entry that defines a variable. */

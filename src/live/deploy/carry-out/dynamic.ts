@@ -1,7 +1,7 @@
 // The steps for zones that take updates.
 import { dirname } from 'node:path';
 import { removalOf } from '../../../base/machine';
-import { compareRRsets, rrsetKey, RRsets, type DnsRecord } from '../../../dns/rrset';
+import { compareRRsets, rrsetKey, RRsets } from '../../../dns/rrset';
 import { isSerialAbove } from '../../../dns/serial';
 import { inverseOf } from '../../../dns/update';
 import { zoneName } from '../../../dns/zone-id';
@@ -15,15 +15,13 @@ import {
 import { serialAmong } from '../../../inspect/diff/side';
 import { ServerFailure } from '../../../servers/common/control-program';
 import { serialOf, withSerialAbove } from '../../../syntax/zone-file/serial';
-import { withoutSignerRecords } from '../../verify/queries';
-import { areFilesBehind, zoneFileOf } from '../plan/old-data';
+import { areFilesBehind, recordsIn, unsigned, zoneFileOf } from '../plan/old-data';
 import type { DynamicStep, DynamicZone } from '../plan/steps';
 import { activate, type Activation } from './activate';
 import { describeRRset, makeEdits, raiseSerial, readZone } from './updates';
 import {
   liveZoneOf,
   readFile,
-  recordsIn,
   replaceFile,
   replaceFrozen,
   savedFile,
@@ -165,14 +163,6 @@ async function emptyJournal(target: DynamicZone, how: Activation): Promise<void>
   const live = await liveZoneOf(target, how);
   await updates.save(target.zone);
   await savedFile(target, live?.loaded, how);
-}
-
-function unsigned(records: readonly DnsRecord[]): DnsRecord[] {
-  return withoutSignerRecords(
-    records,
-    [],
-    records.some(({ type }) => type === 'RRSIG'),
-  );
 }
 
 /** Knot goes on serving the signatures of a zone that it has stopped signing, until they have long expired. */

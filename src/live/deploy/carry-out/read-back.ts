@@ -1,15 +1,14 @@
 // Reads zones back until their changed RRsets are served, and all that is to be signed has a signature.
 import { series } from '../../../base/diagnostics/wording';
-import { SourceFile } from '../../../base/file';
 import { absolute, withoutFinalDot } from '../../../dns/name';
-import { compareRRsets, inZone, rrsetKey, RRsets, type DnsRecord, type RRsetId } from '../../../dns/rrset';
+import { compareRRsets, rrsetKey, RRsets, type RRsetId } from '../../../dns/rrset';
 import { zoneKey, zoneName } from '../../../dns/zone-id';
 import { stopIfInterrupted } from '../../../host/signals';
 import { ServerFailure } from '../../../servers/common/control-program';
 import { askOn, type ServerAddress } from '../../../servers/common/dig';
-import { readZoneFile } from '../../../syntax/zone-file/reader';
 import { recordsInReply, withoutSignerRecords, ZoneQueries } from '../../verify/queries';
 import { unsignedRRsets } from '../../verify/signatures';
+import { recordsIn } from '../plan/old-data';
 import type { ReadBack } from '../plan/read-backs';
 import { FIRST_PAUSE_MS, type Activation } from './activate';
 
@@ -55,7 +54,7 @@ async function shortfallsOf(
 ): Promise<Shortfall[]> {
   const contents = await server.readZones(open.map(({ zone }) => zone));
   const zones = open.map((one) => {
-    const [lines, wanted] = [contents.get(zoneKey(one.zone)), wantedRecords(one)];
+    const [lines, wanted] = [contents.get(zoneKey(one.zone)), recordsIn(one.changed?.text, one.zone.domain)];
     // Where the server hands over no whole zone, questions show the records of the file.
     const isAsked = !lines && !server.isHidden?.(one.zone);
     const queries = isAsked
@@ -81,13 +80,6 @@ async function shortfallsOf(
     const unsigned = one.isSigned ? (answered?.unsigned ?? unsignedRRsets(all)) : [];
     return different.length + unsigned.length > 0 ? { readBack: one, different, unsigned } : [];
   });
-}
-
-function wantedRecords({ zone: { domain }, changed }: ReadBack): DnsRecord[] {
-  const file = new SourceFile('', changed?.text ?? '');
-  return Array.from(readZoneFile(file, { origin: domain, report: () => undefined }), (record) =>
-    inZone(record, domain),
-  );
 }
 
 function failureOf(

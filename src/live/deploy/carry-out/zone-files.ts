@@ -1,17 +1,14 @@
 // The file of a dynamic zone, which can be replaced only while the server takes no updates and has written its last.
-import { SourceFile } from '../../../base/file';
 import { removalOf } from '../../../base/machine';
-import type { Name } from '../../../dns/name';
-import { inZone, rdataKey, rrsetKey, RRsets, type DnsRecord } from '../../../dns/rrset';
+import { rdataKey, rrsetKey, RRsets, type DnsRecord } from '../../../dns/rrset';
 import { isSerialAbove } from '../../../dns/serial';
 import { isOvertaken, updatesFor, type RRsetEdit } from '../../../dns/update';
 import { zoneKey, zoneName } from '../../../dns/zone-id';
 import { serialAmong } from '../../../inspect/diff/side';
 import { ServerFailure } from '../../../servers/common/control-program';
 import type { LiveZone } from '../../../servers/common/driver';
-import { readZoneFile } from '../../../syntax/zone-file/reader';
 import { serialOf, withSerialAbove } from '../../../syntax/zone-file/serial';
-import { zoneFileOf } from '../plan/old-data';
+import { recordsIn, zoneFileOf } from '../plan/old-data';
 import type { DynamicZone } from '../plan/steps';
 import { activate, type Activation } from './activate';
 
@@ -109,15 +106,6 @@ export function editFrozen(
     'run rndc thaw when they are done',
   );
   return replaceFrozen(target, edited, how, ifFrozen);
-}
-
-export function recordsIn(
-  text: Buffer | undefined,
-  origin: Name,
-  report = (): void => undefined,
-): DnsRecord[] {
-  const file = new SourceFile('', text?.toString() ?? '');
-  return Array.from(readZoneFile(file, { origin, report }), (one) => inZone(one, origin));
 }
 
 export function withEdits(records: readonly DnsRecord[], edits: readonly RRsetEdit[]): DnsRecord[] {

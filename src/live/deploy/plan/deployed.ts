@@ -1,15 +1,13 @@
 // What was last deployed to each dynamic zone. It tells the project's old records from those of other writers.
-import { SourceFile } from '../../../base/file';
 import type { FileChange } from '../../../base/machine';
 import type { Name } from '../../../dns/name';
-import { inZone, type DnsRecord } from '../../../dns/rrset';
+import type { DnsRecord } from '../../../dns/rrset';
 import { isSerialAbove } from '../../../dns/serial';
 import type { SharedZone } from '../../../inspect/diff/other-writers';
 import { dataFilePath } from '../../../pipeline/model/file-names';
 import type { Zone } from '../../../pipeline/model/zone';
-import { readZoneFile } from '../../../syntax/zone-file/reader';
 import type { Observation, ObservedZone } from '../observe/observation';
-import { zoneFileOf } from './old-data';
+import { recordsIn, zoneFileOf } from './old-data';
 
 type States = SharedZone['deployed'];
 
@@ -49,16 +47,10 @@ export function deployedStates(seen: Observation, zone: ObservedZone): States {
 
 /** A record that is missing or damaged has none. */
 export function statesInRecord(domain: Name, bytes: Uint8Array | undefined): States {
-  const faults: unknown[] = [];
+  let faults = 0;
   const texts = new TextDecoder().decode(bytes).split(HEADING).slice(1);
-  const states = texts.map((text) => {
-    const records = readZoneFile(new SourceFile('', text), {
-      origin: domain,
-      report: (fault) => faults.push(fault),
-    });
-    return Array.from(records, (record) => inZone(record, domain));
-  });
-  return faults.length > 0 ? [] : states;
+  const states = texts.map((text) => recordsIn(text, domain, () => void faults++));
+  return faults > 0 ? [] : states;
 }
 
 export function recordOf(

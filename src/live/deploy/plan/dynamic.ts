@@ -11,6 +11,7 @@ import { serialAmong } from '../../../inspect/diff/side';
 import { dataFilePath } from '../../../pipeline/model/file-names';
 import { openRRsetsOf } from '../../../pipeline/model/grants';
 import { holds } from '../../../pipeline/render/installation';
+import type { LiveZone } from '../../../servers/common/driver';
 import { serialInJournal } from '../../../syntax/zone-file/journal';
 import { withoutSignerRecords } from '../../verify/queries';
 import type { Observation, ObservedZone } from '../observe/observation';
@@ -133,12 +134,13 @@ export function planDynamic(
     const shared = sharedZoneOf(seen, wanted, zone);
     const isNew = isSeededFromProject(zone) || (load?.isReseeded === true && !live);
     const differences = changes.get(zoneKey(own))?.rrsets.map(differenceOf) ?? [];
-    if (isNew || shared.deployed.length > 0)
-      recordsMeanwhile.push(recordOf(zone, [...(isNew ? [] : shared.deployed), shared.wanted]));
     const after = recordOf(zone, [shared.wanted]);
-    if (isNew || shared.deployed.length !== 1 || !holds(seen.files, after.path, after.text))
-      recordsAfter.push(after);
-    else recordsMeanwhile.pop();
+    const earlier = isNew ? [] : shared.deployed;
+    const isOnRecord = earlier.length === 1 && holds(seen.files, after.path, after.text);
+    if (!isOnRecord) recordsAfter.push(after);
+    // A zone that was taken over gets no record until it is served, so that its records stay others' till then.
+    if (!isOnRecord && (isNew || earlier.length > 0))
+      recordsMeanwhile.push(recordOf(zone, [...earlier, shared.wanted]));
     if (!live) {
       // A journal in the server's database outlasts the folder.
       const hasPast = !isNew || (journals.length === 0 && !load?.isReseeded);
@@ -179,12 +181,10 @@ function beforeFirstUpdate({ files }: Observation, zone: ObservedZone, journals:
     (serialInJournal(files.info(journal, true)?.bytes) ?? live.loaded) !== live.loaded;
   const removals = journals.filter(isStale).map(removalOf);
   const isInStep = isFileServed(zone) && written === (live.loaded ?? written);
-  // Knot takes a file for news unless its serial is below the signer's.
-  const serial = live.loaded ?? (live.served - 1) >>> 0;
   const rewritten =
     written === undefined || isInStep || !served?.isComplete
       ? []
-      : [{ path, text: zoneFileOf(domain, served.records, serial) }];
+      : [{ path, text: zoneFileOf(domain, served.records, serialForFile(live)) }];
   return [
     ...purge,
     ...(removals.length + rewritten.length > 0 ? [install({ phases: [removals, rewritten] })] : []),
@@ -207,10 +207,14 @@ function undoEditsToFile(seen: Observation, zone: ObservedZone, journals: readon
 export function rewriteFile({ domain, path, live, served }: ObservedZone): Step[] {
   // An update between the two readings would be in the file and in its journal, and named would refuse the pair.
   if (!live || !served?.isComplete || serialAmong(served.all) !== live.served) return [];
-  // Knot takes a file for news unless its serial is below the signer's.
-  const serial = live.loaded ?? (live.served - 1) >>> 0;
+  const serial = serialForFile(live);
   const text = zoneFileOf(domain, serial === live.served ? served.all : served.records, serial);
   return [install({ folders: [dirname(path)], phases: [[{ path, text }]] })];
+}
+
+/** Knot takes a file for news unless its serial is below the signer's. */
+function serialForFile({ loaded, served }: LiveZone): number {
+  return loaded ?? (served - 1) >>> 0;
 }
 
 function lacksSignedCopy({ server, files }: Observation, zone: ObservedZone): boolean {

@@ -1,9 +1,12 @@
 // How a zone's files stand to what the server serves, and a file with that for where the folder has none.
+import { SourceFile } from '../../../base/file';
 import { absolute, type Name } from '../../../dns/name';
 import { mapNames, rdataText } from '../../../dns/rdata';
-import type { DnsRecord } from '../../../dns/rrset';
+import { inZone, type DnsRecord } from '../../../dns/rrset';
 import { greatestSerial, isSerialAbove, withSoaSerial } from '../../../dns/serial';
 import { serialInJournal } from '../../../syntax/zone-file/journal';
+import { readZoneFile } from '../../../syntax/zone-file/reader';
+import { withoutSignerRecords } from '../../verify/queries';
 import type { Observation, ObservedZone } from '../observe/observation';
 import { areSameRecords } from '../observe/records';
 
@@ -17,6 +20,25 @@ export function zoneFileOf(domain: Name, records: readonly DnsRecord[], serial: 
   return [...records.filter(({ type }) => type === 'SOA'), ...records.filter(({ type }) => type !== 'SOA')]
     .map(lineOf)
     .join('');
+}
+
+/** The way back from `zoneFileOf`. A line that cannot be read is left out, and `report` is called. */
+export function recordsIn(
+  text: Buffer | string | undefined,
+  origin: Name,
+  report = (): void => undefined,
+): DnsRecord[] {
+  const file = new SourceFile('', text?.toString() ?? '');
+  return Array.from(readZoneFile(file, { origin, report }), (one) => inZone(one, origin));
+}
+
+/** A zone without signatures keeps its keys, which are then no signer's. */
+export function unsigned(records: readonly DnsRecord[]): DnsRecord[] {
+  return withoutSignerRecords(
+    records,
+    [],
+    records.some(({ type }) => type === 'RRSIG'),
+  );
 }
 
 /** Whether the data file has the records that are served. */

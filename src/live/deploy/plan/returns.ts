@@ -10,11 +10,11 @@ import type { SideZone } from '../../../inspect/diff/side';
 import { dataFilePath, viewOfPath } from '../../../pipeline/model/file-names';
 import { PreviousFile } from '../../../pipeline/render/previous';
 import { isJournal } from '../../../syntax/zone-file/journal';
-import { withoutSignerRecords } from '../../verify/queries';
 import type { Observation, ObservedZone } from '../observe/observation';
 import { deployedStates, takesUpdates } from './deployed';
 import { rewriteFile } from './dynamic';
 import { goalOf, type ZoneLoad } from './loads';
+import { unsigned } from './old-data';
 import { optional, order, type DynamicStep, type Step } from './steps';
 
 /** Each is left with a file that has all its records, so that the plan of its return can be made from that. */
@@ -59,11 +59,7 @@ function keptRecordsOf({ files, ledger }: Observation, zone: ObservedZone): DnsR
     file.records(() => undefined),
     (record) => inZone(record, domain),
   );
-  return withoutSignerRecords(
-    all,
-    [],
-    all.some(({ type }) => type === 'RRSIG'),
-  );
+  return unsigned(all);
 }
 
 /** To its clients the zone is new. The RRsets that it kept, and that the deploy changes, are shown with what they were. */

@@ -87,8 +87,7 @@ function openKnot(colon: ColonServer, context: DriverContext): ServerDriver {
       async send({ domain }, updates) {
         for (const program of transactionCommands(control.words, domain, updates)) {
           const [result] = await machine.run([program]);
-          if (result && !result.ok)
-            throw control.failureOf(['zone-commit', domain], result.output.replace(/^OK$/gm, ''));
+          if (result && !result.ok) throw control.failureOf(['zone-commit', domain], result.output);
         }
       },
       // It fails where no transaction is open.

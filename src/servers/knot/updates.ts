@@ -7,21 +7,23 @@ import { inParts, type RRsetUpdate } from '../../dns/update';
 /**
  * Its arguments are the zone and the control command, and it reads one change from each line. An open transaction
  * blocks every update, so a shell runs it whole: that ends it even if nozone is killed, or its input breaks off.
+ * knotc 3.4 fails if nobody reads its `OK`, so only a failure is passed on.
  * knotc's own way of reading commands goes on after an error, and eats quotes.
  */
 const SCRIPT = `
 trap '' HUP INT PIPE TERM
 zone=$1
 shift
-"$@" zone-begin "$zone" > /dev/null || exit
+quietly() { said=$("$@" 2>&1) || { printf '%s\\n' "$said"; return 1; }; }
+quietly "$@" zone-begin "$zone" || exit
 while read -r verb owner ttl type rdata; do
   case $verb in
-    unset) "$@" zone-unset "$zone" "$owner" "$type" "$rdata" ;;
-    set) "$@" zone-set "$zone" "$owner" "$ttl" "$type" "$rdata" ;;
+    unset) quietly "$@" zone-unset "$zone" "$owner" "$type" "$rdata" ;;
+    set) quietly "$@" zone-set "$zone" "$owner" "$ttl" "$type" "$rdata" ;;
     soa)
       serial=$("$@" zone-get "$zone" "$owner" SOA | { read -r _ _ _ _ _ _ serial _ && echo "$serial"; }) &&
-      "$@" zone-set "$zone" "$owner" "$ttl" SOA "\${rdata%% = *} $(((serial + 1) % 4294967296)) \${rdata##* = }" ;;
-    commit) "$@" zone-commit "$zone" && exit ;;
+      quietly "$@" zone-set "$zone" "$owner" "$ttl" SOA "\${rdata%% = *} $(((serial + 1) % 4294967296)) \${rdata##* = }" ;;
+    commit) quietly "$@" zone-commit "$zone" && exit ;;
   esac < /dev/null || break
 done
 "$@" zone-abort "$zone" > /dev/null

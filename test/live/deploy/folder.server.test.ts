@@ -74,6 +74,18 @@ describeWithBind('a dynamic zone and views', () => {
     expect(site.serial('a.test')).toBeGreaterThan(serial);
   });
 
+  test('its updates go with it out of views though its folder was lost', async () => {
+    const site = await deployed('bind', GRANT);
+    site.write(IN_VIEWS, VIEWS);
+    site.succeeds();
+    for (const from of ['127.0.0.1', '127.0.0.2']) site.lease('pc', from);
+    rmSync(site.out, { recursive: true });
+    site.write(GRANT);
+    site.succeeds('--force');
+    await site.restart();
+    expect(site.address('pc.pool.a.test')).toBe(NEW);
+  });
+
   test('it becomes static though its folder was lost', async () => {
     const site = await deployed('bind', `${IN_VIEWS}, dnssec: true`, VIEWS);
     site.lease('pc');

@@ -112,10 +112,10 @@ export function planDynamic(
     // The steps that empty a journal wait for the file, which named does not write again unless the zone changes.
     const isUnsaved = mayBeUnsaved(seen, zone, journals);
     if ((load?.becomesStatic || load?.signing === 'starts') && isUnsaved && zone.written !== undefined)
-      preparation.push(...rewriteFile(zone));
+      preparation.push(...rewriteFile(seen, zone));
     // named cannot write the zone while the folder of its view is lost.
     else if (load?.signing && zone.written === undefined && live?.isDynamic && live.file === path) {
-      const rewriting = rewriteFile(zone);
+      const rewriting = rewriteFile(seen, zone);
       preparation.push(...rewriting);
       if (rewriting.length > 0) restored.push(target);
     }
@@ -200,16 +200,22 @@ function undoEditsToFile(seen: Observation, zone: ObservedZone, journals: readon
   if (!isSerialAbove(written, loaded) && areSameRecords(served.records, inFile)) return [];
   // named has yet to write a file that is behind. Knot never does, and may build on it whenever it is not signing.
   if (isSerialAbove(loaded, written) && journals.length > 0) return order('flush', [zone]).map(optional);
-  return rewriteFile(zone);
+  return rewriteFile(seen, zone);
 }
 
 /** Writes what is served to the zone's file. */
-export function rewriteFile({ domain, path, live, served }: ObservedZone): Step[] {
+export function rewriteFile(
+  { server, group }: Observation,
+  { domain, path, live, served }: ObservedZone,
+): Step[] {
   // An update between the two readings would be in the file and in its journal, and named would refuse the pair.
   if (!live || !served?.isComplete || serialAmong(served.all) !== live.served) return [];
   const serial = serialForFile(live);
   const text = zoneFileOf(domain, serial === live.served ? served.all : served.records, serial);
-  return [install({ folders: [dirname(path)], phases: [[{ path, text }]] })];
+  // The folder may be new, and named keeps its journal there.
+  const isWritten = group !== undefined && server.companions.allOf(path).length > 0;
+  const grants = isWritten ? [{ path: dirname(path), group, access: 'write in' } as const] : [];
+  return [install({ folders: [dirname(path)], phases: [[{ path, text }]], grants })];
 }
 
 /** Knot takes a file for news unless its serial is below the signer's. */

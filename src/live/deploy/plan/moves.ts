@@ -15,8 +15,9 @@ import type { Zone } from '../../../pipeline/model/zone';
 import type { Observation, ObservedZone } from '../observe/observation';
 import type { Wanted } from '../wanted';
 import { deployedStates, takesUpdates } from './deployed';
+import { rewriteFile } from './dynamic';
 import type { ZoneLoad } from './loads';
-import type { DynamicStep } from './steps';
+import type { DynamicStep, Step } from './steps';
 
 /** By the `zoneKey` of the new zone: the served zones that it takes the place of. */
 export type Moves = ReadonlyMap<string, readonly ObservedZone[]>;
@@ -80,6 +81,13 @@ export function withMoveRisks(seen: Observation, wanted: Wanted, diff: Plan, mov
       : change;
   });
   return { ...diff, zones };
+}
+
+/** named cannot freeze a zone while the folder of its view is lost. */
+export function beforeMoves(seen: Observation, moves: Moves): Step[] {
+  return [...new Set([...moves.values()].flat())]
+    .filter(({ live, written, path }) => written === undefined && live?.isDynamic && live.file === path)
+    .flatMap((zone) => rewriteFile(seen, zone));
 }
 
 export function moveSteps(

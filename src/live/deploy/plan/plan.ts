@@ -19,7 +19,7 @@ import { companionsToRemove, grantsFor } from './files';
 import { goneGoal } from './goals';
 import { hidingZones, type HidingZone } from './hidden';
 import { belongsToServer, goalOf, loadsOf, undeclared, withSigningTurn, type ZoneLoad } from './loads';
-import { moveSteps, movesOf, withMoveRisks } from './moves';
+import { beforeMoves, moveSteps, movesOf, withMoveRisks } from './moves';
 import { withPrimers } from './primers';
 import { readBacksOf, type ReadBack } from './read-backs';
 import { beforeRemoval, catchUpSerials, oldJournalSteps } from './returns';
@@ -159,6 +159,7 @@ export function planDeploy(seen: Observation, wanted: Wanted, request: PlanReque
         removed.filter((zone) => !moved.has(zone)),
       ),
       ...oldJournals.before,
+      ...beforeMoves(seen, moves),
       // The ledger goes first, so that the run after a killed one knows which zones to thaw.
       ...(moving.length > 0
         ? [install({ folders: distinctFolders(folders), phases: whole.phases.slice(0, 1) }), ...moving]

@@ -26,7 +26,7 @@ export function beforeRemoval(seen: Observation, removed: readonly ObservedZone[
     // Without its signed copy, it would come back with the serial behind the signed one.
     const isBehind = live.loaded !== undefined && live.loaded !== live.served;
     const steps: Step[] = [
-      ...rewriteFile(zone),
+      ...rewriteFile(seen, zone),
       ...(isBehind ? [{ kind: 'raise-serial', ...target } as const] : []),
       { kind: 'empty-journal', ...target },
     ];

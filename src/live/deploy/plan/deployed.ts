@@ -47,10 +47,10 @@ export function deployedStates(seen: Observation, zone: ObservedZone): States {
 
 /** A record that is missing or damaged has none. */
 export function statesInRecord(domain: Name, bytes: Uint8Array | undefined): States {
-  let faults = 0;
+  const faulty = new Set<string>();
   const texts = new TextDecoder().decode(bytes).split(HEADING).slice(1);
-  const states = texts.map((text) => recordsIn(text, domain, () => void faults++));
-  return faults > 0 ? [] : states;
+  const states = texts.map((text) => recordsIn(text, domain, () => faulty.add(text)));
+  return faulty.size > 0 ? [] : states;
 }
 
 export function recordOf(

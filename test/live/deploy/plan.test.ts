@@ -1,5 +1,5 @@
 // Planning and rollback, without a server.
-import { describe, expect, test } from '@jest/globals';
+import { describe, expect, jest, test } from '@jest/globals';
 import { notAllowed, parseAllowance } from '../../../src/live/deploy/plan/refusals';
 import { deploy, FakeMachine, FULL_DISK, NAMED_CONF, OUT, prepare } from './fake-machine';
 
@@ -43,6 +43,33 @@ describe('the plan', () => {
     expect(plan.steps.filter(({ kind }) => kind === 'serve')).toMatchObject([
       { configuration: undefined, goals: [{ zone: { domain: 'a.test.' }, reload: 'at-once', serial: 2 }] },
     ]);
+  });
+
+  test.each([
+    ['only the changed zone, if that passes', CHANGED, 0, [['a']]],
+    ['all the zones, if the changed one does not pass alone', CHANGED, 1, [['a'], ['a', 'b']]],
+    [
+      'all the zones, if the configuration changes',
+      project({ a: NEW, b: OLD, c: OLD }),
+      0,
+      [['a', 'b', 'c']],
+    ],
+  ])('shows the checker %s', async (_, text, failures, shown) => {
+    const machine = await deployed();
+    const { check } = await prepare(machine, text);
+    const run = jest.spyOn(machine, 'run');
+    machine.intercept = () => run.mock.calls.length > failures;
+    expect(await check()).toEqual([]);
+    const zonesIn = (call) => {
+      const scratch = call[1];
+      const expand = (path) =>
+        (scratch.files.get(path) ?? machine.text(path)).replace(/include "(.*?)";/g, (_, inner) =>
+          expand(inner),
+        );
+      const root = [...scratch.files.keys()].find((path) => scratch.files.get(path).includes('options'));
+      return Array.from(expand(root).matchAll(/zone "(\w+)/g), ([, name]) => name);
+    };
+    expect(run.mock.calls.map(zonesIn)).toEqual(shown);
   });
 
   test.each([

@@ -5,7 +5,7 @@ import { zoneKey } from '../../../dns/zone-id';
 import { printableOutput } from '../../../servers/common/control-program';
 import { spliced } from '../../../syntax/editing/splice';
 import type { Configuration } from '../observe/configuration';
-import type { DeployPlan } from '../plan/plan';
+import type { DeployPlan, ToCheck } from '../plan/plan';
 import type { DeploySite } from '../site';
 
 const CHECKER_HINTS: readonly (readonly [RegExp, string])[] = [
@@ -25,11 +25,21 @@ export function hintForComplaints(complaints: readonly string[]): string | undef
 
 /** The checker's complaints, with the paths that the files will have. */
 export async function checkStaged(
-  { machine, server, keptFiles }: DeploySite,
+  site: DeploySite,
   { toCheck }: Pick<DeployPlan, 'toCheck'>,
 ): Promise<string[]> {
   if (!toCheck) return [];
-  const { configuration, loads } = toCheck;
+  const { configuration, passed } = toCheck;
+  // BIND's checker loads every zone that it is shown. A statement may need one that is left out, so only a pass counts.
+  const mayLeaveOut = [...configuration.files.values()].some(({ file }) => passed?.has(file.path));
+  if (mayLeaveOut && (await complaintsAbout(site, toCheck)).length === 0) return [];
+  return complaintsAbout(site, { ...toCheck, passed: undefined });
+}
+
+async function complaintsAbout(
+  { machine, server, keptFiles }: DeploySite,
+  { configuration, loads, passed = new Set() }: ToCheck,
+): Promise<string[]> {
   // The configuration may hold secrets, which no other user can read there.
   const scratch = scratchOn(machine);
   const originals = new Map<string, string>();
@@ -43,7 +53,7 @@ export async function checkStaged(
     scratch.files.set(copy, text);
     return { domain, view, path: copy };
   });
-  const root = stageConfiguration(configuration, new Map(originals), placeFor, scratch.files);
+  const root = stageConfiguration(configuration, new Map(originals), passed, placeFor, scratch.files);
   const complaints = await server.check({ scratch, root, folder: dirname(configuration.root), zones });
   const unstaged = (line: string): string =>
     line
@@ -58,6 +68,7 @@ const QUOTED = /"(?:[^"\\\n]|\\.)*"/g;
 function stageConfiguration(
   { root, files, overlay, dialect, source }: Configuration,
   dataCopies: ReadonlyMap<string, string>,
+  leftOut: ReadonlySet<string>,
   placeFor: (path: string) => string,
   staged: Scratch['files'],
 ): string {
@@ -76,7 +87,11 @@ function stageConfiguration(
   for (const [, { file, includes }] of copied) {
     const splices = [...includes.values()]
       .filter(({ paths }) => paths.length > 0)
-      .map(({ start, end, paths }) => ({ start, end, text: dialect.including(paths.map(stagedPath)) }));
+      .map(({ start, end, paths }) => ({
+        start,
+        end,
+        text: dialect.including(paths.filter((path) => !leftOut.has(path)).map(stagedPath)),
+      }));
     const { text } = spliced(file, splices);
     staged.set(
       stagedPath(file.path),

@@ -4,7 +4,7 @@ import { removalOf } from '../../../base/machine';
 import { greatestSerial } from '../../../dns/serial';
 import { zoneKey, type ZoneId } from '../../../dns/zone-id';
 import type { Plan } from '../../../inspect/diff/plan';
-import { dataFilePath, INDEX_FILE, type OutputFile } from '../../../pipeline/model/file-names';
+import { confFilePath, dataFilePath, INDEX_FILE, type OutputFile } from '../../../pipeline/model/file-names';
 import { installationOf, type Installation } from '../../../pipeline/render/installation';
 import type { Deployed } from '../../../pipeline/render/ledger';
 import { keepCopies } from '../adopt/copies';
@@ -47,14 +47,20 @@ export interface DeployPlan {
   /** Whether the server is to do anything. */
   readonly hasWork: boolean;
   /** What the server's checker has to pass first. */
-  readonly toCheck:
-    { readonly configuration: Configuration; readonly loads: readonly ZoneLoad[] } | undefined;
+  readonly toCheck: ToCheck | undefined;
   /** These change no answer, and need no undoing. */
   readonly preparation: readonly Step[];
   /** The first installs the files, all or none. Once that is done, a failure calls for `undoOf`. */
   readonly steps: readonly Step[];
   readonly readBacks: readonly ReadBack[];
   readonly dynamic: DynamicPlan;
+}
+
+export interface ToCheck {
+  readonly configuration: Configuration;
+  readonly loads: readonly ZoneLoad[];
+  /** The paths of the .conf files of other zones, where the configuration has passed before and stays as it is. */
+  readonly passed?: ReadonlySet<string> | undefined;
 }
 
 const SECOND_MS = 1000;
@@ -137,7 +143,8 @@ export function planDeploy(seen: Observation, wanted: Wanted, request: PlanReque
     ...catchUpSerials(seen, dynamic.steps),
     ...dynamic.steps,
   ];
-  const toCheck = hasWork || !seen.isAsDeployed ? { configuration: coming, loads } : undefined;
+  const passed = seen.isAsDeployed && !reconfigures ? otherZoneConfs(seen, wanted, loads) : undefined;
+  const toCheck = hasWork || !seen.isAsDeployed ? { configuration: coming, loads, passed } : undefined;
   return {
     diff,
     files,
@@ -214,4 +221,10 @@ function unreadFiles(seen: Observation, wanted: Wanted): string[] {
   if (ledger.deployed) return paths.filter((path) => !isUntouched(path));
   const { configuredAt = -Infinity } = status;
   return paths.filter((path) => (files.info(path)?.modifiedAt ?? 0) >= configuredAt + SECOND_MS);
+}
+
+function otherZoneConfs({ folders }: Observation, wanted: Wanted, loads: readonly ZoneLoad[]): Set<string> {
+  const loaded = new Set(loads.map(({ zone }) => zoneKey(zone)));
+  const others = loads.length > 0 ? wanted.zones.filter((zone) => !loaded.has(zoneKey(zone))) : [];
+  return new Set(others.map((zone) => pathOf(folders, { kind: 'conf', name: confFilePath(zone) })));
 }

@@ -14,6 +14,7 @@ import {
   matches,
   type ZoneFinding,
 } from '../live/verify/compare-server';
+import { hiddenText } from '../live/verify/hidden';
 import type { Lag } from '../live/verify/lag';
 import type { ParentsReport } from '../live/verify/parents';
 import {
@@ -285,7 +286,7 @@ function findingLines(finding: ZoneFinding, { lags, dnssec }: Verification, verb
     const answer = finding.status === 'NOERROR' ? 'without authority for it' : finding.status;
     return [`${domain} is missing: the server answers ${answer}`];
   }
-  const { serial, method, differences, unseen, isUnsigned } = finding;
+  const { serial, method, differences, hiddenBy, unseen, isUnsigned } = finding;
   const lag = lags.get(finding);
   const edits = differences.flatMap(itemsOfRRset);
   const shown = verbose ? edits : edits.slice(0, MOST_RECORDS_SHOWN);
@@ -293,6 +294,7 @@ function findingLines(finding: ZoneFinding, { lags, dnssec }: Verification, verb
   return [
     ...(lag ? [`${domain} ${lagText(serial, lag)}`] : []),
     ...malformed,
+    ...hiddenBy.map((other) => `${domain} ${hiddenText(other)}`),
     ...(isUnsigned ? [`${domain} is not signed, though the project has it signed`] : []),
     ...(dnssec.faults.get(finding) ?? []).map(({ text }) => `${domain} ${text}`),
     ...(dnssec.unvalidated.has(finding) ? [`${domain} has signatures that were not validated`] : []),

@@ -45,6 +45,13 @@ export class Apex {
     return this.signingKeys.some((one) => rdataText(one) === rdataText(key));
   }
 
+  /** Whether a resolver that has cached these keys refuses what another copy of the zone has signed. */
+  lacksKeysOf(other: Apex): boolean {
+    const [keys, signatures] = [this.rdata('DNSKEY'), other.signaturesOver('SOA')];
+    if (keys.length === 0 || signatures.length === 0) return false;
+    return !signatures.some((one) => keys.some((key) => isMadeBy(one, key)));
+  }
+
   /** Whether a DS names one of its keys. */
   has(ds: Rdata): boolean {
     return this.rdata('DNSKEY').some((key) => dsMatches(ds, this.domain, key));

@@ -90,3 +90,8 @@ export function complain(message: string, hint: string | undefined, details: rea
   ];
   process.stderr.write(`${lines.join('\n')}\n`);
 }
+
+/** For what has no place in the project's files. */
+export function warn(message: string): void {
+  printLines([`nozone: warning: ${message}`], process.stderr);
+}

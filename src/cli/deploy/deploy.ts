@@ -30,7 +30,7 @@ import { SSH_FLAG } from '../common/machines';
 import { memberOf } from '../common/members';
 import { withSteadyProgress } from '../common/progress';
 import { projectConfigs } from '../common/project';
-import { conclude, printLines, verdictOn } from '../common/report';
+import { conclude, verdictOn, warn } from '../common/report';
 import { chosenServers, requireReachable, ON_FLAG } from '../common/servers';
 import { reportDeploy, type DeployReport } from './outcome';
 import { Rollout, type RolloutRequest } from './rollout';
@@ -113,9 +113,7 @@ async function deploy(source: Source, request: DeployRequest): Promise<void> {
     allowed,
     history: new History(
       (commit, last) => checkoutOf(source, request, allowed, files, { commit, last }),
-      (message) => {
-        printLines([`nozone: warning: ${message}`], process.stderr);
-      },
+      warn,
     ),
     isDryRun: request['dry-run'] ?? false,
     isJson,

@@ -8,12 +8,13 @@ import { checkFiles, refuseRisks, type Consent } from '../../live/fleet/gates';
 import { isPrimary, OpenSites, type Member } from '../../live/fleet/members';
 import type { DeployOutcome } from '../../live/fleet/outcomes';
 import { FleetPlan, type FleetRequest } from '../../live/fleet/plan';
+import { warningOnSigners } from '../../live/fleet/signers';
 import { checkServer } from '../../pipeline/check/checks';
 import type { Compiled } from '../../pipeline/compile';
 import { describeServer } from '../../servers/common/dig';
 import { diffText, outlineOf, type Comparison } from '../common/plan';
 import { withSteadyProgress } from '../common/progress';
-import { conclude, printLines, verdictOn } from '../common/report';
+import { conclude, printLines, verdictOn, warn } from '../common/report';
 import { painterFor } from '../common/terminal';
 import type { DeployReport } from './outcome';
 
@@ -72,6 +73,8 @@ export class Rollout {
     await withSteadyProgress((progress) =>
       new FleetChange(fleet, this.here, this.summary(), progress).carryOut(),
     );
+    const warning = await warningOnSigners(fleet);
+    if (warning !== undefined) warn(warning);
     return { kind: 'held-back' };
   }
 

@@ -3,9 +3,17 @@ import { count } from '../../base/diagnostics/wording';
 import { EnvironmentError } from '../../base/errors';
 import { must } from '../../base/invariant';
 import { withoutFinalDot } from '../../dns/name';
+import { zoneName } from '../../dns/zone-id';
 import { malformedAnswer } from '../../host/dig';
 import { compareSides } from '../../inspect/diff/compare';
-import { countByMethod, malformedIn, servedSide, type ZoneFinding } from '../../live/verify/compare-server';
+import {
+  countByMethod,
+  isServedZone,
+  malformedIn,
+  servedSide,
+  type ZoneFinding,
+} from '../../live/verify/compare-server';
+import { hiddenText } from '../../live/verify/hidden';
 import {
   doubtAboutView,
   Verifier,
@@ -49,6 +57,9 @@ export function compareWithServer(
       ...verifier.keys.remarks,
       ...remarks,
       ...doubts,
+      ...findings
+        .filter(isServedZone)
+        .flatMap(({ zone, hiddenBy }) => hiddenBy.map((other) => `${zoneName(zone)} ${hiddenText(other)}.`)),
       ...(server.reading ? [] : remarksOnFindings(findings, against)),
     ],
   };

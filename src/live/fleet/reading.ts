@@ -24,22 +24,24 @@ export async function readingOf(
   // Knot answers no question about a catalog.
   const asked = zones.filter((zone) => zone.isCatalog || live.has(zoneKey(zone)));
   const contents = await site.server.readZones(asked);
-  const reading = new Map<string, ZoneCopy>();
+  const copies = new Map<string, ZoneCopy>();
   for (const zone of asked) {
     const lines = contents.get(zoneKey(zone));
-    if (lines) reading.set(zoneKey(zone), copyIn(lines, zone.domain));
+    if (lines) copies.set(zoneKey(zone), copyIn(lines, zone.domain));
   }
   const withheld = (): Zone[] =>
-    zones.filter((zone) => live.has(zoneKey(zone)) && !reading.has(zoneKey(zone)));
+    zones.filter((zone) => live.has(zoneKey(zone)) && !copies.has(zoneKey(zone)));
   // A primary's file may have been edited under its old serial, but a secondary's is the server's own.
   if (withheld().length > 0 && !isPrimary(member) && site.server.writeCopies) {
     await site.server.writeCopies();
     for (let look = 0; look < MOST_LOOKS && withheld().length > 0; look++) {
       await site.machine.wait(PAUSE_MS);
-      for (const [key, copy] of await copiesOf(member, site, withheld(), live)) reading.set(key, copy);
+      for (const [key, copy] of await copiesOf(member, site, withheld(), live)) copies.set(key, copy);
     }
   }
-  return withheld().length === 0 ? reading : undefined;
+  if (withheld().length > 0) return undefined;
+  const declared = [...site.server.declaredZones(site.configuration).values()];
+  return { copies, declared: declared.filter(({ isReferral }) => !isReferral) };
 }
 
 /** Those whose file has the serial that is served. */

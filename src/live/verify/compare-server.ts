@@ -1,6 +1,7 @@
 // Compares what one server answers with a list of zones.
 import type { Name } from '../../dns/name';
 import type { DnsRecord } from '../../dns/rrset';
+import { zoneKey } from '../../dns/zone-id';
 import { query, queryAllowingMalformed, type Server } from '../../host/dig';
 import { compareRecords } from '../../inspect/diff/compare';
 import type { RRsetChange } from '../../inspect/diff/plan';
@@ -15,6 +16,7 @@ import {
   type Reply,
 } from '../../servers/common/dig';
 import { TARGETS } from '../../servers/targets';
+import { askForHiding, type HidingDomains } from './hidden';
 import {
   recordsInReply,
   signedLinesIn,
@@ -33,6 +35,8 @@ export interface ServedZone extends ZoneContent {
   readonly records: readonly DnsRecord[];
   /** From the server's records to the zone's. None if they match. */
   readonly differences: readonly RRsetChange[];
+  /** The domains of the server's other zones, from which it answers in place of records of this one. */
+  readonly hiddenBy: readonly Name[];
   /** The project has it signed, and the server has an RRset without a signature. */
   readonly isUnsigned: boolean;
   /** Undefined if it is served without any signature. */
@@ -81,7 +85,8 @@ export function countByMethod(findings: readonly ZoneFinding[]): { transfers: nu
 /** Whether it shows nothing wrong. */
 export function matches(finding: ZoneFinding): boolean {
   if (!isServedZone(finding)) return finding.kind === 'withheld';
-  return finding.differences.length === 0 && !finding.isUnsigned && finding.malformed.length === 0;
+  const { differences, hiddenBy, malformed, isUnsigned } = finding;
+  return !isUnsigned && [differences, hiddenBy, malformed].every(({ length }) => length === 0);
 }
 
 /** The questions about a zone whose answers could not be read. */
@@ -118,11 +123,16 @@ export function compareServedZones(server: Server, zones: readonly SideZone[]): 
 }
 
 /** For a zone that was had whole. Without a copy, it is not served. */
-export function compareReadZone(zone: SideZone, copy: ZoneCopy | undefined): ZoneFinding {
+export function compareReadZone(
+  zone: SideZone,
+  copy: ZoneCopy | undefined,
+  hiding: HidingDomains,
+): ZoneFinding {
   if (!copy) return { kind: 'missing', zone, status: 'NOERROR' };
   const { records } = copy;
   const unsigned = isToBeSigned(zone) ? unsignedRRsets(records) : [];
-  return served(zone, 'transfer', { records, unseen: 0, malformed: [], unsigned }, copy);
+  const finding = served(zone, 'transfer', { records, unseen: 0, malformed: [], unsigned }, copy);
+  return { ...finding, hiddenBy: hiding.get(zoneKey(zone)) ?? [] };
 }
 
 function compareBatch(server: Server, zones: readonly SideZone[]): ZoneFinding[] {
@@ -133,15 +143,20 @@ function compareBatch(server: Server, zones: readonly SideZone[]): ZoneFinding[]
     );
   const soas = askEach('SOA');
   const transfers = unlessUnreachable(() => askEach('AXFR'));
+  const transferred = transfers.map(transferredLines);
+  // Where a zone is compared by queries, what hides a record shows as a difference.
+  const hiding = askForHiding(
+    server,
+    zones.filter((_, index) => transferred[index]),
+  );
   const findings = new Map<SideZone, ZoneFinding>();
   const toAsk: SideZone[] = [];
   const badTransfers = new Set(zones.filter((_, index) => transfers[index]?.isMalformed));
   for (const [index, zone] of zones.entries()) {
-    const [soa, transfer] = [soas[index], transfers[index]];
-    const lines = transfer && transferredLines(transfer);
+    const [soa, lines] = [soas[index], transferred[index]];
     if (soa && (soa.isMalformed || (!lines && servedSerial(soa, zone.domain) === undefined))) {
       findings.set(zone, notServed(server, zone, soa));
-    } else if (lines) findings.set(zone, compareReadZone(zone, copyIn(lines, zone.domain)));
+    } else if (lines) findings.set(zone, compareReadZone(zone, copyIn(lines, zone.domain), hiding));
     else toAsk.push(zone);
   }
   for (const finding of byQueries(server, toAsk)) {
@@ -211,6 +226,7 @@ function served(
     serial,
     records,
     differences,
+    hiddenBy: [],
     unseen,
     malformed,
     unsigned,

@@ -1,5 +1,5 @@
 // Whether a validating resolver takes what a server has of a zone, now and until its signer's next turn.
-import { append } from '../../base/collections';
+import { append, groupBy } from '../../base/collections';
 import { series } from '../../base/diagnostics/wording';
 import { EnvironmentError } from '../../base/errors';
 import type { Machine } from '../../base/machine';
@@ -8,6 +8,7 @@ import { hasKnownDigest } from '../../dns/dnssec';
 import { roughDuration } from '../../dns/duration';
 import { withoutFinalDot } from '../../dns/name';
 import { fieldAt, type Rdata } from '../../dns/rdata';
+import { zoneKey } from '../../dns/zone-id';
 import { serialAmong, type SideZone } from '../../inspect/diff/side';
 import { signingOf } from '../../pipeline/model/options';
 import { zoneFileOf } from '../deploy/plan/old-data';
@@ -38,19 +39,36 @@ export interface Anchor {
   readonly ds: readonly Rdata[];
 }
 
+/** One server's copy of a zone. */
+interface ServerCopy {
+  readonly server: string;
+  readonly finding: ServedZone;
+  readonly apex: Apex;
+}
+
 interface Job extends SignedText {
   readonly finding: ServedZone;
   readonly describe: (fault: string) => string;
 }
 
+/** `served` has the zones of each server, by its name. */
 export async function checkDnssec(
   machine: Machine,
-  findings: readonly ServedZone[],
+  served: ReadonlyMap<string, readonly ServedZone[]>,
   anchorsOf: (zone: SideZone) => readonly Anchor[],
   versions: Signer['versions'],
 ): Promise<DnssecReport> {
   const checks = new Checks(machine.now() / 1000, versions);
-  for (const finding of findings) checks.add(finding, anchorsOf(finding.zone));
+  const copies = [...served].flatMap(([server, findings]) =>
+    findings.map((finding) => ({
+      server,
+      finding,
+      apex: new Apex(finding.zone.domain, finding.signed?.records ?? []),
+    })),
+  );
+  for (const copy of copies) checks.add(copy, anchorsOf(copy.finding.zone));
+  const signed = copies.filter(({ finding }) => isToBeSigned(finding.zone));
+  for (const own of groupBy(signed, ({ finding }) => zoneKey(finding.zone)).values()) checks.compareKeys(own);
   const { faults, jobs } = checks;
   const remarks = [...checks.remarks];
   try {
@@ -78,9 +96,8 @@ class Checks {
     private readonly versions: Signer['versions'],
   ) {}
 
-  add(finding: ServedZone, all: readonly Anchor[]): void {
+  add({ finding, apex }: ServerCopy, all: readonly Anchor[]): void {
     const { zone, signed, method, unsigned, isUnsigned } = finding;
-    const apex = new Apex(zone.domain, signed?.records ?? []);
     const anchors = all.filter(({ ds }) => ds.some(hasKnownDigest));
     for (const anchor of anchors) this.follow(finding, apex, anchor);
     if (!signed || isUnsigned) return;
@@ -101,6 +118,18 @@ class Checks {
       extent: method === 'transfer' ? 'zone' : 'rrsets',
       describe: (fault) => `does not validate: ${fault}`,
     });
+  }
+
+  /** A resolver may have a zone's keys from one server and its records from another (RFC 8901, section 3). */
+  compareKeys(copies: readonly ServerCopy[]): void {
+    for (const { finding, apex } of copies) {
+      const others = copies
+        .filter((other) => other.apex !== apex && other.apex.lacksKeysOf(apex))
+        .map(({ server }) => server);
+      if (others.length === 0) continue;
+      const text = `is signed with a key that is not served by ${series(others, 'or')}: let one primary sign it, or give all the same keys`;
+      this.faults.set(finding, [{ kind: 'bogus', text }, ...(this.faults.get(finding) ?? [])]);
+    }
   }
 
   private follow(finding: ServedZone, apex: Apex, { place, ds }: Anchor): void {

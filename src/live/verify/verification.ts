@@ -97,7 +97,7 @@ export async function verifyProject(
     );
 
   const versions = primaryProfilesOf(project, TARGETS).map(({ version }) => version);
-  const dnssec = await checkDnssec(localMachine(), [...served.values()].flat(), anchorsOf, versions);
+  const dnssec = await checkDnssec(localMachine(), served, anchorsOf, versions);
   return {
     isFleet,
     servers,

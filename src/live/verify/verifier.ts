@@ -2,7 +2,7 @@
 import { groupBy } from '../../base/collections';
 import { series } from '../../base/diagnostics/wording';
 import { must } from '../../base/invariant';
-import { zoneKey } from '../../dns/zone-id';
+import { zoneKey, type ZoneId } from '../../dns/zone-id';
 import { compareRecords } from '../../inspect/diff/compare';
 import { projectSide } from '../../inspect/diff/project-side';
 import type { Side } from '../../inspect/diff/side';
@@ -13,6 +13,7 @@ import type { Layout } from '../../pipeline/target';
 import type { ServerAddress } from '../../servers/common/dig';
 import { compareReadZone, servedSide, type ZoneCopy, type ZoneFinding } from './compare-server';
 import type { DeployRecords } from './deploy-records';
+import { hidingAmong } from './hidden';
 import { KeyRing } from './keys';
 import { ViewVerifier, type ViewReport } from './views';
 
@@ -22,8 +23,13 @@ export interface ServerRequest {
   readonly keyFiles?: readonly string[] | undefined;
 }
 
-/** By `zoneKey`: each zone that a server serves, whole. */
-export type Reading = ReadonlyMap<string, ZoneCopy>;
+/** What a server's own machine shows. */
+export interface Reading {
+  /** By `zoneKey`: each of the project's zones that it serves, whole. */
+  readonly copies: ReadonlyMap<string, ZoneCopy>;
+  /** All that its configuration has it answer for. */
+  readonly declared: readonly ZoneId[];
+}
 
 export interface ComparedServer {
   /** As the user knows it. */
@@ -78,7 +84,8 @@ export class Verifier {
     };
   }
 
-  private reportsOn(reading: Reading, all: Side): ViewReport[] {
+  private reportsOn({ copies, declared }: Reading, all: Side): ViewReport[] {
+    const hiding = hidingAmong(declared, this.compiled.namespaces);
     const only = this.request.view?.name;
     const zones = all.filter(({ view }) => only === undefined || view === only);
     return Array.from(
@@ -86,7 +93,7 @@ export class Verifier {
       ([view, own]) =>
         this.withServedSerials({
           view,
-          findings: own.map((zone) => compareReadZone(zone, reading.get(zoneKey(zone)))),
+          findings: own.map((zone) => compareReadZone(zone, copies.get(zoneKey(zone)), hiding)),
           isByKey: false,
           isKeyRefused: false,
           answeredBy: undefined,

@@ -1,4 +1,12 @@
-import { appendFileSync, existsSync, readFileSync, rmSync, statSync } from 'node:fs';
+import {
+  appendFileSync,
+  copyFileSync,
+  existsSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from '@jest/globals';
@@ -61,6 +69,30 @@ describeWith('Knot', 'one deploy for all', () => {
     },
     120_000,
   );
+
+  test('says when primaries sign with separate keys, and not once they share them', async () => {
+    const { write, run, servers } = await startFleet({ p1: 'bind', p2: 'bind' });
+    write({ zone: 'dnssec: true' });
+    expect(run('deploy')).toMatchObject({
+      status: 0,
+      stderr: expect.stringContaining('warning: p1 and p2 do not sign example.com with the same keys'),
+    });
+    expect(run('verify')).toMatchObject({
+      status: 1,
+      stdout: expect.stringContaining('example.com is signed with a key that is not served by p2'),
+    });
+
+    const sharing = await startFleet({ p1: 'bind', p2: 'bind' });
+    const keys = readdirSync(servers.p1.folder).filter((name) => name.startsWith('Kexample.com.'));
+    for (const { folder } of Object.values(sharing.servers))
+      for (const name of keys) copyFileSync(join(servers.p1.folder, name), join(folder, name));
+    sharing.write({ zone: 'dnssec: true' });
+    expect(sharing.run('deploy')).toMatchObject({
+      status: 0,
+      stderr: expect.not.stringContaining('warning'),
+    });
+    expect(sharing.run('verify')).toMatchObject({ status: 0 });
+  }, 120_000);
 
   test('takes a secondary from statements to a catalog, and back', async () => {
     const { write, run, web } = await startFleet({ p: 'knot', bind: 'bind', knot: 'knot' });

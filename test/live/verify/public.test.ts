@@ -29,7 +29,7 @@ test.each([
   process.env.PATH = folder;
   const disk = diskSource(folder);
   const compiled = compile(disk, { configs: ['nozone.yaml'] }, TARGETS);
-  const fleet = [{ name: 'ns', address: { host, port }, reading: new Map() }];
+  const fleet = [{ name: 'ns', address: { host, port }, reading: { copies: new Map(), declared: [] } }];
   const verification = await verifyProject(disk, compiled, { fleet }, {});
   const [verdict] = verification.servers;
   expect(outcomeOfServer(verdict, verification)).toBe(outcome);

@@ -12,6 +12,7 @@ const STAGES = [
       '--no-turbo-loop-peeling',
       // A young generation that does not grow spares the run thousands of page faults.
       '--semi-space-growth-factor=1',
+      '--no-parallel-scavenge',
       // Nearly all that is read stays in use. V8 still collects as the heap nears its limit.
       '--heap-growing-percent=2000',
     ],
@@ -22,6 +23,7 @@ const STAGES = [
       '--interrupt-budget=67584',
       '--max-inlined-bytecode-size-cumulative=200',
       '--semi-space-growth-factor=16',
+      '--parallel-scavenge',
     ],
   },
 ];

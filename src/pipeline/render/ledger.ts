@@ -167,8 +167,8 @@ function tableOf<T>(table: unknown, fits: (value: unknown) => value is T): Map<s
 }
 
 function sortedObject<T>(table: ReadonlyMap<string, T>): object {
-  // Without a prototype it is a hash table from the start, and V8 makes no shape for each key.
-  const object: Record<string, T | undefined> = Object.create(null);
+  // Object.fromEntries is slower: V8 makes a shape for each key.
+  const object: Record<string, T | undefined> = {};
   for (const name of [...table.keys()].sort()) object[name] = table.get(name);
   return object;
 }

@@ -71,8 +71,8 @@ export function storedZones(stored: Stored, wanted: Wanted, zones: readonly Zone
       isIntact &&
       (same !== undefined || isAsWanted()) &&
       keepsStatement(zone) &&
-      declared?.signing === willBeDeclared?.signing &&
-      willBeDeclared?.isDynamic === false;
+      willBeDeclared?.isDynamic === false &&
+      declared.signing === willBeDeclared.signing;
     return { domain, view, path, written, isIntact, isUnchanged, declared, willBeDeclared };
   });
 }

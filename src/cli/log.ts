@@ -22,7 +22,7 @@ import { chosenServers, layoutOptionsOf, ON_FLAG, requireReachable } from './com
 const SHORT_COMMIT = 12;
 const MOST_FILES = 5;
 
-interface Place {
+interface LogFolder {
   /** Undefined for a folder of this machine. */
   readonly name: string | undefined;
   readonly folder: string;
@@ -67,7 +67,7 @@ export const logCommand = command({
   },
 });
 
-function here(folder: string): Place {
+function here(folder: string): LogFolder {
   return { name: undefined, folder, read: () => readLog(localMachine(), folder) };
 }
 
@@ -86,7 +86,7 @@ function serversOf(
   project: Project,
   on: readonly string[] | undefined,
   ssh: readonly string[] | undefined,
-): Place[] {
+): LogFolder[] {
   const chosen = chosenServers(project, on);
   const reached = chosen.filter((server) => server.ssh !== undefined);
   requireReachable(chosen);
@@ -101,7 +101,7 @@ function serversOf(
 }
 
 /** One server that cannot be read does not hide the others. */
-async function entriesOn({ name, folder, read }: Place): Promise<Logged[]> {
+async function entriesOn({ name, folder, read }: LogFolder): Promise<Logged[]> {
   try {
     const log = await read();
     if (!log && name === undefined)

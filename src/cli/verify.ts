@@ -19,7 +19,7 @@ import type { Lag } from '../live/verify/lag';
 import type { ParentsReport } from '../live/verify/parents';
 import {
   isSound,
-  outcomeOf,
+  overallOutcome,
   outcomeOfParents,
   outcomeOfServer,
   verifyProject,
@@ -36,7 +36,7 @@ import { choice, KEY_FLAG, PROJECT_FLAGS, RENDER_FLAGS, repeatable, single } fro
 import { SSH_FLAG } from './common/machines';
 import { onDisk } from './common/progress';
 import { projectConfigs, viewNamed, type ComparisonRequest } from './common/project';
-import { readServers, type FleetRequest } from './common/readings';
+import { serversToCompare, type ServerChoice } from './common/readings';
 import { ON_FLAG } from './common/servers';
 import { complain, conclude, EXIT, omitted, printLines, type CheckResult } from './common/report';
 
@@ -106,7 +106,7 @@ export const verifyCommand = command({
   },
 });
 
-export interface VerifyRequest extends ComparisonRequest, FleetRequest {
+export interface VerifyRequest extends ComparisonRequest, ServerChoice {
   /** By default, the project's `servers`, or else its `output.deploy.server`. */
   readonly servers?: readonly ServerAddress[] | undefined;
   readonly resolver?: ServerAddress | undefined;
@@ -126,7 +126,7 @@ export async function verify(disk: Source, request: VerifyRequest): Promise<Veri
   const view = request.view === undefined ? undefined : viewNamed(compiled.server.views, request.view);
   const isFleet = !servers && (on !== undefined || project.servers.length > 0);
   const subject = isFleet
-    ? { fleet: await readServers(compiled, request, disk.cwd) }
+    ? { fleet: await serversToCompare(compiled, request, disk.cwd) }
     : { addresses: serversFor(request, compiled) };
   const verification = await verifyProject(disk, compiled, subject, { ...request, view });
   return { diagnostics: collector.list(), verification };
@@ -165,7 +165,7 @@ export function verificationText(verification: Verification, verbose: boolean): 
 const STATUSES = { sound: EXIT.success, wrong: EXIT.input, unknown: EXIT.environment };
 
 export function exitStatusOf(verification: Verification): number {
-  return STATUSES[outcomeOf(verification)];
+  return STATUSES[overallOutcome(verification)];
 }
 
 /** docs/reference/verify.md promises every field. */

@@ -26,7 +26,7 @@ type Liveness = 'alive' | 'dead' | 'unknown';
 export type FirstSeen = Map<string, { readonly changedAt: number; readonly seenAt: number }>;
 
 /** The process that a lock is named after. */
-export interface Holder {
+export interface LockHolder {
   readonly pid: number;
   readonly started: string | undefined;
   readonly host: string;
@@ -40,18 +40,18 @@ export interface Rival {
   readonly liveness: Liveness;
 }
 
-const hostOf = ({ host }: Holder): string => host.replace(/[^\w.-]/g, '_');
-const containerOf = ({ container }: Holder): string => container.replace(/\D/g, '');
+const hostOf = ({ host }: LockHolder): string => host.replace(/[^\w.-]/g, '_');
+const containerOf = ({ container }: LockHolder): string => container.replace(/\D/g, '');
 
-export function lockName(holder: Holder): string {
+export function lockName(holder: LockHolder): string {
   return `${LOCK_PREFIX}${holder.pid}-${holder.started ?? ''}-${hostOf(holder)}@${containerOf(holder)}`;
 }
 
 /** Undefined for a file that is not a lock. `isLocal` says that `own` can see its process. */
 export function holderOf(
   name: string,
-  own: Holder,
-): (Pick<Holder, 'pid' | 'started'> & { isLocal: boolean }) | undefined {
+  own: LockHolder,
+): (Pick<LockHolder, 'pid' | 'started'> & { isLocal: boolean }) | undefined {
   const parts = name.startsWith(LOCK_PREFIX) && HOLDER.exec(name.slice(LOCK_PREFIX.length));
   if (!parts) return undefined;
   const [, pid, started, host, container = containerOf(own)] = parts;
@@ -108,7 +108,7 @@ export async function takeTurn(folder: string, announce: () => Rival[] | Promise
 }
 
 /** Removes the locks of runs that have died. */
-function otherLocks(self: Holder, folder: string, firstSeen: FirstSeen): Rival[] {
+function otherLocks(self: LockHolder, folder: string, firstSeen: FirstSeen): Rival[] {
   const own = lockName(self);
   return readdirSync(folder).flatMap((name) => {
     const holder = name !== own && holderOf(name, self);

@@ -10,15 +10,15 @@ import { ServerFailure } from '../../servers/common/control-program';
 import { memberOf } from './members';
 import { chosenServers } from './servers';
 
-export interface FleetRequest {
+export interface ServerChoice {
   readonly on?: readonly string[] | undefined;
   readonly ssh?: readonly string[] | undefined;
 }
 
 /** Each is read on its own machine. One that cannot be is left to be asked from here. */
-export async function readServers(
+export async function serversToCompare(
   compiled: Compiled,
-  { on, ssh }: FleetRequest,
+  { on, ssh }: ServerChoice,
   cwd: string,
 ): Promise<ComparedServer[]> {
   const servers = await Promise.all(

@@ -9,7 +9,7 @@ import { diagnosticsText } from './diagnostics/text';
 import { painterFor, printable } from './terminal';
 
 export const DIAGNOSTIC_FORMATS = ['text', 'json', 'github', 'sarif'] as const;
-export type Format = (typeof DIAGNOSTIC_FORMATS)[number];
+export type DiagnosticFormat = (typeof DIAGNOSTIC_FORMATS)[number];
 
 export interface CheckResult {
   readonly ok: boolean;
@@ -31,7 +31,7 @@ export function verdictOn(
   return { ok, diagnostics, domains: new Set(zones.map(({ domain }) => domain)).size };
 }
 
-const FOR_PROGRAMS: Record<Exclude<Format, 'text'>, (verdict: CheckResult) => string> = {
+const FOR_PROGRAMS: Record<Exclude<DiagnosticFormat, 'text'>, (verdict: CheckResult) => string> = {
   json: ({ ok, diagnostics }) => diagnosticsJson(ok, diagnostics),
   github: ({ diagnostics }) => diagnosticsGithub(diagnostics, checkoutRoot(process.cwd())),
   sarif: ({ diagnostics }) => diagnosticsSarif(diagnostics, checkoutRoot(process.cwd())),
@@ -51,7 +51,7 @@ export function omitted(number: number, noun: string): string[] {
 /** `successLines` are for people, and give way where standard output belongs to a program. */
 export function conclude(
   verdict: CheckResult,
-  format: Format = 'text',
+  format: DiagnosticFormat = 'text',
   successLines: readonly string[] = [],
 ): void {
   const { ok, diagnostics } = verdict;

@@ -14,7 +14,7 @@ import { parseServer } from '../../host/server-address';
 import { changesLacked, originOf } from '../../host/uncommitted';
 import { notAllowed, parseAllowance, STALE_CHECKOUT, type Refusal } from '../../live/deploy/plan/refusals';
 import { seenFromChroot } from '../../live/deploy/relocated';
-import { History, type DeployCheckout } from '../../live/fleet/history';
+import { DeployHistory, type DeployCheckout } from '../../live/fleet/history';
 import type { Member } from '../../live/fleet/members';
 import { checkServer } from '../../pipeline/check/checks';
 import { tuningV8 } from '../../host/v8-flags';
@@ -111,7 +111,7 @@ async function deploy(source: Source, request: DeployRequest): Promise<void> {
       : { members: [loneServer(source, request, compiled)], bystanders: [] }),
     reseeded: zonesToReseed(compiled, reseed),
     allowed,
-    history: new History(
+    history: new DeployHistory(
       (commit, last) => checkoutOf(source, request, allowed, files, { commit, last }),
       warn,
     ),

@@ -11,7 +11,7 @@ import { TARGETS } from '../../servers/targets';
 import { jsonText } from '../common/diagnostics/for-programs';
 import { SSH_FLAG } from '../common/machines';
 import { diffJson, planJson } from '../common/plan-json';
-import { readServers, type FleetRequest } from '../common/readings';
+import { serversToCompare, type ServerChoice } from '../common/readings';
 import { ON_FLAG } from '../common/servers';
 import { command } from '../common/command';
 import { choice, KEY_FLAG, PROJECT_FLAGS, RENDER_FLAGS, single } from '../common/flags';
@@ -35,7 +35,7 @@ const PRINTERS: Record<(typeof DIFF_FORMATS)[number], (comparison: Comparison, v
 
 /** A server that cannot be compared does not keep the others from being shown. */
 async function diffLive(
-  request: DiffRequest & FleetRequest,
+  request: DiffRequest & ServerChoice,
   format: (typeof DIFF_FORMATS)[number],
   verbose: boolean,
   wantsStatus: boolean,
@@ -67,7 +67,7 @@ async function diffLive(
         throw error;
       }
     };
-    return { ...compiled, results: (await readServers(compiled, request, disk.cwd)).map(compare) };
+    return { ...compiled, results: (await serversToCompare(compiled, request, disk.cwd)).map(compare) };
   });
   conclude({ ok: !collector.hasErrors(), diagnostics: collector.list() });
   if (collector.hasErrors()) return;

@@ -27,7 +27,7 @@ import { SSH_FLAG } from '../common/machines';
 import { memberOf } from '../common/members';
 import { onDisk } from '../common/progress';
 import { projectConfigs, viewNamed } from '../common/project';
-import type { FleetRequest } from '../common/readings';
+import type { ServerChoice } from '../common/readings';
 import { conclude, EXIT, printLines, verdictOn } from '../common/report';
 import { chosenServers, ON_FLAG } from '../common/servers';
 import { writeDs, type Written } from './write';
@@ -171,7 +171,7 @@ function zonesMeant({ zones, server }: Compiled, domains: readonly Name[], view:
 
 function serversMeant(
   compiled: Compiled,
-  { addresses, on, ssh }: FleetRequest & { readonly addresses: readonly ServerAddress[] | undefined },
+  { addresses, on, ssh }: ServerChoice & { readonly addresses: readonly ServerAddress[] | undefined },
   cwd: string,
 ): AskedServer[] {
   const { project } = compiled;

@@ -26,7 +26,7 @@ interface FileStep extends FileChange {
   readonly action: 'replace' | 'remove' | 'overwrite';
 }
 
-export interface Surroundings {
+export interface InstallContext {
   readonly umask: number;
   /** The session's own folder. */
   readonly home: string;
@@ -76,10 +76,10 @@ nz_undo() {
     printf '%s%s' "$1" "$nz_mark" >&2
 }`;
 
-export async function install(
+export async function installOn(
   far: Connection,
   batch: InstallBatch,
-  { umask, home, now }: Surroundings,
+  { umask, home, now }: InstallContext,
 ): Promise<void> {
   const { folders = [], phases = [], grants = [], touches = [] } = batch;
   const written = phases.flat().flatMap(({ path, text }) => (text === undefined ? [] : path));

@@ -10,7 +10,7 @@ import {
   takeTurn,
   watch,
   type FirstSeen,
-  type Holder,
+  type LockHolder,
   type Rival,
 } from '../lock';
 import { holdSignals } from '../signals';
@@ -58,7 +58,7 @@ nz_make() {
 
 export async function withLock<T>(
   far: Connection,
-  shell: Holder,
+  shell: LockHolder,
   now: () => number,
   folders: readonly string[],
   work: () => Promise<T>,
@@ -103,7 +103,7 @@ async function announce(
   far: Connection,
   folder: string,
   link: string,
-  shell: Holder,
+  shell: LockHolder,
   watched: (lock: string, changedAt: number) => Rival['liveness'],
 ): Promise<Rival[]> {
   const pieces = await far.ask([

@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Machine } from '../../base/machine';
 import { startTimeIn } from '../lock';
 import { Connection, type SshOptions } from './connection';
-import { install } from './install';
+import { installOn } from './install';
 import { withLock } from './lock';
 import { runAll } from './programs';
 import { readAll } from './read';
@@ -44,7 +44,7 @@ export async function sshMachine(options: SshOptions): Promise<SshMachine> {
     ownNames: [host, ...addresses.filter((address) => isIP(address))],
     temporaryFolder: dirname(home),
     read: (requests) => readAll(far, requests),
-    install: (batch) => install(far, batch, { umask: parseInt(fact('umask'), 8), home, now }),
+    install: (batch) => installOn(far, batch, { umask: parseInt(fact('umask'), 8), home, now }),
     run: (programs, scratch) => runAll(far, programs, scratch),
     withLock: (folders, work) => withLock(far, shell, now, folders, work),
     wait: (milliseconds) => sleep(milliseconds),

@@ -38,7 +38,10 @@ const INTERIM_DHCID = /^"?(?:00|02|31)[0-9a-f]{32}"?$/;
 const LEASE_TYPES = ['A', 'AAAA', 'PTR'];
 
 /** Leases and challenges come and go, so a project that had them would put old ones back. */
-export function withoutOthersRecords(zones: readonly ImportedZone[], context: ImportContext): ImportedZone[] {
+export function withoutLeasesAndChallenges(
+  zones: readonly ImportedZone[],
+  context: ImportContext,
+): ImportedZone[] {
   const dynamic = new Set(zones.filter(({ options }) => optionsInForce(options).isDynamic));
   const leased = new Set(
     [...dynamic].flatMap(({ records }) => records.filter(marksLease).map(({ owner }) => owner)),
@@ -56,7 +59,11 @@ function isOfLease(record: DnsRecord, leased: ReadonlySet<Name>): boolean {
   return marksLease(record) || (LEASE_TYPES.includes(type) && names.some((name) => leased.has(name)));
 }
 
-function withoutOthersIn(zone: ImportedZone, leased: ReadonlySet<Name>, context: ImportContext): ImportedZone {
+function withoutOthersIn(
+  zone: ImportedZone,
+  leased: ReadonlySet<Name>,
+  context: ImportContext,
+): ImportedZone {
   const { domain } = zone;
   const options = optionsInForce(zone.options);
   const [isOpen, isNarrowlyOpen] = [openRRsetsOf(options, domain), narrowlyOpenRRsetsOf(options, domain)];

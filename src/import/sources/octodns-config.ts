@@ -12,7 +12,7 @@ import { parseDomain } from '../../dns/typed-name';
 import { itemsOf, pairOf, pairsOf, type Node, type Pair } from '../../syntax/tree';
 import type { ImportedZone } from '../imported';
 import { ImportContext } from './context';
-import { DEFAULT_PROVIDER, domainIn, readOctodnsZone, type YamlProvider, type ZonePart } from './octodns';
+import { DEFAULT_PROVIDER, domainIn, readOctodnsZone, type YamlProvider, type OctodnsFile } from './octodns';
 import { isTrue, OctodnsYaml, textIn } from './octodns-yaml';
 
 /** A provider with the files that it has for each zone. */
@@ -184,7 +184,7 @@ function partsOf(
   { folder, provider, shared, zones }: Stock,
   domain: Name,
   context: ImportContext,
-): ZonePart[] {
+): OctodnsFile[] {
   const paths = [...(zones.get(domain) ?? []), ...(shared === undefined ? [] : [resolve(folder, shared)])];
   return paths.sort().map((path) => {
     const file = context.open(path);

@@ -36,7 +36,7 @@ export interface YamlProvider {
   readonly escapesSemicolons: boolean;
 }
 
-export interface ZonePart {
+export interface OctodnsFile {
   readonly file: SourceFile;
   readonly path: string;
   readonly provider: YamlProvider;
@@ -50,7 +50,7 @@ const TAKE_ONE_VALUE = ['CNAME', 'DNAME'];
 /** `targets` are the providers that octoDNS gives the zone to, where those are known. */
 export function readOctodnsZone(
   domain: Name,
-  parts: readonly ZonePart[],
+  parts: readonly OctodnsFile[],
   context: ImportContext,
   targets: readonly string[] = [],
 ): ImportedZone | undefined {
@@ -86,7 +86,7 @@ class OctodnsZoneReader {
     this.yaml = new OctodnsYaml(context);
   }
 
-  read(parts: readonly ZonePart[]): ImportedZone | undefined {
+  read(parts: readonly OctodnsFile[]): ImportedZone | undefined {
     const { domain, context } = this;
     const trees = parts.map(({ file, path, provider }) => {
       const tree = this.yaml.read(file, path);

@@ -23,7 +23,7 @@ import type { CfgProject } from './cfg';
 import type { ImportContext } from './context';
 import { readFolder } from './folder';
 import { formatOf, type Found } from './formats';
-import { withoutOthersRecords } from './left-to-others';
+import { withoutLeasesAndChallenges } from './left-to-others';
 import { withOwnServers } from './name-servers';
 import { importZoneFile, isAxfrSource } from './zone-file';
 
@@ -59,7 +59,7 @@ export function readSources(
   const whole = found
     .flatMap((one) => one.zones)
     .map((zone) => (dns ? withOwnServers(zone, dns, context) : zone));
-  const zones = keepsAll ? whole : withoutOthersRecords(whole, context);
+  const zones = keepsAll ? whole : withoutLeasesAndChallenges(whole, context);
   const originals = found.flatMap(({ original }) => original ?? []);
   return { zones: withoutCopies(zones, server.views, context), server, originals };
 }

@@ -7,7 +7,7 @@ import { slug } from './naming';
 import { FEWEST_IN_SERIES } from './runs';
 
 /** A block of `generate`. */
-export interface Block {
+export interface ProposedBlock {
   /** What it would like to be called. */
   readonly name: string;
   readonly variables: ReadonlyMap<string, FactValue>;
@@ -28,7 +28,7 @@ const LONGEST_LABEL = 63;
 /** Gives the blocks for some of a definition's facts. */
 export function forEachMachine(
   definitions: readonly ZoneOutline[],
-): (definition: ZoneOutline, entries: readonly Fact[]) => Block[] {
+): (definition: ZoneOutline, entries: readonly Fact[]) => ProposedBlock[] {
   const byName = new Map(definitions.map((definition) => [definition.name, definition]));
   const lineageOf = (definition: ZoneOutline): ZoneOutline[] => [
     ...new Set([
@@ -127,7 +127,7 @@ function blockOf(
   machines: ReadonlySet<Name>,
   own: ReadonlySet<string>,
   elsewhere: ReadonlySet<string>,
-): Block | undefined {
+): ProposedBlock | undefined {
   const { template } = must(instances[0], 'an entry');
   const [section, owner = '', ...rest] = template.path;
   const covered = new Set(instances.map(({ machine }) => machine));
@@ -150,7 +150,7 @@ function blockOf(
 }
 
 /** Aliases whose targets repeat a part of their names, with those parts as a list. */
-export function forEachName(entries: readonly Fact[]): Block[] {
+export function forEachName(entries: readonly Fact[]): ProposedBlock[] {
   const aliases = entries.filter((fact) => fact.path[0] === 'aliases' && isPlain(fact));
   const offers = (aliases.length < FEWEST_IN_SERIES ? [] : aliases).flatMap((fact) => {
     const target = fact.items[0]?.value;

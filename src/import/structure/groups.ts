@@ -20,7 +20,7 @@ import { optionFacts } from './options';
 import { ZoneFacts } from './records';
 import { ZoneRRsets } from './rrsets';
 import { greatestCounter, serialKind, serialValue, soaSetting, soaSettings, type SoaSetting } from './soa';
-import { withSubdomains } from './subdomains';
+import { withSharedSubdomains } from './subdomains';
 import { apartFromTtl } from './ttls';
 
 /** Domains, and all that is true of each of them. */
@@ -44,7 +44,7 @@ export function groupZones(zones: readonly HostedZone[], progress: Progress, fac
     const apart = own.map((spellings) => respelt(spellings, apartFromTtl));
     return { domain: rrsets.domain, ...withCommentsAbove(apart.concat(options), rrsets) };
   });
-  const placed = factor ? withSubdomains(commented) : undefined;
+  const placed = factor ? withSharedSubdomains(commented) : undefined;
   const facts = chooseSpellings(placed ?? commented);
   const settings = chooseSpellings(
     all.map((rrsets) => ({ domain: rrsets.domain, facts: soaSettings(rrsets) })),

@@ -2,7 +2,13 @@
 import { groupBy } from '../../base/collections';
 import { absolute, APEX, firstLabel, type Name } from '../../dns/name';
 import { targetName } from '../../dns/rdata';
-import { addressesOf, canNameMachine, zonesUsing, type AddressOwner, type FoundMachine } from './machines';
+import {
+  addressesOfMachine,
+  canNameMachine,
+  zonesUsing,
+  type AddressOwner,
+  type FoundMachine,
+} from './machines';
 import { commonestSite, isJobName, slug, UniqueNames, WEB_NAME } from './naming';
 import type { ZoneRRsets } from './rrsets';
 
@@ -81,7 +87,7 @@ function makeUpNames(unnamed: readonly FoundMachine[], all: readonly FoundMachin
   const isUnnamed = new Set(unnamed);
   const named = all.filter((machine) => !isUnnamed.has(machine));
   const names = new UniqueNames(named.map(({ name }) => name));
-  const hostAt = new Map(named.flatMap((host) => addressesOf(host).map((address) => [address, host])));
+  const hostAt = new Map(named.flatMap((host) => addressesOfMachine(host).map((address) => [address, host])));
   const isOneSite = unnamed.filter(({ name }) => name === '').length === 1;
   // Where two want one name, the one with more uses gets it.
   for (const machine of unnamed.toSorted((a, b) => b.hosts.length - a.hosts.length)) {
@@ -101,7 +107,7 @@ function madeUpNames(
   const site = commonestSite(zones.map(({ domain }) => domain));
   if (name !== '') return [`${site}-${slug(firstLabel(name))}`];
   if (confirmed.length > 0) return [site, `${site}-host`];
-  const [host, ...others] = new Set(addressesOf(machine).map((address) => hostAt.get(address)));
+  const [host, ...others] = new Set(addressesOfMachine(machine).map((address) => hostAt.get(address)));
   if (host && others.length === 0) return [`${site}-on-${slug(firstLabel(host.name))}`];
   const [first] = ownNames(machine);
   if (first && !hosts.some(({ owner }) => owner === APEX)) return [`${slug(first.owner)}-and-others`];

@@ -165,11 +165,11 @@ function pooledMachines(
   for (const address of left) {
     const fitting = (byAddress.get(address) ?? [])
       .slice(0, MOST_TRIED)
-      .filter((machine) => addressesOf(machine).every((one) => left.has(one)));
+      .filter((machine) => addressesOfMachine(machine).every((one) => left.has(one)));
     const part = fitting.findLast(hasPointers) ?? fitting.at(-1);
     if (!part) return undefined;
     parts.push(part);
-    for (const one of addressesOf(part)) left.delete(one);
+    for (const one of addressesOfMachine(part)) left.delete(one);
   }
   const isPool = (type: string): boolean =>
     parts.filter((part) => addressesOfType(part, type).length > 0).length > 1;
@@ -198,7 +198,7 @@ function ownTtl(machine: FoundMachine): number | undefined {
   return isUniform && machine.hosts.some(({ zone }) => zone.ttl !== ttl) ? ttl : undefined;
 }
 
-export function addressesOf({ ipv4, ipv6 }: FoundMachine): string[] {
+export function addressesOfMachine({ ipv4, ipv6 }: FoundMachine): string[] {
   return [...ipv4, ...ipv6];
 }
 

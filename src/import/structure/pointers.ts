@@ -5,7 +5,7 @@ import { absolute, relative, type Name } from '../../dns/name';
 import { targetName } from '../../dns/rdata';
 import { addressNamed, classlessTargets, isReverseName, reverseName } from '../../dns/reverse';
 import type { ImportedRecord } from '../imported';
-import { addressesOf, type FoundMachine } from './machines';
+import { addressesOfMachine, type FoundMachine } from './machines';
 import { isDelegated, type Listing, type ViewOfZones } from './networks';
 import type { ZoneRRsets } from './rrsets';
 import { FEWEST_IN_SERIES } from './runs';
@@ -32,7 +32,7 @@ export function settlePointers(
   if (listings.length === 0) return [];
   const holders = new Map<string, FoundMachine[]>();
   for (const machine of machines)
-    for (const address of addressesOf(machine)) append(holders, address, machine);
+    for (const address of addressesOfMachine(machine)) append(holders, address, machine);
   for (const { source } of zones.filter(({ domain }) => isReverseName(domain))) {
     for (const address of source.records.flatMap(({ owner }) => addressNamed(owner) ?? []))
       if (!holders.has(address)) holders.set(address, []);

@@ -29,7 +29,7 @@ import {
   type Topic,
   type FactValue,
 } from './fact';
-import { addressesOf, addressesOfType, type FoundMachine } from './machines';
+import { addressesOfMachine, addressesOfType, type FoundMachine } from './machines';
 import { dkimValue, dmarcValue, spfValue } from './mail-policy';
 import { isApexSoaOrNs, type ImportedRRset, type ZoneRRsets } from './rrsets';
 
@@ -92,7 +92,7 @@ export class ZoneFacts {
   private addMachine(machine: FoundMachine): void {
     const { name, isPublished } = machine;
     const isHome = this.hosts.isHomeOf(machine);
-    for (const address of addressesOf(machine)) this.byAddress.set(address, machine);
+    for (const address of addressesOfMachine(machine)) this.byAddress.set(address, machine);
     const ofPointers = machine.pointed.flatMap(({ comment }) => comment ?? []);
     const comments = new Set([...(isHome ? this.addressComments(name) : []), ...ofPointers]);
     const topic = isPublished ? this.topicOf(name) : 'other';
@@ -194,7 +194,7 @@ export class ZoneFacts {
 /** Its addresses alone, where it has nothing else to say. */
 function machineValue(machine: FoundMachine): FactValue {
   const { ipv4, ipv6, ttl, ptr, isPublished } = machine;
-  if (isPublished && ttl === undefined && ptr === undefined) return oneOrList(addressesOf(machine));
+  if (isPublished && ttl === undefined && ptr === undefined) return oneOrList(addressesOfMachine(machine));
   return mappingOf({
     ipv4: oneOrList(ipv4),
     ipv6: oneOrList(ipv6),

@@ -3,7 +3,7 @@
 import { commonest, groupBy } from '../../base/collections';
 import { must } from '../../base/invariant';
 import { familyOf } from '../../dns/address';
-import { forEachMachine, forEachName, type Block } from './each-machine';
+import { forEachMachine, forEachName, type ProposedBlock } from './each-machine';
 import { factKey, item, mapText, oneOrList, type Fact, type ZoneOutline } from './fact';
 import { slug, UniqueNames } from './naming';
 import { FEWEST_IN_SERIES, findSeries, type Series } from './runs';
@@ -51,12 +51,12 @@ export function withSeries(definitions: readonly ZoneOutline[]): ZoneOutline[] {
 }
 
 /** What all its names have. */
-function stemOf({ entries }: Block): string {
+function stemOf({ entries }: ProposedBlock): string {
   return (entries[0]?.path[1] ?? '').replace(VARIABLE, '').replace(/[-.]+/g, '-');
 }
 
 /** Blocks of one stem are told apart by their first names. */
-function blockNames(block: Block, isAlone: boolean): string[] {
+function blockNames(block: ProposedBlock, isAlone: boolean): string[] {
   const { name, replaces } = block;
   const first = slug(replaces[0]?.path[1] ?? '');
   if (!/[a-z]/.test(stemOf(block))) return [name, `${name}-from-${first}`];
@@ -109,7 +109,7 @@ function mapNumbers(fact: Fact, change: (digits: string) => string): Fact {
   };
 }
 
-function numberedBlocks(entries: readonly Fact[]): Block[] {
+function numberedBlocks(entries: readonly Fact[]): ProposedBlock[] {
   // Tokens come and go one at a time, so those that were typed one by one stay so.
   const numbered = entries.filter(
     ({ path: [section, owner = ''], isGenerated }) => /\d/.test(owner) && (section !== 'txt' || isGenerated),
@@ -128,7 +128,7 @@ function numberedBlocks(entries: readonly Fact[]): Block[] {
   return joinRelated(blocks);
 }
 
-function blocksOfShape(entries: readonly Omit<NumberedEntry, 'numbers'>[]): Block[] {
+function blocksOfShape(entries: readonly Omit<NumberedEntry, 'numbers'>[]): ProposedBlock[] {
   const isEnough = (some: readonly { fact: Fact }[]): boolean =>
     some.length >= (some.every(({ fact }) => fact.isGenerated) ? FEWEST_GENERATED : FEWEST_IN_SERIES);
   const [first] = entries;
@@ -172,7 +172,10 @@ function fits(text: string, { radix, width }: Format): boolean {
   return parseInt(text, radix).toString(radix).padStart(width, '0') === text;
 }
 
-function blockOf({ rows, variables, sums }: Series<NumberedEntry>, formats: readonly Format[]): Block {
+function blockOf(
+  { rows, variables, sums }: Series<NumberedEntry>,
+  formats: readonly Format[],
+): ProposedBlock {
   const { fact } = must(rows[0], 'an entry of the series');
   let column = -1;
   const template = mapNumbers(fact, (digits) => {
@@ -197,15 +200,15 @@ function blockOf({ rows, variables, sums }: Series<NumberedEntry>, formats: read
 }
 
 /** What goes with each name of a series shares its block, so that one edit lengthens both. */
-function joinRelated(blocks: readonly Block[]): Block[] {
-  const ownerOf = ({ entries }: Block): string => must(entries[0]?.path[1], 'an owner');
-  const isMachines = ({ entries }: Block): number => Number(entries[0]?.path[0] === 'machines');
+function joinRelated(blocks: readonly ProposedBlock[]): ProposedBlock[] {
+  const ownerOf = ({ entries }: ProposedBlock): string => must(entries[0]?.path[1], 'an owner');
+  const isMachines = ({ entries }: ProposedBlock): number => Number(entries[0]?.path[0] === 'machines');
   const alike = groupBy(
     blocks.toSorted((a, b) => isMachines(b) - isMachines(a)),
     ({ variables }) => JSON.stringify([...variables]),
   );
   return [...alike.values()].flatMap((same) => {
-    const heads: Block[] = [];
+    const heads: ProposedBlock[] = [];
     const related = groupBy(same, (block) => {
       const text = block.entries.map(factKey).join();
       const head = heads.slice(-MOST_COMPARED).find((one) => text.includes(ownerOf(one)));

@@ -28,7 +28,7 @@ const PLAIN_OWNER = /^(?:[a-z0-9-]+\.)*[a-z0-9-]+$/;
 /** The mail servers and the SPF record. One line alone is plainer where it stands. */
 const CORE_FACTS = 2;
 
-export function withSubdomains(zones: readonly ZoneWithFacts[]): ZoneWithServices[] {
+export function withSharedSubdomains(zones: readonly ZoneWithFacts[]): ZoneWithServices[] {
   const subdomains = zones.flatMap(subdomainsIn);
   const uses = chooseSpellings(subdomains).map((facts, index) => ({
     facts,

@@ -13,7 +13,7 @@ import { Verifier } from '../verify/verifier';
 import { expectationsOf, follow, withoutViews, type Expectation } from './follow';
 import { isPrimary, type Member } from './members';
 import type { DeployOutcome } from './outcomes';
-import type { FleetPlan, Secondary } from './plan';
+import type { FleetPlan, PlannedSecondary } from './plan';
 import { deployTogether } from './primaries';
 import { configureSecondary, removeCopies, type SecondaryState } from './secondary';
 
@@ -66,7 +66,7 @@ export class FleetChange {
 
   private async changeSecondary(
     { name = '', layout }: Member,
-    { state, plan }: Secondary,
+    { state, plan }: PlannedSecondary,
   ): Promise<DeployOutcome> {
     const { server } = state.site;
     const { history } = this.fleet.request;

@@ -18,7 +18,7 @@ export type CheckoutFor = (
   last: Origin | undefined,
 ) => DeployCheckout | undefined;
 
-export class History {
+export class DeployHistory {
   private readonly known = new Map<DeploySite['machine'], { log: DeployLog | undefined; origin: Origin }>();
   /** The same for every server, which is how `nozone log` knows that it was one deploy. */
   private time: string | undefined;

@@ -12,7 +12,7 @@ import { digestOfPlan } from '../deploy/plan/digest';
 import { planDeploy, type DeployPlan } from '../deploy/plan/plan';
 import type { DeploySite } from '../deploy/site';
 import { wantedOf, type Wanted } from '../deploy/wanted';
-import type { DeployCheckout, History } from './history';
+import type { DeployCheckout, DeployHistory } from './history';
 import { keyFilesOn, withKeyFiles, withPassedKeys, type KeyFiles } from './keys';
 import { isPrimary, type Member, type OpenSites, type Purpose } from './members';
 import { Outcomes } from './outcomes';
@@ -24,11 +24,11 @@ export interface FleetRequest {
   /** The primaries that `--on` leaves out. Their keys and serials are read if no other primary has them. */
   readonly bystanders: readonly Member[];
   readonly reseeded: ReadonlySet<string>;
-  readonly history: History;
+  readonly history: DeployHistory;
   readonly isDryRun: boolean;
 }
 
-interface Primary {
+interface PlannedPrimary {
   readonly site: DeploySite;
   readonly wanted: Wanted;
   readonly seen: Observation;
@@ -37,7 +37,7 @@ interface Primary {
   readonly remarksOnChains?: readonly string[];
 }
 
-export interface Secondary {
+export interface PlannedSecondary {
   readonly state: SecondaryState;
   readonly plan: SecondaryPlan;
   readonly checkout: DeployCheckout | undefined;
@@ -45,8 +45,8 @@ export interface Secondary {
 
 export class FleetPlan {
   readonly sites = new Map<Member, DeploySite>();
-  readonly primaries = new Map<Member, Primary>();
-  readonly secondaries = new Map<Member, Secondary>();
+  readonly primaries = new Map<Member, PlannedPrimary>();
+  readonly secondaries = new Map<Member, PlannedSecondary>();
   readonly outcomes = new Outcomes();
 
   constructor(
@@ -115,7 +115,7 @@ export class FleetPlan {
 
   private keepPlan(
     member: Member,
-    known: Omit<Primary, 'plan'>,
+    known: Omit<PlannedPrimary, 'plan'>,
     serials?: ReadonlyMap<string, number>,
   ): void {
     const { seen, wanted, checkout } = known;

@@ -14,7 +14,7 @@ import { signingOf } from '../../pipeline/model/options';
 import { zoneFileOf } from '../deploy/plan/old-data';
 import { isToBeSigned, type ServedZone } from './compare-server';
 import { overdueSignature, type Signature, type Signer } from './expiry';
-import { validate, type SignedText } from './validate';
+import { validateSignatures, type SignedText } from './validate';
 
 export interface DnssecFault {
   /** Resolvers refuse it now, or will soon. */
@@ -72,7 +72,7 @@ export async function checkDnssec(
   const { faults, jobs } = checks;
   const remarks = [...checks.remarks];
   try {
-    const verdicts = await validate(machine, jobs);
+    const verdicts = await validateSignatures(machine, jobs);
     for (const [index, { finding, describe }] of jobs.entries()) {
       const [fault, known] = [verdicts[index], faults.get(finding) ?? []];
       if (fault !== undefined && !known.some(({ kind }) => kind === 'bogus'))

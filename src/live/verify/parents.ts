@@ -19,9 +19,9 @@ import type { Side, SideZone } from '../../inspect/diff/side';
 import { isAddress } from '../../pipeline/model/namespace';
 import { describeServer, type ServerAddress } from '../../servers/common/dig';
 import { isToBeSigned } from './compare-server';
-import { nameOf, referralsOf, resolve, type Referral } from './referrals';
+import { nameOf, referralsOf, askResolver, type Referral } from './referrals';
 
-export interface Delegation {
+export interface DelegationFinding {
   readonly domain: Name;
   /** `skipped` is one that no resolver gets to see. */
   readonly state: 'matches' | 'differs' | 'missing' | 'bogus' | 'not-verified' | 'skipped';
@@ -33,7 +33,7 @@ export interface Delegation {
 
 export interface ParentsReport {
   readonly resolver: string;
-  readonly delegations: readonly Delegation[];
+  readonly delegations: readonly DelegationFinding[];
   readonly remarks: readonly string[];
 }
 
@@ -95,9 +95,9 @@ export function checkParents(
   const zones = project.publicZones;
   const domains = zones.map(({ domain }) => domain);
   const referrals = referralsOf(resolver, domains, (address) => portOfParent(address, servers));
-  const answers = resolve(resolver, domains, 'SOA', 'validated');
+  const answers = askResolver(resolver, domains, 'SOA', 'validated');
   const withoutDs: string[] = [];
-  const delegations = zones.map((zone): Delegation => {
+  const delegations = zones.map((zone): DelegationFinding => {
     const { domain } = zone;
     const referral = must(referrals.get(domain), 'a referral');
     const found = compareReferral(zone, referral, project);
@@ -127,7 +127,7 @@ function portOfParent(address: string, servers: readonly ServerAddress[]): numbe
   return (local.find(({ host }) => host === address) ?? local[0])?.port ?? DNS_PORT;
 }
 
-function compareReferral(zone: SideZone, referral: Referral, project: ProjectZones): Delegation {
+function compareReferral(zone: SideZone, referral: Referral, project: ProjectZones): DelegationFinding {
   const { domain } = zone;
   const name = withoutFinalDot(domain);
   if (referral.kind === 'unknown')

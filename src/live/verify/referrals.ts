@@ -36,7 +36,7 @@ export function referralsOf(
   portOf: (address: string) => number,
 ): Map<Name, Referral> {
   const above = (domain: Name): Name[] => withAncestors(domain).slice(1);
-  const cuts = resolve(resolver, domains.flatMap(above), 'NS');
+  const cuts = askResolver(resolver, domains.flatMap(above), 'NS');
   const serversOf = (zone: Name): Name[] =>
     recordsAt(cuts.get(zone)?.answer, zone, 'NS')
       .map(({ data }) => targetName(data))
@@ -47,7 +47,7 @@ export function referralsOf(
     (domain) => above(domain).find((name) => serversOf(name).length > 0 || !isAnswer(cuts.get(name))) ?? ROOT,
   );
   const hosts = [...children.keys()].flatMap(serversOf);
-  const lookups = ['A', 'AAAA'].map((type) => resolve(resolver, hosts, type));
+  const lookups = ['A', 'AAAA'].map((type) => askResolver(resolver, hosts, type));
 
   const referrals = new Map<Name, Referral>();
   for (const [parent, own] of children) {
@@ -74,7 +74,7 @@ export function nameOf(zone: Name): string {
 }
 
 /** By name. Unless told to validate, a resolver also gives what it holds to be bogus. */
-export function resolve(
+export function askResolver(
   resolver: ServerAddress,
   all: readonly Name[],
   type: string,

@@ -22,7 +22,7 @@ const BAD_RRSET = /^No (?:correct \S+ signature|signatures) for (\S+)[ /](\S+)$/
 const NO_NEWS = /^(?:Loading zone|Verifying the zone|- \w+$|\s*$)/;
 
 /** For each text, what is wrong with it, or undefined. Servers with the same copy cost one run. */
-export async function validate(
+export async function validateSignatures(
   machine: Machine,
   texts: readonly SignedText[],
 ): Promise<(string | undefined)[]> {

@@ -190,7 +190,7 @@ export function outcomeOfParents({ delegations }: ParentsReport): Outcome {
   return delegations.every(({ state }) => state === 'matches' || state === 'skipped') ? 'sound' : 'wrong';
 }
 
-export function outcomeOf(verification: Verification): Outcome {
+export function overallOutcome(verification: Verification): Outcome {
   const { servers, parents, errors } = verification;
   const all = [
     ...servers.map((one) => outcomeOfServer(one, verification)),

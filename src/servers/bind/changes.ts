@@ -2,7 +2,7 @@
 export const VERSIONS = ['9.18', '9.20'] as const;
 export type Version = (typeof VERSIONS)[number];
 
-export function words(text: string): string[] {
+export function wordList(text: string): string[] {
   return text.split(/\s+/);
 }
 
@@ -10,14 +10,14 @@ export function words(text: string): string[] {
 const CHANGES = [
   {
     version: '9.20',
-    added: words(`allow-proxy allow-proxy-on check-svcb checkds dnsrps-library key-store
+    added: wordList(`allow-proxy allow-proxy-on check-svcb checkds dnsrps-library key-store
       max-validation-failures-per-fetch max-validations-per-fetch min-transfer-rate-in notify-defer
       remote-servers resolver-use-dns64 responselog sig0checks-quota sig0checks-quota-exempt
       sig0key-checks-limit sig0message-checks-limit tcp-reuse-timeout dnssec-policy/cdnskey
       dnssec-policy/cds-digest-types dnssec-policy/inline-signing dnssec-policy/manual-mode
       dnssec-policy/offline-ksk server/require-cookie tls/cipher-suites`),
     removed:
-      words(`alt-transfer-source alt-transfer-source-v6 auto-dnssec coresize datasize delegation-only dscp
+      wordList(`alt-transfer-source alt-transfer-source-v6 auto-dnssec coresize datasize delegation-only dscp
       files glue-cache lock-file random-device reserved-sockets resolver-nonbackoff-tries resolver-retry-interval
       root-delegation-only stacksize suppress-initial-notify tkey-dhkey use-alt-transfer-source controls/unix
       dnssec-policy/parent-registration-delay`),

@@ -7,7 +7,7 @@ import { parseZoneFileName } from '../../dns/name';
 import { addressMatchList, parseConfNetwork } from '../../syntax/named-conf/address-match';
 import type { Cursor, Shape } from '../../syntax/named-conf/cursor';
 import * as value from '../../syntax/named-conf/values';
-import { hasKeyword, isSince, words, type Version } from './changes';
+import { hasKeyword, isSince, wordList, type Version } from './changes';
 import { serverList } from './zone-options';
 
 /** Each shape, with the keywords that take it. */
@@ -56,11 +56,11 @@ function optional(shape: Shape): Shape {
 }
 
 function wordOr(keywords: string, shape: Shape): Shape {
-  return (cursor) => cursor.skip(...words(keywords)) || shape(cursor);
+  return (cursor) => cursor.skip(...wordList(keywords)) || shape(cursor);
 }
 
 function oneOf(keywords: string): Shape {
-  return value.wordAmong(...words(keywords));
+  return value.wordAmong(...wordList(keywords));
 }
 
 function listOf(item: Shape): Shape {
@@ -68,7 +68,9 @@ function listOf(item: Shape): Shape {
 }
 
 function byKeyword(forms: Forms): Map<string, Shape> {
-  return new Map(forms.flatMap(([shape, keywords]) => words(keywords).map((one) => [one, shape] as const)));
+  return new Map(
+    forms.flatMap(([shape, keywords]) => wordList(keywords).map((one) => [one, shape] as const)),
+  );
 }
 
 /** Keywords with their values, in a row and in any order. */

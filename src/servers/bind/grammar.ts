@@ -3,7 +3,7 @@ import { remembering } from '../../base/collections';
 import type { Shape } from '../../syntax/named-conf/cursor';
 import { TOP_LEVEL_KEYWORDS, type Grammar } from '../../syntax/named-conf/grammar';
 import { flagOr, wordAmong } from '../../syntax/named-conf/values';
-import { words, type Version } from './changes';
+import { wordList, type Version } from './changes';
 import { zoneOptionsOf } from './zone-options';
 
 const OPTIONS_AND_VIEW = `allow-new-zones allow-notify allow-proxy allow-proxy-on allow-query
@@ -78,8 +78,8 @@ const WIDER_SHAPES: [string, Shape][] = [
 
 const KEYWORDS = {
   top: TOP_LEVEL_KEYWORDS,
-  options: words(`${OPTIONS_AND_VIEW} ${ONLY_OPTIONS}`),
-  view: words(`${OPTIONS_AND_VIEW} ${ONLY_VIEW}`),
+  options: wordList(`${OPTIONS_AND_VIEW} ${ONLY_OPTIONS}`),
+  view: wordList(`${OPTIONS_AND_VIEW} ${ONLY_VIEW}`),
 };
 
 const OUTER_SHAPES = new Map([

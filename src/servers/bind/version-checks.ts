@@ -26,7 +26,7 @@ import {
 } from '../../syntax/named-conf/syntax';
 import { isYes, looksLikeAddress } from '../../syntax/named-conf/values';
 import { statementsOfSecondaries, statementsOfZone } from '../common/named-options';
-import { hasKeyword, isSince, VERSIONS, words, type Version } from './changes';
+import { hasKeyword, isSince, VERSIONS, wordList, type Version } from './changes';
 import { formsOf } from './forms';
 import { BIND_GRAMMAR, grammarOf } from './grammar';
 import { serverList } from './zone-options';
@@ -166,7 +166,8 @@ function forwardRefusals(options: readonly ConfStatement[]): Refusal[] {
 /** `inForce` has the statements of a view, then the server's options, and then those at the top. */
 function resolverRefusals(inForce: readonly ConfStatement[], settings: ServerSettings): Refusal[] {
   const refusals: Refusal[] = [];
-  const has = (keywords: string): boolean => words(keywords).some((keyword) => optionNamed(inForce, keyword));
+  const has = (keywords: string): boolean =>
+    wordList(keywords).some((keyword) => optionNamed(inForce, keyword));
   const validation = optionNamed(inForce, 'dnssec-validation');
   const mayHaveAnchors = mayBeElsewhere(settings) || has('trust-anchors managed-keys trusted-keys include');
   if (validation && isYes(wordOf(validation, 1)) && !mayHaveAnchors) {
@@ -224,7 +225,7 @@ function undefinedNames(statement: ConfStatement, settings: ServerSettings): Ref
   return [...blocks, ...lists];
 }
 
-const DECIDED_BY_POLICY = words(
+const DECIDED_BY_POLICY = wordList(
   'dnssec-dnskey-kskonly dnssec-secure-to-insecure dnssec-update-mode update-check-ksk',
 );
 /** BIND 9.18 refuses these even beside `dnssec-policy none`. */

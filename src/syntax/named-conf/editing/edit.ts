@@ -7,7 +7,7 @@ import type { ConfStatement } from '../syntax';
 import { type ConfNode, descendants, readConfNodes, type IncludedFiles, type Statement } from './statements';
 
 /** Where statements go in. They have lines of their own if there is an `indent` for those. */
-export interface Spot {
+export interface InsertionPoint {
   readonly offset: number;
   readonly indent: string | undefined;
 }
@@ -23,12 +23,12 @@ export class ConfEdit {
     this.step = /\{[ \t]*\r?\n([ \t]+)\S/.exec(text)?.[1] ?? INDENT;
   }
 
-  before(node: ConfNode): Spot {
+  before(node: ConfNode): InsertionPoint {
     const indent = this.indentBefore(node.syntax.start);
     return { offset: indent === undefined ? node.syntax.start : node.commentStart, indent };
   }
 
-  after({ syntax: { start, end } }: ConfNode): Spot {
+  after({ syntax: { start, end } }: ConfNode): InsertionPoint {
     const indent = this.indentBefore(start);
     const lineEnd = endOfMatch(REST_OF_LINE, this.text, end);
     return indent === undefined || lineEnd === undefined
@@ -37,7 +37,7 @@ export class ConfEdit {
   }
 
   /** The end of a statement's first block, or without one the end of the text. */
-  endOf(parent: ConfNode | undefined): Spot {
+  endOf(parent: ConfNode | undefined): InsertionPoint {
     if (!parent) return { offset: this.text.length, indent: '' };
     const block = parent.syntax.parts.find((part) => part.kind === 'block');
     if (!block)
@@ -53,7 +53,7 @@ export class ConfEdit {
   }
 
   insert(
-    { offset, indent }: Spot,
+    { offset, indent }: InsertionPoint,
     statements: readonly ConfStatement[],
     comment: string | undefined,
   ): Splice {

@@ -7,7 +7,7 @@ import { ZoneFile } from '../../zone-file/editing/zone-file';
 import { canonicalWord } from '../meaning';
 import { canonicalName, keywordOf, type ConfStatement } from '../syntax';
 import { typedDeclarations, type ConfZone, type Declarations } from './declarations';
-import { ConfDocument, ConfEdit, type Spot } from './edit';
+import { ConfDocument, ConfEdit, type InsertionPoint } from './edit';
 import { buildStatement, type NewStatement } from './new-statement';
 import { descendants, pathFrom, startingWith, type IncludedFiles, type Statement } from './statements';
 
@@ -168,7 +168,7 @@ export class NamedConf implements Declarations {
     return (this.typed ??= typedDeclarations(this.document.statements));
   }
 
-  private spot(edit: ConfEdit, placement: StatementPlacement): Spot {
+  private spot(edit: ConfEdit, placement: StatementPlacement): InsertionPoint {
     const { in: parent, before, after } = placement;
     const given = ['in', 'before', 'after'].filter((key) => key in placement);
     // A search that found nothing must not send the statement to the end of the file.

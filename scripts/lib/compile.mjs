@@ -8,14 +8,12 @@ import standaloneCode from 'ajv/dist/standalone/index.js';
 import { build } from 'esbuild';
 import Handlebars from 'handlebars';
 import { buildCommand } from './command.mjs';
-import { filesBelow, moveFiles } from './files.mjs';
+import { filesBelow, moveFiles, readJson } from './files.mjs';
 
 const require = createRequire(import.meta.url);
 const SCHEMA = 'schema/nozone.schema.json';
 const STAGE = '.generated/stage';
 const staged = (path) => join(STAGE, path);
-
-const readJson = (path) => JSON.parse(readFileSync(path, 'utf8'));
 
 /** A definition with such a name is for editors alone. */
 const isHelp = ({ $ref }) => /(?:Help|Words)$/.test($ref);

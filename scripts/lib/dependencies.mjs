@@ -1,9 +1,8 @@
 import { execSync } from 'node:child_process';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { readJson } from './files.mjs';
 import { root } from './root.mjs';
-
-const readJson = (path) => JSON.parse(readFileSync(path, 'utf8'));
 
 function installedVersion(folder) {
   const manifest = join(root, folder, 'package.json');

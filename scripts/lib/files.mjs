@@ -1,5 +1,7 @@
-import { mkdirSync, readdirSync, renameSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, renameSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
+
+export const readJson = (path) => JSON.parse(readFileSync(path, 'utf8'));
 
 export function filesBelow(folder) {
   return readdirSync(folder, { recursive: true, withFileTypes: true })

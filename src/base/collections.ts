@@ -59,3 +59,9 @@ export function commonest<T>(values: readonly T[]): T | undefined {
   }
   return best;
 }
+
+export function inBatches<T>(items: readonly T[], size: number): T[][] {
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, index) =>
+    items.slice(index * size, (index + 1) * size),
+  );
+}

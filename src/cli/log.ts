@@ -13,6 +13,7 @@ import { placeOutput } from '../pipeline/layout';
 import { readProject, type Project } from '../pipeline/read/project';
 import { TARGETS } from '../servers/targets';
 import { command } from './common/command';
+import { jsonText } from './common/diagnostics/for-programs';
 import { choice, PROJECT_FLAGS, single } from './common/flags';
 import { SSH_FLAG, withMachine } from './common/machines';
 import { projectConfigs } from './common/project';
@@ -39,7 +40,7 @@ export const logCommand = command({
     on: ON_FLAG,
     ssh: SSH_FLAG,
     out: single('out', 'The folder of this machine that was deployed to', String),
-    format: choice('format', 'How to print the deploys', ['text', 'json'] as const),
+    format: choice('format', 'How to print the deploys', ['text', 'json']),
   } as const,
   examples: {
     '$0 log': "The deploys to the project's servers, the latest first",
@@ -49,19 +50,19 @@ export const logCommand = command({
     if (out !== undefined && on)
       throw new EnvironmentError('--on and --out each name whose log to show', 'give one of them');
     const source = diskSource(process.cwd());
-    let places = out === undefined ? undefined : [here(resolve(out))];
-    if (!places) {
+    let folders = out === undefined ? undefined : [here(resolve(out))];
+    if (!folders) {
       const collector = new Collector();
       const project = readProject(source, projectConfigs(source, config), TARGETS, collector);
       if (collector.hasErrors()) {
         conclude({ ok: false, diagnostics: collector.list() });
         return;
       }
-      places =
+      folders =
         project.servers.length > 0 || on ? serversOf(project, on, ssh) : [here(folderOf(project, source))];
     }
-    const deploys = merged((await Promise.all(places.map(entriesOn))).flat());
-    if (format === 'json') print(`${JSON.stringify({ deploys: deploys.map(asJson) }, undefined, 2)}\n`);
+    const deploys = merged((await Promise.all(folders.map(entriesOn))).flat());
+    if (format === 'json') print(jsonText({ deploys: deploys.map(asJson) }));
     else if (deploys.length > 0) printLines(deploys.flatMap(asText).slice(0, -1));
     else if (!process.exitCode) printLines(['No deploy is recorded.']);
   },

@@ -16,7 +16,7 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ['validate', async () => (await import('./validate.js')).validateCommand],
   ['diff', async () => (await import('./diff/command.js')).diffCommand],
   ['deploy', async () => (await import('./deploy/deploy.js')).deployCommand],
-  ['verify', async () => (await import('./verify.js')).verifyCommand],
+  ['verify', async () => (await import('./verify/verify.js')).verifyCommand],
   ['ds', async () => (await import('./ds/ds.js')).dsCommand],
   ['log', async () => (await import('./log.js')).logCommand],
   ['explain', async () => (await import('./explain/explain.js')).explainCommand],

@@ -25,7 +25,7 @@ function keyBytes(key: Rdata): Buffer {
 }
 
 /** An absolute name in the canonical form that digests and signatures cover. */
-export function nameBytes(name: Name): Buffer {
+function nameBytes(name: Name): Buffer {
   const labels = labelsOf(name).map((label) => unescapeBytes(label));
   return Buffer.from(
     [...labels, ''].map((bytes) => String.fromCharCode(bytes.length) + bytes).join(''),
@@ -40,7 +40,7 @@ export function keyTag(key: Rdata): number {
 }
 
 /** Whether a validator would use the key at all. */
-export function isZoneKey(key: Rdata): boolean {
+function isZoneKey(key: Rdata): boolean {
   return (Number(fieldAt(key, 0)) & (ZONE_KEY | REVOKED)) === ZONE_KEY;
 }
 

@@ -4,6 +4,8 @@ import { absolute, APEX, childOf, relative, withAncestors, type Name } from './n
 import { rdataText, mapNames, type Rdata } from './rdata';
 import { withSoaSerial } from './serial';
 
+export const ADDRESS_TYPES: readonly string[] = ['A', 'AAAA'];
+
 export interface RRsetId {
   readonly owner: Name;
   readonly type: string;
@@ -89,7 +91,7 @@ export class RRsets {
     const ttlOf = (asked: string): number | undefined =>
       this.byKey.get(rrsetKey({ owner: answering, type: asked }))?.ttl;
     // A new alias takes the place of addresses too.
-    const types = type === 'CNAME' ? ['A', 'AAAA'] : [type];
+    const types = type === 'CNAME' ? ADDRESS_TYPES : [type];
     return ttlOf('CNAME') ?? Math.max(...types.map((asked) => ttlOf(asked) ?? this.negativeTtl()));
   }
 

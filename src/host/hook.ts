@@ -1,13 +1,14 @@
 // git's hooks before a commit: their text, and how each takes the place of one that was there first.
-import { createHash } from 'node:crypto';
 import { lstatSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve } from 'node:path';
+import { shortDigest } from '../base/digest';
 import { EnvironmentError } from '../base/errors';
 import { must } from '../base/invariant';
 import { displayPath, type Source } from '../base/source';
 import { isInFolder, readIfThere, realPath, removeQuietly, unlessAbsent } from './disk';
 import { trying } from './failure';
 import { hooksFolder, openRepository, outsideRepository, type Repository } from './git';
+import { shellWord } from './shell-word';
 
 /** For a merge that it commits by itself, git runs the second and not the first. */
 const HOOK_NAMES = ['pre-commit', 'pre-merge-commit'];
@@ -16,15 +17,8 @@ const HOOK_NAMES = ['pre-commit', 'pre-merge-commit'];
 const KEPT_ENDING = '.before-nozone';
 
 const SEAL = /^# nozone hook (\w+)\n/m;
+const SEAL_DIGITS = 16;
 const CHECK = 'check_project ';
-
-function shellWord(text: string): string {
-  return `'${text.replaceAll("'", `'\\''`)}'`;
-}
-
-function digestOf(text: string): string {
-  return createHash('sha256').update(text).digest('hex').slice(0, 16);
-}
 
 /** The paths are relative to the top of the work tree, and the first lies inside it. */
 function checkLine(paths: readonly string[]): string {
@@ -36,7 +30,7 @@ function checkLine(paths: readonly string[]): string {
 function authorOf(script: string): 'nozone' | 'both' | 'other' {
   const digest = SEAL.exec(script)?.[1];
   if (digest === undefined) return 'other';
-  return digest === digestOf(script.replace(SEAL, '')) ? 'nozone' : 'both';
+  return digest === shortDigest(script.replace(SEAL, ''), SEAL_DIGITS) ? 'nozone' : 'both';
 }
 
 /**
@@ -96,7 +90,7 @@ status=0
 ${checks.join('\n')}
 exit $status
 `;
-  return `${shebang}# nozone hook ${digestOf(shebang + body)}\n${body}`;
+  return `${shebang}# nozone hook ${shortDigest(shebang + body, SEAL_DIGITS)}\n${body}`;
 }
 
 export interface HookChange {

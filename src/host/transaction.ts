@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import { dirname } from 'node:path';
 import { promisify } from 'node:util';
+import { inBatches } from '../base/collections';
 import { EnvironmentError } from '../base/errors';
 import type { FileChange } from '../base/machine';
 import { realPath } from './disk';
@@ -45,12 +46,10 @@ class Transaction {
 
   async stage(changes: readonly FileChange[]): Promise<FileStep[]> {
     const steps: FileStep[] = [];
-    for (let start = 0; start < changes.length; start += SYNC_BATCH) {
+    for (const some of inBatches(changes, SYNC_BATCH)) {
       confirmLocks();
       // All are waited for, so that none is still being written when the temporary files are removed.
-      const batch = await Promise.allSettled(
-        changes.slice(start, start + SYNC_BATCH).map((change) => this.stageOne(change)),
-      );
+      const batch = await Promise.allSettled(some.map((change) => this.stageOne(change)));
       for (const outcome of batch) {
         if (outcome.status === 'rejected') throw outcome.reason;
         steps.push(outcome.value);

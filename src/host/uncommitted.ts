@@ -1,8 +1,8 @@
 // Where a deploy comes from, and whether it would undo what another checkout deployed without committing.
-import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { hostname, userInfo } from 'node:os';
 import { join } from 'node:path';
+import { shortDigest } from '../base/digest';
 import type { Change, Origin } from '../base/origin';
 import { quietly } from './failure';
 import { git, openRepository, type Repository } from './git';
@@ -41,7 +41,7 @@ export function originOf(folder: string, commit: string | undefined, read: Reado
   return {
     user: email || originWithoutGit().user,
     commit,
-    checkout: createHash('sha256').update(`${hostname()}\0${root}`).digest('hex').slice(0, CHECKOUT_DIGITS),
+    checkout: shortDigest(`${hostname()}\0${root}`, CHECKOUT_DIGITS),
     uncommitted: [...new Set(paths)].sort().map((path) => ({ path, blob: blobOf(repository, path) })),
   };
 }

@@ -4,7 +4,7 @@ import { Invalid } from '../base/errors';
 import type { Place, SourceFile } from '../base/file';
 import { IncludeWalk, NO_INCLUDES, type IncludeReader } from './includes';
 
-export type ColonSyntax = 'nsd' | 'knot';
+export type ColonSyntax = keyof typeof PARSERS;
 
 export interface ColonValue extends Place {
   /** Without its quotes. Backslashes stay, since it depends on the keyword what they mean. */
@@ -40,16 +40,19 @@ export function readColonConf(
   syntax: ColonSyntax,
   reader: IncludeReader<ColonInclude> = NO_INCLUDES,
 ): ColonEntry[] {
-  const parser = syntax === 'nsd' ? new NsdParser(file, reader) : new KnotParser(file, reader);
+  const parser = new PARSERS[syntax](file, reader);
   parser.read(file);
   return parser.entries;
 }
 
-/** Undefined for other text, such as BIND's. Only Knot has items that start with "-". */
-export function colonSyntaxOf({ text }: SourceFile): ColonSyntax | undefined {
+/**
+ * Undefined for other text, such as BIND's. Only Knot has items that start with "-". A file that only includes
+ * others has none, so its `name` counts too.
+ */
+export function colonSyntaxOf({ text }: SourceFile, name = ''): ColonSyntax | undefined {
   const firstLine = /^[ \t\ufeff]*([^#\s].*)/m.exec(text)?.[1];
   if (firstLine === undefined || !/^[a-z][\w-]* *:/.test(firstLine)) return undefined;
-  return /^[ \t]*-[ \t]+[\w-]+[ \t]*:/m.test(text) ? 'knot' : 'nsd';
+  return /^knot\b/i.test(name) || /^[ \t]*-[ \t]+[\w-]+[ \t]*:/m.test(text) ? 'knot' : 'nsd';
 }
 
 /** The value of a keyword that takes one. If it is written twice, both servers take the last. */
@@ -255,3 +258,5 @@ class KnotParser extends ColonParser {
     };
   }
 }
+
+const PARSERS = { nsd: NsdParser, knot: KnotParser };

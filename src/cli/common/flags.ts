@@ -31,7 +31,7 @@ export function single<T>(name: string, describe: string, parse: (text: string) 
 }
 
 /** A flag or an argument that takes one of a few words, in any case. */
-export function choice<T extends string>(
+export function choice<const T extends string>(
   name: string,
   describe: string,
   words: readonly T[],

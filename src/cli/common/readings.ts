@@ -1,12 +1,11 @@
 // The project's servers, for the commands that compare them with it.
-import { EnvironmentError } from '../../base/errors';
 import { localMachine } from '../../host/machine';
 import { isPrimary, OpenSites } from '../../live/fleet/members';
 import { readingOf } from '../../live/fleet/reading';
 import { deployRecordsOn } from '../../live/verify/deploy-records';
 import type { ComparedServer } from '../../live/verify/verifier';
 import type { Compiled } from '../../pipeline/compile';
-import { ServerFailure } from '../../servers/common/control-program';
+import { isServerTrouble } from '../../servers/common/control-program';
 import { memberOf } from './members';
 import { chosenServers } from './servers';
 
@@ -36,7 +35,7 @@ export async function serversToCompare(
         const deployed = isPrimary(member) ? await deployRecordsOn(site, compiled.zones) : undefined;
         return { name, address, lacksCatalogs, reading, deployed };
       } catch (error) {
-        if (!(error instanceof EnvironmentError || error instanceof ServerFailure)) throw error;
+        if (!isServerTrouble(error)) throw error;
         return {
           name,
           address,

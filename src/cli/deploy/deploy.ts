@@ -51,7 +51,7 @@ const FLAGS = {
   'dry-run': { type: 'boolean', describe: 'Show the plan and check it, and change nothing' },
   allow: repeatable('allow', 'Go on past one refusal, as RISK or RISK=DOMAIN (repeatable)'),
   expect: single('expect', 'Refuse any plan but the one with this digest', (text) => text.toLowerCase()),
-  format: choice('format', 'How to print the plan and the outcome', ['text', 'json'] as const),
+  format: choice('format', 'How to print the plan and the outcome', ['text', 'json']),
   force: { type: 'boolean', describe: 'Go on past risky changes and a stale checkout' },
   target: RENDER_FLAGS.target,
   templates: RENDER_FLAGS.templates,

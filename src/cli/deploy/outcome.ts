@@ -11,7 +11,7 @@ import { print } from '../../host/stdout';
 import type { Refusal } from '../../live/deploy/plan/refusals';
 import { listOfZones } from '../../live/deploy/site';
 import type { DeployOutcome } from '../../live/fleet/outcomes';
-import { ServerFailure } from '../../servers/common/control-program';
+import { isServerTrouble } from '../../servers/common/control-program';
 import { diagnosticJson, jsonText } from '../common/diagnostics/for-programs';
 import type { Comparison } from '../common/plan';
 import { planJson } from '../common/plan-json';
@@ -286,7 +286,6 @@ function endingOfFailure({
 /** Anything but a known kind of trouble is a fault of ours, and is thrown on. */
 function explained(thrown: unknown): Complaint {
   const error = thrown instanceof EnvironmentError ? thrown : failure('go on', thrown);
-  if (error instanceof ServerFailure || error instanceof EnvironmentError || error instanceof Interrupted)
-    return error;
+  if (isServerTrouble(error) || error instanceof Interrupted) return error;
   throw error;
 }

@@ -60,7 +60,7 @@ export const dsCommand = command({
     key: KEY_FLAG,
     write: { type: 'boolean', describe: 'Put those that are safe into their parents in the project' },
     force: { type: 'boolean', describe: 'With --write, also those that are not safe yet' },
-    format: choice('format', 'How to print them', ['text', 'json'] as const),
+    format: choice('format', 'How to print them', ['text', 'json']),
   } as const,
   examples: {
     '$0 ds example.com': 'What to give the registrar',

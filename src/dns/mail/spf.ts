@@ -31,6 +31,8 @@ const KNOWN_MODIFIERS = ['redirect', 'exp'];
 
 // The letters c, r and t are for explanations alone.
 const MACRO = /%\{[slodiphv](?:[1-9]\d*)?r?[-.+,/_=]*\}|%[%_-]/gi;
+/** Those for IPv4 and IPv6, either of which may end an `a` or an `mx`. */
+export const PREFIX_LENGTHS = /(?:\/(\d+))?(?:\/\/(\d+))?$/;
 const TOP_LABEL = /^(?!\d+$)[a-z\d](?:[a-z\d-]*[a-z\d])?$/i;
 
 /** Gives the terms that follow `v=spf1`. */
@@ -103,7 +105,7 @@ function readOptionalDomain(rest: string, term: string): string {
 }
 
 function readHost(rest: string, term: string): string {
-  const [lengths = '', ipv4 = '0', ipv6 = '0'] = /(?:\/(\d+))?(?:\/\/(\d+))?$/.exec(rest) ?? [];
+  const [lengths = '', ipv4 = '0', ipv6 = '0'] = PREFIX_LENGTHS.exec(rest) ?? [];
   const fits = (length: string, family: Family): boolean =>
     !/^0\d/.test(length) && Number(length) <= ADDRESS_BITS[family];
   if (fits(ipv4, 4) && fits(ipv6, 6))

@@ -12,7 +12,7 @@ import { groupWouldLose, needsGroup, notAFile, notPutBack } from '../transaction
 import { RequestFailed, type Connection } from './connection';
 import { SWEEP } from './lock';
 import { statAll, type FarFile } from './read';
-import { inBatches, orFail, printed, sequence, word, words } from './shell';
+import { perCommand, orFail, printed, sequence, word, words } from './shell';
 
 const READABLE = 0o666;
 /** What a request fails of, where that is no failure of the system. */
@@ -130,7 +130,7 @@ function transaction(
   );
   const temporaries = steps.flatMap(({ temporary }) => [`${temporary}.new`, `${temporary}.old`]);
   const tidy = [
-    ...inBatches(temporaries).map((paths) => `rm -f -- ${words(paths)}`),
+    ...perCommand(temporaries).map((paths) => `rm -f -- ${words(paths)}`),
     ...folders.map((folder) => `rmdir -- ${word(folder)}`),
   ];
   return [
@@ -146,7 +146,7 @@ function transaction(
     ...staging(steps, umask),
     ...phases.flatMap((phase) => [
       ...phase.map(({ action, target, temporary }) => `nz_${action} ${words([target, temporary])}`),
-      ...inBatches(foldersOf(phase)).map((batch) => `sync -- ${words(batch)} 2>/dev/null`),
+      ...perCommand(foldersOf(phase)).map((batch) => `sync -- ${words(batch)} 2>/dev/null`),
     ]),
     'done=0',
   ];
@@ -177,7 +177,7 @@ function staging(steps: readonly FileStep[], umask: number): string[] {
   return [
     'umask 077; set -C',
     ...writes,
-    ...[...alike.values()].flatMap((all) => inBatches(all).flatMap(settle)),
+    ...[...alike.values()].flatMap((all) => perCommand(all).flatMap(settle)),
   ];
 }
 

@@ -3,7 +3,7 @@ import { must } from '../../base/invariant';
 import type { Program, ProgramResult, Scratch } from '../../base/machine';
 import { LONGEST_RUN_MS, missingProgram, PROGRAMS_AT_ONCE } from '../machine';
 import { failureFrom, type Connection } from './connection';
-import { inBatches, orFail, printed, sequence, word, words } from './shell';
+import { perCommand, orFail, printed, sequence, word, words } from './shell';
 
 /** What `timeout` exits with when it has stopped a program, and the shell's range for signals. */
 const isStopped = (status: number): boolean => status === 124 || (status > 128 && status <= 192);
@@ -28,7 +28,7 @@ export async function runAll(
     ...(scratch ? scratchCommands(scratch) : []),
     ...lanes.map((lane) => `${lane} &`),
     'wait; cd "$work" || exit',
-    ...inBatches(outputs).map((batch) => orFail(`cat ${batch.join(' ')}`, 'keep the output of a program')),
+    ...perCommand(outputs).map((batch) => orFail(`cat ${batch.join(' ')}`, 'keep the output of a program')),
   ]);
   return programs.map(({ words: [name] }, index) => {
     const [ending = '', stdout = '', stderr = ''] = pieces.slice(index * 3, index * 3 + 3).map(String);

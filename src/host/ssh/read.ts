@@ -4,7 +4,7 @@ import { LIMITS } from '../../base/limits';
 import type { FileInfo, FileRequest } from '../../base/machine';
 import { tooLarge } from '../disk';
 import { failureFrom, type Connection } from './connection';
-import { inBatches, word, words } from './shell';
+import { perCommand, word, words } from './shell';
 
 export interface FarFile extends FileInfo {
   readonly kind: 'file' | 'folder' | 'other';
@@ -28,13 +28,13 @@ export async function statAll(far: Connection, asked: readonly string[]): Promis
   if (paths.length === 0) return found;
   // Each tool prints a line for each path, or a complaint. The file that is named as the mark parts them.
   const each = (tool: string): string[] =>
-    inBatches(paths).map(
+    perCommand(paths).map(
       (batch) => `${tool} -- ${batch.map((path) => `${word(path)} "$nz_mark"`).join(' ')} 2>&1`,
     );
   const pieces = await far.ask([
     'cd "$nz_home" || exit',
     ...each(`TZ=UTC0 stat -L -c '%f %u %g %s %y %z %n'`),
-    ...inBatches(paths).map(
+    ...perCommand(paths).map(
       (batch) => `realpath -- ${batch.map((path) => `${word(path)} "/$nz_mark"`).join(' ')} 2>/dev/null`,
     ),
     ':',
@@ -84,7 +84,7 @@ export async function readAll(
   };
 
   // cat does not show which of its files failed, so those of a batch that did are read again, one by one.
-  const batches = inBatches(groups.file);
+  const batches = perCommand(groups.file);
   const pieces = await askUnlessIdle(far, [
     ...groups.folder.map((path) => `nz_list ${word(path)}`),
     ...batches.map(

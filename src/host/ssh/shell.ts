@@ -1,5 +1,7 @@
 // Text for the shell on the far side. Whatever is not ours reaches it through `word` or `printed`, and in no other way.
+import { inBatches } from '../../base/collections';
 import { EnvironmentError } from '../../base/errors';
+import { shellWord } from '../shell-word';
 
 /** Even the longest paths then stay below the system's limit on arguments. */
 const PATHS_AT_ONCE = 100;
@@ -10,7 +12,7 @@ const NOT_PLAIN = /^-|[^\n\t -$&(-[\]-~]/g;
 export function word(text: string): string {
   if (text.includes('\0'))
     throw new EnvironmentError('a path or an argument has a NUL character in it', 'remove that character');
-  return `'${text.replaceAll("'", `'\\''`)}'`;
+  return shellWord(text);
 }
 
 export function words(texts: readonly string[]): string {
@@ -23,10 +25,9 @@ export function printed(content: string | Buffer): string {
   return `'${Buffer.from(content).toString('latin1').replace(NOT_PLAIN, octal)}'`;
 }
 
-export function inBatches<T>(items: readonly T[], size = PATHS_AT_ONCE): T[][] {
-  return Array.from({ length: Math.ceil(items.length / size) }, (_, index) =>
-    items.slice(index * size, (index + 1) * size),
-  );
+/** As many paths at a time as suit one command. */
+export function perCommand<T>(items: readonly T[]): T[][] {
+  return inBatches(items, PATHS_AT_ONCE);
 }
 
 /** One command, which runs these in turn. */

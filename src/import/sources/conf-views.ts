@@ -16,6 +16,7 @@ import {
   wordOf,
   type ConfStatement,
 } from '../../syntax/named-conf/syntax';
+import { isInternet } from '../../syntax/named-conf/values';
 import type { ImportedServer, ImportedView } from '../imported';
 import type { ConfFiles } from './conf-files';
 import { withoutOutdated } from './conf-options';
@@ -24,10 +25,6 @@ import type { ImportContext } from './context';
 export interface ZoneStatement {
   readonly statement: ConfStatement;
   readonly view: ConfStatement | undefined;
-}
-
-export function isInternet(className = 'IN'): boolean {
-  return /^(?:IN|CLASS1)$/i.test(className);
 }
 
 /** Those of the class IN. One of another class never meets their clients, and stays where it is. */

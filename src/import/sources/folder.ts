@@ -9,17 +9,10 @@ import type { ImportContext } from './context';
 import { dialectOf } from './exports';
 import { formatOf, NO_ZONES, OCTODNS_ZONE, ZONE_FILE, type Format, type Found } from './formats';
 import { DEBIANS_OWN, isDebiansOwn } from './left-to-others';
+import { domainInName, hasZoneAffix, importLooseZone, looseZoneSource } from './loose-zone';
 import { isSplitZone } from './octodns';
 import { configsIn, octodnsFolder, readOctodnsConfig } from './octodns-config';
-import {
-  domainInName,
-  fileRecords,
-  hasSoa,
-  hasZoneAffix,
-  importLooseZone,
-  isRaw,
-  looseZoneSource,
-} from './zone-file';
+import { fileRecords, hasSoa, isRaw } from './zone-file';
 
 interface FolderEntry {
   readonly name: string;

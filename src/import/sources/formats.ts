@@ -9,10 +9,11 @@ import type { ImportedServer, ImportedZone } from '../imported';
 import { readCfgProject, zonesOfCfg, type CfgProject } from './cfg';
 import { importColonConf } from './colon-conf';
 import { isPrivateKey, type ImportContext } from './context';
+import { importLooseZone } from './loose-zone';
 import { importNamedConf } from './named-conf';
 import { isOctodnsConfig, octodnsFolder, readOctodnsConfig } from './octodns-config';
 import { readRoute53 } from './route53';
-import { hasSoa, importLooseZone, isRaw } from './zone-file';
+import { hasSoa, isRaw } from './zone-file';
 
 export interface Found {
   readonly zones: readonly ImportedZone[];
@@ -73,15 +74,10 @@ function foreign(is: string, mark: RegExp, wayIn: string): RefusedFormat {
   return { recognises, is, wayIn, inFolder: `${is} (${wayIn})` };
 }
 
-/** A file that only includes others has no marks of its syntax, so its name decides. */
 function configurationOf({ setup }: DrivenTarget): EstateFormat | [] {
   if (!setup) return [];
-  const recognises = (file: SourceFile, name: string): boolean => {
-    const syntax = colonSyntaxOf(file);
-    return syntax !== undefined && (/^knot\b/i.test(name) ? 'knot' : syntax) === setup.syntax;
-  };
   return {
-    recognises,
+    recognises: (file, name) => colonSyntaxOf(file, name) === setup.syntax,
     read: (file, path, context) => importColonConf(file, path, setup, context),
     inFolder: CONFIGURATION,
   };

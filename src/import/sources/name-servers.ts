@@ -1,6 +1,6 @@
 // The name servers of a zone that comes from a provider.
 import { childOf, withoutFinalDot, type Name } from '../../dns/name';
-import { mapNames } from '../../dns/rdata';
+import { mapNames, targetName } from '../../dns/rdata';
 import { makeRdata } from '../../dns/types/parse';
 import { leftOutRecord, soaOf, type ImportedRecord, type ImportedZone } from '../imported';
 import { isCatalog } from '../structure/catalogs';
@@ -59,7 +59,7 @@ export function withOwnServers(
     return { ...record, data: mapNames(record.data, (name) => fresh.shift() ?? name) };
   };
   const kept = zone.records.filter((record) => !old.includes(record));
-  const replaced = old.filter(({ data }) => !names.includes(data.fields[0] ?? ''));
+  const replaced = old.filter(({ data }) => !names.includes(targetName(data)));
   return {
     ...zone,
     records: [

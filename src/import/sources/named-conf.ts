@@ -16,12 +16,12 @@ import {
   wordOf,
   type ConfStatement,
 } from '../../syntax/named-conf/syntax';
+import { isInternet } from '../../syntax/named-conf/values';
 import type { ImportedServer, ImportedZone } from '../imported';
 import { ConfFiles } from './conf-files';
 import { optionsOf, outerOptions } from './conf-options';
 import {
   declaredViews,
-  isInternet,
   readDeclarations,
   readView,
   STILL_NEEDED,

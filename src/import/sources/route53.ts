@@ -17,7 +17,7 @@ import { withDecimalEscapes } from './exports';
 import { withStandInServer } from './name-servers';
 import { liveRecords, providersFeature, type RoutedSet, type Routing } from './routing';
 import { withoutDuplicateRecords } from './served';
-import { domainInName } from './zone-file';
+import { domainInName } from './loose-zone';
 
 /** The key that says how a set is routed, and the name of that policy. */
 const POLICIES = Object.entries({

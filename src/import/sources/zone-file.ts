@@ -1,21 +1,14 @@
-// A zone file, and its domain where no named.conf gives that.
-import { basename, dirname } from 'node:path';
-import type { Problem, Report } from '../../base/diagnostics/problem';
+// The records and comments of a zone file whose domain is known.
+import type { Report } from '../../base/diagnostics/problem';
 import { quote } from '../../base/diagnostics/wording';
-import { Invalid, attempt } from '../../base/errors';
+import { Invalid } from '../../base/errors';
 import type { Place, SourceFile } from '../../base/file';
-import { must } from '../../base/invariant';
-import { APEX, isAbsolute, isWithin, labelsOf, withoutFinalDot, type Name } from '../../dns/name';
-import { namesIn } from '../../dns/rdata';
-import { parseDomain } from '../../dns/typed-name';
+import { isAbsolute, withoutFinalDot, type Name } from '../../dns/name';
 import { readZoneFile, type FileRecord, type ReadOptions } from '../../syntax/zone-file/reader';
-import { lookalikesInZone, type PlacedWord, type ScannedEntry } from '../../syntax/zone-file/scanner';
+import { lookalikesInZone, type ScannedEntry } from '../../syntax/zone-file/scanner';
 import type { ImportedZone } from '../imported';
-
 import { isPrivateKey, MEND_THE_PATH, type ImportContext } from './context';
-import { dialectOf, featureIn, REGISTRAR, withWord, type Dialect, type Feature } from './exports';
-import { withServedSerial } from './journals';
-import { withStandInServer } from './name-servers';
+import { featureIn, withWord, type Dialect, type Feature } from './exports';
 import { providersFeature } from './routing';
 import { checkFinalDots, checkOrigin, checkSoa, servedRecords, type ZoneHead } from './served';
 
@@ -33,13 +26,6 @@ export interface ZoneFileSource {
 const RECORDS_A_STEP = 10_000;
 /** How nozone, Knot and NSD start a file that they write. */
 const BANNER = /^;+ (?:Written by nozone\.|Zone dump \(Knot|zone \S+ written by NSD)/;
-
-/** Without a named.conf, the folder that named ran in has to be looked for. */
-export function looseZoneSource(file: SourceFile, path: string, { source }: ImportContext): ZoneFileSource {
-  const isList = !hasSoa(file) && !isRaw(file) && !/^\$INCLUDE/im.test(file.text);
-  const dialect = dialectOf(file) ?? (isList ? REGISTRAR : undefined);
-  return { file, folders: [dirname(path), source.cwd, dirname(dirname(path))], dialect, isList };
-}
 
 /** What a caller hears of while a file is read. */
 interface Listeners {
@@ -218,119 +204,4 @@ export function isAxfrSource(source: string): boolean {
 
 export function isRaw({ text }: SourceFile): boolean {
   return text.startsWith('\0\0\0\x02');
-}
-
-/** Stands in for the origin, to show which names depend on it. */
-const UNKNOWN_ORIGIN: Name = 'unknown-origin.invalid.';
-const FILE_PREFIX = /^(?:db|named|zone)[._]/i;
-const FILE_SUFFIX = /(?:\.(?:zone|db|hosts|dns|txt|bind|data|fwd|forward|rev|reverse|signed))+$/i;
-
-export function hasZoneAffix(name: string): boolean {
-  return /^db\.|\.(?:zone|db)$/i.test(name);
-}
-
-/** The domain in a name such as db.X, X.zone, X.db or X. `db.192.0.2` has none. */
-export function domainInName(name: string): Name | undefined {
-  const unsigned = name.replace(/\.signed$/i, '');
-  const bare = unsigned.replace(FILE_SUFFIX, '');
-  const domain = attempt(parseDomain, bare.replace(FILE_PREFIX, ''));
-  return domain instanceof Invalid || /(?:^|\.)[\d_-]*\.$/.test(domain) ? undefined : domain;
-}
-
-export function importLooseZone(
-  file: SourceFile,
-  path: string,
-  given: Name | undefined,
-  context: ImportContext,
-  needsSoa = false,
-): ImportedZone | undefined {
-  const text = needsSoa
-    ? { ...looseZoneSource(file, path, context), isList: false }
-    : looseZoneSource(file, path, context);
-  const domain = given ?? findOrigin(text, basename(path), context);
-  if (domain === undefined) return undefined;
-  const head = { domain, at: text.file.place(0), options: [] };
-  const zone = importZoneFile(text, head, context);
-  return zone && withStandInServer(withServedSerial(zone, path, context), context);
-}
-
-function findOrigin(text: ZoneFileSource, name: string, context: ImportContext): Name | undefined {
-  const named = domainInName(name);
-  if (isRaw(text.file)) return named ?? UNKNOWN_ORIGIN;
-  const faults: Problem[] = [];
-  const records: FileRecord[] = [];
-  let undotted: PlacedWord | undefined;
-  const onOrigin = ({ words: [, name] }: ScannedEntry, origin: Name | undefined): void => {
-    if (origin === UNKNOWN_ORIGIN && records.length === 0 && name && !isAbsolute(name.text)) undotted = name;
-  };
-  for (const record of fileRecords(text, UNKNOWN_ORIGIN, context, (fault) => faults.push(fault), {
-    onOrigin,
-  })) {
-    if (record.type === 'SOA' && !isWithin(record.owner, UNKNOWN_ORIGIN)) return record.owner;
-    records.push(record);
-  }
-  const soa = records.find(({ type }) => type === 'SOA');
-  if (!soa && faults.length > 0) {
-    faults.forEach(context.report);
-    return undefined;
-  }
-  const stated = statedDomain(text, records, named);
-  if (stated !== undefined) return stated;
-  if (undotted) {
-    const message = `$ORIGIN ${undotted.text} has no final dot, so the file does not say which domain it is for`;
-    context.report({
-      rule: 'zone-origin',
-      at: undotted.at,
-      message,
-      hint: `write $ORIGIN ${undotted.text}.`,
-    });
-    return undefined;
-  }
-  const doubt = named === undefined ? 'nor does its name' : whyNameIsDoubtful(named, records);
-  if (named !== undefined && doubt === undefined) {
-    context.note("took these domains from their files' names", withoutFinalDot(named));
-    return named;
-  }
-  context.report({
-    rule: 'zone-origin',
-    at: soa?.at ?? text.file.place(0),
-    message: `the file ${soa ? '' : 'has no SOA record, and '}does not say which domain it is for, ${must(doubt, 'the reason')}`,
-    hint: soa
-      ? 'name it as FILE=DOMAIN, give it an $ORIGIN line, or import the named.conf that lists it'
-      : "name a registrar's list as FILE=DOMAIN; for a part of a zone, import the file that includes it",
-  });
-  return undefined;
-}
-
-/** The $ORIGIN of a list, or the domain in the heading of an export, which may have been copied with the file. */
-function statedDomain(
-  { file, dialect, isList }: ZoneFileSource,
-  records: readonly FileRecord[],
-  named: Name | undefined,
-): Name | undefined {
-  const [first] = records;
-  if (isList && first && !isWithin(first.origin, UNKNOWN_ORIGIN)) return first.origin;
-  const domain = attempt(parseDomain, dialect?.domain?.exec(file.text)?.[1] ?? APEX);
-  if (domain instanceof Invalid) return undefined;
-  const hasRival = named !== undefined && named !== domain && labelsOf(named).length > 1;
-  return !hasRival || records.some(({ owner }) => isWithin(owner, domain)) ? domain : undefined;
-}
-
-/** Why a file's name cannot be trusted, judging by the names that the file spells out. */
-function whyNameIsDoubtful(domain: Name, records: readonly FileRecord[]): string | undefined {
-  const suggestion = `and though its name suggests ${withoutFinalDot(domain)},`;
-  const isReverse = records.some(({ type, owner }) => type === 'PTR' && /^\d+\./.test(owner));
-  if (isReverse && !isWithin(domain, 'arpa.')) return `${suggestion} it looks like a reverse zone`;
-  if (isReverse && /^\d+_\d+\./.test(domain)) return `${suggestion} the "_" may stand for a "/"`;
-  const names = records.flatMap(({ owner, data }) => [owner, ...namesIn(data)]);
-  if (names.some((name) => isWithin(name, domain))) return undefined;
-  const labels = labelsOf(domain);
-  if (labels.length < 2) return `${suggestion} nothing in it agrees`;
-
-  // The name may have a word too many, as in db.example.com.inside and inside.example.com.zone.
-  const [start, end] = [labels.slice(0, -1), labels.slice(1)].map((part) => `${part.join('.')}.`);
-  const rival =
-    names.find((name) => isWithin(name, start ?? domain)) ??
-    records.find(({ owner }) => isWithin(owner, end ?? domain))?.owner;
-  return labels.length > 2 && rival !== undefined ? `${suggestion} it has the name ${rival}` : undefined;
 }

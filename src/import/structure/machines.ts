@@ -6,6 +6,7 @@ import { addressValue } from '../../dns/address';
 import { absolute, APEX, isAbsolute, isWildcard, type Name } from '../../dns/name';
 import { rdataText, targetName } from '../../dns/rdata';
 import { addressNamed, isReverseName } from '../../dns/reverse';
+import { ADDRESS_TYPES } from '../../dns/rrset';
 import type { ImportedRecord } from '../imported';
 import { isAddress } from '../../pipeline/model/namespace';
 import { isJobName } from './naming';
@@ -191,7 +192,7 @@ function newMachine(addresses: readonly string[]): FoundMachine {
 }
 
 function ownTtl(machine: FoundMachine): number | undefined {
-  const types = ['A', 'AAAA'].filter((type) => addressesOfType(machine, type).length > 0);
+  const types = ADDRESS_TYPES.filter((type) => addressesOfType(machine, type).length > 0);
   const ttls = machine.hosts.flatMap(({ zone, owner }) => types.map((type) => zone.find(owner, type)?.ttl));
   const [ttl] = ttls;
   const isUniform = ttls.every((other) => other === ttl);

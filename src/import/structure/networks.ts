@@ -76,7 +76,7 @@ export function findListings(zones: readonly ZoneRRsets[], views: readonly ViewO
   });
 }
 
-export function inSameViews({ source: a }: ZoneRRsets, { source: b }: ZoneRRsets): boolean {
+function inSameViews({ source: a }: ZoneRRsets, { source: b }: ZoneRRsets): boolean {
   return a.views?.join() === b.views?.join();
 }
 

@@ -1,6 +1,7 @@
 // Which records a fact stands for, and what they are about.
 import { commonest } from '../../base/collections';
 import { APEX, isAbsolute, parentOf, ROOT, type Name } from '../../dns/name';
+import { ADDRESS_TYPES } from '../../dns/rrset';
 import type { Fact } from './fact';
 import { providerLabel, siteLabel, slug } from './naming';
 
@@ -25,7 +26,7 @@ const RRSETS = new Map<string, (key: string, type: string) => readonly [Name, st
   ['aliases', (owner) => [owner, 'CNAME']],
   ['txt', (owner) => [owner, 'TXT']],
   ['subdomains', (owner) => [owner, 'MX']],
-  ['records', (owner, type) => [owner, type === 'A' || type === 'AAAA' ? ADDRESSES : type]],
+  ['records', (owner, type) => [owner, ADDRESS_TYPES.includes(type) ? ADDRESSES : type]],
 ]);
 
 /** Undefined for a TTL, and for a setting or an option. */

@@ -1,6 +1,7 @@
 // A TTL is inherited apart from its records, so zones can share a record that they keep for different times.
 import { append, commonest, memoize } from '../../base/collections';
 import { APEX, type Name } from '../../dns/name';
+import { ADDRESS_TYPES } from '../../dns/rrset';
 import { factKey, type Fact, type FactPath } from './fact';
 import { ADDRESSES, isTtl, rrsetOf, textsOf } from './subjects';
 
@@ -70,7 +71,7 @@ export class SharedTtls {
     for (const fact of facts) {
       const rrset = rrsetOf(fact);
       if (!rrset) continue;
-      const types = rrset.type === ADDRESSES ? ['A', 'AAAA'] : [rrset.type];
+      const types = rrset.type === ADDRESSES ? ADDRESS_TYPES : [rrset.type];
       const paths = types.map((type): FactPath => ['records', rrset.owner, type, 'ttl']);
       if (rrset.owner !== APEX) paths.push(['records', rrset.owner, 'ttl']);
       for (const path of paths) shared.push(...this.shareOne(path, rrset.owner, heirs));

@@ -4,7 +4,7 @@ import { attempt, Invalid } from '../../base/errors';
 import type { Place } from '../../base/file';
 import { must } from '../../base/invariant';
 import { ADDRESS_BITS, inNetwork, parseNetwork } from '../../dns/address';
-import type { SpfTerm } from '../../dns/mail/spf';
+import { PREFIX_LENGTHS, type SpfTerm } from '../../dns/mail/spf';
 import { absolute, type Name } from '../../dns/name';
 import { namesIn, isSpf } from '../../dns/rdata';
 import { parseAbsoluteName } from '../../dns/typed-name';
@@ -69,7 +69,7 @@ function coversAddress(term: SpfTerm, owner: Name, destinations: Destinations): 
   const name = term.name === 'a' || term.name === 'mx' ? nameIn(term, owner) : undefined;
   if (name === undefined) return false;
   const family = type === 'A' ? 4 : 6;
-  const [, ipv4, ipv6] = /(?:\/(\d+))?(?:\/\/(\d+))?$/.exec(term.text) ?? [];
+  const [, ipv4, ipv6] = PREFIX_LENGTHS.exec(term.text) ?? [];
   const prefix = Number((family === 4 ? ipv4 : ipv6) ?? ADDRESS_BITS[family]);
   return (term.name === 'a' ? [name] : mailServersOf(name, destinations))
     .flatMap((host) => destinations.of(host))

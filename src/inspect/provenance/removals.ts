@@ -4,7 +4,7 @@ import type { Place } from '../../base/file';
 import { absolute, APEX, relative, withAncestors, type Name } from '../../dns/name';
 import { mapNames, namesIn } from '../../dns/rdata';
 import { classlessAliases, isClassless, reverseName } from '../../dns/reverse';
-import { rdataKey, rrsetKey, type RecordId, type RRsetId } from '../../dns/rrset';
+import { ADDRESS_TYPES, rdataKey, rrsetKey, type RecordId, type RRsetId } from '../../dns/rrset';
 import { given, type Entry, type Named } from '../../pipeline/entries/entry';
 import type { BuiltRecord } from '../../pipeline/model/record';
 import type { ZoneDefinition } from '../../pipeline/read/zone';
@@ -165,7 +165,7 @@ function removedFrom(provenance: Provenance, sections: readonly SectionName[], q
 }
 
 function lostAddresses(provenance: Provenance, { owner, wants, shown }: LossQuery): Citation[] {
-  const types = ['A', 'AAAA'].filter((type) => wants(type));
+  const types = ADDRESS_TYPES.filter((type) => wants(type));
   if (types.length === 0) return [];
   const machine = provenance.merged.machines.get(owner);
   const publish = given(machine?.publish);

@@ -1,8 +1,7 @@
 // The risk `broken-chain`. A deploy that has no DS for a zone of its own asks nothing for it.
-import { EnvironmentError } from '../../base/errors';
 import type { ZoneId } from '../../dns/zone-id';
 import { withRisks, type Plan, type Risk } from '../../inspect/diff/plan';
-import { ServerFailure } from '../../servers/common/control-program';
+import { isServerTrouble } from '../../servers/common/control-program';
 import type { Observation } from '../deploy/observe/observation';
 import type { DeploySite } from '../deploy/site';
 import type { Wanted } from '../deploy/wanted';
@@ -25,7 +24,7 @@ export async function withChainRisks(
       copies.set(secondary.name, await apexesOn(secondary.site, withNewDs));
     } catch (error) {
       // A secondary that is down holds up no deploy.
-      if (!(error instanceof EnvironmentError || error instanceof ServerFailure)) throw error;
+      if (!isServerTrouble(error)) throw error;
     }
   }
   const verdicts = links.map((link) => ({ child: link.child, ...verdictOnLink(link, primary, copies) }));

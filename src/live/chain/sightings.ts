@@ -1,6 +1,5 @@
 // Asks servers for the keys of zones: on their own machines where they can be reached, and otherwise from here.
 import { groupBy } from '../../base/collections';
-import { EnvironmentError } from '../../base/errors';
 import type { ServerAddress } from '../../dns/server-address';
 import { zoneKey } from '../../dns/zone-id';
 import { query } from '../../host/dig';
@@ -8,7 +7,7 @@ import { localMachine } from '../../host/machine';
 import type { Compiled } from '../../pipeline/compile';
 import { isSigned } from '../../pipeline/model/chain';
 import type { Zone } from '../../pipeline/model/zone';
-import { ServerFailure } from '../../servers/common/control-program';
+import { isServerTrouble } from '../../servers/common/control-program';
 import { Unreachable } from '../../servers/common/dig';
 import { OpenSites, type Member } from '../fleet/members';
 import type { KeyRing } from '../verify/keys';
@@ -53,7 +52,7 @@ async function readOn(member: Member, zones: readonly Zone[]): Promise<Apexes | 
   try {
     return await apexesOn(await sites.open(member, member.connect, 'reading'), zones);
   } catch (error) {
-    if (error instanceof EnvironmentError || error instanceof ServerFailure) return undefined;
+    if (isServerTrouble(error)) return undefined;
     throw error;
   } finally {
     await sites.close();

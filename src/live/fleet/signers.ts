@@ -1,9 +1,8 @@
 // Each primary signs with the keys in its own folder, and nothing carries them to another.
 import { series } from '../../base/diagnostics/wording';
-import { EnvironmentError } from '../../base/errors';
 import { zoneKey } from '../../dns/zone-id';
 import { staysSigned } from '../../pipeline/model/options';
-import { ServerFailure } from '../../servers/common/control-program';
+import { isServerTrouble } from '../../servers/common/control-program';
 import { apexesOn, type Apexes } from '../chain/apexes';
 import { listOfZones } from '../deploy/site';
 import type { FleetPlan } from './plan';
@@ -21,7 +20,7 @@ export async function warningOnSigners({
   try {
     served = await Promise.all(live.map(([, { site }]) => apexesOn(site, signed)));
   } catch (error) {
-    if (!(error instanceof EnvironmentError || error instanceof ServerFailure)) throw error;
+    if (!isServerTrouble(error)) throw error;
     return `the primaries' DNSSEC keys were not compared: ${error.message}`;
   }
   const apart = signed.filter((zone) => {

@@ -1,4 +1,5 @@
 // Compares what one server answers with a list of zones.
+import { inBatches } from '../../base/collections';
 import type { Name } from '../../dns/name';
 import type { DnsRecord } from '../../dns/rrset';
 import { zoneKey } from '../../dns/zone-id';
@@ -9,6 +10,7 @@ import { serialAmong, type Side, type SideZone } from '../../inspect/diff/side';
 import { optionsInForce, signingOf, staysSigned } from '../../pipeline/model/options';
 import type { Target } from '../../pipeline/target';
 import {
+  orUnreachable,
   servedSerial,
   transferredLines,
   Unreachable,
@@ -116,10 +118,7 @@ const ZONES_AT_ONCE = 2000;
  * `server` leads to. Throws `Unreachable`.
  */
 export function compareServedZones(server: Server, zones: readonly SideZone[]): ZoneFinding[] {
-  const findings: ZoneFinding[] = [];
-  for (let start = 0; start < zones.length; start += ZONES_AT_ONCE)
-    findings.push(...compareBatch(server, zones.slice(start, start + ZONES_AT_ONCE)));
-  return findings;
+  return inBatches(zones, ZONES_AT_ONCE).flatMap((batch) => compareBatch(server, batch));
 }
 
 /** For a zone that was had whole. Without a copy, it is not served. */
@@ -142,7 +141,9 @@ function compareBatch(server: Server, zones: readonly SideZone[]): ZoneFinding[]
       zones.map(({ domain }) => ({ name: domain, type })),
     );
   const soas = askEach('SOA');
-  const transfers = unlessUnreachable(() => askEach('AXFR'));
+  // A server that answers questions may still hang up on a transfer, or be closed to TCP.
+  const asked = orUnreachable(() => askEach('AXFR'));
+  const transfers = asked instanceof Unreachable ? [] : asked;
   const transferred = transfers.map(transferredLines);
   // Where a zone is compared by queries, what hides a record shows as a difference.
   const hiding = askForHiding(
@@ -165,16 +166,6 @@ function compareBatch(server: Server, zones: readonly SideZone[]): ZoneFinding[]
     findings.set(zone, { ...finding, malformed: [...transfer, ...malformed] });
   }
   return zones.flatMap((zone) => findings.get(zone) ?? []);
-}
-
-/** A server that answers questions may still hang up on a transfer, or be closed to TCP. */
-function unlessUnreachable(transfer: () => Reply[]): Reply[] {
-  try {
-    return transfer();
-  } catch (error) {
-    if (error instanceof Unreachable) return [];
-    throw error;
-  }
 }
 
 function byQueries(server: Server, zones: readonly SideZone[]): ServedZone[] {

@@ -13,6 +13,7 @@ import {
 } from '../../dns/name';
 import { namesIn } from '../../dns/rdata';
 import {
+  ADDRESS_TYPES,
   inZone,
   rdataKey,
   rrsetKey,
@@ -31,7 +32,6 @@ import { unsignedRRsets } from './signatures';
 /** Servers differ in what they answer when asked for these. */
 const NOT_ASKED = new Set(['RRSIG', 'NSEC3']);
 
-const ADDRESS_TYPES = ['A', 'AAAA'];
 const USUAL_AT_APEX = [...ADDRESS_TYPES, 'MX', 'TXT', 'CAA'];
 
 /** What a server has of a zone, as far as it showed it. */

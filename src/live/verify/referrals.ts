@@ -3,7 +3,7 @@ import { groupBy } from '../../base/collections';
 import { must } from '../../base/invariant';
 import { withAncestors, withoutFinalDot, ROOT, type Name } from '../../dns/name';
 import { rdataText, targetName } from '../../dns/rdata';
-import type { DnsRecord } from '../../dns/rrset';
+import { ADDRESS_TYPES, type DnsRecord } from '../../dns/rrset';
 import { query, queryAllowingMalformed } from '../../host/dig';
 import { isAddress } from '../../pipeline/model/namespace';
 import {
@@ -47,7 +47,7 @@ export function referralsOf(
     (domain) => above(domain).find((name) => serversOf(name).length > 0 || !isAnswer(cuts.get(name))) ?? ROOT,
   );
   const hosts = [...children.keys()].flatMap(serversOf);
-  const lookups = ['A', 'AAAA'].map((type) => askResolver(resolver, hosts, type));
+  const lookups = ADDRESS_TYPES.map((type) => askResolver(resolver, hosts, type));
 
   const referrals = new Map<Name, Referral>();
   for (const [parent, own] of children) {

@@ -13,7 +13,7 @@ import { placeOutput, primaryProfilesOf } from '../../pipeline/layout';
 import { dataFilePath } from '../../pipeline/model/file-names';
 import { signingOf } from '../../pipeline/model/options';
 import { PreviousFile } from '../../pipeline/render/previous';
-import { describeServer, Unreachable, type ServerAddress } from '../../servers/common/dig';
+import { describeServer, orUnreachable, Unreachable, type ServerAddress } from '../../servers/common/dig';
 import { TARGETS } from '../../servers/targets';
 import { isServedZone, matches, type ServedZone, type ZoneFinding } from './compare-server';
 import { dataFolderHere, deployRecordsHere } from './deploy-records';
@@ -107,15 +107,6 @@ export async function verifyProject(
     errors: [dnssec.error ?? [], answer instanceof Unreachable ? answer : []].flat(),
     remarks: [...verifier.keys.remarks, ...dnssec.remarks, ...(parents?.remarks ?? [])],
   };
-}
-
-function orUnreachable<T>(ask: () => T): T | Unreachable {
-  try {
-    return ask();
-  } catch (error) {
-    if (error instanceof Unreachable) return error;
-    throw error;
-  }
 }
 
 function verdictOn(one: ComparedServer, verifier: Verifier, isPublic: boolean): ServerVerdict {

@@ -46,7 +46,7 @@ function isComplete(bytes: Buffer): boolean {
 }
 
 /** Those of the class IN that are loaded. */
-export function zonesInDump(text: string): DumpedZone[] {
+function zonesInDump(text: string): DumpedZone[] {
   const zones: DumpedZone[] = [];
   let view: string | undefined;
   let lines: string[] = [];

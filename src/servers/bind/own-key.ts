@@ -1,4 +1,5 @@
 // The key with which `deploy` updates dynamic zones. named's session key may be off, and cannot choose a view.
+import { shortDigest } from '../../base/digest';
 import type { Place } from '../../base/file';
 import type { Zone } from '../../pipeline/model/zone';
 import type { Layout, ServedProject } from '../../pipeline/target';
@@ -19,14 +20,11 @@ export const OWN_KEY_PREFIX = 'nozone-deploy-';
 /** What a view matches that does not say. The braces tell it from a list that the user wrote. */
 const EVERY_CLIENT = '{ any; }';
 
+const NAME_DIGITS = 8;
+
 /** Each view has a key of its own, and so has each folder that one server includes. */
 export function ownKeyName({ confdir }: Pick<Layout, 'confdir'>, view: string | undefined): string {
-  return `${OWN_KEY_PREFIX}${shortDigest(confdir)}-${shortDigest(view ?? '')}`;
-}
-
-function shortDigest(text: string): string {
-  // Loaded here, since it is slow to load and few projects need it.
-  return require('node:crypto').createHash('sha256').update(text).digest('hex').slice(0, 8);
+  return `${OWN_KEY_PREFIX}${shortDigest(confdir, NAME_DIGITS)}-${shortDigest(view ?? '', NAME_DIGITS)}`;
 }
 
 export function newSecret(): string {
@@ -40,7 +38,9 @@ export function secretIn(keys: Buffer | undefined): string | undefined {
 
 /** The name of the key that `ownKeysText` has for a view. */
 export function keyNameIn(keys: Buffer | undefined, view: string | undefined): string | undefined {
-  return new RegExp(`${OWN_KEY_PREFIX}\\w+-${shortDigest(view ?? '')}`).exec(keys?.toString() ?? '')?.[0];
+  return new RegExp(`${OWN_KEY_PREFIX}\\w+-${shortDigest(view ?? '', NAME_DIGITS)}`).exec(
+    keys?.toString() ?? '',
+  )?.[0];
 }
 
 /** The key that leads to a zone and may change it, if the output has one. */

@@ -15,6 +15,7 @@ import {
   wordOf,
   type ConfStatement,
 } from '../../syntax/named-conf/syntax';
+import { isInternet } from '../../syntax/named-conf/values';
 import { ServerFailure } from '../common/control-program';
 import type { Replacement, ReplacedStatement, ServerConfiguration } from '../common/driver';
 import { otherSecret, tsigKey } from '../common/key-files';
@@ -56,7 +57,9 @@ export function replacedInNamedConf(
 
   // A client gets the first view that matches it, so the views have to stay in their order.
   const gone = new Set(replaced.map(({ at }) => at));
-  const views = top.filter((one) => keywordOf(one) === 'view' && !isProjects(one.file) && isInternet(one));
+  const views = top.filter(
+    (one) => keywordOf(one) === 'view' && !isProjects(one.file) && isInternet(wordOf(one, 2)),
+  );
   const [first, last] = [
     views.findIndex((one) => gone.has(one)),
     views.findLastIndex((one) => gone.has(one)),
@@ -71,14 +74,12 @@ export function replacedInNamedConf(
   return { replaced, includeAt: last < views.length - 1 ? views[first] : undefined };
 }
 
-function isInternet(statement: ConfStatement): boolean {
-  return /^(?:IN|CLASS1)$/i.test(wordOf(statement, 2) ?? 'IN');
-}
-
 function idOf(statement: ConfStatement): string | undefined {
   const keyword = keywordOf(statement);
-  if (keyword === 'zone' && isInternet(statement)) return `zone ${stanzasIn([statement])[0]?.domain ?? ''}`;
-  const isNamed = keyword === 'view' ? isInternet(statement) : ['acl', ...SECRET_KEYWORDS].includes(keyword);
+  if (keyword === 'zone' && isInternet(wordOf(statement, 2)))
+    return `zone ${stanzasIn([statement])[0]?.domain ?? ''}`;
+  const isNamed =
+    keyword === 'view' ? isInternet(wordOf(statement, 2)) : ['acl', ...SECRET_KEYWORDS].includes(keyword);
   return isNamed ? `${keyword} ${canonicalName(argumentOf(statement))}` : undefined;
 }
 

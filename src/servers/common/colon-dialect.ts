@@ -26,7 +26,7 @@ export function colonDialect(colon: ColonServer): ConfigurationDialect {
   return {
     markOfMain: /^\s*server\s*:/m,
     including,
-    replacedIn: (configuration, isProjects) => replacedInColonConf(configuration, colon.name, isProjects),
+    replacedIn: (configuration, isProjects) => replacedInColonConf(configuration, colon, isProjects),
     findIncludes(main, finder) {
       readColonConf(main, colon.name, {
         ...NO_INCLUDES,

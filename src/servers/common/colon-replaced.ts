@@ -1,25 +1,20 @@
 // The zones and keys of nsd.conf or knot.conf that nozone.conf has too, and that the server takes only once.
 import { quote } from '../../base/diagnostics/wording';
 import type { Place, SourceFile } from '../../base/file';
-import {
-  colonValue,
-  entryName,
-  readColonConf,
-  type ColonEntry,
-  type ColonSyntax,
-} from '../../syntax/colon-conf';
+import { colonValue, entryName, readColonConf, type ColonEntry } from '../../syntax/colon-conf';
 import { canonicalName } from '../../syntax/named-conf/syntax';
+import type { ColonServer } from './colon-server';
 import type { ReplacedStatement, Replacement, ServerConfiguration } from './driver';
 import { otherSecret } from './key-files';
 import { zoneNamed } from './live-zones';
 
 export function replacedInColonConf(
   { main, reader }: ServerConfiguration,
-  syntax: ColonSyntax,
+  colon: ColonServer,
   isProjects: (file: SourceFile) => boolean,
 ): Replacement {
   const includes: { at: Place; files: readonly SourceFile[] }[] = [];
-  const entries = readColonConf(main, syntax, {
+  const entries = readColonConf(main, colon.name, {
     ...reader,
     filesOf(at) {
       const files = reader.filesOf(at);
@@ -50,10 +45,9 @@ export function replacedInColonConf(
       });
     }
   }
-  // Knot has to know a key before anything names it.
   const user = staying.find((entry) => {
     const keys = entry.settings.filter(({ keyword }) => keyword === 'key').flatMap(({ values }) => values);
-    return syntax === 'knot' && keys.some(({ text }) => news.has(`key ${canonicalName(text)}`));
+    return colon.needsKeysFirst && keys.some(({ text }) => news.has(`key ${canonicalName(text)}`));
   });
   return { replaced, includeAt: user && headingOf(user) };
 }

@@ -26,6 +26,8 @@ export interface ColonServer extends Pick<Target, 'title' | 'versions' | 'readsC
   readonly context: (zones: readonly ColonZone[], layout: Layout) => object;
   /** Whether it tells `Key` from `key`, and both from `key.`. */
   readonly comparesKeyNamesExactly: boolean;
+  /** Whether it has to read a key before anything names it. */
+  readonly needsKeysFirst: boolean;
   readonly refusedRecords: readonly RefusedRecords[];
   /** What it refuses and the other does not. */
   readonly check: (project: ServedProject, profile: ServerProfile) => void;

@@ -37,6 +37,11 @@ export class ServerFailure extends Error {
   }
 }
 
+/** Whether the server or its machine failed, and not nozone. */
+export function isServerTrouble(error: unknown): error is EnvironmentError | ServerFailure {
+  return error instanceof EnvironmentError || error instanceof ServerFailure;
+}
+
 /** The server accepted no part of a command, so no load is under way. */
 export class CommandRefused extends ServerFailure {}
 

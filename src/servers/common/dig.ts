@@ -1,5 +1,6 @@
 // How to ask a name server with dig, and what dig prints. Whoever has a machine runs it.
 import { isIPv6 } from 'node:net';
+import { inBatches } from '../../base/collections';
 import { attempt, EnvironmentError, Invalid } from '../../base/errors';
 import { must } from '../../base/invariant';
 import type { Machine, Program, ProgramResult } from '../../base/machine';
@@ -17,6 +18,15 @@ export function describeServer({ host, port }: ServerAddress): string {
 
 /** No reply at all. A server that refuses has replied. */
 export class Unreachable extends EnvironmentError {}
+
+export function orUnreachable<T>(ask: () => T): T | Unreachable {
+  try {
+    return ask();
+  } catch (error) {
+    if (error instanceof Unreachable) return error;
+    throw error;
+  }
+}
 
 const QUERY_OPTIONS = ['+norecurse', '+nocookie', '+nosearch', '+time=3', '+tries=2'];
 const RESOLVER_OPTIONS = { validated: ' +recurse +time=10', unchecked: ' +recurse +time=10 +cdflag' };
@@ -50,12 +60,10 @@ export function* digRounds(server: ServerAddress, questions: readonly Question[]
   for (let [first] = open; first; [first] = open) {
     const { reply, transport } = yield* askAlone(server, first);
     replies.set(questionKey(first), reply);
-    const batches: Program[] = [];
-    for (let start = 1; start < open.length; start += BATCH_SIZE)
-      batches.push({
-        ...digFor(server, transport, open.slice(start, start + BATCH_SIZE)),
-        timeoutMs: BATCH_MILLISECONDS,
-      });
+    const batches = inBatches(open.slice(1), BATCH_SIZE).map((batch) => ({
+      ...digFor(server, transport, batch),
+      timeoutMs: BATCH_MILLISECONDS,
+    }));
     for (const result of batches.length > 0 ? yield batches : [])
       for (const [key, found] of repliesOf(result)) replies.set(key, found);
     open = open.filter((question) => !replies.has(questionKey(question)));

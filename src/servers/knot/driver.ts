@@ -1,6 +1,6 @@
 // Knot, through knotc.
 import { resolve } from 'node:path';
-import { groupBy, memoize } from '../../base/collections';
+import { groupBy, inBatches, memoize } from '../../base/collections';
 import { zoneKey, type ZoneId } from '../../dns/zone-id';
 import { colonValue, entriesByName, entryName, valuesOf, type ColonEntry } from '../../syntax/colon-conf';
 import { colonDialect, entriesOf, serverSetting, zonesAmong } from '../common/colon-dialect';
@@ -60,22 +60,26 @@ function openKnot(colon: ColonServer, context: DriverContext): ServerDriver {
       return ok ? { zones, contents: new Map() } : undefined;
     },
     async check({ scratch, root, folder, zones }) {
-      const actions = [['conf-check'], ...inBatches(zones).map((domains) => ['zone-check', ...domains])];
+      const actions = [
+        ['conf-check'],
+        ...domainsPerCommand(zones).map((domains) => ['zone-check', ...domains]),
+      ];
       const programs = actions.map((words) => ({ words: ['knotc', '-c', root, ...words], cwd: folder }));
       const runs = await machine.run(programs, scratch);
       const failed = runs.find(({ ok }) => !ok);
       return failed ? [failed.output || 'knotc failed'] : [];
     },
     async refresh(zones) {
-      await control.runEach(inBatches(zones).map((domains) => ['zone-refresh', ...domains]));
+      await control.runEach(domainsPerCommand(zones).map((domains) => ['zone-refresh', ...domains]));
     },
     reconfigure: () => control.runAll([['reload']]),
     // With -b, knotc waits, and fails if a zone does not load. For a signed zone there is no other proof.
-    reload: (zones) => control.runAll(inBatches(zones).map((domains) => ['-b', 'zone-reload', ...domains])),
+    reload: (zones) =>
+      control.runAll(domainsPerCommand(zones).map((domains) => ['-b', 'zone-reload', ...domains])),
     // The journal of a signed zone holds the whole zone. Once that is out of date, Knot cannot sign the zone again.
     async dropJournals(zones) {
       const purge = (...filters: string[]): string[][] =>
-        inBatches(zones).map((domains) => ['-b', '-f', 'zone-purge', ...domains, ...filters]);
+        domainsPerCommand(zones).map((domains) => ['-b', '-f', 'zone-purge', ...domains, ...filters]);
       // The first is for the zones that it has, and the second for the others.
       const results = await control.runEach(purge('+journal'));
       const failed = results.find(({ ok }) => !ok);
@@ -153,8 +157,9 @@ async function readZones(control: ControlProgram, zones: readonly ZoneId[]): Pro
 }
 
 /** Their domains, as many at a time as suit a command line. */
-function inBatches(zones: readonly ZoneId[], size = 500): string[][] {
-  return Array.from({ length: Math.ceil(zones.length / size) }, (_, index) =>
-    zones.slice(index * size, (index + 1) * size).map(({ domain }) => domain),
+function domainsPerCommand(zones: readonly ZoneId[]): string[][] {
+  return inBatches(
+    zones.map(({ domain }) => domain),
+    500,
   );
 }

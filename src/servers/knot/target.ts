@@ -30,6 +30,7 @@ const KNOT_SERVER: ColonServer = {
   includesFromOwnFolder: true,
   context: knotContext,
   comparesKeyNamesExactly: false,
+  needsKeysFirst: true,
   refusedRecords: REFUSED_BY_KNOT,
   check({ server, namespaces }, profile) {
     for (const zone of namespaces.flatMap(({ zones }) => zones)) {

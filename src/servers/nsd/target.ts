@@ -23,6 +23,7 @@ const NSD_SERVER: ColonServer = {
   includesFromOwnFolder: false,
   context: nsdContext,
   comparesKeyNamesExactly: true,
+  needsKeysFirst: false,
   refusedRecords: REFUSED_BY_NSD,
   check({ namespaces }, { role }) {
     for (const namespace of namespaces) {

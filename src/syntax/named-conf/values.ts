@@ -141,3 +141,8 @@ export function parseListName(text: string): string {
     'write an address without inner quotes; several go in a list, as [one, two]',
   );
 }
+
+/** A zone or a view that names no class is of the class IN. */
+export function isInternet(className = 'IN'): boolean {
+  return /^(?:IN|CLASS1)$/i.test(className);
+}

@@ -1,8 +1,8 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout } from 'node:timers/promises';
 import { expect, test } from '@jest/globals';
 import { describeWithBind, runBind } from '../../support/bind';
+import { eventually } from '../../support/daemon';
 import { startNamed } from '../../support/named';
 import { scratch } from '../../support/scratch';
 import { HEAD, imported } from './support';
@@ -23,7 +23,11 @@ describeWithBind('the serial of a zone that named signs', () => {
     const serialServed = () => Number(named.ask('example.com', 'SOA').answers[0]?.data.split(' ')[2] ?? 0);
     let served: number;
     try {
-      while ((served = serialServed()) <= 7 || !existsSync(`${path}.signed.jnl`)) await setTimeout(50);
+      served = await eventually(() => {
+        const serial = serialServed();
+        expect([serial > 7, existsSync(`${path}.signed.jnl`)]).toEqual([true, true]);
+        return serial;
+      });
     } finally {
       await named.stop();
     }

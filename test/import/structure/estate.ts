@@ -69,7 +69,7 @@ const HOSTED = [
 ];
 
 /** `oddness` is the chance that a zone does one thing otherwise than its kind. */
-export function estateTexts(size: number, seed: number, oddness = 0.04): [string, string][] {
+function estateTexts(size: number, seed: number, oddness = 0.04): [string, string][] {
   let state = seed;
   const random = () => (state = (state * 48271) % 2147483647) / 2147483647;
   const pick = ([usual, ...rare]: string[]) =>

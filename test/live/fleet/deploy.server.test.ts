@@ -12,9 +12,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from '@jest/globals';
 import { describeWith } from '../../support/bind';
 import { writeFiles } from '../../support/scratch';
-import { SECRET, startFleet } from './support';
+import { outcomes, SECRET, startFleet } from './support';
 
-const outcomes = ({ stdout }) => JSON.parse(stdout).servers.map(({ name, outcome }) => `${name} ${outcome}`);
 const succeeded = { status: 0, stderr: '' };
 const CATALOG = { top: 'catalogs: {catalog.example: {inherits: served}}', zone: 'catalog: catalog.example' };
 

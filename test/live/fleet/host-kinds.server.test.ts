@@ -10,6 +10,7 @@ import { asking, loopbackOptions } from '../../support/named';
 import { testAsRoot } from '../../support/root';
 import { scratch, writeFiles } from '../../support/scratch';
 import { keyFileText } from '../../support/servers';
+import { outcomes } from './support';
 
 const succeeded = { status: 0, stderr: '' };
 const running: { stop(): Promise<unknown> }[] = [];
@@ -17,7 +18,6 @@ afterEach(async () => {
   for (const one of running.splice(0).reverse()) await one.stop();
 });
 
-const outcomes = ({ stdout }) => JSON.parse(stdout).servers.map(({ name, outcome }) => `${name} ${outcome}`);
 const web = (hosts, domain = 'example.com') =>
   hosts.map(({ server }) => server.ask(`web.${domain}`, 'A').answers[0]?.data);
 const peer = ({ server }, more = '') => `{address: ${LOOPBACK}, port: ${server.port}, ${more}}`;

@@ -77,3 +77,7 @@ zones:
     started.map(([, server]) => Number(server.ask('example.com', 'SOA').answers[0]?.data.split(' ')[2]));
   return { servers: Object.fromEntries(started), folder, write, run, runImpatiently, web, serials };
 }
+
+/** Of a deploy with `--format json`: each server's name and outcome. */
+export const outcomes = ({ stdout }) =>
+  JSON.parse(stdout).servers.map(({ name, outcome }) => `${name} ${outcome}`);

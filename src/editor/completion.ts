@@ -4,7 +4,7 @@ import { APEX } from '../dns/name';
 import { typeNamed } from '../dns/types/table';
 import { valueText } from '../edit/splices';
 import { BUILT_IN_VARIABLES } from '../pipeline/entries/variables';
-import { pairOf, pairsOf, type Pair } from '../syntax/tree';
+import { itemsOf, pairOf, pairsOf, type Pair } from '../syntax/tree';
 import { keySlot, mentionsIn, valueSlot, wordsOf, type Kind, type Slot } from './mentions';
 import { keysOf, spotAt, zoneOf, type Outline, type Spot } from './outline';
 import { zonesReachedBy } from './reach';
@@ -27,6 +27,8 @@ export interface Completion {
 }
 
 const MARK = 'nozonecursor';
+/** A quote that is not closed yet costs its text the last character. */
+const MARKED = `${MARK}_`;
 const WORD_CHARACTER = /[^\s"',:[\]{}#]/;
 const VARIABLE_CHARACTER = /[\w-]/;
 
@@ -39,59 +41,68 @@ export function completionAt(project: OpenProject, file: SourceFile, offset: num
   let [start, end] = [offset, offset];
   while (start > lineStart && character.test(text.charAt(start - 1))) start--;
   while (character.test(text.charAt(end))) end++;
-  const rest = /.*/.exec(text.slice(end))?.[0] ?? '';
-  const isClosed = /^[^{]*\}/.test(rest);
-
+  // A brace beyond a quote or a comma closes a mapping, and not the variable.
+  const tail = (variable && /^[^{}"',\r\n]*\}/.exec(text.slice(end))?.[0]) ?? '';
   const before = text.slice(0, variable ? lineStart + variable.index : start);
-  const isNewKey =
-    before.slice(lineStart).trim() === '' &&
-    /^\s*(?:#|$)/.test(variable ? rest.replace(/^[^{]*?\}/, '') : rest);
-  const after = text.slice(variable && isClosed ? end + rest.indexOf('}') + 1 : end);
-  // A quote that is not closed yet costs its text the last character.
-  const draft = new SourceFile(file.path, `${before}${MARK}_${isNewKey ? ':' : ''}${after}`);
-  const outline = project.outlineWith(draft);
-  const spot = spotAt(outline.fileOf(project.identityOf(file))?.root, before.length + 1);
-  const at = file.place(start, end);
-  if (!spot) return { at, offers: [] };
-  if (!variable) return { at, offers: offersAt(project, outline, spot) };
-  const closing = isClosed || isSum ? '' : '}';
-  return {
-    at,
-    offers: variablesAt(outline, spot).map((label) => ({ label, kind: 'variable', text: label + closing })),
+  const after = text.slice(end + tail.length);
+
+  const offersWith = (colon: string): Offer[] => {
+    const outline = project.outlineWith(new SourceFile(file.path, before + MARKED + colon + after));
+    const spot = spotAt(outline.fileOf(project.identityOf(file))?.root, before.length + 1);
+    if (!spot) return [];
+    if (!variable) return offersAt(project, outline, spot);
+    const closing = tail || isSum ? '' : '}';
+    return variablesAt(outline, spot).map((label) => ({ label, kind: 'variable', text: label + closing }));
   };
+  // A word that has its line to itself is a key, unless only a value can stand there.
+  const isAlone = before.slice(lineStart).trim() === '' && /^[ \t]*(?:[#\r\n]|$)/.test(after);
+  const asKey = isAlone ? offersWith(':') : [];
+  return { at: file.place(start, end), offers: asKey.length > 0 ? asKey : offersWith('') };
 }
 
 function offersAt(project: OpenProject, outline: Outline, spot: Spot): Offer[] {
   const { path, node, isKey } = spot;
-  const [keys, zone, last] = [keysOf(path), zoneOf(spot), path.at(-1)];
+  const [keys, last] = [keysOf(path), path.at(-1)];
   if (node.kind !== 'scalar') return [];
-  const isPlain = node.file.text.startsWith(node.text, node.start) && node.text === `${MARK}_`;
+  const isPlain = node.file.text.startsWith(MARKED, node.start) && node.text === MARKED;
   const written = (offer: Offer): Offer =>
     isPlain ? { ...offer, text: valueText({ kind: 'text', text: offer.label }, true) } : offer;
 
-  const owner = zone ?? (keys[0] === 'catalogs' ? path[1] : undefined);
+  const owner = zoneOf(spot) ?? (keys[0] === 'catalogs' ? path[1] : undefined);
   const slot = isKey && last ? keySlot(keys.slice(2), last.value) : valueSlot(keys.slice(2));
   const word = wordsOf(node.text).findIndex((one) => one.includes(MARK));
   const isName = owner && slot && slot.words?.includes(word) !== false;
   const names = isName ? namesFor(project, outline, owner, slot).map(written) : [];
   if (isKey) {
-    const present =
-      path.length > 1 ? path.at(-2)?.value : outline.files.find(({ file }) => file === node.file)?.root;
-    const isWhole = /^\s*:/.test(node.file.text.slice(node.end)) && last?.value.kind !== 'empty';
-    const fresh = keyOffers(keys.slice(0, -1), isWhole ? '' : ': ');
-    return [...fresh, ...names].filter(({ label }) => !pairOf(present, label));
+    // To YAML, `default:web` is one word, and no key can be put in the midst of it.
+    if (!node.text.startsWith(MARK) || /\s/.test(node.text)) return [];
+    const hasColon = /^\s*:/.test(node.file.text.slice(node.end)) && last?.value.kind !== 'empty';
+    return keysAt(outline, spot, names).map((offer) => (isPlain && !hasColon ? withColon(offer) : offer));
   }
   const isItem = last?.value.kind === 'list' && isPlain;
   const values = word > 0 ? [] : valuesAt(keys).map((label): Offer => written({ label, kind: 'value' }));
-  return [...names, ...values, ...(isItem ? fieldsAt(keys).map((label) => keyOffer(keys, label, ': ')) : [])];
+  const fields = isItem ? fieldsAt(keys).map((label) => withColon(keyOffer(keys, label))) : [];
+  return [...names, ...values, ...fields];
 }
 
-function keyOffers(keys: readonly string[], colon: string): Offer[] {
-  return [...new Set([...fieldsAt(keys), ...keysUnder(keys)])].map((label) => keyOffer(keys, label, colon));
+/** Those of the schema, and `names`, less the keys that the mapping has. */
+function keysAt(outline: Outline, { path, node }: Spot, names: readonly Offer[]): Offer[] {
+  const keys = keysOf(path.slice(0, -1));
+  const above = path.at(-2)?.value ?? outline.files.find(({ file }) => file === node.file)?.root;
+  const mapping = itemsOf(above).find((item) => [...pairsOf(item)].some(({ key }) => key === node));
+  const fields = fieldsAt(keys);
+  // One record of a list has its fields, and none of the keys of a set.
+  const labels = above?.kind === 'list' && fields.length > 0 ? fields : [...fields, ...keysUnder(keys)];
+  const own = Array.from(new Set(labels), (label) => keyOffer(keys, label));
+  return [...own, ...names].filter(({ label }) => !pairOf(mapping, label));
 }
 
-function keyOffer(keys: readonly string[], label: string, colon: string): Offer {
-  return { label, kind: 'key', text: label + colon, description: descriptionAt([...keys, label]) };
+function withColon(offer: Offer): Offer {
+  return { ...offer, text: `${offer.text ?? offer.label}: ` };
+}
+
+function keyOffer(keys: readonly string[], label: string): Offer {
+  return { label, kind: 'key', description: descriptionAt([...keys, label]) };
 }
 
 /** The fields of a record. The schema has those of the common types only. */

@@ -1,4 +1,5 @@
 // What an entry gives: its records, the domains that it reaches, and what it overrides.
+import type { MarkupKind } from 'vscode-languageserver/node';
 import { groupBy } from '../base/collections';
 import { withoutSecrets } from '../base/diagnostics/secrets';
 import { count, series } from '../base/diagnostics/wording';
@@ -29,16 +30,34 @@ const MOST_TRACED = 10_000;
 /** In other sections, a field has a part in all that the key above it gives. */
 const MERGED_BY_FIELD = ['machines', 'spf', 'soa'];
 
-/** Markdown, in which users' text stands only in code. */
-export function hoverAt(compiled: Compiled | undefined, spot: Spot): string | undefined {
-  const [zone, entry] = [zoneOf(spot), spot.path.at(-1)];
-  const description = descriptionAt(keysOf(spot.path))?.replace(/[\\`*_<>[\]$~]/g, '\\$&');
-  const isBuilt = compiled && zone && entry && compiled.project.zones.get(zone.key.text)?.name === zone.key;
-  const parts = isBuilt ? effectsOf(compiled, zone, entry, spot.path) : [];
-  return [...parts, description ?? []].flat().join('\n\n') || undefined;
+interface Style {
+  /** Users' text stands only in code. */
+  readonly code: (text: string, language: string) => string;
+  readonly prose: (text: string) => string;
 }
 
-function effectsOf(compiled: Compiled, written: Pair, entry: Pair, path: readonly Pair[]): string[] {
+const STYLES: Record<MarkupKind, Style> = {
+  markdown: { code: fenced, prose: (text) => text.replace(/[\\`*_<>[\]$~]/g, '\\$&') },
+  plaintext: { code: (text) => text, prose: (text) => text },
+};
+
+export function hoverAt(compiled: Compiled | undefined, spot: Spot, kind: MarkupKind): string | undefined {
+  const [zone, entry, style] = [zoneOf(spot), spot.path.at(-1), STYLES[kind]];
+  const description = descriptionAt(keysOf(spot.path));
+  const isBuilt = compiled && zone && entry && compiled.project.zones.get(zone.key.text)?.name === zone.key;
+  const parts = isBuilt ? effectsOf(compiled, zone, entry, spot.path, style) : [];
+  return (
+    [...parts, ...(description === undefined ? [] : [style.prose(description)])].join('\n\n') || undefined
+  );
+}
+
+function effectsOf(
+  compiled: Compiled,
+  written: Pair,
+  entry: Pair,
+  path: readonly Pair[],
+  { code }: Style,
+): string[] {
   const reached = zonesReachedBy(compiled, written);
   const isOwn = placesOf(entry);
   const { given, isWhole } = recordsGiven(compiled, reached, isOwn, path);
@@ -50,15 +69,15 @@ function effectsOf(compiled: Compiled, written: Pair, entry: Pair, path: readonl
     (at) => `${describePlace(at)}  ${at.file.line(at.file.position(at.start).line).trim()}`,
   );
   return [
-    ...(given.size > 0 ? [fenced(recordLines(given).join('\n'), 'dns')] : []),
+    ...(given.size > 0 ? [code(recordLines(given).join('\n'), 'dns')] : []),
     ...(domains.length === 0
       ? ['No domain uses this zone.']
       : [
           `${subject} ${isWhole ? '' : 'at least '}${count(domains.length, 'domain')}:`,
-          fenced(series(domains, 'and', MOST_NAMED), 'text'),
+          code(series(domains, 'and', MOST_NAMED), 'text'),
         ]),
     ...(overridden.length > 0
-      ? ['Overrides:', fenced(cut(overridden, MOST_NAMED, '').join('\n'), 'text')]
+      ? ['Overrides:', code(cut(overridden, MOST_NAMED, '').join('\n'), 'text')]
       : []),
   ];
 }
@@ -114,7 +133,8 @@ function recordsGiven(
   for (const zone of new Set([...reached, ...zones])) {
     const { records } = zone.content;
     const find = (): BuiltRecord[] => {
-      if (!isReached.has(zone)) return records.filter(isDirect);
+      // A reverse zone is given whole by its network.
+      if (!isReached.has(zone)) return isOwn(zone.at) ? [...records] : records.filter(isDirect);
       if (given.size < MOST_DOMAINS_WITH_RECORDS)
         return records.filter((record) => isDirect(record) || isTracedTo(zone, record));
       const one =

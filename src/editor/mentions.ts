@@ -90,9 +90,16 @@ export function keySlot(keys: readonly string[], value: Node): Slot | undefined 
   const role = value.kind === 'null' ? 'removal' : 'definition';
   if (section === 'machines') return { kind: 'machine', role };
   if (section === 'vars' || section === 'for') return { kind: 'variable', role };
+  if (section === 'records') return hasOnlyTtls(value) ? TARGET : undefined;
   // A server that is given a machine has a name of its own.
   const hasMachine = value.kind === 'scalar' || value.kind === 'list' || pairOf(value, 'machine');
   return (section === 'dns' || section === 'mail') && !hasMachine ? TARGET : undefined;
+}
+
+/** Such an entry gives no record, and belongs to those that something else gives at its name. */
+function hasOnlyTtls(node: Node): boolean {
+  const pairs = [...pairsOf(node)];
+  return pairs.length > 0 && pairs.every(({ key, value }) => key.text === 'ttl' || hasOnlyTtls(value));
 }
 
 /** The words of rdata. A quoted string is one, and a sum may have spaces. */

@@ -9,7 +9,11 @@ import type { OpenProject, Workspace } from './workspace';
 
 /** Undefined for what is no file of this machine, such as an editor's view of an old commit. */
 export function pathOfUri(uri: string): string | undefined {
-  return /^file:\/(?:\/(?:localhost)?\/|[^/])/i.test(uri) ? fileURLToPath(uri) : undefined;
+  try {
+    return fileURLToPath(uri);
+  } catch {
+    return undefined;
+  }
 }
 
 export class Positions {

@@ -66,11 +66,16 @@ export function rename(
   return edits;
 }
 
-function newName({ kind }: ProjectSymbol, text: string): string {
+function newName({ kind, name: old }: ProjectSymbol, text: string): string {
   if (text.trim() === '') throw new Invalid('the new name is empty', 'type one');
   if (kind !== 'machine') return kind === 'variable' ? parseVariableName(text) : text;
   const name = parseName(text);
-  if (!isAbsolute(name) && name !== APEX && !isWildcard(name)) return name;
+  if (isAbsolute(name) !== isAbsolute(old))
+    throw new Invalid(
+      `of ${quote(old)} and ${quote(text)}, only one has a final dot`,
+      `write the new name ${isAbsolute(old) ? 'in full, with the dot' : 'without the domain'}`,
+    );
+  if (name !== APEX && !isWildcard(name)) return name;
   throw new Invalid(`${quote(text)} is not the name of one host within a domain`, BY_HAND);
 }
 
@@ -121,7 +126,9 @@ function movedNames({ kind, name: old, families }: ProjectSymbol, name: Name): M
 function checkRecords(old: Records, now: Records, moved: ReadonlyMap<Name, Name>): void {
   const expected = new Set<string>();
   const refuse = (verb: string, { record, domain }: Served): never => {
-    throw new Invalid(`the rename would also ${verb} the record ${recordKey(record, domain)}`, BY_HAND);
+    // Without `primary`, the SOA names the server that sorts first.
+    const hint = record.type === 'SOA' ? "name the SOA's server under primary, and rename again" : BY_HAND;
+    throw new Invalid(`the rename would also ${verb} the record ${recordKey(record, domain)}`, hint);
   };
   for (const [key, served] of old) {
     const { record, domain } = served;
@@ -157,19 +164,26 @@ function checkNothingLeftBehind(old: Records, now: Records, moved: ReadonlyMap<N
   }
 }
 
-/** No check follows a name inside text, as in the a:NAME of SPF. */
+/** No check follows a name inside text, as in the a:NAME of SPF or the address of a URI record. */
 function checkTexts(now: Records, moved: ReadonlyMap<Name, Name>): void {
   const gone = new Set(moved.keys());
   for (const served of now.values()) if (isAddress(served.record)) gone.delete(ownerOf(served));
   for (const served of now.values()) {
-    const text = served.record.type === 'TXT' ? txtValue(served.record.data).toLowerCase() : '';
-    const named = text.match(/[\w-]+(?:\.[\w-]+)*/g)?.find((word) => gone.has(`${word}.`));
+    const named = textOf(served.record)
+      .toLowerCase()
+      .match(/[\w-]+(?:\.[\w-]+)*/g)
+      ?.find((word) => gone.has(`${word}.`));
     if (named !== undefined)
       throw new Invalid(
         `the text of ${ownerOf(served)} names ${named}, which would lose its addresses`,
         BY_HAND,
       );
   }
+}
+
+/** The quoted strings of its rdata. Those of a TXT record are one text. */
+function textOf({ type, data }: DnsRecord): string {
+  return type === 'TXT' ? txtValue(data) : data.fields.filter((field) => field.startsWith('"')).join(' ');
 }
 
 function ownerOf({ record, domain }: Served): Name {

@@ -5,12 +5,14 @@ import {
   createConnection,
   LSPErrorCodes,
   MarkupKind,
+  Message,
   ResponseError,
   TextDocuments,
   TextDocumentSyncKind,
   type CodeAction,
   type Connection,
   type Range,
+  type ResponseMessage,
   type ServerCapabilities,
   type TextDocumentPositionParams,
 } from 'vscode-languageserver/node';
@@ -64,11 +66,15 @@ export function serve(
   input: NodeJS.ReadableStream,
   output: NodeJS.WritableStream,
 ): void {
-  const connection = createConnection(input, output);
+  const connection = createConnection(input, output, { connectionStrategy: { cancelUndispatched } });
   const documents = new TextDocuments(TextDocument);
   const schedule = publisher(connection, workspace, documents);
 
   connection.onInitialize((params) => {
+    const showsMarkdown = params.capabilities.textDocument?.hover?.contentFormat?.includes(
+      MarkupKind.Markdown,
+    );
+    answerRequests(connection, workspace, showsMarkdown ? MarkupKind.Markdown : MarkupKind.PlainText);
     // eslint-disable-next-line @typescript-eslint/no-deprecated -- Vim's clients send no other.
     const uris = params.workspaceFolders?.map(({ uri }) => uri) ?? [params.rootUri ?? ''];
     workspace.start(uris.flatMap((uri) => pathOfUri(uri) ?? []));
@@ -92,9 +98,14 @@ export function serve(
   documents.onDidSave(schedule);
   connection.onDidChangeWatchedFiles(schedule);
 
-  answerRequests(connection, workspace);
   documents.listen(connection);
   connection.listen();
+}
+
+/** An editor withdraws its last question at each keystroke, and to answer one costs a run of the project. */
+function cancelUndispatched(message: Message): ResponseMessage | undefined {
+  const error = { code: LSPErrorCodes.RequestCancelled, message: 'cancelled' };
+  return Message.isRequest(message) ? { jsonrpc: message.jsonrpc, id: message.id, error } : undefined;
 }
 
 /** Gives a function that soon sends the diagnostics of each file in which they, or its text, have changed. */
@@ -147,7 +158,7 @@ interface Cursor {
   readonly offset: number;
 }
 
-function answerRequests(connection: Connection, workspace: Workspace): void {
+function answerRequests(connection: Connection, workspace: Workspace, markup: MarkupKind): void {
   const projectsWith = (uri: string): { project: OpenProject; identity: string }[] => {
     workspace.refresh();
     const identities = [pathOfUri(uri) ?? []].flat().map(identityOf);
@@ -206,9 +217,9 @@ function answerRequests(connection: Connection, workspace: Workspace): void {
   connection.onHover(
     atCursor(({ project, positions, root, offset }) => {
       const spot = spotAt(root, offset);
-      const value = spot && hoverAt(project.compiled, spot);
+      const value = spot && hoverAt(project.compiled, spot, markup);
       return spot && value
-        ? { contents: { kind: MarkupKind.Markdown, value }, range: positions.of(spot.node).range }
+        ? { contents: { kind: markup, value }, range: positions.of(spot.node).range }
         : null;
     }),
   );

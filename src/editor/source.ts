@@ -24,6 +24,8 @@ interface Seen {
 export class EditorSource implements Source {
   private readonly seen = new Map<string, Seen>();
   private readonly before: ReadonlyMap<string, Seen>;
+  /** The paths that could not be looked at, as for want of permission. */
+  private readonly barred = new Set<string>();
   private readonly opened = new Set<string>();
   private readonly foreignFolders = new Set<string>();
 
@@ -77,7 +79,9 @@ export class EditorSource implements Source {
   isCurrent(): boolean {
     const isSame = (): boolean =>
       [...this.seen].every(([path, { stamp }]) => stampOf(path).version === stamp.version);
-    return attemptOnMachine(isSame) === true;
+    const isBarred = (path: string): boolean =>
+      attemptOnMachine(() => stampOf(path)) instanceof EnvironmentError;
+    return attemptOnMachine(isSame) === true && [...this.barred].every(isBarred);
   }
 
   /** The same files, but for these, which are given by their identities. */
@@ -88,7 +92,11 @@ export class EditorSource implements Source {
   private look(path: string): Seen {
     let seen = this.seen.get(path);
     if (seen) return seen;
-    const [stamp, earlier] = [stampOf(path), this.before.get(path)];
+    const [stamp, earlier] = [attemptOnMachine(() => stampOf(path)), this.before.get(path)];
+    if (stamp instanceof EnvironmentError) {
+      this.barred.add(path);
+      throw stamp;
+    }
     if (earlier?.stamp.version === stamp.version) seen = earlier;
     else {
       const identity = stamp.kind === 'nothing' ? identityOf(path) : realPath(path);

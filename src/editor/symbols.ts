@@ -2,7 +2,7 @@
 // if inheritance or a subdomain brings them together, or a third mention means both.
 import { append, groupBy } from '../base/collections';
 import type { Place, SourceFile } from '../base/file';
-import { absolute, labelsOf, type Name } from '../dns/name';
+import { absolute, isAbsolute, labelsOf, type Name } from '../dns/name';
 import type { Pair } from '../syntax/tree';
 import { mentionsIn, mentionsLike, type Kind, type Mention } from './mentions';
 import type { Family, Outline } from './outline';
@@ -140,7 +140,7 @@ export function isDefinition({ role }: Mention): boolean {
 
 /** The part of a mention that is the symbol's name, without a domain that may follow. */
 export function nameIn({ at, role }: Mention, { name }: ProjectSymbol): Place {
-  if (role !== 'target') return at;
+  if (role !== 'target' || isAbsolute(name)) return at;
   const labels = at.file.text.slice(at.start, at.end).split('.');
   return at.file.place(at.start, at.start + labels.slice(0, labelsOf(name).length).join('.').length);
 }

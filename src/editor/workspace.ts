@@ -113,7 +113,7 @@ export class Workspace {
     else this.buffers.delete(identity);
     this.visited.set(identity, path);
     for (const project of this.known.values())
-      if (mayBeAnywhere || project.source.hasOpened(identity)) this.outdated.add(project);
+      if (mayBeAnywhere || project.failure || project.source.hasOpened(identity)) this.outdated.add(project);
   }
 
   /** Brings `projects` up to date with the editor and the disk. */
@@ -157,8 +157,7 @@ export class Workspace {
   }
 
   private renewed(home: Home, known: OpenProject | undefined): OpenProject {
-    // What could not be read may have been mended without a trace in the files that could.
-    if (known?.compiled && !this.outdated.has(known) && known.source.isCurrent()) return known;
+    if (known && !this.outdated.has(known) && known.source.isCurrent()) return known;
     return new OpenProject(known?.home ?? home, this.validate, this.buffers, known);
   }
 

@@ -1,4 +1,5 @@
 import { expect, test } from '@jest/globals';
+import { CancellationTokenSource, LSPErrorCodes } from 'vscode-languageserver-protocol/node';
 import schema from '../../schema/nozone.schema.json';
 import { DNS, site, startEditor } from './support';
 
@@ -36,6 +37,10 @@ test('just the names in reach are offered, and the words that a value can be, in
   for (const [lines, expected] of [
     [['default: ‸'], machines],
     [['default: [web, h‸'], machines],
+    [['default:', '  ‸', 'txt: {a: b}'], machines],
+    [['default:‸'], []],
+    [['spf: {policy:‸}'], []],
+    [['records:', '  a:', '    MX:', '      - preference: 1', '        ‸'], ['exchange']],
     [['names: {www: "‸', 'txt: {a: b}'], machines],
     [['names:', '  www:', '    - ‸'], machines],
     [['txt: {a: [', 'spf:', '  machines: w‸'], machines],
@@ -97,9 +102,24 @@ test('what is chosen takes the place of the word, with what has to follow it', a
   for (const [line, label, result] of [
     ['def‸', 'default', 'default: '],
     ['def‸t: web', 'default', 'default: web'],
+    ['"def‸"', 'default', '"default"'],
+    ['mail: {‸}', 'web', 'mail: {web: }'],
+    ['txt: {a: "${‸"}', 'token', 'txt: {a: "${token}"}'],
     ['default: [w‸b]', 'web', 'default: [web]'],
     ['hostmaster: a${t‸', 'token', 'hostmaster: a${token}'],
     ['hostmaster: ${‸}a', 'token', 'hostmaster: ${token}a'],
   ])
     expect(await choose(zone(line), label)).toBe(zone(result));
+});
+
+test('a request that is withdrawn while it waits is not worked on', async () => {
+  const editor = await startEditor({ 'nozone.yaml': site() });
+  const params = { textDocument: { uri: editor.uriOf('nozone.yaml') }, position: { line: 2, character: 5 } };
+  const answers = Array.from({ length: 50 }, () => {
+    const source = new CancellationTokenSource();
+    const answer = editor.connection.sendRequest('textDocument/completion', params, source.token);
+    source.cancel();
+    return answer.catch(({ code }) => code);
+  });
+  expect(await Promise.all(answers)).toContain(LSPErrorCodes.RequestCancelled);
 });

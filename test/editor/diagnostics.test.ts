@@ -1,8 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, renameSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test } from '@jest/globals';
+import { describe, expect, jest, test } from '@jest/globals';
 import { LIMITS } from '../../src/base/limits';
+import { rehearse } from '../../src/cli/common/rendering';
+import { Workspace } from '../../src/editor/workspace';
 import { nozone } from '../support/cli';
 import { eventually } from '../support/daemon';
 import { readFiles, scratch, writeFiles } from '../support/scratch';
@@ -134,6 +136,8 @@ describe('the project', () => {
       'one/two/nozone.yml': site('default: y'),
       'ci.yaml': 'jobs: {}\n',
     });
+    editor.write('', 'a: b', `${editor.uriOf('one')}/latin-%FC.yaml`);
+    expect(await editor.ask('hover')).toBeNull();
     for (const name of ['ci.yaml', 'one/compose.yaml']) {
       editor.write(name);
       expect([await editor.ask('hover'), await editor.ask('completion')]).toEqual([null, null]);
@@ -160,6 +164,21 @@ describe('the project', () => {
     await settles(editor, ['dns/a.yml:5 x [unknown-machine]']);
     const { status, stderr } = nozone(['lsp', '--stdio', '-c', 'nowhere'], { cwd: editor.folder });
     expect([status, stderr]).toEqual([2, expect.stringContaining('nowhere does not exist')]);
+  });
+
+  test('that cannot be read is left alone until something changes', () => {
+    const folder = scratch(PROJECT);
+    symlinkSync('../missing', join(folder, 'zones/link.yaml'));
+    // From now on the files are old, and their stamps stand.
+    const clock = jest.spyOn(Date, 'now').mockReturnValue(Date.now() + 60_000);
+    const workspace = new Workspace(rehearse, { folder, configs: ['.'] });
+    const refreshed = () => (workspace.refresh(), workspace.projects[0]);
+    const failed = refreshed();
+    expect(failed.failure.message).toBe('zones/link.yaml cannot be read');
+    expect(refreshed() === failed).toBe(true);
+    writeFiles(folder, { missing: heir('c') });
+    expect(refreshed().failure).toBeUndefined();
+    clock.mockRestore();
   });
 
   test('that cannot be read says why', async () => {

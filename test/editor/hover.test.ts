@@ -72,3 +72,19 @@ test("it stays short for 1,000 domains, and users' text stays in code", async ()
   expect(value.length).toBeLessThan(1000);
   expect(value.replace(/^(`{3,})\w+\n[^]*?\n\1$/gm, '')).not.toContain('link');
 });
+
+test('a network gives its reverse zone', async () => {
+  const editor = await startEditor({ 'nozone.yaml': PROJECT });
+  editor.point('nozone.yaml', 'rev‸erse');
+  const [records, domains] = blocksOf((await editor.ask('hover')).contents.value);
+  expect(records).toContain('1.2.0.192.in-addr.arpa. 1H PTR web.one.example.');
+  expect(domains).toEqual(['2.0.192.in-addr.arpa']);
+});
+
+test('an editor that shows no Markdown gets plain text', async () => {
+  const editor = await startEditor({}, { capabilities: {} });
+  editor.write('nozone.yaml', site('dm‸arc: {policy: none}'));
+  const { kind, value } = (await editor.ask('hover')).contents;
+  expect(kind).toBe('plaintext');
+  expect(value).toMatch(/^_dmarc\.example\.com\. 1H TXT [^`\\]* at _dmarc\.[^`\\]*$/);
+});

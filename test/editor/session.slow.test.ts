@@ -74,7 +74,7 @@ function session(files) {
     const { file, root } = project.outline.fileOf(path) ?? {};
     if (!file) return;
     const [spot, symbol] = [spotAt(root, offset), symbolAt(project.outline, file, offset)];
-    if (spot) hoverAt(project.compiled, spot);
+    if (spot) hoverAt(project.compiled, spot, 'markdown');
     if (symbol) attempt((text) => rename(project, symbol, text, []), 'renamed');
     completionAt(project, file, offset);
   };

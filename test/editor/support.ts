@@ -19,13 +19,20 @@ export const site = (...lines: string[]) =>
     '\n',
   );
 
+const MARKDOWN = { textDocument: { hover: { contentFormat: ['markdown', 'plaintext'] } } };
+
 const running: (() => Promise<void>)[] = [];
 afterEach(() => Promise.all(running.splice(0).map((stop) => stop())));
 
 /** The server runs in `folder`, which is the workspace too. In a text, ‸ marks the cursor. */
 export async function startEditor(
   files: Files = {},
-  { folder = scratch(files), args = [], command: [program, ...first] = [process.execPath, cliPath] } = {},
+  {
+    folder = scratch(files),
+    args = [],
+    capabilities = MARKDOWN,
+    command: [program, ...first] = [process.execPath, cliPath],
+  } = {},
 ) {
   const env = { ...process.env, ...neutralEnvironment };
   const server = spawn(program, [...first, 'lsp', '--stdio', ...args], { cwd: folder, env });
@@ -54,7 +61,7 @@ export async function startEditor(
   await connection.sendRequest('initialize', {
     processId: null,
     rootUri: null,
-    capabilities: {},
+    capabilities,
     workspaceFolders,
   });
   await connection.sendNotification('initialized', {});

@@ -158,12 +158,25 @@ describe('rename', () => {
     });
   });
 
+  test.each([
+    [['machines: {w‸eb: 192.0.2.1}', 'records: {web: {ttl: 5M, A: {ttl: 1M}}}'], 'app'],
+    [['machines: {w‸eb.example.com.: 192.0.2.1}', 'aliases: {www: web.example.com.}'], 'app.example.com.'],
+  ])('takes along %j', async (lines, newName) => {
+    const editor = await startEditor();
+    const text = editor.write('nozone.yaml', site(...lines)).getText();
+    expect(editor.applied(await editor.ask('rename', { newName }))).toEqual({
+      'nozone.yaml': text.replaceAll('web', 'app'),
+    });
+  });
+
   test('is refused with its reason', async () => {
     const editor = await startEditor();
     const WEB = 'machines: {w‸eb: 192.0.2.1, db: 192.0.2.2}';
     for (const [lines, newName, reason] of [
       [[WEB], 'DB', 'there is a machine "db" already, at nozone.yaml:5'],
       [[WEB], 'a b', 'is not a name'],
+      [[WEB], 'app.example.com.', 'write the new name without the domain'],
+      [[WEB, 'records: {u: {URI: 1 1 "https://web.example.com/"}}'], 'app', 'names web.example.com'],
       [[WEB, 'default: x'], 'app', 'while the project has errors'],
       [[WEB, 'aliases: {app: db}'], 'app', 'a new error'],
       [[WEB, 'vars: {m: web}', 'default: ${m}'], 'app', 'no machine is named "web"'],
@@ -195,6 +208,17 @@ describe('rename', () => {
       editor.write('nozone.yaml', site(...lines));
       await expect(editor.ask('rename', { newName })).rejects.toThrow(reason);
     }
+  });
+
+  test('says how to keep the SOA, where another server would come first', async () => {
+    const editor = await startEditor();
+    const text = site('machines: {‸a: 192.0.2.1, b: 192.0.2.2}').replace(DNS, 'dns: [a, b]');
+    editor.write('nozone.yaml', text);
+    await expect(editor.ask('rename', { newName: 'z' })).rejects.toThrow("the SOA's server under primary");
+    editor.write('nozone.yaml', `${text}    primary: a\n`);
+    expect(editor.applied(await editor.ask('rename', { newName: 'z' }))['nozone.yaml']).toContain(
+      'primary: z',
+    );
   });
 
   test('is refused in a file that another project shares', async () => {

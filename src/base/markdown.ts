@@ -5,7 +5,7 @@ export function fenced(text: string, language: string): string {
   return `${fence}${language}\n${text}\n${fence}`;
 }
 
-/** More of them than the text has in a row. */
+/** A run of backticks that is longer than any in the text. */
 export function backticksAround(text: string, fewest: number): string {
   const runs = text.match(/`+/g) ?? [];
   return '`'.repeat(runs.reduce((most, run) => Math.max(most, run.length + 1), fewest));

@@ -59,7 +59,7 @@ export function graphTree(nodes: readonly GraphNode[]): string[] {
     for (const parent of others) append(otherChildren, parent, node);
   }
   const lines: string[] = [];
-  // Its own stack, since a chain may be long.
+  // It does not recurse, since a long chain of parents would overflow the stack.
   const pending = (children.get(undefined) ?? []).map((node) => ({ node, lead: '', indent: '' })).reverse();
   for (let next = pending.pop(); next; next = pending.pop()) {
     const { node, lead, indent } = next;

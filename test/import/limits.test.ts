@@ -1,9 +1,9 @@
 import { afterEach, expect, jest, test } from '@jest/globals';
 import { LIMITS } from '../../src/base/limits';
+import { many } from '../support/project';
 import { HEAD, imported } from './sources/support';
 
-const list = (length, item) => Array.from({ length }, (_, index) => item(index));
-const chain = (length, text) => Object.fromEntries(list(length, (n) => [`f${n}`, text(`f${n + 1}`)]));
+const chain = (length, text) => Object.fromEntries(many(length, (n) => [`f${n}`, text(`f${n + 1}`)]));
 
 afterEach(() => {
   jest.restoreAllMocks();
@@ -11,11 +11,11 @@ afterEach(() => {
 
 test.each([
   ['deep brackets', `a: ${'['.repeat(1e6)}`, {}, 'nesting'],
-  ['deep aliases', `a: [&a0 x, ${list(70, (n) => `&a${n + 1} [*a${n}]`)}]`, {}, 'nesting'],
+  ['deep aliases', `a: [&a0 x, ${many(70, (n) => `&a${n + 1} [*a${n}]`)}]`, {}, 'nesting'],
   ['deep includes', 'a: !include f0', chain(5000, (next) => `!include ${next}`), 'nesting'],
   [
     'aliases that double',
-    `a: [&a0 x, ${list(30, (n) => `&a${n + 1} [*a${n}, *a${n}]`)}]`,
+    `a: [&a0 x, ${many(30, (n) => `&a${n + 1} [*a${n}, *a${n}]`)}]`,
     {},
     'aliasedValues',
   ],

@@ -73,3 +73,5 @@ export function expectOne(rule: string, text: string, words: string, file = 'mai
   expect(diagnostics).toMatchObject([{ rule, file, line: before.length, column: before.at(-1).length + 1 }]);
   expect(`${diagnostics[0].message}\n${diagnostics[0].hint}`).toContain(words);
 }
+
+export const many = (length, item) => Array.from({ length }, (_, index) => item(index));

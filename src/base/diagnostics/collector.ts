@@ -158,7 +158,7 @@ export class Collector {
 /** What is not there has no place of its own, so two such problems may share one. */
 const RULES_OF_ABSENCE: readonly RuleName[] = ['missing-key', 'left-out'];
 
-/** Of two at one place. */
+/** Whether two problems at one place are to be reported as one. */
 function isSame({ problem: first, servers }: Reported, next: Problem, server: symbol | undefined): boolean {
   if (first.rule !== next.rule || first.isFatal !== next.isFatal) return false;
   const isForAnother = server && servers && !servers.has(server);
@@ -208,7 +208,7 @@ function locate({ file, start, end }: Place): Location {
   return { file: file.path, line, column, endColumn, sourceLine };
 }
 
-/** Whom a problem touches. */
+/** The zone and the domains that a problem affects. */
 export interface Reach {
   readonly zone: string;
   readonly domain?: string;

@@ -50,7 +50,7 @@ export function onceForBlock<T extends { readonly problem: Problem }>(all: reado
 /** With so few rows, each may well have a wrong cell of its own. */
 const FEW_ROWS = 2;
 
-/** It is if every row that the template was filled in for has it, or if no cell has a part in it. */
+/** The block is at fault if every row that filled in the template has the mistake, or if no cell has a part in it. */
 function isMistakeOfBlock(template: Place, problems: readonly Problem[]): boolean {
   const text = template.file.text.slice(template.start, template.end);
   const [first] = problems;

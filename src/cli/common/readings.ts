@@ -14,7 +14,7 @@ export interface ServerChoice {
   readonly ssh?: readonly string[] | undefined;
 }
 
-/** Each is read on its own machine. One that cannot be is left to be asked from here. */
+/** Reads each server on its own machine. One that cannot be read there is left to be asked from here. */
 export async function serversToCompare(
   compiled: Compiled,
   { on, ssh }: ServerChoice,

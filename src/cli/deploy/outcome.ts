@@ -39,7 +39,7 @@ interface Complaint {
 }
 
 interface Ending {
-  /** As JSON has it. */
+  /** The `outcome` in JSON. */
   readonly name: string;
   readonly status: number;
   readonly complaints?: readonly Complaint[];

@@ -31,7 +31,7 @@ type NameQuestion =
   { readonly pointerOf: string } | { readonly name: Name; readonly type: string | undefined };
 
 export interface ExplainResult {
-  /** With any, the explanations cover only what could be built. */
+  /** If there are errors, the explanations cover only what could be built. */
   readonly errors: readonly Diagnostic[];
   /** One for each view that was asked about. None if errors may be why the name is in no zone. */
   readonly explanations: readonly ViewExplanation[];

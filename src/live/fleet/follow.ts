@@ -31,7 +31,7 @@ export type Expectation = { readonly zone: ZoneId } & (
 export interface Follower {
   readonly name: string;
   readonly look: (zones: readonly ZoneId[]) => Promise<LiveZones>;
-  /** Has it see to these now. */
+  /** Tells the secondary to fetch or drop these zones now. */
   readonly remind?: (unmet: readonly Expectation[]) => Promise<void>;
 }
 

@@ -8,7 +8,7 @@ import { distinctFolders, openSite, withSite, type DeploySite, type SiteOptions 
 /** Holds something for as long as the work takes. */
 type Scope<T> = (work: (value: T) => Promise<void>) => Promise<void>;
 
-/** Only changing takes the lock, and reading puts nothing in the place of a lost nozone.conf. */
+/** Only `changing` takes the lock. `reading` writes nothing, not even a stand-in for a lost nozone.conf. */
 export type Purpose = 'changing' | 'planning' | 'reading';
 
 export interface Member {

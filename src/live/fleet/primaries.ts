@@ -51,7 +51,7 @@ export async function deployTogether(deployments: readonly Deployment[]): Promis
     for (current of deployments) await current.finish();
     return deployments.map(() => ({ kind: 'live' }));
   } catch (error) {
-    // What fails after Ctrl-C has mostly failed of it.
+    // Ctrl-C ends the server's tools too, so it is reported in place of their failure.
     const failure = await stopIfInterrupted().then(
       () => error,
       (interruption: unknown) => interruption,

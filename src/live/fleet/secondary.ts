@@ -44,7 +44,7 @@ export interface SecondaryState extends WithOptions {
   readonly live: LiveZones;
   /** The zones that lose their statement. */
   readonly leaving: readonly ZoneId[];
-  /** Those that it is to write its copies to. */
+  /** The folders in which the secondary writes its copies of the zones. */
   readonly dataFolders: readonly string[];
   readonly group: number | undefined;
 }
@@ -126,7 +126,6 @@ function withOptionsIncluded(
 export interface SecondaryPlan {
   readonly installation: Installation;
   readonly reconfigures: boolean;
-  /** What people are shown. */
   readonly remarks: readonly string[];
 }
 

@@ -1,8 +1,6 @@
 import { expect, test } from '@jest/globals';
-import { BASE, site, zones } from '../../support/project';
+import { BASE, many, site, zones } from '../../support/project';
 import { edited, project } from './support';
-
-const many = (number, make) => Array.from({ length: number }, (_, index) => make(index));
 
 test('one address in a base of 1,000 domains fits on a screen', async () => {
   const zone = (index) =>

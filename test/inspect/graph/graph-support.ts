@@ -4,7 +4,6 @@ import { zones } from '../../support/project';
 
 export const nodesOf = (text, showAll = false) =>
   graph(memorySource([['a.yaml', text]]), ['a.yaml'], showAll).nodes;
-export const many = (length, item) => Array.from({ length }, (_, index) => item(index));
 export const AWKWARD = [
   'a "b" \\N\\',
   'node',

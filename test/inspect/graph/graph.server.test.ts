@@ -1,8 +1,9 @@
 import { expect, test } from '@jest/globals';
 import { graphDot } from '../../../src/cli/graph';
 import { describeWith } from '../../support/bind';
+import { many } from '../../support/project';
 import { outputOf } from '../../support/run';
-import { awkward, AWKWARD, many, nodesOf } from './graph-support';
+import { awkward, AWKWARD, nodesOf } from './graph-support';
 
 describeWith('Graphviz', 'dot', () => {
   test('shows awkward names as they are', () => {

@@ -1,8 +1,8 @@
 import { expect, test } from '@jest/globals';
 import { memorySource } from '../../../src/base/source';
 import { graph, graphMermaid, graphTree } from '../../../src/cli/graph';
-import { zones } from '../../support/project';
-import { awkward, many, nodesOf } from './graph-support';
+import { many, zones } from '../../support/project';
+import { awkward, nodesOf } from './graph-support';
 
 test('a tree has each zone once, under its first parent', () => {
   const text = zones(

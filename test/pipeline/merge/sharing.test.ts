@@ -2,13 +2,12 @@
 import { afterEach, describe, expect, jest, test } from '@jest/globals';
 import { LIMITS } from '../../../src/base/limits';
 import { Merger } from '../../../src/pipeline/entries/merger';
-import { at, buildText, recordsOf, zones } from '../../support/project';
+import { at, buildText, many, recordsOf, zones } from '../../support/project';
 
-const list = (length, item) => Array.from({ length }, (_, index) => item(index));
 const address = (n) => `10.0.${n >> 8}.${n & 255}`;
 const hidden = (length, name = (n) => `h${n}`) =>
-  list(length, (n) => `${name(n)}: {ipv4: ${address(n)}, publish: false}`);
-const variables = (length) => list(length, (n) => `v${n}: text${n}`);
+  many(length, (n) => `${name(n)}: {ipv4: ${address(n)}, publish: false}`);
+const variables = (length) => many(length, (n) => `v${n}: text${n}`);
 const DNS = 'dns: [a.example.net., b.example.net.]';
 const said = ({ diagnostics }) =>
   diagnostics.map(({ rule, message, hint, domains }) => ({ rule, message, hint, domains }));
@@ -24,15 +23,15 @@ describe('the work of merging', () => {
       `pool: {${DNS}, machines: {${hidden(size, (n) => (n ? `h${n}.example.net.` : 'h0'))}}}`,
     ],
     'machines that a second base hides': (size) => [
-      `all: {${DNS}, machines: {${list(size, (n) => `h${n}: ${address(n)}`)}}}`,
-      `pool: {inherits: all, machines: {${list(size, (n) => `h${n}: {publish: false}`)}}}`,
+      `all: {${DNS}, machines: {${many(size, (n) => `h${n}: ${address(n)}`)}}}`,
+      `pool: {inherits: all, machines: {${many(size, (n) => `h${n}: {publish: false}`)}}}`,
     ],
     'generated machines': (size) => [
       `pool: {${DNS}, generate: {all: {for: {n: 0..${size - 1}}, machines: {"h\${n}": {ipv6: "2001:db8::\${n}", publish: false}}}}}`,
     ],
     variables: (size) => [`pool: {${DNS}, machines: {${hidden(1)}}, vars: {${variables(size)}}}`],
   };
-  const CUSTOMERS = list(20, (n) => [
+  const CUSTOMERS = many(20, (n) => [
     `own${n}: {machines: {mine: 192.0.2.${n}}, vars: {id: c${n}}}`,
     `c${n}: {inherits: [own${n}, pool], domains: c${n}.example, default: h0, machines: {h0: {publish: true}}}`,
   ]).flat();
@@ -56,7 +55,7 @@ describe('the work of merging', () => {
 
   test('counts published machines', () => {
     jest.replaceProperty(LIMITS, 'records', 2000);
-    const pool = `pool: {${DNS}, machines: {${list(500, (n) => `h${n}: ${address(n)}`)}}}`;
+    const pool = `pool: {${DNS}, machines: {${many(500, (n) => `h${n}: ${address(n)}`)}}}`;
     expect(buildText(zones(pool, ...CUSTOMERS)).diagnostics).toMatchObject([{ rule: 'limit' }]);
   });
 
@@ -64,7 +63,7 @@ describe('the work of merging', () => {
     const merges = jest.spyOn(Merger.prototype, 'united');
     const counts = [1, 20].map((heirs) => {
       merges.mockClear();
-      const sites = list(heirs, (n) => `c${n}: {inherits: pool, domains: c${n}.example, txt: {'@': c${n}}}`);
+      const sites = many(heirs, (n) => `c${n}: {inherits: pool, domains: c${n}.example, txt: {'@': c${n}}}`);
       expect(buildText(zones(`pool: {${DNS}, spf: {policy: reject}}`, ...sites)).ok).toBe(true);
       return merges.mock.calls.length;
     });

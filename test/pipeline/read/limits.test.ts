@@ -5,13 +5,12 @@ import { SourceFile } from '../../../src/base/file';
 import { LIMITS } from '../../../src/base/limits';
 import { readZoneFile } from '../../../src/syntax/zone-file/reader';
 import { nozone, repositoryRoot } from '../../support/cli';
-import { at, buildText, expectOne, recordsOf, site, zones } from '../../support/project';
+import { at, buildText, expectOne, many, recordsOf, site, zones } from '../../support/project';
 import { scratch } from '../../support/scratch';
 
-const list = (length, item) => Array.from({ length }, (_, index) => item(index));
-const domains = (length) => `domains: [${list(length, (n) => `d${n}.example`)}]`;
+const domains = (length) => `domains: [${many(length, (n) => `d${n}.example`)}]`;
 const address = (n) => `10.0.${n >> 8}.${n & 255}`;
-const names = (length, machine = 'web') => `names: {${list(length, (n) => `n${n}: ${machine}`)}}`;
+const names = (length, machine = 'web') => `names: {${many(length, (n) => `n${n}: ${machine}`)}}`;
 
 afterEach(() => {
   jest.restoreAllMocks();
@@ -34,25 +33,25 @@ describe('limits', () => {
     ],
     [
       'many heirs of a large base',
-      zones(`a: {${names(2000)}}`, ...list(2000, (n) => `z${n}: {inherits: a, domains: d${n}.example}`)),
+      zones(`a: {${names(2000)}}`, ...many(2000, (n) => `z${n}: {inherits: a, domains: d${n}.example}`)),
       'records',
     ],
     [
       'many names of a large machine',
-      site(`machines: {m: {ipv6: [${list(2500, (n) => `2001:db8::${n}`)}]}}`, names(2500, 'm')),
+      site(`machines: {m: {ipv6: [${many(2500, (n) => `2001:db8::${n}`)}]}}`, names(2500, 'm')),
       'records',
     ],
     [
       'many uses of a long variable',
       site(
         `vars: {a: ${'x'.repeat(250)}, b: '${'${a}'.repeat(250)}'}`,
-        `txt: {${list(9000, (n) => `n${n}: '\${b}'`)}}`,
+        `txt: {${many(9000, (n) => `n${n}: '\${b}'`)}}`,
       ),
       'records',
     ],
     [
       'many domains with long options',
-      zones(`a: {${domains(20_000)}, named: {allow-query: [${list(3000, address)}]}}`),
+      zones(`a: {${domains(20_000)}, named: {allow-query: [${many(3000, address)}]}}`),
       'records',
     ],
     [
@@ -62,56 +61,56 @@ describe('limits', () => {
     ],
     [
       'a large machine many times in spf',
-      site(`machines: {m: {ipv4: [${list(3000, address)}]}}`, `spf: {machines: [${list(3000, () => 'm')}]}`),
+      site(`machines: {m: {ipv4: [${many(3000, address)}]}}`, `spf: {machines: [${many(3000, () => 'm')}]}`),
       'records',
     ],
     [
       'a long variable in many keys',
       site(
         `vars: {a: ${'x'.repeat(500)}, b: '${'${a}'.repeat(500)}'}`,
-        `names: {${list(3000, (n) => `'n${n}\${b}': web`)}}`,
+        `names: {${many(3000, (n) => `'n${n}\${b}': web`)}}`,
       ),
       'records',
     ],
     [
       'many reverse zones with many name servers',
       site(
-        `dns: [${list(100, (n) => `n${n}.test.`)}]`,
-        `reverse: [${list(500, (n) => `${n >> 8}.${n & 255}.0.0/17`)}]`,
+        `dns: [${many(100, (n) => `n${n}.test.`)}]`,
+        `reverse: [${many(500, (n) => `${n >> 8}.${n & 255}.0.0/17`)}]`,
       ),
       'records',
     ],
     [
       'aliases of a long text',
-      `x-a: [&a ${'x'.repeat(100_000)}, ${list(3000, () => '*a')}]`,
+      `x-a: [&a ${'x'.repeat(100_000)}, ${many(3000, () => '*a')}]`,
       'aliasedValues',
     ],
     [
       'many names of a large machine, by a variable',
-      site('vars: {m: m}', `machines: {m: {ipv4: [${list(2500, address)}]}}`, names(2500, "'${m}'")),
+      site('vars: {m: m}', `machines: {m: {ipv4: [${many(2500, address)}]}}`, names(2500, "'${m}'")),
       'records',
     ],
     [
       'many reverse zones, by a variable',
-      site('vars: {p: 17}', `reverse: [${list(2000, (n) => `'${n >> 8}.${n & 255}.0.0/\${p}'`)}]`),
+      site('vars: {p: 17}', `reverse: [${many(2000, (n) => `'${n >> 8}.${n & 255}.0.0/\${p}'`)}]`),
       'zones',
     ],
-    ['many reverse zones', site(`reverse: [${list(2000, (n) => `${n >> 8}.${n & 255}.0.0/17`)}]`), 'zones'],
+    ['many reverse zones', site(`reverse: [${many(2000, (n) => `${n >> 8}.${n & 255}.0.0/17`)}]`), 'zones'],
     [
       'many views',
-      `${zones(`a: {${domains(500)}}`)}views: {${list(500, (n) => `v${n}: {match-clients: [2001:db8::${n}]}`)}}`,
+      `${zones(`a: {${domains(500)}}`)}views: {${many(500, (n) => `v${n}: {match-clients: [2001:db8::${n}]}`)}}`,
       'zones',
     ],
     [
       'too many views',
-      `${site()}views: {${list(1001, (n) => `v${n}: {match-clients: [${address(n)}]}`)}}`,
+      `${site()}views: {${many(1001, (n) => `v${n}: {match-clients: [${address(n)}]}`)}}`,
       'views',
     ],
     ['deep brackets', `zones: ${'['.repeat(1e6)}`, 'nesting'],
-    ['deep aliases', `x-a: [&a0 x, ${list(70, (n) => `&a${n + 1} [*a${n}]`)}]`, 'nesting'],
+    ['deep aliases', `x-a: [&a0 x, ${many(70, (n) => `&a${n + 1} [*a${n}]`)}]`, 'nesting'],
     [
       'aliases that double',
-      `x-a: [&a0 x, ${list(30, (n) => `&a${n + 1} [*a${n}, *a${n}]`)}]`,
+      `x-a: [&a0 x, ${many(30, (n) => `&a${n + 1} [*a${n}, *a${n}]`)}]`,
       'aliasedValues',
     ],
   ])('refuse %s', (_, text, limit) => {
@@ -141,7 +140,7 @@ describe('limits', () => {
   });
 
   test('count the aliases of all files together', () => {
-    const text = `x-a: [&a0 x, ${list(18, (n) => `&a${n + 1} [*a${n}, *a${n}]`)}]`;
+    const text = `x-a: [&a0 x, ${many(18, (n) => `&a${n + 1} [*a${n}, *a${n}]`)}]`;
     expect(buildText(`${text}\n${site()}`).diagnostics).toEqual([]);
     expect(buildText(text, { files: { 'other.yaml': text } }).diagnostics).toMatchObject([{ rule: 'limit' }]);
   });
@@ -170,7 +169,7 @@ describe('limits', () => {
 });
 
 describe('below the limits', () => {
-  const chain = (length, keys) => list(length, (n) => `z${n + 1}: {inherits: z${n}, ${keys(n)}}`);
+  const chain = (length, keys) => many(length, (n) => `z${n + 1}: {inherits: z${n}, ${keys(n)}}`);
 
   test('a long chain replaces its own senders, and keeps those of a mixin', () => {
     const text = zones(
@@ -191,14 +190,14 @@ describe('below the limits', () => {
   });
 
   test('a long chain of ACLs is put in order', () => {
-    const acls = list(20_000, (n) => `a${n}: [a${n + 1}]`);
+    const acls = many(20_000, (n) => `a${n}: [a${n + 1}]`);
     const { files } = buildText(`${site()}acls: {${acls}, a20000: [10.0.0.1]}`);
     expect(
       Object.values(files)
         .join('\n')
         .match(/(?<=^acl "?a)\d+/gm)
         .map(Number),
-    ).toEqual(list(20_001, (n) => 20_000 - n));
+    ).toEqual(many(20_001, (n) => 20_000 - n));
   });
 
   test('a wrong anchor is reported once, for every zone that uses it', () => {

@@ -20,13 +20,18 @@ export interface Fix {
 export function fixesOf(problem: Problem, outline: Outline): Fix[] {
   const meant = [...new Set([problem.guess?.(), problem.meant])];
   return [
-    ...meant.flatMap((word) => (word === undefined ? [] : (correction(problem, word) ?? []))),
+    ...meant.flatMap((word) =>
+      word === undefined ? [] : (correction(problem, word) ?? dotAfterVariables(problem, word) ?? []),
+    ),
     ...acceptance(problem, outline),
   ];
 }
 
 /** A problem may stand at a whole value, of which a word is wrong, or a part of a word. The longer comes first. */
 const WORDS = [/(?<=^["']?)[^"'].*?(?=["']?$)/g, /[^\s"',[\]{}()]+/g, /[\w.-]+/g, /\w[\w-]*/g];
+
+/** The last variable of a word, and the rest of that word. */
+const LAST_VARIABLE = /\$\{([^}]*)\}([\w.-]*)(?=[\s"']|$)/g;
 
 function correction({ rule, at }: Problem, meant: string): Fix | undefined {
   const written = at.file.text.slice(at.start, at.end);
@@ -49,7 +54,7 @@ function correction({ rule, at }: Problem, meant: string): Fix | undefined {
     const short = words.find(
       ({ text }) => meant.endsWith('.') && attempt(parseName, text) === meant.slice(0, -1),
     );
-    if (short) return { title: 'Add the final dot', edit: { at: at.file.place(short.place.end), text: '.' } };
+    if (short) return finalDot(at.file.place(short.place.end));
     const [typo, rival] = words.filter(({ text }) => text !== meant && closest(text, [meant]) !== undefined);
     if (rival) return undefined;
     if (typo)
@@ -59,6 +64,20 @@ function correction({ rule, at }: Problem, meant: string): Fix | undefined {
       };
   }
   return undefined;
+}
+
+/** A name that is made with variables lacks its dot whatever they hold, if its end is written out or is the domain. */
+function dotAfterVariables({ at }: Problem, meant: string): Fix | undefined {
+  const { file, start, end } = at.template ?? at;
+  const [name, rival] = [...file.text.slice(start, end).matchAll(LAST_VARIABLE)].filter(
+    ([, variable, rest = '']) =>
+      (rest !== '' || variable === 'domain') && meant.endsWith(`${rest.toLowerCase()}.`),
+  );
+  return name && !rival ? finalDot(file.place(start + name.index + name[0].length)) : undefined;
+}
+
+function finalDot(at: Place): Fix {
+  return { title: 'Add the final dot', edit: { at, text: '.' } };
 }
 
 /** Not every line can take a comment, so each way to write it is tried until the file reads as it should. */

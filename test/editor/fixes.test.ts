@@ -29,6 +29,14 @@ test('a suggested name, or a final dot, takes the place of just its word, and me
     ['generate: {g: {for: {n: 1..2}, names: {"a${n}": wbe}}}', 'wbe', 'web'],
     ['aliases: {www: CDN.example.net}', 'example.net}', 'example.net.}', 'Add the final dot'],
     ['aliases: {www: "bücher.example"}', 'bücher.example', 'bücher.example.', 'Add the final dot'],
+    ['aliases: {a: "${domain_dashed}.cdn.example"}', 'cdn.example', 'cdn.example.', 'Add the final dot'],
+    ['mail: ["10 web.${domain}"]', 'n}', 'n}.', 'Add the final dot'],
+    [
+      'generate: {g: {for: {n: 1..2}, aliases: {"a${n}": "h${n}.cdn.example"}}}',
+      'cdn.example',
+      'cdn.example.',
+      'Add the final dot',
+    ],
     ['mail: ["10 mx.example.net"]', 'mx.example.net', 'mx.example.net.', 'Add the final dot'],
     [
       'records: {a: {HTTPS: 1 cdn.example.net alpn=h2}}',

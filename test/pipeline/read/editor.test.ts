@@ -147,6 +147,10 @@ describe('completion offers', () => {
     expect(await editor.completions(zone('‸'))).toEqual(expect.arrayContaining(keys));
   });
 
+  test.each(['spf', 'dmarc', 'serial'])('no switch as the policy of %s', async (key) => {
+    expect(await editor.completions(zone(`${key}:`, '  policy: ‸'))).not.toContain('true');
+  });
+
   test.each([
     ['serial policies', () => zone('serial: ‸'), ['unixtime', 'date', 'increment']],
     ['SPF policies', () => zone('spf:', '  policy: ‸'), ['reject', 'mark', 'accept']],

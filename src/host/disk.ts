@@ -5,8 +5,8 @@ import {
   readdirSync,
   readSync,
   realpathSync,
-  rmSync,
   statSync,
+  unlinkSync,
   writeFileSync,
   type Dirent,
   type Stats,
@@ -80,7 +80,12 @@ function isFolder(folder: string, entry: Dirent): boolean {
 }
 
 export function listIfThere(folder: string): FolderEntry[] | undefined {
-  return unlessAbsent(folder, () => readdirSync(folder, { withFileTypes: true }))?.map((entry) => ({
+  // Asking first spares an exception, and the first of those costs a run milliseconds.
+  const read = (): Dirent[] | undefined =>
+    statSync(folder, { throwIfNoEntry: false })?.isDirectory()
+      ? readdirSync(folder, { withFileTypes: true })
+      : undefined;
+  return unlessAbsent(folder, read)?.map((entry) => ({
     name: entry.name,
     isFolder: isFolder(folder, entry),
   }));
@@ -114,7 +119,7 @@ export function createIfAbsent(path: string, content: string): boolean {
 
 export function removeQuietly(path: string): void {
   quietly(() => {
-    rmSync(path);
+    unlinkSync(path);
   });
 }
 

@@ -1,4 +1,5 @@
 // The quick fixes of a problem: the word that was meant, and a comment that accepts a warning.
+import { isOneVariable } from '../base/diagnostics/passes';
 import type { Problem } from '../base/diagnostics/problem';
 import { RULES } from '../base/diagnostics/rules';
 import { closest, quote } from '../base/diagnostics/wording';
@@ -9,12 +10,12 @@ import { readAllowComments } from '../pipeline/read/allow-comments';
 import { lineEndingOf } from '../syntax/editing/splice';
 import { parseFile } from '../syntax/parse';
 import { textLength, type Node } from '../syntax/tree';
-import { edited, replacing, type Edit } from './edits';
+import { edited, replacing, type PlacedEdit } from './edits';
 import { spotAt, type Outline } from './outline';
 
 export interface Fix {
   readonly title: string;
-  readonly edit: Edit;
+  readonly edit: PlacedEdit;
 }
 
 export function fixesOf(problem: Problem, outline: Outline): Fix[] {
@@ -37,7 +38,7 @@ function correction({ rule, at }: Problem, meant: string): Fix | undefined {
   const written = at.file.text.slice(at.start, at.end);
   // What was meant is the filled-in text, which says nothing of how to write its parts.
   const template = at.template ? at.template.file.text.slice(at.template.start, at.template.end) : written;
-  const isOneCell = template !== written && /^["']?\$\{[^}]*\}["']?$/.test(template);
+  const isOneCell = template !== written && isOneVariable(template);
   const hasVariables = rule !== 'unknown-variable' && template.includes('${');
   if (hasVariables && template !== written && !isOneCell) return undefined;
   const searched = hasVariables
@@ -87,7 +88,7 @@ function acceptance({ rule, at, isFatal }: Problem, outline: Outline): Fix[] {
   if (!root || isFatal || RULES[rule] !== 'warning' || rule === 'unused-allow') return [];
   const comment = `# nozone: allow ${rule}`;
   const line = lineAt(file, start);
-  const above = (offset: number): Edit => {
+  const above = (offset: number): PlacedEdit => {
     const { at: place, text } = lineAt(file, offset);
     const indentation = text.slice(0, text.length - text.trimStart().length);
     return { at: file.place(place.start), text: indentation + comment + lineEndingOf(file.text) };

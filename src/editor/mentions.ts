@@ -12,11 +12,11 @@ import { pairOf, pairsOf, type Node, type Pair, type Scalar } from '../syntax/tr
 export type Kind = 'zone' | 'machine' | 'variable';
 
 /** A `target` is a name of the DNS, which is that of a machine only where the machine is published. */
-export type Role = 'definition' | 'removal' | 'use' | 'target';
+export type MentionRole = 'definition' | 'removal' | 'use' | 'target';
 
 export interface Mention {
   readonly kind: Kind;
-  readonly role: Role;
+  readonly role: MentionRole;
   /** In its canonical spelling. */
   readonly name: string;
   /** The name alone, without quotes or `${ }`. */
@@ -34,7 +34,7 @@ export interface Mention {
 /** What a key or a value names. With `words`, only the words of those numbers do. */
 export interface Slot {
   readonly kind: Kind;
-  readonly role: Role;
+  readonly role: MentionRole;
   readonly words?: readonly number[];
 }
 

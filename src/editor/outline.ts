@@ -14,10 +14,10 @@ import { pairOf, pairsOf, type Node, type Pair } from '../syntax/tree';
 import { parseHalfTyped } from '../syntax/yaml/read';
 
 /** The zones that are merged for some domains, or for a subdomain of those of `outer`. */
-export interface Family {
+export interface MergedLineage {
   readonly lineage: readonly Pair[];
   readonly domains: readonly Name[];
-  readonly outer: Family | undefined;
+  readonly outer: MergedLineage | undefined;
 }
 
 /** A key or a value, and the entries that lead to it from the top of its file. */
@@ -38,7 +38,7 @@ export class Outline {
   readonly zones = new Map<string, Pair>();
   private readonly graph: InheritanceGraph;
   private readonly subdomains: SubdomainGraph;
-  private allFamilies: Family[] | undefined;
+  private allFamilies: MergedLineage[] | undefined;
 
   constructor(
     private readonly source: Source,
@@ -73,10 +73,14 @@ export class Outline {
   }
 
   /** One for each zone that has domains or no heir, and one for each of its subdomains. */
-  get families(): readonly Family[] {
+  get families(): readonly MergedLineage[] {
     if (this.allFamilies) return this.allFamilies;
-    const families: Family[] = (this.allFamilies = []);
-    const add = (lineage: readonly ZoneDefinition[], domains: readonly Name[], outer?: Family): void => {
+    const families: MergedLineage[] = (this.allFamilies = []);
+    const add = (
+      lineage: readonly ZoneDefinition[],
+      domains: readonly Name[],
+      outer?: MergedLineage,
+    ): void => {
       const family = { lineage: this.written(lineage), domains, outer };
       families.push(family);
       for (const entry of families.length < LIMITS.zones ? subdomainsOf(lineage) : []) {

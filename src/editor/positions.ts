@@ -4,7 +4,7 @@ import type { Location, Position, WorkspaceEdit } from 'vscode-languageserver/no
 import { groupBy, remembering } from '../base/collections';
 import type { Location as Stretch } from '../base/diagnostics/problem';
 import type { Place } from '../base/file';
-import type { Edit } from './edits';
+import type { PlacedEdit } from './edits';
 import type { OpenProject, Workspace } from './workspace';
 
 /** Undefined for what is no file of this machine, such as an editor's view of an old commit. */
@@ -36,7 +36,7 @@ export class Positions {
     return this.between(file, { line, column }, { line, column: endColumn });
   }
 
-  ofEdits(edits: readonly Edit[]): WorkspaceEdit {
+  ofEdits(edits: readonly PlacedEdit[]): WorkspaceEdit {
     const located = edits.map(({ at, text }) => ({ ...this.of(at), newText: text }));
     const changes = Array.from(
       groupBy(located, ({ uri }) => uri),

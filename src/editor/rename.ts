@@ -13,7 +13,7 @@ import { isBuiltIn, parseVariableName } from '../pipeline/entries/variables';
 import { isAddress } from '../pipeline/model/namespace';
 import { recordsWritten } from '../pipeline/render/data-file';
 import { DATA_TEMPLATE } from '../pipeline/render/templates';
-import { edited, replacing, type Edit } from './edits';
+import { edited, replacing, type PlacedEdit } from './edits';
 import { mentionsLike } from './mentions';
 import type { Outline } from './outline';
 import { homeOf, isDefinition, isPublished, nameIn, type ProjectSymbol } from './symbols';
@@ -35,7 +35,7 @@ export function rename(
   symbol: ProjectSymbol,
   text: string,
   others: readonly OpenProject[],
-): Edit[] {
+): PlacedEdit[] {
   checkRenamable(symbol);
   const name = newName(symbol, text);
   if (name !== symbol.name) checkFree(project.outline, symbol, name);

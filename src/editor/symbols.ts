@@ -5,7 +5,7 @@ import type { Place, SourceFile } from '../base/file';
 import { absolute, isAbsolute, labelsOf, type Name } from '../dns/name';
 import type { Pair } from '../syntax/tree';
 import { mentionsIn, mentionsLike, type Kind, type Mention } from './mentions';
-import type { Family, Outline } from './outline';
+import type { MergedLineage, Outline } from './outline';
 
 export interface ProjectSymbol {
   readonly kind: Kind;
@@ -17,7 +17,7 @@ export interface ProjectSymbol {
   /** Those that are in force for `asked`. From a definition, the one that it overrides. */
   readonly definitions: readonly Mention[];
   /** Where it is in reach. */
-  readonly families: readonly Family[];
+  readonly families: readonly MergedLineage[];
 }
 
 export function symbolAt(outline: Outline, file: SourceFile, offset: number): ProjectSymbol | undefined {
@@ -54,7 +54,7 @@ function symbolOf(outline: Outline, asked: Mention, name: string): ProjectSymbol
     return { kind, name, asked, mentions: distinct(mentions), definitions, families: [] };
   }
   const groups = groupsOf(outline, kind, name);
-  const byPlace = new Map<string, Family[]>();
+  const byPlace = new Map<string, MergedLineage[]>();
   for (const [family, mentions] of groups)
     for (const { at } of mentions) append(byPlace, placeKey(at), family);
   const own = byPlace.get(placeKey(asked.at)) ?? [];
@@ -81,8 +81,8 @@ function symbolOf(outline: Outline, asked: Mention, name: string): ProjectSymbol
 }
 
 /** The mentions of a name, by the family whose machine or variable they mean. */
-function groupsOf({ families }: Outline, kind: Kind, name: string): Map<Family, Mention[]> {
-  const groups = new Map<Family, Mention[]>();
+function groupsOf({ families }: Outline, kind: Kind, name: string): Map<MergedLineage, Mention[]> {
+  const groups = new Map<MergedLineage, Mention[]>();
   const publishers = groupBy(
     families
       .filter((family) => kind === 'machine' && isPublished(family, name))
@@ -110,12 +110,12 @@ function groupsOf({ families }: Outline, kind: Kind, name: string): Map<Family, 
 }
 
 /** The family that defines a name for this one: itself, or one that it borrows from. */
-export function homeOf(family: Family, kind: Kind, name: string): Family | undefined {
+export function homeOf(family: MergedLineage, kind: Kind, name: string): MergedLineage | undefined {
   if (definitionsIn(family.lineage, kind, name).length > 0) return family;
   return family.outer && homeOf(family.outer, kind, name);
 }
 
-function outermost(family: Family): Family {
+function outermost(family: MergedLineage): MergedLineage {
   return family.outer ? outermost(family.outer) : family;
 }
 
@@ -126,7 +126,7 @@ export function definitionsIn(lineage: readonly Pair[], kind: Kind, name: string
 }
 
 /** Whether the machine's own name has its addresses. */
-export function isPublished({ lineage }: Pick<Family, 'lineage'>, name: Name): boolean {
+export function isPublished({ lineage }: Pick<MergedLineage, 'lineage'>, name: Name): boolean {
   const definitions = definitionsIn(lineage, 'machine', name);
   return (
     definitions.length > 0 &&

@@ -55,7 +55,7 @@ function isMistakeOfBlock(template: Place, problems: readonly Problem[]): boolea
   const text = template.file.text.slice(template.start, template.end);
   const [first] = problems;
   const pass = first?.at.pass;
-  const isOneCell = /^["']?\$\{[^}]*\}["']?$/.test(text);
+  const isOneCell = isOneVariable(text);
   if (!pass || problems.length <= (isOneCell ? FEW_ROWS : 1)) return false;
   if (!text.includes('${') && problems.every(({ message }) => message === first.message)) return true;
   const without = [...pass.leftOut]
@@ -77,4 +77,9 @@ export function notesWithPass({ at, notes = [] }: Problem): Note[] {
   if (!pass || !first || !template) return own;
   const message = `the block ${quote(pass.block)} makes it where ${describeValues(pass)}`;
   return [{ at: rowBinding(at.pass) ? template : first.variable, message }, ...own];
+}
+
+/** Whether a value is written as one `${…}` and nothing else. */
+export function isOneVariable(written: string): boolean {
+  return /^["']?\$\{[^}]*\}["']?$/.test(written);
 }

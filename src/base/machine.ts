@@ -75,6 +75,19 @@ export interface Grant {
   readonly access: 'read' | 'write' | 'enter' | 'write in';
 }
 
+/** As the bits of a mode for "others". */
+const ACCESS_BITS: Record<Grant['access'], number> = { read: 0o4, write: 0o6, enter: 0o5, 'write in': 0o7 };
+const GROUP_SHIFT = 3;
+
+/** Undefined if the group has that access already. */
+export function modeGranting(
+  { gid, mode }: Pick<FileInfo, 'gid' | 'mode'>,
+  { group, access }: Grant,
+): number | undefined {
+  const [present, bits] = [gid === group ? mode >> GROUP_SHIFT : mode, ACCESS_BITS[access]];
+  return (present & bits) === bits ? undefined : (mode & 0o7777) | (bits << GROUP_SHIFT);
+}
+
 export interface Program {
   /** No shell reads them. */
   readonly words: readonly string[];

@@ -1,15 +1,12 @@
 // The modes and times that let a name server take up new files.
 import { chmodSync, chownSync, utimesSync } from 'node:fs';
 import { EnvironmentError } from '../base/errors';
-import type { FileInfo, Grant } from '../base/machine';
+import { modeGranting, type Grant } from '../base/machine';
 import { statIfThere } from './disk';
 import { quietly } from './failure';
 
 /** From fine to coarse, since some file systems keep only whole seconds, or every other. */
 export const TIME_STEPS_MS = [10, 1000, 2000];
-/** As the bits of a mode for "others". */
-const ACCESS_BITS: Record<Grant['access'], number> = { read: 0o4, write: 0o6, enter: 0o5, 'write in': 0o7 };
-const GROUP_SHIFT = 3;
 const WIDEST_UMASK = 0o022;
 
 export function makeLaterThan(path: string, earlier: number): void {
@@ -43,15 +40,6 @@ export function grant(wanted: Grant): void {
     chmodSync(path, mode);
   });
   if (!isGranted) throw cannotGrant(wanted);
-}
-
-/** Undefined if the group has that access already. */
-export function modeGranting(
-  { gid, mode }: Pick<FileInfo, 'gid' | 'mode'>,
-  { group, access }: Grant,
-): number | undefined {
-  const [present, bits] = [gid === group ? mode >> GROUP_SHIFT : mode, ACCESS_BITS[access]];
-  return (present & bits) === bits ? undefined : (mode & 0o7777) | (bits << GROUP_SHIFT);
 }
 
 export function cannotGrant({ path, group, access }: Grant): EnvironmentError {

@@ -2,8 +2,8 @@
 // queries fail while it loads, and updates are lost. The plan takes each such file to be in the folder.
 import { basename, dirname, resolve } from 'node:path';
 import { groupBy } from '../../../base/collections';
+import { modeGranting } from '../../../base/machine';
 import { zoneKey, zoneName } from '../../../dns/zone-id';
-import { modeGranting } from '../../../host/file-access';
 import { confFilePath, dataFileName } from '../../../pipeline/model/file-names';
 import type { Zone } from '../../../pipeline/model/zone';
 import { groupOfUser, ServerFailure } from '../../../servers/common/control-program';

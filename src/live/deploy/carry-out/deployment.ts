@@ -1,10 +1,9 @@
 // Carries a plan out on one server, a phase at a time: apply, read back, and then finish or roll back.
 import { join } from 'node:path';
-import { EnvironmentError } from '../../../base/errors';
 import type { Progress } from '../../../base/source';
 import { stopIfInterrupted } from '../../../host/signals';
 import { INDEX_FILE } from '../../../pipeline/model/file-names';
-import { ServerFailure } from '../../../servers/common/control-program';
+import { isServerTrouble, ServerFailure } from '../../../servers/common/control-program';
 import type { LiveZone, LiveZones, ServerStatus } from '../../../servers/common/driver';
 import type { Observation } from '../observe/observation';
 import { closingSteps } from '../plan/closing';
@@ -115,8 +114,7 @@ export class Deployment {
     try {
       await this.perform(step, how);
     } catch (error) {
-      if (!step.isOptional || !(error instanceof ServerFailure || error instanceof EnvironmentError))
-        throw error;
+      if (!step.isOptional || !isServerTrouble(error)) throw error;
     }
   }
 

@@ -1,5 +1,6 @@
 // What the files prove of the last deploy.
 import { join } from 'node:path';
+import { shortDigest } from '../../../base/digest';
 import { zoneKey, type ZoneId } from '../../../dns/zone-id';
 import { confFilePath, dataFilePath, INDEX_FILE } from '../../../pipeline/model/file-names';
 import { holds } from '../../../pipeline/render/installation';
@@ -17,7 +18,7 @@ export type Stored = Pick<
 const DIGEST_LENGTH = 16;
 
 export function digestOf(content: string | Buffer): string {
-  return require('node:crypto').createHash('sha256').update(content).digest('hex').slice(0, DIGEST_LENGTH);
+  return shortDigest(content, DIGEST_LENGTH);
 }
 
 /** A deploy that ends well writes its ledger last. So may a copy from a backup. */

@@ -54,6 +54,8 @@ export interface OutputFile {
   readonly belongsToNamed: boolean;
   /** It holds keys: it is written with `SECRET_MODE`, and its text is never shown. */
   readonly isSecret?: boolean;
+  /** Given the file that it replaces: a text that suits both the old index and the new, where `text` does not. */
+  readonly bridgeFrom?: (old: string) => string | undefined;
 }
 
 /** The server reads it through its group. */

@@ -25,6 +25,8 @@ export interface Installation {
   readonly folders: readonly string[];
   /** In an order that lets named load the folders at any instant. */
   readonly phases: readonly (readonly FileChange[])[];
+  /** What stands at these paths while the index is replaced, in either direction. */
+  readonly bridges: readonly FileChange[];
   readonly written: readonly string[];
   readonly removed: readonly string[];
   /** By folder, as they are afterwards. */
@@ -57,20 +59,40 @@ export function installationOf(source: Source, chosen: Folders, output: Output):
     !seeds.has(path) && source.read(`${path}.jnl`) ? `${path}.jnl` : [],
   );
   const removed = plans.flatMap(({ stale }) => stale);
+  const bridges = files.flatMap((file) => {
+    if (!file.bridgeFrom) return [];
+    const path = join(folderOf(file), file.name);
+    const text = file.bridgeFrom(new TextDecoder().decode(source.read(path)));
+    return text === undefined ? [] : { path, text };
+  });
   return {
     folders: plans.flatMap(({ viewFolders }) => viewFolders),
     phases: [
       plans.flatMap(({ before }) => before),
       journals.map(removalOf),
       data,
-      ...configuration,
+      ...withBridges(configuration, bridges),
       removed.map(removalOf),
       plans.flatMap(({ after }) => after),
     ],
+    bridges,
     written: [...data, ...configuration.flat()].map(({ path }) => path),
     removed,
     ledgers: new Map(plans.map(({ folder, ledger }) => [folder, ledger])),
   };
+}
+
+/** Each bridge takes the place of the change to its path, which then comes last. */
+export function withBridges(
+  phases: readonly (readonly FileChange[])[],
+  bridges: readonly FileChange[],
+): (readonly FileChange[])[] {
+  const texts = new Map(bridges.map(({ path, text }) => [path, text]));
+  const bridged = (change: FileChange): FileChange => ({
+    ...change,
+    text: texts.get(change.path) ?? change.text,
+  });
+  return [...phases.map((phase) => phase.map(bridged)), phases.flat().filter(({ path }) => texts.has(path))];
 }
 
 export function holds(source: Source, path: string, text: string): boolean {

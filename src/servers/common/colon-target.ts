@@ -28,6 +28,7 @@ import {
   type ColonSyntax,
 } from '../../syntax/colon-conf';
 import { NO_INCLUDES } from '../../syntax/includes';
+import { canonicalName } from '../../syntax/named-conf/syntax';
 import { checkColonServer } from './colon-checks';
 import { colonZones, grantsOn, keysOfZone, quotablePath, type ColonServer } from './colon-server';
 import { definitionIn, keyFileFault, refuseKey, tsigKey } from './key-files';
@@ -126,13 +127,33 @@ function renderConfiguration(
   const files: OutputFile[] = [];
   if (converted.length > 0) {
     const template = project.template(`${colon.name}-keys.conf.hbs`);
-    const text = fillWhole(template, { keys: converted }, () => 'a part of a key', report);
-    files.push({ kind: 'conf', name: KEYS_FILE, text, belongsToNamed: false, isSecret: true });
+    const textOf = (keys: readonly TsigKey[]): string =>
+      fillWhole(template, { keys }, () => 'a part of a key', report);
+    // Neither the server nor its control program runs while the index names a key that is gone.
+    const bridgeFrom = (old: string): string | undefined => {
+      const leaving = keysLeaving(old, converted, colon);
+      return leaving.length > 0 ? textOf([...converted, ...leaving]) : undefined;
+    };
+    const text = textOf(converted);
+    files.push({ kind: 'conf', name: KEYS_FILE, text, belongsToNamed: false, isSecret: true, bridgeFrom });
     keyFiles.push(quotablePath(inFolder(layout.confdir, KEYS_FILE), 'include', colon));
   }
   const context = { keyFiles, ...colon.context(zones, layout) };
   const text = fillWhole(project.template(`${colon.name}.conf.hbs`), context, quote, report);
   return [...files, { kind: 'index', name: INDEX_FILE, text, belongsToNamed: false }];
+}
+
+/** The keys of the old file that are not among those that `stay`. */
+function keysLeaving(old: string, stay: readonly TsigKey[], colon: ColonServer): TsigKey[] {
+  const names = new Set(stay.map(({ name }) => canonicalName(name)));
+  return readColonConf(new SourceFile(KEYS_FILE, old), colon.name).flatMap((entry) => {
+    const [name, algorithm, secret] = [
+      entryName(entry),
+      colonValue(entry, 'algorithm'),
+      colonValue(entry, 'secret'),
+    ];
+    return name && algorithm && secret && !names.has(canonicalName(name)) ? { name, algorithm, secret } : [];
+  });
 }
 
 /** The syntax is for the server's own checker to judge, which cannot know that a zone or a key is missing. */

@@ -195,6 +195,44 @@ for (const [software, target] of [
       expect(site.address('web.a.test')).toBe(OLD);
     });
 
+    test('a signed zone that is made static beside a backup loads at the next start', async () => {
+      const site = await deployed(target, `${GRANT}, dnssec: true`);
+      const flush = () => target === 'bind' && site.control('sync');
+      flush();
+      const restore = site.backUp();
+      site.lease('pc');
+      await eventually(() => expect(site.address('pc.pool.a.test')).toBe(NEW));
+      flush();
+      restore();
+      site.write('dnssec: true');
+      site.succeeds('--force');
+      await site.restart();
+      await eventually(() => expect(site.address('web.a.test')).toBe(OLD), 10_000);
+    });
+
+    test('a signed zone that is made dynamic after it was lost keeps each update', async () => {
+      const site = await deployed(target, 'dnssec: true');
+      rmSync(site.out, { recursive: true });
+      site.succeeds();
+      site.write(`${GRANT}, dnssec: true`);
+      site.succeeds();
+      site.lease('pc');
+      await site.restart();
+      await eventually(() => expect(site.address('pc.pool.a.test')).toBe(NEW), 10_000);
+    });
+
+    test('a zone that is made static after it was lost can be signed after it is lost again', async () => {
+      const site = await deployed(target, GRANT);
+      site.lease('pc');
+      for (const more of ['', `${GRANT}, dnssec: true`]) {
+        rmSync(site.out, { recursive: true });
+        site.write(more);
+        site.succeeds('--force');
+      }
+      await site.restart();
+      await eventually(() => expect(site.isSigned('a.test')).toBe(true), 10_000);
+    });
+
     test('a signed zone is whole again after it was lost', async () => {
       const site = await deployed(target, `${GRANT}, dnssec: true`);
       rmSync(site.out, { recursive: true });

@@ -19,14 +19,7 @@ import { areFilesBehind, recordsIn, unsigned, zoneFileOf } from '../plan/old-dat
 import type { DynamicStep, DynamicZone } from '../plan/steps';
 import { activate, type Activation } from './activate';
 import { describeRRset, makeEdits, raiseSerial, readZone } from './updates';
-import {
-  liveZoneOf,
-  readFile,
-  replaceFile,
-  replaceFrozen,
-  savedFile,
-  withEdits,
-} from './zone-files';
+import { liveZoneOf, readFile, replaceFile, replaceFrozen, savedFile, withEdits } from './zone-files';
 
 type StepOf<Kind> = DynamicStep & { readonly kind: Kind };
 
@@ -153,6 +146,8 @@ async function makeStatic(
   keep({ ...step, data: Buffer.from(zoneFileOf(zone.domain, unsigned(served), serialAmong(served))) });
   const serial = await replaceFile(step, step.data, [before?.served, before?.loaded], how);
   await activate([{ zone, reload: 'at-once', state: 'loaded', serial, before }], false, how);
+  // The signed copy may be from a backup, and would then not fit the journal that this change has begun.
+  if (before?.isSigned) await how.server.saveZones?.([zone]);
   // It is about to take updates again, and Knot cannot add to the whole zone that its journal has from before.
   if (how.isRollback && before?.loaded !== undefined) await how.server.dropJournals?.([zone]);
 }

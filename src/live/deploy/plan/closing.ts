@@ -1,7 +1,7 @@
 // The end of a deploy that went well: the ledger says so, and what the server has no more use for goes.
 import { removalOf } from '../../../base/machine';
 import { greatestSerial } from '../../../dns/serial';
-import { zoneKey } from '../../../dns/zone-id';
+import { zoneKey, type ZoneId } from '../../../dns/zone-id';
 import { dataFilePath } from '../../../pipeline/model/file-names';
 import { ledgerChange } from '../../../pipeline/render/installation';
 import type { Deployed } from '../../../pipeline/render/ledger';
@@ -41,15 +41,32 @@ export function closingSteps(
     ...installation.removed.filter((path) => path.endsWith('.data')).flatMap(allOf),
     ...loads.filter(({ signing }) => signing === 'stops').flatMap(({ path }) => signedCopyOf(path)),
   ];
-  // Knot would go back to the whole zone in the journal, if the zone took updates again.
-  const madeStatic = loads
-    .filter(
-      ({ zone, becomesStatic }) => becomesStatic && !seen.willBeDeclared.get(zoneKey(zone))?.movesSerial,
-    )
-    .map(({ zone }) => zone);
   return [
+    // These go first, so that the deploy after a killed one drops them.
+    ...order('dropJournals', withSpentJournals(seen, plan)).map(optional),
     install({ phases: [plan.dynamic.recordsAfter, ledgers] }),
-    ...order('dropJournals', [...withSigningTurn(loads, 'stops'), ...madeStatic]).map(optional),
     ...(leftovers.length > 0 ? [optional(install({ phases: [leftovers.map(removalOf)] }))] : []),
+  ];
+}
+
+/**
+ * The static zones whose journal may hold the whole zone. Knot would go back to that, or fail to add to it, if one was
+ * signed or took updates again. A folder that was lost or restored does not tell which zones did so before.
+ */
+function withSpentJournals({ zones }: Observation, { loads, removed }: DeployPlan): ZoneId[] {
+  const leaving = new Set(removed);
+  const madeStatic = new Set(loads.filter((load) => load.becomesStatic).map(({ zone }) => zoneKey(zone)));
+  const doubtful = [...zones.values()].filter(
+    (zone) =>
+      zone.live &&
+      !leaving.has(zone) &&
+      zone.willBeDeclared?.isDynamic === false &&
+      !zone.willBeDeclared.movesSerial &&
+      (madeStatic.has(zoneKey(zone)) || !zone.isIntact),
+  );
+  return [
+    ...new Map(
+      [...withSigningTurn(loads, 'stops'), ...doubtful].map((zone) => [zoneKey(zone), zone]),
+    ).values(),
   ];
 }

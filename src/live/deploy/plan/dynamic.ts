@@ -173,18 +173,21 @@ export function planDynamic(
 
 /** Updates will be kept as changes to the file of a zone that was static, so that has to be what is served. */
 function beforeFirstUpdate({ files }: Observation, zone: ObservedZone, journals: readonly string[]): Step[] {
-  const { domain, path, live, served, written, declared } = zone;
+  const { domain, path, live, served, inFolder, written, declared } = zone;
   if (!live || !declared) return [];
   // Knot cannot add to a whole zone that its journal has from an earlier time.
   const purge = declared.movesSerial ? [] : order('dropJournals', [zone]).map(optional);
   const isStale = (journal: string): boolean =>
     (serialInJournal(files.info(journal, true)?.bytes) ?? live.loaded) !== live.loaded;
   const removals = journals.filter(isStale).map(removalOf);
-  const isInStep = isFileServed(zone) && written === (live.loaded ?? written);
+  // Knot has ignored the serial of a signed zone's file, which would undo the updates once they had reached it.
+  const isAhead = written !== undefined && isSerialAbove(written, live.served);
+  const isInStep = isFileServed(zone) && written === (live.loaded ?? written) && !isAhead;
+  const records = served ? served.isComplete && served.records : inFolder?.records;
   const rewritten =
-    written === undefined || isInStep || !served?.isComplete
+    written === undefined || isInStep || !records
       ? []
-      : [{ path, text: zoneFileOf(domain, served.records, serialForFile(live)) }];
+      : [{ path, text: zoneFileOf(domain, records, serialForFile(live)) }];
   return [
     ...purge,
     ...(removals.length + rewritten.length > 0 ? [install({ phases: [removals, rewritten] })] : []),
@@ -220,7 +223,7 @@ export function rewriteFile(
 
 /** Knot takes a file for news unless its serial is below the signer's. */
 function serialForFile({ loaded, served }: LiveZone): number {
-  return loaded ?? (served - 1) >>> 0;
+  return loaded === undefined || isSerialAbove(loaded, served) ? (served - 1) >>> 0 : loaded;
 }
 
 function lacksSignedCopy({ server, files }: Observation, zone: ObservedZone): boolean {

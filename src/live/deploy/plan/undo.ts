@@ -4,7 +4,7 @@ import { removalOf, type FileChange } from '../../../base/machine';
 import { greatestSerial } from '../../../dns/serial';
 import { zoneKey, type ZoneId } from '../../../dns/zone-id';
 import { dataFilePath, INDEX_FILE } from '../../../pipeline/model/file-names';
-import { ledgerChange } from '../../../pipeline/render/installation';
+import { ledgerChange, withBridges } from '../../../pipeline/render/installation';
 import { LEDGER_NAME, ledgerIn } from '../../../pipeline/render/ledger';
 import type { LiveZone, LiveZones } from '../../../servers/common/driver';
 import { serialOf, withSerialAbove } from '../../../syntax/zone-file/serial';
@@ -201,8 +201,10 @@ function restoreFiles(
     phases: [
       companions.map(removalOf),
       present.filter(isData),
-      present.filter((change) => !isData(change) && !isIndex(change)),
-      present.filter(isIndex),
+      ...withBridges(
+        [present.filter((change) => !isData(change) && !isIndex(change)), present.filter(isIndex)],
+        installation.bridges,
+      ),
       changes.filter(({ text }) => text === undefined),
     ],
     touches: data.map(({ path }) => path),

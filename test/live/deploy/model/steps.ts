@@ -20,6 +20,8 @@ class Run {
   isDamaged = false;
   backup;
   unfinished = [];
+  /** Whether the folder was lost or restored, and has not had b.test deployed to it since. */
+  mayLackPast = false;
 
   constructor(target, seed, site) {
     Object.assign(this, { target, seed, site, oracle: new Oracle(site.read()) });
@@ -111,25 +113,38 @@ class Run {
     const killing = killAt ? ` (to be killed at ${killAt})` : '';
     this.note(`${['deploy', ...flags].join(' ')}${killing}: ${result?.outcome ?? 'killed'}`);
     this.lastPlan = result?.plan ?? this.lastPlan;
+    if (this.meetsOldJournal(result)) return result;
     if (result && result.status !== 0 && (result.outcome !== 'refused' || flags.includes('--allow')))
       throw new Error(`the deploy cannot be done: ${JSON.stringify({ ...result, plan: undefined })}`);
     return result;
   }
 
-  async deploy(killAt?) {
+  /** docs/reference/updates.md has this: Knot's journal brings back an update that no plan could show. */
+  meetsOldJournal(result) {
+    const isStopped = result?.outcome === 'rolled-back' && /^b\.test came back with/.test(result.errors[0]);
+    return isStopped && this.target === 'knot' && this.mayLackPast;
+  }
+
+  async deploy(killAt?, reseed?) {
     const { oracle, project, site } = this;
     const dynamic = DOMAINS.filter(
       (domain) => project.zones[domain].isListed && project.zones[domain].isDynamic,
     );
-    const reseeded = this.below(12) === 0 && dynamic.length > 0 ? this.pick(dynamic) : undefined;
+    const reseeded = reseed ?? (this.below(12) === 0 && dynamic.length > 0 ? this.pick(dynamic) : undefined);
     const flags = reseeded ? ['--reseed', reseeded] : [];
     const first = this.attempt(killAt ? [...flags, '--dry-run'] : flags);
     let result = first;
-    if (killAt || first.status !== 0) {
+    if (killAt || first.outcome === 'refused') {
       oracle.expectUnchanged(site.read());
       const allowances = first.refusals.flatMap(({ risk, domain }) => ['--allow', `${risk}=${domain}`]);
       result = this.attempt([...flags, ...allowances], killAt);
     }
+    if (this.meetsOldJournal(result) && !reseed) {
+      await eventually(() => oracle.expectUnchanged(site.read()), LOADING_MS);
+      oracle.see(site.read());
+      return this.deploy(undefined, 'b.test');
+    }
+    if (result && result.status !== 0) throw new Error(`the deploy fails even so: ${result.errors}`);
     const { plan } = result ?? first;
     const served = result ? site.read() : await site.readAtRest();
     oracle.release(project, plan, reseeded);
@@ -142,6 +157,7 @@ class Run {
     oracle.see(served);
     this.settled = result && structuredClone(project);
     this.isDamaged &&= !result;
+    this.mayLackPast &&= !(result && project.zones['b.test'].isListed);
     if (result && (!this.backup || this.below(4) === 0)) {
       this.backup = scratch();
       // named writes and renames files of its own at any time.
@@ -193,6 +209,7 @@ class Run {
     this.note(text);
     this.settled = undefined;
     this.isDamaged = true;
+    this.mayLackPast = true;
     this.oracle.forget();
   }
 

@@ -1,4 +1,4 @@
-// Dynamic zones whose file moves, or is not what the server has.
+// Zones whose file moves, or is not what the server has.
 import { appendFileSync, cpSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
@@ -39,6 +39,28 @@ async function deployed(target, more, top = '') {
     },
   };
 }
+
+describeWithBind('a signed copy from a backup', () => {
+  test('is written anew by the deploy that follows a killed one', async () => {
+    const site = await deployed('bind', `${GRANT}, dnssec: true`);
+    site.control('sync');
+    // named is still writing files when rndc returns.
+    const restore = await eventually(site.backUp);
+    site.lease('pc');
+    await eventually(() => expect(site.address('pc.pool.a.test')).toBe(NEW));
+    site.control('sync');
+    await eventually(restore);
+    site.write('dnssec: true');
+    site.intercept(
+      'case "$*" in reload*) touch loaded ;; sync*) [ -e loaded ] && kill -9 $PPID && exit ;; esac',
+    );
+    expect(site.deploy('--force').status).toBeNull();
+    site.intercept('');
+    site.succeeds('--force');
+    await site.restart();
+    await eventually(() => expect(site.address('web.a.test')).toBe(OLD), 10_000);
+  });
+});
 
 describeWithBind('a dynamic zone and views', () => {
   const IN_VIEWS = `${GRANT}, view: [inside, outside]`;
@@ -199,11 +221,11 @@ for (const [software, target] of [
       const site = await deployed(target, `${GRANT}, dnssec: true`);
       const flush = () => target === 'bind' && site.control('sync');
       flush();
-      const restore = site.backUp();
+      const restore = await eventually(site.backUp);
       site.lease('pc');
       await eventually(() => expect(site.address('pc.pool.a.test')).toBe(NEW));
       flush();
-      restore();
+      await eventually(restore);
       site.write('dnssec: true');
       site.succeeds('--force');
       await site.restart();

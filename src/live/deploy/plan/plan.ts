@@ -24,7 +24,7 @@ import { withPrimers } from './primers';
 import { readBacksOf, type ReadBack } from './read-backs';
 import { beforeRemoval, catchUpSerials, oldJournalSteps } from './returns';
 import { dataFilesOf, type SerialRequest } from './serials';
-import { dropStaleSignedCopies, withDoubtfulCopies } from './signed-copies';
+import { dropStaleSignedCopies, withDoubtfulCopies, withUnwrittenCopies } from './signed-copies';
 import { install, order, type Step } from './steps';
 
 export interface PlanRequest extends SerialRequest {
@@ -140,6 +140,7 @@ export function planDeploy(seen: Observation, wanted: Wanted, request: PlanReque
     { kind: 'serve', configuration: reconfigures ? coming : undefined, goals },
     ...oldJournals.after,
     ...order('save', withDoubtfulCopies(seen, loads)),
+    ...order('flush', withUnwrittenCopies(seen, wanted.zones, loads)),
     ...catchUpSerials(seen, dynamic.steps),
     ...dynamic.steps,
   ];

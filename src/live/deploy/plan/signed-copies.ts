@@ -1,6 +1,7 @@
 // The signed copy that named keeps beside a static zone's file, in a folder that was lost or restored while it ran.
 import { removalOf } from '../../../base/machine';
 import { zoneKey, type ZoneId } from '../../../dns/zone-id';
+import type { Zone } from '../../../pipeline/model/zone';
 import { isJournal, serialInJournal } from '../../../syntax/zone-file/journal';
 import type { Observation } from '../observe/observation';
 import { belongsToServer, type ZoneLoad } from './loads';
@@ -44,4 +45,21 @@ export function withDoubtfulCopies(seen: Observation, loads: readonly ZoneLoad[]
   return loads
     .filter((load) => isInDoubt(seen, load) && seen.server.companions.signedCopyOf(load.path).length > 0)
     .map(({ zone }) => zone);
+}
+
+/** A deploy that did not end may have loaded these, and not come to have them written. */
+export function withUnwrittenCopies(
+  seen: Observation,
+  zones: readonly Zone[],
+  loads: readonly ZoneLoad[],
+): ZoneId[] {
+  const loaded = new Set(loads.map(({ zone }) => zone));
+  return zones.filter((zone) => {
+    const observed = seen.zones.get(zoneKey(zone));
+    if (!observed?.live?.isSigned || observed.isIntact || zone.options.isDynamic || loaded.has(zone))
+      return false;
+    return (
+      observed.willBeDeclared?.movesSerial && seen.server.companions.signedCopyOf(observed.path).length > 0
+    );
+  });
 }

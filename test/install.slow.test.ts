@@ -143,7 +143,7 @@ describe.each([
     ]);
   });
 
-  test.each(['schema', 'templates'])('%s/ is included', (folder) => {
+  test.each(['docs', 'samples', 'schema', 'templates'])('%s/ is included', (folder) => {
     expect(readFiles(join(installed, folder))).toEqual(readFiles(join(repositoryRoot, folder)));
   });
 });

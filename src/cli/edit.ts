@@ -40,7 +40,7 @@ export const setCommand: Command = command({
   } as const,
   examples: {
     '$0 set site machines web ipv4 192.0.2.11': 'Move a machine',
-    "$0 set site --yaml domains '[example.com, example.org]'": 'Set a list',
+    "$0 set site --yaml dns '[ns1, ns2]'": 'Set a list',
     '$0 set --add site txt @ verify=5f2a': 'Add one value, and keep the others',
     '$0 set site txt token -- -5f2a': 'Set a value that starts with a hyphen',
   },

@@ -27,6 +27,7 @@ import { diagnosticsText } from './common/diagnostics/text';
 import { SCHEMA_FILE, schemaLine } from './common/editor';
 import { refuseProjectIn } from './common/existing-project';
 import { asFlag, single } from './common/flags';
+import { manualPage } from './common/manual';
 import { withProgress } from './common/progress';
 import { EXIT, printLines } from './common/report';
 import { painterFor } from './common/terminal';
@@ -72,8 +73,9 @@ export const importCommand = command({
     const request = { sources, origin, out, root, keyFile, dns: flags.dns, factor: !flags['no-factor'] };
     // Printed YAML has no schema beside it to name.
     const schema = out === undefined ? undefined : NOZONE_SCHEMA;
+    const guide = manualPage('docs/guides/move-in.md');
     const { diagnostics, notes, project } = await withProgress((progress) =>
-      importZones(diskSource(process.cwd()), { ...request, schema }, progress),
+      importZones(diskSource(process.cwd()), { ...request, schema, guide }, progress),
     );
     process.stderr.write(diagnosticsText(diagnostics, painterFor(process.stderr)));
     const hasErrors = diagnostics.some(({ severity }) => severity === 'error');
@@ -134,6 +136,8 @@ export interface ImportRequest {
   readonly factor: boolean;
   /** With it, the folder gets this text for editors, and each file a line that names it. */
   readonly schema?: string | undefined;
+  /** With it, the notes on a server's configuration end by naming this page. */
+  readonly guide?: string | undefined;
 }
 
 interface ImportedProject {
@@ -167,7 +171,7 @@ export async function importZones(
 }
 
 function convert(source: Source, request: ImportRequest, progress: Progress): ImportResult {
-  const { sources, origin } = request;
+  const { sources, origin, guide } = request;
   const root = request.root === undefined ? undefined : resolve(source.cwd, request.root);
   if (root !== undefined && !source.list(root))
     throw new EnvironmentError(
@@ -183,7 +187,7 @@ function convert(source: Source, request: ImportRequest, progress: Progress): Im
     return { domain, text: transferZone({ ...server, keyFile }, domain) };
   };
 
-  const settings = { root, dns: request.dns, keepsAll: !request.factor, now: currentTime() };
+  const settings = { root, dns: request.dns, keepsAll: !request.factor, now: currentTime(), guide };
   const collector = new Collector();
   const reading = new ImportContext(source, collector.report, progress, settings);
   const found = readSources(sources, { origin, transfer }, reading);

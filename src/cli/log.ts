@@ -80,7 +80,10 @@ function folderOf(project: Project, { cwd }: Source): string {
     cwd,
   );
   if (isChosen) return layout.confdir;
-  throw new EnvironmentError('there is no folder to read the log of', 'give --out DIR, as for deploy');
+  throw new EnvironmentError(
+    'there is no folder to read the log of',
+    'give --out DIR, as for deploy; or list your servers in the project, under servers',
+  );
 }
 
 function serversOf(

@@ -6,6 +6,7 @@ import { failure } from '../host/failure';
 import { Interrupted } from '../host/signals';
 import { onOutputLost, print } from '../host/stdout';
 import { missingArgument, type Command } from './common/command';
+import { manualPage } from './common/manual';
 import { complain, EXIT } from './common/report';
 
 /** In the order of the help. A run loads only the command that it names. */
@@ -53,7 +54,10 @@ async function main(args: readonly string[]): Promise<void> {
     .example('$0 validate --strict', 'Check it, and fail on warnings too')
     .example('$0 -c /etc/nozone.yml', 'Render as the original NoZone did')
     .epilogue(
-      'With no command, nozone reads /etc/nozone.yml or /etc/nozone.cfg, and writes to /etc/named and /var/named/data.',
+      `With no command, nozone reads /etc/nozone.yml or /etc/nozone.cfg, and writes to /etc/named and /var/named/data.
+
+The manual starts at:
+${manualPage('README.md')}`,
     );
   for (const { addTo } of commands) addTo(cli);
   // yargs takes a last word "help" for the flag, but after a command it is a name, as in `unset site aliases help`.

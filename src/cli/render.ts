@@ -38,8 +38,7 @@ export const renderCommand = command({
   flags: { ...RENDER_FLAGS, on: ON_ONE_FLAG },
   examples: {
     '$0 render --out out': 'Render into ./out',
-    '$0 render --out out --confdir /etc/bind/zones --datadir /etc/bind/zones':
-      'Render files to copy to a server',
+    '$0 render --out out --confdir /x --datadir /x': 'Render files to copy to /x on a server',
     '$0 render --out out --on ns2': "Render the files of one of the project's servers",
     '$0 render --out out --master 192.0.2.1': 'Configure a secondary',
   },

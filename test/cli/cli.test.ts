@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { describe, expect, test } from '@jest/globals';
 import { version } from '../../package.json';
 import { diagnosticsText } from '../../src/cli/common/diagnostics/text';
@@ -17,6 +18,26 @@ describe('the command line', () => {
     expect(nozone(['completion', 'bash']).stdout).toContain('--get-yargs-completions');
     expect(nozone(['completion', '--help']).stdout).toMatch(/^nozone completion\n[^]*Examples:/);
     expect(nozone(['--get-yargs-completions', 'nozone', 'v']).stdout).toContain('validate');
+  });
+
+  test('the help shows each example on one line, so that it can be copied', () => {
+    const names = [...nozone(['--help']).stdout.matchAll(/^ {2}nozone (\w+)/gm)].map(([, name]) => name);
+    expect(names).toContain('deploy');
+    for (const name of new Set(names)) {
+      const [, examples = ''] = nozone([name, '--help']).stdout.split('Examples:\n');
+      expect(examples).not.toMatch(/^ {2}(?!nozone |\s)/m);
+    }
+  }, 60_000);
+
+  test('the help and an import name pages of the manual that can be opened from anywhere', () => {
+    const cwd = scratch({
+      'named.conf': 'zone "example.com" { type primary; file "db"; };',
+      db: '$TTL 1h\n@ SOA a.example.net. me.example.net. 1 4h 1h 2w 1h\n@ NS a.example.net.\n',
+    });
+    const [, readme] = /manual starts at:\n([^]*)/.exec(nozone(['--help']).stdout);
+    expect(readFileSync(readme.replaceAll('\n', ''), 'utf8')).toMatch(/^# nozone/);
+    const [, guide] = /the steps are in (\/.*)/.exec(nozone(['import', 'named.conf'], { cwd }).stderr);
+    expect(readFileSync(guide, 'utf8')).toMatch(/^# Move in/);
   });
 
   test.each([

@@ -46,7 +46,7 @@ export function memberOf(
   };
 }
 
-/** A server's `target` does not follow `output.target`, and is easily left out. */
+/** In a project with several kinds of server, one's `target` is easily left out. */
 function checkControlProgram({ name, target, command: [program = ''] = [] }: ProjectServer): void {
   const owner = TARGETS.find((one) => driverOf(one).controlCommand(undefined)[0] === basename(program));
   if (owner && owner.name !== target) {

@@ -87,7 +87,7 @@ export function outlineOf(
     .map((zone) => ({ ...zone, rrsets: zone.rrsets.filter(({ kind }) => kind !== 'added') }))
     .filter(({ rrsets }) => rrsets.length > 0);
   const dynamic = changed.filter(({ isDynamic, rrsets }) => isDynamic && rrsets.length > 0);
-  const dynamicRemark = `A render leaves the records of a dynamic zone as they are: ${zoneList(dynamic, limits)}`;
+  const dynamicRemark = `A deploy changes the records of a dynamic zone, but a render leaves them as they are: ${zoneList(dynamic, limits)}`;
   return {
     remarks: [...remarks, ...(dynamic.length > 0 && !updatesZones ? [dynamicRemark] : [])],
     paragraphs: [

@@ -71,7 +71,7 @@ export const deployCommand = command({
     '$0 deploy --out /var/lib/bind/nozone --dry-run': 'What a deploy would change',
     '$0 deploy --out /var/lib/bind/nozone': 'Deploy to the named of this machine',
     '$0 deploy --out /var/lib/bind/nozone --adopt': 'Take the imported zones over from named.conf',
-    '$0 deploy --out /var/lib/knot/nozone --target knot': 'Deploy to Knot',
+    '$0 deploy --out DIR --target knot': 'Deploy to the Knot of this machine',
   },
   async run(flags) {
     const source = diskSource(process.cwd());
@@ -205,7 +205,7 @@ function loneServer(source: Source, request: DeployRequest, { project, server }:
   if (!isChosen) {
     throw new EnvironmentError(
       'there is no folder to deploy to',
-      'give --out DIR; the project can hold it under output.deploy',
+      'list your servers in the project, under servers; for the one on this machine, give --out DIR, or set output.deploy.out',
     );
   }
   const site = {

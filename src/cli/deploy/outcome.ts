@@ -157,7 +157,7 @@ function endingOf(outcome: DeployOutcome): Ending {
           {
             message: `it lags in ${count(outcome.lacks.length, 'zone')}`,
             details: outcome.lacks.slice(0, MOST_LISTED),
-            hint: "its log tells why; check the zone's transfer and key, and deploy again",
+            hint: "its log tells why; see that the zone's transfer lists it under secondaries, and has the right primaries and key, and deploy again",
           },
         ],
       };

@@ -39,7 +39,9 @@ export function oldOutput(
   if (folder === undefined) {
     throw new EnvironmentError(
       'there is nothing to compare the project with',
-      'give --against DIR, --ref REF or --server HOST, or name the folder of the output under output: in the project',
+      compiled.project.servers.length > 0
+        ? 'give --ref HEAD for the last commit, --live for the servers, or --against DIR for rendered output'
+        : 'give --against DIR, --ref REF or --server HOST, or name the folder of the output under output: in the project',
     );
   }
   const against = displayPath(disk, folder);

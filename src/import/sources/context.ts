@@ -26,6 +26,8 @@ export interface ImportSettings {
   /** Whether to keep what is not the owner's, too. */
   readonly keepsAll: boolean;
   readonly now: Date;
+  /** The path of the page that tells how to take a server over. */
+  readonly guide?: string | undefined;
 }
 
 export class ImportContext {
@@ -232,10 +234,12 @@ export class ImportContext {
       ([heading, names]) => `${heading}: ${series([...names], 'and', MOST_NAMES_IN_NOTE)}`,
     );
     if (this.replaced.size === 0) return notes;
+    const { guide } = this.settings;
     const all = series([...this.replaced], 'and', this.replaced.size);
     return [
       ...notes,
-      `to switch over, run nozone deploy --adopt (see docs/guides/move-in.md), which will take these out of ${this.configuration}: ${all}`,
+      `to switch over, run nozone deploy --adopt, which will take these out of ${this.configuration}: ${all}`,
+      ...(guide === undefined ? [] : [`the steps are in ${guide}`]),
     ];
   }
 }

@@ -20,7 +20,7 @@ export function checkChain(child: Zone, namespace: Namespace): void {
       hint: 'give it dnssec: true; or remove this record, deploy, and stop signing only when its TTL has passed',
       notes: [{ at: signingOf(child.options)?.at ?? child.at, message: 'the child is here' }],
     });
-  } else if (!first && isSigned(child) && isSigned(parent) && !mayLack(parent, owner)) {
+  } else if (!first && isSigned(child) && isSigned(parent) && !mayLack(parent, owner, ['DS'])) {
     child.report({
       rule: 'missing-ds',
       at: child.at,

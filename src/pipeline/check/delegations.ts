@@ -12,6 +12,7 @@ import {
   type Name,
 } from '../../dns/name';
 import { rdataText } from '../../dns/rdata';
+import { ADDRESS_TYPES } from '../../dns/rrset';
 import { cutAbove, isAddress, type Namespace } from '../model/namespace';
 import type { BuiltRecord } from '../model/record';
 import type { Zone } from '../model/zone';
@@ -34,7 +35,7 @@ export function lacksGlue(zone: Zone, record: BuiltRecord): boolean {
   if (!delegates(record)) return false;
   const server = rdataText(record.data);
   if (isAbsolute(server) || !isWithin(server, record.owner)) return false;
-  return !zone.content.at(server).some(isAddress) && !mayLack(zone, server);
+  return !zone.content.at(server).some(isAddress) && !mayLack(zone, server, ADDRESS_TYPES);
 }
 
 export function checkGlue(zone: Zone): void {
@@ -106,7 +107,7 @@ export function checkSignedDelegations(zone: Zone, namespace: Namespace): void {
     // Other rules report each of these.
     if (owner === APEX || cutAbove(content, owner) || content.at(owner).some(isCname)) continue;
     const name = absolute(owner, zone.domain);
-    if (mayLack(zone, owner) || namespace.domainOf(name) === name) continue;
+    if (mayLack(zone, owner, ['NS']) || namespace.domainOf(name) === name) continue;
     zone.report({
       rule: 'ds-without-ns',
       at: origin.at,
@@ -127,7 +128,7 @@ export function checkParent(child: Zone, namespace: Namespace): void {
 
   const cut = cutAbove(parent.content, owner);
   if (cut?.kind !== 'delegated') {
-    if (!mayLack(parent, owner)) reportMissingDelegation(child, parent, owner);
+    if (!mayLack(parent, owner, ['NS'])) reportMissingDelegation(child, parent, owner);
   } else if (cut.records[0]?.owner === owner) {
     // Otherwise a zone that the project does not have stands between the two.
     compareDelegation(child, servers, parent, cut.records);
@@ -173,7 +174,7 @@ function compareDelegation(
 
 function compareGlue(child: Zone, parent: Zone, server: Name): void {
   const owner = relative(server, child.domain);
-  if (mayLack(child, owner)) return;
+  if (mayLack(child, owner, ADDRESS_TYPES)) return;
   const addresses = child.content.at(owner).filter(isAddress);
   const [first] = addresses;
   const known = new Set(addresses.map(({ data }) => rdataText(data)));

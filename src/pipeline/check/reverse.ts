@@ -10,6 +10,7 @@ import {
   reverseDomains,
   reverseName,
 } from '../../dns/reverse';
+import { ADDRESS_TYPES } from '../../dns/rrset';
 import { oneLine } from '../../syntax/named-conf/print';
 import { bodyOf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import { given } from '../entries/entry';
@@ -49,7 +50,9 @@ function lookupPastAliases(name: Name, namespace: Namespace): Lookup {
 /** None where the project cannot know them all. */
 function addressesOf(name: Name, namespace: Namespace): BuiltRecord[] {
   const found = lookupPastAliases(name, namespace);
-  return found.kind === 'found' && !mayLack(found.zone, found.owner) ? found.records.filter(isAddress) : [];
+  return found.kind === 'found' && !mayLack(found.zone, found.owner, ADDRESS_TYPES)
+    ? found.records.filter(isAddress)
+    : [];
 }
 
 function checkPointers(zone: Zone, namespace: Namespace, all: readonly Namespace[]): void {
@@ -91,7 +94,7 @@ function checkMachinesLeadBack(byHand: ReadonlySet<Zone>, namespace: Namespace):
       const found = lookupPastAliases(classless.get(asked) ?? asked, namespace);
       if (found.kind !== 'missing' && found.kind !== 'found') continue;
       if (found.kind === 'found' && found.records.some(({ type }) => type === 'PTR')) continue;
-      if (!byHand.has(found.zone) || mayLack(found.zone, found.owner)) continue;
+      if (!byHand.has(found.zone) || mayLack(found.zone, found.owner, ['PTR', 'CNAME'])) continue;
       // There `reverse` decides, and a PTR is missing on purpose or by an error.
       if (networks.some((network) => inNetwork(address, network))) continue;
       const line = `"${found.owner}": {PTR: ${absolute(owner, zone.domain)}}`;

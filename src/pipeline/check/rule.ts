@@ -1,7 +1,9 @@
 // What all the checks share.
-import { groupBy } from '../../base/collections';
+import { groupBy, memoize } from '../../base/collections';
 import type { Note, Problem } from '../../base/diagnostics/problem';
 import { absolute, withoutFinalDot, type Name } from '../../dns/name';
+import { TYPE_NAMES } from '../../dns/types/table';
+import { grantFinder } from '../model/grants';
 import type { Namespace } from '../model/namespace';
 import type { BuiltRecord } from '../model/record';
 import type { Zone } from '../model/zone';
@@ -44,9 +46,15 @@ export function clashesAmong(records: readonly BuiltRecord[]): Clash[] {
   });
 }
 
-/** Whether a missing record is no fault: a mistake already reported took it, or a dynamic update may add it. */
-export function mayLack({ content, options }: Zone, owner: Name): boolean {
-  return options.isDynamic || content.isInDoubt(owner);
+const grantsIn = memoize(({ options, domain }: Zone) => grantFinder(options, domain));
+
+/**
+ * Whether it is no fault that an owner lacks records of these types: a mistake already reported took them,
+ * or a grant lets a dynamic update add them.
+ */
+export function mayLack(zone: Zone, owner: Name, types: readonly string[] = TYPE_NAMES): boolean {
+  if (zone.content.isInDoubt(owner)) return true;
+  return zone.options.isDynamic && types.some((type) => grantsIn(zone)({ owner, type }));
 }
 
 /** The most notes that one diagnostic shows. */

@@ -2,6 +2,7 @@
 import type { Problem } from '../../base/diagnostics/problem';
 import { closest } from '../../base/diagnostics/wording';
 import { absolute, APEX, isAbsolute, isWithin, parentOf, ROOT, type Name } from '../../dns/name';
+import { ADDRESS_TYPES } from '../../dns/rrset';
 import type { Reference } from '../model/content';
 import { isAddress, type Lookup, type Namespace } from '../model/namespace';
 import type { Zone } from '../model/zone';
@@ -77,7 +78,7 @@ function serverProblem(reference: Reference, found: LookupInProject): Problem | 
       notes: [{ at: alias.origin.at, message: `its ${alias.type} comes from here` }],
     };
   }
-  if (mayLack(zone, owner)) return undefined;
+  if (mayLack(zone, owner, ADDRESS_TYPES)) return undefined;
   return {
     rule: 'target-without-address',
     at,
@@ -91,7 +92,7 @@ function danglingProblem({ record, at }: Reference, found: Lookup): Problem | un
   // A DNAME needs only names below its target.
   if (found.kind !== 'missing' && (found.records.length > 0 || record.type === 'DNAME')) return undefined;
   const { zone, owner } = found;
-  if (mayLack(zone, owner)) return undefined;
+  if (mayLack(zone, owner, SERVER_TYPES.has(record.type) ? ADDRESS_TYPES : undefined)) return undefined;
   return {
     rule: 'dangling-target',
     at,

@@ -1,6 +1,7 @@
 // A wildcard answers only for names that do not exist, and a name exists once anything lies below it.
 import { absolute, isWildcard, parentOf, type Name } from '../../dns/name';
 import { isSpf } from '../../dns/rdata';
+import { ADDRESS_TYPES } from '../../dns/rrset';
 import { perContent, type Content } from '../model/content';
 import { cutAbove, type Namespace } from '../model/namespace';
 import type { BuiltRecord } from '../model/record';
@@ -68,7 +69,8 @@ function isAnnotation({ type, data }: BuiltRecord): boolean {
 
 /** Nobody visits a name that starts with an underscore, and other zones answer for their own. */
 function needsAnswer(zone: Zone, name: Name, namespace: Namespace): boolean {
-  if (name.startsWith('_') || mayLack(zone, name) || cutAbove(zone.content, name)) return false;
+  if (name.startsWith('_') || mayLack(zone, name, ADDRESS_TYPES) || cutAbove(zone.content, name))
+    return false;
   return (
     namespace.domainOf(absolute(name, zone.domain)) === zone.domain && !isServerWithoutAddress(zone, name)
   );

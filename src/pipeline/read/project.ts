@@ -83,7 +83,8 @@ export function readProject(
   if (complete) checkServerReferences(server, collector.report);
   const zones = readZones(files, catalogs, source, collector);
   for (const zone of zones.values()) checkFixedOptions(zone, grammar, collector);
-  const { servers, isWhole } = readServers(files, targets, collector.report);
+  const { usualTarget, ...output } = readOutput(files, targets, collector.report);
+  const { servers, isWhole } = readServers(files, targets, usualTarget, collector.report);
   return {
     zones,
     catalogs: new Set(catalogs.flatMap(({ domains }) => domains[0]?.parsed ?? [])),
@@ -94,7 +95,7 @@ export function readProject(
     servers,
     hasAllServers: complete && isWhole,
     grammar,
-    ...readOutput(files, targets, collector.report),
+    ...output,
     start: pairOf(first.root, 'zones')?.key ?? first.file.place(0),
     complete: complete && files.every(hasReadableZones),
   };
@@ -174,7 +175,7 @@ function readOutput(
   files: readonly ProjectFile[],
   targets: KnownTargets,
   report: Report,
-): Pick<Project, 'output' | 'target' | 'version' | 'deploy'> {
+): Pick<Project, 'output' | 'target' | 'version' | 'deploy'> & { usualTarget: string | undefined } {
   const reader = Reader.topLevel(report);
   const parseTarget = oneOf(...targets.map(({ name }) => name));
   const read = <Key extends string>(
@@ -207,6 +208,7 @@ function readOutput(
   });
   return {
     target,
+    usualTarget: isTargetWrong ? undefined : software.name,
     version: versions.get('version')?.value,
     output: read(OUTPUT_FOLDERS, ['output'], parseSetting),
     deploy: read(DEPLOY_SETTINGS, ['output', 'deploy'], parseSetting),

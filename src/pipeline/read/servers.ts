@@ -43,9 +43,11 @@ type KnownTarget = Software & { readonly name: string };
 /** ssh hands a user and a host to the shell of a ProxyCommand, so neither has a character that starts a command. */
 const DESTINATION = /^(?:ssh:\/\/)?(?:\w[\w.@+-]*@)?(?:[\w:][\w.:-]*|\[[\da-f:.]+\](?::\d+)?)$/i;
 
+/** `usualTarget` is that of a server that names none. It is undefined if `output.target` is wrong. */
 export function readServers(
   files: readonly ProjectFile[],
-  targets: readonly [KnownTarget, ...KnownTarget[]],
+  targets: readonly KnownTarget[],
+  usualTarget: string | undefined,
   report: Report,
 ): { servers: ProjectServer[]; isWhole: boolean } {
   const reader = Reader.topLevel(report);
@@ -53,12 +55,12 @@ export function readServers(
   const servers = items.flatMap(({ key: at, value }) => {
     const part = <T>(key: string, parse: Parser<T>): T | undefined => reader.part(value, key, parse)?.parsed;
     /** Undefined if it is wrong, so that the project is not checked for a server that was never meant. */
-    const partOr = <T>(key: string, parse: Parser<T>, usual: T): T | undefined =>
+    const partOr = <T>(key: string, parse: Parser<T>, usual: T | undefined): T | undefined =>
       pairOf(value, key) ? part(key, parse) : usual;
     const name = reader.value(at, parseServerName).parsed;
     const address = part('address', parseServerAddress);
     const role = partOr<Role>('role', oneOf('primary', 'secondary'), 'primary');
-    const named = partOr('target', oneOf(...targets.map((one) => one.name)), targets[0].name);
+    const named = partOr('target', oneOf(...targets.map((one) => one.name)), usualTarget);
     const target = targets.find((one) => one.name === named);
     const rest = {
       ssh: part('ssh', parseDestination),

@@ -9,7 +9,7 @@ import { notifiedOf } from '../../pipeline/model/transfer';
 import type { Zone } from '../../pipeline/model/zone';
 import type { ServedProject, ServerProfile } from '../../pipeline/target';
 import { isNone } from '../../syntax/named-conf/address-match';
-import { suits, type Grammar, type Role } from '../../syntax/named-conf/grammar';
+import { suits, type Grammar } from '../../syntax/named-conf/grammar';
 import { bodyOf, keywordOf, wordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
 import type { ColonServer } from './colon-server';
 import { checkRecords } from './refused-records';
@@ -34,23 +34,32 @@ export function checkColonServer(
     report({ rule: 'target', at: named.at, message, hint });
   }
   for (const zone of project.namespaces.flatMap(({ zones }) => zones)) {
-    checkOptionsFit(zone, profile.role, project.grammar, colon);
+    checkOptionsFit(zone, profile, project.grammar, colon);
     checkArrangement(zone, colon);
     checkRecords(zone, profile, colon.refusedRecords);
   }
   colon.check(project, profile);
 }
 
-function checkOptionsFit(zone: Zone, role: Role, grammar: Grammar, { title }: ColonServer): void {
+function checkOptionsFit(zone: Zone, profile: ServerProfile, grammar: Grammar, { title }: ColonServer): void {
   for (const [keyword, at] of zone.options.statements) {
-    if (!suits(grammar, keyword, role) || holdsAnyway(at, zone)) continue;
+    if (!suits(grammar, keyword, profile.role) || holdsAnyway(at, zone)) continue;
     zone.report({
       rule: 'target',
       at,
       message: `${quote(keyword)} is an option of BIND's, and cannot be written for ${title}`,
-      hint: 'remove it, or render for BIND; transfer says who may copy a zone on any server',
+      hint: hintForOption(keyword, profile, grammar),
     });
   }
+}
+
+function hintForOption(keyword: string, { address, target }: ServerProfile, grammar: Grammar): string {
+  if (keyword === 'allow-transfer' || keyword === 'also-notify')
+    return 'replace it with transfer: {primaries: ADDRESS, secondaries: [ADDRESS]}, which suits every server';
+  // Only an entry of `servers` has an address, and its role is easily left out.
+  return address && !suits(grammar, keyword, 'secondary')
+    ? `remove it; or, if the ${target.title} under servers is a secondary, give it role: secondary`
+    : 'remove it, or render for BIND';
 }
 
 function holdsAnyway(statement: ConfStatement, { transfer }: Zone): boolean {

@@ -127,6 +127,37 @@ describe('one mistake gives one diagnostic', () => {
   });
 });
 
+describe('a grant excuses only the records that it lets an update add', () => {
+  const rulesWith = (grant, line) =>
+    buildText(`keys: {bot: {}}\n${site(grant, line)}`).diagnostics.map(({ rule }) => rule);
+  const CERTBOT = [
+    'updates: {bot: {names: _acme-challenge, types: TXT}}',
+    'named: {update-policy: [grant bot name _acme-challenge.example.com. txt]}',
+  ];
+
+  test.each([
+    ['dangling-target', 'mail: [10 gone.example.com.]', 'gone', 'A'],
+    ['dangling-target', 'aliases: {www: gone.example.com.}', 'gone', 'TXT'],
+    ['target-without-address', 'records: {"@": {MX: 10 note}, note: {TXT: a}}', 'note', 'AAAA'],
+    ['missing-glue', 'records: {lab: {NS: [ns.lab, a.example.net.]}}', 'ns.lab', 'A'],
+    ['ds-without-ns', `records: {lab: {DS: ${DS}}}`, 'lab', 'NS'],
+  ])('%s for %s', (rule, line, name, type) => {
+    for (const grant of CERTBOT) expect(rulesWith(grant, line)).toEqual([rule]);
+    expect(rulesWith(`updates: {bot: {names: ${name}, types: ${type}}}`, line)).toEqual([]);
+  });
+
+  test('so one for TXT records everywhere does not excuse a mail server', () => {
+    const grant = 'named: {update-policy: [grant bot zonesub TXT]}';
+    expect(rulesWith(grant, 'mail: [10 gone.example.com.]')).toEqual(['dangling-target']);
+  });
+
+  test('so one for a token does not excuse an SPF include', () => {
+    const line = 'spf: {policy: reject, include: gone.example.com}';
+    expect(rulesWith('default: web', line)).toHaveLength(1);
+    expect(rulesWith(CERTBOT[0], line)).toEqual(rulesWith('default: web', line));
+  });
+});
+
 describe('what is fine', () => {
   const LAB = 'lab.example.com';
   test.each([

@@ -6,6 +6,7 @@ import { rdataText, type Rdata, txtValue } from '../../../dns/rdata';
 import type { Namespace } from '../../model/namespace';
 import type { BuiltRecord } from '../../model/record';
 import type { Zone } from '../../model/zone';
+import { mayLack } from '../rule';
 
 /** More than a resolver follows. Loops of aliases have a rule of their own. */
 const MOST_ALIASES = 16;
@@ -21,13 +22,13 @@ export function resolve(namespace: Namespace, name: Name, type: string): BuiltRe
   for (let aliases = 0; aliases <= MOST_ALIASES; aliases++) {
     const answer = namespace.lookup(next);
     if (answer.kind === 'outside' || answer.kind === 'delegated' || answer.kind === 'redirected') break;
-    const { content, domain, options } = answer.zone;
+    const { content, domain } = answer.zone;
     if (content.isInDoubt(answer.owner)) break;
     const records = answer.kind === 'missing' ? [] : answer.records;
     const alias = records.find((record) => record.type === 'CNAME');
     if (!alias) {
       const found = records.filter((record) => record.type === type);
-      return options.isDynamic && found.length === 0 ? undefined : found;
+      return found.length === 0 && mayLack(answer.zone, answer.owner, [type]) ? undefined : found;
     }
     next = absolute(rdataText(alias.data), domain);
   }

@@ -232,6 +232,31 @@ for (const [software, target] of [
       await eventually(() => expect(site.address('web.a.test')).toBe(OLD), 10_000);
     });
 
+    test.each([
+      ['takes updates', GRANT, NEW],
+      ['is made static', '', undefined],
+    ])(
+      'a zone that stops being signed beside a backup does not go back to that, if it %s',
+      async (_, more, lease) => {
+        const site = await deployed(target, GRANT);
+        site.lease('first');
+        const restore = site.backUp();
+        site.write(`${GRANT}, dnssec: true`);
+        site.succeeds();
+        site.lease('pc');
+        await eventually(() => expect(site.address('pc.pool.a.test')).toBe(NEW));
+        await site.restart();
+        await eventually(() => expect(site.address('pc.pool.a.test')).toBe(NEW), 10_000);
+        const serial = site.serial('a.test');
+        await eventually(restore);
+        site.write(more);
+        site.succeeds('--force');
+        await site.restart();
+        await eventually(() => expect(site.serial('a.test')).toBeGreaterThan(serial), 10_000);
+        expect(site.address('pc.pool.a.test')).toBe(lease);
+      },
+    );
+
     test('a signed zone that is made dynamic after it was lost keeps each update', async () => {
       const site = await deployed(target, 'dnssec: true');
       rmSync(site.out, { recursive: true });

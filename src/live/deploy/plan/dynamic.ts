@@ -110,8 +110,9 @@ export function planDynamic(
     const journals = seen.server.companions.journalsOf(path, own.options, seen.coming.folder);
     const target = { zone: own, path, journals };
     // The steps that empty a journal wait for the file, which named does not write again unless the zone changes.
+    // named also loads the file anew when its signing starts or stops.
     const isUnsaved = mayBeUnsaved(seen, zone, journals);
-    if ((load?.becomesStatic || load?.signing === 'starts') && isUnsaved && zone.written !== undefined)
+    if ((load?.becomesStatic || load?.signing) && isUnsaved && zone.written !== undefined)
       preparation.push(...rewriteFile(seen, zone));
     // named cannot write the zone while the folder of its view is lost.
     else if (load?.signing && zone.written === undefined && live?.isDynamic && live.file === path) {
@@ -121,7 +122,7 @@ export function planDynamic(
     }
     if (live && !takesUpdates(seen, zone)) {
       if (own.options.isDynamic) preparation.push(...beforeFirstUpdate(seen, zone, journals));
-    } else if (live && load?.signing === 'starts' && journals.length > 0) {
+    } else if (live && load?.signing && (load.signing === 'starts' || isUnsaved) && journals.length > 0) {
       preparation.push({ kind: 'empty-journal', ...target });
     }
     if (!own.options.isDynamic) {
@@ -181,13 +182,18 @@ function beforeFirstUpdate({ files }: Observation, zone: ObservedZone, journals:
     (serialInJournal(files.info(journal, true)?.bytes) ?? live.loaded) !== live.loaded;
   const removals = journals.filter(isStale).map(removalOf);
   // Knot has ignored the serial of a signed zone's file, which would undo the updates once they had reached it.
-  const isAhead = written !== undefined && isSerialAbove(written, live.served);
+  const isAhead = journals.length === 0 && written !== undefined && isSerialAbove(written, live.served);
   const isInStep = isFileServed(zone) && written === (live.loaded ?? written) && !isAhead;
   const records = served ? served.isComplete && served.records : inFolder?.records;
   const rewritten =
     written === undefined || isInStep || !records
       ? []
-      : [{ path, text: zoneFileOf(domain, records, serialForFile(live)) }];
+      : [
+          {
+            path,
+            text: zoneFileOf(domain, records, serialForFile(isAhead ? { ...live, loaded: undefined } : live)),
+          },
+        ];
   return [
     ...purge,
     ...(removals.length + rewritten.length > 0 ? [install({ phases: [removals, rewritten] })] : []),
@@ -223,7 +229,7 @@ export function rewriteFile(
 
 /** Knot takes a file for news unless its serial is below the signer's. */
 function serialForFile({ loaded, served }: LiveZone): number {
-  return loaded === undefined || isSerialAbove(loaded, served) ? (served - 1) >>> 0 : loaded;
+  return loaded ?? (served - 1) >>> 0;
 }
 
 function lacksSignedCopy({ server, files }: Observation, zone: ObservedZone): boolean {

@@ -1,17 +1,18 @@
 // Where a deploy starts, stops or changes the signing of a zone.
+import { join } from 'node:path';
 import { zoneKey } from '../../../dns/zone-id';
+import { INDEX_FILE } from '../../../pipeline/model/file-names';
 import type { Zone } from '../../../pipeline/model/zone';
 import type { Observation, ObservedZone } from '../observe/observation';
+import { untouchedSinceDeploy } from '../observe/stored';
 import type { Wanted } from '../wanted';
 
-function isSignedOtherwise(
-  { ledger }: Observation,
-  { declared, willBeDeclared, live }: ObservedZone,
-): boolean {
+function isSignedOtherwise(seen: Observation, { declared, willBeDeclared, live }: ObservedZone): boolean {
   if (!willBeDeclared) return false;
   if (declared && declared.signing !== willBeDeclared.signing) return true;
-  // After a takeover or a killed deploy, the files do not say how the server was set up.
-  const isUnsure = !declared || (live !== undefined && ledger.deployed?.unfinished === true);
+  // After a takeover, a killed deploy or a restored folder, the files do not say how the server was set up.
+  const isInDoubt = seen.ledger.deployed && !untouchedSinceDeploy(seen)(join(seen.folders.conf, INDEX_FILE));
+  const isUnsure = !declared || (live !== undefined && isInDoubt === true);
   return isUnsure && (live?.isSigned ?? false) !== (willBeDeclared.signing !== '');
 }
 

@@ -11,7 +11,8 @@ import { print } from '../../host/stdout';
 import type { Refusal } from '../../live/deploy/plan/refusals';
 import { listOfZones } from '../../live/deploy/site';
 import type { DeployOutcome } from '../../live/fleet/outcomes';
-import { isServerTrouble } from '../../servers/common/control-program';
+import { isServerTrouble, NotControlled } from '../../servers/common/control-program';
+import { Unreachable } from '../../servers/common/dig';
 import { diagnosticJson, jsonText } from '../common/diagnostics/for-programs';
 import type { Comparison } from '../common/plan';
 import { planJson } from '../common/plan-json';
@@ -133,9 +134,19 @@ function hintForServer(outcome: DeployOutcome, name: string): string | undefined
   if (outcome.kind !== 'error') return undefined;
   if (outcome.error instanceof MissingProgram)
     return `install it; or, if the server runs other software, name that with servers.${name}.target`;
-  return LACKS_PRIVILEGES.test(outcome.error.message)
-    ? 'log in as a user who may, or give the server sudo: true'
+  if (LACKS_PRIVILEGES.test(outcome.error.message))
+    return 'log in as a user who may, or give the server sudo: true';
+  return outcome.error instanceof NotControlled
+    ? `start the server; or name the command that controls it with servers.${name}.rndc, or its software with servers.${name}.target`
     : undefined;
+}
+
+/** Without `--server`, a deploy asks 127.0.0.1, where many a server does not listen. */
+function complaintOf(error: EnvironmentError): Complaint {
+  if (!(error instanceof Unreachable)) return error;
+  const hint =
+    'if it listens elsewhere, name that address with --server; or else let it take queries from its own machine';
+  return { message: error.message, hint };
 }
 
 function endingOf(outcome: DeployOutcome): Ending {
@@ -165,7 +176,7 @@ function endingOf(outcome: DeployOutcome): Ending {
       return {
         name: 'error',
         status: outcome.error instanceof TooLarge ? EXIT.input : EXIT.environment,
-        complaints: [outcome.error],
+        complaints: [complaintOf(outcome.error)],
       };
     case 'own-statements':
       return refused({

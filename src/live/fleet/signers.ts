@@ -12,6 +12,7 @@ export async function warningOnSigners({
   compiled,
   primaries,
   outcomes,
+  request,
 }: FleetPlan): Promise<string | undefined> {
   const live = [...primaries].filter(([member]) => outcomes.get(member)?.kind === 'live');
   const signed = compiled.zones.filter(({ options }) => staysSigned(options));
@@ -28,8 +29,9 @@ export async function warningOnSigners({
     return copies.some((one) => copies.some((other) => one.lacksKeysOf(other)));
   });
   if (apart.length === 0) return undefined;
+  // In the project's order, since the plans come in as they are done.
   const names = series(
-    live.flatMap(([{ name }]) => name ?? []),
+    request.members.flatMap((member) => (live.some(([one]) => one === member) ? (member.name ?? []) : [])),
     'and',
   );
   return `${names} do not sign ${listOfZones(apart)} with the same keys, so validating resolvers fail once the parent has a DS; keep one primary and make the others secondaries, or give them all the same keys`;

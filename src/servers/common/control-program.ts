@@ -6,6 +6,9 @@ import { EnvironmentError } from '../../base/errors';
 import { must } from '../../base/invariant';
 import type { Machine, ProgramResult } from '../../base/machine';
 
+/** The control program runs, and finds no server. */
+export class NotControlled extends EnvironmentError {}
+
 /** Up to this many zones get a process each. More are reloaded by one command. */
 export const MOST_SINGLE_COMMANDS = 64;
 const MOST_OUTPUT_LINES = 10;
@@ -78,7 +81,7 @@ export class ControlProgram {
   async status(): Promise<string> {
     const { ok, output } = await this.run('status');
     if (ok) return output;
-    throw new EnvironmentError(
+    throw new NotControlled(
       `${this.program} cannot reach the server: ${printableOutput(output).join('; ')}`,
       "start the server, and give the command that controls it with --rndc 'COMMAND'",
     );

@@ -225,7 +225,7 @@ describeWith('Knot', 'one deploy for all', () => {
     const partly = run('deploy', '--expect', digest);
     expect(partly.status).toBe(2);
     expect(partly.stderr).toMatch(
-      /nsd: false cannot reach the server[^]*servers\.nsd\.rndc[^]*catches up nsd/,
+      /nsd: false cannot reach the server[^]*servers\.nsd\.rndc.*servers\.nsd\.target[^]*catches up nsd/,
     );
     expect(web()).toEqual(['192.0.2.10', undefined]);
 

@@ -285,6 +285,7 @@ function liveZoneOf(fields: StatusFields): LiveZone {
     served,
     loaded,
     isSigned: fields.get('secure') === 'yes',
+    isSignedInline: fields.has('signed serial'),
     isDynamic: fields.get('type') === 'primary' && fields.get('dynamic') === 'yes',
     file: fields.get('files')?.split(', ')[0],
   };

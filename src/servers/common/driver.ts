@@ -144,6 +144,8 @@ export interface LiveZone {
   /** The serial of the file behind it. A signer serves its own, so this may be unknown. */
   readonly loaded: number | undefined;
   readonly isSigned: boolean;
+  /** Whether the signer works on a copy, where the server tells. The file then has no signatures, even if the serials are equal. */
+  readonly isSignedInline?: boolean;
   /** The text of its `file`, where the server has told. */
   readonly file?: string | undefined;
 }

@@ -1,5 +1,5 @@
 // Zones whose file moves, or is not what the server has.
-import { appendFileSync, cpSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
 import { describeWith, describeWithBind } from '../../support/bind';
@@ -70,7 +70,8 @@ describeWithBind('a dynamic zone and views', () => {
     site.lease('pc');
     const serial = site.serial('a.test');
     site.write(IN_VIEWS, VIEWS);
-    site.succeeds();
+    expect(site.deploy()).toMatchObject({ status: 0, stdout: expect.not.stringContaining('Reseeding') });
+    expect(readdirSync(site.out).filter((name) => name.startsWith('a.test'))).toEqual([]);
     expect([site.address('pc.pool.a.test'), site.addressInside('pc.pool.a.test')]).toEqual([NEW, NEW]);
     expect(site.serial('a.test')).toBeGreaterThan(serial);
 
@@ -84,8 +85,11 @@ describeWithBind('a dynamic zone and views', () => {
 
   test('it comes back to an old file above the serial that it had in views', async () => {
     const site = await deployed('bind', GRANT);
+    const path = join(site.out, 'a.test.data');
+    const old = readFileSync(path);
     site.write(IN_VIEWS, VIEWS);
     site.succeeds();
+    writeFileSync(path, old);
     for (const name of ['pc', 'printer']) site.lease(name);
     const serial = site.serial('a.test');
     site.project(zone('b', 'b.test'));
@@ -94,6 +98,83 @@ describeWithBind('a dynamic zone and views', () => {
     site.succeeds('--force');
     await site.restart();
     expect(site.serial('a.test')).toBeGreaterThan(serial);
+  });
+
+  test.each(['', 'dnssec: true'])('it leaves the project, and comes back in views: %s', async (signing) => {
+    const site = await deployed('bind', `${GRANT}, ${signing}`);
+    site.lease('pc');
+    await eventually(() => expect(site.address('pc.pool.a.test')).toBe(NEW));
+    const serial = site.serial('a.test');
+    site.project(zone('b', 'b.test'));
+    site.succeeds('--force');
+    site.write(`${IN_VIEWS}, ${signing}`, VIEWS);
+    site.succeeds('--allow', 'domain-removed');
+    await site.restart();
+    await eventually(() =>
+      expect([site.address('pc.pool.a.test'), site.addressInside('pc.pool.a.test')]).toEqual([NEW, NEW]),
+    );
+    expect(site.serial('a.test')).toBeGreaterThan(serial);
+  });
+
+  test('it comes back without its views, and the plan lists what only one of them had', async () => {
+    const site = await deployed('bind', IN_VIEWS, VIEWS);
+    for (const from of ['127.0.0.1', '127.0.0.2']) site.lease('pc', from);
+    site.lease('private', '127.0.0.2');
+    site.project(zone('b', 'b.test'));
+    site.succeeds('--force');
+    site.write(GRANT);
+    expect(site.deploy('--allow', 'domain-removed')).toMatchObject({
+      status: 1,
+      stdout: expect.stringMatching(/- private\.pool/),
+      stderr: expect.stringContaining('foreign-change'),
+    });
+    site.succeeds('--force');
+    await site.restart();
+    expect([site.address('pc.pool.a.test'), site.address('private.pool.a.test')]).toEqual([NEW, undefined]);
+  });
+
+  test('it does not come back in views past a journal that is ahead of its file', async () => {
+    const site = await deployed('bind', GRANT);
+    site.lease('pc');
+    const restore = site.backUp();
+    site.project(zone('b', 'b.test'));
+    site.succeeds('--force');
+    restore();
+    site.write(IN_VIEWS, VIEWS);
+    expect(site.deploy('--force')).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('previous-serial'),
+    });
+  });
+
+  test('it becomes static as it leaves its views, beside a journal from before them', async () => {
+    const site = await deployed('bind', GRANT);
+    site.lease('pc');
+    const earlier = ['a.test.data', 'a.test.data.jnl'].map((name) => join(site.out, name));
+    const contents = earlier.map((path) => readFileSync(path));
+    site.write(IN_VIEWS, VIEWS);
+    site.succeeds();
+    earlier.forEach((path, index) => writeFileSync(path, contents[index]));
+    const serial = site.serial('a.test');
+    site.write('');
+    expect(site.deploy('--format', 'json')).toMatchObject({
+      status: 0,
+      stdout: expect.stringContaining('pc.pool.a.test'),
+    });
+    await site.restart();
+    expect([site.address('web.a.test'), site.address('pc.pool.a.test')]).toEqual([OLD, undefined]);
+    expect(site.serial('a.test')).toBeGreaterThan(serial);
+  });
+
+  test('it comes back above the serial of a static zone that took its place for a moment', async () => {
+    const site = await deployed('bind', GRANT);
+    site.lease('pc');
+    const serial = site.serial('a.test');
+    site.write('view: [inside, outside]', VIEWS);
+    site.intercept('[ "$1" = reconfig ] && mkdir once 2>/dev/null && real "$@" && kill -INT -$PPID');
+    expect((await site.deployUntilSignal()).stderr).toContain('serves the old answers');
+    expect(site.address('pc.pool.a.test')).toBe(NEW);
+    expect(site.serial('a.test')).toBeGreaterThan(serial + 1);
   });
 
   test('its updates go with it out of views though its folder was lost', async () => {

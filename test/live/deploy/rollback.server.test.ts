@@ -28,7 +28,8 @@ describeWithBind('a deploy that fails', () => {
     expect(Object.keys(readFiles(site.out)).filter((name) => !name.endsWith('.jnl'))).toEqual(names);
 
     site.project(zones(OLD) + zone('b', 'b.test') + zone('gone', 'gone.test'));
-    expect(site.deploy()).toMatchObject({ status: 0, orders: [] });
+    // Nothing is loaded. named only writes the signed copy, for which no deploy has vouched since.
+    expect(site.deploy()).toMatchObject({ status: 0, orders: ['sync s.test'] });
   });
 
   test('leaves no trace if named takes no command, in named.conf either', async () => {

@@ -260,6 +260,24 @@ test('signing stops in a view whose folder is lost, with the updates kept', asyn
   expect([site.isSigned('a.test'), site.serial('a.test') > serial]).toEqual([false, true]);
 });
 
+test('signing stops after the folder is lost, though the signer has the serial of the file', async () => {
+  const site = await shared('bind');
+  site.write(`web: {A: ${OLD}}`, 'named: {allow-update: [key upd]}, dnssec: true');
+  site.succeeds();
+  const serial = site.serial('a.test') + 100;
+  const soa = site.ask('a.test', 'SOA')[0].replace(/ \d+/, ` ${serial}`);
+  site.update(`add pc.pool.a.test 60 A ${NEW}`, `add a.test 3600 SOA ${soa}`);
+  await eventually(() =>
+    expect(site.control('zonestatus', 'a.test')).toContain(`serial: ${serial}\nsigned serial: ${serial}\n`),
+  );
+  rmSync(site.out, { recursive: true });
+  site.write(`web: {A: ${OLD}}`, 'named: {allow-update: [key upd]}');
+  site.succeeds('--allow', 'signing-changed', '--allow', 'foreign-change');
+  await site.restart();
+  await eventually(() => site.expectLeases(['pc.pool.a.test']));
+  expect([site.isSigned('a.test'), site.serial('a.test') > serial]).toEqual([false, true]);
+});
+
 test('a change that outgrows one message arrives whole', async () => {
   const site = await shared('bind');
   site.write(`web: {A: ${OLD}}`, GRANT);

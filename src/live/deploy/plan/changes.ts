@@ -13,7 +13,7 @@ import { isSettled, type Observation, type ObservedZone } from '../observe/obser
 import type { Wanted } from '../wanted';
 import { deployedStates } from './deployed';
 import { dynamicChange } from './dynamic';
-import type { Moves } from './moves';
+import { leavingZones, movedChange, type Moves } from './moves';
 import { returningChange } from './returns';
 import { signingAtRisk } from './signing';
 
@@ -37,11 +37,16 @@ export function changesOf(
     }),
   );
   const inProject = new Map(now.map((zone) => [zoneKey(zone), zone]));
+  const leaving = leavingZones(seen, wanted);
   const changes = compareSides([...settled, ...old], [...settled, ...now]).zones.flatMap((change) => {
     const key = zoneKey(change);
     const own = inProject.get(key);
-    if (own && change.kind === 'added' && !moves.has(key))
+    if (own && change.kind === 'added') {
+      if (moves.has(key)) return movedChange(seen, wanted, moves, own, change);
+      // What it takes over from is in the plan, and a file from before that tells nothing.
+      if (leaving.has(own.domain)) return change;
       return returningChange(seen, must(seen.zones.get(key), 'the observation of a zone'), own, change);
+    }
     if (change.kind !== 'changed') return change;
     // Whether signing changes is told by the server's whole configuration, and matters only if the zone is served signed.
     const risks = change.risks.filter(({ kind }) => kind !== 'signing-changed');

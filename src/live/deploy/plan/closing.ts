@@ -7,6 +7,7 @@ import { ledgerChange } from '../../../pipeline/render/installation';
 import type { Deployed } from '../../../pipeline/render/ledger';
 import type { LiveZones } from '../../../servers/common/driver';
 import type { Observation } from '../observe/observation';
+import { recordPathOf } from './deployed';
 import { withSigningTurn } from './loads';
 import type { DeployPlan } from './plan';
 import { install, optional, order, type Step } from './steps';
@@ -18,7 +19,7 @@ export function closingSteps(
   now: LiveZones,
   times: Pick<Deployed, 'configuredAt' | 'indexChangedAt'>,
 ): Step[] {
-  const { installation, loads } = plan;
+  const { installation, loads, superseded } = plan;
   const ledgers = Array.from(installation.ledgers, ([folder, ledger]) => {
     const serials = new Map(ledger.serials);
     for (const zone of seen.zones.values()) {
@@ -40,12 +41,15 @@ export function closingSteps(
   const leftovers = [
     ...installation.removed.filter((path) => path.endsWith('.data')).flatMap(allOf),
     ...loads.filter(({ signing }) => signing === 'stops').flatMap(({ path }) => signedCopyOf(path)),
+    ...superseded.flatMap((path) => [...allOf(path), recordPathOf({ path })]),
   ];
+  // A journal that outlasted its file would stop a later deploy.
+  const phases = [leftovers, superseded].map((paths) => paths.map(removalOf));
   return [
     // These go first, so that the deploy after a killed one drops them.
     ...order('dropJournals', withSpentJournals(seen, plan)).map(optional),
     install({ phases: [plan.dynamic.recordsAfter, ledgers] }),
-    ...(leftovers.length > 0 ? [optional(install({ phases: [leftovers.map(removalOf)] }))] : []),
+    ...(leftovers.length > 0 ? [optional(install({ phases }))] : []),
   ];
 }
 

@@ -72,8 +72,7 @@ export function seedOf({
 }: ObservedZone): string | undefined {
   if (written !== undefined || !live || !served?.isComplete) return undefined;
   const { loaded = live.served } = live;
-  // A zone that is signed in place has its signatures in its file, where its journal expects them.
-  if (loaded === live.served) return zoneFileOf(domain, served.all, loaded);
+  if (isServedAsFiled(live, loaded)) return zoneFileOf(domain, served.all, loaded);
   // In a new place the signer starts again from the file's serial.
   return zoneFileOf(
     domain,
@@ -220,11 +219,16 @@ export function rewriteFile(
   // An update between the two readings would be in the file and in its journal, and named would refuse the pair.
   if (!live || !served?.isComplete || serialAmong(served.all) !== live.served) return [];
   const serial = serialForFile(live);
-  const text = zoneFileOf(domain, serial === live.served ? served.all : served.records, serial);
+  const text = zoneFileOf(domain, isServedAsFiled(live, serial) ? served.all : served.records, serial);
   // The folder may be new, and named keeps its journal there.
   const isWritten = group !== undefined && server.companions.allOf(path).length > 0;
   const grants = isWritten ? [{ path: dirname(path), group, access: 'write in' } as const] : [];
   return [install({ folders: [dirname(path)], phases: [[{ path, text }]], grants })];
+}
+
+/** Whether a file with this serial has all that is served. The journal of a zone that is signed in place expects the signatures there. */
+function isServedAsFiled({ served, isSignedInline }: LiveZone, serial: number): boolean {
+  return serial === served && !isSignedInline;
 }
 
 /** Knot takes a file for news unless its serial is below the signer's. */

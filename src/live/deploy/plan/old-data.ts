@@ -56,6 +56,12 @@ export function areFilesBehind(
   return loaded !== undefined && saved !== undefined && isSerialAbove(loaded, saved);
 }
 
+/** Whether the journal of a zone that is not served may have updates which its file lacks. */
+export function hasUnreadJournal({ files }: Observation, { path, written }: ObservedZone): boolean {
+  const journal = files.read(`${path}.jnl`);
+  return journal !== undefined && (written === undefined || serialInJournal(journal) !== written);
+}
+
 /** What a rollback puts at the zone's path: the file, unless that is lost or edited. */
 export function oldDataOf({ files }: Observation, zone: ObservedZone): Buffer | undefined {
   const { domain, path, live, served, inFolder } = zone;

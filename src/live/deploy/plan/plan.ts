@@ -19,7 +19,7 @@ import { companionsToRemove, grantsFor } from './files';
 import { goneGoal } from './goals';
 import { hidingZones, type HidingZone } from './hidden';
 import { belongsToServer, goalOf, loadsOf, undeclared, withSigningTurn, type ZoneLoad } from './loads';
-import { beforeMoves, moveSteps, movesOf, withMoveRisks } from './moves';
+import { beforeMoves, moveSteps, movesOf, supersededFiles, withMoveRisks } from './moves';
 import { withPrimers } from './primers';
 import { readBacksOf, type ReadBack } from './read-backs';
 import { beforeRemoval, catchUpSerials, oldJournalSteps } from './returns';
@@ -40,6 +40,8 @@ export interface DeployPlan {
   readonly loads: readonly ZoneLoad[];
   /** The zones that are served, and that the project does not have. */
   readonly removed: readonly ObservedZone[];
+  /** The data files of dynamic zones that have moved. They go once the deploy has ended well. */
+  readonly superseded: readonly string[];
   readonly hiding: readonly HidingZone[];
   readonly reconfigures: boolean;
   /** The files of the configuration that the server may not have read as they are now. */
@@ -152,6 +154,7 @@ export function planDeploy(seen: Observation, wanted: Wanted, request: PlanReque
     installation,
     loads,
     removed,
+    superseded: supersededFiles(seen, moves),
     hiding: hidingZones(seen, wanted),
     reconfigures,
     unread,

@@ -24,7 +24,11 @@ export function remarksOn(seen: Observation, deploy: DeployPlan, checkout: Check
   const loaded = new Set(loads.map(({ zone }) => zoneKey(zone)));
   const unsigned = deploy.readBacks.map(({ zone }) => zone).filter((zone) => !loaded.has(zoneKey(zone)));
   const planned = new Set(plan.zones.map(zoneKey));
-  const reseeded = loads.filter(({ isReseeded }) => isReseeded).map(({ zone }) => zone);
+  const moves = deploy.preparation.filter((step) => step.kind === 'move');
+  const moving = new Set(moves.map(({ zone }) => zoneKey(zone)));
+  const reseeded = loads.flatMap(({ zone, isReseeded }) =>
+    isReseeded && !moving.has(zoneKey(zone)) ? zone : [],
+  );
   const domains = new Set(loads.map(({ zone }) => zone.domain));
   const strays = deploy.removed.filter(
     (zone) => !zone.declared && !zone.inFolder && !domains.has(zone.domain),

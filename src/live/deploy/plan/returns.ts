@@ -5,7 +5,7 @@ import { greatestSerial, isSerialAbove } from '../../../dns/serial';
 import { zoneKey } from '../../../dns/zone-id';
 import { compareRecords } from '../../../inspect/diff/compare';
 import { foreignChanges } from '../../../inspect/diff/other-writers';
-import { differenceOf, type ZoneChange } from '../../../inspect/diff/plan';
+import { differenceOf, type RRsetChange, type ZoneChange } from '../../../inspect/diff/plan';
 import type { SideZone } from '../../../inspect/diff/side';
 import { dataFilePath, viewOfPath } from '../../../pipeline/model/file-names';
 import { PreviousFile } from '../../../pipeline/render/previous';
@@ -51,7 +51,7 @@ export function catchUpSerials({ ledger, zones }: Observation, steps: readonly D
 }
 
 /** The records in the file of a zone that took updates, and is not served. */
-function keptRecordsOf({ files, ledger }: Observation, zone: ObservedZone): DnsRecord[] | undefined {
+export function keptRecordsOf({ files, ledger }: Observation, zone: ObservedZone): DnsRecord[] | undefined {
   const { domain, path, live } = zone;
   const file = !live && ledger.dynamic.has(dataFilePath(zone)) && PreviousFile.open(files, path, domain);
   if (!file) return undefined;
@@ -76,12 +76,16 @@ export function returningChange(
   const foreign = isOpen
     ? foreignChanges({ served, wanted: now.records, deployed, isOpen }, changed.map(differenceOf))
     : [];
-  const rrsets = new Map([...change.rrsets, ...changed].map((rrset) => [rrsetKey(rrset), rrset]));
   return {
-    ...change,
-    rrsets: sortedBy([...rrsets.values()], rrsetKey),
+    ...withRRsets(change, changed),
     risks: foreign.length > 0 ? [{ kind: 'foreign-change', rrsets: foreign.map(rrsetKey) }] : [],
   };
+}
+
+/** Each takes the place of what the change has for its RRset. */
+export function withRRsets(change: ZoneChange, changed: readonly RRsetChange[]): ZoneChange {
+  const rrsets = new Map([...change.rrsets, ...changed].map((rrset) => [rrsetKey(rrset), rrset]));
+  return { ...change, rrsets: sortedBy([...rrsets.values()], rrsetKey) };
 }
 
 /** For a server that keeps journals in a database, where one outlasts both its zone and the folder. */

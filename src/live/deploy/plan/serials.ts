@@ -14,7 +14,8 @@ import type { Observation, ObservedZone } from '../observe/observation';
 import type { Wanted } from '../wanted';
 import { becomesStatic } from './deployed';
 import { seedOf } from './dynamic';
-import { isFileServed } from './old-data';
+import { leavingZones } from './moves';
+import { hasUnreadJournal, isFileServed } from './old-data';
 import { signingTurn } from './signing';
 
 export interface SerialRequest {
@@ -35,6 +36,7 @@ export function dataFilesOf(
   const inFolder = historyFinder(files, [{ ...ledger, folder: folders.data, isOwn: true }], wanted.zones);
   const changes = new Map(diff.zones.map((change) => [zoneKey(change), change]));
   const byDomain = groupBy(seen.zones.values(), ({ domain }) => domain);
+  const leaving = leavingZones(seen, wanted);
 
   const historyOf = (own: Zone): ZoneHistory => {
     const [key, past] = [zoneKey(own), inFolder(own)];
@@ -46,7 +48,10 @@ export function dataFilesOf(
       // It may take the place of the domain's zone in another view, or in none.
       const elsewhere = (byDomain.get(own.domain) ?? []).map((other) => other.live?.served);
       const floor = greatestSerial([past.floor, ledger.serials.get(dataFilePath(own)), ...elsewhere]);
-      return isRenewed ? { files: [], floor: greatestSerial([floor, written]) } : { ...past, floor };
+      if (isRenewed) return { files: [], floor: greatestSerial([floor, written]) };
+      // The plan has what a static zone drops: from the zones that it takes over from, or from its file.
+      const isRead = !own.options.isDynamic && (leaving.has(own.domain) || !hasUnreadJournal(seen, zone));
+      return { ...past, floor, journal: isRead ? undefined : past.journal };
     }
     const above = greatestSerial([past.floor, live.loaded, live.served]);
     const anew = { files: [], floor: greatestSerial([above, written]) };

@@ -7,6 +7,7 @@ import { dataFilePath, INDEX_FILE } from '../../../pipeline/model/file-names';
 import { ledgerChange, withBridges } from '../../../pipeline/render/installation';
 import { LEDGER_NAME, ledgerIn } from '../../../pipeline/render/ledger';
 import type { LiveZone, LiveZones } from '../../../servers/common/driver';
+import { isJournal } from '../../../syntax/zone-file/journal';
 import { serialOf, withSerialAbove } from '../../../syntax/zone-file/serial';
 import type { Observation } from '../observe/observation';
 import { distinctFolders } from '../site';
@@ -93,6 +94,7 @@ export function undoOf(seen: Observation, plan: DeployPlan, attempt: Attempt): U
       ...(hasAccepted ? unsigning(seen, loads) : []),
       // Until now, their names may have stood for the zones that took their place.
       ...attempt.inverses.filter(({ kind }) => kind === 'thaw'),
+      ...(hasMoved && stranded.length === 0 ? catchingUp(seen, plan, attempt) : []),
     ],
     closing: [
       install({ phases: [created.flatMap(({ path }) => allOf(path)).map(removalOf), oldRecords] }),
@@ -136,19 +138,33 @@ function revert(
   };
 }
 
-/** A zone that moved to another view comes back above the serial that it had there. */
-function returningFromOtherViews(
-  { files }: Observation,
-  { loads, removed }: DeployPlan,
-  now: LiveZones,
-): FileChange[] {
+/** By domain: the greatest serial that it may have been served with in a place that is new. */
+function passedSerials({ loads }: DeployPlan, now: LiveZones): Map<string, number | undefined> {
   const passed = new Map<string, number | undefined>();
-  for (const { zone, serial } of loads.filter(({ oldData }) => !oldData))
+  for (const { zone, serial } of loads.filter(({ oldData, before }) => !oldData || !before))
     passed.set(
       zone.domain,
       greatestSerial([passed.get(zone.domain), serial, now.get(zoneKey(zone))?.served]),
     );
-  return removed.flatMap(({ domain, path, live, declared }) => {
+  return passed;
+}
+
+/** A dynamic zone whose place a static one took has no move to undo. It is served again first, and then catches up. */
+function catchingUp({ server }: Observation, plan: DeployPlan, { now, inverses }: Attempt): DynamicStep[] {
+  const passed = passedSerials(plan, now);
+  const movedBack = new Set(inverses.flatMap(({ kind, path }) => (kind === 'move-back' ? path : [])));
+  return plan.removed.flatMap((zone): DynamicStep | [] => {
+    const { domain, path, declared } = zone;
+    if (!declared?.isDynamic || !passed.has(domain) || movedBack.has(path)) return [];
+    const journals = server.companions.allOf(path).filter(isJournal).slice(0, 1);
+    return { kind: 'raise-serial', zone, path, journals, floor: passed.get(domain) };
+  });
+}
+
+/** A static zone that moved to another view comes back above the serial that it had there. */
+function returningFromOtherViews({ files }: Observation, plan: DeployPlan, now: LiveZones): FileChange[] {
+  const passed = passedSerials(plan, now);
+  return plan.removed.flatMap(({ domain, path, live, declared }) => {
     const old = passed.has(domain) && !declared?.isDynamic ? files.read(path) : undefined;
     return old ? { path, text: withSerialAbove(old, domain, [passed.get(domain), live?.served]) } : [];
   });

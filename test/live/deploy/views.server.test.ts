@@ -56,6 +56,19 @@ describeWithBind('deploy with views', () => {
     }
   });
 
+  test('rolls back into views, past an old file outside them', async () => {
+    const site = await primary();
+    site.project(zone('a', 'a.test'), VIEWS);
+    expect(site.deploy().status).toBe(0);
+    writeFileSync(join(site.out, 'a.test.data'), readFileSync(join(site.out, 'outside/a.test.data')));
+    const serial = site.serial('a.test');
+    site.project(zone('a', 'a.test', NEW));
+    site.intercept('[ "$1" = reconfig ] && mkdir once 2>/dev/null && real "$@" && kill -INT -$PPID');
+    expect((await site.deployUntilSignal()).stderr).toContain('serves the old answers');
+    expect(site.address('a.test')).toBe(OLD);
+    expect(site.serial('a.test')).toBeGreaterThan(serial + 1);
+  });
+
   test('guards a zone that it takes over into views, and follows its serial', async () => {
     const soa = '@ SOA a.example.net. h.example.net. 2999010100 1 1 1 1';
     const folder = scratch({ 'own.db': `$TTL 60\n${soa}\n@ NS old.example.net.\n` });

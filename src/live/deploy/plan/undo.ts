@@ -52,7 +52,10 @@ export function undoOf(seen: Observation, plan: DeployPlan, attempt: Attempt): U
   const reverted = loads.map((load) => revert(load, nowOf(load), hasAccepted));
   const returning = hasMoved ? returningFromOtherViews(seen, plan, now) : [];
   const data = [...reverted.flatMap(({ file }) => file ?? []), ...returning];
-  const goals = reverted.flatMap(({ goal }) => goal ?? []);
+  // An old file may lie where the old configuration has no zone, and a view may answer in its place.
+  const comesBack = ({ zone }: Goal): boolean =>
+    seen.declared.has(zoneKey(zone)) || seen.zones.get(zoneKey(zone))?.live !== undefined;
+  const goals = reverted.flatMap(({ goal }) => goal ?? []).filter(comesBack);
   const created = loads.filter(({ oldData }) => !oldData);
 
   const unlisted = reconfigures

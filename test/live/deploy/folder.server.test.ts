@@ -177,6 +177,18 @@ describeWithBind('a dynamic zone and views', () => {
     expect(site.serial('a.test')).toBeGreaterThan(serial + 1);
   });
 
+  test('it moves though it is served static, and only a restored folder has it dynamic', async () => {
+    const site = await deployed('bind', GRANT);
+    const restore = site.backUp();
+    site.write('');
+    site.succeeds();
+    restore();
+    site.write(IN_VIEWS, VIEWS);
+    site.succeeds();
+    site.lease('pc');
+    expect(site.address('pc.pool.a.test')).toBe(NEW);
+  });
+
   test('its updates go with it out of views though its folder was lost', async () => {
     const site = await deployed('bind', GRANT);
     site.write(IN_VIEWS, VIEWS);

@@ -4,7 +4,7 @@ import { removalOf } from '../../../base/machine';
 import { compareRRsets, rrsetKey, RRsets } from '../../../dns/rrset';
 import { isSerialAbove } from '../../../dns/serial';
 import { inverseOf } from '../../../dns/update';
-import { zoneName } from '../../../dns/zone-id';
+import { zoneKey, zoneName } from '../../../dns/zone-id';
 import {
   editsOf,
   foreignChanges,
@@ -93,8 +93,12 @@ async function move(
   const { machine, server } = how;
   const sources: (DynamicZone & SharedZone)[] = [];
   for (const { shared, ...source } of step.from) {
-    keep({ kind: 'thaw', ...source });
-    await server.updates?.freeze?.(source.zone);
+    // A folder that was restored may be from before the zone became static, and named freezes no such zone.
+    const running = (await server.storageOf?.([source.zone]))?.get(zoneKey(source.zone));
+    if (running?.isDynamic !== false) {
+      keep({ kind: 'thaw', ...source });
+      await server.updates?.freeze?.(source.zone);
+    }
     sources.push({ ...source, ...shared, served: unsigned(await readZone(source.zone, how)) });
   }
   const serials = sources.map(({ served }) => serialAmong(served));

@@ -17,16 +17,7 @@ export default defineConfig(
       // Few runs need these packages, so they are required where they are used, out of start-up.
       '@typescript-eslint/no-require-imports': [
         'error',
-        {
-          allow: [
-            '^tr46$',
-            '^csv-parse/sync$',
-            '^node:(crypto|v8)$',
-            '^handlebars$',
-            '^./build$',
-            '^#error-lister$',
-          ],
-        },
+        { allow: ['^tr46$', '^csv-parse/sync$', '^node:(crypto|v8)$', '^handlebars$', '^./build$'] },
       ],
       'no-console': 'error',
       'no-restricted-syntax': [

@@ -6,14 +6,12 @@ declare namespace NodeJS {
     (id: 'csv-parse/sync'): typeof import('csv-parse/sync');
     (id: 'tr46'): typeof import('tr46');
     (id: 'handlebars'): typeof import('handlebars');
-    /** The validator again, made to go on past the first error. */
-    (id: '#error-lister'): typeof import('#validator');
     /** From index.ts. */
     (id: './build'): typeof import('./build');
   }
 }
 
-// scripts/build.mjs compiles these from schema/ and templates/.
+// scripts/build.mjs compiles these two from schema/ and templates/.
 declare module '#validator' {
   export const validate: import('ajv').ValidateFunction;
 }

@@ -17,39 +17,29 @@ const staged = (path) => join(STAGE, path);
 
 /** A definition with such a name is for editors alone. */
 const isHelp = ({ $ref }) => /(?:Help|Words)$/.test($ref);
-const withoutHelp = (key, value) => (key === 'allOf' && value.every(isHelp) ? undefined : value);
-
-const isAnnotation = (key, value) =>
-  (key === 'description' && typeof value === 'string') || (key === 'examples' && Array.isArray(value));
 
 /** Ajv gathers errors through `$ref` in quadratic time, so each one is replaced by what it names. */
 function inlineReferences(node, definitions) {
   if (Array.isArray(node)) return node.map((item) => inlineReferences(item, definitions));
   if (node === null || typeof node !== 'object') return node;
   const { $ref, ...rest } = node;
+  if (rest.allOf?.every(isHelp)) delete rest.allOf;
   const merged = $ref ? { ...inlineReferences(definitions[$ref.split('/').at(-1)], definitions) } : {};
   for (const [key, value] of Object.entries(rest)) merged[key] = inlineReferences(value, definitions);
   return merged;
 }
 
-function writeValidator(file, schema, options) {
-  const ajv = new Ajv({ messages: false, allowUnionTypes: true, code: { source: true }, ...options });
-  ajv.addSchema(schema, 'project');
-  writeFileSync(staged(file), standaloneCode(ajv, { validate: 'project' }));
-}
-
-/** Most files fit, and the code that only says so is much smaller than the code that lists every error. */
 function compileSchema() {
-  const text = readFileSync(SCHEMA, 'utf8');
-  const bare = JSON.parse(text, (key, value) =>
-    isAnnotation(key, value) ? undefined : withoutHelp(key, value),
-  );
-  writeValidator('validator.cjs', bare, { inlineRefs: false });
-  const { definitions, ...schema } = JSON.parse(text, withoutHelp);
-  writeValidator('error-lister.cjs', inlineReferences(schema, definitions), {
+  const { definitions, ...schema } = readJson(SCHEMA);
+  const ajv = new Ajv({
     allErrors: true,
     verbose: true,
+    messages: false,
+    allowUnionTypes: true,
+    code: { source: true },
   });
+  ajv.addSchema(inlineReferences(schema, definitions), 'project');
+  writeFileSync(staged('validator.cjs'), standaloneCode(ajv, { validate: 'project' }));
 }
 
 function compileTemplates() {

@@ -5,7 +5,6 @@ import { stringify } from 'yaml';
 import type { Collector } from '../../base/diagnostics/collector';
 import type { Problem } from '../../base/diagnostics/problem';
 import { closest, quote, series } from '../../base/diagnostics/wording';
-import { must } from '../../base/invariant';
 import { pairOf, pairsOf, type Mapping, type Node, type Pair, type Scalar } from '../../syntax/tree';
 import { missingValue } from '../entries/reader';
 import { mendBareAddresses } from './bare-addresses';
@@ -27,10 +26,9 @@ export function checkShape(root: Node, collector: Collector): boolean {
   const bare: Problem[] = [];
   mendBareAddresses(root, (problem) => bare.push(problem));
   bare.forEach(collector.report);
-  const plain = toPlain(root, new Map());
-  if (validate(plain)) return bare.length === 0;
+  if (validate(toPlain(root, new Map()))) return bare.length === 0;
   // Unknown keys go first: a key that is put right is not missing.
-  const errors = errorsIn(plain)
+  const errors = (validate.errors ?? [])
     .sort((a, b) => Number(isUnknownKey(b)) - Number(isUnknownKey(a)))
     .reverse();
   const siteOf = siteFinder(root);
@@ -48,12 +46,6 @@ export function checkShape(root: Node, collector: Collector): boolean {
     if (problem) report(problem);
   }
   return false;
-}
-
-function errorsIn(plain: unknown): ErrorObject[] {
-  const lister = require('#error-lister').validate;
-  lister(plain);
-  return must(lister.errors, 'the errors of a file that does not fit the schema');
 }
 
 function innerMap<Outer, Key, T>(maps: Map<Outer, Map<Key, T>>, key: Outer): Map<Key, T> {

@@ -70,7 +70,7 @@ describe('the help for editors', () => {
       expect(harmless).toEqual(expect.arrayContaining(Object.keys(part)));
       expect(part.additionalProperties).not.toBe(false);
     }
-    expect(readFileSync(join(repositoryRoot, '.generated/error-lister.cjs'), 'utf8')).not.toContain('NAPTR');
+    expect(readFileSync(join(repositoryRoot, '.generated/validator.cjs'), 'utf8')).not.toContain('NAPTR');
   });
 
   test('names every type that a zone can hold', () => {

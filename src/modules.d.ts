@@ -14,6 +14,8 @@ declare namespace NodeJS {
 // scripts/build.mjs compiles these two from schema/ and templates/.
 declare module '#validator' {
   export const validate: import('ajv').ValidateFunction;
+  /** Without `$ref`, so that the `schemaPath` of an error leads to its part. */
+  export const schema: unknown;
 }
 
 declare module '#templates' {

@@ -16,30 +16,38 @@ const STAGE = '.generated/stage';
 const staged = (path) => join(STAGE, path);
 
 /** A definition with such a name is for editors alone. */
-const isHelp = ({ $ref }) => /(?:Help|Words)$/.test($ref);
+const isHelp = ({ $ref }) => $ref?.endsWith('Help');
+
+/** Readers of a schema differ on what a check beside a `$ref` means, so none may stand there. */
+function referredTo({ $ref, ...beside }, schema) {
+  const clash = Object.keys(beside).find((key) => key !== 'description' && key !== 'examples');
+  if (clash) throw new Error(`${SCHEMA} has "${clash}" beside the $ref to ${$ref}`);
+  const [, ...keys] = $ref.split('/');
+  const named = keys.reduce((node, key) => node?.[key], schema);
+  if (!named) throw new Error(`${SCHEMA} has nothing at ${$ref}`);
+  return named;
+}
 
 /** Ajv gathers errors through `$ref` in quadratic time, so each one is replaced by what it names. */
-function inlineReferences(node, definitions) {
-  if (Array.isArray(node)) return node.map((item) => inlineReferences(item, definitions));
+function forValidator(node, schema) {
+  if (Array.isArray(node)) return node.map((item) => forValidator(item, schema));
   if (node === null || typeof node !== 'object') return node;
   const { $ref, ...rest } = node;
   if (rest.allOf?.every(isHelp)) delete rest.allOf;
-  const merged = $ref ? { ...inlineReferences(definitions[$ref.split('/').at(-1)], definitions) } : {};
-  for (const [key, value] of Object.entries(rest)) merged[key] = inlineReferences(value, definitions);
+  if (typeof rest.description === 'string') delete rest.description;
+  const merged = $ref ? forValidator(referredTo(node, schema), schema) : {};
+  for (const [key, value] of Object.entries(rest)) merged[key] = forValidator(value, schema);
   return merged;
 }
 
 function compileSchema() {
   const { definitions, ...schema } = readJson(SCHEMA);
-  const ajv = new Ajv({
-    allErrors: true,
-    verbose: true,
-    messages: false,
-    allowUnionTypes: true,
-    code: { source: true },
-  });
-  ajv.addSchema(inlineReferences(schema, definitions), 'project');
-  writeFileSync(staged('validator.cjs'), standaloneCode(ajv, { validate: 'project' }));
+  const ajv = new Ajv({ allErrors: true, messages: false, allowUnionTypes: true, code: { source: true } });
+  ajv.addSchema(forValidator(schema, { definitions }), 'project');
+  const code = standaloneCode(ajv, { validate: 'project' });
+  // The code holds the schema, which explains its errors. Ajv's `verbose` would add a third to the code for that.
+  const [, constant] = /const (schema\d+) =/.exec(code);
+  writeFileSync(staged('validator.cjs'), `${code}\nexports.schema = ${constant};\n`);
 }
 
 function compileTemplates() {

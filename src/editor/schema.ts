@@ -10,7 +10,8 @@ interface Schema {
   readonly properties?: Readonly<Record<string, Schema | boolean>>;
   readonly additionalProperties?: Schema | boolean;
   readonly examples?: readonly unknown[];
-  readonly else?: { readonly enum: readonly (string | number | boolean)[] };
+  readonly enum?: readonly (string | number | boolean)[];
+  readonly else?: Schema;
 }
 
 const DEFINITIONS: Readonly<Record<string, Schema>> = root.definitions;
@@ -61,7 +62,7 @@ export function valuesAt(keys: readonly string[]): readonly string[] {
     all.filter((one) => typeof one !== 'object').map(String),
   );
   return (
-    schemas.find((schema) => schema.else)?.else?.enum.map(String) ??
+    schemas.find((schema) => schema.else?.enum)?.else?.enum?.map(String) ??
     examples.find(({ length }) => length > 1) ??
     []
   );

@@ -1,5 +1,5 @@
 // Holds a file's tree to schema/nozone.schema.json, and says in our own words what does not fit.
-import { validate } from '#validator';
+import { schema as wholeSchema, validate } from '#validator';
 import type { ErrorObject } from 'ajv';
 import { stringify } from 'yaml';
 import type { Collector } from '../../base/diagnostics/collector';
@@ -107,12 +107,12 @@ function explainSchemaError(error: ErrorObject, site: ErrorSite): Problem | unde
   const { node } = site;
   const key = site.keys.at(-1);
   const subject = key ? `${site.isItem ? 'an item of ' : ''}${quote(key.text)}` : 'the file';
-  const example = (): string => exampleHint(error.parentSchema, site.isItem ? undefined : key?.text);
+  const example = (): string => exampleHint(schemaOf(error), site.isItem ? undefined : key?.text);
 
   if (node.kind === 'empty') return missingValue(node, example());
   if (node.kind === 'mapping' && isUnknownKey(error)) {
     const pair = node.pairs.get(String(error.params.additionalProperty));
-    return pair && unknownKey(node, pair, error.parentSchema, key ? `in ${subject}` : 'at the top of a file');
+    return pair && unknownKey(node, pair, schemaOf(error), key ? `in ${subject}` : 'at the top of a file');
   }
   if (error.keyword === 'required') {
     const missing = String(error.params.missingProperty);
@@ -176,6 +176,11 @@ function exampleHint(schema: unknown, key: string | undefined): string {
   const options = { collectionStyle: 'flow', flowCollectionPadding: false, lineWidth: 0 } as const;
   const text = stringify(key === undefined ? example : { [key]: example }, options).trim();
   return `write it like this: ${key === undefined ? text : text.slice(1, -1)}`;
+}
+
+/** The part of the schema that has the keyword which failed. */
+function schemaOf({ schemaPath }: ErrorObject): unknown {
+  return schemaPath.split('/').slice(1, -1).reduce(memberOf, wholeSchema);
 }
 
 function memberOf(value: unknown, key: string): unknown {

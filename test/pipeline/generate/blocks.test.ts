@@ -210,6 +210,15 @@ describe('a mistake in a block', () => {
     ['unknown-machine', 'names: {"n${n}": »"gone${n}"}', 'gone1'],
     ['out-of-zone', 'txt: {»"n${n}.example.org.": x}', 'n1.example.org.'],
     ['unknown-key', '»mail: {}', 'mail'],
+    ['unknown-key', 'machines: {"n${n}": {ipv4: 192.0.2.7, »publsh: false}}', 'publish'],
+    ['wrong-shape', 'machines: »[a]', 'cannot be a list'],
+    ['wrong-shape', 'aliases: »www', 'cannot be a single value'],
+    ['wrong-shape', 'aliases: {"n${n}": »[a, b]}', 'cannot be a list'],
+    ['wrong-shape', 'txt: {"n${n}": [»a: b]}', 'cannot be a mapping'],
+    ['wrong-shape', 'txt: »null', 'cannot be null'],
+    ['wrong-shape', 'records: {"n${n}": »192.0.2.7}', 'cannot be a single value'],
+    ['missing-value', 'names: {"n${n}": »[]}', 'empty list'],
+    ['missing-value', 'records: {"n${n}": {A: »[]}}', 'empty list'],
   ])('is reported once: %s, %s', (rule, body, words) => {
     expectOne(rule, block('n: 1..9', body), words);
   });

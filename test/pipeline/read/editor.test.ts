@@ -74,6 +74,7 @@ zones:
 describe('an enumerated value is judged as nozone judges it', () => {
   const inZone = (line) => (value) => site('vars: {word: WORD}', line).replace('VALUE', () => value);
   const atTop = (line) => (value) => `${line.replace('VALUE', () => value)}\n${site()}`;
+  const withKey = (line) => (value) => `keys: {k: {}}\n${inZone(line)(value)}`;
   const FLAGS = ['true', 'no'];
   const POLICIES = ['none', 'quarantine', 'reject'];
 
@@ -100,6 +101,8 @@ describe('an enumerated value is judged as nozone judges it', () => {
       ['transfer: {secondaries: [{address: 192.0.2.7, notify: VALUE}]}', FLAGS],
       ['named: {check-names: VALUE}', ['fail', 'warn', 'ignore']],
       ['named: {notify: VALUE}', [...FLAGS, '1', 'explicit', 'primary-only', 'master-only']],
+      ['updates: {k: {types: VALUE}}', ['txt', 'aaaa', 'type65280'], withKey],
+      ['updates: {k: {types: [A, VALUE]}}', ['txt'], withKey],
       ['output: {target: VALUE}', ['bind', 'nsd', 'knot'], atTop],
       ['servers: {a: {address: 192.0.2.7, target: VALUE}}', ['bind', 'nsd', 'knot'], atTop],
       ['servers: {a: {address: 192.0.2.7, role: VALUE}}', ['primary'], atTop],
@@ -109,7 +112,7 @@ describe('an enumerated value is judged as nozone judges it', () => {
     const right = [...words, ...words.map((word) => word.toUpperCase())];
     const values = [...right, '"${word}"', `${words[0]}x`];
     const texts = values.map((value) => place(line)(value).replace('WORD', words[0]));
-    const expected = [...right.map(() => true), place === inZone, false];
+    const expected = [...right.map(() => true), place !== atTop, false];
     const problems = await Promise.all(texts.map((text) => editor.problems(file(text))));
     expect(problems.map(({ length }) => length === 0)).toEqual(expected);
     expect(texts.map((text) => buildText(text).ok)).toEqual(expected);
@@ -119,6 +122,57 @@ describe('an enumerated value is judged as nozone judges it', () => {
     expect(await editor.problems(zone('spf: {policy: rejct}'))).toEqual([
       expect.stringContaining('"reject", "mark", "accept"'),
     ]);
+  });
+});
+
+describe('a name or a version is judged as nozone judges it', () => {
+  const inRecords = (entry) => site(`records: {a: {${entry}}}`);
+  const inBlock = (entry) => site(`generate: {b: {for: {n: 1..2}, records: {"a\${n}": {${entry}}}}}`);
+  const atTop = (line) => `${line}\n${site()}`;
+  const TYPES = [
+    ['TXT: x', 'txt: x', 'Txt: x', 'TYPE65280: \\# 1 00', 'type16: x', 'TXT: x, ttl: 5M', '<<: {TXT: x}'],
+    ['TXY: x', 'txts: x', 'TYPE: x', 'ALIAS: x', 'ANY: x', 'TTL: 5M', '"${n}": x', '<<: {TXY: x}'],
+  ];
+  const RULES = [
+    ['caa: off', 'Dangling-Target: error', 'syntax: error', '<<: {caa: off}'],
+    ['dangling-targt: off', 'DANGLING: off', '"${domain}": off', 'CAA: of'],
+  ];
+  const VERSIONS = [
+    [
+      ...['version: 9.18', 'version: 9.20', 'version: "9.20"', 'version: 9.20.30', 'version: bind v9.18'],
+      ...[
+        'version: "1:9.20.30-1~deb13u1"',
+        'target: NSD, version: 4.12',
+        'target: knot, version: Knot 3.4.1',
+      ],
+    ],
+    [
+      ...['version: 9.16', 'version: "9.2"', 'version: 9', 'version: latest', 'version: NSD 9.18'],
+      ...['target: nsd, version: 9.18', 'target: BIND, version: "4.6"', 'target: knot, version: 3.3'],
+    ],
+  ];
+
+  test.each([
+    ['a record type', inRecords, ...TYPES],
+    ['a record type in a block', inBlock, ...TYPES],
+    ['a rule of a zone', (entry) => site(`rules: {${entry}}`), ...RULES],
+    ['a rule of the project', (entry) => atTop(`rules: {${entry}}`), ...RULES],
+    ['the version of the output', (entry) => atTop(`output: {${entry}}`), ...VERSIONS],
+    [
+      'the version of a server',
+      (entry) => atTop(`servers: {a: {address: 192.0.2.7, ${entry}}}`),
+      ...VERSIONS,
+    ],
+  ])('%s', async (_, place, right, wrong) => {
+    const entries = [...right, ...wrong];
+    const problems = await Promise.all(entries.map((entry) => editor.problems(file(place(entry)))));
+    expect(entries.filter((_, index) => problems[index].length > 0)).toEqual(wrong);
+    expect(entries.filter((entry) => !buildText(place(entry)).ok)).toEqual(wrong);
+  });
+
+  test('unless its target is named elsewhere', async () => {
+    const text = 'output: {target: nsd}\nservers: {a: {address: 192.0.2.7, version: 4.6}}';
+    expect(await editor.problems(file(text))).toEqual([]);
   });
 });
 

@@ -5,6 +5,7 @@ import Ajv from 'ajv';
 import { parse } from 'yaml';
 import { RULES } from '../../../src/base/diagnostics/rules';
 import { TYPE_NAMES, typeNamed } from '../../../src/dns/types/table';
+import { TARGETS } from '../../../src/servers/targets';
 import schema from '../../../schema/nozone.schema.json';
 import { nozone, repositoryRoot } from '../../support/cli';
 import { buildText, site } from '../../support/project';
@@ -62,20 +63,18 @@ describe('the help for editors', () => {
     expect(undescribed).toEqual([]);
   });
 
-  test('refuses no shape, since the validator is built without it', () => {
-    const harmless = '$comment $ref additionalProperties allOf description examples items properties'.split(
-      ' ',
-    );
-    for (const part of helpNames.flatMap((name) => partsOf(definitions[name]))) {
+  test('checks only words, since the validator is built without it', () => {
+    const harmless = `$comment $ref additionalProperties allOf description else examples if items
+      patternProperties properties then`.split(/\s+/);
+    for (const part of helpNames.flatMap((name) => partsOf(definitions[name])))
       expect(harmless).toEqual(expect.arrayContaining(Object.keys(part)));
-      expect(part.additionalProperties).not.toBe(false);
-    }
     expect(readFileSync(join(repositoryRoot, '.generated/validator.cjs'), 'utf8')).not.toContain('NAPTR');
   });
 
   test('names every type that a zone can hold', () => {
     const usable = TYPE_NAMES.filter((name) => !typeNamed(name).obsolete);
     expect(types.map(([name]) => name).sort()).toEqual(usable.sort());
+    expect(definitions.grantedTypesHelp.else.enum.toSorted()).toEqual(usable);
   });
 
   test.each(types.filter(([, help]) => help.allOf))('names the fields of %s', (name, help) => {
@@ -86,5 +85,27 @@ describe('the help for editors', () => {
   test('names every warning', () => {
     const warnings = Object.keys(RULES).filter((rule) => RULES[rule] === 'warning');
     expect(Object.keys(definitions.rulesHelp.properties).sort()).toEqual(warnings.sort());
+  });
+
+  /** A pattern of JSON Schema has no flags. */
+  const inAnyCase = (words) =>
+    words
+      .toSorted()
+      .join('|')
+      .replace(/[a-z]/gi, (letter) => `[${letter.toUpperCase()}${letter.toLowerCase()}]`);
+
+  test('takes every type and rule in any case', () => {
+    const type = `^(?:${inAnyCase(TYPE_NAMES)}|${inAnyCase(['TYPE'])}\\d{1,5})$`;
+    const rule = `^(?:${inAnyCase(Object.keys(RULES))})$`;
+    expect(Object.keys(definitions.typeNamesHelp.patternProperties)).toEqual([type]);
+    expect(definitions.grantedTypesHelp.if.pattern).toBe(`${type}|\\$\\{`);
+    expect(Object.keys(definitions.ruleNamesHelp.patternProperties)).toEqual([rule]);
+  });
+
+  test.each(TARGETS)('takes the versions of $title', ({ name, versions }) => {
+    expect(definitions[`${name}VersionHelp`].else.enum).toEqual(versions);
+    expect(definitions.anyVersionHelp.else.enum).toEqual(expect.arrayContaining(versions));
+    for (const version of versions.flatMap((one) => [Number(one), `${one}.1`]))
+      expect(validate({ output: { target: name, version } })).toBe(true);
   });
 });

@@ -53,7 +53,7 @@ export interface InstallBatch {
   readonly folders?: readonly string[];
   /** All are made or none. Each phase is on the disk before the next begins. */
   readonly phases?: readonly (readonly FileChange[])[];
-  readonly grants?: readonly Grant[];
+  readonly grants?: readonly GroupAccess[];
   /** Each is to be later than it was before the batch, even if that lies in the future. named skips any other file. */
   readonly touches?: readonly string[];
 }
@@ -69,20 +69,25 @@ export interface FileChange {
 }
 
 /** Gives a group access to what is at a path, if there is anything and the group lacks that access. */
-export interface Grant {
+export interface GroupAccess {
   readonly path: string;
   readonly group: number;
   readonly access: 'read' | 'write' | 'enter' | 'write in';
 }
 
 /** As the bits of a mode for "others". */
-const ACCESS_BITS: Record<Grant['access'], number> = { read: 0o4, write: 0o6, enter: 0o5, 'write in': 0o7 };
+const ACCESS_BITS: Record<GroupAccess['access'], number> = {
+  read: 0o4,
+  write: 0o6,
+  enter: 0o5,
+  'write in': 0o7,
+};
 const GROUP_SHIFT = 3;
 
 /** Undefined if the group has that access already. */
 export function modeGranting(
   { gid, mode }: Pick<FileInfo, 'gid' | 'mode'>,
-  { group, access }: Grant,
+  { group, access }: GroupAccess,
 ): number | undefined {
   const [present, bits] = [gid === group ? mode >> GROUP_SHIFT : mode, ACCESS_BITS[access]];
   return (present & bits) === bits ? undefined : (mode & 0o7777) | (bits << GROUP_SHIFT);

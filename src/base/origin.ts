@@ -7,7 +7,7 @@ export interface Change {
   readonly blob: string | undefined;
 }
 
-export interface Origin {
+export interface DeployOrigin {
   /** Git's user.email, or else the login and the host. */
   readonly user: string;
   readonly commit: string | undefined;

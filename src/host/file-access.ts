@@ -1,7 +1,7 @@
 // The modes and times that let a name server take up new files.
 import { chmodSync, chownSync, utimesSync } from 'node:fs';
 import { EnvironmentError } from '../base/errors';
-import { modeGranting, type Grant } from '../base/machine';
+import { modeGranting, type GroupAccess } from '../base/machine';
 import { statIfThere } from './disk';
 import { quietly } from './failure';
 
@@ -30,7 +30,7 @@ export async function makingReadable<T>(work: () => Promise<T>): Promise<T> {
   }
 }
 
-export function grant(wanted: Grant): void {
+export function grant(wanted: GroupAccess): void {
   const { path, group } = wanted;
   const stats = statIfThere(path);
   const mode = stats && modeGranting(stats, wanted);
@@ -42,7 +42,7 @@ export function grant(wanted: Grant): void {
   if (!isGranted) throw cannotGrant(wanted);
 }
 
-export function cannotGrant({ path, group, access }: Grant): EnvironmentError {
+export function cannotGrant({ path, group, access }: GroupAccess): EnvironmentError {
   return new EnvironmentError(
     `cannot let the server ${access} ${path}`,
     `run as root, or as the owner of the folder and a member of the group ${group}`,

@@ -3,13 +3,13 @@ import { existsSync } from 'node:fs';
 import { hostname, userInfo } from 'node:os';
 import { join } from 'node:path';
 import { shortDigest } from '../base/digest';
-import type { Change, Origin } from '../base/origin';
+import type { Change, DeployOrigin } from '../base/origin';
 import { quietly } from './failure';
 import { git, openRepository, type Repository } from './git';
 
 const CHECKOUT_DIGITS = 16;
 
-export function originWithoutGit(): Origin {
+export function originWithoutGit(): DeployOrigin {
   let login = process.env.SUDO_USER;
   // A container may run as a user that has no name.
   quietly(() => (login ??= userInfo().username));
@@ -22,7 +22,11 @@ export function originWithoutGit(): Origin {
 }
 
 /** Of the changes, those count that are to a file which the project `read`, or that delete one in its folder. */
-export function originOf(folder: string, commit: string | undefined, read: ReadonlySet<string>): Origin {
+export function originOf(
+  folder: string,
+  commit: string | undefined,
+  read: ReadonlySet<string>,
+): DeployOrigin {
   const repository = openRepository(folder);
   const { root } = repository;
   const status = ['--no-optional-locks', 'status', '--porcelain', '-z', '--no-renames', '-uall'];
@@ -47,7 +51,7 @@ export function originOf(folder: string, commit: string | undefined, read: Reado
 }
 
 /** The uncommitted files of `deployed` that have not reached this checkout. */
-export function changesLacked(folder: string, own: Origin, deployed: Origin): string[] {
+export function changesLacked(folder: string, own: DeployOrigin, deployed: DeployOrigin): string[] {
   const isOwn = deployed.checkout === own.checkout && deployed.user === own.user;
   if (isOwn || deployed.uncommitted.length === 0) return [];
   const repository = openRepository(folder);

@@ -11,7 +11,7 @@ export interface Software {
 }
 
 /** Something in a project that some versions of a server do not take. */
-export interface Refusal extends Omit<Problem, 'rule' | 'message' | 'isFatal'> {
+export interface VersionRefusal extends Omit<Problem, 'rule' | 'message' | 'isFatal'> {
   readonly refusedBy: readonly string[];
   /** `server` names the software with the versions that count, as "BIND 9.20". */
   readonly message: (server: string) => string;
@@ -25,7 +25,7 @@ export interface Refusal extends Omit<Problem, 'rule' | 'message' | 'isFatal'> {
  */
 export function reportRefusal(
   { target, version }: { readonly target: Software; readonly version?: string | undefined },
-  { refusedBy, message, warns = false, ...problem }: Refusal,
+  { refusedBy, message, warns = false, ...problem }: VersionRefusal,
   report: Report,
 ): void {
   const possible = version === undefined ? target.versions : [version];

@@ -2,7 +2,7 @@ import { dirname, resolve } from 'node:path';
 import type { InferredOptionTypes } from 'yargs';
 import { closest, quote } from '../../base/diagnostics/wording';
 import { EnvironmentError } from '../../base/errors';
-import type { Origin } from '../../base/origin';
+import type { DeployOrigin } from '../../base/origin';
 import { displayPath, type Source } from '../../base/source';
 import { withoutFinalDot, type Name } from '../../dns/name';
 import { parseDomain } from '../../dns/typed-name';
@@ -156,7 +156,7 @@ function checkoutOf(
   { configs: [config = '.'], force }: DeployRequest,
   allowed: readonly Refusal[],
   files: ReadonlySet<string>,
-  { commit, last }: { commit: string | undefined; last: Origin | undefined },
+  { commit, last }: { commit: string | undefined; last: DeployOrigin | undefined },
 ): DeployCheckout | undefined {
   const path = source.identity(resolve(source.cwd, config));
   try {

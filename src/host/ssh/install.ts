@@ -4,7 +4,7 @@ import { randomInt } from 'node:crypto';
 import { dirname, join } from 'node:path';
 import { groupBy } from '../../base/collections';
 import { EnvironmentError } from '../../base/errors';
-import { modeGranting, type FileChange, type Grant, type InstallBatch } from '../../base/machine';
+import { modeGranting, type FileChange, type GroupAccess, type InstallBatch } from '../../base/machine';
 import { cannotGrant, TIME_STEPS_MS } from '../file-access';
 import { lockLost } from '../held-locks';
 import { stopUnlessUninterruptible } from '../signals';
@@ -191,7 +191,7 @@ function explain(error: unknown): never {
   throw stuck.length > 0 ? notPutBack(error, stuck) : new EnvironmentError(error.message, error.hint);
 }
 
-async function grantAll(far: Connection, grants: readonly Grant[]): Promise<void> {
+async function grantAll(far: Connection, grants: readonly GroupAccess[]): Promise<void> {
   const present = new Map<string, Pick<FarFile, 'gid' | 'mode'>>(
     await statAll(
       far,

@@ -1,13 +1,13 @@
 // The deploys that went live on a server, kept in its folder: a line of JSON for each, the oldest first.
 import { join } from 'node:path';
 import type { Machine } from '../../base/machine';
-import type { Origin } from '../../base/origin';
+import type { DeployOrigin } from '../../base/origin';
 
 const LOG_NAME = '.nozone.log';
 const MOST_ENTRIES = 1000;
 const COMMIT_ID = /^[\da-f]{40,64}$/;
 
-export interface LogEntry extends Origin {
+export interface LogEntry extends DeployOrigin {
   /** In UTC, as ISO 8601 has it. */
   readonly time: string;
   readonly summary: string;
@@ -43,7 +43,7 @@ export async function addToLog(
   hadWork: boolean,
 ): Promise<void> {
   const last = log?.entries.at(-1);
-  const filesOf = ({ commit, uncommitted }: Origin): string => JSON.stringify([commit, uncommitted]);
+  const filesOf = ({ commit, uncommitted }: DeployOrigin): string => JSON.stringify([commit, uncommitted]);
   if (!hadWork && last && filesOf(last) === filesOf(entry)) return;
   const lines = [...(log?.lines ?? []), JSON.stringify(entry)].slice(-MOST_ENTRIES);
   await machine.install({ phases: [[{ path: join(folder, LOG_NAME), text: `${lines.join('\n')}\n` }]] });

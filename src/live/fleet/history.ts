@@ -1,13 +1,13 @@
 // What one deploy reads from the logs of its servers, and adds to them.
 import { EnvironmentError } from '../../base/errors';
-import type { Origin } from '../../base/origin';
+import type { DeployOrigin } from '../../base/origin';
 import type { Checkout } from '../../host/git';
 import { originWithoutGit } from '../../host/uncommitted';
 import { addToLog, readLog, type DeployLog } from '../deploy/log';
 import type { DeploySite } from '../deploy/site';
 
 export interface DeployCheckout extends Checkout {
-  readonly origin: Origin;
+  readonly origin: DeployOrigin;
   /** What the last deploy had uncommitted, and this checkout has not. */
   readonly lacks: { readonly user: string; readonly paths: readonly string[] } | undefined;
 }
@@ -15,11 +15,14 @@ export interface DeployCheckout extends Checkout {
 /** `deployed` is the commit that a server has, and `last` where its last deploy came from. */
 export type CheckoutFor = (
   deployed: string | undefined,
-  last: Origin | undefined,
+  last: DeployOrigin | undefined,
 ) => DeployCheckout | undefined;
 
 export class DeployHistory {
-  private readonly known = new Map<DeploySite['machine'], { log: DeployLog | undefined; origin: Origin }>();
+  private readonly known = new Map<
+    DeploySite['machine'],
+    { log: DeployLog | undefined; origin: DeployOrigin }
+  >();
   /** The same for every server, which is how `nozone log` knows that it was one deploy. */
   private time: string | undefined;
 

@@ -2,7 +2,7 @@
 import { dirname, join } from 'node:path';
 import { series } from '../../base/diagnostics/wording';
 import { decode } from '../../base/file';
-import { removalOf, type FileChange, type Grant } from '../../base/machine';
+import { removalOf, type FileChange, type GroupAccess } from '../../base/machine';
 import { zoneKey, type ZoneId } from '../../dns/zone-id';
 import {
   confFilePath,
@@ -209,10 +209,10 @@ export function removeCopies({ site, wanted, leaving }: SecondaryState): Promise
   return all.length > 0 ? site.machine.install({ phases: [all.map(removalOf)] }) : Promise.resolve();
 }
 
-function grantsOf({ site: { folders }, output, dataFolders, group }: SecondaryState): Grant[] {
+function grantsOf({ site: { folders }, output, dataFolders, group }: SecondaryState): GroupAccess[] {
   if (group === undefined) return [];
   const paths = output.map((file) => pathOf(folders, file));
-  const needs = new Map<string, Grant['access']>([
+  const needs = new Map<string, GroupAccess['access']>([
     ...paths.map((path) => [dirname(path), 'enter'] as const),
     ...paths.map((path) => [path, 'read'] as const),
     ...dataFolders.map((path) => [path, 'write in'] as const),

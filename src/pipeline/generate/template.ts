@@ -31,7 +31,7 @@ export interface LoopVariable {
 }
 
 /** `size` is how many values a pass makes of it. Running it throws `Invalid`, with a place. */
-export interface Template<T> {
+export interface BlockTemplate<T> {
   readonly size: number;
   readonly run: (pass: Pass) => T;
 }
@@ -70,7 +70,7 @@ export class Templates {
   }
 
   /** Undefined in a pass that leaves it out. */
-  entry({ key, value }: Pair, role: Role): Template<Pair | undefined> {
+  entry({ key, value }: Pair, role: Role): BlockTemplate<Pair | undefined> {
     const [name, content] = [this.text(key), this.node(value, role)];
     const whole = key.file.place(key.start, value.end);
     return {
@@ -83,14 +83,14 @@ export class Templates {
     };
   }
 
-  private node(node: Node, role: Role): Template<Node | undefined> {
+  private node(node: Node, role: Role): BlockTemplate<Node | undefined> {
     if (node.kind === 'scalar') return this.scalar(node, role !== 'other');
     if (node.kind === 'list') return this.list(node, role);
     if (node.kind === 'mapping') return this.mapping(node, role);
     return { size: 1, run: () => node };
   }
 
-  private list(node: Node, role: Role): Template<Node | undefined> {
+  private list(node: Node, role: Role): BlockTemplate<Node | undefined> {
     const { file, start, end } = node;
     const parts = requiredItemsOf(node).map((item) => ({ item, ...this.node(item, role) }));
     return {
@@ -108,7 +108,7 @@ export class Templates {
     };
   }
 
-  private mapping(node: Node, role: Role): Template<Node | undefined> {
+  private mapping(node: Node, role: Role): BlockTemplate<Node | undefined> {
     const { file, start, end } = node;
     const isAddress = (key: string): boolean => role === 'machine' && ADDRESS_FIELDS.includes(key);
     const fields = Array.from(pairsOf(node), (pair) => {
@@ -134,7 +134,7 @@ export class Templates {
     };
   }
 
-  private scalar(scalar: Scalar, isAddress: boolean): Template<Node | undefined> {
+  private scalar(scalar: Scalar, isAddress: boolean): BlockTemplate<Node | undefined> {
     const terms = this.termsOf(scalar);
     const [only] = terms;
     if (terms.length !== 1 || !only?.isCell) return joined(scalar, terms, isAddress);
@@ -154,7 +154,7 @@ export class Templates {
     };
   }
 
-  private text(scalar: Scalar): Template<Scalar> {
+  private text(scalar: Scalar): BlockTemplate<Scalar> {
     return joined(scalar, this.termsOf(scalar), false);
   }
 
@@ -272,7 +272,7 @@ function constant(text: string): Term {
 }
 
 /** Text that has a cell in it stands where the cell does. */
-function joined(scalar: Scalar, terms: readonly Term[], isAddress: boolean): Template<Scalar> {
+function joined(scalar: Scalar, terms: readonly Term[], isAddress: boolean): BlockTemplate<Scalar> {
   const cell = terms.find((term) => term.cell)?.cell;
   return {
     size: 1 + Math.floor(sum(terms, ({ width }) => width) / LIMITS.recordLength),

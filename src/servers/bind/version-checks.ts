@@ -10,7 +10,7 @@ import { mayBeElsewhere } from '../../pipeline/read/server/references';
 import { globalOptions, type ServerSettings } from '../../pipeline/read/server/settings';
 import { shapeProblem } from '../../pipeline/sections/named';
 import type { ServedProject, ServerProfile } from '../../pipeline/target';
-import { reportRefusal, type Refusal } from '../../pipeline/versions';
+import { reportRefusal, type VersionRefusal } from '../../pipeline/versions';
 import { referencesIn } from '../../syntax/named-conf/address-match';
 import type { Shape } from '../../syntax/named-conf/cursor';
 import { suits } from '../../syntax/named-conf/grammar';
@@ -81,7 +81,7 @@ const foreignZoneShape: ShapeIn = (version, keyword) => {
   return keyword === 'forwarders' ? zoneShape(version, keyword) : undefined;
 };
 
-function refusalsOf(statement: ConfStatement, shapeIn: ShapeIn): Refusal[] {
+function refusalsOf(statement: ConfStatement, shapeIn: ShapeIn): VersionRefusal[] {
   const keyword =
     keywordOf(statement) === 'type' ? argumentOf(statement).toLowerCase() : keywordOf(statement);
   const lacking = VERSIONS.filter((version) => !hasKeyword(version, keyword));
@@ -116,11 +116,11 @@ function needOfNewer(refusedBy: readonly string[]): string {
   return first === undefined || first === VERSIONS[0] ? '' : `; as written, it needs BIND ${first}`;
 }
 
-function refusalsOutsideZones(server: ServerSettings): Refusal[] {
+function refusalsOutsideZones(server: ServerSettings): VersionRefusal[] {
   const top = server.named?.statements ?? [];
   const options = globalOptions(server);
   const ofViews = server.views.map(({ statements }) => statements);
-  const ofStatement = (statement: ConfStatement, shapeIn: ShapeIn): Refusal[] =>
+  const ofStatement = (statement: ConfStatement, shapeIn: ShapeIn): VersionRefusal[] =>
     keywordOf(statement) === 'zone'
       ? bodyOf(statement).flatMap((option) => ofStatement(option, foreignZoneShape))
       : [...refusalsOf(statement, shapeIn), ...undefinedNames(statement, server)];
@@ -143,10 +143,10 @@ function refusalsOutsideZones(server: ServerSettings): Refusal[] {
 }
 
 /** BIND 9.20 keeps all lists of servers together. */
-function listsOfOneName(top: readonly ConfStatement[]): Refusal[] {
+function listsOfOneName(top: readonly ConfStatement[]): VersionRefusal[] {
   const lists = top.filter((statement) => SERVER_LISTS.has(keywordOf(statement)));
   return [...groupBy(lists, (list) => argumentOf(list).toLowerCase())].flatMap(
-    ([name, [first, at]]): Refusal | [] => {
+    ([name, [first, at]]): VersionRefusal | [] => {
       if (!first || !at) return [];
       const message = (server: string): string =>
         `${server} refuses two lists of servers named ${quote(name)}`;
@@ -156,7 +156,7 @@ function listsOfOneName(top: readonly ConfStatement[]): Refusal[] {
   );
 }
 
-function forwardRefusals(options: readonly ConfStatement[]): Refusal[] {
+function forwardRefusals(options: readonly ConfStatement[]): VersionRefusal[] {
   const at = optionNamed(options, 'forward');
   if (!at || optionNamed(options, 'forwarders') || optionNamed(options, 'include')) return [];
   const message = (server: string): string => `${server} refuses forward without forwarders beside it`;
@@ -164,8 +164,8 @@ function forwardRefusals(options: readonly ConfStatement[]): Refusal[] {
 }
 
 /** `inForce` has the statements of a view, then the server's options, and then those at the top. */
-function resolverRefusals(inForce: readonly ConfStatement[], settings: ServerSettings): Refusal[] {
-  const refusals: Refusal[] = [];
+function resolverRefusals(inForce: readonly ConfStatement[], settings: ServerSettings): VersionRefusal[] {
+  const refusals: VersionRefusal[] = [];
   const has = (keywords: string): boolean =>
     wordList(keywords).some((keyword) => optionNamed(inForce, keyword));
   const validation = optionNamed(inForce, 'dnssec-validation');
@@ -190,7 +190,7 @@ function resolverRefusals(inForce: readonly ConfStatement[], settings: ServerSet
 const BUILT_IN_NAMES = new Map(Object.entries({ tls: ['ephemeral', 'none'], http: ['default'] }));
 
 /** The lists of servers, and the `tls` and `http` blocks, that a statement names and the whole of named.conf lacks. */
-function undefinedNames(statement: ConfStatement, settings: ServerSettings): Refusal[] {
+function undefinedNames(statement: ConfStatement, settings: ServerSettings): VersionRefusal[] {
   const keyword = keywordOf(statement);
   const isList = SERVER_LISTS.has(keyword);
   if (mayBeElsewhere(settings) || !(isList || /^(?:forwarders|listen-on)/.test(keyword))) return [];
@@ -198,7 +198,12 @@ function undefinedNames(statement: ConfStatement, settings: ServerSettings): Ref
     (settings.named?.statements ?? []).some(
       (one) => kinds.includes(keywordOf(one)) && argumentOf(one).toLowerCase() === name.toLowerCase(),
     );
-  const refusal = (at: ConfStatement, what: string, kind: string, refusedBy: readonly string[]): Refusal => ({
+  const refusal = (
+    at: ConfStatement,
+    what: string,
+    kind: string,
+    refusedBy: readonly string[],
+  ): VersionRefusal => ({
     refusedBy,
     at,
     message: (server) => `${server} finds no ${kind} named ${quote(what)}, and does not start`,
@@ -235,8 +240,8 @@ function besidePolicy(
   options: readonly ConfStatement[],
   keywords: readonly string[],
   policy: Place | undefined,
-): Refusal[] {
-  return keywords.flatMap((keyword): Refusal | [] => {
+): VersionRefusal[] {
+  return keywords.flatMap((keyword): VersionRefusal | [] => {
     const at = optionNamed(options, keyword);
     if (!at || !policy) return [];
     return {
@@ -250,7 +255,7 @@ function besidePolicy(
   });
 }
 
-function signingRefusals({ options }: Zone): Refusal[] {
+function signingRefusals({ options }: Zone): VersionRefusal[] {
   if (options.isInDoubt) return [];
   const { statements } = options;
   const signing = signingOf(options);

@@ -1,6 +1,6 @@
 // What the data files need beside their content: no journal that does not fit, and access for the server.
 import { dirname } from 'node:path';
-import type { Grant } from '../../../base/machine';
+import type { GroupAccess } from '../../../base/machine';
 import { zoneKey } from '../../../dns/zone-id';
 import type { Zone } from '../../../pipeline/model/zone';
 import { serialInJournal } from '../../../syntax/zone-file/journal';
@@ -38,10 +38,10 @@ export function grantsFor(
   { server, folders, group, files, coming }: Observation,
   zones: readonly Zone[],
   paths: readonly string[],
-): Grant[] {
+): GroupAccess[] {
   if (group === undefined) return [];
   const { areWrittenFor, journalsOf, signedCopyOf } = server.companions;
-  const needs = new Map<string, Grant['access']>();
+  const needs = new Map<string, GroupAccess['access']>();
   for (const folder of [...distinctFolders(folders), ...paths.map(dirname)]) needs.set(folder, 'enter');
   for (const path of paths) needs.set(path, 'read');
   for (const zone of zones) {

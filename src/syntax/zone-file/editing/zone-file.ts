@@ -42,7 +42,7 @@ interface ZoneContents {
   readonly end: Defaults;
 }
 
-type Refusal = (problem: Problem) => Error;
+type ErrorMaker = (problem: Problem) => Error;
 
 type Selection = RecordQuery | ((record: ZoneRecord) => boolean);
 
@@ -220,10 +220,10 @@ export class ZoneFile {
 
   private read(
     file: SourceFile,
-    refusal: Refusal,
+    errorFor: ErrorMaker,
     check?: (record: FileRecord, index: number) => void,
   ): ZoneContents {
-    const steps = this.fileRecords(file, refusal);
+    const steps = this.fileRecords(file, errorFor);
     const records: ZoneRecord[] = [];
     let soa: FileRecord | undefined;
     for (;;) {
@@ -235,9 +235,9 @@ export class ZoneFile {
     }
   }
 
-  private fileRecords(file: SourceFile, refusal: Refusal): Generator<FileRecord, Defaults> {
+  private fileRecords(file: SourceFile, errorFor: ErrorMaker): Generator<FileRecord, Defaults> {
     const report = (problem: Problem): never => {
-      throw refusal(problem);
+      throw errorFor(problem);
     };
     return readZoneFile(file, { ...this.settings, report });
   }

@@ -32,22 +32,17 @@ export class Invalid extends Error {
 
 export type Parser<T> = (text: string) => T;
 
-/** Runs a parser, and hands back its refusal as a value. */
-export function attempt<Input, T>(parse: (input: Input) => T, input: Input): T | Invalid {
+/** Hands back an error of this class as a value. Any other is thrown on. */
+export function catching<Failure, T>(kind: new (...args: never[]) => Failure, work: () => T): T | Failure {
   try {
-    return parse(input);
+    return work();
   } catch (error) {
-    if (error instanceof Invalid) return error;
+    if (error instanceof kind) return error;
     throw error;
   }
 }
 
-/** Runs work that reads files, and hands back a failure of the machine as a value. */
-export function attemptOnMachine<T>(work: () => T): T | EnvironmentError {
-  try {
-    return work();
-  } catch (error) {
-    if (error instanceof EnvironmentError) return error;
-    throw error;
-  }
+/** Runs a parser, and hands back its refusal as a value. */
+export function attempt<Input, T>(parse: (input: Input) => T, input: Input): T | Invalid {
+  return catching(Invalid, () => parse(input));
 }

@@ -1,7 +1,7 @@
 // A project's trees, and who inherits from whom. Unlike the pipeline, it keeps what it can of half-typed files.
 import { memoize } from '../base/collections';
 import { Collector } from '../base/diagnostics/collector';
-import { attemptOnMachine, EnvironmentError } from '../base/errors';
+import { catching, EnvironmentError } from '../base/errors';
 import { LIMITS } from '../base/limits';
 import type { Source } from '../base/source';
 import { absolute, type Name } from '../dns/name';
@@ -45,7 +45,7 @@ export class Outline {
     configs: readonly string[],
   ) {
     const unheard = new Collector();
-    const read = attemptOnMachine(() => readProjectFiles(source, configs, unheard, parseWhatCanBe));
+    const read = catching(EnvironmentError, () => readProjectFiles(source, configs, unheard, parseWhatCanBe));
     this.files = read instanceof EnvironmentError ? [] : read.files;
     for (const zone of this.entriesUnder('zones'))
       if (!this.zones.has(zone.key.text)) this.zones.set(zone.key.text, zone);

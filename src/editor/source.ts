@@ -1,6 +1,6 @@
 // The files of one project as an editor has them: its unsaved text over the disk.
 import { basename, dirname } from 'node:path';
-import { attemptOnMachine, EnvironmentError } from '../base/errors';
+import { catching, EnvironmentError } from '../base/errors';
 import { decode, SourceFile } from '../base/file';
 import { LIMITS } from '../base/limits';
 import { displayPath, overriding, type FolderEntry, type Source } from '../base/source';
@@ -80,8 +80,8 @@ export class EditorSource implements Source {
     const isSame = (): boolean =>
       [...this.seen].every(([path, { stamp }]) => stampOf(path).version === stamp.version);
     const isBarred = (path: string): boolean =>
-      attemptOnMachine(() => stampOf(path)) instanceof EnvironmentError;
-    return attemptOnMachine(isSame) === true && [...this.barred].every(isBarred);
+      catching(EnvironmentError, () => stampOf(path)) instanceof EnvironmentError;
+    return catching(EnvironmentError, isSame) === true && [...this.barred].every(isBarred);
   }
 
   /** The same files, but for these, which are given by their identities. */
@@ -92,7 +92,7 @@ export class EditorSource implements Source {
   private look(path: string): Seen {
     let seen = this.seen.get(path);
     if (seen) return seen;
-    const [stamp, earlier] = [attemptOnMachine(() => stampOf(path)), this.before.get(path)];
+    const [stamp, earlier] = [catching(EnvironmentError, () => stampOf(path)), this.before.get(path)];
     if (stamp instanceof EnvironmentError) {
       this.barred.add(path);
       throw stamp;

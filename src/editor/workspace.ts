@@ -1,7 +1,7 @@
 // The projects that the open files belong to, each judged again when one of its files has changed.
 import { dirname, join, resolve } from 'node:path';
 import type { Listed } from '../base/diagnostics/collector';
-import { attemptOnMachine, EnvironmentError } from '../base/errors';
+import { catching, EnvironmentError } from '../base/errors';
 import type { SourceFile } from '../base/file';
 import type { Source } from '../base/source';
 import { internalError } from '../host/crash';
@@ -152,7 +152,7 @@ export class Workspace {
     const exists = (path: string): boolean =>
       stampOf(path).kind === 'file' || this.buffers.has(identityOf(path));
     return PROJECT_NAMES.map((name) => join(folder, name)).find(
-      (path) => attemptOnMachine(() => exists(path)) === true,
+      (path) => catching(EnvironmentError, () => exists(path)) === true,
     );
   }
 

@@ -1,7 +1,7 @@
 // Tells the warnings that a change brings from those that the project had before it.
 import { groupBy, remembering } from '../../base/collections';
 import type { Diagnostic } from '../../base/diagnostics/problem';
-import { EnvironmentError } from '../../base/errors';
+import { catching, EnvironmentError } from '../../base/errors';
 import { absolute, withAncestors, withoutFinalDot } from '../../dns/name';
 import type { Compiled } from '../../pipeline/compile';
 
@@ -61,12 +61,8 @@ function lineNumbers(sides: readonly (readonly Diagnostic[])[]): Map<Diagnostic,
 
 /** Without an earlier project, every warning is new. */
 function ifReadable(earlier: () => Compiled | undefined): Compiled | undefined {
-  try {
-    return earlier();
-  } catch (error) {
-    if (error instanceof EnvironmentError) return undefined;
-    throw error;
-  }
+  const compiled = catching(EnvironmentError, earlier);
+  return compiled instanceof EnvironmentError ? undefined : compiled;
 }
 
 /** The message without what may differ for one mistake: the lines that it cites, and which of its domains it names. */

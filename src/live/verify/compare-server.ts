@@ -1,5 +1,6 @@
 // Compares what one server answers with a list of zones.
 import { inBatches } from '../../base/collections';
+import { catching } from '../../base/errors';
 import type { Name } from '../../dns/name';
 import type { DnsRecord } from '../../dns/rrset';
 import { zoneKey } from '../../dns/zone-id';
@@ -10,7 +11,6 @@ import { serialAmong, type Side, type SideZone } from '../../inspect/diff/side';
 import { optionsInForce, signingOf, staysSigned } from '../../pipeline/model/options';
 import type { Target } from '../../pipeline/target';
 import {
-  orUnreachable,
   servedSerial,
   transferredLines,
   Unreachable,
@@ -142,7 +142,7 @@ function compareBatch(server: Server, zones: readonly SideZone[]): ZoneFinding[]
     );
   const soas = askEach('SOA');
   // A server that answers questions may still hang up on a transfer, or be closed to TCP.
-  const asked = orUnreachable(() => askEach('AXFR'));
+  const asked = catching(Unreachable, () => askEach('AXFR'));
   const transfers = asked instanceof Unreachable ? [] : asked;
   const transferred = transfers.map(transferredLines);
   // Where a zone is compared by queries, what hides a record shows as a difference.

@@ -1,7 +1,7 @@
 // One run of `verify`: each server's records, the lags among them, their signatures, and the parents.
 import { join } from 'node:path';
 import { groupBy } from '../../base/collections';
-import type { EnvironmentError } from '../../base/errors';
+import { catching, type EnvironmentError } from '../../base/errors';
 import type { Source } from '../../base/source';
 import { ROOT } from '../../dns/name';
 import { rdataText, type Rdata } from '../../dns/rdata';
@@ -13,7 +13,7 @@ import { placeOutput, primaryProfilesOf } from '../../pipeline/layout';
 import { dataFilePath } from '../../pipeline/model/file-names';
 import { signingOf } from '../../pipeline/model/options';
 import { PreviousFile } from '../../pipeline/render/previous';
-import { describeServer, orUnreachable, Unreachable, type ServerAddress } from '../../servers/common/dig';
+import { describeServer, Unreachable, type ServerAddress } from '../../servers/common/dig';
 import { TARGETS } from '../../servers/targets';
 import { isServedZone, matches, type ServedZone, type ZoneFinding } from './compare-server';
 import { dataFolderHere, deployRecordsHere } from './deploy-records';
@@ -87,7 +87,7 @@ export async function verifyProject(
 
   const { resolver } = request;
   const addresses = compared.map(({ address }) => address);
-  const answer = resolver && orUnreachable(() => checkParents(resolver, publicZones, addresses));
+  const answer = resolver && catching(Unreachable, () => checkParents(resolver, publicZones, addresses));
   const parents = answer instanceof Unreachable ? undefined : answer;
   const published = new Map(parents?.delegations.map(({ domain, ds }) => [domain, ds]));
   const anchorsOf = ({ domain, view }: SideZone): Anchor[] =>
@@ -112,13 +112,13 @@ export async function verifyProject(
 function verdictOn(one: ComparedServer, verifier: Verifier, isPublic: boolean): ServerVerdict {
   const { name: server, address, reading, remark } = one;
   const remarks = remark === undefined ? [] : [remark];
-  const found = orUnreachable(() => verifier.compare(one));
+  const found = catching(Unreachable, () => verifier.compare(one));
   if (found instanceof Unreachable) return { server, unreachable: found, views: [], remarks };
   // Any answer will do, a refusal too.
   const answer =
     reading &&
     isPublic &&
-    orUnreachable(() => queryAllowingMalformed(address, [{ name: ROOT, type: 'SOA' }]));
+    catching(Unreachable, () => queryAllowingMalformed(address, [{ name: ROOT, type: 'SOA' }]));
   return {
     server,
     isRead: reading !== undefined,

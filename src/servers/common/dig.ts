@@ -19,15 +19,6 @@ export function describeServer({ host, port }: ServerAddress): string {
 /** No reply at all. A server that refuses has replied. */
 export class Unreachable extends EnvironmentError {}
 
-export function orUnreachable<T>(ask: () => T): T | Unreachable {
-  try {
-    return ask();
-  } catch (error) {
-    if (error instanceof Unreachable) return error;
-    throw error;
-  }
-}
-
 const QUERY_OPTIONS = ['+norecurse', '+nocookie', '+nosearch', '+time=3', '+tries=2'];
 const RESOLVER_OPTIONS = { validated: ' +recurse +time=10', unchecked: ' +recurse +time=10 +cdflag' };
 /** One connection for all is quick, is never truncated, and escapes a server's rate limit. */

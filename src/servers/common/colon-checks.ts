@@ -34,20 +34,21 @@ export function checkColonServer(
     report({ rule: 'target', at: named.at, message, hint });
   }
   for (const zone of project.namespaces.flatMap(({ zones }) => zones)) {
-    checkOptionsFit(zone, profile, project.grammar, colon);
+    checkOptionsFit(zone, profile, project.grammar);
     checkArrangement(zone, colon);
     checkRecords(zone, profile, colon.refusedRecords);
   }
   colon.check(project, profile);
 }
 
-function checkOptionsFit(zone: Zone, profile: ServerProfile, grammar: Grammar, { title }: ColonServer): void {
+function checkOptionsFit(zone: Zone, profile: ServerProfile, grammar: Grammar): void {
   for (const [keyword, at] of zone.options.statements) {
     if (!suits(grammar, keyword, profile.role) || holdsAnyway(at, zone)) continue;
     zone.report({
       rule: 'target',
       at,
-      message: `${quote(keyword)} is an option of BIND's, and cannot be written for ${title}`,
+      // It names both, so that a project with both gets it once.
+      message: `${quote(keyword)} is an option of BIND's, and cannot be written for NSD or Knot`,
       hint: hintForOption(keyword, profile, grammar),
     });
   }

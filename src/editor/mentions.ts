@@ -29,6 +29,10 @@ export interface Mention {
   readonly unless?: string | undefined;
   /** For the definition of a machine, what it says under `publish`. */
   readonly publishes?: boolean | undefined;
+  /** For a key, what it is given. */
+  readonly value?: Node;
+  /** For the use of a variable that is all of a machine's name, the role of that name. */
+  readonly standsFor?: MentionRole | undefined;
 }
 
 /** What a key or a value names. With `words`, only the words of those numbers do. */
@@ -112,8 +116,12 @@ export const mentionsIn = memoize((zone: Pair): readonly Mention[] => {
   const { key: title } = zone;
   const mentions: Mention[] = [];
   const visit = (node: Node, keys: readonly string[], block: Node | undefined): void => {
-    if (node.kind === 'scalar')
-      mentions.push(...namesIn(node, valueSlot(keys), zone), ...variablesIn(node, keys, zone, block));
+    if (node.kind === 'scalar') {
+      const slot = valueSlot(keys);
+      mentions.push(...namesIn(node, slot, zone));
+      for (const use of variablesIn(node, keys, zone, block))
+        mentions.push({ ...use, standsFor: roleOfVariable(use, slot) });
+    }
     for (const item of node.kind === 'list' ? node.items : []) visit(item, keys, block);
     for (const { key, value } of pairsOf(node)) {
       const path = [...keys, key.text];
@@ -122,6 +130,7 @@ export const mentionsIn = memoize((zone: Pair): readonly Mention[] => {
           ...mention,
           block: mention.kind === 'variable' ? block : undefined,
           publishes: publishes(value),
+          value,
         });
       mentions.push(...variablesIn(key, path, zone, block));
       visit(value, path, keys.length === 1 && keys[0] === 'generate' ? value : block);
@@ -153,11 +162,24 @@ function namesIn(within: Scalar, slot: Slot | undefined, zone: Pair): Mention[] 
   const find = finder(within);
   return (words ? wordsOf(within.text) : [within.text]).flatMap((word, index) => {
     const at = find(word);
-    const name = kind === 'machine' ? attempt(parseName, word.replace(/\.\$\{domain\}\.$/, '')) : word;
+    const name = kind === 'machine' ? attempt(parseName, withoutDomain(word)) : word;
     return name instanceof Invalid || words?.includes(index) === false
       ? []
       : { kind, role, name, at, within, zone };
   });
+}
+
+function withoutDomain(word: string): string {
+  return word.replace(/\.\$\{domain\}\.$/, '');
+}
+
+function roleOfVariable(
+  { name, within: { text } }: Mention,
+  slot: Slot | undefined,
+): MentionRole | undefined {
+  if (slot?.kind !== 'machine') return undefined;
+  const names = slot.words?.flatMap((index) => wordsOf(text)[index] ?? []) ?? [text];
+  return names.map(withoutDomain).includes(`\${${name}}`) ? slot.role : undefined;
 }
 
 /** Finds the words of a scalar in its file, one after another. One that is written with escapes gets the whole. */

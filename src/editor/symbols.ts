@@ -1,9 +1,11 @@
 // Which mentions mean the same zone, machine or variable. Two machines of one name are the same
 // if inheritance or a subdomain brings them together, or a third mention means both.
 import { append, groupBy } from '../base/collections';
+import { attempt } from '../base/errors';
 import type { Place, SourceFile } from '../base/file';
 import { absolute, isAbsolute, labelsOf, type Name } from '../dns/name';
-import type { Pair } from '../syntax/tree';
+import { parseName } from '../dns/typed-name';
+import { itemsOf, type Pair, type Scalar } from '../syntax/tree';
 import { mentionsIn, mentionsLike, type Kind, type Mention } from './mentions';
 import type { MergedLineage, Outline } from './outline';
 
@@ -107,6 +109,33 @@ function groupsOf({ families }: Outline, kind: Kind, name: string): Map<MergedLi
     }
   }
   return groups;
+}
+
+/** The values of `vars` and the items under `for` that name a machine, where their variable stands for one. */
+export function valuesNaming(outline: Outline, { kind, name, mentions, families }: ProjectSymbol): Scalar[] {
+  if (kind !== 'machine') return [];
+  const homes = new Set<MergedLineage | undefined>(families);
+  const definitions = outline.families
+    .filter((family) => homes.has(homeOf(family, kind, name)))
+    .flatMap((family) =>
+      family.lineage
+        .flatMap(mentionsIn)
+        .filter(
+          ({ standsFor }) => standsFor === 'use' || (standsFor === 'target' && isPublished(family, name)),
+        )
+        .flatMap((use) => variableInForce(family, use) ?? []),
+    );
+  const items = new Set(definitions.flatMap(({ value }) => itemsOf(value)));
+  // By way of an alias, a value may be one of the mentions.
+  for (const { within } of mentions) items.delete(within);
+  return [...items].flatMap((item) =>
+    item.kind === 'scalar' && attempt(parseName, item.text) === name ? item : [],
+  );
+}
+
+function variableInForce(family: MergedLineage, { kind, name, zone, block }: Mention): Mention | undefined {
+  if (block) return mentionsLike(zone, kind, name).find((one) => one.block === block && isDefinition(one));
+  return definitionsIn(homeOf(family, kind, name)?.lineage ?? [], kind, name).at(-1);
 }
 
 /** The family that defines a name for this one: itself, or one that it borrows from. */

@@ -161,12 +161,41 @@ describe('rename', () => {
   test.each([
     [['machines: {w‸eb: 192.0.2.1}', 'records: {web: {ttl: 5M, A: {ttl: 1M}}}'], 'app'],
     [['machines: {w‸eb.example.com.: 192.0.2.1}', 'aliases: {www: web.example.com.}'], 'app.example.com.'],
+    [['machines: {w‸eb: 192.0.2.1}', 'vars: {m: web}', 'default: ${m}', 'wildcard: ${m}'], 'app'],
+    [['machines: {w‸eb: 192.0.2.1}', 'vars: {m: web}', 'aliases: {www: "${m}.${domain}."}'], 'app'],
+    [['machines: {w‸eb: 192.0.2.1}', 'wildcard: &m web', 'vars: {m: *m}', 'default: ${m}'], 'app'],
+    [
+      [
+        'machines: {w‸eb: 192.0.2.1, db: 192.0.2.2}',
+        'generate: {g: {for: {m: [web, db]}, records: {_a._tcp: {SRV: "0 0 80 ${m}"}}}}',
+      ],
+      'app',
+    ],
   ])('takes along %j', async (lines, newName) => {
     const editor = await startEditor();
     const text = editor.write('nozone.yaml', site(...lines)).getText();
     expect(editor.applied(await editor.ask('rename', { newName }))).toEqual({
       'nozone.yaml': text.replaceAll('web', 'app'),
     });
+  });
+
+  test('takes along only the values that stand for the machine', async () => {
+    const text = `${site('inherits: base', 'machines: {w‸eb: 192.0.2.1}', 'vars: {m: web, role: web}')}
+  base: {default: "\${m}", txt: {a: "\${role}"}}
+  other: {inherits: base, domains: example.org, ${DNS}, machines: {db: 192.0.2.2}, vars: {m: db, role: web}}
+`;
+    const editor = await startEditor();
+    editor.write('nozone.yaml', text);
+    expect(editor.applied(await editor.ask('rename', { newName: 'app' }))).toEqual({
+      'nozone.yaml': text.replace('w‸eb', 'app').replace('m: web', 'm: app'),
+    });
+  });
+
+  test('is refused where a table names the machine', async () => {
+    const editor = await startEditor({ 'hosts.csv': 'name,host\nwww,web\n' });
+    const block = 'generate: {g: {for: {r: {file: hosts.csv}}, names: {"${r.name}": "${r.host}"}}}';
+    editor.write('nozone.yaml', site('machines: {w‸eb: 192.0.2.1}', block));
+    await expect(editor.ask('rename', { newName: 'app' })).rejects.toThrow('no machine is named "web"');
   });
 
   test('is refused with its reason', async () => {
@@ -179,7 +208,13 @@ describe('rename', () => {
       [[WEB, 'records: {u: {URI: 1 1 "https://web.example.com/"}}'], 'app', 'names web.example.com'],
       [[WEB, 'default: x'], 'app', 'while the project has errors'],
       [[WEB, 'aliases: {app: db}'], 'app', 'a new error'],
-      [[WEB, 'vars: {m: web}', 'default: ${m}'], 'app', 'no machine is named "web"'],
+      [[WEB, 'vars: {m: we}', 'default: ${m}b'], 'app', 'no machine is named "web"'],
+      [[WEB, 'vars: {m: web}', 'default: ${m}', 'txt: {a: "${m}"}'], 'app', 'the record a.example.com.'],
+      [
+        [WEB, 'generate: {g: {for: {m: [web, db]}, names: {"${m}-old": "${m}"}}}'],
+        'app',
+        'the record web-old.example.com.',
+      ],
       [
         [WEB, 'records: {app: {ttl: 5M, TXT: x}}'],
         'app',

@@ -79,6 +79,10 @@ class BindDriver implements ServerDriver {
       if (ok || output.includes('already frozen')) return ok;
       throw this.control.failureOf(command, output);
     },
+    frozenAmong: async (zones) => {
+      const statuses = await this.zoneStatuses(zones);
+      return zones.filter((zone) => statuses.get(zoneKey(zone))?.get('frozen') === 'yes');
+    },
     thaw: (zones: readonly ZoneId[]): Promise<void> =>
       this.control.runAll(zones.map((zone) => ['thaw', ...this.wordsFor(zone)])),
   };

@@ -259,6 +259,8 @@ export interface DynamicUpdates {
   flush?(zones: readonly ZoneId[]): Promise<void>;
   /** A new SOA gets `serial`, unless the server can choose. Throws `KeyRefused`, or another `ServerFailure`. */
   send(zone: ZoneId, updates: readonly RRsetUpdate[], serial: number): Promise<void>;
+  /** Those of the zones that take no updates until they are thawed. No server tells who froze one. */
+  frozenAmong(zones: readonly ZoneId[]): Promise<ZoneId[]>;
   /** Lets the zones take updates again, after a change that was cut short. */
   thaw(zones: readonly ZoneId[]): Promise<void>;
   /** For a server that keeps updates beside the zone's file. False if the zone was frozen already. */

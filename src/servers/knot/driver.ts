@@ -94,6 +94,16 @@ function openKnot(colon: ColonServer, context: DriverContext): ServerDriver {
           if (result && !result.ok) throw control.failureOf(['zone-commit', domain], result.output);
         }
       },
+      async frozenAmong(zones) {
+        const results = await control.runEach(
+          domainsPerCommand(zones).map((domains) => ['zone-status', ...domains, '+transaction']),
+        );
+        return results.flatMap(({ stdout }) =>
+          Array.from(stdout.matchAll(/^\[(\S+)\] transaction: open/gm)).flatMap(([, name]) =>
+            zoneNamed(name),
+          ),
+        );
+      },
       // It fails where no transaction is open.
       thaw: (zones) =>
         control.runAll(

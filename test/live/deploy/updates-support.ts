@@ -11,6 +11,9 @@ import { keyFileText } from '../../support/servers';
 import { OLD, primary } from './support';
 
 export const GRANT = 'updates: {upd: {names: ["*.pool", _acme-challenge]}}';
+export const POLICY =
+  'update-policy: [grant upd subdomain pool.a.test. ANY, grant upd name _acme-challenge.a.test. TXT]';
+export const IN_PLACE = `named: {${POLICY}, dnssec-policy: default, inline-signing: no}`;
 export const VIEWS = 'views: {inside: {match-clients: [127.0.0.1]}, outside: {match-clients: [127.0.0.2]}}';
 
 const clients = [];

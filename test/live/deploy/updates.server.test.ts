@@ -6,15 +6,12 @@ import { nozone } from '../../support/cli';
 import { eventually } from '../../support/daemon';
 import { scratch } from '../../support/scratch';
 import { NEW, OLD } from './support';
-import { GRANT, shared, VIEWS } from './updates-support';
-
-const POLICY =
-  'update-policy: [grant upd subdomain pool.a.test. ANY, grant upd name _acme-challenge.a.test. TXT]';
+import { GRANT, IN_PLACE, shared, VIEWS } from './updates-support';
 
 describe.each([
   ['BIND', 'bind', GRANT, {}],
   ['BIND, signed inline', 'bind', `${GRANT}, dnssec: true`, {}],
-  ['BIND, signed in place', 'bind', `named: {${POLICY}, dnssec-policy: default, inline-signing: no}`, {}],
+  ['BIND, signed in place', 'bind', IN_PLACE, {}],
   ['BIND, with allow-update', 'bind', 'named: {allow-update: [key upd]}', {}],
   ['BIND, in a later view', 'bind', `${GRANT}, view: [inside, outside]`, { top: VIEWS, from: '127.0.0.2' }],
   [

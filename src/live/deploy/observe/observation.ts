@@ -67,6 +67,8 @@ export interface ObservedZone extends StoredZone {
   readonly inFolder: SideZone | undefined;
   /** Undefined if it is not served, or if the server provably has the file of the last deploy. */
   readonly served: ServedRecords | undefined;
+  /** It is frozen, and the folder does not show that the last deploy ended. */
+  readonly isLeftFrozen: boolean;
 }
 
 export interface ServedRecords {

@@ -77,6 +77,12 @@ export async function observe(site: DeploySite, wanted: Wanted, progress: Progre
   const unproven = zones.filter(
     ({ live, isIntact, written }) => live && !(isIntact && live.loaded === written),
   );
+  // A freeze is somebody else's if the last deploy is known to have ended, or the zones are yet to be taken over.
+  const mayHaveFrozen = !isUntouched(join(folders.conf, INDEX_FILE)) && changes.replaced.length === 0;
+  const dynamic = unproven.filter((zone) =>
+    [zone.live, zone.declared, zone.willBeDeclared].some((one) => one?.isDynamic),
+  );
+  const frozen = new Set((await server.updates?.frozenAmong(mayHaveFrozen ? dynamic : []))?.map(zoneKey));
   const served = await observeRecords(site, stored, wanted, unproven, inventory?.contents ?? new Map());
   await files.gather(() => {
     for (const zone of wanted.zones) {
@@ -101,7 +107,12 @@ export async function observe(site: DeploySite, wanted: Wanted, progress: Progre
     runsWithOtherFile,
     mayHaveUnknownZones:
       !inventory && configuration.missing.has(files.identity(join(folders.conf, INDEX_FILE))),
-    zones: new Map(zones.map((zone) => [zoneKey(zone), { ...zone, served: served.get(zoneKey(zone)) }])),
+    zones: new Map(
+      zones.map((zone) => [
+        zoneKey(zone),
+        { ...zone, served: served.get(zoneKey(zone)), isLeftFrozen: frozen.has(zoneKey(zone)) },
+      ]),
+    ),
     group: await server.group(coming),
   };
 }

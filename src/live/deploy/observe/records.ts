@@ -12,7 +12,7 @@ import type { ObservedZone, ServedRecords } from './observation';
 import { recordsInOwnFiles } from './own-files';
 import { wasDeployed, type Stored } from './stored';
 
-type UnprovenZone = Omit<ObservedZone, 'served'>;
+type UnprovenZone = Omit<ObservedZone, 'served' | 'isLeftFrozen'>;
 
 export function areSameRecords(these: readonly DnsRecord[], those: readonly DnsRecord[]): boolean {
   return compareRRsets(new RRsets(these), new RRsets(those)).length === 0;

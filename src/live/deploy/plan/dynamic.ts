@@ -8,7 +8,6 @@ import { zoneKey } from '../../../dns/zone-id';
 import { editsOf, foreignChanges, type SharedZone } from '../../../inspect/diff/other-writers';
 import { differenceOf, type Plan, type ZoneChange } from '../../../inspect/diff/plan';
 import { serialAmong } from '../../../inspect/diff/side';
-import { dataFilePath } from '../../../pipeline/model/file-names';
 import { openRRsetsOf } from '../../../pipeline/model/grants';
 import { holds } from '../../../pipeline/render/installation';
 import type { LiveZone } from '../../../servers/common/driver';
@@ -81,15 +80,6 @@ export function seedOf({
   );
 }
 
-/** A deploy that was killed in a change may have left its zone refusing updates. */
-export function thawLeftFrozen({ ledger, zones }: Observation): Step[] {
-  const frozen = new Set(ledger.deployed?.frozen);
-  const left = [...zones.values()].filter(
-    (zone) => zone.live && zone.willBeDeclared && frozen.has(dataFilePath(zone)),
-  );
-  return order('thaw', left);
-}
-
 export function planDynamic(
   seen: Observation,
   wanted: Wanted,
@@ -111,7 +101,10 @@ export function planDynamic(
     // The steps that empty a journal wait for the file, which named does not write again unless the zone changes.
     // named also loads the file anew when its signing starts or stops.
     const isUnsaved = mayBeUnsaved(seen, zone, journals);
-    if ((load?.becomesStatic || load?.signing) && isUnsaved && zone.written !== undefined)
+    if (zone.isLeftFrozen) {
+      // Its file is written before the thaw.
+      if (zone.written === undefined) restored.push(target);
+    } else if ((load?.becomesStatic || load?.signing) && isUnsaved && zone.written !== undefined)
       preparation.push(...rewriteFile(seen, zone));
     // named cannot write the zone while the folder of its view is lost.
     else if (load?.signing && zone.written === undefined && live?.isDynamic && live.file === path) {
@@ -155,7 +148,7 @@ export function planDynamic(
     if (isUnsaved) steps.push({ kind: 'save', ...target });
     else if (takesUpdates(seen, zone)) preparation.push(...undoEditsToFile(seen, zone, journals));
     // The signed copy was lost with the file, and named writes one only after a change.
-    if (lacksSignedCopy(seen, zone) && !load?.signing)
+    if (lacksSignedCopy(seen, zone, isUnsaved) && !load?.signing)
       steps.push({ kind: 'raise-serial', ...target }, { kind: 'empty-journal', ...target });
     if (load?.signing === 'stops' && live.isSigned) {
       // Without its signer, the zone falls back to the serial behind the signed one.
@@ -236,15 +229,17 @@ function serialForFile({ loaded, served }: LiveZone): number {
   return loaded ?? (served - 1) >>> 0;
 }
 
-function lacksSignedCopy({ server, files }: Observation, zone: ObservedZone): boolean {
-  const { path, live, written, declared } = zone;
+function lacksSignedCopy({ server, files }: Observation, zone: ObservedZone, isUnsaved: boolean): boolean {
+  const { path, live, written, declared, isLeftFrozen } = zone;
   const copies = server.companions.signedCopyOf(path);
+  // An old copy goes before the thaw.
+  if (isLeftFrozen && isUnsaved) return live?.isSignedInline === true;
   const isLost = !declared && written === undefined && live?.file === path;
   return isLost && live.isSigned && copies.length > 0 && !copies.some((copy) => files.info(copy));
 }
 
 /** Whether the files are older than what is served, as in a folder that was restored. A restart would go back to them. */
-function mayBeUnsaved(
+export function mayBeUnsaved(
   { files }: Observation,
   { live, written }: ObservedZone,
   journals: readonly string[],

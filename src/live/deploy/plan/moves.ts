@@ -47,7 +47,13 @@ function leftFileFinder(seen: Observation, wanted: Wanted): (domain: Name) => Ob
     const ids = served.has(domain) ? [] : gone.map((view) => ({ domain, view }));
     const left = storedZones(seen, wanted, ids)
       .filter((zone) => zone.written !== undefined && seen.ledger.dynamic.has(dataFilePath(zone)))
-      .map((zone) => ({ ...zone, live: undefined, inFolder: undefined, served: undefined }));
+      .map((zone) => ({
+        ...zone,
+        live: undefined,
+        inFolder: undefined,
+        served: undefined,
+        isLeftFrozen: false,
+      }));
     return left.some((zone) => hasUnreadJournal(seen, zone)) ? [] : left;
   };
 }

@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { removalOf } from '../../../base/machine';
 import { greatestSerial } from '../../../dns/serial';
-import { zoneKey, type ZoneId } from '../../../dns/zone-id';
+import { zoneKey } from '../../../dns/zone-id';
 import type { Plan } from '../../../inspect/diff/plan';
 import { confFilePath, dataFilePath, INDEX_FILE, type OutputFile } from '../../../pipeline/model/file-names';
 import { installationOf, type Installation } from '../../../pipeline/render/installation';
@@ -14,8 +14,9 @@ import { digestOf, untouchedSinceDeploy } from '../observe/stored';
 import { distinctFolders, pathOf } from '../site';
 import type { Wanted } from '../wanted';
 import { changesOf } from './changes';
-import { planDynamic, thawLeftFrozen, type DynamicPlan } from './dynamic';
+import { planDynamic, type DynamicPlan } from './dynamic';
 import { companionsToRemove, grantsFor } from './files';
+import { thawSteps } from './frozen';
 import { goneGoal } from './goals';
 import { hidingZones, type HidingZone } from './hidden';
 import { belongsToServer, goalOf, loadsOf, undeclared, withSigningTurn, type ZoneLoad } from './loads';
@@ -97,12 +98,7 @@ export function planDeploy(seen: Observation, wanted: Wanted, request: PlanReque
     kept: new Set(),
     serialIn: (path) => greatestSerial([byPath.get(path)?.written, byPath.get(path)?.live?.served]),
     retiring: new Map(removed.flatMap((zone) => (zone.live ? [[dataFilePath(zone), zone.live.served]] : []))),
-    deployed: underWay(
-      seen,
-      data,
-      [...dynamic.steps, ...moving, ...moving.flatMap(({ from }) => from)],
-      request.commit,
-    ),
+    deployed: underWay(seen, data, request.commit),
   });
   const installation = withoutFilesOf(
     [...loads.filter((load) => load.becomesStatic), ...moving, ...dynamic.restored],
@@ -111,6 +107,7 @@ export function planDeploy(seen: Observation, wanted: Wanted, request: PlanReque
   const seeds = loads
     .filter(({ zone, isReseeded, before }) => isReseeded && !before && !moves.has(zoneKey(zone)))
     .map(({ path, text }) => ({ path, text }));
+  const thaws = thawSteps(seen);
   const oldJournals = oldJournalSteps(seen, loads);
   const [tried, moved] = [new Set(oldJournals.tried), new Set([...moves.values()].flat())];
   const goals = [
@@ -137,7 +134,7 @@ export function planDeploy(seen: Observation, wanted: Wanted, request: PlanReque
     }),
     // Only now could the server start from the new files.
     ...(edits.length > 0 ? [install({ phases: [edits] })] : []),
-    ...thawLeftFrozen(seen),
+    ...thaws.after,
     ...order('dropJournals', withSigningTurn(loads, 'starts')),
     { kind: 'serve', configuration: reconfigures ? coming : undefined, goals },
     ...oldJournals.after,
@@ -146,6 +143,17 @@ export function planDeploy(seen: Observation, wanted: Wanted, request: PlanReque
     ...catchUpSerials(seen, dynamic.steps),
     ...dynamic.steps,
   ];
+  const forDynamic = [
+    ...dynamic.preparation,
+    ...beforeRemoval(
+      seen,
+      removed.filter((zone) => !moved.has(zone)),
+    ),
+    ...oldJournals.before,
+    ...beforeMoves(seen, moves),
+    ...moving,
+  ];
+  const mayFreeze = forDynamic.some(({ kind }) => kind === 'move' || kind === 'raise-serial');
   const passed = seen.isAsDeployed && !reconfigures ? otherZoneConfs(seen, wanted, loads) : undefined;
   const toCheck = hasWork || !seen.isAsDeployed ? { configuration: coming, loads, passed } : undefined;
   return {
@@ -162,19 +170,14 @@ export function planDeploy(seen: Observation, wanted: Wanted, request: PlanReque
     toCheck,
     preparation: [
       ...keepCopies(seen, request.now),
+      ...thaws.before,
       ...dropStaleSignedCopies(seen, loads),
       ...preparation,
-      ...dynamic.preparation,
-      ...beforeRemoval(
-        seen,
-        removed.filter((zone) => !moved.has(zone)),
-      ),
-      ...oldJournals.before,
-      ...beforeMoves(seen, moves),
-      // The ledger goes first, so that the run after a killed one knows which zones to thaw.
-      ...(moving.length > 0
-        ? [install({ folders: distinctFolders(folders), phases: whole.phases.slice(0, 1) }), ...moving]
+      // The ledger goes first, so that the run after a killed one looks for frozen zones.
+      ...(mayFreeze
+        ? [install({ folders: distinctFolders(folders), phases: whole.phases.slice(0, 1) })]
         : []),
+      ...forDynamic,
     ],
     steps,
     readBacks,
@@ -197,17 +200,15 @@ function withoutFilesOf(
 
 /** What the ledger says until the deploy has ended, so that the next knows if this one was killed. */
 function underWay(
-  { ledger, keptFiles }: Observation,
+  { keptFiles }: Observation,
   data: readonly OutputFile[],
-  mayFreeze: readonly { readonly zone: ZoneId }[],
   commit: string | undefined,
 ): Deployed {
-  const changed = mayFreeze.map(({ zone }) => dataFilePath(zone));
   return {
     commit,
     unfinished: true,
     kept: new Map(Array.from(keptFiles.values(), (one) => [dataFilePath(one), one.path])),
-    frozen: [...new Set([...(ledger.deployed?.frozen ?? []), ...changed])],
+    frozen: [],
     digests: new Map(
       data.filter((file) => !file.belongsToNamed).map(({ name, text }) => [name, digestOf(text)]),
     ),

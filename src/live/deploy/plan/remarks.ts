@@ -42,11 +42,14 @@ export function remarksOn(seen: Observation, deploy: DeployPlan, checkout: Check
   const ownFiles = new Set(files.map((file) => pathOf(folders, file)));
   const keyFiles =
     ledger.deployed?.unfinished === false ? deploy.unread.filter((path) => !ownFiles.has(path)) : [];
+  const frozen = [...seen.zones.values()].filter(({ isLeftFrozen }) => isLeftFrozen);
   const generated = join(folders.conf, NAMED_FILE);
   const isUnused = files.some(({ name }) => name === NAMED_FILE) && !configuration.get(generated);
 
   return [
     ledger.deployed?.unfinished && 'The last deploy did not end. This one finishes it.',
+    frozen.length > 0 &&
+      `${server.name} takes no updates to ${listOfZones(frozen)}, as a killed deploy may leave it. This deploy ends that.`,
     behind.length > 0 &&
       `${server.name} is given the file of ${listOfZones(behind.map(({ zone }) => zone))} anew, with the records that it serves.`,
     keyFiles.length > 0 &&

@@ -74,7 +74,7 @@ export function undoOf(seen: Observation, plan: DeployPlan, attempt: Attempt): U
           goals: [...goals, ...removed.map(servedGoal), ...(hasMoved ? unlisted.map(goneGoal) : [])],
         };
   const ledgers = (isFinished: boolean): Step =>
-    install({ phases: [oldLedgers(seen, plan, hasAccepted ? created : [], now, isFinished)] });
+    install({ phases: [oldLedgers(seen, hasAccepted ? created : [], now, isFinished)] });
   const oldRecords = plan.dynamic.recordsMeanwhile.map(({ path }) => ({ path, text: seen.files.read(path) }));
   const { allOf } = seen.server.companions;
   const companions = [
@@ -233,7 +233,6 @@ function restoreFiles(
 /** A domain that came and went again, as the `passing` ones did, leaves its serial behind. */
 function oldLedgers(
   { files, folders, zones }: Observation,
-  { installation }: DeployPlan,
   passing: readonly ZoneLoad[],
   now: LiveZones,
   isFinished: boolean,
@@ -252,10 +251,9 @@ function oldLedgers(
       if (last !== undefined) retired.set(dataFilePath(zone), last);
     }
     const digests = new Map([...(ledger.deployed?.digests ?? [])].filter(([name]) => trusted.has(name)));
-    const frozen = installation.ledgers.get(folder)?.deployed?.frozen ?? [];
     const deployed = isFinished
       ? ledger.deployed && { ...ledger.deployed, digests, indexChangedAt: undefined }
-      : { commit: ledger.deployed?.commit, unfinished: true, frozen, digests };
+      : { commit: ledger.deployed?.commit, unfinished: true, frozen: [], digests };
     return ledgerChange(folder, { ...ledger, retired, deployed });
   });
 }

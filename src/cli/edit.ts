@@ -3,7 +3,7 @@ import { dirname, resolve } from 'node:path';
 import { Collector } from '../base/diagnostics/collector';
 import { withoutSecrets } from '../base/diagnostics/secrets';
 import { closest, count, quote } from '../base/diagnostics/wording';
-import { attempt, Invalid } from '../base/errors';
+import { catching, Invalid } from '../base/errors';
 import type { SourceFile } from '../base/file';
 import { openFile, type Source } from '../base/source';
 import { withoutFinalDot } from '../dns/name';
@@ -119,14 +119,11 @@ async function editLocked(
   const path = resolve(source.cwd, file.path);
   checkEditable(file, source.read(path));
 
-  const edited = attempt((wanted) => {
-    if (wanted.item === 'add')
-      checkKeepsInherited(
-        files.map(({ root }) => root),
-        wanted,
-      );
-    return editZone(file, wanted);
-  }, change);
+  const edited = catching(Invalid, () => {
+    const roots = files.map(({ root }) => root);
+    if (change.item === 'add') checkKeepsInherited(roots, change);
+    return editZone(file, change);
+  });
   if (edited instanceof Invalid) return refusal(edited, change.zone);
   const { text, dropped } = edited;
   const verdict = await interruptibly(() => judge(source, withFile(source, path, text), configs, change));

@@ -1,9 +1,9 @@
 import { resolve } from 'node:path';
 import { groupBy } from '../base/collections';
+import { Collector } from '../base/diagnostics/collector';
 import { count, series } from '../base/diagnostics/wording';
 import { EnvironmentError } from '../base/errors';
 import type { Source } from '../base/source';
-import { Collector } from '../base/diagnostics/collector';
 import { diskSource } from '../host/disk';
 import { localMachine } from '../host/machine';
 import { print } from '../host/stdout';

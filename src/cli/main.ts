@@ -12,7 +12,7 @@ import { complain, EXIT } from './common/report';
 /** In the order of the help. A run loads only the command that it names. */
 const COMMANDS = new Map<string, () => Promise<Command>>([
   ['init', async () => (await import('./init.js')).initCommand],
-  ['import', async () => (await import('./import.js')).importCommand],
+  ['import', async () => (await import('./import/command.js')).importCommand],
   ['render', async () => (await import('./render.js')).renderCommand],
   ['validate', async () => (await import('./validate.js')).validateCommand],
   ['diff', async () => (await import('./diff/command.js')).diffCommand],
@@ -21,7 +21,7 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ['ds', async () => (await import('./ds/ds.js')).dsCommand],
   ['log', async () => (await import('./log.js')).logCommand],
   ['explain', async () => (await import('./explain/explain.js')).explainCommand],
-  ['graph', async () => (await import('./graph.js')).graphCommand],
+  ['graph', async () => (await import('./graph/graph.js')).graphCommand],
   ['set', async () => (await import('./edit.js')).setCommand],
   ['unset', async () => (await import('./edit.js')).unsetCommand],
   ['hook', async () => (await import('./hook.js')).hookCommand],

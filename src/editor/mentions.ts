@@ -1,6 +1,6 @@
 // Where the text of a zone names a zone, a machine or a variable.
 import { groupBy, memoize } from '../base/collections';
-import { attempt, Invalid } from '../base/errors';
+import { attempt, catching, Invalid } from '../base/errors';
 import type { Place } from '../base/file';
 import { firstLabel } from '../dns/name';
 import { parseName } from '../dns/typed-name';
@@ -204,7 +204,7 @@ function variablesIn(
   zone: Pair,
   block: Node | undefined,
 ): Mention[] {
-  const pieces = attempt((scalar) => cutAtVariables(scalar, (inside, at) => ({ inside, at })), within);
+  const pieces = catching(Invalid, () => cutAtVariables(within, (inside, at) => ({ inside, at })));
   // What stands under `for` sees only `vars`.
   const loops = keys[2] === 'for' ? undefined : pairOf(block, 'for')?.value;
   return (pieces instanceof Invalid ? [] : pieces).flatMap((piece) => {

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { expect, test } from '@jest/globals';
-import { importZones } from '../../src/cli/import';
+import { importZones } from '../../src/cli/import/import';
 import { diskSource } from '../../src/host/disk';
 import { readFiles, scratch } from '../support/scratch';
 import { distinct, restore, statesAfterFaults, visible } from './faults-support';

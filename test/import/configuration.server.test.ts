@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
-import { importZones } from '../../src/cli/import';
+import { importZones } from '../../src/cli/import/import';
 import { diskSource } from '../../src/host/disk';
 import { build } from '../../src/index';
 import { describeWithBind } from '../support/bind';

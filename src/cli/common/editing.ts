@@ -3,6 +3,7 @@ import { Collector } from '../../base/diagnostics/collector';
 import { EnvironmentError, type Invalid } from '../../base/errors';
 import type { SourceFile } from '../../base/file';
 import type { Source } from '../../base/source';
+import { isCfg } from '../../syntax/parse';
 import type { CheckResult } from './report';
 
 export function refusal({ at, message, hint }: Invalid, zone?: string): CheckResult {
@@ -13,8 +14,9 @@ export function refusal({ at, message, hint }: Invalid, zone?: string): CheckRes
   return { ok: false, diagnostics: collector.list() };
 }
 
-export function checkEditable({ path, text }: SourceFile, bytes: Uint8Array | undefined): void {
-  if (/\.cfg$/i.test(path)) {
+export function checkEditable(file: SourceFile, bytes: Uint8Array | undefined): void {
+  const { path, text } = file;
+  if (isCfg(file)) {
     throw new EnvironmentError(
       `${path} is not YAML`,
       'edit it by hand, or turn it into YAML with nozone import',

@@ -3,7 +3,7 @@ import { join, sep } from 'node:path';
 import { Collector } from '../../base/diagnostics/collector';
 import { EnvironmentError } from '../../base/errors';
 import { displayPath, openFile, type Source } from '../../base/source';
-import { isProject } from '../../import/sources/formats';
+import { isProject, isYaml } from '../../import/sources/formats';
 import { findProject, PROJECT_NAMES, readProjectFiles } from '../../pipeline/read/files';
 
 /** A folder without a nozone.yaml stands for all its YAML files, so a new one would take their domains away. */
@@ -14,7 +14,7 @@ export function refuseProjectIn(source: Source, folder: string, hint: string): v
 }
 
 function ownProjectFile(source: Source, folder: string): string | undefined {
-  const names = (source.list(folder) ?? []).map(({ name }) => name).filter((name) => /\.ya?ml$/i.test(name));
+  const names = (source.list(folder) ?? []).map(({ name }) => name).filter(isYaml);
   const found = names.find(
     (name) => PROJECT_NAMES.includes(name) || isProject(openFile(source, join(folder, name))?.text ?? ''),
   );

@@ -32,13 +32,23 @@ export function exists(source: Source, path: string): boolean {
 
 /** The view that `--view` names. */
 export function viewNamed(views: readonly View[], name: string): View {
-  const view = views.find((candidate) => candidate.name === name);
-  if (view) return view;
-  if (views.length === 0) throw new EnvironmentError('the project has no views', 'leave out --view');
-  const names = views.map((known) => known.name);
+  return oneNamed('view', views, name, 'leave out --view');
+}
+
+/** The view or server that a flag names. `hint` is for a project that has none. */
+export function oneNamed<T extends { readonly name: string }>(
+  noun: 'view' | 'server',
+  all: readonly T[],
+  name: string,
+  hint: string,
+): T {
+  const found = all.find((one) => one.name === name);
+  if (found) return found;
+  if (all.length === 0) throw new EnvironmentError(`the project has no ${noun}s`, hint);
+  const names = all.map((one) => one.name);
   const meant = closest(name, names);
   throw new EnvironmentError(
-    `no view is named ${quote(name)}`,
+    `no ${noun} is named ${quote(name)}`,
     meant === undefined ? `the project has ${series(names, 'and')}` : `did you mean ${quote(meant)}?`,
   );
 }

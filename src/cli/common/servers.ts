@@ -1,25 +1,17 @@
 // The servers of a project that a command line means.
-import { closest, quote, series } from '../../base/diagnostics/wording';
+import { series } from '../../base/diagnostics/wording';
 import { EnvironmentError } from '../../base/errors';
 import { profileOf, type LayoutOptions } from '../../pipeline/layout';
 import type { Project } from '../../pipeline/read/project';
 import type { ProjectServer } from '../../pipeline/read/servers';
 import { TARGETS } from '../../servers/targets';
 import { repeatable } from './flags';
+import { oneNamed } from './project';
 
 export const ON_FLAG = repeatable('on', "Only these of the project's servers (repeatable, or with commas)");
 
 export function serverNamed({ servers }: Project, name: string): ProjectServer {
-  const server = servers.find((one) => one.name === name);
-  if (server) return server;
-  if (servers.length === 0)
-    throw new EnvironmentError('the project has no servers', 'list them under servers:, or leave out --on');
-  const names = servers.map((one) => one.name);
-  const meant = closest(name, names);
-  throw new EnvironmentError(
-    `no server is named ${quote(name)}`,
-    meant === undefined ? `the project has ${series(names, 'and')}` : `did you mean ${quote(meant)}?`,
-  );
+  return oneNamed('server', servers, name, 'list them under servers:, or leave out --on');
 }
 
 /** Those that `--on` lists, or else all, in the project's order. */

@@ -1,6 +1,6 @@
 // The flags of `diff`, and the printing of its comparisons.
 import { series } from '../../base/diagnostics/wording';
-import { EnvironmentError } from '../../base/errors';
+import { catching, EnvironmentError } from '../../base/errors';
 import { parseServer } from '../../host/server-address';
 import { print } from '../../host/stdout';
 import { hasChanges } from '../../inspect/diff/plan';
@@ -8,20 +8,20 @@ import type { ComparedServer } from '../../live/verify/verifier';
 import { compile } from '../../pipeline/compile';
 import { placeOutput } from '../../pipeline/layout';
 import { TARGETS } from '../../servers/targets';
-import { jsonText } from '../common/diagnostics/for-programs';
-import { SSH_FLAG } from '../common/machines';
-import { diffJson, planJson } from '../common/plan-json';
-import { serversToCompare, type ServerChoice } from '../common/readings';
-import { ON_FLAG } from '../common/servers';
 import { command } from '../common/command';
+import { jsonText } from '../common/diagnostics/for-programs';
 import { choice, KEY_FLAG, PROJECT_FLAGS, RENDER_FLAGS, single } from '../common/flags';
+import { SSH_FLAG } from '../common/machines';
 import { diffText, outlineOf, type Comparison } from '../common/plan';
+import { diffJson, planJson } from '../common/plan-json';
 import { onDisk } from '../common/progress';
 import { projectConfigs, viewNamed } from '../common/project';
+import { serversToCompare, type ServerChoice } from '../common/readings';
 import { complain, conclude, EXIT } from '../common/report';
+import { ON_FLAG } from '../common/servers';
 import { painterFor } from '../common/terminal';
-import { diffMarkdown } from './markdown';
 import { diff, type DiffRequest } from './diff';
+import { diffMarkdown } from './markdown';
 import { compareWithServer } from './with-server';
 
 const DIFF_FORMATS = ['text', 'json', 'markdown'] as const;
@@ -57,15 +57,11 @@ async function diffLive(
     const compare = (
       server: ComparedServer,
     ): { name: string; comparison?: Comparison; error?: EnvironmentError } => {
-      try {
-        return {
-          name: server.name,
-          comparison: compareWithServer(compiled, layout, server, { ...request, view }),
-        };
-      } catch (error) {
-        if (error instanceof EnvironmentError) return { name: server.name, error };
-        throw error;
-      }
+      const { name } = server;
+      const found = catching(EnvironmentError, () =>
+        compareWithServer(compiled, layout, server, { ...request, view }),
+      );
+      return found instanceof EnvironmentError ? { name, error: found } : { name, comparison: found };
     };
     return { ...compiled, results: (await serversToCompare(compiled, request, disk.cwd)).map(compare) };
   });

@@ -1,51 +1,35 @@
 // `ds`: the DS records for the keys that are served, and whether to publish them yet.
 import { closest, quote, series } from '../../base/diagnostics/wording';
-import { attempt, EnvironmentError, Invalid } from '../../base/errors';
+import { EnvironmentError } from '../../base/errors';
 import { must } from '../../base/invariant';
 import { dsMatches } from '../../dns/dnssec';
 import { withoutFinalDot, type Name } from '../../dns/name';
-import { fieldAt, type Rdata } from '../../dns/rdata';
+import type { Rdata } from '../../dns/rdata';
 import type { ServerAddress } from '../../dns/server-address';
 import { parseDomain } from '../../dns/typed-name';
 import { zoneName } from '../../dns/zone-id';
-import { dsText, type NewDs } from '../../edit/ds';
+import type { NewDs } from '../../edit/ds';
 import { parseServer } from '../../host/server-address';
-import { print } from '../../host/stdout';
-import { readinessOf, type Readiness, type Sighting } from '../../live/chain/readiness';
+import { readinessOf, type Sighting } from '../../live/chain/readiness';
 import { sightingsOn, type AskedServer } from '../../live/chain/sightings';
 import { KeyRing } from '../../live/verify/keys';
 import { compile, type Compiled } from '../../pipeline/compile';
 import { primaryProfilesOf } from '../../pipeline/layout';
-import { delegationOf, isSigned, type Delegation } from '../../pipeline/model/chain';
+import { delegationOf, isSigned } from '../../pipeline/model/chain';
 import type { Zone } from '../../pipeline/model/zone';
 import { describeServer } from '../../servers/common/dig';
 import { driverOf, TARGETS } from '../../servers/targets';
 import { command } from '../common/command';
-import { diagnosticJson, jsonText } from '../common/diagnostics/for-programs';
-import { choice, KEY_FLAG, PROJECT_FLAGS, repeatable, single } from '../common/flags';
+import { asArgument, choice, KEY_FLAG, PROJECT_FLAGS, repeatable, single } from '../common/flags';
 import { SSH_FLAG } from '../common/machines';
 import { memberOf } from '../common/members';
 import { onDisk } from '../common/progress';
 import { projectConfigs, viewNamed } from '../common/project';
 import type { ServerChoice } from '../common/readings';
-import { conclude, EXIT, printLines, verdictOn } from '../common/report';
+import { verdictOn } from '../common/report';
 import { chosenServers, ON_FLAG } from '../common/servers';
+import { report, type Finding } from './report';
 import { writeDs, type Written } from './write';
-
-interface Finding extends Readiness {
-  readonly zone: Zone;
-  readonly delegation: Delegation | undefined;
-  /** The parent is in the project, and has DS records for just these keys. */
-  readonly isInParent: boolean;
-}
-
-/** The gravest first. */
-const STATES = [
-  { state: 'unknown', status: EXIT.environment, words: 'not known to be safe' },
-  { state: 'unsigned', status: EXIT.input, words: 'no DS' },
-  { state: 'wait', status: EXIT.difference, words: 'not safe to publish yet' },
-  { state: 'safe', status: EXIT.success, words: 'safe to publish' },
-] as const;
 
 export const dsCommand = command({
   usage: 'ds [DOMAIN...]',
@@ -135,8 +119,7 @@ export const dsCommand = command({
 const NOT_WRITTEN: Written = { ok: true, diagnostics: [], files: [], remarks: [] };
 
 function domainNamed({ zones }: Compiled, word: string): Name {
-  const domain = attempt(parseDomain, word);
-  if (domain instanceof Invalid) throw new EnvironmentError(domain.message, domain.hint);
+  const domain = asArgument(parseDomain)(word);
   if (zones.some((zone) => zone.domain === domain)) return domain;
   const meant = closest(
     domain,
@@ -212,65 +195,4 @@ function findingOn(zone: Zone, { namespaces, project }: Compiled, sightings: rea
     keys.every((key) => published.some((ds) => matches(ds, key))) &&
     published.every((ds) => keys.some((key) => matches(ds, key)));
   return { ...readiness, zone, delegation, isInParent };
-}
-
-function report(
-  findings: readonly (Finding & { readonly counts: boolean })[],
-  written: Written,
-  isJson: boolean,
-): void {
-  const gravest = STATES.find(({ state }) => findings.some((one) => one.counts && one.state === state));
-  const status = written.ok ? (gravest?.status ?? EXIT.success) : EXIT.input;
-  if (isJson) {
-    // docs/reference/signing.md promises every field.
-    print(
-      jsonText({
-        ok: status === EXIT.success,
-        diagnostics: written.diagnostics.map(diagnosticJson),
-        domains: findings.map(findingJson),
-        written: written.files,
-        remarks: written.remarks,
-      }),
-    );
-  } else {
-    conclude(written);
-    printLines([...findings.flatMap(findingLines), ...written.remarks.map((remark) => `; ${remark}`)]);
-  }
-  process.exitCode = status;
-}
-
-function findingJson({ zone, state, reasons, ds, delegation, isInParent }: Finding): object {
-  return {
-    domain: withoutFinalDot(zone.domain),
-    view: zone.view,
-    state,
-    reasons,
-    ds: ds.map((one) => ({
-      key_tag: Number(fieldAt(one, 0)),
-      algorithm: Number(fieldAt(one, 1)),
-      digest_type: Number(fieldAt(one, 2)),
-      digest: fieldAt(one, 3).toUpperCase(),
-    })),
-    parent: delegation ? { domain: withoutFinalDot(delegation.parent.domain), current: isInParent } : null,
-  };
-}
-
-/** Lines of a zone file. */
-function findingLines({ zone, state, reasons, ds, otherKeys, delegation, isInParent }: Finding): string[] {
-  const { words } = must(
-    STATES.find((one) => one.state === state),
-    'the words for a state',
-  );
-  const parent = delegation && withoutFinalDot(delegation.parent.domain);
-  const notes = [
-    ...reasons,
-    ...otherKeys.map((tag) => `the key ${tag} is coming or going, and needs no DS now`),
-    ...(parent && isInParent ? [`the project has it in ${parent}`] : []),
-    ...(parent && !isInParent && state === 'safe' ? [`--write puts it into ${parent}`] : []),
-  ];
-  return [
-    `; ${zoneName(zone)}: ${words}`,
-    ...notes.map((note) => `;   ${note}`),
-    ...ds.map((one) => `${zone.domain} IN DS ${dsText(one)}`),
-  ];
 }

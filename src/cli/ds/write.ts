@@ -1,7 +1,7 @@
 // `ds --write`: saves the DS records in the files that define the parents, all or none.
 import { dirname, resolve } from 'node:path';
 import { Collector } from '../../base/diagnostics/collector';
-import { attempt, EnvironmentError, Invalid } from '../../base/errors';
+import { catching, EnvironmentError, Invalid } from '../../base/errors';
 import { SourceFile } from '../../base/file';
 import { openFile, type Source } from '../../base/source';
 import { withoutFinalDot } from '../../dns/name';
@@ -14,6 +14,7 @@ import { compile, type Compiled } from '../../pipeline/compile';
 import type { Zone } from '../../pipeline/model/zone';
 import { readProjectFiles } from '../../pipeline/read/files';
 import { TARGETS } from '../../servers/targets';
+import type { Node } from '../../syntax/tree';
 import { checkEditable, refusal, withFile } from '../common/editing';
 import { verdictOn, type CheckResult } from '../common/report';
 
@@ -31,6 +32,8 @@ export function writeDs(
   const source = diskSource(cwd);
   const { files } = readProjectFiles(source, configs, new Collector());
   const fileOf = ({ definition }: Zone): SourceFile => definition.file;
+  const rootOf = (zone: Zone): Node | undefined =>
+    files.find(({ file }) => file.path === fileOf(zone).path)?.root;
   const folders = [
     ...files.slice(0, 1).map(({ file }) => file),
     ...wanted.map(({ parent }) => fileOf(parent)),
@@ -39,23 +42,14 @@ export function writeDs(
   return withLockedFolders(folders, async () => {
     const locked = diskSource(cwd);
     const texts = new Map<string, string>();
-    const all = attempt(
-      (zones) =>
-        dsEdits(
-          wanted,
-          zones,
-          before.project.zones.keys(),
-          (parent) => files.find(({ file }) => file.path === fileOf(parent).path)?.root,
-        ),
-      before.zones,
-    );
+    const all = catching(Invalid, () => dsEdits(wanted, before.zones, before.project.zones.keys(), rootOf));
     if (all instanceof Invalid) return refused(refusal(all));
     for (const { parent, edits } of all) {
       const file = fileOf(parent);
       checkUnchanged(locked, file);
       for (const edit of edits) {
         const current = new SourceFile(file.path, texts.get(file.path) ?? file.text);
-        const edited = attempt((one) => editZone(current, one), edit);
+        const edited = catching(Invalid, () => editZone(current, edit));
         if (edited instanceof Invalid) return refused(refusal(edited, edit.zone));
         texts.set(file.path, edited.text);
       }

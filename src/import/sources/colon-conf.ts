@@ -22,8 +22,9 @@ import {
 import { canonicalName } from '../../syntax/named-conf/syntax';
 import type { ImportedServer, ImportedZone } from '../imported';
 import { transferOf } from './colon-transfer';
-import { MEND_THE_PATH, type ImportContext } from './context';
+import type { ImportContext } from './context';
 import type { Exported } from './exports';
+import { MEND_THE_PATH } from './paths';
 import { importZoneFile } from './zone-file';
 
 const STILL_NEEDED = "the project names these, which the server's configuration must go on defining";
@@ -105,12 +106,15 @@ class ColonImport {
     const own = this.paths.get(include.file);
     const folders = this.reader.includesFromOwnFolder && own !== undefined ? [dirname(own)] : this.folders;
     try {
-      const paths = context.locateAll(include.path, folders);
+      const paths = context.paths.locateAll(include.path, folders);
       // Debian's own nsd.conf has a pattern that matches nothing at first.
       if (paths.length === 0 && isPattern(include.path))
         context.note('found no file for these patterns', include.path);
       else if (paths.length === 0)
-        throw new Invalid(context.absence('file', context.candidates(include.path, folders)), MEND_THE_PATH);
+        throw new Invalid(
+          context.paths.absence('file', context.paths.candidates(include.path, folders)),
+          MEND_THE_PATH,
+        );
       return paths.flatMap((path) => {
         const file = context.open(path);
         if (!file) return [];
@@ -131,7 +135,7 @@ class ColonImport {
   private zoneList(written: string): SourceFile | undefined {
     const { context } = this;
     try {
-      const path = context.locate(written, this.folders);
+      const path = context.paths.locate(written, this.folders);
       const file = path === undefined ? undefined : context.open(path);
       if (file && /^add /m.test(file.text))
         context.note(
@@ -181,11 +185,11 @@ class ColonImport {
       ...statementsOfZone({ domain, transfer, options: { ...NO_OPTIONS, dnssec, updates } }).values(),
     ];
 
-    const folders = folder === undefined ? this.folders : context.candidates(folder, this.folders);
-    const path = context.locate(setup.file, folders);
+    const folders = folder === undefined ? this.folders : context.paths.candidates(folder, this.folders);
+    const path = context.paths.locate(setup.file, folders);
     const file = path === undefined ? undefined : context.open(path);
     if (path === undefined || !file) {
-      const message = context.absence('file', context.candidates(setup.file, folders));
+      const message = context.paths.absence('file', context.paths.candidates(setup.file, folders));
       context.report({ rule: 'missing-file', at, message, hint: MEND_THE_PATH });
       return undefined;
     }
@@ -232,7 +236,7 @@ class ColonImport {
       isOwn && !this.namesAPolicy ? [this.includes.get(home), this.paths.get(home)] : [];
     if (include) context.replaces(`include: ${quote(include.path)}`, include);
     else context.note(STILL_NEEDED, `key ${name}`);
-    const file = include && path !== undefined ? context.onServer(path) : undefined;
+    const file = include && path !== undefined ? context.paths.onServer(path) : undefined;
     return { name, at, file };
   }
 }

@@ -13,8 +13,9 @@ import {
   missingSemicolon,
 } from '../../syntax/named-conf/includes';
 import { keywordOf, type ConfStatement } from '../../syntax/named-conf/syntax';
-import { MEND_THE_PATH, type ImportContext } from './context';
+import type { ImportContext } from './context';
 import { DEBIAN_INCLUDE } from './left-to-others';
+import { MEND_THE_PATH } from './paths';
 
 const KEY_FILE = /\.keys?$/;
 
@@ -49,7 +50,7 @@ export class ConfFiles {
     this.statements = readConfWithIncludes(file, {
       visit: (statement, parent) => this.hasItsSemicolon(statement, parent),
       onDirectory: (written) => {
-        this.folders = context.candidates(written, this.folders);
+        this.folders = context.paths.candidates(written, this.folders);
         this.hasDirectory = true;
       },
       filesOf: (include) => this.filesOf(include),
@@ -64,7 +65,7 @@ export class ConfFiles {
 
   /** Throws `Invalid` where there is no such file. */
   locate(written: string): Located {
-    const path = this.context.locate(written, this.folders);
+    const path = this.context.paths.locate(written, this.folders);
     const file = path === undefined ? undefined : this.context.open(path);
     if (path !== undefined && file) return { path, file };
     throw this.missing(written);
@@ -77,7 +78,7 @@ export class ConfFiles {
 
   private missing(written: string): Invalid {
     return new Invalid(
-      this.context.absence('file', this.context.candidates(written, this.folders)),
+      this.context.paths.absence('file', this.context.paths.candidates(written, this.folders)),
       MEND_THE_PATH,
     );
   }
@@ -116,7 +117,7 @@ export class ConfFiles {
 
   private noteOwnFile(file: SourceFile, statements: readonly ConfStatement[], include: ConfInclude): void {
     if (!statements.every((one) => one.file === file && ['key', 'acl'].includes(keywordOf(one)))) return;
-    const path = this.context.onServer(must(this.paths.get(file), 'the path of an included file'));
+    const path = this.context.paths.onServer(must(this.paths.get(file), 'the path of an included file'));
     const isByPattern = include.path !== undefined && isPattern(include.path);
     for (const one of statements)
       this.ownFiles.set(one, { path, include: isByPattern ? undefined : include });
@@ -124,7 +125,7 @@ export class ConfFiles {
 
   private matching(written: string): Located[] {
     try {
-      const found = this.context.locateAll(written, this.folders).flatMap((path) => {
+      const found = this.context.paths.locateAll(written, this.folders).flatMap((path) => {
         const file = this.context.open(path);
         return file ? { path, file } : [];
       });

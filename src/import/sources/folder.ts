@@ -2,7 +2,7 @@
 import { basename, dirname, join } from 'node:path';
 import type { SourceFile } from '../../base/file';
 import { sortedBy } from '../../base/order';
-import { displayPath } from '../../base/source';
+import { displayPath, type FolderEntry } from '../../base/source';
 import { ROOT, labelsOf } from '../../dns/name';
 import type { ImportedZone } from '../imported';
 import type { ImportContext } from './context';
@@ -14,10 +14,8 @@ import { isSplitZone } from './octodns';
 import { configsIn, octodnsFolder, readOctodnsConfig } from './octodns-config';
 import { fileRecords, hasSoa, isRaw } from './zone-file';
 
-interface FolderEntry {
-  readonly name: string;
+interface FolderItem extends FolderEntry {
   readonly path: string;
-  readonly isFolder: boolean;
 }
 
 interface FolderFile {
@@ -48,7 +46,7 @@ const ZONES_FOLDER = 'zones';
 /** What a folder holds, by what is to be done with it. */
 interface Contents {
   readonly candidates: FolderFile[];
-  readonly splitZones: FolderEntry[];
+  readonly splitZones: FolderItem[];
   /** Each with what it is. */
   readonly passed: (readonly [string, string])[];
 }
@@ -82,7 +80,7 @@ function readOctodns(path: string, context: ImportContext): ImportedZone | undef
   return octodnsFolder(dirname(path), context).read(path, basename(path), undefined);
 }
 
-function contentsOf(entries: readonly FolderEntry[], context: ImportContext): Contents {
+function contentsOf(entries: readonly FolderItem[], context: ImportContext): Contents {
   const paths = new Set(entries.map(({ path }) => path));
   const { candidates, splitZones, passed }: Contents = { candidates: [], splitZones: [], passed: [] };
   for (const entry of entries.filter(({ path }) => !context.named.has(path))) {
@@ -137,7 +135,7 @@ function zonesIn({ candidates, splitZones, passed }: Contents, context: ImportCo
   return zones;
 }
 
-function entriesIn(folder: string, { source }: ImportContext): FolderEntry[] {
+function entriesIn(folder: string, { source }: ImportContext): FolderItem[] {
   const entries = sortedBy(source.list(folder) ?? [], ({ name }) => name);
   return entries.map(({ name, isFolder }) => ({ name, isFolder, path: join(folder, name) }));
 }

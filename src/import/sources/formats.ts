@@ -217,7 +217,7 @@ export function formatOf(file: SourceFile, name: string): Format {
   return FORMATS.find(({ recognises }) => recognises(file, name)) ?? ZONE_FILE;
 }
 
-function isYaml(name: string): boolean {
+export function isYaml(name: string): boolean {
   return /\.ya?ml$/i.test(name);
 }
 

@@ -1,6 +1,6 @@
 // The primary zones of a named.conf, and what has to come with them.
 import { quote } from '../../base/diagnostics/wording';
-import { attempt, Invalid } from '../../base/errors';
+import { catching, Invalid } from '../../base/errors';
 import type { SourceFile } from '../../base/file';
 import { withoutFinalDot, type Name } from '../../dns/name';
 import { parseDomain } from '../../dns/typed-name';
@@ -165,7 +165,7 @@ function isBuiltIn(statement: ConfStatement, domain: Name, files: ConfFiles): bo
   const option = optionNamed(bodyOf(statement), 'file');
   const written = option ? argumentOf(option) : '';
   if (!isDebiansOwn(written, undefined, domain)) return false;
-  const found = attempt((path: string) => files.locate(path), written);
+  const found = catching(Invalid, () => files.locate(written));
   return found instanceof Invalid || isDebiansOwn(written, found.file, domain);
 }
 
@@ -187,7 +187,7 @@ function readPrimary(
   noteDependencies(head, context);
   const zone = importZoneFile({ file: found.file, folders: files.foldersFor(found) }, head, context);
   const journal = optionNamed(body, 'journal');
-  const journalPath = journal && context.locate(argumentOf(journal), files.folders);
+  const journalPath = journal && context.paths.locate(argumentOf(journal), files.folders);
   return zone && withServedSerial(zone, found.path, context, journalPath);
 }
 

@@ -143,7 +143,11 @@ function stockOf(settings: Node, path: string, context: ImportContext): Stock {
   };
   // A relative path starts wherever octoDNS is run.
   const written = setting('directory') ?? '.';
-  const folders = context.candidates(written, [context.source.cwd, dirname(path), dirname(dirname(path))]);
+  const folders = context.paths.candidates(written, [
+    context.source.cwd,
+    dirname(path),
+    dirname(dirname(path)),
+  ]);
   const stocks = folders
     .filter((folder) => context.source.list(folder))
     .map((folder) => ({
@@ -156,7 +160,10 @@ function stockOf(settings: Node, path: string, context: ImportContext): Stock {
   const filled = stocks.filter(({ zones }) => zones.size > 0);
   const stock = filled.find(isNear) ?? filled[0] ?? stocks[0];
   if (stock) return stock;
-  throw new Invalid(context.absence('folder', folders), 'run this in the folder that octoDNS is run in');
+  throw new Invalid(
+    context.paths.absence('folder', folders),
+    'run this in the folder that octoDNS is run in',
+  );
 }
 
 /** The files of each zone in a folder. A split zone is a folder whose name ends in `extension`. */
@@ -189,7 +196,7 @@ function partsOf(
   return paths.sort().map((path) => {
     const file = context.open(path);
     if (file) return { file, path, provider };
-    throw new Invalid(context.absence('file', [path]), "correct octoDNS's configuration");
+    throw new Invalid(context.paths.absence('file', [path]), "correct octoDNS's configuration");
   });
 }
 

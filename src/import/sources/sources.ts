@@ -83,7 +83,7 @@ function readSource(argument: string, options: SourceOptions, context: ImportCon
   }
   const { name, path, domain } = locateSource(argument, options.origin, context);
   const file = context.open(path);
-  context.folder = file ? dirname(path) : path;
+  context.paths.folder = file ? dirname(path) : path;
   const format = file && formatOf(file, basename(path));
   if (format && 'is' in format) {
     if (format.isMisuse) throw new EnvironmentError(`${name} is ${format.is}`, format.wayIn);
@@ -111,7 +111,7 @@ function locateSource(
   const { source } = context;
   // As with named's -t, an absolute path may be one inside the root.
   const find = (name: string): string | undefined =>
-    [...context.candidates(name, [source.cwd]), resolve(source.cwd, name)].find(
+    [...context.paths.candidates(name, [source.cwd]), resolve(source.cwd, name)].find(
       (candidate) => source.list(candidate) ?? context.open(candidate),
     );
   const whole = find(argument);

@@ -7,8 +7,9 @@ import { isAbsolute, withoutFinalDot, type Name } from '../../dns/name';
 import { readZoneFile, type FileRecord, type ReadOptions } from '../../syntax/zone-file/reader';
 import { lookalikesInZone, type ScannedEntry } from '../../syntax/zone-file/scanner';
 import type { ImportedZone } from '../imported';
-import { isPrivateKey, MEND_THE_PATH, type ImportContext } from './context';
+import { isPrivateKey, type ImportContext } from './context';
 import { featureIn, withWord, type Dialect, type Feature } from './exports';
+import { MEND_THE_PATH } from './paths';
 import { providersFeature } from './routing';
 import { checkFinalDots, checkOrigin, checkSoa, servedRecords, type ZoneHead } from './served';
 
@@ -51,10 +52,13 @@ export function fileRecords(
   }: Listeners = {},
 ): Iterable<FileRecord> {
   const include = (written: string): SourceFile => {
-    const path = context.locate(written, folders);
+    const path = context.paths.locate(written, folders);
     const included = path === undefined ? undefined : context.open(path);
     if (!included)
-      throw new Invalid(context.absence('file', context.candidates(written, folders)), MEND_THE_PATH);
+      throw new Invalid(
+        context.paths.absence('file', context.paths.candidates(written, folders)),
+        MEND_THE_PATH,
+      );
     if (isPrivateKey(included))
       throw new Invalid(`${quote(written)} is a private key`, 'include the .key file beside it');
     return take(included);

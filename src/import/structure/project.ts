@@ -7,13 +7,13 @@ import { EMPTY_SERVER, type ImportedServer, type ImportedZone } from '../importe
 import { findCatalogs, isCatalog } from './catalogs';
 import { withOtherComments } from './comments';
 import { definitionsOf } from './definitions';
+import { filesOf } from './files';
 import { groupZones } from './groups';
 import { findHosts, withOwnHosts } from './hosts';
 import { withLeftOut } from './left-out';
 import { withReverse } from './reverse';
 import { withSeries } from './series';
 import { serverSections } from './statements';
-import { filesOf } from './yaml';
 
 export interface ProjectOptions {
   /** Whether to look for what domains share. Otherwise each gets one flat zone. */

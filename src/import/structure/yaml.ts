@@ -1,8 +1,7 @@
-// The outlines of the zones as the YAML files of a project.
+// The outlines of zones as the text of a YAML file.
 import { Document, isCollection, isMap, Pair, Scalar, YAMLMap, YAMLSeq, type Node } from 'yaml';
 import { must } from '../../base/invariant';
 import { SECTION_NAMES } from '../../pipeline/sections/table';
-import { MAIN_FILE } from '../../pipeline/read/files';
 import { plainLine } from '../imported';
 import { isList, item, type ZoneOutline, type CommentedValue, type Fact, type FactValue } from './fact';
 import { commentOnLeftOut } from './left-out';
@@ -20,7 +19,10 @@ type Branch = Map<string, Branch | Leaf>;
 type Leaf = Pick<Fact, 'items' | 'above'>;
 
 /** `top` is for the keys that stand beside `zones`. */
-function projectText(definitions: readonly ZoneOutline[], top: ReadonlyMap<string, FactValue>): string {
+export function projectText(
+  definitions: readonly ZoneOutline[],
+  top: ReadonlyMap<string, FactValue>,
+): string {
   const root = new YAMLMap();
   for (const [name, value] of top) {
     const [key, node] = [new Scalar(name), treeNode(value)];
@@ -187,34 +189,4 @@ function innerWidth(parts: readonly unknown[]): number {
 
 function hasComment({ comment, commentBefore }: Node): boolean {
   return Boolean(comment ?? commentBefore);
-}
-
-const ZONES_FOLDER = 'zones';
-/** In facts, which take about a line each. A larger project is easier to find one's way in by file names. */
-const MOST_IN_ONE_FILE = 300;
-const MOST_IN_SHORT_BASE = 50;
-/** It leaves room for an ending, where a file's name has at most 255 bytes. */
-const LONGEST_FILE_NAME = 200;
-
-/** In a large project, the main file keeps the short bases, and each other zone gets a file. */
-export function filesOf(
-  definitions: readonly ZoneOutline[],
-  top: ReadonlyMap<string, FactValue>,
-  singleFile: boolean,
-): Map<string, string> {
-  const zones = definitions.filter(({ domains }) => domains.length > 0);
-  const size = definitions.reduce((sum, { facts }) => sum + facts.length, 0);
-  if (singleFile || zones.length < 2 || size <= MOST_IN_ONE_FILE)
-    return new Map([[MAIN_FILE, projectText(definitions, top)]]);
-
-  const staysInMain = ({ domains, facts }: ZoneOutline): boolean =>
-    domains.length === 0 && facts.length <= MOST_IN_SHORT_BASE;
-  const bases = definitions.filter(staysInMain);
-  const files = new Map([[MAIN_FILE, projectText(bases, new Map([['include', ZONES_FOLDER], ...top]))]]);
-  for (const zone of definitions.filter((definition) => !staysInMain(definition))) {
-    const stem = `${ZONES_FOLDER}/${zone.name.replace(/[^\w.-]/g, '_').slice(0, LONGEST_FILE_NAME)}`;
-    const path = files.has(`${stem}.yaml`) ? `${stem}-${files.size}.yaml` : `${stem}.yaml`;
-    files.set(path, projectText([zone], new Map()));
-  }
-  return files;
 }

@@ -1,6 +1,6 @@
 import { expect } from '@jest/globals';
 import { memorySource } from '../../../src/base/source';
-import { importZones, type ImportRequest } from '../../../src/cli/import';
+import { importZones, type ImportRequest } from '../../../src/cli/import/import';
 import { build } from '../../../src/index';
 import { NOW, recordsOf } from '../../support/project';
 

@@ -1,5 +1,5 @@
 import { memorySource } from '../../../src/base/source';
-import { graph } from '../../../src/cli/graph';
+import { graph } from '../../../src/cli/graph/graph';
 import { zones } from '../../support/project';
 
 export const nodesOf = (text, showAll = false) =>

@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { graphDot } from '../../../src/cli/graph';
+import { graphDot } from '../../../src/cli/graph/drawings';
 import { describeWith } from '../../support/bind';
 import { many } from '../../support/project';
 import { outputOf } from '../../support/run';

@@ -1,6 +1,7 @@
 import { expect, test } from '@jest/globals';
 import { memorySource } from '../../../src/base/source';
-import { graph, graphMermaid, graphTree } from '../../../src/cli/graph';
+import { graphMermaid, graphTree } from '../../../src/cli/graph/drawings';
+import { graph } from '../../../src/cli/graph/graph';
 import { many, zones } from '../../support/project';
 import { awkward, nodesOf } from './graph-support';
 

@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { graphDot, graphMermaid, graphTree } from '../../../src/cli/graph';
+import { graphDot, graphMermaid, graphTree } from '../../../src/cli/graph/drawings';
 import { zones } from '../../support/project';
 import { edited } from '../diff/support';
 import { ask } from '../explain/support';

@@ -17,7 +17,16 @@ export default defineConfig(
       // Few runs need these packages, so they are required where they are used, out of start-up.
       '@typescript-eslint/no-require-imports': [
         'error',
-        { allow: ['^tr46$', '^csv-parse/sync$', '^node:(crypto|v8)$', '^handlebars$', '^./build$'] },
+        {
+          allow: [
+            '^tr46$',
+            '^csv-parse/sync$',
+            '^node:(crypto|module|v8)$',
+            '^handlebars$',
+            '^./build$',
+            '^#error-lister$',
+          ],
+        },
       ],
       'no-console': 'error',
       'no-restricted-syntax': [

@@ -16,6 +16,7 @@ const WARM_UP = ['samples/office', 'samples/announcement', 'samples/announcement
 const EVERYDAY_COMMANDS = ['render', 'validate'];
 /** Few runs need these, and each start would have to read them. */
 const RARE_PACKAGES = {
+  '#error-lister': 'error-lister',
   tr46: 'tr46',
   handlebars: 'handlebars',
   'csv-parse/sync': 'csv-parse',

@@ -18,6 +18,8 @@ const staged = (path) => join(STAGE, path);
 /** A definition with such a name is for editors alone. */
 const isHelp = ({ $ref }) => $ref?.endsWith('Help');
 
+const withoutExamples = (key, value) => (key === 'examples' && Array.isArray(value) ? undefined : value);
+
 /** Readers of a schema differ on what a check beside a `$ref` means, so none may stand there. */
 function referredTo({ $ref, ...beside }, schema) {
   const clash = Object.keys(beside).find((key) => key !== 'description' && key !== 'examples');
@@ -28,30 +30,43 @@ function referredTo({ $ref, ...beside }, schema) {
   return named;
 }
 
-/** Ajv gathers errors through `$ref` in quadratic time, so each one is replaced by what it names. */
-function forValidator(node, schema) {
-  if (Array.isArray(node)) return node.map((item) => forValidator(item, schema));
+/** The schema without what only editors read. `replace` is given each part that has a `$ref`. */
+function forValidator(node, replace) {
+  if (Array.isArray(node)) return node.map((item) => forValidator(item, replace));
   if (node === null || typeof node !== 'object') return node;
   const { $ref, ...rest } = node;
   if (rest.allOf?.every(isHelp)) delete rest.allOf;
   if (typeof rest.description === 'string') delete rest.description;
-  const merged = $ref ? forValidator(referredTo(node, schema), schema) : {};
-  for (const [key, value] of Object.entries(rest)) merged[key] = forValidator(value, schema);
+  const merged = $ref ? replace(node) : {};
+  for (const [key, value] of Object.entries(rest)) merged[key] = forValidator(value, replace);
   return merged;
 }
 
+function validatorCode(schema, options) {
+  const ajv = new Ajv({ messages: false, allowUnionTypes: true, code: { source: true }, ...options });
+  ajv.addSchema(schema, 'project');
+  return standaloneCode(ajv, { validate: 'project' });
+}
+
+/** Most files fit, and the code that only says so is much smaller than the code that lists every error. */
 function compileSchema() {
   const { definitions, ...schema } = readJson(SCHEMA);
-  const ajv = new Ajv({ allErrors: true, messages: false, allowUnionTypes: true, code: { source: true } });
-  ajv.addSchema(forValidator(schema, { definitions }), 'project');
-  const code = standaloneCode(ajv, { validate: 'project' });
+  const shapes = Object.fromEntries(Object.entries(definitions).filter(([$ref]) => !isHelp({ $ref })));
+  const withReferences = forValidator({ ...schema, definitions: shapes }, ({ $ref }) => ({ $ref }));
+  const bare = JSON.parse(JSON.stringify(withReferences, withoutExamples));
+  writeFileSync(staged('validator.cjs'), validatorCode(bare, { inlineRefs: false }));
+
+  // Ajv gathers errors through `$ref` in quadratic time, so each one is replaced by what it names.
+  const inline = (node) => forValidator(referredTo(node, { definitions }), inline);
+  const code = validatorCode(forValidator(schema, inline), { allErrors: true });
   // The code holds the schema, which explains its errors. Ajv's `verbose` would add a third to the code for that.
   const [, constant] = /const (schema\d+) =/.exec(code);
-  writeFileSync(staged('validator.cjs'), `${code}\nexports.schema = ${constant};\n`);
+  writeFileSync(staged('error-lister.cjs'), `${code}\nexports.schema = ${constant};\n`);
 }
 
 function compileTemplates() {
-  const options = readJson('src/pipeline/render/handlebars-options.json');
+  // The tests hold these templates to the strict options that a user's get. Here the checks would only cost time.
+  const options = { noEscape: true, knownHelpersOnly: true, data: false };
   const entries = readdirSync('templates').map((name) => {
     const specification = Handlebars.precompile(readFileSync(join('templates', name), 'utf8'), options);
     return `${JSON.stringify(name)}: ${specification}`;

@@ -1,6 +1,6 @@
 // The command runs as one bundle. Its source map is read only here, so that a start does not pay for it.
 import { readFileSync } from 'node:fs';
-import { SourceMap, type SourceMapPayload } from 'node:module';
+import type { SourceMap, SourceMapPayload } from 'node:module';
 import { join } from 'node:path';
 
 const PLACE_IN_BUNDLE = /(nozone-\w+\.js):(\d+):(\d+)/g;
@@ -29,5 +29,5 @@ function stackTraceOf(error: unknown): string {
 function readSourceMap(bundle: string): SourceMap {
   // eslint-disable-next-line @typescript-eslint/no-unsafe-assignment -- The build wrote it.
   const payload: SourceMapPayload = JSON.parse(readFileSync(join(__dirname, `${bundle}.map`), 'utf8'));
-  return new SourceMap(payload);
+  return new (require('node:module').SourceMap)(payload);
 }

@@ -31,7 +31,11 @@ const PRECEDENCE: readonly (readonly Operator[])[] = [
   ['+', '-'],
   ['*', '/', '%'],
 ];
-const OPERAND = /^[\p{L}\p{M}\p{N}_]+(?:\.[\p{L}\p{M}\p{N}_]+)*$/u;
+
+/** The pattern stands in a function, since to make it would slow the start of every run. */
+function isOperand(token: string): boolean {
+  return /^[\p{L}\p{M}\p{N}_]+(?:\.[\p{L}\p{M}\p{N}_]+)*$/u.test(token);
+}
 
 export function placeholdersOf(scalar: Scalar): (string | Placeholder)[] {
   return cutAtVariables(scalar, (inside, at) => {
@@ -61,7 +65,7 @@ function parseSum(text: string): Sum {
   const tokens: string[] = text.match(/[-+*/%()]|[^-+*/%()\s]+/g) ?? [];
   const operand = (): Sum => {
     const token = tokens.shift() ?? refuse();
-    if (token !== '(') return OPERAND.test(token) ? token : refuse();
+    if (token !== '(') return isOperand(token) ? token : refuse();
     const inner = chain(0);
     return tokens.shift() === ')' ? inner : refuse();
   };

@@ -1,5 +1,5 @@
 // Holds a file's tree to schema/nozone.schema.json, and says in our own words what does not fit.
-import { schema as wholeSchema, validate } from '#validator';
+import { validate } from '#validator';
 import type { ErrorObject } from 'ajv';
 import { stringify } from 'yaml';
 import type { Collector } from '../../base/diagnostics/collector';
@@ -26,9 +26,12 @@ export function checkShape(root: Node, collector: Collector): boolean {
   const bare: Problem[] = [];
   mendBareAddresses(root, (problem) => bare.push(problem));
   bare.forEach(collector.report);
-  if (validate(toPlain(root, new Map()))) return bare.length === 0;
+  const plain = toPlain(root, root.file.text.includes('*') ? new Map() : undefined);
+  if (validate(plain)) return bare.length === 0;
+  const lister = require('#error-lister');
+  if (lister.validate(plain)) return bare.length === 0;
   // Unknown keys go first: a key that is put right is not missing.
-  const errors = (validate.errors ?? [])
+  const errors = (lister.validate.errors ?? [])
     .sort((a, b) => Number(isUnknownKey(b)) - Number(isUnknownKey(a)))
     .reverse();
   const siteOf = siteFinder(root);
@@ -75,18 +78,18 @@ class PlainMapping {
 }
 Object.setPrototypeOf(PlainMapping.prototype, null);
 
-/** `done` keeps what aliases share shared. */
-function toPlain(node: Node, done: Map<Node, unknown>): unknown {
+/** In a file that may have aliases, `done` keeps what they share shared. */
+function toPlain(node: Node, done: Map<Node, unknown> | undefined): unknown {
   if (node.kind === 'scalar') return node.text;
   if (node.kind !== 'list' && node.kind !== 'mapping') return null;
-  const known = done.get(node);
+  const known = done?.get(node);
   if (known) return known;
   const plain = node.kind === 'list' ? node.items.map((item) => toPlain(item, done)) : toObject(node, done);
-  done.set(node, plain);
+  done?.set(node, plain);
   return plain;
 }
 
-function toObject({ pairs }: Mapping, done: Map<Node, unknown>): object {
+function toObject({ pairs }: Mapping, done: Map<Node, unknown> | undefined): object {
   const plain = new PlainMapping();
   pairs.forEach(({ value }, key) => (plain[key] = toPlain(value, done)));
   return plain;
@@ -180,7 +183,7 @@ function exampleHint(schema: unknown, key: string | undefined): string {
 
 /** The part of the schema that has the keyword which failed. */
 function schemaOf({ schemaPath }: ErrorObject): unknown {
-  return schemaPath.split('/').slice(1, -1).reduce(memberOf, wholeSchema);
+  return schemaPath.split('/').slice(1, -1).reduce(memberOf, require('#error-lister').schema);
 }
 
 function memberOf(value: unknown, key: string): unknown {

@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { describe, expect, test } from '@jest/globals';
 import Ajv from 'ajv';
@@ -12,10 +13,11 @@ import { buildText, site } from '../../support/project';
 
 const validate = new Ajv({ strictTypes: false }).compile(schema);
 const samples = join(repositoryRoot, 'samples');
+const sampleFiles = readdirSync(samples, { recursive: true, encoding: 'utf8' }).filter((name) =>
+  name.endsWith('.yaml'),
+);
 
-test.each(
-  readdirSync(samples, { recursive: true, encoding: 'utf8' }).filter((name) => name.endsWith('.yaml')),
-)('the schema accepts %s as an ordinary YAML reader types it', (name) => {
+test.each(sampleFiles)('the schema accepts %s as an ordinary YAML reader types it', (name) => {
   expect(validate(parse(readFileSync(join(samples, name), 'utf8')))).toBe(true);
 });
 
@@ -30,6 +32,27 @@ test('and values that such a reader takes for numbers, booleans and null', () =>
   );
   expect(buildText(text).diagnostics).toEqual([]);
   expect(validate(parse(text))).toBe(true);
+});
+
+test('the validator and the code that lists its errors agree, whatever is put in the place of a value', () => {
+  const [quick, lister] = ['validator', 'error-lister'].map(
+    (name) => createRequire(__filename)(join(repositoryRoot, `.generated/${name}.cjs`)).validate,
+  );
+  const verdicts = new Set();
+  for (const name of sampleFiles) {
+    const root = parse(readFileSync(join(samples, name), 'utf8'), { schema: 'failsafe' });
+    const holders = new Set([root]);
+    for (const holder of holders) {
+      for (const [key, value] of Object.entries(holder)) {
+        if (typeof value === 'object' && value) holders.add(value);
+        for (holder[key] of [null, 'x', [], ['x'], [['x']], {}, { x: 'x' }, [{ x: 'x' }], value]) {
+          expect([name, key, holder[key], quick(root)]).toEqual([name, key, holder[key], lister(root)]);
+          verdicts.add(quick(root));
+        }
+      }
+    }
+  }
+  expect(verdicts).toEqual(new Set([true, false]));
 });
 
 test('the schema refuses a key that it does not know', () => {
@@ -68,7 +91,8 @@ describe('the help for editors', () => {
       patternProperties properties then`.split(/\s+/);
     for (const part of helpNames.flatMap((name) => partsOf(definitions[name])))
       expect(harmless).toEqual(expect.arrayContaining(Object.keys(part)));
-    expect(readFileSync(join(repositoryRoot, '.generated/validator.cjs'), 'utf8')).not.toContain('NAPTR');
+    for (const name of ['validator', 'error-lister'])
+      expect(readFileSync(join(repositoryRoot, `.generated/${name}.cjs`), 'utf8')).not.toContain('NAPTR');
   });
 
   test('names every type that a zone can hold', () => {

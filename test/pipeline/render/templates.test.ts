@@ -23,6 +23,32 @@ test('a copy of the built-in templates changes nothing, even saved on Windows', 
   expect(withTemplates({ ...copies, 'README.md': 'ours' })).toEqual(buildText(site()));
 });
 
+// The build compiles the built-in ones without the check for a variable that is not there. A copy has it.
+describe.each(['bind', 'nsd', 'knot'])(
+  'a copy of the built-in templates changes nothing for %s',
+  (target) => {
+    const copies = Object.fromEntries(
+      readdirSync(join(repositoryRoot, 'templates')).map((name) => [name, builtIn(name)]),
+    );
+    const member = site(
+      'catalog: catalog.test',
+      'transfer: {primaries: 192.0.2.1, secondaries: 192.0.2.2, key: xfr}',
+    );
+    const withCatalog = `keys: {xfr: {file: t/xfr.key}}
+catalogs: {catalog.test: {transfer: {primaries: 192.0.2.1, secondaries: 192.0.2.2, key: xfr}}}\n${member}`;
+    const withViews = `named: {options: {recursion: no}}\nviews: {inside: {match-clients: localhost}}\n${site('transfer: {primaries: 192.0.2.1}')}`;
+    const key = { 'xfr.key': `key "xfr" { algorithm hmac-sha256; secret "${'A'.repeat(43)}="; };\n` };
+
+    test.each(['primary', 'secondary'])('as a %s', (role) => {
+      for (const text of target === 'bind' ? [withCatalog, withViews] : [withCatalog]) {
+        const original = withTemplates(key, { target, role }, text);
+        expect(original.diagnostics.filter(({ severity }) => severity === 'error')).toEqual([]);
+        expect(withTemplates({ ...key, ...copies }, { target, role }, text)).toEqual(original);
+      }
+    });
+  },
+);
+
 test('a template receives what the manual promises', () => {
   const template =
     '{{origin}} {{soa.ttl}} SOA {{soa.primary}} {{soa.hostmaster}} {{soa.serial}} {{soa.refresh}} {{soa.retry}} ' +

@@ -107,9 +107,8 @@ test('findings for two servers at one place stay apart, unless they say the same
     { version: '9.20' },
   ];
   const { collector } = compile(source, { configs: ['.'], servers }, TARGETS);
-  expect(collector.list().map(({ message }) => /NSD|Knot|BIND \S+/.exec(message)[0])).toEqual([
-    'NSD',
-    'Knot',
+  expect(collector.list().map(({ message }) => /NSD or Knot|BIND \S+/.exec(message)[0])).toEqual([
+    'NSD or Knot',
     'BIND 9.18',
   ]);
 });

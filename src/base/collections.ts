@@ -35,6 +35,19 @@ export function remembering<Input, T>(
   };
 }
 
+/** Like `remembering`, but it keeps only the latest result. */
+export function rememberingLast<Input, T>(
+  work: (input: Input) => T,
+  keyOf: (input: Input) => unknown = (input) => input,
+): (input: Input) => T {
+  let last: { readonly key: unknown; readonly result: T } | undefined;
+  return (input) => {
+    const key = keyOf(input);
+    if (!last || last.key !== key) last = { key, result: work(input) };
+    return last.result;
+  };
+}
+
 /** Like `memoize`, for lists of the same objects in the same order. */
 export function memoizeList<Key extends object, T extends object>(
   derive: (keys: readonly Key[]) => T,
@@ -58,6 +71,13 @@ export function commonest<T>(values: readonly T[]): T | undefined {
     if (count > most) [best, most] = [value, count];
   }
   return best;
+}
+
+/** The next items, of which there are fewer than `most` only at the end. */
+export function take<T>(items: Iterator<T>, most: number): T[] {
+  const taken: T[] = [];
+  for (let next; taken.length < most && !(next = items.next()).done;) taken.push(next.value);
+  return taken;
 }
 
 export function inBatches<T>(items: readonly T[], size: number): T[][] {

@@ -33,7 +33,12 @@ export type Progress = (doing: string, done?: number, total?: number) => void;
 
 export const NO_PROGRESS: Progress = () => undefined;
 
-/** A path as people are shown it: from the working folder, unless that is the longer way. */
+/** Unlike `join`, it leaves both as they are written, and so is much quicker. */
+export function inFolder(folder: string, name: string): string {
+  return folder.endsWith('/') ? folder + name : `${folder}/${name}`;
+}
+
+/** A normalized path as people are shown it: from the working folder, unless that is the longer way. */
 export function displayPath(source: Source, path: string): string {
   if (path.startsWith(source.cwd + sep)) return path.slice(source.cwd.length + 1);
   const near = relative(source.cwd, path) || '.';

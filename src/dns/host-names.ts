@@ -1,10 +1,11 @@
-// The names that BIND's check-names lets into a primary zone. All of them are absolute.
+// The names that BIND's check-names lets into a primary zone. They are absolute, unless it says otherwise.
 import { firstLabel, labelsOf, parentOf, ROOT, type Name } from './name';
 
-const HOST_NAME = /^(?:[a-z0-9](?:[a-z0-9-]*[a-z0-9])?\.)+$/;
+const HOST_NAME = /^(?:[a-z0-9](?:[a-z0-9-]*[a-z0-9])?(?:\.|$))+$/;
 const SPF_EXISTS_LABELS = new Set(['_spf', '_spf_verify', '_spf_rate']);
 const ACTIVE_DIRECTORY = 'gc._msdcs.';
 
+/** Of a relative name, whether it is one in a domain that is. */
 export function isHostName(name: Name): boolean {
   return name === ROOT || HOST_NAME.test(name);
 }

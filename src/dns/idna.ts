@@ -11,8 +11,12 @@ export interface LabelFault {
   readonly reason: string;
 }
 
+export function mayBeInternational(name: Name): boolean {
+  return name.includes(ACE_PREFIX);
+}
+
 export function labelFaults(name: Name): LabelFault[] {
-  if (!name.includes(ACE_PREFIX)) return [];
+  if (!mayBeInternational(name)) return [];
   return labelsOf(name).flatMap((label) => {
     const reason = label.startsWith(ACE_PREFIX) ? faultOf(label) : undefined;
     return reason === undefined ? [] : { label, reason };

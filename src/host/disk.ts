@@ -12,9 +12,10 @@ import {
   type Stats,
 } from 'node:fs';
 import { dirname, isAbsolute, join, relative, sep } from 'node:path';
+import { rememberingLast } from '../base/collections';
 import { TooLarge } from '../base/errors';
 import { LIMITS, MEGABYTE } from '../base/limits';
-import type { FolderEntry, Source } from '../base/source';
+import { inFolder, type FolderEntry, type Source } from '../base/source';
 import { errorCode, failure, quietly } from './failure';
 import { renewLocks } from './held-locks';
 
@@ -79,29 +80,38 @@ function isFolder(folder: string, entry: Dirent): boolean {
   return unlessAbsent(path, () => statSync(path).isDirectory()) ?? false;
 }
 
-export function listIfThere(folder: string): FolderEntry[] | undefined {
+function entriesIfThere(folder: string): Dirent[] | undefined {
   // Asking first spares an exception, and the first of those costs a run milliseconds.
-  const read = (): Dirent[] | undefined =>
+  return unlessAbsent(folder, () =>
     statSync(folder, { throwIfNoEntry: false })?.isDirectory()
       ? readdirSync(folder, { withFileTypes: true })
-      : undefined;
-  return unlessAbsent(folder, read)?.map((entry) => ({
-    name: entry.name,
-    isFolder: isFolder(folder, entry),
-  }));
+      : undefined,
+  );
+}
+
+function listed(folder: string, entries: readonly Dirent[] | undefined): FolderEntry[] | undefined {
+  return entries?.map((entry) => ({ name: entry.name, isFolder: isFolder(folder, entry) }));
+}
+
+export function listIfThere(folder: string): FolderEntry[] | undefined {
+  return listed(folder, entriesIfThere(folder));
 }
 
 export function diskSource(cwd: string): Source {
-  // A pipe, as in `-c <(generate)`, can be read only once.
-  let last: { readonly path: string; readonly bytes: Buffer | undefined } | undefined;
+  // A listing shows which files are no links, and so spares a look at each.
+  const realPaths = new Map<string, string>();
   return {
     cwd,
-    read(path) {
-      if (last?.path !== path) last = { path, bytes: readIfThere(path) };
-      return last.bytes;
+    // A pipe, as in `-c <(generate)`, can be read only once.
+    read: rememberingLast(readIfThere),
+    list(folder) {
+      const entries = entriesIfThere(folder);
+      const real = entries ? realPath(folder) : folder;
+      for (const entry of entries ?? [])
+        if (entry.isFile()) realPaths.set(inFolder(folder, entry.name), inFolder(real, entry.name));
+      return listed(folder, entries);
     },
-    list: listIfThere,
-    identity: realPath,
+    identity: (path) => realPaths.get(path) ?? realPath(path),
   };
 }
 

@@ -124,7 +124,8 @@ export class RdataBuilder {
   }
 
   finish(): Rdata {
-    return { fields: this.fields, names: this.severalNames ?? this.names, bytes: this.bytes };
+    // A copy has no room to grow, which would be most of its memory.
+    return { fields: this.fields.slice(), names: this.severalNames ?? this.names, bytes: this.bytes };
   }
 }
 

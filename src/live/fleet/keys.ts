@@ -1,8 +1,9 @@
 // The project's key files, as the servers have them. What is read stays in memory until a secondary installs it.
 import { decode, SourceFile } from '../../base/file';
 import type { Machine } from '../../base/machine';
+import { inFolder } from '../../base/source';
 import type { Compiled } from '../../pipeline/compile';
-import { inFolder, KEYS_FILE } from '../../pipeline/model/file-names';
+import { KEYS_FILE } from '../../pipeline/model/file-names';
 import { parseKeyFile, type KeyFile, type Layout, type TsigKey } from '../../pipeline/target';
 import { definitionIn } from '../../servers/common/key-files';
 

@@ -2,6 +2,7 @@
 import type { Report } from '../../base/diagnostics/problem';
 import type { Progress } from '../../base/source';
 import { APEX } from '../../dns/name';
+import { batchesOf } from '../batch';
 import type { Namespace } from '../model/namespace';
 import { declaredZones, primariesOf } from '../model/secondaries';
 import type { Zone } from '../model/zone';
@@ -76,10 +77,8 @@ export function checkLoads(zone: Zone, namespace: Namespace): void {
 }
 
 export function checkProject(namespace: Namespace, progress: Progress): void {
-  for (const [index, zone] of namespace.zones.entries()) {
-    progress('Checking domains', index, namespace.zones.length);
-    checkLoads(zone, namespace);
-    for (const check of MISTAKE_CHECKS) check(zone, namespace);
+  for (const batch of batchesOf(namespace.zones, 'Checking domains', progress)) {
+    for (const check of [...LOAD_CHECKS, ...MISTAKE_CHECKS]) for (const zone of batch) check(zone, namespace);
   }
   checkAliasChains(namespace);
 }

@@ -8,7 +8,6 @@ import {
   isWildcard,
   isWithin,
   MAX_NAME_BYTES,
-  ROOT,
   wireLength,
   type Name,
 } from '../../dns/name';
@@ -16,6 +15,7 @@ import { typeNamed } from '../../dns/types/table';
 import { perContent, type Reference } from '../model/content';
 import { settingOf } from '../model/options';
 import type { Zone } from '../model/zone';
+import { oddNamesOf, suspectNames } from './odd-names';
 import { fullName, type Finding } from './rule';
 
 const REVERSE_TREES = ['in-addr.arpa.', 'ip6.arpa.', 'ip6.int.'];
@@ -23,26 +23,10 @@ const SERVICE_DISCOVERY = /^(?:b|db|r|dr|lb)\._dns-sd\._udp\./;
 const HOST_NAME_HINT = 'use letters, digits and hyphens, with no hyphen at either end of a label';
 const LIFT_HINT = 'named: {check-names: warn} lets it load as it is';
 
-const nameLengthsOf = perContent(({ records, references }) => {
-  const longer = (most: number, name: Name): number =>
-    isAbsolute(name) ? most : Math.max(most, wireLength(name));
-  const ofOwners = records.reduce((most, { owner }) => longer(most, owner), 0);
-  return { longestRelativeName: references.reduce((most, { name }) => longer(most, name), ofOwners) };
-});
-
-/** The names that check-names has to look at, provided that the domain itself is a host name. */
-const nonHostNamesOf = perContent(({ byOwner, references }) => {
-  const isNonHost = (name: Name): boolean => !isHostName(absolute(name, ROOT));
-  return {
-    owners: [...byOwner.keys()].filter(isNonHost),
-    references: references.filter(({ name }) => isNonHost(name)),
-  };
-});
-
 /** A name that fits by itself may be too long once the domain is added. */
 export function checkNameLengths(zone: Zone): void {
   const room = MAX_NAME_BYTES - wireLength(zone.domain) + 1;
-  if (nameLengthsOf(zone.content).longestRelativeName <= room) return;
+  const { owners, references } = suspectNames(zone);
   const check = (name: Name, at: Place): void => {
     if (isAbsolute(name) || wireLength(name) <= room) return;
     zone.report({
@@ -52,22 +36,25 @@ export function checkNameLengths(zone: Zone): void {
       hint: `shorten it: a whole name has at most ${MAX_NAME_BYTES} bytes`,
     });
   };
-  for (const [owner, [first]] of zone.content.byOwner) if (first) check(owner, first.origin.at);
-  for (const { name, at } of zone.content.references) check(name, at);
+  for (const owner of owners) check(owner, zone.content.at(owner)[0]?.origin.at ?? zone.at);
+  for (const { name, at } of references) check(name, at);
 }
 
 /** Each forbidden label, at the first place that has it. */
-const forbiddenLabelsOf = perContent(({ byOwner, references }) => {
+const forbiddenLabelsOf = perContent((content) => {
+  const { owners, references } = oddNamesOf(content);
   const found = new Map<string, Finding & { at: Place }>();
   const note = (fault: LabelFault, at: Place): void => {
     if (!found.has(fault.label)) found.set(fault.label, { at, ...labelFinding(fault) });
   };
-  for (const [owner, [first]] of byOwner)
-    if (first) for (const fault of labelFaults(owner)) note(fault, first.origin.nameAt ?? first.origin.at);
+  for (const owner of owners) {
+    const origin = content.at(owner)[0]?.origin;
+    if (origin) for (const fault of labelFaults(owner)) note(fault, origin.nameAt ?? origin.at);
+  }
   // A provider may make a label of a customer's whole domain, which then only looks like an encoding.
   for (const { name, at } of references)
     for (const fault of labelFaults(name)) if (fault.reason !== NOT_AN_ENCODING) note(fault, at);
-  return found;
+  return [...found.values()];
 });
 
 function labelFinding({ label, reason }: LabelFault): Finding {
@@ -79,7 +66,7 @@ function labelFinding({ label, reason }: LabelFault): Finding {
 
 export function checkInternationalLabels({ domain, at, content, report }: Zone): void {
   for (const fault of labelFaults(domain)) report({ rule: 'idna', at, ...labelFinding(fault) });
-  for (const finding of forbiddenLabelsOf(content).values()) report({ rule: 'idna', ...finding });
+  for (const finding of forbiddenLabelsOf(content)) report({ rule: 'idna', ...finding });
 }
 
 /** BIND's check-names, which named applies to a primary zone and named-checkzone does not. */
@@ -99,9 +86,7 @@ export function checkHostNames(zone: Zone): void {
     });
   };
 
-  const { owners, references } = isHostName(domain)
-    ? nonHostNamesOf(content)
-    : { owners: content.byOwner.keys(), references: content.references };
+  const { owners, references } = suspectNames(zone);
   for (const owner of owners) {
     const records = content.at(owner);
     const name = absolute(owner, domain);

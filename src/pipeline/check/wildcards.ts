@@ -7,6 +7,7 @@ import { cutAbove, type Namespace } from '../model/namespace';
 import type { BuiltRecord } from '../model/record';
 import type { Zone } from '../model/zone';
 import { isServerWithoutAddress } from './name-servers';
+import { oddNamesOf } from './odd-names';
 import { fullName, mayLack } from './rule';
 
 /** The types that web and mail clients ask for. */
@@ -28,6 +29,7 @@ const blockedNamesOf = perContent((content) => {
 });
 
 export function checkWildcards(zone: Zone, namespace: Namespace): void {
+  if (!oddNamesOf(zone.content).owners.some(isWildcard)) return;
   for (const [name, { blocker, wildcard }] of blockedNamesOf(zone.content)) {
     if (needsAnswer(zone, name, namespace)) reportBlocked(zone, name, blocker, wildcard);
   }
@@ -36,14 +38,11 @@ export function checkWildcards(zone: Zone, namespace: Namespace): void {
 /** check-names reports a `*` in the owner of these. */
 const HOST_TYPES = ['A', 'AAAA', 'MX'];
 
-const partialWildcardsOf = perContent(({ records }) =>
-  records.filter(
-    ({ owner, type }) => owner.includes('*', isWildcard(owner) ? 1 : 0) && !HOST_TYPES.includes(type),
-  ),
-);
-
 export function checkPartialWildcards(zone: Zone): void {
-  for (const { owner, origin } of partialWildcardsOf(zone.content)) {
+  const { content } = zone;
+  const owners = oddNamesOf(content).owners.filter((owner) => owner.includes('*', isWildcard(owner) ? 1 : 0));
+  for (const { owner, type, origin } of owners.flatMap((name) => content.at(name))) {
+    if (HOST_TYPES.includes(type)) continue;
     zone.report({
       rule: 'partial-wildcard',
       at: origin.at,

@@ -36,39 +36,42 @@ export function resolveClaims(
   noteRemovals(draft, inheritance);
   const byOwner = [...groupBy(draft.claims, (claim) => claim.owner).values()];
 
-  const resolveRRset = (
-    claims: readonly Claim[],
-    keep: (record: BuiltRecord, claim: Claim) => void,
-  ): void => {
+  const recordOf = (claim: Claim, value: Value<Rdata>, ttl: number): BuiltRecord | undefined => {
+    const rdata = draft.scope.get(value);
+    if (!rdata) draft.doubtful.add(claim.owner);
+    return rdata && toRecord(draft, claim, value, rdata, ttl);
+  };
+  const givenTtl = ({ owner, type }: Claim): number | undefined => ttls.of(owner, type)?.seconds;
+
+  // Most values are alone in their RRset, and have nothing to be weighed against.
+  const weighed = new Map<Claim, BuiltRecord[]>();
+  const weigh = (claims: readonly Claim[]): void => {
     const values = survivors(draft, claims, inheritance, noteLoss);
-    const first = values[0]?.claim;
-    if (!first) return;
-    const ttl = ttls.of(first.owner, first.type)?.seconds ?? lowestMachineTtl(draft, values) ?? defaultTtl;
-    const seen = values.length > 1 ? new Set<string>() : undefined;
+    for (const claim of claims) weighed.set(claim, []);
+    if (!values[0]) return;
+    const ttl = givenTtl(values[0].claim) ?? lowestMachineTtl(draft, values) ?? defaultTtl;
+    const seen = new Set<string>();
     for (const { claim, value } of values) {
-      const rdata = draft.scope.get(value);
-      if (!rdata) draft.doubtful.add(first.owner);
-      const record = rdata && toRecord(draft, claim, value, rdata, ttl);
-      if (!record || seen?.has(rdataText(record.data))) continue;
-      seen?.add(rdataText(record.data));
-      keep(record, claim);
+      const record = recordOf(claim, value, ttl);
+      if (!record || seen.has(rdataText(record.data))) continue;
+      seen.add(rdataText(record.data));
+      weighed.get(claim)?.push(record);
     }
   };
+  for (const claims of byOwner.filter(isContested))
+    for (const rrset of claimsByRRset(claims)) if (rrset.length > 1) weigh(rrset);
 
-  // Most claims are alone in their RRset, and need not wait to be put back in the order of the file.
-  const contested = new Map<Claim, BuiltRecord[]>();
-  for (const claims of byOwner.filter(isContested)) {
-    for (const claim of claims) contested.set(claim, []);
-    for (const rrset of claimsByRRset(claims))
-      resolveRRset(rrset, (record, claim) => contested.get(claim)?.push(record));
-  }
   const records: BuiltRecord[] = [];
-  const keep = (record: BuiltRecord): number => records.push(record);
-  for (const claim of draft.claims) {
-    const won = contested.get(claim);
-    if (won) won.forEach(keep);
-    else resolveRRset([claim], keep);
-  }
+  draft.claims.forEach((claim) => {
+    const { values } = claim;
+    if (values.length > 1 && !weighed.has(claim)) weigh([claim]);
+    const won = weighed.get(claim);
+    if (won) won.forEach((record) => records.push(record));
+    else if (values[0]) {
+      const record = recordOf(claim, values[0], givenTtl(claim) ?? machineTtl(draft, claim) ?? defaultTtl);
+      if (record) records.push(record);
+    }
+  });
   checkMachinesAgree(draft, byOwner, superseded);
   return { records, superseded };
 }
@@ -104,8 +107,11 @@ function gaveAddressBefore(
 }
 
 function isContested(ofOwner: readonly Claim[]): boolean {
-  return ofOwner.some(
-    ({ type }, index) => type === EVERY_TYPE || ofOwner.findIndex((other) => other.type === type) < index,
+  return (
+    ofOwner.length > 1 &&
+    ofOwner.some(
+      ({ type }, index) => type === EVERY_TYPE || ofOwner.findIndex((other) => other.type === type) < index,
+    )
   );
 }
 
@@ -174,10 +180,14 @@ function displaces(
   return replaces && graph.inheritsFrom(later.entry.zone, earlier.entry.zone);
 }
 
-function lowestMachineTtl({ scope }: Draft, values: readonly ClaimedValue[]): number | undefined {
+function machineTtl({ scope }: Draft, { machine }: Claim): number | undefined {
+  return machine?.ttl && scope.get(given(machine.ttl)?.value);
+}
+
+function lowestMachineTtl(draft: Draft, values: readonly ClaimedValue[]): number | undefined {
   let lowest: number | undefined;
   for (const { claim } of values) {
-    const ttl = scope.get(given(claim.machine?.ttl)?.value);
+    const ttl = machineTtl(draft, claim);
     if (ttl !== undefined) lowest = Math.min(ttl, lowest ?? ttl);
   }
   return lowest;

@@ -1,8 +1,7 @@
 // An editor compiles a project after each edit, and most of its zones are then what they were.
-import type { Name } from '../../dns/name';
 import { Removals } from '../entries/merger';
-import type { ZoneDefinition } from '../read/zone';
-import { expandZone, type Expanded, type Surroundings } from './expand';
+import { expandZone, standsAlone, type Expanded, type Instance } from './expand';
+import type { Surroundings } from './parts';
 
 interface Kept {
   /** All that it was made from. What has changed since is another object. */
@@ -17,15 +16,9 @@ export class KeptExpansions {
   private latest = new Map<string, Kept>();
 
   /** It stands in for `expandZone`. */
-  readonly expand = (
-    definition: ZoneDefinition,
-    lineage: readonly ZoneDefinition[],
-    domain: Name,
-    surroundings: Surroundings,
-  ): Expanded => {
-    // Blocks count towards the limits of the whole project, and subdomains are made from further zones.
-    if (lineage.some(({ generate, subdomains }) => generate ?? subdomains))
-      return expandZone(definition, lineage, domain, surroundings);
+  readonly expand = (instance: Instance, surroundings: Surroundings): Expanded => {
+    const { definition, lineage, domain } = instance;
+    if (!standsAlone(lineage)) return expandZone(instance, surroundings);
     const { project, hasReverse } = surroundings;
     const [key, inputs] = [
       `${domain} ${definition.name.text}`,
@@ -40,7 +33,7 @@ export class KeptExpansions {
       kept = {
         inputs,
         removals,
-        expanded: expandZone(definition, lineage, domain, { ...surroundings, removals }),
+        expanded: expandZone(instance, { ...surroundings, removals }),
       };
     }
     this.latest.set(key, kept);

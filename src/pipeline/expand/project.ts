@@ -6,6 +6,7 @@ import type { Place } from '../../base/file';
 import type { Progress } from '../../base/source';
 import { withoutFinalDot, type Name } from '../../dns/name';
 import { isReverseName } from '../../dns/reverse';
+import { batchesOf } from '../batch';
 import { given } from '../entries/entry';
 import { Removals } from '../entries/merger';
 import { Allowance } from '../generate/allowance';
@@ -17,9 +18,10 @@ import type { Zone } from '../model/zone';
 import type { Project } from '../read/project';
 import type { ZoneDefinition } from '../read/zone';
 import { viewsOf } from '../sections/settings';
-import { expandZone, type Expanded } from './expand';
+import { expandZone, expandZones, standsAlone, type Expanded } from './expand';
 import { foresee } from './foresee';
 import type { KeptExpansions } from './kept';
+import type { Surroundings } from './parts';
 import { sizeProblem } from './size';
 
 export interface ViewZones {
@@ -62,9 +64,12 @@ export function expandProject(
   const heirs = new Map<string, Reach[]>();
   collector.domainsReachedBy = (zone) => heirs.get(zone) ?? [];
 
-  for (const [index, one] of listed.entries()) {
+  const expand = kept?.expand ?? expandZone;
+  // An editor has kept most expansions, so it has nothing to batch.
+  const isBatched = ({ lineage }: Listed): boolean => !kept && standsAlone(lineage) && graph.isSound(lineage);
+
+  for (const { one, early } of withFirstExpansions(listed, isBatched, surroundings, progress)) {
     const { definition, lineage, views, domains } = one;
-    progress('Merging zones', index, listed.length);
     const isSound = graph.isSound(lineage);
     const first = domains.find(({ domain }) => !isReverseName(domain));
     let shared: Expanded | undefined;
@@ -77,7 +82,7 @@ export function expandProject(
         }
         // The first domain is counted for all, since the others may share its records.
         allowance.countFor(shared ? 0 : copiesOf(one));
-        shared = (kept?.expand ?? expandZone)(definition, lineage, domain, surroundings);
+        shared = !shared && early ? early : expand({ definition, lineage, domain }, surroundings);
       }
       const reach = {
         zone: definition.name.text,
@@ -116,6 +121,27 @@ export function expandProject(
   // A zone that names a view all the same has been reported, and may share its domain with another.
   const common = zones.filter((zone) => !zone.views);
   return [{ namespace: new Namespace(undefined, common, unbuilt), shadowed: [] }];
+}
+
+/** Each zone, with the expansion for its first domain if that can be made in a batch. */
+function* withFirstExpansions(
+  listed: readonly Listed[],
+  isBatched: (one: Listed) => boolean,
+  surroundings: Surroundings,
+  progress: Progress,
+): Generator<{ readonly one: Listed; readonly early: Expanded | undefined }> {
+  for (const batch of batchesOf(listed, 'Merging zones', progress)) {
+    const instances = batch
+      .filter(isBatched)
+      .map(
+        ({ definition, lineage, domains }) =>
+          domains[0] && { definition, lineage, domain: domains[0].domain },
+      )
+      .filter((instance) => instance !== undefined);
+    const expanded = expandZones(instances, surroundings);
+    const early = new Map(instances.map(({ definition }, index) => [definition, expanded[index]]));
+    for (const one of batch) yield { one, early: early.get(one.definition) };
+  }
 }
 
 /** The names of the zones that these subdomains are made from, at any depth. */

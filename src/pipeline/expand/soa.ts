@@ -1,4 +1,5 @@
 // The records that nozone makes itself: the SOA, and those that every catalog has.
+import { rememberingLast } from '../../base/collections';
 import type { Place } from '../../base/file';
 import { sortedBy } from '../../base/order';
 import { APEX } from '../../dns/name';
@@ -16,6 +17,12 @@ export function lifetime({ zone, scope }: ZoneDraft, name: Lifetime): number {
   return scope.get(given(zone.lifetimes[name])?.value) ?? DEFAULT_LIFETIMES[name];
 }
 
+/** Most zones have the SOA of the one before, and then share what is worked out from it. */
+const soaData = rememberingLast(
+  (fields: readonly string[]) => makeRdata('SOA', fields),
+  (fields) => fields.join(' '),
+);
+
 /** The serial is 0 until the zone is rendered. `at` is the zone's name, for what has no place of its own. */
 export function soaRecord(
   draft: ZoneDraft,
@@ -31,7 +38,7 @@ export function soaRecord(
   if (primaryName === undefined) return undefined;
 
   const timers = TIMERS.map((name) => String(lifetime(draft, name)));
-  const written = makeRdata('SOA', [
+  const written = soaData([
     primaryName,
     scope.get(hostmaster) ?? (server?.origin.section === 'catalog' ? primaryName : 'hostmaster'),
     '0',
@@ -52,7 +59,7 @@ export function soaRecord(
 /** Timers that contradict each other are blamed on the one that was set last. */
 function latestTimer(draft: ZoneDraft): Place | undefined {
   const { refresh, retry, expire } = draft.zone.lifetimes;
-  const written = [refresh, retry, expire].flatMap((entry) => given(entry) ?? []);
+  const written = [refresh, retry, expire].filter((entry) => entry?.kind === 'given');
   return written.sort((a, b) => draft.rankOf(a) - draft.rankOf(b)).at(-1)?.value.at;
 }
 

@@ -28,10 +28,6 @@ export function confFilePath({ domain, view }: ZoneId): string {
   return inView(view, confFileName(domain));
 }
 
-export function inFolder(folder: string, name: string): string {
-  return folder.endsWith('/') ? folder + name : `${folder}/${name}`;
-}
-
 function inView(view: string | undefined, name: string): string {
   return view === undefined ? name : `${view}/${name}`;
 }

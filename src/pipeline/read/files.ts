@@ -8,7 +8,7 @@ import { EnvironmentError } from '../../base/errors';
 import type { SourceFile } from '../../base/file';
 import { LIMITS } from '../../base/limits';
 import { sortedBy } from '../../base/order';
-import { displayPath, openFile, overriding, type Source } from '../../base/source';
+import { displayPath, inFolder, openFile, overriding, type Source } from '../../base/source';
 import { parseFile } from '../../syntax/parse';
 import { itemsOf, pairOf, pairsOf, type Node } from '../../syntax/tree';
 import { parsePath } from '../entries/parsers';
@@ -69,7 +69,7 @@ function yamlFilesBelow(source: Source, folder: string, visited: Set<string>): s
   if (visited.has(source.identity(folder))) return [];
   visited.add(source.identity(folder));
   return sortedBy(source.list(folder) ?? [], ({ name }) => name).flatMap(({ name, isFolder }) => {
-    const path = join(folder, name);
+    const path = inFolder(folder, name);
     if (isFolder) return name.startsWith('.') ? [] : yamlFilesBelow(source, path, visited);
     // Emacs and macOS leave `.#x.yaml` and `._x.yaml` beside the real file.
     return /^(?!\.[#_]).*\.ya?ml$/i.test(name) ? [path] : [];
@@ -83,7 +83,10 @@ export function readProjectFiles(
   collector: Collector,
   parseTree = parseFile,
 ): { files: ProjectFile[]; complete: boolean } {
-  const source = overriding(given, { identity: remembering((path: string) => given.identity(path)) });
+  const source = overriding(given, {
+    identity: remembering((path: string) => given.identity(path)),
+    list: remembering((path: string) => given.list(path)),
+  });
   const aliased = { values: 0 };
   const parse = remembering((path: string): Parsed | undefined => {
     const file = openFile(source, path);
@@ -142,7 +145,7 @@ function namedTables(
   const at = (folder: string, written: string): string[] =>
     filesAt(source, resolve(folder, written), () => false) ?? [];
   const valuesOf = (node: Node | undefined, key: string): Node[] =>
-    Array.from(pairsOf(pairOf(node, key)?.value), ({ value }) => value);
+    [...pairsOf(pairOf(node, key)?.value)].map(({ value }) => value);
   const pathsIn = (node: Node | undefined, key: string): string[] =>
     itemsOf(pairOf(node, key)?.value).flatMap((item) =>
       item.kind === 'scalar' ? (Reader.topLevel(() => undefined).value(item, parsePath).parsed ?? []) : [],

@@ -7,7 +7,14 @@ import type { NamedFiles } from '../entries/named-files';
 import { Reader } from '../entries/reader';
 import type { SectionName } from '../sections/draft';
 import { sum } from '../sections/section';
-import { bySection, SECTION_NAMES, SECTIONS, type SectionEntries } from '../sections/table';
+import {
+  blankSections,
+  isSectionName,
+  SECTION_NAMES,
+  SECTIONS,
+  whole,
+  type SectionEntries,
+} from '../sections/table';
 
 /** What one zone says by itself, before any inheritance. */
 export interface ZoneDefinition extends Readonly<SectionEntries> {
@@ -26,7 +33,7 @@ export interface ZoneDefinition extends Readonly<SectionEntries> {
 }
 
 const LONG_SECTIONS = SECTION_NAMES.filter((key) => SECTIONS[key].countsLength);
-const NO_ENTRIES: SectionEntries = bySection<Record<SectionName, undefined>>(() => undefined);
+const NO_ENTRIES: SectionEntries = whole(blankSections<SectionEntries>(), SECTION_NAMES);
 
 export function readZone(
   { key: name, value: zone }: Pair,
@@ -37,7 +44,11 @@ export function readZone(
   reader.fixed(name, String);
   const domains = itemsOf(pairOf(zone, 'domains')?.value).map((item) => reader.fixed(item, parseDomain));
   const entries = { ...NO_ENTRIES };
-  for (const key of SECTION_NAMES) readSection(entries, key, pairOf(zone, key), reader);
+  if (zone.kind === 'mapping') {
+    zone.pairs.forEach((pair, key) => {
+      if (isSectionName(key)) readSection(entries, key, pair, reader);
+    });
+  }
   return {
     name,
     inherits: itemsOf(pairOf(zone, 'inherits')?.value),
@@ -52,11 +63,11 @@ export function readZone(
 function readSection<Key extends SectionName>(
   into: SectionEntries<Key>,
   key: Key,
-  pair: Pair | undefined,
+  pair: Pair,
   reader: Reader,
 ): void {
   const { read, mayBeBlank } = SECTIONS[key];
-  if (pair && !(mayBeBlank && hasNothingUnder(pair.value)))
+  if (!(mayBeBlank && hasNothingUnder(pair.value)))
     into[key] = reader.entryOf(pair, (node) => read(node, reader));
 }
 

@@ -1,9 +1,10 @@
 // What the template of a zone file receives. docs/reference/templates.md promises all of it. Every value is text that is
 // already escaped: with numbers, Handlebars would add up `{{a}}{{b}}`.
+import { memoize, remembering } from '../../base/collections';
 import { must } from '../../base/invariant';
 import { formatDuration } from '../../dns/duration';
 import { withoutFinalDot } from '../../dns/name';
-import { rdataText } from '../../dns/rdata';
+import { rdataText, type Rdata } from '../../dns/rdata';
 import { perContent, type Content } from '../model/content';
 import type { BuiltRecord } from '../model/record';
 import type { Zone } from '../model/zone';
@@ -19,21 +20,23 @@ interface Run {
   readonly members: readonly BuiltRecord[];
 }
 
-const sharedContext = perContent((content) => {
-  const [soa] = content.ofType('SOA');
-  const [primary, hostmaster, , ...timers] = soa?.data.fields ?? [];
+/** A zone that lacks its SOA has been reported. */
+const NO_SOA: Rdata = { fields: [], names: [], bytes: 0 };
+
+/** Many zones share their SOA. */
+const soaContext = memoize(({ fields: [primary, hostmaster, , ...timers] }: Rdata) => {
   const [refresh, retry, expire, negative] = timers.map((seconds) => formatDuration(Number(seconds)));
-  const soaTtl = formatDuration(soa?.ttl ?? content.defaultTtl);
-  return {
-    ttl: formatDuration(content.defaultTtl),
-    soa: { ttl: soaTtl, primary, hostmaster, serial: '', refresh, retry, expire, negative },
-    runs: runsOf(content),
-  };
+  return { ttl: '', primary, hostmaster, serial: '', refresh, retry, expire, negative };
 });
+
+/** The built-in template needs only the titles and the lines. */
+const briefSectionsOf = perContent((content) =>
+  runsOf(content).map(({ title, lines }) => ({ title, lines })),
+);
 
 /** A section makes its `records` only when a template asks for them. */
 const sectionsOf = perContent((content) =>
-  sharedContext(content).runs.map(({ title, lines, members }) => {
+  runsOf(content).map(({ title, lines, members }) => {
     let records: RecordContext[] | undefined;
     return {
       title,
@@ -46,15 +49,18 @@ const sectionsOf = perContent((content) =>
 );
 
 export function dataContext({ domain, view, content }: Zone, serial: number, template: Template): object {
-  const { ttl, soa, runs } = sharedContext(content);
+  const soa = content.ofType('SOA')[0];
   return {
     domain: withoutFinalDot(domain),
     view: view ?? '',
     origin: domain,
-    ttl,
-    soa: { ...soa, serial: String(serial) },
-    // The built-in template needs only the titles and the lines.
-    sections: template.file ? sectionsOf(content) : runs,
+    ttl: formatDuration(content.defaultTtl),
+    soa: {
+      ...soaContext(soa?.data ?? NO_SOA),
+      ttl: formatDuration(soa?.ttl ?? content.defaultTtl),
+      serial: String(serial),
+    },
+    sections: template.file ? sectionsOf(content) : briefSectionsOf(content),
   };
 }
 
@@ -94,12 +100,12 @@ function commentOn({ machine, owner }: BuiltRecord): string {
   return machine === undefined || machine.name === owner ? '' : `Machine ${machine.name}`;
 }
 
+const classAndType = remembering((type: string) => ` IN ${type.padEnd(6)} `);
+
 function lineOf(record: BuiltRecord, defaultTtl: number): string {
-  const ttl = record.ttl === defaultTtl ? '' : formatDuration(record.ttl);
+  const ttl = record.ttl === defaultTtl ? '    ' : formatDuration(record.ttl).padEnd(4);
   const { owner, type, data } = record;
-  const columns = [owner.padEnd(20), ttl.padEnd(4), 'IN', type.padEnd(6), rdataText(data)];
+  const line = `${owner.padEnd(20)} ${ttl}${classAndType(type)}${rdataText(data)}`;
   const comment = commentOn(record);
-  if (comment) columns.push(';', comment);
-  // Joined, it is one string in memory and not a tree of ten.
-  return columns.join(' ');
+  return comment ? `${line} ; ${comment}` : line;
 }

@@ -1,7 +1,7 @@
 // Finds what earlier renders left of each zone.
-import { join } from 'node:path';
+import { join, normalize } from 'node:path';
 import { EnvironmentError } from '../../base/errors';
-import { displayPath, type Source } from '../../base/source';
+import { displayPath, inFolder, type Source } from '../../base/source';
 import type { Name } from '../../dns/name';
 import { greatestSerial, isSerialAbove } from '../../dns/serial';
 import { serialInJournal } from '../../syntax/zone-file/journal';
@@ -38,9 +38,10 @@ export interface EarlierOutput {
 
 export function historyFinder(
   source: Source,
-  outputs: readonly EarlierOutput[],
+  earlier: readonly EarlierOutput[],
   zones: readonly Zone[],
 ): (zone: Zone) => ZoneHistory {
+  const outputs = earlier.map((output) => ({ ...output, folder: normalize(output.folder) }));
   const own = outputs.find(({ isOwn }) => isOwn);
   const recorded = outputs.flatMap(({ files, dynamic, retired }) => [
     ...files,
@@ -55,7 +56,9 @@ export function historyFinder(
   ];
   const current = new Set(own?.dynamic.size ? zones.map(dataFilePath) : []);
   const filesNamed = (name: string, { domain }: Zone): PreviousFile[] =>
-    outputs.flatMap(({ folder }) => PreviousFile.open(source, join(folder, name), domain) ?? []);
+    outputs
+      .map(({ folder }) => PreviousFile.open(source, inFolder(folder, name), domain))
+      .filter((file) => file !== undefined);
 
   const retiredSerial = (name: string): (number | undefined)[] =>
     outputs.map(({ retired }) => retired.get(name));
@@ -85,7 +88,7 @@ export function historyFinder(
       const path = join(own.folder, file);
       return source.read(path) && displayPath(source, path);
     };
-    const journal = source.read(join(own.folder, `${name}.jnl`));
+    const journal = source.read(inFolder(own.folder, `${name}.jnl`));
     const holdsUpdates = (): boolean => {
       if (zone.options.isDynamic) return existing(name) === undefined;
       // A static zone's journal, as for inline signing, ends at a serial that a file of the zone has had.

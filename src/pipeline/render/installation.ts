@@ -1,8 +1,9 @@
 // The changes that bring the output folders in line with a render.
-import { join } from 'node:path';
+import { join, normalize } from 'node:path';
+import { remembering } from '../../base/collections';
 import { EnvironmentError } from '../../base/errors';
 import { removalOf, type FileChange } from '../../base/machine';
-import type { Source } from '../../base/source';
+import { inFolder, type Source } from '../../base/source';
 import { greatestSerial } from '../../dns/serial';
 import type { Folders } from '../layout';
 import { FILE_KINDS, SECRET_MODE, viewOfPath, type OutputFile } from '../model/file-names';
@@ -37,23 +38,21 @@ export function installationOf(source: Source, chosen: Folders, output: Output):
   const { files } = output;
   const isOne = source.identity(chosen.conf) === source.identity(chosen.data);
   const folderOf = ({ kind }: OutputFile): string => (kind === 'data' && !isOne ? chosen.data : chosen.conf);
+  const normalized = remembering(normalize);
+  const pathOf = (file: OutputFile): string => inFolder(normalized(folderOf(file)), file.name);
   const changed = (kind: OutputFile['kind']): FileChange[] =>
     files
       .filter((file) => file.kind === kind)
-      .flatMap((file) => {
-        const [path, { text }] = [join(folderOf(file), file.name), file];
-        const isKept = file.belongsToNamed ? source.read(path) : holds(source, path, text);
-        return isKept ? [] : { path, text, ...(file.isSecret && { mode: SECRET_MODE }) };
-      });
+      .map((file) => ({ file, path: pathOf(file) }))
+      .filter(({ file, path }) => !(file.belongsToNamed ? source.read(path) : holds(source, path, file.text)))
+      .map(({ file: { text, isSecret }, path }) => ({ path, text, ...(isSecret && { mode: SECRET_MODE }) }));
 
   const [data = [], ...configuration] = FILE_KINDS.map(changed);
   const plans = [...new Set(files.map(folderOf))].map((folder) => {
-    const inFolder = files.filter((file) => folderOf(file) === folder);
-    return planFolder(source, folder, inFolder, output, data.length > 0);
+    const own = files.filter((file) => folderOf(file) === folder);
+    return planFolder(source, folder, own, output, data.length > 0);
   });
-  const seeds = new Set(
-    files.flatMap((file) => (file.belongsToNamed ? join(folderOf(file), file.name) : [])),
-  );
+  const seeds = new Set(files.filter((file) => file.belongsToNamed).map(pathOf));
   // At its next start, named would drop a zone whose journal does not lead on from the new file.
   const journals = data.flatMap(({ path }) =>
     !seeds.has(path) && source.read(`${path}.jnl`) ? `${path}.jnl` : [],
@@ -61,7 +60,7 @@ export function installationOf(source: Source, chosen: Folders, output: Output):
   const removed = plans.flatMap(({ stale }) => stale);
   const bridges = files.flatMap((file) => {
     if (!file.bridgeFrom) return [];
-    const path = join(folderOf(file), file.name);
+    const path = pathOf(file);
     const text = file.bridgeFrom(new TextDecoder().decode(source.read(path)));
     return text === undefined ? [] : { path, text };
   });

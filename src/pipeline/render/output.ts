@@ -1,5 +1,6 @@
 import type { Report } from '../../base/diagnostics/problem';
 import type { Progress } from '../../base/source';
+import { batchesOf } from '../batch';
 import { dataFilePath, type OutputFile } from '../model/file-names';
 import type { Zone } from '../model/zone';
 import type { Layout, ServedProject } from '../target';
@@ -25,22 +26,25 @@ export function renderOutput(project: ServedProject, options: RenderOptions, rep
 
 export function renderData(project: ServedProject, options: RenderOptions): OutputFile[] {
   const { layout, serials, historyOf, progress } = options;
-  return (layout.role === 'primary' ? project.namespaces : []).flatMap((namespace) =>
-    namespace.zones.flatMap((zone, index, all): OutputFile[] => {
-      progress?.('Rendering domains', index, all.length);
-      const choice = { ...serials, forced: options.forcedSerialOf?.(zone) ?? serials.forced };
-      const written = renderDataFile(
-        zone,
-        namespace,
-        project.template(DATA_TEMPLATE),
-        historyOf(zone),
-        choice,
-      );
-      if (!written) return [];
-      const { text, serial } = written;
-      return [
-        { kind: 'data', name: dataFilePath(zone), text, serial, belongsToNamed: zone.options.isDynamic },
-      ];
-    }),
-  );
+  const files: OutputFile[] = [];
+  for (const namespace of layout.role === 'primary' ? project.namespaces : []) {
+    const template = project.template(DATA_TEMPLATE);
+    for (const batch of batchesOf(namespace.zones, 'Rendering domains', progress)) {
+      const pasts = batch.map((zone) => ({ zone, history: historyOf(zone) }));
+      for (const { zone, history } of pasts) {
+        const choice = { ...serials, forced: options.forcedSerialOf?.(zone) ?? serials.forced };
+        const written = renderDataFile(zone, namespace, template, history, choice);
+        if (!written) continue;
+        const { text, serial } = written;
+        files.push({
+          kind: 'data',
+          name: dataFilePath(zone),
+          text,
+          serial,
+          belongsToNamed: zone.options.isDynamic,
+        });
+      }
+    }
+  }
+  return files;
 }

@@ -12,13 +12,13 @@ export class PreviousFile {
   private constructor(
     readonly file: SourceFile,
     private readonly source: Source,
-    private readonly folder: string,
+    private readonly path: string,
     private readonly domain: Name,
   ) {}
 
   static open(source: Source, path: string, domain: Name): PreviousFile | undefined {
     const file = openFile(source, path);
-    return file && new PreviousFile(file, source, dirname(path), domain);
+    return file && new PreviousFile(file, source, path, domain);
   }
 
   /** Reads no further than the SOA. Without one, it says what stood in the way. */
@@ -71,7 +71,7 @@ export class PreviousFile {
 
   records(report: Report): Iterable<FileRecord> {
     const include = (path: string): SourceFile | undefined =>
-      openFile(this.source, resolve(this.folder, path));
+      openFile(this.source, resolve(dirname(this.path), path));
     return readZoneFile(this.file, { origin: this.domain, report, include });
   }
 }

@@ -65,7 +65,11 @@ export const SECTIONS: {
   readonly [Key in SectionName]: Section<SectionValues[Key], MergedZone[Key], SectionEntries>;
 } = ROWS;
 
-export const SECTION_NAMES = Object.keys(ROWS).filter((key): key is SectionName => key in ROWS);
+export function isSectionName(key: string): key is SectionName {
+  return Object.hasOwn(ROWS, key);
+}
+
+export const SECTION_NAMES = Object.keys(ROWS).filter(isSectionName);
 
 /** Those that give records to their own zone, in the order of the zone file. */
 export const RECORD_SECTIONS = SECTION_NAMES.flatMap((name) => {
@@ -78,13 +82,16 @@ export const RECORD_SECTIONS = SECTION_NAMES.flatMap((name) => {
 /** V8 makes a slow object of one that is given this many members by their names, but not of a copy of this. */
 const BLANK: object = Object.fromEntries(SECTION_NAMES.map((name) => [name, undefined]));
 
-/** An object with a member for each section, made in the order of `names`. */
-export function bySection<T extends Record<SectionName, unknown>>(
-  make: <Key extends SectionName>(name: Key) => T[Key],
-  names: readonly SectionName[] = SECTION_NAMES,
+/** An object that is to get a member for each section. */
+export function blankSections<T extends Record<SectionName, unknown>>(): Partial<T> {
+  return { ...BLANK };
+}
+
+/** The same object, once each of `names` has been given its member. */
+export function whole<T extends Record<SectionName, unknown>>(
+  made: Partial<T>,
+  names: readonly SectionName[],
 ): T {
-  const made: Partial<T> = { ...BLANK };
-  for (const name of names) made[name] = make(name);
   if (isWhole(made, names)) return made;
   throw new Error('a section is missing');
 }

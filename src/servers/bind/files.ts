@@ -3,13 +3,13 @@ import type { Report } from '../../base/diagnostics/problem';
 import type { RuleName } from '../../base/diagnostics/rules';
 import { attempt, Invalid } from '../../base/errors';
 import { SourceFile } from '../../base/file';
+import { inFolder } from '../../base/source';
 import { withoutFinalDot } from '../../dns/name';
 import { zoneKey } from '../../dns/zone-id';
 import {
   confFilePath,
   dataFilePath,
   INDEX_FILE,
-  inFolder,
   KEYS_FILE,
   NAMED_FILE,
   OPTIONS_FILE,

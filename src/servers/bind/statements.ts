@@ -1,7 +1,8 @@
 // Which statements each file of BIND's configuration has.
+import { inFolder } from '../../base/source';
 import { withoutFinalDot } from '../../dns/name';
 import { zoneKey } from '../../dns/zone-id';
-import { inFolder, KEYS_FILE } from '../../pipeline/model/file-names';
+import { KEYS_FILE } from '../../pipeline/model/file-names';
 import type { Namespace } from '../../pipeline/model/namespace';
 import { declaredZones, primariesOf, zoneOn } from '../../pipeline/model/secondaries';
 import { notifiedOf, transferKeyOf } from '../../pipeline/model/transfer';

@@ -1,8 +1,9 @@
 // NSD and Knot are much alike: each has one file of `keyword: value`, and neither has views. This is what sets them apart.
 import { quote } from '../../base/diagnostics/wording';
 import { EnvironmentError } from '../../base/errors';
+import { inFolder } from '../../base/source';
 import { ROOT, withoutFinalDot } from '../../dns/name';
-import { dataFilePath, inFolder } from '../../pipeline/model/file-names';
+import { dataFilePath } from '../../pipeline/model/file-names';
 import { signingOf, type Grant } from '../../pipeline/model/options';
 import { declaredZones, primariesOf } from '../../pipeline/model/secondaries';
 import { copiersOf, notifiedOf, type Copier, type KeyedPeer, type Peer } from '../../pipeline/model/transfer';

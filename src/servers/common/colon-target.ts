@@ -5,8 +5,9 @@ import { quote } from '../../base/diagnostics/wording';
 import { attempt, Invalid } from '../../base/errors';
 import { SourceFile } from '../../base/file';
 import { must } from '../../base/invariant';
+import { inFolder } from '../../base/source';
 import { parseFullName } from '../../dns/name';
-import { INDEX_FILE, inFolder, KEYS_FILE, type OutputFile } from '../../pipeline/model/file-names';
+import { INDEX_FILE, KEYS_FILE, type OutputFile } from '../../pipeline/model/file-names';
 import { declaredZones } from '../../pipeline/model/secondaries';
 import type { Template } from '../../pipeline/render/template';
 import type {

@@ -1,6 +1,6 @@
 import { groupBy } from '../../base/collections';
+import { inFolder } from '../../base/source';
 import { absolute, APEX, ROOT } from '../../dns/name';
-import { inFolder } from '../../pipeline/model/file-names';
 import { ownerRangeOf } from '../../pipeline/model/grants';
 import type { KeyedPeer } from '../../pipeline/model/transfer';
 import type { Zone } from '../../pipeline/model/zone';

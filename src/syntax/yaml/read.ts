@@ -1,5 +1,6 @@
 // YAML to a tree. The yaml package parses; anchors, merges, tags and limits are worked out here.
 import * as yaml from 'yaml';
+import { take } from '../../base/collections';
 import type { Problem, Report } from '../../base/diagnostics/problem';
 import { closest, quote } from '../../base/diagnostics/wording';
 import { SourceFile, type Place } from '../../base/file';
@@ -18,9 +19,16 @@ import { explainYamlErrors, secondDocument } from './errors';
 
 /** Far past the limit on nesting, which is reported later. Each level costs the parser memory. */
 const ABANDONED_DEPTH = 10_000;
-const LEXEMES_A_REPORT = 10_000;
+const LEXEMES_A_TURN = 2000;
 const NULL_WORDS = new Set(['null', 'Null', 'NULL', '~']);
 const PLAIN_TAGS = /^(?:!|tag:yaml\.org,2002:(?:str|map|seq|int|float|bool|null))$/;
+
+const COMPOSER_OPTIONS = {
+  schema: new yaml.Schema({ schema: 'failsafe', merge: false, resolveKnownTags: true }),
+  // Duplicate keys are found here instead: the package's own check is quadratic.
+  uniqueKeys: false,
+  prettyErrors: false,
+};
 
 /** How many values the aliases of a project's files have stood for so far. */
 export interface AliasCount {
@@ -53,10 +61,8 @@ export async function parsingOnce<T>(work: () => Promise<T>): Promise<T> {
 export function parseDocuments(text: string, onReach?: (offset: number) => void): yaml.Document.Parsed[] {
   const kept = keptDocuments?.get(text);
   if (kept) return kept;
-  // Duplicate keys are found here instead: the package's own check is quadratic.
-  const options = { schema: 'failsafe', uniqueKeys: false, prettyErrors: false, merge: false };
   const tokens = tokensOf(text.replace(/\r(?!\n)/g, '\n'), onReach);
-  const documents = [...new yaml.Composer(options).compose(tokens, true, text.length)];
+  const documents = [...new yaml.Composer(COMPOSER_OPTIONS).compose(tokens, true, text.length)];
   keptDocuments?.set(text, documents);
   return documents;
 }
@@ -64,11 +70,13 @@ export function parseDocuments(text: string, onReach?: (offset: number) => void)
 function tokensOf(text: string, onReach?: (offset: number) => void): yaml.CST.Token[] {
   const parser = new yaml.Parser();
   const tokens: yaml.CST.Token[] = [];
-  let count = 0;
-  for (const lexeme of new yaml.Lexer().lex(text)) {
-    if (count++ % LEXEMES_A_REPORT === 0) onReach?.(parser.offset);
-    for (const token of parser.next(lexeme)) tokens.push(token);
-    if (parser.stack.length > ABANDONED_DEPTH) break;
+  const lexemes = new yaml.Lexer().lex(text);
+  // The lexer and the parser are both quicker when they take turns seldom.
+  while (parser.stack.length <= ABANDONED_DEPTH) {
+    const batch = take(lexemes, LEXEMES_A_TURN);
+    if (batch.length === 0) break;
+    onReach?.(parser.offset);
+    for (const lexeme of batch) for (const token of parser.next(lexeme)) tokens.push(token);
   }
   return [...tokens, ...parser.end()];
 }

@@ -31,6 +31,11 @@ describe('errors', () => {
     ['name-server-address', site('aliases: {ns3: web}', 'dns: {»ns3: {}}'), 'alias'],
     ['name-server-address', site('txt: {ns3: a}', 'dns: {»ns3: {}}'), 'no address'],
     ['name-length', site(`txt: {»${longName}.${'d'.repeat(50)}: a}`), '255'],
+    [
+      'name-length',
+      zones(`long: {inherits: base, domains: ${longName}.${'d'.repeat(46)}, names: {»too-long-a-name: web}}`),
+      '255',
+    ],
     ['check-names', site('names: {»a_b: web}'), 'host name'],
     ['check-names', site('names: {»-a: web}'), 'hyphen'],
     ['check-names', site('names: {»a.*: web}'), 'host name'],

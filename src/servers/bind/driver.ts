@@ -290,6 +290,7 @@ function liveZoneOf(fields: StatusFields): LiveZone {
     loaded,
     isSigned: fields.get('secure') === 'yes',
     isSignedInline: fields.has('signed serial'),
+    signsInPlace: fields.get('key maintenance') === 'automatic' && !fields.has('signed serial'),
     isDynamic: fields.get('type') === 'primary' && fields.get('dynamic') === 'yes',
     file: fields.get('files')?.split(', ')[0],
   };

@@ -146,6 +146,8 @@ export interface LiveZone {
   readonly isSigned: boolean;
   /** Whether the signer works on a copy, where the server tells. The file then has no signatures, even if the serials are equal. */
   readonly isSignedInline?: boolean;
+  /** The server signs the zone's own data, and goes on doing so without a policy until it sets the zone up anew. */
+  readonly signsInPlace?: boolean;
   /** The text of its `file`, where the server has told. */
   readonly file?: string | undefined;
 }

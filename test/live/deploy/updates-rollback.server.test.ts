@@ -67,6 +67,21 @@ describe.each(['bind', 'knot'])('%s', (target) => {
     expect([site.ask('web.a.test'), site.isSigned('a.test')]).toEqual([[NEW], after.includes('dnssec')]);
   });
 
+  test('a failure undoes making it dynamic while it ceases to sign', async () => {
+    const site = await shared(target);
+    write(site, OLD, 'dnssec: true');
+    site.succeeds();
+    write(site, NEW, GRANT, { fails: true });
+    failsAtTheEnd(site, noteSerial(site));
+    const check = () => {
+      expect([site.ask('web.a.test'), site.isSigned('a.test')]).toEqual([[OLD], true]);
+      expect(site.serial('a.test')).toBeGreaterThan(notedSerial(site));
+    };
+    check();
+    await site.restart();
+    await eventually(check);
+  });
+
   test('after a kill between the parts of an update, others go on, and the next deploy needs no flag', async () => {
     const site = await shared(target);
     site.write(`own.pool: {A: ${OLD}}`, GRANT);

@@ -16,6 +16,7 @@ import { serialAmong } from '../../../inspect/diff/side';
 import { ServerFailure } from '../../../servers/common/control-program';
 import { serialOf, withSerialAbove } from '../../../syntax/zone-file/serial';
 import { areFilesBehind, recordsIn, unsigned, zoneFileOf } from '../plan/old-data';
+import { checkCanUnsign } from '../plan/signing';
 import type { DynamicStep, DynamicZone } from '../plan/steps';
 import { activate, type Activation } from './activate';
 import { describeRRset, makeEdits, raiseSerial, readZone } from './updates';
@@ -164,17 +165,26 @@ async function emptyJournal(target: DynamicZone, how: Activation): Promise<void>
   await savedFile(target, live?.loaded, how);
 }
 
-/** Knot goes on serving the signatures of a zone that it has stopped signing, until they have long expired. */
+/** A server that has signed a zone in place goes on serving the signatures, until they have long expired. */
 async function unsign(target: DynamicZone, how: Activation): Promise<void> {
   const served = await readZone(target.zone, how);
   const differences = compareRRsets(new RRsets(served), new RRsets(unsigned(served)));
   // Secondaries have to hear of the change either way.
   if (differences.length === 0) return raiseSerial(target, how);
-  return makeEdits(
-    target,
-    editsOf(differences, () => false),
-    how,
-  );
+  if (!how.server.updates?.freeze)
+    return makeEdits(
+      target,
+      editsOf(differences, () => false),
+      how,
+    );
+  checkCanUnsign(target.zone, await liveZoneOf(target, how));
+  // named takes no update that deletes them.
+  const { domain } = target.zone;
+  const stripped = (old: Buffer | undefined): Buffer => {
+    const records = unsigned(recordsIn(old, domain));
+    return Buffer.from(zoneFileOf(domain, records, serialAmong(records)));
+  };
+  return replaceFrozen(target, stripped, how);
 }
 
 /** named writes a zone only if it has changed, and takes no change beside a journal that is behind. */

@@ -20,6 +20,7 @@ import type { Wanted } from '../wanted';
 import { deployedStates, recordOf, recordPathOf, takesUpdates } from './deployed';
 import type { ZoneLoad } from './loads';
 import { areFilesBehind, isFileServed, zoneFileOf } from './old-data';
+import { keepsSigner } from './signing';
 import { install, optional, order, type DynamicStep, type DynamicZone, type Step } from './steps';
 
 export interface DynamicPlan {
@@ -72,12 +73,10 @@ export function seedOf({
   if (written !== undefined || !live || !served?.isComplete) return undefined;
   const { loaded = live.served } = live;
   if (isServedAsFiled(live, loaded)) return zoneFileOf(domain, served.all, loaded);
-  // In a new place the signer starts again from the file's serial.
-  return zoneFileOf(
-    domain,
-    served.records,
-    live.file === (willBeDeclared?.storage?.file ?? path) ? loaded : nextSerial(live.served),
-  );
+  // In a new place the signer starts again from the file's serial. So does a static zone that loses its signer.
+  const goesOn =
+    live.file === (willBeDeclared?.storage?.file ?? path) && (live.isDynamic || willBeDeclared?.movesSerial);
+  return zoneFileOf(domain, served.records, goesOn ? loaded : nextSerial(live.served));
 }
 
 export function planDynamic(
@@ -150,12 +149,10 @@ export function planDynamic(
     // The signed copy was lost with the file, and named writes one only after a change.
     if (lacksSignedCopy(seen, zone, isUnsaved) && !load?.signing)
       steps.push({ kind: 'raise-serial', ...target }, { kind: 'empty-journal', ...target });
-    if (load?.signing === 'stops' && live.isSigned) {
-      // Without its signer, the zone falls back to the serial behind the signed one.
-      if (live.loaded !== undefined && live.loaded !== live.served)
-        preparation.push({ kind: 'raise-serial', ...target });
-      steps.push({ kind: 'unsign', ...target });
-    }
+    // Without its inline signer, the zone falls back to the serial behind the signed one.
+    if ((load?.signing === 'stops' || !keepsSigner(zone)) && isSignerAhead(live))
+      (live.isDynamic ? preparation : steps).push({ kind: 'raise-serial', ...target, floor: live.served });
+    if (load?.signing === 'stops' && live.isSigned) steps.push({ kind: 'unsign', ...target });
     if (load?.isReseeded && journals.length > 0)
       steps.push({ kind: 'reseed', ...target, data: Buffer.from(load.text) });
     else if (differences.length > 0)
@@ -170,22 +167,22 @@ function beforeFirstUpdate({ files }: Observation, zone: ObservedZone, journals:
   if (!live || !declared) return [];
   // Knot cannot add to a whole zone that its journal has from an earlier time.
   const purge = declared.movesSerial ? [] : order('dropJournals', [zone]).map(optional);
-  const isStale = (journal: string): boolean =>
-    (serialInJournal(files.info(journal, true)?.bytes) ?? live.loaded) !== live.loaded;
-  const removals = journals.filter(isStale).map(removalOf);
+  // A static zone takes no update that would raise its serial, so its file does that.
+  const losesSigner = isSignerAhead(live) && !zone.willBeDeclared?.movesSerial;
   // Knot has ignored the serial of a signed zone's file, which would undo the updates once they had reached it.
   const isAhead = journals.length === 0 && written !== undefined && isSerialAbove(written, live.served);
-  const isInStep = isFileServed(zone) && written === (live.loaded ?? written) && !isAhead;
+  const serial = losesSigner
+    ? nextSerial(live.served)
+    : serialForFile(isAhead ? { ...live, loaded: undefined } : live);
+  const isStale = (journal: string): boolean =>
+    (serialInJournal(files.info(journal, true)?.bytes) ?? serial) !== serial;
+  const removals = journals.filter(isStale).map(removalOf);
+  const isInStep = isFileServed(zone) && written === (live.loaded ?? written) && !isAhead && !losesSigner;
   const records = served ? served.isComplete && served.records : inFolder?.records;
   const rewritten =
     written === undefined || isInStep || !records
       ? []
-      : [
-          {
-            path,
-            text: zoneFileOf(domain, records, serialForFile(isAhead ? { ...live, loaded: undefined } : live)),
-          },
-        ];
+      : [{ path, text: zoneFileOf(domain, records, serial) }];
   return [
     ...purge,
     ...(removals.length + rewritten.length > 0 ? [install({ phases: [removals, rewritten] })] : []),
@@ -222,6 +219,10 @@ export function rewriteFile(
 /** Whether a file with this serial has all that is served. The journal of a zone that is signed in place expects the signatures there. */
 function isServedAsFiled({ served, isSignedInline }: LiveZone, serial: number): boolean {
   return serial === served && !isSignedInline;
+}
+
+function isSignerAhead({ loaded, served }: LiveZone): boolean {
+  return isSerialAbove(served, loaded ?? served);
 }
 
 /** Knot takes a file for news unless its serial is below the signer's. */

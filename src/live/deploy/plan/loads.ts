@@ -12,7 +12,7 @@ import type { Observation, ObservedZone } from '../observe/observation';
 import { becomesStatic } from './deployed';
 import type { Goal } from './goals';
 import { oldDataOf } from './old-data';
-import { signingTurn } from './signing';
+import { checkCanUnsign, signingTurn } from './signing';
 
 export interface ZoneLoad {
   readonly zone: Zone;
@@ -51,6 +51,7 @@ export function loadsOf(
     const wasDynamic = becomesStatic(seen, zone, observed);
     if (before && isServed && !signing && !isReseeded && !wasDynamic) return [];
     if (before) checkTakesFile(seen, zone, observed);
+    if (signing === 'stops') checkCanUnsign(zone, before);
     const oldData = zone.options.isDynamic ? seen.files.read(path) : oldDataOf(seen, observed);
     return { zone, path, text, serial, before, oldData, signing, isReseeded, becomesStatic: wasDynamic };
   });

@@ -79,7 +79,11 @@ export function planDeploy(seen: Observation, wanted: Wanted, request: PlanReque
   if (wanted.compiled.collector.hasErrors()) return undefined;
   const files = [...data, ...wanted.configurationFiles];
 
-  const { steps: preparation, loads } = withPrimers(seen, loadsOf(seen, wanted.zones, data, diff, reseeded));
+  const {
+    steps: preparation,
+    loads,
+    overwritten,
+  } = withPrimers(seen, loadsOf(seen, wanted.zones, data, diff, reseeded));
   const moving = moveSteps(seen, wanted, loads, moves);
   const removed = [...seen.zones.values()].filter((zone) => zone.live && !wanted.zone(zone));
   const dynamic = planDynamic(seen, wanted, diff, loads);
@@ -104,9 +108,9 @@ export function planDeploy(seen: Observation, wanted: Wanted, request: PlanReque
     [...loads.filter((load) => load.becomesStatic), ...moving, ...dynamic.restored],
     whole,
   );
-  const seeds = loads
-    .filter(({ zone, isReseeded, before }) => isReseeded && !before && !moves.has(zoneKey(zone)))
-    .map(({ path, text }) => ({ path, text }));
+  const seeds = loads.filter(
+    ({ zone, isReseeded, before }) => isReseeded && !before && !moves.has(zoneKey(zone)),
+  );
   const thaws = thawSteps(seen);
   const oldJournals = oldJournalSteps(seen, loads);
   const [tried, moved] = [new Set(oldJournals.tried), new Set([...moves.values()].flat())];
@@ -121,7 +125,7 @@ export function planDeploy(seen: Observation, wanted: Wanted, request: PlanReque
         companionsToRemove(seen, wanted.zones, loads).map(removalOf),
         dynamic.recordsMeanwhile,
         ...installation.phases,
-        seeds,
+        [...seeds, ...overwritten].map(({ path, text }) => ({ path, text })),
       ],
       touches: loads.flatMap((load) => (belongsToServer(load) ? [] : load.path)),
     }),

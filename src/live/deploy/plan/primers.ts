@@ -2,6 +2,7 @@
 // such as a new TTL for every record. So a zone's first change is the smallest: the next serial.
 import { dirname } from 'node:path';
 import { isSerialAbove, nextSerial } from '../../../dns/serial';
+import { holds } from '../../../pipeline/render/installation';
 import { serialOf, withSerialAbove } from '../../../syntax/zone-file/serial';
 import type { Observation } from '../observe/observation';
 import { grantsFor } from './files';
@@ -10,11 +11,11 @@ import { belongsToServer, type ZoneLoad } from './loads';
 import { hasStaleSignedCopy, withDoubtfulCopies } from './signed-copies';
 import { install, order, type Step } from './steps';
 
-/** The steps change no answer but for serials. The loads are as they stand after them. */
+/** The steps change no answer but for serials. The loads are as they stand after them. `overwritten` need their files again. */
 export function withPrimers(
   seen: Observation,
   loads: readonly ZoneLoad[],
-): { steps: Step[]; loads: ZoneLoad[] } {
+): { steps: Step[]; loads: ZoneLoad[]; overwritten: ZoneLoad[] } {
   const primed = new Map<ZoneLoad, ZoneLoad>();
   const goals: Goal[] = [];
   for (const load of seen.server.needsPrimer ? loads : []) {
@@ -53,5 +54,6 @@ export function withPrimers(
   return {
     steps: goals.length > 0 ? [install(batch), { kind: 'serve', goals }, ...flush] : [],
     loads: loads.map((load) => primed.get(load) ?? load),
+    overwritten: [...primed.keys()].filter(({ path, text }) => holds(seen.files, path, text)),
   };
 }

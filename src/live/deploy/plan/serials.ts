@@ -16,7 +16,7 @@ import { becomesStatic } from './deployed';
 import { seedOf } from './dynamic';
 import { leavingZones } from './moves';
 import { hasUnreadJournal, isFileServed } from './old-data';
-import { signingTurn } from './signing';
+import { keepsSigner, signingTurn } from './signing';
 
 export interface SerialRequest {
   readonly now: Date;
@@ -63,7 +63,7 @@ export function dataFilesOf(
     const journal = zone.declared ? undefined : past.journal;
     if (isRenewed || needsNewSerial(seen, zone, changes.get(key))) return { ...anew, journal };
     // A signer's serial runs ahead of the file's, which is no reason to write that again.
-    const staysAsServed = !changes.has(key) && isFileServed(zone);
+    const staysAsServed = !changes.get(key)?.rrsets.length && keepsSigner(zone) && isFileServed(zone);
     return { ...past, journal, floor: staysAsServed ? greatestSerial([past.floor, live.loaded]) : above };
   };
   return renderData(wanted.compiled, {

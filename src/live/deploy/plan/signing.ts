@@ -1,8 +1,10 @@
 // Where a deploy starts, stops or changes the signing of a zone.
 import { join } from 'node:path';
-import { zoneKey } from '../../../dns/zone-id';
+import { zoneKey, zoneName, type ZoneId } from '../../../dns/zone-id';
 import { INDEX_FILE } from '../../../pipeline/model/file-names';
 import type { Zone } from '../../../pipeline/model/zone';
+import { ServerFailure } from '../../../servers/common/control-program';
+import type { LiveZone } from '../../../servers/common/driver';
 import type { Observation, ObservedZone } from '../observe/observation';
 import { untouchedSinceDeploy } from '../observe/stored';
 import type { Wanted } from '../wanted';
@@ -16,11 +18,25 @@ function isSignedOtherwise(seen: Observation, { declared, willBeDeclared, live }
   return isUnsure && (live?.isSigned ?? false) !== (willBeDeclared.signing !== '');
 }
 
+/** A signer that is set up anew starts again from the serial of the file. */
+export function keepsSigner({ declared, willBeDeclared }: ObservedZone): boolean {
+  return !declared || declared.signing === willBeDeclared?.signing;
+}
+
 /** named sets a zone up anew when its signing starts or stops. */
 export function signingTurn(seen: Observation, zone: ObservedZone): 'starts' | 'stops' | undefined {
   if (!isSignedOtherwise(seen, zone)) return undefined;
   if (zone.willBeDeclared?.signing === '') return 'stops';
   return zone.willBeDeclared?.isSigned && !zone.live?.isSigned ? 'starts' : undefined;
+}
+
+/** Whatever a deploy took out of such a zone, named would put its keys back. */
+export function checkCanUnsign(zone: ZoneId, live: LiveZone | undefined): void {
+  if (!live?.isSigned || !live.signsInPlace) return;
+  throw new ServerFailure(
+    `named signs ${zoneName(zone)} in place, and would go on without its signing options`,
+    'deploy it with inline-signing: yes first, and then without the signing options',
+  );
 }
 
 /** The zones that are served signed, and may get other keys or none. So may one that takes such a zone over into a view. */

@@ -94,7 +94,7 @@ export function undoOf(seen: Observation, plan: DeployPlan, attempt: Attempt): U
       ...(rereads ? [optional({ kind: 'serve', configuration: seen.configuration, goals: [] })] : []),
       serve,
       ...order('save', hasAccepted ? withDoubtfulCopies(seen, loads) : []).map(optional),
-      ...(hasAccepted ? unsigning(seen, loads) : []),
+      ...(hasAccepted ? unsigning(seen, loads, now) : []),
       // Until now, their names may have stood for the zones that took their place.
       ...attempt.inverses.filter(({ kind }) => kind === 'thaw'),
       ...(hasMoved && stranded.length === 0 ? catchingUp(seen, plan, attempt) : []),
@@ -107,14 +107,15 @@ export function undoOf(seen: Observation, plan: DeployPlan, attempt: Attempt): U
 }
 
 /** A zone whose data the server keeps still has the signatures that it got meanwhile. */
-function unsigning(seen: Observation, loads: readonly ZoneLoad[]): DynamicStep[] {
+function unsigning(seen: Observation, loads: readonly ZoneLoad[], now: LiveZones): DynamicStep[] {
   return loads.flatMap((load) => {
     const { zone, path, before, signing } = load;
     if (!before || signing !== 'starts' || !belongsToServer(load)) return [];
     const journals = seen.server.companions.journalsOf(path, zone.options, seen.coming.folder);
     const wasStatic = seen.declared.get(zoneKey(zone))?.isDynamic === false;
     // named changes no static zone, and keeps the signatures of one apart from it.
-    return wasStatic && journals.length > 0 ? [] : { kind: 'unsign', zone, path, journals };
+    const isApart = wasStatic && journals.length > 0 && !now.get(zoneKey(zone))?.signsInPlace;
+    return isApart ? [] : { kind: 'unsign', zone, path, journals };
   });
 }
 

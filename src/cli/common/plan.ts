@@ -15,6 +15,7 @@ import {
   type ZoneChange,
 } from '../../inspect/diff/plan';
 import {
+  itemsOfRRset,
   itemsOfSetting,
   sharedChanges,
   type SharedChange,
@@ -82,10 +83,6 @@ export function outlineOf(
   const limits = verbose ? WHOLE : BRIEF;
   const ofKind = (kind: ZoneChange['kind']): ZoneChange[] => zones.filter((zone) => zone.kind === kind);
   const changed = ofKind('changed');
-  // Only a dynamic zone that comes back is added with records that it had before.
-  const returning = ofKind('added')
-    .map((zone) => ({ ...zone, rrsets: zone.rrsets.filter(({ kind }) => kind !== 'added') }))
-    .filter(({ rrsets }) => rrsets.length > 0);
   const dynamic = changed.filter(({ isDynamic, rrsets }) => isDynamic && rrsets.length > 0);
   const dynamicRemark = `A deploy changes the records of a dynamic zone, but a render leaves them as they are: ${zoneList(dynamic, limits)}`;
   return {
@@ -97,13 +94,24 @@ export function outlineOf(
       })),
       ...domainParagraphs(ofKind('removed'), '-', against, limits),
       ...domainParagraphs(ofKind('added'), '+', against, limits),
-      ...sharedChanges(verbose ? zones : [...changed, ...returning]).map((change) =>
+      ...sharedChanges(verbose ? zones : [...changed, ...zones.flatMap(lossesOf)]).map((change) =>
         changeParagraph(change, against, limits),
       ),
     ],
     risks: riskSummaries(zones, limits),
     summary: summaryOf({ zones, server }),
   };
+}
+
+/** The count of a domain that comes or goes would hide what changes as it moves between views, or comes back. */
+function lossesOf(zone: ZoneChange): ZoneChange[] {
+  const all = zone.kind === 'added' ? zone.rrsets : (zone.inSuccessors ?? []);
+  const byText = groupBy(
+    all.filter(({ kind }) => kind !== 'added'),
+    (rrset) => JSON.stringify(itemsOfRRset(rrset).map(({ sign, subject, text }) => [sign, subject, text])),
+  );
+  const rrsets = [...byText.values()].flatMap((equal) => equal.slice(0, 1));
+  return rrsets.length > 0 ? [{ ...zone, rrsets, settings: zone.kind === 'added' ? zone.settings : [] }] : [];
 }
 
 function headingOf(cause: Cause | undefined, against: string): Paragraph['heading'] {

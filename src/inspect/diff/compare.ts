@@ -6,7 +6,7 @@ import { zoneKey } from '../../dns/zone-id';
 import { Causes } from './causes';
 import { compareSettings } from './compare-settings';
 import { withoutOthersRecords } from './other-writers';
-import { risksOf, type Plan, type Risk, type RRsetChange, type ZoneChange } from './plan';
+import { risksOf, type Plan, type RRsetChange, type ZoneChange } from './plan';
 import type { Side, SideZone } from './side';
 
 type Records = readonly DnsRecord[] | undefined;
@@ -16,18 +16,16 @@ export function compareSides(before: Side, after: Side, server: Plan['server'] =
   const [oldZones, newZones] = [byKey(before), byKey(after)];
   const rrsetsBetween = oncePerRecordList(changesBetween);
   const successorsOf = successorsIn(after, before);
-  const risksOfMove = (old: SideZone): Risk[] => {
-    const successors = successorsOf(old);
-    if (successors.length === 0) return risksOf(old, undefined, [], []);
-    const risks = successors.flatMap((successor) =>
-      risksOf(
-        old,
-        successor,
-        rrsetsBetween(ownPartOf(old, successor), successor),
-        compareSettings(old, successor),
-      ),
-    );
-    return [...new Map(risks.map((risk) => [risk.kind, risk])).values()];
+  const removalOf = (old: SideZone): Pick<ZoneChange, 'risks' | 'inSuccessors'> => {
+    const moves = successorsOf(old).map((successor) => {
+      const rrsets = rrsetsBetween(ownPartOf(old, successor), successor);
+      return { rrsets, risks: risksOf(old, successor, rrsets, compareSettings(old, successor)) };
+    });
+    if (moves.length === 0) return { risks: risksOf(old, undefined, [], []) };
+    return {
+      risks: [...new Map(moves.flatMap(({ risks }) => risks).map((risk) => [risk.kind, risk])).values()],
+      inSuccessors: moves.flatMap(({ rrsets }) => rrsets),
+    };
   };
   const zones: ZoneChange[] = [];
   for (const [key, { view, domain }] of new Map([...oldZones, ...newZones])) {
@@ -35,7 +33,7 @@ export function compareSides(before: Side, after: Side, server: Plan['server'] =
     const old = ownPartOf(oldZones.get(key), now);
     const rrsets = rrsetsBetween(old, now);
     const settings = compareSettings(old, now);
-    const risks = !old ? [] : now ? risksOf(old, now, rrsets, settings) : risksOfMove(old);
+    const risks = old && now ? risksOf(old, now, rrsets, settings) : [];
     if (old && now && rrsets.length + settings.length + risks.length === 0) continue;
     const listed = old && now ? undefined : (now ?? old)?.provenance?.zone.at;
     zones.push({
@@ -47,6 +45,7 @@ export function compareSides(before: Side, after: Side, server: Plan['server'] =
       settings,
       risks,
       isDynamic: now?.isOpen !== undefined,
+      ...(old && !now && removalOf(old)),
     });
   }
   return { zones: sortedBy(zones, zoneKey), server };

@@ -63,6 +63,8 @@ export interface ZoneChange extends ZoneId {
   readonly cause: Cause | undefined;
   /** In the order of owner and type. Those of an added or a removed domain are all there. */
   readonly rrsets: readonly RRsetChange[];
+  /** For a zone whose view goes: how each zone that takes its place differs from it. */
+  readonly inSuccessors?: readonly RRsetChange[];
   readonly settings: readonly SettingChange[];
   readonly risks: readonly Risk[];
   /** It takes updates, so a render leaves its data file as it is. */

@@ -77,6 +77,16 @@ describe.each([{ against: 'out' }, { ref: 'HEAD' }])('with %j', (request) => {
     tree.write({ 'main.yaml': views + site('dns: {ns3: web}') });
     expect(risks()).toEqual(['apex-ns-changed']);
   });
+
+  test('the text lists, once, what a domain loses on its way into views', async () => {
+    const views = 'views: {a: {match-clients: [10.0.0.0/8]}, b: {}}\n';
+    const tree = await edited(site('aliases: {old: web, kept: web}'), views + site('aliases: {kept: web}'));
+    expect(
+      shown(tree.compare(request))
+        .text()
+        .match(/^[-+] .*CNAME.*/gm),
+    ).toEqual(['- old  1H CNAME web']);
+  });
 });
 
 test('a change to an ACL alone counts for --exit-code', async () => {

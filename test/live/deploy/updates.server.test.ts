@@ -1,5 +1,5 @@
 // Deploys to zones that another client updates all the while.
-import { cpSync, existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, cpSync, existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from '@jest/globals';
 import { nozone } from '../../support/cli';
@@ -318,4 +318,17 @@ test("BIND's key is in no message, and diff does not see it", async () => {
   expect(stdout).not.toContain('nozone-deploy');
   expect(nozone(['diff', '--against', site.out, '--exit-code'], { cwd: site.root }).status).toBe(0);
   expect(site.succeeds().orders).toEqual([]);
+});
+
+test.each([
+  ['becomes static', '', ['- pc.pool  1M A 192.0.2.11']],
+  ['stays dynamic', GRANT, null],
+])('the plan lists the updates that go when a zone moves into views and %s', async (_, grant, lines) => {
+  const site = await shared('bind');
+  site.write(`web: {A: ${OLD}}`, GRANT);
+  site.succeeds();
+  site.update(`add pc.pool.a.test 60 A ${NEW}`);
+  site.write(`web: {A: ${OLD}}`, grant);
+  appendFileSync(join(site.root, 'nozone.yaml'), `${VIEWS}\n`);
+  expect(site.succeeds().stdout.match(/.*pc\.pool.*/g)).toEqual(lines);
 });

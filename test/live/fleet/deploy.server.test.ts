@@ -8,9 +8,9 @@ import {
   statSync,
 } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from '@jest/globals';
 import { describeWith } from '../../support/bind';
+import { eventually } from '../../support/daemon';
 import { writeFiles } from '../../support/scratch';
 import { outcomes, SECRET, startFleet } from './support';
 
@@ -112,7 +112,10 @@ describeWith('Knot', 'one deploy for all', () => {
       // The secondary reads the catalog while it still has the statement.
       write({ ...CATALOG, zone: CATALOG.zone + other(CATALOG.zone) });
       expect(run('deploy', '--on', 'p')).toMatchObject(succeeded);
-      await sleep(2000);
+      await eventually(
+        () => expect(servers.s.log()).toMatch(/example\.com.*(explicitly|already) configured/),
+        20_000,
+      );
       write({ ...CATALOG, web: '192.0.2.11', zone: CATALOG.zone + other(CATALOG.zone) });
       expect(run('deploy')).toMatchObject(succeeded);
       expect(web()).toEqual(['192.0.2.11', '192.0.2.11']);

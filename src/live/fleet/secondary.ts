@@ -137,7 +137,7 @@ export function planSecondary(state: SecondaryState, commit: string | undefined)
     files: output,
     kept: new Set(wanted.zones.map(dataFilePath)),
     serialIn: () => undefined,
-    deployed: { commit, unfinished: true, frozen: [], digests: new Map() },
+    deployed: { commit, unfinished: true, digests: new Map() },
   });
   const arriving = wanted.zones.filter((zone) => !zone.isCatalog && !live.has(zoneKey(zone)));
   const isUntouched = untouchedSinceDeploy({ files, folders, ledger });

@@ -26,8 +26,6 @@ export interface Deployed {
   readonly commit: string | undefined;
   /** Set while a deploy is under way, so that the next knows if this one was killed. */
   readonly unfinished: boolean;
-  /** The data files of the dynamic zones that it may have left frozen. */
-  readonly frozen: readonly string[];
   /** When the server had last read its configuration, as it said once it served all the files. */
   readonly configuredAt?: number | undefined;
   /** When nozone.conf had last changed by then. A copy of the folder has another time, however it was made. */
@@ -98,7 +96,6 @@ export function ledgerText({ files, dynamic, retired, serials, deployed }: Ledge
     deploy: deployed && {
       commit: deployed.commit,
       unfinished: deployed.unfinished || undefined,
-      frozen: deployed.frozen.length > 0 ? deployed.frozen : undefined,
       configuredAt: deployed.configuredAt,
       indexChangedAt: deployed.indexChangedAt,
       digests: deployed.digests && sortedObject(deployed.digests),
@@ -122,7 +119,6 @@ function deployedIn(value: unknown): Deployed | undefined {
   const {
     commit,
     unfinished = false,
-    frozen = [],
     configuredAt,
     indexChangedAt,
     digests,
@@ -131,14 +127,11 @@ function deployedIn(value: unknown): Deployed | undefined {
   const isSound =
     (commit === undefined || (typeof commit === 'string' && COMMIT_ID.test(commit))) &&
     typeof unfinished === 'boolean' &&
-    (configuredAt === undefined || typeof configuredAt === 'number') &&
-    Array.isArray(frozen) &&
-    frozen.every(isOutputName);
+    (configuredAt === undefined || typeof configuredAt === 'number');
   return isSound
     ? {
         commit,
         unfinished,
-        frozen,
         configuredAt,
         indexChangedAt: typeof indexChangedAt === 'number' ? indexChangedAt : undefined,
         digests: tableOf(digests, isText),

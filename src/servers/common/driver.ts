@@ -113,6 +113,8 @@ export interface DeclaredZone extends ZoneId {
   readonly signing: string;
   /** The server is to sign it, and not merely to take its keys away. */
   readonly isSigned: boolean;
+  /** The statement says that the signer works on a copy. */
+  readonly isSignedInline?: boolean;
   /** The kinds of key that a DS can name, for a server that drops a key once its kind is not listed. */
   readonly entryKeys?: readonly string[];
   readonly isDynamic: boolean;

@@ -1,8 +1,9 @@
 // Changes to how a zone is signed, or to its other settings. A signer serves a serial of its own.
-import { readFileSync } from 'node:fs';
+import { cpSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
 import { eventually } from '../../support/daemon';
+import { scratch } from '../../support/scratch';
 import { NEW, OLD } from './support';
 import { GRANT, IN_PLACE, POLICY, shared } from './updates-support';
 
@@ -94,4 +95,31 @@ test("a signed zone's new file is loaded, though a killed deploy had written it 
   site.intercept('');
   site.succeeds();
   expect(site.ask('web.a.test')).toEqual([NEW]);
+});
+
+test.each([
+  ['dynamic', 'dynamic inline'],
+  ['dynamic in-place', 'dynamic in-place'],
+])('a zone is signed inline with all its updates, from a backup of it as %s', async (backedUp, running) => {
+  const site = await shared('bind');
+  const deploy = (state) => {
+    site.write(`web: {A: ${OLD}}`, `serial: increment, ${STATES[state]}`);
+    site.succeeds('--allow', 'signing-changed');
+  };
+  deploy(backedUp);
+  site.update(`add early.pool.a.test 60 A ${NEW}`);
+  const backup = scratch();
+  await eventually(() => cpSync(site.out, backup, { recursive: true }), 10_000);
+  deploy(running);
+  site.update(`add late.pool.a.test 60 A ${NEW}`);
+  await eventually(() => site.expectLeases(['late.pool.a.test']), 10_000);
+  rmSync(site.out, { recursive: true, maxRetries: 5 });
+  cpSync(backup, site.out, { recursive: true });
+  deploy('dynamic inline');
+  site.update(`add next.pool.a.test 60 A ${NEW}`);
+  await site.restart();
+  await eventually(
+    () => site.expectLeases(['early', 'late', 'next'].map((name) => `${name}.pool.a.test`)),
+    10_000,
+  );
 });

@@ -34,7 +34,7 @@ export function closingSteps(
       if (serial !== undefined && (ledger.files.has(name) || ledger.dynamic.has(name)))
         serials.set(name, serial);
     }
-    const deployed = ledger.deployed && { ...ledger.deployed, unfinished: false, frozen: [], ...times };
+    const deployed = ledger.deployed && { ...ledger.deployed, unfinished: false, ...times };
     return ledgerChange(folder, { ...ledger, serials, deployed });
   });
   const { allOf, signedCopyOf } = seen.server.companions;

@@ -150,8 +150,11 @@ export function planDynamic(
     if (lacksSignedCopy(seen, zone, isUnsaved) && !load?.signing)
       steps.push({ kind: 'raise-serial', ...target }, { kind: 'empty-journal', ...target });
     // Without its inline signer, the zone falls back to the serial behind the signed one.
-    if ((load?.signing === 'stops' || !keepsSigner(zone)) && isSignerAhead(live))
-      (live.isDynamic ? preparation : steps).push({ kind: 'raise-serial', ...target, floor: live.served });
+    if ((load?.signing === 'stops' || !keepsSigner(zone)) && isSignerAhead(live)) {
+      // A journal that is behind takes no update, and only a turn of signing has it emptied first.
+      const takesUpdateNow = live.isDynamic && (!isUnsaved || load?.signing !== undefined);
+      (takesUpdateNow ? preparation : steps).push({ kind: 'raise-serial', ...target, floor: live.served });
+    }
     if (load?.signing === 'stops' && live.isSigned) steps.push({ kind: 'unsign', ...target });
     if (load?.isReseeded && journals.length > 0)
       steps.push({ kind: 'reseed', ...target, data: Buffer.from(load.text) });

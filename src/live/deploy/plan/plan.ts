@@ -212,7 +212,6 @@ function underWay(
     commit,
     unfinished: true,
     kept: new Map(Array.from(keptFiles.values(), (one) => [dataFilePath(one), one.path])),
-    frozen: [],
     digests: new Map(
       data.filter((file) => !file.belongsToNamed).map(({ name, text }) => [name, digestOf(text)]),
     ),

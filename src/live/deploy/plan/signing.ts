@@ -23,11 +23,13 @@ export function keepsSigner({ declared, willBeDeclared }: ObservedZone): boolean
   return !declared || declared.signing === willBeDeclared?.signing;
 }
 
-/** named sets a zone up anew when its signing starts or stops. */
+/** named sets a zone up anew when its signing starts or stops, or an inline signer starts. */
 export function signingTurn(seen: Observation, zone: ObservedZone): 'starts' | 'stops' | undefined {
+  const { live, willBeDeclared } = zone;
+  if (live?.signsInPlace && willBeDeclared?.isSigned && willBeDeclared.isSignedInline) return 'starts';
   if (!isSignedOtherwise(seen, zone)) return undefined;
-  if (zone.willBeDeclared?.signing === '') return 'stops';
-  return zone.willBeDeclared?.isSigned && !zone.live?.isSigned ? 'starts' : undefined;
+  if (willBeDeclared?.signing === '') return 'stops';
+  return willBeDeclared?.isSigned && !live?.isSigned ? 'starts' : undefined;
 }
 
 /** Whatever a deploy took out of such a zone, named would put its keys back. */

@@ -110,7 +110,7 @@ export function undoOf(seen: Observation, plan: DeployPlan, attempt: Attempt): U
 function unsigning(seen: Observation, loads: readonly ZoneLoad[], now: LiveZones): DynamicStep[] {
   return loads.flatMap((load) => {
     const { zone, path, before, signing } = load;
-    if (!before || signing !== 'starts' || !belongsToServer(load)) return [];
+    if (!before || before.isSigned || signing !== 'starts' || !belongsToServer(load)) return [];
     const journals = seen.server.companions.journalsOf(path, zone.options, seen.coming.folder);
     const wasStatic = seen.declared.get(zoneKey(zone))?.isDynamic === false;
     // named changes no static zone, and keeps the signatures of one apart from it.
@@ -254,7 +254,7 @@ function oldLedgers(
     const digests = new Map([...(ledger.deployed?.digests ?? [])].filter(([name]) => trusted.has(name)));
     const deployed = isFinished
       ? ledger.deployed && { ...ledger.deployed, digests, indexChangedAt: undefined }
-      : { commit: ledger.deployed?.commit, unfinished: true, frozen: [], digests };
+      : { commit: ledger.deployed?.commit, unfinished: true, digests };
     return ledgerChange(folder, { ...ledger, retired, deployed });
   });
 }

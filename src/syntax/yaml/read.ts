@@ -24,7 +24,8 @@ const NULL_WORDS = new Set(['null', 'Null', 'NULL', '~']);
 const PLAIN_TAGS = /^(?:!|tag:yaml\.org,2002:(?:str|map|seq|int|float|bool|null))$/;
 
 const COMPOSER_OPTIONS = {
-  schema: new yaml.Schema({ schema: 'failsafe', merge: false, resolveKnownTags: true }),
+  // A known tag such as !!omap would add itself to this schema, and make nodes that have no place.
+  schema: new yaml.Schema({ schema: 'failsafe', merge: false, resolveKnownTags: false }),
   // Duplicate keys are found here instead: the package's own check is quadratic.
   uniqueKeys: false,
   prettyErrors: false,

@@ -106,6 +106,8 @@ test.each([
   'a: {type: AAA, value: 192.0.2.1}',
   'a: {type: A, value: 192.0.2.1, ttl: soon}',
   'a: {type: A}',
+  'a: {type: TXT, values: !!omap [b: c]}',
+  'a: {type: TXT, values: !!pairs [b: c]}',
   'a: 192.0.2.1',
   'a: {type: MX, value: {exchange: a.}}',
   'a: [{type: TXT, value: a}, {type: TXT, value: b}]',

@@ -72,6 +72,19 @@ describe('YAML', () => {
     expect(at(site('txt: {null: ["null", !!str ~]}'), 'null')).toEqual(['TXT "null"', 'TXT "~"']);
   });
 
+  test.each(['', '%YAML 1.1\n---\n'])(
+    'a tag is named as the mistake, whatever it marks, after %j',
+    (head) => {
+      for (const value of ['!!timestamp soon', '!!set {a: b}', '!!omap [a: b, a: c]']) {
+        const { diagnostics } = build({
+          files: { 'a.yaml': `${head}x-a: ${value}\n${zone('a')}` },
+          now: NOW,
+        });
+        expect(diagnostics.map(({ message }) => message)).toEqual([expect.stringContaining('a YAML tag')]);
+      }
+    },
+  );
+
   test('a section with nothing under it keeps what was inherited', () => {
     const sections = [
       'machines',

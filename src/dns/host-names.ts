@@ -5,7 +5,7 @@ const HOST_NAME = /^(?:[a-z0-9](?:[a-z0-9-]*[a-z0-9])?(?:\.|$))+$/;
 const SPF_EXISTS_LABELS = new Set(['_spf', '_spf_verify', '_spf_rate']);
 const ACTIVE_DIRECTORY = 'gc._msdcs.';
 
-/** Of a relative name, whether it is one in a domain that is. */
+/** It also takes a relative name, and then judges only the labels that are given. */
 export function isHostName(name: Name): boolean {
   return name === ROOT || HOST_NAME.test(name);
 }

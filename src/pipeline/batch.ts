@@ -1,5 +1,6 @@
 // The stages take one step for a batch of zones before they take the next. The code of one step then stays
-// in the processor's cache, and so do the zones.
+// in the processor's cache, and so do the zones. Where two rules report at one place for different zones,
+// their order may therefore depend on the batches.
 import { inBatches } from '../base/collections';
 import type { Progress } from '../base/source';
 

@@ -7,7 +7,7 @@ import { parseName } from '../dns/typed-name';
 import { typeNamed } from '../dns/types/table';
 import { parseFlag } from '../pipeline/entries/parsers';
 import { cutAtVariables, isVariableName } from '../pipeline/entries/variables';
-import { pairOf, pairsOf, type Node, type Pair, type Scalar } from '../syntax/tree';
+import { itemsOf, pairOf, pairsOf, type Node, type Pair, type Scalar } from '../syntax/tree';
 
 export type Kind = 'zone' | 'machine' | 'variable';
 
@@ -31,8 +31,14 @@ export interface Mention {
   readonly publishes?: boolean | undefined;
   /** For a key, what it is given. */
   readonly value?: Node;
-  /** For the use of a variable that is all of a machine's name, the role of that name. */
-  readonly standsFor?: MentionRole | undefined;
+  /** For the use of a variable whose value may be the name of a machine. */
+  readonly standsFor?: StandIn | undefined;
+}
+
+/** The name that a variable stands for. In a target, further labels may follow the variable. */
+export interface StandIn {
+  readonly role: MentionRole;
+  readonly rest: string;
 }
 
 /** What a key or a value names. With `words`, only the words of those numbers do. */
@@ -120,7 +126,7 @@ export const mentionsIn = memoize((zone: Pair): readonly Mention[] => {
       const slot = valueSlot(keys);
       mentions.push(...namesIn(node, slot, zone));
       for (const use of variablesIn(node, keys, zone, block))
-        mentions.push({ ...use, standsFor: roleOfVariable(use, slot) });
+        mentions.push({ ...use, standsFor: standInOf(use, use.within.text, slot) });
     }
     for (const item of node.kind === 'list' ? node.items : []) visit(item, keys, block);
     for (const { key, value } of pairsOf(node)) {
@@ -142,13 +148,30 @@ export const mentionsIn = memoize((zone: Pair): readonly Mention[] => {
 
 const byLabel = memoize((zone: Pair) => groupBy(mentionsIn(zone), ({ name }) => firstLabel(name)));
 
-/** Those whose name is this one, or starts with its labels. */
 export function mentionsLike(zone: Pair, kind: Kind, name: string): Mention[] {
-  return (byLabel(zone).get(firstLabel(name)) ?? []).filter(
-    (mention) =>
-      mention.kind === kind &&
-      (mention.name === name || (mention.role === 'target' && mention.name.startsWith(`${name}.`))),
+  return (byLabel(zone).get(firstLabel(name)) ?? []).filter((mention) => isLike(mention, kind, name));
+}
+
+/** Whether its name is this one, or starts with its labels. */
+export function isLike(mention: Mention, kind: Kind, name: string): boolean {
+  return (
+    mention.kind === kind &&
+    (mention.name === name || (mention.role === 'target' && mention.name.startsWith(`${name}.`)))
   );
+}
+
+/** What the values of a variable mention where it stands for a name: machines, or further variables. */
+export function mentionsThrough({ value, zone }: Mention, { role, rest }: StandIn): Mention[] {
+  return itemsOf(value).flatMap((within): Mention[] => {
+    if (within.kind !== 'scalar') return [];
+    const whole = withoutDomain(within.text + rest);
+    const [use] = variablesIn(within, [], zone, undefined);
+    const standsFor = use && standInOf(use, whole, { kind: 'machine', role });
+    if (standsFor) return [{ ...use, standsFor }];
+    const name = attempt(parseName, whole);
+    if (name instanceof Invalid) return [];
+    return [{ kind: 'machine', role, name, at: finder(within)(within.text), within, zone }];
+  });
 }
 
 function publishes(machine: Node): boolean | undefined {
@@ -173,13 +196,15 @@ function withoutDomain(word: string): string {
   return word.replace(/\.\$\{domain\}\.$/, '');
 }
 
-function roleOfVariable(
-  { name, within: { text } }: Mention,
-  slot: Slot | undefined,
-): MentionRole | undefined {
+function standInOf({ name }: Mention, text: string, slot: Slot | undefined): StandIn | undefined {
   if (slot?.kind !== 'machine') return undefined;
-  const names = slot.words?.flatMap((index) => wordsOf(text)[index] ?? []) ?? [text];
-  return names.map(withoutDomain).includes(`\${${name}}`) ? slot.role : undefined;
+  const { role, words } = slot;
+  const start = `\${${name}}`;
+  const rest = (words?.flatMap((index) => wordsOf(text)[index] ?? []) ?? [text])
+    .map(withoutDomain)
+    .find((word) => word === start || (role === 'target' && word.startsWith(`${start}.`)))
+    ?.slice(start.length);
+  return rest === undefined ? undefined : { role, rest };
 }
 
 /** Finds the words of a scalar in its file, one after another. One that is written with escapes gets the whole. */

@@ -16,7 +16,7 @@ import { DATA_TEMPLATE } from '../pipeline/render/templates';
 import { edited, replacing, type PlacedEdit } from './edits';
 import { mentionsLike } from './mentions';
 import type { Outline } from './outline';
-import { homeOf, isDefinition, isPublished, nameIn, valuesNaming, type ProjectSymbol } from './symbols';
+import { homeOf, isDefinition, isPublished, nameIn, type ProjectSymbol } from './symbols';
 import type { OpenProject } from './workspace';
 
 const BY_HAND = 'make the change by hand, and check it with nozone diff';
@@ -45,10 +45,7 @@ export function rename(
     const first = error ? describe(error.diagnostic) : failure?.message;
     throw new Invalid('a rename cannot be checked while the project has errors', `mend ${first ?? 'them'}`);
   }
-  const edits = [
-    ...symbol.mentions.map((mention) => replacing(nameIn(mention, symbol), text, mention.within)),
-    ...valuesNaming(project.outline, symbol).map((value) => replacing(value, text, value)),
-  ];
+  const edits = symbol.mentions.map((mention) => replacing(nameIn(mention, symbol), text, mention.within));
   const files = Array.from(
     groupBy(edits, ({ at }) => at.file),
     ([file, own]) => edited(file, own),

@@ -1,12 +1,10 @@
 // Which mentions mean the same zone, machine or variable. Two machines of one name are the same
 // if inheritance or a subdomain brings them together, or a third mention means both.
-import { append, groupBy } from '../base/collections';
-import { attempt } from '../base/errors';
+import { append, groupBy, memoize } from '../base/collections';
 import type { Place, SourceFile } from '../base/file';
 import { absolute, isAbsolute, labelsOf, type Name } from '../dns/name';
-import { parseName } from '../dns/typed-name';
-import { itemsOf, type Pair, type Scalar } from '../syntax/tree';
-import { mentionsIn, mentionsLike, type Kind, type Mention } from './mentions';
+import type { Pair } from '../syntax/tree';
+import { isLike, mentionsIn, mentionsLike, mentionsThrough, type Kind, type Mention } from './mentions';
 import type { MergedLineage, Outline } from './outline';
 
 export interface ProjectSymbol {
@@ -94,7 +92,9 @@ function groupsOf({ families }: Outline, kind: Kind, name: string): Map<MergedLi
   for (const family of families) {
     const home = homeOf(family, kind, name) ?? outermost(family);
     const isOwnName = isPublished(family, name);
-    for (const mention of family.lineage.flatMap((zone) => mentionsLike(zone, kind, name))) {
+    const typed = family.lineage.flatMap((zone) => mentionsLike(zone, kind, name));
+    const inValues = kind === 'machine' ? namedByValues(family).filter((one) => isLike(one, kind, name)) : [];
+    for (const mention of [...typed, ...inValues]) {
       const { role, block, unless } = mention;
       if (block || (unless !== undefined && homeOf(family, kind, unless))) continue;
       if (role !== 'target') append(groups, home, mention);
@@ -111,26 +111,23 @@ function groupsOf({ families }: Outline, kind: Kind, name: string): Map<MergedLi
   return groups;
 }
 
-/** The values of `vars` and the items under `for` that name a machine, where their variable stands for one. */
-export function valuesNaming(outline: Outline, { kind, name, mentions, families }: ProjectSymbol): Scalar[] {
-  if (kind !== 'machine') return [];
-  const homes = new Set<MergedLineage | undefined>(families);
-  const definitions = outline.families
-    .filter((family) => homes.has(homeOf(family, kind, name)))
-    .flatMap((family) =>
-      family.lineage
-        .flatMap(mentionsIn)
-        .filter(
-          ({ standsFor }) => standsFor === 'use' || (standsFor === 'target' && isPublished(family, name)),
-        )
-        .flatMap((use) => variableInForce(family, use) ?? []),
-    );
-  const items = new Set(definitions.flatMap(({ value }) => itemsOf(value)));
-  // By way of an alias, a value may be one of the mentions.
-  for (const { within } of mentions) items.delete(within);
-  return [...items].flatMap((item) =>
-    item.kind === 'scalar' && attempt(parseName, item.text) === name ? item : [],
-  );
+const standInsOf = memoize((zone: Pair) => mentionsIn(zone).filter(({ standsFor }) => standsFor));
+
+/** The values of `vars` and the items under `for` whose variables stand for the name of a machine. */
+const namedByValues = memoize((family: MergedLineage) =>
+  family.lineage.flatMap(standInsOf).flatMap((use) => namedThrough(family, use)),
+);
+
+function namedThrough(family: MergedLineage, first: Mention): Mention[] {
+  const [mentions, passed] = [[first], new Set<Mention>()];
+  // The loop also takes the variables that it adds, which may form a cycle.
+  for (const use of mentions) {
+    const definition = use.standsFor && variableInForce(family, use);
+    if (!definition || passed.has(definition)) continue;
+    passed.add(definition);
+    for (const next of mentionsThrough(definition, use.standsFor)) mentions.push(next);
+  }
+  return mentions.filter(({ kind }) => kind === 'machine');
 }
 
 function variableInForce(family: MergedLineage, { kind, name, zone, block }: Mention): Mention | undefined {

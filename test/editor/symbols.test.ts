@@ -163,6 +163,18 @@ describe('rename', () => {
     [['machines: {w‸eb.example.com.: 192.0.2.1}', 'aliases: {www: web.example.com.}'], 'app.example.com.'],
     [['machines: {w‸eb: 192.0.2.1}', 'vars: {m: web}', 'default: ${m}', 'wildcard: ${m}'], 'app'],
     [['machines: {w‸eb: 192.0.2.1}', 'vars: {m: web}', 'aliases: {www: "${m}.${domain}."}'], 'app'],
+    [['machines: {w‸eb: 192.0.2.1}', 'vars: {m: web, n: "${m}"}', 'default: ${n}'], 'app'],
+    [['machines: {w‸eb: 192.0.2.1}', 'vars:', '  m: >-', '    web', 'default: ${m}'], 'app'],
+    [['machines: {w‸eb: 192.0.2.1}', 'vars: {m: web.example.com.}', 'aliases: {www: "${m}"}'], 'app'],
+    [['machines: {w‸eb: 192.0.2.1}', 'vars: {m: web}', 'aliases: {www: "${m}.example.com."}'], 'app'],
+    [
+      [
+        'machines: {w‸eb: 192.0.2.1}',
+        'vars: {m: web}',
+        'generate: {g: {for: {n: ["${m}"]}, aliases: {www: "${n}"}}}',
+      ],
+      'app',
+    ],
     [['machines: {w‸eb: 192.0.2.1}', 'wildcard: &m web', 'vars: {m: *m}', 'default: ${m}'], 'app'],
     [
       [
@@ -191,6 +203,17 @@ describe('rename', () => {
     });
   });
 
+  test('takes along a value that another zone points with', async () => {
+    const text = `${site('machines: {w‸eb: 192.0.2.1}')}
+  other: {domains: example.org, ${DNS}, vars: {m: web.example.com.}, aliases: {www: "\${m}"}}
+`;
+    const editor = await startEditor();
+    editor.write('nozone.yaml', text);
+    expect(editor.applied(await editor.ask('rename', { newName: 'app' }))).toEqual({
+      'nozone.yaml': text.replace(/w‸?eb/g, 'app'),
+    });
+  });
+
   test('is refused where a table names the machine', async () => {
     const editor = await startEditor({ 'hosts.csv': 'name,host\nwww,web\n' });
     const block = 'generate: {g: {for: {r: {file: hosts.csv}}, names: {"${r.name}": "${r.host}"}}}';
@@ -207,6 +230,7 @@ describe('rename', () => {
       [[WEB], 'app.example.com.', 'write the new name without the domain'],
       [[WEB, 'records: {u: {URI: 1 1 "https://web.example.com/"}}'], 'app', 'names web.example.com'],
       [[WEB, 'default: x'], 'app', 'while the project has errors'],
+      [[WEB, 'vars: {m: "${n}", n: "${m}"}', 'default: ${m}'], 'app', 'while the project has errors'],
       [[WEB, 'aliases: {app: db}'], 'app', 'a new error'],
       [[WEB, 'vars: {m: we}', 'default: ${m}b'], 'app', 'no machine is named "web"'],
       [[WEB, 'vars: {m: web}', 'default: ${m}', 'txt: {a: "${m}"}'], 'app', 'the record a.example.com.'],

@@ -1,5 +1,5 @@
 // Changes to how a zone is signed, or to its other settings. A signer serves a serial of its own.
-import { cpSync, readFileSync, rmSync } from 'node:fs';
+import { cpSync, existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
 import { eventually } from '../../support/daemon';
@@ -123,3 +123,29 @@ test.each([
     10_000,
   );
 });
+
+test.each(['static signed', 'dynamic inline'])(
+  'a dynamic zone outlasts a restart, though its signed copy is from a backup of it as %s',
+  async (state) => {
+    const site = await shared('bind');
+    const deploy = (address, more) => {
+      site.write(`web: {A: ${address}}`, `serial: increment, ${STATES[more]}`);
+      site.succeeds();
+    };
+    deploy(OLD, state);
+    site.control('sync', '-clean', 'a.test');
+    const backup = scratch();
+    await eventually(() => {
+      cpSync(site.out, backup, { recursive: true });
+      expect(existsSync(join(backup, 'a.test.data.signed'))).toBe(true);
+    }, 10_000);
+    const serial = site.serial('a.test');
+    site.control('sign', 'a.test');
+    await eventually(() => expect(site.serial('a.test')).toBeGreaterThan(serial), 10_000);
+    rmSync(site.out, { recursive: true, maxRetries: 5 });
+    cpSync(backup, site.out, { recursive: true });
+    deploy(NEW, 'dynamic inline');
+    await site.restart();
+    await eventually(() => expect(site.ask('web.a.test')).toEqual([NEW]), 5000);
+  },
+);

@@ -1,5 +1,5 @@
 // Zones that take updates. The server owns the file of one, so a deploy writes that once, and then sends changes.
-import { dirname } from 'node:path';
+import { dirname, join } from 'node:path';
 import { must } from '../../../base/invariant';
 import { removalOf, type FileChange } from '../../../base/machine';
 import { rrsetKey } from '../../../dns/rrset';
@@ -8,6 +8,7 @@ import { zoneKey } from '../../../dns/zone-id';
 import { editsOf, foreignChanges, type SharedZone } from '../../../inspect/diff/other-writers';
 import { differenceOf, type Plan, type ZoneChange } from '../../../inspect/diff/plan';
 import { serialAmong } from '../../../inspect/diff/side';
+import { INDEX_FILE } from '../../../pipeline/model/file-names';
 import { openRRsetsOf } from '../../../pipeline/model/grants';
 import { holds } from '../../../pipeline/render/installation';
 import type { LiveZone } from '../../../servers/common/driver';
@@ -146,9 +147,14 @@ export function planDynamic(
 
     if (isUnsaved) steps.push({ kind: 'save', ...target });
     else if (takesUpdates(seen, zone)) preparation.push(...undoEditsToFile(seen, zone, journals));
-    // The signed copy was lost with the file, and named writes one only after a change.
-    if (lacksSignedCopy(seen, zone, isUnsaved) && !load?.signing)
-      steps.push({ kind: 'raise-serial', ...target }, { kind: 'empty-journal', ...target });
+    if (live.isSignedInline && live.file === (zone.willBeDeclared?.storage?.file ?? path) && !load?.signing) {
+      const copies = seen.server.companions.signedCopyOf(path).filter((copy) => seen.files.info(copy));
+      const old = mayBeRestored(seen) ? copies : [];
+      if (old.length > 0) preparation.push(install({ phases: [old.map(removalOf)] }));
+      // named writes a new signed copy only after a change.
+      if (old.length === copies.length)
+        steps.push({ kind: 'raise-serial', ...target }, { kind: 'empty-journal', ...target });
+    }
     // Without its inline signer, the zone falls back to the serial behind the signed one.
     if ((load?.signing === 'stops' || !keepsSigner(zone)) && isSignerAhead(live)) {
       // A journal that is behind takes no update, and only a turn of signing has it emptied first.
@@ -233,17 +239,14 @@ function serialForFile({ loaded, served }: LiveZone): number {
   return loaded ?? (served - 1) >>> 0;
 }
 
-function lacksSignedCopy({ server, files }: Observation, zone: ObservedZone, isUnsaved: boolean): boolean {
-  const { path, live, written, declared, isLeftFrozen } = zone;
-  const copies = server.companions.signedCopyOf(path);
-  // An old copy goes before the thaw.
-  if (isLeftFrozen && isUnsaved) return live?.isSignedInline === true;
-  const isLost = !declared && written === undefined && live?.file === path;
-  return isLost && live.isSigned && copies.length > 0 && !copies.some((copy) => files.info(copy));
+/** Signing goes on without any update, so nothing in a folder that was restored shows whether its signed copy is the last. */
+function mayBeRestored(seen: Observation): boolean {
+  const isEnded = seen.ledger.deployed?.unfinished === false;
+  return isEnded && !untouchedSinceDeploy(seen)(join(seen.folders.conf, INDEX_FILE));
 }
 
 /** Whether the files are older than what is served, as in a folder that was restored. A restart would go back to them. */
-export function mayBeUnsaved(
+function mayBeUnsaved(
   { files }: Observation,
   { live, written }: ObservedZone,
   journals: readonly string[],

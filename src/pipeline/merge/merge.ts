@@ -37,7 +37,7 @@ export function mergeZones<Zone extends Merging, T>(
 ): T[] {
   const rows = zones.map((zone) => ({ zone, merged: blankSections<MergedZone>() }));
   for (const name of MERGE_ORDER) mergeSection(name, rows);
-  return rows.map(({ zone, merged }) => finish(zone, whole(merged, MERGE_ORDER)));
+  return rows.map(({ zone, merged }) => finish(zone, whole(merged)));
 }
 
 /** A section that the last zone leaves as it inherits it is taken from `inherited`, or else put there. */

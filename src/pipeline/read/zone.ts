@@ -8,7 +8,6 @@ import { Reader } from '../entries/reader';
 import type { SectionName } from '../sections/draft';
 import { sum } from '../sections/section';
 import {
-  blankSections,
   isSectionName,
   SECTION_NAMES,
   SECTIONS,
@@ -33,7 +32,7 @@ export interface ZoneDefinition extends Readonly<SectionEntries> {
 }
 
 const LONG_SECTIONS = SECTION_NAMES.filter((key) => SECTIONS[key].countsLength);
-const NO_ENTRIES: SectionEntries = whole(blankSections<SectionEntries>(), SECTION_NAMES);
+const NO_ENTRIES = whole<SectionEntries>(Object.fromEntries(SECTION_NAMES.map((name) => [name, undefined])));
 
 export function readZone(
   { key: name, value: zone }: Pair,

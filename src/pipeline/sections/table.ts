@@ -79,25 +79,22 @@ export const RECORD_SECTIONS = SECTION_NAMES.flatMap((name) => {
   .sort((a, b) => a.order - b.order)
   .map(({ name }) => name);
 
+const UNSET = Symbol('unset');
 /** V8 makes a slow object of one that is given this many members by their names, but not of a copy of this. */
-const BLANK: object = Object.fromEntries(SECTION_NAMES.map((name) => [name, undefined]));
+const BLANK: object = Object.fromEntries(SECTION_NAMES.map((name) => [name, UNSET]));
 
-/** An object that is to get a member for each section. */
+/** An object that is to get a member for each section, and then be passed to `whole`. */
 export function blankSections<T extends Record<SectionName, unknown>>(): Partial<T> {
   return { ...BLANK };
 }
 
-/** The same object, once each of `names` has been given its member. */
-export function whole<T extends Record<SectionName, unknown>>(
-  made: Partial<T>,
-  names: readonly SectionName[],
-): T {
-  if (isWhole(made, names)) return made;
+export function whole<T extends Record<SectionName, unknown>>(made: Partial<T>): T {
+  if (isWhole(made)) return made;
   throw new Error('a section is missing');
 }
 
-function isWhole<T>(made: Partial<T>, names: readonly SectionName[]): made is T {
-  return names.length === SECTION_NAMES.length;
+function isWhole<T>(made: Partial<T>): made is T {
+  return !Object.values(made).includes(UNSET);
 }
 
 /** What a zone says under a section that gives records, if its keys are the user's own. */

@@ -107,6 +107,15 @@ test('references leave out a namesake that inheritance does not bring together',
   ]);
 });
 
+test("a machine's references have the variable that stands for it", async () => {
+  const editor = await startEditor({
+    'nozone.yaml': site('vars: {front: web}', 'machines: {web: 192.0.2.1}', 'default: "${front}"'),
+  });
+  editor.point('nozone.yaml', '{w‸eb:');
+  const found = await editor.ask('references', { context: { includeDeclaration: false } });
+  expect(found.map(editor.describe)).toEqual(['nozone.yaml:5 web']);
+});
+
 describe('rename', () => {
   const changed = (change) =>
     Object.fromEntries(

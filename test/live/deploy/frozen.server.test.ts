@@ -83,7 +83,7 @@ test("somebody else's freeze stands", async () => {
   site.succeeds();
   site.control('freeze', 'a.test');
   site.write(`web: {A: ${NEW}}`, GRANT);
-  for (const _ of [1, 2])
+  for (let round = 0; round < 2; round++)
     expect(site.deploy()).toMatchObject({
       status: 1,
       stderr: expect.stringContaining('somebody has frozen a.test'),

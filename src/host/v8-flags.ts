@@ -7,8 +7,11 @@ const STAGES = [
   {
     bytes: 65_536,
     flags: [
-      '--interrupt-budget=200000',
-      '--max-inlined-bytecode-size-cumulative=100',
+      '--interrupt-budget=130000',
+      '--always-sparkplug',
+      // The optimizer is behind for most of the run, and catches up sooner if it inlines less.
+      '--max-inlined-bytecode-size-cumulative=0',
+      '--no-turbo-inline-array-builtins',
       '--no-turbo-loop-peeling',
       // A young generation that does not grow spares the run thousands of page faults.
       '--semi-space-growth-factor=1',
@@ -22,6 +25,7 @@ const STAGES = [
     flags: [
       '--interrupt-budget=67584',
       '--max-inlined-bytecode-size-cumulative=200',
+      '--turbo-inline-array-builtins',
       '--semi-space-growth-factor=16',
       '--parallel-scavenge',
     ],

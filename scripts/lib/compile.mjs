@@ -54,7 +54,7 @@ function compileSchema() {
   const shapes = Object.fromEntries(Object.entries(definitions).filter(([$ref]) => !isHelp({ $ref })));
   const withReferences = forValidator({ ...schema, definitions: shapes }, ({ $ref }) => ({ $ref }));
   const bare = JSON.parse(JSON.stringify(withReferences, withoutExamples));
-  writeFileSync(staged('validator.cjs'), validatorCode(bare, { inlineRefs: false }));
+  writeFileSync(staged('validator.cjs'), validatorCode(bare));
 
   // Ajv gathers errors through `$ref` in quadratic time, so each one is replaced by what it names.
   const inline = (node) => forValidator(referredTo(node, { definitions }), inline);

@@ -88,7 +88,7 @@ const STRAY_BYTE = /[\udc80-\udcff]/u;
 
 /** The text of a file. UTF-16 is recognised; a byte-order mark stays, as U+FEFF. */
 export function decode(content: Uint8Array): string {
-  const bytes = Buffer.from(content.buffer, content.byteOffset, content.byteLength);
+  const bytes = Buffer.isBuffer(content) ? content : Buffer.from(content);
   const order = utf16Order(bytes);
   if (order) return (order === 'big' ? Buffer.from(bytes).swap16() : bytes).toString('utf16le');
   return isUtf8(bytes) ? bytes.toString('utf8') : decodeKeepingStrays(bytes);
@@ -96,7 +96,7 @@ export function decode(content: Uint8Array): string {
 
 function utf16Order(bytes: Buffer): 'little' | 'big' | undefined {
   if (bytes.length < 2 || bytes.length % 2 !== 0) return undefined;
-  const [first, second, third, fourth] = bytes;
+  const { 0: first, 1: second, 2: third, 3: fourth } = bytes;
   if ((first === 0xff && second === 0xfe) || (first && third && second === 0 && fourth === 0))
     return 'little';
   if ((first === 0xfe && second === 0xff) || (second && fourth && first === 0 && third === 0)) return 'big';

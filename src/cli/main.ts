@@ -116,5 +116,7 @@ process.on('uncaughtException', (error) => {
   fail(error);
   process.exit();
 });
+// All has been written by then, and to take the heap apart would only cost time.
+process.on('beforeExit', () => process.exit());
 
 main(process.argv.slice(2)).catch(fail);

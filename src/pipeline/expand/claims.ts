@@ -34,7 +34,8 @@ export function resolveClaims(
     if (rdata) superseded.push({ record: toRecord(draft, claim, value, rdata, defaultTtl), by: by.origin });
   };
   noteRemovals(draft, inheritance);
-  const byOwner = [...groupBy(draft.claims, (claim) => claim.owner).values()];
+  const byOwner = groupBy(draft.claims, (claim) => claim.owner);
+  const crowded = [...byOwner.values()].filter((claims) => claims.length > 1);
 
   const recordOf = (claim: Claim, value: Value<Rdata>, ttl: number): BuiltRecord | undefined => {
     const rdata = draft.scope.get(value);
@@ -58,7 +59,7 @@ export function resolveClaims(
       weighed.get(claim)?.push(record);
     }
   };
-  for (const claims of byOwner.filter(isContested))
+  for (const claims of crowded.filter(isContested))
     for (const rrset of claimsByRRset(claims)) if (rrset.length > 1) weigh(rrset);
 
   const records: BuiltRecord[] = [];
@@ -72,7 +73,7 @@ export function resolveClaims(
       if (record) records.push(record);
     }
   });
-  checkMachinesAgree(draft, byOwner, superseded);
+  checkMachinesAgree(draft, crowded, superseded);
   return { records, superseded };
 }
 
@@ -107,11 +108,8 @@ function gaveAddressBefore(
 }
 
 function isContested(ofOwner: readonly Claim[]): boolean {
-  return (
-    ofOwner.length > 1 &&
-    ofOwner.some(
-      ({ type }, index) => type === EVERY_TYPE || ofOwner.findIndex((other) => other.type === type) < index,
-    )
+  return ofOwner.some(
+    ({ type }, index) => type === EVERY_TYPE || ofOwner.findIndex((other) => other.type === type) < index,
   );
 }
 

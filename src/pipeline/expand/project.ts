@@ -182,7 +182,7 @@ function listedZones(project: Project, graph: InheritanceGraph, collector: Colle
     const views = definition.isCatalog ? undefined : viewsOf(lineage);
     const domains = definition.domains.flatMap(({ at, parsed: domain }) => {
       if (domain === undefined) return [];
-      const slots = (views ?? ['']).map((view) => `${domain} ${view}`);
+      const slots = views?.map((view) => `${domain} ${view}`) ?? [domain];
       const first = slots.map((slot) => firstListed.get(slot)).find((other) => other !== undefined);
       if (!first) {
         for (const slot of slots) firstListed.set(slot, { zone, at });

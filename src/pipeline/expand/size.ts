@@ -34,6 +34,8 @@ const SUBDOMAIN_COST = 25;
 /** What a short value with a few variables counts for. */
 const USUAL_FILLING = 5;
 
+const SIZED_SECTIONS = SECTION_NAMES.filter((name) => SECTIONS[name].size);
+
 export function sizeProblem(
   { zones, server }: Project,
   graph: InheritanceGraph,
@@ -106,7 +108,7 @@ function ownRecords(zone: ZoneDefinition, measure: Measure, length: LengthCounte
     Math.max(zone.inherits.length, 1) +
     zone.settingsLength / LIMITS.recordLength +
     sum(zone.pending, (value) => filling(value, length)) +
-    sum(SECTION_NAMES, (name) => sectionSize(zone, name, measure))
+    sum(SIZED_SECTIONS, (name) => sectionSize(zone, name, measure))
   );
 }
 

@@ -30,8 +30,13 @@ export function loadTemplates(
   };
 }
 
+/** Handlebars wraps each of its helpers anew for every file, and the built-in templates use few. */
+const lean = runtime.create();
+for (const helper of Object.keys(lean.helpers))
+  if (helper !== 'each' && helper !== 'if') lean.unregisterHelper(helper);
+
 function builtIn(name: string): Template {
-  const render = runtime.template(must(precompiled[name], `the built-in template ${name}`));
+  const render = lean.template(must(precompiled[name], `the built-in template ${name}`));
   return { render: (context) => render(context) };
 }
 

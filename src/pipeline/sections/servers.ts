@@ -5,7 +5,7 @@ import { MAX_UINT16, parseInteger } from '../../dns/integer';
 import { APEX, isAbsolute, ROOT, type Name } from '../../dns/name';
 import { parseName } from '../../dns/typed-name';
 import { makeRdata } from '../../dns/types/parse';
-import { itemsOf, type Node } from '../../syntax/tree';
+import { itemsOf, type Node, type Scalar } from '../../syntax/tree';
 import type { Entry, Given, Named, Table, Value } from '../entries/entry';
 import type { Merged } from '../entries/merger';
 import type { Reader } from '../entries/reader';
@@ -83,8 +83,15 @@ function readMail(node: Node, reader: Reader): Table<MailServerDefinition> {
   const isAlone = itemsOf(node).length === 1;
   return reader.listTable(node, (item) => ({
     name: reader.value(item, (text) => parseMailItem(text, isAlone).target),
-    value: { priority: reader.value(item, (text) => parseMailItem(text, isAlone).priority), machines: [] },
+    value: { priority: priorityIn(item, isAlone, reader), machines: [] },
   }));
+}
+
+/** A priority that is written out is the same for every domain, even if the server's name is not. */
+function priorityIn(item: Scalar, isAlone: boolean, reader: Reader): Value<number> {
+  const written = /^\d{1,4}(?= )/.exec(item.text)?.[0];
+  if (written !== undefined) return { at: item, parsed: Number(written) };
+  return reader.value(item, (text) => parseMailItem(text, isAlone).priority);
 }
 
 function parsePriority(text: string): number {

@@ -138,6 +138,8 @@ export async function render(
   return withLockedFolders(written, async () => {
     // Each data file is read for its serial, and again to see whether it must be written.
     const locked = overriding(source, { read: remembering((path: string) => source.read(path)) });
+    // A file that has been listed is quicker to read.
+    for (const folder of new Set(written)) source.list(folder);
     for (const folder of written) checkNotDeployed(locked, folder);
     const files = await interruptibly(() => renderFiles(locked, compiled, placement, pastFolders, request));
     const verdict = verdictOn(compiled, request);

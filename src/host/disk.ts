@@ -1,6 +1,7 @@
 import {
   closeSync,
   existsSync,
+  fstatSync,
   openSync,
   readdirSync,
   readSync,
@@ -20,7 +21,7 @@ import { errorCode, failure, quietly } from './failure';
 import { renewLocks } from './held-locks';
 
 const NOT_THERE = new Set<string | undefined>(['ENOENT', 'ENOTDIR', 'EISDIR']);
-const CHUNK_BYTES = 65_536;
+const CHUNK = Buffer.allocUnsafe(65_536);
 
 export function unlessAbsent<T>(path: string, read: () => T): T | undefined {
   try {
@@ -31,32 +32,31 @@ export function unlessAbsent<T>(path: string, read: () => T): T | undefined {
   }
 }
 
-export function readIfThere(path: string): Buffer | undefined {
+/** `isListed` says that the file is most likely there. */
+export function readIfThere(path: string, isListed = false): Buffer | undefined {
   // A long render never pauses, but it reads a file for each zone.
   renewLocks();
-  return unlessAbsent(path, () => {
-    // Asking first is much quicker than the exception of a file that is not there.
-    const stats = statSync(path, { throwIfNoEntry: false });
-    return stats && readWithinLimit(path, stats.size);
-  });
+  // Asking first is much quicker than the exception of a file that is not there.
+  return unlessAbsent(path, () =>
+    isListed || statSync(path, { throwIfNoEntry: false }) ? readWithinLimit(path) : undefined,
+  );
 }
 
-/** `expected` may be wrong: a pipe or a device has no size, and perhaps no end. */
-function readWithinLimit(path: string, expected: number): Buffer {
+/** A pipe or a device has no size, and perhaps no end. Only a file that fills a chunk is asked for its size. */
+function readWithinLimit(path: string): Buffer {
   const descriptor = openSync(path, 'r');
   try {
     const chunks: Buffer[] = [];
     let total = 0;
-    while (Math.max(total, expected) <= LIMITS.fileBytes) {
-      const chunk = Buffer.allocUnsafe(total === 0 && expected > 0 ? expected + 1 : CHUNK_BYTES);
-      const length = readSync(descriptor, chunk);
-      if (length === 0) return Buffer.concat(chunks);
-      if (total === 0 && length === expected) return chunk.subarray(0, length);
-      // A copy, or a pipe that gives a line at a time would cost a whole chunk for each.
-      chunks.push(Buffer.from(chunk.subarray(0, length)));
+    for (let length; (length = readSync(descriptor, CHUNK, 0, CHUNK.length, null)) > 0;) {
       total += length;
+      const size = total === CHUNK.length ? fstatSync(descriptor).size : 0;
+      if (Math.max(total, size) > LIMITS.fileBytes) throw tooLarge(path);
+      const copy = Buffer.allocUnsafe(length);
+      CHUNK.copy(copy, 0, 0, length);
+      chunks.push(copy);
     }
-    throw tooLarge(path);
+    return chunks.length === 1 && chunks[0] ? chunks[0] : Buffer.concat(chunks);
   } finally {
     closeSync(descriptor);
   }
@@ -98,12 +98,12 @@ export function listIfThere(folder: string): FolderEntry[] | undefined {
 }
 
 export function diskSource(cwd: string): Source {
-  // A listing shows which files are no links, and so spares a look at each.
+  // A listing shows which files are there and are no links, and so spares two looks at each.
   const realPaths = new Map<string, string>();
   return {
     cwd,
     // A pipe, as in `-c <(generate)`, can be read only once.
-    read: rememberingLast(readIfThere),
+    read: rememberingLast((path: string) => readIfThere(path, realPaths.has(path))),
     list(folder) {
       const entries = entriesIfThere(folder);
       const real = entries ? realPath(folder) : folder;

@@ -25,6 +25,8 @@ export const MAX_RDATA_BYTES = 65_510;
 
 const GENERIC_FIELDS: readonly Field[] = [{ ...opaque, name: 'data' }];
 
+const ALIAS_NAMES: Rdata['names'] = [{ index: 0, role: 'target' }];
+
 /** Reads the words that follow the type in a zone file. Names stay as `readName` gives them. */
 export function parseRdata(
   type: RecordType,
@@ -47,12 +49,16 @@ export function parseRdata(
   );
 }
 
-/** For code that holds the fields already, each as a word of a zone file, with names as `Name`s. */
+/**
+ * For code that holds the fields already, each as a word of a zone file, with names as `Name`s.
+ * The commonest types are made at once.
+ */
 export function makeRdata(typeName: string, fields: readonly string[]): Rdata {
   if (typeName === 'A')
     return { fields: [parseIpv4(must(fields[0], 'the address'))], names: NO_NAMES, bytes: 4 };
   if (typeName === 'AAAA')
     return { fields: [parseIpv6(must(fields[0], 'the address'))], names: NO_NAMES, bytes: 16 };
+  if (typeName === 'CNAME') return { fields: [must(fields[0], 'the target')], names: ALIAS_NAMES, bytes: 0 };
   const type = typeNamed(typeName);
   if (!type) throw new Error(`${typeName} is not a record type`);
   return parseRdata(type, wordsOfFields(fields), (name) => name);

@@ -26,7 +26,7 @@ const PLANS = {
   big: { runs: 11, yardstick: 'named-checkconf -z', most: 6, megabytes: 500, peers: ['octodns'] },
   fleet10: { runs: 3, yardstick: 'fleet', most: 12, peers: [] },
   big10: { runs: 1, yardstick: 'big', most: 15, peers: [] },
-  estate: { runs: 15, yardstick: 'named-checkconf -z', most: 6, peers: [] },
+  estate: { runs: 61, yardstick: 'named-checkconf -z', most: 6, peers: [] },
   hosting: { runs: 15, yardstick: 'named-checkconf -z', most: 5, peers: [] },
   estate10: { runs: 3, yardstick: 'estate', most: 12, peers: [] },
   hosting10: { runs: 3, yardstick: 'hosting', most: 12, peers: [] },

@@ -83,6 +83,7 @@ function includeOf(path: string): [string, string] {
 export function zonesInNamedConf(
   configuration: ServerConfiguration,
   isOwnView: (view: string) => boolean,
+  isInlineByDefault: boolean,
 ): DeclaredZones {
   const top = statementsOf(configuration);
   const zones = new Map<string, DeclaredZone>();
@@ -93,12 +94,14 @@ export function zonesInNamedConf(
         const signing = signingFingerprint(options) ?? '';
         const { isDynamic } = options;
         const facts = { signing, isSigned: staysSigned(options), isDynamic, movesSerial: signing !== '' };
+        const isLeftToDefault = settingOf(options, 'inline-signing') === undefined;
         declare(zones, {
           domain,
           view,
           at,
           ...facts,
           isSignedInline: isSignedInline(options),
+          signsInPlace: signing !== '' && !isSignedInline(options) && !(isLeftToDefault && isInlineByDefault),
           entryKeys: entryKeysOf(options),
           isReferral: REFERRING_TYPES.includes(settingOf(options, 'type') ?? ''),
           storage: storageIn(options),

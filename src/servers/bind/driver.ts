@@ -43,6 +43,8 @@ interface ConfigurationFacts {
 
 /** How named-checkconf -z sums up a zone that does not load. */
 const BAD_ZONE = /^[^\s/]+\/(\S+)\/IN: /im;
+/** From 9.20 on, a policy signs inline unless it is told not to. */
+const SIGNS_IN_PLACE_BY_DEFAULT = /^BIND 9\.1\d\./;
 const RECONFIGURE_ATTEMPTS = 3;
 const GROUP_WRITES = 0o020;
 
@@ -66,6 +68,7 @@ class BindDriver implements ServerDriver {
     restrictsQueries: configuration.match(/allow-query/i) !== undefined,
   }));
   private configuredAt: number | undefined;
+  private isInlineByDefault = true;
 
   readonly updates: DynamicUpdates = {
     send: (zone, updates, serial) =>
@@ -95,6 +98,7 @@ class BindDriver implements ServerDriver {
     const output = await this.control.status();
     const fields = statusFields(output);
     this.configuredAt = Date.parse(fields.get('last configured') ?? '') || undefined;
+    this.isInlineByDefault = !SIGNS_IN_PLACE_BY_DEFAULT.test(fields.get('version') ?? '');
     // In a chroot, the path from outside follows in brackets.
     const [, configuration, root] =
       /^(.+?)(?: \((\/.*)\1\))?$/.exec(fields.get('configuration file') ?? '') ?? [];
@@ -235,7 +239,7 @@ class BindDriver implements ServerDriver {
 
   declaredZones(configuration: ServerConfiguration): DeclaredZones {
     const around = this.facts.views;
-    return zonesInNamedConf(configuration, (view) => !around.includes(view));
+    return zonesInNamedConf(configuration, (view) => !around.includes(view), this.isInlineByDefault);
   }
 
   /** named does not start unless it can write to its `directory`. */

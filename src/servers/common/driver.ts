@@ -115,6 +115,8 @@ export interface DeclaredZone extends ZoneId {
   readonly isSigned: boolean;
   /** The statement says that the signer works on a copy. */
   readonly isSignedInline?: boolean;
+  /** The signer is known to work on the zone itself. */
+  readonly signsInPlace?: boolean;
   /** The kinds of key that a DS can name, for a server that drops a key once its kind is not listed. */
   readonly entryKeys?: readonly string[];
   readonly isDynamic: boolean;

@@ -67,6 +67,34 @@ test.each([
   }
 });
 
+// Without inline-signing, BIND 9.18 signs in place, and 9.20 goes on inline.
+test.each([
+  ['static signed', 'inline-signing: no', IN_PLACE],
+  ['static signed', 'a policy alone', IN_PLACE.replace(', inline-signing: no', '')],
+  ['dynamic inline', 'inline-signing: no', IN_PLACE],
+])(
+  'a zone that was %s has no lower serial at any moment of getting updates and %s',
+  async (state, _, after) => {
+    const site = await shared('bind');
+    site.write(`web: {A: ${OLD}}`, `serial: increment, ${STATES[state]}`);
+    site.succeeds();
+    await eventually(() => {
+      site.control('sign', 'a.test');
+      expect(site.serial('a.test')).toBeGreaterThan(20);
+    }, 20_000);
+    const [before, seen] = [site.serial('a.test'), join(scratch(), 'serials')];
+    site.intercept(`dig -r @127.0.0.1 -p ${site.server.port} +short a.test SOA | cut -d' ' -f3 >> '${seen}'`);
+    site.write(`web: {A: ${OLD}}`, `serial: increment, ${after}`);
+    site.succeeds('--allow', 'signing-changed');
+    const serials = readFileSync(seen, 'utf8').split('\n').filter(Boolean).map(Number);
+    expect(serials.at(-1)).toBeGreaterThanOrEqual(before);
+    expect(serials.filter((serial) => serial < before)).toEqual([]);
+    site.update(`add pc.pool.a.test 60 A ${NEW}`);
+    await site.restart();
+    await eventually(() => site.expectLeases(['pc.pool.a.test']), 10_000);
+  },
+);
+
 test.each([
   ['stays dynamic', `named: {${POLICY}}`],
   ['becomes static', ''],

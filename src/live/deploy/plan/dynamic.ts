@@ -76,7 +76,8 @@ export function seedOf({
   if (isServedAsFiled(live, loaded)) return zoneFileOf(domain, served.all, loaded);
   // In a new place the signer starts again from the file's serial. So does a static zone that loses its signer.
   const goesOn =
-    live.file === (willBeDeclared?.storage?.file ?? path) && (live.isDynamic || willBeDeclared?.movesSerial);
+    live.file === (willBeDeclared?.storage?.file ?? path) &&
+    (live.isDynamic || willHaveOwnSerial(willBeDeclared));
   return zoneFileOf(domain, served.records, goesOn ? loaded : nextSerial(live.served));
 }
 
@@ -177,7 +178,7 @@ function beforeFirstUpdate({ files }: Observation, zone: ObservedZone, journals:
   // Knot cannot add to a whole zone that its journal has from an earlier time.
   const purge = declared.movesSerial ? [] : order('dropJournals', [zone]).map(optional);
   // A static zone takes no update that would raise its serial, so its file does that.
-  const losesSigner = isSignerAhead(live) && !zone.willBeDeclared?.movesSerial;
+  const losesSigner = isSignerAhead(live) && !willHaveOwnSerial(zone.willBeDeclared);
   // Knot has ignored the serial of a signed zone's file, which would undo the updates once they had reached it.
   const isAhead = journals.length === 0 && written !== undefined && isSerialAbove(written, live.served);
   const serial = losesSigner
@@ -228,6 +229,11 @@ export function rewriteFile(
 /** Whether a file with this serial has all that is served. The journal of a zone that is signed in place expects the signatures there. */
 function isServedAsFiled({ served, isSignedInline }: LiveZone, serial: number): boolean {
   return serial === served && !isSignedInline;
+}
+
+/** A signer that works in place starts from the serial of the file. */
+function willHaveOwnSerial(declared: ObservedZone['willBeDeclared']): boolean {
+  return declared?.movesSerial === true && !declared.signsInPlace;
 }
 
 function isSignerAhead({ loaded, served }: LiveZone): boolean {

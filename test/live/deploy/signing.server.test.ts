@@ -126,9 +126,10 @@ test("a signed zone's new file is loaded, though a killed deploy had written it 
 });
 
 test.each([
-  ['dynamic', 'dynamic inline'],
-  ['dynamic in-place', 'dynamic in-place'],
-])('a zone is signed inline with all its updates, from a backup of it as %s', async (backedUp, running) => {
+  ['dynamic inline', 'dynamic', 'dynamic inline'],
+  ['dynamic inline', 'dynamic in-place', 'dynamic in-place'],
+  ['dynamic in-place', 'dynamic inline', 'dynamic inline'],
+])('a zone becomes %s with all its updates, from a backup of it as %s', async (wanted, backedUp, running) => {
   const site = await shared('bind');
   const deploy = (state) => {
     site.write(`web: {A: ${OLD}}`, `serial: increment, ${STATES[state]}`);
@@ -143,7 +144,7 @@ test.each([
   await eventually(() => site.expectLeases(['late.pool.a.test']), 10_000);
   rmSync(site.out, { recursive: true, maxRetries: 5 });
   cpSync(backup, site.out, { recursive: true });
-  deploy('dynamic inline');
+  deploy(wanted);
   site.update(`add next.pool.a.test 60 A ${NEW}`);
   await site.restart();
   await eventually(

@@ -23,10 +23,13 @@ export function keepsSigner({ declared, willBeDeclared }: ObservedZone): boolean
   return !declared || declared.signing === willBeDeclared?.signing;
 }
 
-/** named sets a zone up anew when its signing starts or stops, or an inline signer starts. */
+/** named sets a zone up anew when its signing starts or stops, or moves between inline and in place. */
 export function signingTurn(seen: Observation, zone: ObservedZone): 'starts' | 'stops' | undefined {
   const { live, willBeDeclared } = zone;
-  if (live?.signsInPlace && willBeDeclared?.isSigned && willBeDeclared.isSignedInline) return 'starts';
+  const changesSigner = live?.signsInPlace
+    ? willBeDeclared?.isSignedInline
+    : live?.isSignedInline && willBeDeclared?.signsInPlace;
+  if (changesSigner && willBeDeclared?.isSigned) return 'starts';
   if (!isSignedOtherwise(seen, zone)) return undefined;
   if (willBeDeclared?.signing === '') return 'stops';
   return willBeDeclared?.isSigned && !live?.isSigned ? 'starts' : undefined;

@@ -5,6 +5,7 @@ import {
   readdirSync,
   readFileSync,
   realpathSync,
+  renameSync,
   rmSync,
   statSync,
   writeFileSync,
@@ -46,4 +47,9 @@ export function scratch(files: Files = {}): string {
   folders.push(folder);
   writeFiles(folder, files);
   return folder;
+}
+
+/** Takes a folder away in one step. To empty it would race with a server that writes there. */
+export function loseFolder(path: string): void {
+  if (existsSync(path)) renameSync(path, join(scratch(), 'lost'));
 }

@@ -5,7 +5,7 @@ import { expect, test } from '@jest/globals';
 import { describeWith, describeWithBind } from '../../support/bind';
 import { eventually } from '../../support/daemon';
 import { outputOf } from '../../support/run';
-import { scratch } from '../../support/scratch';
+import { loseFolder, scratch } from '../../support/scratch';
 import { keyFileText } from '../../support/servers';
 import { NEW, OLD, primary, VIEWS, zone } from './support';
 
@@ -33,7 +33,7 @@ async function deployed(target, more, top = '') {
       const backup = scratch();
       cpSync(site.out, backup, { recursive: true });
       return () => {
-        rmSync(site.out, { recursive: true });
+        loseFolder(site.out);
         cpSync(backup, site.out, { recursive: true });
       };
     },
@@ -194,7 +194,7 @@ describeWithBind('a dynamic zone and views', () => {
     site.write(IN_VIEWS, VIEWS);
     site.succeeds();
     for (const from of ['127.0.0.1', '127.0.0.2']) site.lease('pc', from);
-    rmSync(site.out, { recursive: true });
+    loseFolder(site.out);
     site.write(GRANT);
     site.succeeds('--force');
     await site.restart();
@@ -204,7 +204,7 @@ describeWithBind('a dynamic zone and views', () => {
   test('it becomes static though its folder was lost', async () => {
     const site = await deployed('bind', `${IN_VIEWS}, dnssec: true`, VIEWS);
     site.lease('pc');
-    rmSync(site.out, { recursive: true });
+    loseFolder(site.out);
     site.write('view: [inside, outside], dnssec: true', VIEWS);
     site.succeeds();
     await site.restart();
@@ -214,7 +214,7 @@ describeWithBind('a dynamic zone and views', () => {
   test('its signing starts though its folder was lost', async () => {
     const site = await deployed('bind', IN_VIEWS, VIEWS);
     site.lease('pc');
-    rmSync(site.out, { recursive: true });
+    loseFolder(site.out);
     site.write(`${IN_VIEWS}, dnssec: true`, VIEWS);
     site.succeeds();
     await site.restart();
@@ -257,7 +257,7 @@ for (const [software, target] of [
       async (deploys) => {
         const site = await deployed(target, GRANT);
         site.lease('first');
-        rmSync(site.out, { recursive: true });
+        loseFolder(site.out);
         site.succeeds();
         site.write(`${GRANT}, dnssec: true`);
         site.succeeds();
@@ -352,7 +352,7 @@ for (const [software, target] of [
 
     test('a signed zone that is made dynamic after it was lost keeps each update', async () => {
       const site = await deployed(target, 'dnssec: true');
-      rmSync(site.out, { recursive: true });
+      loseFolder(site.out);
       site.succeeds();
       site.write(`${GRANT}, dnssec: true`);
       site.succeeds();
@@ -365,7 +365,7 @@ for (const [software, target] of [
       const site = await deployed(target, GRANT);
       site.lease('pc');
       for (const more of ['', `${GRANT}, dnssec: true`]) {
-        rmSync(site.out, { recursive: true });
+        loseFolder(site.out);
         site.write(more);
         site.succeeds('--force');
       }
@@ -375,7 +375,7 @@ for (const [software, target] of [
 
     test('a signed zone is whole again after it was lost', async () => {
       const site = await deployed(target, `${GRANT}, dnssec: true`);
-      rmSync(site.out, { recursive: true });
+      loseFolder(site.out);
       site.succeeds();
       site.lease('pc');
       await site.restart();
@@ -387,7 +387,7 @@ for (const [software, target] of [
       const site = await deployed(target, GRANT);
       site.lease('pc');
       const serial = site.serial('a.test');
-      rmSync(site.out, { recursive: true });
+      loseFolder(site.out);
       site.project(zone('b', 'b.test'));
       site.succeeds('--force');
       site.write(GRANT);

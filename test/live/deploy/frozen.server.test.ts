@@ -1,8 +1,8 @@
 // A deploy that finds a zone frozen.
-import { cpSync, rmSync } from 'node:fs';
+import { cpSync } from 'node:fs';
 import { describe, expect, test } from '@jest/globals';
 import { eventually } from '../../support/daemon';
-import { scratch } from '../../support/scratch';
+import { loseFolder, scratch } from '../../support/scratch';
 import { NEW, OLD } from './support';
 import { GRANT, IN_PLACE, shared } from './updates-support';
 
@@ -42,7 +42,7 @@ describe.each([
     site.intercept('[ "$1" = freeze ] && real "$@" && kill -KILL $PPID && exit 0');
     await site.deployUntilSignal('--reseed', 'a.test');
     site.intercept('');
-    if (fate !== 'kept') rmSync(site.out, { recursive: true, maxRetries: 5 });
+    if (fate !== 'kept') loseFolder(site.out);
     if (fate === 'restored') cpSync(backup, site.out, { recursive: true });
 
     site.write(`web: {A: ${address}}`, more);

@@ -1,11 +1,11 @@
 // The file of keys and the index that names them are replaced one after the other.
-import { cpSync, readFileSync, rmSync } from 'node:fs';
+import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
 import { describeWith } from '../../support/bind';
 import { nozone } from '../../support/cli';
 import { run } from '../../support/run';
-import { scratch, writeFiles } from '../../support/scratch';
+import { loseFolder, scratch, writeFiles } from '../../support/scratch';
 import { keyFileText } from '../../support/servers';
 import { OLD, primary, zone } from './support';
 
@@ -32,7 +32,7 @@ for (const [software, target, check] of [
       write('second');
       for (let at = 1; textOf('nozone.conf').includes('first'); at++) {
         // What a killed run leaves behind would shift the count.
-        rmSync(site.out, { recursive: true });
+        loseFolder(site.out);
         cpSync(backup, site.out, { recursive: true });
         const env = { NODE_OPTIONS: killer, KILL_AT: `${at}`, KILL_SIGNAL: 'SIGKILL', KILL_FOLDER: site.out };
         expect(nozone(site.args([]), { cwd: site.root, env }).status).toBeNull();

@@ -1,8 +1,8 @@
 // Zones that a server has, and that were never the project's.
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from '@jest/globals';
 import { eventually, LOOPBACK } from '../../support/daemon';
-import { scratch } from '../../support/scratch';
+import { loseFolder, scratch } from '../../support/scratch';
 import { isAtLeast } from '../../support/versions';
 import { NEW, OLD, primary, zone } from './support';
 
@@ -27,7 +27,7 @@ async function expectLeftAlone(site) {
       stdout: expect.not.stringContaining('other.test'),
     });
     await eventually(() => expect(site.serial('other.test')).toBe(1));
-    rmSync(site.out, { recursive: true });
+    loseFolder(site.out);
   }
 }
 

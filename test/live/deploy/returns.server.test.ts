@@ -1,7 +1,7 @@
 // A zone that takes updates leaves the project, and comes back.
-import { rmSync } from 'node:fs';
 import { describe, expect, test } from '@jest/globals';
 import { eventually } from '../../support/daemon';
+import { loseFolder } from '../../support/scratch';
 import { NEW, OLD, zone } from './support';
 import { GRANT, shared } from './updates-support';
 
@@ -70,7 +70,7 @@ describe("Knot's journal outlasts the folder", () => {
     ['a static zone drops it', ['', GRANT], '', [], undefined],
   ])('%s', async (_, earlier, more, flags, lease) => {
     const site = await afterRemoval('knot', ...earlier.map((one) => `${DATE} ${one}`));
-    rmSync(site.out, { recursive: true });
+    loseFolder(site.out);
     site.write(`web: {A: ${NEW}}`, `${DATE} ${more}`);
     site.succeeds(...ALLOWED, ...flags);
     await site.expectLasting([NEW, lease, lease]);
@@ -85,7 +85,7 @@ describe("Knot's journal outlasts the folder", () => {
     site.update(`add pc.pool.a.test 60 A ${THEIRS}`);
     site.project(zone('b', 'b.test'));
     site.succeeds(...ALLOWED);
-    rmSync(site.out, { recursive: true });
+    loseFolder(site.out);
     site.write('web: {A: 192.0.2.12}, pc.pool: {TXT: ours}', `${DATE} lifetimes: {ttl: 5M}, ${GRANT}`);
     site.succeeds(...ALLOWED);
     await site.restart();

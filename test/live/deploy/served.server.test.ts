@@ -1,12 +1,12 @@
 // A server with a past: the plan is made from what it serves, whatever the folder says.
-import { appendFileSync, cpSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
 import { describeWith, describeWithBind } from '../../support/bind';
 import { nozone } from '../../support/cli';
 import { eventually } from '../../support/daemon';
 import { outputOf } from '../../support/run';
-import { scratch } from '../../support/scratch';
+import { loseFolder, scratch } from '../../support/scratch';
 import { NEW, OLD, primary, VIEWS, zone } from './support';
 
 const NO_TRANSFERS = { options: 'allow-transfer { none; };' };
@@ -28,7 +28,7 @@ for (const [software, target] of [
       await eventually(() => expect(site.address('vpn.a.test')).toBe('192.0.2.7'));
       expect(site.deploy('--dry-run')).toMatchObject({ status: 0, stdout: expect.stringContaining('- vpn') });
 
-      rmSync(site.out, { recursive: true });
+      loseFolder(site.out);
       site.project(zone('a', 'a.test', OLD, 'serial: increment'));
       const refused = site.deploy();
       // NSD can be asked only for what the project has.
@@ -74,7 +74,7 @@ describeWithBind('deploy to a named with a past', () => {
     cpSync(backup, site.out, { recursive: true, preserveTimestamps: true });
     expect(deploy(OLD)).toContain(NEW);
     await restart();
-    rmSync(site.out, { recursive: true });
+    loseFolder(site.out);
     expect(deploy(NEW)).toContain(OLD);
     await restart();
   });

@@ -1,9 +1,9 @@
 // Changes to how a zone is signed, or to its other settings. A signer serves a serial of its own.
-import { cpSync, existsSync, readFileSync, rmSync } from 'node:fs';
+import { cpSync, existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
 import { eventually } from '../../support/daemon';
-import { scratch } from '../../support/scratch';
+import { loseFolder, scratch } from '../../support/scratch';
 import { NEW, OLD } from './support';
 import { GRANT, IN_PLACE, POLICY, shared } from './updates-support';
 
@@ -142,7 +142,7 @@ test.each([
   deploy(running);
   site.update(`add late.pool.a.test 60 A ${NEW}`);
   await eventually(() => site.expectLeases(['late.pool.a.test']), 10_000);
-  rmSync(site.out, { recursive: true, maxRetries: 5 });
+  loseFolder(site.out);
   cpSync(backup, site.out, { recursive: true });
   deploy(wanted);
   site.update(`add next.pool.a.test 60 A ${NEW}`);
@@ -171,7 +171,7 @@ test.each(['static signed', 'dynamic inline'])(
     const serial = site.serial('a.test');
     site.control('sign', 'a.test');
     await eventually(() => expect(site.serial('a.test')).toBeGreaterThan(serial), 10_000);
-    rmSync(site.out, { recursive: true, maxRetries: 5 });
+    loseFolder(site.out);
     cpSync(backup, site.out, { recursive: true });
     deploy(NEW, 'dynamic inline');
     await site.restart();

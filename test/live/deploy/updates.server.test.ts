@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from '@jest/globals';
 import { nozone } from '../../support/cli';
 import { eventually } from '../../support/daemon';
-import { scratch } from '../../support/scratch';
+import { loseFolder, scratch } from '../../support/scratch';
 import { NEW, OLD } from './support';
 import { GRANT, IN_PLACE, shared, VIEWS } from './updates-support';
 
@@ -217,7 +217,7 @@ test.each(['', 'dnssec: true'])('a folder that is restored loses no update: %s',
   const backup = scratch();
   cpSync(site.out, backup, { recursive: true });
   site.update(`add late.pool.a.test 60 A ${NEW}`);
-  rmSync(site.out, { recursive: true });
+  loseFolder(site.out);
   cpSync(backup, site.out, { recursive: true });
   site.succeeds();
   await site.restart();
@@ -249,7 +249,7 @@ test('signing stops in a view whose folder is lost, with the updates kept', asyn
   site.succeeds();
   site.update(`add pc.pool.a.test 60 A ${NEW}`);
   const serial = site.serial('a.test');
-  rmSync(site.out, { recursive: true });
+  loseFolder(site.out);
   site.write(`web: {A: ${OLD}}`, `${GRANT}, view: inside`);
   site.succeeds('--allow', 'signing-changed');
   await site.restart();
@@ -267,7 +267,7 @@ test('signing stops after the folder is lost, though the signer has the serial o
   await eventually(() =>
     expect(site.control('zonestatus', 'a.test')).toContain(`serial: ${serial}\nsigned serial: ${serial}\n`),
   );
-  rmSync(site.out, { recursive: true });
+  loseFolder(site.out);
   site.write(`web: {A: ${OLD}}`, 'named: {allow-update: [key upd]}');
   site.succeeds('--allow', 'signing-changed', '--allow', 'foreign-change');
   await site.restart();

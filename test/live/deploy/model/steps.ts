@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { appendFileSync, cpSync, existsSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { eventually } from '../../../support/daemon';
-import { scratch } from '../../../support/scratch';
+import { loseFolder, scratch } from '../../../support/scratch';
 import { isSetOf, Oracle } from './oracle';
 import { DOMAINS, newZone, OWNERS, textOf, valueOf } from './project';
 import { startSite } from './site';
@@ -215,13 +215,13 @@ class Run {
 
   loseFolder() {
     this.damage('lose the folder');
-    rmSync(this.site.out, { recursive: true, force: true, maxRetries: 5 });
+    loseFolder(this.site.out);
   }
 
   restoreFolder() {
     const preserveTimestamps = this.below(2) === 0;
     this.damage(`restore the folder${preserveTimestamps ? ', with its times' : ''}`);
-    rmSync(this.site.out, { recursive: true, force: true, maxRetries: 5 });
+    loseFolder(this.site.out);
     cpSync(this.backup, this.site.out, { recursive: true, preserveTimestamps });
   }
 

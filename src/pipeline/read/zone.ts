@@ -7,13 +7,7 @@ import type { NamedFiles } from '../entries/named-files';
 import { Reader } from '../entries/reader';
 import type { SectionName } from '../sections/draft';
 import { sum } from '../sections/section';
-import {
-  isSectionName,
-  SECTION_NAMES,
-  SECTIONS,
-  whole,
-  type SectionEntries,
-} from '../sections/table';
+import { isSectionName, SECTION_NAMES, SECTIONS, whole, type SectionEntries } from '../sections/table';
 
 /** What one zone says by itself, before any inheritance. */
 export interface ZoneDefinition extends Readonly<SectionEntries> {

@@ -5,9 +5,9 @@ import { closest, quote, series } from '../../base/diagnostics/wording';
 import type { Place, SourceFile } from '../../base/file';
 import { must } from '../../base/invariant';
 import { LIMITS, MEGABYTE } from '../../base/limits';
-import compileOptions from './handlebars-options.json';
 import type { Template } from './template';
 
+const COMPILE_OPTIONS = { noEscape: true, strict: true, knownHelpers: { log: false } };
 const BLOCK_HELPERS = ['if', 'unless', 'each', 'with'];
 /** Spelt out, or Handlebars writes to the console when a template asks for `constructor`. */
 const RUNTIME_OPTIONS = { allowProtoMethodsByDefault: false, allowProtoPropertiesByDefault: false };
@@ -45,12 +45,12 @@ export function compileUserTemplate(file: SourceFile, report: Report): Template 
   for (const name of BLOCK_HELPERS) refuseUnknownArgument(handlebars, name);
   for (const name of [...BLOCK_HELPERS, 'blockHelperMissing']) chargeBlocks(handlebars, name, budget);
   try {
-    handlebars.precompile(file.text, compileOptions);
+    handlebars.precompile(file.text, COMPILE_OPTIONS);
   } catch (error) {
     report(syntaxProblem(file, error));
     return { file, render: () => undefined };
   }
-  const render = handlebars.compile(file.text, compileOptions);
+  const render = handlebars.compile(file.text, COMPILE_OPTIONS);
   return {
     file,
     render(context, reportFailure) {

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { Collector } from '../base/diagnostics/collector';
-import { EnvironmentError } from '../base/errors';
+import { catching, EnvironmentError } from '../base/errors';
 import { NO_PROGRESS, openFile, type Source } from '../base/source';
 import { checkProject, checkServer } from './check/checks';
 import { checkFileNames } from './check/file-names';
@@ -67,13 +67,11 @@ export function compile(source: Source, options: CompileOptions, targets: Target
 }
 
 function readKeyFile(source: Source, path: string, targets: Targets): KeyFile | undefined {
-  try {
+  const read = catching(EnvironmentError, () => {
     const file = openFile(source, path);
     return file && parseKeyFile(file, targets);
-  } catch (error) {
-    if (error instanceof EnvironmentError) return undefined;
-    throw error;
-  }
+  });
+  return read instanceof EnvironmentError ? undefined : read;
 }
 
 function templateFolder(

@@ -1,6 +1,6 @@
 // Finds what earlier renders left of each zone.
 import { join, normalize } from 'node:path';
-import { EnvironmentError } from '../../base/errors';
+import { catching, EnvironmentError } from '../../base/errors';
 import { displayPath, inFolder, type Source } from '../../base/source';
 import type { Name } from '../../dns/name';
 import { greatestSerial, isSerialAbove } from '../../dns/serial';
@@ -121,14 +121,8 @@ function serialsIn(files: readonly PreviousFile[]): (number | undefined)[] {
 
 /** Output that was copied without its ledger still has the folders of its views. */
 function foldersIn(source: Source, folder: string): string[] {
-  const canList = (path: string): boolean => {
-    try {
-      return source.list(path) !== undefined;
-    } catch (error) {
-      if (error instanceof EnvironmentError) return false;
-      throw error;
-    }
-  };
+  const canList = (path: string): boolean =>
+    Array.isArray(catching(EnvironmentError, () => source.list(path)));
   const entries = canList(folder) ? (source.list(folder) ?? []) : [];
   return entries.flatMap(({ name, isFolder }) => (isFolder && canList(join(folder, name)) ? name : []));
 }
